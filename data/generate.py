@@ -1,0 +1,153 @@
+"""Make the bundled examples: `python data/generate.py`. The same seeds always give the same files.
+
+Javadi and Shahrabi did not publish their data. These stand-ins have the sizes in their Table 1; the river's
+course and all demand are made up.
+"""
+
+import json
+import sys
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+from scipy.interpolate import PchipInterpolator
+
+from siteline.model.arrays import Floats, Shape
+
+ISFAHAN = (51.665, 32.645)
+OPEN_SEA = (-30.0, 36.0)  # for invented places, so that no real map contradicts them
+STAND_IN = "A stand-in for the paper's unpublished data."
+
+# The Zayanderood's rough course, and where its ten bridges stand, in km east and north of the city's middle.
+COURSE = PchipInterpolator(
+    [-11.0, -8.5, -6.5, -4.8, -3.0, -1.4, 0.3, 1.7, 3.2, 5.0, 7.0, 9.0, 11.0],
+    [-1.9, -0.5, -0.2, -0.8, -0.7, -0.3, 0.0, -0.8, -1.1, -1.3, -2.1, -1.9, -2.6],
+)
+BRIDGES_AT = [-7.4, -5.4, -3.6, -2.0, -0.5, 0.9, 2.3, 3.9, 5.6, 7.6]
+
+
+class Folder:
+    """Writes files from shapes in km about an origin."""
+
+    def __init__(self, path: Path, origin: tuple[float, float]) -> None:
+        self.path, self.origin = path, origin
+
+    def degrees(self, km: Floats) -> Floats:
+        per_degree = [111.32 * np.cos(np.radians(self.origin[1])), 110.9]
+        return (km / per_degree + self.origin).round(6)
+
+    def write(self, name: str, text: str) -> str:
+        (self.path / name).write_text(text, encoding="utf-8", newline="\n")
+        return name
+
+    def points(self, name: str, km: Floats, weights: Floats) -> str:
+        rows = [
+            f"Area {row + 1},{lon},{lat},{weight:.0f}\n"
+            for row, ((lon, lat), weight) in enumerate(zip(self.degrees(km), weights, strict=True))
+        ]
+        return self.write(name, "name,lon,lat,population\n" + "".join(rows))
+
+    def shapes(self, name: str, shapes: dict[str, Shape], **properties: Any) -> str:
+        features = [
+            {
+                "type": "Feature",
+                "properties": {"name": title, **properties},
+                "geometry": shapely.geometry.mapping(shapely.transform(shape, self.degrees)),
+            }
+            for title, shape in shapes.items()
+        ]
+        lines = ",\n".join(json.dumps(feature, separators=(",", ":")) for feature in features)
+        return self.write(name, f'{{"type":"FeatureCollection","features":[\n{lines}\n]}}\n')
+
+
+def scatter(random: np.random.Generator, area: Shape, count: int, spacing: float) -> Floats:
+    """Points in an area, no two nearer than `spacing`."""
+    points = np.empty((0, 2))
+    while len(points) < count:
+        point = random.uniform(area.bounds[:2], area.bounds[2:])
+        if shapely.contains_xy(area, *point) and (np.hypot(*(points - point).T) >= spacing).all():
+            points = np.vstack([points, point])
+    return points
+
+
+def oval(x: float, y: float, width: float, height: float) -> Shape:
+    return shapely.affinity.scale(shapely.Point(x, y).buffer(0.5), width, height)
+
+
+def blob(random: np.random.Generator, x: float, y: float, width: float, height: float, turn: float) -> Shape:
+    angles = np.linspace(0, 2 * np.pi, 28, endpoint=False)
+    radius = 0.5 + sum(0.11 / wave * np.sin(wave * angles + random.uniform(0, 6.3)) for wave in (2, 3, 5))
+    ring = np.column_stack([x + width * radius * np.cos(angles), y + height * radius * np.sin(angles)])
+    return shapely.affinity.rotate(shapely.Polygon(ring), turn)
+
+
+def isfahan(path: Path) -> dict[str, Any]:
+    folder, random = Folder(path, ISFAHAN), np.random.default_rng(2014)
+    east = np.linspace(-11, 11, 89)
+    river = shapely.LineString(np.column_stack([east, COURSE(east)]))
+    bridges = {}
+    for number, x in enumerate(BRIDGES_AT):
+        middle, across = np.array([x, COURSE(x)]), np.array([-COURSE(x, 1), 1.0])
+        across *= 0.2 / np.hypot(*across)
+        bridges[f"Bridge {number + 1}"] = shapely.LineString([middle - across, middle + across])
+    water = {
+        "obstacles": folder.shapes("zayanderood.geojson", {"Zayanderood (schematic)": river}, width=240),
+        "bridges": folder.shapes("zayanderood-bridges.geojson", bridges),
+    }
+    examples = {}
+    for count, k, area, spacing in (
+        (117, 4, oval(0, -0.3, 16, 9.5), 0.72),
+        (22, 2, oval(-1, -0.4, 10, 4.5), 0.9),
+    ):
+        points = scatter(random, area.difference(river.buffer(0.3)), count, spacing)
+        weights = 14_000 * np.exp(-np.hypot(*points.T) / 9) * random.lognormal(0, 0.35, count)
+        examples[f"isfahan-{count}"] = {
+            "title": f"Isfahan, {count} points",
+            "about": f"Schematic river in 11 segments between bridges; synthetic demand. {STAND_IN}",
+            "settings": {"k": k},
+            "files": {"demand": folder.points(f"isfahan-{count}.csv", points, weights.round(-1)), **water},
+        }
+    return examples
+
+
+def obstacle_fields(path: Path) -> dict[str, Any]:
+    folder, random = Folder(path, OPEN_SEA), np.random.default_rng(110)
+    layouts = {
+        (110, 3): [(-3.6, 0.6, 1.7, 6.2, 15), (1.2, -1.8, 5.4, 1.6, 20), (3.4, 2.2, 4.2, 1.8, -30)],
+        # The first three overlap into one ridge, as the paper's continuous obstacles do.
+        (200, 5): [
+            *[(-4.6, 2.4, 3.6, 1.1, -15), (-2.2, 1.0, 3.2, 1.1, -45), (-1.2, -1.2, 1.1, 3.0, 0)],
+            *[(-5.2, -2.0, 2.4, 1.6, 20), (1.4, 3.0, 2.8, 1.2, 10), (2.2, 0.2, 1.2, 2.8, -15)],
+            *[(5.4, 2.0, 1.4, 2.6, 20), (5.2, -1.6, 2.8, 1.1, 25), (1.8, -3.2, 2.6, 1.1, -10)],
+        ],
+    }
+    examples = {}
+    for (count, k), layout in layouts.items():
+        lakes = {f"Obstacle {number + 1}": blob(random, *place) for number, place in enumerate(layout)}
+        land = shapely.box(-7.5, -4.8, 7.5, 4.8).difference(
+            shapely.union_all(list(lakes.values())).buffer(0.15)
+        )
+        points = scatter(random, land, count, 0.5)
+        examples[f"synthetic-{count}"] = {
+            "title": f"{count} points, {len(lakes)} obstacles",
+            "about": f"Synthetic demand and obstacles in no real place. {STAND_IN}",
+            "settings": {"k": k},
+            "files": {
+                "demand": folder.points(
+                    f"synthetic-{count}.csv", points, random.integers(10, 200, count) * 1.0
+                ),
+                "obstacles": folder.shapes(f"synthetic-{count}.geojson", lakes),
+            },
+        }
+    return examples
+
+
+def generate(path: Path) -> None:
+    path.mkdir(exist_ok=True)
+    index = isfahan(path) | obstacle_fields(path)
+    Folder(path, OPEN_SEA).write("index.json", json.dumps(index, indent=1) + "\n")
+
+
+if __name__ == "__main__":
+    generate(Path(sys.argv[1]) if len(sys.argv) > 1 else Path(__file__).parent / "examples")

@@ -1,0 +1,33 @@
+"""Where to put facilities when rivers, lakes and mountains are in the way.
+
+The names in `__all__` are the public interface. Every submodule is private and may change in any release.
+"""
+
+import importlib as _importlib
+import typing as _typing
+
+if _typing.TYPE_CHECKING:
+    from siteline.api import export, score, solve
+    from siteline.model.errors import InputError, SitelineError
+    from siteline.model.plan import Plan
+    from siteline.scenario import Scenario
+
+__all__ = ["InputError", "Plan", "Scenario", "SitelineError", "export", "score", "solve"]
+
+_HOMES = {
+    "InputError": "model.errors",
+    "SitelineError": "model.errors",
+    "Plan": "model.plan",
+    "Scenario": "scenario",
+}
+
+
+def __getattr__(name: str) -> object:
+    """Import on first use, so that `siteline --help` need not wait for the numerical libraries."""
+    if name not in __all__:
+        raise AttributeError(f"module 'siteline' has no attribute {name!r}")
+    return getattr(_importlib.import_module("siteline." + _HOMES.get(name, "api")), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

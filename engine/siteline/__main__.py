@@ -1,0 +1,3 @@
+from siteline.cli.main import main
+
+main()

@@ -1,0 +1,1 @@
+"""Private: scoring, checking and comparing plans."""

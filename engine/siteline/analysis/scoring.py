@@ -1,0 +1,148 @@
+"""The scorer. It trusts no solver: it measures every trip again and checks a plan before anyone sees it."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from siteline.distances import TRUE_DISTANCE
+from siteline.geometry.river_ends import at_a_clipped_end
+from siteline.model.arrays import Floats, Ints
+from siteline.model.errors import InvalidPlanError, amount, counted, listing
+from siteline.model.plan import UNSERVED, Draft, Facility, Plan
+from siteline.model.request import Request
+from siteline.problem import Problem
+from siteline.scenario import layer_of
+
+
+def score_draft(problem: Problem, request: Request, draft: Draft, seconds: float) -> Plan:
+    _check_sites(problem, request, draft.sites)
+    assignment, weights = np.array(draft.assignment, dtype=np.int64), problem.weights
+    _require(assignment.shape == weights.shape, "it does not account for every demand point")
+    _require(
+        ((assignment >= UNSERVED) & (assignment < len(draft.sites))).all(), "it uses a site that it lacks"
+    )
+    served = assignment != UNSERVED
+    trips, anchors = problem.distance.trips(draft.sites, assignment)
+    _require(np.isfinite(trips[served]).all(), "it sends demand to a facility that cannot be reached")
+    reachable = np.isin(problem.distance.regions, problem.distance.region_of(draft.sites))
+    _require(not (reachable & ~served).any(), "it leaves out demand that can reach a facility")
+
+    true_trips = trips
+    if problem.distance_name != TRUE_DISTANCE:
+        true_trips, anchors = problem.study.distance(TRUE_DISTANCE)[0].trips(draft.sites, assignment)
+    counting = served & (weights > 0)
+    cost = float((weights[counting] * trips[counting]).sum())
+    true_cost = float((weights[counting] * true_trips[counting]).sum())
+    served_weight = float(weights[served].sum())
+    to_user = problem.study.projection.to_user
+    distances = np.where(served, trips, np.nan)
+    assignment.flags.writeable = distances.flags.writeable = False
+    return Plan(
+        facilities=_facilities(problem, draft.sites, assignment, trips),
+        assignment=assignment,
+        distances=distances,
+        cost=cost,
+        true_cost=true_cost if np.isfinite(true_cost) else None,
+        logistic_cost=cost * request.price_per_km,
+        mean_distance=cost / served_weight if served_weight else None,
+        p90_distance=_quantile(trips[counting], weights[counting], 0.9),
+        max_distance=_quantile(trips[counting], weights[counting], 1.0),
+        served_weight=served_weight,
+        unserved_weight=float(weights[~served].sum()),
+        lower_bound=None,
+        stop_reason=draft.stop_reason,
+        seconds=seconds,
+        prepare_seconds=problem.prepare_seconds,
+        solver=request.solver,
+        distance=problem.distance_name,
+        unit="units" if problem.scenario.planar else "km",
+        thinned_to_m=problem.study.terrain.thinned_to,
+        warnings=(*problem.notes, *draft.notes, *_warnings(problem, assignment, true_trips, anchors)),
+        frames=tuple(replace(frame, sites=to_user(frame.sites)) for frame in draft.frames),
+    )
+
+
+def _require(holds: bool | np.bool_, fault: str) -> None:
+    if not holds:
+        raise InvalidPlanError(
+            f"The solver's plan was rejected, because {fault}. This is a fault in Siteline, not in your data; "
+            "another solver or seed may avoid it."
+        )
+
+
+def _check_sites(problem: Problem, request: Request, sites: Floats) -> None:
+    existing, new = np.split(sites, [len(problem.existing)])
+    _require(np.array_equal(existing, problem.existing), "it moves or drops an existing facility")
+    _require(request.k is None or len(new) == request.k, f"it has {len(new)} new facilities, not {request.k}")
+    _require(np.isfinite(new).all(), "a facility has no place")
+    _require(
+        not problem.ground.buries(new).any(),
+        "a facility is in an obstacle, on a bridge or in a no-build zone",
+    )
+    if problem.candidates is not None:
+        for place, times in zip(*np.unique(new, axis=0, return_counts=True), strict=True):
+            _require(
+                times <= (problem.candidates == place).all(axis=1).sum(), "a facility is on no free candidate"
+            )
+
+
+def _quantile(trips: Floats, weights: Floats, share: float) -> float | None:
+    """The shortest trip that this share of the served weight stays within."""
+    if not len(trips):
+        return None
+    return float(
+        trips.max() if share == 1 else np.quantile(trips, share, weights=weights, method="inverted_cdf")
+    )
+
+
+def _facilities(problem: Problem, sites: Floats, assignment: Ints, trips: Floats) -> tuple[Facility, ...]:
+    served = assignment != UNSERVED
+    loads = np.bincount(assignment[served], problem.weights[served], len(sites))
+    costs = np.bincount(assignment[served], problem.weights[served] * trips[served], len(sites))
+    names = layer_of(problem.scenario, "existing").labels()
+    fixed = len(names)
+    if problem.candidates is None:
+        names += [f"Facility {number + 1}" for number in range(len(sites) - fixed)]
+    else:
+        rows = [
+            problem.candidate_rows[(problem.candidates == site).all(axis=1).argmax()]
+            for site in sites[fixed:]
+        ]
+        names += layer_of(problem.scenario, "candidates").labels(rows)
+    return tuple(
+        Facility(
+            x=float(x),
+            y=float(y),
+            load=float(loads[site]),
+            name=names[site],
+            existing=site < fixed,
+            mean_distance=float(costs[site] / loads[site]) if loads[site] else None,
+        )
+        for site, (x, y) in enumerate(problem.study.projection.to_user(sites))
+    )
+
+
+def _warnings(problem: Problem, assignment: Ints, true_trips: Floats, anchors: Floats) -> list[str]:
+    warnings = []
+    weights, labels = problem.weights, problem.study.demand.labels
+    left_out = np.flatnonzero((assignment == UNSERVED) & (weights > 0))
+    if len(left_out):
+        warnings.append(
+            f"Unserved: {counted(len(left_out), 'demand point')} (weight {amount(weights[left_out].sum())}) can "
+            f"reach no facility: {listing(labels(left_out))}. Raise k, or add a bridge."
+        )
+    stranded = np.flatnonzero((assignment != UNSERVED) & np.isinf(true_trips) & (weights > 0))
+    if len(stranded):
+        warnings.append(
+            f"This plan has no true cost: there is no way round the obstacles from {listing(labels(stranded))} to "
+            "the facility that it gives them. Choose a distance that respects obstacles."
+        )
+    bent = (anchors != problem.points).any(axis=1)
+    bends, trips = np.unique(anchors[bent], axis=0, return_counts=True)
+    round_the_end = trips[at_a_clipped_end(bends, problem.points, problem.study.terrain)].sum()
+    if round_the_end:
+        warnings.append(
+            f"{counted(int(round_the_end), 'trip goes', 'trips go')} round the end of a river at the edge of the "
+            "data. The river was probably clipped there: extend it, or the real trips will be longer."
+        )
+    return warnings

@@ -1,0 +1,72 @@
+"""Private home of the library's public functions."""
+
+import os
+import threading
+from collections.abc import Callable, Mapping
+from pathlib import Path
+
+from siteline.analysis.export import FORMATS
+from siteline.analysis.running import run_solver, score_existing
+from siteline.model.control import Control
+from siteline.model.errors import InputError
+from siteline.model.plan import Plan
+from siteline.model.request import DEFAULT_DISTANCE, DEFAULT_SOLVER, Request
+from siteline.problem import prepare
+from siteline.scenario import Scenario
+
+
+def solve(
+    scenario: Scenario,
+    k: int | None = None,
+    *,
+    solver: str = DEFAULT_SOLVER,
+    distance: str = DEFAULT_DISTANCE,
+    seed: int = 0,
+    time_limit: float | None = None,
+    price_per_km: float = 1.0,
+    options: Mapping[str, object] | None = None,
+    progress: Callable[[str], None] | None = None,
+    cancel: threading.Event | None = None,
+) -> Plan:
+    """Place `k` new facilities, on top of the scenario's existing ones.
+
+    The same `seed` gives the same plan, unless `time_limit` (seconds of solving) or `cancel` cuts it short;
+    then the best plan so far comes back. `options` are the solver's own. `progress` is called with a sentence
+    now and then.
+    """
+    request = Request(
+        k=k,
+        solver=solver,
+        distance=distance,
+        seed=seed,
+        time_limit=time_limit,
+        price_per_km=price_per_km,
+        options=options or {},
+    )
+    return run_solver(scenario, request, Control(cancel, progress))
+
+
+def score(scenario: Scenario, *, distance: str = DEFAULT_DISTANCE, price_per_km: float = 1.0) -> Plan:
+    """Judge the scenario's existing facilities, and solve nothing."""
+    return score_existing(scenario, Request(distance=distance, price_per_km=price_per_km), Control())
+
+
+def export(scenario: Scenario, plan: Plan, path: str | os.PathLike[str]) -> None:
+    """Write a scenario's plan in the format that the path's ending names."""
+    path = Path(path)
+    check_export_path(path)
+    problem = prepare(scenario, plan.distance)
+    if len(plan.assignment) != len(problem.points):
+        raise InputError("This plan was made for other demand. Give the scenario that it was solved for.")
+    content = FORMATS[path.suffix.lower()](problem, plan)
+    try:
+        path.write_bytes(content)
+    except OSError as error:
+        raise InputError(f"{path} cannot be written ({error.strerror}). Choose another place.") from None
+
+
+def check_export_path(path: Path) -> None:
+    if path.suffix.lower() not in FORMATS:
+        raise InputError(f"{path.name} has an ending that Siteline cannot write. Use {', '.join(FORMATS)}.")
+    if not path.parent.is_dir():
+        raise InputError(f"The folder {path.parent} does not exist. Make it, or choose another place.")

@@ -1,0 +1,1 @@
+"""Private: the code behind the `siteline` command, whose commands and flags are public."""

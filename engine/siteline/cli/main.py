@@ -1,0 +1,106 @@
+"""The commands and their flags. Each imports its work only when it runs."""
+
+import importlib
+import io
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from siteline.cli import flags
+from siteline.cli.flags import Inputs, Measuring, Reading, Solving, with_groups
+from siteline.model.errors import InputError, SitelineError
+
+app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode="rich")
+
+
+@app.callback(invoke_without_command=True)
+def dashboard(
+    context: typer.Context,
+    port: Annotated[
+        int | None, typer.Option(min=1, max=65535, help="Default: 8501, or the next free.")
+    ] = None,
+    headless: Annotated[bool, typer.Option("--headless", help="Do not open a browser.")] = False,
+) -> None:
+    """Place facilities around rivers, lakes and mountains. With no command, open the dashboard."""
+    if context.invoked_subcommand is None:
+        # By name, because the engine never imports the dashboard.
+        importlib.import_module("siteline_ui.launch").launch(port, headless)
+
+
+@app.command()
+@with_groups
+def solve(
+    inputs: Inputs, solving: Solving, measuring: Measuring, reading: Reading, out: flags.Out = None,
+    json: flags.Json = False,
+) -> None:  # fmt: skip
+    """Find sites for new facilities."""
+    from siteline.cli import commands
+
+    commands.plan(inputs, reading, measuring, solving, out, json)
+
+
+@app.command()
+@with_groups
+def score(
+    inputs: Inputs, measuring: Measuring, reading: Reading, out: flags.Out = None, json: flags.Json = False
+) -> None:
+    """Judge the sites in --existing, and solve nothing."""
+    from siteline.cli import commands
+
+    commands.plan(inputs, reading, measuring, None, out, json)
+
+
+@app.command()
+@with_groups
+def compare(inputs: Inputs, solving: Solving, reading: Reading, json: flags.Json = False) -> None:
+    """Solve with SPD, P2D, PD and Euclidean from the same starting centres."""
+    from siteline.cli import commands
+
+    commands.compare(inputs, reading, solving, json)
+
+
+@app.command()
+def distance(
+    pairs: Annotated[Path, typer.Option(help="A table with the columns sx, sy, tx and ty.", metavar="FILE")],
+    obstacles: flags.Obstacles = None,
+    bridges: flags.Bridges = None,
+    distance: flags.DistanceName = None,
+    crs: flags.Crs = None,
+    simplify: flags.Simplify = None,
+) -> None:
+    """Print a table of pairs again, with the distance of each."""
+    from siteline.cli import commands
+
+    commands.distance(
+        pairs, Inputs(obstacles=obstacles, bridges=bridges, crs=crs, simplify=simplify), distance
+    )
+
+
+@app.command()
+@with_groups
+def inspect(file: Path, reading: Reading, crs: flags.Crs = None, json: flags.Json = False) -> None:
+    """Show what is read from a file."""
+    from siteline.cli import commands
+
+    commands.inspect(file, reading, crs, json)
+
+
+@app.command("list")
+def list_choices() -> None:
+    """List the examples, the distances, and the solvers with their options."""
+    from siteline.cli import output
+
+    output.print_choices()
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # a name that the console cannot show is no fault
+    try:
+        app(prog_name="siteline")
+    except SitelineError as error:
+        print(f"siteline: {error}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 1)

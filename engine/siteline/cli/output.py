@@ -1,0 +1,100 @@
+"""What the commands print. Results go to standard output, and all else to standard error."""
+
+import json
+import shutil
+import signal
+import sys
+import threading
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+
+import pandas as pd
+
+from siteline.analysis.export import facility_table
+from siteline.analysis.wording import cost_unit, headline, how_it_ended, trip
+from siteline.distances import DISTANCES
+from siteline.examples import examples
+from siteline.model.control import Control
+from siteline.model.errors import amount
+from siteline.model.plan import Plan
+from siteline.solvers import SOLVERS
+from siteline.solvers.warmup import COMPILING
+
+
+@contextmanager
+def progress() -> Iterator[Control]:
+    """One changing line on a terminal; in a log, only the long wait. Ctrl-C once asks for the best so far."""
+    cancel, terminal, told = threading.Event(), sys.stderr.isatty(), set()
+
+    def report(message: str) -> None:
+        if terminal:
+            width = shutil.get_terminal_size().columns - 1
+            print(f"\r{message[:width]:<{width}}\r", end="", file=sys.stderr, flush=True)
+        elif message.endswith(COMPILING) and not told:
+            told.add(message)
+            print(COMPILING, file=sys.stderr, flush=True)
+
+    def interrupt(*_: object) -> None:
+        cancel.set()
+        signal.signal(signal.SIGINT, before)
+
+    before = signal.signal(signal.SIGINT, interrupt)
+    try:
+        yield Control(cancel, report)
+    finally:
+        signal.signal(signal.SIGINT, before)
+        report("")
+
+
+def warn(warnings: Iterable[str]) -> None:
+    for warning in dict.fromkeys(warnings):
+        print(f"warning: {warning}", file=sys.stderr)
+
+
+def print_json(result: Mapping[str, object]) -> None:
+    print(json.dumps(result, allow_nan=False))
+
+
+def print_table(table: pd.DataFrame) -> None:
+    print(table.dropna(axis=1, how="all").to_string(index=False, na_rep="-"))
+
+
+def print_plan(plan: Plan) -> None:
+    print(headline(plan), how_it_ended(plan), "", sep="\n")
+    figures = {
+        f"Cost by {DISTANCES[plan.distance].short}": f"{amount(plan.cost)} {cost_unit(plan)}",
+        "True cost": "none" if plan.true_cost is None else f"{amount(plan.true_cost)} {cost_unit(plan)}",
+        "Logistic cost": amount(plan.logistic_cost),
+        "Longest trip": trip(plan.max_distance, plan),
+    }
+    if plan.thinned_to_m:
+        figures["Banks thinned to"] = f"{plan.thinned_to_m:g} m"
+    print(*(f"{name:<20}{value}" for name, value in figures.items()), "", sep="\n")
+    print_table(facility_table(plan))
+
+
+def print_runs(plans: Sequence[Plan]) -> None:
+    columns = [
+        "distance",
+        "cost",
+        "true_cost",
+        "mean_distance",
+        "unserved_weight",
+        "seconds",
+        "prepare_seconds",
+    ]
+    print_table(pd.DataFrame([{name: getattr(plan, name) for name in columns} for plan in plans]).round(3))
+
+
+def print_choices() -> None:
+    print("Examples (--example)")
+    for name, example in examples().items():
+        print(f"  {name:<22}{example.title}. {example.about}")
+    print("\nDistances (--distance)")
+    for name, distance in DISTANCES.items():
+        print(f"  {name:<22}{distance.explanation}")
+    print("\nSolvers (--solver), and their options (--option NAME=VALUE)")
+    for name, solver in SOLVERS.items():
+        print(f"  {name:<22}{solver.explanation}")
+        for key, option in solver.options.items():
+            print(f"    {key}={option.default}: {option.title}")

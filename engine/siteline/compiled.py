@@ -1,0 +1,43 @@
+"""Private: how hot loops are compiled and spread over threads.
+
+Streamlit runs each visitor in a thread, and numba's own parallel layer can abort the process when two
+threads enter it. So kernels release the GIL and one shared pool runs them.
+"""
+
+import os
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from itertools import pairwise
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+
+F = TypeVar("F", bound=Callable[..., Any])
+T = TypeVar("T")
+
+THREADS = min(16, len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1)
+_POOL = ThreadPoolExecutor(THREADS, thread_name_prefix="siteline-kernel")
+_WORTH_A_THREAD = 20_000  # inner steps below which handing over costs more than it saves
+_CACHE_FOLDERS: set[Path] = set()
+
+
+def kernel(function: F) -> F:
+    """Compile on first use and keep the result on disk."""
+    compiled = numba.njit(cache=True, nogil=True, error_model="numpy")(function)
+    _CACHE_FOLDERS.add(Path(compiled.stats.cache_path))
+    return cast(F, compiled)
+
+
+def has_compiled_before() -> bool:
+    """Whether compiled code is on disk, so that a first use only has to load it."""
+    return all(any(folder.glob("*.nbi")) for folder in _CACHE_FOLDERS)
+
+
+def in_chunks(work: Callable[[int, int], T], count: int, steps_each: float) -> list[T]:
+    """Call `work(start, stop)` over `range(count)` on the pool; the results come back in order."""
+    chunks = int(min(count, 4 * THREADS, count * steps_each // _WORTH_A_THREAD))
+    if chunks <= 1:
+        return [work(0, count)]
+    cuts = [count * chunk // chunks for chunk in range(chunks + 1)]
+    return list(_POOL.map(lambda span: work(*span), pairwise(cuts)))

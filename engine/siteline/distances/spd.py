@@ -1,0 +1,102 @@
+"""SPD: the exact shortest path that enters no obstacle.
+
+A shortest path bends only at corners, along lines that are tangent there. Those lines form a sparse graph.
+Each demand point's view of the corners is stored once, each site costs one graph search, and a trip is then
+one sight test and a short minimum.
+"""
+
+from weakref import WeakKeyDictionary
+
+import numpy as np
+import shapely
+from scipy.sparse import csr_array
+
+from siteline.compiled import in_chunks
+from siteline.distances import spd_kernels
+from siteline.distances.base import Distance
+from siteline.distances.sight import sees
+from siteline.geometry.outlines import AX, AY, BX, BY, PX, PY, Outlines
+from siteline.geometry.terrain import Terrain
+from siteline.model.arrays import Floats, Ints, Shape
+
+Links = tuple[Ints, Ints, Floats]  # compressed rows: offsets, the corners linked to, and the lengths
+_GRAPHS: WeakKeyDictionary[Terrain, tuple[Floats, Links]] = WeakKeyDictionary()
+
+
+class ShortestPath(Distance):
+    title = "Shortest way around (SPD)"
+    short = "SPD"
+    explanation = "The exact shortest way round the obstacles and over the bridges."
+
+    def __init__(self, terrain: Terrain, points: Floats, scale: float) -> None:
+        super().__init__(terrain, points, scale)
+        self._edges, self._epsilon = terrain.outlines.edges, terrain.epsilon
+        if terrain not in _GRAPHS:
+            _GRAPHS[terrain] = _corner_graph(terrain.outlines)
+        self._corners, self._graph = _GRAPHS[terrain]
+        nodes = np.column_stack([self.points, np.zeros((len(self.points), 4))])
+        # A fan is the dear part, so the smaller side gets them.
+        if len(nodes) <= len(self._corners):
+            views = _sightlines(terrain.outlines, nodes, self._corners)
+        else:
+            views = _sightlines(terrain.outlines, self._corners, nodes).T.tocsr()
+        self._views = _links(views, self.points, self._corners)
+
+    def routes(self, site: Floats, rows: Ints) -> list[Shape | None]:
+        x, y = map(float, site)
+        starts, members, reach, parent = spd_kernels.search(
+            self._edges, self._corners, self._graph, x, y, self._epsilon
+        )
+        offsets, seen, gaps = self._views
+        routes: list[Shape | None] = []
+        for row, length in zip(rows, self.matrix(site[None], rows)[0], strict=True):
+            if np.isinf(length):
+                routes.append(None)
+                continue
+            path = [self.points[row]]
+            dx, dy = self.points[row] - site
+            if not sees(self._edges, starts, members, x, y, dx, dy, self._epsilon):
+                view = slice(offsets[row], offsets[row + 1])
+                corner = seen[view][(reach[seen[view]] + gaps[view]).argmin()]
+                while corner >= 0:
+                    path.append(self._corners[corner, :2])
+                    corner = parent[corner]
+            routes.append(shapely.linestrings([*path, site]))
+        return routes
+
+    def _measure(self, sites: Floats, spans: Ints, rows: Ints, lengths: Floats, anchors: Floats) -> None:
+        spd_kernels.measure(
+            self._edges, self._corners, self._graph, self.points, self._views,
+            sites, spans, rows, self._epsilon, lengths, anchors,
+        )  # fmt: skip
+
+
+def _corner_graph(outlines: Outlines) -> tuple[Floats, Links]:
+    edges = outlines.edges[outlines.corners()]
+    xy = edges[:, [AX, AY]]
+    corners = np.ascontiguousarray(np.hstack([xy, edges[:, [PX, PY]] - xy, edges[:, [BX, BY]] - xy]))
+    onward = _sightlines(outlines, corners, corners)
+    return corners, _links((onward + onward.T).tocsr(), xy, corners)
+
+
+def _sightlines(outlines: Outlines, origins: Floats, targets: Floats) -> csr_array:
+    """Which origin sees which target; among the corners themselves, each pair once."""
+    skip = np.arange(1, len(origins) + 1) * (origins is targets)
+
+    def work(first: int, last: int) -> tuple[Ints, Ints]:
+        return spd_kernels.sightlines(
+            outlines.edges, origins[first:last], targets, skip[first:last], outlines.epsilon
+        )
+
+    counts, found = map(
+        np.concatenate, zip(*in_chunks(work, len(origins), len(outlines.edges) + len(targets)), strict=True)
+    )
+    offsets = np.concatenate([[0], np.cumsum(counts)])
+    return csr_array((np.ones(len(found), dtype=bool), found, offsets), shape=(len(origins), len(targets)))
+
+
+def _links(seen: csr_array, xy: Floats, corners: Floats) -> Links:
+    counts = np.diff(seen.indptr)
+    dx, dy = (corners[seen.indices, axis] - np.repeat(xy[:, axis], counts) for axis in (0, 1))
+    # Unsigned indices spare the kernels a test for negative ones.
+    return seen.indptr.astype(np.int64), seen.indices.astype(np.uint32), np.sqrt(dx * dx + dy * dy)

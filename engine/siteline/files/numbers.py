@@ -1,0 +1,80 @@
+"""Numbers as people and spreadsheets write them."""
+
+import re
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+from siteline.model.arrays import Floats, Mask
+
+_NOISE = str.maketrans({"\u2212": "-", "\u066b": "."} | dict.fromkeys(" \u00a0\u202f\u2009'\u2019\u200b°"))
+_EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_GROUPED = {
+    ".": re.compile(r"[+-]?\d{1,3}(,\d{2,3})*,\d{3}(\.\d*)?"),
+    ",": re.compile(r"[+-]?\d{1,3}(\.\d{3})+(,\d*)?"),
+}
+_NUMBER = re.compile(r"[+-]?(\d[\d.,]*|[.,]\d+)([eE][+-]?\d+)?")
+_BLANKS = {"", "na", "n/a", "nan", "null", "none", "-", "#n/a"}
+
+
+def looks_numeric(cell: str) -> bool:
+    return _NUMBER.fullmatch(cell.strip().translate(_NOISE)) is not None
+
+
+def decimal_mark(cells: Iterable[object]) -> str | None:
+    """The mark that these cells prove to be the decimal one, if any does. '1,234' proves nothing."""
+    votes = {".": 0, ",": 0}
+    for cell in cells:
+        text = cell.strip().translate(_NOISE) if isinstance(cell, str) else ""
+        last = max(text.rfind("."), text.rfind(","))
+        if last >= 0 and _NUMBER.fullmatch(text) and not _EITHER_WAY.fullmatch(text):
+            mark = text[last]
+            votes[mark if text.count(mark) == 1 else ".,".replace(mark, "")] += 1
+            if sum(votes.values()) >= 200:
+                break
+    return max(votes, key=lambda mark: votes[mark]) if any(votes.values()) else None
+
+
+def either_way(column: pd.Series) -> int | None:
+    """The first row whose value depends on which mark is the decimal one."""
+    for row, cell in enumerate(column):
+        if isinstance(cell, str) and _EITHER_WAY.fullmatch(cell.strip().translate(_NOISE)):
+            return row
+    return None
+
+
+def parse_numbers(column: pd.Series, decimal: str) -> tuple[Floats, Mask]:
+    """The values, NaN where there is none, and which of those cells hold something that is no number."""
+    cells = column.to_numpy(dtype=object)
+    values = None
+    if decimal == "." or pd.api.types.is_numeric_dtype(column):
+        try:
+            values = cells.astype(float)
+        except (TypeError, ValueError, OverflowError):
+            values = None
+    if values is None:
+        values = np.array([_number(cell, decimal) for cell in cells], dtype=float)
+    wrong = np.isinf(values)
+    values[wrong] = np.nan
+    return values, wrong
+
+
+def _number(cell: object, decimal: str) -> float:
+    """NaN for a blank, and infinity for what is no number."""
+    if cell is None or cell is pd.NA or cell is pd.NaT:
+        return np.nan
+    if isinstance(cell, float):
+        return cell
+    text = str(cell).strip().translate(_NOISE)
+    if text.lower() in _BLANKS:
+        return np.nan
+    other = ".,".replace(decimal, "")
+    if other in text:
+        if not _GROUPED[decimal].fullmatch(text):
+            return np.inf
+        text = text.replace(other, "")
+    try:
+        return float(text.replace(decimal, "."))
+    except ValueError:
+        return np.inf

@@ -1,0 +1,1 @@
+"""Private: projection, obstacles, bridges and land, in local metres."""

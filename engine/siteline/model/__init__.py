@@ -1,0 +1,1 @@
+"""Private: frozen values that every other part shares."""

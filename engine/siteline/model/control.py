@@ -1,0 +1,49 @@
+"""The line between running work and whoever waits for it: progress one way, stopping the other."""
+
+from __future__ import annotations
+
+import threading
+import time
+from collections.abc import Callable
+
+from siteline.model.errors import CancelledError
+
+
+class Control:
+    def __init__(
+        self,
+        cancel: threading.Event | None = None,
+        report: Callable[[str], None] | None = None,
+        time_limit: float | None = None,
+    ) -> None:
+        self._cancel = cancel or threading.Event()
+        self.report = report or (lambda message: None)
+        self.time_limit = time_limit
+        self._began = time.perf_counter()
+
+    def limited(self, time_limit: float | None) -> Control:
+        """The same line with a clock of its own, started now."""
+        return Control(self._cancel, self.report, time_limit)
+
+    def titled(self, title: str) -> Control:
+        """The same line for one part of the work, whose messages start with a title."""
+        return Control(self._cancel, lambda message: self.report(f"{title}: {message}"))
+
+    @property
+    def seconds(self) -> float:
+        return time.perf_counter() - self._began
+
+    @property
+    def stop_reason(self) -> str | None:
+        """Why the work should stop now, if it should."""
+        if self._cancel.is_set():
+            return "cancelled"
+        if self.time_limit is not None and self.seconds >= self.time_limit:
+            return "time_limit"
+        return None
+
+    def stage(self, message: str) -> None:
+        """Begin a step that has nothing to show if it is left out."""
+        if self._cancel.is_set():
+            raise CancelledError("The work was cancelled.")
+        self.report(message)

@@ -1,0 +1,36 @@
+"""The errors that Siteline raises on purpose, and wording that their messages share."""
+
+from collections.abc import Iterable
+
+
+class SitelineError(Exception):
+    """The base of every error that Siteline raises on purpose."""
+
+
+class InputError(SitelineError, ValueError):
+    """The input cannot be used. The message names the cause and the mend."""
+
+
+class CancelledError(SitelineError):
+    """The work was cancelled before there was any plan to return."""
+
+
+class InvalidPlanError(SitelineError):
+    """A solver's plan failed the scorer's checks: a fault in Siteline, not in the input."""
+
+
+def listing(items: Iterable[object], most: int = 6) -> str:
+    """The first few items as text: 'a, b, c and 4 more'."""
+    words = [str(item) for item in items]
+    shown = ", ".join(word if len(word) <= 60 else word[:57] + "..." for word in words[:most])
+    return shown if len(words) <= most else f"{shown} and {len(words) - most:,} more"
+
+
+def counted(count: int, noun: str, plural: str | None = None) -> str:
+    """'1 point' or '2 points'."""
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def amount(value: float) -> str:
+    """A number for a sentence: whole when it is large, otherwise to three significant digits."""
+    return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"

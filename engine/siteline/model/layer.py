@@ -1,0 +1,99 @@
+"""One input layer: its shapes, the values that Siteline uses, and the user's own columns."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from siteline.model.arrays import Floats, Ints, Shape, Shapes
+
+
+@dataclass(frozen=True)
+class Role:
+    """What a layer is for, and so which shapes and numbers it may hold."""
+
+    title: str
+    noun: str
+    dimensions: tuple[int, ...]  # 0 for points, 1 for lines, 2 for areas
+    numbers: tuple[str, ...] = ()
+    hints: tuple[str, ...] = ()  # words in the name of a file's layer that holds such rows
+
+
+ROLES: Mapping[str, Role] = {
+    "demand": Role("Demand", "Point", (0, 2), ("weight",), ("demand", "pop", "tract")),
+    "obstacles": Role("Obstacles", "Obstacle", (1, 2), ("width",), ("obstacle", "water", "river")),
+    "bridges": Role("Bridges", "Bridge", (0, 1, 2), ("width",), ("bridge",)),
+    "existing": Role("Existing facilities", "Existing", (0, 2), (), ("existing", "site", "facilit")),
+    "candidates": Role("Candidate sites", "Candidate", (0, 2), (), ("candidate",)),
+    "no_build": Role("No-build zones", "Zone", (2,), (), ("build", "zone")),
+    "starts": Role("Starting centres", "Start", (0,), (), ("start",)),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Layer:
+    """Rows of shapes in longitude and latitude, or in planar units. A change returns a copy."""
+
+    role: str
+    geometry: Shapes
+    fields: pd.DataFrame  # "name" and the role's numbers; "" and NaN where none was given
+    table: pd.DataFrame  # the user's columns as they were read
+    source: str = ""
+    notes: tuple[str, ...] = ()
+    columns: Mapping[str, str] = field(default_factory=dict)  # the column that each field came from
+    read_in: str = ""  # the coordinate system that the source was read in
+
+    @classmethod
+    def of_shapes(cls, role: str, shapes: Shapes | Sequence[Shape] = (), **values: Any) -> Layer:
+        """A layer that came from no file. With no shapes it is empty."""
+        rows = range(len(shapes))
+        fields = pd.DataFrame({"name": pd.Series(values.get("name", ""), index=rows, dtype=object)})
+        for name in ROLES[role].numbers:
+            fields[name] = pd.Series(values.get(name, np.nan), index=rows, dtype=float)
+        return cls(role, np.array(shapes, dtype=object), fields, pd.DataFrame(index=rows))
+
+    def __len__(self) -> int:
+        return len(self.geometry)
+
+    def numbers(self, name: str) -> Floats:
+        return self.fields[name].to_numpy(dtype=float, copy=True)
+
+    def labels(self, rows: Sequence[int] | Ints | None = None) -> list[str]:
+        """What to call each row: its name, or else its number."""
+        names = self.fields["name"].to_numpy()
+        noun = ROLES[self.role].noun
+        return [names[row] or f"{noun} {row + 1}" for row in (range(len(self)) if rows is None else rows)]
+
+    def with_row(self, shape: Shape, **values: Any) -> Layer:
+        rows = range(len(self) + 1)
+        longer = replace(
+            self,
+            geometry=np.append(self.geometry, np.array([shape], dtype=object)),
+            fields=self.fields.reindex(rows),
+            table=self.table.astype(object).reindex(rows),
+        )
+        return longer.with_values(len(self), **{"name": "", **values})
+
+    def with_shape(self, row: int, shape: Shape) -> Layer:
+        geometry = self.geometry.copy()
+        geometry[row] = shape
+        return replace(self, geometry=geometry)
+
+    def with_values(self, row: int, **values: Any) -> Layer:
+        fields = self.fields.copy()
+        for name, value in values.items():
+            fields.loc[row, name] = value
+        return replace(self, fields=fields)
+
+    def without(self, rows: Sequence[int]) -> Layer:
+        kept = np.setdiff1d(np.arange(len(self)), rows)
+        return replace(
+            self,
+            geometry=self.geometry[kept],
+            fields=self.fields.iloc[kept].reset_index(drop=True),
+            table=self.table.iloc[kept].reset_index(drop=True),
+        )

@@ -1,0 +1,30 @@
+"""How large an input may be. Each limit is well above real use, and is checked before memory is spent."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from siteline.model.errors import InputError
+
+
+class Limit(NamedTuple):
+    most: int
+    unit: str
+    mend: str
+
+
+LIMITS: Mapping[str, Limit] = {
+    "file_mb": Limit(200, "MB", "Cut it down to the study area, or compress it"),
+    "unpacked_mb": Limit(600, "MB when unpacked", "Cut it down to the study area"),
+    "rows": Limit(2_000_000, "rows", "Add up neighbouring rows, or cut it down to the study area"),
+    "vertices": Limit(5_000_000, "vertices", "Simplify the shapes, or cut them down to the study area"),
+    "bank_vertices": Limit(
+        150_000, "vertices after thinning", "Thin them more (--simplify), or cut them down"
+    ),
+    "facilities": Limit(2_000, "facilities", "Ask for fewer, or split the area"),
+}
+
+
+def check_limit(name: str, size: float, subject: str) -> None:
+    limit = LIMITS[name]
+    if size > limit.most:
+        raise InputError(f"{subject} is over the limit of {limit.most:,} {limit.unit}. {limit.mend}.")

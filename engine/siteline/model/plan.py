@@ -1,0 +1,87 @@
+"""What solvers propose, and the checked plan that the scorer makes of it."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+from siteline.model.arrays import Floats, Ints
+
+UNSERVED = -1
+STOP_REASONS: Mapping[str, str] = {
+    "converged": "the centres stopped moving",
+    "cycle": "the centres began to repeat themselves, so the best round was kept",
+    "iteration_limit": "it reached its last round",
+    "time_limit": "it reached the time limit",
+    "cancelled": "it was cancelled",
+    "given": "the sites were given, so there was nothing to solve",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    """One moment of a solve, for playback. In a `Plan`, sites are in the user's coordinates."""
+
+    sites: Floats
+    assignment: Ints
+    cost: float
+    seconds: float
+    note: str
+
+
+@dataclass(frozen=True, eq=False)
+class Draft:
+    """A solver's answer, not yet checked. Sites are local, and the existing ones come first."""
+
+    sites: Floats
+    assignment: Ints
+    stop_reason: str
+    frames: tuple[Frame, ...] = ()
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Facility:
+    """One site of a plan: longitude and latitude (or planar x and y), and the weight that it serves."""
+
+    x: float
+    y: float
+    load: float
+    name: str
+    existing: bool
+    mean_distance: float | None
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Plan:
+    """Sites and who goes where, with figures that the scorer measured. See docs/library.md for each field."""
+
+    facilities: tuple[Facility, ...]
+    assignment: Ints = field(repr=False)
+    distances: Floats = field(repr=False)
+    cost: float
+    true_cost: float | None
+    logistic_cost: float
+    mean_distance: float | None
+    p90_distance: float | None
+    max_distance: float | None
+    served_weight: float
+    unserved_weight: float
+    lower_bound: float | None
+    stop_reason: str
+    seconds: float
+    prepare_seconds: float
+    solver: str
+    distance: str
+    unit: str
+    thinned_to_m: float
+    warnings: tuple[str, ...]
+    frames: tuple[Frame, ...] = field(repr=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `siteline solve --json` prints."""
+        plain = {name: value for name, value in vars(self).items() if name not in ("distances", "frames")}
+        return plain | {
+            "facilities": [asdict(facility) for facility in self.facilities],
+            "assignment": [None if site == UNSERVED else site for site in self.assignment.tolist()],
+            "warnings": list(self.warnings),
+        }

@@ -1,0 +1,45 @@
+"""What is asked of a solver."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from numbers import Integral, Real
+from typing import Any
+
+from siteline.model.errors import InputError
+from siteline.model.limits import check_limit
+
+DEFAULT_SOLVER = "kmeans"
+DEFAULT_DISTANCE = "spd"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Request:
+    """`siteline.solve` describes the fields."""
+
+    k: int | None = None
+    solver: str = DEFAULT_SOLVER
+    distance: str = DEFAULT_DISTANCE
+    seed: int = 0
+    time_limit: float | None = None
+    price_per_km: float = 1.0
+    options: Mapping[str, Any] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        if self.k is not None:
+            check_number(self.k, "The number of facilities (-k)", whole=True)
+            check_limit("facilities", self.k, f"k = {self.k}")
+        check_number(self.seed, "The seed (--seed)", whole=True)
+        check_number(self.price_per_km, "The price per km (--price-per-km)")
+        if self.time_limit is not None:
+            check_number(self.time_limit, "The time limit (--time-limit)", above_zero=True)
+
+
+def check_number(value: object, subject: str, *, whole: bool = False, above_zero: bool = False) -> None:
+    right_kind = isinstance(value, Integral if whole else Real) and not isinstance(value, bool)
+    number = float(value) if right_kind and isinstance(value, Real) else math.nan
+    if not math.isfinite(number) or number < 0 or (above_zero and number == 0):
+        raise InputError(
+            f"{subject} must be a {'whole ' if whole else ''}number {'above 0' if above_zero else 'of 0 or more'}, "
+            f"not {value!r}."
+        )

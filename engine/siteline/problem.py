@@ -1,0 +1,225 @@
+"""Private: a scenario made ready for solvers, in local metres, with a distance bound to its demand."""
+
+from __future__ import annotations
+
+import threading
+import time
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import numpy as np
+import shapely
+
+from siteline.distances import Distance, distance_named
+from siteline.geometry.land import WATER, Ground
+from siteline.geometry.projection import Projection
+from siteline.geometry.regions import brought_ashore, centres, main_pieces
+from siteline.geometry.terrain import local_shapes, prepare_terrain
+from siteline.model.arrays import Floats, Ints, Mask
+from siteline.model.errors import InputError, amount, counted, listing
+from siteline.model.layer import ROLES, Layer
+from siteline.scenario import Scenario, layer_of, thinning_of
+
+_Places = tuple[tuple[float, float], ...]
+
+
+class Study:
+    """Demand on its terrain. This is the dear part of preparing, so what-ifs that leave it alone share it."""
+
+    def __init__(
+        self,
+        demand: Layer,
+        obstacles: Layer,
+        bridges: Layer,
+        planar: bool,
+        simplify: float | None,
+        keep: _Places,
+    ) -> None:
+        began = time.perf_counter()
+        notes: list[str] = []
+        self.demand = demand
+        self.weights = demand.numbers("weight")
+        self.projection = Projection.around(shapely.get_coordinates(demand.geometry), planar=planar)
+        shapes = local_shapes(demand, self.projection, notes)
+        given = centres(shapes)
+        protected = np.vstack([given, np.reshape(keep, (-1, 2))])
+        self.terrain = prepare_terrain(
+            obstacles, bridges, self.projection, points=protected, simplify=simplify
+        )
+        self.points, moved = brought_ashore(given, shapes, self.weights, self.terrain)
+        self.pieces = self.terrain.land.piece_of(self.points)
+        self.main_pieces = main_pieces(self.pieces, self.weights)
+        self.notes = (*notes, *self.terrain.notes, *self._notes(given, moved))
+        self.seconds = time.perf_counter() - began
+        self._distances: dict[str, tuple[Distance, float]] = {}
+        self._lock = threading.Lock()
+
+    def distance(self, name: str) -> tuple[Distance, float]:
+        """A distance bound to the demand, and the seconds that preparing it took."""
+        with self._lock:
+            if name not in self._distances:
+                began = time.perf_counter()
+                bound = distance_named(name)(self.terrain, self.points, self.projection.scale)
+                self._distances[name] = bound, time.perf_counter() - began
+            return self._distances[name]
+
+    def moved_note(self, layer: Layer, noun: str, given: Floats, placed: Floats, moved: Mask) -> str:
+        farthest = amount(np.hypot(*(placed - given)[moved].T).max()) + (
+            "" if self.projection.planar else " m"
+        )
+        return (
+            f"Moved {counted(int(moved.sum()), noun)} out of an obstacle to the nearest land that can be reached, "
+            f"by at most {farthest}: {listing(layer.labels(np.flatnonzero(moved)))}."
+        )
+
+    def _notes(self, given: Floats, moved: Mask) -> list[str]:
+        notes = []
+        if moved.any():
+            notes.append(self.moved_note(self.demand, "demand point", given, self.points, moved))
+        if (error := self.projection.worst_error(self.points)) > 0.01:
+            notes.append(
+                f"The area is so large that the map projection stretches distances by up to {error:.1%}. "
+                "Split it into smaller areas for exact figures."
+            )
+        apart = (self.pieces != np.bincount(self.pieces, self.weights).argmax()) & (self.weights > 0)
+        if apart.any():
+            notes.append(
+                f"{counted(int(apart.sum()), 'demand point')} (weight {amount(self.weights[apart].sum())}) "
+                f"{'is' if apart.sum() == 1 else 'are'} cut off from the rest, on an island or a bank with no "
+                f"bridge: {listing(self.demand.labels(np.flatnonzero(apart)))}. Such land needs a facility of its "
+                "own, or a bridge."
+            )
+        return notes
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """All that a solver may know. Coordinates are local; `distance` gives the reported unit."""
+
+    scenario: Scenario
+    study: Study
+    distance_name: str
+    distance: Distance
+    ground: Ground  # where a new facility may stand
+    existing: Floats
+    starts: Floats
+    candidates: Floats | None  # None leaves the placement free
+    candidate_rows: Ints  # their rows in the user's file
+    notes: tuple[str, ...]
+    prepare_seconds: float
+
+    @property
+    def points(self) -> Floats:
+        return self.study.points
+
+    @property
+    def weights(self) -> Floats:
+        return self.study.weights
+
+    @cached_property
+    def distinct_points(self) -> int:
+        return len(np.unique(self.points[:, 0] + 1j * self.points[:, 1]))
+
+    @cached_property
+    def _candidate_regions(self) -> Ints:
+        return self.distance.region_of(self.existing[:0] if self.candidates is None else self.candidates)
+
+    def place(self, wanted: Floats, rows: Ints) -> Floats:
+        """For each wanted spot, the nearest allowed site that the demand point in `rows` can reach.
+
+        No candidate is given out twice. A site is NaN where there is no such place.
+        """
+        if self.candidates is not None:
+            return self._nearest_candidates(self.candidates, wanted, rows)
+        if self.ground.is_everywhere:
+            return wanted.copy()
+        sites = np.empty_like(wanted)
+        for piece in np.unique(self.study.pieces[rows]):
+            here = self.study.pieces[rows] == piece
+            if self.distance.avoids_obstacles:
+                sites[here] = self.ground.nearest(wanted[here], [piece])
+            else:
+                sites[here] = self.ground.nearest(wanted[here], {piece, *self.study.main_pieces})
+        return sites
+
+    def _nearest_candidates(self, candidates: Floats, wanted: Floats, rows: Ints) -> Floats:
+        sites = np.full_like(wanted, np.nan)
+        free = np.ones(len(candidates), dtype=bool)
+        for site, (spot, region) in enumerate(zip(wanted, self.distance.regions[rows], strict=True)):
+            open_to = np.flatnonzero(free & (self._candidate_regions == region))
+            if len(open_to):
+                chosen = open_to[np.hypot(*(candidates[open_to] - spot).T).argmin()]
+                sites[site], free[chosen] = candidates[chosen], False
+        return sites
+
+
+_study = lru_cache(maxsize=6)(Study)  # layers never change, so their identity is the key
+
+
+def prepare(scenario: Scenario, distance: str, *, cached: bool = True) -> Problem:
+    distance_named(distance)
+    layers = {role: layer_of(scenario, role) for role in ROLES}
+    if not len(layers["demand"]):
+        raise InputError("There is no demand yet. Give a demand file, or draw points on the map.")
+    if not layers["demand"].numbers("weight").any():
+        raise InputError("Every demand weight is 0. Give at least one point a weight above 0.")
+    key = (layers["demand"], layers["obstacles"], layers["bridges"], scenario.planar, thinning_of(scenario))
+    study_of = _study if cached else Study
+    study = study_of(*key, ())
+    notes: list[str] = []
+    given = {
+        role: centres(local_shapes(layers[role], study.projection, notes))
+        for role in ("existing", "candidates", "starts")
+    }
+    if at_risk := _near_a_thinned_bank(study, np.vstack([given["existing"], given["candidates"]])):
+        study = study_of(*key, at_risk)
+    terrain = study.terrain
+
+    existing, wet = given["existing"].copy(), terrain.drowns(given["existing"])
+    if wet.any():
+        existing[wet] = terrain.dry.nearest(existing[wet], study.main_pieces)
+        notes.append(study.moved_note(layers["existing"], "existing site", given["existing"], existing, wet))
+    ground = terrain.dry
+    if len(layers["no_build"]):
+        zones = local_shapes(layers["no_build"], study.projection, notes)
+        ground = Ground(terrain.land, shapely.union_all([terrain.wet, *zones]), terrain.margin)
+    usable = _usable_candidates(layers["candidates"], given["candidates"], ground, study, notes)
+
+    bound, seconds = study.distance(distance)
+    file_notes = [note for layer in layers.values() for note in layer.notes]
+    return Problem(
+        scenario=scenario,
+        study=study,
+        distance_name=distance,
+        distance=bound,
+        ground=ground,
+        existing=existing,
+        starts=given["starts"],
+        candidates=given["candidates"][usable] if len(layers["candidates"]) else None,
+        candidate_rows=usable,
+        notes=tuple(dict.fromkeys([*file_notes, *study.notes, *notes])),
+        prepare_seconds=study.seconds + seconds,
+    )
+
+
+def _near_a_thinned_bank(study: Study, xy: Floats) -> _Places:
+    terrain = study.terrain
+    if not terrain.thinned_to or not len(xy):
+        return ()
+    near = shapely.dwithin(terrain.true_water, shapely.points(xy), 2 * terrain.thinned_to)
+    return tuple(map(tuple, xy[near & ~shapely.contains_xy(terrain.true_water, *xy.T)].tolist()))
+
+
+def _usable_candidates(layer: Layer, xy: Floats, ground: Ground, study: Study, notes: list[str]) -> Ints:
+    allowed = ~ground.buries(xy) & (study.terrain.land.piece_of(xy) != WATER)
+    if len(layer) and not allowed.any():
+        raise InputError(
+            "Every candidate site is in an obstacle, on a bridge or in a no-build zone. Move the candidates, "
+            "or remove them to leave the placement free."
+        )
+    if not allowed.all():
+        notes.append(
+            f"Left out {counted(int((~allowed).sum()), 'candidate site')} in an obstacle, on a bridge or in a "
+            f"no-build zone: {listing(layer.labels(np.flatnonzero(~allowed)))}."
+        )
+    return np.flatnonzero(allowed)

@@ -1,0 +1,17 @@
+"""Private: the solvers. A new one is a module with a `Solver` and a line in `SOLVERS`."""
+
+from collections.abc import Mapping
+
+from siteline.model.errors import InputError
+from siteline.solvers.base import Solver
+from siteline.solvers.kmeans import KMEANS
+
+SOLVERS: Mapping[str, Solver] = {
+    "kmeans": KMEANS,
+}
+
+
+def solver_named(name: str) -> Solver:
+    if name not in SOLVERS:
+        raise InputError(f"There is no solver called '{name}'. Choose one of: {', '.join(SOLVERS)}.")
+    return SOLVERS[name]

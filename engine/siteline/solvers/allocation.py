@@ -1,0 +1,45 @@
+"""Sending demand to sites."""
+
+import numpy as np
+
+from siteline.distances import Distance
+from siteline.model.arrays import Floats, Ints
+from siteline.model.plan import UNSERVED
+
+_MOST_CELLS = 20_000_000  # of a matrix held at once
+
+
+def nearest_sites(distance: Distance, sites: Floats) -> tuple[Ints, Floats]:
+    """Each point's nearest site (UNSERVED if it reaches none), and the trip there."""
+    count = len(distance.points)
+    assignment, trips = np.full(count, UNSERVED), np.full(count, np.inf)
+    step = max(2, _MOST_CELLS // count)
+    for first in range(0, len(sites), step):
+        matrix = distance.matrix(sites[first : first + step])
+        least = matrix.min(axis=0)
+        nearer = least < trips
+        assignment[nearer], trips[nearer] = first + (matrix == least).argmax(axis=0)[nearer], least[nearer]
+    return assignment, trips
+
+
+def cost_of(weights: Floats, trips: Floats) -> float:
+    """Weight x distance, summed over the trips that can be made."""
+    return float((weights * np.where(np.isfinite(trips), trips, 0.0)).sum())
+
+
+def heaviest_members(assignment: Ints, weights: Floats, count: int) -> Ints:
+    """For each of `count` sites the row of its heaviest point, or -1 if it serves no weight."""
+    rows = np.flatnonzero((assignment != UNSERVED) & (weights > 0))
+    most = np.zeros(count)
+    np.maximum.at(most, assignment[rows], weights[rows])
+    rows = rows[weights[rows] == most[assignment[rows]]]
+    heaviest = np.full(count, -1)
+    heaviest[assignment[rows]] = rows
+    return heaviest
+
+
+def weighted_means(points: Floats, weights: Floats, assignment: Ints, count: int) -> Floats:
+    """The mean of each site's points; NaN for a site that serves no weight."""
+    sums = [np.bincount(assignment + 1, weights * values, count + 1)[1:] for values in (1, *points.T)]
+    with np.errstate(invalid="ignore"):
+        return np.column_stack(sums[1:]) / sums[0][:, None]

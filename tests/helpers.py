@@ -1,0 +1,81 @@
+"""Short ways to build inputs and to run the command."""
+
+import json
+import sys
+from pathlib import Path
+from unittest import mock
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import pyproj
+import shapely
+
+from siteline import Scenario
+from siteline.analysis.pairs import pair_distances
+from siteline.cli.main import main
+
+ROOT = Path(__file__).parents[1]
+EXAMPLES = ROOT / "data" / "examples"
+LAKE_WITH_ISLAND = shapely.box(20, -20, 80, 40).difference(shapely.box(40, -10, 60, 10))
+_FROM_METRES = pyproj.Transformer.from_crs("+proj=aeqd +lat_0=48 +lon_0=11", "EPSG:4326", always_xy=True)
+
+
+def shapes(*geometry, **columns):
+    return gpd.GeoDataFrame(columns, geometry=list(geometry))
+
+
+def points(xy, weights=1, **columns):
+    x, y = np.reshape(xy, (-1, 2)).T
+    return pd.DataFrame({"x": x, "y": y, "weight": weights, **columns})
+
+
+def planar(xy, weights=1, obstacles=(), bridges=(), **layers):
+    obstacles, bridges = (shapes(*some) if len(some) else None for some in (obstacles, bridges))
+    return Scenario(points(xy, weights), obstacles, bridges, crs="planar", **layers)
+
+
+def on_earth(geometry):
+    """Shapes or coordinates given in metres about a place in Bavaria, as longitude and latitude."""
+
+    def moved(xy):
+        return np.column_stack(_FROM_METRES.transform(*np.reshape(xy, (-1, 2)).T))
+
+    return shapely.transform(geometry, moved) if isinstance(geometry, shapely.Geometry) else moved(geometry)
+
+
+def measure(obstacles, starts, ends, distance="spd", bridges=(), **options):
+    """Distances between pairs; planar, unless `earth=True` puts the same metres on the globe."""
+    starts, ends = (np.reshape(xy, (-1, 2)).astype(float) for xy in (starts, ends))
+    if options.pop("earth", False):
+        obstacles, bridges = ([on_earth(shape) for shape in some] for some in (obstacles, bridges))
+        starts, ends = on_earth(starts), on_earth(ends)
+    else:
+        options["crs"] = "planar"
+    scenario = Scenario(None, shapes(*obstacles), shapes(*bridges), **options)
+    return pair_distances(scenario, starts, ends, distance)[0] * (1 if scenario.planar else 1000)
+
+
+def sites_of(plan):
+    return np.array([(facility.x, facility.y) for facility in plan.facilities])
+
+
+def warned(plan, text):
+    return any(text in warning for warning in plan.warnings)
+
+
+def command(capsys, *arguments):
+    """The exit code, standard output and standard error of `siteline ARGUMENTS`."""
+    code = None
+    with mock.patch.object(sys, "argv", ["siteline", *map(str, arguments)]):
+        try:
+            main()
+        except SystemExit as stop:
+            code = stop.code
+    return (code, *capsys.readouterr())
+
+
+def command_json(capsys, *arguments):
+    code, out, err = command(capsys, *arguments, "--json")
+    assert code == 0, err
+    return json.loads(out)

@@ -1,0 +1,1 @@
+"""Private: what the dashboard's pages share."""
