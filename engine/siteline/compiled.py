@@ -29,6 +29,11 @@ def kernel(function: F) -> F:
     return cast(F, compiled)
 
 
+def leaf(function: F) -> F:
+    """A small kernel for inner loops, which allocates nothing: it is inlined, and counts no references."""
+    return cast(F, numba.njit(nogil=True, error_model="numpy", forceinline=True, _nrt=False)(function))
+
+
 def has_compiled_before() -> bool:
     """Whether compiled code is on disk, so that a first use only has to load it."""
     return all(any(folder.glob("*.nbi")) for folder in _CACHE_FOLDERS)

@@ -5,10 +5,13 @@ from typing import ClassVar
 
 import numpy as np
 
-from siteline.compiled import in_chunks
+from siteline.compiled import THREADS, in_chunks
+from siteline.geometry.ordering import curve_ranks
 from siteline.geometry.land import WATER
 from siteline.geometry.terrain import Terrain
 from siteline.model.arrays import Floats, Ints, Shape
+
+_BLOCK_CELLS = 2_000_000
 
 
 class Distance(ABC):
@@ -27,6 +30,7 @@ class Distance(ABC):
         self.points = np.ascontiguousarray(points, dtype=float)
         self.scale = scale
         self.regions = self.region_of(self.points)
+        self._ranks = curve_ranks(self.points)  # neighbours take the same branches, so they go together
 
     def region_of(self, xy: Floats) -> Ints:
         """A label for each place, the same for places that can reach each other."""
@@ -37,10 +41,15 @@ class Distance(ABC):
     def matrix(self, sites: Floats, rows: Ints | None = None) -> Floats:
         """Every trip: one row a site, and one column for each demand point in `rows` (default: all)."""
         rows = np.arange(len(self.points)) if rows is None else rows
-        spans = np.zeros((len(sites), 3), dtype=np.int64)
-        spans[:, 1], spans[:, 2] = len(rows), np.arange(len(sites)) * len(rows)
+        order = np.argsort(self._ranks[rows], kind="stable")
+        back = np.argsort(order)
         lengths = np.empty((len(sites), len(rows)))
-        self._run(sites, spans, rows, lengths.reshape(-1), np.empty((0, 2)))
+        for first in range(0, len(sites), step := max(2 * THREADS, _BLOCK_CELLS // max(len(rows), 1))):
+            block = np.empty_like(lengths[first : first + step])
+            spans = np.zeros((len(block), 3), dtype=np.int64)
+            spans[:, 1], spans[:, 2] = len(rows), np.arange(len(block)) * len(rows)
+            self._run(sites[first : first + step], spans, rows[order], block.reshape(-1), np.empty((0, 2)))
+            np.take(block, back, axis=1, out=lengths[first : first + step], mode="clip")
         return lengths
 
     def trips(self, sites: Floats, assignment: Ints, rows: Ints | None = None) -> tuple[Floats, Floats]:

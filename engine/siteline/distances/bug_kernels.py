@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from siteline.compiled import kernel
+from siteline.compiled import kernel, leaf
 from siteline.distances.sight import HIT, LEAVE, NOTHING, STARTS_BLOCKED, STARTS_CLEAR, fan, meet, sector_of
 from siteline.geometry.outlines import OUTLINE, PERIMETER, POSITION
 from siteline.model.arrays import Floats, Ints
@@ -17,7 +17,7 @@ _KIND, _ALONG, _EDGE, _AT = range(4)
 DETOUR_OUTLINE, HIT_ALONG, HIT_AT, LEAVE_ALONG, LEAVE_AT = range(5)
 
 
-@kernel
+@leaf
 def _walk(
     edges: Floats, events: Floats, count: int, hit: int, length: float, whole: bool, epsilon: float,
     detours: Floats,
@@ -52,7 +52,7 @@ def _walk(
         hit = -1
 
 
-@kernel
+@leaf
 def trip(
     edges: Floats, starts: Ints, members: Ints, x: float, y: float, dx: float, dy: float, whole: bool,
     epsilon: float, events: Floats, detours: Floats,

@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from siteline.compiled import kernel
+from siteline.compiled import kernel, leaf
 from siteline.geometry.outlines import AX, AY, BX, BY, LENGTH, PX, PY
 from siteline.model.arrays import Floats, Ints
 
@@ -18,7 +18,7 @@ NOTHING, HIT, LEAVE, STARTS_CLEAR, STARTS_BLOCKED = range(5)
 _AHEAD, _LEFT, _BEHIND, _RIGHT = range(4)
 
 
-@kernel
+@leaf
 def bearing(dx: float, dy: float) -> float:
     """A cheap stand-in for the angle: it rises from 0 to 4 in one turn."""
     share = dy / (abs(dx) + abs(dy) + 1e-300)
@@ -63,12 +63,12 @@ def fan(edges: Floats, x: float, y: float, epsilon: float) -> tuple[Ints, Ints]:
     return starts[: sectors + 1], members
 
 
-@kernel
+@leaf
 def sector_of(dx: float, dy: float, sectors: int) -> int:
     return int(bearing(dx, dy) * sectors / 4) & (sectors - 1)
 
 
-@kernel
+@leaf
 def _quarter(dx: float, dy: float, ux: float, uy: float, aside: float, epsilon: float) -> int:
     if aside > epsilon:
         return _LEFT
@@ -77,7 +77,7 @@ def _quarter(dx: float, dy: float, ux: float, uy: float, aside: float, epsilon: 
     return _AHEAD if dx * ux + dy * uy > 0 else _BEHIND
 
 
-@kernel
+@leaf
 def _in_wedge(way: int, start: int, stop: int, wide: bool) -> bool:
     """Whether a direction lies in the wedge of land that runs anticlockwise from `start` to `stop`."""
     if start == stop and way != start:
@@ -85,7 +85,7 @@ def _in_wedge(way: int, start: int, stop: int, wide: bool) -> bool:
     return (way - start) & 3 <= (stop - start) & 3
 
 
-@kernel
+@leaf
 def meet(
     edges: Floats, edge: int, x: float, y: float, ux: float, uy: float, length: float, epsilon: float
 ) -> tuple[int, float, float]:
@@ -124,7 +124,7 @@ def meet(
     return (HIT if behind else LEAVE), along, 0.0
 
 
-@kernel
+@leaf
 def sees(
     edges: Floats, starts: Ints, members: Ints, x: float, y: float, dx: float, dy: float, epsilon: float
 ) -> bool:

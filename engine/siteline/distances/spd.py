@@ -14,13 +14,13 @@ from scipy.sparse import csr_array
 from siteline.compiled import in_chunks
 from siteline.distances import spd_kernels
 from siteline.distances.base import Distance
-from siteline.distances.sight import sees
+from siteline.distances.box_tree import Tree, box_tree
 from siteline.geometry.outlines import AX, AY, BX, BY, PX, PY, Outlines
 from siteline.geometry.terrain import Terrain
 from siteline.model.arrays import Floats, Ints, Shape
 
 Links = tuple[Ints, Ints, Floats]  # compressed rows: offsets, the corners linked to, and the lengths
-_GRAPHS: WeakKeyDictionary[Terrain, tuple[Floats, Links]] = WeakKeyDictionary()
+_GRAPHS: WeakKeyDictionary[Terrain, tuple[Tree, Floats, Links]] = WeakKeyDictionary()
 
 
 class ShortestPath(Distance):
@@ -33,29 +33,24 @@ class ShortestPath(Distance):
         self._edges, self._epsilon = terrain.outlines.edges, terrain.epsilon
         if terrain not in _GRAPHS:
             _GRAPHS[terrain] = _corner_graph(terrain.outlines)
-        self._corners, self._graph = _GRAPHS[terrain]
+        self._tree, self._corners, self._graph = _GRAPHS[terrain]
         nodes = np.column_stack([self.points, np.zeros((len(self.points), 4))])
-        # A fan is the dear part, so the smaller side gets them.
-        if len(nodes) <= len(self._corners):
-            views = _sightlines(terrain.outlines, nodes, self._corners)
-        else:
-            views = _sightlines(terrain.outlines, self._corners, nodes).T.tocsr()
-        self._views = _links(views, self.points, self._corners)
+        self._views = _links(
+            _sightlines(self._tree, nodes, self._corners, self._epsilon), nodes, self._corners
+        )
 
     def routes(self, site: Floats, rows: Ints) -> list[Shape | None]:
         x, y = map(float, site)
-        starts, members, reach, parent = spd_kernels.search(
-            self._edges, self._corners, self._graph, x, y, self._epsilon
-        )
+        reach, parent = spd_kernels.search(self._tree, self._corners, self._graph, x, y, self._epsilon)
+        lengths, anchors = self.trips(site[None], np.zeros(len(rows), dtype=np.int64), rows)
         offsets, seen, gaps = self._views
         routes: list[Shape | None] = []
-        for row, length in zip(rows, self.matrix(site[None], rows)[0], strict=True):
+        for row, length, anchor in zip(rows, lengths, anchors, strict=True):
             if np.isinf(length):
                 routes.append(None)
                 continue
             path = [self.points[row]]
-            dx, dy = self.points[row] - site
-            if not sees(self._edges, starts, members, x, y, dx, dy, self._epsilon):
+            if (anchor != self.points[row]).any():
                 view = slice(offsets[row], offsets[row + 1])
                 corner = seen[view][(reach[seen[view]] + gaps[view]).argmin()]
                 while corner >= 0:
@@ -66,31 +61,28 @@ class ShortestPath(Distance):
 
     def _measure(self, sites: Floats, spans: Ints, rows: Ints, lengths: Floats, anchors: Floats) -> None:
         spd_kernels.measure(
-            self._edges, self._corners, self._graph, self.points, self._views,
+            self._edges, self._tree, self._corners, self._graph, self.points, self._views,
             sites, spans, rows, self._epsilon, lengths, anchors,
         )  # fmt: skip
 
 
-def _corner_graph(outlines: Outlines) -> tuple[Floats, Links]:
+def _corner_graph(outlines: Outlines) -> tuple[Tree, Floats, Links]:
     edges = outlines.edges[outlines.corners()]
     xy = edges[:, [AX, AY]]
     corners = np.ascontiguousarray(np.hstack([xy, edges[:, [PX, PY]] - xy, edges[:, [BX, BY]] - xy]))
-    onward = _sightlines(outlines, corners, corners)
-    return corners, _links((onward + onward.T).tocsr(), xy, corners)
+    tree = box_tree(outlines)
+    onward = _sightlines(tree, corners, corners, outlines.epsilon)
+    return tree, corners, _links((onward + onward.T).tocsr(), xy, corners)
 
 
-def _sightlines(outlines: Outlines, origins: Floats, targets: Floats) -> csr_array:
+def _sightlines(tree: Tree, origins: Floats, targets: Floats, epsilon: float) -> csr_array:
     """Which origin sees which target; among the corners themselves, each pair once."""
     skip = np.arange(1, len(origins) + 1) * (origins is targets)
 
     def work(first: int, last: int) -> tuple[Ints, Ints]:
-        return spd_kernels.sightlines(
-            outlines.edges, origins[first:last], targets, skip[first:last], outlines.epsilon
-        )
+        return spd_kernels.sightlines(tree, origins[first:last], targets, skip[first:last], epsilon)
 
-    counts, found = map(
-        np.concatenate, zip(*in_chunks(work, len(origins), len(outlines.edges) + len(targets)), strict=True)
-    )
+    counts, found = map(np.concatenate, zip(*in_chunks(work, len(origins), len(targets)), strict=True))
     offsets = np.concatenate([[0], np.cumsum(counts)])
     return csr_array((np.ones(len(found), dtype=bool), found, offsets), shape=(len(origins), len(targets)))
 

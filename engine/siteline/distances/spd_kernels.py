@@ -7,25 +7,47 @@ import math
 
 import numpy as np
 
-from siteline.compiled import kernel
+from siteline.compiled import kernel, leaf
+from siteline.distances.box_tree import Tree, blocker
 from siteline.distances.sight import fan, sees
 from siteline.model.arrays import Floats, Ints
 
 
-@kernel
+@leaf
 def _tangent(nodes: Floats, node: int, dx: float, dy: float, epsilon: float) -> bool:
     """Whether a line leaves both of a corner's neighbours on one side. A free point has none."""
     first = dx * nodes[node, 3] - dy * nodes[node, 2]
     second = dx * nodes[node, 5] - dy * nodes[node, 4]
-    return first * second >= 0 or min(abs(first), abs(second)) <= 2 * epsilon * (abs(dx) + abs(dy))
+    slack = 2 * epsilon * (abs(dx) + abs(dy))
+    return (min(first, second) >= -slack) | (max(first, second) <= slack)
+
+
+@leaf
+def _in_view(
+    tree: Tree, origins: Floats, origin: int, targets: Floats, first: int, epsilon: float, found: Ints
+) -> int:
+    """Put into `found` the targets, from `first` on, that a taut path can run to directly; count them."""
+    x, y = origins[origin, 0], origins[origin, 1]
+    tangent = 0
+    for target in range(np.uint64(first), np.uint64(len(targets))):
+        dx, dy = targets[target, 0] - x, targets[target, 1] - y
+        found[np.uint64(tangent)] = target
+        tangent += _tangent(origins, origin, dx, dy, epsilon) & _tangent(targets, target, dx, dy, epsilon)
+    count = suspect = np.int64(0)
+    for target in found[:tangent]:
+        edge = blocker(tree, x, y, targets[target, 0] - x, targets[target, 1] - y, epsilon, suspect)
+        if edge < 0:
+            found[count] = target
+            count += 1
+        else:
+            suspect = edge
+    return count
 
 
 @kernel
-def sightlines(
-    edges: Floats, origins: Floats, targets: Floats, skip: Ints, epsilon: float
-) -> tuple[Ints, Ints]:
-    """For each origin, the targets from number `skip[origin]` on that a taut path can run to directly."""
-    counts = np.zeros(len(origins), np.int64)
+def sightlines(tree: Tree, origins: Floats, targets: Floats, skip: Ints, epsilon: float) -> tuple[Ints, Ints]:
+    """How many targets, from number `skip[origin]` on, each origin has in view; and all of those in a row."""
+    counts = np.empty(len(origins), np.int64)
     found = np.empty(2 * len(targets) + 1, np.int32)
     size = 0
     for origin in range(len(origins)):
@@ -34,22 +56,12 @@ def sightlines(
             for slot in range(size):
                 larger[slot] = found[slot]
             found = larger
-        x, y = origins[origin, 0], origins[origin, 1]
-        starts, members = fan(edges, x, y, epsilon)
-        for target in range(skip[origin], len(targets)):
-            dx, dy = targets[target, 0] - x, targets[target, 1] - y
-            if (
-                _tangent(origins, origin, dx, dy, epsilon)
-                and _tangent(targets, target, dx, dy, epsilon)
-                and sees(edges, starts, members, x, y, dx, dy, epsilon)
-            ):
-                found[size] = target
-                size += 1
-                counts[origin] += 1
+        counts[origin] = _in_view(tree, origins, origin, targets, skip[origin], epsilon, found[size:])
+        size += counts[origin]
     return counts, found[:size].copy()
 
 
-@kernel
+@leaf
 def _rise(heap: Ints, place: Ints, reach: Floats, slot: int, node: int) -> None:
     """Put a node into the heap at `slot` or above."""
     while slot > 0 and reach[heap[(slot - 1) >> 1]] > reach[node]:
@@ -62,27 +74,23 @@ def _rise(heap: Ints, place: Ints, reach: Floats, slot: int, node: int) -> None:
 
 @kernel
 def search(
-    edges: Floats,
-    corners: Floats,
-    graph: tuple[Ints, Ints, Floats],
-    x: float,
-    y: float,
-    epsilon: float,
-) -> tuple[Ints, Ints, Floats, Ints]:
-    """Dijkstra from a site. Returns the site's fan, and each corner's distance and parent (or -1)."""
+    tree: Tree, corners: Floats, graph: tuple[Ints, Ints, Floats], x: float, y: float, epsilon: float
+) -> tuple[Floats, Ints]:
+    """Dijkstra from a site: each corner's distance, and the corner before it (-1 for the site)."""
     offsets, neighbours, lengths = graph
-    starts, members = fan(edges, x, y, epsilon)
     count = len(corners)
     reach = np.empty(count)
     parent, heap, place = np.empty(count, np.int32), np.empty(count, np.int32), np.empty(count, np.int32)
-    size = np.int64(0)
+    site = np.empty((1, 6))
+    site[0, 0], site[0, 1] = x, y
+    site[0, 2] = site[0, 3] = site[0, 4] = site[0, 5] = 0.0
     for corner in range(count):
         reach[corner], parent[corner] = np.inf, -1
-        dx, dy = corners[corner, 0] - x, corners[corner, 1] - y
-        if _tangent(corners, corner, dx, dy, epsilon) and sees(edges, starts, members, x, y, dx, dy, epsilon):
-            reach[corner] = math.sqrt(dx * dx + dy * dy)
-            _rise(heap, place, reach, size, corner)
-            size += 1
+    size = _in_view(tree, site, np.int64(0), corners, np.int64(0), epsilon, heap)
+    for slot in range(size):
+        corner = heap[slot]
+        reach[corner] = math.sqrt((corners[corner, 0] - x) ** 2 + (corners[corner, 1] - y) ** 2)
+        _rise(heap, place, reach, slot, np.int64(corner))
     while size:
         corner = heap[0]
         size -= 1
@@ -105,12 +113,13 @@ def search(
                     size += 1
                 reach[other], parent[other] = through, corner
                 _rise(heap, place, reach, slot, other)
-    return starts, members, reach, parent
+    return reach, parent
 
 
 @kernel
 def measure(
     edges: Floats,
+    tree: Tree,
     corners: Floats,
     graph: tuple[Ints, Ints, Floats],
     points: Floats,
@@ -126,16 +135,22 @@ def measure(
     offsets, seen, gaps = views
     for site in range(len(sites)):
         x, y = sites[site, 0], sites[site, 1]
-        starts, members, reach, parent = search(edges, corners, graph, x, y, epsilon)
+        reach, parent = search(tree, corners, graph, x, y, epsilon)
+        many = 4 * (spans[site, 1] - spans[site, 0]) > len(edges)
+        starts, members = fan(edges if many else edges[:0], x, y, epsilon)
         for slot in range(spans[site, 0], spans[site, 1]):
             row, out = rows[slot], spans[site, 2] + slot - spans[site, 0]
             dx, dy = points[row, 0] - x, points[row, 1] - y
-            if sees(edges, starts, members, x, y, dx, dy, epsilon):
+            if many:
+                clear = sees(edges, starts, members, x, y, dx, dy, epsilon)
+            else:
+                clear = blocker(tree, x, y, dx, dy, epsilon, np.int64(0)) < 0
+            if clear:
                 lengths[out] = math.sqrt(dx * dx + dy * dy)
                 continue
             best = np.inf
-            for link in range(offsets[row], offsets[row + 1]):
-                best = min(best, reach[seen[link]] + gaps[link])
+            for view in range(np.uint64(offsets[row]), np.uint64(offsets[row + 1])):
+                best = min(best, reach[seen[view]] + gaps[view])
             lengths[out] = best
             if len(anchors) and best < np.inf:
                 link = offsets[row]
