@@ -96,10 +96,7 @@ def isfahan(path: Path) -> dict[str, Any]:
         "bridges": folder.shapes("zayanderood-bridges.geojson", bridges),
     }
     examples = {}
-    for count, k, area, spacing in (
-        (117, 4, oval(0, -0.3, 16, 9.5), 0.72),
-        (22, 2, oval(-1, -0.4, 10, 4.5), 0.9),
-    ):
+    for count, k, area, spacing in ((117, 4, oval(0, -0.3, 16, 9.5), 0.72), (22, 2, oval(-1, -0.4, 10, 4.5), 0.9)):
         points = scatter(random, area.difference(river.buffer(0.3)), count, spacing)
         weights = 14_000 * np.exp(-np.hypot(*points.T) / 9) * random.lognormal(0, 0.35, count)
         examples[f"isfahan-{count}"] = {
@@ -125,18 +122,14 @@ def obstacle_fields(path: Path) -> dict[str, Any]:
     examples = {}
     for (count, k), layout in layouts.items():
         lakes = {f"Obstacle {number + 1}": blob(random, *place) for number, place in enumerate(layout)}
-        land = shapely.box(-7.5, -4.8, 7.5, 4.8).difference(
-            shapely.union_all(list(lakes.values())).buffer(0.15)
-        )
+        land = shapely.box(-7.5, -4.8, 7.5, 4.8).difference(shapely.union_all(list(lakes.values())).buffer(0.15))
         points = scatter(random, land, count, 0.5)
         examples[f"synthetic-{count}"] = {
             "title": f"{count} points, {len(lakes)} obstacles",
             "about": f"Synthetic demand and obstacles in no real place. {STAND_IN}",
             "settings": {"k": k},
             "files": {
-                "demand": folder.points(
-                    f"synthetic-{count}.csv", points, random.integers(10, 200, count) * 1.0
-                ),
+                "demand": folder.points(f"synthetic-{count}.csv", points, random.integers(10, 200, count) * 1.0),
                 "obstacles": folder.shapes(f"synthetic-{count}.geojson", lakes),
             },
         }

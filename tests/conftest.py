@@ -3,15 +3,15 @@ from pathlib import Path
 
 import pytest
 
-from tests.helpers import ROOT
+from tests.helpers import ROOT, missing
 
 
 @pytest.fixture(scope="session")
 def data():
-    """The folder of real data. Without it a test is skipped, except in CI, where that is a failure."""
+    """The folder of real data."""
     folder = Path(os.environ.get("SITELINE_DATA", ROOT.parent / "shared" / "data"))
     if not folder.is_dir():
-        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(f"no real data at {folder}")
+        missing(f"no real data at {folder}")
     return folder
 
 

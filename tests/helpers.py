@@ -1,6 +1,7 @@
 """Short ways to build inputs and to run the command."""
 
 import json
+import os
 import sys
 from pathlib import Path
 from unittest import mock
@@ -9,6 +10,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 import pyproj
+import pytest
 import shapely
 
 from siteline import Scenario
@@ -19,6 +21,11 @@ ROOT = Path(__file__).parents[1]
 EXAMPLES = ROOT / "data" / "examples"
 LAKE_WITH_ISLAND = shapely.box(20, -20, 80, 40).difference(shapely.box(40, -10, 60, 10))
 _FROM_METRES = pyproj.Transformer.from_crs("+proj=aeqd +lat_0=48 +lon_0=11", "EPSG:4326", always_xy=True)
+
+
+def missing(what):
+    """Skip a test that needs what this machine lacks, except in CI, where that is a failure."""
+    (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(what)
 
 
 def shapes(*geometry, **columns):

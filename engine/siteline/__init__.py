@@ -14,12 +14,7 @@ if _typing.TYPE_CHECKING:
 
 __all__ = ["InputError", "Plan", "Scenario", "SitelineError", "export", "score", "solve"]
 
-_HOMES = {
-    "InputError": "model.errors",
-    "SitelineError": "model.errors",
-    "Plan": "model.plan",
-    "Scenario": "scenario",
-}
+_HOMES = {"InputError": "model.errors", "SitelineError": "model.errors", "Plan": "model.plan", "Scenario": "scenario"}
 
 
 def __getattr__(name: str) -> object:

@@ -12,12 +12,15 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 
 F = TypeVar("F", bound=Callable[..., Any])
 T = TypeVar("T")
 
 THREADS = min(16, len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1)
 _POOL = ThreadPoolExecutor(THREADS, thread_name_prefix="siteline-kernel")
+# Kernels pass `whole(0)`, not a bare 0, for which numba would compile the callee once more.
+whole = cast(Callable[[Any], int], np.int64)
 _WORTH_A_THREAD = 20_000  # inner steps below which handing over costs more than it saves
 _CACHE_FOLDERS: set[Path] = set()
 

@@ -27,13 +27,7 @@ class Study:
     """Demand on its terrain. This is the dear part of preparing, so what-ifs that leave it alone share it."""
 
     def __init__(
-        self,
-        demand: Layer,
-        obstacles: Layer,
-        bridges: Layer,
-        planar: bool,
-        simplify: float | None,
-        keep: _Places,
+        self, demand: Layer, obstacles: Layer, bridges: Layer, planar: bool, simplify: float | None, keep: _Places
     ) -> None:
         began = time.perf_counter()
         notes: list[str] = []
@@ -43,9 +37,7 @@ class Study:
         shapes = local_shapes(demand, self.projection, notes)
         given = centres(shapes)
         protected = np.vstack([given, np.reshape(keep, (-1, 2))])
-        self.terrain = prepare_terrain(
-            obstacles, bridges, self.projection, points=protected, simplify=simplify
-        )
+        self.terrain = prepare_terrain(obstacles, bridges, self.projection, points=protected, simplify=simplify)
         self.points, moved = brought_ashore(given, shapes, self.weights, self.terrain)
         self.pieces = self.terrain.land.piece_of(self.points)
         self.main_pieces = main_pieces(self.pieces, self.weights)
@@ -64,9 +56,7 @@ class Study:
             return self._distances[name]
 
     def moved_note(self, layer: Layer, noun: str, given: Floats, placed: Floats, moved: Mask) -> str:
-        farthest = amount(np.hypot(*(placed - given)[moved].T).max()) + (
-            "" if self.projection.planar else " m"
-        )
+        farthest = amount(np.hypot(*(placed - given)[moved].T).max()) + ("" if self.projection.planar else " m")
         return (
             f"Moved {counted(int(moved.sum()), noun)} out of an obstacle to the nearest land that can be reached, "
             f"by at most {farthest}: {listing(layer.labels(np.flatnonzero(moved)))}."

@@ -66,7 +66,7 @@ class Scenario:
 
     def replace(self, **changes: Any) -> Scenario:
         """A copy with some of the constructor's arguments changed; None removes a layer."""
-        arguments = {**self._layers, "crs": self._crs, "simplify": self._simplify, "name": self._name}
+        arguments: dict[str, Any] = {**self._layers, "crs": self._crs, "simplify": self._simplify, "name": self._name}
         if "weight" in changes and "demand" not in changes:
             raise InputError("A new weight column needs the demand to be given again with it.")
         changed = Scenario(**(arguments | changes))

@@ -16,9 +16,7 @@ def generated_shapes(random, size=8):
         w, h = random.integers(1, 3, 2)
         kind = random.random()
         if kind < 0.15:
-            found.append(
-                shapely.box(x, y, x + w + 2, y + 3).difference(shapely.box(x + 1, y + 1, x + w + 1, y + 2))
-            )
+            found.append(shapely.box(x, y, x + w + 2, y + 3).difference(shapely.box(x + 1, y + 1, x + w + 1, y + 2)))
         elif kind < 0.45:
             corners = [(x, y), (x + w, y), (x + w, y + h), (x, y + h)]
             del corners[random.integers(4)]
@@ -37,9 +35,7 @@ def touch_points(union):
 def plugged(shapes):
     """The union, with a speck over each point where shapes touch."""
     union = shapely.union_all(shapes)
-    return shapely.union_all(
-        [union, *(shapely.Point(p).buffer(1e-6, quad_segs=2) for p in touch_points(union))]
-    )
+    return shapely.union_all([union, *(shapely.Point(p).buffer(1e-6, quad_segs=2) for p in touch_points(union))])
 
 
 def shortest_paths(shapes, places):

@@ -22,10 +22,7 @@ def case(seed, *, on_grid=True, touching=False, count=12):
     places = random.integers(-1, 22, (200, 2)) / 2 if on_grid else random.uniform(-1, 11, (200, 2))
     usable = ~shapely.contains_xy(union.buffer(-1e-9, join_style="mitre"), *places.T)
     usable &= (
-        shapely.distance(
-            shapely.points(places), shapely.MultiPoint([(99, 99), *reference.touch_points(union)])
-        )
-        > 1e-3
+        shapely.distance(shapely.points(places), shapely.MultiPoint([(99, 99), *reference.touch_points(union)])) > 1e-3
     )
     extra = reference.touch_points(union) if touching else []
     return shapes, np.vstack([places[usable][:count], *extra])
@@ -33,17 +30,13 @@ def case(seed, *, on_grid=True, touching=False, count=12):
 
 def all_pairs(shapes, places, distance):
     count = len(places)
-    return measure(shapes, np.repeat(places, count, 0), np.tile(places, (count, 1)), distance).reshape(
-        count, count
-    )
+    return measure(shapes, np.repeat(places, count, 0), np.tile(places, (count, 1)), distance).reshape(count, count)
 
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_spd_equals_the_reference(seed):
     shapes, places = case(seed)
-    np.testing.assert_allclose(
-        all_pairs(shapes, places, "spd"), reference.shortest_paths(shapes, places), atol=2e-5
-    )
+    np.testing.assert_allclose(all_pairs(shapes, places, "spd"), reference.shortest_paths(shapes, places), atol=2e-5)
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -87,3 +80,12 @@ def test_routes_are_as_long_as_their_trips_and_stay_on_land(seed, name):
         for route, trip in zip(problem.distance.routes(site, rows), trips, strict=True):
             assert (np.inf if route is None else route.length) == pytest.approx(trip, abs=1e-7)
             assert route is None or not (DISTANCES[name].avoids_obstacles and route.intersects(inside))
+
+
+@pytest.mark.parametrize("seed", SEEDS[:16])
+def test_on_the_globe_the_same_shapes_give_the_same_paths_but_for_closed_gaps(seed):
+    shapes, places = case(seed, on_grid=False, count=8)
+    starts, ends = np.repeat(places, 8, 0) * 300, np.tile(places, (8, 1)) * 300
+    large = list(shapely.transform(shapes, lambda xy: xy * 300))
+    found = measure(large, starts, ends, earth=True, simplify=0)
+    np.testing.assert_allclose(found, 300 * reference.shortest_paths(shapes, places).ravel(), atol=3)

@@ -14,9 +14,7 @@ from tests.helpers import command, measure
 @pytest.mark.parametrize("distance", ["euclidean", "spd", "p2d", "pd"])
 def test_every_hand_worked_case(data, distance):
     cases = json.loads((data.parent / "cases" / "distances.json").read_text())
-    found = {
-        c["name"]: measure(shapely.from_wkt(c["obstacles"]), c["start"], c["end"], distance)[0] for c in cases
-    }
+    found = {c["name"]: measure(shapely.from_wkt(c["obstacles"]), c["start"], c["end"], distance)[0] for c in cases}
     assert found == pytest.approx({c["name"]: c[distance] or np.inf for c in cases}, rel=1e-12)
 
 

@@ -38,9 +38,7 @@ def cost_of_ignoring(plans: Sequence[Plan]) -> str:
     by_distance = {plan.distance: plan for plan in plans}
     straight, around = by_distance["euclidean"], by_distance[TRUE_DISTANCE]
     if straight.true_cost is None or straight.served_weight > around.served_weight:
-        return (
-            "Ignoring the obstacles gives a plan that sends people to facilities they have no way to reach."
-        )
+        return "Ignoring the obstacles gives a plan that sends people to facilities they have no way to reach."
     if not around.true_cost or not straight.true_cost:
         return "Ignoring the obstacles costs nothing here: every facility stands at its demand."
     extra = straight.true_cost / around.true_cost - 1

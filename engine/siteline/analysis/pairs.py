@@ -10,9 +10,7 @@ from siteline.model.errors import counted, listing
 from siteline.scenario import Scenario, layer_of, thinning_of
 
 
-def pair_distances(
-    scenario: Scenario, starts: Floats, ends: Floats, distance: str
-) -> tuple[Floats, list[str]]:
+def pair_distances(scenario: Scenario, starts: Floats, ends: Floats, distance: str) -> tuple[Floats, list[str]]:
     """Each pair's distance among a scenario's obstacles, and warnings. No point is moved."""
     kind = distance_named(distance)
     if not len(starts):
@@ -29,10 +27,8 @@ def pair_distances(
     if terrain.thinned_to:
         warnings.append(f"Banks were thinned to {terrain.thinned_to:g} m; --simplify 0 turns that off.")
     if (error := projection.worst_error(both)) > 0.01:
-        warnings.append(
-            f"The area is so large that the map projection stretches distances by up to {error:.1%}."
-        )
-    wet = np.flatnonzero(terrain.drowns(starts) | terrain.drowns(ends)) if kind.avoids_obstacles else []
+        warnings.append(f"The area is so large that the map projection stretches distances by up to {error:.1%}.")
+    wet = np.flatnonzero((terrain.drowns(starts) | terrain.drowns(ends)) & kind.avoids_obstacles)
     if len(wet):
         lengths[wet] = np.inf
         warnings.append(

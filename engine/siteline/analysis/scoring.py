@@ -18,9 +18,7 @@ def score_draft(problem: Problem, request: Request, draft: Draft, seconds: float
     _check_sites(problem, request, draft.sites)
     assignment, weights = np.array(draft.assignment, dtype=np.int64), problem.weights
     _require(assignment.shape == weights.shape, "it does not account for every demand point")
-    _require(
-        ((assignment >= UNSERVED) & (assignment < len(draft.sites))).all(), "it uses a site that it lacks"
-    )
+    _require(((assignment >= UNSERVED) & (assignment < len(draft.sites))).all(), "it uses a site that it lacks")
     served = assignment != UNSERVED
     trips, anchors = problem.distance.trips(draft.sites, assignment)
     _require(np.isfinite(trips[served]).all(), "it sends demand to a facility that cannot be reached")
@@ -44,6 +42,7 @@ def score_draft(problem: Problem, request: Request, draft: Draft, seconds: float
         cost=cost,
         true_cost=true_cost if np.isfinite(true_cost) else None,
         logistic_cost=cost * request.price_per_km,
+        price_per_km=request.price_per_km,
         mean_distance=cost / served_weight if served_weight else None,
         p90_distance=_quantile(trips[counting], weights[counting], 0.9),
         max_distance=_quantile(trips[counting], weights[counting], 1.0),
@@ -75,24 +74,17 @@ def _check_sites(problem: Problem, request: Request, sites: Floats) -> None:
     _require(np.array_equal(existing, problem.existing), "it moves or drops an existing facility")
     _require(request.k is None or len(new) == request.k, f"it has {len(new)} new facilities, not {request.k}")
     _require(np.isfinite(new).all(), "a facility has no place")
-    _require(
-        not problem.ground.buries(new).any(),
-        "a facility is in an obstacle, on a bridge or in a no-build zone",
-    )
+    _require(not problem.ground.buries(new).any(), "a facility is in an obstacle, on a bridge or in a no-build zone")
     if problem.candidates is not None:
         for place, times in zip(*np.unique(new, axis=0, return_counts=True), strict=True):
-            _require(
-                times <= (problem.candidates == place).all(axis=1).sum(), "a facility is on no free candidate"
-            )
+            _require(times <= (problem.candidates == place).all(axis=1).sum(), "a facility is on no free candidate")
 
 
 def _quantile(trips: Floats, weights: Floats, share: float) -> float | None:
     """The shortest trip that this share of the served weight stays within."""
     if not len(trips):
         return None
-    return float(
-        trips.max() if share == 1 else np.quantile(trips, share, weights=weights, method="inverted_cdf")
-    )
+    return float(trips.max() if share == 1 else np.quantile(trips, share, weights=weights, method="inverted_cdf"))
 
 
 def _facilities(problem: Problem, sites: Floats, assignment: Ints, trips: Floats) -> tuple[Facility, ...]:
@@ -104,10 +96,7 @@ def _facilities(problem: Problem, sites: Floats, assignment: Ints, trips: Floats
     if problem.candidates is None:
         names += [f"Facility {number + 1}" for number in range(len(sites) - fixed)]
     else:
-        rows = [
-            problem.candidate_rows[(problem.candidates == site).all(axis=1).argmax()]
-            for site in sites[fixed:]
-        ]
+        rows = [problem.candidate_rows[(problem.candidates == site).all(axis=1).argmax()] for site in sites[fixed:]]
         names += layer_of(problem.scenario, "candidates").labels(rows)
     return tuple(
         Facility(

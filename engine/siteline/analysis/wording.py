@@ -38,3 +38,9 @@ def how_it_ended(plan: Plan) -> str:
     if plan.stop_reason == "given":
         return "The sites were scored as given."
     return f"Stopped after {plan.seconds:.2f} s because {STOP_REASONS[plan.stop_reason]}."
+
+
+def markers(plan: Plan) -> list[str]:
+    """The short labels on the map: E1, E2 and so on for existing facilities, and 1, 2 for new ones."""
+    existing = sum(facility.existing for facility in plan.facilities)
+    return [f"E{n + 1}" if n < existing else str(n - existing + 1) for n in range(len(plan.facilities))]

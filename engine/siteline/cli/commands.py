@@ -22,12 +22,7 @@ from siteline.solvers.warmup import warm_up
 
 
 def plan(
-    inputs: Inputs,
-    reading: Reading,
-    measuring: Measuring,
-    solving: Solving | None,
-    out: Path | None,
-    json: bool,
+    inputs: Inputs, reading: Reading, measuring: Measuring, solving: Solving | None, out: Path | None, json: bool
 ) -> None:
     """Solve, or with no `solving` only score."""
     if out:
@@ -63,9 +58,7 @@ def distance(pairs: Path, inputs: Inputs, name: str | None) -> None:
         warm_up(control, [name or DEFAULT_DISTANCE])
         lengths, warnings = pair_distances(scenario, starts, ends, name or DEFAULT_DISTANCE)
     output.warn(warnings)
-    table.assign(distance=list(map(repr, lengths.tolist()))).to_csv(
-        sys.stdout, index=False, lineterminator="\n"
-    )
+    table.assign(distance=list(map(repr, lengths.tolist()))).to_csv(sys.stdout, index=False, lineterminator="\n")
 
 
 def inspect(file: Path, reading: Reading, crs: str | None, json: bool) -> None:

@@ -24,17 +24,11 @@ def _reading(help: str, *names: str, metavar: str = "COLUMN") -> Any:
 
 Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
 Out = Annotated[Path | None, Option(help="Write the plan to this file; its ending names the format.")]
-Crs = Annotated[
-    str | None, _input("For files that do not state theirs: EPSG:N, or planar for plain x and y.", "C")
-]
-Simplify = Annotated[
-    float | None, _input("Thin banks by this much; 0 for not at all. Default: up to 5.", "METRES")
-]
+Crs = Annotated[str | None, _input("For files that do not state theirs: EPSG:N, or planar for plain x and y.", "C")]
+Simplify = Annotated[float | None, _input("Thin banks by this much; 0 for not at all. Default: up to 5.", "METRES")]
 Obstacles = Annotated[Path | None, _input("Rivers, lakes and the like: polygons, or lines with a width.")]
 Bridges = Annotated[Path | None, _input("Bridges: lines, deck polygons or points.")]
-DistanceName = Annotated[
-    str | None, _flag("Plan", "spd (default), or another from `siteline list`.", metavar="D")
-]
+DistanceName = Annotated[str | None, _flag("Plan", "spd (default), or another from `siteline list`.", metavar="D")]
 
 
 @dataclass(frozen=True)
@@ -65,9 +59,7 @@ class Inputs:
 @dataclass(frozen=True)
 class Measuring:
     distance: DistanceName = None
-    price_per_km: Annotated[
-        float | None, _flag("Plan", "For the logistic cost. Default: 1.", metavar="P")
-    ] = None
+    price_per_km: Annotated[float | None, _flag("Plan", "For the logistic cost. Default: 1.", metavar="P")] = None
 
 
 @dataclass(frozen=True)
@@ -76,23 +68,19 @@ class Solving:
     solver: Annotated[str | None, _flag("Plan", "A solver from `siteline list`.", metavar="S")] = None
     seed: Annotated[int | None, _flag("Plan", "The same seed gives the same plan.", metavar="N")] = None
     time_limit: Annotated[float | None, _flag("Plan", "Then give the best so far.", metavar="SECONDS")] = None
-    option: Annotated[
-        list[str] | None, _flag("Plan", "One of the solver's options.", metavar="NAME=VALUE")
-    ] = None
+    option: Annotated[list[str] | None, _flag("Plan", "One of the solver's options.", metavar="NAME=VALUE")] = None
 
 
 def with_groups(command: Callable[..., None]) -> Callable[..., None]:
     """Show typer the fields of a command's dataclass parameters as flags, and gather them again."""
     own = inspect.signature(command).parameters
-    groups = {name: p.annotation for name, p in own.items() if is_dataclass(p.annotation)}
+    groups: dict[str, Any] = {name: p.annotation for name, p in own.items() if is_dataclass(p.annotation)}
     members = {name: inspect.signature(group).parameters for name, group in groups.items()}
     flat = [p for name in own for p in (members[name].values() if name in groups else [own[name]])]
 
     @functools.wraps(command)
     def gathered(**given: Any) -> None:
-        made = {
-            name: group(**{flag: given.pop(flag) for flag in members[name]}) for name, group in groups.items()
-        }
+        made = {name: group(**{flag: given.pop(flag) for flag in members[name]}) for name, group in groups.items()}
         command(**given, **made)
 
     signature = inspect.Signature([p.replace(kind=inspect.Parameter.KEYWORD_ONLY) for p in flat])

@@ -20,9 +20,7 @@ def gather(inputs: Inputs, reading: Reading, *groups: Measuring | Solving | None
     base = load_example(inputs.example) if inputs.example else Scenario(crs=inputs.crs)
     settings = dict(examples()[inputs.example].settings) if inputs.example else {}
     for group in groups:
-        settings |= (
-            {name: value for name, value in asdict(group).items() if value is not None} if group else {}
-        )
+        settings |= {name: value for name, value in asdict(group).items() if value is not None} if group else {}
     settings["options"] = dict(map(_option, settings.pop("option", [])))
     request = Request(**settings)
     return with_files(base, inputs, reading), request

@@ -18,9 +18,7 @@ app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_mar
 @app.callback(invoke_without_command=True)
 def dashboard(
     context: typer.Context,
-    port: Annotated[
-        int | None, typer.Option(min=1, max=65535, help="Default: 8501, or the next free.")
-    ] = None,
+    port: Annotated[int | None, typer.Option(min=1, max=65535, help="Default: 8501, or the next free.")] = None,
     headless: Annotated[bool, typer.Option("--headless", help="Do not open a browser.")] = False,
 ) -> None:
     """Place facilities around rivers, lakes and mountains. With no command, open the dashboard."""
@@ -73,9 +71,7 @@ def distance(
     """Print a table of pairs again, with the distance of each."""
     from siteline.cli import commands
 
-    commands.distance(
-        pairs, Inputs(obstacles=obstacles, bridges=bridges, crs=crs, simplify=simplify), distance
-    )
+    commands.distance(pairs, Inputs(obstacles=obstacles, bridges=bridges, crs=crs, simplify=simplify), distance)
 
 
 @app.command()

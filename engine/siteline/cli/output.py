@@ -24,14 +24,14 @@ from siteline.solvers.warmup import COMPILING
 @contextmanager
 def progress() -> Iterator[Control]:
     """One changing line on a terminal; in a log, only the long wait. Ctrl-C once asks for the best so far."""
-    cancel, terminal, told = threading.Event(), sys.stderr.isatty(), set()
+    cancel, told, terminal = threading.Event(), threading.Event(), sys.stderr.isatty()
 
     def report(message: str) -> None:
         if terminal:
             width = shutil.get_terminal_size().columns - 1
             print(f"\r{message[:width]:<{width}}\r", end="", file=sys.stderr, flush=True)
-        elif message.endswith(COMPILING) and not told:
-            told.add(message)
+        elif message.endswith(COMPILING) and not told.is_set():
+            told.set()
             print(COMPILING, file=sys.stderr, flush=True)
 
     def interrupt(*_: object) -> None:
@@ -74,15 +74,7 @@ def print_plan(plan: Plan) -> None:
 
 
 def print_runs(plans: Sequence[Plan]) -> None:
-    columns = [
-        "distance",
-        "cost",
-        "true_cost",
-        "mean_distance",
-        "unserved_weight",
-        "seconds",
-        "prepare_seconds",
-    ]
+    columns = ["distance", "cost", "true_cost", "mean_distance", "unserved_weight", "seconds", "prepare_seconds"]
     print_table(pd.DataFrame([{name: getattr(plan, name) for name in columns} for plan in plans]).round(3))
 
 

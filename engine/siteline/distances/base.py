@@ -6,8 +6,8 @@ from typing import ClassVar
 import numpy as np
 
 from siteline.compiled import THREADS, in_chunks
-from siteline.geometry.ordering import curve_ranks
 from siteline.geometry.land import WATER
+from siteline.geometry.ordering import curve_ranks
 from siteline.geometry.terrain import Terrain
 from siteline.model.arrays import Floats, Ints, Shape
 

@@ -45,9 +45,7 @@ class _Bug(Distance):
 
     def _measure(self, sites: Floats, spans: Ints, rows: Ints, lengths: Floats, anchors: Floats) -> None:
         edges, epsilon = self.terrain.outlines.edges, self.terrain.epsilon
-        bug_kernels.measure(
-            edges, self.points, sites, spans, rows, self._whole_outline, epsilon, lengths, anchors
-        )
+        bug_kernels.measure(edges, self.points, sites, spans, rows, self._whole_outline, epsilon, lengths, anchors)
 
 
 class ShorterSide(_Bug):

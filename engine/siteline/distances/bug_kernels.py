@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from siteline.compiled import kernel, leaf
+from siteline.compiled import kernel, leaf, whole
 from siteline.distances.sight import HIT, LEAVE, NOTHING, STARTS_BLOCKED, STARTS_CLEAR, fan, meet, sector_of
 from siteline.geometry.outlines import OUTLINE, PERIMETER, POSITION
 from siteline.model.arrays import Floats, Ints
@@ -19,7 +19,7 @@ DETOUR_OUTLINE, HIT_ALONG, HIT_AT, LEAVE_ALONG, LEAVE_AT = range(5)
 
 @leaf
 def _walk(
-    edges: Floats, events: Floats, count: int, hit: int, length: float, whole: bool, epsilon: float,
+    edges: Floats, events: Floats, count: int, hit: int, length: float, all_round: bool, epsilon: float,
     detours: Floats,
 ) -> tuple[float, int]:  # fmt: skip
     """Follow the line, from the event `hit` or else (-1) from a clear start. Returns length and detours."""
@@ -44,7 +44,7 @@ def _walk(
         if leave < 0:
             return np.inf, 0
         done = max(last, events[hit, _ALONG])
-        total += (perimeter if whole else way) - (done - events[hit, _ALONG])
+        total += (perimeter if all_round else way) - (done - events[hit, _ALONG])
         detours[made, DETOUR_OUTLINE] = outline
         detours[made, HIT_ALONG], detours[made, HIT_AT] = events[hit, _ALONG], events[hit, _AT]
         detours[made, LEAVE_ALONG], detours[made, LEAVE_AT] = done, events[leave, _AT]
@@ -54,7 +54,7 @@ def _walk(
 
 @leaf
 def trip(
-    edges: Floats, starts: Ints, members: Ints, x: float, y: float, dx: float, dy: float, whole: bool,
+    edges: Floats, starts: Ints, members: Ints, x: float, y: float, dx: float, dy: float, all_round: bool,
     epsilon: float, events: Floats, detours: Floats,
 ) -> tuple[float, int]:  # fmt: skip
     """The trip from the point (x + dx, y + dy) to the fan's origin. Returns its length and its detours."""
@@ -63,7 +63,7 @@ def trip(
         return length, 0
     ux, uy = -dx / length, -dy / length
     sector = sector_of(dx, dy, len(starts) - 1)
-    count = np.int64(0)
+    count = whole(0)
     clear = blocked = False
     for slot in range(starts[sector], starts[sector + 1]):
         edge = members[slot]
@@ -79,7 +79,7 @@ def trip(
     # A start where shapes touch belongs to each wedge there: the first that leads anywhere is taken.
     for hit in range(-1, count):
         if (clear or not blocked) if hit < 0 else events[hit, _KIND] == STARTS_BLOCKED:
-            total, made = _walk(edges, events, count, hit, length, whole, epsilon, detours)
+            total, made = _walk(edges, events, count, hit, length, all_round, epsilon, detours)
             if total < np.inf:
                 return total, made
     return np.inf, 0
@@ -87,7 +87,7 @@ def trip(
 
 @kernel
 def measure(
-    edges: Floats, points: Floats, sites: Floats, spans: Ints, rows: Ints, whole: bool, epsilon: float,
+    edges: Floats, points: Floats, sites: Floats, spans: Ints, rows: Ints, all_round: bool, epsilon: float,
     lengths: Floats, anchors: Floats,
 ) -> None:  # fmt: skip
     """Fill `lengths`, and `anchors` unless it is empty, for a batch of trips: see `Distance._measure`."""
@@ -98,7 +98,7 @@ def measure(
         for slot in range(spans[site, 0], spans[site, 1]):
             out = spans[site, 2] + slot - spans[site, 0]
             dx, dy = points[rows[slot], 0] - x, points[rows[slot], 1] - y
-            lengths[out], made = trip(edges, starts, members, x, y, dx, dy, whole, epsilon, events, detours)
+            lengths[out], made = trip(edges, starts, members, x, y, dx, dy, all_round, epsilon, events, detours)
             if made and len(anchors):
                 share = 1 - detours[made - 1, LEAVE_ALONG] / math.sqrt(dx * dx + dy * dy)
                 anchors[out, 0], anchors[out, 1] = x + share * dx, y + share * dy

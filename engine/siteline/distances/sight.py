@@ -125,9 +125,7 @@ def meet(
 
 
 @leaf
-def sees(
-    edges: Floats, starts: Ints, members: Ints, x: float, y: float, dx: float, dy: float, epsilon: float
-) -> bool:
+def sees(edges: Floats, starts: Ints, members: Ints, x: float, y: float, dx: float, dy: float, epsilon: float) -> bool:
     """Whether the line from a fan's origin (x, y), which is on land, to (x + dx, y + dy) stays on land."""
     length = math.sqrt(dx * dx + dy * dy)
     if length <= epsilon:

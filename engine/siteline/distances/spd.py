@@ -35,9 +35,7 @@ class ShortestPath(Distance):
             _GRAPHS[terrain] = _corner_graph(terrain.outlines)
         self._tree, self._corners, self._graph = _GRAPHS[terrain]
         nodes = np.column_stack([self.points, np.zeros((len(self.points), 4))])
-        self._views = _links(
-            _sightlines(self._tree, nodes, self._corners, self._epsilon), nodes, self._corners
-        )
+        self._views = _links(_sightlines(self._tree, nodes, self._corners, self._epsilon), nodes, self._corners)
 
     def routes(self, site: Floats, rows: Ints) -> list[Shape | None]:
         x, y = map(float, site)

@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from siteline.compiled import kernel, leaf
+from siteline.compiled import kernel, leaf, whole
 from siteline.distances.box_tree import Tree, blocker
 from siteline.distances.sight import fan, sees
 from siteline.model.arrays import Floats, Ints
@@ -23,9 +23,7 @@ def _tangent(nodes: Floats, node: int, dx: float, dy: float, epsilon: float) -> 
 
 
 @leaf
-def _in_view(
-    tree: Tree, origins: Floats, origin: int, targets: Floats, first: int, epsilon: float, found: Ints
-) -> int:
+def _in_view(tree: Tree, origins: Floats, origin: int, targets: Floats, first: int, epsilon: float, found: Ints) -> int:
     """Put into `found` the targets, from `first` on, that a taut path can run to directly; count them."""
     x, y = origins[origin, 0], origins[origin, 1]
     tangent = 0
@@ -33,7 +31,7 @@ def _in_view(
         dx, dy = targets[target, 0] - x, targets[target, 1] - y
         found[np.uint64(tangent)] = target
         tangent += _tangent(origins, origin, dx, dy, epsilon) & _tangent(targets, target, dx, dy, epsilon)
-    count = suspect = np.int64(0)
+    count = suspect = whole(0)
     for target in found[:tangent]:
         edge = blocker(tree, x, y, targets[target, 0] - x, targets[target, 1] - y, epsilon, suspect)
         if edge < 0:
@@ -86,11 +84,11 @@ def search(
     site[0, 2] = site[0, 3] = site[0, 4] = site[0, 5] = 0.0
     for corner in range(count):
         reach[corner], parent[corner] = np.inf, -1
-    size = _in_view(tree, site, np.int64(0), corners, np.int64(0), epsilon, heap)
+    size = _in_view(tree, site, whole(0), corners, whole(0), epsilon, heap)
     for slot in range(size):
         corner = heap[slot]
         reach[corner] = math.sqrt((corners[corner, 0] - x) ** 2 + (corners[corner, 1] - y) ** 2)
-        _rise(heap, place, reach, slot, np.int64(corner))
+        _rise(heap, place, reach, slot, whole(corner))
     while size:
         corner = heap[0]
         size -= 1
@@ -103,11 +101,11 @@ def search(
             place[heap[slot]] = slot
             slot = child
         if size:
-            _rise(heap, place, reach, slot, np.int64(heap[size]))
+            _rise(heap, place, reach, slot, whole(heap[size]))
         for link in range(offsets[corner], offsets[corner + 1]):
-            other, through = np.int64(neighbours[link]), reach[corner] + lengths[link]
+            other, through = whole(neighbours[link]), reach[corner] + lengths[link]
             if through < reach[other]:
-                slot = np.int64(place[other])
+                slot = whole(place[other])
                 if reach[other] == np.inf:
                     slot = size
                     size += 1
@@ -144,7 +142,7 @@ def measure(
             if many:
                 clear = sees(edges, starts, members, x, y, dx, dy, epsilon)
             else:
-                clear = blocker(tree, x, y, dx, dy, epsilon, np.int64(0)) < 0
+                clear = blocker(tree, x, y, dx, dy, epsilon, whole(0)) < 0
             if clear:
                 lengths[out] = math.sqrt(dx * dx + dy * dy)
                 continue

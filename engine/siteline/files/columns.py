@@ -26,11 +26,7 @@ _PATTERNS = {
         r"(tot|total)?_?pop(ulation)?_?(\d+|tot|total|est)?|(weight|demand|population)_.*|.*_population",
         r"households|customers|pupils|students|patients",
     ],
-    "name": [
-        r"name",
-        r"label|title|nom|nombre|lib|.*_name|name_?\d+|name_.*|community",
-        r"id|geoid\d*|code|fid",
-    ],
+    "name": [r"name", r"label|title|nom|nombre|lib|.*_name|name_?\d+|name_.*|community", r"id|geoid\d*|code|fid"],
     "width": [r"width(_m|_metres|_meters)?"],
     "capacity": [r"capacity|cap|capacity_.*|places|seats|beds"],
     "fixed_cost": [r"fixed_?costs?|opening_cost|cost"],

@@ -49,9 +49,7 @@ def load(path: Path) -> list[Upload]:
         check_limit("file_mb", sum(part.stat().st_size for part in paths) / 1e6, path.name)
         return [Upload(part.name, part.read_bytes()) for part in paths]
     except OSError as error:
-        raise InputError(
-            f"{path} cannot be opened ({error.strerror}). Check the file's name and place."
-        ) from None
+        raise InputError(f"{path} cannot be opened ({error.strerror}). Check the file's name and place.") from None
 
 
 def _of_frame(frame: pd.DataFrame, role: Role | None) -> Sheet:
@@ -70,9 +68,7 @@ def _of_files(files: Sequence[Upload], role: Role | None, choices: Choices, pack
     mains = {file.name: file for file in files if _ending(file.name) in _MAIN_ENDINGS}
     mains = {name: file for name, file in mains.items() if _ending(name) != ".txt"} or mains
     if not mains and any(_ending(file.name) in gis.SHAPEFILE_PARTS for file in files):
-        raise InputError(
-            f"{files[0].name} is one part of a shapefile. Give the .shp, .dbf and .prj together."
-        )
+        raise InputError(f"{files[0].name} is one part of a shapefile. Give the .shp, .dbf and .prj together.")
     mains = mains or {file.name: file for file in files}
     notes: list[str] = []
     name = next(iter(mains))
@@ -81,9 +77,7 @@ def _of_files(files: Sequence[Upload], role: Role | None, choices: Choices, pack
         choices = replace(choices, layer=None)
     if _ending(name) == ".shp":
         parts = {_ending(file.name): file for file in files if file.name[:-4].lower() == name[:-4].lower()}
-        sheet = gis.read_shapefile(
-            {end: parts[end] for end in gis.SHAPEFILE_PARTS if end in parts}, role, choices
-        )
+        sheet = gis.read_shapefile({end: parts[end] for end in gis.SHAPEFILE_PARTS if end in parts}, role, choices)
     else:
         sheet = _of_file(mains[name], role, choices, packed)
     if len(mains) > 1:
@@ -134,9 +128,7 @@ def _unpacked(file: Upload) -> list[Upload]:
     except InputError:
         raise
     except (OSError, EOFError, ValueError, RuntimeError, zipfile.BadZipFile, zlib.error):
-        raise InputError(
-            f"{file.name} is a damaged or locked archive. Unpack it, or make it again."
-        ) from None
+        raise InputError(f"{file.name} is a damaged or locked archive. Unpack it, or make it again.") from None
     if not files:
         raise InputError(f"{file.name} holds no file that Siteline reads. Put a shapefile or a table in it.")
     return files

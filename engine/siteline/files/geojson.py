@@ -73,6 +73,4 @@ def _declared(document: Any, source: str) -> pyproj.CRS | None:
     try:
         return pyproj.CRS.from_epsg(code[1]) if code else None
     except pyproj.exceptions.CRSError:
-        raise InputError(
-            f"{source} names an unknown coordinate system. Export it again in EPSG:4326."
-        ) from None
+        raise InputError(f"{source} names an unknown coordinate system. Export it again in EPSG:4326.") from None

@@ -8,17 +8,13 @@ from siteline.model.layer import Role
 _DIMENSIONS = {"Point": 0, "Line": 1, "Polygon": 2}
 
 
-def choose_layer(
-    kinds: Mapping[str, str], role: Role | None, wanted: str | None, source: str, notes: list[str]
-) -> str:
+def choose_layer(kinds: Mapping[str, str], role: Role | None, wanted: str | None, source: str, notes: list[str]) -> str:
     """The layer that the user named, else one named after the role, else the first whose shapes suit it."""
     if not kinds:
         raise InputError(f"{source} holds no layer that Siteline can read. Export the data again.")
     if wanted is not None:
         if wanted not in kinds:
-            raise InputError(
-                f"{source} has no layer '{wanted}'. Choose one of (--layer): {listing(kinds, 20)}."
-            )
+            raise InputError(f"{source} has no layer '{wanted}'. Choose one of (--layer): {listing(kinds, 20)}.")
         return wanted
 
     def fit(name: str) -> tuple[bool, bool]:

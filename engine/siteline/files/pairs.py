@@ -18,10 +18,7 @@ def read_pairs(source: Source, crs: str | None) -> tuple[pd.DataFrame, Floats, F
     sheet = open_source(source, None, Choices(crs=crs))
     ends = []
     for end in "st":
-        x, y = (
-            column_named(end + axis, sheet.table, sheet.source, "sx, sy, tx and ty are needed")
-            for axis in "xy"
-        )
+        x, y = (column_named(end + axis, sheet.table, sheet.source, "sx, sy, tx and ty are needed") for axis in "xy")
         layer = interpret(replace(sheet, geometry=None), "starts", Choices(crs=crs, x=x, y=y))
         ends.append(shapely.get_coordinates(layer.geometry) if len(layer) else np.empty((0, 2)))
     return sheet.table, ends[0], ends[1]

@@ -58,10 +58,7 @@ def _in_one_column(column: pd.Series, sheet: Sheet) -> Shapes | None:
     if sum(WKT.match(cell) is not None for cell in sample) > len(sample) / 2:
         cells = [re.sub(r"^\s*SRID=\d+;", "", str(cell)) for cell in column]
         return shapely.from_wkt(np.array(cells, dtype=object), on_invalid="fix")
-    if (
-        sum(PAIR.fullmatch(cell) is not None and not _is_one_number(cell) for cell in sample)
-        > len(sample) / 2
-    ):
+    if sum(PAIR.fullmatch(cell) is not None and not _is_one_number(cell) for cell in sample) > len(sample) / 2:
         matches = [PAIR.fullmatch(str(cell)) for cell in column]
         first, second = np.array(
             [[float(part.replace(",", ".")) for part in m.groups()] if m else [np.nan] * 2 for m in matches]

@@ -33,13 +33,9 @@ def interpret(sheet: Sheet, role: str | None, choices: Choices) -> Layer:
     sheet = replace(sheet, notes=list(sheet.notes))
     kind = ROLES[role] if role else _ANY
     if not len(sheet.table):
-        if role in (None, "demand"):
-            raise InputError(
-                f"{sheet.source} has no rows. It needs one for each place, with its coordinates."
-            )
-        return replace(
-            Layer.of_shapes(str(role)), source=sheet.source, notes=(f"{sheet.source} has no rows.",)
-        )
+        if role in (None, "demand") or sheet.geometry is None:
+            raise InputError(f"{sheet.source} has no rows. It needs one for each place, with its coordinates.")
+        return replace(Layer.of_shapes(str(role)), source=sheet.source, notes=(f"{sheet.source} has no rows.",))
     check_limit("rows", len(sheet.table), sheet.source)
     shapes, columns = (sheet.geometry, {}) if sheet.geometry is not None else find_places(sheet, choices)
     check_limit("vertices", shapely.get_num_coordinates(shapes).sum(), sheet.source)
@@ -54,9 +50,7 @@ def interpret(sheet: Sheet, role: str | None, choices: Choices) -> Layer:
         except InputError as error:
             faults.add_general(error)
     faults.raise_any()
-    return Layer(
-        role or "demand", shapes, fields, sheet.table, sheet.source, tuple(sheet.notes), columns, crs
-    )
+    return Layer(role or "demand", shapes, fields, sheet.table, sheet.source, tuple(sheet.notes), columns, crs)
 
 
 def _checked_shapes(shapes: Shapes, role: Role, faults: Faults) -> Shapes:
@@ -80,23 +74,15 @@ def _names(sheet: Sheet, choices: Choices, columns: dict[str, str]) -> list[str]
     found = columns_meaning("name", sheet.table)
     if choices.name == NO_COLUMN or not (found or choices.name):
         return [""] * len(sheet.table)
-    columns["name"] = (
-        column_named(choices.name, sheet.table, sheet.source, "--name") if choices.name else found[0]
-    )
+    columns["name"] = column_named(choices.name, sheet.table, sheet.source, "--name") if choices.name else found[0]
     column = sheet.table[columns["name"]]
-    return [
-        "" if blank else str(cell).strip() for cell, blank in zip(column.tolist(), column.isna(), strict=True)
-    ]
+    return ["" if blank else str(cell).strip() for cell, blank in zip(column.tolist(), column.isna(), strict=True)]
 
 
 def _numbers(sheet: Sheet, meaning: str, choices: Choices, columns: dict[str, str], faults: Faults) -> Floats:
     """A field's values. Only weights must be there for every row; without any, each row counts as 1."""
     is_weight = meaning == "weight"
-    name = (
-        _weight_column(sheet, choices)
-        if is_weight
-        else next(iter(columns_meaning(meaning, sheet.table)), None)
-    )
+    name = _weight_column(sheet, choices) if is_weight else next(iter(columns_meaning(meaning, sheet.table)), None)
     if name is None:
         return np.full(len(sheet.table), 1.0 if is_weight else np.nan)
     values, wrong = parse_numbers(sheet.table[name], _decimal(sheet, name, choices, columns))
@@ -113,9 +99,7 @@ def _numbers(sheet: Sheet, meaning: str, choices: Choices, columns: dict[str, st
     faults.add(values < 0, f"'{name}' is negative", "Use 0 or more")
     faults.add(values > 1e15, f"'{name}' is too large", "Use a larger unit")
     if is_weight:
-        faults.add(
-            np.isnan(values) & ~wrong, f"'{name}' is missing", "Fill in the weight, or 0 for no demand"
-        )
+        faults.add(np.isnan(values) & ~wrong, f"'{name}' is missing", "Fill in the weight, or 0 for no demand")
     return values
 
 
@@ -146,9 +130,7 @@ def _decimal(sheet: Sheet, name: str, choices: Choices, columns: dict[str, str])
     row = None if mark else either_way(column)
     if row is None:
         return mark or "."
-    mark = decimal_mark(
-        cell for axis in "xy" if axis in columns for cell in sheet.table[columns[axis]].iloc[:200]
-    )
+    mark = decimal_mark(cell for axis in "xy" if axis in columns for cell in sheet.table[columns[axis]].iloc[:200])
     if mark is None and sheet.separator == ",":
         mark = "."
     # Coordinates often keep their points where all else is written the local way.

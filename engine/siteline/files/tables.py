@@ -16,8 +16,7 @@ from siteline.files.source import Sheet
 from siteline.model.errors import InputError, counted, listing
 
 WKT = re.compile(
-    r"\s*(SRID=\d+;)?\s*((MULTI)?(POINT|LINESTRING|POLYGON)|GEOMETRYCOLLECTION)\s*(Z|M|ZM)?\s*\(",
-    re.IGNORECASE,
+    r"\s*(SRID=\d+;)?\s*((MULTI)?(POINT|LINESTRING|POLYGON)|GEOMETRYCOLLECTION)\s*(Z|M|ZM)?\s*\(", re.IGNORECASE
 )
 PAIR = re.compile(
     r"\s*[(\[]?\s*([+-]?\d+(?:\.\d+)?(?=[\s,;]+[+-]?\d+\.\d)|[+-]?\d+\.\d+|[+-]?\d+,\d+(?=,?[\s;]))"
@@ -86,9 +85,7 @@ def _reader(text: str, separator: str) -> Any:
 def _fit(text: str, separator: str) -> tuple[bool, bool, float]:
     """How well a separator splits the first rows: into coordinates, and evenly."""
     try:
-        rows = [
-            row for row in islice(_reader(text[:1_000_000], separator), _HEAD_ROWS) if "".join(row).strip()
-        ]
+        rows = [row for row in islice(_reader(text[:1_000_000], separator), _HEAD_ROWS) if "".join(row).strip()]
     except csv.Error:
         return False, False, 0.0
     if not rows:

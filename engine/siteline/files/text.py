@@ -14,8 +14,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257"]
-_CODE_PAGES += ["cp932", "gb18030", "cp949", "big5", "cp850", "mac_roman"]
+CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257"]
+CODE_PAGES += ["cp932", "gb18030", "cp949", "big5", "cp850", "mac_roman"]
 
 
 def decode(upload: Upload, encoding: str | None, notes: list[str]) -> str:
@@ -36,7 +36,7 @@ def decode(upload: Upload, encoding: str | None, notes: list[str]) -> str:
             f"{upload.name} is not UTF-8 and was read as {encoding}. If names look wrong, name its "
             "encoding (--encoding)."
         )
-    text = text.lstrip("\ufeff").rstrip("\x00\x1a")
+    text = text.lstrip("\ufeff").removesuffix("\x1a")
     if "\x00" in text:
         raise InputError(
             f"{upload.name} is not a kind of file that Siteline reads, or it is damaged. Save it again as "
@@ -59,7 +59,7 @@ def _marked(data: bytes) -> str | None:
 def _code_page(data: bytes) -> str:
     # Rows of numbers say nothing about a language.
     sample = b"\n".join(line for line in data[:2_000_000].splitlines() if not line.isascii())[:50_000]
-    matches = charset_normalizer.from_bytes(sample, cp_isolation=_CODE_PAGES)
+    matches = charset_normalizer.from_bytes(sample, cp_isolation=CODE_PAGES)
     best = matches.best()
     if best is None:
         return "cp1252"

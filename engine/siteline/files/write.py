@@ -30,9 +30,7 @@ def geojson_bytes(layers: Mapping[str, gpd.GeoDataFrame]) -> bytes:
         for row, geometry in zip(rows, shapely.to_geojson(frame.geometry.to_numpy()), strict=True):
             properties = json.dumps({"kind": kind, **row}, ensure_ascii=False, default=str)
             features.append(f'{{"type":"Feature","properties":{properties},"geometry":{geometry or "null"}}}')
-    return ('{"type":"FeatureCollection","features":[\n' + ",\n".join(features) + "\n]}\n").encode(
-        errors="replace"
-    )
+    return ('{"type":"FeatureCollection","features":[\n' + ",\n".join(features) + "\n]}\n").encode(errors="replace")
 
 
 def _inert(cell: object) -> object:

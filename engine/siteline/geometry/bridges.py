@@ -23,9 +23,7 @@ class Bridge:
     joins: bool  # whether it leads from land to land
 
 
-def build_bridges(
-    shapes: Shapes, names: list[str], widths: Floats, water: Shape, overhang: float
-) -> list[Bridge]:
+def build_bridges(shapes: Shapes, names: list[str], widths: Floats, water: Shape, overhang: float) -> list[Bridge]:
     """Group, extend and widen. Decks reach `overhang` onto land, so that no sliver of water is left."""
     if not len(shapes):
         return []
@@ -50,9 +48,7 @@ def _deck(shapes: Shapes, width: float, water: Shape, overhang: float) -> Shape:
     for point in shapely.get_coordinates(parts_of(shapes, 0)):
         lines += _shortest_crossing(point, water, overhang)
     pieces = [_extended(line, water, overhang).buffer(width / 2, cap_style="flat") for line in lines]
-    pieces += [
-        _extended_polygon(part, water, overhang) for part in parts_of(shapely.union_all(parts_of(shapes)))
-    ]
+    pieces += [_extended_polygon(part, water, overhang) for part in parts_of(shapely.union_all(parts_of(shapes)))]
     return shapely.union_all(pieces)
 
 
@@ -134,9 +130,7 @@ def _shortest_crossing(point: Floats, water: Shape, overhang: float) -> list[Sha
         ahead, behind = _to_the_bank(point, headings, water), _to_the_bank(point, -headings, water)
         pick = int((ahead + behind).argmin())
         best, spread = turns[pick], spread / 45
-    return [
-        shapely.linestrings([point - headings[pick] * behind[pick], point + headings[pick] * ahead[pick]])
-    ]
+    return [shapely.linestrings([point - headings[pick] * behind[pick], point + headings[pick] * ahead[pick]])]
 
 
 def _to_the_bank(point: Floats, headings: Floats, water: Shape) -> Floats:

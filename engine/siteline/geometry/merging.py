@@ -18,6 +18,7 @@ def groups(count: int, first: Ints, second: Ints) -> Ints:
 
 def dissolve(polygons: Shapes, epsilon: float) -> Shape:
     """The union, in which shapes that touch but for rounding error share their vertices exactly."""
+    epsilon *= 4  # so that no edge is left whose two ends a sight test takes for one place
     merged = shapely.union_all(_welded(parts_of(polygons), epsilon))
     # The union computes new crossing points, which bring rounding error of their own.
     return shapely.multipolygons(parts_of(shapely.union_all(_welded(parts_of(merged), epsilon))))
@@ -38,9 +39,7 @@ def close_gaps(water: Shape, gap: float) -> Shape:
     if not len(a):
         return water
     facing = [shapely.intersection(p, shapely.buffer(q, gap, quad_segs=4)) for p, q in ((a, b), (b, a))]
-    hulls = shapely.convex_hull(
-        shapely.geometrycollections(np.column_stack([*facing, shapely.shortest_line(a, b)]))
-    )
+    hulls = shapely.convex_hull(shapely.geometrycollections(np.column_stack([*facing, shapely.shortest_line(a, b)])))
     shapely.prepare(water)
     hulls = hulls[~shapely.covers(water, hulls)]  # the two banks of a thin stream are no gap either
     plugs = shapely.buffer(hulls, gap / 100, cap_style="square", join_style="bevel")
@@ -51,9 +50,7 @@ def _without_slivers(water: Shape, gap: float) -> Shape:
     """Fill the islands that are nowhere `gap` wide."""
     rings = Rings.of(water)
     outlines = shapely.polygons(shapely.get_rings(parts_of(water)))
-    sliver = (np.diff(rings.polygon, prepend=-1) == 0) & (
-        shapely.area(outlines) < gap * shapely.length(outlines)
-    )
+    sliver = (np.diff(rings.polygon, prepend=-1) == 0) & (shapely.area(outlines) < gap * shapely.length(outlines))
     sliver[sliver] = shapely.is_empty(shapely.buffer(outlines[sliver], -gap / 2))
     kept = ~sliver[rings.ring]
     return shapely.union_all(Rings(rings.xy[kept], rings.ring[kept], rings.polygon).polygons())

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from siteline.model.arrays import Floats, Ints, Shape, Shapes
+from siteline.model.arrays import Floats, Ints, Shape, Shapes, sums
 
 
 def parts_of(shapes: Shape | Shapes, dimension: int = 2) -> Shapes:
@@ -58,7 +58,7 @@ class Rings:
         length = np.hypot(*(self.xy[self.following] - self.xy).T)
         before = np.cumsum(length) - length
         first = np.searchsorted(self.ring, self.ring)
-        return length, before - before[first], np.bincount(self.ring, length)[self.ring]
+        return length, before - before[first], sums(self.ring, length)[self.ring]
 
     def polygons(self) -> Shapes:
         """Polygons again. Rings of under three vertices are left out, and a lost shell takes its holes."""

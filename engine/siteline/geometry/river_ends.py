@@ -22,16 +22,12 @@ def at_a_clipped_end(bends: Floats, points: Floats, terrain: Terrain) -> Mask:
     slack = _EDGE * float(np.ptp(points, axis=0).max())
     outermost = np.flatnonzero(shapely.distance(places, hull) <= slack)
     rivers = parts_of(terrain.uncut)
-    for bend, river in zip(
-        outermost, rivers[shapely.STRtree(rivers).nearest(places[outermost])], strict=True
-    ):
+    for bend, river in zip(outermost, rivers[shapely.STRtree(rivers).nearest(places[outermost])], strict=True):
         width = 2 * river.area / river.length
         if river.length / 2 >= _RIVER_LIKE * width:
             # A circle about a river's end cuts the river once; about a meander, twice.
             cuts = parts_of(places[bend].buffer(3 * width).exterior.intersection(river), 1)
             found[bend] = (
-                len(parts_of(shapely.line_merge(shapely.multilinestrings(cuts)), 1)) == 1
-                if len(cuts)
-                else False
+                len(parts_of(shapely.line_merge(shapely.multilinestrings(cuts)), 1)) == 1 if len(cuts) else False
             )
     return found

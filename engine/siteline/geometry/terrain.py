@@ -82,9 +82,11 @@ def prepare_terrain(
         _widths(layer, layer_shapes, extent, notes)
         for layer, layer_shapes in ((obstacles, shapes), (bridges, crossings))
     ]
-    true_water = dissolve(_areas(shapes, widths[0]), epsilon)
-    if not projection.planar and not true_water.is_empty:
-        true_water = shapely.multipolygons(parts_of(close_gaps(true_water, _GAP_M)))
+    areas = _areas(shapes, widths[0])
+    if projection.planar or not len(areas):
+        true_water = dissolve(areas, epsilon)
+    else:
+        true_water = shapely.multipolygons(parts_of(close_gaps(shapely.union_all(areas), _GAP_M)))
 
     built = build_bridges(crossings, bridges.labels(), widths[1], true_water, 2 * margin)
     if idle := [bridge.name for bridge in built if not bridge.joins]:
@@ -101,8 +103,8 @@ def prepare_terrain(
         ashore = points[~shapely.contains_xy(true_water, *points.T)]
         uncut = thin(true_water, tolerance, points=ashore, decks=decks)
     water = uncut
-    if len(decks):
-        water = dissolve(parts_of(uncut.difference(shapely.union_all(decks))), epsilon)
+    if len(decks) or not projection.planar:  # every overlay can leave edges too short for the kernels
+        water = dissolve(parts_of(shapely.difference(uncut, shapely.union_all(decks))), epsilon)
 
     check_limit("bank_vertices", shapely.get_num_coordinates(water), obstacles.source or "The drawing")
     room = 2 * extent + 2 * max((float(width.max(initial=0)) for width in widths), default=0)

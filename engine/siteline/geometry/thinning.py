@@ -66,9 +66,7 @@ def _split_spans(
     tried = np.flatnonzero(~split)
     strip, found = others.query(shapely.polygons(np.stack(corners, axis=1)[tried]), predicate="intersects")
     strip = tried[strip]
-    own = ((found >= vertex[start[strip]]) & (found <= vertex[stop[strip] - 1])) | (
-        found == vertex[stop[strip]]
-    )
+    own = ((found >= vertex[start[strip]]) & (found <= vertex[stop[strip] - 1])) | (found == vertex[stop[strip]])
     split[strip[~own]] = True
 
     kept[member[farthest[split]]] = True

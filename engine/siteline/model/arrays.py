@@ -10,3 +10,8 @@ Ints: TypeAlias = NDArray[np.integer[Any]]
 Mask: TypeAlias = NDArray[np.bool_]
 Shape: TypeAlias = Any  # one shapely geometry
 Shapes: TypeAlias = NDArray[Any]  # an array of them
+
+
+def sums(labels: Ints, values: Floats, count: int = 0) -> Floats:
+    """The sum of the values for each label from 0 up, and for at least `count` labels."""
+    return np.bincount(labels, values, count).astype(float, copy=False)

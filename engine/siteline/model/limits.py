@@ -17,9 +17,7 @@ LIMITS: Mapping[str, Limit] = {
     "unpacked_mb": Limit(600, "MB when unpacked", "Cut it down to the study area"),
     "rows": Limit(2_000_000, "rows", "Add up neighbouring rows, or cut it down to the study area"),
     "vertices": Limit(5_000_000, "vertices", "Simplify the shapes, or cut them down to the study area"),
-    "bank_vertices": Limit(
-        150_000, "vertices after thinning", "Thin them more (--simplify), or cut them down"
-    ),
+    "bank_vertices": Limit(150_000, "vertices after thinning", "Thin them more (--simplify), or cut them down"),
     "facilities": Limit(2_000, "facilities", "Ask for fewer, or split the area"),
 }
 

@@ -61,6 +61,7 @@ class Plan:
     cost: float
     true_cost: float | None
     logistic_cost: float
+    price_per_km: float
     mean_distance: float | None
     p90_distance: float | None
     max_distance: float | None

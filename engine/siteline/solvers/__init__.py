@@ -6,9 +6,7 @@ from siteline.model.errors import InputError
 from siteline.solvers.base import Solver
 from siteline.solvers.kmeans import KMEANS
 
-SOLVERS: Mapping[str, Solver] = {
-    "kmeans": KMEANS,
-}
+SOLVERS: Mapping[str, Solver] = {"kmeans": KMEANS}
 
 
 def solver_named(name: str) -> Solver:

@@ -55,6 +55,4 @@ class Solver:
             if name not in self.options:
                 known = ", ".join(self.options) or "none"
                 raise InputError(f"{self.title} has no option '{name}'. Its options are: {known}.")
-        return {
-            name: option.parse(name, given.get(name, option.default)) for name, option in self.options.items()
-        }
+        return {name: option.parse(name, given.get(name, option.default)) for name, option in self.options.items()}

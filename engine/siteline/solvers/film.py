@@ -26,7 +26,5 @@ class Film:
         if len(self._frames) >= np.clip(_MOST_CELLS // len(assignment), 8, _MOST_FRAMES):
             costs = np.array([frame.cost for frame in self._frames])
             del self._frames[1 + int(np.abs(np.diff(costs)).argmin())]  # the one that changed least
-        self._frames.append(
-            Frame(sites.copy(), assignment.astype(np.int16), cost, self._control.seconds, note)
-        )
+        self._frames.append(Frame(sites.copy(), assignment.astype(np.int16), cost, self._control.seconds, note))
         self._control.report(f"{note} Cost {amount(cost)}.")

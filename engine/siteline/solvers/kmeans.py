@@ -17,7 +17,7 @@ def run(problem: Problem, request: Request, control: Control) -> Draft:
     new, _ = starting_sites(problem, request.k or 0, np.random.default_rng(request.seed))
     threshold = request.options["threshold"] * float(np.ptp(problem.points, axis=0).max())
     film, seen = Film(control), set()
-    best = (np.inf, new, np.empty(0, dtype=np.int64))
+    best: tuple[float, Floats, Ints] = (np.inf, new, np.empty(0, dtype=np.int64))
     note = "The starting centres."
     for done in range(request.options["max_iterations"] + 1):
         sites = np.vstack([problem.existing, new])
@@ -50,18 +50,14 @@ def move_to_means(problem: Problem, sites: Floats, assignment: Ints, trips: Floa
     if len(empty):
         burden = problem.weights * np.where(np.isfinite(trips), trips, 0.0)
         rows[empty] = np.argsort(-burden, kind="stable")[: len(empty)]
-        wanted[empty] = np.where(
-            burden[rows[empty], None] > 0, problem.points[rows[empty]], sites[fixed:][empty]
-        )
+        wanted[empty] = np.where(burden[rows[empty], None] > 0, problem.points[rows[empty]], sites[fixed:][empty])
     moved = np.empty_like(wanted)
     order = np.argsort(np.isin(np.arange(len(rows)), empty), kind="stable")  # busy centres choose first
     moved[order] = problem.place(wanted[order], rows[order])
     for lost in np.flatnonzero(np.isnan(moved[:, 0])):
         # No room there: take back one of the places that the others have left.
         left = [site for site in sites[fixed:] if not (moved == site).all(axis=1).any()]
-        moved[lost] = min(
-            left, key=lambda site: np.hypot(*(site - sites[fixed + lost])), default=sites[fixed + lost]
-        )
+        moved[lost] = min(left, key=lambda site: np.hypot(*(site - sites[fixed + lost])), default=sites[fixed + lost])
 
     note = "each centre moves to the weighted mean of its points."
     if problem.candidates is not None:
@@ -79,8 +75,6 @@ KMEANS = Solver(
     run=run,
     options={
         "max_iterations": Option("Most rounds", 100, least=1, most=10_000),
-        "threshold": Option(
-            "Stop when no centre moves more than this share of the area's width", 1e-6, most=1
-        ),
+        "threshold": Option("Stop when no centre moves more than this share of the area's width", 1e-6, most=1),
     },
 )

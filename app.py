@@ -1,0 +1,3 @@
+from siteline_ui.shell import run_app
+
+run_app()

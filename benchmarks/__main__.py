@@ -1,0 +1,21 @@
+"""`python -m benchmarks [NAME ...]` prints the tables of docs/benchmarks.md; with no name, all of them."""
+
+import importlib
+import sys
+
+from benchmarks.common import DATA
+from siteline.distances import DISTANCES
+from siteline.model.control import Control
+from siteline.solvers import SOLVERS
+from siteline.solvers.warmup import warm_up
+
+NAMES = ("distances", "dashboard")
+
+if not DATA.is_dir():
+    sys.exit(f"The benchmarks need the real data. Set SITELINE_DATA to its folder: there is none at {DATA}.")
+if unknown := set(sys.argv[1:]) - set(NAMES):
+    sys.exit(f"No benchmark is called {', '.join(unknown)}. Choose among: {', '.join(NAMES)}.")
+for solver in SOLVERS:
+    warm_up(Control(), DISTANCES, solver)
+for name in sys.argv[1:] or NAMES:
+    importlib.import_module(f"benchmarks.{name}").run()

@@ -1,0 +1,46 @@
+"""What the benchmarks share: the real data, a stopwatch, and tables."""
+
+import os
+import sys
+import time
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numpy as np
+
+from siteline import Scenario
+from siteline.model.arrays import Floats
+from siteline.problem import Problem
+
+T = TypeVar("T")
+ROOT = Path(__file__).parents[1]
+DATA = Path(os.environ.get("SITELINE_DATA", ROOT.parent / "shared" / "data"))
+
+
+def timed(work: Callable[..., T], *arguments: Any, **options: Any) -> tuple[T, float]:
+    began = time.perf_counter()
+    return work(*arguments, **options), time.perf_counter() - began
+
+
+def city_files(name: str, demand: str = "demand.geojson") -> list[Path]:
+    return [DATA / "cities" / name / file for file in (demand, "water.geojson", "bridges.geojson")]
+
+
+def city(name: str, demand: str = "demand.geojson", **options: Any) -> Scenario:
+    """Read anew each time, so that nothing prepared earlier is used again."""
+    return Scenario(*city_files(name, demand), **options)
+
+
+def places_on_land(problem: Problem, count: int, seed: int = 0) -> Floats:
+    """Random local points on the main land, within the demand's bounds."""
+    xy = np.random.default_rng(seed).uniform(problem.points.min(0), problem.points.max(0), (2 * count, 2))
+    return xy[np.isin(problem.study.terrain.land.piece_of(xy), problem.study.main_pieces)][:count]
+
+
+def table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Print Markdown, a row at a time, since some take a while."""
+    print(f"\n### {title}\n\n| {' | '.join(header)} |\n|{'---|' * len(header)}")
+    for row in rows:
+        print(f"| {' | '.join(map(str, row))} |")
+        sys.stdout.flush()

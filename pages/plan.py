@@ -1,0 +1,83 @@
+"""The Plan page: put data on the map, press one button, and watch."""
+
+from functools import partial
+
+import numpy as np
+import streamlit as st
+
+from siteline.analysis.running import run_solver
+from siteline.analysis.wording import headline
+from siteline.model.layer import ROLES
+from siteline.scenario import layer_of
+from siteline_ui.map.content import plan_content, scenario_content
+from siteline_ui.map.edits import apply_edits
+from siteline_ui.map.widget import show_map
+from siteline_ui.panels import result
+from siteline_ui.panels.banner import banner, figures, one_of, warnings
+from siteline_ui.panels.settings import main_settings, more_settings
+from siteline_ui.panels.source import about, source_panel
+from siteline_ui.panels.tables import layer_table
+from siteline_ui.shell import enter_page
+from siteline_ui.visitor import button, workspace
+
+TOOLS = [
+    "pan",
+    "demand",
+    "river",
+    "obstacles",
+    "bridges",
+    "starts",
+    "existing",
+    "candidates",
+    "no_build",
+    "move",
+    "delete",
+]
+
+enter_page()
+space = workspace()
+solved = space.results.get("plan")
+stale = solved is not None and space.is_stale(solved)
+weights = layer_of(space.scenario, "demand").numbers("weight")
+
+with st.sidebar:
+    source_panel(space)
+    main_settings(space)
+    button(
+        space,
+        "Find sites",
+        lambda: space.start("plan", run_solver),
+        type="primary",
+        width="stretch",
+        icon=":material/play_arrow:",
+    )
+    more_settings(space)
+
+with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+    if solved:
+        banner(space, "plan", headline(solved.value), result.plan_detail(solved.value), stale=stale)
+    elif len(weights):
+        banner(space, "plan", "Where should the facilities go? Press Find sites.", about(space))
+    else:
+        banner(space, "plan", "Add demand: choose Demand on the map and click, or upload a file.")
+    button(space, "Undo", space.undo, icon=":material/undo:", disabled=not space.can_undo)
+    with st.popover("Download", icon=":material/download:", disabled=solved is None):
+        if solved:
+            result.downloads(solved.scenario, solved.value)
+figures(result.plan_figures(solved.value) if solved else result.scenario_figures(space.scenario), stale=stale)
+
+content = scenario_content(space.scenario) | {
+    "plan": solved and plan_content(solved.scenario, solved.value),
+    "stale": stale,
+    "tools": TOOLS,
+    "defaults": {"weight": float(f"{np.median(weights):.2g}") if len(weights) else 100, "width": 100},
+    "hint": "Draw with the tools on the left. After a solve, watch the centres move here.",
+}
+show_map(space, "plan map", content, height=540, on_edits=partial(apply_edits, space))
+
+warnings(solved.value.warnings if solved else [])
+tables = {"Facilities": partial(result.facilities, solved.scenario, solved.value)} if solved else {}
+for role, kind in ROLES.items():
+    if role == "demand" or len(layer_of(space.scenario, role)):
+        tables[kind.title] = partial(layer_table, space, role)
+one_of(tables, "Table")

@@ -1,0 +1,86 @@
+// What the map's scripts share. Users' text reaches the page only through textContent.
+window.Siteline = {
+  POINT_ROLES: ["demand", "candidates", "existing", "starts"],
+  SHAPE_ROLES: ["no_build", "obstacles", "bridges"],
+  content: null, // the last message from Python
+  layers: {}, // by role, with the edits that Python has not yet acknowledged
+  plan: null,
+
+  unpack(text, Type) {
+    const binary = atob(text || "");
+    const bytes = new Uint8Array(binary.length);
+    for (let i = 0; i < binary.length; i++) bytes[i] = binary.charCodeAt(i);
+    return new Type(bytes.buffer);
+  },
+
+  element(tag, className, parent, text) {
+    const made = document.createElement(tag);
+    made.className = className;
+    if (text !== undefined) made.textContent = text;
+    parent.appendChild(made);
+    return made;
+  },
+
+  button(parent, label, icon, action, showLabel) {
+    const made = Siteline.element("button", "sl-button", parent);
+    made.type = "button";
+    Siteline.label(made, label, icon, showLabel);
+    made.addEventListener("click", action);
+    return made;
+  },
+
+  // `icon` is always an SVG path of our own.
+  label(button, label, icon, showLabel) {
+    button.title = label;
+    button.setAttribute("aria-label", label);
+    button.innerHTML = `<svg viewBox="0 0 16 16" aria-hidden="true"><path d="${icon}"/></svg>`;
+    if (showLabel) Siteline.element("span", "", button, label);
+  },
+
+  control(position, className) {
+    const box = L.DomUtil.create("div", className);
+    L.DomEvent.disableClickPropagation(box).disableScrollPropagation(box);
+    Object.assign(L.control({ position }), { onAdd: () => box }).addTo(Siteline.map);
+    return box;
+  },
+
+  css(name) {
+    return Siteline.colours[name];
+  },
+
+  colour(site) {
+    const palette = Siteline.content.palette;
+    return site < 0 ? Siteline.css("alert") : palette[site % palette.length];
+  },
+
+  amount(value) {
+    return value.toLocaleString("en", Math.abs(value) >= 100 ? { maximumFractionDigits: 0 } : { maximumSignificantDigits: 3 });
+  },
+
+  // The copy of a longitude that is nearest the data, so that an area across the 180th meridian stays whole.
+  latLng(x, y) {
+    return L.latLng(y, Siteline.content.planar ? x : x - 360 * Math.round((x - Siteline.meridian) / 360));
+  },
+
+  // Coordinates as pixels at zoom 0, from which any view is a scale and a shift.
+  project(xy) {
+    const pixels = new Float64Array(xy.length);
+    for (let i = 0; i < xy.length; i += 2) {
+      const point = Siteline.map.project(Siteline.latLng(xy[i], xy[i + 1]), 0);
+      pixels[i] = point.x;
+      pixels[i + 1] = point.y;
+    }
+    return pixels;
+  },
+
+  pixelsPerUnit() {
+    const map = Siteline.map;
+    const middle = map.getSize().divideBy(2);
+    return 100 / map.distance(map.containerPointToLatLng(middle), map.containerPointToLatLng(middle.add([100, 0])));
+  },
+
+  // Maps of one visitor that name the same group pan and play together.
+  tell(message) {
+    if (Siteline.content.group) Siteline.channel.postMessage({ group: Siteline.content.group, ...message });
+  },
+};

@@ -1,0 +1,207 @@
+// The entry point: Python calls Siteline.show with all that the map should hold, and only changes are redrawn.
+Object.assign(Siteline, {
+  show(map, text) {
+    const content = JSON.parse(text);
+    const first = !this.map;
+    const before = this.content;
+    this.content = content;
+    if (first) this.start(map);
+    const [mount, number] = content.acknowledged;
+    if (mount === this.tools.mount) this.tools.pending = this.tools.pending.filter((edit) => edit.number > number);
+
+    const roles = Object.keys(content.layers);
+    const changed = roles.filter((role) => this.layers[role]?.id !== content.layers[role].id);
+    for (const role of changed) this.layers[role] = this.opened(content.layers[role]);
+    for (const edit of this.tools.pending) if (changed.includes(edit.role)) this.tools.apply(edit);
+    const newView = content.view.id !== before?.view.id;
+    if (newView) this.meridian = content.view.centre?.[0] ?? this.places()[0]?.[0] ?? 0;
+    for (const role of newView ? roles : changed) this.refresh(role);
+    if (first || newView || content.plan?.id !== this.plan?.id) {
+      this.plan = content.plan ? this.openedPlan(content.plan) : null;
+      this.player.load();
+    }
+    if (content.tiles?.url !== before?.tiles?.url) this.setTiles(content.tiles);
+    this.title.textContent = content.title || "";
+    this.title.hidden = !content.title;
+    this.player.showKey();
+    this.credit.textContent = content.credit || "";
+    this.credit.hidden = !content.credit;
+    if (newView) this.look();
+    this.canvas.redraw();
+  },
+
+  start(map) {
+    this.map = map;
+    const container = map.getContainer();
+    const frame = container.parentElement;
+    frame.classList.add("sl-frame", this.content.compact ? "sl-compact" : "sl-full");
+    frame.style.height = `${this.content.height}px`;
+    map.options.minZoom = this.content.planar ? -40 : 1;
+    map.options.maxZoom = this.content.planar ? 40 : 21;
+    map.attributionControl.setPrefix(false);
+    this.followTheme();
+    this.title = this.control("topleft", "sl-title");
+    this.credit = this.element("div", "sl-credit", container);
+    const zoom = this.control("topright", "sl-tools");
+    this.button(zoom, "Zoom in", "M8 3v10M3 8h10", () => map.zoomIn());
+    this.button(zoom, "Zoom out", "M3 8h10", () => map.zoomOut());
+    this.button(zoom, "Show everything", "M2 6V2h4M10 2h4v4M14 10v4h-4M6 14H2v-4", () => this.fit());
+    const scale = L.control.scale({ imperial: false });
+    if (this.content.planar) {
+      scale._updateMetric = (most) => {
+        const round = 10 ** Math.floor(Math.log10(most));
+        scale._updateScale(scale._mScale, `${+round.toPrecision(1)} units`, round / most);
+      };
+    }
+    scale.addTo(map);
+    this.shapes.start();
+    this.canvas.start();
+    this.player.start(this.element("aside", "sl-panel", frame));
+    if (this.content.tools) this.tools.start(this.content.tools);
+    this.tip = this.element("div", "sl-tip", container);
+    this.tip.hidden = true;
+    map.on("mousemove", (event) => this.describe(event.containerPoint));
+    map.on("mouseout movestart", () => (this.tip.hidden = true));
+
+    this.channel = new BroadcastChannel(`siteline ${this.content.channel}`);
+    this.channel.onmessage = ({ data }) => {
+      if (data.group !== this.content.group) return;
+      if (data.centre) this.quietly(() => map.setView(data.centre, data.zoom, { animate: false }));
+      else this.player.go(data.position, data.playing);
+    };
+    map.on("move", () => {
+      if (this.quiet) return;
+      const view = { centre: map.getCenter(), zoom: map.getZoom() };
+      sessionStorage.setItem(this.viewKey(), JSON.stringify(view));
+      this.tell(view);
+    });
+    // The styles arrive after the scripts, so the map's true size is only known later.
+    new ResizeObserver(() => this.look()).observe(container);
+  },
+
+  quietly(change) {
+    this.quiet = true;
+    change();
+    this.quiet = false;
+  },
+
+  viewKey() {
+    return `view ${this.content.view.id} ${this.content.group || ""}`;
+  },
+
+  // The visitor's own view if there is one, else the one that Python asks for.
+  look() {
+    const own = JSON.parse(sessionStorage.getItem(this.viewKey()));
+    const centre = this.content.view.centre;
+    this.quietly(() => {
+      this.map.invalidateSize({ pan: false });
+      if (own) this.map.setView(own.centre, own.zoom, { animate: false });
+      else if (centre) this.map.setView([centre[1], centre[0]], this.content.planar ? 2 : 13, { animate: false });
+      else this.fit();
+    });
+    this.shapes.restyle();
+  },
+
+  // The demand, or else whatever there is, as [x, y] pairs.
+  places() {
+    const flat = this.layers.demand.xy.length ? this.layers.demand.xy : Object.values(this.layers).flatMap(
+      (layer) => [...layer.xy, ...(layer.shapes || []).flatMap((shape) => (shape.coordinates || []).flat(4))]);
+    return Array.from({ length: flat.length / 2 }, (_, i) => [flat[2 * i], flat[2 * i + 1]]);
+  },
+
+  fit() {
+    const bounds = L.latLngBounds([]);
+    for (const [x, y] of this.content.bounds || this.places()) bounds.extend(this.latLng(x, y));
+    if (this.shapes.groups.demand.getLayers().length) bounds.extend(this.shapes.groups.demand.getBounds());
+    if (!bounds.isValid() || this.map.getSize().x < 200) return;
+    const margin = this.content.compact ? 12 : 28;
+    const lone = bounds.getNorthEast().equals(bounds.getSouthWest(), 0);
+    this.map.fitBounds(bounds, {
+      animate: false,
+      paddingTopLeft: [this.content.tools ? 120 : margin, margin],
+      paddingBottomRight: [margin, margin],
+      maxZoom: lone ? (this.content.planar ? 2 : 13) : undefined,
+    });
+  },
+
+  opened(layer) {
+    return {
+      exact: true,
+      ...layer,
+      xy: Array.from(this.unpack(layer.xy, Float64Array)),
+      weights: Array.from(this.unpack(layer.weights, Float64Array)),
+      widths: layer.widths || [],
+    };
+  },
+
+  openedPlan(plan) {
+    const pixels = (text) => this.project(this.unpack(text, Float64Array));
+    const { xy, ends, site } = plan.routes;
+    return {
+      ...plan,
+      pixels: pixels(plan.points),
+      trips: this.unpack(plan.trips, Float32Array),
+      frames: plan.frames.map((frame) =>
+        ({ ...frame, pixels: pixels(frame.sites), assignment: this.unpack(frame.assignment, Int16Array) })),
+      routes: { pixels: pixels(xy), ends: this.unpack(ends, Int32Array), site: this.unpack(site, Int16Array) },
+    };
+  },
+
+  refresh(role) {
+    const layer = this.layers[role];
+    layer.pixels = this.project(layer.xy);
+    layer.heaviest = layer.weights.reduce((a, b) => Math.max(a, b), 0) || 1;
+    if (this.shapes.groups[role]) this.shapes.show(role);
+    this.hovered = null;
+    this.tools.resume(role);
+    this.canvas.redraw();
+  },
+
+  setTiles(tiles) {
+    this.tiles?.remove();
+    this.tiles = tiles && L.tileLayer(tiles.url, { attribution: tiles.credit, maxNativeZoom: 19, maxZoom: 21, opacity: 0.7 });
+    this.tiles?.addTo(this.map);
+  },
+
+  describe(place) {
+    const found = this.canvas.find(place, ["facility", ...[...this.POINT_ROLES].reverse()]) || this.hovered?.sl;
+    this.tip.hidden = !found;
+    if (!found) return;
+    const { role, row } = found;
+    const layer = this.layers[role];
+    const plan = this.canvas.fittingPlan();
+    const facility = this.plan?.facilities[row];
+    const lines = layer ? [layer.names?.[row] || (layer.sampled ? layer.noun : `${layer.noun} ${row + 1}`)] : [facility?.name, facility?.detail];
+    if (role === "demand") lines.push(`Weight ${this.amount(layer.weights[row])}`);
+    if (role === "demand" && plan && this.player.atEnd()) {
+      const site = plan.facilities[this.player.frame().assignment[row]];
+      lines.push(site ? `${this.amount(plan.trips[row])} ${plan.unit} to ${site.name}` : `Unserved. ${plan.why?.[row] || ""}`);
+    }
+    this.tip.textContent = lines.join("\n");
+    const size = this.map.getSize();
+    this.tip.style.left = `${Math.max(0, Math.min(place.x + 14, size.x - this.tip.offsetWidth))}px`;
+    this.tip.style.top = `${Math.min(place.y + 14, size.y - this.tip.offsetHeight)}px`;
+  },
+
+  THEMES: {
+    light: { land: "#f8f7f3", panel: "#ffffff", ink: "#17242d", faint: "#66747e", grid: "rgba(90,100,110,.09)", edge: "#c3cad0",
+      water: "#b4d9ec", bank: "#86b9d6", bridge: "#3c4650", point: "#72818c", alert: "#b3261e", accent: "#117699" },
+    dark: { land: "#1a2228", panel: "#11181d", ink: "#e6edf1", faint: "#9aa7b0", grid: "rgba(200,210,220,.07)", edge: "#46535c",
+      water: "#23495f", bank: "#35657f", bridge: "#d5dde2", point: "#93a1ab", alert: "#ff8a80", accent: "#4db4d8" },
+  },
+
+  // Streamlit sends its theme with every render, and a change of theme is one.
+  followTheme() {
+    const apply = () => {
+      const app = parent.document.querySelector(".stApp");
+      const theme = this.THEMES[app && parent.getComputedStyle(app).colorScheme === "dark" ? "dark" : "light"];
+      if (theme === this.colours) return;
+      const redraw = Boolean(this.colours);
+      this.colours = theme;
+      for (const [name, value] of Object.entries(theme)) document.body.style.setProperty(`--${name}`, value);
+      if (redraw) Object.keys(this.layers).forEach((role) => this.refresh(role));
+    };
+    apply();
+    window.addEventListener("message", apply);
+  },
+});

@@ -1,0 +1,138 @@
+// The panel beside the map: playback, the cost curve and the facilities. All of it runs in the browser.
+Siteline.player = {
+  position: 0, // in frames; a fraction lies between two
+  PLAY: "M5 3l8 5-8 5z",
+  PAUSE: "M5 3v10M11 3v10",
+
+  start(panel) {
+    const { element, button } = Siteline;
+    this.key = element("div", "sl-key", panel);
+    this.film = element("div", "sl-film", panel);
+    const heading = element("div", "sl-heading sl-wide", this.film);
+    element("span", "", heading, "Cost");
+    this.cost = element("span", "sl-cost", heading);
+    this.curve = element("div", "sl-curve sl-wide", this.film);
+    this.slider = element("input", "sl-slider", this.film);
+    Object.assign(this.slider, { type: "range", min: 0, step: 1, ariaLabel: "Step of the solve" });
+    this.slider.addEventListener("input", () => this.command(+this.slider.value, false));
+    const row = element("div", "sl-transport", this.film);
+    button(row, "Step back", "M4 3v10M12 3L6 8l6 5z", () => this.command(Math.ceil(this.position) - 1, false));
+    this.toggle = button(row, "Play", this.PLAY, () =>
+      this.command(!this.playing && this.position >= this.last() ? 0 : this.position, !this.playing));
+    button(row, "Step forward", "M12 3v10M4 3l6 5-6 5z", () => this.command(Math.floor(this.position) + 1, false));
+    this.counter = element("span", "sl-counter", row);
+    this.note = element("p", "sl-note sl-wide", this.film);
+    this.list = element("div", "sl-list sl-wide", panel);
+    this.list.tabIndex = 0;
+  },
+
+  // Maps that play together share the longest film's length.
+  last() {
+    return Math.max(Siteline.content.frames || 0, Siteline.plan.frames.length) - 1;
+  },
+  shown() {
+    return Math.min(this.position, Siteline.plan.frames.length - 1);
+  },
+  atEnd() {
+    return this.position >= Siteline.plan.frames.length - 1;
+  },
+  frame() {
+    return Siteline.plan.frames[Math.floor(this.shown())];
+  },
+
+  sites() {
+    const from = this.frame().pixels;
+    const share = this.shown() % 1;
+    if (!share) return from;
+    const to = Siteline.plan.frames[Math.ceil(this.shown())].pixels;
+    return from.map((value, i) => value + ((to[i] ?? value) - value) * share * share * (3 - 2 * share));
+  },
+
+  // A plan plays by itself the first time that it is seen.
+  load() {
+    const plan = Siteline.plan;
+    this.film.hidden = !plan || (plan.frames.length < 2 && !Siteline.content.frames);
+    this.list.replaceChildren();
+    if (!plan) return this.go(0, false);
+    this.slider.max = this.last();
+    this.listFacilities(plan);
+    const calm = matchMedia("(prefers-reduced-motion: reduce)").matches || Siteline.content.still;
+    const play = !calm && !sessionStorage.getItem(`seen ${plan.id}`) && this.last() > 0;
+    sessionStorage.setItem(`seen ${plan.id}`, "yes");
+    this.go(play ? 0 : this.last(), play);
+  },
+
+  command(position, playing) {
+    this.go(position, playing);
+    Siteline.tell({ position, playing });
+  },
+
+  go(position, playing) {
+    cancelAnimationFrame(this.timer);
+    this.playing = playing;
+    Siteline.label(this.toggle, playing ? "Pause" : "Play", playing ? this.PAUSE : this.PLAY);
+    if (!Siteline.plan) return;
+    const began = performance.now();
+    const frameTime = Math.max(60, Math.min(600, 4000 / this.last()));
+    const tick = () => {
+      const played = playing ? (performance.now() - began) / frameTime : 0;
+      this.position = Math.max(0, Math.min(this.last(), position + played));
+      this.update();
+      if (playing && this.position >= this.last()) this.go(this.last(), false);
+      else if (playing) this.timer = requestAnimationFrame(tick);
+    };
+    tick();
+  },
+
+  update() {
+    const { frames, costUnit, routesNote } = Siteline.plan;
+    const index = Math.floor(this.shown());
+    this.slider.value = Math.floor(this.position);
+    this.counter.textContent = `Step ${index + 1} of ${frames.length}`;
+    this.cost.textContent = `${Siteline.amount(frames[index].cost)} ${costUnit}`;
+    this.note.textContent = this.note.title = `${frames[index].note} ${this.atEnd() ? routesNote : ""}`;
+    const costs = frames.map((frame) => frame.cost);
+    const [low, high] = [Math.min(...costs), Math.max(...costs)];
+    const dots = costs.map((cost, i) => [8 + (196 * i) / (this.last() || 1), 66 - (58 * (cost - low)) / (high - low || 1)]);
+    this.curve.innerHTML = `<svg viewBox="0 0 212 74" role="img" aria-label="Cost at each step">
+      <polyline class="sl-all" points="${dots.join(" ")}"/><polyline points="${dots.slice(0, index + 1).join(" ")}"/>
+      <circle cx="${dots[index][0]}" cy="${dots[index][1]}" r="3.5"/></svg>`;
+    Siteline.canvas.redraw();
+  },
+
+  listFacilities({ facilities }) {
+    const { element } = Siteline;
+    const heading = element("div", "sl-heading", this.list);
+    element("span", "", heading, "Facilities");
+    element("span", "sl-cost", heading, "people served");
+    const most = Math.max(...facilities.map((facility) => facility.load));
+    facilities.forEach((facility, site) => {
+      const row = element("div", "sl-facility", this.list);
+      row.title = facility.detail;
+      row.style.setProperty("--colour", Siteline.colour(site));
+      row.style.setProperty("--share", `${100 * (facility.full ?? facility.load / most)}%`);
+      element("span", facility.existing ? "sl-badge sl-square" : "sl-badge", row, facility.marker);
+      element("span", "sl-name", row, facility.name);
+      element("span", "", row, facility.text);
+    });
+  },
+
+  // Before there is a plan, the panel explains the map's symbols.
+  showKey() {
+    const names = {
+      demand: "Demand, sized by weight", obstacles: "Water and other obstacles", bridges: "Bridge",
+      no_build: "No-build zone", existing: "Existing facility", candidates: "Candidate site", starts: "Starting centre",
+    };
+    this.key.replaceChildren();
+    this.key.hidden = Boolean(Siteline.plan);
+    Siteline.element("div", "sl-heading", this.key, "On the map");
+    for (const [role, name] of Object.entries(names)) {
+      const layer = Siteline.layers[role];
+      if (role !== "demand" && !layer.xy.length && !layer.shapes?.length) continue;
+      const row = Siteline.element("div", "sl-entry", this.key);
+      Siteline.element("span", `sl-symbol sl-symbol-${role}`, row);
+      Siteline.element("span", "", row, layer.sampled ? `${name} (a sample)` : name);
+    }
+    Siteline.element("p", "sl-note", this.key, Siteline.content.hint || "");
+  },
+};

@@ -1,0 +1,52 @@
+"""Plotly charts. Text that may come from a user goes through `chart_text`."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import plotly.graph_objects as go
+import streamlit as st
+
+from siteline_ui.palette import MUTED, colour
+from siteline_ui.text import chart_text
+
+
+def show(figure: go.Figure, title: str, *, x: str = "", y: str = "", height: int = 280, **events: Any) -> Any:
+    figure.update_layout(
+        title={"text": chart_text(title), "font": {"size": 15}, "y": 1, "yanchor": "top", "pad": {"t": 8}},
+        xaxis_title=x or None,
+        yaxis_title=y or None,
+        height=height,
+        margin={"l": 0, "r": 8, "t": 56, "b": 0},
+        legend={"orientation": "h", "y": 1, "yanchor": "bottom", "x": 0},
+        dragmode=False,
+    )
+    return st.plotly_chart(figure, config={"displayModeBar": False}, key=f"chart {title}", **events)
+
+
+def bars(names: Sequence[str], series: Mapping[str, Sequence[float | None]]) -> go.Figure:
+    """One or two series: the last is the one that matters, and the one before it is grey."""
+    figure = go.Figure()
+    for (title, values), shade in zip(series.items(), [MUTED, colour(0)][-len(series) :], strict=True):
+        large = max((value or 0 for value in values), default=0) >= 1000
+        figure.add_bar(
+            x=[chart_text(name) for name in names],
+            y=list(values),
+            name=title,
+            marker_color=shade,
+            texttemplate="%{y:.3s}" if large else "%{y:.3r}",
+            textposition="outside",
+            cliponaxis=False,
+        )
+    figure.update_layout(barmode="group", xaxis_type="category")
+    return figure
+
+
+def bars_apart(names: Sequence[str], series: Mapping[str, Sequence[float | None]]) -> go.Figure:
+    """Two series, each on a scale of its own."""
+    figure = bars(names, series)
+    figure.data[0].update(yaxis="y2")
+    figure.update_layout(barmode="overlay")
+    for axis, values, domain in zip(("yaxis2", "yaxis"), series.values(), ([0.54, 1], [0, 0.46]), strict=True):
+        top = 1.3 * max(value or 0 for value in values)
+        figure.update_layout({axis: {"domain": domain, "range": [0, top], "nticks": 3}})
+    return figure

@@ -1,0 +1,85 @@
+"""Long work, off the page's thread. Nothing here may call Streamlit."""
+
+import logging
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from contextlib import suppress
+from functools import cache
+from typing import Any
+
+from siteline.compiled import THREADS
+from siteline.distances import DISTANCES
+from siteline.model.control import Control
+from siteline.model.errors import CancelledError, SitelineError
+from siteline.model.request import DEFAULT_DISTANCE, DEFAULT_SOLVER
+from siteline.solvers.warmup import warm_up
+
+UNEXPECTED = "Something went wrong in Siteline, not in your data, and your work is kept. The server's log says more."
+ABANDONED_AFTER = 90.0  # seconds; a browser wakes a hidden tab only once a minute
+_GRACE = 0.5  # seconds that a cancelled job has to hand over its best plan
+_POOL = ThreadPoolExecutor(max(2, THREADS), thread_name_prefix="siteline-job")
+
+
+class _Leash(threading.Event):
+    """A cancel signal that also sets itself when nobody has looked for a while."""
+
+    seen = 0.0
+
+    def is_set(self) -> bool:
+        return (
+            super().is_set() or time.monotonic() - self.seen > ABANDONED_AFTER or not threading.main_thread().is_alive()
+        )
+
+
+class Job:
+    """One piece of work in the queue that all visitors share."""
+
+    def __init__(self, work: Callable[[Control], Any]) -> None:
+        self.message = "Waiting for other visitors' work to finish."
+        self.began = time.monotonic()
+        self._leash = _Leash()
+        self._leash.seen = self.began
+        self._future: Future[Any] = _POOL.submit(self._run, work)
+
+    def finished(self, patience: float = 0.0) -> bool:
+        """Whether it is over. Asking also shows that somebody still waits for it."""
+        self._leash.seen = time.monotonic()
+        return self._future.cancelled() or bool(wait([self._future], patience).done)
+
+    def cancel(self, patience: float = _GRACE) -> None:
+        self._leash.set()
+        self._future.cancel()
+        self.finished(patience)
+
+    def outcome(self) -> Any:
+        """What the work returned. Anything else is a `SitelineError` that can be shown."""
+        if not self._future.done() or self._future.cancelled():
+            raise CancelledError("The work was cancelled.")
+        return self._future.result()
+
+    def _run(self, work: Callable[[Control], Any]) -> Any:
+        control = Control(self._leash, lambda message: setattr(self, "message", message))
+        try:
+            control.stage("Starting.")
+            return work(control)
+        except SitelineError:
+            raise
+        except Exception:
+            logging.getLogger("siteline").exception("A job failed")
+            raise SitelineError(UNEXPECTED) from None
+
+
+@cache
+def warm_up_soon() -> None:
+    """Once a server, and only after the first page is out, since compiling holds up other threads."""
+
+    def work() -> None:
+        with suppress(CancelledError):
+            warm_up(Control(), [DEFAULT_DISTANCE], DEFAULT_SOLVER)
+            warm_up(Control(), DISTANCES)
+
+    timer = threading.Timer(2.0, work)
+    timer.daemon = True
+    timer.start()

@@ -1,0 +1,1 @@
+"""The Leaflet map: what is sent to it, and what comes back."""

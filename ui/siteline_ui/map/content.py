@@ -1,0 +1,119 @@
+"""What the map is sent: a scenario's layers, and a plan. Bulk numbers go as base64 typed arrays."""
+
+import base64
+import json
+import secrets
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+import shapely
+from numpy.typing import ArrayLike
+
+from siteline.analysis.routes import plan_routes
+from siteline.analysis.wording import cost_unit, markers, trip
+from siteline.geometry.rings import parts_of
+from siteline.geometry.terrain import DEFAULT_WIDTH
+from siteline.model.arrays import Ints, Shapes
+from siteline.model.errors import amount
+from siteline.model.layer import ROLES, Layer
+from siteline.model.plan import UNSERVED, Plan
+from siteline.problem import prepare
+from siteline.scenario import Scenario, layer_of
+
+POINT_ROLES = ("demand", "existing", "candidates", "starts")
+_MOST_VERTICES = 40_000  # of a layer; more are thinned for show, and can then not be reshaped
+_MOST_NAMES = 20_000
+_MOST_ROUTES = 1_500
+_MOST_POINTS = 200_000  # of more, every n-th is shown
+
+
+def scenario_content(scenario: Scenario) -> dict[str, Any]:
+    return {"planar": scenario.planar, "layers": {role: _layer(layer_of(scenario, role)) for role in ROLES}}
+
+
+@lru_cache(maxsize=24)
+def plan_content(scenario: Scenario, plan: Plan) -> dict[str, Any]:
+    problem = prepare(scenario, plan.distance)
+    shown = shown_rows(len(plan.assignment))
+    served = np.flatnonzero(plan.assignment != UNSERVED)
+    routed = served if len(served) <= _MOST_ROUTES else np.random.default_rng(0).choice(served, _MOST_ROUTES, False)
+    lines, line_of = shapely.get_parts(plan_routes(problem, plan, routed), return_index=True)
+    frames = [(frame.sites, frame.assignment, frame.cost, frame.note) for frame in plan.frames[:-1]]
+    last = np.array([(facility.x, facility.y) for facility in plan.facilities])
+    frames.append((last, plan.assignment, plan.cost, plan.frames[-1].note if plan.frames else ""))
+    return {
+        "id": secrets.token_hex(6),
+        "demand": _layer(layer_of(scenario, "demand"))["id"],
+        "points": packed(problem.study.projection.to_user(problem.points[shown]), "f8"),
+        "trips": packed(plan.distances[shown], "f4"),
+        "unit": plan.unit,
+        "costUnit": cost_unit(plan),
+        "facilities": [
+            {
+                "marker": marker,
+                "name": facility.name,
+                "existing": facility.existing,
+                "load": facility.load,
+                "text": amount(facility.load),
+                "detail": f"Serves {amount(facility.load)}; average trip {trip(facility.mean_distance, plan)}",
+            }
+            for marker, facility in zip(markers(plan), plan.facilities, strict=True)
+        ],
+        "frames": [
+            {"sites": packed(sites, "f8"), "assignment": packed(assignment[shown], "i2"), "cost": cost, "note": note}
+            for sites, assignment, cost, note in frames
+        ],
+        "routes": _lines(lines) | {"site": packed(plan.assignment[routed[line_of]], "i2")},
+        "routesNote": f"Routes: a sample of {len(routed):,}." if len(routed) < len(served) else "",
+    }
+
+
+def shown_rows(count: int) -> Ints:
+    return np.arange(0, count, -(-count // _MOST_POINTS) or 1)
+
+
+def packed(values: ArrayLike, kind: str) -> str:
+    return base64.b64encode(np.ascontiguousarray(values, dtype="<" + kind).tobytes()).decode()
+
+
+def geojson(shapes: Shapes) -> tuple[list[Any], bool]:
+    """Shapes for show, and whether they are exact."""
+    total = int(shapely.get_num_coordinates(shapes).sum())
+    if total > _MOST_VERTICES:
+        shapes = shapely.simplify(shapes, float(np.median(_edge_lengths(shapes))) * total / _MOST_VERTICES / 10)
+    return [json.loads(text) for text in shapely.to_geojson(shapes)], total <= _MOST_VERTICES
+
+
+def _edge_lengths(shapes: Shapes) -> Any:
+    return np.hypot(*np.diff(shapely.get_coordinates(shapes), axis=0).T)
+
+
+def _lines(lines: Shapes) -> dict[str, str]:
+    return {
+        "xy": packed(shapely.get_coordinates(lines), "f8"),
+        "ends": packed(np.cumsum(shapely.get_num_coordinates(lines)), "i4"),
+    }
+
+
+def _layer(layer: Layer) -> dict[str, Any]:
+    return _filled_layer(layer) if len(layer) else {"id": "empty", "noun": ROLES[layer.role].noun}
+
+
+@lru_cache(maxsize=48)
+def _filled_layer(layer: Layer) -> dict[str, Any]:
+    content: dict[str, Any] = {"id": secrets.token_hex(6), "noun": ROLES[layer.role].noun}
+    if len(layer) <= _MOST_NAMES:
+        content["names"] = layer.labels()
+    if layer.role in POINT_ROLES:
+        shown = shown_rows(len(layer))
+        content["xy"] = packed(shapely.get_coordinates(shapely.centroid(layer.geometry[shown])), "f8")
+        content["sampled"] = len(shown) < len(layer)
+    if layer.role == "demand":
+        content["weights"] = packed(layer.numbers("weight")[shown], "f8")
+    regions = layer.role == "demand" and len(layer) <= _MOST_NAMES and len(parts_of(layer.geometry))
+    if regions or layer.role not in POINT_ROLES:
+        content["shapes"], content["exact"] = geojson(layer.geometry)
+    if "width" in layer.fields:
+        content["widths"] = np.nan_to_num(layer.numbers("width"), nan=DEFAULT_WIDTH).tolist()
+    return content

@@ -1,0 +1,89 @@
+"""The map as a Streamlit element.
+
+The base map never changes, since a change would mount it anew and lose the view. All data travels in a
+feature group whose only content is a call to our own script.
+"""
+
+import json
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import folium
+import streamlit as st
+import streamlit.components.v1 as components
+from folium.template import Template
+from streamlit_folium import st_folium
+
+from siteline_ui.palette import SERIES
+from siteline_ui.workspace import Workspace
+
+TILES = {
+    "None": None,
+    "OpenStreetMap": {
+        "url": "https://tile.openstreetmap.org/{z}/{x}/{y}.png",
+        "credit": "© OpenStreetMap contributors",
+    },
+}
+_ASSETS = Path(__file__).parents[1] / "assets"
+_SCRIPTS = ("vendor/leaflet.js", "core.js", "shapes.js", "canvas.js", "player.js", "tools.js", "map.js")
+_STYLES = ("vendor/leaflet.css", "vendor/leaflet-geoman.css", "map.css")
+
+
+class _Call(folium.MacroElement):
+    _template = Template("{% macro script(this, kwargs) %}Siteline.show(map_div, {{ this.text }});{% endmacro %}")
+
+    def __init__(self, content: dict[str, Any]) -> None:
+        super().__init__()
+        # Encoded twice and escaped, users' text means nothing to Jinja, HTML or streamlit-folium's renaming.
+        self.text = json.dumps(json.dumps(content, separators=(",", ":"), allow_nan=False))
+        for mark in "{<_":
+            self.text = self.text.replace(mark, f"\\u{ord(mark):04x}")
+
+    def render(self, **kwargs: Any) -> None:
+        """st_folium takes the script from the template; rendering would only parse it as Jinja again."""
+
+
+def show_map(
+    space: Workspace,
+    key: str,
+    content: dict[str, Any],
+    *,
+    height: int,
+    on_edits: Callable[[dict[str, Any]], object] | None = None,
+) -> None:
+    """Show `content`, from `map.content`. `on_edits` gets what the visitor did on the map."""
+    assets = "../" + components.declare_component("assets", path=_ASSETS).name
+    base = folium.Map(
+        location=(0, 0),
+        zoom_start=2,
+        tiles=None,
+        crs="Simple" if content["planar"] else "EPSG3857",
+        zoom_control=False,
+        zoom_animation=False,
+        zoom_snap=0.1,
+        track_resize=False,
+    )
+    scripts = [*_SCRIPTS, "vendor/leaflet-geoman.min.js"] if content.get("tools") else _SCRIPTS
+    base.default_js = [(name, f"{assets}/{name}") for name in scripts]
+    base.default_css = [(name, f"{assets}/{name}") for name in _STYLES]
+    shared = {
+        "channel": space.channel,
+        "palette": SERIES,
+        "tiles": None if content["planar"] else TILES[space.tiles],
+        "view": vars(space.view),
+        "acknowledged": space.acknowledged,
+        "height": height,
+        "credit": "Synthetic example" if space.example else "",
+    }
+    group = folium.FeatureGroup()
+    group.add_child(_Call(shared | content))
+    st_folium(
+        base,
+        key=key,
+        height=height,
+        use_container_width=True,
+        returned_objects=[],
+        feature_group_to_add=group,
+        on_change=(lambda: on_edits(st.session_state[key] or {})) if on_edits else None,
+    )

@@ -1,0 +1,78 @@
+"""A plan on the page: its figures, its facilities and its downloads."""
+
+from functools import partial
+
+import pandas as pd
+import streamlit as st
+
+from siteline.analysis.export import FORMATS, facility_table
+from siteline.analysis.wording import cost_unit, how_it_ended, markers, trip
+from siteline.files.write import csv_bytes
+from siteline.model.errors import amount, counted
+from siteline.model.plan import Plan
+from siteline.problem import prepare
+from siteline.scenario import Scenario, layer_of
+from siteline_ui.palette import colour
+
+_DOWNLOADS = {".geojson": "Sites, demand and routes (GeoJSON)", ".csv": "Who goes where (CSV)"}
+
+
+def scenario_figures(scenario: Scenario) -> dict[str, tuple[str, str]]:
+    demand = layer_of(scenario, "demand")
+    return {
+        "Demand": (f"{len(demand):,}", "points"),
+        "Total weight": (amount(demand.numbers("weight").sum()), "people"),
+        "Obstacles": (f"{len(layer_of(scenario, 'obstacles')):,}", "shapes"),
+        "Bridges": (f"{len(layer_of(scenario, 'bridges')):,}", "shapes"),
+        "Existing": (f"{len(layer_of(scenario, 'existing')):,}", "facilities"),
+    }
+
+
+def plan_figures(plan: Plan) -> dict[str, tuple[str, str]]:
+    def length(value: float | None) -> tuple[str, str]:
+        number, _, unit = trip(value, plan).partition(" ")
+        return number, unit
+
+    found = {
+        "Average trip": length(plan.mean_distance),
+        "9 in 10 are within": length(plan.p90_distance),
+        "Longest trip": length(plan.max_distance),
+        "Logistic cost": (amount(plan.logistic_cost), f"at {plan.price_per_km:g} per {plan.unit.rstrip('s')}"),
+        "True cost": ("none", "") if plan.true_cost is None else (amount(plan.true_cost), cost_unit(plan)),
+    }
+    return found | ({"Unserved": (amount(plan.unserved_weight), "people")} if plan.unserved_weight else {})
+
+
+def plan_detail(plan: Plan) -> str:
+    thinned = f" Banks thinned to {plan.thinned_to_m:g} m." if plan.thinned_to_m else ""
+    warned = f" {counted(len(plan.warnings), 'warning')} under the map." if plan.warnings else ""
+    return how_it_ended(plan) + thinned + warned
+
+
+def facilities(scenario: Scenario, plan: Plan) -> None:
+    found = facility_table(plan)
+    x, y = ("x", "y") if scenario.planar else ("Longitude", "Latitude")
+    table = pd.DataFrame(
+        {
+            "On the map": markers(plan),
+            "Name": found["name"],
+            "People served": found["load"],
+            f"Average trip ({plan.unit})": found["mean_distance"].astype(float),
+            x: found["x"],
+            y: found["y"],
+        }
+    )
+    styled = table.style.apply(
+        lambda column: [f"background-color: {colour(row)}; color: white" for row in column.index], subset=["On the map"]
+    )
+    styled = styled.format(amount, subset=list(table.columns[2:-2]), na_rep="").format("{:.6f}", subset=[x, y])
+    st.dataframe(styled, hide_index=True, placeholder="")
+
+
+def downloads(scenario: Scenario, plan: Plan) -> None:
+    """Each file is made only when it is asked for."""
+    for ending, title in _DOWNLOADS.items():
+        make = partial(lambda ending: FORMATS[ending](prepare(scenario, plan.distance), plan), ending)
+        st.download_button(title, make, f"siteline-plan{ending}", on_click="ignore", width="stretch")
+    sites = partial(csv_bytes, facility_table(plan))
+    st.download_button("Facilities (CSV)", sites, "siteline-facilities.csv", on_click="ignore", width="stretch")

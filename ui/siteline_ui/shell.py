@@ -1,0 +1,43 @@
+"""What is round every page: navigation, style, and the last line of defence against a traceback."""
+
+import logging
+from pathlib import Path
+from typing import Any
+
+import streamlit as st
+
+from siteline.model.errors import SitelineError
+from siteline_ui import jobs
+from siteline_ui.launch import APP_FOLDER
+from siteline_ui.text import message
+
+_ASSETS = Path(__file__).parent / "assets"
+_PAGES = ("plan", "compare")  # with no icons: Streamlit would fetch them from the internet for the tab
+_NAVIGATED = "navigated"
+
+
+def run_app() -> None:
+    st.set_page_config("Siteline", str(_ASSETS / "icon.svg"), layout="wide", initial_sidebar_state=300)
+    st.logo(str(_ASSETS / "logo.svg"), size="large", icon_image=str(_ASSETS / "icon.svg"))
+    st.html(_ASSETS / "page.css")
+    try:
+        _navigation().run()
+    except SitelineError as error:
+        st.error(message(str(error)))
+    except Exception:
+        logging.getLogger("siteline").exception("A page failed")
+        st.error(jobs.UNEXPECTED)
+    jobs.warm_up_soon()
+
+
+def enter_page() -> None:
+    """Each page calls this first. After a cold start Streamlit runs a deep link's page without app.py."""
+    if _NAVIGATED not in st.session_state:
+        _navigation()
+        st.rerun()
+
+
+def _navigation() -> Any:
+    st.session_state[_NAVIGATED] = True
+    pages = [st.Page(APP_FOLDER / "pages" / f"{name}.py", title=name.title(), url_path=name) for name in _PAGES]
+    return st.navigation(pages, position="top")
