@@ -80,4 +80,5 @@ tables = {"Facilities": partial(result.facilities, solved.scenario, solved.value
 for role, kind in ROLES.items():
     if role == "demand" or len(layer_of(space.scenario, role)):
         tables[kind.title] = partial(layer_table, space, role)
-one_of(tables, "Table")
+# No table is open at first: loading one delays the first map by a second.
+one_of(tables, "See and edit as a table", "Facilities" if solved else None)

@@ -111,6 +111,10 @@ class Visitor:
         self.page.get_by_role("option", name=option).first.click()
         self.settle()
 
+    def segment(self, name):
+        self.page.get_by_test_id("stButtonGroup").get_by_text(name, exact=True).locator("visible=true").last.click()
+        self.settle()
+
     def unfold(self, title):
         self.page.locator("summary", has_text=title).click()
         self.page.wait_for_timeout(600)

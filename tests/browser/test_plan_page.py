@@ -125,6 +125,8 @@ def test_weights_are_edited_in_the_table_and_a_negative_one_is_refused(visit, tm
     visitor.upload("Demand", tmp_path / "two.csv")
     visitor.press("Done")
 
+    visitor.segment("Demand")
+
     def type_weight(text):
         table = visitor.page.get_by_test_id("stDataFrame").locator("visible=true")
         table.scroll_into_view_if_needed()

@@ -84,3 +84,8 @@ window.Siteline = {
     if (Siteline.content.group) Siteline.channel.postMessage({ group: Siteline.content.group, ...message });
   },
 };
+
+for (const name of new URL(document.currentScript.src).searchParams.get("next").split(",")) {
+  const href = new URL(name, document.currentScript.src);
+  Object.assign(Siteline.element("link", "", document.body), { as: name.endsWith(".css") ? "style" : "script", rel: "preload", href });
+}

@@ -26,7 +26,7 @@ TILES = {
     },
 }
 _ASSETS = Path(__file__).parents[1] / "assets"
-_SCRIPTS = ("vendor/leaflet.js", "core.js", "shapes.js", "canvas.js", "player.js", "tools.js", "map.js")
+_SCRIPTS = ("core.js", "vendor/leaflet.js", "shapes.js", "canvas.js", "player.js", "tools.js", "map.js")
 _STYLES = ("vendor/leaflet.css", "vendor/leaflet-geoman.css", "map.css")
 
 
@@ -64,8 +64,10 @@ def show_map(
         zoom_snap=0.1,
         track_resize=False,
     )
+    # One script is waited for after another, so the first asks for all the rest at once.
     scripts = [*_SCRIPTS, "vendor/leaflet-geoman.min.js"] if content.get("tools") else _SCRIPTS
     base.default_js = [(name, f"{assets}/{name}") for name in scripts]
+    base.default_js[0] = ("core", f"{assets}/core.js?next={','.join([*scripts[1:], *_STYLES])}")
     base.default_css = [(name, f"{assets}/{name}") for name in _STYLES]
     shared = {
         "channel": space.channel,

@@ -47,12 +47,13 @@ def number_table(table: pd.DataFrame, **options: Any) -> Any:
     return st.dataframe(styled, hide_index=True, placeholder="", **options)
 
 
-def one_of(views: Mapping[str, Callable[[], object]], label: str) -> None:
-    """Like tabs, but only the chosen view is drawn, and a change in the list does not scroll the page."""
-    chosen = st.session_state.get(label, "")
-    st.session_state[label] = chosen = chosen if chosen in views else next(iter(views))
-    st.segmented_control(label, list(views), key=label, required=True, label_visibility="collapsed")
-    views[chosen]()
+def one_of(views: Mapping[str, Callable[[], object]], label: str, default: str | None = None) -> None:
+    """Like tabs, but nothing is drawn until it is chosen, and a change in the list does not scroll the page."""
+    chosen = st.session_state.get(label)
+    st.session_state[label] = chosen = chosen if chosen in views else default
+    st.segmented_control(label, list(views), key=label)
+    if chosen:
+        views[chosen]()
 
 
 def warnings(texts: tuple[str, ...] | list[str]) -> None:
