@@ -16,6 +16,6 @@ if not DATA.is_dir():
 if unknown := set(sys.argv[1:]) - set(NAMES):
     sys.exit(f"No benchmark is called {', '.join(unknown)}. Choose among: {', '.join(NAMES)}.")
 for solver in SOLVERS:
-    warm_up(Control(), DISTANCES, solver)
+    warm_up(Control(), DISTANCES, solver, objective="median")
 for name in sys.argv[1:] or NAMES:
     importlib.import_module(f"benchmarks.{name}").run()

@@ -129,7 +129,9 @@ def obstacle_fields(path: Path) -> dict[str, Any]:
             "about": f"Synthetic demand and obstacles in no real place. {STAND_IN}",
             "settings": {"k": k},
             "files": {
-                "demand": folder.points(f"synthetic-{count}.csv", points, random.integers(10, 200, count) * 1.0),
+                "demand": folder.points(
+                    f"synthetic-{count}.csv", points, random.integers(10, 200, count).astype(float)
+                ),
                 "obstacles": folder.shapes(f"synthetic-{count}.geojson", lakes),
             },
         }

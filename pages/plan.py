@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 import streamlit as st
 
-from siteline.analysis.running import run_solver
+from siteline.analysis.running import run_solver, score_existing
 from siteline.analysis.wording import headline
 from siteline.model.layer import ROLES
 from siteline.scenario import layer_of
@@ -51,6 +51,8 @@ with st.sidebar:
         width="stretch",
         icon=":material/play_arrow:",
     )
+    if len(layer_of(space.scenario, "existing")):
+        button(space, "Score today's sites", lambda: space.start("plan", score_existing), width="stretch")
     more_settings(space)
 
 with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):

@@ -11,10 +11,17 @@ if _typing.TYPE_CHECKING:
     from siteline.model.errors import InputError, SitelineError
     from siteline.model.plan import Plan
     from siteline.scenario import Scenario
+    from siteline.solvers.matrix import solve_matrix
 
-__all__ = ["InputError", "Plan", "Scenario", "SitelineError", "export", "score", "solve"]
+__all__ = ["InputError", "Plan", "Scenario", "SitelineError", "export", "score", "solve", "solve_matrix"]
 
-_HOMES = {"InputError": "model.errors", "SitelineError": "model.errors", "Plan": "model.plan", "Scenario": "scenario"}
+_HOMES = {
+    "InputError": "model.errors",
+    "SitelineError": "model.errors",
+    "Plan": "model.plan",
+    "Scenario": "scenario",
+    "solve_matrix": "solvers.matrix",
+}
 
 
 def __getattr__(name: str) -> object:

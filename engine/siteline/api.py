@@ -21,6 +21,9 @@ def solve(
     *,
     solver: str = DEFAULT_SOLVER,
     distance: str = DEFAULT_DISTANCE,
+    objective: str = "median",
+    radius: float | None = None,
+    fixed_cost: float | None = None,
     seed: int = 0,
     time_limit: float | None = None,
     price_per_km: float = 1.0,
@@ -30,6 +33,10 @@ def solve(
 ) -> Plan:
     """Place `k` new facilities, on top of the scenario's existing ones.
 
+    `objective` is "median" (shortest average trip), "cover" (most weight within `radius`), "center" (shortest
+    longest trip) or "fewest" (fewest facilities that reach everyone within `radius`). With a `fixed_cost` for
+    each facility, or a column of them in the candidates, and no `k`, the solver chooses how many.
+
     The same `seed` gives the same plan, unless `time_limit` (seconds of solving) or `cancel` cuts it short;
     then the best plan so far comes back. `options` are the solver's own. `progress` is called with a sentence
     now and then.
@@ -38,6 +45,9 @@ def solve(
         k=k,
         solver=solver,
         distance=distance,
+        objective=objective,
+        radius=radius,
+        fixed_cost=fixed_cost,
         seed=seed,
         time_limit=time_limit,
         price_per_km=price_per_km,
@@ -46,9 +56,11 @@ def solve(
     return run_solver(scenario, request, Control(cancel, progress))
 
 
-def score(scenario: Scenario, *, distance: str = DEFAULT_DISTANCE, price_per_km: float = 1.0) -> Plan:
+def score(
+    scenario: Scenario, *, distance: str = DEFAULT_DISTANCE, radius: float | None = None, price_per_km: float = 1.0
+) -> Plan:
     """Judge the scenario's existing facilities, and solve nothing."""
-    return score_existing(scenario, Request(distance=distance, price_per_km=price_per_km), Control())
+    return score_existing(scenario, Request(distance=distance, radius=radius, price_per_km=price_per_km), Control())
 
 
 def export(scenario: Scenario, plan: Plan, path: str | os.PathLike[str]) -> None:

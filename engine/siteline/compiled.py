@@ -21,6 +21,7 @@ THREADS = min(16, len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity
 _POOL = ThreadPoolExecutor(THREADS, thread_name_prefix="siteline-kernel")
 # Kernels pass `whole(0)`, not a bare 0, for which numba would compile the callee once more.
 whole = cast(Callable[[Any], int], np.int64)
+unsigned = cast(Callable[[Any], int], np.uint64)  # as an index, it spares the test for a negative one
 _WORTH_A_THREAD = 20_000  # inner steps below which handing over costs more than it saves
 _CACHE_FOLDERS: set[Path] = set()
 

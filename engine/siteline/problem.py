@@ -114,6 +114,13 @@ class Problem:
     def _candidate_regions(self) -> Ints:
         return self.distance.region_of(self.existing[:0] if self.candidates is None else self.candidates)
 
+    def site_values(self, name: str, default: float | None, count: int) -> Floats:
+        """A field for each of the user's candidates, or for `count` free sites; else `default`, or NaN."""
+        values = np.full(count, np.nan)
+        if self.candidates is not None:
+            values = layer_of(self.scenario, "candidates").numbers(name)[self.candidate_rows]
+        return np.where(np.isnan(values), np.nan if default is None else default, values)
+
     def place(self, wanted: Floats, rows: Ints) -> Floats:
         """For each wanted spot, the nearest allowed site that the demand point in `rows` can reach.
 

@@ -172,3 +172,23 @@ def test_users_text_stays_text(visit, tmp_path):
     visitor.solve()
     warning = visitor.page.get_by_test_id("stAlert").first
     assert NASTY in warning.inner_text().replace("\u2060", "") and not warning.locator("a, b, strong").count()
+
+
+def test_existing_sites_candidates_zones_and_goals(visit):
+    visitor = visit()
+    visitor.tool("Existing")
+    visitor.click_map((400, 180))
+    visitor.solve("Score today's sites", "today's 1 facility")
+    visitor.tool("Candidate")
+    visitor.click_map((230, 260), (600, 250), (420, 400), (300, 400), (640, 380))
+    visitor.tool("No-build")
+    visitor.click_map((610, 350), (680, 350), (650, 420), (610, 350))
+    visitor.fill("New facilities (k)", 2)
+    visitor.solve(outcome="2 facilities added to today's 1")
+    expect(visitor.banner).to_contain_text("shorter than today's")
+    expect(visitor.banner).to_contain_text("Proved best among these 4 candidate sites")
+    visitor.choose("Goal", "Fewest facilities")
+    visitor.fill("Radius (km)", 1)
+    visitor.solve(outcome="km would work")
+    visitor.fill("Radius (km)", 6)
+    visitor.solve(outcome="100% of people are within 6 km")

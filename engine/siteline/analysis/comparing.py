@@ -22,9 +22,9 @@ COMPARED = ("spd", "p2d", "pd", "euclidean")
 
 def compare_distances(scenario: Scenario, request: Request, control: Control) -> list[Plan]:
     """One plan for each distance, all from the same starting centres."""
-    problem = prepared(scenario, replace(request, distance=TRUE_DISTANCE), control)
-    if request.k and len(problem.starts) <= request.k <= problem.distinct_points:
-        sites, _ = starting_sites(problem, request.k, np.random.default_rng(request.seed))
+    problem = prepared(scenario, replace(request, distance=TRUE_DISTANCE, solver="none"), control)
+    if request.k and len(problem.starts) <= request.k <= problem.distinct_points and problem.candidates is None:
+        sites, _ = starting_sites(problem, request.k, np.random.default_rng(request.seed), any_candidate=True)
         starts = Layer.of_shapes("starts", shapely.points(problem.study.projection.to_user(sites)))
         scenario = scenario.replace(starts=starts)
     return [

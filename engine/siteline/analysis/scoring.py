@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from siteline.analysis.verdict import judge
 from siteline.distances import TRUE_DISTANCE
 from siteline.geometry.river_ends import at_a_clipped_end
 from siteline.model.arrays import Floats, Ints
@@ -16,6 +17,7 @@ from siteline.scenario import layer_of
 
 def score_draft(problem: Problem, request: Request, draft: Draft, seconds: float) -> Plan:
     _check_sites(problem, request, draft.sites)
+    chosen = _chosen(problem, draft)
     assignment, weights = np.array(draft.assignment, dtype=np.int64), problem.weights
     _require(assignment.shape == weights.shape, "it does not account for every demand point")
     _require(((assignment >= UNSERVED) & (assignment < len(draft.sites))).all(), "it uses a site that it lacks")
@@ -32,11 +34,14 @@ def score_draft(problem: Problem, request: Request, draft: Draft, seconds: float
     cost = float((weights[counting] * trips[counting]).sum())
     true_cost = float((weights[counting] * true_trips[counting]).sum())
     served_weight = float(weights[served].sum())
+    fixed_costs = problem.site_values("fixed_cost", request.fixed_cost, len(chosen))[chosen]
+    verdict = judge(problem, request, draft.bound, np.where(served, trips, np.inf), fixed_costs)
+    _require(verdict.feasible, "it leaves demand beyond the radius")
     to_user = problem.study.projection.to_user
     distances = np.where(served, trips, np.nan)
     assignment.flags.writeable = distances.flags.writeable = False
     return Plan(
-        facilities=_facilities(problem, draft.sites, assignment, trips),
+        facilities=_facilities(problem, draft.sites, chosen, assignment, trips),
         assignment=assignment,
         distances=distances,
         cost=cost,
@@ -48,7 +53,15 @@ def score_draft(problem: Problem, request: Request, draft: Draft, seconds: float
         max_distance=_quantile(trips[counting], weights[counting], 1.0),
         served_weight=served_weight,
         unserved_weight=float(weights[~served].sum()),
-        lower_bound=None,
+        fixed_cost=verdict.fixed_cost,
+        total_cost=cost * request.price_per_km + verdict.fixed_cost,
+        radius=request.radius,
+        covered_weight=verdict.covered_weight,
+        objective=request.objective,
+        objective_value=verdict.value,
+        lower_bound=verdict.lower_bound,
+        bound=verdict.words,
+        today=None,
         stop_reason=draft.stop_reason,
         seconds=seconds,
         prepare_seconds=problem.prepare_seconds,
@@ -56,7 +69,7 @@ def score_draft(problem: Problem, request: Request, draft: Draft, seconds: float
         distance=problem.distance_name,
         unit="units" if problem.scenario.planar else "km",
         thinned_to_m=problem.study.terrain.thinned_to,
-        warnings=(*problem.notes, *draft.notes, *_warnings(problem, assignment, true_trips, anchors)),
+        warnings=(*problem.notes, *draft.notes, *verdict.notes, *_warnings(problem, assignment, true_trips, anchors)),
         frames=tuple(replace(frame, sites=to_user(frame.sites)) for frame in draft.frames),
     )
 
@@ -75,9 +88,22 @@ def _check_sites(problem: Problem, request: Request, sites: Floats) -> None:
     _require(request.k is None or len(new) == request.k, f"it has {len(new)} new facilities, not {request.k}")
     _require(np.isfinite(new).all(), "a facility has no place")
     _require(not problem.ground.buries(new).any(), "a facility is in an obstacle, on a bridge or in a no-build zone")
-    if problem.candidates is not None:
-        for place, times in zip(*np.unique(new, axis=0, return_counts=True), strict=True):
-            _require(times <= (problem.candidates == place).all(axis=1).sum(), "a facility is on no free candidate")
+
+
+def _chosen(problem: Problem, draft: Draft) -> Ints:
+    """Which candidate each new site is; with free placement, just its number."""
+    new = draft.sites[len(problem.existing) :]
+    if problem.candidates is None:
+        return np.arange(len(new))
+    chosen: list[int] = [] if draft.chosen is None else draft.chosen.tolist()
+    for site in new[len(chosen) :]:
+        there = np.setdiff1d(np.flatnonzero((problem.candidates == site).all(axis=1)), chosen)
+        chosen += there[:1].tolist()
+    _require(
+        len(set(chosen)) == len(new) and np.array_equal(problem.candidates[chosen], new),
+        "a facility is on no free candidate",
+    )
+    return np.array(chosen, dtype=np.int64)
 
 
 def _quantile(trips: Floats, weights: Floats, share: float) -> float | None:
@@ -87,7 +113,7 @@ def _quantile(trips: Floats, weights: Floats, share: float) -> float | None:
     return float(trips.max() if share == 1 else np.quantile(trips, share, weights=weights, method="inverted_cdf"))
 
 
-def _facilities(problem: Problem, sites: Floats, assignment: Ints, trips: Floats) -> tuple[Facility, ...]:
+def _facilities(problem: Problem, sites: Floats, chosen: Ints, assignment: Ints, trips: Floats) -> tuple[Facility, ...]:
     served = assignment != UNSERVED
     loads = np.bincount(assignment[served], problem.weights[served], len(sites))
     costs = np.bincount(assignment[served], problem.weights[served] * trips[served], len(sites))
@@ -96,8 +122,7 @@ def _facilities(problem: Problem, sites: Floats, assignment: Ints, trips: Floats
     if problem.candidates is None:
         names += [f"Facility {number + 1}" for number in range(len(sites) - fixed)]
     else:
-        rows = [problem.candidate_rows[(problem.candidates == site).all(axis=1).argmax()] for site in sites[fixed:]]
-        names += layer_of(problem.scenario, "candidates").labels(rows)
+        names += layer_of(problem.scenario, "candidates").labels(problem.candidate_rows[chosen])
     return tuple(
         Facility(
             x=float(x),

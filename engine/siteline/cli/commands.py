@@ -39,8 +39,8 @@ def plan(
         output.print_plan(found)
 
 
-def compare(inputs: Inputs, reading: Reading, solving: Solving, json: bool) -> None:
-    scenario, request = gather(inputs, reading, solving)
+def compare(inputs: Inputs, reading: Reading, measuring: Measuring, solving: Solving, json: bool) -> None:
+    scenario, request = gather(inputs, reading, measuring, solving)
     with output.progress() as control:
         plans = compare_distances(scenario, request, control)
     output.warn(warning for found in plans for warning in found.warnings)

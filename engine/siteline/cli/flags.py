@@ -59,6 +59,7 @@ class Inputs:
 @dataclass(frozen=True)
 class Measuring:
     distance: DistanceName = None
+    radius: Annotated[float | None, _flag("Plan", "Who counts as within reach, in km.", metavar="R")] = None
     price_per_km: Annotated[float | None, _flag("Plan", "For the logistic cost. Default: 1.", metavar="P")] = None
 
 
@@ -66,6 +67,10 @@ class Measuring:
 class Solving:
     k: Annotated[int | None, _flag("Plan", "How many new facilities.", "-k", "--k", metavar="N")] = None
     solver: Annotated[str | None, _flag("Plan", "A solver from `siteline list`.", metavar="S")] = None
+    objective: Annotated[str | None, _flag("Plan", "median (default), cover, center or fewest.", metavar="O")] = None
+    fixed_cost: Annotated[
+        float | None, _flag("Plan", "Of each new facility; with no -k it decides how many.", metavar="C")
+    ] = None
     seed: Annotated[int | None, _flag("Plan", "The same seed gives the same plan.", metavar="N")] = None
     time_limit: Annotated[float | None, _flag("Plan", "Then give the best so far.", metavar="SECONDS")] = None
     option: Annotated[list[str] | None, _flag("Plan", "One of the solver's options.", metavar="NAME=VALUE")] = None

@@ -18,10 +18,12 @@ def gather(inputs: Inputs, reading: Reading, *groups: Measuring | Solving | None
     if bool(inputs.example) == bool(inputs.demand):
         raise InputError("Give either a demand file (--demand) or an example (--example), and not both.")
     base = load_example(inputs.example) if inputs.example else Scenario(crs=inputs.crs)
+    given = {name: value for group in groups if group for name, value in asdict(group).items() if value is not None}
     settings = dict(examples()[inputs.example].settings) if inputs.example else {}
-    for group in groups:
-        settings |= {name: value for name, value in asdict(group).items() if value is not None} if group else {}
-    settings["options"] = dict(map(_option, settings.pop("option", [])))
+    if given.get("objective") == "fewest" or "fixed_cost" in given:  # these choose the count themselves
+        settings.pop("k", None)
+    settings |= given | {"options": dict(map(_option, given.get("option", [])))}
+    settings.pop("option", None)
     request = Request(**settings)
     return with_files(base, inputs, reading), request
 

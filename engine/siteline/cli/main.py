@@ -52,11 +52,11 @@ def score(
 
 @app.command()
 @with_groups
-def compare(inputs: Inputs, solving: Solving, reading: Reading, json: flags.Json = False) -> None:
+def compare(inputs: Inputs, solving: Solving, measuring: Measuring, reading: Reading, json: flags.Json = False) -> None:
     """Solve with SPD, P2D, PD and Euclidean from the same starting centres."""
     from siteline.cli import commands
 
-    commands.compare(inputs, reading, solving, json)
+    commands.compare(inputs, reading, measuring, solving, json)
 
 
 @app.command()

@@ -11,7 +11,7 @@ from contextlib import contextmanager
 import pandas as pd
 
 from siteline.analysis.export import facility_table
-from siteline.analysis.wording import cost_unit, headline, how_it_ended, trip
+from siteline.analysis.wording import cost_unit, gain_over_today, headline, how_it_ended, trip
 from siteline.distances import DISTANCES
 from siteline.examples import examples
 from siteline.model.control import Control
@@ -60,17 +60,19 @@ def print_table(table: pd.DataFrame) -> None:
 
 
 def print_plan(plan: Plan) -> None:
-    print(headline(plan), how_it_ended(plan), "", sep="\n")
+    print(*filter(None, [headline(plan), gain_over_today(plan), how_it_ended(plan), plan.bound]), "", sep="\n")
     figures = {
         f"Cost by {DISTANCES[plan.distance].short}": f"{amount(plan.cost)} {cost_unit(plan)}",
         "True cost": "none" if plan.true_cost is None else f"{amount(plan.true_cost)} {cost_unit(plan)}",
         "Logistic cost": amount(plan.logistic_cost),
         "Longest trip": trip(plan.max_distance, plan),
     }
+    if plan.fixed_cost:
+        figures |= {"Fixed cost": amount(plan.fixed_cost), "Total cost": amount(plan.total_cost)}
     if plan.thinned_to_m:
         figures["Banks thinned to"] = f"{plan.thinned_to_m:g} m"
     print(*(f"{name:<20}{value}" for name, value in figures.items()), "", sep="\n")
-    print_table(facility_table(plan))
+    print_table(facility_table(plan).drop(columns="facility").set_index("name").reset_index())
 
 
 def print_runs(plans: Sequence[Plan]) -> None:

@@ -4,6 +4,8 @@ from abc import ABC, abstractmethod
 from typing import ClassVar
 
 import numpy as np
+from scipy.spatial import KDTree
+from scipy.spatial.distance import cdist
 
 from siteline.compiled import THREADS, in_chunks
 from siteline.geometry.land import WATER
@@ -24,6 +26,7 @@ class Distance(ABC):
     short: ClassVar[str]
     explanation: ClassVar[str]
     avoids_obstacles: ClassVar[bool] = True
+    never_below_straight = True  # whether no trip is shorter than the straight line
 
     def __init__(self, terrain: Terrain, points: Floats, scale: float) -> None:
         self.terrain = terrain
@@ -59,14 +62,41 @@ class Distance(ABC):
         A point whose site is -1 has an infinite trip.
         """
         rows = np.arange(len(self.points)) if rows is None else rows
-        order = np.argsort(assignment, kind="stable")
+        order = np.argsort(assignment.astype(np.int16 if len(sites) < 2**15 else np.int64), kind="stable")
         cuts = np.searchsorted(assignment[order], np.arange(len(sites) + 1))
         used = np.flatnonzero(np.diff(cuts))
         spans = np.column_stack([cuts[used], cuts[used + 1], cuts[used]])
         lengths, anchors = np.full(len(rows), np.inf), self.points[rows[order]]
         self._run(sites[used], spans, rows[order], lengths, anchors)
-        back = np.argsort(order)
+        back = np.empty_like(order)
+        back[order] = np.arange(len(order))
         return lengths[back], anchors[back]
+
+    def nearest(self, sites: Floats, rows: Ints | None = None) -> tuple[Ints, Floats]:
+        """Each point's nearest site (-1 if it reaches none), and the trip there."""
+        rows = np.arange(len(self.points)) if rows is None else rows
+        assignment, lengths = np.full(len(rows), -1), np.full(len(rows), np.inf)
+        doubtful = np.arange(len(rows) if len(sites) else 0)
+        if self.never_below_straight and len(doubtful):
+            # The nearest site in a straight line is the answer, unless its trip is longer than the next line.
+            lines, order = KDTree(sites).query(self.points[rows], k=2)
+            assignment, lengths = order[:, 0], self.trips(sites, order[:, 0], rows)[0]
+            doubtful = np.flatnonzero(lengths > lines[:, 1] * self.scale * (1 + 1e-12))
+        step = max(1, 4 * _BLOCK_CELLS // max(len(sites), 1))
+        for part in (doubtful[first : first + step] for first in range(0, len(doubtful), step)):
+            if self.never_below_straight:
+                trips = cdist(sites, self.points[rows[part]]) * self.scale
+                site, point = np.nonzero(trips <= lengths[part])
+                trips.fill(np.inf)
+                trips[site, point] = self.trips(sites, site, rows[part[point]])[0]
+            else:
+                trips = self.matrix(sites, rows[part])
+            assignment[part], lengths[part] = trips.argmin(axis=0), trips.min(axis=0)
+        return np.where(np.isinf(lengths), -1, assignment), lengths
+
+    def site_work(self, points: int) -> float:
+        """About what measuring one site costs, in trips: for budgets that must not depend on the clock."""
+        return points + len(self.terrain.outlines.edges) if self.avoids_obstacles else points / 10
 
     @abstractmethod
     def routes(self, site: Floats, rows: Ints) -> list[Shape | None]:

@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from siteline.compiled import kernel, leaf, whole
+from siteline.compiled import kernel, leaf, unsigned, whole
 from siteline.distances.box_tree import Tree, blocker
 from siteline.distances.sight import fan, sees
 from siteline.model.arrays import Floats, Ints
@@ -27,9 +27,9 @@ def _in_view(tree: Tree, origins: Floats, origin: int, targets: Floats, first: i
     """Put into `found` the targets, from `first` on, that a taut path can run to directly; count them."""
     x, y = origins[origin, 0], origins[origin, 1]
     tangent = 0
-    for target in range(np.uint64(first), np.uint64(len(targets))):
+    for target in range(unsigned(first), unsigned(len(targets))):
         dx, dy = targets[target, 0] - x, targets[target, 1] - y
-        found[np.uint64(tangent)] = target
+        found[unsigned(tangent)] = target
         tangent += _tangent(origins, origin, dx, dy, epsilon) & _tangent(targets, target, dx, dy, epsilon)
     count = suspect = whole(0)
     for target in found[:tangent]:
@@ -133,7 +133,7 @@ def measure(
     offsets, seen, gaps = views
     for site in range(len(sites)):
         x, y = sites[site, 0], sites[site, 1]
-        reach, parent = search(tree, corners, graph, x, y, epsilon)
+        reach, parent, searched = np.empty(0), np.empty(0, np.int32), False
         many = 4 * (spans[site, 1] - spans[site, 0]) > len(edges)
         starts, members = fan(edges if many else edges[:0], x, y, epsilon)
         for slot in range(spans[site, 0], spans[site, 1]):
@@ -146,8 +146,10 @@ def measure(
             if clear:
                 lengths[out] = math.sqrt(dx * dx + dy * dy)
                 continue
+            if not searched:  # a site that sees all its points needs no search
+                (reach, parent), searched = search(tree, corners, graph, x, y, epsilon), True
             best = np.inf
-            for view in range(np.uint64(offsets[row]), np.uint64(offsets[row + 1])):
+            for view in range(unsigned(offsets[row]), unsigned(offsets[row + 1])):
                 best = min(best, reach[seen[view]] + gaps[view])
             lengths[out] = best
             if len(anchors) and best < np.inf:

@@ -5,8 +5,8 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-Floats: TypeAlias = NDArray[np.floating[Any]]
-Ints: TypeAlias = NDArray[np.integer[Any]]
+Floats: TypeAlias = NDArray[np.float64]
+Ints: TypeAlias = NDArray[Any]  # of any width
 Mask: TypeAlias = NDArray[np.bool_]
 Shape: TypeAlias = Any  # one shapely geometry
 Shapes: TypeAlias = NDArray[Any]  # an array of them

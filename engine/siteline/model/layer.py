@@ -28,7 +28,7 @@ ROLES: Mapping[str, Role] = {
     "obstacles": Role("Obstacles", "Obstacle", (1, 2), ("width",), ("obstacle", "water", "river")),
     "bridges": Role("Bridges", "Bridge", (0, 1, 2), ("width",), ("bridge",)),
     "existing": Role("Existing facilities", "Existing", (0, 2), (), ("existing", "site", "facilit")),
-    "candidates": Role("Candidate sites", "Candidate", (0, 2), (), ("candidate",)),
+    "candidates": Role("Candidate sites", "Candidate", (0, 2), ("fixed_cost",), ("candidate",)),
     "no_build": Role("No-build zones", "Zone", (2,), (), ("build", "zone")),
     "starts": Role("Starting centres", "Start", (0,), (), ("start",)),
 }

@@ -8,6 +8,8 @@ from siteline.model.arrays import Floats, Ints
 
 UNSERVED = -1
 STOP_REASONS: Mapping[str, str] = {
+    "proved": "no better choice of its candidate sites exists",
+    "no_gain": "more searching gained nothing",
     "converged": "the centres stopped moving",
     "cycle": "the centres began to repeat themselves, so the best round was kept",
     "iteration_limit": "it reached its last round",
@@ -28,6 +30,15 @@ class Frame:
     note: str
 
 
+@dataclass(frozen=True)
+class Bound:
+    """No choice among so many candidates does better than `value`, in which a fixed cost is counted as distance."""
+
+    value: float
+    candidates: int
+    proved: bool
+
+
 @dataclass(frozen=True, eq=False)
 class Draft:
     """A solver's answer, not yet checked. Sites are local, and the existing ones come first."""
@@ -37,6 +48,8 @@ class Draft:
     stop_reason: str
     frames: tuple[Frame, ...] = ()
     notes: tuple[str, ...] = ()
+    bound: Bound | None = None
+    chosen: Ints | None = None  # which of the problem's candidates the new sites are, if the solver knows
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -67,7 +80,15 @@ class Plan:
     max_distance: float | None
     served_weight: float
     unserved_weight: float
+    fixed_cost: float
+    total_cost: float
+    radius: float | None
+    covered_weight: float | None
+    objective: str
+    objective_value: float
     lower_bound: float | None
+    bound: str
+    today: Mapping[str, float | None] | None
     stop_reason: str
     seconds: float
     prepare_seconds: float

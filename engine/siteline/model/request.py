@@ -9,8 +9,14 @@ from typing import Any
 from siteline.model.errors import InputError
 from siteline.model.limits import check_limit
 
-DEFAULT_SOLVER = "kmeans"
+DEFAULT_SOLVER = "auto"
 DEFAULT_DISTANCE = "spd"
+OBJECTIVES: Mapping[str, str] = {
+    "median": "Shortest average trip",
+    "cover": "Most people within a radius",
+    "center": "Shortest longest trip",
+    "fewest": "Fewest facilities that reach everyone",
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,6 +29,9 @@ class Request:
     seed: int = 0
     time_limit: float | None = None
     price_per_km: float = 1.0
+    objective: str = "median"
+    radius: float | None = None
+    fixed_cost: float | None = None
     options: Mapping[str, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
@@ -31,6 +40,14 @@ class Request:
             check_limit("facilities", self.k, f"k = {self.k}")
         check_number(self.seed, "The seed (--seed)", whole=True)
         check_number(self.price_per_km, "The price per km (--price-per-km)")
+        if self.objective not in OBJECTIVES:
+            raise InputError(
+                f"There is no objective called '{self.objective}'. Choose one of: {', '.join(OBJECTIVES)}."
+            )
+        if self.radius is not None:
+            check_number(self.radius, "The radius (--radius)", above_zero=True)
+        if self.fixed_cost is not None:
+            check_number(self.fixed_cost, "The fixed cost (--fixed-cost)")
         if self.time_limit is not None:
             check_number(self.time_limit, "The time limit (--time-limit)", above_zero=True)
 

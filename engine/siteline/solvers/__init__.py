@@ -3,10 +3,11 @@
 from collections.abc import Mapping
 
 from siteline.model.errors import InputError
+from siteline.solvers.auto import AUTO, EXACT
 from siteline.solvers.base import Solver
 from siteline.solvers.kmeans import KMEANS
 
-SOLVERS: Mapping[str, Solver] = {"kmeans": KMEANS}
+SOLVERS: Mapping[str, Solver] = {"auto": AUTO, "exact": EXACT, "kmeans": KMEANS}
 
 
 def solver_named(name: str) -> Solver:

@@ -1,25 +1,9 @@
-"""Sending demand to sites."""
+"""Sums over the points of each site."""
 
 import numpy as np
 
-from siteline.distances import Distance
 from siteline.model.arrays import Floats, Ints
 from siteline.model.plan import UNSERVED
-
-_MOST_CELLS = 20_000_000  # of a matrix held at once
-
-
-def nearest_sites(distance: Distance, sites: Floats) -> tuple[Ints, Floats]:
-    """Each point's nearest site (UNSERVED if it reaches none), and the trip there."""
-    count = len(distance.points)
-    assignment, trips = np.full(count, UNSERVED), np.full(count, np.inf)
-    step = max(2, _MOST_CELLS // count)
-    for first in range(0, len(sites), step):
-        matrix = distance.matrix(sites[first : first + step])
-        least = matrix.min(axis=0)
-        nearer = least < trips
-        assignment[nearer], trips[nearer] = first + (matrix == least).argmax(axis=0)[nearer], least[nearer]
-    return assignment, trips
 
 
 def cost_of(weights: Floats, trips: Floats) -> float:

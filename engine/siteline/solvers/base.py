@@ -1,7 +1,7 @@
 """What every solver is, and how it states its options."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from siteline.model.control import Control
@@ -47,7 +47,9 @@ class Solver:
     title: str
     explanation: str
     run: Callable[[Problem, Request, Control], Draft]  # gets a request with every option filled in
-    options: Mapping[str, Option]
+    options: Mapping[str, Option] = field(default_factory=dict)
+    honours: frozenset[str] = frozenset({"median"})  # objectives, "fixed costs" and "capacities"
+    compiles: bool = True  # whether it has kernels of its own to warm up
 
     def settle(self, given: Mapping[str, object]) -> dict[str, Any]:
         """Every option's value: the user's, checked, or else the default."""

@@ -7,7 +7,7 @@ from siteline.model.control import Control
 from siteline.model.plan import Draft
 from siteline.model.request import Request
 from siteline.problem import Problem
-from siteline.solvers.allocation import cost_of, heaviest_members, nearest_sites, weighted_means
+from siteline.solvers.allocation import cost_of, heaviest_members, weighted_means
 from siteline.solvers.base import Option, Solver
 from siteline.solvers.film import Film
 from siteline.solvers.seeding import starting_sites
@@ -21,7 +21,7 @@ def run(problem: Problem, request: Request, control: Control) -> Draft:
     note = "The starting centres."
     for done in range(request.options["max_iterations"] + 1):
         sites = np.vstack([problem.existing, new])
-        assignment, trips = nearest_sites(problem.distance, sites)
+        assignment, trips = problem.distance.nearest(sites)
         cost = cost_of(problem.weights, trips)
         film.record(sites, assignment, cost, note)
         best = min(best, (cost, sites, assignment), key=lambda state: state[0])
@@ -73,6 +73,7 @@ KMEANS = Solver(
     title="K-means (Javadi and Shahrabi)",
     explanation="Points join their nearest centre, centres move to the middle of their points, and so on.",
     run=run,
+    compiles=False,
     options={
         "max_iterations": Option("Most rounds", 100, least=1, most=10_000),
         "threshold": Option("Stop when no centre moves more than this share of the area's width", 1e-6, most=1),

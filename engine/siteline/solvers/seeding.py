@@ -8,7 +8,9 @@ from siteline.model.errors import InputError, counted
 from siteline.problem import Problem
 
 
-def starting_sites(problem: Problem, k: int, random: np.random.Generator) -> tuple[Floats, Ints]:
+def starting_sites(
+    problem: Problem, k: int, random: np.random.Generator, *, any_candidate: bool = False
+) -> tuple[Floats, Ints]:
     """`k` allowed sites, and for each a demand point that can reach it.
 
     Seeds are drawn as in k-means++, by straight lines, so that one seed gives every distance the same start.
@@ -30,7 +32,17 @@ def starting_sites(problem: Problem, k: int, random: np.random.Generator) -> tup
         wanted, rows = np.vstack([wanted, problem.points[row]]), np.append(rows, row)
         squares = np.minimum(squares, ((problem.points - problem.points[row]) ** 2).sum(axis=1))
     _reach_the_most(problem, wanted, rows)
-    return _placed(problem, wanted, rows), rows
+    sites = _placed(problem, wanted, rows)
+    lost = np.isnan(sites[:, 0])
+    if lost.any() and any_candidate and problem.candidates is not None:  # those that nobody can reach
+        unused = ~(problem.candidates[:, None] == sites).all(axis=2).any(axis=1)
+        sites[lost] = problem.candidates[np.argsort(~unused, kind="stable")[: lost.sum()]]
+    elif lost.any():
+        raise InputError(
+            f"Only {counted(int((~lost).sum()), 'candidate site')} can be reached by any demand, but k is {k}. "
+            "Lower k, or add candidates."
+        )
+    return sites, rows
 
 
 def usable_regions(problem: Problem) -> Ints:
@@ -82,9 +94,4 @@ def _placed(problem: Problem, wanted: Floats, rows: Ints) -> Floats:
         rows[lost] = row
         order = np.argsort(lost, kind="stable")
         sites[order] = problem.place(np.where(lost[:, None], wanted, sites)[order], rows[order])
-    if np.isnan(sites).any():
-        raise InputError(
-            f"Only {counted(int((~np.isnan(sites[:, 0])).sum()), 'candidate site')} can be reached by any "
-            f"demand, but k is {len(sites)}. Lower k, or add candidates."
-        )
     return sites

@@ -1,7 +1,9 @@
 """Compiling kernels before they are timed, by running them once on a toy."""
 
 import threading
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,24 +11,46 @@ import pandas as pd
 from siteline.compiled import has_compiled_before
 from siteline.distances import distance_named
 from siteline.model.control import Control
+from siteline.model.request import Request
 from siteline.problem import prepare
 from siteline.scenario import Scenario
+from siteline.solvers import SOLVERS
 
 COMPILING = "Compiling the fast code. This happens once after installing, and takes up to half a minute."
 _lock = threading.Lock()
 _warm: set[str] = set()
 
 
-def warm_up(control: Control, distances: Iterable[str], solver: str | None = None) -> None:
-    for name in sorted(set(distances) - _warm):
+def warm_up(control: Control, distances: Iterable[str], solver: str | None = None, **asked: Any) -> None:
+    """`asked` are the fields of a request that decide which of the solver's kernels run."""
+    for name in sorted(distances):
         distance_named(name)
+        _once(name, control, partial(_try_distance, name))
+    if solver and solver in SOLVERS:
+        _once(f"{solver} {asked}", control, partial(_try_solver, solver, asked))
+
+
+def _once(key: str, control: Control, work: Callable[[], None]) -> None:
+    if key not in _warm:
         control.stage("Loading the fast code." if has_compiled_before() else COMPILING)
         with _lock:
-            if name not in _warm:
-                problem = prepare(_toy(), name, cached=False)
-                problem.distance.routes(problem.points[0], np.arange(2))
-                problem.distance.matrix(problem.points)
-                _warm.add(name)
+            if key not in _warm:
+                work()
+                _warm.add(key)
+
+
+def _try_distance(name: str) -> None:
+    problem = prepare(_toy(), name, cached=False)
+    problem.distance.routes(problem.points[0], np.arange(2))
+    problem.distance.matrix(problem.points)
+
+
+def _try_solver(name: str, asked: dict[str, Any]) -> None:
+    solver = SOLVERS[name]
+    if solver.compiles:
+        k = None if asked.get("objective") == "fewest" else 2
+        request = Request(k=k, radius=4.0, options=solver.settle({}), **asked)
+        solver.run(prepare(_toy(), "euclidean", cached=False), request, Control())
 
 
 def _toy() -> Scenario:

@@ -6,7 +6,7 @@ import pandas as pd
 import streamlit as st
 
 from siteline.analysis.export import FORMATS, facility_table
-from siteline.analysis.wording import cost_unit, how_it_ended, markers, trip
+from siteline.analysis.wording import cost_unit, covered_share, gain_over_today, how_it_ended, markers, trip
 from siteline.files.write import csv_bytes
 from siteline.model.errors import amount, counted
 from siteline.model.plan import Plan
@@ -40,13 +40,19 @@ def plan_figures(plan: Plan) -> dict[str, tuple[str, str]]:
         "Logistic cost": (amount(plan.logistic_cost), f"at {plan.price_per_km:g} per {plan.unit.rstrip('s')}"),
         "True cost": ("none", "") if plan.true_cost is None else (amount(plan.true_cost), cost_unit(plan)),
     }
+    if plan.true_cost == plan.cost and (plan.radius or plan.fixed_cost or plan.today):
+        del found["True cost"]  # it says nothing new, and the room is needed
+    if plan.radius:
+        found[f"Within {plan.radius:g} {plan.unit}"] = covered_share(plan), ""
+    if plan.fixed_cost:
+        found["With fixed costs"] = amount(plan.total_cost), ""
     return found | ({"Unserved": (amount(plan.unserved_weight), "people")} if plan.unserved_weight else {})
 
 
 def plan_detail(plan: Plan) -> str:
     thinned = f" Banks thinned to {plan.thinned_to_m:g} m." if plan.thinned_to_m else ""
     warned = f" {counted(len(plan.warnings), 'warning')} under the map." if plan.warnings else ""
-    return how_it_ended(plan) + thinned + warned
+    return " ".join(filter(None, [gain_over_today(plan), plan.bound, how_it_ended(plan)])) + thinned + warned
 
 
 def facilities(scenario: Scenario, plan: Plan) -> None:

@@ -4,11 +4,13 @@ from collections.abc import Callable, Collection
 from functools import partial
 from typing import Any
 
+import shapely
 import streamlit as st
 
 from siteline.distances import DISTANCES
 from siteline.model.limits import LIMITS
-from siteline.scenario import thinning_of
+from siteline.model.request import DEFAULT_SOLVER, OBJECTIVES
+from siteline.scenario import layer_of, thinning_of
 from siteline.solvers import SOLVERS
 from siteline.solvers.base import Option
 from siteline_ui.map.widget import TILES
@@ -18,6 +20,15 @@ from siteline_ui.workspace import Workspace
 
 def main_settings(space: Workspace, *, without: Collection[str] = ()) -> None:
     request = space.request
+    bound(
+        space,
+        st.selectbox,
+        "Goal",
+        request.objective,
+        partial(_aim_for, space),
+        options=list(OBJECTIVES),
+        format_func=OBJECTIVES.get,
+    )
     left, right = st.columns(2, gap="xsmall")
     with left:
         _setting(
@@ -28,17 +39,14 @@ def main_settings(space: Workspace, *, without: Collection[str] = ()) -> None:
             min_value=0,
             max_value=LIMITS["facilities"].most,
             value=None,
+            placeholder="Any",
+            disabled=request.objective == "fewest" or "k" in without,
         )
     with right:
-        _setting(
-            space,
-            st.number_input,
-            f"Price per {length_unit(space)}",
-            "price_per_km",
-            min_value=0.0,
-            step=0.1,
-            format="%g",
-        )
+        if request.objective in ("cover", "fewest"):
+            _radius(space)
+        else:
+            _price(space)
     if "distance" not in without:
         _setting(
             space,
@@ -63,6 +71,11 @@ def main_settings(space: Workspace, *, without: Collection[str] = ()) -> None:
 
 
 def more_settings(space: Workspace) -> None:
+    with st.expander("Costs and capacity"):
+        _optional(
+            space, "Fixed cost of a facility", "fixed_cost", 0.0, 1000.0, "With no k, it decides how many are built."
+        )
+        (_price if space.request.objective in ("cover", "fewest") else _radius)(space)
     with st.expander("More settings"):
         bound(
             space,
@@ -74,17 +87,7 @@ def more_settings(space: Workspace) -> None:
             help="A background map needs internet. Everything else works without.",
         )
         _setting(space, st.number_input, "Seed", "seed", min_value=0, help="The same seed gives the same plan.")
-        _setting(
-            space,
-            st.number_input,
-            "Time limit (s)",
-            "time_limit",
-            min_value=0.1,
-            value=None,
-            step=1.0,
-            format="%g",
-            placeholder="None",
-        )
+        _optional(space, "Time limit (s)", "time_limit", 0.1, 1.0, "Then the best plan so far is given.")
         bound(
             space,
             st.number_input,
@@ -104,6 +107,44 @@ def more_settings(space: Workspace) -> None:
 
 def length_unit(space: Workspace) -> str:
     return "unit" if space.scenario.planar else "km"
+
+
+def _aim_for(space: Workspace, objective: str) -> None:
+    """Fill in what the new goal needs, so that the button works at once."""
+    request, demand = space.request, layer_of(space.scenario, "demand")
+    radius = request.radius
+    if radius is None and objective in ("cover", "fewest") and len(demand):
+        _, south, _, north = shapely.total_bounds(demand.geometry)
+        radius = float(f"{(north - south) * (1 if space.scenario.planar else 111) / 4:.1g}") or 1.0
+    k = None if objective == "fewest" else request.k or (3 if request.objective == "fewest" else request.k)
+    solver = request.solver if objective in SOLVERS[request.solver].honours else DEFAULT_SOLVER
+    options = request.options if solver == request.solver else {}
+    space.ask(objective=objective, radius=radius, k=k, solver=solver, options=options)
+
+
+def _radius(space: Workspace) -> None:
+    _optional(space, f"Radius ({'units' if space.scenario.planar else 'km'})", "radius", 0.0, 0.5, None)
+
+
+def _price(space: Workspace) -> None:
+    _setting(
+        space, st.number_input, f"Price per {length_unit(space)}", "price_per_km", min_value=0.0, step=0.1, format="%g"
+    )
+
+
+def _optional(space: Workspace, label: str, field: str, least: float, step: float, help: str | None) -> None:
+    _setting(
+        space,
+        st.number_input,
+        label,
+        field,
+        min_value=least,
+        step=step,
+        value=None,
+        format="%.10g",
+        placeholder="None",
+        help=help,
+    )
 
 
 def _setting(space: Workspace, widget: Callable[..., Any], label: str, field: str, **options: Any) -> None:

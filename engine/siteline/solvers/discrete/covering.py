@@ -1,0 +1,187 @@
+"""Reaching every point within a radius: with the fewest sites, or with the least radius."""
+
+import numpy as np
+
+from siteline.compiled import kernel, whole
+from siteline.model.arrays import Floats, Ints, Mask
+from siteline.solvers.discrete.milp import Model
+from siteline.solvers.discrete.task import Choice, Effort, Run
+
+_STEPS = {Effort.GLANCE: 300, Effort.SEARCH: 1500, Effort.BOUND: 4000, Effort.PROVE: 4000}
+_CHEAP_CELLS = 6_000  # `auto` solves a covering model exactly only when it is this small
+_MOST_RELAXED_ROWS = 400
+
+
+def fewest(covers: Mask, start: Ints, run: Run) -> Choice:
+    """`covers` has one row a candidate, and some candidate covers each point."""
+    sites = _completed(covers, start)
+    while len(sites) > 1 and (fewer := _cover_with(covers, _less_one(covers, sites), run)) is not None:
+        sites = fewer
+        run.show(sites, "One facility fewer still reaches everyone.")
+    if run.effort < Effort.BOUND or len(sites) < 2:
+        return Choice(sites, len(sites), len(sites) if len(sites) < 2 else None)
+    better, bound = _settle(covers, len(sites) - 1, [], run)
+    while better is not None:
+        sites = better
+        better, bound = _settle(covers, len(sites) - 1, [], run)
+    return Choice(sites, len(sites), min(bound, len(sites)))
+
+
+def least_radius(trips: Floats, today: Floats, start: Ints, run: Run) -> Choice:
+    """As many sites as `start` has, which reach every point, for the shortest longest trip."""
+
+    def longest(sites: Ints) -> float:
+        return float(np.minimum(trips[sites].min(axis=0), today).max())
+
+    def covers(radius: float) -> Mask:
+        return trips[:, today > radius] <= radius
+
+    sites, floor = start, float(np.minimum(trips.min(axis=0), today).max())
+    radii = np.unique(np.append(trips[np.isfinite(trips)], today[np.isfinite(today)]))
+    low, high = np.searchsorted(radii, [floor, longest(sites)])
+    proved, hard = low, list[int]()
+    while low < high and not run.control.stop_reason:
+        middle = (low + 3 * high - 1) // 4  # failing is the dear outcome, so stay near what is known to work
+        found = _cover_with(covers(radii[middle]), sites, run)
+        if found is None:
+            low = middle + 1
+        else:
+            sites, high = found, np.searchsorted(radii, longest(found))
+            run.show(sites, "The longest trip gets shorter.")
+    if run.effort < Effort.BOUND:
+        return Choice(sites, longest(sites))
+    unknown, middle = high, high - 1
+    for _ in range(len(radii) if run.effort == Effort.PROVE else 8):
+        if proved >= unknown or run.control.stop_reason:
+            break
+        within = (trips <= radii[middle]) | (today <= radii[middle])
+        found, bound = _settle(within, len(sites), hard, run)
+        if found is not None:
+            sites = np.append(found, np.setdiff1d(sites, found))[: len(sites)]
+            unknown = np.searchsorted(radii, longest(sites))
+        elif bound > len(sites):
+            proved = middle + 1
+        else:
+            unknown = middle
+        middle = (proved + unknown) // 2
+    return Choice(sites, longest(sites), float(radii[proved]))
+
+
+def _completed(covers: Mask, sites: Ints) -> Ints:
+    """Add the most useful site until all is covered, then leave out any that is not needed."""
+    chosen, missing = list(sites), ~covers[sites].any(axis=0)
+    useful = covers[:, missing].sum(axis=1)
+    while missing.any():
+        chosen.append(useful.argmax())
+        useful -= covers[:, missing & covers[chosen[-1]]].sum(axis=1)
+        missing &= ~covers[chosen[-1]]
+    times = covers[chosen].sum(axis=0)
+    for site in list(chosen):
+        if (times[covers[site]] > 1).all():
+            times -= covers[site]
+            chosen.remove(site)
+    return np.array(chosen, dtype=np.int64)
+
+
+def _less_one(covers: Mask, sites: Ints) -> Ints:
+    alone = covers[sites].sum(axis=0) == 1
+    return np.delete(sites, covers[sites][:, alone].sum(axis=1).argmin())
+
+
+def _lists(marks: Mask) -> tuple[Ints, Ints]:
+    return np.concatenate([[0], np.cumsum(marks.sum(axis=1))]), np.nonzero(marks)[1].astype(np.uint32)
+
+
+def _cover_with(covers: Mask, sites: Ints, run: Run) -> Ints | None:
+    """The same number of sites covering everything, if a search finds them."""
+    if run.control.stop_reason:
+        return None
+    sites = sites.astype(np.int64)
+    step_work = 1 + covers.sum() ** 2 / max(covers.size, 1)
+    steps = int(np.clip(5e4 * _STEPS[run.effort] / step_work, 30, _STEPS[run.effort]))
+    return sites if _swap_until_covered(_lists(covers), _lists(covers.T), sites, run.random.random(steps)) else None
+
+
+@kernel
+def _swap_until_covered(by_site: tuple[Ints, Ints], by_point: tuple[Ints, Ints], sites: Ints, luck: Floats) -> bool:
+    """Cover one missing point at a time by the best swap. Points that stay missing grow heavier."""
+    (site_starts, points_of), (point_starts, sites_of) = by_site, by_point
+    count = len(point_starts) - 1
+    weight, times, owners = np.empty(count), np.empty(count, np.int64), np.empty(count, np.int64)
+    loss, regained = np.empty(len(sites)), np.empty(len(sites))
+    for point in range(count):
+        weight[point], times[point], owners[point] = 1.0, 0, 0  # with one cover, `owners` is its slot
+    for slot in range(len(sites)):
+        for point in points_of[site_starts[sites[slot]] : site_starts[sites[slot] + 1]]:
+            times[point] += 1
+            owners[point] += slot
+    last_slot = last_site = -1
+    for chance in luck:
+        for slot in range(len(sites)):
+            loss[slot] = 0.0
+        target = -1
+        for shifted in range(count):
+            point = (shifted + int(chance * count)) % count
+            if times[point] == 0:
+                weight[point] += 1
+                target = point
+            elif times[point] == 1:
+                loss[owners[point]] += weight[point]
+        if target < 0:
+            return True
+        best, best_slot, best_site = -np.inf, -1, -1
+        for site in sites_of[point_starts[target] : point_starts[target + 1]]:
+            gain = 0.0
+            for slot in range(len(sites)):
+                regained[slot] = -loss[slot]
+            for covered in points_of[site_starts[site] : site_starts[site + 1]]:
+                if times[covered] == 0:
+                    gain += weight[covered]
+                elif times[covered] == 1:
+                    regained[owners[covered]] += weight[covered]
+            for slot in range(len(sites)):
+                if gain + regained[slot] > best and site != last_site and (slot != last_slot or len(sites) < 3):
+                    best, best_slot, best_site = gain + regained[slot], slot, whole(site)
+        last_slot, last_site = best_slot, sites[best_slot] if best_slot >= 0 else -1
+        if best_slot >= 0:
+            for changed, sign in ((last_site, -1), (best_site, 1)):
+                for covered in points_of[site_starts[changed] : site_starts[changed + 1]]:
+                    times[covered] += sign
+                    owners[covered] += sign * best_slot
+            sites[best_slot] = best_site
+    return False
+
+
+def _settle(covers: Mask, most: int, hard: list[int], run: Run) -> tuple[Ints | None, float]:
+    """A cover of at most `most` sites, if one is found, and a bound on the size of any cover.
+
+        minimise  sum_c y_c   subject to  sum_{c covers i} y_c >= 1,   y whole
+
+    Only the points in `hard` are modelled; those that the model's answer misses are added, and so on.
+    """
+    rarity, bound = covers.sum(axis=0), 0.0
+    share = np.zeros(len(covers))
+    while not run.control.stop_reason:
+        relaxed = False
+        if hard:
+            _, kinds = np.unique(np.packbits(covers[:, hard], axis=1), axis=0, return_index=True)
+            site, point = np.nonzero(covers[kinds][:, hard])
+            relaxed = run.effort < Effort.PROVE and len(site) > _CHEAP_CELLS
+            model = Model()
+            opened = model.variables(np.ones(len(kinds)), whole=True)
+            model.require(len(hard), (point, opened[site], 1), least=1)
+            outcome = model.solve(run.control, nodes=None if run.effort == Effort.PROVE else 20, relaxed=relaxed)
+            bound = max(bound, float(np.ceil(outcome.bound - 1e-6)))
+            if outcome.values is None or bound > most:
+                break
+            share = np.zeros(len(covers))
+            share[kinds] = outcome.values if relaxed else outcome.values.round()
+        missing = share[share > 0] @ covers[share > 0] < 1 - 1e-6
+        if not missing.any():
+            return (np.flatnonzero(share) if not relaxed and share.sum() <= most else None), bound
+        if relaxed and len(hard) > _MOST_RELAXED_ROWS:
+            break
+        while missing.any():  # points that share no candidate say the most
+            hard.append(int(np.flatnonzero(missing)[rarity[missing].argmin()]))
+            missing &= ~covers[covers[:, hard[-1]]].any(axis=0)
+    return None, bound

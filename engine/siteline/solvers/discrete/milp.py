@@ -1,0 +1,91 @@
+"""Mixed-integer models on HiGHS, built from arrays."""
+
+from dataclasses import dataclass
+
+import highspy
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.sparse import coo_array
+
+from siteline.model.arrays import Floats, Ints
+from siteline.model.control import Control
+
+
+@dataclass(frozen=True)
+class Outcome:
+    values: Floats | None  # None when no solution was found
+    bound: float  # infinite when there is proved to be none
+
+
+class Model:
+    """Minimise over variables from 0 to `most`."""
+
+    def __init__(self) -> None:
+        self._columns: list[tuple[Floats, Floats, Ints]] = []
+        self._entries: list[list[np.ndarray]] = []
+        self._limits: list[list[np.ndarray]] = []
+        self._size = self._rows = 0
+
+    def variables(self, costs: ArrayLike, *, whole: bool, most: ArrayLike = 1.0) -> Ints:
+        """Add one variable for each cost; returns their numbers."""
+        prices = np.asarray(costs, dtype=float)
+        self._columns.append((prices, np.broadcast_to(most, prices.shape), np.full(len(prices), int(whole))))
+        self._size += len(prices)
+        return np.arange(self._size - len(prices), self._size)
+
+    def require(
+        self,
+        count: int,
+        *terms: tuple[ArrayLike, ArrayLike, ArrayLike],
+        least: ArrayLike = -np.inf,
+        most: ArrayLike = np.inf,
+    ) -> None:
+        """Add `count` constraints. Each term is (which constraint, variable, factor), broadcast together."""
+        for term in terms:
+            row, variable, factor = np.broadcast_arrays(*term)
+            self._entries.append([row.ravel() + self._rows, variable.ravel(), factor.ravel()])
+        self._limits.append([np.broadcast_to(limit, count) for limit in (least, most)])
+        self._rows += count
+
+    def solve(
+        self, control: Control, *, nodes: int | None = None, start: Ints | None = None, relaxed: bool = False,
+        costs: tuple[Ints, Floats] | None = None,
+    ) -> Outcome:  # fmt: skip
+        """`start` names the whole variables that are 1 in a known solution. `costs` replaces the objective."""
+        prices, most, whole = (np.concatenate(parts) for parts in zip(*self._columns, strict=True))
+        if costs is not None:
+            prices = np.bincount(costs[0], costs[1], self._size)
+        row, variable, factor = (np.concatenate(parts) for parts in zip(*self._entries, strict=True))
+        matrix = coo_array((factor.astype(float), (row, variable)), shape=(self._rows, self._size)).tocsc()
+        # HiGHS's tolerances are absolute, so very large or small costs are brought near 1.
+        typical = float(np.median(np.abs(prices[prices != 0]))) if prices.any() else 1.0
+        scale = 1.0 if 1 <= typical <= 1e4 else 100 / typical
+
+        highs = highspy.Highs()
+        options = {"output_flag": False, "threads": 1, "mip_rel_gap": 1e-9, "mip_feasibility_tolerance": 1e-7}
+        options |= {} if nodes is None else {"mip_max_nodes": nodes}
+        if control.time_limit is not None:
+            options["time_limit"] = max(control.time_limit - control.seconds, 1e-3)
+        for name, value in options.items():
+            highs.setOptionValue(name, value)
+        lower, upper = (np.concatenate(parts).astype(float) for parts in zip(*self._limits, strict=True))
+        highs.passModel(
+            self._size, self._rows, matrix.nnz, 1, 1, 0.0, prices * scale, np.zeros(self._size), most.astype(float),
+            lower, upper, matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32), matrix.data,
+            (whole * (not relaxed)).astype(np.int32),
+        )  # fmt: skip
+        if start is not None:
+            fixed = np.flatnonzero(whole).astype(np.int32)
+            highs.setSolution(len(fixed), fixed, np.isin(fixed, start).astype(float))
+        for hook in (highs.cbMipInterrupt, highs.cbSimplexInterrupt):
+            hook.subscribe(lambda event: control.stop_reason and event.interrupt())
+        highs.run()
+
+        status, info = highs.getModelStatus(), highs.getInfo()
+        if status == highspy.HighsModelStatus.kInfeasible:
+            return Outcome(None, np.inf)
+        bound = -np.inf if relaxed else info.mip_dual_bound
+        if status == highspy.HighsModelStatus.kOptimal:
+            bound = info.objective_function_value
+        found = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
+        return Outcome(np.array(highs.getSolution().col_value) if found else None, bound / scale)

@@ -1,0 +1,66 @@
+"""The Lagrangian bound: "every point is served once" is dropped, and each point offers a price instead.
+
+    bound(prices) = sum_i price_i + the k least of  opening_c + sum_i min(0, cost_ic - price_i)
+
+Any prices up to the fallbacks give a true bound. Subgradient steps with momentum raise it.
+"""
+
+import numpy as np
+
+from siteline.model.arrays import Floats, Mask
+from siteline.solvers.discrete import swap_kernels
+from siteline.solvers.discrete.table import Table
+
+
+class Relaxation:
+    def __init__(self, table: Table, k: int | None, prices: Floats, *, patience: int = 25) -> None:
+        self.table, self.k = table, k
+        self.bound = -np.inf
+        self.prices, self.reduced = prices, table.opening  # those of the best bound
+        self.chosen = np.zeros(len(table.opening), dtype=bool)  # at the last prices
+        self.work = 0
+        self._now, self._heading = prices, np.zeros(len(prices))
+        self._step, self._patience, self._idle = 2.0, patience, 0
+        self._reach = np.empty(len(prices), dtype=np.uint32)
+
+    @property
+    def settled(self) -> bool:
+        return self._step < 2e-3
+
+    def climb(self, target: float, steps: int, enough: float | None = None) -> None:
+        """Step towards `target`, a known plan's value, and stop early at a bound of `enough`."""
+        for _ in range(steps):
+            reduced = np.empty(len(self.table.opening))
+            self.chosen, slope = self._solve(reduced)
+            value = float(self._now.sum() + reduced[self.chosen].sum())
+            self._idle = 0 if value > self.bound + 1e-3 * (target - value) else self._idle + 1
+            if value > self.bound:
+                self.bound, self.prices, self.reduced = value, self._now, reduced
+            if self._idle >= self._patience:
+                self._step, self._idle = self._step / 2, 0
+            slope[(self._now >= self.table.fallback) & (slope > 0)] = 0
+            if not slope.any():
+                self._step = 0.0
+            if self.settled or self.bound >= (target if enough is None else enough):
+                return
+            self._heading = 0.3 * slope + 0.7 * self._heading
+            stride = self._step * (target - value) / float(np.square(slope).sum())
+            self._now = np.minimum(self._now + stride * self._heading, self.table.fallback)
+
+    def if_opened(self) -> Floats:
+        """For each candidate, a bound on all plans that use it."""
+        last = 0.0 if self.k is None else np.partition(self.reduced, self.k - 1)[self.k - 1]
+        return self.bound + np.maximum(self.reduced - last, 0)
+
+    def _solve(self, reduced: Floats) -> tuple[Mask, Floats]:
+        self.work += swap_kernels.relax(self.table[:], self._now, reduced, self._reach) + 5000
+        chosen, slope = self._cheapest(reduced), np.empty(len(self._now))
+        swap_kernels.shortfall(self.table.offsets, self.table.sites, self._reach, chosen, slope)
+        return chosen, slope
+
+    def _cheapest(self, reduced: Floats) -> Mask:
+        if self.k is None:
+            return reduced < 0
+        chosen = np.zeros(len(reduced), dtype=bool)
+        chosen[np.argpartition(reduced, self.k - 1)[: self.k]] = True
+        return chosen

@@ -1,0 +1,154 @@
+"""The search on a table: swaps inside a loop of kicks, steered and ended by the Lagrangian bound.
+
+Effort is counted in table entries read, not in seconds, so that one seed always gives one plan.
+"""
+
+from collections import deque
+
+import numpy as np
+
+from siteline.model.arrays import Floats, Ints, Mask
+from siteline.solvers.discrete.proof import prove
+from siteline.solvers.discrete.relaxation import Relaxation
+from siteline.solvers.discrete.swap_kernels import descend
+from siteline.solvers.discrete.table import Table
+from siteline.solvers.discrete.task import Choice, Effort, Run
+
+# For each effort: the kicks without gain after which it stops, for each facility and at least; and the most work.
+_PATIENCE = {Effort.GLANCE: (3, 20, 4e7), Effort.SEARCH: (10, 40, 1e8), Effort.BOUND: (40, 150, 6e8)}
+_PATIENCE[Effort.PROVE] = _PATIENCE[Effort.BOUND]
+_BOUND_WORK = 5e8
+_MOVES_AT_ONCE = 50  # between two looks at the clock
+
+
+class Search:
+    def __init__(self, table: Table, k: int | None, run: Run, start: Ints) -> None:
+        self.table, self.k, self.run = table, k, run
+        self.best = np.zeros(len(table.opening), dtype=bool)
+        self.best[start] = True
+        self._of_size(self.best)
+        self.value, self.work = descend(table[:], self.best, False, 0)
+        self.bound = -np.inf
+        self._grain = 1.0 if run.effort >= Effort.BOUND and table.is_whole() else 0.0
+        self._waived = 0.0
+        self._donors: deque[Mask] = deque(maxlen=16)  # other good choices, to borrow parts from
+
+    def solve(self, unserved: Floats | None = None) -> Choice:
+        """`unserved` marks, by its penalty, each fallback that is no real cost and so no part of the value."""
+        self._first_descent()
+        if self.run.effort >= Effort.BOUND:
+            self._waived = self._penalty(unserved)
+            relaxation = self._bound()
+            self._kicks()
+            self._waived = self._penalty(unserved)
+            if not self._done():
+                better, bound = prove(relaxation, self.best, self.value, self._enough(), self.run)
+                self.bound = max(self.bound, bound)
+                if better is not None:
+                    self.offer(better, "An exact model finds a better choice.")
+        else:
+            self._kicks()
+        waived = self._penalty(unserved)
+        bound = self.value if self.bound >= self._enough() else max(self.bound, waived)
+        return Choice(np.flatnonzero(self.best), self.value - waived, bound - waived if self.bound > -np.inf else None)
+
+    def offer(self, is_open: Mask, note: str) -> float:
+        """Descend from a choice, in place, and keep it if it is the best so far."""
+        value = before = np.inf
+        while value < before or value == np.inf:
+            before = value
+            known = is_open.copy()
+            value, work = descend(self.table[:], is_open, self.k is None, _MOVES_AT_ONCE)
+            self.work += work + 20_000
+            if (known != is_open).sum() < _MOVES_AT_ONCE // 2 or self.run.control.stop_reason:
+                break
+        if value < self.value - 1e-12 * abs(self.value):
+            self.best, self.value = is_open.copy(), value
+            self.run.show(np.flatnonzero(is_open), note)
+        return value
+
+    def kicked(self, is_open: Mask, strength: int) -> Mask:
+        """A copy with a few facilities moved: near one point, at random or as a donor has them, or anywhere."""
+        table, random = self.table, self.run.random
+        is_open = is_open.copy()
+        point = random.integers(len(table.fallback))
+        near = table.sites[table.offsets[point] : table.offsets[point + 1]]
+        if self._donors and random.random() < 0.4:
+            near = near[: int(random.uniform(1, 5) * strength * len(is_open) / max(is_open.sum(), 1))]
+            is_open[near] = self._donors[random.integers(len(self._donors))][near]
+            return self._of_size(is_open)
+        leaving = np.flatnonzero(is_open[near])[:strength]
+        if random.random() < 0.5 and len(leaving):
+            near = near[: leaving[-1] + 4]
+            going, coming = near[leaving], near[~is_open[near]]
+        else:
+            going, coming = random.permutation(np.flatnonzero(is_open)), np.flatnonzero(~is_open)
+        count = min(strength, len(going), len(coming))
+        change = 0 if self.k is not None else int(random.integers(-1, 2))
+        is_open[going[:count]] = False
+        is_open[random.permutation(coming)[: max(count + change, 0)]] = True
+        return is_open
+
+    def _of_size(self, is_open: Mask) -> Mask:
+        """Open or close sites at random, in place, until k are open."""
+        missing = 0 if self.k is None else self.k - int(is_open.sum())
+        if missing:
+            is_open[self.run.random.permutation(np.flatnonzero(is_open != (missing > 0)))[: abs(missing)]] = missing > 0
+        return is_open
+
+    def _enough(self) -> float:
+        """The bound that proves the best choice."""
+        return self.value - max(self._grain * 0.999, 1e-8 * (self.value - self._waived), 1e-13 * self.value)
+
+    def _done(self) -> bool:
+        return self.bound >= self._enough() or self.value == 0 or self.run.control.stop_reason is not None
+
+    def _served_at(self) -> Floats:
+        """What each point costs in the best choice."""
+        costs = self.table.fallback.copy()
+        used = np.flatnonzero(self.best[self.table.sites])[::-1]  # so that each point's best is written last
+        costs[np.searchsorted(self.table.offsets, used, side="right") - 1] = self.table.costs[used]
+        return costs
+
+    def _penalty(self, unserved: Floats | None) -> float:
+        return 0.0 if unserved is None else float(unserved[self._served_at() == unserved].sum())
+
+    def _first_descent(self) -> None:
+        """In small steps, which are the ones worth watching."""
+        while not self.run.control.stop_reason:
+            value, work = descend(self.table[:], self.best, self.k is None, 1 + int(self.best.sum()) // 12)
+            self.work += work
+            if value >= self.value:
+                return
+            self.value = value
+            self.run.show(np.flatnonzero(self.best), "A facility moves to the site where it saves the most.")
+
+    def _bound(self) -> Relaxation:
+        relaxation = Relaxation(self.table, self.k, self._served_at())
+        descents = 0
+        while not (relaxation.settled or relaxation.work > _BOUND_WORK or self.run.control.stop_reason):
+            relaxation.climb(self.value, 20, self._enough())
+            self.bound = relaxation.bound
+            if self._done():
+                break
+            if descents <= relaxation.work:  # the bound's own choice is a good place to search from
+                began = self.work
+                self._donors.append(relaxation.chosen.copy())
+                self.offer(self._donors[-1], "The bound points to a better choice.")
+                descents += self.work - began
+        self.bound = 0.0 if self.value == 0 else self.bound
+        return relaxation
+
+    def _kicks(self) -> None:
+        each, least, most_work = _PATIENCE[self.run.effort]
+        current, value = self.best.copy(), self.value
+        idle, began, gained_at = 0, self.work, self.work
+        while not self._done() and idle < max(least, each * self.best.sum()):
+            if self.work - gained_at > most_work or self.work - began > 4 * most_work:
+                return
+            record = self.value
+            trial = self.kicked(current, int(self.run.random.integers(2, 6)))
+            found = self.offer(trial, "A shake-up leads to a better choice.")
+            if found <= value:
+                current, value = trial, found
+            idle, gained_at = (0, self.work) if self.value < record else (idle + 1, gained_at)

@@ -1,0 +1,120 @@
+"""Compiled steepest descent over swaps, with Resende and Werneck's gain, loss and extra.
+
+All swaps are priced in one pass over each point's candidates up to its second-nearest open one, so a pass
+gets cheaper as k grows.
+"""
+
+import numpy as np
+
+from siteline.compiled import kernel, unsigned, whole
+from siteline.model.arrays import Floats, Ints, Mask
+
+
+@kernel
+def descend(
+    table: tuple[Ints, Ints, Floats, Floats, Floats], is_open: Mask, free_count: bool, most_moves: int
+) -> tuple[float, int]:
+    """Improve `is_open` in place. Returns its value, and the entries read, as a measure of work."""
+    offsets, sites, costs, fallback, opening = table
+    points, count = len(fallback), len(opening)
+    gain, loss, extra = np.empty(count), np.empty(count), np.empty(count)
+    head, following = np.empty(count, np.int64), np.empty(points, np.int64)  # each site's points, as a chain
+    first, second, stop = np.empty(points), np.empty(points), np.empty(points, np.uint32)
+    touched = np.empty(count + 1, np.uint32)
+    before, work, added, dropped = np.inf, 0, -1, -1
+    while True:
+        value = 0.0
+        for site in range(count):
+            gain[site], loss[site], extra[site], head[site] = -opening[site], -opening[site], 0.0, -1
+            value += opening[site] * is_open[site]
+        for point in range(points):
+            begin, end = unsigned(offsets[point]), unsigned(offsets[point + 1])
+            nearest = begin
+            while nearest < end and not is_open[sites[nearest]]:
+                nearest += unsigned(1)
+            here = costs[nearest] if nearest < end else fallback[point]
+            value += here
+            for entry in range(begin, nearest):
+                gain[sites[entry]] += here - costs[entry]
+            entry = nearest + unsigned(1)
+            if nearest < end:
+                while entry < end and not is_open[sites[entry]]:
+                    entry += unsigned(1)
+                site = sites[nearest]
+                first[point], stop[point] = here, entry
+                second[point] = costs[entry] if entry < end else fallback[point]
+                loss[site] += second[point] - here
+                following[point], head[site] = head[site], point
+            work += whole(entry - begin) + 8
+        work += count
+        if value >= before:  # rounding error promised a gain that was not there
+            if added >= 0:
+                is_open[added] = False
+            if dropped >= 0:
+                is_open[dropped] = True
+            return before, work
+        if most_moves == 0:
+            return value, work
+        before, most_moves = value, most_moves - 1
+
+        anywhere = -1  # the best site to add, whichever goes
+        for site in range(count):
+            if not is_open[site] and (anywhere < 0 or gain[site] > gain[anywhere]):
+                anywhere = site
+        best, added, dropped = 0.0, -1, -1
+        if free_count and anywhere >= 0 and gain[anywhere] > best:
+            best, added = gain[anywhere], anywhere
+        for site in range(count):
+            if not is_open[site]:
+                continue
+            if free_count and -loss[site] > best:
+                best, added, dropped = -loss[site], -1, site
+            if anywhere >= 0 and gain[anywhere] - loss[site] > best:
+                best, added, dropped = gain[anywhere] - loss[site], anywhere, site
+            size, point = 0, head[site]
+            while point >= 0:
+                near, far = first[point], second[point]
+                for entry in range(unsigned(offsets[point]), unsigned(stop[point])):
+                    other, saved = sites[entry], far - max(costs[entry], near)
+                    touched[unsigned(size)] = other
+                    size += (extra[other] == 0) & (saved > 0)
+                    extra[other] += saved
+                point = following[point]
+            for other in touched[:size]:
+                profit = gain[other] - loss[site] + extra[other]
+                extra[other] = 0.0
+                if profit > best and other != site:
+                    best, added, dropped = profit, whole(other), site
+        if best <= 1e-13 * value:
+            return value, work
+        if added >= 0:
+            is_open[added] = True
+        if dropped >= 0:
+            is_open[dropped] = False
+
+
+@kernel
+def relax(table: tuple[Ints, Ints, Floats, Floats, Floats], prices: Floats, reduced: Floats, reach: Ints) -> int:
+    """Each candidate's reduced cost at these prices, and where each point's cheaper entries end."""
+    offsets, sites, costs, _, opening = table
+    work = 0
+    for site in range(len(opening)):
+        reduced[site] = opening[site]
+    for point in range(len(prices)):
+        entry, end, price = unsigned(offsets[point]), unsigned(offsets[point + 1]), prices[point]
+        while entry < end and costs[entry] < price:
+            reduced[sites[entry]] += costs[entry] - price
+            entry += unsigned(1)
+        reach[point] = entry
+        work += whole(entry) - whole(offsets[point]) + 8
+    return work
+
+
+@kernel
+def shortfall(offsets: Ints, sites: Ints, reach: Ints, chosen: Mask, out: Floats) -> None:
+    """For each point, one less the chosen candidates that would serve it: the subgradient."""
+    for point in range(len(out)):
+        serving = 0
+        for entry in range(unsigned(offsets[point]), unsigned(reach[point])):
+            serving += chosen[sites[entry]]
+        out[point] = 1 - serving

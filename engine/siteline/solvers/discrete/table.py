@@ -1,0 +1,53 @@
+"""The form that the swap search, the bound and the exact model all work on.
+
+    minimise  sum_i min(fallback_i, min_{c open} cost_ic) + sum_{c open} opening_c,   with k open, or any number
+
+The fallback stands for an existing facility, for going uncovered, or for a penalty on going unserved.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from siteline.model.arrays import Floats, Ints, Mask
+
+
+class Table(NamedTuple):
+    """Point `i` has the entries `offsets[i]:offsets[i + 1]`: the candidates that beat its fallback, best first."""
+
+    offsets: Ints
+    sites: Ints
+    costs: Floats
+    fallback: Floats
+    opening: Floats
+
+    @classmethod
+    def of(cls, costs: Floats, fallback: Floats, opening: Floats) -> Table:
+        """`costs` has one row a candidate."""
+        by_point = np.ascontiguousarray(costs.T)
+        order = np.argsort(by_point, axis=1)
+        ranked = np.take_along_axis(by_point, order, axis=1)
+        useful = ranked < fallback[:, None]
+        offsets = np.concatenate([[0], np.cumsum(useful.sum(axis=1))]).astype(np.uint32)
+        return cls(offsets, order[useful].astype(np.uint32), ranked[useful], fallback.copy(), opening.copy())
+
+    @property
+    def points(self) -> Ints:
+        """The point that each entry belongs to."""
+        return np.repeat(np.arange(len(self.fallback)), np.diff(self.offsets).astype(int))
+
+    def keeping(self, entries: Mask) -> Table:
+        offsets = np.concatenate([[0], np.cumsum(entries)])[self.offsets].astype(np.uint32)
+        return self._replace(offsets=offsets, sites=self.sites[entries], costs=self.costs[entries])
+
+    def is_whole(self) -> bool:
+        """Whether every plan's value is a whole number, so that a bound may be rounded up."""
+        return all((values == np.round(values)).all() for values in (self.fallback, self.opening, self.costs))
+
+
+def penalties(costs: Floats, weights: Floats, opening: Floats) -> Floats:
+    """What leaving each point unserved costs: enough that serving more always beats a lower cost."""
+    worst = np.max(costs, axis=0, where=np.isfinite(costs), initial=0).sum() + opening.sum()
+    return np.ceil(2 * worst + 1) * np.ceil(np.minimum(weights / weights.min(), 1e5))

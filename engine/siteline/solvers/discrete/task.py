@@ -1,0 +1,51 @@
+"""A choice among candidates, and its answer."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from enum import IntEnum
+
+import numpy as np
+
+from siteline.model.arrays import Floats, Ints
+from siteline.model.control import Control
+
+
+class Effort(IntEnum):
+    GLANCE = 0  # a short search from a good start
+    SEARCH = 1  # a full search, and no bound
+    BOUND = 2  # also a bound, and a proof where that is cheap
+    PROVE = 3  # go on until the best is proved
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Task:
+    trips: Floats  # one row a candidate, one column a demand point; infinite where there is no way
+    weights: Floats  # all above 0
+    today: Floats  # each point's trip to the nearest existing facility
+    opening: Floats  # each candidate's fixed cost, in the unit of weight x distance
+    k: int | None
+    objective: str = "median"
+    radius: float = np.inf
+
+
+@dataclass(frozen=True, eq=False)
+class Choice:
+    sites: Ints
+    value: float  # of the objective, over the demand that can be served
+    bound: float | None = None
+    assignment: Ints | None = None  # only with capacities: a position in existing + sites, or -1
+    capacities: Floats | None = None  # likewise
+
+    @property
+    def proved(self) -> bool:
+        return self.bound is not None and self.bound >= self.value - 1e-7 * abs(self.value)
+
+
+@dataclass(frozen=True)
+class Run:
+    """How a search is to go."""
+
+    effort: Effort
+    random: np.random.Generator
+    control: Control
+    show: Callable[[Ints, str], None] = field(default=lambda sites, note: None)  # told of each better choice

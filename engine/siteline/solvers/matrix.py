@@ -1,0 +1,88 @@
+"""`siteline.solve_matrix`: the same search, on the user's own travel matrix."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from siteline.model.arrays import Floats, Ints
+from siteline.model.control import Control
+from siteline.model.errors import InputError
+from siteline.model.plan import UNSERVED
+from siteline.model.request import Request
+from siteline.solvers.discrete.objectives import choose
+from siteline.solvers.discrete.task import Effort, Run, Task
+
+_EFFORTS = {"auto": Effort.BOUND, "exact": Effort.PROVE}
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class MatrixResult:
+    sites: Ints  # column numbers, rising
+    assignment: Ints  # a column number for each row, or -1 where it is unserved
+    cost: float  # weight x cost over the served rows, plus the fixed costs of the sites
+    lower_bound: float | None
+    optimal: bool
+
+
+def solve_matrix(
+    costs: ArrayLike,
+    k: int | None,
+    *,
+    weights: ArrayLike | None = None,
+    loads: ArrayLike | None = None,
+    capacities: ArrayLike | None = None,
+    fixed_costs: ArrayLike | None = None,
+    solver: str = "auto",
+    time_limit: float | None = None,
+    seed: int = 0,
+) -> MatrixResult:
+    """Choose `k` columns of `costs` (rows are demand, columns candidates) for the least weighted cost.
+
+    An infinite cost means that there is no way. `loads` (default: the weights) use up `capacities`, and no row
+    is split. `capacities` and `fixed_costs` are one number, or one for each column. With `k=None` the fixed
+    costs decide how many columns are chosen. Serving more always comes before a lower cost.
+    """
+    Request(k=k, seed=seed, time_limit=time_limit)
+    if solver not in _EFFORTS:
+        raise InputError(f"A matrix has no coordinates, so its solver must be 'auto' or 'exact', not '{solver}'.")
+    trips = _numbers(costs, "costs", None, infinite=True)
+    if trips.ndim != 2 or not trips.size:
+        raise InputError(f"costs must be a table with a row for each demand point, not of shape {trips.shape}.")
+    rows, columns = trips.shape
+    if k is not None and not 1 <= k <= columns:
+        raise InputError(f"k is {k}, but it must be from 1 to the number of columns, {columns}.")
+    if k is None and fixed_costs is None:
+        raise InputError("Give k, or give fixed_costs so that the number of sites can be chosen.")
+    weight = _numbers(1 if weights is None else weights, "weights", rows)
+    opening = _numbers(0 if fixed_costs is None else fixed_costs, "fixed_costs", columns)
+    if not weight.any():
+        raise InputError("Every weight is 0. Give at least one row a weight above 0.")
+    run = Run(_EFFORTS[solver], np.random.default_rng(seed), Control(time_limit=time_limit))
+
+    counted = weight > 0
+    task = Task(
+        trips=trips[counted].T, weights=weight[counted], today=np.full(counted.sum(), np.inf), opening=opening, k=k
+    )
+    choice = choose(task, np.empty(0, dtype=np.int64), run)
+    sites = np.sort(choice.sites)
+    offered = np.column_stack([np.full(rows, np.inf), trips[:, sites]])
+    assignment = np.append(UNSERVED, sites)[offered.argmin(axis=1)]
+
+    served = np.flatnonzero(assignment != UNSERVED)
+    cost = float((weight[served] * trips[served, assignment[served]]).sum() + opening[sites].sum())
+    bound = None if choice.bound is None else cost if choice.proved else min(choice.bound, cost)
+    return MatrixResult(sites=sites, assignment=assignment, cost=cost, lower_bound=bound, optimal=choice.proved)
+
+
+def _numbers(values: ArrayLike, name: str, count: int | None, *, infinite: bool = False) -> Floats:
+    try:
+        numbers = np.asarray(values, dtype=float)
+        numbers = numbers if count is None else np.broadcast_to(numbers, count).copy()
+    except (TypeError, ValueError):
+        wanted = "a table of numbers" if count is None else f"one number, or {count} of them"
+        raise InputError(f"{name} must be {wanted}.") from None
+    wrong = np.argwhere(~(numbers >= 0) | (np.isinf(numbers) & (not infinite)))
+    if len(wrong):
+        raise InputError(f"{name}{wrong[0].tolist()} is {numbers[tuple(wrong[0])]}, but must be a number of 0 or more.")
+    return numbers

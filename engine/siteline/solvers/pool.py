@@ -1,0 +1,82 @@
+"""The candidates of a search, with their trips to a crowd."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from siteline.model.arrays import Floats, Ints
+from siteline.model.control import Control
+from siteline.model.errors import CancelledError
+from siteline.model.plan import Bound, Draft
+from siteline.model.request import Request
+from siteline.problem import Problem
+from siteline.solvers.crowd import Crowd
+from siteline.solvers.discrete.task import Choice, Task
+
+_AT_ONCE = 128  # candidates measured between two looks at the clock
+
+
+class Pool:
+    """With the user's own candidates, a place in the pool is their number in `Problem.candidates`."""
+
+    def __init__(self, problem: Problem, request: Request, crowd: Crowd) -> None:
+        self.problem, self.request, self.crowd = problem, request, crowd
+        self.xy: Floats = np.empty((0, 2))
+        self.trips: Floats = np.empty((0, len(crowd.rows)))
+        self.today = problem.distance.nearest(problem.existing, crowd.rows)[1]
+
+    def fill(self, xy: Floats, control: Control) -> bool:
+        """The first candidates. False if there was no time; but with no k there is no other plan to give."""
+        blocks = [self.trips]
+        for first in range(0, len(xy), _AT_ONCE):
+            if control.stop_reason and self.request.k:
+                return False
+            if control.stop_reason == "cancelled":
+                raise CancelledError("The work was cancelled.")
+            control.report(f"Measuring trips to candidate sites: {first:,} of {len(xy):,}.")
+            blocks.append(self.problem.distance.matrix(xy[first : first + _AT_ONCE], self.crowd.rows))
+        self.xy, self.trips = xy, np.vstack(blocks)
+        return True
+
+    def add(self, xy: Floats) -> Ints:
+        """The numbers of these places, which are added where they are new."""
+        known = {place: number for number, place in enumerate(map(tuple, self.xy.tolist()))}
+        new = [place for place in dict.fromkeys(map(tuple, xy.tolist())) if place not in known]
+        if new:
+            known |= {place: len(self.xy) + number for number, place in enumerate(new)}
+            self.xy = np.vstack([self.xy, new])
+            self.trips = np.vstack([self.trips, self.problem.distance.matrix(np.array(new), self.crowd.rows)])
+        return np.array([known[place] for place in map(tuple, xy.tolist())], dtype=np.int64)
+
+    def keep(self, numbers: Ints) -> None:
+        self.xy, self.trips = self.xy[numbers], self.trips[numbers]
+
+    def also_serve(self, rows: Ints) -> None:
+        """Let more demand points stand for themselves."""
+        distance, crowd = self.problem.distance, self.crowd
+        self.crowd = Crowd(np.append(crowd.rows, rows), np.append(crowd.weights, self.problem.weights[rows]), False)
+        self.trips = np.hstack([self.trips, distance.matrix(self.xy, rows)])
+        self.today = np.append(self.today, distance.nearest(self.problem.existing, rows)[1])
+
+    def task(self) -> Task:
+        request = self.request
+        fixed = self.problem.site_values("fixed_cost", request.fixed_cost, len(self.xy))
+        return Task(
+            trips=self.trips,
+            weights=self.crowd.weights,
+            today=self.today,
+            opening=np.nan_to_num(fixed) / (request.price_per_km or 1e-9),
+            k=request.k,
+            objective=request.objective,
+            radius=np.inf if request.radius is None else request.radius,
+        )
+
+
+def judged(draft: Draft, choice: Choice | None, pool: Pool, control: Control) -> Draft:
+    """The draft with why the search stopped, its bound, and which of the user's candidates it took."""
+    if choice is None:
+        return replace(draft, stop_reason=control.stop_reason or draft.stop_reason)
+    given = pool.problem.candidates is not None
+    reason = "proved" if choice.proved and pool.crowd.whole else control.stop_reason or draft.stop_reason
+    bound = None if choice.bound is None else Bound(choice.bound, len(pool.xy), choice.proved and pool.crowd.whole)
+    return replace(draft, stop_reason=reason, bound=bound, chosen=choice.sites if given else None)

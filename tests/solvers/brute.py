@@ -1,0 +1,36 @@
+"""Small generated cases, and their best plans by trying everything."""
+
+from itertools import combinations
+
+import numpy as np
+import shapely
+
+from tests.helpers import measure, planar, points
+
+WALL = shapely.box(4.5, -2, 5.5, 8)
+
+
+def small_case(seed, demand=14, candidates=8, existing=0, **columns):
+    """A scenario, its weights, and the trips from each existing and candidate site (a row each)."""
+    random = np.random.default_rng(seed)
+    xy = random.uniform(0, 9, (demand + existing + candidates, 2))
+    xy[xy[:, 0] > 4.4, 0] += 1.2
+    weights = random.integers(1, 10, demand)
+    places, sites = xy[:demand], xy[demand:]
+    scenario = planar(
+        places,
+        weights,
+        [WALL],
+        candidates=points(sites[existing:], **columns),
+        existing=points(sites[:existing]) if existing else None,
+    )
+    trips = measure([WALL], np.tile(places, (len(sites), 1)), np.repeat(sites, demand, 0)).reshape(len(sites), demand)
+    return scenario, weights, trips
+
+
+def choices(trips, existing, sizes):
+    """For every set of candidates of these sizes: the set, and each point's trip to its nearest facility."""
+    for size in sizes:
+        for chosen in combinations(range(len(trips) - existing), size):
+            rows = [*range(existing), *(existing + site for site in chosen)]
+            yield chosen, trips[rows].min(axis=0, initial=np.inf)
