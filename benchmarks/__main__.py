@@ -9,13 +9,14 @@ from siteline.model.control import Control
 from siteline.solvers import SOLVERS
 from siteline.solvers.warmup import warm_up
 
-NAMES = ("distances", "dashboard")
+NAMES = ("distances", "solvers", "capacities", "annealing", "dashboard")
 
 if not DATA.is_dir():
     sys.exit(f"The benchmarks need the real data. Set SITELINE_DATA to its folder: there is none at {DATA}.")
 if unknown := set(sys.argv[1:]) - set(NAMES):
     sys.exit(f"No benchmark is called {', '.join(unknown)}. Choose among: {', '.join(NAMES)}.")
 for solver in SOLVERS:
-    warm_up(Control(), DISTANCES, solver, objective="median")
+    for capacity in (None, 3.0):
+        warm_up(Control(), DISTANCES, solver, objective="median", capacity=capacity)
 for name in sys.argv[1:] or NAMES:
     importlib.import_module(f"benchmarks.{name}").run()

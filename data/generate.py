@@ -138,9 +138,38 @@ def obstacle_fields(path: Path) -> dict[str, Any]:
     return examples
 
 
+def liao_and_guo(path: Path) -> dict[str, Any]:
+    """Their synthetic cases: 1,500 points of weight 1 in the unit square, and five capacities."""
+    folder, random = Folder(path, OPEN_SEA), np.random.default_rng(2008)
+    sizes = np.array([100, 200, 300, 400, 500])
+    middles = np.repeat([(0.14, 0.84), (0.5, 0.85), (0.2, 0.3), (0.82, 0.62), (0.62, 0.22)], sizes, axis=0)
+    radii = np.repeat([0.08, 0.1, 0.13, 0.13, 0.15], sizes) * np.sqrt(random.random(1500))
+    turns = random.uniform(0, 2 * np.pi, 1500)
+    layouts = {
+        "uniform": random.random((1500, 2)),
+        "clustered": middles + radii[:, None] * np.column_stack([np.cos(turns), np.sin(turns)]),
+    }
+    examples = {}
+    for name, xy in layouts.items():
+        demand = folder.write(f"{name}-1500.csv", "x,y,weight\n" + "".join(f"{x:.4f},{y:.4f},1\n" for x, y in xy))
+        for ending, share, words in (("", 1.0, "enough capacity"), ("-short", 0.8, "20% too little")):
+            examples[f"{name}-1500{ending}"] = {
+                "title": f"1,500 {name}, {words}",
+                "about": f"Synthetic points in the unit square, after Liao and Guo. {STAND_IN}",
+                "settings": {
+                    "k": 5,
+                    "capacity": [round(share * size) for size in sizes.tolist()],
+                    "distance": "euclidean",
+                },
+                "files": {"demand": demand},
+                "crs": "planar",
+            }
+    return examples
+
+
 def generate(path: Path) -> None:
     path.mkdir(exist_ok=True)
-    index = isfahan(path) | obstacle_fields(path)
+    index = isfahan(path) | obstacle_fields(path) | liao_and_guo(path)
     Folder(path, OPEN_SEA).write("index.json", json.dumps(index, indent=1) + "\n")
 
 

@@ -18,7 +18,7 @@ from siteline_ui.panels.settings import main_settings, more_settings
 from siteline_ui.panels.source import about, source_panel
 from siteline_ui.panels.tables import layer_table
 from siteline_ui.shell import enter_page
-from siteline_ui.visitor import button, workspace
+from siteline_ui.visitor import button, go_button, workspace
 
 TOOLS = [
     "pan",
@@ -43,14 +43,7 @@ weights = layer_of(space.scenario, "demand").numbers("weight")
 with st.sidebar:
     source_panel(space)
     main_settings(space)
-    button(
-        space,
-        "Find sites",
-        lambda: space.start("plan", run_solver),
-        type="primary",
-        width="stretch",
-        icon=":material/play_arrow:",
-    )
+    go_button(space, "Find sites", "plan", run_solver)
     if len(layer_of(space.scenario, "existing")):
         button(space, "Score today's sites", lambda: space.start("plan", score_existing), width="stretch")
     more_settings(space)

@@ -2,8 +2,9 @@
 
 import os
 import threading
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
+from typing import Any, cast
 
 from siteline.analysis.export import FORMATS
 from siteline.analysis.running import run_solver, score_existing
@@ -24,6 +25,7 @@ def solve(
     objective: str = "median",
     radius: float | None = None,
     fixed_cost: float | None = None,
+    capacity: float | Sequence[float] | None = None,
     seed: int = 0,
     time_limit: float | None = None,
     price_per_km: float = 1.0,
@@ -36,6 +38,7 @@ def solve(
     `objective` is "median" (shortest average trip), "cover" (most weight within `radius`), "center" (shortest
     longest trip) or "fewest" (fewest facilities that reach everyone within `radius`). With a `fixed_cost` for
     each facility, or a column of them in the candidates, and no `k`, the solver chooses how many.
+    `capacity` is in weight: one number for all, or one for each new facility.
 
     The same `seed` gives the same plan, unless `time_limit` (seconds of solving) or `cancel` cuts it short;
     then the best plan so far comes back. `options` are the solver's own. `progress` is called with a sentence
@@ -48,6 +51,7 @@ def solve(
         objective=objective,
         radius=radius,
         fixed_cost=fixed_cost,
+        capacity=cast(Any, capacity),
         seed=seed,
         time_limit=time_limit,
         price_per_km=price_per_km,
@@ -57,10 +61,19 @@ def solve(
 
 
 def score(
-    scenario: Scenario, *, distance: str = DEFAULT_DISTANCE, radius: float | None = None, price_per_km: float = 1.0
+    scenario: Scenario,
+    *,
+    distance: str = DEFAULT_DISTANCE,
+    radius: float | None = None,
+    capacity: float | Sequence[float] | None = None,
+    price_per_km: float = 1.0,
 ) -> Plan:
     """Judge the scenario's existing facilities, and solve nothing."""
-    return score_existing(scenario, Request(distance=distance, radius=radius, price_per_km=price_per_km), Control())
+    return score_existing(
+        scenario,
+        Request(distance=distance, radius=radius, capacity=cast(Any, capacity), price_per_km=price_per_km),
+        Control(),
+    )
 
 
 def export(scenario: Scenario, plan: Plan, path: str | os.PathLike[str]) -> None:

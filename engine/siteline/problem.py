@@ -16,8 +16,10 @@ from siteline.geometry.projection import Projection
 from siteline.geometry.regions import brought_ashore, centres, main_pieces
 from siteline.geometry.terrain import local_shapes, prepare_terrain
 from siteline.model.arrays import Floats, Ints, Mask
+from siteline.model.capacities import Capacities
 from siteline.model.errors import InputError, amount, counted, listing
 from siteline.model.layer import ROLES, Layer
+from siteline.model.request import Request
 from siteline.scenario import Scenario, layer_of, thinning_of
 
 _Places = tuple[tuple[float, float], ...]
@@ -120,6 +122,35 @@ class Problem:
         if self.candidates is not None:
             values = layer_of(self.scenario, "candidates").numbers(name)[self.candidate_rows]
         return np.where(np.isnan(values), np.nan if default is None else default, values)
+
+    def capacities(self, request: Request) -> Capacities:
+        """A site's own column comes first. One number is for all the rest, and a list for the new facilities."""
+        existing = layer_of(self.scenario, "existing").numbers("capacity")
+        listed = request.capacity if isinstance(request.capacity, tuple) else None
+        each = np.inf if isinstance(request.capacity, tuple) or request.capacity is None else request.capacity
+        sizes, defaults = None, np.full(len(existing), each)
+        if listed is not None:  # a longer list starts with the existing facilities
+            extra = len(listed) - (request.k or 0)
+            defaults[:extra], sizes = listed[:extra], np.array(listed[extra:])
+        return Capacities(
+            np.where(np.isnan(existing), defaults, existing), sizes, self.site_values("capacity", each, 1)
+        )
+
+    def candidates_at(self, new: Floats) -> Ints:
+        """Which candidate each site is, none twice (-1 if there is none); with free placement, just its number."""
+        if self.candidates is None:
+            return np.arange(len(new))
+        chosen: list[int] = []
+        for site in new.tolist():
+            chosen.append(next((one for one in self._by_place.get(tuple(site), ()) if one not in chosen), -1))
+        return np.array(chosen, dtype=np.int64)
+
+    @cached_property
+    def _by_place(self) -> dict[tuple[float, ...], list[int]]:
+        found: dict[tuple[float, ...], list[int]] = {}
+        for number, place in enumerate([] if self.candidates is None else self.candidates.tolist()):
+            found.setdefault(tuple(place), []).append(number)
+        return found
 
     def place(self, wanted: Floats, rows: Ints) -> Floats:
         """For each wanted spot, the nearest allowed site that the demand point in `rows` can reach.

@@ -19,3 +19,11 @@ def test_four_maps_pan_and_play_together_beside_the_charts(visit):
     before = last.evaluate("Siteline.map.getCenter().lng")
     visitor.drag((200, 150), (120, 150))
     last.wait_for_function(f"Siteline.map.getCenter().lng > {before} + 0.01")
+
+
+def test_solvers_race(visit):
+    visitor = visit("compare", maps=4)
+    visitor.choose("Example", "22 points")
+    visitor.segment("Solvers")
+    visitor.solve("Race the solvers", "wins")
+    expect(visitor.page.locator(".js-plotly-plot").last.locator(".trace.boxes")).to_have_count(6)

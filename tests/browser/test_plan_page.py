@@ -192,3 +192,14 @@ def test_existing_sites_candidates_zones_and_goals(visit):
     visitor.solve(outcome="km would work")
     visitor.fill("Radius (km)", 6)
     visitor.solve(outcome="100% of people are within 6 km")
+
+
+def test_short_capacity_shows_who_goes_without_and_why(visit):
+    visitor = visit()
+    visitor.unfold("Costs and capacity")
+    visitor.fill("Capacity (people)", "100000, 200000, 300000")
+    visitor.solve(outcome="With 3 facilities")
+    expect(visitor.banner).to_contain_text("go without")
+    expect(visitor.map().locator(".sl-list")).to_contain_text("300,000 · 100%")
+    expect(visitor.map().locator(".sl-list")).to_contain_text("The facilities in reach are full.")
+    visitor.played()

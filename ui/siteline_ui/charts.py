@@ -10,7 +10,16 @@ from siteline_ui.palette import MUTED, colour
 from siteline_ui.text import chart_text
 
 
-def show(figure: go.Figure, title: str, *, x: str = "", y: str = "", height: int = 280, **events: Any) -> Any:
+def show(
+    figure: go.Figure,
+    title: str,
+    *,
+    x: str = "",
+    y: str = "",
+    height: int = 280,
+    legend_below: bool = False,
+    **events: Any,
+) -> Any:
     figure.update_layout(
         title={"text": chart_text(title), "font": {"size": 15}, "y": 1, "yanchor": "top", "pad": {"t": 8}},
         xaxis_title=x or None,
@@ -20,6 +29,8 @@ def show(figure: go.Figure, title: str, *, x: str = "", y: str = "", height: int
         legend={"orientation": "h", "y": 1, "yanchor": "bottom", "x": 0},
         dragmode=False,
     )
+    if legend_below:
+        figure.update_layout(legend={"y": 0, "yref": "container"}, margin_t=36)
     return st.plotly_chart(figure, config={"displayModeBar": False}, key=f"chart {title}", **events)
 
 

@@ -77,7 +77,7 @@ def warm_up_soon() -> None:
 
     def work() -> None:
         with suppress(CancelledError):
-            warm_up(Control(), [DEFAULT_DISTANCE], DEFAULT_SOLVER, objective="median")
+            warm_up(Control(), [DEFAULT_DISTANCE], DEFAULT_SOLVER, objective="median", capacity=None)
             warm_up(Control(), DISTANCES)
 
     timer = threading.Timer(2.0, work)

@@ -6,7 +6,7 @@ from typing import Any
 import streamlit as st
 
 from siteline_ui.text import plain
-from siteline_ui.workspace import Workspace
+from siteline_ui.workspace import Work, Workspace
 
 
 def workspace() -> Workspace:
@@ -40,3 +40,23 @@ def button(space: Workspace, label: str, action: Callable[[], object], **options
         space.attempt(action)
 
     st.button(label, on_click=pressed, **options)
+
+
+def remembered(space: Workspace, widget: Callable[..., Any], label: str, default: Any, /, **options: Any) -> Any:
+    """A widget for a choice that only a page cares about, and that outlives a visit to another page."""
+    key = options.setdefault("key", label)
+    value = space.choices.get(key, default)
+    if "options" in options and not isinstance(value, list) and value not in options["options"]:
+        value = default
+
+    def keep(chosen: Any) -> None:
+        space.choices[key] = value if chosen is None and default is not None else chosen
+
+    bound(space, widget, label, value, keep, **options)
+    return value
+
+
+def go_button(space: Workspace, label: str, task: str, work: Work, **options: Any) -> None:
+    """The page's one obvious button."""
+    look: dict[str, Any] = {"type": "primary", "width": "stretch", "icon": ":material/play_arrow:"}
+    button(space, label, lambda: space.start(task, work), **look | options)

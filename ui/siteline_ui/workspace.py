@@ -15,6 +15,7 @@ from siteline.model.request import Request
 from siteline.scenario import Scenario
 from siteline_ui.jobs import Job
 
+Work = Callable[[Scenario, Request, Control], Any]
 _UNDO_STEPS = 50
 _QUICK = 0.4  # seconds: work that ends sooner shows no progress
 
@@ -55,6 +56,7 @@ class Workspace:
         self.revision = 0  # counts changes of the scenario, to give its tables new keys
         self.tiles = "None"
         self.results: dict[str, Result] = {}  # by the name of the task
+        self.choices: dict[str, Any] = {}  # of single pages, by their widgets' keys
         self.jobs: dict[str, Job] = {}
         self.error: str | None = None
         self.notice: str | None = None
@@ -102,7 +104,7 @@ class Workspace:
             self.request, self.results = step.afresh or (self.request, self.results)
             self.revision += 1
 
-    def start(self, task: str, work: Callable[[Scenario, Request, Control], Any]) -> None:
+    def start(self, task: str, work: Work) -> None:
         """Run work on the scenario as it is now; its result will be `results[task]`."""
         scenario, request = self.scenario, self.request
         if task in self.jobs:

@@ -20,6 +20,7 @@ from siteline.problem import Problem
 def facility_table(plan: Plan) -> pd.DataFrame:
     table = pd.DataFrame([asdict(facility) for facility in plan.facilities])
     table.insert(0, "facility", range(len(table)))
+    table["share_full"] = table["load"] / table["capacity"].astype(float)
     return table
 
 
@@ -37,6 +38,7 @@ def assignment_table(problem: Problem, plan: Plan) -> pd.DataFrame:
             "facility": pd.Series(plan.assignment, dtype="Int64").mask(plan.assignment == UNSERVED),
             "facility_name": names[plan.assignment],
             "distance": plan.distances,
+            "unserved_reason": pd.Series(plan.unserved_reasons, dtype=object).reindex(range(len(demand))),
         }
     )
     taken = {name.lower() for name in ours} | {"kind", "geometry", "fid"}

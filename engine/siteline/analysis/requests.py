@@ -13,19 +13,26 @@ def check_request(scenario: Scenario, request: Request, solver: Solver) -> None:
     own_costs = not np.isnan(layer_of(scenario, "candidates").numbers("fixed_cost")).all()
     priced = own_costs or request.fixed_cost is not None
     needs = {request.objective: f"the objective '{request.objective}'"}
-    if own_costs or (priced and request.k is None and request.objective == "median"):
-        needs["fixed costs"] = "fixed costs"
+    if own_costs:
+        needs["fixed costs"] = "the candidates' fixed costs"
+    if priced and request.k is None and request.objective == "median":
+        needs["any count"] = "a number of facilities that is left open"
+    if has_capacities(scenario, request):
+        needs["capacities"] = "capacities"
+    check_capacities(scenario, request)
     for need, words in needs.items():
         if need not in solver.honours:
             able = [name for name, other in SOLVERS.items() if other.honours >= needs.keys()]
             raise InputError(
-                f"The solver '{request.solver}' cannot honour {words}. Choose {' or '.join(able)} (--solver)."
+                f"The solver '{request.solver}' cannot honour {words}. Choose one of: {', '.join(able)} (--solver)."
             )
 
     if request.objective == "fewest" and request.k is not None:
         raise InputError("The objective 'fewest' chooses how many facilities there are. Leave k out (-k).")
-    if request.objective in ("cover", "fewest") and request.radius is None:
-        raise InputError(f"The objective '{request.objective}' needs a radius (--radius).")
+    if request.objective == "cover" and request.radius is None:
+        raise InputError("The objective 'cover' needs a radius (--radius).")
+    if request.objective == "fewest" and request.radius is None and not has_capacities(scenario, request):
+        raise InputError("The objective 'fewest' needs a radius (--radius), a capacity (--capacity), or both.")
     if request.k == 0 or (
         request.k is None and request.objective != "fewest" and not (priced and request.objective == "median")
     ):
@@ -46,3 +53,24 @@ def check_count(problem: Problem, request: Request) -> None:
             f"k is {request.k}, but the demand has only {counted(problem.distinct_points, 'distinct point')}. "
             f"Lower k to {problem.distinct_points} or less, or add demand."
         )
+
+
+def has_capacities(scenario: Scenario, request: Request) -> bool:
+    columns = [layer_of(scenario, role).numbers("capacity") for role in ("existing", "candidates")]
+    return request.capacity is not None or not np.isnan(np.concatenate(columns)).all()
+
+
+def check_capacities(scenario: Scenario, request: Request) -> None:
+    if not isinstance(request.capacity, tuple):
+        return
+    if request.k is None:
+        raise InputError("A list of capacities fixes how many facilities there are. Give one for all (--capacity).")
+    existing = len(layer_of(scenario, "existing"))
+    if len(request.capacity) not in (request.k, request.k + existing):
+        facilities = counted(request.k or existing, "facility", "facilities")
+        raise InputError(
+            f"There are {len(request.capacity)} capacities for {facilities}. "
+            "Give one for all, or one for each (--capacity)."
+        )
+    if request.k and not np.isnan(layer_of(scenario, "candidates").numbers("capacity")).all():
+        raise InputError("The candidate sites have their own capacities. Leave the list out (--capacity).")

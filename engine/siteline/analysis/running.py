@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from siteline.analysis.requests import check_count, check_request
+from siteline.analysis.requests import check_capacities, check_count, check_request, has_capacities
 from siteline.analysis.scoring import score_draft
 from siteline.distances import TRUE_DISTANCE
 from siteline.model.control import Control
@@ -12,6 +12,7 @@ from siteline.model.request import Request
 from siteline.problem import Problem, prepare
 from siteline.scenario import Scenario, layer_of
 from siteline.solvers import solver_named
+from siteline.solvers.filling import send
 from siteline.solvers.warmup import warm_up
 
 _TODAY = ("cost", "mean_distance", "p90_distance", "max_distance", "unserved_weight", "covered_weight")
@@ -22,6 +23,8 @@ def run_solver(scenario: Scenario, request: Request, control: Control) -> Plan:
     request = replace(request, options=solver.settle(request.options))
     if request.k == 0 and len(layer_of(scenario, "existing")):
         return score_existing(scenario, request, control)
+    if isinstance(request.capacity, tuple) and request.k is None and request.objective != "fewest":
+        request = replace(request, k=len(request.capacity))
     check_request(scenario, request, solver)
     problem = prepared(scenario, request, control)
     check_count(problem, request)
@@ -41,17 +44,29 @@ def score_existing(scenario: Scenario, request: Request, control: Control) -> Pl
     """Judge the existing facilities as they stand."""
     if not len(layer_of(scenario, "existing")):
         raise InputError("There are no existing facilities to score. Give some (--existing), or draw them.")
+    check_capacities(scenario, replace(request, k=0) if not request.k else request)
     return _as_it_stands(prepared(scenario, replace(request, solver="none"), control), request, control)
 
 
 def _as_it_stands(problem: Problem, request: Request, control: Control) -> Plan:
     clock = control.limited(None)
-    draft = Draft(problem.existing, problem.distance.nearest(problem.existing)[0], "given")
-    return score_draft(problem, replace(request, k=0, solver="none", objective="median"), draft, clock.seconds)
+    capacity = request.capacity
+    if isinstance(capacity, tuple):  # the part of a list that is for the existing facilities
+        own = capacity[: len(problem.existing)] if len(capacity) != request.k else ()
+        capacity = own or None
+    request = replace(request, k=0, solver="none", objective="median", capacity=capacity)
+    assignment = send(problem, request, problem.existing, problem.capacities(request).existing)[0]
+    return score_draft(problem, request, Draft(problem.existing, assignment, "given"), clock.seconds)
 
 
 def prepared(scenario: Scenario, request: Request, control: Control) -> Problem:
     """The problem, with the code that it needs compiled first, so that no run time includes compiling."""
-    warm_up(control, {request.distance, TRUE_DISTANCE}, request.solver, objective=request.objective)
+    warm_up(
+        control,
+        {request.distance, TRUE_DISTANCE},
+        request.solver,
+        objective=request.objective,
+        capacity=3.0 if has_capacities(scenario, request) else None,
+    )
     control.stage("Preparing the obstacles and bridges.")
     return prepare(scenario, request.distance)

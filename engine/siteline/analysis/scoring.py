@@ -7,12 +7,18 @@ import numpy as np
 from siteline.analysis.verdict import judge
 from siteline.distances import TRUE_DISTANCE
 from siteline.geometry.river_ends import at_a_clipped_end
-from siteline.model.arrays import Floats, Ints
+from siteline.model.arrays import Floats, Ints, sums
 from siteline.model.errors import InvalidPlanError, amount, counted, listing
 from siteline.model.plan import UNSERVED, Draft, Facility, Plan
 from siteline.model.request import Request
 from siteline.problem import Problem
 from siteline.scenario import layer_of
+
+_REASONS = (
+    ("No facility can be reached.", "Raise k, or add a bridge."),
+    ("Larger than any facility in reach.", "Raise a capacity, or split the point."),
+    ("The facilities in reach are full.", "Add capacity on that side of the water."),
+)
 
 
 def score_draft(problem: Problem, request: Request, draft: Draft, seconds: float) -> Plan:
@@ -24,8 +30,10 @@ def score_draft(problem: Problem, request: Request, draft: Draft, seconds: float
     served = assignment != UNSERVED
     trips, anchors = problem.distance.trips(draft.sites, assignment)
     _require(np.isfinite(trips[served]).all(), "it sends demand to a facility that cannot be reached")
-    reachable = np.isin(problem.distance.regions, problem.distance.region_of(draft.sites))
-    _require(not (reachable & ~served).any(), "it leaves out demand that can reach a facility")
+    capacities = problem.capacities(request).of(chosen)
+    loads = sums(assignment + 1, weights, len(capacities) + 1)[1:]
+    _require((loads <= capacities * (1 + 1e-9)).all(), "it overfills a facility")
+    reasons = _reasons(problem, draft.sites, capacities, loads, np.flatnonzero(~served))
 
     true_trips = trips
     if problem.distance_name != TRUE_DISTANCE:
@@ -41,7 +49,7 @@ def score_draft(problem: Problem, request: Request, draft: Draft, seconds: float
     distances = np.where(served, trips, np.nan)
     assignment.flags.writeable = distances.flags.writeable = False
     return Plan(
-        facilities=_facilities(problem, draft.sites, chosen, assignment, trips),
+        facilities=_facilities(problem, draft.sites, chosen, capacities, assignment, trips),
         assignment=assignment,
         distances=distances,
         cost=cost,
@@ -62,6 +70,8 @@ def score_draft(problem: Problem, request: Request, draft: Draft, seconds: float
         lower_bound=verdict.lower_bound,
         bound=verdict.words,
         today=None,
+        unserved_reasons=reasons,
+        solver_figures=dict(draft.figures),
         stop_reason=draft.stop_reason,
         seconds=seconds,
         prepare_seconds=problem.prepare_seconds,
@@ -69,7 +79,12 @@ def score_draft(problem: Problem, request: Request, draft: Draft, seconds: float
         distance=problem.distance_name,
         unit="units" if problem.scenario.planar else "km",
         thinned_to_m=problem.study.terrain.thinned_to,
-        warnings=(*problem.notes, *draft.notes, *verdict.notes, *_warnings(problem, assignment, true_trips, anchors)),
+        warnings=(
+            *problem.notes,
+            *draft.notes,
+            *verdict.notes,
+            *_warnings(problem, assignment, reasons, true_trips, anchors),
+        ),
         frames=tuple(replace(frame, sites=to_user(frame.sites)) for frame in draft.frames),
     )
 
@@ -95,15 +110,24 @@ def _chosen(problem: Problem, draft: Draft) -> Ints:
     new = draft.sites[len(problem.existing) :]
     if problem.candidates is None:
         return np.arange(len(new))
-    chosen: list[int] = [] if draft.chosen is None else draft.chosen.tolist()
-    for site in new[len(chosen) :]:
-        there = np.setdiff1d(np.flatnonzero((problem.candidates == site).all(axis=1)), chosen)
-        chosen += there[:1].tolist()
+    chosen = problem.candidates_at(new) if draft.chosen is None else draft.chosen
     _require(
-        len(set(chosen)) == len(new) and np.array_equal(problem.candidates[chosen], new),
+        len(set(chosen.tolist()) - {-1}) == len(new) and np.array_equal(problem.candidates[chosen], new),
         "a facility is on no free candidate",
     )
-    return np.array(chosen, dtype=np.int64)
+    return chosen
+
+
+def _reasons(problem: Problem, sites: Floats, capacities: Floats, loads: Floats, rows: Ints) -> dict[int, str]:
+    """Why each of these points goes without. There must be a reason."""
+    largest, room = np.full(len(rows), -np.inf), np.full(len(rows), -np.inf)
+    for region, capacity, load in zip(problem.distance.region_of(sites), capacities, loads, strict=True):
+        there = problem.distance.regions[rows] == region
+        largest[there], room[there] = np.maximum(largest[there], capacity), np.maximum(room[there], capacity - load)
+    weights = problem.weights[rows]
+    _require((weights > room * (1 - 1e-9)).all(), "it leaves out demand that a facility could take")
+    kinds = np.where(largest < 0, 0, np.where(weights > largest, 1, 2))
+    return {row: _REASONS[kind][0] for row, kind in zip(rows.tolist(), kinds.tolist(), strict=True)}
 
 
 def _quantile(trips: Floats, weights: Floats, share: float) -> float | None:
@@ -113,7 +137,9 @@ def _quantile(trips: Floats, weights: Floats, share: float) -> float | None:
     return float(trips.max() if share == 1 else np.quantile(trips, share, weights=weights, method="inverted_cdf"))
 
 
-def _facilities(problem: Problem, sites: Floats, chosen: Ints, assignment: Ints, trips: Floats) -> tuple[Facility, ...]:
+def _facilities(
+    problem: Problem, sites: Floats, chosen: Ints, capacities: Floats, assignment: Ints, trips: Floats
+) -> tuple[Facility, ...]:
     served = assignment != UNSERVED
     loads = np.bincount(assignment[served], problem.weights[served], len(sites))
     costs = np.bincount(assignment[served], problem.weights[served] * trips[served], len(sites))
@@ -130,21 +156,24 @@ def _facilities(problem: Problem, sites: Floats, chosen: Ints, assignment: Ints,
             load=float(loads[site]),
             name=names[site],
             existing=site < fixed,
+            capacity=float(capacities[site]) if np.isfinite(capacities[site]) else None,
             mean_distance=float(costs[site] / loads[site]) if loads[site] else None,
         )
         for site, (x, y) in enumerate(problem.study.projection.to_user(sites))
     )
 
 
-def _warnings(problem: Problem, assignment: Ints, true_trips: Floats, anchors: Floats) -> list[str]:
+def _warnings(
+    problem: Problem, assignment: Ints, reasons: dict[int, str], true_trips: Floats, anchors: Floats
+) -> list[str]:
     warnings = []
     weights, labels = problem.weights, problem.study.demand.labels
-    left_out = np.flatnonzero((assignment == UNSERVED) & (weights > 0))
-    if len(left_out):
-        warnings.append(
-            f"Unserved: {counted(len(left_out), 'demand point')} (weight {amount(weights[left_out].sum())}) can "
-            f"reach no facility: {listing(labels(left_out))}. Raise k, or add a bridge."
-        )
+    for reason, mend in _REASONS:
+        if rows := [row for row, why in reasons.items() if why == reason and weights[row] > 0]:
+            warnings.append(
+                f"Unserved: {counted(len(rows), 'demand point')} (weight {amount(weights[rows].sum())}): "
+                f"{listing(labels(rows))}. {reason} {mend}"
+            )
     stranded = np.flatnonzero((assignment != UNSERVED) & np.isinf(true_trips) & (weights > 0))
     if len(stranded):
         warnings.append(

@@ -60,6 +60,7 @@ class Inputs:
 class Measuring:
     distance: DistanceName = None
     radius: Annotated[float | None, _flag("Plan", "Who counts as within reach, in km.", metavar="R")] = None
+    capacity: Annotated[str | None, _flag("Plan", "In people: 500 for all, or 100,200,300.", metavar="N[,N...]")] = None
     price_per_km: Annotated[float | None, _flag("Plan", "For the logistic cost. Default: 1.", metavar="P")] = None
 
 

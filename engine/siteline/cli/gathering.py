@@ -20,7 +20,8 @@ def gather(inputs: Inputs, reading: Reading, *groups: Measuring | Solving | None
     base = load_example(inputs.example) if inputs.example else Scenario(crs=inputs.crs)
     given = {name: value for group in groups if group for name, value in asdict(group).items() if value is not None}
     settings = dict(examples()[inputs.example].settings) if inputs.example else {}
-    if given.get("objective") == "fewest" or "fixed_cost" in given:  # these choose the count themselves
+    if given.get("objective") == "fewest" or "fixed_cost" in given or "," in given.get("capacity", ""):
+        # These settle the count themselves.
         settings.pop("k", None)
     settings |= given | {"options": dict(map(_option, given.get("option", [])))}
     settings.pop("option", None)

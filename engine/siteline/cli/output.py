@@ -69,6 +69,7 @@ def print_plan(plan: Plan) -> None:
     }
     if plan.fixed_cost:
         figures |= {"Fixed cost": amount(plan.fixed_cost), "Total cost": amount(plan.total_cost)}
+    figures |= {name: amount(value) for name, value in plan.solver_figures.items()}
     if plan.thinned_to_m:
         figures["Banks thinned to"] = f"{plan.thinned_to_m:g} m"
     print(*(f"{name:<20}{value}" for name, value in figures.items()), "", sep="\n")

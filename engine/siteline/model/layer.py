@@ -27,8 +27,8 @@ ROLES: Mapping[str, Role] = {
     "demand": Role("Demand", "Point", (0, 2), ("weight",), ("demand", "pop", "tract")),
     "obstacles": Role("Obstacles", "Obstacle", (1, 2), ("width",), ("obstacle", "water", "river")),
     "bridges": Role("Bridges", "Bridge", (0, 1, 2), ("width",), ("bridge",)),
-    "existing": Role("Existing facilities", "Existing", (0, 2), (), ("existing", "site", "facilit")),
-    "candidates": Role("Candidate sites", "Candidate", (0, 2), ("fixed_cost",), ("candidate",)),
+    "existing": Role("Existing facilities", "Existing", (0, 2), ("capacity",), ("existing", "site", "facilit")),
+    "candidates": Role("Candidate sites", "Candidate", (0, 2), ("capacity", "fixed_cost"), ("candidate",)),
     "no_build": Role("No-build zones", "Zone", (2,), (), ("build", "zone")),
     "starts": Role("Starting centres", "Start", (0,), (), ("start",)),
 }

@@ -20,6 +20,7 @@ LIMITS: Mapping[str, Limit] = {
     "bank_vertices": Limit(150_000, "vertices after thinning", "Thin them more (--simplify), or cut them down"),
     "exact_trips": Limit(1_000_000, "possible trips", "Use the auto solver, or fewer candidates"),
     "exact_pairs": Limit(10_000_000, "pairs", "Use the auto solver, or fewer candidates"),
+    "exact_capacitated": Limit(300_000, "possible trips with capacities", "Use the auto solver, or fewer candidates"),
     "trips": Limit(60_000_000, "pairs", "Give fewer candidates, or none"),
     "facilities": Limit(2_000, "facilities", "Ask for fewer, or split the area"),
 }

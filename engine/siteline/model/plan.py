@@ -11,6 +11,7 @@ STOP_REASONS: Mapping[str, str] = {
     "proved": "no better choice of its candidate sites exists",
     "no_gain": "more searching gained nothing",
     "converged": "the centres stopped moving",
+    "frozen": "it had cooled until nothing moved",
     "cycle": "the centres began to repeat themselves, so the best round was kept",
     "iteration_limit": "it reached its last round",
     "time_limit": "it reached the time limit",
@@ -48,6 +49,7 @@ class Draft:
     stop_reason: str
     frames: tuple[Frame, ...] = ()
     notes: tuple[str, ...] = ()
+    figures: Mapping[str, float] = field(default_factory=dict)
     bound: Bound | None = None
     chosen: Ints | None = None  # which of the problem's candidates the new sites are, if the solver knows
 
@@ -61,6 +63,7 @@ class Facility:
     load: float
     name: str
     existing: bool
+    capacity: float | None
     mean_distance: float | None
 
 
@@ -86,6 +89,8 @@ class Plan:
     covered_weight: float | None
     objective: str
     objective_value: float
+    unserved_reasons: Mapping[int, str] = field(repr=False)
+    solver_figures: Mapping[str, float]
     lower_bound: float | None
     bound: str
     today: Mapping[str, float | None] | None

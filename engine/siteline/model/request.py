@@ -1,7 +1,7 @@
 """What is asked of a solver."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from numbers import Integral, Real
 from typing import Any
@@ -32,9 +32,12 @@ class Request:
     objective: str = "median"
     radius: float | None = None
     fixed_cost: float | None = None
+    capacity: float | tuple[float, ...] | None = None
     options: Mapping[str, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
+        if self.capacity is not None:
+            object.__setattr__(self, "capacity", _capacity(self.capacity))
         if self.k is not None:
             check_number(self.k, "The number of facilities (-k)", whole=True)
             check_limit("facilities", self.k, f"k = {self.k}")
@@ -50,6 +53,27 @@ class Request:
             check_number(self.fixed_cost, "The fixed cost (--fixed-cost)")
         if self.time_limit is not None:
             check_number(self.time_limit, "The time limit (--time-limit)", above_zero=True)
+
+
+def _capacity(given: Any) -> float | tuple[float, ...]:
+    """One number or several, which may come as text: '500', or '100, 200, 300'."""
+    try:
+        parts = (
+            given.replace(";", ",").split(",")
+            if isinstance(given, str)
+            else given
+            if isinstance(given, Iterable)
+            else [given]
+        )
+        sizes = tuple(float(part) for part in parts)
+    except (TypeError, ValueError):
+        sizes = ()
+    if not sizes or not all(math.isfinite(size) and size > 0 for size in sizes):
+        raise InputError(
+            f"The capacity (--capacity) must be a number above 0, or one for each facility such as 100,200,300, not "
+            f"{given!r}. Write numbers without thousands separators."
+        )
+    return sizes if len(sizes) > 1 else sizes[0]
 
 
 def check_number(value: object, subject: str, *, whole: bool = False, above_zero: bool = False) -> None:

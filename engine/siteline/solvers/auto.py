@@ -17,8 +17,9 @@ from siteline.solvers.base import Solver
 from siteline.solvers.crowd import Crowd, crowd_of
 from siteline.solvers.discrete.objectives import choose
 from siteline.solvers.discrete.task import Choice, Effort, Run
+from siteline.solvers.filling import fill, send
 from siteline.solvers.pool import Pool, judged
-from siteline.solvers.reach import check_reach
+from siteline.solvers.reach import check_reach, check_sizes
 from siteline.solvers.refining import finish, refine
 from siteline.solvers.relocation import polish
 from siteline.solvers.seeding import starting_sites, usable_regions
@@ -30,6 +31,12 @@ _GRID = 600
 
 
 def run_auto(problem: Problem, request: Request, control: Control) -> Draft:
+    if request.objective == "fewest" and problem.capacities(request).bind:
+        # Whether a facility overfills depends on every single point, so none can stand for others.
+        crowd, given = crowd_of(problem), problem.candidates
+        places = first_candidates(problem, crowd_of(problem, _CROWD)) if given is None else given
+        check_limit("trips", len(crowd.rows) * len(places), "Demand times candidate sites")
+        return _Siting(problem, request, control, crowd, Effort.BOUND).solve(places, free=given is None)
     if problem.candidates is not None:
         crowd = crowd_of(problem, max(_CROWD, _CELLS / len(problem.candidates)))
         check_limit("trips", len(crowd.rows) * len(problem.candidates), "Demand times candidate sites")
@@ -61,13 +68,15 @@ def exact_candidates(problem: Problem, crowd: Crowd) -> Floats:
 class _Siting:
     def __init__(self, problem: Problem, request: Request, control: Control, crowd: Crowd, effort: Effort) -> None:
         self.problem, self.request, self.control = problem, request, control
-        self.pool, self.story = Pool(problem, request, crowd), Story(problem, control)
+        self.pool, self.story = Pool(problem, request, crowd), Story(problem, request, control)
         self.run = Run(effort, np.random.default_rng(request.seed), control, self._show)
 
     def solve(self, places: Floats, *, free: bool) -> Draft:
         problem, request, pool, run = self.problem, self.request, self.pool, self.run
+        capacities = problem.capacities(request)
         if request.objective == "fewest":
             check_reach(problem, request.radius or np.inf)
+            check_sizes(problem, capacities)
         usable_regions(problem)
         seeds: Floats = np.empty((0, 2))
         if request.k:
@@ -79,6 +88,9 @@ class _Siting:
         if len(pool.xy) < (request.k or 0):
             raise InputError(f"k is {request.k}, but there are only {len(pool.xy)} places to build. Lower k.")
 
+        if capacities.bind:
+            new, assignment, choice = fill(pool, capacities, start, run, free=free)
+            return self._draft(new, choice, assignment)
         choice = choose(pool.task(), start, replace(run, effort=Effort.SEARCH) if free else run)
         if free:
             choice = refine(pool, choice, run)
@@ -126,15 +138,20 @@ class _Siting:
         # With free placement the candidates have grown since the bound was found.
         return replace(choice, bound=None if free else bound)
 
-    def _draft(self, new: Floats, choice: Choice | None) -> Draft:
-        problem = self.problem
+    def _draft(self, new: Floats, choice: Choice | None, assignment: Ints | None = None) -> Draft:
+        problem, request = self.problem, self.request
         sites = np.vstack([problem.existing, new])
-        assignment, trips = problem.distance.nearest(sites)
+        if assignment is None:
+            assignment, trips = send(
+                problem, request, sites, problem.capacities(request).of(problem.candidates_at(new)), steps=200
+            )
+        else:
+            trips = problem.distance.trips(sites, assignment)[0]
         frames = self.story.frames(new, assignment, cost_of(problem.weights, trips))
         return judged(Draft(sites, assignment, "no_gain", frames), choice, self.pool, self.control)
 
 
-_ALL = frozenset({*OBJECTIVES, "fixed costs"})
+_ALL = frozenset({*OBJECTIVES, "fixed costs", "any count", "capacities"})
 AUTO = Solver(
     title="Best plan (auto)",
     explanation="Searches until it gains no more, and says how far from the best its plan can be.",

@@ -48,7 +48,7 @@ class Solver:
     explanation: str
     run: Callable[[Problem, Request, Control], Draft]  # gets a request with every option filled in
     options: Mapping[str, Option] = field(default_factory=dict)
-    honours: frozenset[str] = frozenset({"median"})  # objectives, "fixed costs" and "capacities"
+    honours: frozenset[str] = frozenset({"median"})  # objectives, "fixed costs", "any count", "capacities"
     compiles: bool = True  # whether it has kernels of its own to warm up
 
     def settle(self, given: Mapping[str, object]) -> dict[str, Any]:

@@ -8,20 +8,23 @@ from siteline.model.plan import Draft
 from siteline.model.request import Request
 from siteline.problem import Problem
 from siteline.solvers.allocation import cost_of, heaviest_members, weighted_means
+from siteline.solvers.banks import Banks
 from siteline.solvers.base import Option, Solver
 from siteline.solvers.film import Film
 from siteline.solvers.seeding import starting_sites
 
 
 def run(problem: Problem, request: Request, control: Control) -> Draft:
-    new, _ = starting_sites(problem, request.k or 0, np.random.default_rng(request.seed))
+    random = np.random.default_rng(request.seed)
+    banks = Banks(problem, request.k or 0, random) if request.options["banks_alone"] else None
+    new = banks.start if banks else starting_sites(problem, request.k or 0, random)[0]
     threshold = request.options["threshold"] * float(np.ptp(problem.points, axis=0).max())
     film, seen = Film(control), set()
     best: tuple[float, Floats, Ints] = (np.inf, new, np.empty(0, dtype=np.int64))
     note = "The starting centres."
     for done in range(request.options["max_iterations"] + 1):
         sites = np.vstack([problem.existing, new])
-        assignment, trips = problem.distance.nearest(sites)
+        assignment, trips = (banks or problem.distance).nearest(sites)
         cost = cost_of(problem.weights, trips)
         film.record(sites, assignment, cost, note)
         best = min(best, (cost, sites, assignment), key=lambda state: state[0])
@@ -75,6 +78,7 @@ KMEANS = Solver(
     run=run,
     compiles=False,
     options={
+        "banks_alone": Option("Solve each bank alone (the paper's baseline)", False),
         "max_iterations": Option("Most rounds", 100, least=1, most=10_000),
         "threshold": Option("Stop when no centre moves more than this share of the area's width", 1e-6, most=1),
     },

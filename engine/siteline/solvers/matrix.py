@@ -6,10 +6,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from siteline.model.arrays import Floats, Ints
+from siteline.model.capacities import Capacities
 from siteline.model.control import Control
 from siteline.model.errors import InputError
 from siteline.model.plan import UNSERVED
 from siteline.model.request import Request
+from siteline.solvers.capacitated.objectives import choose_capacitated
+from siteline.solvers.capacitated.task import Limits
 from siteline.solvers.discrete.objectives import choose
 from siteline.solvers.discrete.task import Effort, Run, Task
 
@@ -60,14 +63,26 @@ def solve_matrix(
         raise InputError("Every weight is 0. Give at least one row a weight above 0.")
     run = Run(_EFFORTS[solver], np.random.default_rng(seed), Control(time_limit=time_limit))
 
-    counted = weight > 0
-    task = Task(
-        trips=trips[counted].T, weights=weight[counted], today=np.full(counted.sum(), np.inf), opening=opening, k=k
+    load = weight if loads is None else _numbers(loads, "loads", rows)
+    sizes = (
+        np.full(columns, np.inf) if capacities is None else _numbers(capacities, "capacities", columns, infinite=True)
     )
-    choice = choose(task, np.empty(0, dtype=np.int64), run)
+    limited = bool(np.isfinite(sizes).any() and load.any())
+    counted = (weight > 0) | (limited & (load > 0))
+    # A row may have a weight and no load, or the reverse; the searches divide by both.
+    speck = [np.maximum(values[counted], 1e-14 * values.max()) for values in (weight, load)]
+    task = Task(trips=trips[counted].T, weights=speck[0], today=np.full(counted.sum(), np.inf), opening=opening, k=k)
+    start = np.empty(0, dtype=np.int64)
+    if limited:
+        limits = Limits(speck[1], Capacities(np.empty(0), None, sizes), np.empty((0, counted.sum())))
+        choice = choose_capacitated(task, limits, start, run)[0]
+    else:
+        choice = choose(task, start, run)
     sites = np.sort(choice.sites)
     offered = np.column_stack([np.full(rows, np.inf), trips[:, sites]])
     assignment = np.append(UNSERVED, sites)[offered.argmin(axis=1)]
+    if choice.assignment is not None:
+        assignment[counted] = np.append(choice.sites, UNSERVED)[choice.assignment]
 
     served = np.flatnonzero(assignment != UNSERVED)
     cost = float((weight[served] * trips[served, assignment[served]]).sum() + opening[sites].sum())

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from siteline.model.capacities import Capacities
 from siteline.model.errors import InputError, counted, listing
 from siteline.problem import Problem
 
@@ -30,6 +31,18 @@ def check_reach(problem: Problem, radius: float) -> None:
         f"{counted(len(order), 'demand point has', 'demand points have')} no allowed site within {radius:g} {unit}: "
         f"{listing(labels(rows[order]))}. A radius of {rounded_up(least.max()):g} {unit} would work (--radius)."
     )
+
+
+def check_sizes(problem: Problem, capacities: Capacities) -> None:
+    """Likewise for points that no facility could hold."""
+    largest = max(capacities.by_candidate.max(), capacities.existing.max(initial=0))
+    rows = np.flatnonzero(problem.weights > largest)
+    if len(rows):
+        raise InputError(
+            f"{counted(len(rows), 'demand point is', 'demand points are')} larger than any facility: "
+            f"{listing(problem.study.demand.labels(rows))}. "
+            f"A capacity of {problem.weights.max():.10g} would hold them (--capacity)."
+        )
 
 
 def rounded_up(value: float) -> float:

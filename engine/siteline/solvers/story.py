@@ -7,8 +7,10 @@ from scipy.spatial.distance import cdist
 from siteline.model.arrays import Floats, Ints
 from siteline.model.control import Control
 from siteline.model.plan import Frame
+from siteline.model.request import Request
 from siteline.problem import Problem
 from siteline.solvers.allocation import cost_of
+from siteline.solvers.filling import send
 
 _MOST_FRAMES = 24
 _MOST_WORK = 1.5e7  # in trips measured
@@ -17,8 +19,8 @@ _MOST_WORK = 1.5e7  # in trips measured
 class Story:
     """Noting a plan costs nothing; the few that are shown are measured at the end."""
 
-    def __init__(self, problem: Problem, control: Control) -> None:
-        self._problem, self._control = problem, control
+    def __init__(self, problem: Problem, request: Request, control: Control) -> None:
+        self._problem, self._request, self._control = problem, request, control
         self._moments: list[tuple[Floats, float, str]] = []
 
     def note(self, new: Floats, text: str) -> None:
@@ -33,12 +35,16 @@ class Story:
         *earlier, (_, seconds, text) = self._moments
         frames = [Frame(np.vstack([problem.existing, new]), assignment.astype(np.int16), cost, seconds, text)]
         each = (len(frames[0].sites) + 1) * problem.distance.site_work(len(problem.points))
+        capacities = problem.capacities(self._request)
+        each *= 20 if capacities.bind else 1
         count = min(len(earlier), _MOST_FRAMES, int(_MOST_WORK / (4 if self._control.stop_reason else 1) / each))
         for moment in np.unique(np.linspace(0, len(earlier) - 1, count).round().astype(int))[::-1]:
             before, seconds, text = earlier[moment]
-            new = _lined_up(before, new)
-            sites = np.vstack([problem.existing, new])
-            assignment, trips = problem.distance.nearest(sites)
+            sizes = capacities.of(problem.candidates_at(before))
+            order = _lined_up(before, new)
+            new, sites = before[order], np.vstack([problem.existing, before[order]])
+            sizes = np.append(capacities.existing, sizes[len(problem.existing) :][order])
+            assignment, trips = send(problem, self._request, sites, sizes, steps=20)
             frame = Frame(sites, assignment.astype(np.int16), cost_of(problem.weights, trips), seconds, text)
             # Moves too small to see are left out.
             if len(sites) and (moment == 0 or abs(frame.cost - frames[0].cost) > 1e-5 * cost):
@@ -46,9 +52,9 @@ class Story:
         return tuple(frames)
 
 
-def _lined_up(sites: Floats, after: Floats) -> Floats:
-    """The same sites, in the order in which they move least to `after`."""
+def _lined_up(sites: Floats, after: Floats) -> Ints:
+    """The order of the sites in which they move least to `after`."""
     if len(sites) * len(after) > 250_000:
-        return sites
+        return np.arange(len(sites))
     mine, theirs = linear_sum_assignment(cdist(sites, after))
-    return sites[np.append(mine[np.argsort(theirs)], np.setdiff1d(np.arange(len(sites)), mine))]
+    return np.append(mine[np.argsort(theirs)], np.setdiff1d(np.arange(len(sites)), mine))

@@ -54,5 +54,5 @@ def _try_solver(name: str, asked: dict[str, Any]) -> None:
 
 
 def _toy() -> Scenario:
-    demand = pd.DataFrame({"x": [0, 9, 0, 9, 4], "y": [0, 0, 5, 6, 9], "weight": 1})
+    demand = pd.DataFrame({"x": [0, 9, 0, 9, 4], "y": [0, 0, 5, 6, 9], "weight": [1, 2, 1, 0.5, 1.4]})
     return Scenario(demand, pd.DataFrame({"shape": ["POLYGON ((4 -1, 6 -1, 6 3, 4 3, 4 -1))"]}), crs="planar")

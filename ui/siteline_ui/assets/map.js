@@ -140,6 +140,7 @@ Object.assign(Siteline, {
     return {
       ...plan,
       pixels: pixels(plan.points),
+      why: this.unpack(plan.why, Int8Array),
       trips: this.unpack(plan.trips, Float32Array),
       frames: plan.frames.map((frame) =>
         ({ ...frame, pixels: pixels(frame.sites), assignment: this.unpack(frame.assignment, Int16Array) })),
@@ -175,7 +176,7 @@ Object.assign(Siteline, {
     if (role === "demand") lines.push(`Weight ${this.amount(layer.weights[row])}`);
     if (role === "demand" && plan && this.player.atEnd()) {
       const site = plan.facilities[this.player.frame().assignment[row]];
-      lines.push(site ? `${this.amount(plan.trips[row])} ${plan.unit} to ${site.name}` : `Unserved. ${plan.why?.[row] || ""}`);
+      lines.push(site ? `${this.amount(plan.trips[row])} ${plan.unit} to ${site.name}` : `Unserved. ${plan.reasons[plan.why[row]]}`);
     }
     this.tip.textContent = lines.join("\n");
     const size = this.map.getSize();

@@ -100,11 +100,11 @@ Siteline.player = {
     Siteline.canvas.redraw();
   },
 
-  listFacilities({ facilities }) {
+  listFacilities({ facilities, unserved, reasons }) {
     const { element } = Siteline;
     const heading = element("div", "sl-heading", this.list);
     element("span", "", heading, "Facilities");
-    element("span", "sl-cost", heading, "people served");
+    element("span", "sl-cost", heading, facilities.some((facility) => facility.full !== null) ? "people · how full" : "people served");
     const most = Math.max(...facilities.map((facility) => facility.load));
     facilities.forEach((facility, site) => {
       const row = element("div", "sl-facility", this.list);
@@ -115,6 +115,12 @@ Siteline.player = {
       element("span", "sl-name", row, facility.name);
       element("span", "", row, facility.text);
     });
+    if (!unserved) return;
+    const row = element("div", "sl-facility", this.list);
+    element("span", "sl-badge sl-cross", row, "×");
+    element("span", "sl-name", row, "Unserved");
+    element("span", "", row, unserved);
+    element("p", "sl-note", this.list, reasons.join(" "));
   },
 
   // Before there is a plan, the panel explains the map's symbols.

@@ -17,7 +17,7 @@ from siteline.geometry.terrain import DEFAULT_WIDTH
 from siteline.model.arrays import Ints, Shapes
 from siteline.model.errors import amount
 from siteline.model.layer import ROLES, Layer
-from siteline.model.plan import UNSERVED, Plan
+from siteline.model.plan import UNSERVED, Facility, Plan
 from siteline.problem import prepare
 from siteline.scenario import Scenario, layer_of
 
@@ -42,6 +42,8 @@ def plan_content(scenario: Scenario, plan: Plan) -> dict[str, Any]:
     frames = [(frame.sites, frame.assignment, frame.cost, frame.note) for frame in plan.frames[:-1]]
     last = np.array([(facility.x, facility.y) for facility in plan.facilities])
     frames.append((last, plan.assignment, plan.cost, plan.frames[-1].note if plan.frames else ""))
+    reasons, why = sorted(set(plan.unserved_reasons.values())), np.zeros(len(plan.assignment), dtype=np.int8)
+    why[list(plan.unserved_reasons)] = list(map(reasons.index, plan.unserved_reasons.values()))
     return {
         "id": secrets.token_hex(6),
         "demand": _layer(layer_of(scenario, "demand"))["id"],
@@ -49,23 +51,30 @@ def plan_content(scenario: Scenario, plan: Plan) -> dict[str, Any]:
         "trips": packed(plan.distances[shown], "f4"),
         "unit": plan.unit,
         "costUnit": cost_unit(plan),
-        "facilities": [
-            {
-                "marker": marker,
-                "name": facility.name,
-                "existing": facility.existing,
-                "load": facility.load,
-                "text": amount(facility.load),
-                "detail": f"Serves {amount(facility.load)}; average trip {trip(facility.mean_distance, plan)}",
-            }
-            for marker, facility in zip(markers(plan), plan.facilities, strict=True)
-        ],
+        "facilities": [_facility(*each, plan) for each in zip(plan.facilities, markers(plan), strict=True)],
+        "unserved": amount(plan.unserved_weight) if plan.unserved_weight else "",
+        "reasons": reasons,
+        "why": packed(why[shown], "i1"),
         "frames": [
             {"sites": packed(sites, "f8"), "assignment": packed(assignment[shown], "i2"), "cost": cost, "note": note}
             for sites, assignment, cost, note in frames
         ],
         "routes": _lines(lines) | {"site": packed(plan.assignment[routed[line_of]], "i2")},
         "routesNote": f"Routes: a sample of {len(routed):,}." if len(routed) < len(served) else "",
+    }
+
+
+def _facility(facility: Facility, marker: str, plan: Plan) -> dict[str, Any]:
+    full = facility.load / facility.capacity if facility.capacity else None
+    of = f" of {amount(facility.capacity)}" if facility.capacity else ""
+    return {
+        "marker": marker,
+        "name": facility.name,
+        "existing": facility.existing,
+        "load": facility.load,
+        "full": full,
+        "text": amount(facility.load) + ("" if full is None else f" · {full:.0%}"),
+        "detail": f"Serves {amount(facility.load)}{of}; average trip {trip(facility.mean_distance, plan)}",
     }
 
 

@@ -1,7 +1,5 @@
 """The four distances side by side."""
 
-from functools import partial
-
 import pandas as pd
 import streamlit as st
 
@@ -14,17 +12,14 @@ from siteline_ui.map.content import plan_content, scenario_content
 from siteline_ui.map.widget import show_map
 from siteline_ui.panels.banner import banner, number_table, warnings
 from siteline_ui.panels.settings import main_settings, more_settings
-from siteline_ui.visitor import button
+from siteline_ui.visitor import go_button
 from siteline_ui.workspace import Workspace
 
 
 def distances_view(space: Workspace) -> None:
     with st.sidebar:
         main_settings(space, without=["distance"])
-        start = partial(space.start, "distances", compare_distances)
-        button(
-            space, "Compare the four distances", start, type="primary", width="stretch", icon=":material/play_arrow:"
-        )
+        go_button(space, "Compare the four distances", "distances", compare_distances)
         more_settings(space)
 
     compared = space.results.get("distances")

@@ -40,7 +40,7 @@ def plan_figures(plan: Plan) -> dict[str, tuple[str, str]]:
         "Logistic cost": (amount(plan.logistic_cost), f"at {plan.price_per_km:g} per {plan.unit.rstrip('s')}"),
         "True cost": ("none", "") if plan.true_cost is None else (amount(plan.true_cost), cost_unit(plan)),
     }
-    if plan.true_cost == plan.cost and (plan.radius or plan.fixed_cost or plan.today):
+    if plan.true_cost == plan.cost and (plan.radius or plan.fixed_cost or plan.today or plan.unserved_weight):
         del found["True cost"]  # it says nothing new, and the room is needed
     if plan.radius:
         found[f"Within {plan.radius:g} {plan.unit}"] = covered_share(plan), ""
@@ -52,6 +52,8 @@ def plan_figures(plan: Plan) -> dict[str, tuple[str, str]]:
 def plan_detail(plan: Plan) -> str:
     thinned = f" Banks thinned to {plan.thinned_to_m:g} m." if plan.thinned_to_m else ""
     warned = f" {counted(len(plan.warnings), 'warning')} under the map." if plan.warnings else ""
+    if own := plan.solver_figures:
+        thinned += f" {', '.join(f'{name} = {amount(value)}' for name, value in own.items())}."
     return " ".join(filter(None, [gain_over_today(plan), plan.bound, how_it_ended(plan)])) + thinned + warned
 
 
@@ -63,11 +65,13 @@ def facilities(scenario: Scenario, plan: Plan) -> None:
             "On the map": markers(plan),
             "Name": found["name"],
             "People served": found["load"],
+            "Capacity": found["capacity"].astype(float),
+            "How full (%)": 100 * found["share_full"],
             f"Average trip ({plan.unit})": found["mean_distance"].astype(float),
             x: found["x"],
             y: found["y"],
         }
-    )
+    ).dropna(axis=1, how="all")
     styled = table.style.apply(
         lambda column: [f"background-color: {colour(row)}; color: white" for row in column.index], subset=["On the map"]
     )

@@ -72,6 +72,16 @@ def main_settings(space: Workspace, *, without: Collection[str] = ()) -> None:
 
 def more_settings(space: Workspace) -> None:
     with st.expander("Costs and capacity"):
+        sizes = space.request.capacity
+        bound(
+            space,
+            st.text_input,
+            "Capacity (people)",
+            ", ".join(f"{size:.12g}" for size in (sizes if isinstance(sizes, tuple) else [sizes]) if size),
+            partial(_limit_to, space),
+            placeholder="No limit",
+            help="One number for all, or one for each facility: 100, 200, 300. A site's own capacity comes first.",
+        )
         _optional(
             space, "Fixed cost of a facility", "fixed_cost", 0.0, 1000.0, "With no k, it decides how many are built."
         )
@@ -107,6 +117,14 @@ def more_settings(space: Workspace) -> None:
 
 def length_unit(space: Workspace) -> str:
     return "unit" if space.scenario.planar else "km"
+
+
+def _limit_to(space: Workspace, text: str) -> None:
+    space.ask(capacity=text.strip() or None)
+    sizes, k = space.request.capacity, space.request.k
+    existing = len(layer_of(space.scenario, "existing"))
+    if isinstance(sizes, tuple) and k and len(sizes) not in (k, k + existing):
+        space.ask(k=len(sizes))
 
 
 def _aim_for(space: Workspace, objective: str) -> None:

@@ -34,7 +34,6 @@ class Choice:
     value: float  # of the objective, over the demand that can be served
     bound: float | None = None
     assignment: Ints | None = None  # only with capacities: a position in existing + sites, or -1
-    capacities: Floats | None = None  # likewise
 
     @property
     def proved(self) -> bool:

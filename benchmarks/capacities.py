@@ -1,0 +1,56 @@
+"""Plans under capacities, beside Liao and Guo's Table 2 and the OR-Library's optima."""
+
+from collections.abc import Iterator
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+import siteline
+from benchmarks import instances
+from benchmarks.common import DATA, table, timed
+from siteline.examples import examples, load_example
+
+_SOLVERS = ("auto", "capacitated-kmeans", "genetic")
+_PAPER = {  # their clustering, and their best GA
+    "uniform-1500": (0.1854, 0.1891),
+    "clustered-1500": (0.0850, 0.0851),
+    "South Carolina": (0.3269, 0.3120),
+}
+
+
+def run() -> None:
+    header = ["Case", "Solver", "V", "The paper's V", "Capacity used", "Seconds"]
+    table("Liao and Guo's cases; V is the mean trip of those served", header, _paper_cases())
+    table("pmedcap with `auto`", ["Optimal", "Mean gap", "Worst gap", "Longest (s)"], [_pmedcap()])
+
+
+def _cases() -> Iterator[tuple[str, siteline.Scenario, list[int]]]:
+    for name in examples():
+        if "1500" in name:
+            yield name, load_example(name), examples()[name].settings["capacity"]
+    tracts = gpd.read_file(DATA / "cities" / "south_carolina" / "demand.geojson")
+    x, y = shapely.get_coordinates(shapely.centroid(tracts.geometry.to_numpy())).T
+    points = pd.DataFrame({"x": x, "y": y, "weight": tracts["population"]})
+    yield "South Carolina", siteline.Scenario(points, crs="planar"), [223_000, 446_000, 668_000, 891_000, 1_114_000]
+    many = pd.DataFrame(np.random.default_rng(0).random((15_000, 2)), columns=["x", "y"])
+    yield "15,000 uniform", siteline.Scenario(many, crs="planar"), [1000, 2000, 3000, 4000, 5000]
+
+
+def _paper_cases() -> Iterator[list[object]]:
+    for name, scenario, capacities in _cases():
+        for solver in _SOLVERS:
+            plan, seconds = timed(siteline.solve, scenario, solver=solver, capacity=capacities, distance="euclidean")
+            paper = f"{_PAPER[name][solver == 'genetic']:.4f}" if name in _PAPER and solver != "auto" else ""
+            used = plan.served_weight / sum(capacities)
+            yield [name, f"`{solver}`", f"{plan.mean_distance:.4f}", paper, f"{used:.2%}", f"{seconds:.1f}"]
+
+
+def _pmedcap() -> list[object]:
+    gaps, times = [], []
+    for costs, p, loads, capacity, optimum in instances.pmedcap(DATA / "benchmarks/orlib-pmedcap/pmedcap1.txt"):
+        found, seconds = timed(siteline.solve_matrix, costs, p, loads=loads, capacities=capacity)
+        gaps.append(found.cost / optimum - 1 if (found.assignment >= 0).all() else np.inf)
+        times.append(seconds)
+    return [f"{gaps.count(0)} of {len(gaps)}", f"{np.mean(gaps):.3%}", f"{max(gaps):.3%}", f"{max(times):.1f}"]

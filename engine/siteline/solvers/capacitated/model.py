@@ -1,0 +1,105 @@
+"""The exact model with capacities.
+
+    x_si = 1 when site s serves point i, z_i when nobody does, y_ct when candidate c opens with size t
+    sum_s x_si + z_i = 1,   x_ci <= sum_t y_ct <= 1,   sum_i load_i x_ci <= sum_t size_t y_ct,   all whole
+
+First sum_i load_i z_i is made least, then the objective. For `fewest`, z = 0 and every point goes to a nearest
+open site (Ouyang et al.):  sum_{s no farther from i than c} x_si >= y_c.
+"""
+
+import numpy as np
+
+from siteline.model.arrays import Floats, Ints
+from siteline.model.limits import check_limit
+from siteline.model.plan import UNSERVED
+from siteline.solvers.capacitated.packing import SLACK
+from siteline.solvers.capacitated.task import Limits, Packed
+from siteline.solvers.discrete.milp import Model
+from siteline.solvers.discrete.task import Effort, Run, Task
+
+
+def solve_exactly(
+    task: Task, limits: Limits, costs: Floats, known: Packed | None, run: Run
+) -> tuple[Packed | None, float | None]:
+    """A plan, if one is found, and a bound on the objective (infinite if there is proved to be no plan).
+
+    `costs` has rows for the existing facilities and the candidates; for `center` and `fewest` they are trips.
+    """
+    loads, capacities, fixed = limits.loads, limits.capacities, len(limits.existing_trips)
+    count, points = len(task.trips), len(loads)
+    if capacities.sizes is None:
+        sizes, wanted = capacities.of(np.arange(count))[fixed:, None], np.array([task.k or 0])
+    else:
+        kinds, wanted = np.unique(capacities.sizes, return_counts=True)
+        sizes = np.tile(kinds, (count, 1))
+    sizes, existing = np.minimum(sizes, loads.sum()), np.minimum(capacities.existing, loads.sum())
+    site, point = np.nonzero(np.isfinite(costs) & (loads <= np.append(existing, sizes.max(axis=1))[:, None] * SLACK))
+    check_limit("exact_capacitated", len(site), "The exact model")
+
+    summed, fewest = task.objective in ("median", "cover"), task.objective == "fewest"
+    model, new = Model(), site >= fixed
+    opening = task.opening * (task.objective == "median") + fewest
+    opened = model.variables(np.repeat(opening, sizes.shape[1]), whole=True).reshape(sizes.shape)
+    serves = model.variables(costs[site, point] * summed, whole=True)
+    left_out = model.variables(np.zeros(points), whole=True, most=float(not fewest))
+    rows, each = np.arange(count)[:, None], np.arange(points)
+    model.require(points, (point, serves, 1), (each, left_out, 1), least=1, most=1)
+    links = np.arange(new.sum())
+    model.require(len(links), (links, serves[new], 1), (links[:, None], opened[site[new] - fixed], -1), most=0)
+    model.require(count, (rows, opened, 1), most=1)
+    model.require(
+        fixed + count,
+        (site, serves, loads[point]),
+        (fixed + rows, opened, -sizes),
+        most=np.append(existing, np.zeros(count)),
+    )
+    if task.k is not None:
+        model.require(len(wanted), (np.arange(len(wanted)), opened, 1), least=wanted, most=wanted)
+    if task.objective == "center":
+        model.require(
+            points,
+            (point, serves, costs[site, point]),
+            (each, model.variables([1], whole=False, most=np.inf), -1),
+            most=0,
+        )
+    if fewest:
+        _nearest_only(model, costs, site, point, serves, opened[:, 0], fixed)
+
+    def as_start(plan: Packed) -> Ints:
+        kind = 0 if capacities.sizes is None else np.searchsorted(kinds, capacities.sizes)
+        row = np.concatenate([np.arange(fixed), fixed + plan.sites, [UNSERVED]])[plan.assignment]
+        return np.concatenate([opened[plan.sites, kind], serves[row[point] == site], left_out[row == UNSERVED]])
+
+    def as_plan(values: Floats) -> Packed:
+        chosen, kind = np.nonzero(values[opened] > 0.5)
+        if capacities.sizes is not None:
+            chosen = chosen[np.argsort(kind, kind="stable")][np.argsort(np.argsort(capacities.sizes))]
+        used = values[serves] > 0.5
+        slot, assignment = np.arange(fixed + count), np.full(points, UNSERVED)
+        slot[fixed + chosen] = fixed + np.arange(len(chosen))
+        assignment[point[used]] = slot[site[used]]
+        trips = costs[site[used], point[used]]
+        value = trips.max(initial=0) if task.objective == "center" else trips.sum() * summed + opening[chosen].sum()
+        return Packed(chosen, assignment, float(loads[assignment == UNSERVED].sum()), float(value))
+
+    nodes, sure = None if run.effort == Effort.PROVE else 300, True
+    if known is not None and known.unserved:
+        first = model.solve(run.control, nodes=nodes, start=as_start(known), costs=(left_out, loads))
+        if first.values is not None and (fuller := as_plan(first.values)).unserved < known.unserved:
+            known = fuller
+        sure = first.bound >= known.unserved * (1 - 1e-7)
+    model.require(1, (0, left_out, loads), most=0 if known is None else known.unserved * (1 + 1e-9))
+    outcome = model.solve(run.control, nodes=nodes, start=None if known is None else as_start(known))
+    found = known if outcome.values is None else as_plan(outcome.values)
+    return found, outcome.bound if sure and outcome.bound > -np.inf else None
+
+
+def _nearest_only(model: Model, trips: Floats, site: Ints, point: Ints, serves: Ints, opened: Ints, fixed: int) -> None:
+    check_limit("exact_pairs", float(np.square(np.bincount(point)).sum()) / 2, "The exact model")
+    for one in range(trips.shape[1]):
+        within, own = np.flatnonzero(np.isfinite(trips[:, one])), point == one
+        row, entry = np.nonzero(trips[site[own], one] <= trips[within, one][:, None] * (1 + 1e-12))
+        new = np.flatnonzero(within >= fixed)
+        model.require(
+            len(within), (row, serves[own][entry], 1), (new, opened[within[new] - fixed], -1), least=within < fixed
+        )

@@ -1,0 +1,61 @@
+"""Ouyang et al.'s question: the fewest sites such that nobody's nearest one is too far or overfull."""
+
+import numpy as np
+
+from siteline.model.arrays import Floats, Ints, sums
+from siteline.solvers.capacitated.packing import SLACK
+from siteline.solvers.capacitated.task import Limits, Packed
+from siteline.solvers.discrete.task import Run
+
+_WORK = 1.2e7  # trips compared for each number of sites
+_NEAR = 25
+
+
+def fewest_nearest(trips: Floats, limits: Limits, start: Ints, run: Run) -> Packed | None:
+    """`trips` has rows for existing facilities and candidates, infinite beyond the radius. None if none is found."""
+    fixed, loads = len(limits.existing_trips), limits.loads
+    count, random = len(trips) - fixed, run.random
+    near = np.argsort(trips[fixed:], axis=0)[:_NEAR]
+
+    def judged(sites: Ints) -> tuple[float, Ints, Floats]:
+        """How far from fitting these sites are, the assignment, and each point's share of the blame."""
+        offers = np.vstack([np.full(len(loads), np.inf), trips[:fixed], trips[fixed + sites]])
+        nearest = offers.argmin(axis=0)
+        over = np.maximum(sums(nearest, loads, len(offers)) - np.append(0, limits.capacities.of(sites)) * SLACK, 0)
+        return float(np.square(over[1:]).sum() ** 0.5 + 2 * over[0]), nearest - 1, over[nearest] * loads
+
+    sites, best = start, None
+    while True:
+        fault, assignment, blame = judged(sites)
+        steps = (
+            0
+            if run.control.stop_reason or limits.capacities.of(sites).sum() < loads.sum()
+            else _WORK / (len(sites) * len(loads) + 3_000)
+        )
+        for step in range(int(steps) if len(sites) else 0):
+            if not fault or run.control.stop_reason:
+                break
+            point = (
+                random.integers(len(loads))
+                if random.random() < 0.6
+                else random.choice(len(loads), p=blame / blame.sum())
+            )
+            trial, coming = sites.copy(), random.choice(near[:, point])
+            slot = assignment[point] - fixed
+            trial[slot if slot >= 0 and random.random() < 0.8 else random.integers(len(sites))] = coming
+            if coming not in sites and (found := judged(trial))[0] <= fault - 0.3 * loads.mean() * (
+                1 - step / steps
+            ) * np.log(random.random()):
+                sites, (fault, assignment, blame) = trial, found
+        if not fault:
+            best = Packed(sites, assignment, 0.0, len(sites))
+            run.show(sites, "Everyone's nearest facility has room.")
+            if not len(sites):
+                return best
+            sites = np.delete(sites, sums(assignment, loads, fixed + len(sites))[fixed:].argmin())
+        elif best is not None or len(sites) == count:
+            return best
+        else:
+            for point in random.choice(len(loads), 1 + len(sites) // 12, p=blame / blame.sum()):
+                spare = np.setdiff1d(np.arange(count), sites)
+                sites = np.append(sites, spare[np.argsort(trips[fixed + spare, point])[:1]])

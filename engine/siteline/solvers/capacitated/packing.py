@@ -1,0 +1,176 @@
+"""Whole points into facilities: the transport problem is rounded, and a tabu search mends the borders."""
+
+import numpy as np
+
+from siteline.compiled import kernel
+from siteline.model.arrays import Floats, Ints, sums
+from siteline.model.plan import UNSERVED
+from siteline.solvers.capacitated.rounding import filled_in_turn
+from siteline.solvers.capacitated.transport import Flow, transport
+
+_BORDER = 260  # points that the search may move, besides the split ones
+_CROWDED = 15  # points a facility, from which a knapsack has enough to choose from
+_OPTIONS = 4  # facilities that each of them may go to
+SLACK = 1 + 1e-12  # so that loads that add up to a capacity fit it
+
+
+def unit_costs(costs: Floats, loads: Floats, largest: float) -> tuple[Floats, float]:
+    """Cost for each unit of load, and a penalty for going unserved that no chain of moves can outweigh."""
+    units = np.where(loads <= largest * SLACK, costs / loads, np.inf)
+    return units, 4 * min(len(costs) + 1, 60) * (float(np.max(units, where=np.isfinite(units), initial=0)) or 1.0)
+
+
+def allocate(costs: Floats, loads: Floats, capacities: Floats, steps: int = 2_000) -> Ints:
+    """Each point's facility (a row of `costs`) or UNSERVED: as much load as fits, and then the least cost."""
+    assignment = (
+        np.where(np.isfinite(costs).any(axis=0), costs.argmin(axis=0), UNSERVED)
+        if len(costs)
+        else np.full(len(loads), UNSERVED)
+    )
+    if (sums(assignment + 1, loads, len(costs) + 1)[1:] <= capacities * SLACK).all():
+        return assignment
+    heavy = loads > 0
+    units, penalty = unit_costs(costs[:, heavy], loads[heavy], np.inf)
+    units[loads[heavy] > capacities[:, None] * SLACK] = np.inf
+    flow = transport(units, loads[heavy], capacities, penalty)
+    assignment[heavy] = pack(units, loads[heavy], capacities, penalty, flow, steps, np.random.default_rng(0))
+    return assignment
+
+
+def pack(
+    units: Floats,
+    loads: Floats,
+    capacities: Floats,
+    penalty: float,
+    flow: Flow,
+    steps: int,
+    random: np.random.Generator,
+) -> Ints:
+    count, points = units.shape
+    units = np.vstack([units, np.full(points, penalty)])
+    units[:count][loads > capacities[:, None] * SLACK] = np.inf
+    reduced = units + flow.prices[:, None]
+    reduced -= reduced.min(axis=0)
+    assignment = np.where(np.isfinite(units), flow.shares, -1).argmax(axis=0)
+    split = flow.shares.max(axis=0) < loads * (1 - 1e-9)
+    if split.any():
+        if points >= _CROWDED * count:
+            brim = filled_in_turn(reduced, loads, np.minimum(capacities, loads.sum()) * SLACK, flow.prices)
+            split, assignment = split | (brim != assignment) & (np.cumsum(brim != assignment) <= _BORDER), brim
+        room = np.append(np.minimum(capacities, loads.sum()) * SLACK, np.inf) - sums(assignment, loads, count + 1)
+        regret = np.partition(reduced, 1, axis=0)[1]
+        # Each facility brings its own most movable points, so that none is left with nothing to trade.
+        order = np.lexsort((regret, assignment))
+        rank = np.empty(points)
+        rank[order] = np.arange(points) - np.searchsorted(assignment[order], assignment[order])
+        border = np.union1d(np.flatnonzero(split), np.lexsort((regret, rank))[:_BORDER])
+        options = np.argsort(reduced[:count, border], axis=0)[:_OPTIONS].T
+        options = np.column_stack([options, np.full(len(border), count)])
+        real = np.where(np.arange(count + 1)[:, None] < count, units[:, border], 0)
+        typical = float(np.mean(real[assignment[border], np.arange(len(border))])) or penalty * 1e-4
+        moved = assignment[border]
+        steering, paying = (np.ascontiguousarray((each * loads[border]).T) for each in (reduced[:, border], real))
+        _tabu_search(
+            steering, paying, loads[border], np.ascontiguousarray(options), np.maximum(flow.prices, 0), room,
+            typical, random.random(steps), moved,
+        )  # fmt: skip
+        assignment[border] = moved
+    return settled(units[:count], loads, capacities, np.where(assignment == count, UNSERVED, assignment))
+
+
+def settled(units: Floats, loads: Floats, capacities: Floats, assignment: Ints) -> Ints:
+    """No facility over its capacity, and no unserved point that would fit somewhere."""
+    room = capacities * SLACK - sums(assignment + 1, loads, len(units) + 1)[1:]
+    for site in np.flatnonzero(room < 0):
+        while room[site] < 0:
+            members = np.flatnonzero(assignment == site)
+            enough = loads[members] >= -room[site]
+            point = members[np.lexsort((-units[site, members], np.where(enough, 1, -1) * loads[members], ~enough))[0]]
+            assignment[point], room[site] = UNSERVED, room[site] + loads[point]
+    waiting = np.flatnonzero(assignment == UNSERVED)
+    while len(waiting):
+        offers = np.where(loads[waiting] <= room[:, None], units[:, waiting], np.inf)
+        fits = np.isfinite(offers).any(axis=0)
+        waiting, offers = waiting[fits], offers[:, fits]
+        for at in np.lexsort((offers.min(axis=0, initial=np.inf), -loads[waiting])):
+            site = offers[:, at].argmin()
+            if loads[waiting[at]] <= room[site]:
+                assignment[waiting[at]], room[site] = site, room[site] - loads[waiting[at]]
+        waiting = waiting[assignment[waiting] == UNSERVED]
+    return assignment
+
+
+@kernel
+def _tabu_search(
+    reduced: Floats, real: Floats, loads: Floats, options: Ints, prices: Floats, room: Floats, typical: float,
+    luck: Floats, best: Ints,
+) -> None:  # fmt: skip
+    """Shifts and swaps on reduced costs. Overfilling is allowed at a charge that rises while it lasts.
+
+    Spare room costs its price, which is vast when capacity is short. It is let in gradually, so that the search
+    first finds short trips and then fills up. `best` gets the best assignment that fits; the last site is no site.
+    """
+    points, count = reduced.shape
+    now, banned = best.copy(), np.empty((points, count), np.int64)
+    head, following = np.empty(count, np.int64), np.empty(points, np.int64)
+    over, under = np.empty(count), np.empty(count)
+    for site in range(count):
+        over[site] = typical
+        for point in range(points):
+            banned[point, site] = -1
+    room[count - 1] = 1e300
+    least_unserved = least_cost = np.inf
+    for step in range(len(luck) + 1):
+        fits, unserved, cost = True, 0.0, 0.0
+        for site in range(count):
+            head[site] = -1
+            fits &= room[site] >= 0
+        for point in range(points):
+            following[point], head[now[point]] = head[now[point]], point
+            cost += real[point, now[point]]
+            unserved += loads[point] * (now[point] == count - 1)
+        if fits and (
+            unserved < least_unserved * (1 - 1e-12) or (unserved <= least_unserved * (1 + 1e-12) and cost < least_cost)
+        ):
+            least_unserved, least_cost = unserved, cost
+            for point in range(points):
+                best[point] = now[point]
+        if step == len(luck):
+            return
+        ceiling = typical * 10.0 ** (6.0 * step / len(luck) - 1.5)
+        for site in range(count):
+            under[site] = prices[site] if prices[site] < 20 * typical else min(prices[site], ceiling)
+            over[site] = min(
+                max(over[site] * (1.25 if room[site] < 0 else 0.93 if fits else 1.0), 0.02 * typical), 1e12 * typical
+            )
+        gain, mover, target, partner = np.inf, -1, -1, -1
+        for point in range(points):
+            here, load = now[point], loads[point]
+            stay = reduced[point, here] + max(room[here] * under[here], -room[here] * over[here])
+            for there in options[point]:
+                if there == here or banned[point, there] > step:
+                    continue
+                change = reduced[point, there] - stay - max(room[there] * under[there], -room[there] * over[there])
+                other, back, extra = -1, 0.0, 0.0
+                while True:
+                    left, right = room[here] + load - back, room[there] - load + back
+                    total = (
+                        change
+                        + extra
+                        + max(left * under[here], -left * over[here])
+                        + max(right * under[there], -right * over[there])
+                    )
+                    if total < gain and (other < 0 or banned[other, here] <= step):
+                        gain, mover, target, partner = total, point, there, other
+                    other = head[there] if other < 0 else following[other]
+                    if other < 0:
+                        break
+                    back, extra = loads[other], reduced[other, here] - reduced[other, there]
+        if mover >= 0:
+            source = now[mover]
+            for moving, to in ((mover, target), (partner, source)):
+                if moving >= 0:
+                    banned[moving, now[moving]] = step + 2 + int(luck[step] * min(9, points))
+                    room[now[moving]] += loads[moving]
+                    room[to] -= loads[moving]
+                    now[moving] = to

@@ -1,0 +1,49 @@
+"""Filling facilities to the brim with whole points, by a knapsack among the points on each one's border."""
+
+import numpy as np
+
+from siteline.model.arrays import Floats, Ints, Mask
+
+_ITEMS = 18  # on each side of a border
+_STATES = 150_000
+
+
+def filled_in_turn(reduced: Floats, loads: Floats, capacities: Floats, prices: Floats) -> Ints:
+    """Each point's row of `reduced`, the transport problem's reduced costs, whose last row is the unserved.
+
+    The facility whose room is worth most chooses first, so that what is left over ends where room is cheapest.
+    """
+    count = len(capacities)
+    assignment, left = np.full(len(loads), count), np.ones(count + 1, dtype=bool)
+    for site in np.argsort(-prices[:count], kind="stable"):
+        left[site] = False
+        points = np.flatnonzero((assignment == count) & np.isfinite(reduced[site]))
+        extra = reduced[site, points] - reduced[np.ix_(left, points)].min(axis=0)
+        order = np.argsort(extra, kind="stable")
+        points, extra = points[order], extra[order]
+        held = np.cumsum(loads[points])
+        edge = int(np.searchsorted(held, capacities[site], side="right"))
+        edge = edge if prices[site] > 0 else min(edge, int((extra <= 0).sum()))
+        sure = max(edge - _ITEMS, 0)
+        border, room = points[sure : edge + _ITEMS], capacities[site] - (held[sure - 1] if sure else 0)
+        costs = loads[border] * (extra[sure : edge + _ITEMS] - max(prices[site], 0))
+        assignment[points[:sure]] = assignment[border[_knapsack(costs, loads[border], room)]] = site
+    return assignment
+
+
+def _knapsack(costs: Floats, loads: Floats, room: float) -> Mask:
+    """The items that fit and cost least. Loads that are not small whole numbers are rounded up to a fine grain."""
+    if loads.sum() <= room:
+        return costs < 0
+    grain = 1.0 if room <= _STATES and (loads == np.round(loads)).all() else max(room, 1e-300) / (_STATES / 8)
+    sizes, most = np.ceil(np.minimum(loads, 2 * room + grain) / grain).astype(np.int64), int(room / grain)
+    least, taken = np.zeros(most + 1), np.zeros((len(loads), most + 1), dtype=bool)
+    for item in np.flatnonzero(sizes <= most):
+        with_it = least[: most + 1 - sizes[item]] + costs[item]
+        np.less(with_it, least[sizes[item] :], out=taken[item, sizes[item] :])
+        np.minimum(with_it, least[sizes[item] :], out=least[sizes[item] :])
+    chosen = np.zeros(len(loads), dtype=bool)
+    for item in reversed(range(len(loads))):
+        chosen[item] = taken[item, most]
+        most -= sizes[item] * chosen[item]
+    return chosen

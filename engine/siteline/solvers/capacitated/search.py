@@ -1,0 +1,171 @@
+"""Sites under capacities. Kicks and recentring explore with split points, where a plan is quick to price and its
+price is a bound; the sets of sites that could still win are then packed with whole points."""
+
+import heapq
+
+import numpy as np
+
+from siteline.compiled import kernel
+from siteline.model.arrays import Floats, Ints
+from siteline.model.plan import UNSERVED
+from siteline.solvers.capacitated.packing import pack, unit_costs
+from siteline.solvers.capacitated.task import Limits, Packed
+from siteline.solvers.capacitated.transport import Flow, transport
+from siteline.solvers.discrete.task import Effort, Run
+
+_NEAR = 40  # candidates that a facility may recentre to
+# For each effort: the most kicks without gain for each facility, the most work, and the most packings.
+_BUDGETS = {Effort.GLANCE: (4, 1e7, 3), Effort.SEARCH: (40, 1.2e8, 40), Effort.BOUND: (150, 1.2e8, 500)}
+
+
+class CapacitatedSearch:
+    def __init__(self, costs: Floats, opening: Floats, limits: Limits, free_count: bool, run: Run) -> None:
+        """`costs` has a row for each existing facility, and then one for each candidate."""
+        self.limits, self.run, self._free_count = limits, run, free_count
+        self._fixed = len(limits.existing_trips)
+        self._opening = opening
+        capacities = limits.capacities
+        self._largest = capacities.of(np.arange(len(opening)))[self._fixed :]
+        if capacities.sizes is not None:
+            self._largest = np.full(len(opening), capacities.sizes.max())
+        self._units, self._penalty = unit_costs(
+            costs, limits.loads, max(self._largest.max(), capacities.existing.max(initial=0))
+        )
+        self._penalty += 2 * opening.max() / limits.loads.min()
+        nearest, back = np.unique(self._units[self._fixed :].argmin(axis=1), return_inverse=True)
+        self._near = np.ascontiguousarray(np.argsort(self._units[self._fixed :, nearest], axis=0)[:_NEAR].T[back])
+        self._seen: set[bytes] = set()
+        self._waiting: list[tuple[float, list[int]]] = []
+        self._work = 0.0
+
+    def solve(self, start: Ints) -> list[Packed]:
+        """The plans that were packed, the best first."""
+        kicks, most_work, packings = _BUDGETS[min(self.run.effort, Effort.BOUND)]
+        random, control = self.run.random, self.run.control
+        sites, value, flow = self._descend(self._enough(start), None, shown=True)
+        best, idle = value, 0
+        while idle < kicks * max(len(sites), 2) and self._work < most_work and not control.stop_reason:
+            trial, found, its_flow = self._descend(self._kicked(sites, flow), flow.prices)
+            idle += 1
+            if found < best - 1e-7 * flow.cost:
+                best, idle = found, 0
+                self.run.show(trial, "Facilities move to where their capacity is best used.")
+            if found <= value or found < best + 0.02 * flow.cost * random.random():
+                sites, value, flow = trial, found, its_flow
+
+        plans: list[Packed] = []
+        packings = int(np.clip(packings * 100 / len(self.limits.loads), 3, packings))
+        while self._waiting and len(plans) < packings and not (plans and control.stop_reason):
+            bound, waiting = heapq.heappop(self._waiting)
+            if plans and bound >= plans[0].cost + self._penalty * plans[0].unserved:
+                break
+            plan = self.packed(np.array(waiting, dtype=np.int64), 150)
+            plans.insert(0 if plans and plan.beats(plans[0]) else len(plans), plan)
+            shares = (plan.assignment == np.arange(self._fixed + len(plan.sites))[:, None]) * self.limits.loads
+            self._priced(self._recentred(plan.sites, shares), None)
+        plans.sort(key=lambda plan: (plan.unserved, plan.cost))
+        if self.run.effort > Effort.GLANCE:
+            plans += [
+                self.packed(plan.sites, 1_500) for plan in plans[: max(1, packings // 40)] if not control.stop_reason
+            ]
+        return sorted(plans, key=lambda plan: (plan.unserved, plan.cost))
+
+    def packed(self, sites: Ints, steps: int) -> Packed:
+        loads, capacities, units = self.limits.loads, self.limits.capacities.of(sites), self._rows(sites)
+        flow = transport(units, loads, capacities, self._penalty)
+        assignment = pack(units, loads, capacities, self._penalty, flow, steps, self.run.random)
+        served = np.flatnonzero(assignment != UNSERVED)
+        cost = (units[assignment[served], served] * loads[served]).sum() + self._opening[sites].sum()
+        return Packed(sites, assignment, float(loads[assignment == UNSERVED].sum()), float(cost))
+
+    def _rows(self, sites: Ints) -> Floats:
+        return self._units[np.append(np.arange(self._fixed), self._fixed + sites)]
+
+    def _enough(self, sites: Ints) -> Ints:
+        """The start, with the largest capacities where most people are, or with more sites if they are needed."""
+        capacities, loads = self.limits.capacities, self.limits.loads
+        if capacities.sizes is not None:
+            drawn = np.bincount(self._rows(sites).argmin(axis=0), loads, self._fixed + len(sites))[self._fixed :]
+            return sites[np.argsort(drawn)[np.argsort(np.argsort(capacities.sizes))]]
+        while self._free_count and capacities.of(sites).sum() < loads.sum() and len(sites) < len(self._opening):
+            spare = self.run.random.permutation(np.setdiff1d(np.arange(len(self._opening)), sites))
+            sites = np.append(sites, spare[((1 + self._opening[spare]) / (1e-300 + self._largest[spare])).argmin()])
+        return sites
+
+    def _priced(self, sites: Ints, prices: Floats | None) -> tuple[float, Flow]:
+        capacities = self.limits.capacities.of(sites)
+        prices = prices if prices is not None and len(prices) == len(capacities) + 1 else None
+        flow = transport(self._rows(sites), self.limits.loads, capacities, self._penalty, prices)
+        value = flow.cost + self._penalty * flow.unserved + self._opening[sites].sum()
+        self._work += 6_000 + flow.shares.size * (2 + len(self.limits.loads) / 100)
+        key = sites[np.lexsort((sites, capacities[self._fixed :]))].tobytes()
+        if key not in self._seen:
+            self._seen.add(key)
+            heapq.heappush(self._waiting, (value, sites.tolist()))
+        return value, flow
+
+    def _recentred(self, sites: Ints, shares: Floats) -> Ints:
+        moved = sites.astype(np.int64)
+        own = np.ascontiguousarray(shares[self._fixed : self._fixed + len(sites)])
+        _recentre(self._units[self._fixed :], own, self._near, self._opening, self._largest, moved)
+        return moved
+
+    def _descend(self, sites: Ints, prices: Floats | None, *, shown: bool = False) -> tuple[Ints, float, Flow]:
+        if shown:
+            self.run.show(sites, "The best sites if facilities never filled up.")
+        value, flow = self._priced(sites, prices)
+        while not self.run.control.stop_reason and not np.array_equal(
+            moved := self._recentred(sites, flow.shares), sites
+        ):
+            found, its_flow = self._priced(moved, flow.prices)
+            if found >= value:
+                break
+            sites, value, flow = moved, found, its_flow
+            if shown:
+                self.run.show(sites, "Each facility moves towards the people that it has room for.")
+        return sites, value, flow
+
+    def _kicked(self, sites: Ints, flow: Flow) -> Ints:
+        random, sites = self.run.random, sites.copy()
+        closed = np.ones(len(self._opening), dtype=bool)
+        closed[sites] = False
+        spare, kind = random.permutation(np.flatnonzero(closed)), random.random()
+        if flow.unserved and len(spare) and random.random() < 0.3:  # a large site near someone who goes without
+            point = random.choice(len(self.limits.loads), p=flow.shares[-1] / flow.shares[-1].sum())
+            spare = spare[np.lexsort((self._units[self._fixed + spare, point], -self._largest[spare] * (kind < 0.5)))]
+        if self._free_count and (kind < 0.3 or not len(sites)):
+            adding = len(sites) + self._fixed < 2 or not len(sites) or (len(spare) and random.random() < 0.5)
+            return np.append(sites, spare[:1]) if adding else np.delete(sites, random.integers(len(sites)))
+        slots = random.permutation(len(sites))[: random.integers(1, 4)]
+        if self.limits.capacities.sizes is not None and kind < 0.5 and len(slots) > 1:
+            sites[slots] = np.roll(sites[slots], 1)
+            return sites
+        for slot in slots:
+            near = self._near[sites[slot], : random.integers(3, _NEAR)]
+            choices = random.permutation(near[closed[near]]) if random.random() < 0.6 else spare[closed[spare]]
+            if len(choices):
+                sites[slot], closed[choices[0]] = choices[0], False
+        return sites
+
+
+@kernel
+def _recentre(units: Floats, shares: Floats, near: Ints, opening: Floats, largest: Floats, sites: Ints) -> None:
+    """Move each facility to the free candidate nearby that serves its own load most cheaply."""
+    members = np.empty(shares.shape[1], np.int64)
+    for slot in range(len(sites)):
+        size, load = 0, 0.0
+        for point in range(shares.shape[1]):
+            if shares[slot, point] > 0:
+                members[size], size, load = point, size + 1, load + shares[slot, point]
+        home, least = sites[slot], np.inf
+        for rank in range(-1, near.shape[1]):
+            site = home if rank < 0 else near[home, rank]
+            free = largest[site] >= load * (1 - 1e-9)
+            for other in sites:
+                free &= other != site
+            if free or rank < 0:
+                cost = opening[site]
+                for point in members[:size]:
+                    cost += shares[slot, point] * units[site, point]
+                if cost < least * (1 - 1e-12):
+                    least, sites[slot] = cost, site

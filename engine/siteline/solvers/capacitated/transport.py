@@ -1,0 +1,120 @@
+"""The transport problem: the best assignment if points could be split, by shortest paths among the facilities.
+
+Its prices say what one more place at each facility is worth, and make the next, similar problem quick.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from siteline.compiled import kernel
+from siteline.model.arrays import Floats, Ints
+
+_DIRECT = 4_000  # points; more start from the prices of a sample
+
+
+@dataclass(frozen=True)
+class Flow:
+    shares: Floats  # load from each point (a column) at each facility (a row); the last row is the unserved
+    prices: Floats  # for each of those rows
+    cost: float
+    unserved: float
+
+
+def transport(units: Floats, loads: Floats, capacities: Floats, penalty: float, prices: Floats | None = None) -> Flow:
+    """`units` is the cost of each unit of load, one row a facility, and `penalty` that of an unserved unit."""
+    count, points = units.shape
+    if prices is None and points > _DIRECT:
+        some = np.random.default_rng(0).permutation(points)[: points // 6]
+        prices = transport(units[:, some], loads[some], capacities * (loads[some].sum() / loads.sum()), penalty).prices
+    prices = np.zeros(count + 1) if prices is None else prices.copy()
+    # One more facility takes the unserved, and one more point takes up all spare room, so the books balance.
+    total = loads.sum()
+    room = np.append(np.minimum(capacities, 1.01 * total), 1.01 * total)
+    costs = np.zeros((points + 1, count + 1))
+    costs[:points, :count], costs[:points, count] = units.T, penalty
+    shares = np.zeros((count + 1, points + 1))
+    cost = _balance(costs, np.append(loads, room.sum() - total), room, prices, shares)
+    unserved = float(shares[count, :points].sum())
+    return Flow(shares[:, :points], prices - prices[count], cost, unserved if unserved > 1e-9 * total else 0.0)
+
+
+@kernel
+def _offer(costs: Floats, point: int, site: int, moves: Floats, movers: Ints) -> None:
+    for other in range(costs.shape[1]):
+        if costs[point, other] - costs[point, site] < moves[site, other]:
+            moves[site, other], movers[site, other] = costs[point, other] - costs[point, site], point
+
+
+@kernel
+def _balance(costs: Floats, loads: Floats, room: Floats, prices: Floats, shares: Floats) -> float:
+    """Each point starts where cost plus price is least; load then flows from full facilities to those with room."""
+    points, count = costs.shape
+    moves, movers = np.empty((count, count)), np.empty((count, count), np.int64)  # the cheapest from each to each
+    reach, before, done, carried = (
+        np.empty(count),
+        np.empty(count, np.int64),
+        np.empty(count, np.int64),
+        np.empty(count, np.int64),
+    )
+    for site in range(count):
+        for other in range(count):
+            moves[site, other] = np.inf
+    for point in range(points):
+        best = 0
+        for site in range(count):
+            if costs[point, site] + prices[site] < costs[point, best] + prices[best]:
+                best = site
+        shares[best, point] = loads[point]
+        room[best] -= loads[point]
+        _offer(costs, point, best, moves, movers)
+    speck = 1e-12 * loads[points - 1]
+    for _ in range(20 * points * count):  # far more than it takes; rounding must not keep it going
+        source = 0
+        for site in range(count):
+            reach[site], done[site] = np.inf, 0
+            if room[site] < room[source]:
+                source = site
+        if room[source] >= -speck * count:
+            break
+        reach[source], here = 0.0, source
+        while here >= 0 and room[here] <= speck / 2:
+            done[here], nearest = 1, -1
+            for other in range(count):
+                if not done[other]:
+                    through = reach[here] + max(moves[here, other] + prices[other] - prices[here], 0.0)
+                    if through < reach[other]:
+                        reach[other], before[other], carried[other] = through, here, movers[here, other]
+                    if reach[other] < np.inf and (nearest < 0 or reach[other] < reach[nearest]):
+                        nearest = other
+            here = nearest
+        if here < 0:
+            break
+        for site in range(count):
+            if done[site]:
+                prices[site] += reach[here] - reach[site]
+        amount, site = min(-room[source], room[here]), here
+        while site != source:
+            while before[site] != source and carried[before[site]] == carried[site]:
+                before[site] = before[before[site]]  # a point that only passes through is no bottleneck there
+            amount, site = min(amount, shares[before[site], carried[site]]), before[site]
+        room[source] += amount
+        room[here] -= amount
+        while here != source:
+            point, left = carried[here], before[here]
+            shares[here, point] += amount
+            shares[left, point] -= amount
+            _offer(costs, point, here, moves, movers)
+            if shares[left, point] <= 0:
+                for other in range(count):
+                    moves[left, other] = np.inf
+                for member in range(points):
+                    if shares[left, member] > 0:
+                        _offer(costs, member, left, moves, movers)
+            here = left
+    cost = 0.0
+    for site in range(count - 1):
+        for point in range(points - 1):
+            if shares[site, point] > 0:
+                cost += shares[site, point] * costs[point, site]
+    return cost

@@ -1,0 +1,73 @@
+"""Liao and Guo's k-means with capacities (their sections 3.1 and 3.2)."""
+
+import numpy as np
+
+from siteline.model.arrays import Floats
+from siteline.model.control import Control
+from siteline.model.plan import UNSERVED, Draft
+from siteline.model.request import Request
+from siteline.problem import Problem
+from siteline.solvers.base import Option, Solver
+from siteline.solvers.kmeans import move_to_means
+from siteline.solvers.seeding import starting_sites
+from siteline.solvers.trials import Trial, Trials
+
+_PATIENCE = 4  # rounds without a better plan: greedy allocation can keep centres trembling for ever
+
+
+def run(problem: Problem, request: Request, control: Control) -> Draft:
+    trials, options = Trials(problem, request, control), request.options
+    threshold = options["threshold"] * float(np.ptp(problem.points, axis=0).max())
+    columns = np.arange(len(problem.points))
+
+    def alternate(new: Floats, stretch: float, note: str = "") -> Trial:
+        """Their Table 1: allocate, move to the centroids, and so on."""
+        best, idle = None, 0
+        for _ in range(options["max_iterations"]):
+            trial = trials.judge(new, trials.measure(new), stretch)
+            if note:
+                trials.show(trial, note)
+            best, idle = (trial, 0) if best is None or trial.fitness < best.fitness else (best, idle + 1)
+            trips = np.where(trial.assignment == UNSERVED, np.inf, trial.trips[trial.assignment, columns])
+            new = move_to_means(problem, trial.sites, trial.assignment, trips)[0]
+            if np.abs(new - trial.sites[trials.fixed :]).max() <= threshold or idle >= _PATIENCE or control.stop_reason:
+                break
+        assert best is not None
+        return best
+
+    new, _ = starting_sites(problem, request.k or 0, np.random.default_rng(request.seed))
+    share = trials.capacities.of(problem.candidates_at(new)).sum() / problem.weights.sum()
+    stretch = max(1.0, options["headroom"] / share) if share else 1.0
+    note = f"With capacities raised to {options['headroom']:.0%} of demand, " if stretch > 1 else "With room for all, "
+    best = alternate(new, stretch, note + "the centres find their places.")
+    steps = options["annealing_steps"] if share < 1 else 1
+    for factor in np.linspace(stretch, 1, steps + 1)[1:] if stretch > 1 else ():
+        best = alternate(best.sites[trials.fixed :], factor)
+        trials.show(best, f"Capacities shrink to {factor:.0%} of their true size.")
+
+    swaps, base = trials.swaps(), best
+    while True:
+        for order in swaps:
+            if control.stop_reason:
+                break
+            trial = alternate((base if len(order) <= 6 else best).sites[trials.fixed :][order], 1.0)
+            if trial.fitness < best.fitness * (1 - 1e-9):
+                best = trial
+                trials.show(best, "Sites swap their capacities, and that is better.")
+        if len(new) <= 6 or best.fitness >= base.fitness * (1 - 1e-4):
+            return trials.draft(best, control.stop_reason or "converged", "The best pairing of sites and capacities.")
+        base = best
+
+
+CAPACITATED_KMEANS = Solver(
+    title="K-means with capacities (Liao and Guo)",
+    explanation="K-means in which those with most to lose choose first, and sites then try each other's capacities.",
+    run=run,
+    honours=frozenset({"median", "capacities"}),
+    options={
+        "headroom": Option("Capacity at first, as a multiple of demand", 1.2, least=1, most=10),
+        "annealing_steps": Option("Steps in which short capacity shrinks to its true size", 10, least=1, most=1000),
+        "max_iterations": Option("Most rounds each time", 3000, least=1, most=10_000),
+        "threshold": Option("Stop when no centre moves more than this share of the area's width", 1e-3, most=1),
+    },
+)
