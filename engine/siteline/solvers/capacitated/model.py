@@ -84,6 +84,8 @@ def solve_exactly(
 
     nodes, sure = None if run.effort == Effort.PROVE else 300, True
     if known is not None and known.unserved:
+        # Filling to the brim is a subset-sum problem, whose proof can take for ever on twenty points.
+        nodes = nodes or 1_000
         first = model.solve(run.control, nodes=nodes, start=as_start(known), costs=(left_out, loads))
         if first.values is not None and (fuller := as_plan(first.values)).unserved < known.unserved:
             known = fuller

@@ -45,5 +45,5 @@ def _knapsack(costs: Floats, loads: Floats, room: float) -> Mask:
     chosen = np.zeros(len(loads), dtype=bool)
     for item in reversed(range(len(loads))):
         chosen[item] = taken[item, most]
-        most -= sizes[item] * chosen[item]
+        most -= int(sizes[item] * chosen[item])
     return chosen
