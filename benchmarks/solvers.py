@@ -57,7 +57,8 @@ def _cases(folder: str, data: Floats) -> Iterator[_Case]:
 
 def _on_a_matrix(costs: Floats, p: int, best: float) -> float:
     found = siteline.solve_matrix(costs, p)
-    if (found.lower_bound or 0) > best * (1 + 1e-5):
+    rounding = 1e-9 if best == round(best) else 5e-5  # fl1400's published values are good to about five digits
+    if (found.lower_bound or 0) > best * (1 + rounding):
         raise AssertionError(f"The bound {found.lower_bound} is above the best known value {best}.")
     return found.cost
 
@@ -75,7 +76,7 @@ def _summary(name: str, title: str, method: Callable[..., float], cases: Iterabl
     runs = [(*timed(method, *arguments), best) for arguments, best in cases]
     values, seconds, best = np.transpose(runs)
     gaps = values / best - 1
-    reached = f"{(gaps < 1e-5).sum()} of {len(gaps)}"
+    reached = f"{(gaps < 5e-5).sum()} of {len(gaps)}"
     return [name, title, reached, f"{gaps.mean():.4%}", f"{gaps.max():.4%}", *np.quantile(seconds, [0.5, 1]).round(2)]
 
 

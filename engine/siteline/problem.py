@@ -2,86 +2,23 @@
 
 from __future__ import annotations
 
-import threading
-import time
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 import numpy as np
 import shapely
 
 from siteline.distances import Distance, distance_named
 from siteline.geometry.land import WATER, Ground
-from siteline.geometry.projection import Projection
-from siteline.geometry.regions import brought_ashore, centres, main_pieces
-from siteline.geometry.terrain import local_shapes, prepare_terrain
-from siteline.model.arrays import Floats, Ints, Mask
+from siteline.geometry.regions import centres
+from siteline.geometry.terrain import local_shapes
+from siteline.model.arrays import Floats, Ints
 from siteline.model.capacities import Capacities
-from siteline.model.errors import InputError, amount, counted, listing
+from siteline.model.errors import InputError, counted, listing
 from siteline.model.layer import ROLES, Layer
 from siteline.model.request import Request
-from siteline.scenario import Scenario, layer_of, thinning_of
-
-_Places = tuple[tuple[float, float], ...]
-
-
-class Study:
-    """Demand on its terrain. This is the dear part of preparing, so what-ifs that leave it alone share it."""
-
-    def __init__(
-        self, demand: Layer, obstacles: Layer, bridges: Layer, planar: bool, simplify: float | None, keep: _Places
-    ) -> None:
-        began = time.perf_counter()
-        notes: list[str] = []
-        self.demand = demand
-        self.weights = demand.numbers("weight")
-        self.projection = Projection.around(shapely.get_coordinates(demand.geometry), planar=planar)
-        shapes = local_shapes(demand, self.projection, notes)
-        given = centres(shapes)
-        protected = np.vstack([given, np.reshape(keep, (-1, 2))])
-        self.terrain = prepare_terrain(obstacles, bridges, self.projection, points=protected, simplify=simplify)
-        self.points, moved = brought_ashore(given, shapes, self.weights, self.terrain)
-        self.pieces = self.terrain.land.piece_of(self.points)
-        self.main_pieces = main_pieces(self.pieces, self.weights)
-        self.notes = (*notes, *self.terrain.notes, *self._notes(given, moved))
-        self.seconds = time.perf_counter() - began
-        self._distances: dict[str, tuple[Distance, float]] = {}
-        self._lock = threading.Lock()
-
-    def distance(self, name: str) -> tuple[Distance, float]:
-        """A distance bound to the demand, and the seconds that preparing it took."""
-        with self._lock:
-            if name not in self._distances:
-                began = time.perf_counter()
-                bound = distance_named(name)(self.terrain, self.points, self.projection.scale)
-                self._distances[name] = bound, time.perf_counter() - began
-            return self._distances[name]
-
-    def moved_note(self, layer: Layer, noun: str, given: Floats, placed: Floats, moved: Mask) -> str:
-        farthest = amount(np.hypot(*(placed - given)[moved].T).max()) + ("" if self.projection.planar else " m")
-        return (
-            f"Moved {counted(int(moved.sum()), noun)} out of an obstacle to the nearest land that can be reached, "
-            f"by at most {farthest}: {listing(layer.labels(np.flatnonzero(moved)))}."
-        )
-
-    def _notes(self, given: Floats, moved: Mask) -> list[str]:
-        notes = []
-        if moved.any():
-            notes.append(self.moved_note(self.demand, "demand point", given, self.points, moved))
-        if (error := self.projection.worst_error(self.points)) > 0.01:
-            notes.append(
-                f"The area is so large that the map projection stretches distances by up to {error:.1%}. "
-                "Split it into smaller areas for exact figures."
-            )
-        apart = (self.pieces != np.bincount(self.pieces, self.weights).argmax()) & (self.weights > 0)
-        if apart.any():
-            notes.append(
-                f"{counted(int(apart.sum()), 'demand point')} (weight {amount(self.weights[apart].sum())}) "
-                f"{'is' if apart.sum() == 1 else 'are'} cut off from the rest, on an island or a bank with no "
-                f"bridge: {listing(self.demand.labels(np.flatnonzero(apart)))}. Such land needs a facility of its "
-                "own, or a bridge."
-            )
-        return notes
+from siteline.scenario import Scenario, layer_of, settings_of
+from siteline.study import Places, Study, cached_closing, cached_study
 
 
 @dataclass(frozen=True, eq=False)
@@ -159,6 +96,18 @@ class Problem:
         """
         if self.candidates is not None:
             return self._nearest_candidates(self.candidates, wanted, rows)
+        if self.distance.smooth or not self.distance.avoids_obstacles:
+            return self._on_ground(wanted, rows)
+        own = self.points[rows]
+        sites = self._on_ground(wanted, rows)
+        roaming = np.flatnonzero((wanted != own).any(axis=1) & ~np.isnan(sites[:, 0]))
+        sites[roaming] = self._on_ground(self.distance.snapped(sites[roaming]), rows[roaming])
+        found = np.flatnonzero(~np.isnan(sites[:, 0]))
+        astray = found[self.distance.region_of(sites[found]) != self.distance.regions[rows[found]]]
+        sites[astray] = self._on_ground(own[astray], rows[astray])
+        return sites
+
+    def _on_ground(self, wanted: Floats, rows: Ints) -> Floats:
         if self.ground.is_everywhere:
             return wanted.copy()
         sites = np.empty_like(wanted)
@@ -181,9 +130,6 @@ class Problem:
         return sites
 
 
-_study = lru_cache(maxsize=6)(Study)  # layers never change, so their identity is the key
-
-
 def prepare(scenario: Scenario, distance: str, *, cached: bool = True) -> Problem:
     distance_named(distance)
     layers = {role: layer_of(scenario, role) for role in ROLES}
@@ -191,8 +137,12 @@ def prepare(scenario: Scenario, distance: str, *, cached: bool = True) -> Proble
         raise InputError("There is no demand yet. Give a demand file, or draw points on the map.")
     if not layers["demand"].numbers("weight").any():
         raise InputError("Every demand weight is 0. Give at least one point a weight above 0.")
-    key = (layers["demand"], layers["obstacles"], layers["bridges"], scenario.planar, thinning_of(scenario))
-    study_of = _study if cached else Study
+    bridges = layers["bridges"]
+    key = (
+        layers["demand"], layers["obstacles"], bridges.all_open, layers["streets"], scenario.planar,
+        settings_of(scenario),
+    )  # fmt: skip
+    study_of = cached_study if cached else Study
     study = study_of(*key, ())
     notes: list[str] = []
     given = {
@@ -201,6 +151,10 @@ def prepare(scenario: Scenario, distance: str, *, cached: bool = True) -> Proble
     }
     if at_risk := _near_a_thinned_bank(study, np.vstack([given["existing"], given["candidates"]])):
         study = study_of(*key, at_risk)
+    if bridges.closed:
+        study = cached_closing(study, bridges.closed)
+        shut = [bridge.name for bridge in study.terrain.bridges if bridge.closed]
+        notes.append(f"Closed: {listing(shut)}.")
     terrain = study.terrain
 
     existing, wet = given["existing"].copy(), terrain.drowns(given["existing"])
@@ -214,6 +168,7 @@ def prepare(scenario: Scenario, distance: str, *, cached: bool = True) -> Proble
     usable = _usable_candidates(layers["candidates"], given["candidates"], ground, study, notes)
 
     bound, seconds = study.distance(distance)
+    notes += [*study.distance_notes(distance), *(study.distance_notes("streets") if len(layers["streets"]) else ())]
     file_notes = [note for layer in layers.values() for note in layer.notes]
     return Problem(
         scenario=scenario,
@@ -230,7 +185,7 @@ def prepare(scenario: Scenario, distance: str, *, cached: bool = True) -> Proble
     )
 
 
-def _near_a_thinned_bank(study: Study, xy: Floats) -> _Places:
+def _near_a_thinned_bank(study: Study, xy: Floats) -> Places:
     terrain = study.terrain
     if not terrain.thinned_to or not len(xy):
         return ()

@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
-import math
+from dataclasses import asdict
+from functools import cache
 from typing import Any
 
 from siteline.files.crs import PLANAR, checked_crs
 from siteline.files.read import read_layer
 from siteline.files.source import Choices, Source
+from siteline.geometry.spreading import spread_regions
 from siteline.model.errors import InputError
 from siteline.model.layer import ROLES, Layer
+from siteline.model.settings import Settings
 
 
 class Scenario:
@@ -21,6 +24,10 @@ class Scenario:
     `weight` names the demand's weight column. `crs` is the coordinate system of sources that do not state
     their own, or "planar" to take all coordinates as plain x and y. `simplify` is how far, in metres, banks
     may be thinned: 0 for not at all, None for a default of at most 5.
+
+    `regions` is the point that stands for a demand polygon: "centre", "median" or "centroid". `spread` splits
+    each polygon that weighs more than it into parts of equal area. `cell_size` (km) is for the mesh distance,
+    and `power` for the lp distance.
     """
 
     def __init__(
@@ -33,17 +40,21 @@ class Scenario:
         candidates: Source | Layer | None = None,
         no_build: Source | Layer | None = None,
         starts: Source | Layer | None = None,
+        streets: Source | Layer | None = None,
         weight: str | None = None,
         crs: str | None = None,
         simplify: float | None = None,
+        regions: str = "centre",
+        spread: float | None = None,
+        cell_size: float | None = None,
+        power: float = 1.5,
         name: str = "",
     ) -> None:
-        if simplify is not None and not (math.isfinite(simplify) and simplify >= 0):
-            raise InputError(f"Thinning (--simplify) must be 0 metres or more, not {simplify}.")
-        self._crs, self._simplify, self._name = checked_crs(crs), simplify, name
+        self._settings = Settings(simplify=simplify, regions=regions, cell_size=cell_size, power=power)
+        self._crs, self._name = checked_crs(crs), name
         sources = {
             "demand": demand, "obstacles": obstacles, "bridges": bridges, "existing": existing,
-            "candidates": candidates, "no_build": no_build, "starts": starts,
+            "candidates": candidates, "no_build": no_build, "starts": starts, "streets": streets,
         }  # fmt: skip
         self._layers: dict[str, Layer] = {}
         faults = []
@@ -54,6 +65,8 @@ class Scenario:
                 faults.append(str(error))
         if faults:
             raise InputError("\n".join(faults))
+        if spread is not None:
+            self._layers["demand"] = spread_regions(self._layers["demand"], spread)
 
     @property
     def name(self) -> str:
@@ -66,7 +79,7 @@ class Scenario:
 
     def replace(self, **changes: Any) -> Scenario:
         """A copy with some of the constructor's arguments changed; None removes a layer."""
-        arguments: dict[str, Any] = {**self._layers, "crs": self._crs, "simplify": self._simplify, "name": self._name}
+        arguments: dict[str, Any] = {**self._layers, **asdict(self._settings), "crs": self._crs, "name": self._name}
         if "weight" in changes and "demand" not in changes:
             raise InputError("A new weight column needs the demand to be given again with it.")
         changed = Scenario(**(arguments | changes))
@@ -85,11 +98,22 @@ def layer_of(scenario: Scenario, role: str) -> Layer:
     return scenario._layers[role]
 
 
-def thinning_of(scenario: Scenario) -> float | None:
-    return scenario._simplify
+def settings_of(scenario: Scenario) -> Settings:
+    return scenario._settings
+
+
+def true_distance(scenario: Scenario) -> str:
+    """The ruler for true cost."""
+    return "streets" if len(scenario._layers["streets"]) else "spd"
 
 
 def _layer(source: Source | Layer | None, role: str, choices: Choices) -> Layer:
     if source is None:
-        return Layer.of_shapes(role)
+        return _empty(role)
     return source if isinstance(source, Layer) else read_layer(source, role, choices)
+
+
+@cache
+def _empty(role: str) -> Layer:
+    """One for all scenarios, so that it never defeats a cache."""
+    return Layer.of_shapes(role)

@@ -1,5 +1,6 @@
 """Putting an uploaded layer into the visitor's scenario."""
 
+from dataclasses import asdict
 from typing import Any
 
 import shapely
@@ -8,7 +9,7 @@ from siteline.examples import load_example
 from siteline.files.crs import PLANAR
 from siteline.model.errors import InputError
 from siteline.model.layer import ROLES, Layer
-from siteline.scenario import Scenario, layer_of, thinning_of
+from siteline.scenario import Scenario, layer_of, settings_of
 from siteline_ui.workspace import View, Workspace
 
 
@@ -27,7 +28,7 @@ def take_layer(space: Workspace, layer: Layer) -> None:
             "coordinates as the others, or start from an empty map."
         )
     given: dict[str, Any] = {**kept, layer.role: layer}
-    scenario = Scenario(**given, crs=PLANAR if planar else None, simplify=thinning_of(space.scenario))
+    scenario = Scenario(**given, crs=PLANAR if planar else None, **asdict(settings_of(space.scenario)))
     if elsewhere and (space.example or not kept):
         space.start_afresh(scenario, space.request, View())
     else:

@@ -7,7 +7,8 @@ from siteline.geometry.projection import Projection
 from siteline.geometry.terrain import prepare_terrain
 from siteline.model.arrays import Floats
 from siteline.model.errors import counted, listing
-from siteline.scenario import Scenario, layer_of, thinning_of
+from siteline.scenario import Scenario, layer_of, settings_of
+from siteline.study import extras_for
 
 
 def pair_distances(scenario: Scenario, starts: Floats, ends: Floats, distance: str) -> tuple[Floats, list[str]]:
@@ -19,11 +20,14 @@ def pair_distances(scenario: Scenario, starts: Floats, ends: Floats, distance: s
     starts, ends = projection.to_local(starts), projection.to_local(ends)
     obstacles, bridges = layer_of(scenario, "obstacles"), layer_of(scenario, "bridges")
     both = np.vstack([starts, ends])
-    terrain = prepare_terrain(obstacles, bridges, projection, points=both, simplify=thinning_of(scenario))
+    settings = settings_of(scenario)
+    terrain = prepare_terrain(obstacles, bridges, projection, points=both, simplify=settings.simplify)
     sites, site_of = np.unique(ends, axis=0, return_inverse=True)
-    lengths = kind(terrain, starts, projection.scale).trips(sites, site_of)[0]
+    extras = extras_for(layer_of(scenario, "streets"), settings, projection)
+    bound = kind(terrain, starts if kind.smooth else both, projection.scale, extras)  # a mesh must hold both ends
+    lengths = bound.trips(sites, site_of, np.arange(len(starts)))[0]
 
-    warnings = [*obstacles.notes, *bridges.notes, *terrain.notes]
+    warnings = [*obstacles.notes, *bridges.notes, *terrain.notes, *(f"{text.rstrip('.')}." for text in bound.notes)]
     if terrain.thinned_to:
         warnings.append(f"Banks were thinned to {terrain.thinned_to:g} m; --simplify 0 turns that off.")
     if (error := projection.worst_error(both)) > 0.01:

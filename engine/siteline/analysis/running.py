@@ -4,13 +4,12 @@ from dataclasses import replace
 
 from siteline.analysis.requests import check_capacities, check_count, check_request, has_capacities
 from siteline.analysis.scoring import score_draft
-from siteline.distances import TRUE_DISTANCE
 from siteline.model.control import Control
 from siteline.model.errors import InputError
 from siteline.model.plan import Draft, Plan
 from siteline.model.request import Request
 from siteline.problem import Problem, prepare
-from siteline.scenario import Scenario, layer_of
+from siteline.scenario import Scenario, layer_of, true_distance
 from siteline.solvers import solver_named
 from siteline.solvers.filling import send
 from siteline.solvers.warmup import warm_up
@@ -63,7 +62,7 @@ def prepared(scenario: Scenario, request: Request, control: Control) -> Problem:
     """The problem, with the code that it needs compiled first, so that no run time includes compiling."""
     warm_up(
         control,
-        {request.distance, TRUE_DISTANCE},
+        {request.distance, true_distance(scenario)},
         request.solver,
         objective=request.objective,
         capacity=3.0 if has_capacities(scenario, request) else None,

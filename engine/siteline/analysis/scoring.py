@@ -5,14 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from siteline.analysis.verdict import judge
-from siteline.distances import TRUE_DISTANCE
 from siteline.geometry.river_ends import at_a_clipped_end
 from siteline.model.arrays import Floats, Ints, sums
 from siteline.model.errors import InvalidPlanError, amount, counted, listing
 from siteline.model.plan import UNSERVED, Draft, Facility, Plan
 from siteline.model.request import Request
 from siteline.problem import Problem
-from siteline.scenario import layer_of
+from siteline.scenario import layer_of, true_distance
 
 _REASONS = (
     ("No facility can be reached.", "Raise k, or add a bridge."),
@@ -35,9 +34,11 @@ def score_draft(problem: Problem, request: Request, draft: Draft, seconds: float
     _require((loads <= capacities * (1 + 1e-9)).all(), "it overfills a facility")
     reasons = _reasons(problem, draft.sites, capacities, loads, np.flatnonzero(~served))
 
-    true_trips = trips
-    if problem.distance_name != TRUE_DISTANCE:
-        true_trips, anchors = problem.study.distance(TRUE_DISTANCE)[0].trips(draft.sites, assignment)
+    true_trips, ruler = trips, true_distance(problem.scenario)
+    if problem.distance_name != ruler:
+        true_trips, anchors = problem.study.distance(ruler)[0].trips(draft.sites, assignment)
+    if ruler == "streets":  # they do not go round a river's end, so no bend is worth a warning
+        anchors = problem.points
     counting = served & (weights > 0)
     cost = float((weights[counting] * trips[counting]).sum())
     true_cost = float((weights[counting] * true_trips[counting]).sum())
@@ -177,8 +178,8 @@ def _warnings(
     stranded = np.flatnonzero((assignment != UNSERVED) & np.isinf(true_trips) & (weights > 0))
     if len(stranded):
         warnings.append(
-            f"This plan has no true cost: there is no way round the obstacles from {listing(labels(stranded))} to "
-            "the facility that it gives them. Choose a distance that respects obstacles."
+            f"This plan has no true cost: there is no real way from {listing(labels(stranded))} to "
+            f"the facility that it gives them. Choose the distance '{true_distance(problem.scenario)}'."
         )
     bent = (anchors != problem.points).any(axis=1)
     bends, trips = np.unique(anchors[bent], axis=0, return_counts=True)

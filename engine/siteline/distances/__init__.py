@@ -5,7 +5,10 @@ from collections.abc import Mapping
 from siteline.distances.base import Distance
 from siteline.distances.bug import ShorterSide, WholeOutline
 from siteline.distances.euclidean import Euclidean
+from siteline.distances.lp import Manhattan, Power
+from siteline.distances.mesh import Mesh, MeshSteps
 from siteline.distances.spd import ShortestPath
+from siteline.distances.streets import AlongStreets
 from siteline.model.errors import InputError
 
 DISTANCES: Mapping[str, type[Distance]] = {
@@ -13,8 +16,12 @@ DISTANCES: Mapping[str, type[Distance]] = {
     "p2d": ShorterSide,
     "pd": WholeOutline,
     "euclidean": Euclidean,
+    "manhattan": Manhattan,
+    "lp": Power,
+    "mesh": Mesh,
+    "mesh-steps": MeshSteps,
+    "streets": AlongStreets,
 }
-TRUE_DISTANCE = "spd"  # the ruler for true cost
 
 
 def distance_named(name: str) -> type[Distance]:

@@ -1,6 +1,9 @@
 """What every distance offers to solvers and to the scorer."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from types import MappingProxyType
 from typing import ClassVar
 
 import numpy as np
@@ -11,9 +14,18 @@ from siteline.compiled import THREADS, in_chunks
 from siteline.geometry.land import WATER
 from siteline.geometry.ordering import curve_ranks
 from siteline.geometry.terrain import Terrain
-from siteline.model.arrays import Floats, Ints, Shape
+from siteline.model.arrays import Floats, Ints, Shape, Shapes
 
 _BLOCK_CELLS = 2_000_000
+
+
+@dataclass(frozen=True)
+class Extras:
+    """What only some distances need."""
+
+    streets: Shapes = field(default_factory=lambda: np.empty(0, dtype=object))  # local
+    cell_size: float | None = None  # in the reported unit
+    power: float = 2.0
 
 
 class Distance(ABC):
@@ -27,8 +39,12 @@ class Distance(ABC):
     explanation: ClassVar[str]
     avoids_obstacles: ClassVar[bool] = True
     never_below_straight = True  # whether no trip is shorter than the straight line
+    smooth: ClassVar[bool] = True  # whether, near a site, a trip is a fixed length plus a straight line
+    takes_shortest_way: ClassVar[bool] = False  # if so, closing what no route uses changes nothing
+    notes: Mapping[str, Ints] = MappingProxyType({})  # what to tell the user, and of which demand points
 
-    def __init__(self, terrain: Terrain, points: Floats, scale: float) -> None:
+    def __init__(self, terrain: Terrain, points: Floats, scale: float, extras: Extras | None = None) -> None:
+        self.extras = extras or Extras()
         self.terrain = terrain
         self.points = np.ascontiguousarray(points, dtype=float)
         self.scale = scale
@@ -40,6 +56,10 @@ class Distance(ABC):
         if self.avoids_obstacles:
             return self.terrain.land.piece_of(xy)
         return np.zeros(len(xy), dtype=np.int64)
+
+    def snapped(self, xy: Floats) -> Floats:
+        """The places near these that are worth building at: on a street, say."""
+        return xy
 
     def matrix(self, sites: Floats, rows: Ints | None = None) -> Floats:
         """Every trip: one row a site, and one column for each demand point in `rows` (default: all)."""
@@ -103,11 +123,19 @@ class Distance(ABC):
         """The line from each of these points to a site, as long as its trip; None where there is no way."""
 
     @abstractmethod
-    def _measure(self, sites: Floats, spans: Ints, rows: Ints, lengths: Floats, anchors: Floats) -> None:
+    def _run(self, sites: Floats, spans: Ints, rows: Ints, lengths: Floats, anchors: Floats) -> None:
         """For site `s` and `start, stop, out = spans[s]`, measure `rows[start:stop]` into `lengths[out:]`.
 
-        Lengths are in local units. `anchors` is empty, or holds the points and gets each route's first bend.
+        `anchors` is empty, or holds the points and gets each route's first bend.
         """
+
+
+class PlaneDistance(Distance):
+    """A distance across open land, measured a batch of sites at a time on all threads."""
+
+    @abstractmethod
+    def _measure(self, sites: Floats, spans: Ints, rows: Ints, lengths: Floats, anchors: Floats) -> None:
+        """As `_run`, for one batch and in local units."""
 
     def _run(self, sites: Floats, spans: Ints, rows: Ints, lengths: Floats, anchors: Floats) -> None:
         sites, rows = np.ascontiguousarray(sites, dtype=float), np.ascontiguousarray(rows, dtype=np.int64)

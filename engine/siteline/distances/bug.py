@@ -6,12 +6,12 @@ import numpy as np
 import shapely
 
 from siteline.distances import bug_kernels
-from siteline.distances.base import Distance
+from siteline.distances.base import PlaneDistance
 from siteline.distances.sight import fan
 from siteline.model.arrays import Floats, Ints, Shape
 
 
-class _Bug(Distance):
+class _Bug(PlaneDistance):
     """Follow the straight line; at an obstacle, go round to the last place where the line leaves it."""
 
     _whole_outline: ClassVar[bool]

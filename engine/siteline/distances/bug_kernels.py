@@ -90,7 +90,7 @@ def measure(
     edges: Floats, points: Floats, sites: Floats, spans: Ints, rows: Ints, all_round: bool, epsilon: float,
     lengths: Floats, anchors: Floats,
 ) -> None:  # fmt: skip
-    """Fill `lengths`, and `anchors` unless it is empty, for a batch of trips: see `Distance._measure`."""
+    """Fill `lengths`, and `anchors` unless it is empty, for a batch of trips: see `Distance._run`."""
     events, detours = np.empty((len(edges), 4)), np.empty((len(edges), 5))
     for site in range(len(sites)):
         x, y = sites[site, 0], sites[site, 1]

@@ -5,11 +5,11 @@ import math
 import shapely
 
 from siteline.compiled import kernel
-from siteline.distances.base import Distance
+from siteline.distances.base import PlaneDistance
 from siteline.model.arrays import Floats, Ints, Shape
 
 
-class Euclidean(Distance):
+class Euclidean(PlaneDistance):
     title = "Straight line (Euclidean)"
     short = "Euclidean"
     explanation = "As the crow flies: obstacles are ignored, so trips look shorter than they are."

@@ -13,27 +13,26 @@ from scipy.sparse import csr_array
 
 from siteline.compiled import in_chunks
 from siteline.distances import spd_kernels
-from siteline.distances.base import Distance
+from siteline.distances.base import Extras, PlaneDistance
 from siteline.distances.box_tree import Tree, box_tree
+from siteline.distances.dijkstra import Links
 from siteline.geometry.outlines import AX, AY, BX, BY, PX, PY, Outlines
 from siteline.geometry.terrain import Terrain
 from siteline.model.arrays import Floats, Ints, Shape
 
-Links = tuple[Ints, Ints, Floats]  # compressed rows: offsets, the corners linked to, and the lengths
 _GRAPHS: WeakKeyDictionary[Terrain, tuple[Tree, Floats, Links]] = WeakKeyDictionary()
 
 
-class ShortestPath(Distance):
+class ShortestPath(PlaneDistance):
     title = "Shortest way around (SPD)"
     short = "SPD"
     explanation = "The exact shortest way round the obstacles and over the bridges."
+    takes_shortest_way = True
 
-    def __init__(self, terrain: Terrain, points: Floats, scale: float) -> None:
-        super().__init__(terrain, points, scale)
+    def __init__(self, terrain: Terrain, points: Floats, scale: float, extras: Extras | None = None) -> None:
+        super().__init__(terrain, points, scale, extras)
         self._edges, self._epsilon = terrain.outlines.edges, terrain.epsilon
-        if terrain not in _GRAPHS:
-            _GRAPHS[terrain] = _corner_graph(terrain.outlines)
-        self._tree, self._corners, self._graph = _GRAPHS[terrain]
+        self._tree, self._corners, self._graph = corner_graph(terrain)
         nodes = np.column_stack([self.points, np.zeros((len(self.points), 4))])
         self._views = _links(_sightlines(self._tree, nodes, self._corners, self._epsilon), nodes, self._corners)
 
@@ -62,6 +61,12 @@ class ShortestPath(Distance):
             self._edges, self._tree, self._corners, self._graph, self.points, self._views,
             sites, spans, rows, self._epsilon, lengths, anchors,
         )  # fmt: skip
+
+
+def corner_graph(terrain: Terrain) -> tuple[Tree, Floats, Links]:
+    if terrain not in _GRAPHS:
+        _GRAPHS[terrain] = _corner_graph(terrain.outlines)
+    return _GRAPHS[terrain]
 
 
 def _corner_graph(outlines: Outlines) -> tuple[Tree, Floats, Links]:

@@ -9,6 +9,7 @@ import numpy as np
 
 from siteline.compiled import kernel, leaf, unsigned, whole
 from siteline.distances.box_tree import Tree, blocker
+from siteline.distances.dijkstra import Links, spread
 from siteline.distances.sight import fan, sees
 from siteline.model.arrays import Floats, Ints
 
@@ -59,59 +60,17 @@ def sightlines(tree: Tree, origins: Floats, targets: Floats, skip: Ints, epsilon
     return counts, found[:size].copy()
 
 
-@leaf
-def _rise(heap: Ints, place: Ints, reach: Floats, slot: int, node: int) -> None:
-    """Put a node into the heap at `slot` or above."""
-    while slot > 0 and reach[heap[(slot - 1) >> 1]] > reach[node]:
-        heap[slot] = heap[(slot - 1) >> 1]
-        place[heap[slot]] = slot
-        slot = (slot - 1) >> 1
-    heap[slot] = node
-    place[node] = slot
-
-
 @kernel
-def search(
-    tree: Tree, corners: Floats, graph: tuple[Ints, Ints, Floats], x: float, y: float, epsilon: float
-) -> tuple[Floats, Ints]:
-    """Dijkstra from a site: each corner's distance, and the corner before it (-1 for the site)."""
-    offsets, neighbours, lengths = graph
-    count = len(corners)
-    reach = np.empty(count)
-    parent, heap, place = np.empty(count, np.int32), np.empty(count, np.int32), np.empty(count, np.int32)
-    site = np.empty((1, 6))
+def search(tree: Tree, corners: Floats, graph: Links, x: float, y: float, epsilon: float) -> tuple[Floats, Ints]:
+    """Each corner's distance from a site, and the corner before it (-1 for the site)."""
+    reach, seen, site = np.empty(len(corners)), np.empty(len(corners), np.int32), np.empty((1, 6))
     site[0, 0], site[0, 1] = x, y
     site[0, 2] = site[0, 3] = site[0, 4] = site[0, 5] = 0.0
-    for corner in range(count):
-        reach[corner], parent[corner] = np.inf, -1
-    size = _in_view(tree, site, whole(0), corners, whole(0), epsilon, heap)
-    for slot in range(size):
-        corner = heap[slot]
-        reach[corner] = math.sqrt((corners[corner, 0] - x) ** 2 + (corners[corner, 1] - y) ** 2)
-        _rise(heap, place, reach, slot, whole(corner))
-    while size:
-        corner = heap[0]
-        size -= 1
-        slot = 0
-        while 2 * slot + 1 < size:  # the hole sinks to a leaf, where the last node rises from
-            child = 2 * slot + 1
-            if child + 1 < size and reach[heap[child + 1]] < reach[heap[child]]:
-                child += 1
-            heap[slot] = heap[child]
-            place[heap[slot]] = slot
-            slot = child
-        if size:
-            _rise(heap, place, reach, slot, whole(heap[size]))
-        for link in range(offsets[corner], offsets[corner + 1]):
-            other, through = whole(neighbours[link]), reach[corner] + lengths[link]
-            if through < reach[other]:
-                slot = whole(place[other])
-                if reach[other] == np.inf:
-                    slot = size
-                    size += 1
-                reach[other], parent[other] = through, corner
-                _rise(heap, place, reach, slot, other)
-    return reach, parent
+    for corner in range(len(corners)):
+        reach[corner] = np.inf
+    for slot in range(_in_view(tree, site, whole(0), corners, whole(0), epsilon, seen)):
+        reach[seen[slot]] = math.sqrt((corners[seen[slot], 0] - x) ** 2 + (corners[seen[slot], 1] - y) ** 2)
+    return reach, spread(graph, reach)
 
 
 @kernel
@@ -119,9 +78,9 @@ def measure(
     edges: Floats,
     tree: Tree,
     corners: Floats,
-    graph: tuple[Ints, Ints, Floats],
+    graph: Links,
     points: Floats,
-    views: tuple[Ints, Ints, Floats],
+    views: Links,
     sites: Floats,
     spans: Ints,
     rows: Ints,
@@ -129,7 +88,7 @@ def measure(
     lengths: Floats,
     anchors: Floats,
 ) -> None:
-    """Fill `lengths`, and `anchors` unless it is empty, for a batch of trips: see `Distance._measure`."""
+    """Fill `lengths`, and `anchors` unless it is empty, for a batch of trips: see `Distance._run`."""
     offsets, seen, gaps = views
     for site in range(len(sites)):
         x, y = sites[site, 0], sites[site, 1]

@@ -2,6 +2,7 @@
 
 import numpy as np
 import shapely
+from scipy.spatial.distance import cdist
 
 from siteline.geometry.land import WATER
 from siteline.geometry.rings import parts_of
@@ -20,6 +21,51 @@ def centres(shapes: Shapes) -> Floats:
     return xy
 
 
+def region_points(shapes: Shapes, kind: str) -> Floats:
+    """The point that stands for each shape, by one of `REGION_POINTS`."""
+    if kind == "centroid":
+        return shapely.get_coordinates(shapely.centroid(shapes))
+    xy = centres(shapes)
+    for row in np.flatnonzero(shapely.area(shapes) > 0) if kind == "median" else ():
+        xy[row] = _median(shapes[row], xy[row])
+    return xy
+
+
+def centroids_outside(shapes: Shapes) -> Mask:
+    areas = shapely.get_dimensions(shapes) == 2
+    areas[areas] = ~shapely.intersects(shapes[areas], shapely.centroid(shapes[areas]))
+    return areas
+
+
+def _median(region: Shape, start: Floats) -> Floats:
+    """The region's point with the least total distance to all of it.
+
+    The total is convex, so the answer is its free minimum or, if that is outside, a point of the outline.
+    """
+    size = np.sqrt(region.area)
+    triangles = shapely.get_parts(shapely.constrained_delaunay_triangles(region.simplify(size / 200)))
+    corners = (shapely.get_coordinates(triangles).reshape(-1, 4, 2)[:, :3] - start) / size
+    masses = shapely.area(triangles) / region.area
+    settled = []
+    while len(corners):  # each large triangle is quartered, until its middle can stand for it
+        small = masses < 2e-3
+        settled.append(np.column_stack([corners[small].mean(axis=1), masses[small]]))
+        a, b, c = corners[~small].transpose(1, 0, 2)
+        ab, bc, ca = (a + b) / 2, (b + c) / 2, (c + a) / 2
+        corners = np.concatenate([np.stack(t, axis=1) for t in ((a, ab, ca), (b, bc, ab), (c, ca, bc), (ab, bc, ca))])
+        masses = np.tile(masses[~small] / 4, 4)
+    xy, masses = np.hsplit(np.vstack(settled), [2])
+    free = np.zeros(2)
+    for _ in range(60):
+        pull = masses[:, 0] / np.sqrt(((xy - free) ** 2).sum(axis=1) + 1e-4)
+        free = pull @ xy / pull.sum()
+    if shapely.contains_xy(region, *(start + size * free)):
+        return start + size * free
+    rim = shapely.get_coordinates(shapely.segmentize(region.boundary, region.length / 1000))
+    rim = rim[:: len(rim) // 2000 + 1]
+    return _nearest_inside(region, rim[(cdist((rim - start) / size, xy) @ masses).argmin()])
+
+
 def main_pieces(pieces: Ints, weights: Floats) -> list[int]:
     """The pieces of land that hold a good part of the demand."""
     ashore = pieces != WATER
@@ -29,8 +75,8 @@ def main_pieces(pieces: Ints, weights: Floats) -> list[int]:
     return [int(piece) for piece in np.flatnonzero(held >= _MAIN_SHARE * held.max())]
 
 
-def brought_ashore(xy: Floats, shapes: Shapes, weights: Floats, terrain: Terrain) -> tuple[Floats, Mask]:
-    """The points, with those in an obstacle moved to the nearest main land, and which ones moved.
+def brought_ashore(xy: Floats, shapes: Shapes, weights: Floats, terrain: Terrain) -> Floats:
+    """The points, with those in an obstacle moved to the nearest main land.
 
     A region's point stays inside the region if any of that is main land. It also leaves an island when most
     of the region's land is elsewhere.
@@ -44,8 +90,8 @@ def brought_ashore(xy: Floats, shapes: Shapes, weights: Floats, terrain: Terrain
         inside = parts_of(shapely.intersection(terrain.dry.on(main), shapes[row]))
         island = 0.0 if moved[row] else shapes[row].intersection(terrain.land.pieces[pieces[row]]).area
         if shapely.area(inside).sum() > island:
-            placed[row], moved[row] = _nearest_inside(shapely.multipolygons(inside), xy[row]), True
-    return placed, moved
+            placed[row] = _nearest_inside(shapely.multipolygons(inside), xy[row])
+    return placed
 
 
 def _nearest_inside(region: Shape, xy: Floats) -> Floats:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -54,12 +54,22 @@ class Terrain:
     def dry(self) -> Ground:
         return Ground(self.land, self.wet, self.margin)
 
+    @property
+    def decks(self) -> Shapes:
+        return np.array([bridge.deck for bridge in self.bridges if bridge.carries], dtype=object)
+
+    def closing(self, rows: frozenset[int]) -> Terrain:
+        """The same banks, with the bridges that hold any of these rows left uncut."""
+        bridges = tuple(replace(bridge, closed=not rows.isdisjoint(bridge.rows)) for bridge in self.bridges)
+        water = _cut(self.uncut, [bridge.deck for bridge in bridges if bridge.carries], self.epsilon)
+        return replace(self, bridges=bridges, water=water, land=Land(water, self.land.frame, self.epsilon))
+
     def drowns(self, xy: Floats) -> Mask:
         """Whether each point is in an obstacle, thinned or true. A bridge or a bank is not in one."""
         wet = self.land.piece_of(xy) == WATER
         if self.thinned_to:
             hidden = np.flatnonzero(shapely.contains_xy(self.true_water, *xy.T) & ~wet)
-            decks = shapely.STRtree([bridge.deck for bridge in self.bridges if bridge.joins])
+            decks = shapely.STRtree(self.decks)
             wet[np.delete(hidden, decks.query(shapely.points(xy[hidden]), predicate="intersects")[0])] = True
         return wet
 
@@ -104,13 +114,17 @@ def prepare_terrain(
         uncut = thin(true_water, tolerance, points=ashore, decks=decks)
     water = uncut
     if len(decks) or not projection.planar:  # every overlay can leave edges too short for the kernels
-        water = dissolve(parts_of(shapely.difference(uncut, shapely.union_all(decks))), epsilon)
+        water = _cut(uncut, list(decks), epsilon)
 
     check_limit("bank_vertices", shapely.get_num_coordinates(water), obstacles.source or "The drawing")
     room = 2 * extent + 2 * max((float(width.max(initial=0)) for width in widths), default=0)
     frame = shapely.box(*(xy.min(axis=0) - room), *(xy.max(axis=0) + room))
     land = Land(water, frame, epsilon)
     return Terrain(true_water, uncut, water, tuple(built), land, tolerance, epsilon, margin, tuple(notes))
+
+
+def _cut(water: Shape, decks: list[Shape], epsilon: float) -> Shape:
+    return dissolve(parts_of(shapely.difference(water, shapely.union_all(decks))), epsilon)
 
 
 def local_shapes(layer: Layer, projection: Projection, notes: list[str]) -> Shapes:

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -31,6 +32,7 @@ ROLES: Mapping[str, Role] = {
     "candidates": Role("Candidate sites", "Candidate", (0, 2), ("capacity", "fixed_cost"), ("candidate",)),
     "no_build": Role("No-build zones", "Zone", (2,), (), ("build", "zone")),
     "starts": Role("Starting centres", "Start", (0,), (), ("start",)),
+    "streets": Role("Streets", "Street", (1,), (), ("street", "road")),
 }
 
 
@@ -46,6 +48,20 @@ class Layer:
     notes: tuple[str, ...] = ()
     columns: Mapping[str, str] = field(default_factory=dict)  # the column that each field came from
     read_in: str = ""  # the coordinate system that the source was read in
+    closed: frozenset[int] = frozenset()  # rows of bridges that cannot be crossed
+
+    @cached_property
+    def all_open(self) -> Layer:
+        """The layer with nothing closed. It is the same object for all that differ only in what is closed."""
+        return replace(self, closed=frozenset()) if self.closed else self
+
+    def with_closed(self, rows: Iterable[int]) -> Layer:
+        closed = frozenset(rows)
+        if not closed:
+            return self.all_open
+        changed = replace(self, closed=closed)
+        vars(changed)["all_open"] = self.all_open
+        return changed
 
     @classmethod
     def of_shapes(cls, role: str, shapes: Shapes | Sequence[Shape] = (), **values: Any) -> Layer:
@@ -96,4 +112,5 @@ class Layer:
             geometry=self.geometry[kept],
             fields=self.fields.iloc[kept].reset_index(drop=True),
             table=self.table.iloc[kept].reset_index(drop=True),
+            closed=frozenset(np.flatnonzero(np.isin(kept, list(self.closed))).tolist()),
         )

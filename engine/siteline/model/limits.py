@@ -22,6 +22,9 @@ LIMITS: Mapping[str, Limit] = {
     "exact_pairs": Limit(10_000_000, "pairs", "Use the auto solver, or fewer candidates"),
     "exact_capacitated": Limit(300_000, "possible trips with capacities", "Use the auto solver, or fewer candidates"),
     "trips": Limit(60_000_000, "pairs", "Give fewer candidates, or none"),
+    "cells": Limit(250_000, "cells", "Choose a larger cell size (--cell-size)"),
+    "raster_cells": Limit(200_000_000, "raster cells in the study area", "Resample it to larger cells"),
+    "parts": Limit(200_000, "parts", "Allow more people in each (--spread)"),
     "facilities": Limit(2_000, "facilities", "Ask for fewer, or split the area"),
 }
 

@@ -53,6 +53,8 @@ def run_exact(problem: Problem, request: Request, control: Control) -> Draft:
 def first_candidates(problem: Problem, crowd: Crowd) -> Floats:
     places = [candidates.at_demand(problem, crowd), candidates.at_bridge_ends(problem)]
     grid = candidates.on_a_grid(problem, crowd, max(_GRID - len(crowd.rows) // 2, _GRID // 3))
+    if not problem.distance.smooth:
+        grid = candidates.allowed(problem, problem.distance.snapped(np.vstack([places[0], grid])))
     return np.unique(np.vstack([*places, grid]), axis=0)
 
 

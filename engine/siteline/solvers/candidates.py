@@ -17,7 +17,7 @@ def at_demand(problem: Problem, crowd: Crowd) -> Floats:
 
 def at_bridge_ends(problem: Problem) -> Floats:
     terrain = problem.study.terrain
-    decks = shapely.union_all([bridge.deck for bridge in terrain.bridges if bridge.joins])
+    decks = shapely.union_all(terrain.decks)
     banks = parts_of(shapely.intersection(decks, shapely.boundary(terrain.uncut)), 1)
     return allowed(problem, shapely.get_coordinates(shapely.centroid(banks)))
 

@@ -54,7 +54,8 @@ class Clusters:
         held = sums(self.assignment + 1, self.crowd.weights, len(self.sites) + 1)[1:]
         spread = self._values if self._longest else self._values / np.maximum(held, 1e-300)
         stride = spread / self.problem.distance.scale / 8
-        for _ in range(9):
+        plain = self.problem.distance.site_work(0) == 0
+        for _ in range(24 if plain and not self.problem.distance.smooth else 9):
             moved = np.zeros(len(self.sites), dtype=bool)
             for turn in np.arange(8) * np.pi / 4:
                 if not control.stop_reason:

@@ -40,7 +40,7 @@ def _once(key: str, control: Control, work: Callable[[], None]) -> None:
 
 
 def _try_distance(name: str) -> None:
-    problem = prepare(_toy(), name, cached=False)
+    problem = prepare(_toy(with_streets=name == "streets"), name, cached=False)
     problem.distance.routes(problem.points[0], np.arange(2))
     problem.distance.matrix(problem.points)
 
@@ -53,6 +53,8 @@ def _try_solver(name: str, asked: dict[str, Any]) -> None:
         solver.run(prepare(_toy(), "euclidean", cached=False), request, Control())
 
 
-def _toy() -> Scenario:
+def _toy(*, with_streets: bool = False) -> Scenario:
     demand = pd.DataFrame({"x": [0, 9, 0, 9, 4], "y": [0, 0, 5, 6, 9], "weight": [1, 2, 1, 0.5, 1.4]})
-    return Scenario(demand, pd.DataFrame({"shape": ["POLYGON ((4 -1, 6 -1, 6 3, 4 3, 4 -1))"]}), crs="planar")
+    lake, street = "POLYGON ((4 -1, 6 -1, 6 3, 4 3, 4 -1))", "LINESTRING (0 0, 0 5, 9 5, 9 0)"
+    obstacles, streets = (pd.DataFrame({"shape": [shape]}) for shape in (lake, street))
+    return Scenario(demand, obstacles, streets=streets if with_streets else None, crs="planar", cell_size=1)

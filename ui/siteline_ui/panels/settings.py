@@ -10,7 +10,7 @@ import streamlit as st
 from siteline.distances import DISTANCES
 from siteline.model.limits import LIMITS
 from siteline.model.request import DEFAULT_SOLVER, OBJECTIVES
-from siteline.scenario import layer_of, thinning_of
+from siteline.scenario import layer_of, settings_of
 from siteline.solvers import SOLVERS
 from siteline.solvers.base import Option
 from siteline_ui.map.widget import TILES
@@ -102,7 +102,7 @@ def more_settings(space: Workspace) -> None:
             space,
             st.number_input,
             "Thin banks to (m)",
-            thinning_of(space.scenario),
+            settings_of(space.scenario).simplify,
             lambda metres: space.change(space.scenario.replace(simplify=metres)),
             min_value=0.0,
             value=None,

@@ -43,7 +43,7 @@ def _knapsack(costs: Floats, loads: Floats, room: float) -> Mask:
         np.less(with_it, least[sizes[item] :], out=taken[item, sizes[item] :])
         np.minimum(with_it, least[sizes[item] :], out=least[sizes[item] :])
     chosen = np.zeros(len(loads), dtype=bool)
-    for item in reversed(range(len(loads))):
-        chosen[item] = taken[item, most]
-        most -= int(sizes[item] * chosen[item])
+    for last in reversed(range(len(loads))):
+        chosen[last] = taken[last, most]
+        most -= sizes[last] * chosen[last]
     return chosen
