@@ -7,13 +7,13 @@ import importlib as _importlib
 import typing as _typing
 
 if _typing.TYPE_CHECKING:
-    from siteline.api import export, score, solve
+    from siteline.api import export, load, score, solve
     from siteline.model.errors import InputError, SitelineError
     from siteline.model.plan import Plan
     from siteline.scenario import Scenario
     from siteline.solvers.matrix import solve_matrix
 
-__all__ = ["InputError", "Plan", "Scenario", "SitelineError", "export", "score", "solve", "solve_matrix"]
+__all__ = ["InputError", "Plan", "Scenario", "SitelineError", "export", "load", "score", "solve", "solve_matrix"]
 
 _HOMES = {
     "InputError": "model.errors",

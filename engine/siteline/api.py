@@ -2,17 +2,19 @@
 
 import os
 import threading
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from pathlib import Path
 from typing import Any, cast
 
 from siteline.analysis.export import FORMATS
 from siteline.analysis.running import run_solver, score_existing
+from siteline.files import formats
 from siteline.model.control import Control
 from siteline.model.errors import InputError
 from siteline.model.plan import Plan
 from siteline.model.request import DEFAULT_DISTANCE, DEFAULT_SOLVER, Request
 from siteline.problem import prepare
+from siteline.project import read_project
 from siteline.scenario import Scenario
 
 
@@ -83,15 +85,23 @@ def export(scenario: Scenario, plan: Plan, path: str | os.PathLike[str]) -> None
     problem = prepare(scenario, plan.distance)
     if len(plan.assignment) != len(problem.points):
         raise InputError("This plan was made for other demand. Give the scenario that it was solved for.")
-    content = FORMATS[path.suffix.lower()](problem, plan)
+    write_file(path, FORMATS[path.suffix.lower()](problem, plan))
+
+
+def write_file(path: Path, content: bytes) -> None:
     try:
         path.write_bytes(content)
     except OSError as error:
         raise InputError(f"{path} cannot be written ({error.strerror}). Choose another place.") from None
 
 
-def check_export_path(path: Path) -> None:
-    if path.suffix.lower() not in FORMATS:
-        raise InputError(f"{path.name} has an ending that Siteline cannot write. Use {', '.join(FORMATS)}.")
+def load(path: str | os.PathLike[str]) -> Scenario:
+    """The current scenario of a saved `.siteline` file."""
+    return read_project(formats.load(Path(path))[0]).current.scenario
+
+
+def check_export_path(path: Path, endings: Collection[str] = tuple(FORMATS)) -> None:
+    if path.suffix.lower() not in endings:
+        raise InputError(f"{path.name} has an ending that Siteline cannot write. Use {', '.join(endings)}.")
     if not path.parent.is_dir():
         raise InputError(f"The folder {path.parent} does not exist. Make it, or choose another place.")

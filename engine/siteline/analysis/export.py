@@ -2,19 +2,25 @@
 
 import json
 from collections.abc import Callable, Mapping
-from dataclasses import asdict
+from dataclasses import asdict, replace
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
 
+from siteline.analysis.catchments import catchments
+from siteline.analysis.report import assumptions, report
 from siteline.analysis.routes import plan_routes
+from siteline.analysis.wording import headline
 from siteline.files.crs import WGS84
-from siteline.files.write import csv_bytes, geojson_bytes
+from siteline.files.write import csv_bytes, excel_bytes, geojson_bytes, geopackage_bytes
 from siteline.model.arrays import Shapes
-from siteline.model.plan import UNSERVED, Plan
+from siteline.model.plan import UNSERVED, Plan, request_of
+from siteline.model.request import DEFAULT_SOLVER
 from siteline.problem import Problem
+from siteline.project import ENDING, Case, Project, write_project
+from siteline.solvers import SOLVERS
 
 
 def facility_table(plan: Plan) -> pd.DataFrame:
@@ -41,7 +47,7 @@ def assignment_table(problem: Problem, plan: Plan) -> pd.DataFrame:
             "unserved_reason": pd.Series(plan.unserved_reasons, dtype=object).reindex(range(len(demand))),
         }
     )
-    taken = {name.lower() for name in ours} | {"kind", "geometry", "fid"}
+    taken = {name.lower() for name in ours} | {"kind", "geometry", "geom", "fid"}
     theirs = demand.table.rename(columns=lambda name: f"input_{name}" if name.lower() in taken else name)
     return pd.concat([theirs, ours], axis=1)
 
@@ -60,8 +66,37 @@ def plan_layers(problem: Problem, plan: Plan) -> dict[str, gpd.GeoDataFrame]:
     }
 
 
+def _geopackage(problem: Problem, plan: Plan) -> bytes:
+    layers = plan_layers(problem, plan)
+    sites = layers["facility"]
+    areas = sites.drop(columns=["x", "y"]).set_geometry(list(catchments(problem, plan)), crs=sites.crs)
+    return geopackage_bytes(
+        {"sites": sites, "assignment": layers["demand"], "routes": layers["route"], "catchments": areas}
+    )
+
+
+def _workbook(problem: Problem, plan: Plan) -> bytes:
+    about = [("Result", headline(plan)), *assumptions(problem, plan), *(("Warning", text) for text in plan.warnings)]
+    summary = pd.DataFrame(about, columns=["Item", "Value"])
+    return excel_bytes(
+        {"Summary": summary, "Facilities": facility_table(plan), "Assignment": assignment_table(problem, plan)}
+    )
+
+
+def _saved(problem: Problem, plan: Plan) -> bytes:
+    request = request_of(plan)
+    if request.solver not in SOLVERS:  # the sites were only scored
+        request = replace(request, solver=DEFAULT_SOLVER)
+    case = Case(problem.scenario.name, problem.scenario, request, plan)
+    return write_project(Project(replace(case, plan=None), case))
+
+
 FORMATS: Mapping[str, Callable[[Problem, Plan], bytes]] = {
     ".geojson": lambda problem, plan: geojson_bytes(plan_layers(problem, plan)),
+    ".gpkg": _geopackage,
     ".csv": lambda problem, plan: csv_bytes(assignment_table(problem, plan)),
+    ".xlsx": _workbook,
+    ".html": report,
     ".json": lambda problem, plan: json.dumps(plan.to_dict()).encode(),
+    ENDING: _saved,
 }

@@ -16,9 +16,13 @@ def local_sites(problem: Problem, plan: Plan) -> Floats:
 
 def plan_routes(problem: Problem, plan: Plan, rows: Ints) -> Shapes:
     """The route from each of these demand points, in the user's coordinates; None for the unserved."""
+    return problem.study.projection.shapes_to_user(local_routes(problem, plan, rows))
+
+
+def local_routes(problem: Problem, plan: Plan, rows: Ints) -> Shapes:
     routes = np.full(len(rows), None, dtype=object)
     for number, site in enumerate(local_sites(problem, plan)):
         members = np.flatnonzero(plan.assignment[rows] == number)
         if len(members):
             routes[members] = problem.distance.routes(site, rows[members])
-    return problem.study.projection.shapes_to_user(routes)
+    return routes

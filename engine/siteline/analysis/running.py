@@ -1,12 +1,17 @@
 """From a scenario and a request to a checked plan."""
 
+from collections.abc import Sequence
 from dataclasses import replace
+
+import numpy as np
+import shapely
 
 from siteline.analysis.requests import check_capacities, check_count, check_request, has_capacities
 from siteline.analysis.scoring import score_draft
 from siteline.model.control import Control
-from siteline.model.errors import InputError
-from siteline.model.plan import Draft, Plan
+from siteline.model.errors import InputError, listing
+from siteline.model.layer import ROLES, Layer
+from siteline.model.plan import Draft, Facility, Plan
 from siteline.model.request import Request
 from siteline.problem import Problem, prepare
 from siteline.scenario import Scenario, layer_of, true_distance
@@ -32,11 +37,45 @@ def run_solver(scenario: Scenario, request: Request, control: Control) -> Plan:
     draft = solver.run(problem, request, clock)
     seconds = clock.seconds
     control.report("Checking the plan.")
-    plan = score_draft(problem, request, draft, seconds)
-    if len(problem.existing):
-        today = _as_it_stands(problem, request, control)
-        plan = replace(plan, today={name: getattr(today, name) for name in _TODAY})
-    return plan
+    return _beside_today(problem, request, control, score_draft(problem, request, draft, seconds))
+
+
+def hold_sites(scenario: Scenario, request: Request, control: Control, *, sites: Sequence[Facility]) -> Plan:
+    """Judge a plan's new facilities where they stand, in a scenario that may have changed since."""
+    new = [site for site in sites if not site.existing]
+    if not new:
+        return score_existing(scenario, request, control)
+    request = replace(request, k=len(new), objective="median" if request.objective == "fewest" else request.objective)
+    check_capacities(scenario, request)
+    problem = prepared(scenario, replace(request, solver="none"), control)
+    study, clock, offered = problem.study, control.limited(None), layer_of(scenario, "candidates")
+    given = study.projection.to_local(np.array([(site.x, site.y) for site in new]))
+    own = offered.fields.set_axis(offered.labels()).groupby(level=0).first().reindex([site.name for site in new])
+    layer = Layer.of_shapes(
+        "candidates", shapely.points(given), name=list(own.index),
+        **{name: own[name].to_numpy() for name in ROLES["candidates"].numbers},
+    )  # fmt: skip
+    placed, barred = given.copy(), problem.ground.buries(given) | study.terrain.drowns(given)
+    notes = []
+    if barred.any():
+        placed[barred] = problem.ground.nearest(given[barred], np.unique(study.pieces).tolist())
+        if np.isnan(placed).any():
+            raise InputError("There is no land left to build on. Make the no-build zones smaller.")
+        notes.append(
+            f"Moved to the nearest land that may be built on: {listing(layer.labels(np.flatnonzero(barred)))}."
+        )
+    chosen, every = np.arange(len(new)), np.vstack([problem.existing, placed])
+    problem = replace(problem, scenario=scenario.replace(candidates=layer), candidates=placed, candidate_rows=chosen)
+    assignment = send(problem, request, every, problem.capacities(request).of(chosen))[0]
+    draft = Draft(every, assignment, "given", notes=tuple(notes), chosen=chosen)
+    return _beside_today(problem, request, control, score_draft(problem, request, draft, clock.seconds))
+
+
+def _beside_today(problem: Problem, request: Request, control: Control, plan: Plan) -> Plan:
+    if not len(problem.existing):
+        return plan
+    today = _as_it_stands(problem, request, control)
+    return replace(plan, today={name: getattr(today, name) for name in _TODAY})
 
 
 def score_existing(scenario: Scenario, request: Request, control: Control) -> Plan:

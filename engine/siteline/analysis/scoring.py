@@ -69,7 +69,7 @@ def score_draft(problem: Problem, request: Request, draft: Draft, seconds: float
         objective=request.objective,
         objective_value=verdict.value,
         lower_bound=verdict.lower_bound,
-        bound=verdict.words,
+        bound="" if draft.stop_reason == "given" else verdict.words,
         today=None,
         unserved_reasons=reasons,
         solver_figures=dict(draft.figures),
@@ -87,6 +87,7 @@ def score_draft(problem: Problem, request: Request, draft: Draft, seconds: float
             *_warnings(problem, assignment, reasons, true_trips, anchors),
         ),
         frames=tuple(replace(frame, sites=to_user(frame.sites)) for frame in draft.frames),
+        _request=request,
     )
 
 

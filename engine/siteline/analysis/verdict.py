@@ -54,7 +54,7 @@ def judge(problem: Problem, request: Request, bound: Bound | None, trips: Floats
             "trip to it, ask for the fewest facilities that reach everyone."
         )
     lower = None if bound is None else value if bound.proved else min(bound.value * scale, value)
-    words = _in_words(problem, request, bound, value, lower, scale) if request.k != 0 else ""
+    words = _in_words(problem, request, bound, value, lower, scale)
     feasible = request.objective != "fewest" or (not beyond and not weights[~served].any())
     return Verdict(value, lower, words, fixed, covered, feasible, tuple(notes))
 

@@ -16,6 +16,7 @@ from siteline.distances.network_kernels import LINK, TO_A, TO_B, A, B, X
 from siteline.geometry.terrain import Terrain
 from siteline.model.arrays import Floats, Ints, Shape
 
+_KNOWN_POINTS = 1_000
 _KNOWN_CELLS = 12_000_000  # points times nodes
 
 
@@ -87,7 +88,7 @@ class NetworkDistance(Distance):
     def _known(self) -> tuple[Floats, Ints]:
         """Where the points are few, one search from each is kept, and no site needs one."""
         count, nodes = len(self.points), len(self._graph.nodes)
-        count *= count * nodes <= _KNOWN_CELLS
+        count *= count <= _KNOWN_POINTS and count * nodes <= _KNOWN_CELLS
         reach, parent = np.empty((count, nodes)), np.empty((count, nodes), dtype=np.int32)
         doors, links = self._own_doors, self._graph.links
 

@@ -22,6 +22,7 @@ from siteline.model.errors import InputError
 from siteline.model.layer import Role
 from siteline.model.limits import LIMITS, check_limit
 
+SAVED_MEMBER = "siteline.json"
 _MAIN_ENDINGS = (".shp", ".gpkg", ".geojson", ".json", ".csv", ".tsv", ".txt")
 
 
@@ -89,7 +90,7 @@ def _of_file(file: Upload, role: Role | None, choices: Choices, packed: int) -> 
     if file.data.startswith((b"PK\x03\x04", b"\x1f\x8b")):
         if packed > 1:
             raise InputError(f"{file.name} is an archive inside archives. Unpack it first.")
-        return _of_files(_unpacked(file), role, choices, packed + 1)
+        return _of_files(unpacked(file), role, choices, packed + 1)
     if file.data.startswith(gis.GEOPACKAGE_MAGIC):
         return gis.read_geopackage(file, role, choices)
     if file.data.startswith(gis.SHAPEFILE_MAGIC):
@@ -105,7 +106,7 @@ def _of_file(file: Upload, role: Role | None, choices: Choices, packed: int) -> 
     return sheet
 
 
-def _unpacked(file: Upload) -> list[Upload]:
+def unpacked(file: Upload) -> list[Upload]:
     """An archive's files, in memory: no path in it is ever used."""
     try:
         if file.data.startswith(b"\x1f\x8b"):

@@ -1,13 +1,20 @@
 """Writing tables and shapes so that users' text stays text."""
 
+import io
 import json
+import tempfile
+import warnings
+from collections import Counter
 from collections.abc import Mapping
+from pathlib import Path
 
 import geopandas as gpd
 import pandas as pd
 import shapely
+import xlsxwriter
 
 from siteline.files.numbers import looks_numeric
+from siteline.model.errors import InputError
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
@@ -31,6 +38,41 @@ def geojson_bytes(layers: Mapping[str, gpd.GeoDataFrame]) -> bytes:
             properties = json.dumps({"kind": kind, **row}, ensure_ascii=False, default=str)
             features.append(f'{{"type":"Feature","properties":{properties},"geometry":{geometry or "null"}}}')
     return ('{"type":"FeatureCollection","features":[\n' + ",\n".join(features) + "\n]}\n").encode(errors="replace")
+
+
+def geopackage_bytes(layers: Mapping[str, gpd.GeoDataFrame]) -> bytes:
+    with tempfile.TemporaryDirectory(prefix="siteline-") as folder, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "'crs' was not provided")  # planar data has none
+        path = Path(folder, "plan.gpkg")
+        for name, frame in layers.items():
+            seen: Counter[str] = Counter()
+            columns = []
+            for column in frame:  # SQLite takes names that differ only in case for one
+                seen[column.lower()] += 1
+                columns.append(column if seen[column.lower()] == 1 else f"{column}_{seen[column.lower()]}")
+            frame.set_axis(columns, axis=1).infer_objects().to_file(path, layer=name, index=False, VERSION="1.2")
+        return path.read_bytes()
+
+
+def excel_bytes(sheets: Mapping[str, pd.DataFrame]) -> bytes:
+    """Text is always written as text, whatever it looks like."""
+    with xlsxwriter.Workbook(buffer := io.BytesIO(), {"in_memory": True, "nan_inf_to_errors": True}) as book:
+        bold = book.add_format({"bold": True, "bottom": 1})
+        for name, table in sheets.items():
+            if len(table) >= 2**20:
+                raise InputError(f"Excel holds about a million rows, and {name} has {len(table):,}. Write CSV instead.")
+            sheet = book.add_worksheet(name)
+            sheet.freeze_panes(1, 0)
+            for place, (title, column) in enumerate(table.items()):
+                sheet.write_string(0, place, str(title), bold)
+                longest = max(len(str(cell)) for cell in [title, *column.iloc[:200]])
+                sheet.set_column(place, place, min(longest + 2, 100 if len(table.columns) == 2 else 30))
+                for row, (cell, blank) in enumerate(zip(column.tolist(), column.isna(), strict=True), start=1):
+                    if not blank and isinstance(cell, bool | float | int):
+                        sheet.write(row, place, cell)
+                    elif not blank:
+                        sheet.write_string(row, place, str(cell))
+    return buffer.getvalue()
 
 
 def _inert(cell: object) -> object:

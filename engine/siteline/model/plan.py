@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from siteline.model.arrays import Floats, Ints
+from siteline.model.request import Request
 
 UNSERVED = -1
 STOP_REASONS: Mapping[str, str] = {
@@ -103,12 +104,18 @@ class Plan:
     thinned_to_m: float
     warnings: tuple[str, ...]
     frames: tuple[Frame, ...] = field(repr=False)
+    _request: Request = field(repr=False)
 
     def to_dict(self) -> dict[str, Any]:
         """What `siteline solve --json` prints."""
-        plain = {name: value for name, value in vars(self).items() if name not in ("distances", "frames")}
+        plain = {name: value for name, value in vars(self).items() if name not in ("distances", "frames", "_request")}
         return plain | {
             "facilities": [asdict(facility) for facility in self.facilities],
             "assignment": [None if site == UNSERVED else site for site in self.assignment.tolist()],
             "warnings": list(self.warnings),
         }
+
+
+def request_of(plan: Plan) -> Request:
+    """For Siteline's own modules: what was asked is no part of the public class."""
+    return plan._request

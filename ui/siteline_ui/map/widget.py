@@ -15,7 +15,7 @@ import streamlit.components.v1 as components
 from folium.template import Template
 from streamlit_folium import st_folium
 
-from siteline_ui.palette import SERIES
+from siteline.model.palette import SERIES
 from siteline_ui.workspace import Workspace
 
 TILES = {

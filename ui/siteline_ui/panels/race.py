@@ -8,12 +8,12 @@ import streamlit as st
 
 from siteline.analysis.racing import Race, best_so_far, race, who_won
 from siteline.analysis.wording import cost_unit
+from siteline.model.palette import colour
 from siteline.scenario import Scenario
 from siteline.solvers import SOLVERS
 from siteline_ui import charts
 from siteline_ui.map.content import plan_content, scenario_content
 from siteline_ui.map.widget import show_map
-from siteline_ui.palette import colour
 from siteline_ui.panels.banner import banner, number_table, warnings
 from siteline_ui.panels.settings import main_settings, more_settings
 from siteline_ui.visitor import go_button, remembered

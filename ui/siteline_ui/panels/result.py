@@ -9,10 +9,10 @@ from siteline.analysis.export import FORMATS, facility_table
 from siteline.analysis.wording import cost_unit, covered_share, gain_over_today, how_it_ended, markers, trip
 from siteline.files.write import csv_bytes
 from siteline.model.errors import amount, counted
+from siteline.model.palette import colour
 from siteline.model.plan import Plan
 from siteline.problem import prepare
 from siteline.scenario import Scenario, layer_of
-from siteline_ui.palette import colour
 
 _DOWNLOADS = {".geojson": "Sites, demand and routes (GeoJSON)", ".csv": "Who goes where (CSV)"}
 
