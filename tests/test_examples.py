@@ -1,6 +1,7 @@
 """The bundled examples are what their generator makes, at the sizes of the papers."""
 
 import pytest
+import rasterio
 
 from data.generate import generate
 from siteline.examples import examples, load_example
@@ -12,9 +13,14 @@ from tests.helpers import EXAMPLES
 
 def test_the_generator_makes_the_committed_files(tmp_path):
     generate(tmp_path)
-    assert {p.name: p.read_text("utf-8") for p in tmp_path.iterdir()} == {
-        p.name: p.read_text("utf-8") for p in EXAMPLES.iterdir()
-    }
+
+    def content(path):
+        if path.suffix != ".tif":
+            return path.read_text("utf-8")
+        with rasterio.open(path) as raster:
+            return raster.bounds, raster.read().tolist()
+
+    assert {p.name: content(p) for p in tmp_path.iterdir()} == {p.name: content(p) for p in EXAMPLES.iterdir()}
 
 
 @pytest.mark.parametrize(

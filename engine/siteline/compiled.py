@@ -7,6 +7,7 @@ threads enter it. So kernels release the GIL and one shared pool runs them.
 import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from functools import cache
 from itertools import pairwise
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -38,9 +39,10 @@ def leaf(function: F) -> F:
     return cast(F, numba.njit(nogil=True, error_model="numpy", forceinline=True, _nrt=False)(function))
 
 
+@cache
 def has_compiled_before() -> bool:
-    """Whether compiled code is on disk, so that a first use only has to load it."""
-    return all(any(folder.glob("*.nbi")) for folder in _CACHE_FOLDERS)
+    """Whether an earlier process left compiled code on disk, so that a first use mostly has only to load it."""
+    return any(any(folder.glob("*.nbi")) for folder in _CACHE_FOLDERS)
 
 
 def in_chunks(work: Callable[[int, int], T], count: int, steps_each: float) -> list[T]:

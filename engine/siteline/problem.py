@@ -10,6 +10,7 @@ import shapely
 
 from siteline.distances import Distance, distance_named
 from siteline.geometry.land import WATER, Ground
+from siteline.geometry.misplaced import far_apart
 from siteline.geometry.regions import centres
 from siteline.geometry.terrain import local_shapes
 from siteline.model.arrays import Floats, Ints
@@ -170,6 +171,7 @@ def prepare(scenario: Scenario, distance: str, *, cached: bool = True) -> Proble
     bound, seconds = study.distance(distance)
     notes += [*study.distance_notes(distance), *(study.distance_notes("streets") if len(layers["streets"]) else ())]
     file_notes = [note for layer in layers.values() for note in layer.notes]
+    file_notes += [note for layer in layers.values() for note in far_apart(layers["demand"], layer, scenario.planar)]
     return Problem(
         scenario=scenario,
         study=study,

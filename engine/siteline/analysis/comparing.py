@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
+from siteline.analysis.routes import local_sites
 from siteline.analysis.running import prepared, run_solver
 from siteline.analysis.wording import cost_unit
 from siteline.distances import DISTANCES
@@ -14,6 +15,7 @@ from siteline.model.errors import amount
 from siteline.model.layer import Layer
 from siteline.model.plan import Plan
 from siteline.model.request import Request
+from siteline.problem import prepare
 from siteline.scenario import Scenario, true_distance
 from siteline.solvers.seeding import starting_sites
 
@@ -36,6 +38,20 @@ def compare_distances(scenario: Scenario, request: Request, control: Control) ->
         run_solver(scenario, replace(request, distance=name), control.titled(DISTANCES[name].short))
         for name in compared(scenario)
     ]
+
+
+def street_ratios(scenario: Scenario, plans: Sequence[Plan]) -> dict[str, float]:
+    """For each other distance: how many times as long the same trips are by street. Empty with no streets."""
+    plan = next((plan for plan in plans if plan.distance == "streets" and plan.cost), None)
+    if plan is None:
+        return {}
+    problem, ratios = prepare(scenario, "streets"), {}
+    for name in ("spd", "p2d", "pd", "euclidean", "manhattan", "mesh"):
+        trips = problem.study.distance(name)[0].trips(local_sites(problem, plan), plan.assignment)[0]
+        both = np.isfinite(trips)
+        if theirs := problem.weights[both] @ trips[both]:
+            ratios[name] = float(problem.weights[both] @ plan.distances[both] / theirs)
+    return ratios
 
 
 def cost_of_ignoring(plans: Sequence[Plan]) -> str:

@@ -1,23 +1,29 @@
 """What each command does."""
 
 import sys
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 
+import pandas as pd
 import shapely
 
 from siteline import api
-from siteline.analysis.comparing import compare_distances, cost_of_ignoring
+from siteline.analysis.closures import dearest_closure, rank_bridges
+from siteline.analysis.comparing import compare_distances, cost_of_ignoring, street_ratios
+from siteline.analysis.crossings import suggest_bridges
 from siteline.analysis.pairs import pair_distances
-from siteline.analysis.running import run_solver, score_existing
+from siteline.analysis.running import hold_sites, run_solver
 from siteline.cli import output
 from siteline.cli.flags import Inputs, Measuring, Reading, Solving
-from siteline.cli.gathering import gather, with_files
+from siteline.cli.gathering import gather, starting_case, with_files
+from siteline.distances import DISTANCES
 from siteline.files.pairs import read_pairs
 from siteline.files.read import read_layer
 from siteline.files.source import Choices
-from siteline.model.request import DEFAULT_DISTANCE
-from siteline.scenario import Scenario
+from siteline.model.control import Control
+from siteline.model.plan import Plan
+from siteline.model.request import DEFAULT_DISTANCE, Request
+from siteline.scenario import Scenario, true_distance
 from siteline.solvers.warmup import warm_up
 
 
@@ -29,7 +35,17 @@ def plan(
         api.check_export_path(out)
     scenario, request = gather(inputs, reading, measuring, solving)
     with output.progress() as control:
-        found = (run_solver if solving else score_existing)(scenario, request, control)
+        found = run_solver(scenario, request, control) if solving else _as_given(inputs, scenario, request, control)
+    show_plan(scenario, found, out, json)
+
+
+def _as_given(inputs: Inputs, scenario: Scenario, request: Request, control: Control) -> Plan:
+    """The sites of a saved plan if there is one, and else the existing facilities."""
+    saved = starting_case(inputs).plan if inputs.scenario and not inputs.existing else None
+    return hold_sites(scenario, request, control, sites=saved.facilities if saved else ())
+
+
+def show_plan(scenario: Scenario, found: Plan, out: Path | None, json: bool) -> None:
     output.warn(found.warnings)
     if out:
         api.export(scenario, found, out)
@@ -44,11 +60,46 @@ def compare(inputs: Inputs, reading: Reading, measuring: Measuring, solving: Sol
     with output.progress() as control:
         plans = compare_distances(scenario, request, control)
     output.warn(warning for found in plans for warning in found.warnings)
+    ratios = street_ratios(scenario, plans)
     if json:
-        output.print_json({"runs": [found.to_dict() for found in plans], "summary": cost_of_ignoring(plans)})
+        runs = [found.to_dict() for found in plans]
+        output.print_json({"runs": runs, "summary": cost_of_ignoring(plans), "street_ratios": ratios})
     else:
         print(cost_of_ignoring(plans), end="\n\n")
         output.print_runs(plans)
+        for name, ratio in ratios.items():
+            print(f"By street, trips are {ratio:.2f} times as long as by {DISTANCES[name].short}.")
+
+
+def bridges(
+    inputs: Inputs, reading: Reading, measuring: Measuring, solving: Solving, again: bool, suggest: float | None,
+    json: bool,
+) -> None:  # fmt: skip
+    scenario, request = gather(inputs, reading, measuring, solving)
+    if not measuring.distance and not (inputs.scenario and DISTANCES[request.distance].avoids_obstacles):
+        request = replace(request, distance=true_distance(scenario))
+    given = solving.k is None and (inputs.existing or (inputs.scenario and starting_case(inputs).plan) or not request.k)
+    with output.progress() as control:
+        found = _as_given(inputs, scenario, request, control) if given else run_solver(scenario, request, control)
+        closures = rank_bridges(scenario, request, control, plan=found, again=again)
+        crossings = [] if suggest is None else suggest_bridges(scenario, request, control, plan=found, longest=suggest)
+    output.warn(found.warnings)
+    rows = [{name: value for name, value in asdict(one).items() if name != "rows"} for one in closures]
+    new = [
+        {name: value for name, value in vars(one).items() if name != "line"}
+        | dict(zip(("sx", "sy", "tx", "ty"), shapely.get_coordinates(one.line).ravel().tolist(), strict=True))
+        for one in crossings
+    ]
+    if json:
+        output.print_json({"cost": found.cost, "bridges": rows, "suggestions": new, "warnings": found.warnings})
+        return
+    print(dearest_closure(closures, found), end="\n\n")
+    if rows:
+        output.print_table(pd.DataFrame(rows).drop(columns="cut_off").round(2))
+    if suggest is not None:
+        print("\nThe best places for a new bridge:\n" if new else "\nNo new bridge of that length would help.")
+    if new:
+        output.print_table(pd.DataFrame(new).round(6))
 
 
 def distance(pairs: Path, inputs: Inputs, name: str | None) -> None:

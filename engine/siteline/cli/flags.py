@@ -28,6 +28,9 @@ Crs = Annotated[str | None, _input("For files that do not state theirs: EPSG:N, 
 Simplify = Annotated[float | None, _input("Thin banks by this much; 0 for not at all. Default: up to 5.", "METRES")]
 Obstacles = Annotated[Path | None, _input("Rivers, lakes and the like: polygons, or lines with a width.")]
 Bridges = Annotated[Path | None, _input("Bridges: lines, deck polygons or points.")]
+Streets = Annotated[Path | None, _input("Streets, as lines. They become the ruler for true cost.")]
+CellSize = Annotated[float | None, _input("Of a mesh. Default: to suit the area.", "KM")]
+Power = Annotated[float | None, _input("Of the lp distance. Default: 1.5.", "P")]
 DistanceName = Annotated[str | None, _flag("Plan", "spd (default), or another from `siteline list`.", metavar="D")]
 
 
@@ -45,6 +48,8 @@ class Reading:
 @dataclass(frozen=True)
 class Inputs:
     example: Annotated[str | None, _input("A bundled example from `siteline list`.", "NAME")] = None
+    scenario: Annotated[Path | None, _input("A saved .siteline file.")] = None
+    kept: Annotated[str | None, _input("One of its kept scenarios, not the current one.", "NAME")] = None
     demand: Annotated[Path | None, _input("Points or polygons, with weights.")] = None
     obstacles: Obstacles = None
     bridges: Bridges = None
@@ -52,8 +57,13 @@ class Inputs:
     candidates: Annotated[Path | None, _input("Build only at these sites.")] = None
     no_build: Annotated[Path | None, _input("Never build in these polygons.")] = None
     starts: Annotated[Path | None, _input("Starting centres.")] = None
+    streets: Streets = None
     crs: Crs = None
     simplify: Simplify = None
+    regions: Annotated[str | None, _input("What stands for a polygon: centre, median or centroid.", "POINT")] = None
+    spread: Annotated[float | None, _input("Split polygons that weigh more than this.", "WEIGHT")] = None
+    cell_size: CellSize = None
+    power: Power = None
 
 
 @dataclass(frozen=True)
@@ -75,6 +85,35 @@ class Solving:
     seed: Annotated[int | None, _flag("Plan", "The same seed gives the same plan.", metavar="N")] = None
     time_limit: Annotated[float | None, _flag("Plan", "Then give the best so far.", metavar="SECONDS")] = None
     option: Annotated[list[str] | None, _flag("Plan", "One of the solver's options.", metavar="NAME=VALUE")] = None
+
+
+@dataclass(frozen=True)
+class Risk:
+    area: Annotated[Path | None, _flag("Mesh", "The study area, as polygons.", metavar="FILE")] = None
+    population: Annotated[Path | None, _flag("Mesh", "Points, polygons or a GeoTIFF.", metavar="FILE")] = None
+    hazards: Annotated[
+        Path | None, _flag("Mesh", "Faults, or any shapes to be near.", "--hazards", "--faults", metavar="FILE")
+    ] = None
+    elevation: Annotated[Path | None, _flag("Mesh", "Elevation, or any GeoTIFF.", metavar="FILE")] = None
+    preset: Annotated[
+        str | None, _flag("Mesh", "rectangle, boundary, population, hazards or elevation.", metavar="NAME")
+    ] = None
+    mix: Annotated[
+        str | None, _flag("Mesh", "Such as population=2,hazards=1. Default: all given layers alike.", metavar="SHARES")
+    ] = None
+
+
+@dataclass(frozen=True)
+class Varied:
+    k: Annotated[str | None, _flag("Varied", "Such as 3,5,8-12.", "-k", "--k", metavar="LIST")] = None
+    solver: Annotated[str | None, _flag("Varied", "Such as auto,kmeans.", metavar="LIST")] = None
+    distance: Annotated[str | None, _flag("Varied", "Such as spd,euclidean.", metavar="LIST")] = None
+    seed: Annotated[str | None, _flag("Varied", "Such as 0-9.", metavar="LIST")] = None
+    objective: Annotated[str | None, _flag("Plan", "median (default), cover, center or fewest.", metavar="O")] = None
+    radius: Annotated[float | None, _flag("Plan", "Who counts as within reach, in km.", metavar="R")] = None
+    capacity: Annotated[str | None, _flag("Plan", "In people, for each facility.", metavar="N")] = None
+    fixed_cost: Annotated[float | None, _flag("Plan", "Of each new facility.", metavar="C")] = None
+    time_limit: Annotated[float | None, _flag("Plan", "For each run.", metavar="SECONDS")] = None
 
 
 def with_groups(command: Callable[..., None]) -> Callable[..., None]:

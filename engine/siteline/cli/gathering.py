@@ -1,37 +1,63 @@
 """From flags to a scenario and a request."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 from siteline.cli.flags import Inputs, Measuring, Reading, Solving
 from siteline.examples import examples, load_example
+from siteline.files.formats import load
 from siteline.files.read import read_layer
 from siteline.files.source import Choices
-from siteline.model.errors import InputError
+from siteline.model.errors import InputError, listing
 from siteline.model.layer import ROLES
 from siteline.model.request import Request
+from siteline.project import Case, read_project
 from siteline.scenario import Scenario
 
 
 def gather(inputs: Inputs, reading: Reading, *groups: Measuring | Solving | None) -> tuple[Scenario, Request]:
-    """Flags come before an example's own files and settings."""
-    if bool(inputs.example) == bool(inputs.demand):
+    """Flags come before the files and settings of an example or a saved scenario."""
+    base = starting_case(inputs)
+    request = asked(base.request, *groups)
+    return with_files(base.scenario, inputs, reading), request
+
+
+def starting_case(inputs: Inputs) -> Case:
+    if (inputs.example and inputs.scenario) or not (inputs.example or inputs.scenario or inputs.demand):
+        raise InputError("Give a demand file (--demand), an example (--example) or a saved file (--scenario).")
+    if inputs.example and inputs.demand:
         raise InputError("Give either a demand file (--demand) or an example (--example), and not both.")
-    base = load_example(inputs.example) if inputs.example else Scenario(crs=inputs.crs)
+    if inputs.example:
+        return Case(inputs.example, load_example(inputs.example), Request(**examples()[inputs.example].settings))
+    if not inputs.scenario:
+        if inputs.kept:
+            raise InputError("--kept names a scenario in a saved file. Give the file too (--scenario).")
+        return Case(inputs.demand.name if inputs.demand else "", Scenario(crs=inputs.crs), Request())
+    project = read_project(load(inputs.scenario)[0])
+    if inputs.kept is None:
+        solved = project.solved
+        plan = solved.plan if solved and solved.scenario is project.current.scenario else None
+        return replace(project.current, name=inputs.scenario.name, plan=plan)
+    for case in project.kept:
+        if case.name == inputs.kept:
+            return case
+    names = listing((case.name for case in project.kept), 20) or "none"
+    raise InputError(f"{inputs.scenario.name} has no kept scenario '{inputs.kept}'. It has (--kept): {names}.")
+
+
+def asked(base: Request, *groups: Measuring | Solving | None) -> Request:
     given = {name: value for group in groups if group for name, value in asdict(group).items() if value is not None}
-    settings = dict(examples()[inputs.example].settings) if inputs.example else {}
     if given.get("objective") == "fewest" or "fixed_cost" in given or "," in given.get("capacity", ""):
-        # These settle the count themselves.
-        settings.pop("k", None)
-    settings |= given | {"options": dict(map(_option, given.get("option", [])))}
-    settings.pop("option", None)
-    request = Request(**settings)
-    return with_files(base, inputs, reading), request
+        base = replace(base, k=None)  # these settle the count themselves
+    options = base.options if given.get("solver", base.solver) == base.solver else {}
+    options = {**options, **dict(map(_option, given.pop("option", [])))}
+    return replace(base, **given, options=options)
 
 
 def with_files(base: Scenario, inputs: Inputs, reading: Reading) -> Scenario:
     """Every file is read before any fault is reported."""
-    changes: dict[str, Any] = {} if inputs.simplify is None else {"simplify": inputs.simplify}
+    settings = ("simplify", "regions", "spread", "cell_size", "power")
+    changes: dict[str, Any] = {name: value for name in settings if (value := getattr(inputs, name)) is not None}
     crs = "planar" if base.planar else inputs.crs
     faults = []
     for role in ROLES:

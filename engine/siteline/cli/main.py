@@ -44,7 +44,7 @@ def solve(
 def score(
     inputs: Inputs, measuring: Measuring, reading: Reading, out: flags.Out = None, json: flags.Json = False
 ) -> None:
-    """Judge the sites in --existing, and solve nothing."""
+    """Judge the sites in --existing or in a saved plan, and solve nothing."""
     from siteline.cli import commands
 
     commands.plan(inputs, reading, measuring, None, out, json)
@@ -60,6 +60,53 @@ def compare(inputs: Inputs, solving: Solving, measuring: Measuring, reading: Rea
 
 
 @app.command()
+@with_groups
+def bridges(
+    inputs: Inputs,
+    solving: Solving,
+    measuring: Measuring,
+    reading: Reading,
+    again: Annotated[bool, typer.Option("--solve-again", help="Let new sites move after each closure.")] = False,
+    suggest: Annotated[float | None, typer.Option(metavar="METRES", help="Find a new bridge up to this long.")] = None,
+    json: flags.Json = False,
+) -> None:
+    """Rank bridges by what closing each costs the sites in --existing, or a plan with -k new ones."""
+    from siteline.cli import commands
+
+    commands.bridges(inputs, reading, measuring, solving, again, suggest, json)
+
+
+@app.command()
+@with_groups
+def risk(
+    mesh: flags.Risk, inputs: Inputs, solving: Solving, measuring: Measuring, reading: Reading, out: flags.Out = None,
+    json: flags.Json = False,
+) -> None:  # fmt: skip
+    """Weigh a study area's cells by population, faults or elevation, and find sites for them."""
+    from siteline.cli.risk import run
+
+    run(mesh, inputs, reading, measuring, solving, out, json)
+
+
+@app.command()
+@with_groups
+def sweep(
+    inputs: Inputs,
+    varied: flags.Varied,
+    reading: Reading,
+    scenarios: Annotated[list[str] | None, typer.Argument(help="Saved files, or names of examples.")] = None,
+    workers: Annotated[int | None, typer.Option(min=1, max=61, help="Processes. Default: one for each core.")] = None,
+    cluster: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler instead.")] = None,
+    out: Annotated[Path | None, typer.Option(help="A .csv or .xlsx file. Default: print CSV.")] = None,
+    json: flags.Json = False,
+) -> None:
+    """Solve many scenarios, counts, solvers and seeds into one table."""
+    from siteline.cli.sweep import run
+
+    run(scenarios or [], inputs, reading, varied, workers, cluster, out, json)
+
+
+@app.command()
 def distance(
     pairs: Annotated[Path, typer.Option(help="A table with the columns sx, sy, tx and ty.", metavar="FILE")],
     obstacles: flags.Obstacles = None,
@@ -67,11 +114,18 @@ def distance(
     distance: flags.DistanceName = None,
     crs: flags.Crs = None,
     simplify: flags.Simplify = None,
+    streets: flags.Streets = None,
+    cell_size: flags.CellSize = None,
+    power: flags.Power = None,
 ) -> None:
     """Print a table of pairs again, with the distance of each."""
     from siteline.cli import commands
 
-    commands.distance(pairs, Inputs(obstacles=obstacles, bridges=bridges, crs=crs, simplify=simplify), distance)
+    inputs = Inputs(
+        obstacles=obstacles, bridges=bridges, streets=streets, crs=crs, simplify=simplify, cell_size=cell_size,
+        power=power,
+    )  # fmt: skip
+    commands.distance(pairs, inputs, distance)
 
 
 @app.command()

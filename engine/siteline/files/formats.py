@@ -2,18 +2,22 @@
 
 import gzip
 import io
+import lzma
 import os
+import re
 import zipfile
 import zlib
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path, PurePosixPath
 
 import numpy as np
 import pandas as pd
 
-from siteline.files import gis
+from siteline.files import excel, gis, osm
 from siteline.files.geojson import read_geojson
+from siteline.files.kml import read_kml
 from siteline.files.layers import choose_layer
 from siteline.files.source import Choices, Sheet, Source, Upload
 from siteline.files.tables import read_delimited
@@ -23,12 +27,28 @@ from siteline.model.layer import Role
 from siteline.model.limits import LIMITS, check_limit
 
 SAVED_MEMBER = "siteline.json"
-_MAIN_ENDINGS = (".shp", ".gpkg", ".geojson", ".json", ".csv", ".tsv", ".txt")
+_MAIN_ENDINGS = (
+    ".shp",
+    ".gpkg",
+    ".geojson",
+    ".json",
+    ".csv",
+    ".tsv",
+    ".txt",
+    ".kml",
+    ".kmz",
+    ".xlsx",
+    ".xls",
+    ".parquet",
+    ".geoparquet",
+    ".osm",
+    ".pbf",
+)
 
 
 def open_source(source: Source, role: Role | None, choices: Choices) -> Sheet:
     if isinstance(source, pd.DataFrame):
-        return _of_frame(source, role)
+        return _of_frame(source, f"the {role.title.lower()} table" if role else "the table")
     if isinstance(source, str | os.PathLike):
         return _of_files(load(Path(source)), role, choices)
     files = [source] if isinstance(source, Upload) else source
@@ -53,8 +73,7 @@ def load(path: Path) -> list[Upload]:
         raise InputError(f"{path} cannot be opened ({error.strerror}). Check the file's name and place.") from None
 
 
-def _of_frame(frame: pd.DataFrame, role: Role | None) -> Sheet:
-    name = f"the {role.title.lower()} table" if role else "the table"
+def _of_frame(frame: pd.DataFrame, name: str) -> Sheet:
     geometry = crs = None
     if (active := getattr(frame, "active_geometry_name", None)) is not None:
         geometry, crs = np.array(frame.geometry.to_numpy(), dtype=object), frame.crs
@@ -87,6 +106,22 @@ def _of_files(files: Sequence[Upload], role: Role | None, choices: Choices, pack
 
 
 def _of_file(file: Upload, role: Role | None, choices: Choices, packed: int) -> Sheet:
+    if file.data.startswith(excel.OLD_MAGIC) or _is_workbook(file):
+        return excel.read_excel(file, role, choices)
+    if file.name == SAVED_MEMBER:
+        raise InputError("This is a file that Siteline saved, not a layer. Choose Open for it (--scenario).")
+    if file.is_tiff:
+        raise InputError(f"{file.name} is a raster. Use it as a layer of a risk mesh, on the Risk page.")
+    if file.data.startswith(b"PAR1"):
+        from siteline.files.parquet import read_parquet  # it is slow to import, and seldom needed
+
+        return _of_frame(read_parquet(file), file.name)
+    if osm.is_osm(file.data):
+        sheets, told = osm.read_osm(file), list[str]()
+        name = choose_layer(dict.fromkeys(sheets, ""), role, choices.layer, file.name, told)
+        return replace(
+            sheets[name], layers=tuple(sheets), layer=name, notes=sheets[name].notes + ([] if role else told)
+        )
     if file.data.startswith((b"PK\x03\x04", b"\x1f\x8b")):
         if packed > 1:
             raise InputError(f"{file.name} is an archive inside archives. Unpack it first.")
@@ -99,6 +134,8 @@ def _of_file(file: Upload, role: Role | None, choices: Choices, packed: int) -> 
     text = decode(file, choices.encoding, notes)
     if text[:1000].lstrip(" \t\r\n\x1e[").startswith("{"):
         sheet = read_geojson(text, file.name)
+    elif re.match(r"\s*<(\?xml|!DOCTYPE kml|(\w+:)?kml)", text[:1000]):
+        sheet = read_kml(text, file.name, role, choices)
     else:
         check_limit("rows", max(text.count("\n"), text.count("\r")) - 100, file.name)
         sheet = read_delimited(text, file.name)
@@ -106,9 +143,31 @@ def _of_file(file: Upload, role: Role | None, choices: Choices, packed: int) -> 
     return sheet
 
 
+def _is_workbook(file: Upload) -> bool:
+    if not file.data.startswith(b"PK\x03\x04"):
+        return False
+    with _undamaged(file), zipfile.ZipFile(io.BytesIO(file.data)) as archive:
+        if "xl/workbook.xml" not in archive.namelist():
+            return False
+        excel.check_workbook(archive, file.name)
+        return True
+
+
+@contextmanager
+def _undamaged(file: Upload) -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except (OSError, EOFError, ValueError, RuntimeError, zipfile.BadZipFile, zlib.error, lzma.LZMAError):
+        raise InputError(
+            f"{file.name} is a damaged or locked archive. Make it again, or use an earlier copy."
+        ) from None
+
+
 def unpacked(file: Upload) -> list[Upload]:
     """An archive's files, in memory: no path in it is ever used."""
-    try:
+    with _undamaged(file):
         if file.data.startswith(b"\x1f\x8b"):
             with gzip.GzipFile(fileobj=io.BytesIO(file.data)) as stream:
                 size = 0
@@ -124,12 +183,10 @@ def unpacked(file: Upload) -> list[Upload]:
                 if _ending(member.filename) in (*_MAIN_ENDINGS, *gis.SHAPEFILE_PARTS)
                 and not PurePosixPath(member.filename).name.startswith(".")
             ]
+            if any(member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for member in members):
+                raise InputError(f"{file.name} is packed in an unusual way. Unpack it, or zip it the ordinary way.")
             check_limit("unpacked_mb", sum(member.file_size for member in members) / 1e6, file.name)
-            files = [Upload(member.filename, archive.read(member)) for member in members]
-    except InputError:
-        raise
-    except (OSError, EOFError, ValueError, RuntimeError, zipfile.BadZipFile, zlib.error):
-        raise InputError(f"{file.name} is a damaged or locked archive. Unpack it, or make it again.") from None
+            files = [Upload(member.filename, archive.open(member).read(member.file_size + 1)) for member in members]
     if not files:
         raise InputError(f"{file.name} holds no file that Siteline reads. Put a shapefile or a table in it.")
     return files

@@ -11,9 +11,11 @@ import shapely
 
 from siteline.files.source import Sheet
 from siteline.model.errors import InputError
+from siteline.model.limits import check_limit
 
 
 def read_geojson(text: str, source: str) -> Sheet:
+    check_limit("vertices", text.count("[") - 3 * text.count('"coordinates"'), source)  # before parsing them all
     documents = _documents(text, source)
     features: list[dict[str, Any]] = []
     for document in documents:
@@ -21,6 +23,7 @@ def read_geojson(text: str, source: str) -> Sheet:
         if not isinstance(found, list) or not all(isinstance(one, dict) and "type" in one for one in found):
             raise InputError(f"{source} is JSON but not GeoJSON. Export it as a GeoJSON FeatureCollection.")
         features += found
+    check_limit("rows", len(features), source)
     shapes = [json.dumps(one.get("geometry") if one["type"] == "Feature" else one) for one in features]
     geometry = shapely.from_geojson(np.array(shapes, dtype=object), on_invalid="ignore")
     for row in np.flatnonzero(shapely.is_missing(geometry)):

@@ -19,7 +19,7 @@ def choose_layer(kinds: Mapping[str, str], role: Role | None, wanted: str | None
 
     def fit(name: str) -> tuple[bool, bool]:
         found = [dimension for word, dimension in _DIMENSIONS.items() if word in kinds[name]]
-        suits = role is None or not found or found[0] in role.dimensions
+        suits = role is None or not found or set(found) <= set(role.dimensions)
         return suits, role is not None and any(word in name.lower() for word in role.hints)
 
     chosen = max(kinds, key=fit)

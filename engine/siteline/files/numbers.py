@@ -36,12 +36,13 @@ def decimal_mark(cells: Iterable[object]) -> str | None:
     return max(votes, key=lambda mark: votes[mark]) if any(votes.values()) else None
 
 
+def is_either_way(cell: object) -> bool:
+    return isinstance(cell, str) and _EITHER_WAY.fullmatch(cell.strip().translate(_NOISE)) is not None
+
+
 def either_way(column: pd.Series) -> int | None:
     """The first row whose value depends on which mark is the decimal one."""
-    for row, cell in enumerate(column):
-        if isinstance(cell, str) and _EITHER_WAY.fullmatch(cell.strip().translate(_NOISE)):
-            return row
-    return None
+    return next((row for row, cell in enumerate(column.tolist()) if is_either_way(cell)), None)
 
 
 def parse_numbers(column: pd.Series, decimal: str) -> tuple[Floats, Mask]:

@@ -7,15 +7,15 @@ import pandas as pd
 import shapely
 
 from siteline.files.columns import column_named, columns_meaning
-from siteline.files.crs import checked_crs, to_lon_lat
+from siteline.files.crs import PLANAR, checked_crs, to_lon_lat
 from siteline.files.faults import Faults
 from siteline.files.formats import open_source
 from siteline.files.numbers import decimal_mark, either_way, parse_numbers
 from siteline.files.places import find_places
 from siteline.files.source import Choices, Sheet, Source
-from siteline.model.arrays import Floats, Shapes
+from siteline.model.arrays import Floats, Mask, Shapes
 from siteline.model.errors import InputError, listing
-from siteline.model.layer import ROLES, Layer, Role
+from siteline.model.layer import ALL_ROLES, Layer, Role
 from siteline.model.limits import check_limit
 
 NO_COLUMN = "none"  # as a choice of column: use no column
@@ -25,13 +25,13 @@ _ANY = Role("File", "Row", (0, 1, 2), ("weight",))
 
 def read_layer(source: Source, role: str | None, choices: Choices) -> Layer:
     """Read a source for a role; with no role, any shapes are taken."""
-    return interpret(open_source(source, ROLES.get(role or ""), choices), role, choices)
+    return interpret(open_source(source, ALL_ROLES.get(role or ""), choices), role, choices)
 
 
 def interpret(sheet: Sheet, role: str | None, choices: Choices) -> Layer:
     """Give a sheet's columns their meanings."""
     sheet = replace(sheet, notes=list(sheet.notes))
-    kind = ROLES[role] if role else _ANY
+    kind = ALL_ROLES[role] if role else _ANY
     if not len(sheet.table):
         if role in (None, "demand") or sheet.geometry is None:
             raise InputError(f"{sheet.source} has no rows. It needs one for each place, with its coordinates.")
@@ -41,7 +41,10 @@ def interpret(sheet: Sheet, role: str | None, choices: Choices) -> Layer:
     check_limit("vertices", shapely.get_num_coordinates(shapes).sum(), sheet.source)
     faults = Faults(sheet)
     shapes = _checked_shapes(shapes, kind, faults)
+    at_zero = (shapely.bounds(shapes) == 0).all(axis=1)
     shapes, crs = to_lon_lat(shapes, sheet, checked_crs(choices.crs), faults)
+    if crs != PLANAR and at_zero.any():
+        _check_zeros(shapes, at_zero, faults)
 
     fields = pd.DataFrame({"name": _names(sheet, choices, columns)}, dtype=object)
     for meaning in kind.numbers:
@@ -68,6 +71,18 @@ def _checked_shapes(shapes: Shapes, role: Role, faults: Faults) -> Shapes:
                 f"Give {' or '.join(_KINDS[allowed] for allowed in role.dimensions)}",
             )
     return shapes
+
+
+def _check_zeros(shapes: Shapes, at_zero: Mask, faults: Faults) -> None:
+    """A geocoder that finds nothing often writes 0, 0. It is a real place only if the other rows are near."""
+    others = shapely.bounds(shapes[~at_zero & ~faults.rows])
+    if len(others):
+        low, high = others[:, :2].min(axis=0), others[:, 2:].max(axis=0)
+        zero = shapely.get_coordinates(shapes[at_zero])[0]
+        if np.hypot(*(zero - zero.clip(low, high))) > max(1.0, (high - low).min() / 2):
+            faults.add(
+                at_zero, "the place is 0, 0, far from all other rows", "Fill in the true place, or remove the row"
+            )
 
 
 def _names(sheet: Sheet, choices: Choices, columns: dict[str, str]) -> list[str]:

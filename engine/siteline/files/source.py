@@ -20,6 +20,10 @@ class Upload:
     name: str
     data: bytes = field(repr=False)
 
+    @property
+    def is_tiff(self) -> bool:
+        return self.data.startswith((b"II*\x00", b"MM\x00*", b"II+\x00", b"MM\x00+"))
+
 
 Source: TypeAlias = "str | os.PathLike[str] | Upload | Sequence[Upload] | pd.DataFrame"
 

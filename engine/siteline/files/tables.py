@@ -91,7 +91,7 @@ def _fit(text: str, separator: str) -> tuple[bool, bool, float]:
     if not rows:
         return False, False, 0.0
     width, count = Counter(map(len, rows)).most_common(1)[0]
-    placed = sum(map(_holds_a_place, rows)) >= len(rows) / 3
+    placed = sum(map(holds_a_place, rows)) >= len(rows) / 3
     even = round(count / len(rows), 1) if width > 1 else 0.0
     return any(map(_names_coordinates, rows)), placed, even - (0.5 if separator == " " else 0.0)
 
@@ -102,7 +102,7 @@ def _names_coordinates(row: list[str]) -> bool:
     return bool(x and y and x[0] != y[0])
 
 
-def _holds_a_place(row: list[str]) -> bool:
+def holds_a_place(row: list[str]) -> bool:
     return sum(map(looks_numeric, row)) >= 2 or any(WKT.match(cell) or PAIR.fullmatch(cell) for cell in row)
 
 
@@ -111,7 +111,7 @@ def _header(rows: list[list[str]]) -> tuple[int | None, int]:
     named = [at for at, row in enumerate(rows) if _names_coordinates(row)]
     if named:
         return named[0], named[0] + 1
-    first = next((at for at, row in enumerate(rows) if _holds_a_place(row)), None)
+    first = next((at for at, row in enumerate(rows) if holds_a_place(row)), None)
     if first is None:
         return 0, 1
     filled = [sum(bool(cell.strip()) for cell in row) for row in rows]

@@ -40,7 +40,7 @@ def decode(upload: Upload, encoding: str | None, notes: list[str]) -> str:
     if "\x00" in text:
         raise InputError(
             f"{upload.name} is not a kind of file that Siteline reads, or it is damaged. Save it again as "
-            "CSV, GeoJSON, a shapefile or a GeoPackage."
+            "CSV, Excel, GeoJSON, a shapefile or a GeoPackage."
         )
     return text
 

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import shapely
 
 from siteline.model.arrays import Floats, Ints, Shape, Shapes
 
@@ -34,6 +35,12 @@ ROLES: Mapping[str, Role] = {
     "starts": Role("Starting centres", "Start", (0,), (), ("start",)),
     "streets": Role("Streets", "Street", (1,), (), ("street", "road")),
 }
+# Layers that only feed a risk mesh are read in the same way, but are no part of a scenario.
+ALL_ROLES: Mapping[str, Role] = {
+    **ROLES,
+    "area": Role("Study area", "Area", (2,), (), ("area", "bound")),
+    "hazards": Role("Hazards", "Hazard", (0, 1, 2), (), ("fault", "hazard")),
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +56,15 @@ class Layer:
     columns: Mapping[str, str] = field(default_factory=dict)  # the column that each field came from
     read_in: str = ""  # the coordinate system that the source was read in
     closed: frozenset[int] = frozenset()  # rows of bridges that cannot be crossed
+
+    @cached_property
+    def bounds(self) -> Floats:
+        """West, south, east and north."""
+        return shapely.total_bounds(self.geometry)
+
+    @cached_property
+    def has_areas(self) -> bool:
+        return bool((shapely.get_dimensions(self.geometry) == 2).any())
 
     @cached_property
     def all_open(self) -> Layer:
@@ -68,7 +84,7 @@ class Layer:
         """A layer that came from no file. With no shapes it is empty."""
         rows = range(len(shapes))
         fields = pd.DataFrame({"name": pd.Series(values.get("name", ""), index=rows, dtype=object)})
-        for name in ROLES[role].numbers:
+        for name in ALL_ROLES[role].numbers:
             fields[name] = pd.Series(values.get(name, np.nan), index=rows, dtype=float)
         return cls(role, np.array(shapes, dtype=object), fields, pd.DataFrame(index=rows))
 
@@ -81,7 +97,7 @@ class Layer:
     def labels(self, rows: Sequence[int] | Ints | None = None) -> list[str]:
         """What to call each row: its name, or else its number."""
         names = self.fields["name"].to_numpy()
-        noun = ROLES[self.role].noun
+        noun = ALL_ROLES[self.role].noun
         return [names[row] or f"{noun} {row + 1}" for row in (range(len(self)) if rows is None else rows)]
 
     def with_row(self, shape: Shape, **values: Any) -> Layer:

@@ -22,8 +22,11 @@ LIMITS: Mapping[str, Limit] = {
     "exact_pairs": Limit(10_000_000, "pairs", "Use the auto solver, or fewer candidates"),
     "exact_capacitated": Limit(300_000, "possible trips with capacities", "Use the auto solver, or fewer candidates"),
     "trips": Limit(60_000_000, "pairs", "Give fewer candidates, or none"),
+    "sheet_cells": Limit(30_000_000, "cells in a sheet", "Clear the cells outside the table, or save it as CSV"),
+    "download_km2": Limit(2_500, "square km for a download", "Upload an extract of the area instead"),
+    "runs": Limit(100_000, "runs", "Give fewer values"),
     "cells": Limit(250_000, "cells", "Choose a larger cell size (--cell-size)"),
-    "raster_cells": Limit(200_000_000, "raster cells in the study area", "Resample it to larger cells"),
+    "raster_cells": Limit(200_000_000, "raster cells", "Cut it down to the study area, or resample it"),
     "parts": Limit(200_000, "parts", "Allow more people in each (--spread)"),
     "facilities": Limit(2_000, "facilities", "Ask for fewer, or split the area"),
 }

@@ -42,6 +42,8 @@ class Request:
             check_number(self.k, "The number of facilities (-k)", whole=True)
             check_limit("facilities", self.k, f"k = {self.k}")
         check_number(self.seed, "The seed (--seed)", whole=True)
+        if self.seed >= 2**53:
+            raise InputError("The seed (--seed) is too large. Use one of at most 15 digits.")
         check_number(self.price_per_km, "The price per km (--price-per-km)")
         if self.objective not in OBJECTIVES:
             raise InputError(

@@ -1,0 +1,52 @@
+"""`siteline risk`: make a mesh of weighted cells, and solve it."""
+
+from dataclasses import asdict, replace
+from pathlib import Path
+
+from siteline import api
+from siteline.analysis.risk import FACTORS, PRESETS, RiskInputs, read_risk_layer, risk_example, risk_scenario
+from siteline.analysis.running import run_solver
+from siteline.cli import output
+from siteline.cli.commands import show_plan
+from siteline.cli.flags import Inputs, Measuring, Reading, Risk, Solving
+from siteline.cli.gathering import asked, with_files
+from siteline.files.formats import load
+from siteline.files.source import Choices
+from siteline.model.errors import InputError
+from siteline.model.layer import Layer
+from siteline.model.request import Request
+from siteline.scenario import Scenario
+
+
+def run(
+    risk: Risk, inputs: Inputs, reading: Reading, measuring: Measuring, solving: Solving, out: Path | None, json: bool
+) -> None:
+    if out:
+        api.check_export_path(out)
+    if inputs.demand or inputs.scenario or inputs.example not in (None, "mazandaran"):
+        raise InputError("A mesh makes its own demand. Give a study area (--area), or use --example mazandaran.")
+    base = with_files(Scenario(crs=inputs.crs), inputs, Reading())
+    mesh = risk_example() if inputs.example else RiskInputs(Layer.of_shapes("area"))
+    for name in ("area", "population", "hazards", "elevation"):
+        if path := getattr(risk, name):
+            choices = Choices(crs=inputs.crs, **(asdict(reading) if name == "population" else {}))
+            mesh = replace(mesh, **{name: read_risk_layer(name, load(path), choices)})
+    inside, mix = True, {name: 1.0 for name in FACTORS if getattr(mesh, name, None)} or {"even": 1.0}
+    if risk.preset:
+        if risk.preset not in PRESETS:
+            raise InputError(f"There is no preset called '{risk.preset}'. Choose one of: {', '.join(PRESETS)}.")
+        inside, mix = PRESETS[risk.preset][1], dict(PRESETS[risk.preset][2])
+    mix = _mix(risk.mix) if risk.mix else mix
+    mesh = replace(mesh, cell_size=inputs.cell_size, inside=inside, mix=mix, planar=base.planar)
+    scenario = risk_scenario(mesh, base)
+    request = asked(Request(k=6 if inputs.example else None, distance="mesh"), measuring, solving)
+    with output.progress() as control:
+        plan = run_solver(scenario, request, control)
+    show_plan(scenario, plan, out, json)
+
+
+def _mix(text: str) -> dict[str, float]:
+    try:
+        return {name.strip(): float(share) for name, share in (part.split("=") for part in text.split(","))}
+    except ValueError:
+        raise InputError(f"--mix takes shares such as population=2,hazards=1, not '{text}'.") from None

@@ -1,0 +1,88 @@
+"""`siteline sweep`: from lists in flags to one table."""
+
+import math
+import re
+import sys
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from rich.console import Console
+from rich.progress import MofNCompleteColumn, Progress
+
+from siteline import api
+from siteline.analysis.sweep import runs_of, sweep, workers
+from siteline.cli import output
+from siteline.cli.flags import Inputs, Measuring, Reading, Solving, Varied
+from siteline.cli.gathering import asked, starting_case, with_files
+from siteline.distances import distance_named
+from siteline.files.formats import load
+from siteline.files.write import csv_bytes, excel_bytes
+from siteline.model.errors import InputError, counted
+from siteline.model.limits import check_limit
+from siteline.project import ENDING, Case, read_project
+from siteline.solvers import solver_named
+
+
+def run(
+    sources: Sequence[str], inputs: Inputs, reading: Reading, varied: Varied, count: int | None, cluster: str | None,
+    out: Path | None, json: bool,
+) -> None:  # fmt: skip
+    if out:
+        api.check_export_path(out, (".csv", ".xlsx"))
+    lists = {
+        name: _values(name, text) for name in ("k", "solver", "distance", "seed") if (text := getattr(varied, name))
+    }
+    cases = [case for source in sources for case in _cases(source)]
+    if inputs.demand or inputs.example or inputs.scenario or not cases:
+        cases.append(starting_case(inputs))
+    check_limit("runs", len(cases) * math.prod(map(len, lists.values())), "The sweep")
+    fixed = (
+        Measuring(radius=varied.radius, capacity=varied.capacity),
+        Solving(objective=varied.objective, fixed_cost=varied.fixed_cost, time_limit=varied.time_limit),
+    )
+    cases = [Case(c.name, with_files(c.scenario, inputs, reading), asked(c.request, *fixed)) for c in cases]
+    runs = runs_of(cases, lists)
+    bar = Progress(*Progress.get_default_columns(), MofNCompleteColumn(), console=Console(stderr=True))
+    with workers(count, cluster) as pool, bar:
+        done = dict(bar.track(sweep(runs, pool), len(runs), description="Solving"))
+    rows = [done[number] for number in range(len(runs))]
+    table = pd.DataFrame(rows, dtype=object)
+    if failed := [row["error"] for row in rows if row["error"]]:
+        if len(failed) == len(rows):
+            raise InputError("\n".join(dict.fromkeys(failed)))
+        output.warn([f"{counted(len(failed), 'run')} gave no plan; the column 'error' says why."])
+    if out:
+        api.write_file(out, csv_bytes(table) if out.suffix.lower() == ".csv" else excel_bytes({"Runs": table}))
+    if json:
+        output.print_json({"runs": rows})
+    elif not out:
+        sys.stdout.write(csv_bytes(table).decode("utf-8-sig"))
+
+
+def _cases(source: str) -> list[Case]:
+    """An example, or the current and all kept scenarios of a saved file."""
+    if not source.endswith(ENDING) and not Path(source).exists():
+        return [starting_case(Inputs(example=source))]
+    project = read_project(load(Path(source))[0])
+    name = Path(source).stem
+    return [replace(project.current, name=name), *(replace(c, name=f"{name}: {c.name}") for c in project.kept)]
+
+
+def _values(name: str, text: str) -> list[Any]:
+    parts = [part.strip() for part in text.split(",")]
+    if name in ("solver", "distance"):
+        for part in parts:
+            (solver_named if name == "solver" else distance_named)(part)
+        return parts
+    values: list[int] = []
+    for part in parts:
+        span = re.fullmatch(r"(\d{1,9})(?:(?:-|\.\.)(\d{1,9}))?", part)
+        if not span or int(span[2] or span[1]) < int(span[1]):
+            raise InputError(f"--{name} takes whole numbers and rising ranges, such as 3,5,8-12, not '{part}'.")
+        numbers = range(int(span[1]), int(span[2] or span[1]) + 1)
+        check_limit("runs", len(numbers), "The sweep")
+        values += numbers
+    return values
