@@ -9,30 +9,23 @@ from siteline.analysis.running import run_solver, score_existing
 from siteline.analysis.wording import headline
 from siteline.model.layer import ROLES
 from siteline.scenario import layer_of
+from siteline_ui.keeping import score_sites
 from siteline_ui.map.content import plan_content, scenario_content
 from siteline_ui.map.edits import apply_edits
+from siteline_ui.map.overlays import catchment_areas, stray_centroids
 from siteline_ui.map.widget import show_map
 from siteline_ui.panels import result
-from siteline_ui.panels.banner import banner, figures, one_of, warnings
+from siteline_ui.panels.banner import banner, figures, one_of, top_row, warnings
 from siteline_ui.panels.settings import main_settings, more_settings
 from siteline_ui.panels.source import about, source_panel
 from siteline_ui.panels.tables import layer_table
 from siteline_ui.shell import enter_page
-from siteline_ui.visitor import button, go_button, workspace
+from siteline_ui.visitor import button, go_button, remembered, workspace
 
 TOOLS = [
-    "pan",
-    "demand",
-    "river",
-    "obstacles",
-    "bridges",
-    "starts",
-    "existing",
-    "candidates",
-    "no_build",
-    "move",
+    "pan", "demand", "river", "obstacles", "bridges", "close", "starts", "existing", "candidates", "no_build", "move",
     "delete",
-]
+]  # fmt: skip
 
 enter_page()
 space = workspace()
@@ -44,26 +37,36 @@ with st.sidebar:
     source_panel(space)
     main_settings(space)
     go_button(space, "Find sites", "plan", run_solver)
+    if solved and stale:
+        hint = "Keep the last plan's sites where they are, and see what the change does to them."
+        button(
+            space,
+            "Score the same sites",
+            partial(score_sites, space, solved.value.facilities),
+            width="stretch",
+            help=hint,
+        )
     if len(layer_of(space.scenario, "existing")):
         button(space, "Score today's sites", lambda: space.start("plan", score_existing), width="stretch")
+    with_areas = remembered(space, st.toggle, "Show catchment areas", False)
     more_settings(space)
 
-with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+with top_row():
     if solved:
         banner(space, "plan", headline(solved.value), result.plan_detail(solved.value), stale=stale)
     elif len(weights):
         banner(space, "plan", "Where should the facilities go? Press Find sites.", about(space))
     else:
         banner(space, "plan", "Add demand: choose Demand on the map and click, or upload a file.")
-    button(space, "Undo", space.undo, icon=":material/undo:", disabled=not space.can_undo)
-    with st.popover("Download", icon=":material/download:", disabled=solved is None):
-        if solved:
-            result.downloads(solved.scenario, solved.value)
+    result.actions(space, solved)
 figures(result.plan_figures(solved.value) if solved else result.scenario_figures(space.scenario), stale=stale)
 
 content = scenario_content(space.scenario) | {
     "plan": solved and plan_content(solved.scenario, solved.value),
     "stale": stale,
+    "areas": catchment_areas(solved.scenario, solved.value) if solved and with_areas and not stale else None,
+    "overlay": stray_centroids(solved.scenario, solved.value) if solved and not stale else None,
+    "draggable": not stale,
     "tools": TOOLS,
     "defaults": {"weight": float(f"{np.median(weights):.2g}") if len(weights) else 100, "width": 100},
     "hint": "Draw with the tools on the left. After a solve, watch the centres move here.",

@@ -9,8 +9,8 @@ from contextlib import suppress
 from functools import cache
 from typing import Any
 
+from siteline.analysis.comparing import COMPARED
 from siteline.compiled import THREADS
-from siteline.distances import DISTANCES
 from siteline.model.control import Control
 from siteline.model.errors import CancelledError, SitelineError
 from siteline.model.request import DEFAULT_DISTANCE, DEFAULT_SOLVER
@@ -78,7 +78,7 @@ def warm_up_soon() -> None:
     def work() -> None:
         with suppress(CancelledError):
             warm_up(Control(), [DEFAULT_DISTANCE], DEFAULT_SOLVER, objective="median", capacity=None)
-            warm_up(Control(), DISTANCES)
+            warm_up(Control(), COMPARED)
 
     timer = threading.Timer(2.0, work)
     timer.daemon = True

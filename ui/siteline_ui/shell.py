@@ -10,9 +10,18 @@ from siteline.model.errors import SitelineError
 from siteline_ui import jobs
 from siteline_ui.launch import APP_FOLDER
 from siteline_ui.text import message
+from siteline_ui.visitor import recognise
 
 _ASSETS = Path(__file__).parent / "assets"
-_PAGES = ("plan", "compare")  # with no icons: Streamlit would fetch them from the internet for the tab
+# With no icons: Streamlit would fetch them from the internet for the tab.
+_PAGES = {
+    "plan": "Plan",
+    "compare": "Compare",
+    "whatifs": "What-ifs",
+    "bridges": "Bridges",
+    "risk": "Risk",
+    "learn": "Learn",
+}
 _NAVIGATED = "navigated"
 
 
@@ -21,7 +30,9 @@ def run_app() -> None:
     st.logo(str(_ASSETS / "logo.svg"), size="large", icon_image=str(_ASSETS / "icon.svg"))
     st.html(_ASSETS / "page.css")
     try:
-        _navigation().run()
+        page = _navigation()
+        recognise()
+        page.run()
     except SitelineError as error:
         st.error(message(str(error)))
     except Exception:
@@ -39,5 +50,8 @@ def enter_page() -> None:
 
 def _navigation() -> Any:
     st.session_state[_NAVIGATED] = True
-    pages = [st.Page(APP_FOLDER / "pages" / f"{name}.py", title=name.title(), url_path=name) for name in _PAGES]
-    return st.navigation(pages, position="top")
+    return st.navigation(list(map(page_named, _PAGES)), position="top")
+
+
+def page_named(name: str) -> Any:
+    return st.Page(APP_FOLDER / "pages" / f"{name}.py", title=_PAGES[name], url_path=name)

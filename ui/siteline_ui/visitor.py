@@ -1,18 +1,39 @@
 """Finding the visitor's workspace, and tying widgets to it."""
 
+import re
+import secrets
 from collections.abc import Callable
 from typing import Any
 
 import streamlit as st
 
+from siteline_ui.lessons import follow_link
+from siteline_ui.registry import workspace_for
 from siteline_ui.text import plain
 from siteline_ui.workspace import Work, Workspace
 
+_COOKIE = "siteline_visitor"
+
+
+def recognise() -> None:
+    """Give the browser a secret token, or take the one that it has. Every page is behind this."""
+    state = st.session_state
+    if "token" not in state:
+        sent = st.context.cookies.get(_COOKIE, "")
+        state.token = sent if re.fullmatch(r"[0-9a-f]{48}", sent) else secrets.token_hex(24)
+    state.workspace = workspace_for(state.token, state.get("workspace"))
+    cookie = f"{_COOKIE}={state.token}; path=/; SameSite=Lax"
+    with st.container(key="unseen"):
+        script = f'document.cookie = "{cookie}" + (location.protocol === "https:" ? "; Secure" : "")'
+        st.html(f"<script>{script}</script>", unsafe_allow_javascript=True)
+
 
 def workspace() -> Workspace:
-    if "workspace" not in st.session_state:
-        st.session_state.workspace = Workspace()
     space: Workspace = st.session_state.workspace
+    if st.query_params.keys() & {"example", "lesson"}:
+        link = st.query_params.to_dict()
+        st.query_params.clear()  # or a reload would open the link again, over the visitor's work
+        space.attempt(lambda: follow_link(space, link))
     space.collect()
     if space.notice:
         st.toast(plain(space.notice))
@@ -56,7 +77,7 @@ def remembered(space: Workspace, widget: Callable[..., Any], label: str, default
     return value
 
 
-def go_button(space: Workspace, label: str, task: str, work: Work, **options: Any) -> None:
+def go_button(space: Workspace, label: str, task: str, work: Work, then: Callable[[Any], object] | None = None) -> None:
     """The page's one obvious button."""
     look: dict[str, Any] = {"type": "primary", "width": "stretch", "icon": ":material/play_arrow:"}
-    button(space, label, lambda: space.start(task, work), **look | options)
+    button(space, label, lambda: space.start(task, work, then), **look)

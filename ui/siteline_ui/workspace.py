@@ -6,12 +6,16 @@ import secrets
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
+from siteline.analysis.risk import RiskInputs
 from siteline.examples import examples, load_example
 from siteline.model.control import Control
 from siteline.model.errors import CancelledError, SitelineError
+from siteline.model.plan import Plan
 from siteline.model.request import Request
+from siteline.project import Case
 from siteline.scenario import Scenario
 from siteline_ui.jobs import Job
 
@@ -43,7 +47,7 @@ class _Step:
     scenario: Scenario
     example: str | None
     view: View
-    afresh: tuple[Request, dict[str, Result]] | None  # what a fresh start swept away
+    afresh: tuple[Request, dict[str, Result], list[Case] | None] | None  # what a fresh start swept away
 
 
 class Workspace:
@@ -61,6 +65,11 @@ class Workspace:
         self.error: str | None = None
         self.notice: str | None = None
         self.acknowledged: tuple[str, int] = ("", 0)  # the map's mount, and its last edit that was applied
+        self.kept: list[Case] = []
+        self.risk: RiskInputs | None = None  # until the Risk page is first seen
+        self.lesson = ""  # what to look for in the example
+        self._asked: dict[str, object] = {}
+        self._then: dict[str, Callable[[Any], object]] = {}
         self._undo: deque[_Step] = deque(maxlen=_UNDO_STEPS)
 
     def attempt(self, action: Callable[[], object]) -> bool:
@@ -82,8 +91,18 @@ class Workspace:
     def ask(self, **changes: Any) -> None:
         self.request = replace(self.request, **changes)
 
-    def start_afresh(self, scenario: Scenario, request: Request, view: View, example: str | None = None) -> None:
-        self._undo.append(_Step(self.scenario, self.example, self.view, (self.request, self.results)))
+    def start_afresh(
+        self,
+        scenario: Scenario,
+        request: Request,
+        view: View,
+        example: str | None = None,
+        kept: list[Case] | None = None,
+    ) -> None:
+        """Kept scenarios stay, unless others come with the new one."""
+        swept = (self.request, self.results, None if kept is None else self.kept)
+        self._undo.append(_Step(self.scenario, self.example, self.view, swept))
+        self.kept, self.lesson, self._asked = self.kept if kept is None else kept, "", {}
         self.scenario, self.request, self.view, self.example = scenario, request, view, example
         self.results = {}
         self.revision += 1
@@ -97,20 +116,44 @@ class Workspace:
     def can_undo(self) -> bool:
         return bool(self._undo)
 
+    @property
+    def has_work(self) -> bool:
+        return bool(self._undo or self.kept or self.results)
+
     def undo(self) -> None:
         if self._undo:
             step = self._undo.pop()
             self.scenario, self.example, self.view = step.scenario, step.example, step.view
-            self.request, self.results = step.afresh or (self.request, self.results)
+            if step.afresh:
+                self.request, self.results, kept = step.afresh
+                self.kept, self.lesson, self._asked = self.kept if kept is None else kept, "", {}
             self.revision += 1
 
-    def start(self, task: str, work: Work) -> None:
-        """Run work on the scenario as it is now; its result will be `results[task]`."""
+    def start(self, task: str, work: Work, then: Callable[[Any], object] | None = None) -> None:
+        """Run work on the scenario as it is now; its result will be `results[task]`, and is handed to `then`."""
+        self._then[task] = then or (lambda result: None)
         scenario, request = self.scenario, self.request
         if task in self.jobs:
             self.jobs[task].cancel(0)
         self.jobs[task] = Job(lambda control: Result(scenario, request, work(scenario, request, control)))
         self.jobs[task].finished(_QUICK)
+
+    def ensure(self, task: str, question: object, work: Work) -> Any:
+        """The answer to a question, or None while there is none. Work starts only when the question changes."""
+        if self._asked.get(task) != question:
+            self._asked[task], self.error = question, None
+            self.results.pop(task, None)
+            self.start(task, work)
+            self.collect()
+        return self.results[task].value if task in self.results else None
+
+    def ask_again(self, task: str) -> None:
+        self._asked.pop(task, None)
+
+    @property
+    def fresh_plan(self) -> Plan | None:
+        solved = self.results.get("plan")
+        return solved.value if solved and not self.is_stale(solved) else None
 
     def cancel(self, task: str) -> None:
         if task in self.jobs:
@@ -126,5 +169,9 @@ class Workspace:
         return result.scenario is not self.scenario or result.request != self.request
 
     def _take(self, task: str) -> None:
+        def take(job: Job) -> None:
+            self.results[task] = job.outcome()
+            self._then[task](self.results[task])
+
         if job := self.jobs.pop(task, None):
-            self.attempt(lambda: self.results.update({task: job.outcome()}))
+            self.attempt(partial(take, job))

@@ -38,16 +38,20 @@ Siteline.canvas = {
     this.pen.scale(ratio, ratio);
     this.pen.lineJoin = this.pen.lineCap = "round";
     if (!Siteline.content.tiles) this.grid(view);
+    Siteline.overlay.streets(this.pen, view);
     const plan = Siteline.plan;
     const stale = Siteline.content.stale;
     this.pen.globalAlpha = stale ? 0.35 : 1;
-    if (plan && Siteline.player.atEnd()) this.routes(view, plan);
-    if (plan) this.trails(view, plan);
+    if (plan && Siteline.player.atEnd() && !Siteline.content.heat) this.routes(view, plan);
+    if (plan && !(Siteline.content.heat && Siteline.player.atEnd())) this.trails(view, plan);
     this.pen.globalAlpha = 1;
+    Siteline.overlay.lines(this.pen, view);
     this.demand(view);
     this.marks(view);
     this.pen.globalAlpha = stale ? 0.45 : 1;
     if (plan) this.facilities(view, plan);
+    this.pen.globalAlpha = 1;
+    Siteline.overlay.labels(this.pen, view);
   },
 
   // With no tiles, a faint grid shows that the map moves, and where in the world it is.
@@ -121,8 +125,10 @@ Siteline.canvas = {
     const { weights, heaviest } = Siteline.layers.demand;
     const pixels = this.demandPixels();
     const assignment = this.fittingPlan() && Siteline.player.frame().assignment;
-    const colourOf = (row) => (assignment ? Siteline.colour(assignment[row]) : null);
-    Siteline.shapes.colourRegions(colourOf);
+    const colourOf = (row) => (assignment ? Siteline.colour(assignment[row]) : Siteline.overlay.shade(row));
+    const strength = (row) => (assignment ? 0.2 + 0.65 * Math.sqrt(weights[row] / heaviest) : 0.9);
+    Siteline.shapes.colourRegions(colourOf, Siteline.content.heat ? strength : () => 0.2);
+    if (Siteline.content.heat && Siteline.layers.demand.shapes) return;
     const inView = [];
     for (let row = 0; 2 * row < pixels.length; row++) {
       const x = view.x(pixels[2 * row]);
@@ -139,7 +145,7 @@ Siteline.canvas = {
       const colour = colourOf(row) || Siteline.css("point");
       if (colour !== current) pen.fillStyle = current = colour;
       const radius = largest * (0.35 + 0.65 * Math.sqrt(weights[row] / heaviest));
-      if (assignment && assignment[row] < 0) {
+      if (assignment && assignment[row] === -1) {
         this.cross(x, y, Math.max(1.5, 0.8 * radius));
       } else if (inView.length > 8000) {
         pen.fillRect(x - 0.8, y - 0.8, 1.6, 1.6);

@@ -1,7 +1,7 @@
 // What the map's scripts share. Users' text reaches the page only through textContent.
 window.Siteline = {
   POINT_ROLES: ["demand", "candidates", "existing", "starts"],
-  SHAPE_ROLES: ["no_build", "obstacles", "bridges"],
+  SHAPE_ROLES: ["area", "no_build", "obstacles", "bridges", "hazards"],
   content: null, // the last message from Python
   layers: {}, // by role, with the edits that Python has not yet acknowledged
   plan: null,
@@ -50,6 +50,7 @@ window.Siteline = {
 
   colour(site) {
     const palette = Siteline.content.palette;
+    if (site === -2) return null; // not yet assigned
     return site < 0 ? Siteline.css("alert") : palette[site % palette.length];
   },
 

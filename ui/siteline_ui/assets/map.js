@@ -24,6 +24,7 @@ Object.assign(Siteline, {
     this.title.textContent = content.title || "";
     this.title.hidden = !content.title;
     this.player.showKey();
+    this.overlay.show();
     this.credit.textContent = content.credit || "";
     this.credit.hidden = !content.credit;
     if (newView) this.look();
@@ -35,6 +36,7 @@ Object.assign(Siteline, {
     const container = map.getContainer();
     const frame = container.parentElement;
     frame.classList.add("sl-frame", this.content.compact ? "sl-compact" : "sl-full");
+    frame.classList.toggle("sl-lesson", Boolean(this.content.lesson));
     frame.style.height = `${this.content.height}px`;
     map.options.minZoom = this.content.planar ? -40 : 1;
     map.options.maxZoom = this.content.planar ? 40 : 21;
@@ -118,7 +120,7 @@ Object.assign(Siteline, {
     const lone = bounds.getNorthEast().equals(bounds.getSouthWest(), 0);
     this.map.fitBounds(bounds, {
       animate: false,
-      paddingTopLeft: [this.content.tools ? 120 : margin, margin],
+      paddingTopLeft: [this.content.tools?.length > 1 ? 120 : margin, margin],
       paddingBottomRight: [margin, margin],
       maxZoom: lone ? (this.content.planar ? 2 : 13) : undefined,
     });
@@ -131,6 +133,7 @@ Object.assign(Siteline, {
       xy: Array.from(this.unpack(layer.xy, Float64Array)),
       weights: Array.from(this.unpack(layer.weights, Float64Array)),
       widths: layer.widths || [],
+      ends: this.unpack(layer.lines?.ends, Int32Array),
     };
   },
 
@@ -151,6 +154,7 @@ Object.assign(Siteline, {
   refresh(role) {
     const layer = this.layers[role];
     layer.pixels = this.project(layer.xy);
+    layer.streetPixels = this.project(this.unpack(layer.lines?.xy, Float64Array));
     layer.heaviest = layer.weights.reduce((a, b) => Math.max(a, b), 0) || 1;
     if (this.shapes.groups[role]) this.shapes.show(role);
     this.hovered = null;
@@ -185,9 +189,9 @@ Object.assign(Siteline, {
   },
 
   THEMES: {
-    light: { land: "#f8f7f3", panel: "#ffffff", ink: "#17242d", faint: "#66747e", grid: "rgba(90,100,110,.09)", edge: "#c3cad0",
+    light: { land: "#f8f7f3", panel: "#ffffff", ink: "#17242d", faint: "#66747e", grid: "rgba(90,100,110,.09)", edge: "#c3cad0", street: "rgba(90,100,110,.3)",
       water: "#b4d9ec", bank: "#86b9d6", bridge: "#3c4650", point: "#72818c", alert: "#b3261e", accent: "#117699" },
-    dark: { land: "#1a2228", panel: "#11181d", ink: "#e6edf1", faint: "#9aa7b0", grid: "rgba(200,210,220,.07)", edge: "#46535c",
+    dark: { land: "#1a2228", panel: "#11181d", ink: "#e6edf1", faint: "#9aa7b0", grid: "rgba(200,210,220,.07)", edge: "#46535c", street: "rgba(200,210,220,.22)",
       water: "#23495f", bank: "#35657f", bridge: "#d5dde2", point: "#93a1ab", alert: "#ff8a80", accent: "#4db4d8" },
   },
 

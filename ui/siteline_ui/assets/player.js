@@ -59,7 +59,7 @@ Siteline.player = {
     const calm = matchMedia("(prefers-reduced-motion: reduce)").matches || Siteline.content.still;
     const play = !calm && !sessionStorage.getItem(`seen ${plan.id}`) && this.last() > 0;
     sessionStorage.setItem(`seen ${plan.id}`, "yes");
-    this.go(play ? 0 : this.last(), play);
+    this.go(play || Siteline.content.lesson ? 0 : this.last(), play);
   },
 
   command(position, playing) {
@@ -104,7 +104,7 @@ Siteline.player = {
     const { element } = Siteline;
     const heading = element("div", "sl-heading", this.list);
     element("span", "", heading, "Facilities");
-    element("span", "sl-cost", heading, facilities.some((facility) => facility.full !== null) ? "people · how full" : "people served");
+    element("span", "sl-cost", heading, facilities.some((facility) => facility.full !== null) ? "people · how full" : Siteline.content.heat ? "weight" : "people served");
     const most = Math.max(...facilities.map((facility) => facility.load));
     facilities.forEach((facility, site) => {
       const row = element("div", "sl-facility", this.list);
@@ -128,13 +128,14 @@ Siteline.player = {
     const names = {
       demand: "Demand, sized by weight", obstacles: "Water and other obstacles", bridges: "Bridge",
       no_build: "No-build zone", existing: "Existing facility", candidates: "Candidate site", starts: "Starting centre",
+      streets: "Street", area: "Study area", hazards: "Fault",
     };
     this.key.replaceChildren();
     this.key.hidden = Boolean(Siteline.plan);
     Siteline.element("div", "sl-heading", this.key, "On the map");
     for (const [role, name] of Object.entries(names)) {
       const layer = Siteline.layers[role];
-      if (role !== "demand" && !layer.xy.length && !layer.shapes?.length) continue;
+      if (role === "demand" ? Siteline.content.heat : !layer?.xy.length && !layer?.shapes?.length && !layer?.lines) continue;
       const row = Siteline.element("div", "sl-entry", this.key);
       Siteline.element("span", `sl-symbol sl-symbol-${role}`, row);
       Siteline.element("span", "", row, layer.sampled ? `${name} (a sample)` : name);

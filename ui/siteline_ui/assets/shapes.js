@@ -44,20 +44,27 @@ Siteline.shapes = {
     const css = Siteline.css;
     const wide = (least) => Math.max(least, (Siteline.layers[role].widths?.[row] || 0) * pixels);
     const line = type.endsWith("LineString");
-    if (role === "demand") return { color: css("edge"), weight: 0.6, fillColor: css("point"), fillOpacity: 0.07 };
+    if (role === "area") return { color: css("ink"), weight: 1.5, fill: false };
+    if (role === "hazards") return { color: css("ink"), weight: 2.5, dashArray: "7 5", fillOpacity: 0.1 };
+    if (role === "demand") return { color: css("edge"), weight: 0.6, stroke: !Siteline.content.heat, fillColor: css("point"), fillOpacity: 0.07 };
     if (role === "no_build") return { color: css("alert"), weight: 1.5, dashArray: "5 4", fillOpacity: 0.13 };
-    if (role === "bridges") return { color: css("bridge"), weight: line ? wide(4) : 2, lineCap: "butt", fillOpacity: 1 };
+    if (role === "bridges") return { color: css(Siteline.layers.bridges.closed?.includes(row) ? "alert" : "bridge"), weight: line ? wide(4) : 2, lineCap: "butt", fillOpacity: 1 };
     if (line) return { color: css("water"), weight: wide(3), lineCap: "butt" };
     return { color: css("bank"), weight: 0.8, fillColor: css("water"), fillOpacity: 1 };
   },
 
+  middle(shape) {
+    const { lng, lat } = shape.getLatLng?.() || shape.getBounds().getCenter();
+    return [lng, lat];
+  },
+
   // `colourOf(row)` gives a region's colour, or null for none.
-  colourRegions(colourOf) {
+  colourRegions(colourOf, strength) {
     this.groups.demand.eachLayer((shape) => {
       const colour = colourOf(shape.sl.row);
       if (this.regionColours[shape.sl.row] === colour) return;
       this.regionColours[shape.sl.row] = colour;
-      shape.setStyle({ fillColor: colour || Siteline.css("point"), fillOpacity: colour ? 0.2 : 0.07 });
+      shape.setStyle({ fillColor: colour || Siteline.css("point"), fillOpacity: colour ? strength(shape.sl.row) : 0.07 });
     });
   },
 };

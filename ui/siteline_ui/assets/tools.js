@@ -18,8 +18,12 @@ Siteline.tools = {
     candidates: { label: "Candidate", icon: "M8 2l6 6-6 6-6-6z", help: "Click to add a site that may be built on." },
     no_build: { label: "No-build", icon: "M8 2a6 6 0 1 0 .01 0M4 12l8-8", draw: "Polygon",
       help: "Click round the zone; click the first point to finish." },
+    close: { label: "Close", icon: "M1 5h14M1 11h14M5 3l6 10M11 3L5 13", help: "Click a bridge to close it, or to open it again." },
+    area: { label: "Area", icon: "M2 2h12v12H2zM6 2v12M10 2v12M2 6h12M2 10h12", draw: "Polygon",
+      help: "Click round the study area; click the first point to finish." },
+    hazards: { label: "Fault", icon: "M1 12l4-7 4 5 6-7", draw: "Line", help: "Click along the fault; click the last point again to finish." },
     move: { label: "Move", icon: "M8 1v14M1 8h14M6 3l2-2 2 2M6 13l2 2 2-2M3 6L1 8l2 2M13 6l2 2-2 2",
-      help: "Drag a point. Click a shape, then drag it or its corners." },
+      help: "Drag a point or a facility. Click a shape, then drag it or its corners." },
     delete: { label: "Delete", icon: "M2 4h12M6 4V2h4v2M4 4l1 10h6l1-10", help: "Click a point or a shape to delete it." },
   },
 
@@ -30,6 +34,7 @@ Siteline.tools = {
       const { label, icon } = this.ALL[name];
       return Object.assign(Siteline.button(bar, label, icon, () => this.choose(name), true), { name });
     });
+    bar.hidden = names.length === 1;
     this.help = element("div", "sl-help", map.getContainer());
     L.DomEvent.disableClickPropagation(this.help);
     map.on("click", (event) => this.clickMap(event));
@@ -37,9 +42,9 @@ Siteline.tools = {
     map.on("pm:drawstart", ({ workingLayer }) => workingLayer.on("pm:vertexadded", () => {
       if (this.active === "bridges" && workingLayer.getLatLngs().length === 2) setTimeout(() => this.created(workingLayer));
     }));
-    document.addEventListener("keydown", (event) => event.key === "Escape" && this.choose("pan"));
+    document.addEventListener("keydown", (event) => event.key === "Escape" && this.choose(names[0]));
     map.getContainer().addEventListener("pointerdown", (event) => this.grab(event), true);
-    this.choose("pan");
+    this.choose(names[0]);
   },
 
   choose(name) {
@@ -51,7 +56,7 @@ Siteline.tools = {
     map.doubleClickZoom[name === "pan" ? "enable" : "disable"]();
     map.getContainer().dataset.tool = name;
     for (const button of this.buttons) button.setAttribute("aria-pressed", button.name === name);
-    this.help.hidden = !tool.help;
+    this.help.hidden = !tool.help || this.buttons.length === 1;
     this.help.replaceChildren(tool.help || "");
     if (tool.ask) {
       const unit = Siteline.content.planar ? "Width" : "Width (m)";
@@ -80,19 +85,30 @@ Siteline.tools = {
   },
 
   findPoint(place, extra = []) {
-    const roles = [...Siteline.POINT_ROLES].reverse().filter((role) => !Siteline.layers[role].sampled);
+    const roles = [...Siteline.POINT_ROLES].reverse().filter((role) => !Siteline.layers[role].sampled && !Siteline.content.heat);
     return Siteline.canvas.find(place, [...extra, ...roles]);
   },
 
   clickMap(event) {
     if (Siteline.POINT_ROLES.includes(this.active)) return this.add(this.pointAt(event.latlng));
+    if (this.active === "close") return this.closeNear(event.containerPoint);
     const found = this.active === "delete" && this.findPoint(event.containerPoint);
     if (found) this.send({ kind: "delete", role: found.role, row: found.row });
     this.release();
   },
 
+  // A bridge is too thin to hit, so the nearest one within reach counts.
+  closeNear(place) {
+    const away = (shape) => Math.min(
+      Siteline.hovered === shape ? 0 : Infinity,
+      Siteline.map.latLngToContainerPoint(Siteline.shapes.middle(shape).reverse()).distanceTo(place));
+    const [nearest] = Siteline.shapes.groups.bridges.getLayers().sort((a, b) => away(a) - away(b));
+    if (nearest && away(nearest) < 20) this.send({ kind: "close", role: "bridges", row: nearest.sl.row }, true);
+  },
+
   clickShape(shape, event) {
     const { role, row, type } = shape.sl;
+    if (Siteline.content.editable?.includes(role) === false) return;
     if (!["move", "delete"].includes(this.active) || this.findPoint(event.containerPoint)) return;
     L.DomEvent.stopPropagation(event);
     if (this.active === "delete") return this.send({ kind: "delete", role, row });
@@ -156,6 +172,7 @@ Siteline.tools = {
 
   // The same change that Python will make.
   apply({ kind, role, row, shape, weight, width }) {
+    if (kind === "close") return;
     const layer = Siteline.layers[role];
     const at = kind === "add" ? Math.max(layer.xy.length / 2, layer.shapes?.length || 0) : row;
     const splice = (list, size, ...items) => list?.splice(at * size, kind === "add" ? 0 : size, ...(shape ? items : []));

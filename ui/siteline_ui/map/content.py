@@ -16,7 +16,7 @@ from siteline.geometry.rings import parts_of
 from siteline.geometry.terrain import DEFAULT_WIDTH
 from siteline.model.arrays import Ints, Shapes
 from siteline.model.errors import amount
-from siteline.model.layer import ROLES, Layer
+from siteline.model.layer import ALL_ROLES, ROLES, Layer
 from siteline.model.plan import UNSERVED, Facility, Plan
 from siteline.problem import prepare
 from siteline.scenario import Scenario, layer_of
@@ -29,7 +29,10 @@ _MOST_POINTS = 200_000  # of more, every n-th is shown
 
 
 def scenario_content(scenario: Scenario) -> dict[str, Any]:
-    return {"planar": scenario.planar, "layers": {role: _layer(layer_of(scenario, role)) for role in ROLES}}
+    layers = [layer_of(scenario, role) for role in ROLES]
+    content = {"planar": scenario.planar, "layers": {layer.role: layer_content(layer) for layer in layers}}
+    from_osm = any("osm_id" in layer.table for layer in layers)
+    return content | ({"credit": "© OpenStreetMap contributors"} if from_osm else {})
 
 
 @lru_cache(maxsize=24)
@@ -46,7 +49,7 @@ def plan_content(scenario: Scenario, plan: Plan) -> dict[str, Any]:
     why[list(plan.unserved_reasons)] = list(map(reasons.index, plan.unserved_reasons.values()))
     return {
         "id": secrets.token_hex(6),
-        "demand": _layer(layer_of(scenario, "demand"))["id"],
+        "demand": layer_content(layer_of(scenario, "demand"))["id"],
         "points": packed(problem.study.projection.to_user(problem.points[shown]), "f8"),
         "trips": packed(plan.distances[shown], "f4"),
         "unit": plan.unit,
@@ -62,6 +65,12 @@ def plan_content(scenario: Scenario, plan: Plan) -> dict[str, Any]:
         "routes": _lines(lines) | {"site": packed(plan.assignment[routed[line_of]], "i2")},
         "routesNote": f"Routes: a sample of {len(routed):,}." if len(routed) < len(served) else "",
     }
+
+
+def still_content(scenario: Scenario, plan: Plan) -> dict[str, Any]:
+    """The plan as it ended, with no playback."""
+    content = plan_content(scenario, plan)
+    return content | {"frames": content["frames"][-1:]}
 
 
 def _facility(facility: Facility, marker: str, plan: Plan) -> dict[str, Any]:
@@ -105,13 +114,24 @@ def _lines(lines: Shapes) -> dict[str, str]:
     }
 
 
-def _layer(layer: Layer) -> dict[str, Any]:
-    return _filled_layer(layer) if len(layer) else {"id": "empty", "noun": ROLES[layer.role].noun}
+def _streets(layer: Layer) -> dict[str, str]:
+    """Only the longest, where there are too many to draw at once."""
+    lines = parts_of(shapely.line_merge(shapely.multilinestrings(parts_of(layer.geometry, 1))), 1)
+    lines = shapely.simplify(lines, float(np.ptp(layer.bounds.reshape(2, 2), axis=0).max()) / 3000)
+    lines = lines[np.argsort(-shapely.length(lines))]
+    return _lines(lines[np.cumsum(shapely.get_num_coordinates(lines)) <= _MOST_VERTICES])
+
+
+def layer_content(layer: Layer) -> dict[str, Any]:
+    return _filled_layer(layer) if len(layer) else {"id": "empty", "noun": ALL_ROLES[layer.role].noun}
 
 
 @lru_cache(maxsize=48)
 def _filled_layer(layer: Layer) -> dict[str, Any]:
-    content: dict[str, Any] = {"id": secrets.token_hex(6), "noun": ROLES[layer.role].noun}
+    content: dict[str, Any] = {"id": secrets.token_hex(6), "noun": ALL_ROLES[layer.role].noun}
+    if layer.role == "streets":
+        return content | {"lines": _streets(layer)}
+    content["closed"] = sorted(layer.closed)
     if len(layer) <= _MOST_NAMES:
         content["names"] = layer.labels()
     if layer.role in POINT_ROLES:
@@ -120,7 +140,7 @@ def _filled_layer(layer: Layer) -> dict[str, Any]:
         content["sampled"] = len(shown) < len(layer)
     if layer.role == "demand":
         content["weights"] = packed(layer.numbers("weight")[shown], "f8")
-    regions = layer.role == "demand" and len(layer) <= _MOST_NAMES and len(parts_of(layer.geometry))
+    regions = layer.role == "demand" and len(layer) <= _MOST_NAMES and layer.has_areas
     if regions or layer.role not in POINT_ROLES:
         content["shapes"], content["exact"] = geojson(layer.geometry)
     if "width" in layer.fields:

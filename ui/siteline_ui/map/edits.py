@@ -5,21 +5,29 @@ quick messages, and none is applied twice.
 """
 
 import json
+from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 import shapely
 
+from siteline.analysis.whatif import with_bridge, with_bridge_toggled
 from siteline.model.arrays import Shape
 from siteline.model.errors import InputError
-from siteline.model.layer import ROLES, Layer
+from siteline.model.layer import ALL_ROLES, Layer
 from siteline.model.request import check_number
+from siteline.problem import prepare
 from siteline.scenario import Scenario, layer_of
+from siteline_ui.keeping import score_sites
 from siteline_ui.workspace import Workspace
 
 
-def apply_edits(space: Workspace, message: dict[str, Any]) -> None:
+def apply_edits(
+    space: Workspace, message: dict[str, Any], apply: Callable[[dict[str, Any]], object] | None = None
+) -> None:
+    """Each edit changes the scenario, unless a page has its own way to `apply` it."""
     mount, edits = message.get("mount", ""), message.get("edits", [])
     done = space.acknowledged[1] if space.acknowledged[0] == mount else 0
     fresh = [edit for edit in edits if edit["number"] > done]
@@ -27,31 +35,54 @@ def apply_edits(space: Workspace, message: dict[str, Any]) -> None:
         space.acknowledged = (mount, fresh[-1]["number"])
     for edit in fresh:
         # Later edits count rows as if the earlier ones had been made.
-        if not space.attempt(partial(_apply, space, edit)):
+        if not space.attempt(partial(apply or partial(edit_scenario, space), edit)):
             break
 
 
-def _apply(space: Workspace, edit: dict[str, Any]) -> None:
-    role = edit["role"]
-    space.change(space.scenario.replace(**{role: edited(space.scenario, edit)}))
+def edit_scenario(space: Workspace, edit: dict[str, Any]) -> None:
+    role, scenario = edit["role"], space.scenario
+    if role == "facility":
+        _drag_facility(space, edit)
+    elif edit["kind"] == "close":
+        space.change(with_bridge_toggled(scenario, _same_bridge(scenario, edit["row"])))
+    elif edit["kind"] == "add" and role == "bridges":
+        space.change(with_bridge(scenario, _drawn(edit["shape"], scenario.planar)))
+    else:
+        space.change(scenario.replace(**{role: edited(layer_of(scenario, role), edit, scenario.planar)}))
     starts = len(layer_of(space.scenario, "starts"))
     if role == "starts" and starts > (space.request.k or 0):
         space.ask(k=starts)
 
 
-def edited(scenario: Scenario, edit: dict[str, Any]) -> Layer:
-    layer = layer_of(scenario, edit["role"])
+def _drag_facility(space: Workspace, edit: dict[str, Any]) -> None:
+    """The plan is scored again at once. An existing facility moves in the scenario itself."""
+    sites = list(space.results["plan"].value.facilities) if "plan" in space.results else []
+    if not 0 <= edit["row"] < len(sites):
+        raise InputError("That facility is no longer there. Try again on the map as it is now.")
+    if sites[edit["row"]].existing:
+        edit_scenario(space, edit | {"role": "existing"})
+    place = _drawn(edit["shape"], space.scenario.planar)
+    sites[edit["row"]] = replace(sites[edit["row"]], x=place.x, y=place.y)
+    score_sites(space, tuple(sites))
+
+
+def _same_bridge(scenario: Scenario, row: int) -> tuple[int, ...]:
+    built = prepare(scenario, "euclidean").study.terrain.bridges
+    return next((bridge.rows for bridge in built if row in bridge.rows), ())
+
+
+def edited(layer: Layer, edit: dict[str, Any], planar: bool) -> Layer:
     if edit["kind"] == "add":
-        values = {name: edit[name] for name in ROLES[layer.role].numbers if name in edit}
+        values = {name: edit[name] for name in ALL_ROLES[layer.role].numbers if name in edit}
         for name, value in values.items():
             check_number(value, f"The {name}", above_zero=name == "width")
-        return layer.with_row(_drawn(edit["shape"], scenario.planar), **values)
+        return layer.with_row(_drawn(edit["shape"], planar), **values)
     row = edit["row"]
     if not 0 <= row < len(layer):
         raise InputError("That shape is no longer there. Try again on the map as it is now.")
     if edit["kind"] == "delete":
         return layer.without([row])
-    shape, old = _drawn(edit["shape"], scenario.planar), layer.geometry[row]
+    shape, old = _drawn(edit["shape"], planar), layer.geometry[row]
     if shape.geom_type == "Point" and old.geom_type != "Point":  # a region is dragged by its centre
         shape = shapely.affinity.translate(old, shape.x - old.centroid.x, shape.y - old.centroid.y)
     return layer.with_shape(row, shape)

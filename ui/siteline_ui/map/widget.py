@@ -15,6 +15,7 @@ import streamlit.components.v1 as components
 from folium.template import Template
 from streamlit_folium import st_folium
 
+from siteline.examples import examples
 from siteline.model.palette import SERIES
 from siteline_ui.workspace import Workspace
 
@@ -26,7 +27,7 @@ TILES = {
     },
 }
 _ASSETS = Path(__file__).parents[1] / "assets"
-_SCRIPTS = ("core.js", "vendor/leaflet.js", "shapes.js", "canvas.js", "player.js", "tools.js", "map.js")
+_SCRIPTS = ("core.js", "vendor/leaflet.js", "shapes.js", "canvas.js", "overlay.js", "player.js", "tools.js", "map.js")
 _STYLES = ("vendor/leaflet.css", "vendor/leaflet-geoman.css", "map.css")
 
 
@@ -76,7 +77,7 @@ def show_map(
         "view": vars(space.view),
         "acknowledged": space.acknowledged,
         "height": height,
-        "credit": "Synthetic example" if space.example else "",
+        "credit": examples()[space.example].credit if space.example else "",
     }
     group = folium.FeatureGroup()
     group.add_child(_Call(shared | content))

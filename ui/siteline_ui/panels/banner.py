@@ -16,14 +16,23 @@ from siteline_ui.workspace import Workspace
 
 def banner(space: Workspace, task: str, sentence: str, detail: str = "", *, stale: bool = False) -> None:
     with st.container(key="banner", vertical_alignment="center"):
-        if task in space.jobs:
-            _progress(space, task)
+        if running := next((name for name in (task, "download") if name in space.jobs), None):
+            _progress(space, running)
         elif space.error:
             st.error(message(space.error), icon=":material/error:")
         elif stale:
             say(sentence, "An input has changed since this was worked out. Run it again.", "Out of date")
         else:
-            say(sentence, detail)
+            say(sentence, space.lesson or detail)
+
+
+def undo_button(space: Workspace) -> None:
+    button(space, "Undo", space.undo, icon=":material/undo:", disabled=not space.can_undo)
+
+
+def top_row() -> Any:
+    """Holds the banner and the buttons beside it."""
+    return st.container(horizontal=True, vertical_alignment="center", gap="xsmall")
 
 
 def say(sentence: str, detail: str = "", tag: str = "") -> None:

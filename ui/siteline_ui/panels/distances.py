@@ -3,10 +3,13 @@
 import pandas as pd
 import streamlit as st
 
-from siteline.analysis.comparing import COMPARED, compare_distances, cost_of_ignoring
+from siteline.analysis.comparing import COMPARED, compare_distances, cost_of_ignoring, street_ratios
 from siteline.analysis.wording import cost_unit
 from siteline.distances import DISTANCES
+from siteline.model.control import Control
 from siteline.model.plan import Plan
+from siteline.model.request import Request
+from siteline.scenario import Scenario
 from siteline_ui import charts
 from siteline_ui.map.content import plan_content, scenario_content
 from siteline_ui.map.widget import show_map
@@ -16,18 +19,22 @@ from siteline_ui.visitor import go_button
 from siteline_ui.workspace import Workspace
 
 
+def _compare(scenario: Scenario, request: Request, control: Control) -> tuple[list[Plan], dict[str, float]]:
+    plans = compare_distances(scenario, request, control)
+    return plans, street_ratios(scenario, plans)
+
+
 def distances_view(space: Workspace) -> None:
     with st.sidebar:
         main_settings(space, without=["distance"])
-        go_button(space, "Compare the four distances", "distances", compare_distances)
+        go_button(space, "Compare the four distances", "distances", _compare)
         more_settings(space)
 
     compared = space.results.get("distances")
-    plans: list[Plan] = compared.value if compared else []
+    plans, ratios = compared.value if compared else ([], {})
     if compared:
-        detail = (
-            "All four start from the same centres. True cost measures each plan's trips by the shortest way around."
-        )
+        ruler = "along the streets" if ratios else "by the shortest way around"
+        detail = f"All start from the same centres. True cost measures each plan's trips {ruler}."
         banner(space, "distances", cost_of_ignoring(plans), detail, stale=space.is_stale(compared))
     else:
         banner(
@@ -50,6 +57,14 @@ def distances_view(space: Workspace) -> None:
             st.markdown(
                 "\n\n".join(f"**{DISTANCES[name].title}**  \n{DISTANCES[name].explanation}" for name in COMPARED)
             )
+    if ratios:
+        street_map, chart = st.columns(2)
+        with street_map:
+            plan = {"plan": plan_content(compared.scenario, plans[-1]), "frames": content["frames"]} if compared else {}
+            show_map(space, "street map", base | plan | {"title": DISTANCES["streets"].title}, height=320)
+        with chart:
+            figure = charts.bars([DISTANCES[name].short for name in ratios], {"Ratio": list(ratios.values())})
+            charts.show(figure, "How near each distance comes to the streets", y="Street trip / its trip", height=320)
     if plans:
         _table(plans)
     warnings([warning for plan in plans for warning in plan.warnings])

@@ -13,8 +13,17 @@ from siteline.model.palette import colour
 from siteline.model.plan import Plan
 from siteline.problem import prepare
 from siteline.scenario import Scenario, layer_of
+from siteline_ui.keeping import free_name, keep
+from siteline_ui.panels.banner import undo_button
+from siteline_ui.workspace import Result, Workspace
 
-_DOWNLOADS = {".geojson": "Sites, demand and routes (GeoJSON)", ".csv": "Who goes where (CSV)"}
+_DOWNLOADS = {
+    ".html": "Report for a meeting (HTML)",
+    ".xlsx": "Tables (Excel)",
+    ".gpkg": "Layers with catchments (GeoPackage)",
+    ".geojson": "Sites, demand and routes (GeoJSON)",
+    ".csv": "Who goes where (CSV)",
+}
 
 
 def scenario_figures(scenario: Scenario) -> dict[str, tuple[str, str]]:
@@ -79,7 +88,26 @@ def facilities(scenario: Scenario, plan: Plan) -> None:
     st.dataframe(styled, hide_index=True, placeholder="")
 
 
-def downloads(scenario: Scenario, plan: Plan) -> None:
+def actions(space: Workspace, solved: Result | None) -> None:
+    """The buttons beside the banner."""
+    undo_button(space)
+    with st.popover("Keep", icon=":material/bookmark:"):
+        keep_form(space)
+    with st.popover("Download", icon=":material/download:", disabled=solved is None):
+        if solved:
+            _downloads(solved.scenario, solved.value)
+
+
+def keep_form(space: Workspace) -> None:
+    def submitted() -> None:
+        space.attempt(lambda: keep(space, st.session_state["Scenario name"]))
+
+    with st.form("keep", border=False, clear_on_submit=True):
+        st.text_input("Scenario name", key="Scenario name", placeholder=free_name(space), max_chars=60)
+        st.form_submit_button("Keep this scenario", on_click=submitted, width="stretch")
+
+
+def _downloads(scenario: Scenario, plan: Plan) -> None:
     """Each file is made only when it is asked for."""
     for ending, title in _DOWNLOADS.items():
         make = partial(lambda ending: FORMATS[ending](prepare(scenario, plan.distance), plan), ending)

@@ -7,10 +7,12 @@ from typing import Any
 import shapely
 import streamlit as st
 
+from siteline.analysis.whatif import with_demand_changed
 from siteline.distances import DISTANCES
 from siteline.model.limits import LIMITS
 from siteline.model.request import DEFAULT_SOLVER, OBJECTIVES
-from siteline.scenario import layer_of, settings_of
+from siteline.model.settings import REGION_POINTS
+from siteline.scenario import layer_of, settings_of, true_distance
 from siteline.solvers import SOLVERS
 from siteline.solvers.base import Option
 from siteline_ui.map.widget import TILES
@@ -19,7 +21,7 @@ from siteline_ui.workspace import Workspace
 
 
 def main_settings(space: Workspace, *, without: Collection[str] = ()) -> None:
-    request = space.request
+    request, ruler = space.request, true_distance(space.scenario)
     bound(
         space,
         st.selectbox,
@@ -53,7 +55,7 @@ def main_settings(space: Workspace, *, without: Collection[str] = ()) -> None:
             st.selectbox,
             "Distance",
             "distance",
-            options=list(DISTANCES),
+            options=[name for name in DISTANCES if name != "streets" or name in (request.distance, ruler)],
             format_func=lambda name: DISTANCES[name].title,
             help=DISTANCES[request.distance].explanation,
         )
@@ -71,7 +73,7 @@ def main_settings(space: Workspace, *, without: Collection[str] = ()) -> None:
 
 
 def more_settings(space: Workspace) -> None:
-    with st.expander("Costs and capacity"):
+    with st.expander("Costs, capacity and demand"):
         sizes = space.request.capacity
         bound(
             space,
@@ -86,6 +88,7 @@ def more_settings(space: Workspace) -> None:
             space, "Fixed cost of a facility", "fixed_cost", 0.0, 1000.0, "With no k, it decides how many are built."
         )
         (_price if space.request.objective in ("cover", "fewest") else _radius)(space)
+        _demand_change(space)
     with st.expander("More settings"):
         bound(
             space,
@@ -98,21 +101,36 @@ def more_settings(space: Workspace) -> None:
         )
         _setting(space, st.number_input, "Seed", "seed", min_value=0, help="The same seed gives the same plan.")
         _optional(space, "Time limit (s)", "time_limit", 0.1, 1.0, "Then the best plan so far is given.")
-        bound(
-            space,
-            st.number_input,
-            "Thin banks to (m)",
-            settings_of(space.scenario).simplify,
-            lambda metres: space.change(space.scenario.replace(simplify=metres)),
-            min_value=0.0,
-            value=None,
-            step=1.0,
-            format="%g",
-            placeholder="Up to 5",
-            help="Fewer points along detailed banks make solving quicker. 0 keeps them all.",
-        )
+        _scenario_settings(space)
         for name, option in SOLVERS[space.request.solver].options.items():
             _option(space, name, option)
+
+
+def _demand_change(space: Workspace) -> None:
+    def change(percent: float | None) -> None:
+        if percent:
+            space.change(with_demand_changed(space.scenario, percent))
+
+    hint = "Every weight changes by this share, each time that you enter one."
+    bound(space, st.number_input, "Change demand by (%)", None, change, value=None, placeholder="10, or -5", help=hint)
+
+
+def _scenario_settings(space: Workspace) -> None:
+    def setting(widget: Callable[..., Any], label: str, field: str, **options: Any) -> None:
+        value = getattr(settings_of(space.scenario), field, None)
+        bound(space, widget, label, value, lambda new: space.change(space.scenario.replace(**{field: new})), **options)
+
+    number = partial(st.number_input, min_value=0.0, value=None, format="%g")
+    hint = "Fewer points along detailed banks make solving quicker. 0 keeps them all."
+    setting(number, "Thin banks to (m)", "simplify", step=1.0, placeholder="Up to 5", help=hint)
+    if layer_of(space.scenario, "demand").has_areas:
+        setting(st.selectbox, "A region's point", "regions", options=list(REGION_POINTS), format_func=REGION_POINTS.get)
+        hint = "Each heavier region becomes several parts of equal area. Undo joins them again."
+        setting(number, "Split regions above (people)", "spread", step=1000.0, placeholder="None", help=hint)
+    if space.request.distance.startswith("mesh"):
+        setting(number, f"Cell size ({length_unit(space)})", "cell_size", step=0.1, placeholder="To suit the area")
+    if space.request.distance == "lp":
+        setting(st.number_input, "Power p", "power", min_value=1.0, max_value=100.0, step=0.1, format="%g")
 
 
 def length_unit(space: Workspace) -> str:

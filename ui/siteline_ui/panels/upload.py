@@ -10,10 +10,12 @@ from siteline.files.gis import SHAPEFILE_PARTS
 from siteline.files.read import NO_COLUMN, interpret
 from siteline.files.source import Choices, Sheet, Upload
 from siteline.files.text import CODE_PAGES
+from siteline.geometry.misplaced import far_apart
 from siteline.model.errors import InputError, amount, counted
 from siteline.model.layer import ROLES, Layer
 from siteline.scenario import layer_of
-from siteline_ui.importing import take_layer
+from siteline_ui.importing import take_layers
+from siteline_ui.panels.osm import osm_tab
 from siteline_ui.text import message, plain
 from siteline_ui.workspace import Workspace
 
@@ -25,8 +27,9 @@ _HINTS = {
     "candidates": "The only places where a new facility may go.",
     "no_build": "Polygons where no new facility may go. Trips can still cross them.",
     "starts": "Where the centres start from.",
+    "streets": "Lines, joined where they share a vertex. They become the ruler for true cost.",
 }
-_FORMATS = "CSV, GeoJSON, GeoPackage, or a shapefile (zipped, or its parts together)."
+_FORMATS = "CSV, Excel, GeoJSON, GeoPackage, KML, GeoParquet, or a shapefile (zipped, or its parts together)."
 
 
 @dataclass
@@ -48,7 +51,10 @@ def upload_dialog(space: Workspace) -> None:
 
 @st.dialog("Upload your data", width="large", on_dismiss="rerun")
 def _dialog(space: Workspace) -> None:
-    for (role, kind), tab in zip(ROLES.items(), st.tabs([kind.title for kind in ROLES.values()]), strict=True):
+    *tabs, last = st.tabs([*(kind.title for kind in ROLES.values()), "OpenStreetMap"])
+    with last:
+        osm_tab(space)
+    for (role, kind), tab in zip(ROLES.items(), tabs, strict=True):
         with tab:
             attempt: _Attempt = st.session_state.uploads[role]
             st.caption(f"{_HINTS[role]} {_FORMATS}")
@@ -89,7 +95,7 @@ def _read(space: Workspace, role: str, attempt: _Attempt) -> None:
     try:
         attempt.sheet = open_source(attempt.files, ROLES[role], attempt.choices)
         layer = interpret(attempt.sheet, role, attempt.choices)
-        take_layer(space, layer)
+        take_layers(space, layer)
         attempt.layer = layer
     except InputError as error:
         attempt.error = str(error)
@@ -100,7 +106,9 @@ def _preview(space: Workspace, role: str, attempt: _Attempt) -> None:
     if layer is not None and layer is layer_of(space.scenario, role):
         total = f", total weight {amount(layer.numbers('weight').sum())}" if role == "demand" else ""
         st.success(plain(f"{layer.source} is on the map: {counted(len(layer), 'row')}{total}."))
-        for note in layer.notes:
+        others = [layer_of(space.scenario, name) for name in ROLES] if role == "demand" else [layer]
+        demand, planar = layer_of(space.scenario, "demand"), space.scenario.planar
+        for note in [*layer.notes, *(note for other in others for note in far_apart(demand, other, planar))]:
             st.warning(message(note))
     elif attempt.error:
         st.error(message(attempt.error + "\nYour scenario is unchanged."))

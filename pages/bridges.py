@@ -1,0 +1,72 @@
+"""The Bridges page: what each bridge is worth, and where a new one would save the most."""
+
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from siteline.analysis.closures import dearest_closure, rank_bridges
+from siteline.analysis.crossings import suggest_bridges
+from siteline_ui.map.content import scenario_content, still_content
+from siteline_ui.map.edits import apply_edits
+from siteline_ui.map.widget import show_map
+from siteline_ui.panels import bridges
+from siteline_ui.panels.banner import banner, top_row, undo_button, warnings
+from siteline_ui.panels.settings import main_settings, more_settings
+from siteline_ui.panels.source import source_panel
+from siteline_ui.shell import enter_page
+from siteline_ui.visitor import button, remembered, workspace
+
+enter_page()
+space = workspace()
+with st.sidebar:
+    source_panel(space)
+    main_settings(space, without=["solver"])
+    again = remembered(space, st.toggle, "Solve again after each closure", False, help="If not, the sites stay put.")
+    rank = partial(bridges.examine, space, "bridges", partial(rank_bridges, again=again))
+    button(space, "Rank the bridges", rank, type="primary", width="stretch", icon=":material/play_arrow:")
+    unit = "units" if space.scenario.planar else "m"
+    longest = remembered(
+        space, st.number_input, f"Longest new bridge ({unit})", 400.0, min_value=0.0, step=50.0, format="%g"
+    )
+    suggest = partial(bridges.examine, space, "crossings", partial(suggest_bridges, longest=longest))
+    button(space, "Suggest a new bridge", suggest, width="stretch", icon=":material/add_road:")
+    more_settings(space)
+
+ranked, suggested = (
+    done.value if (done := space.results.get(task)) and not space.is_stale(done) else None
+    for task in ("bridges", "crossings")
+)
+with top_row():
+    task = "crossings" if "crossings" in space.jobs else "bridges"
+    if ranked:
+        dearest, effect = dearest_closure(ranked.found, ranked.plan), bridges.effect_of_closing(space.scenario, ranked)
+        banner(
+            space, task, effect or dearest, f"Of those still open: {dearest}" if effect else "The dearest are numbered."
+        )
+    else:
+        banner(space, task, "What is each bridge worth?", "Press Rank the bridges, or click one to close it.")
+    undo_button(space)
+
+
+def edited(message: dict[str, Any]) -> None:
+    before = space.scenario
+    apply_edits(space, message)
+    if space.scenario is not before:
+        rank()
+
+
+solved = space.results.get("plan")
+content = scenario_content(space.scenario) | {
+    "plan": solved and still_content(solved.scenario, solved.value),
+    "stale": solved is not None and space.is_stale(solved),
+    "overlay": bridges.marks(space.scenario, ranked.found if ranked else [], suggested.found if suggested else []),
+    "tools": ["close", "bridges"],
+    "compact": True,
+}
+show_map(space, "bridge map", content, height=430, on_edits=edited)
+if suggested:
+    bridges.suggestions(space, suggested, rank)
+if ranked:
+    bridges.ranking(space, ranked, rank)
+    warnings(ranked.plan.warnings)

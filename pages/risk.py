@@ -1,0 +1,93 @@
+"""The Risk page: weigh a study area's cells, and find sites for them."""
+
+from functools import partial
+
+import streamlit as st
+
+from siteline.analysis.risk import risk_example
+from siteline.analysis.running import run_solver
+from siteline.analysis.wording import headline
+from siteline.model.errors import InputError
+from siteline.model.layer import Layer
+from siteline.model.limits import LIMITS
+from siteline.model.request import Request
+from siteline.scenario import Scenario, layer_of, settings_of
+from siteline.solvers import SOLVERS
+from siteline_ui.map.content import layer_content, plan_content, scenario_content
+from siteline_ui.map.edits import apply_edits
+from siteline_ui.map.widget import show_map
+from siteline_ui.panels import result, risk
+from siteline_ui.panels.banner import banner, top_row, warnings
+from siteline_ui.shell import enter_page
+from siteline_ui.visitor import button, remembered, workspace
+from siteline_ui.workspace import View
+
+enter_page()
+space = workspace()
+inputs, fault = risk.inputs_of(space), ""
+try:
+    mesh = risk.mesh_scenario(space)
+except InputError as error:
+    mesh, fault = Scenario(crs="planar" if inputs.planar else None), str(error)
+
+with st.sidebar:
+    risk.mesh_settings(space)
+    left, right = st.columns(2, gap="xsmall")
+    with left:
+        k = remembered(space, st.number_input, "Facilities (k)", 6, min_value=1, max_value=LIMITS["facilities"].most)
+    with right:
+        risk.cell_size_setting(space)
+    titles = {name: solver.title for name, solver in SOLVERS.items()}
+    solver = remembered(
+        space, st.selectbox, "Solver", "cbo", options=list(titles), format_func=titles.get, key="risk solver"
+    )
+    request = Request(k=k, solver=solver, distance="mesh")
+
+    def solve() -> None:
+        """The mesh becomes the visitor's scenario."""
+        space.start_afresh(mesh, request, View())
+        space.start("plan", run_solver)
+
+    button(
+        space, "Find sites", solve, type="primary", width="stretch", icon=":material/play_arrow:", disabled=bool(fault)
+    )
+
+last = space.results.get("plan")
+solved = last if last and last.scenario is mesh else None
+cells = layer_of(mesh, "demand")
+with top_row():
+    if solved:
+        detail = result.plan_detail(solved.value) + " This is now your scenario on every page."
+        banner(
+            space,
+            "plan",
+            headline(solved.value).replace("9 in 10 people are", "90% of the weight is"),
+            detail,
+            stale=solved.request != request,
+        )
+    else:
+        size = f"{len(cells):,} cells of {settings_of(mesh).cell_size or 0:g} {'units' if mesh.planar else 'km'}."
+        banner(space, "plan", "Where is the risk? Mix the layers, then press Find sites.", "" if fault else size)
+    result.actions(space, solved)
+warnings([fault] if fault else [])
+
+content = scenario_content(mesh)
+content["layers"] |= {
+    role: layer_content(getattr(inputs, role) or Layer.of_shapes(role)) for role in ("area", "hazards")
+}
+example = any(
+    getattr(inputs, name) is getattr(risk_example(), name) for name in ("area", "population", "hazards", "elevation")
+)
+content |= {
+    "plan": solved and plan_content(mesh, solved.value),
+    "heat": True,
+    "view": vars(risk.view_of(space)),
+    "tools": ["pan", "area", "hazards", "move", "delete"],
+    "editable": ["area", "hazards"],
+    "credit": "Boundary, faults and heights are schematic. Places: GeoNames, CC BY 4.0" if example else "",
+    "hint": "Darker cells weigh more. Draw a study area or a fault with the tools on the left.",
+}
+show_map(
+    space, "risk map", content, height=590, on_edits=partial(apply_edits, space, apply=partial(risk.edit_layers, space))
+)
+warnings(solved.value.warnings if solved else cells.notes)

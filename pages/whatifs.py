@@ -1,0 +1,9 @@
+"""The What-ifs page: kept scenarios side by side, and how many facilities are needed."""
+
+from siteline_ui.panels.counts import counts_view
+from siteline_ui.panels.scenarios import scenarios_view
+from siteline_ui.panels.source import page_of_views
+from siteline_ui.shell import enter_page
+
+enter_page()
+page_of_views("Question", {"Scenarios": scenarios_view, "How many?": counts_view})

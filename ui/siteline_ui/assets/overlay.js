@@ -1,0 +1,82 @@
+// What a page lays over the map: streets, catchments, lines, labels, and colours of its own for the demand.
+Siteline.overlay = {
+  HEAT: ["#fdf3c4", "#fbdd8b", "#f7bb5c", "#ee9140", "#db6534", "#b93c35", "#8a1f3c", "#55123a"],
+
+  show() {
+    const { areas, overlay, heat } = Siteline.content;
+    this.shadeOf = overlay?.shadeOf && Siteline.unpack(overlay.shadeOf, Int8Array);
+    this.key ||= Siteline.control("bottomleft", "sl-title sl-legend");
+    const entries = heat && !Siteline.plan ? [[this.HEAT[0], "Low weight"], [this.HEAT.at(-1), "High weight"]] : overlay?.key || [];
+    this.key.hidden = !entries.length;
+    this.key.replaceChildren();
+    for (const [colour, text] of entries) {
+      const row = Siteline.element("div", "sl-entry", this.key);
+      Siteline.element("span", "sl-symbol sl-symbol-demand", row).style.background = colour;
+      Siteline.element("span", "", row, text);
+    }
+    if (areas?.id === this.areasId) return;
+    this.areasId = areas?.id;
+    const { groups, renderers } = Siteline.shapes;
+    groups.areas.clearLayers();
+    (areas?.shapes || []).forEach((geometry, site) => geometry.coordinates.length && L.GeoJSON.geometryToLayer(geometry, {
+      renderer: renderers.areas, interactive: false, color: Siteline.colour(site), weight: 1, opacity: 0.5, fillOpacity: 0.17,
+      coordsToLatLng: ([x, y]) => Siteline.latLng(x, y),
+    }).addTo(groups.areas));
+  },
+
+  // The colour of a demand row where no plan gives it one.
+  shade(row) {
+    if (this.shadeOf) return Siteline.content.overlay.shades[this.shadeOf[row]];
+    const { weights, heaviest } = Siteline.layers.demand;
+    return Siteline.content.heat ? this.HEAT[Math.round(Math.sqrt(weights[row] / heaviest) * (this.HEAT.length - 1))] : null;
+  },
+
+  trace(pen, view, pixels, first = 0, end = pixels.length / 2) {
+    for (let i = first; i < end; i++) pen[i > first ? "lineTo" : "moveTo"](view.x(pixels[2 * i]), view.y(pixels[2 * i + 1]));
+  },
+
+  streets(pen, view) {
+    const { ends, streetPixels } = Siteline.layers.streets;
+    if (!ends?.length) return;
+    pen.strokeStyle = Siteline.css("street");
+    pen.lineWidth = 0.7;
+    pen.beginPath();
+    ends.forEach((end, line) => this.trace(pen, view, streetPixels, line ? ends[line - 1] : 0, end));
+    pen.stroke();
+  },
+
+  lines(pen, view) {
+    const { lines = [], rings = [] } = Siteline.content.overlay || {};
+    for (const { xy, colour, width, dash } of lines) {
+      Object.assign(pen, { strokeStyle: colour, lineWidth: width });
+      pen.setLineDash(dash);
+      pen.beginPath();
+      this.trace(pen, view, Siteline.project(xy));
+      pen.stroke();
+    }
+    pen.setLineDash([]);
+    const pixels = Siteline.project(rings);
+    for (let i = 0; i < pixels.length; i += 2) pen.stroke(new Path2D(`M${view.x(pixels[i]) - 4} ${view.y(pixels[i + 1])}a4 4 0 1 0 0-.01`));
+  },
+
+  labels(pen, view) {
+    Object.assign(pen, { font: "600 13px sans-serif", textAlign: "center", textBaseline: "middle", lineWidth: 1 });
+    const closed = Siteline.shapes.groups.bridges.getLayers().filter((shape) => Siteline.layers.bridges.closed?.includes(shape.sl.row));
+    const labels = closed.map((shape) => ({ xy: Siteline.shapes.middle(shape), text: "Closed", alert: true }));
+    for (const { xy, text, alert, below } of [...(Siteline.content.overlay?.labels || []), ...labels]) {
+      const pixels = Siteline.project(xy);
+      const side = below ? 1 : -1;
+      const [x, y, width] = [view.x(pixels[0]), view.y(pixels[1]) + 22 * side, pen.measureText(text).width + 10];
+      const colour = Siteline.css(alert ? "alert" : "ink");
+      Object.assign(pen, { fillStyle: Siteline.css("panel"), strokeStyle: colour });
+      pen.beginPath();
+      pen.roundRect(x - width / 2, y - 9, width, 18, 4);
+      pen.moveTo(x, y - 9 * side);
+      pen.lineTo(x, y - 17 * side);
+      pen.fill();
+      pen.stroke();
+      pen.fillStyle = colour;
+      pen.fillText(text, x, y + 1);
+    }
+  },
+};

@@ -1,0 +1,69 @@
+"""Keeping scenarios under a name, and saving or opening all of a visitor's work."""
+
+from dataclasses import replace
+from functools import partial
+
+from siteline.analysis.running import hold_sites
+from siteline.files.source import Upload
+from siteline.model.errors import InputError
+from siteline.model.plan import Facility
+from siteline.project import Case, Project, read_project
+from siteline.scenario import layer_of
+from siteline_ui.workspace import Result, View, Workspace
+
+CURRENT = "Current"
+_MOST_KEPT = 30
+
+
+def current_case(space: Workspace) -> Case:
+    return Case(CURRENT, space.scenario, space.request, space.fresh_plan)
+
+
+def free_name(space: Workspace) -> str:
+    taken = {case.name for case in space.kept}
+    return next(name for number in range(1, _MOST_KEPT + 2) if (name := f"Scenario {number}") not in taken)
+
+
+def keep(space: Workspace, name: str) -> None:
+    name = name.strip() or free_name(space)
+    if not len(layer_of(space.scenario, "demand")):
+        raise InputError("There is nothing to keep yet. Add demand first.")
+    if name in {CURRENT, *(case.name for case in space.kept)}:
+        raise InputError(f"The name '{name}' is taken. Choose another, or remove that scenario under What-ifs.")
+    if len(space.kept) >= _MOST_KEPT:
+        raise InputError(f"{_MOST_KEPT} scenarios are kept already. Save them to a file, and remove some.")
+    space.kept = [*space.kept, replace(current_case(space), name=name)]
+    space.notice = f"Kept as {name}. Change anything, then compare under What-ifs."
+
+
+def work_on_copy(space: Workspace, case: Case, kept: list[Case] | None = None) -> None:
+    space.start_afresh(case.scenario, case.request, View(), kept=kept)
+    if case.plan:
+        space.results["plan"] = Result(case.scenario, case.request, case.plan)
+
+
+def remove(space: Workspace, case: Case) -> None:
+    """Undo brings it back."""
+    results, kept = dict(space.results), [other for other in space.kept if other is not case]
+    space.start_afresh(space.scenario, space.request, space.view, space.example, kept)
+    space.results = results
+
+
+def project_of(space: Workspace) -> Project:
+    solved = space.results.get("plan")
+    last = Case("", solved.scenario, solved.request, solved.value) if solved else None
+    return Project(replace(current_case(space), plan=None), last, tuple(space.kept))
+
+
+def open_saved(space: Workspace, file: Upload) -> None:
+    project = read_project(file)
+    work_on_copy(space, project.current, list(project.kept))
+    if project.solved and project.solved.plan:
+        space.results["plan"] = Result(project.solved.scenario, project.solved.request, project.solved.plan)
+
+
+def score_sites(space: Workspace, sites: tuple[Facility, ...]) -> None:
+    """Make these sites the plan of the scenario as it is now."""
+    if space.request.k is not None:
+        space.ask(k=sum(not site.existing for site in sites))
+    space.start("plan", partial(hold_sites, sites=sites))

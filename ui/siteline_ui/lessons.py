@@ -1,0 +1,84 @@
+"""One lesson for each paper, and links that open an example with given settings."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from siteline.distances import distance_named
+from siteline.examples import examples, load_example
+from siteline.model.errors import InputError
+from siteline.model.request import Request
+from siteline.solvers import solver_named
+from siteline_ui.workspace import View, Workspace
+
+
+@dataclass(frozen=True)
+class Lesson:
+    title: str
+    paper: str
+    idea: str
+    look_for: str
+    page: str
+    link: Mapping[str, str]
+
+
+LESSONS: Mapping[str, Lesson] = {
+    "obstacles": Lesson(
+        "Rivers in the way", "Javadi and Shahrabi, 2014",
+        "K-means needs only a distance, so give it one that goes round the water.",
+        "Compare the grey bars with the blue: each distance sees its own cost, but only true cost can rank the plans.",
+        "compare", {"example": "isfahan-117", "solver": "kmeans"},
+    ),
+    "capacity": Lesson(
+        "Facilities fill up", "Liao and Guo, 2008",
+        "When the nearest facility is full someone must go farther. Whoever would lose most chooses first.",
+        "Watch the borders bend round the small facilities. Then open the example with 20% too little.",
+        "plan", {"example": "uniform-1500", "solver": "capacitated-kmeans"},
+    ),
+    "annealing": Lesson(
+        "Worse before better", "Mohammadkhanloo and Bashiri, 2013",
+        "Annealing accepts some bad moves while it is hot, to escape a plan that only looks best from nearby.",
+        "Follow the cost curve as it cools. Then try other seeds, and race it against auto under Compare.",
+        "plan", {"example": "synthetic-110", "solver": "annealing"},
+    ),
+    "regions": Lesson(
+        "A district is not a point", "Ouyang et al.",
+        "A concave district's centroid can lie in its neighbour, so a point inside it must stand for it.",
+        "After solving, dashed lines join stray centroids to the points used. Change the point under More settings.",
+        "plan", {"example": "districts"},
+    ),
+    "risk": Lesson(
+        "Where the risk is", "Kaveh et al., 2017",
+        "Cover a province with cells, weigh each by its risk, and let colliding bodies search for sites.",
+        "Solve each of the five presets, and see the sites leave the coast for the faults and the mountains.",
+        "risk", {"example": "mazandaran"},
+    ),
+}  # fmt: skip
+_SETTINGS: Mapping[str, Callable[[str], Any]] = {
+    "k": int, "seed": int, "solver": str, "distance": str, "objective": str, "capacity": str, "radius": float,
+    "fixed_cost": float, "price_per_km": float, "time_limit": float,
+}  # fmt: skip
+
+
+def follow_link(space: Workspace, link: Mapping[str, str]) -> None:
+    """`?lesson=capacity`, or `?example=isfahan-22&k=3&solver=kmeans`."""
+    lesson = LESSONS.get(link.get("lesson", ""))
+    if "lesson" in link and not lesson:
+        raise InputError(f"The link names no lesson. Choose one of: {', '.join(LESSONS)}.")
+    link = {**(lesson.link if lesson else {}), **link}
+    scenario, settings = load_example(link["example"]), dict(examples()[link["example"]].settings)
+    if link.get("objective") == "fewest":
+        settings.pop("k", None)
+    for name in _SETTINGS.keys() & link.keys():
+        try:
+            settings[name] = _SETTINGS[name](link[name])
+        except ValueError:
+            raise InputError(f"The link's {name} must be a number, not '{link[name]}'.") from None
+    request = Request(**settings)
+    solver_named(request.solver)
+    distance_named(request.distance)
+    space.start_afresh(scenario, request, View(), link["example"])
+    if lesson:
+        space.lesson = f"Lesson: {lesson.look_for}"
+        space.choices.pop("Compare", None)
+        space.risk = None if lesson.page == "risk" else space.risk

@@ -1,0 +1,62 @@
+"""What pages lay over a map: catchments, lines, labels, coloured points, and the key to them."""
+
+import secrets
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+import shapely
+
+from siteline.analysis.catchments import catchments
+from siteline.geometry.regions import centroids_outside
+from siteline.model.arrays import Floats, Shape
+from siteline.model.palette import MUTED, colour
+from siteline.model.plan import Plan
+from siteline.problem import prepare
+from siteline.scenario import Scenario, layer_of
+from siteline_ui.map.content import geojson, packed, shown_rows
+
+
+def line(shape: Shape, shade: str, width: float = 3, dash: tuple[float, ...] = ()) -> list[dict[str, Any]]:
+    parts = shapely.get_parts(shape)
+    return [
+        {"xy": shapely.get_coordinates(p).ravel().tolist(), "colour": shade, "width": width, "dash": dash}
+        for p in parts
+    ]
+
+
+def label(shape: Shape, text: str) -> dict[str, Any]:
+    return {"xy": shapely.get_coordinates(shape.centroid)[0].tolist(), "text": text}
+
+
+@lru_cache(maxsize=12)
+def catchment_areas(scenario: Scenario, plan: Plan) -> dict[str, Any]:
+    return {"id": secrets.token_hex(6), "shapes": geojson(catchments(prepare(scenario, plan.distance), plan))[0]}
+
+
+@lru_cache(maxsize=12)
+def stray_centroids(scenario: Scenario, plan: Plan) -> dict[str, Any]:
+    """From each centroid that lies outside its region to the point that stood for the region."""
+    demand = layer_of(scenario, "demand")
+    rows = np.flatnonzero(centroids_outside(demand.geometry))[:500]
+    if not len(rows):
+        return {}
+    problem = prepare(scenario, plan.distance)
+    ends = [
+        shapely.get_coordinates(shapely.centroid(demand.geometry[rows])),
+        problem.study.projection.to_user(problem.points[rows]),
+    ]
+    return {
+        "lines": line(shapely.multilinestrings(np.stack(ends, axis=1)), "#b3261e", 1.5, (3, 3)),
+        "rings": ends[0].ravel().tolist(),
+        "key": [("#b3261e", "Centroid outside its region")],
+    }
+
+
+def gains_and_losses(changes: Floats) -> dict[str, Any]:
+    kinds = {"Shorter trip": colour(0), "No change": MUTED, "Longer trip, or unserved": colour(1)}
+    return {
+        "shades": list(kinds.values()),
+        "shadeOf": packed(np.sign(changes[shown_rows(len(changes))]) + 1, "i1"),
+        "key": [(shade, text) for text, shade in kinds.items()],
+    }

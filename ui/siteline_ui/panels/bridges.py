@@ -1,0 +1,130 @@
+"""The work and the tables of the Bridges page."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import pandas as pd
+import shapely
+import streamlit as st
+
+from siteline.analysis.closures import Closure
+from siteline.analysis.crossings import Crossing
+from siteline.analysis.running import hold_sites, run_solver
+from siteline.analysis.whatif import with_bridge, with_bridge_toggled
+from siteline.analysis.wording import cost_unit, trip
+from siteline.model.control import Control
+from siteline.model.errors import amount, listing
+from siteline.model.palette import colour
+from siteline.model.plan import Plan
+from siteline.model.request import Request
+from siteline.scenario import Scenario, layer_of
+from siteline_ui.map import overlays
+from siteline_ui.panels.banner import number_table
+from siteline_ui.text import plain
+from siteline_ui.visitor import button
+from siteline_ui.workspace import Result, Workspace
+
+
+@dataclass(frozen=True)
+class Findings:
+    plan: Plan
+    all_open: Plan  # the same sites with no bridge closed
+    found: list[Any]
+
+
+def examine(space: Workspace, task: str, analyse: Callable[..., list[Any]]) -> None:
+    """Analyse the last plan's sites, if they answer what is asked now, and else a new plan. It becomes the plan."""
+    last = space.results.get("plan")
+
+    def work(scenario: Scenario, request: Request, control: Control) -> Findings:
+        if last is None or last.request != request:
+            plan = run_solver(scenario, request, control)
+        elif last.scenario is scenario:
+            plan = last.value
+        else:
+            plan = hold_sites(scenario, request, control, sites=last.value.facilities)
+        bridges, all_open = layer_of(scenario, "bridges"), plan
+        if bridges.closed:
+            all_open = hold_sites(scenario.replace(bridges=bridges.all_open), request, control, sites=plan.facilities)
+        return Findings(plan, all_open, analyse(scenario, request, control, plan=plan))
+
+    space.start(
+        task, work, lambda done: space.results.update(plan=Result(done.scenario, done.request, done.value.plan))
+    )
+
+
+def effect_of_closing(scenario: Scenario, findings: Findings) -> str:
+    bridges, before, after = layer_of(scenario, "bridges"), findings.all_open, findings.plan
+    if not bridges.closed:
+        return ""
+    lost = after.unserved_weight - before.unserved_weight
+    return (
+        f"With {listing(dict.fromkeys(bridges.labels(sorted(bridges.closed))), 3)} closed, the average trip goes from "
+        f"{trip(before.mean_distance, before)} to {trip(after.mean_distance, after)}"
+        + (f", and {amount(lost)} people are cut off." if lost > 0 else ".")
+    )
+
+
+def marks(scenario: Scenario, closures: list[Closure], crossings: list[Crossing]) -> dict[str, Any]:
+    shapes = layer_of(scenario, "bridges").geometry
+    dear = [closure for closure in closures if closure.extra_cost > 0 or closure.cut_off_weight][:5]
+    labels = [overlays.label(shapes[closure.rows[0]], f"#{rank}") for rank, closure in enumerate(dear, 1)]
+    return {
+        "labels": labels
+        + [overlays.label(one.line, letter) | {"below": True} for letter, one in zip("ABC", crossings, strict=False)],
+        "lines": overlays.line(shapely.multilinestrings([one.line for one in crossings]), colour(1), 6)
+        if crossings
+        else [],
+    }
+
+
+def ranking(space: Workspace, findings: Findings, changed: Callable[[], object]) -> None:
+    closures: list[Closure] = findings.found
+    rows = [
+        {
+            "Rank": rank,
+            "Bridge": closure.name + " (closed)" * closure.closed,
+            f"Closing adds ({cost_unit(findings.plan)})": closure.extra_cost,
+            "Longer trips (people)": closure.affected_weight,
+            "Cut off (people)": closure.cut_off_weight,
+            "Who is cut off": listing(closure.cut_off),
+        }
+        for rank, closure in enumerate(closures, start=1)
+    ]
+    if not rows:
+        return
+    table = pd.DataFrame(rows)
+    number_table(
+        table if table["Who is cut off"].any() else table.iloc[:, :-1],
+        row_height=28,
+        height=min(200, 28 * len(rows) + 38),
+    )
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        by_rows = {closure.rows: closure.name for closure in sorted(closures, key=lambda closure: closure.rows)}
+        chosen = st.selectbox("Bridge", list(by_rows), format_func=by_rows.__getitem__, width=320)
+        button(space, "Close or open it", partial(_change, space, with_bridge_toggled(space.scenario, chosen), changed))
+
+
+def suggestions(space: Workspace, findings: Findings, changed: Callable[[], object]) -> None:
+    unit = "units" if space.scenario.planar else "m"
+    if not findings.found:
+        st.info("No new bridge of that length would shorten a trip of this plan. Allow a longer one.")
+    for letter, one, cell in zip("ABC", findings.found, st.columns(3), strict=False):
+        with cell.container(border=True):
+            gain = f"Saves {amount(one.saving)} {cost_unit(findings.plan)} for {amount(one.helped_weight)} people."
+            if one.reconnected_weight:
+                gain = f"Connects {amount(one.reconnected_weight)} people who are cut off."
+            st.markdown(f"**{letter}: a span of {amount(one.length)} {unit}**  \n{plain(gain)}")
+            build = partial(_build, space, one, f"New bridge {len(layer_of(space.scenario, 'bridges')) + 1}", changed)
+            button(space, f"Build {letter}", build)
+
+
+def _build(space: Workspace, crossing: Crossing, name: str, changed: Callable[[], object]) -> None:
+    _change(space, with_bridge(space.scenario, crossing.line, name), changed)
+
+
+def _change(space: Workspace, scenario: Scenario, changed: Callable[[], object]) -> None:
+    space.change(scenario)
+    changed()
