@@ -31,8 +31,8 @@ def catchments(problem: Problem, plan: Plan) -> Shapes:
     shore = terrain.water.intersection(area).buffer(step / 100, join_style="bevel").boundary
     banks = shapely.get_coordinates(shapely.segmentize(shore, step / 3)) if shore else grid[:0]
     xy, labels = np.empty((0, 2)), np.empty(0, dtype=np.int64)
-    fresh = np.vstack([places, grid, banks[:: len(banks) // 6_000 + 1]])
-    for _ in range(_HALVINGS + 1):
+    fresh = np.vstack([places, grid, banks[:: len(banks) // (6_000 if problem.distance.smooth else 1_500) + 1]])
+    for _ in range((_HALVINGS if problem.distance.smooth else 2) + 1):
         fresh = fresh[terrain.land.piece_of(fresh) != WATER]
         keys = np.round(np.vstack([xy, fresh]) / (step / 200))
         first = np.unique(keys, axis=0, return_index=True)[1]

@@ -20,8 +20,11 @@ def _rise(heap: Ints, place: Ints, reach: Floats, slot: int, node: int) -> None:
 
 
 @kernel
-def spread(graph: Links, reach: Floats) -> Ints:
-    """Lower `reach`, which is infinite but at the starts, to each node's distance. Returns the node before each."""
+def spread(graph: Links, reach: Floats, limit: float) -> Ints:
+    """Lower `reach`, which is infinite but at the starts, to each node's distance. Returns the node before each.
+
+    Nodes farther than `limit` are not reached.
+    """
     offsets, neighbours, lengths = graph
     count, size = len(reach), whole(0)
     parent, heap, place = np.empty(count, np.int32), np.empty(count, np.int32), np.empty(count, np.int32)
@@ -45,7 +48,7 @@ def spread(graph: Links, reach: Floats) -> Ints:
             _rise(heap, place, reach, slot, whole(heap[size]))
         for link in range(offsets[node], offsets[node + 1]):
             other, through = whole(neighbours[link]), reach[node] + lengths[link]
-            if through < reach[other]:
+            if through < reach[other] and through <= limit:
                 slot = whole(place[other])
                 if reach[other] == np.inf:
                     slot = size

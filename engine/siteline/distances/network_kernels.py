@@ -52,7 +52,7 @@ def search(graph: Links, door: Floats) -> tuple[Floats, Ints]:
     if door[LINK] >= 0:
         reach[whole(door[A])] = door[TO_A]
         reach[whole(door[B])] = min(reach[whole(door[B])], door[TO_B])
-    return reach, spread(graph, reach)
+    return reach, spread(graph, reach, np.inf)
 
 
 @leaf

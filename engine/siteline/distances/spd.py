@@ -33,12 +33,13 @@ class ShortestPath(PlaneDistance):
         super().__init__(terrain, points, scale, extras)
         self._edges, self._epsilon = terrain.outlines.edges, terrain.epsilon
         self._tree, self._corners, self._graph = corner_graph(terrain)
+        self._width = float(np.ptp(self.points, axis=0).max())
         nodes = np.column_stack([self.points, np.zeros((len(self.points), 4))])
         self._views = _links(_sightlines(self._tree, nodes, self._corners, self._epsilon), nodes, self._corners)
 
     def routes(self, site: Floats, rows: Ints) -> list[Shape | None]:
         x, y = map(float, site)
-        reach, parent = spd_kernels.search(self._tree, self._corners, self._graph, x, y, self._epsilon)
+        reach, parent = spd_kernels.search(self._tree, self._corners, self._graph, x, y, self._epsilon, np.inf)
         lengths, anchors = self.trips(site[None], np.zeros(len(rows), dtype=np.int64), rows)
         offsets, seen, gaps = self._views
         routes: list[Shape | None] = []
@@ -59,7 +60,7 @@ class ShortestPath(PlaneDistance):
     def _measure(self, sites: Floats, spans: Ints, rows: Ints, lengths: Floats, anchors: Floats) -> None:
         spd_kernels.measure(
             self._edges, self._tree, self._corners, self._graph, self.points, self._views,
-            sites, spans, rows, self._epsilon, lengths, anchors,
+            sites, spans, rows, self._epsilon, self._width, lengths, anchors,
         )  # fmt: skip
 
 

@@ -61,16 +61,21 @@ def sightlines(tree: Tree, origins: Floats, targets: Floats, skip: Ints, epsilon
 
 
 @kernel
-def search(tree: Tree, corners: Floats, graph: Links, x: float, y: float, epsilon: float) -> tuple[Floats, Ints]:
-    """Each corner's distance from a site, and the corner before it (-1 for the site)."""
-    reach, seen, site = np.empty(len(corners)), np.empty(len(corners), np.int32), np.empty((1, 6))
-    site[0, 0], site[0, 1] = x, y
-    site[0, 2] = site[0, 3] = site[0, 4] = site[0, 5] = 0.0
+def search(
+    tree: Tree, corners: Floats, graph: Links, x: float, y: float, epsilon: float, limit: float
+) -> tuple[Floats, Ints]:
+    """Each corner's distance from a site, up to `limit`, and the corner before it (-1 for the site)."""
+    reach, suspect = np.empty(len(corners)), whole(0)
     for corner in range(len(corners)):
         reach[corner] = np.inf
-    for slot in range(_in_view(tree, site, whole(0), corners, whole(0), epsilon, seen)):
-        reach[seen[slot]] = math.sqrt((corners[seen[slot], 0] - x) ** 2 + (corners[seen[slot], 1] - y) ** 2)
-    return reach, spread(graph, reach)
+        dx, dy = corners[corner, 0] - x, corners[corner, 1] - y
+        if dx * dx + dy * dy <= limit * limit and _tangent(corners, corner, dx, dy, epsilon):
+            edge = blocker(tree, x, y, dx, dy, epsilon, suspect)
+            if edge < 0:
+                reach[corner] = math.sqrt(dx * dx + dy * dy)
+            else:
+                suspect = edge
+    return reach, spread(graph, reach, limit)
 
 
 @kernel
@@ -85,14 +90,23 @@ def measure(
     spans: Ints,
     rows: Ints,
     epsilon: float,
+    width: float,
     lengths: Floats,
     anchors: Floats,
 ) -> None:
-    """Fill `lengths`, and `anchors` unless it is empty, for a batch of trips: see `Distance._run`."""
+    """Fill `lengths`, and `anchors` unless it is empty, for a batch of trips: see `Distance._run`.
+
+    A site whose trips are all short beside the demand's `width` searches only its own neighbourhood.
+    """
     offsets, seen, gaps = views
     for site in range(len(sites)):
         x, y = sites[site, 0], sites[site, 1]
-        reach, parent, searched = np.empty(0), np.empty(0, np.int32), False
+        reach, parent, searched, limit = np.empty(0), np.empty(0, np.int32), False, 0.0
+        for slot in range(spans[site, 0], spans[site, 1]):
+            limit = max(limit, 1.3 * math.hypot(points[rows[slot], 0] - x, points[rows[slot], 1] - y))
+            if limit > width / 2:
+                limit = np.inf
+                break
         many = 4 * (spans[site, 1] - spans[site, 0]) > len(edges)
         starts, members = fan(edges if many else edges[:0], x, y, epsilon)
         for slot in range(spans[site, 0], spans[site, 1]):
@@ -105,11 +119,15 @@ def measure(
             if clear:
                 lengths[out] = math.sqrt(dx * dx + dy * dy)
                 continue
-            if not searched:  # a site that sees all its points needs no search
-                (reach, parent), searched = search(tree, corners, graph, x, y, epsilon), True
-            best = np.inf
-            for view in range(unsigned(offsets[row]), unsigned(offsets[row + 1])):
-                best = min(best, reach[seen[view]] + gaps[view])
+            while True:
+                if not searched:  # a site that sees all its points needs no search
+                    (reach, parent), searched = search(tree, corners, graph, x, y, epsilon, limit), True
+                best = np.inf
+                for view in range(unsigned(offsets[row]), unsigned(offsets[row + 1])):
+                    best = min(best, reach[seen[view]] + gaps[view])
+                if best <= limit:
+                    break
+                searched, limit = False, best * 1.2 if best < width / 2 else np.inf
             lengths[out] = best
             if len(anchors) and best < np.inf:
                 link = offsets[row]

@@ -76,8 +76,8 @@ class AlongStreets(NetworkDistance):
 
     def _roundabout(self, place: Floats) -> Floats:
         """The place, and the corners that it passes until a street is in sight; no corners if none ever is."""
-        tree, corners, graph = corner_graph(self.terrain)
-        reach, parent = spd_kernels.search(tree, corners, graph, float(place[0]), float(place[1]), self.terrain.epsilon)
+        (tree, corners, graph), (x, y) = corner_graph(self.terrain), map(float, place)
+        reach, parent = spd_kernels.search(tree, corners, graph, x, y, self.terrain.epsilon, np.inf)
         best, last = np.inf, -1
         for corner in np.argsort(reach):
             if reach[corner] >= best:

@@ -28,6 +28,7 @@ from siteline.solvers.story import Story
 _CROWD = 1_500  # points that stand for more, with free placement
 _CELLS = 8_000_000  # points times candidates, with the user's own candidates
 _GRID = 600
+_FIRST_WORK = 2.5e6  # in trips, for the candidates at the demand
 
 
 def run_auto(problem: Problem, request: Request, control: Control) -> Draft:
@@ -42,7 +43,11 @@ def run_auto(problem: Problem, request: Request, control: Control) -> Draft:
         check_limit("trips", len(crowd.rows) * len(problem.candidates), "Demand times candidate sites")
         return _Siting(problem, request, control, crowd, Effort.BOUND).solve(problem.candidates, free=False)
     crowd = crowd_of(problem, max(_CROWD, 2 * (request.k or 0)))
-    return _Siting(problem, request, control, crowd, Effort.BOUND).solve(first_candidates(problem, crowd), free=True)
+    few = crowd
+    if request.objective == "median":  # sites are polished later, so where each is dear to measure, fewer will do
+        affordable = max(_FIRST_WORK / (problem.distance.site_work(0) + 1), 4 * (request.k or _CROWD))
+        few = crowd_of(problem, affordable) if affordable < len(crowd.rows) else crowd
+    return _Siting(problem, request, control, crowd, Effort.BOUND).solve(first_candidates(problem, few), free=True)
 
 
 def run_exact(problem: Problem, request: Request, control: Control) -> Draft:
@@ -93,6 +98,8 @@ class _Siting:
         if capacities.bind:
             new, assignment, choice = fill(pool, capacities, start, run, free=free)
             return self._draft(new, choice, assignment)
+        if free and request.objective == "median":  # better candidates gain more than a longer search among these
+            run = replace(run, stamina=0.3)
         choice = choose(pool.task(), start, replace(run, effort=Effort.SEARCH) if free else run)
         if free:
             choice = refine(pool, choice, run)

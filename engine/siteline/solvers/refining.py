@@ -34,7 +34,8 @@ def refine(pool: Pool, choice: Choice, run: Run) -> Choice:
             best = polish(pool.problem, pool.crowd, best, run.control, 30, longest=request.objective == "center")
         suggested = (_polished_variants if request.objective == "median" else _rim_crossings)(pool, choice, run)
         suggested = suggested[run.random.permutation(len(suggested))[:_MOST_SUGGESTED]]
-        work += len(suggested) * pool.problem.distance.site_work(len(pool.crowd.rows)) * 8 + pool.trips.size / 2
+        site_work = pool.problem.distance.site_work  # polishing searches round the obstacles many times over
+        work += len(suggested) * (8 * site_work(len(pool.crowd.rows)) + 24 * site_work(0)) + pool.trips.size / 2
         recent = np.arange(max(first, len(pool.xy) - _MOST_SUGGESTED + len(suggested)), len(pool.xy))
         pool.keep(np.append(np.arange(first), recent))
         pool.add(suggested)

@@ -7,13 +7,17 @@ Any prices up to the fallbacks give a true bound. Subgradient steps with momentu
 
 import numpy as np
 
-from siteline.model.arrays import Floats, Mask
+from siteline.model.arrays import Floats, Ints, Mask
 from siteline.solvers.discrete import swap_kernels
 from siteline.solvers.discrete.table import Table
 
 
 class Relaxation:
-    def __init__(self, table: Table, k: int | None, prices: Floats, *, patience: int = 25) -> None:
+    def __init__(
+        self, table: Table, k: int | None, prices: Floats, *, patience: int = 25, known: float = np.inf
+    ) -> None:
+        """`known` is the value of some plan."""
+        self._islands = [] if k is None else _islands(table, known)
         self.table, self.k = table, k
         self.bound = -np.inf
         self.prices, self.reduced = prices, table.opening  # those of the best bound
@@ -49,7 +53,13 @@ class Relaxation:
 
     def if_opened(self) -> Floats:
         """For each candidate, a bound on all plans that use it."""
-        last = 0.0 if self.k is None else np.partition(self.reduced, self.k - 1)[self.k - 1]
+        last = np.zeros(len(self.reduced))  # the dearest chosen candidate that each could replace
+        if self.k is not None:
+            chosen, needed = self._cheapest(self.reduced), [own[self.reduced[own].argmin()] for own in self._islands]
+            chosen[needed] = False
+            last[:] = self.reduced[chosen].max(initial=self.reduced.min())
+            for own, one in zip(self._islands, needed, strict=True):
+                last[own] = np.maximum(last[own], self.reduced[one])
         return self.bound + np.maximum(self.reduced - last, 0)
 
     def _solve(self, reduced: Floats) -> tuple[Mask, Floats]:
@@ -62,5 +72,23 @@ class Relaxation:
         if self.k is None:
             return reduced < 0
         chosen = np.zeros(len(reduced), dtype=bool)
+        if self._islands:
+            reduced = reduced.copy()
+            reduced[[own[reduced[own].argmin()] for own in self._islands]] = -np.inf
         chosen[np.argpartition(reduced, self.k - 1)[: self.k]] = True
         return chosen
+
+
+def _islands(table: Table, known: float) -> list[Ints]:
+    """Small, separate sets of candidates, each of which has one open in any plan as good as the known one.
+
+    Prices alone would take thousands of steps to learn that an island needs a facility of its own.
+    """
+    sizes, taken, found = np.diff(table.offsets), np.zeros(len(table.opening), dtype=bool), []
+    needy = np.flatnonzero((table.fallback > known) & (sizes > 0) & (sizes < len(taken) / 4))
+    for point in needy[np.argsort(sizes[needy], kind="stable")]:
+        own = table.sites[table.offsets[point] : table.offsets[point + 1]]
+        if not taken[own].any():
+            taken[own] = True
+            found.append(own)
+    return found

@@ -124,7 +124,7 @@ class Search:
             self.run.show(np.flatnonzero(self.best), "A facility moves to the site where it saves the most.")
 
     def _bound(self) -> Relaxation:
-        relaxation = Relaxation(self.table, self.k, self._served_at())
+        relaxation = Relaxation(self.table, self.k, self._served_at(), known=self.value)
         descents = 0
         while not (relaxation.settled or relaxation.work > _BOUND_WORK or self.run.control.stop_reason):
             relaxation.climb(self.value, 20, self._enough())
@@ -141,7 +141,7 @@ class Search:
 
     def _kicks(self) -> None:
         each, least, most_work = _PATIENCE[self.run.effort]
-        current, value = self.best.copy(), self.value
+        current, value, most_work = self.best.copy(), self.value, most_work * self.run.stamina
         idle, began, gained_at = 0, self.work, self.work
         while not self._done() and idle < max(least, each * self.best.sum()):
             if self.work - gained_at > most_work or self.work - began > 4 * most_work:

@@ -48,3 +48,4 @@ class Run:
     random: np.random.Generator
     control: Control
     show: Callable[[Ints, str], None] = field(default=lambda sites, note: None)  # told of each better choice
+    stamina: float = 1.0  # scales the work that a search may spend without a gain
