@@ -98,6 +98,7 @@ class Visitor:
 
     def go(self, title):
         self.page.get_by_role("link", name=title).first.click()
+        self.page.wait_for_timeout(250)
         self.settle()
 
     def fill(self, label, value):

@@ -196,7 +196,7 @@ def test_existing_sites_candidates_zones_and_goals(visit):
 
 def test_short_capacity_shows_who_goes_without_and_why(visit):
     visitor = visit()
-    visitor.unfold("Costs and capacity")
+    visitor.unfold("Costs, capacity and demand")
     visitor.fill("Capacity (people)", "100000, 200000, 300000")
     visitor.solve(outcome="With 3 facilities")
     expect(visitor.banner).to_contain_text("go without")

@@ -19,7 +19,8 @@ from siteline.solvers.warmup import warm_up
 UNEXPECTED = "Something went wrong in Siteline, not in your data, and your work is kept. The server's log says more."
 ABANDONED_AFTER = 90.0  # seconds; a browser wakes a hidden tab only once a minute
 _GRACE = 0.5  # seconds that a cancelled job has to hand over its best plan
-_POOL = ThreadPoolExecutor(max(2, THREADS), thread_name_prefix="siteline-job")
+AT_ONCE = max(2, THREADS)
+_POOL = ThreadPoolExecutor(AT_ONCE, thread_name_prefix="siteline-job")
 
 
 class _Leash(threading.Event):

@@ -1,0 +1,30 @@
+"""A stand-in for an Overpass server, on this machine."""
+
+import threading
+from contextlib import contextmanager
+from http.server import BaseHTTPRequestHandler, HTTPServer
+from urllib.parse import parse_qs
+
+from tests.files.samples import extract
+
+
+@contextmanager
+def stand_in():
+    """As documented, the query comes in the form field `data`. Set `answer` to the status and body to give."""
+
+    class Handler(BaseHTTPRequestHandler):
+        def do_POST(self):
+            server.queries += parse_qs(self.rfile.read(int(self.headers["Content-Length"])).decode())["data"]
+            self.send_response(server.answer[0])
+            self.end_headers()
+            self.wfile.write(server.answer[1])
+
+        def log_message(self, *_):
+            pass
+
+    with HTTPServer(("127.0.0.1", 0), Handler) as server:
+        server.queries, server.answer = [], (200, extract())
+        server.url = f"http://127.0.0.1:{server.server_port}/api/interpreter"
+        threading.Thread(target=server.serve_forever, args=(0.05,), daemon=True).start()
+        yield server
+        server.shutdown()
