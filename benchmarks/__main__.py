@@ -9,7 +9,7 @@ from siteline.model.control import Control
 from siteline.solvers import SOLVERS
 from siteline.solvers.warmup import warm_up
 
-NAMES = ("distances", "solvers", "capacities", "annealing", "dashboard")
+NAMES = ("distances", "solvers", "capacities", "annealing", "whatifs", "risk", "scale", "dashboard")
 
 if not DATA.is_dir():
     sys.exit(f"The benchmarks need the real data. Set SITELINE_DATA to its folder: there is none at {DATA}.")

@@ -8,10 +8,11 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
+import pandas as pd
 
 from siteline import Scenario
 from siteline.model.arrays import Floats
-from siteline.problem import Problem
+from siteline.problem import Problem, prepare
 
 T = TypeVar("T")
 ROOT = Path(__file__).parents[1]
@@ -36,6 +37,15 @@ def places_on_land(problem: Problem, count: int, seed: int = 0) -> Floats:
     """Random local points on the main land, within the demand's bounds."""
     xy = np.random.default_rng(seed).uniform(problem.points.min(0), problem.points.max(0), (2 * count, 2))
     return xy[np.isin(problem.study.terrain.land.piece_of(xy), problem.study.main_pieces)][:count]
+
+
+def crowd_file(folder: str, count: int) -> Path:
+    """So many random points of demand on Pittsburgh's land."""
+    problem, path = prepare(city("pittsburgh", "points.csv"), "spd"), Path(folder, f"{count}.csv")
+    lon, lat = problem.study.projection.to_user(places_on_land(problem, count)).round(6).T
+    people = np.random.default_rng(0).integers(1, 9, count)
+    pd.DataFrame({"lon": lon, "lat": lat, "population": people}).to_csv(path, index=False)
+    return path
 
 
 def table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

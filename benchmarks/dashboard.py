@@ -5,12 +5,13 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from typing import Any
 
 import numpy as np
 
-from benchmarks.common import table, timed
-from tests.browser.driver import chromium, serving
+from benchmarks.common import city_files, crowd_file, table, timed
+from tests.browser.driver import Visitor, chromium, serving
 
 _MAP = 'iframe[title*="st_folium"]'
 
@@ -40,3 +41,48 @@ def _waits() -> Iterator[tuple[str, float]]:
                 page.frame_locator(_MAP).locator(".sl-canvas").wait_for()
                 yield f"The first map, for {who}", time.perf_counter() - began
                 time.sleep(5)
+            yield from _in_use(Visitor(browser, server), folder)
+
+
+def _until(act: Callable[[], object], seen: Any) -> float:
+    """Seconds from an action until a locator shows. Playwright's own waits look too seldom."""
+    began = time.perf_counter()
+    act()
+    while not seen.count() and time.perf_counter() - began < 120:
+        time.sleep(0.01)
+    return time.perf_counter() - began
+
+
+def _in_use(visitor: Any, folder: str) -> Iterator[tuple[str, float]]:
+    page, files = visitor.page, city_files("pittsburgh")
+
+    def changes(what: str) -> tuple[str, float]:
+        box, stale, waits = page.get_by_label("Price per km"), page.get_by_text("Out of date"), []
+        for _ in range(5):
+            box.fill("2")
+            waits.append(_until(lambda: box.press("Enter"), stale))
+            visitor.fill("Price per km", 1)
+            stale.wait_for(state="detached")
+        return f"A changed setting to show, {what}, median of 5", float(np.median(waits))
+
+    for tab, path in zip(("Demand", "Obstacles", "Bridges"), files, strict=True):
+        visitor.upload(tab, path)
+    visitor.press("Done")
+    visitor.solve()
+    visitor.played()
+    yield changes("with Pittsburgh's tracts and a plan")
+    visitor.upload("Demand", crowd_file(folder, 100_000))
+    visitor.press("Done")
+    visitor.fill("New facilities (k)", 20)
+    frame, find = visitor.map(), page.get_by_role("button", name="Find sites")
+    _until(find.click, page.get_by_text("Checking the plan").or_(page.get_by_text("With 20 facilities")))
+    yield "The map of 100,000 points, after the solver ends", _until(lambda: None, frame.get_by_text("Facility 20"))
+    visitor.played()
+    yield changes("with 100,000 points and a plan")
+    visitor.fill("New facilities (k)", 21)
+    _until(find.click, page.get_by_text("A shake-up").or_(page.get_by_text("Facilities slide")))
+    cancel = page.get_by_role("button", name="Cancel")
+    yield (
+        "Cancel to end the wait, with 100,000 points",
+        _until(lambda: cancel.dispatch_event("click"), page.locator(".st-key-banner").filter(has_not_text="Working")),
+    )

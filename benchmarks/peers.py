@@ -6,7 +6,8 @@ from contextlib import suppress
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from siteline.model.arrays import Floats
+from benchmarks.common import timed
+from siteline.model.arrays import Floats, Shape
 
 SPOPT_LIMIT = 120  # seconds
 
@@ -33,3 +34,14 @@ def spopt_median(costs: Floats, p: int) -> None:
 
     with suppress(RuntimeError):  # raised when it stops at the limit with no proof
         PMedian.from_cost_matrix(costs, np.ones(len(costs)), p).solve(pulp.HiGHS(msg=False, timeLimit=SPOPT_LIMIT))
+
+
+def pyvisgraph_rate(water: Shape, starts: Floats, ends: Floats) -> tuple[float, float]:
+    """Seconds to build its graph, and pairs a second. It knows no holes, so islands are left out."""
+    from pyvisgraph import Point, VisGraph
+
+    graph = VisGraph()
+    outlines = [[Point(*xy) for xy in part.exterior.coords[:-1]] for part in water.geoms]
+    build = timed(graph.build, outlines, status=False)[1]
+    seconds = [timed(graph.shortest_path, Point(*a), Point(*b))[1] for a, b in zip(starts, ends, strict=True)]
+    return build, len(seconds) / sum(seconds)

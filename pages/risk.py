@@ -11,6 +11,7 @@ from siteline.model.errors import InputError
 from siteline.model.layer import Layer
 from siteline.model.limits import LIMITS
 from siteline.model.request import Request
+from siteline.risk_inputs import RISK_LAYERS
 from siteline.scenario import Scenario, layer_of, settings_of
 from siteline.solvers import SOLVERS
 from siteline_ui.map.content import layer_content, plan_content, scenario_content
@@ -75,9 +76,7 @@ content = scenario_content(mesh)
 content["layers"] |= {
     role: layer_content(getattr(inputs, role) or Layer.of_shapes(role)) for role in ("area", "hazards")
 }
-example = any(
-    getattr(inputs, name) is getattr(risk_example(), name) for name in ("area", "population", "hazards", "elevation")
-)
+example = any(getattr(inputs, name) is getattr(risk_example(), name) for name in RISK_LAYERS)
 content |= {
     "plan": solved and plan_content(mesh, solved.value),
     "heat": True,

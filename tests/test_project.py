@@ -56,6 +56,7 @@ def test_version_1_opens_whole(capsys):
     assert [case.plan.cost for case in project.kept] == pytest.approx([560, 840])
     assert command_json(capsys, "score", "--scenario", VERSION_1, "--kept", "Open")["cost"] == pytest.approx(560)
     assert command_json(capsys, "solve", "--scenario", VERSION_1)["cost"] == pytest.approx(840)
+    assert project.risk.elevation.is_tiff and (len(project.risk.area), project.risk.mix) == (1, {"elevation": -1})
     assert siteline.load(VERSION_1).planar
 
 

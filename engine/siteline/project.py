@@ -20,11 +20,12 @@ from siteline.distances import distance_named
 from siteline.files.formats import SAVED_MEMBER, unpacked
 from siteline.files.source import Upload
 from siteline.model.errors import InputError
-from siteline.model.layer import ROLES, Layer
+from siteline.model.layer import ALL_ROLES, ROLES, Layer
 from siteline.model.limits import check_limit
 from siteline.model.plan import STOP_REASONS, UNSERVED, Plan
 from siteline.model.request import Request
 from siteline.model.settings import Settings
+from siteline.risk_inputs import RISK_LAYERS, RiskInputs
 from siteline.scenario import Scenario, layer_of, settings_of
 from siteline.solvers import solver_named
 
@@ -48,6 +49,7 @@ class Project:
     current: Case
     solved: Case | None = None  # the last plan, whose inputs may have changed since
     kept: tuple[Case, ...] = ()
+    risk: RiskInputs | None = None
 
 
 class _Header(msgspec.Struct):
@@ -81,6 +83,14 @@ class _Case(msgspec.Struct):
     plan: Plan | None
 
 
+class _Risk(msgspec.Struct):
+    sources: dict[str, int | Upload]  # a layer's number, or a raster
+    cell_size: float | None
+    inside: bool
+    planar: bool
+    mix: dict[str, float]
+
+
 class _File(msgspec.Struct):
     version: int
     layers: list[_Layer]
@@ -88,6 +98,7 @@ class _File(msgspec.Struct):
     current: _Case
     solved: _Case | None
     kept: list[_Case]
+    risk: _Risk | None
 
 
 class _Array(msgspec.Struct):
@@ -111,7 +122,14 @@ def write_project(project: Project) -> bytes:
 
     cases = case(project.current), case(project.solved) if project.solved else None, list(map(case, project.kept))
     records = list(map(record, scenarios))
-    document = msgspec.json.encode(_File(VERSION, list(map(_stored, layers)), records, *cases), enc_hook=_encoded)
+    risk = None
+    if mesh := project.risk:
+        given = {name: source for name in RISK_LAYERS if (source := getattr(mesh, name)) is not None}
+        sources = {
+            n: layers.setdefault(one, len(layers)) if isinstance(one, Layer) else one for n, one in given.items()
+        }
+        risk = _Risk(sources, mesh.cell_size, mesh.inside, mesh.planar, dict(mesh.mix))
+    document = msgspec.json.encode(_File(VERSION, list(map(_stored, layers)), records, *cases, risk), enc_hook=_encoded)
     with zipfile.ZipFile(buffer := io.BytesIO(), "w", zipfile.ZIP_DEFLATED, compresslevel=3) as archive:
         archive.writestr(SAVED_MEMBER, document)
     return buffer.getvalue()
@@ -149,7 +167,11 @@ def _project(file: _File) -> Project:
             _check_plan(record.plan, len(layer_of(scenarios[record.scenario], "demand")))
         return Case(record.name, scenarios[record.scenario], record.request, record.plan)
 
-    return Project(case(file.current), case(file.solved) if file.solved else None, tuple(map(case, file.kept)))
+    risk = None
+    if mesh := file.risk:
+        given = {name: layers[one] if isinstance(one, int) else one for name, one in mesh.sources.items()}
+        risk = RiskInputs(**given, cell_size=mesh.cell_size, inside=mesh.inside, planar=mesh.planar, mix=mesh.mix)
+    return Project(case(file.current), case(file.solved) if file.solved else None, tuple(map(case, file.kept)), risk)
 
 
 def _require(holds: object, fault: str) -> None:
@@ -179,7 +201,7 @@ def _stored(layer: Layer) -> _Layer:
 
     return _Layer(
         layer.role, shapely.to_wkb(layer.geometry).tolist(), layer.fields["name"].tolist(),
-        {name: layer.numbers(name).tolist() for name in ROLES[layer.role].numbers},
+        {name: layer.numbers(name).tolist() for name in ALL_ROLES[layer.role].numbers},
         [(name, cells(column)) for name, column in layer.table.items()],
         layer.source, layer.notes, dict(layer.columns), layer.read_in, sorted(layer.closed),
     )  # fmt: skip
@@ -188,8 +210,8 @@ def _stored(layer: Layer) -> _Layer:
 def _opened(record: _Layer) -> Layer:
     check_limit("rows", len(record.wkb), "A layer")
     shapes, rows = shapely.from_wkb(np.array(record.wkb, dtype=object)), range(len(record.wkb))
-    numbers = {name: np.array(record.numbers[name], dtype=float) for name in ROLES[record.role].numbers}
-    usable = np.isin(shapely.get_dimensions(shapes), ROLES[record.role].dimensions) & ~shapely.is_empty(shapes)
+    numbers = {name: np.array(record.numbers[name], dtype=float) for name in ALL_ROLES[record.role].numbers}
+    usable = np.isin(shapely.get_dimensions(shapes), ALL_ROLES[record.role].dimensions) & ~shapely.is_empty(shapes)
     _require(usable.all() and np.isfinite(shapely.get_coordinates(shapes)).all(), "a shape is unusable")
     _require(not any((values < 0).any() for values in numbers.values()), "a number is negative")
     _require(not np.isnan(numbers.get("weight", 0)).any(), "a weight is missing")

@@ -6,9 +6,10 @@ import rasterio
 import shapely
 
 import siteline
-from siteline.analysis.risk import PRESETS, RiskInputs, risk_scenario
+from siteline.analysis.risk import PRESETS, risk_scenario
 from siteline.files.source import Upload
 from siteline.model.layer import Layer
+from siteline.risk_inputs import RiskInputs
 from siteline.scenario import layer_of
 from tests.helpers import command, command_json
 

@@ -37,9 +37,8 @@ def test_excel_then_water_from_overpass_then_streets(visit, tmp_path):
     (tmp_path / "towns.xlsx").write_bytes(samples.workbook())
     (tmp_path / "banks.csv").write_text("lon,lat,people\n16.006,58.0055,9\n16.006,58.0045,1\n16.002,58.0058,2\n")
     with stand_in() as overpass:
-        with serving(
-            tmp_path, env=os.environ | {"SITELINE_OVERPASS_URL": overpass.url, "no_proxy": "127.0.0.1"}
-        ) as own:
+        env = os.environ | {"SITELINE_OVERPASS_URL": overpass.url, "no_proxy": "127.0.0.1"}
+        with serving(tmp_path, env=env) as own:
             visitor = visit("?example=uniform-1500", server=own)
             expect(visitor.upload("Demand", tmp_path / "towns.xlsx")).to_contain_text("3 rows, total weight 2,004")
             visitor.screenshot("excel")

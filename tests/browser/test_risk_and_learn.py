@@ -25,6 +25,8 @@ def test_drawing_an_area_and_adding_layers(visit):
     expect(visitor.banner).not_to_contain_text("1,035 cells")
     visitor.fill("Cell size (km)", 0.01)
     expect(visitor.page.get_by_text("over the limit of 250,000 cells")).to_be_visible()
+    visitor.press("Undo")
+    expect(visitor.page.get_by_label("Cell size (km)")).to_have_value("")
     visitor.fill("Cell size (km)", 10)
     visitor.press("Layers")
     dialog = visitor.page.get_by_role("dialog")

@@ -52,12 +52,13 @@ def remove(space: Workspace, case: Case) -> None:
 def project_of(space: Workspace) -> Project:
     solved = space.results.get("plan")
     last = Case("", solved.scenario, solved.request, solved.value) if solved else None
-    return Project(replace(current_case(space), plan=None), last, tuple(space.kept))
+    return Project(replace(current_case(space), plan=None), last, tuple(space.kept), space.risk)
 
 
 def open_saved(space: Workspace, file: Upload) -> None:
     project = read_project(file)
     work_on_copy(space, project.current, list(project.kept))
+    space.risk, space.choices["risk view"] = project.risk, View()
     if project.solved and project.solved.plan:
         space.results["plan"] = Result(project.solved.scenario, project.solved.request, project.solved.plan)
 

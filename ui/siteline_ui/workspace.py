@@ -9,13 +9,13 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
-from siteline.analysis.risk import RiskInputs
 from siteline.examples import examples, load_example
 from siteline.model.control import Control
 from siteline.model.errors import CancelledError, SitelineError
 from siteline.model.plan import Plan
 from siteline.model.request import Request
 from siteline.project import Case
+from siteline.risk_inputs import RiskInputs
 from siteline.scenario import Scenario
 from siteline_ui.jobs import Job
 
@@ -47,6 +47,7 @@ class _Step:
     scenario: Scenario
     example: str | None
     view: View
+    risk: RiskInputs | None
     afresh: tuple[Request, dict[str, Result], list[Case] | None] | None  # what a fresh start swept away
 
 
@@ -66,7 +67,7 @@ class Workspace:
         self.notice: str | None = None
         self.acknowledged: tuple[str, int] = ("", 0)  # the map's mount, and its last edit that was applied
         self.kept: list[Case] = []
-        self.risk: RiskInputs | None = None  # until the Risk page is first seen
+        self.risk: RiskInputs | None = None  # None: the example
         self.lesson = ""  # what to look for in the example
         self._asked: dict[str, object] = {}
         self._then: dict[str, Callable[[Any], object]] = {}
@@ -84,9 +85,14 @@ class Workspace:
         return self.error is None
 
     def change(self, scenario: Scenario, view: View | None = None) -> None:
-        self._undo.append(_Step(self.scenario, self.example, self.view, None))
+        self._undo.append(_Step(self.scenario, self.example, self.view, self.risk, None))
         self.scenario, self.view = scenario, view or self.view
         self.revision += 1
+
+    def change_risk(self, inputs: RiskInputs | None) -> None:
+        """None brings the example back."""
+        self.change(self.scenario)
+        self.risk = inputs
 
     def ask(self, **changes: Any) -> None:
         self.request = replace(self.request, **changes)
@@ -101,7 +107,7 @@ class Workspace:
     ) -> None:
         """Kept scenarios stay, unless others come with the new one."""
         swept = (self.request, self.results, None if kept is None else self.kept)
-        self._undo.append(_Step(self.scenario, self.example, self.view, swept))
+        self._undo.append(_Step(self.scenario, self.example, self.view, self.risk, swept))
         self.kept, self.lesson, self._asked = self.kept if kept is None else kept, "", {}
         self.scenario, self.request, self.view, self.example = scenario, request, view, example
         self.results = {}
@@ -124,6 +130,7 @@ class Workspace:
         if self._undo:
             step = self._undo.pop()
             self.scenario, self.example, self.view = step.scenario, step.example, step.view
+            self.risk = step.risk
             if step.afresh:
                 self.request, self.results, kept = step.afresh
                 self.kept, self.lesson, self._asked = self.kept if kept is None else kept, "", {}

@@ -12,6 +12,7 @@ from siteline.analysis.catchments import catchments
 from siteline.analysis.routes import local_routes, local_sites
 from siteline.analysis.whatif import within_reach
 from siteline.distances import DISTANCES
+from siteline.examples import examples
 from siteline.geometry.grid import round_size
 from siteline.geometry.rings import parts_of
 from siteline.model.arrays import Floats
@@ -43,6 +44,7 @@ def assumptions(problem: Problem, plan: Plan) -> list[tuple[str, str]]:
         "Fixed costs": plan.fixed_cost and f"{amount(plan.fixed_cost)} in all",
         "Banks": plan.thinned_to_m and f"Thinned to {plan.thinned_to_m:g} m",
     }
+    optional["Example"] = next((one.about for one in examples().values() if one.title == scenario.name), "")
     for role, kind in ROLES.items():
         if len(layer := layer_of(scenario, role)):
             weight = f", weighed by '{layer.columns['weight']}'" if "weight" in layer.columns else ""

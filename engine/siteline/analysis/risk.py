@@ -1,7 +1,7 @@
 """Kaveh et al.'s risk mesh: a study area becomes square cells, weighed by a mix of layers."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from functools import cache, lru_cache
 from typing import Any
 
@@ -20,6 +20,7 @@ from siteline.model.arrays import Floats, Mask, Shapes, sums
 from siteline.model.errors import InputError, amount
 from siteline.model.layer import Layer
 from siteline.model.request import check_number
+from siteline.risk_inputs import RiskInputs
 from siteline.scenario import Scenario
 
 FACTORS: Mapping[str, str] = {
@@ -38,18 +39,6 @@ PRESETS: Mapping[str, tuple[str, bool, Mapping[str, float]]] = {
 }
 _PAPERS_CELL_KM = 5.0
 _HALVING = 1 / 30  # of the area's width: nearness halves with each such distance
-
-
-@dataclass(frozen=True)
-class RiskInputs:
-    area: Layer
-    population: Layer | Upload | None = None  # points, polygons or a raster
-    hazards: Layer | None = None
-    elevation: Upload | None = None
-    cell_size: float | None = None  # km
-    inside: bool = True
-    planar: bool = False
-    mix: Mapping[str, float] = field(default_factory=lambda: {"even": 1.0})  # below 0 favours low values
 
 
 class _Cells:

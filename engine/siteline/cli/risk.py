@@ -4,7 +4,7 @@ from dataclasses import asdict, replace
 from pathlib import Path
 
 from siteline import api
-from siteline.analysis.risk import FACTORS, PRESETS, RiskInputs, read_risk_layer, risk_example, risk_scenario
+from siteline.analysis.risk import FACTORS, PRESETS, read_risk_layer, risk_example, risk_scenario
 from siteline.analysis.running import run_solver
 from siteline.cli import output
 from siteline.cli.commands import show_plan
@@ -15,6 +15,7 @@ from siteline.files.source import Choices
 from siteline.model.errors import InputError
 from siteline.model.layer import Layer
 from siteline.model.request import Request
+from siteline.risk_inputs import RISK_LAYERS, RiskInputs
 from siteline.scenario import Scenario
 
 
@@ -27,7 +28,7 @@ def run(
         raise InputError("A mesh makes its own demand. Give a study area (--area), or use --example mazandaran.")
     base = with_files(Scenario(crs=inputs.crs), inputs, Reading())
     mesh = risk_example() if inputs.example else RiskInputs(Layer.of_shapes("area"))
-    for name in ("area", "population", "hazards", "elevation"):
+    for name in RISK_LAYERS:
         if path := getattr(risk, name):
             choices = Choices(crs=inputs.crs, **(asdict(reading) if name == "population" else {}))
             mesh = replace(mesh, **{name: read_risk_layer(name, load(path), choices)})

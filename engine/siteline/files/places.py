@@ -57,7 +57,8 @@ def _in_one_column(column: pd.Series, sheet: Sheet) -> Shapes | None:
     sample = _sample(column)
     if sum(WKT.match(cell) is not None for cell in sample) > len(sample) / 2:
         cells = [re.sub(r"^\s*SRID=\d+;", "", str(cell)) for cell in column]
-        return shapely.from_wkt(np.array(cells, dtype=object), on_invalid="fix")
+        with np.errstate(all="ignore"):  # numbers that overflow are reported later, by their rows
+            return shapely.from_wkt(np.array(cells, dtype=object), on_invalid="fix")
     if sum(PAIR.fullmatch(cell) is not None and not _is_one_number(cell) for cell in sample) > len(sample) / 2:
         matches = [PAIR.fullmatch(str(cell)) for cell in column]
         first, second = np.array(
@@ -92,7 +93,7 @@ def _unnamed_pair(sheet: Sheet) -> tuple[str, str]:
             f"lat (or x and y), or name them (--x, --y). Its columns are: {listing(table, 12)}."
         )
     x, y = pairs[0] if pairs else numeric
-    first, second = (np.nanmedian(np.abs(coordinates(table[name], Choices()))) for name in (x, y))
+    first, second = (pd.Series(coordinates(table[name], Choices())).abs().dropna().median() for name in (x, y))
     if first <= 90 < second <= 180:
         x, y = y, x
     sheet.notes.append(

@@ -47,7 +47,7 @@ def run_auto(problem: Problem, request: Request, control: Control) -> Draft:
     if request.objective == "median":  # sites are polished later, so where each is dear to measure, fewer will do
         affordable = max(_FIRST_WORK / (problem.distance.site_work(0) + 1), 4 * (request.k or _CROWD))
         few = crowd_of(problem, affordable) if affordable < len(crowd.rows) else crowd
-    return _Siting(problem, request, control, crowd, Effort.BOUND).solve(first_candidates(problem, few), free=True)
+    return _Siting(problem, request, control, crowd, Effort.BOUND).solve(first_candidates(problem, crowd, few), free=True)
 
 
 def run_exact(problem: Problem, request: Request, control: Control) -> Draft:
@@ -55,8 +55,8 @@ def run_exact(problem: Problem, request: Request, control: Control) -> Draft:
     return _Siting(problem, request, control, crowd, Effort.PROVE).solve(exact_candidates(problem, crowd), free=False)
 
 
-def first_candidates(problem: Problem, crowd: Crowd) -> Floats:
-    places = [candidates.at_demand(problem, crowd), candidates.at_bridge_ends(problem)]
+def first_candidates(problem: Problem, crowd: Crowd, few: Crowd | None = None) -> Floats:
+    places = [candidates.at_demand(problem, few or crowd), candidates.at_bridge_ends(problem)]
     grid = candidates.on_a_grid(problem, crowd, max(_GRID - len(crowd.rows) // 2, _GRID // 3))
     if not problem.distance.smooth:
         grid = candidates.allowed(problem, problem.distance.snapped(np.vstack([places[0], grid])))

@@ -64,7 +64,7 @@ Siteline.shapes = {
       const colour = colourOf(shape.sl.row);
       if (this.regionColours[shape.sl.row] === colour) return;
       this.regionColours[shape.sl.row] = colour;
-      shape.setStyle({ fillColor: colour || Siteline.css("point"), fillOpacity: colour ? strength(shape.sl.row) : 0.07 });
+      shape.setStyle({ color: colour || Siteline.css("edge"), fillColor: colour || Siteline.css("point"), fillOpacity: colour ? strength(shape.sl.row) : 0.07 });
     });
   },
 };

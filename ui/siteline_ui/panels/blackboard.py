@@ -39,7 +39,7 @@ _STROKES = {"pd": (10, ()), "p2d": (6, ()), "spd": (3, ()), "euclidean": (2, (6,
 _SHADES = {"spd": colour(0), "p2d": colour(1), "pd": "#e9c46a", "euclidean": colour(2)}
 _STARTS = {
     "A fair start": ([(8, 50), (45, 8), (70, 52)], "Three centres find three towns."),
-    "A bad start": ([(10, 48), (24, 34), (78, 14)], "Two centres share one town and never leave it."),
+    "A bad start": ([(8, 50), (12, 32), (64, 26)], "Two centres share one town and never leave it."),
     "A mean in the river": ([(20, 20), (90, 8)], "One town lies on both banks, so its middle is water."),
 }
 

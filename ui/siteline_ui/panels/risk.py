@@ -7,10 +7,11 @@ from typing import Any
 import shapely
 import streamlit as st
 
-from siteline.analysis.risk import FACTORS, PRESETS, RiskInputs, read_risk_layer, risk_example, risk_scenario
+from siteline.analysis.risk import FACTORS, PRESETS, read_risk_layer, risk_example, risk_scenario
 from siteline.files.source import Choices, Upload
 from siteline.model.errors import InputError
 from siteline.model.layer import ROLES, Layer
+from siteline.risk_inputs import RiskInputs
 from siteline.scenario import Scenario, layer_of
 from siteline_ui.importing import overlap
 from siteline_ui.map.edits import edited
@@ -27,8 +28,7 @@ _FILES = {
 
 
 def inputs_of(space: Workspace) -> RiskInputs:
-    space.risk = space.risk or risk_example()
-    return space.risk
+    return space.risk or risk_example()
 
 
 def view_of(space: Workspace) -> View:
@@ -87,7 +87,7 @@ def edit_layers(space: Workspace, edit: dict[str, Any]) -> None:
 
 
 def _change(space: Workspace, **changes: Any) -> None:
-    space.risk = replace(inputs_of(space), **changes)
+    space.change_risk(replace(inputs_of(space), **changes))
 
 
 def _use_preset(space: Workspace, name: str | None) -> None:
@@ -109,7 +109,7 @@ def _take(space: Workspace, name: str, value: Any) -> None:
     mix = {own: share for own, share in inputs.mix.items() if share and getattr(inputs, own, True)}
     if name != "area" and value:
         mix.setdefault(name, 1.0)
-    space.risk = replace(inputs, mix=mix or {"even": 1.0})
+    space.change_risk(replace(inputs, mix=mix or {"even": 1.0}))
 
 
 def _from_scenario(space: Workspace) -> None:
@@ -120,7 +120,7 @@ def _from_scenario(space: Workspace) -> None:
         )
     hull = shapely.convex_hull(shapely.multipoints(shapely.get_coordinates(demand.geometry)))
     area = Layer.of_shapes("area", [hull.buffer(hull.length / 100 or 0.01, join_style="mitre")])
-    space.risk = RiskInputs(area, demand, planar=space.scenario.planar, mix={"population": 1.0})
+    space.change_risk(RiskInputs(area, demand, planar=space.scenario.planar, mix={"population": 1.0}))
     space.choices["risk view"] = View()
 
 
@@ -149,5 +149,6 @@ def _files_dialog(space: Workspace) -> None:
         if st.button("Done", type="primary"):
             st.rerun()
         if st.button("Back to the Mazandaran example"):
-            space.risk, space.choices["risk view"] = None, View()
+            space.change_risk(None)
+            space.choices["risk view"] = View()
             st.rerun()
