@@ -3,6 +3,7 @@
 import contextlib
 import gzip
 import json
+import sqlite3
 import zipfile
 
 import numpy as np
@@ -65,6 +66,17 @@ def test_excel_faults_name_the_sheets_own_rows():
         read("a.xlsx", samples.workbook((4, 5, -1)))
 
 
+def test_parquet_with_broken_text_is_refused():
+    data = points([(1, 2)], name=["Abcd"]).to_parquet(compression=None)
+    with pytest.raises(siteline.InputError, match="damaged Parquet"):
+        read("a.parquet", data.replace(b"Abcd", b"\xff\xfecd"))
+
+
+def test_one_stray_byte_spoils_no_other_name(files):
+    layer = read("a.csv", files["a.csv"].replace(b"007,", "Märsta-Åre,".encode()).replace(b"010", b"\xa0"))
+    assert layer.labels() == ["Åby", "Öst", "Väst"] and "but for a few bytes" in layer.notes[0]
+
+
 def test_rows_at_zero_are_caught_unless_the_data_is_there():
     with pytest.raises(siteline.InputError, match="row 3: the place is 0, 0"):
         read("a.csv", b"lon,lat\n16.1,58.6\n0,0\n16.2,58.7\n")
@@ -107,6 +119,19 @@ def test_no_upload_reads_another_file(tmp_path):
         assert "hidden" not in str(refusal.value)
     assert read("a.zip", samples.zipped(**{str(secret): "lon,lat,name\n3,4,ours\n"})).labels() == ["ours"]
     assert "hidden" in secret.read_text()
+
+
+def test_a_geopackages_views_and_virtual_tables_are_never_run(files, tmp_path):
+    def with_sql(script):
+        (path := tmp_path / "a.gpkg").write_bytes(files["a.gpkg"])
+        with contextlib.closing(sqlite3.connect(path)) as database:
+            database.executescript(script)
+        return read("a.gpkg", path.read_bytes())
+
+    assert "view 'twin' was passed over" in with_sql("CREATE VIEW twin AS SELECT * FROM a").notes[0]
+    linked = f"CREATE VIRTUAL TABLE t USING VirtualText(''{tmp_path / 'other.csv'}'')"
+    with pytest.raises(siteline.InputError, match="virtual table"):
+        with_sql(f"PRAGMA writable_schema = 1; INSERT INTO sqlite_master VALUES ('table', 't', 't', 0, '{linked}')")
 
 
 def test_limits_refuse_before_reading(monkeypatch, files):

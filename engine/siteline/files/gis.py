@@ -4,9 +4,12 @@ GDAL only ever sees copies under names of ours, whose first bytes prove their fo
 as one of the virtual formats that make it open other files or addresses.
 """
 
+import re
+import sqlite3
 import tempfile
 import warnings
 from collections.abc import Mapping
+from contextlib import closing
 from pathlib import Path
 
 import numpy as np
@@ -19,9 +22,11 @@ from siteline.files.layers import choose_layer
 from siteline.files.source import Choices, Sheet, Upload
 from siteline.model.errors import InputError
 from siteline.model.layer import Role
+from siteline.model.limits import check_limit
 
 SHAPEFILE_MAGIC = b"\x00\x00\x27\x0a"
 GEOPACKAGE_MAGIC = b"SQLite format 3\x00"
+_PLAIN_TABLE = re.compile(r"""CREATE (TABLE\b|VIRTUAL TABLE ("[^"]*"|'[^']*'|\w+)\s+USING rtree\s*\()""", re.IGNORECASE)
 SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 
 
@@ -56,8 +61,11 @@ def _read(files: Mapping[str, bytes], main: str, source: str, role: Role | None,
             Path(folder, "layer" + ending).write_bytes(data)
         path = Path(folder, "layer" + main)
         try:
+            if main == ".gpkg":
+                _disarm(path, source, notes)
             kinds = {str(name): str(kind) for name, kind in pyogrio.list_layers(path) if kind}
             layer = choose_layer(kinds, role, choices.layer if main == ".gpkg" else None, source, notes)
+            check_limit("rows", pyogrio.read_info(path, layer=layer)["features"], source)
             encoding = choices.encoding if main == ".shp" else None
             meta, _, shapes, values = pyogrio.raw.read(
                 path, layer=layer, encoding=encoding, force_2d=True, datetime_as_string=True
@@ -65,7 +73,7 @@ def _read(files: Mapping[str, bytes], main: str, source: str, role: Role | None,
             crs = pyproj.CRS(meta["crs"]) if meta["crs"] else None
         except InputError:
             raise
-        except (RuntimeError, ValueError, LookupError, MemoryError) as error:
+        except (RuntimeError, ValueError, LookupError, MemoryError, sqlite3.Error) as error:
             reason = str(error).replace(str(path), source).split(";")[0]
             raise InputError(f"{source} could not be read ({reason}). Export it again.") from None
     geometry = shapely.from_wkb(shapes, on_invalid="fix")
@@ -75,6 +83,17 @@ def _read(files: Mapping[str, bytes], main: str, source: str, role: Role | None,
     layers = tuple(kinds) if len(kinds) > 1 else ()
     places = np.arange(1, len(geometry) + 1)
     return Sheet(source, table, places, "feature", geometry, crs, layers=layers, layer=layer, notes=notes)
+
+
+def _disarm(path: Path, source: str, notes: list[str]) -> None:
+    """A database can hold programs: a virtual table may open any file, and a view may never end."""
+    with closing(sqlite3.connect(path, isolation_level=None)) as database:
+        for kind, name, sql in database.execute("SELECT type, name, sql FROM sqlite_master").fetchall():
+            if str(kind).lower() == "view":
+                database.execute('DROP VIEW "{}"'.format(str(name).replace('"', '""')))
+                notes.append(f"{source}: the view '{name}' was passed over. Export it as a layer to use it.")
+            elif str(kind).lower() == "table" and not _PLAIN_TABLE.match(str(sql)):
+                raise InputError(f"{source} has a virtual table ('{name}'). Export the layer alone to a new file.")
 
 
 def _index_of(shp: bytes) -> bytes:

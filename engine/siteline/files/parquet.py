@@ -22,6 +22,7 @@ def read_parquet(file: Upload) -> pd.DataFrame:
         check_limit("rows", about.num_rows, file.name)
         size = sum(about.row_group(group).total_byte_size for group in range(about.num_row_groups))
         check_limit("unpacked_mb", max(size, about.num_rows * about.num_columns * 8) / 1e6, file.name)
+        pq.read_table(io.BytesIO(file.data)).validate(full=True)  # or bad text would fail only when it is used
         frame = (gpd.read_parquet if b"geo" in (about.metadata or {}) else pd.read_parquet)(io.BytesIO(file.data))
     except InputError:
         raise

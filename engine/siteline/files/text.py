@@ -30,12 +30,14 @@ def decode(upload: Upload, encoding: str | None, notes: list[str]) -> str:
                 f"{upload.name} cannot be read as {encoding} text. Save it again as UTF-8, or name its "
                 "encoding (--encoding)."
             ) from None
-        encoding = _code_page(data)
-        text = data.decode(encoding, errors="replace")
-        notes.append(
-            f"{upload.name} is not UTF-8 and was read as {encoding}. If names look wrong, name its "
-            "encoding (--encoding)."
-        )
+        text = data.decode("utf-8", errors="replace")
+        sample = text[:2_000_000]
+        if 4 * sample.count("\ufffd") < len(sample) - len(sample.encode("ascii", errors="ignore")):
+            found = "is UTF-8 but for a few bytes, which are shown as \ufffd"
+        else:
+            text = data.decode(encoding := _code_page(data), errors="replace")
+            found = f"is not UTF-8 and was read as {encoding}"
+        notes.append(f"{upload.name} {found}. If names look wrong, name its encoding (--encoding).")
     text = text.lstrip("\ufeff").removesuffix("\x1a")
     if "\x00" in text:
         raise InputError(

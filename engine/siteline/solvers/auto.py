@@ -47,7 +47,9 @@ def run_auto(problem: Problem, request: Request, control: Control) -> Draft:
     if request.objective == "median":  # sites are polished later, so where each is dear to measure, fewer will do
         affordable = max(_FIRST_WORK / (problem.distance.site_work(0) + 1), 4 * (request.k or _CROWD))
         few = crowd_of(problem, affordable) if affordable < len(crowd.rows) else crowd
-    return _Siting(problem, request, control, crowd, Effort.BOUND).solve(first_candidates(problem, crowd, few), free=True)
+    return _Siting(problem, request, control, crowd, Effort.BOUND).solve(
+        first_candidates(problem, crowd, few), free=True
+    )
 
 
 def run_exact(problem: Problem, request: Request, control: Control) -> Draft:

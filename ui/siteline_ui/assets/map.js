@@ -115,7 +115,7 @@ Object.assign(Siteline, {
     const bounds = L.latLngBounds([]);
     for (const [x, y] of this.content.bounds || this.places()) bounds.extend(this.latLng(x, y));
     if (this.shapes.groups.demand.getLayers().length) bounds.extend(this.shapes.groups.demand.getBounds());
-    if (!bounds.isValid() || this.map.getSize().x < 200) return;
+    if (!bounds.isValid() || this.map.getSize().x < 100) return;
     const margin = this.content.compact ? 12 : 28;
     const lone = bounds.getNorthEast().equals(bounds.getSouthWest(), 0);
     this.map.fitBounds(bounds, {
