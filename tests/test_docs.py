@@ -57,6 +57,8 @@ def test_links_lead_to_files(page):
 
 
 def test_every_limit_public_name_and_field_is_described():
-    assert [name for name, limit in LIMITS.items() if f"{limit.most:,} {limit.unit}" not in text_of("docs/files.md")] == []
+    assert [
+        name for name, limit in LIMITS.items() if f"{limit.most:,} {limit.unit}" not in text_of("docs/files.md")
+    ] == []
     names = [*siteline.__all__, *(field.name for field in fields(siteline.Plan) if not field.name.startswith("_"))]
     assert [name for name in names if f"`{name}" not in text_of("docs/library.md")] == []

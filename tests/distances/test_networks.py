@@ -112,8 +112,10 @@ def test_compare_tells_how_near_each_distance_comes_to_the_streets(capsys, tmp_p
 
 @pytest.mark.usefixtures("_both_ways")
 @pytest.mark.parametrize("distance", ["mesh", "mesh-steps"])
-def test_the_mesh_equals_networkx(distance):
+@pytest.mark.parametrize("in_the_open", [False, True])
+def test_the_mesh_equals_networkx(distance, in_the_open):
     water = shapely.union(shapely.box(2.6, -99, 4.4, 6.4), shapely.box(6.3, 3.6, 6.7, 99))  # the second is thin
+    water = shapely.Polygon() if in_the_open else water
     cells = [cell for cell in product(range(-2, 13), repeat=2) if not shapely.intersects_xy(water, *cell)]
     graph = nx.Graph()
     for a, b in product(cells, repeat=2):
@@ -121,9 +123,9 @@ def test_the_mesh_equals_networkx(distance):
             graph.add_edge(a, b, weight=Line([a, b]).length if distance == "mesh" else 1)
     inner = [cell for cell in cells if min(cell) >= 0 and max(cell) <= 10]
     reach = nx.single_source_dijkstra_path_length(graph, (0, 0))
-    assert measure([water], inner, [(0, 0)] * len(inner), distance, cell_size=1) == pytest.approx(
-        [reach[c] for c in inner]
-    )
+    assert measure(
+        [] if in_the_open else [water], inner, [(0, 0)] * len(inner), distance, cell_size=1
+    ) == pytest.approx([reach[c] for c in inner])
 
 
 def test_a_bridge_narrower_than_a_cell_stays_passable_and_an_island_does_not():

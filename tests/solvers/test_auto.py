@@ -1,6 +1,7 @@
 """`auto` and `exact` against brute force, hand-worked cases and published optima."""
 
 import threading
+from itertools import combinations
 
 import numpy as np
 import pytest
@@ -180,3 +181,15 @@ def test_a_matrix_with_gaps_serves_the_most_first(solver):
 def test_a_bad_matrix_is_refused(costs, k, options, words):
     with pytest.raises(siteline.InputError, match=words):
         siteline.solve_matrix(costs, k, **options)
+
+
+@pytest.mark.parametrize("solver", ["auto", "exact"])
+@pytest.mark.parametrize("seed", range(8))
+def test_islands_leave_the_optimum_found_and_the_bound_true(solver, seed):
+    random = np.random.default_rng(seed)
+    costs, (row, column) = random.uniform(1, 100, (30, 16)), np.ogrid[:30, :16]
+    costs[np.minimum(row // 2, 2) != np.minimum(column // 2, 2)] = np.inf  # two islands of two rows and two columns
+    best = min(costs[:, sites].min(axis=1).sum() for sites in combinations(range(16), 5))
+    found = siteline.solve_matrix(costs, 5, solver=solver)
+    assert found.cost == pytest.approx(best) and found.lower_bound <= best * (1 + 1e-9)
+    assert found.optimal or solver == "auto"

@@ -1,5 +1,6 @@
 """The commands and their flags. Each imports its work only when it runs."""
 
+import gc
 import importlib
 import io
 import sys
@@ -146,6 +147,7 @@ def list_choices() -> None:
 
 
 def main() -> None:
+    gc.set_threshold(50_000)  # the usual 700 has the collector walk every library and shape again and again
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a name that the console cannot show is no fault

@@ -19,7 +19,7 @@ class _Bug(PlaneDistance):
     def routes(self, site: Floats, rows: Ints) -> list[Shape | None]:
         edges, epsilon = self.terrain.outlines.edges, self.terrain.epsilon
         x, y = map(float, site)
-        starts, members = fan(edges, x, y, epsilon)
+        starts, members = fan(edges, x, y, epsilon, len(rows))
         events, detours = np.empty((len(edges), 4)), np.empty((len(edges), 5))
         routes: list[Shape | None] = []
         for row, length in zip(rows, self.matrix(site[None], rows)[0], strict=True):

@@ -94,7 +94,7 @@ def measure(
     events, detours = np.empty((len(edges), 4)), np.empty((len(edges), 5))
     for site in range(len(sites)):
         x, y = sites[site, 0], sites[site, 1]
-        starts, members = fan(edges, x, y, epsilon)
+        starts, members = fan(edges, x, y, epsilon, spans[site, 1] - spans[site, 0])
         for slot in range(spans[site, 0], spans[site, 1]):
             out = spans[site, 2] + slot - spans[site, 0]
             dx, dy = points[rows[slot], 0] - x, points[rows[slot], 1] - y

@@ -10,9 +10,10 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
+from siteline.compiled import kernel
 from siteline.distances.base import Extras
 from siteline.distances.network import Graph, NetworkDistance, Sight
-from siteline.distances.network_kernels import A
+from siteline.distances.network_kernels import WALK, A
 from siteline.distances.spd import ShortestPath
 from siteline.geometry.grid import Grid, round_size
 from siteline.geometry.land import WATER
@@ -108,6 +109,19 @@ class Mesh(NetworkDistance):
             cells[row] = there[np.hypot(*(self._tree.data[there] - xy[row]).T).argmin()] if len(there) else -1
         return cells
 
+    def _run(self, sites: Floats, spans: Ints, rows: Ints, lengths: Floats, anchors: Floats) -> None:
+        if not self.terrain.water.is_empty:
+            super()._run(sites, spans, rows, lengths, anchors)
+            return
+        corner = 0.0 if self._counts_steps else np.sqrt(2) - 1
+        _in_the_open(
+            self._graph.nodes, self._own_doors, self._doors(sites), spans, rows.astype(np.int64), corner, lengths
+        )
+        lengths *= self.scale
+
+    def site_work(self, points: int) -> float:
+        return points / 5 if self.terrain.water.is_empty else super().site_work(points)
+
     def snapped(self, xy: Floats) -> Floats:
         cells = self._cells(xy)
         return np.where(cells[:, None] >= 0, self._graph.nodes[cells], xy)
@@ -131,3 +145,20 @@ class MeshSteps(Mesh):
     short = "Mesh steps"
     explanation = "As the paper counts: every step to a neighbour is one cell long, also across a corner."
     _counts_steps = True
+
+
+@kernel
+def _in_the_open(
+    nodes: Floats, doors: Floats, sites: Floats, spans: Ints, rows: Ints, corner: float, lengths: Floats
+) -> None:
+    """With no obstacles no search is needed: a trip is its longer side, and `corner` times its shorter side."""
+    for site in range(len(sites)):
+        own = int(sites[site, A])
+        for slot in range(spans[site, 0], spans[site, 1]):
+            row = rows[slot]
+            dx, dy = (
+                abs(nodes[int(doors[row, A]), 0] - nodes[own, 0]),
+                abs(nodes[int(doors[row, A]), 1] - nodes[own, 1]),
+            )
+            length = max(dx, dy) + corner * min(dx, dy) + doors[row, WALK] + sites[site, WALK]
+            lengths[spans[site, 2] + slot - spans[site, 0]] = length

@@ -28,11 +28,14 @@ def bearing(dx: float, dy: float) -> float:
 
 
 @kernel
-def fan(edges: Floats, x: float, y: float, epsilon: float) -> tuple[Ints, Ints]:
-    """Sector `s` holds the edges `members[starts[s]:starts[s + 1]]`; the count is a power of two."""
+def fan(edges: Floats, x: float, y: float, epsilon: float, lines: int) -> tuple[Ints, Ints]:
+    """Sector `s` holds the edges `members[starts[s]:starts[s + 1]]`; the count is a power of two.
+
+    It is finer if many `lines` will be asked, since each is then tested against fewer edges that it misses.
+    """
     count = len(edges)
     sectors = 8
-    while sectors < count // 2 and sectors < 8192:
+    while sectors < max(count // 2, min(lines // 3, 4 * count)) and sectors < 8192:
         sectors *= 2
     low, high = np.empty(count, np.int32), np.empty(count, np.int32)
     starts = np.zeros(sectors + 2, np.int32)

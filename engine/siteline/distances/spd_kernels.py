@@ -108,7 +108,7 @@ def measure(
                 limit = np.inf
                 break
         many = 4 * (spans[site, 1] - spans[site, 0]) > len(edges)
-        starts, members = fan(edges if many else edges[:0], x, y, epsilon)
+        starts, members = fan(edges if many else edges[:0], x, y, epsilon, whole(0))
         for slot in range(spans[site, 0], spans[site, 1]):
             row, out = rows[slot], spans[site, 2] + slot - spans[site, 0]
             dx, dy = points[row, 0] - x, points[row, 1] - y

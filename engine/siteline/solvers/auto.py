@@ -61,7 +61,7 @@ def first_candidates(problem: Problem, crowd: Crowd, few: Crowd | None = None) -
     places = [candidates.at_demand(problem, few or crowd), candidates.at_bridge_ends(problem)]
     grid = candidates.on_a_grid(problem, crowd, max(_GRID - len(crowd.rows) // 2, _GRID // 3))
     if not problem.distance.smooth:
-        grid = candidates.allowed(problem, problem.distance.snapped(np.vstack([places[0], grid])))
+        grid = candidates.on_the_network(problem, few or crowd, grid)
     return np.unique(np.vstack([*places, grid]), axis=0)
 
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 import shapely
+from scipy.spatial import KDTree
 
 from siteline.geometry.rings import parts_of
 from siteline.model.arrays import Floats
@@ -31,6 +32,13 @@ def on_a_grid(problem: Problem, crowd: Crowd, count: int) -> Floats:
     step = max(np.sqrt(hull.area / count), np.hypot(east - west, north - south) / 200)
     xy = np.stack(np.meshgrid(np.arange(west, east, step), np.arange(south, north, step)), axis=-1).reshape(-1, 2)
     return allowed(problem, xy[shapely.contains_xy(hull, *xy.T)])
+
+
+def on_the_network(problem: Problem, crowd: Crowd, grid: Floats) -> Floats:
+    """The grid and the demand, moved onto streets or cells; but none that is no trip from a demand point."""
+    xy = np.unique(problem.distance.snapped(np.vstack([problem.points[crowd.rows], grid])), axis=0)
+    nearest = crowd.rows[KDTree(problem.points[crowd.rows]).query(xy)[1]]
+    return allowed(problem, xy[problem.distance.trips(xy, np.arange(len(xy)), nearest)[0] > 0])
 
 
 def where_circles_cross(centres: Floats, radii: Floats, pairs: tuple[np.ndarray, np.ndarray]) -> Floats:
