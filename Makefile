@@ -7,7 +7,7 @@ run: .venv/installed .venv/kernels
 	$(BIN)/siteline
 
 test: .venv/installed-test .venv/kernels
-	$(BIN)/pytest
+	$(BIN)/pytest -n 2 --dist loadgroup
 
 lint: .venv/installed-lint
 	$(BIN)/ruff check .

@@ -6,6 +6,14 @@ import pytest
 from tests.helpers import ROOT, missing
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """The browser tests share one worker, one server and one Chromium, and the rest run beside them."""
+    for item in items:
+        if item.path.parent.name == "browser":
+            item.add_marker(pytest.mark.xdist_group("browser"))
+
+
 @pytest.fixture(scope="session")
 def data():
     """The folder of real data."""

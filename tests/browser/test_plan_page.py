@@ -45,7 +45,7 @@ def test_pittsburgh_goes_in_and_a_plan_comes_out(visit, data):
     visitor.fill("New facilities (k)", 5)
     visitor.solve(outcome="With 5 facilities")
     expect(visitor.banner).to_be_in_viewport(ratio=1)
-    expect(visitor.page.get_by_test_id("stAlert").first).to_contain_text("Moved 2 demand points")
+    expect(visitor.page.get_by_text("Moved 2 demand points")).to_be_visible()
     features = json.loads(visitor.download("GeoJSON"))["features"]
     assert sum(f["properties"]["load"] for f in features if f["properties"]["kind"] == "facility") == 309_107
     assert any(len(f["geometry"]["coordinates"]) > 2 for f in features if f["properties"]["kind"] == "route")
