@@ -85,3 +85,8 @@ def test_catchments_follow_the_distance(distance):
     assert shapely.contains_xy(areas[nearest], *probes.T).mean() > 0.97
     assert areas[0].intersection(areas[1]).area < 1e-6 and areas[0].intersection(wall).area < 1e-6
     assert shapely.contains_xy(areas[0], 14, 0) == (distance == "euclidean")
+
+
+def test_a_lone_place_has_a_catchment():
+    scenario = planar([(0.1, 0.7)], existing=points([(0.1, 0.7 + 1e-13)]))
+    assert shapely.contains_xy(catchments(prepare(scenario, "spd"), siteline.score(scenario))[0], 0.1, 0.7)

@@ -25,7 +25,9 @@ def catchments(problem: Problem, plan: Plan) -> Shapes:
     """One area for each facility, in the user's coordinates; empty if it has none."""
     terrain, sites = problem.study.terrain, local_sites(problem, plan)
     places = np.vstack([problem.points[:: len(problem.points) // _MOST_DEMAND + 1], sites])
-    step = (float(np.ptp(places, axis=0).max()) or 1.0) / _ACROSS
+    step = (
+        max(float(np.ptp(places, axis=0).max()), terrain.land.frame.length / 4000) / _ACROSS
+    )  # a lone point has no width
     area = shapely.convex_hull(shapely.linestrings(np.vstack([problem.points, sites]))).buffer(2 * step)
     grid = Grid.over(np.array(area.bounds[:2]), np.array(area.bounds[2:]), step, places[0]).centres()
     shore = terrain.water.intersection(area).buffer(step / 100, join_style="bevel").boundary
