@@ -64,7 +64,7 @@ class Visitor:
         self.faults = []
         self.page = browser.new_context(viewport={"width": size[0], "height": size[1]}, **options).new_page()
         self.page.route(lambda url: urlsplit(url).hostname not in ("localhost", None), self._block)
-        self.page.on("pageerror", lambda error: self.faults.append(f"script error: {error.stack}"))
+        self.page.on("pageerror", lambda error: self.faults.append(f"script error: {error.stack or error.message}"))
         self.page.goto(f"{server}/{path}")
         self.map(maps - 1)
 
@@ -175,6 +175,10 @@ class Visitor:
 
     def played(self, number=0):
         self.map(number).wait_for_function("Siteline.plan && !Siteline.player.playing")
+
+    def leave(self):
+        """Before a server stops: a script that is still on its way would otherwise fail."""
+        self.page.goto("about:blank")
 
     def screenshot(self, name):
         SCREENSHOTS.mkdir(exist_ok=True)

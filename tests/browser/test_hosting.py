@@ -58,4 +58,4 @@ def test_excel_then_water_from_overpass_then_streets(visit, tmp_path):
             visitor.go("Compare")
             visitor.solve("Compare the four distances", "obstacles and streets")
             expect(visitor.page.get_by_text("How near each distance comes")).to_be_attached()
-            visitor.page.goto("about:blank")
+            visitor.leave()

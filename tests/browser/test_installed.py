@@ -27,6 +27,7 @@ def test_the_wheel_works_from_any_folder_with_its_examples_and_theme(visit, tmp_
         )
         visitor.choose("Solver", "K-means")
         visitor.solve()
+        visitor.leave()
     assert list(site.rglob("*.nbi")), "the server ran the checkout's code, not the wheel's"
 
 
@@ -36,3 +37,4 @@ def test_streamlit_run_serves_a_deep_link_after_a_cold_start(visit, tmp_path):
         visitor = visit("compare", server=server, maps=4)
         visitor.go("Plan")
         expect(visitor.banner).to_contain_text("Find sites")
+        visitor.leave()
