@@ -15,7 +15,7 @@ from siteline_ui.panels.banner import banner, top_row, undo_button, warnings
 from siteline_ui.panels.settings import main_settings, more_settings
 from siteline_ui.panels.source import source_panel
 from siteline_ui.shell import enter_page
-from siteline_ui.visitor import button, remembered, workspace
+from siteline_ui.visitor import button, main_button, remembered, workspace
 
 enter_page()
 space = workspace()
@@ -24,7 +24,7 @@ with st.sidebar:
     main_settings(space, without=["solver"])
     again = remembered(space, st.toggle, "Solve again after each closure", False, help="If not, the sites stay put.")
     rank = partial(bridges.examine, space, "bridges", partial(rank_bridges, again=again))
-    button(space, "Rank the bridges", rank, type="primary", width="stretch", icon=":material/play_arrow:")
+    main_button(space, "Rank the bridges", rank)
     unit = "units" if space.scenario.planar else "m"
     longest = remembered(
         space, st.number_input, f"Longest new bridge ({unit})", 400.0, min_value=0.0, step=50.0, format="%g"

@@ -20,7 +20,7 @@ from siteline_ui.map.widget import show_map
 from siteline_ui.panels import result, risk
 from siteline_ui.panels.banner import banner, top_row, warnings
 from siteline_ui.shell import enter_page
-from siteline_ui.visitor import button, remembered, workspace
+from siteline_ui.visitor import main_button, remembered, workspace
 from siteline_ui.workspace import View
 
 enter_page()
@@ -49,9 +49,7 @@ with st.sidebar:
         space.start_afresh(mesh, request, View())
         space.start("plan", run_solver)
 
-    button(
-        space, "Find sites", solve, type="primary", width="stretch", icon=":material/play_arrow:", disabled=bool(fault)
-    )
+    main_button(space, "Find sites", solve, disabled=bool(fault))
 
 last = space.results.get("plan")
 solved = last if last and last.scenario is mesh else None

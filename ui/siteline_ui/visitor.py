@@ -78,6 +78,9 @@ def remembered(space: Workspace, widget: Callable[..., Any], label: str, default
 
 
 def go_button(space: Workspace, label: str, task: str, work: Work, then: Callable[[Any], object] | None = None) -> None:
+    main_button(space, label, lambda: space.start(task, work, then))
+
+
+def main_button(space: Workspace, label: str, action: Callable[[], object], *, disabled: bool = False) -> None:
     """The page's one obvious button."""
-    look: dict[str, Any] = {"type": "primary", "width": "stretch", "icon": ":material/play_arrow:"}
-    button(space, label, lambda: space.start(task, work, then), **look)
+    button(space, label, action, type="primary", width="stretch", icon=":material/play_arrow:", disabled=disabled)

@@ -25,9 +25,8 @@ def catchments(problem: Problem, plan: Plan) -> Shapes:
     """One area for each facility, in the user's coordinates; empty if it has none."""
     terrain, sites = problem.study.terrain, local_sites(problem, plan)
     places = np.vstack([problem.points[:: len(problem.points) // _MOST_DEMAND + 1], sites])
-    step = (
-        max(float(np.ptp(places, axis=0).max()), terrain.land.frame.length / 4000) / _ACROSS
-    )  # a lone point has no width
+    least = terrain.land.frame.length / 4000  # a lone point has no width
+    step = max(float(np.ptp(places, axis=0).max()), least) / _ACROSS
     area = shapely.convex_hull(shapely.linestrings(np.vstack([problem.points, sites]))).buffer(2 * step)
     grid = Grid.over(np.array(area.bounds[:2]), np.array(area.bounds[2:]), step, places[0]).centres()
     shore = terrain.water.intersection(area).buffer(step / 100, join_style="bevel").boundary

@@ -13,7 +13,7 @@ from scipy.spatial import KDTree
 from siteline.analysis.routes import local_sites
 from siteline.analysis.running import hold_sites
 from siteline.analysis.whatif import with_bridge
-from siteline.geometry.rings import Rings, parts_of
+from siteline.geometry.rings import Rings, joined_lines
 from siteline.model.arrays import Floats, Ints, Shape
 from siteline.model.control import Control
 from siteline.model.plan import Plan
@@ -76,7 +76,7 @@ def _spans(problem: Problem, longest: float) -> tuple[Floats, Ints]:
     room = max(longest, float(np.ptp(places, axis=0).max()) / 20)
     near = shapely.convex_hull(shapely.multipoints(places)).buffer(room)
     shore = terrain.uncut.buffer(2 * terrain.margin, join_style="mitre", mitre_limit=2)
-    banks = parts_of(shapely.line_merge(shapely.multilinestrings(parts_of(shore.boundary.intersection(near), 1))), 1)
+    banks = joined_lines(shore.boundary.intersection(near))
     if not len(banks):
         return np.empty((0, 2)), np.empty((0, 2), dtype=np.int64)
     counts = np.ceil(shapely.length(banks) * _LANDINGS / shapely.length(banks).sum()).astype(np.int64)

@@ -123,9 +123,13 @@ def _factor(cells: _Cells, name: str, source: Layer | Upload | None) -> tuple[Fl
         away = tree.query_nearest(shapely.points(cells.xy), return_distance=True, all_matches=False)[1]
         values = 0.5 ** ((away - away.min()) / (_HALVING * cells.grid.size * max(cells.grid.rows, cells.grid.columns)))
     low, high = 0.0 if name == "population" else np.nanmin(values), np.nanmax(values)
-    return (values - low) / (high - low) if high > low else np.where(name == "population", 0.0, values * 0 + 1), tuple(
-        notes
-    )
+    if high > low:
+        values = (values - low) / (high - low)
+    elif name == "population":
+        values = np.zeros(len(values))
+    else:  # a layer that is the same everywhere counts in full
+        values = np.where(np.isnan(values), np.nan, 1.0)
+    return values, tuple(notes)
 
 
 def _counted(cells: _Cells, people: Layer, notes: list[str]) -> Floats:

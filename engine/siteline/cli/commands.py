@@ -15,14 +15,15 @@ from siteline.analysis.pairs import pair_distances
 from siteline.analysis.running import hold_sites, run_solver
 from siteline.cli import output
 from siteline.cli.flags import Inputs, Measuring, Reading, Solving
-from siteline.cli.gathering import gather, starting_case, with_files
+from siteline.cli.gathering import gather, with_files
 from siteline.distances import DISTANCES
 from siteline.files.pairs import read_pairs
 from siteline.files.read import read_layer
 from siteline.files.source import Choices
 from siteline.model.control import Control
 from siteline.model.plan import Plan
-from siteline.model.request import DEFAULT_DISTANCE, Request
+from siteline.model.request import DEFAULT_DISTANCE
+from siteline.project import Case
 from siteline.scenario import Scenario, true_distance
 from siteline.solvers.warmup import warm_up
 
@@ -33,16 +34,15 @@ def plan(
     """Solve, or with no `solving` only score."""
     if out:
         api.check_export_path(out)
-    scenario, request = gather(inputs, reading, measuring, solving)
+    case = gather(inputs, reading, measuring, solving)
     with output.progress() as control:
-        found = run_solver(scenario, request, control) if solving else _as_given(inputs, scenario, request, control)
-    show_plan(scenario, found, out, json)
+        found = run_solver(case.scenario, case.request, control) if solving else _as_given(case, control)
+    show_plan(case.scenario, found, out, json)
 
 
-def _as_given(inputs: Inputs, scenario: Scenario, request: Request, control: Control) -> Plan:
+def _as_given(case: Case, control: Control) -> Plan:
     """The sites of a saved plan if there is one, and else the existing facilities."""
-    saved = starting_case(inputs).plan if inputs.scenario and not inputs.existing else None
-    return hold_sites(scenario, request, control, sites=saved.facilities if saved else ())
+    return hold_sites(case.scenario, case.request, control, sites=case.plan.facilities if case.plan else ())
 
 
 def show_plan(scenario: Scenario, found: Plan, out: Path | None, json: bool) -> None:
@@ -56,11 +56,11 @@ def show_plan(scenario: Scenario, found: Plan, out: Path | None, json: bool) -> 
 
 
 def compare(inputs: Inputs, reading: Reading, measuring: Measuring, solving: Solving, json: bool) -> None:
-    scenario, request = gather(inputs, reading, measuring, solving)
+    case = gather(inputs, reading, measuring, solving)
     with output.progress() as control:
-        plans = compare_distances(scenario, request, control)
+        plans = compare_distances(case.scenario, case.request, control)
     output.warn(warning for found in plans for warning in found.warnings)
-    ratios = street_ratios(scenario, plans)
+    ratios = street_ratios(case.scenario, plans)
     if json:
         runs = [found.to_dict() for found in plans]
         output.print_json({"runs": runs, "summary": cost_of_ignoring(plans), "street_ratios": ratios})
@@ -75,12 +75,13 @@ def bridges(
     inputs: Inputs, reading: Reading, measuring: Measuring, solving: Solving, again: bool, suggest: float | None,
     json: bool,
 ) -> None:  # fmt: skip
-    scenario, request = gather(inputs, reading, measuring, solving)
-    if not measuring.distance and not (inputs.scenario and DISTANCES[request.distance].avoids_obstacles):
-        request = replace(request, distance=true_distance(scenario))
-    given = solving.k is None and (inputs.existing or (inputs.scenario and starting_case(inputs).plan) or not request.k)
+    case = gather(inputs, reading, measuring, solving)
+    if not measuring.distance and not (inputs.scenario and DISTANCES[case.request.distance].avoids_obstacles):
+        case = replace(case, request=replace(case.request, distance=true_distance(case.scenario)))
+    scenario, request = case.scenario, case.request
+    given = solving.k is None and (inputs.existing or case.plan or not request.k)
     with output.progress() as control:
-        found = _as_given(inputs, scenario, request, control) if given else run_solver(scenario, request, control)
+        found = _as_given(case, control) if given else run_solver(scenario, request, control)
         closures = rank_bridges(scenario, request, control, plan=found, again=again)
         crossings = [] if suggest is None else suggest_bridges(scenario, request, control, plan=found, longest=suggest)
     output.warn(found.warnings)

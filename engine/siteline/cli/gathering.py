@@ -15,11 +15,14 @@ from siteline.project import Case, read_project
 from siteline.scenario import Scenario
 
 
-def gather(inputs: Inputs, reading: Reading, *groups: Measuring | Solving | None) -> tuple[Scenario, Request]:
-    """Flags come before the files and settings of an example or a saved scenario."""
+def gather(inputs: Inputs, reading: Reading, *groups: Measuring | Solving | None) -> Case:
+    """Flags come before the files and settings of an example or a saved scenario.
+
+    The plan is a saved one, unless existing facilities are given in its place.
+    """
     base = starting_case(inputs)
     request = asked(base.request, *groups)
-    return with_files(base.scenario, inputs, reading), request
+    return Case(base.name, with_files(base.scenario, inputs, reading), request, None if inputs.existing else base.plan)
 
 
 def starting_case(inputs: Inputs) -> Case:

@@ -28,7 +28,9 @@ _Rows = dict[str, list[tuple[str, str, str, str]]]  # by layer: id, name, width,
 
 
 def is_osm(data: bytes) -> bool:
-    return b"OSMHeader" in data[:20] or (data.lstrip(b"\xef\xbb\xbf \r\n")[:1] == b"<" and b"<osm" in data[:2000])
+    return b"OSMHeader" in data[:20] or (
+        data[:2000].lstrip(b"\xef\xbb\xbf \r\n")[:1] == b"<" and b"<osm" in data[:2000]
+    )
 
 
 def read_osm(file: Upload) -> dict[str, Sheet]:

@@ -6,7 +6,6 @@ from urllib.parse import urlsplit
 
 import numpy as np
 import requests
-import shapely
 
 from siteline.files.source import Upload
 from siteline.model.control import Control
@@ -34,7 +33,7 @@ def host() -> str:
 
 
 def fetch_extract(demand: Layer, control: Control) -> Upload:
-    west, south, east, north = np.add(shapely.total_bounds(demand.geometry), np.repeat([-_MARGIN, _MARGIN], 2))
+    west, south, east, north = np.add(demand.bounds, np.repeat([-_MARGIN, _MARGIN], 2))
     area = (east - west) * (north - south) * 111.2**2 * np.cos(np.radians((north + south) / 2))
     check_limit("download_km2", area, f"The demand's area of {area:,.0f} square km")
     box = f"{south:.5f},{west:.5f},{north:.5f},{east:.5f}"

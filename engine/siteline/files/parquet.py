@@ -13,8 +13,6 @@ from siteline.files.source import Upload
 from siteline.model.errors import InputError
 from siteline.model.limits import check_limit
 
-MAGIC = b"PAR1"
-
 
 def read_parquet(file: Upload) -> pd.DataFrame:
     try:

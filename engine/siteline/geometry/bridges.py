@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from siteline.geometry.merging import groups
-from siteline.geometry.rings import parts_of
+from siteline.geometry.rings import joined_lines, parts_of
 from siteline.model.arrays import Floats, Shape, Shapes
 
 REACH = 30.0  # a bridge that stops this far short of land is extended
@@ -49,7 +49,7 @@ def build_bridges(shapes: Shapes, names: list[str], widths: Floats, water: Shape
 
 
 def _deck(shapes: Shapes, width: float, water: Shape, overhang: float) -> Shape:
-    lines = list(parts_of(shapely.line_merge(shapely.multilinestrings(parts_of(shapes, 1))), 1))
+    lines = list(joined_lines(shapes))
     for point in shapely.get_coordinates(parts_of(shapes, 0)):
         lines += _shortest_crossing(point, water, overhang)
     pieces = [_extended(line, water, overhang).buffer(width / 2, cap_style="flat") for line in lines]

@@ -18,6 +18,12 @@ def parts_of(shapes: Shape | Shapes, dimension: int = 2) -> Shapes:
     return parts[(shapely.get_dimensions(parts) == dimension) & ~shapely.is_empty(parts)]
 
 
+def joined_lines(shapes: Shape | Shapes) -> Shapes:
+    """The lines in any shapes, joined wherever just two of them meet end to end."""
+    lines = parts_of(shapes, 1)
+    return parts_of(shapely.line_merge(shapely.multilinestrings(lines)), 1) if len(lines) else lines
+
+
 def repaired(polygons: Shapes) -> Shapes:
     """Valid shapes that cover all that the outlines enclose, also where an outline overlaps itself."""
     broken = ~shapely.is_valid(polygons)

@@ -3,7 +3,7 @@
 import numpy as np
 import shapely
 
-from siteline.geometry.rings import parts_of
+from siteline.geometry.rings import joined_lines, parts_of
 from siteline.geometry.terrain import Terrain
 from siteline.model.arrays import Floats, Mask
 
@@ -26,8 +26,5 @@ def at_a_clipped_end(bends: Floats, points: Floats, terrain: Terrain) -> Mask:
         width = 2 * river.area / river.length
         if river.length / 2 >= _RIVER_LIKE * width:
             # A circle about a river's end cuts the river once; about a meander, twice.
-            cuts = parts_of(places[bend].buffer(3 * width).exterior.intersection(river), 1)
-            found[bend] = (
-                len(parts_of(shapely.line_merge(shapely.multilinestrings(cuts)), 1)) == 1 if len(cuts) else False
-            )
+            found[bend] = len(joined_lines(places[bend].buffer(3 * width).exterior.intersection(river))) == 1
     return found

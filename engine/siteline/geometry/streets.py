@@ -8,7 +8,7 @@ from scipy.spatial import KDTree
 
 from siteline.geometry.bridges import REACH
 from siteline.geometry.merging import groups
-from siteline.geometry.rings import parts_of
+from siteline.geometry.rings import joined_lines, parts_of
 from siteline.geometry.terrain import Terrain
 from siteline.model.arrays import Floats, Ints, Mask, Shapes, sums
 from siteline.model.errors import InputError
@@ -45,7 +45,7 @@ def join_streets(lines: Shapes, terrain: Terrain) -> Streets:
     segments = segments[~_on_closed_bridges(segments, terrain)]
     if not len(segments):
         raise InputError("Every street is on a closed bridge. Open one, or give more streets (--streets).")
-    chains = parts_of(shapely.line_merge(shapely.multilinestrings(segments)), 1)
+    chains = joined_lines(segments)
     tips = np.stack([shapely.get_coordinates(shapely.get_point(chains, end)) for end in (0, -1)], axis=1)
     nodes, ends = np.unique(tips.reshape(-1, 2), axis=0, return_inverse=True)
     return Streets(chains, nodes, ends.reshape(-1, 2), int((lengths[~kept] > 0).sum()), float(lengths[~kept].sum()))

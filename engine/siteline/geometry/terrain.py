@@ -13,7 +13,7 @@ from siteline.geometry.land import WATER, Ground, Land
 from siteline.geometry.merging import close_gaps, dissolve
 from siteline.geometry.outlines import Outlines
 from siteline.geometry.projection import Projection
-from siteline.geometry.rings import parts_of, repaired
+from siteline.geometry.rings import joined_lines, parts_of, repaired
 from siteline.geometry.thinning import thin
 from siteline.model.arrays import Floats, Mask, Shape, Shapes
 from siteline.model.errors import counted, listing
@@ -161,8 +161,7 @@ def _areas(shapes: Shapes, widths: Floats) -> Shapes:
     """Polygons as they are, and lines widened. Lines of one width that meet end to end are joined first."""
     areas = [parts_of(shapes)]
     for width in np.unique(widths):
-        lines = parts_of(shapes[widths == width], 1)
-        joined = parts_of(shapely.line_merge(shapely.multilinestrings(lines)), 1) if len(lines) else lines
+        joined = joined_lines(shapes[widths == width])
         areas.append(shapely.buffer(joined, width / 2, cap_style="flat", quad_segs=4))
     return np.concatenate(areas)
 

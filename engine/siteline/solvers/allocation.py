@@ -11,6 +11,11 @@ def cost_of(weights: Floats, trips: Floats) -> float:
     return float((weights * np.where(np.isfinite(trips), trips, 0.0)).sum())
 
 
+def own_trips(trips: Floats, assignment: Ints) -> Floats:
+    """Each point's trip to its own site, from a matrix with one row a site; infinite for the unserved."""
+    return np.where(assignment == UNSERVED, np.inf, trips[assignment, np.arange(len(assignment))])
+
+
 def heaviest_members(assignment: Ints, weights: Floats, count: int) -> Ints:
     """For each of `count` sites the row of its heaviest point, or -1 if it serves no weight."""
     rows = np.flatnonzero((assignment != UNSERVED) & (weights > 0))

@@ -15,7 +15,7 @@ from siteline.model.control import Control
 from siteline.model.plan import UNSERVED, Draft
 from siteline.model.request import Request
 from siteline.problem import Problem
-from siteline.solvers.allocation import cost_of
+from siteline.solvers.allocation import cost_of, own_trips
 from siteline.solvers.base import Option, Solver
 from siteline.solvers.capacitated.packing import SLACK
 from siteline.solvers.kmeans import move_to_means
@@ -123,7 +123,7 @@ class _State:
         return self.trials.capacities.of(self.trials.problem.candidates_at(sites[self.trials.fixed :]))
 
     def _own_trips(self) -> Floats:
-        return np.where(self.assignment == UNSERVED, np.inf, self.trips[self.assignment, self._columns])
+        return own_trips(self.trips, self.assignment)
 
     def _cost(self) -> float:
         return cost_of(self._weights, self._own_trips())

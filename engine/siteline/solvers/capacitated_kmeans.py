@@ -4,13 +4,14 @@ import numpy as np
 
 from siteline.model.arrays import Floats
 from siteline.model.control import Control
-from siteline.model.plan import UNSERVED, Draft
+from siteline.model.plan import Draft
 from siteline.model.request import Request
 from siteline.problem import Problem
+from siteline.solvers.allocation import own_trips
 from siteline.solvers.base import Option, Solver
 from siteline.solvers.kmeans import move_to_means
 from siteline.solvers.seeding import starting_sites
-from siteline.solvers.trials import Trial, Trials
+from siteline.solvers.trials import EXHAUSTIVE, Trial, Trials
 
 _PATIENCE = 4  # rounds without a better plan: greedy allocation can keep centres trembling for ever
 
@@ -18,7 +19,6 @@ _PATIENCE = 4  # rounds without a better plan: greedy allocation can keep centre
 def run(problem: Problem, request: Request, control: Control) -> Draft:
     trials, options = Trials(problem, request, control), request.options
     threshold = options["threshold"] * float(np.ptp(problem.points, axis=0).max())
-    columns = np.arange(len(problem.points))
 
     def alternate(new: Floats, stretch: float, note: str = "") -> Trial:
         """Their Table 1: allocate, move to the centroids, and so on."""
@@ -28,7 +28,7 @@ def run(problem: Problem, request: Request, control: Control) -> Draft:
             if note:
                 trials.show(trial, note)
             best, idle = (trial, 0) if best is None or trial.fitness < best.fitness else (best, idle + 1)
-            trips = np.where(trial.assignment == UNSERVED, np.inf, trial.trips[trial.assignment, columns])
+            trips = own_trips(trial.trips, trial.assignment)
             new = move_to_means(problem, trial.sites, trial.assignment, trips)[0]
             if np.abs(new - trial.sites[trials.fixed :]).max() <= threshold or idle >= _PATIENCE or control.stop_reason:
                 break
@@ -50,11 +50,11 @@ def run(problem: Problem, request: Request, control: Control) -> Draft:
         for order in swaps:
             if control.stop_reason:
                 break
-            trial = alternate((base if len(order) <= 6 else best).sites[trials.fixed :][order], 1.0)
+            trial = alternate((base if len(order) <= EXHAUSTIVE else best).sites[trials.fixed :][order], 1.0)
             if trial.fitness < best.fitness * (1 - 1e-9):
                 best = trial
                 trials.show(best, "Sites swap their capacities, and that is better.")
-        if len(new) <= 6 or best.fitness >= base.fitness * (1 - 1e-4):
+        if len(new) <= EXHAUSTIVE or best.fitness >= base.fitness * (1 - 1e-4):
             return trials.draft(best, control.stop_reason or "converged", "The best pairing of sites and capacities.")
         base = best
 

@@ -10,7 +10,7 @@ from siteline.model.limits import check_limit
 from siteline.model.plan import UNSERVED
 from siteline.model.request import Request
 from siteline.problem import Problem
-from siteline.solvers.allocation import cost_of
+from siteline.solvers.allocation import cost_of, own_trips
 from siteline.solvers.capacitated.objectives import choose_capacitated
 from siteline.solvers.capacitated.packing import allocate
 from siteline.solvers.capacitated.task import Limits
@@ -40,7 +40,7 @@ def send(
     elif request.objective == "center":
         costs = trips**4
     assignment = allocate(costs * np.where(weights > 0, weights, 1), weights, capacities, steps)
-    return assignment, np.where(assignment == UNSERVED, np.inf, trips[assignment, np.arange(len(weights))])
+    return assignment, own_trips(trips, assignment)
 
 
 def fill(pool: Pool, capacities: Capacities, start: Ints, run: Run, *, free: bool) -> tuple[Floats, Ints, Choice]:

@@ -8,13 +8,14 @@ import numpy as np
 from siteline.model.arrays import Floats, Ints
 from siteline.model.control import Control
 from siteline.model.limits import check_limit
-from siteline.model.plan import UNSERVED, Draft
+from siteline.model.plan import Draft
 from siteline.model.request import Request
 from siteline.problem import Problem
+from siteline.solvers.allocation import cost_of, own_trips
 from siteline.solvers.film import Film
 from siteline.solvers.regret import by_priority, topped_up
 
-_EXHAUSTIVE = 6  # facilities; more swap their capacities in pairs only
+EXHAUSTIVE = 6  # facilities; more swap their capacities in pairs only
 _REMEMBERED = 30_000_000  # trips
 
 
@@ -69,7 +70,7 @@ class Trials:
         if sizes is None:
             return []
         same = np.arange(len(sizes))
-        if len(sizes) <= _EXHAUSTIVE:
+        if len(sizes) <= EXHAUSTIVE:
             orders = [np.array(order) for order in permutations(same)]
         else:
             orders = [same, *(np.where(same == a, b, np.where(same == b, a, same)) for a, b in combinations(same, 2))]
@@ -85,8 +86,5 @@ class Trials:
         weights = self.problem.weights
         capacities = self.capacities.of(self.problem.candidates_at(best.sites[self.fixed :]))
         assignment = topped_up(best.trips, weights, capacities, best.assignment)
-        served = np.flatnonzero(assignment != UNSERVED)
-        self.film.record(
-            best.sites, assignment, float((weights[served] * best.trips[assignment[served], served]).sum()), note
-        )
+        self.film.record(best.sites, assignment, cost_of(weights, own_trips(best.trips, assignment)), note)
         return Draft(best.sites, assignment, reason, self.film.frames)

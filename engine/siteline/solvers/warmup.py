@@ -43,7 +43,8 @@ def _try_distance(name: str) -> None:
     problem = prepare(_toy(with_streets=name == "streets"), name, cached=False)
     problem.distance.routes(problem.points[0], np.arange(2))
     problem.distance.matrix(problem.points)
-    prepare(problem.scenario.replace(obstacles=None), name, cached=False).distance.matrix(problem.points)
+    if not problem.distance.smooth:  # a mesh has another kernel for open land
+        prepare(problem.scenario.replace(obstacles=None), name, cached=False).distance.matrix(problem.points)
 
 
 def _try_solver(name: str, asked: dict[str, Any]) -> None:

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from siteline.analysis.routes import plan_routes
 from siteline.analysis.wording import cost_unit, markers, trip
-from siteline.geometry.rings import parts_of
+from siteline.geometry.rings import joined_lines
 from siteline.geometry.terrain import DEFAULT_WIDTH
 from siteline.model.arrays import Ints, Shapes
 from siteline.model.errors import amount
@@ -116,7 +116,7 @@ def _lines(lines: Shapes) -> dict[str, str]:
 
 def _streets(layer: Layer) -> dict[str, str]:
     """Only the longest, where there are too many to draw at once."""
-    lines = parts_of(shapely.line_merge(shapely.multilinestrings(parts_of(layer.geometry, 1))), 1)
+    lines = joined_lines(layer.geometry)
     lines = shapely.simplify(lines, float(np.ptp(layer.bounds.reshape(2, 2), axis=0).max()) / 3000)
     lines = lines[np.argsort(-shapely.length(lines))]
     return _lines(lines[np.cumsum(shapely.get_num_coordinates(lines)) <= _MOST_VERTICES])

@@ -17,6 +17,7 @@ from streamlit_folium import st_folium
 
 from siteline.examples import examples
 from siteline.model.palette import SERIES
+from siteline_ui.map.content import scenario_content
 from siteline_ui.workspace import Workspace
 
 TILES = {
@@ -90,3 +91,8 @@ def show_map(
         feature_group_to_add=group,
         on_change=(lambda: on_edits(st.session_state[key] or {})) if on_edits else None,
     )
+
+
+def show_scenario(space: Workspace) -> None:
+    """The visitor's scenario alone, on a page that has no result yet."""
+    show_map(space, "lone map", scenario_content(space.scenario) | {"compact": True}, height=560)

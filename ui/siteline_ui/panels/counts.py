@@ -16,7 +16,7 @@ from siteline.project import Case
 from siteline_ui import charts
 from siteline_ui.keeping import work_on_copy
 from siteline_ui.map.content import scenario_content, still_content
-from siteline_ui.map.widget import show_map
+from siteline_ui.map.widget import show_map, show_scenario
 from siteline_ui.panels.banner import banner, say
 from siteline_ui.panels.settings import main_settings, more_settings
 from siteline_ui.visitor import button, go_button, remembered
@@ -36,7 +36,7 @@ def counts_view(space: Workspace) -> None:
     tried = space.results.get("counts")
     if tried is None:
         banner(space, "counts", "How many facilities do we need?", "With a fixed cost for each, one count is cheapest.")
-        show_map(space, "lone map", scenario_content(space.scenario) | {"compact": True}, height=560)
+        show_scenario(space)
         return
     plans: dict[int, Plan] = tried.value
     advised, sentence = advised_count(plans)

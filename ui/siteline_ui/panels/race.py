@@ -13,7 +13,7 @@ from siteline.scenario import Scenario
 from siteline.solvers import SOLVERS
 from siteline_ui import charts
 from siteline_ui.map.content import plan_content, scenario_content
-from siteline_ui.map.widget import show_map
+from siteline_ui.map.widget import show_map, show_scenario
 from siteline_ui.panels.banner import banner, number_table, warnings
 from siteline_ui.panels.settings import main_settings, more_settings
 from siteline_ui.visitor import go_button, remembered
@@ -35,7 +35,7 @@ def race_view(space: Workspace) -> None:
     raced = space.results.get("race")
     if raced is None:
         banner(space, "race", "Which solver finds the best plan, and how fast?", "Press Race to run each of them.")
-        show_map(space, "race map", scenario_content(space.scenario) | {"compact": True}, height=560)
+        show_scenario(space)
         return
     result: Race = raced.value
     detail = "Each solver's best seed counts. Serving more people comes before a lower cost."

@@ -19,7 +19,7 @@ from siteline.scenario import layer_of, true_distance
 from siteline_ui import charts, keeping
 from siteline_ui.map.content import scenario_content, still_content
 from siteline_ui.map.overlays import gains_and_losses
-from siteline_ui.map.widget import show_map
+from siteline_ui.map.widget import show_map, show_scenario
 from siteline_ui.panels.banner import banner, figures, number_table, top_row, undo_button
 from siteline_ui.panels.result import keep_form
 from siteline_ui.text import chart_text
@@ -72,7 +72,7 @@ def _first_steps(space: Workspace) -> None:
         detail = "Keep this scenario under a name. Then change it under Plan or Bridges, and come back to compare."
         banner(space, "scenarios", "What if a bridge closes, a site moves, or the city grows?", detail)
         undo_button(space)
-    show_map(space, "lone map", scenario_content(space.scenario) | {"compact": True}, height=560)
+    show_scenario(space)
 
 
 def _choices(space: Workspace, cases: list[Case]) -> tuple[list[str], str]:
