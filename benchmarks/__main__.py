@@ -6,8 +6,8 @@ import sys
 from benchmarks.common import DATA
 from siteline.distances import DISTANCES
 from siteline.model.control import Control
+from siteline.planning.warmup import warm_up
 from siteline.solvers import SOLVERS
-from siteline.solvers.warmup import warm_up
 
 NAMES = ("distances", "solvers", "capacities", "annealing", "whatifs", "risk", "scale", "dashboard")
 

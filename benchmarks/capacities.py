@@ -10,7 +10,7 @@ import shapely
 import siteline
 from benchmarks import instances
 from benchmarks.common import DATA, table, timed
-from siteline.examples import examples, load_example
+from siteline.scenarios.examples import bundled_examples, load_example
 
 _SOLVERS = ("auto", "capacitated-kmeans", "genetic")
 _PAPER = {  # their clustering, and their best GA
@@ -27,9 +27,9 @@ def run() -> None:
 
 
 def _cases() -> Iterator[tuple[str, siteline.Scenario, list[int]]]:
-    for name in examples():
+    for name in bundled_examples():
         if "1500" in name:
-            yield name, load_example(name), examples()[name].settings["capacity"]
+            yield name, load_example(name), bundled_examples()[name].settings["capacity"]
     tracts = gpd.read_file(DATA / "cities" / "south_carolina" / "demand.geojson")
     x, y = shapely.get_coordinates(shapely.centroid(tracts.geometry.to_numpy())).T
     points = pd.DataFrame({"x": x, "y": y, "weight": tracts["population"]})

@@ -12,7 +12,7 @@ import pandas as pd
 
 from siteline import Scenario
 from siteline.model.arrays import Floats
-from siteline.problem import Problem, prepare
+from siteline.scenarios.problem import Problem, prepare
 
 T = TypeVar("T")
 ROOT = Path(__file__).parents[1]
@@ -36,13 +36,13 @@ def city(name: str, demand: str = "demand.geojson", **options: Any) -> Scenario:
 def places_on_land(problem: Problem, count: int, seed: int = 0) -> Floats:
     """Random local points on the main land, within the demand's bounds."""
     xy = np.random.default_rng(seed).uniform(problem.points.min(0), problem.points.max(0), (2 * count, 2))
-    return xy[np.isin(problem.study.terrain.land.piece_of(xy), problem.study.main_pieces)][:count]
+    return xy[np.isin(problem.geography.terrain.land.piece_of(xy), problem.geography.main_pieces)][:count]
 
 
-def crowd_file(folder: str, count: int) -> Path:
+def demand_file(folder: str, count: int) -> Path:
     """So many random points of demand on Pittsburgh's land."""
     problem, path = prepare(city("pittsburgh", "points.csv"), "spd"), Path(folder, f"{count}.csv")
-    lon, lat = problem.study.projection.to_user(places_on_land(problem, count)).round(6).T
+    lon, lat = problem.geography.projection.to_user(places_on_land(problem, count)).round(6).T
     people = np.random.default_rng(0).integers(1, 9, count)
     pd.DataFrame({"lon": lon, "lat": lat, "population": people}).to_csv(path, index=False)
     return path

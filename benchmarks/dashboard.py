@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from benchmarks.common import city_files, crowd_file, table, timed
+from benchmarks.common import city_files, demand_file, table, timed
 from tests.browser.driver import Visitor, chromium, serving
 
 _MAP = 'iframe[title*="st_folium"]'
@@ -71,7 +71,7 @@ def _in_use(visitor: Any, folder: str) -> Iterator[tuple[str, float]]:
     visitor.solve()
     visitor.played()
     yield changes("with Pittsburgh's tracts and a plan")
-    visitor.upload("Demand", crowd_file(folder, 100_000))
+    visitor.upload("Demand", demand_file(folder, 100_000))
     visitor.press("Done")
     visitor.fill("New facilities (k)", 20)
     frame, find = visitor.map(), page.get_by_role("button", name="Find sites")

@@ -8,7 +8,7 @@ import siteline
 from benchmarks import peers
 from benchmarks.common import city, places_on_land, table, timed
 from siteline.distances import DISTANCES
-from siteline.problem import prepare
+from siteline.scenarios.problem import prepare
 
 
 def run() -> None:
@@ -23,9 +23,9 @@ def run() -> None:
 def _beside_pyvisgraph() -> list[str]:
     problem = prepare(city("pittsburgh", "points.csv", simplify=20), "spd")
     xy = places_on_land(problem, 11_000)
-    distance = problem.study.bind("spd", xy[:10_000])
+    distance = problem.geography.bind("spd", xy[:10_000])
     ours = 1e7 / np.median([timed(distance.matrix, xy[10_000:])[1] for _ in range(3)])
-    build, theirs = peers.pyvisgraph_rate(problem.study.terrain.water, xy[:40], xy[-40:])
+    build, theirs = peers.pyvisgraph_rate(problem.geography.terrain.water, xy[:40], xy[-40:])
     return [f"{build:.0f}", f"{theirs:.1f}", f"{ours:,.0f}", f"{ours / theirs:,.0f}"]
 
 
@@ -42,7 +42,7 @@ def _plans() -> Iterator[list[object]]:
 def _matrices() -> Iterator[list[object]]:
     for simplify in (20, 5, 0):
         problem = prepare(city("pittsburgh", "points.csv", simplify=simplify), "spd")
-        terrain, xy = problem.study.terrain, places_on_land(problem, 11_000)
+        terrain, xy = problem.geography.terrain, places_on_land(problem, 11_000)
         for name in ("spd", "p2d", "pd"):
             distance, binding = timed(DISTANCES[name], terrain, xy[:10_000], 0.001)
             seconds = np.median([timed(distance.matrix, xy[10_000:])[1] for _ in range(3)])

@@ -6,12 +6,12 @@ import shapely
 
 import siteline
 from benchmarks.common import DATA, table, timed
-from siteline.analysis.risk import PRESETS, read_risk_layer, risk_scenario
-from siteline.files.formats import load
+from siteline.files.reading.formats import load
 from siteline.files.source import Choices
 from siteline.model.layer import Layer
-from siteline.risk_inputs import RISK_LAYERS, RiskInputs
-from siteline.scenario import layer_of
+from siteline.questions.risk import PRESETS, read_risk_layer, risk_scenario
+from siteline.scenarios.risk_inputs import RISK_LAYERS, RiskInputs
+from siteline.scenarios.scenario import layer_of
 
 _FILES = ("boundary.geojson", "demand.geojson", "faults.geojson", "elevation.tif")
 

@@ -6,7 +6,7 @@ import tempfile
 import time
 from collections.abc import Iterator, Sequence
 
-from benchmarks.common import DATA, city_files, crowd_file, table
+from benchmarks.common import DATA, city_files, demand_file, table
 
 # A child's peak memory starts at its parent's, so a small process stands between.
 _MEASURED = (
@@ -44,5 +44,5 @@ def _rows(folder: str) -> Iterator[list[str]]:
     for k in (5, 20):
         yield _solve(f"Chicago, k = {k}", city_files("chicago"), "-k", k)
     for count in (1_000, 10_000, 100_000, 1_000_000):
-        yield _solve(f"{count:,} points in Pittsburgh, k = 20", [crowd_file(folder, count), *pittsburgh[1:]], "-k", 20)
+        yield _solve(f"{count:,} points in Pittsburgh, k = 20", [demand_file(folder, count), *pittsburgh[1:]], "-k", 20)
     yield _solve("90,685 places of Europe, k = 20", [DATA / "cities/large_points/geonames_europe.csv.gz"], "-k", 20)

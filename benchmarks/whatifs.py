@@ -5,14 +5,14 @@ from dataclasses import replace
 
 import siteline
 from benchmarks.common import DATA, city, table, timed
-from siteline.analysis.closures import rank_bridges
-from siteline.analysis.comparing import street_ratios
-from siteline.analysis.crossings import suggest_bridges
-from siteline.analysis.running import hold_sites
 from siteline.distances import DISTANCES
 from siteline.model.control import Control
 from siteline.model.plan import request_of
-from siteline.scenario import layer_of
+from siteline.planning.running import hold_sites
+from siteline.questions.bridge_ranking import rank_bridges
+from siteline.questions.bridge_suggestions import suggest_bridges
+from siteline.questions.comparing import street_ratios
+from siteline.scenarios.scenario import layer_of
 
 _STREETS = DATA / "cities" / "pittsburgh" / "streets.geojson"
 

@@ -5,15 +5,14 @@ from typing import Any
 
 import streamlit as st
 
-from siteline.analysis.closures import dearest_closure, rank_bridges
-from siteline.analysis.crossings import suggest_bridges
+from siteline.questions import dearest_closure, rank_bridges, suggest_bridges
 from siteline_ui.map.content import scenario_content, still_content
 from siteline_ui.map.edits import apply_edits
 from siteline_ui.map.widget import show_map
 from siteline_ui.panels import bridges
-from siteline_ui.panels.banner import banner, top_row, undo_button, warnings
-from siteline_ui.panels.settings import main_settings, more_settings
-from siteline_ui.panels.source import source_panel
+from siteline_ui.panels.common.banner import banner, top_row, undo_button, warnings
+from siteline_ui.panels.common.settings import main_settings, more_settings
+from siteline_ui.panels.common.source import source_panel
 from siteline_ui.shell import enter_page
 from siteline_ui.visitor import button, main_button, remembered, workspace
 

@@ -3,8 +3,8 @@
 import streamlit as st
 
 from siteline_ui.lessons import LESSONS
-from siteline_ui.panels.banner import say
-from siteline_ui.panels.blackboard import kmeans_view, routes_view
+from siteline_ui.panels.common.banner import say
+from siteline_ui.panels.learn import kmeans_view, routes_view
 from siteline_ui.shell import enter_page, page_named
 from siteline_ui.visitor import remembered, workspace
 from siteline_ui.workspace import Workspace

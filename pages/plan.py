@@ -5,20 +5,20 @@ from functools import partial
 import numpy as np
 import streamlit as st
 
-from siteline.analysis.running import run_solver, score_existing
-from siteline.analysis.wording import headline
-from siteline.model.layer import ROLES
-from siteline.scenario import layer_of
+from siteline.model import ROLES
+from siteline.planning import run_solver, score_existing
+from siteline.reports import headline
+from siteline.scenarios import layer_of
 from siteline_ui.keeping import score_sites
 from siteline_ui.map.content import plan_content, scenario_content
 from siteline_ui.map.edits import apply_edits
 from siteline_ui.map.overlays import catchment_areas, stray_centroids
 from siteline_ui.map.widget import show_map
-from siteline_ui.panels import result
-from siteline_ui.panels.banner import banner, figures, one_of, top_row, warnings
-from siteline_ui.panels.settings import main_settings, more_settings
-from siteline_ui.panels.source import about, source_panel
-from siteline_ui.panels.tables import layer_table
+from siteline_ui.panels.common.banner import banner, figures, one_of, top_row, warnings
+from siteline_ui.panels.common.settings import main_settings, more_settings
+from siteline_ui.panels.common.source import about, source_panel
+from siteline_ui.panels.plan import result
+from siteline_ui.panels.plan.tables import layer_table
 from siteline_ui.shell import enter_page
 from siteline_ui.visitor import button, go_button, remembered, workspace
 

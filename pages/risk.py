@@ -4,21 +4,18 @@ from functools import partial
 
 import streamlit as st
 
-from siteline.analysis.risk import risk_example
-from siteline.analysis.running import run_solver
-from siteline.analysis.wording import headline
-from siteline.model.errors import InputError
-from siteline.model.layer import Layer
-from siteline.model.limits import LIMITS
-from siteline.model.request import Request
-from siteline.risk_inputs import RISK_LAYERS
-from siteline.scenario import Scenario, layer_of, settings_of
+from siteline.model import LIMITS, InputError, Layer, Request
+from siteline.planning import run_solver
+from siteline.questions import risk_example
+from siteline.reports import headline
+from siteline.scenarios import RISK_LAYERS, Scenario, layer_of, settings_of
 from siteline.solvers import SOLVERS
 from siteline_ui.map.content import layer_content, plan_content, scenario_content
 from siteline_ui.map.edits import apply_edits
 from siteline_ui.map.widget import show_map
-from siteline_ui.panels import result, risk
-from siteline_ui.panels.banner import banner, top_row, warnings
+from siteline_ui.panels import risk
+from siteline_ui.panels.common.banner import banner, top_row, warnings
+from siteline_ui.panels.plan import result
 from siteline_ui.shell import enter_page
 from siteline_ui.visitor import main_button, remembered, workspace
 from siteline_ui.workspace import View

@@ -14,8 +14,8 @@ import pytest
 import shapely
 
 from siteline import Scenario
-from siteline.analysis.pairs import pair_distances
 from siteline.cli.main import main
+from siteline.questions.pairs import pair_distances
 
 ROOT = Path(__file__).parents[1]
 EXAMPLES = ROOT / "data" / "examples"

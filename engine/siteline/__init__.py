@@ -10,7 +10,7 @@ if _typing.TYPE_CHECKING:
     from siteline.api import export, load, score, solve
     from siteline.model.errors import InputError, SitelineError
     from siteline.model.plan import Plan
-    from siteline.scenario import Scenario
+    from siteline.scenarios.scenario import Scenario
     from siteline.solvers.matrix import solve_matrix
 
 __all__ = ["InputError", "Plan", "Scenario", "SitelineError", "export", "load", "score", "solve", "solve_matrix"]
@@ -19,7 +19,7 @@ _HOMES = {
     "InputError": "model.errors",
     "SitelineError": "model.errors",
     "Plan": "model.plan",
-    "Scenario": "scenario",
+    "Scenario": "scenarios.scenario",
     "solve_matrix": "solvers.matrix",
 }
 

@@ -6,16 +6,16 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from pathlib import Path
 from typing import Any, cast
 
-from siteline.analysis.export import FORMATS
-from siteline.analysis.running import run_solver, score_existing
-from siteline.files import formats
+from siteline.files.reading import formats
 from siteline.model.control import Control
 from siteline.model.errors import InputError
 from siteline.model.plan import Plan
-from siteline.model.request import DEFAULT_DISTANCE, DEFAULT_SOLVER, Request
-from siteline.problem import prepare
-from siteline.project import read_project
-from siteline.scenario import Scenario
+from siteline.model.request import DEFAULT_DISTANCE, DEFAULT_OBJECTIVE, DEFAULT_SOLVER, Request
+from siteline.planning.opening import open_project
+from siteline.planning.running import run_solver, score_existing
+from siteline.reports.export import FORMATS
+from siteline.scenarios.problem import prepare
+from siteline.scenarios.scenario import Scenario
 
 
 def solve(
@@ -24,7 +24,7 @@ def solve(
     *,
     solver: str = DEFAULT_SOLVER,
     distance: str = DEFAULT_DISTANCE,
-    objective: str = "median",
+    objective: str = DEFAULT_OBJECTIVE,
     radius: float | None = None,
     fixed_cost: float | None = None,
     capacity: float | Sequence[float] | None = None,
@@ -97,7 +97,7 @@ def write_file(path: Path, content: bytes) -> None:
 
 def load(path: str | os.PathLike[str]) -> Scenario:
     """The current scenario of a saved `.siteline` file."""
-    return read_project(formats.load(Path(path))[0]).current.scenario
+    return open_project(formats.load(Path(path))[0]).current.scenario
 
 
 def check_export_path(path: Path, endings: Collection[str] = tuple(FORMATS)) -> None:

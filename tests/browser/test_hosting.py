@@ -6,8 +6,8 @@ import re
 from playwright.sync_api import expect
 
 import siteline
-from siteline.analysis.wording import headline
-from siteline.examples import load_example
+from siteline.reports.wording import headline
+from siteline.scenarios.examples import load_example
 from tests.browser.driver import serving
 from tests.files import samples
 from tests.overpass import stand_in

@@ -5,8 +5,8 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from siteline.examples import load_example
-from siteline.scenario import layer_of
+from siteline.scenarios.examples import load_example
+from siteline.scenarios.scenario import layer_of
 
 NAME = "Today <b>x</b> ${1+1}"
 

@@ -7,7 +7,7 @@ import pytest
 import shapely
 
 from siteline.distances import DISTANCES
-from siteline.problem import prepare
+from siteline.scenarios.problem import prepare
 from tests.distances import reference
 from tests.helpers import measure, planar
 
@@ -75,7 +75,7 @@ def test_routes_are_as_long_as_their_trips_and_stay_on_land(seed, name):
     shapes, places = case(seed)
     problem = prepare(planar(places, obstacles=shapes), name)
     rows = np.arange(len(places))
-    inside = problem.study.terrain.water.buffer(-1e-7)
+    inside = problem.geography.terrain.water.buffer(-1e-7)
     for site, trips in zip(problem.points[:3], problem.distance.matrix(problem.points[:3]), strict=True):
         for route, trip in zip(problem.distance.routes(site, rows), trips, strict=True):
             assert (np.inf if route is None else route.length) == pytest.approx(trip, abs=1e-7)

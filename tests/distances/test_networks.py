@@ -10,7 +10,7 @@ import shapely
 
 import siteline
 from siteline.distances import network
-from siteline.problem import prepare
+from siteline.scenarios.problem import prepare
 from siteline.solvers import SOLVERS
 from tests.helpers import LAKE_WITH_ISLAND, command_json, measure, planar, points, shapes, warned
 
@@ -26,7 +26,7 @@ def graph_of(lines):
 
 @pytest.fixture(params=[0, 1000], ids=["from sites", "from points"])
 def _both_ways(request, monkeypatch):
-    monkeypatch.setattr(network, "_KNOWN_POINTS", request.param)
+    monkeypatch.setattr(network, "_KEPT_POINTS", request.param)
 
 
 @pytest.mark.usefixtures("_both_ways")
@@ -57,7 +57,7 @@ def test_pittsburghs_streets_equal_networkx(data):
     vertices = np.array(sorted(max(nx.connected_components(graph_of(streets.geometry.to_numpy())), key=len)))
     xy = vertices[np.random.default_rng(0).choice(len(vertices), 40)]
     problem = prepare(siteline.Scenario(points(xy), streets=streets), "streets")
-    graph = graph_of(problem.study.extras.streets)
+    graph = graph_of(problem.geography.extras.streets)
     for site in problem.points[:3]:
         reach = nx.single_source_dijkstra_path_length(graph, tuple(site))
         expected = [reach[tuple(point)] / 1000 for point in problem.points]

@@ -6,7 +6,7 @@ import shapely
 from shapely import LineString, Point, box
 
 import siteline
-from siteline.problem import prepare
+from siteline.scenarios.problem import prepare
 from tests.helpers import measure, planar, points, shapes, warned
 
 RIVER = box(-2000, 0, 2000, 100)
@@ -49,7 +49,7 @@ def test_a_bridge_that_joins_nothing_is_named_and_opens_nothing(bridge):
 def test_parts_with_one_name_are_one_bridge_only_if_they_lie_together():
     lanes = [LineString([(x, -5), (x, 105)]) for x in (0, 15, 30, 900)]
     scenario = siteline.Scenario(points(ENDS), shapes(RIVER), shapes(*lanes, name=["A", "A", "B", "A"]), crs="planar")
-    bridges = prepare(scenario, "spd").study.terrain.bridges
+    bridges = prepare(scenario, "spd").geography.terrain.bridges
     assert [(bridge.name, bridge.rows) for bridge in bridges] == [("A", (0, 1)), ("B", (2,)), ("A", (3,))]
 
 
@@ -61,12 +61,12 @@ def test_no_facility_stands_on_a_bridge_even_when_the_mean_does():
 @pytest.mark.parametrize(("city", "count"), [("pittsburgh", 21), ("budapest", 7)])
 def test_every_published_bridge_joins_two_banks(data, city, count):
     files = [data / "cities" / city / f"{name}.geojson" for name in ("demand", "water", "bridges")]
-    bridges = prepare(siteline.Scenario(*files), "euclidean").study.terrain.bridges
+    bridges = prepare(siteline.Scenario(*files), "euclidean").geography.terrain.bridges
     assert [bridge.joins for bridge in bridges] == [True] * count
 
 
 def test_pittsburghs_sliver_at_the_point_is_no_crossing(pittsburgh):
     banks = prepare(pittsburgh.replace(bridges=None), "spd")
-    downtown, north_side = banks.study.projection.to_local(np.array([(-80.0100, 40.4415), (-80.0130, 40.4470)]))
+    downtown, north_side = banks.geography.projection.to_local(np.array([(-80.0100, 40.4415), (-80.0130, 40.4470)]))
     row = np.hypot(*(banks.points - downtown).T).argmin()
     assert banks.distance.matrix(north_side[None])[0, row] > 30

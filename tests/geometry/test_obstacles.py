@@ -8,7 +8,7 @@ from shapely import LineString, box
 
 import siteline
 from siteline.geometry.thinning import thin
-from siteline.problem import prepare
+from siteline.scenarios.problem import prepare
 from tests.helpers import LAKE_WITH_ISLAND, measure, on_earth, planar, points, shapes, warned
 
 
@@ -75,8 +75,8 @@ def test_thinning_keeps_within_its_tolerance_and_every_point_on_its_bank(seed):
 def test_thinning_is_reported_and_can_be_turned_off(pittsburgh):
     assert siteline.solve(pittsburgh, 2, solver="kmeans").thinned_to_m == 5
     exact, thinned = (prepare(pittsburgh.replace(simplify=metres), "spd") for metres in (0, 5))
-    assert exact.study.terrain.thinned_to == 0
-    assert len(exact.study.terrain.land.pieces) == len(thinned.study.terrain.land.pieces)
+    assert exact.geography.terrain.thinned_to == 0
+    assert len(exact.geography.terrain.land.pieces) == len(thinned.geography.terrain.land.pieces)
     np.testing.assert_allclose(*(p.distance.matrix(p.points[::9]) for p in (exact, thinned)), atol=0.02)
 
 
@@ -92,7 +92,7 @@ def test_a_region_is_stood_for_by_a_point_on_its_own_land():
     half_sunk = box(100, 0, 130, 10)
     demand = shapes(horseshoe, half_sunk, weight=[1, 1])
     problem = prepare(siteline.Scenario(demand, shapes(box(105, -1, 140, 11)), crs="planar"), "spd")
-    found = problem.study.projection.to_user(problem.points)
+    found = problem.geography.projection.to_user(problem.points)
     np.testing.assert_allclose(found, [(15, 8), (105, 5)], atol=1e-3)
     assert shapely.contains_xy([horseshoe, half_sunk], *found.T).all()
 

@@ -7,8 +7,8 @@ from scipy.spatial.distance import cdist
 
 import siteline
 from siteline.geometry.regions import region_points
-from siteline.problem import prepare
-from siteline.scenario import layer_of
+from siteline.scenarios.problem import prepare
+from siteline.scenarios.scenario import layer_of
 from tests.helpers import points, shapes, warned
 
 HOLLOW = shapely.box(0, 0, 10, 10).difference(shapely.box(2, 3, 10, 7))  # a C, open to the east
@@ -67,5 +67,5 @@ def test_a_heavy_region_is_spread_in_equal_parts_that_keep_its_columns():
 def test_ten_of_south_carolinas_centroids_lie_outside(data):
     problem = prepare(siteline.Scenario(data / "cities" / "south_carolina" / "demand.geojson"), "euclidean")
     assert any("centroid of 10 regions" in note for note in problem.notes)
-    xy = problem.study.projection.to_user(problem.points)
-    assert shapely.dwithin(problem.study.demand.geometry, shapely.points(xy), 1e-6).all()
+    xy = problem.geography.projection.to_user(problem.points)
+    assert shapely.dwithin(problem.geography.demand.geometry, shapely.points(xy), 1e-6).all()

@@ -9,7 +9,7 @@ import shapely
 
 import siteline
 from benchmarks import instances
-from siteline.examples import load_example
+from siteline.scenarios.examples import load_example
 from tests.helpers import LAKE_WITH_ISLAND, planar, points, shapes, sites_of, warned
 from tests.solvers.brute import choices, small_case
 

@@ -6,7 +6,7 @@ from typing import Any
 import plotly.graph_objects as go
 import streamlit as st
 
-from siteline.model.palette import MUTED, colour
+from siteline.model import MUTED, colour
 from siteline_ui.text import chart_text
 
 

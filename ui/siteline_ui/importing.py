@@ -9,15 +9,9 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from siteline.examples import load_example
-from siteline.files.crs import PLANAR
-from siteline.files.osm import BRIDGE_LAYERS, read_osm
-from siteline.files.read import interpret
-from siteline.files.source import Choices, Upload
-from siteline.model.errors import InputError
-from siteline.model.layer import ROLES, Layer
-from siteline.model.request import Request
-from siteline.scenario import Scenario, layer_of, settings_of
+from siteline.files import BRIDGE_LAYERS, PLANAR, Choices, Upload, interpret, read_osm
+from siteline.model import ROLES, InputError, Layer, Request
+from siteline.scenarios import Scenario, layer_of, load_example, settings_of
 from siteline_ui.workspace import View, Workspace
 
 

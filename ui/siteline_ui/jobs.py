@@ -9,12 +9,10 @@ from contextlib import suppress
 from functools import cache
 from typing import Any
 
-from siteline.analysis.comparing import COMPARED
-from siteline.compiled import THREADS
-from siteline.model.control import Control
-from siteline.model.errors import CancelledError, SitelineError
-from siteline.model.request import DEFAULT_DISTANCE, DEFAULT_SOLVER
-from siteline.solvers.warmup import warm_up
+from siteline.model import DEFAULT_DISTANCE, DEFAULT_OBJECTIVE, DEFAULT_SOLVER, CancelledError, Control, SitelineError
+from siteline.planning import warm_up
+from siteline.questions import COMPARED
+from siteline.runtime import THREADS
 
 UNEXPECTED = "Something went wrong in Siteline, not in your data, and your work is kept. The server's log says more."
 ABANDONED_AFTER = 90.0  # seconds; a browser wakes a hidden tab only once a minute
@@ -78,7 +76,7 @@ def warm_up_soon() -> None:
 
     def work() -> None:
         with suppress(CancelledError):
-            warm_up(Control(), [DEFAULT_DISTANCE], DEFAULT_SOLVER, objective="median", capacity=None)
+            warm_up(Control(), [DEFAULT_DISTANCE], DEFAULT_SOLVER, objective=DEFAULT_OBJECTIVE, capacity=None)
             warm_up(Control(), COMPARED)
 
     timer = threading.Timer(2.0, work)

@@ -3,12 +3,10 @@
 from dataclasses import replace
 from functools import partial
 
-from siteline.analysis.running import hold_sites
-from siteline.files.source import Upload
-from siteline.model.errors import InputError
-from siteline.model.plan import Facility
-from siteline.project import Case, Project, read_project
-from siteline.scenario import layer_of
+from siteline.files import Upload
+from siteline.model import Facility, InputError
+from siteline.planning import hold_sites, open_project
+from siteline.scenarios import Case, Project, layer_of
 from siteline_ui.workspace import Result, View, Workspace
 
 CURRENT = "Current"
@@ -56,7 +54,7 @@ def project_of(space: Workspace) -> Project:
 
 
 def open_saved(space: Workspace, file: Upload) -> None:
-    project = read_project(file)
+    project = open_project(file)
     work_on_copy(space, project.current, list(project.kept))
     space.risk, space.choices["risk view"] = project.risk, View()
     if project.solved and project.solved.plan:

@@ -4,11 +4,10 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from siteline.distances import distance_named
-from siteline.examples import examples, load_example
-from siteline.model.errors import InputError
-from siteline.model.request import Request
-from siteline.solvers import solver_named
+from siteline.model import InputError, Request
+from siteline.objectives import Kind, objective_named
+from siteline.planning import check_names
+from siteline.scenarios import bundled_examples, load_example
 from siteline_ui.workspace import View, Workspace
 
 
@@ -66,8 +65,8 @@ def follow_link(space: Workspace, link: Mapping[str, str]) -> None:
     if "lesson" in link and not lesson:
         raise InputError(f"The link names no lesson. Choose one of: {', '.join(LESSONS)}.")
     link = {**(lesson.link if lesson else {}), **link}
-    scenario, settings = load_example(link["example"]), dict(examples()[link["example"]].settings)
-    if link.get("objective") == "fewest":
+    scenario, settings = load_example(link["example"]), dict(bundled_examples()[link["example"]].settings)
+    if "objective" in link and objective_named(link["objective"]).kind is Kind.COUNT:
         settings.pop("k", None)
     for name in _SETTINGS.keys() & link.keys():
         try:
@@ -75,8 +74,7 @@ def follow_link(space: Workspace, link: Mapping[str, str]) -> None:
         except ValueError:
             raise InputError(f"The link's {name} must be a number, not '{link[name]}'.") from None
     request = Request(**settings)
-    solver_named(request.solver)
-    distance_named(request.distance)
+    check_names(request)
     space.start_afresh(scenario, request, View(), link["example"])
     if lesson:
         space.lesson = f"Lesson: {lesson.look_for}"

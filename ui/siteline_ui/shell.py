@@ -6,7 +6,7 @@ from typing import Any
 
 import streamlit as st
 
-from siteline.model.errors import SitelineError
+from siteline.model import SitelineError
 from siteline_ui import jobs
 from siteline_ui.launch import APP_FOLDER
 from siteline_ui.text import message

@@ -9,14 +9,8 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
-from siteline.examples import examples, load_example
-from siteline.model.control import Control
-from siteline.model.errors import CancelledError, SitelineError
-from siteline.model.plan import Plan
-from siteline.model.request import Request
-from siteline.project import Case
-from siteline.risk_inputs import RiskInputs
-from siteline.scenario import Scenario
+from siteline.model import CancelledError, Control, Plan, Request, SitelineError
+from siteline.scenarios import Case, RiskInputs, Scenario, bundled_examples, load_example
 from siteline_ui.jobs import Job
 
 Work = Callable[[Scenario, Request, Control], Any]
@@ -54,9 +48,9 @@ class _Step:
 class Workspace:
     def __init__(self) -> None:
         self.channel = secrets.token_hex(8)  # names this visitor's maps to each other
-        self.example: str | None = next(iter(examples()))
+        self.example: str | None = next(iter(bundled_examples()))
         self.scenario = load_example(self.example)
-        self.request = Request(**examples()[self.example].settings)
+        self.request = Request(**bundled_examples()[self.example].settings)
         self.view = View()
         self.revision = 0  # counts changes of the scenario, to give its tables new keys
         self.tiles = "None"
@@ -116,7 +110,7 @@ class Workspace:
             self.jobs.popitem()[1].cancel(0)
 
     def open_example(self, name: str) -> None:
-        self.start_afresh(load_example(name), Request(**examples()[name].settings), View(), name)
+        self.start_afresh(load_example(name), Request(**bundled_examples()[name].settings), View(), name)
 
     @property
     def can_undo(self) -> bool:

@@ -8,11 +8,6 @@ import pandas as pd
 import shapely
 
 from siteline import api
-from siteline.analysis.closures import dearest_closure, rank_bridges
-from siteline.analysis.comparing import compare_distances, cost_of_ignoring, street_ratios
-from siteline.analysis.crossings import suggest_bridges
-from siteline.analysis.pairs import pair_distances
-from siteline.analysis.running import hold_sites, run_solver
 from siteline.cli import output
 from siteline.cli.flags import Inputs, Measuring, Reading, Solving
 from siteline.cli.gathering import gather, with_files
@@ -23,9 +18,14 @@ from siteline.files.source import Choices
 from siteline.model.control import Control
 from siteline.model.plan import Plan
 from siteline.model.request import DEFAULT_DISTANCE
-from siteline.project import Case
-from siteline.scenario import Scenario, true_distance
-from siteline.solvers.warmup import warm_up
+from siteline.planning.running import hold_sites, run_solver
+from siteline.planning.warmup import warm_up
+from siteline.questions.bridge_ranking import dearest_closure, rank_bridges
+from siteline.questions.bridge_suggestions import suggest_bridges
+from siteline.questions.comparing import compare_distances, cost_of_ignoring, street_ratios
+from siteline.questions.pairs import pair_distances
+from siteline.scenarios.saved_file import Case
+from siteline.scenarios.scenario import Scenario, true_distance
 
 
 def plan(

@@ -31,6 +31,7 @@ Bridges = Annotated[Path | None, _input("Bridges: lines, deck polygons or points
 Streets = Annotated[Path | None, _input("Streets, as lines. They become the ruler for true cost.")]
 CellSize = Annotated[float | None, _input("Of a mesh. Default: to suit the area.", "KM")]
 Power = Annotated[float | None, _input("Of the lp distance. Default: 1.5.", "P")]
+ObjectiveName = Annotated[str | None, _flag("Plan", "median (default), or another from `siteline list`.", metavar="O")]
 DistanceName = Annotated[str | None, _flag("Plan", "spd (default), or another from `siteline list`.", metavar="D")]
 
 
@@ -78,7 +79,7 @@ class Measuring:
 class Solving:
     k: Annotated[int | None, _flag("Plan", "How many new facilities.", "-k", "--k", metavar="N")] = None
     solver: Annotated[str | None, _flag("Plan", "A solver from `siteline list`.", metavar="S")] = None
-    objective: Annotated[str | None, _flag("Plan", "median (default), cover, center or fewest.", metavar="O")] = None
+    objective: ObjectiveName = None
     fixed_cost: Annotated[
         float | None, _flag("Plan", "Of each new facility; with no -k it decides how many.", metavar="C")
     ] = None
@@ -109,7 +110,7 @@ class Varied:
     solver: Annotated[str | None, _flag("Varied", "Such as auto,kmeans.", metavar="LIST")] = None
     distance: Annotated[str | None, _flag("Varied", "Such as spd,euclidean.", metavar="LIST")] = None
     seed: Annotated[str | None, _flag("Varied", "Such as 0-9.", metavar="LIST")] = None
-    objective: Annotated[str | None, _flag("Plan", "median (default), cover, center or fewest.", metavar="O")] = None
+    objective: ObjectiveName = None
     radius: Annotated[float | None, _flag("Plan", "Who counts as within reach, in km.", metavar="R")] = None
     capacity: Annotated[str | None, _flag("Plan", "In people, for each facility.", metavar="N")] = None
     fixed_cost: Annotated[float | None, _flag("Plan", "Of each new facility.", metavar="C")] = None

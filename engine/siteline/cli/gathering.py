@@ -4,15 +4,17 @@ from dataclasses import asdict, replace
 from typing import Any
 
 from siteline.cli.flags import Inputs, Measuring, Reading, Solving
-from siteline.examples import examples, load_example
-from siteline.files.formats import load
 from siteline.files.read import read_layer
+from siteline.files.reading.formats import load
 from siteline.files.source import Choices
 from siteline.model.errors import InputError, listing
 from siteline.model.layer import ROLES
 from siteline.model.request import Request
-from siteline.project import Case, read_project
-from siteline.scenario import Scenario
+from siteline.objectives import Kind, objective_named
+from siteline.planning.opening import open_project
+from siteline.scenarios.examples import bundled_examples, load_example
+from siteline.scenarios.saved_file import Case
+from siteline.scenarios.scenario import Scenario
 
 
 def gather(inputs: Inputs, reading: Reading, *groups: Measuring | Solving | None) -> Case:
@@ -31,12 +33,14 @@ def starting_case(inputs: Inputs) -> Case:
     if inputs.example and inputs.demand:
         raise InputError("Give either a demand file (--demand) or an example (--example), and not both.")
     if inputs.example:
-        return Case(inputs.example, load_example(inputs.example), Request(**examples()[inputs.example].settings))
+        return Case(
+            inputs.example, load_example(inputs.example), Request(**bundled_examples()[inputs.example].settings)
+        )
     if not inputs.scenario:
         if inputs.kept:
             raise InputError("--kept names a scenario in a saved file. Give the file too (--scenario).")
         return Case(inputs.demand.name if inputs.demand else "", Scenario(crs=inputs.crs), Request())
-    project = read_project(load(inputs.scenario)[0])
+    project = open_project(load(inputs.scenario)[0])
     if inputs.kept is None:
         solved = project.solved
         plan = solved.plan if solved and solved.scenario is project.current.scenario else None
@@ -50,7 +54,8 @@ def starting_case(inputs: Inputs) -> Case:
 
 def asked(base: Request, *groups: Measuring | Solving | None) -> Request:
     given = {name: value for group in groups if group for name, value in asdict(group).items() if value is not None}
-    if given.get("objective") == "fewest" or "fixed_cost" in given or "," in given.get("capacity", ""):
+    counts = "objective" in given and objective_named(given["objective"]).kind is Kind.COUNT
+    if counts or "fixed_cost" in given or "," in given.get("capacity", ""):
         base = replace(base, k=None)  # these settle the count themselves
     options = base.options if given.get("solver", base.solver) == base.solver else {}
     options = {**options, **dict(map(_option, given.pop("option", [])))}

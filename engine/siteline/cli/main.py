@@ -140,7 +140,7 @@ def inspect(file: Path, reading: Reading, crs: flags.Crs = None, json: flags.Jso
 
 @app.command("list")
 def list_choices() -> None:
-    """List the examples, the distances, and the solvers with their options."""
+    """List the examples, the objectives, the distances, and the solvers with their options."""
     from siteline.cli import output
 
     output.print_choices()

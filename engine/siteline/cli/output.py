@@ -10,15 +10,17 @@ from contextlib import contextmanager
 
 import pandas as pd
 
-from siteline.analysis.export import facility_table
-from siteline.analysis.wording import cost_unit, gain_over_today, headline, how_it_ended, trip
 from siteline.distances import DISTANCES
-from siteline.examples import examples
 from siteline.model.control import Control
 from siteline.model.errors import amount
+from siteline.model.figures import cost_unit, trip
 from siteline.model.plan import Plan
+from siteline.objectives import OBJECTIVES
+from siteline.planning.warmup import COMPILING
+from siteline.reports.export import facility_table
+from siteline.reports.wording import gain_over_today, headline, how_it_ended
+from siteline.scenarios.examples import bundled_examples
 from siteline.solvers import SOLVERS
-from siteline.solvers.warmup import COMPILING
 
 
 @contextmanager
@@ -83,8 +85,11 @@ def print_runs(plans: Sequence[Plan]) -> None:
 
 def print_choices() -> None:
     print("Examples (--example)")
-    for name, example in examples().items():
+    for name, example in bundled_examples().items():
         print(f"  {name:<22}{example.title}. {example.about}")
+    print("\nObjectives (--objective)")
+    for name, objective in OBJECTIVES.items():
+        print(f"  {name:<22}{objective.title}. {objective.explanation}")
     print("\nDistances (--distance)")
     for name, distance in DISTANCES.items():
         print(f"  {name:<22}{distance.explanation}")

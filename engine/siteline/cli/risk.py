@@ -4,19 +4,19 @@ from dataclasses import asdict, replace
 from pathlib import Path
 
 from siteline import api
-from siteline.analysis.risk import FACTORS, PRESETS, read_risk_layer, risk_example, risk_scenario
-from siteline.analysis.running import run_solver
 from siteline.cli import output
 from siteline.cli.commands import show_plan
 from siteline.cli.flags import Inputs, Measuring, Reading, Risk, Solving
 from siteline.cli.gathering import asked, with_files
-from siteline.files.formats import load
+from siteline.files.reading.formats import load
 from siteline.files.source import Choices
 from siteline.model.errors import InputError
 from siteline.model.layer import Layer
 from siteline.model.request import Request
-from siteline.risk_inputs import RISK_LAYERS, RiskInputs
-from siteline.scenario import Scenario
+from siteline.planning.running import run_solver
+from siteline.questions.risk import FACTORS, PRESETS, read_risk_layer, risk_example, risk_scenario
+from siteline.scenarios.risk_inputs import RISK_LAYERS, RiskInputs
+from siteline.scenarios.scenario import Scenario
 
 
 def run(

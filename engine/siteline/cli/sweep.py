@@ -13,16 +13,17 @@ from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress
 
 from siteline import api
-from siteline.analysis.sweep import runs_of, sweep, workers
 from siteline.cli import output
 from siteline.cli.flags import Inputs, Measuring, Reading, Solving, Varied
 from siteline.cli.gathering import asked, starting_case, with_files
 from siteline.distances import distance_named
-from siteline.files.formats import load
-from siteline.files.write import csv_bytes, excel_bytes
+from siteline.files.reading.formats import load
+from siteline.files.writing.spreadsheets import csv_bytes, excel_bytes
 from siteline.model.errors import InputError, counted
 from siteline.model.limits import check_limit
-from siteline.project import ENDING, Case, read_project
+from siteline.planning.opening import open_project
+from siteline.questions.sweep import runs_of, sweep, workers
+from siteline.scenarios.saved_file import ENDING, Case
 from siteline.solvers import solver_named
 
 
@@ -66,7 +67,7 @@ def _cases(source: str) -> list[Case]:
     """An example, or the current and all kept scenarios of a saved file."""
     if not source.endswith(ENDING) and not Path(source).exists():
         return [starting_case(Inputs(example=source))]
-    project = read_project(load(Path(source))[0])
+    project = open_project(load(Path(source))[0])
     name = Path(source).stem
     return [replace(project.current, name=name), *(replace(c, name=f"{name}: {c.name}") for c in project.kept)]
 

@@ -10,11 +10,11 @@ import numpy as np
 from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
-from siteline.compiled import THREADS, in_chunks
 from siteline.geometry.land import WATER
 from siteline.geometry.ordering import curve_ranks
 from siteline.geometry.terrain import Terrain
 from siteline.model.arrays import Floats, Ints, Shape, Shapes
+from siteline.runtime.compiled import THREADS, in_chunks
 
 _BLOCK_CELLS = 2_000_000
 

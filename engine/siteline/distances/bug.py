@@ -7,7 +7,7 @@ import shapely
 
 from siteline.distances import bug_kernels
 from siteline.distances.base import PlaneDistance
-from siteline.distances.sight import fan
+from siteline.geometry.visibility.sight import fan
 from siteline.model.arrays import Floats, Ints, Shape
 
 

@@ -7,10 +7,10 @@ import math
 
 import numpy as np
 
-from siteline.compiled import kernel, leaf, whole
-from siteline.distances.sight import HIT, LEAVE, NOTHING, STARTS_BLOCKED, STARTS_CLEAR, fan, meet, sector_of
-from siteline.geometry.outlines import OUTLINE, PERIMETER, POSITION
+from siteline.geometry.visibility.outlines import OUTLINE, PERIMETER, POSITION
+from siteline.geometry.visibility.sight import HIT, LEAVE, NOTHING, STARTS_BLOCKED, STARTS_CLEAR, fan, meet, sector_of
 from siteline.model.arrays import Floats, Ints
+from siteline.runtime.compiled import kernel, leaf, whole
 
 # The columns of an event, and of a detour.
 _KIND, _ALONG, _EDGE, _AT = range(4)

@@ -4,9 +4,9 @@ import math
 
 import shapely
 
-from siteline.compiled import kernel
 from siteline.distances.base import PlaneDistance
 from siteline.model.arrays import Floats, Ints, Shape
+from siteline.runtime.compiled import kernel
 
 
 class Euclidean(PlaneDistance):

@@ -10,10 +10,8 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from siteline.compiled import kernel
 from siteline.distances.base import Extras
-from siteline.distances.network import Graph, NetworkDistance, Sight
-from siteline.distances.network_kernels import WALK, A
+from siteline.distances.network import NetworkDistance
 from siteline.distances.spd import ShortestPath
 from siteline.geometry.grid import Grid, round_size
 from siteline.geometry.land import WATER
@@ -21,6 +19,9 @@ from siteline.geometry.merging import groups
 from siteline.geometry.rings import parts_of
 from siteline.geometry.terrain import Terrain
 from siteline.model.arrays import Floats, Ints
+from siteline.networks.access import Access, Sight
+from siteline.networks.graph import Graph
+from siteline.runtime.compiled import kernel
 
 _CELLS = 14_000  # at most, when no size is given
 _MARGIN = 0.2  # of the demand's width: room for ways round obstacles
@@ -115,7 +116,7 @@ class Mesh(NetworkDistance):
             return
         corner = 0.0 if self._counts_steps else np.sqrt(2) - 1
         _in_the_open(
-            self._graph.nodes, self._own_doors, self._doors(sites), spans, rows.astype(np.int64), corner, lengths
+            self._graph.nodes, self._demand_access, self._access(sites), spans, rows.astype(np.int64), corner, lengths
         )
         lengths *= self.scale
 
@@ -126,18 +127,20 @@ class Mesh(NetworkDistance):
         cells = self._cells(xy)
         return np.where(cells[:, None] >= 0, self._graph.nodes[cells], xy)
 
-    def _doors(self, xy: Floats) -> Floats:
+    def _access(self, xy: Floats) -> Access:
         cells = self._cells(xy)
-        gap, zeros = np.hypot(*(self._graph.nodes[cells] - xy).T), np.zeros((len(xy), 2))
-        walk = np.where(cells < 0, np.inf, gap * (gap > self._grid.size))  # only from outside the cell
-        return np.column_stack([cells, np.maximum(cells, 0), np.maximum(cells, 0), zeros, walk, xy])
+        gap, zeros = np.hypot(*(self._graph.nodes[cells] - xy).T), np.zeros(len(xy))
+        walk = np.where(gap > self._grid.size, gap, 0.0)  # only from outside the cell
+        walk[cells < 0] = np.inf
+        nodes = np.maximum(cells, 0)  # a place joins at a node, whose number stands for the link too
+        return Access(np.ascontiguousarray(xy), walk, cells, nodes, nodes, zeros, zeros)
 
     def _line(self, link: int) -> Floats:
         detour = link - len(self._graph.ends) + len(self._detours)
         return self._detours[detour] if detour >= 0 else self._graph.nodes[self._graph.ends[link]]
 
-    def _stretch(self, door: Floats, to: float) -> Floats:
-        return self._graph.nodes[[int(door[A])]]
+    def _stretch(self, link: int, start: float, stop: float) -> Floats:
+        return self._graph.nodes[[link]]
 
 
 class MeshSteps(Mesh):
@@ -149,16 +152,16 @@ class MeshSteps(Mesh):
 
 @kernel
 def _in_the_open(
-    nodes: Floats, doors: Floats, sites: Floats, spans: Ints, rows: Ints, corner: float, lengths: Floats
+    nodes: Floats, demand: Access, sites: Access, spans: Ints, rows: Ints, corner: float, lengths: Floats
 ) -> None:
     """With no obstacles no search is needed: a trip is its longer side, and `corner` times its shorter side."""
-    for site in range(len(sites)):
-        own = int(sites[site, A])
+    for site in range(len(spans)):
+        own = sites.first[site]
         for slot in range(spans[site, 0], spans[site, 1]):
             row = rows[slot]
             dx, dy = (
-                abs(nodes[int(doors[row, A]), 0] - nodes[own, 0]),
-                abs(nodes[int(doors[row, A]), 1] - nodes[own, 1]),
+                abs(nodes[demand.first[row], 0] - nodes[own, 0]),
+                abs(nodes[demand.first[row], 1] - nodes[own, 1]),
             )
-            length = max(dx, dy) + corner * min(dx, dy) + doors[row, WALK] + sites[site, WALK]
+            length = max(dx, dy) + corner * min(dx, dy) + demand.walk[row] + sites.walk[site]
             lengths[spans[site, 2] + slot - spans[site, 0]] = length

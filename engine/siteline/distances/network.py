@@ -1,67 +1,20 @@
-"""What the street and mesh distances share: a graph, and a door to it for each place."""
+"""What the street and mesh distances share: a graph, and where each place joins it."""
 
 from abc import abstractmethod
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 import shapely
 
-from siteline.compiled import in_chunks
-from siteline.distances import network_kernels
 from siteline.distances.base import Distance
-from siteline.distances.box_tree import Tree, box_tree
-from siteline.distances.dijkstra import Links
-from siteline.distances.network_kernels import LINK, TO_A, TO_B, A, B, X
-from siteline.geometry.terrain import Terrain
 from siteline.model.arrays import Floats, Ints, Shape
+from siteline.networks import kernels
+from siteline.networks.access import Access
+from siteline.networks.graph import Graph
+from siteline.runtime.compiled import in_chunks
 
-_KNOWN_POINTS = 1_000
-_KNOWN_CELLS = 12_000_000  # points times nodes
-
-
-@dataclass(frozen=True, eq=False)
-class Graph:
-    """Link `i` joins the nodes `ends[i]`, both ways."""
-
-    nodes: Floats
-    ends: Ints
-    lengths: Floats
-
-    @cached_property
-    def _order(self) -> Ints:
-        return np.lexsort((np.tile(self.lengths, 2), self.ends.T.ravel()))
-
-    @cached_property
-    def links(self) -> Links:
-        offsets = np.searchsorted(self.ends.T.ravel()[self._order], np.arange(len(self.nodes) + 1))
-        onward = self.ends[:, ::-1].T.ravel()[self._order]
-        return offsets.astype(np.int64), onward.astype(np.uint32), np.tile(self.lengths, 2)[self._order]
-
-    def link_between(self, node: int, other: int) -> int:
-        """The shortest one."""
-        offsets, onward, _ = self.links
-        slot = offsets[node] + (onward[offsets[node] : offsets[node + 1]] == other).argmax()
-        return int(self._order[slot] % len(self.ends))
-
-
-class Sight:
-    """Straight walks to segments, which may not cross an obstacle."""
-
-    def __init__(self, terrain: Terrain, segments: Floats) -> None:
-        self._tree: Tree = box_tree(terrain.outlines)
-        self._segments, self._epsilon = np.ascontiguousarray(segments), terrain.epsilon
-
-    def walk(self, xy: Floats, nearest: Ints) -> tuple[Ints, Floats]:
-        """The nearest segment in sight (-1 if none is) and the spot on it, given the nearest of all."""
-        xy, found, feet = np.ascontiguousarray(xy, dtype=float), nearest.astype(np.int64), np.empty((len(xy), 2))
-
-        def work(first: int, last: int) -> None:
-            part = slice(first, last)
-            network_kernels.in_sight(self._tree, self._segments, xy[part], found[part], self._epsilon, feet[part])
-
-        in_chunks(work, len(xy), 100)
-        return found, feet
+_KEPT_POINTS = 1_000
+_KEPT_CELLS = 12_000_000  # points times nodes
 
 
 class NetworkDistance(Distance):
@@ -69,78 +22,87 @@ class NetworkDistance(Distance):
     _graph: Graph
 
     @abstractmethod
-    def _doors(self, xy: Floats) -> Floats:
-        """One row for each place, as `network_kernels` describes; link -1 and an endless walk where there is none."""
+    def _access(self, xy: Floats) -> Access:
+        """Where these places join the network."""
 
     @abstractmethod
     def _line(self, link: int) -> Floats:
         """A link's vertices, from its first end to its second."""
 
     @abstractmethod
-    def _stretch(self, door: Floats, to: float) -> Floats:
-        """The vertices from a door along its link, until the way back to the link's first end is `to`."""
+    def _stretch(self, link: int, start: float, stop: float) -> Floats:
+        """A link's vertices between two spots, each given as its way from the link's first end."""
 
     @cached_property
-    def _own_doors(self) -> Floats:
-        return self._doors(self.points)
+    def _demand_access(self) -> Access:
+        return self._access(self.points)
 
     @cached_property
-    def _known(self) -> tuple[Floats, Ints]:
-        """Where the points are few, one search from each is kept, and no site needs one."""
-        count, nodes = len(self.points), len(self._graph.nodes)
-        count *= count <= _KNOWN_POINTS and count * nodes <= _KNOWN_CELLS
-        reach, parent = np.empty((count, nodes)), np.empty((count, nodes), dtype=np.int32)
-        doors, links = self._own_doors, self._graph.links
+    def _kept_searches(self) -> tuple[Floats, Ints]:
+        """Where the points are few, one search from each is kept, and no site needs one. Otherwise this is empty."""
+        nodes = len(self._graph.nodes)
+        few = len(self.points) <= _KEPT_POINTS and len(self.points) * nodes <= _KEPT_CELLS
+        count = len(self.points) if few else 0
+        costs, parent = np.empty((count, nodes)), np.empty((count, nodes), dtype=np.int32)
+        access, links = self._demand_access, self._graph.links
 
         def work(first: int, last: int) -> None:
             for row in range(first, last):
-                reach[row], parent[row] = network_kernels.search(links, doors[row])
+                costs[row], parent[row] = kernels.search(links, access, row)
 
         in_chunks(work, count, nodes)
-        return reach, parent
+        return costs, parent
 
     def site_work(self, points: int) -> float:
-        return points + (2_000 if len(self._known[0]) else 2 * len(self._graph.ends))
+        return points + (2_000 if len(self._kept_searches[0]) else 2 * len(self._graph.ends))
 
-    def _walk_to(self, door: Floats) -> Floats:
+    def _walk_from(self, place: Floats) -> Floats:
         """The place, and any bends of its walk to the network."""
-        return door[None, X:]
+        return place[None]
 
     def routes(self, site: Floats, rows: Ints) -> list[Shape | None]:
-        goal = self._doors(site[None])[0]
-        reach, parent = network_kernels.search(self._graph.links, goal)
-        last_walk = self._walk_to(goal)[::-1]
+        goal = self._access(site[None])
+        costs, parent = kernels.search(self._graph.links, goal, 0)
+        last_walk = np.flipud(self._walk_from(site))
         steps: dict[int, Floats] = {}
         routes: list[Shape | None] = []
         for row, length in zip(rows, self.matrix(site[None], rows)[0], strict=True):
-            door, path = self._own_doors[row], []
-            ways = [reach[int(door[A])] + door[TO_A], reach[int(door[B])] + door[TO_B]]
-            if 0 < length < np.inf and door[LINK] == goal[LINK] and abs(door[TO_A] - goal[TO_A]) <= min(ways):
-                path.append(self._stretch(door, goal[TO_A]))
-            elif 0 < length < np.inf:
-                by_b = ways[1] < ways[0]
-                node = int(door[B if by_b else A])
-                path.append(self._stretch(door, by_b * (door[TO_A] + door[TO_B])))
-                while parent[node] >= 0:
-                    if node not in steps:
-                        link = self._graph.link_between(node, parent[node])
-                        steps[node] = self._line(link)[:: 1 if self._graph.ends[link, 0] == node else -1][1:]
-                    path.append(steps[node])
-                    node = int(parent[node])
-                by_b = node == goal[B] and reach[node] == goal[TO_B]
-                path.append(self._stretch(goal, by_b * (goal[TO_A] + goal[TO_B]))[::-1])
-            line = np.vstack([self._walk_to(door), *path, last_walk] if path else [site, site])
-            routes.append(shapely.linestrings(line) if length < np.inf else None)
+            if 0 < length < np.inf:
+                path = self._path(row, goal, costs, parent, steps)
+                routes.append(shapely.linestrings(np.vstack([self._walk_from(self.points[row]), *path, last_walk])))
+            else:
+                routes.append(shapely.linestrings([site, site]) if length == 0 else None)
         return routes
 
+    def _path(self, row: int, goal: Access, costs: Floats, parent: Ints, steps: dict[int, Floats]) -> list[Floats]:
+        """The stretches of network from a demand point to the goal. `steps` remembers the one from each node."""
+        own = self._demand_access
+        link, start, stop = own.link[row], own.to_first[row], goal.to_first[0]
+        by_first, by_second = costs[own.first[row]] + start, costs[own.second[row]] + own.to_second[row]
+        if link == goal.link[0] and abs(start - stop) <= min(by_first, by_second):
+            return [self._stretch(link, start, stop)]
+        node, leaves_at = own.first[row], 0.0
+        if by_second < by_first:
+            node, leaves_at = own.second[row], start + own.to_second[row]
+        path = [self._stretch(link, start, leaves_at)]
+        while parent[node] >= 0:
+            if node not in steps:
+                step = self._graph.link_between(node, parent[node])
+                line = self._line(step) if self._graph.ends[step, 0] == node else np.flipud(self._line(step))
+                steps[node] = line[1:]
+            path.append(steps[node])
+            node = parent[node]
+        from_second = node == goal.second[0] and costs[node] == goal.to_second[0]
+        return [*path, self._stretch(goal.link[0], stop + goal.to_second[0] if from_second else 0.0, stop)]
+
     def _run(self, sites: Floats, spans: Ints, rows: Ints, lengths: Floats, anchors: Floats) -> None:
-        doors, own, rows = self._doors(sites), self._own_doors, np.ascontiguousarray(rows, dtype=np.int64)
-        links, known = self._graph.links, self._known
+        access, rows = self._access(sites), np.ascontiguousarray(rows, dtype=np.int64)
+        graph, demand, kept = self._graph, self._demand_access, self._kept_searches
 
         def work(first: int, last: int) -> None:
             part = slice(first, last)
-            network_kernels.measure(
-                links, self._graph.nodes, own, known, doors[part], spans[part], rows, lengths, anchors
+            kernels.measure(
+                graph.links, graph.nodes, demand, kept, access.part(part), spans[part], rows, lengths, anchors
             )
 
         in_chunks(work, len(sites), self.site_work(len(lengths) // max(len(sites), 1)))

@@ -11,14 +11,14 @@ import numpy as np
 import shapely
 from scipy.sparse import csr_array
 
-from siteline.compiled import in_chunks
 from siteline.distances import spd_kernels
 from siteline.distances.base import Extras, PlaneDistance
-from siteline.distances.box_tree import Tree, box_tree
-from siteline.distances.dijkstra import Links
-from siteline.geometry.outlines import AX, AY, BX, BY, PX, PY, Outlines
 from siteline.geometry.terrain import Terrain
+from siteline.geometry.visibility.box_tree import Tree, box_tree
+from siteline.geometry.visibility.outlines import AX, AY, BX, BY, PX, PY, Outlines
 from siteline.model.arrays import Floats, Ints, Shape
+from siteline.networks.dijkstra import Links
+from siteline.runtime.compiled import in_chunks
 
 _GRAPHS: WeakKeyDictionary[Terrain, tuple[Tree, Floats, Links]] = WeakKeyDictionary()
 

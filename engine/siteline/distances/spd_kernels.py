@@ -7,11 +7,11 @@ import math
 
 import numpy as np
 
-from siteline.compiled import kernel, leaf, unsigned, whole
-from siteline.distances.box_tree import Tree, blocker
-from siteline.distances.dijkstra import Links, spread
-from siteline.distances.sight import fan, sees
+from siteline.geometry.visibility.box_tree import Tree, blocker
+from siteline.geometry.visibility.sight import fan, sees
 from siteline.model.arrays import Floats, Ints
+from siteline.networks.dijkstra import Links, spread
+from siteline.runtime.compiled import kernel, leaf, unsigned, whole
 
 
 @leaf

@@ -8,14 +8,15 @@ import shapely
 
 from siteline.distances import spd_kernels
 from siteline.distances.base import Extras
-from siteline.distances.network import Graph, NetworkDistance, Sight
-from siteline.distances.network_kernels import LINK, TO_A, WALK, A, X
+from siteline.distances.network import NetworkDistance
 from siteline.distances.spd import corner_graph
 from siteline.geometry.merging import groups
-from siteline.geometry.streets import join_streets
 from siteline.geometry.terrain import Terrain
 from siteline.model.arrays import Floats, Ints
 from siteline.model.errors import amount, counted
+from siteline.networks.access import Access, Sight
+from siteline.networks.graph import Graph
+from siteline.networks.streets import join_streets
 
 _FAR_KM = 0.5
 
@@ -43,7 +44,7 @@ class AlongStreets(NetworkDistance):
         self._parts = groups(len(streets.nodes), *streets.ends.T)
         super().__init__(terrain, points, scale, extras)
 
-        walks, unit = self._own_doors[:, WALK] * scale, "units" if scale == 1 else "km"
+        walks, unit = self._demand_access.walk * scale, "units" if scale == 1 else "km"
         far = float(np.ptp(self._xy, axis=0).max()) / 10 if scale == 1 else _FAR_KM
         apart = np.isfinite(walks) & (self.regions != np.bincount(self._parts).argmax())
         stray = (
@@ -61,9 +62,9 @@ class AlongStreets(NetworkDistance):
             self.notes[stray] = np.empty(0, dtype=np.int64)
 
     def region_of(self, xy: Floats) -> Ints:
-        doors = self._own_doors if xy is self.points else self._doors(xy)
-        regions = self._parts[doors[:, A].astype(np.int64)].astype(np.int64)
-        for row in np.flatnonzero(doors[:, LINK] < 0):  # a place with no way to a street reaches only itself
+        access = self._demand_access if xy is self.points else self._access(xy)
+        regions = self._parts[access.first].astype(np.int64)
+        for row in np.flatnonzero(access.link < 0):  # a place with no way to a street reaches only itself
             regions[row] = 2**32 + hash(tuple(xy[row].round(5))) % 2**60
         return regions
 
@@ -74,45 +75,46 @@ class AlongStreets(NetworkDistance):
     def _in_sight(self, xy: Floats) -> tuple[Ints, Floats]:
         return self._sight.walk(xy, self._tree.nearest(shapely.points(xy)))
 
-    def _roundabout(self, place: Floats) -> Floats:
+    def _walk_round(self, place: Floats) -> Floats:
         """The place, and the corners that it passes until a street is in sight; no corners if none ever is."""
         (tree, corners, graph), (x, y) = corner_graph(self.terrain), map(float, place)
-        reach, parent = spd_kernels.search(tree, corners, graph, x, y, self.terrain.epsilon, np.inf)
+        lengths, parent = spd_kernels.search(tree, corners, graph, x, y, self.terrain.epsilon, np.inf)
         best, last = np.inf, -1
-        for corner in np.argsort(reach):
-            if reach[corner] >= best:
+        for corner in np.argsort(lengths):
+            if lengths[corner] >= best:
                 break
             if corner not in self._corner_walks:
                 segment, foot = self._in_sight(corners[None, corner, :2])
                 self._corner_walks[corner] = np.hypot(*(foot[0] - corners[corner, :2])) if segment[0] >= 0 else np.inf
-            best, last = min((best, last), (reach[corner] + self._corner_walks[corner], corner))
+            best, last = min((best, last), (lengths[corner] + self._corner_walks[corner], corner))
         bends = []
         while last >= 0:
             bends.append(corners[last, :2])
             last = parent[last]
-        return np.vstack([place, *bends[::-1]])
+        return np.vstack([place, *reversed(bends)])
 
-    def _walk_to(self, door: Floats) -> Floats:
-        place = door[None, X:]
-        return place if self._in_sight(place)[0][0] >= 0 else self._roundabout(place[0])
+    def _walk_from(self, place: Floats) -> Floats:
+        return place[None] if self._in_sight(place[None])[0][0] >= 0 else self._walk_round(place)
 
-    def _doors(self, xy: Floats) -> Floats:
+    def _access(self, xy: Floats) -> Access:
         segment, feet = self._in_sight(xy)
         walk = np.hypot(*(feet - xy).T)
         for row in np.flatnonzero(segment < 0):
-            path = self._roundabout(xy[row])
+            path = self._walk_round(xy[row])
             (segment[row],), (feet[row],) = self._in_sight(path[-1:])
             walk[row] = shapely.linestrings([*path, feet[row]]).length if segment[row] >= 0 else np.inf
         vertex = self._starts[segment]
         link, along = self._chain[vertex], self._along[vertex] + np.hypot(*(feet - self._xy[vertex]).T)
         onward = np.maximum(self._graph.lengths[link] - along, 0)
-        return np.column_stack([np.where(segment < 0, -1, link), self._graph.ends[link], along, onward, walk, xy])
+        first, second = np.ascontiguousarray(self._graph.ends[link].T)
+        return Access(np.ascontiguousarray(xy), walk, np.where(segment < 0, -1, link), first, second, along, onward)
 
     def _line(self, link: int) -> Floats:
         return self._xy[self._firsts[link] : self._firsts[link + 1]]
 
-    def _stretch(self, door: Floats, to: float) -> Floats:
-        chain = slice(*self._firsts[int(door[LINK]) : int(door[LINK]) + 2])
-        along, (low, high) = self._along[chain], sorted((door[TO_A], to))
-        stops = np.concatenate([[low], along[(along > low) & (along < high)], [high]])[:: 1 if to > door[TO_A] else -1]
-        return np.column_stack([np.interp(stops, along, values) for values in self._xy[chain].T])
+    def _stretch(self, link: int, start: float, stop: float) -> Floats:
+        chain = slice(self._firsts[link], self._firsts[link + 1])
+        along, (low, high) = self._along[chain], sorted((start, stop))
+        spots = np.concatenate([[low], along[(along > low) & (along < high)], [high]])
+        line = np.column_stack([np.interp(spots, along, values) for values in self._xy[chain].T])
+        return line if stop > start else np.flipud(line)

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from siteline.files.columns import column_named
-from siteline.files.formats import open_source
 from siteline.files.read import interpret
+from siteline.files.reading.formats import open_source
 from siteline.files.source import Choices, Source
+from siteline.files.tables.columns import column_named
 from siteline.model.arrays import Floats
 
 

@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from siteline.files.columns import column_named, columns_meaning
 from siteline.files.crs import PLANAR, checked_crs, to_lon_lat
 from siteline.files.faults import Faults
-from siteline.files.formats import open_source
-from siteline.files.numbers import decimal_mark, either_way, parse_numbers
-from siteline.files.places import find_places
+from siteline.files.reading.formats import open_source
 from siteline.files.source import Choices, Sheet, Source
+from siteline.files.tables.columns import column_named, columns_meaning
+from siteline.files.tables.numbers import decimal_mark, either_way, parse_numbers
+from siteline.files.tables.places import find_places
 from siteline.model.arrays import Floats, Mask, Shapes
 from siteline.model.errors import InputError, listing
 from siteline.model.layer import ALL_ROLES, Layer, Role

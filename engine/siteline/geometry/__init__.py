@@ -1,1 +1,5 @@
 """Private: projection, obstacles, bridges and land, in local metres."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

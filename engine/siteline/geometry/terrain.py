@@ -11,10 +11,10 @@ import shapely
 from siteline.geometry.bridges import REACH, Bridge, build_bridges
 from siteline.geometry.land import WATER, Ground, Land
 from siteline.geometry.merging import close_gaps, dissolve
-from siteline.geometry.outlines import Outlines
 from siteline.geometry.projection import Projection
 from siteline.geometry.rings import joined_lines, parts_of, repaired
 from siteline.geometry.thinning import thin
+from siteline.geometry.visibility.outlines import Outlines
 from siteline.model.arrays import Floats, Mask, Shape, Shapes
 from siteline.model.errors import counted, listing
 from siteline.model.layer import Layer

@@ -42,7 +42,7 @@ class Bound:
 
 
 @dataclass(frozen=True, eq=False)
-class Draft:
+class Solution:
     """A solver's answer, not yet checked. Sites are local, and the existing ones come first."""
 
     sites: Floats

@@ -11,12 +11,7 @@ from siteline.model.limits import check_limit
 
 DEFAULT_SOLVER = "auto"
 DEFAULT_DISTANCE = "spd"
-OBJECTIVES: Mapping[str, str] = {
-    "median": "Shortest average trip",
-    "cover": "Most people within a radius",
-    "center": "Shortest longest trip",
-    "fewest": "Fewest facilities that reach everyone",
-}
+DEFAULT_OBJECTIVE = "median"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,7 +24,7 @@ class Request:
     seed: int = 0
     time_limit: float | None = None
     price_per_km: float = 1.0
-    objective: str = "median"
+    objective: str = DEFAULT_OBJECTIVE
     radius: float | None = None
     fixed_cost: float | None = None
     capacity: float | tuple[float, ...] | None = None
@@ -45,10 +40,6 @@ class Request:
         if self.seed >= 2**53:
             raise InputError("The seed (--seed) is too large. Use one of at most 15 digits.")
         check_number(self.price_per_km, "The price per km (--price-per-km)")
-        if self.objective not in OBJECTIVES:
-            raise InputError(
-                f"There is no objective called '{self.objective}'. Choose one of: {', '.join(OBJECTIVES)}."
-            )
         if self.radius is not None:
             check_number(self.radius, "The radius (--radius)", above_zero=True)
         if self.fixed_cost is not None:

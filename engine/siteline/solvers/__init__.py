@@ -3,13 +3,15 @@
 from collections.abc import Mapping
 
 from siteline.model.errors import InputError
-from siteline.solvers.annealing import ANNEALING
 from siteline.solvers.auto import AUTO, EXACT
-from siteline.solvers.base import Solver
-from siteline.solvers.capacitated_kmeans import CAPACITATED_KMEANS
-from siteline.solvers.cbo import CBO
-from siteline.solvers.genetic import GENETIC
-from siteline.solvers.kmeans import KMEANS
+from siteline.solvers.base import Option, Solver
+from siteline.solvers.papers.annealing import ANNEALING
+from siteline.solvers.papers.capacitated_kmeans import CAPACITATED_KMEANS
+from siteline.solvers.papers.cbo import CBO
+from siteline.solvers.papers.genetic import GENETIC
+from siteline.solvers.papers.kmeans import KMEANS
+
+__all__ = ["SOLVERS", "Option", "Solver", "solver_named"]
 
 SOLVERS: Mapping[str, Solver] = {
     "auto": AUTO,

@@ -6,9 +6,9 @@ from typing import Any
 
 from siteline.model.control import Control
 from siteline.model.errors import InputError
-from siteline.model.plan import Draft
+from siteline.model.plan import Solution
 from siteline.model.request import Request
-from siteline.problem import Problem
+from siteline.scenarios.problem import Problem
 
 
 @dataclass(frozen=True)
@@ -46,9 +46,9 @@ class Option:
 class Solver:
     title: str
     explanation: str
-    run: Callable[[Problem, Request, Control], Draft]  # gets a request with every option filled in
+    run: Callable[[Problem, Request, Control], Solution]  # gets a request with every option filled in
     options: Mapping[str, Option] = field(default_factory=dict)
-    honours: frozenset[str] = frozenset({"median"})  # objectives, "fixed costs", "any count", "capacities"
+    honours: frozenset[str] = frozenset()  # of "any objective", "fixed costs", "any count", "capacities"
     compiles: bool = True  # whether it has kernels of its own to warm up
 
     def settle(self, given: Mapping[str, object]) -> dict[str, Any]:

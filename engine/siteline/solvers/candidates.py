@@ -1,66 +1,91 @@
-"""Places worth trying when the user leaves the placement free."""
+"""The candidates of a search, with their trips to the aggregated demand."""
+
+from dataclasses import replace
 
 import numpy as np
-import shapely
-from scipy.spatial import KDTree
 
-from siteline.geometry.rings import parts_of
-from siteline.model.arrays import Floats
-from siteline.problem import Problem
-from siteline.solvers.crowd import Crowd
+from siteline.model.arrays import Floats, Ints
+from siteline.model.control import Control
+from siteline.model.errors import CancelledError
+from siteline.model.plan import Bound, Solution
+from siteline.model.request import Request
+from siteline.objectives import objective_of
+from siteline.scenarios.problem import Problem
+from siteline.solvers.aggregation import AggregatedDemand
+from siteline.solvers.discrete.task import Choice, Task
 
-_INSIDE = 1 - 1e-7  # of a radius, so that rounding leaves a point on the circle within it
-
-
-def at_demand(problem: Problem, crowd: Crowd) -> Floats:
-    return _found(problem.place(problem.points[crowd.rows], crowd.rows))
-
-
-def at_bridge_ends(problem: Problem) -> Floats:
-    terrain = problem.study.terrain
-    decks = shapely.union_all(terrain.decks)
-    banks = parts_of(shapely.intersection(decks, shapely.boundary(terrain.uncut)), 1)
-    return allowed(problem, shapely.get_coordinates(shapely.centroid(banks)))
+_AT_ONCE = 128  # candidates measured between two looks at the clock
 
 
-def on_a_grid(problem: Problem, crowd: Crowd, count: int) -> Floats:
-    """About `count` places over the demand's convex hull."""
-    hull = shapely.convex_hull(shapely.multipoints(problem.points[crowd.rows]))
-    west, south, east, north = hull.bounds
-    if not hull.area:
-        return np.empty((0, 2))
-    step = max(np.sqrt(hull.area / count), np.hypot(east - west, north - south) / 200)
-    xy = np.stack(np.meshgrid(np.arange(west, east, step), np.arange(south, north, step)), axis=-1).reshape(-1, 2)
-    return allowed(problem, xy[shapely.contains_xy(hull, *xy.T)])
+class CandidateSet:
+    """With the user's own candidates, a place in the set is their number in `Problem.candidates`."""
+
+    def __init__(self, problem: Problem, request: Request, demand: AggregatedDemand) -> None:
+        self.problem, self.request, self.demand = problem, request, demand
+        self.objective = objective_of(request)
+        self.xy: Floats = np.empty((0, 2))
+        self.trips: Floats = np.empty((0, len(demand.rows)))
+        self.today = problem.distance.nearest(problem.existing, demand.rows)[1]
+
+    def measure_first(self, xy: Floats, control: Control) -> bool:
+        """The first candidates. False if there was no time; but with no k there is no other plan to give."""
+        blocks = [self.trips]
+        for first in range(0, len(xy), _AT_ONCE):
+            if control.stop_reason and self.request.k:
+                return False
+            if control.stop_reason == "cancelled":
+                raise CancelledError("The work was cancelled.")
+            control.report(f"Measuring trips to candidate sites: {first:,} of {len(xy):,}.")
+            blocks.append(self.problem.distance.matrix(xy[first : first + _AT_ONCE], self.demand.rows))
+        self.xy, self.trips = xy, np.vstack(blocks)
+        return True
+
+    def add(self, xy: Floats) -> Ints:
+        """The numbers of these places, which are added where they are new."""
+        known = {place: number for number, place in enumerate(map(tuple, self.xy.tolist()))}
+        new = [place for place in dict.fromkeys(map(tuple, xy.tolist())) if place not in known]
+        if new:
+            known |= {place: len(self.xy) + number for number, place in enumerate(new)}
+            self.xy = np.vstack([self.xy, new])
+            self.trips = np.vstack([self.trips, self.problem.distance.matrix(np.array(new), self.demand.rows)])
+        return np.array([known[place] for place in map(tuple, xy.tolist())], dtype=np.int64)
+
+    def keep(self, numbers: Ints) -> None:
+        self.xy, self.trips = self.xy[numbers], self.trips[numbers]
+
+    def also_serve(self, rows: Ints) -> None:
+        """Let more demand points stand for themselves."""
+        distance, demand = self.problem.distance, self.demand
+        self.demand = AggregatedDemand(
+            np.append(demand.rows, rows), np.append(demand.weights, self.problem.weights[rows]), False
+        )
+        self.trips = np.hstack([self.trips, distance.matrix(self.xy, rows)])
+        self.today = np.append(self.today, distance.nearest(self.problem.existing, rows)[1])
+
+    def task(self) -> Task:
+        request = self.request
+        fixed = self.problem.site_values("fixed_cost", request.fixed_cost, len(self.xy))
+        return Task(
+            trips=self.trips,
+            weights=self.demand.weights,
+            today=self.today,
+            opening=np.nan_to_num(fixed) / (request.price_per_km or 1e-9),
+            k=request.k,
+            objective=self.objective,
+        )
 
 
-def on_the_network(problem: Problem, crowd: Crowd, grid: Floats) -> Floats:
-    """The grid and the demand, moved onto streets or cells; but none that is no trip from a demand point."""
-    xy = np.unique(problem.distance.snapped(np.vstack([problem.points[crowd.rows], grid])), axis=0)
-    nearest = crowd.rows[KDTree(problem.points[crowd.rows]).query(xy)[1]]
-    return allowed(problem, xy[problem.distance.trips(xy, np.arange(len(xy)), nearest)[0] > 0])
-
-
-def where_circles_cross(centres: Floats, radii: Floats, pairs: tuple[np.ndarray, np.ndarray]) -> Floats:
-    """A site that covers a set of points can slide until two of them are on its rim: these are such places."""
-    first, second = pairs
-    step = centres[second] - centres[first]
-    near, far, gap = radii[first] * _INSIDE, radii[second] * _INSIDE, np.hypot(*step.T)
-    cross = (gap > np.abs(near - far)) & (gap <= (near + far) / _INSIDE)
-    step, near, far, gap = step[cross], near[cross], far[cross], gap[cross]
-    along = (near**2 - far**2 + gap**2) / (2 * gap)
-    aside = np.sqrt(np.maximum(near**2 - along**2, 0))
-    middle = centres[first[cross]] + step * (along / gap)[:, None]
-    across = step[:, ::-1] * [-1, 1] * (aside / gap)[:, None]
-    return np.vstack([middle + across, middle - across])
-
-
-def allowed(problem: Problem, xy: Floats) -> Floats:
-    """The nearest places to build, on land that has demand."""
-    if problem.ground.is_everywhere or not len(xy):
-        return xy
-    return _found(problem.ground.nearest(xy, np.unique(problem.study.pieces).tolist()))
-
-
-def _found(xy: Floats) -> Floats:
-    return xy[~np.isnan(xy[:, 0])]
+def judged(solution: Solution, choice: Choice | None, candidates: CandidateSet, control: Control) -> Solution:
+    """The solution with why the search stopped, its bound, and which of the user's candidates it took."""
+    if choice is None:
+        return replace(solution, stop_reason=control.stop_reason or solution.stop_reason)
+    given = candidates.problem.candidates is not None
+    reason = (
+        "proved" if choice.proved and candidates.demand.is_complete else control.stop_reason or solution.stop_reason
+    )
+    bound = (
+        None
+        if choice.bound is None
+        else Bound(choice.bound, len(candidates.xy), choice.proved and candidates.demand.is_complete)
+    )
+    return replace(solution, stop_reason=reason, bound=bound, chosen=choice.sites if given else None)

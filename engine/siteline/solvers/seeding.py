@@ -5,7 +5,7 @@ from scipy.spatial import KDTree
 
 from siteline.model.arrays import Floats, Ints
 from siteline.model.errors import InputError, counted
-from siteline.problem import Problem
+from siteline.scenarios.problem import Problem
 
 
 def starting_sites(

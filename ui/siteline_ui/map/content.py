@@ -10,16 +10,10 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
-from siteline.analysis.routes import plan_routes
-from siteline.analysis.wording import cost_unit, markers, trip
-from siteline.geometry.rings import joined_lines
-from siteline.geometry.terrain import DEFAULT_WIDTH
-from siteline.model.arrays import Ints, Shapes
-from siteline.model.errors import amount
-from siteline.model.layer import ALL_ROLES, ROLES, Layer
-from siteline.model.plan import UNSERVED, Facility, Plan
-from siteline.problem import prepare
-from siteline.scenario import Scenario, layer_of
+from siteline.geometry import DEFAULT_WIDTH, joined_lines
+from siteline.model import ALL_ROLES, ROLES, UNSERVED, Facility, Ints, Layer, Plan, Shapes, amount, cost_unit, trip
+from siteline.reports import markers, plan_routes
+from siteline.scenarios import Scenario, layer_of, prepare
 
 POINT_ROLES = ("demand", "existing", "candidates", "starts")
 _MOST_VERTICES = 40_000  # of a layer; more are thinned for show, and can then not be reshaped
@@ -50,7 +44,7 @@ def plan_content(scenario: Scenario, plan: Plan) -> dict[str, Any]:
     return {
         "id": secrets.token_hex(6),
         "demand": layer_content(layer_of(scenario, "demand"))["id"],
-        "points": packed(problem.study.projection.to_user(problem.points[shown]), "f8"),
+        "points": packed(problem.geography.projection.to_user(problem.points[shown]), "f8"),
         "trips": packed(plan.distances[shown], "f4"),
         "unit": plan.unit,
         "costUnit": cost_unit(plan),

@@ -13,13 +13,9 @@ from typing import Any
 import numpy as np
 import shapely
 
-from siteline.analysis.whatif import with_bridge, with_bridge_toggled
-from siteline.model.arrays import Shape
-from siteline.model.errors import InputError
-from siteline.model.layer import ALL_ROLES, Layer
-from siteline.model.request import check_number
-from siteline.problem import prepare
-from siteline.scenario import Scenario, layer_of
+from siteline.model import ALL_ROLES, InputError, Layer, Shape, check_number
+from siteline.questions import with_bridge, with_bridge_toggled
+from siteline.scenarios import Scenario, layer_of, prepare
 from siteline_ui.keeping import score_sites
 from siteline_ui.workspace import Workspace
 
@@ -67,7 +63,7 @@ def _drag_facility(space: Workspace, edit: dict[str, Any]) -> None:
 
 
 def _same_bridge(scenario: Scenario, row: int) -> tuple[int, ...]:
-    built = prepare(scenario, "euclidean").study.terrain.bridges
+    built = prepare(scenario, "euclidean").geography.terrain.bridges
     return next((bridge.rows for bridge in built if row in bridge.rows), ())
 
 

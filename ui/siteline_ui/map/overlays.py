@@ -7,13 +7,10 @@ from typing import Any
 import numpy as np
 import shapely
 
-from siteline.analysis.catchments import catchments
-from siteline.geometry.regions import centroids_outside
-from siteline.model.arrays import Floats, Shape
-from siteline.model.palette import MUTED, colour
-from siteline.model.plan import Plan
-from siteline.problem import prepare
-from siteline.scenario import Scenario, layer_of
+from siteline.geometry import centroids_outside
+from siteline.model import MUTED, Floats, Plan, Shape, colour
+from siteline.reports import plan_catchments
+from siteline.scenarios import Scenario, layer_of, prepare
 from siteline_ui.map.content import geojson, packed, shown_rows
 
 
@@ -31,7 +28,7 @@ def label(shape: Shape, text: str) -> dict[str, Any]:
 
 @lru_cache(maxsize=12)
 def catchment_areas(scenario: Scenario, plan: Plan) -> dict[str, Any]:
-    return {"id": secrets.token_hex(6), "shapes": geojson(catchments(prepare(scenario, plan.distance), plan))[0]}
+    return {"id": secrets.token_hex(6), "shapes": geojson(plan_catchments(prepare(scenario, plan.distance), plan))[0]}
 
 
 @lru_cache(maxsize=12)
@@ -44,7 +41,7 @@ def stray_centroids(scenario: Scenario, plan: Plan) -> dict[str, Any]:
     problem = prepare(scenario, plan.distance)
     ends = [
         shapely.get_coordinates(shapely.centroid(demand.geometry[rows])),
-        problem.study.projection.to_user(problem.points[rows]),
+        problem.geography.projection.to_user(problem.points[rows]),
     ]
     return {
         "lines": line(shapely.multilinestrings(np.stack(ends, axis=1)), "#b3261e", 1.5, (3, 3)),

@@ -15,8 +15,8 @@ import streamlit.components.v1 as components
 from folium.template import Template
 from streamlit_folium import st_folium
 
-from siteline.examples import examples
-from siteline.model.palette import SERIES
+from siteline.model import SERIES
+from siteline.scenarios import bundled_examples
 from siteline_ui.map.content import scenario_content
 from siteline_ui.workspace import Workspace
 
@@ -78,7 +78,7 @@ def show_map(
         "view": vars(space.view),
         "acknowledged": space.acknowledged,
         "height": height,
-        "credit": examples()[space.example].credit if space.example else "",
+        "credit": bundled_examples()[space.example].credit if space.example else "",
     }
     group = folium.FeatureGroup()
     group.add_child(_Call(shared | content))

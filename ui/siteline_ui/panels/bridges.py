@@ -9,19 +9,12 @@ import pandas as pd
 import shapely
 import streamlit as st
 
-from siteline.analysis.closures import Closure
-from siteline.analysis.crossings import Crossing
-from siteline.analysis.running import hold_sites, run_solver
-from siteline.analysis.whatif import with_bridge, with_bridge_toggled
-from siteline.analysis.wording import cost_unit, trip
-from siteline.model.control import Control
-from siteline.model.errors import amount, listing
-from siteline.model.palette import colour
-from siteline.model.plan import Plan
-from siteline.model.request import Request
-from siteline.scenario import Scenario, layer_of
+from siteline.model import Control, Plan, Request, amount, colour, cost_unit, listing, trip
+from siteline.planning import hold_sites, run_solver
+from siteline.questions import Closure, Crossing, with_bridge, with_bridge_toggled
+from siteline.scenarios import Scenario, layer_of
 from siteline_ui.map import overlays
-from siteline_ui.panels.banner import number_table
+from siteline_ui.panels.common.banner import number_table
 from siteline_ui.text import plain
 from siteline_ui.visitor import button
 from siteline_ui.workspace import Result, Workspace

@@ -7,12 +7,10 @@ from typing import Any
 import shapely
 import streamlit as st
 
-from siteline.analysis.risk import FACTORS, PRESETS, read_risk_layer, risk_example, risk_scenario
-from siteline.files.source import Choices, Upload
-from siteline.model.errors import InputError
-from siteline.model.layer import ROLES, Layer
-from siteline.risk_inputs import RiskInputs
-from siteline.scenario import Scenario, layer_of
+from siteline.files import Choices, Upload
+from siteline.model import ROLES, InputError, Layer
+from siteline.questions import FACTORS, PRESETS, read_risk_layer, risk_example, risk_scenario
+from siteline.scenarios import RiskInputs, Scenario, layer_of
 from siteline_ui.importing import overlap
 from siteline_ui.map.edits import edited
 from siteline_ui.text import message, plain

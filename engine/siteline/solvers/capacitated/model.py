@@ -12,6 +12,7 @@ import numpy as np
 from siteline.model.arrays import Floats, Ints
 from siteline.model.limits import check_limit
 from siteline.model.plan import UNSERVED
+from siteline.objectives import Kind
 from siteline.solvers.capacitated.packing import SLACK
 from siteline.solvers.capacitated.task import Limits, Packed
 from siteline.solvers.discrete.milp import Model
@@ -36,11 +37,11 @@ def solve_exactly(
     site, point = np.nonzero(np.isfinite(costs) & (loads <= np.append(existing, sizes.max(axis=1))[:, None] * SLACK))
     check_limit("exact_capacitated", len(site), "The exact model")
 
-    summed, fewest = task.objective in ("median", "cover"), task.objective == "fewest"
+    summed, fewest = task.objective.kind is Kind.SUM, task.objective.kind is Kind.COUNT
     model, new = Model(), site >= fixed
-    opening = task.opening * (task.objective == "median") + fewest
+    opening = task.opening if task.objective.linear else np.full(count, 1.0 if fewest else 0.0)
     opened = model.variables(np.repeat(opening, sizes.shape[1]), whole=True).reshape(sizes.shape)
-    serves = model.variables(costs[site, point] * summed, whole=True)
+    serves = model.variables(costs[site, point] if summed else np.zeros(len(site)), whole=True)
     left_out = model.variables(np.zeros(points), whole=True, most=float(not fewest))
     rows, each = np.arange(count)[:, None], np.arange(points)
     model.require(points, (point, serves, 1), (each, left_out, 1), least=1, most=1)
@@ -55,7 +56,7 @@ def solve_exactly(
     )
     if task.k is not None:
         model.require(len(wanted), (np.arange(len(wanted)), opened, 1), least=wanted, most=wanted)
-    if task.objective == "center":
+    if task.objective.kind is Kind.WORST:
         model.require(
             points,
             (point, serves, costs[site, point]),
@@ -79,7 +80,9 @@ def solve_exactly(
         slot[fixed + chosen] = fixed + np.arange(len(chosen))
         assignment[point[used]] = slot[site[used]]
         trips = costs[site[used], point[used]]
-        value = trips.max(initial=0) if task.objective == "center" else trips.sum() * summed + opening[chosen].sum()
+        value = opening[chosen].sum() + (trips.sum() if summed else 0)
+        if task.objective.kind is Kind.WORST:
+            value = trips.max(initial=0)
         return Packed(chosen, assignment, float(loads[assignment == UNSERVED].sum()), float(value))
 
     nodes, sure = None if run.effort == Effort.PROVE else 300, True

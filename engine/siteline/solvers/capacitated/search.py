@@ -5,9 +5,9 @@ import heapq
 
 import numpy as np
 
-from siteline.compiled import kernel
 from siteline.model.arrays import Floats, Ints
 from siteline.model.plan import UNSERVED
+from siteline.runtime.compiled import kernel
 from siteline.solvers.capacitated.packing import pack, unit_costs
 from siteline.solvers.capacitated.task import Limits, Packed
 from siteline.solvers.capacitated.transport import Flow, transport

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from siteline.compiled import kernel
 from siteline.model.arrays import Floats, Ints
+from siteline.runtime.compiled import kernel
 
 _DIRECT = 4_000  # points; more start from the prices of a sample
 

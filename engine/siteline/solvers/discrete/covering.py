@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from siteline.compiled import kernel, whole
 from siteline.model.arrays import Floats, Ints, Mask
+from siteline.runtime.compiled import kernel, whole
 from siteline.solvers.discrete.milp import Model
 from siteline.solvers.discrete.task import Choice, Effort, Run
 

@@ -6,8 +6,8 @@ gets cheaper as k grows.
 
 import numpy as np
 
-from siteline.compiled import kernel, unsigned, whole
 from siteline.model.arrays import Floats, Ints, Mask
+from siteline.runtime.compiled import kernel, unsigned, whole
 
 
 @kernel

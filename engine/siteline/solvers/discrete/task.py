@@ -8,6 +8,8 @@ import numpy as np
 
 from siteline.model.arrays import Floats, Ints
 from siteline.model.control import Control
+from siteline.model.request import Request
+from siteline.objectives import Median, Objective
 
 
 class Effort(IntEnum):
@@ -24,8 +26,11 @@ class Task:
     today: Floats  # each point's trip to the nearest existing facility
     opening: Floats  # each candidate's fixed cost, in the unit of weight x distance
     k: int | None
-    objective: str = "median"
-    radius: float = np.inf
+    objective: Objective = field(default_factory=lambda: Median(Request()))
+
+    @property
+    def radius(self) -> float:
+        return self.objective.radius
 
 
 @dataclass(frozen=True, eq=False)

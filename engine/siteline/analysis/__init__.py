@@ -1,1 +1,0 @@
-"""Private: scoring, checking and comparing plans."""

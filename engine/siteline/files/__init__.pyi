@@ -1,0 +1,14 @@
+from .crs import PLANAR as PLANAR
+from .read import NO_COLUMN as NO_COLUMN
+from .read import interpret as interpret
+from .reading.formats import open_source as open_source
+from .reading.gis import SHAPEFILE_PARTS as SHAPEFILE_PARTS
+from .reading.osm import BRIDGE_LAYERS as BRIDGE_LAYERS
+from .reading.osm import read_osm as read_osm
+from .reading.overpass import fetch_extract as fetch_extract
+from .reading.overpass import host as host
+from .reading.text import CODE_PAGES as CODE_PAGES
+from .source import Choices as Choices
+from .source import Sheet as Sheet
+from .source import Upload as Upload
+from .writing.spreadsheets import csv_bytes as csv_bytes

@@ -1,0 +1,79 @@
+"""KML. Only placemarks are read: no link is followed, and no entity is expanded."""
+
+import html
+import re
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyproj
+import shapely
+from defusedxml import DefusedXmlException, ElementTree
+
+from siteline.files.crs import WGS84
+from siteline.files.reading.layers import choose_layer
+from siteline.files.source import Choices, Sheet
+from siteline.model.arrays import Shape
+from siteline.model.errors import InputError
+from siteline.model.layer import Role
+
+_TABLE_ROW = re.compile(r"<tr[^<>]*>\s*<t[dh][^<>]*>([^<]*)</t[dh]>\s*<td[^<>]*>([^<]*)</td>\s*</tr>", re.IGNORECASE)
+_ALL = "all folders"
+
+
+def read_kml(text: str, source: str, role: Role | None, choices: Choices) -> Sheet:
+    try:
+        root = ElementTree.fromstring(text.lstrip())
+    except DefusedXmlException:
+        raise InputError(f"{source} declares XML entities, which are not read. Export it again as KML.") from None
+    except (ElementTree.ParseError, ValueError) as error:
+        raise InputError(f"{source} is not valid KML ({error}). Export it again.") from None
+    folders = {_ALL: root.findall(".//{*}Placemark")}
+    for folder in root.iterfind(".//{*}Folder"):
+        if 0 < len(marks := folder.findall("{*}Placemark")) < len(folders[_ALL]):
+            folders.setdefault(folder.findtext("{*}name") or "Folder", []).extend(marks)
+    shapes = {mark: _shape(mark) for mark in folders[_ALL]}
+    kinds = {
+        name: " ".join({own.geom_type for mark in marks if (own := shapes[mark])}) for name, marks in folders.items()
+    }
+    notes: list[str] = []
+    chosen = choose_layer(kinds, role, choices.layer, source, notes)
+    if root.find(".//{*}NetworkLink") is not None:
+        notes.append(f"{source} links to other files, which are not opened. Give those files themselves.")
+    marks = folders[chosen]
+    table = pd.DataFrame(list(map(_properties, marks)), index=range(len(marks)), dtype=object)
+    geometry = np.array([shapes[mark] for mark in marks], dtype=object)
+    sheet = Sheet(source, table, np.arange(1, len(marks) + 1), "placemark", geometry, pyproj.CRS(WGS84), notes=notes)
+    sheet.layers, sheet.layer = tuple(folders) if len(folders) > 1 else (), chosen
+    return sheet
+
+
+def _properties(mark: Any) -> dict[str, str]:
+    found = {"name": name.strip()} if (name := mark.findtext("{*}name")) else {}
+    description = mark.findtext("{*}description") or ""
+    # ArcGIS writes the attributes as a table in the description.
+    table = {html.unescape(key).strip(): html.unescape(value).strip() for key, value in _TABLE_ROW.findall(description)}
+    found |= table or ({"description": description.strip()} if description else {})
+    found |= {data.get("name", "data"): data.findtext("{*}value") or "" for data in mark.iterfind(".//{*}Data")}
+    return found | {data.get("name", "data"): data.text or "" for data in mark.iterfind(".//{*}SimpleData")}
+
+
+def _shape(mark: Any) -> Shape | None:
+    def places(element: Any) -> list[list[float]]:
+        text = re.sub(r"\s*,\s*", ",", " ".join((element.findtext(".//{*}coordinates") or "").split()))
+        return [[float(number) for number in place.split(",")[:2]] for place in text.split()]
+
+    def polygon(element: Any) -> Shape:
+        holes = element.iterfind("{*}innerBoundaryIs/{*}LinearRing")
+        return shapely.Polygon(places(element.find("{*}outerBoundaryIs")), list(map(places, holes)))
+
+    try:
+        # An area often comes with a point for its label.
+        parts = list(map(polygon, mark.iterfind(".//{*}Polygon")))
+        parts = parts or [shapely.LineString(places(line)) for line in mark.iterfind(".//{*}LineString")]
+        parts = parts or [shapely.Point(places(point)[0]) for point in mark.iterfind(".//{*}Point")]
+        if len(parts) < 2:
+            return parts[0]
+        return getattr(shapely, "Multi" + parts[0].geom_type)(parts)
+    except (shapely.errors.ShapelyError, AttributeError, LookupError, TypeError, ValueError):
+        return None

@@ -1,0 +1,1 @@
+"""Giving a table's cells a meaning: columns, numbers and places."""

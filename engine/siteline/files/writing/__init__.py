@@ -1,0 +1,1 @@
+"""Writing tables and shapes so that users' text stays text."""

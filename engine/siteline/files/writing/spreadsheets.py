@@ -1,0 +1,48 @@
+"""CSV and Excel."""
+
+import io
+from collections.abc import Mapping
+
+import pandas as pd
+import xlsxwriter
+
+from siteline.files.tables.numbers import looks_numeric
+from siteline.model.errors import InputError
+
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+def csv_bytes(table: pd.DataFrame) -> bytes:
+    """UTF-8 with the mark that Excel needs. Text that a spreadsheet would run gets a leading apostrophe."""
+    safe = table.rename(columns=_inert)
+    for name in safe:
+        if not pd.api.types.is_numeric_dtype(safe[name]):
+            safe[name] = pd.Series([_inert(cell) for cell in safe[name]], index=safe.index, dtype=object)
+    return safe.to_csv(index=False, lineterminator="\n").encode("utf-8-sig")
+
+
+def excel_bytes(sheets: Mapping[str, pd.DataFrame]) -> bytes:
+    """Text is always written as text, whatever it looks like."""
+    with xlsxwriter.Workbook(buffer := io.BytesIO(), {"in_memory": True, "nan_inf_to_errors": True}) as book:
+        bold = book.add_format({"bold": True, "bottom": 1})
+        for name, table in sheets.items():
+            if len(table) >= 2**20:
+                raise InputError(f"Excel holds about a million rows, and {name} has {len(table):,}. Write CSV instead.")
+            sheet = book.add_worksheet(name)
+            sheet.freeze_panes(1, 0)
+            for place, (title, column) in enumerate(table.items()):
+                sheet.write_string(0, place, str(title), bold)
+                longest = max(len(str(cell)) for cell in [title, *column.iloc[:200]])
+                sheet.set_column(place, place, min(longest + 2, 100 if len(table.columns) == 2 else 30))
+                for row, (cell, blank) in enumerate(zip(column.tolist(), column.isna(), strict=True), start=1):
+                    if not blank and isinstance(cell, bool | float | int):
+                        sheet.write(row, place, cell)
+                    elif not blank:
+                        sheet.write_string(row, place, str(cell))
+    return buffer.getvalue()
+
+
+def _inert(cell: object) -> object:
+    if isinstance(cell, str) and cell.lstrip(" ").startswith(_FORMULA_STARTS) and not looks_numeric(cell):
+        return "'" + cell
+    return cell

@@ -1,0 +1,1 @@
+"""Whether a straight line stays on land."""

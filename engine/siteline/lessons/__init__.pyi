@@ -1,0 +1,1 @@
+from .kmeans import kmeans_steps as kmeans_steps

@@ -1,0 +1,1 @@
+"""Private: street and mesh graphs, and the searches on them."""

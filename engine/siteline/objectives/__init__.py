@@ -1,0 +1,25 @@
+"""Private: the objectives. A new one is a module with an `Objective` subclass and a line in `OBJECTIVES`."""
+
+from collections.abc import Mapping
+
+from siteline.model.errors import InputError
+from siteline.model.request import Request
+from siteline.objectives.base import Kind, Objective, Outcome
+from siteline.objectives.center import Center
+from siteline.objectives.cover import Cover
+from siteline.objectives.fewest import Fewest
+from siteline.objectives.median import Median
+
+__all__ = ["OBJECTIVES", "Kind", "Median", "Objective", "Outcome", "objective_named", "objective_of"]
+
+OBJECTIVES: Mapping[str, type[Objective]] = {"median": Median, "cover": Cover, "center": Center, "fewest": Fewest}
+
+
+def objective_named(name: str) -> type[Objective]:
+    if name not in OBJECTIVES:
+        raise InputError(f"There is no objective called '{name}'. Choose one of: {', '.join(OBJECTIVES)}.")
+    return OBJECTIVES[name]
+
+
+def objective_of(request: Request) -> Objective:
+    return objective_named(request.objective)(request)

@@ -1,0 +1,85 @@
+"""What every objective offers to the searches, the scorer and the pages."""
+
+import math
+from dataclasses import dataclass
+from enum import Enum, auto
+from typing import ClassVar
+
+import numpy as np
+
+from siteline.model.arrays import Floats
+from siteline.model.errors import InputError
+from siteline.model.figures import trip
+from siteline.model.plan import Plan
+from siteline.model.request import Request
+
+
+class Kind(Enum):
+    """Each kind has its own searches."""
+
+    SUM = auto()  # of weight x the cost of each trip
+    WORST = auto()  # the longest trip
+    COUNT = auto()  # of facilities, with every trip within the radius
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """What the scorer measured of a finished plan."""
+
+    trips: Floats  # of the demand that is served and has weight
+    weights: Floats
+    beyond: float  # the served weight outside the radius
+    built: Floats  # the fixed cost of each new facility; NaN where it has none
+    offered: Floats  # likewise for each candidate, or one for any site
+
+
+class Objective:
+    """A value to make small, bound to a request. As it stands here it is a sum: a subclass need only give `costs`."""
+
+    title: ClassVar[str]
+    explanation: ClassVar[str]
+    kind: ClassVar[Kind] = Kind.SUM
+    uses_radius: ClassVar[bool] = False  # if not, a radius is only reported on
+    linear: ClassVar[bool] = False  # a trip costs its length, so money can be set against it
+    all_or_nothing: ClassVar[bool] = False  # a trip costs 0 within the radius and 1 beyond
+
+    def __init__(self, request: Request) -> None:
+        self.request = request
+        self.radius = math.inf if request.radius is None else request.radius
+
+    def check(self, *, has_capacities: bool) -> None:
+        """Refuse a request that lacks what this objective needs."""
+        if self.uses_radius and self.request.radius is None:
+            raise InputError(f"The objective '{self.request.objective}' needs a radius (--radius).")
+
+    def at_a_given_count(self) -> Request:
+        """The nearest question that can be asked for a number of facilities that the user gives."""
+        return self.request
+
+    def costs(self, trips: Floats) -> Floats:
+        """What one person's trip adds to a sum. It never falls as the trip grows, and is infinite if that is."""
+        return trips
+
+    def allocation_costs(self, trips: Floats) -> Floats:
+        """What to keep small when the sites are known and facilities fill up."""
+        return self.costs(trips)
+
+    def value(self, outcome: Outcome) -> float:
+        return float(outcome.weights @ self.costs(outcome.trips))
+
+    def value_per_unit(self, outcome: Outcome) -> float:
+        """What one unit of a search's own measure is worth in `value`."""
+        return 1.0
+
+    def gap_in_words(self, outcome: Outcome, lower: float, among: str) -> str:
+        """How far the plan can be from the best, given a bound below its value."""
+        gap = np.ceil((1 - lower / self.value(outcome)) * 1e4) / 1e4
+        return f"Best found, at most {gap:.2%} from the best among {among}"
+
+    def result_in_words(self, plan: Plan) -> str:
+        """What follows "With 3 facilities, "."""
+        return f"{average_trip(plan)}, and 9 in 10 people are within {trip(plan.p90_distance, plan)}"
+
+
+def average_trip(plan: Plan) -> str:
+    return f"the average trip is {trip(plan.mean_distance, plan)}"

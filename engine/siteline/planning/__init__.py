@@ -1,0 +1,5 @@
+"""Private: running a request, and scoring and checking its plan."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

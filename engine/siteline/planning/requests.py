@@ -1,0 +1,80 @@
+"""Refusing, by name, what cannot be done: no constraint is ever ignored."""
+
+import numpy as np
+
+from siteline.distances import distance_named
+from siteline.model.errors import InputError, counted
+from siteline.model.request import Request
+from siteline.objectives import Kind, objective_named, objective_of
+from siteline.scenarios.problem import Problem
+from siteline.scenarios.scenario import Scenario, layer_of
+from siteline.solvers import SOLVERS, Solver, solver_named
+
+
+def check_names(request: Request) -> None:
+    """Refuse an objective, a solver, an option or a distance that does not exist."""
+    objective_named(request.objective)
+    solver_named(request.solver).settle(request.options)
+    distance_named(request.distance)
+
+
+def check_request(scenario: Scenario, request: Request, solver: Solver) -> None:
+    own_costs = not np.isnan(layer_of(scenario, "candidates").numbers("fixed_cost")).all()
+    priced = own_costs or request.fixed_cost is not None
+    objective = objective_of(request)
+    needs = {} if objective.linear else {"any objective": f"the objective '{request.objective}'"}
+    if own_costs:
+        needs["fixed costs"] = "the candidates' fixed costs"
+    if priced and request.k is None and objective.linear:
+        needs["any count"] = "a number of facilities that is left open"
+    if has_capacities(scenario, request):
+        needs["capacities"] = "capacities"
+    check_capacities(scenario, request)
+    for need, words in needs.items():
+        if need not in solver.honours:
+            able = [name for name, other in SOLVERS.items() if other.honours >= needs.keys()]
+            raise InputError(
+                f"The solver '{request.solver}' cannot honour {words}. Choose one of: {', '.join(able)} (--solver)."
+            )
+
+    objective.check(has_capacities=has_capacities(scenario, request))
+    chooses_count = objective.kind is Kind.COUNT or (priced and objective.linear)
+    if request.k == 0 or (request.k is None and not chooses_count):
+        other = ", or a fixed cost for each (--fixed-cost)" if objective.linear else ""
+        raise InputError(f"Say how many facilities to place: give k as 1 or more (-k){other}.")
+
+
+def check_count(problem: Problem, request: Request) -> None:
+    if request.k is None:
+        return
+    if problem.candidates is not None and request.k > len(problem.candidates):
+        raise InputError(
+            f"k is {request.k}, but only {counted(len(problem.candidates), 'candidate site')} can be used. "
+            "Lower k, or add candidates."
+        )
+    if request.k > problem.distinct_points:
+        raise InputError(
+            f"k is {request.k}, but the demand has only {counted(problem.distinct_points, 'distinct point')}. "
+            f"Lower k to {problem.distinct_points} or less, or add demand."
+        )
+
+
+def has_capacities(scenario: Scenario, request: Request) -> bool:
+    columns = [layer_of(scenario, role).numbers("capacity") for role in ("existing", "candidates")]
+    return request.capacity is not None or not np.isnan(np.concatenate(columns)).all()
+
+
+def check_capacities(scenario: Scenario, request: Request) -> None:
+    if not isinstance(request.capacity, tuple):
+        return
+    if request.k is None:
+        raise InputError("A list of capacities fixes how many facilities there are. Give one for all (--capacity).")
+    existing = len(layer_of(scenario, "existing"))
+    if len(request.capacity) not in (request.k, request.k + existing):
+        facilities = counted(request.k or existing, "facility", "facilities")
+        raise InputError(
+            f"There are {len(request.capacity)} capacities for {facilities}. "
+            "Give one for all, or one for each (--capacity)."
+        )
+    if request.k and not np.isnan(layer_of(scenario, "candidates").numbers("capacity")).all():
+        raise InputError("The candidate sites have their own capacities. Leave the list out (--capacity).")

@@ -1,0 +1,193 @@
+"""The scorer. It trusts no solver: it measures every trip again and checks a plan before anyone sees it."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from siteline.geometry.river_ends import at_a_clipped_end
+from siteline.model.arrays import Floats, Ints, sums
+from siteline.model.errors import InvalidPlanError, amount, counted, listing
+from siteline.model.plan import UNSERVED, Facility, Plan, Solution
+from siteline.model.request import Request
+from siteline.planning.verdict import judge
+from siteline.scenarios.problem import Problem
+from siteline.scenarios.scenario import layer_of, true_distance
+
+_REASONS = (
+    ("No facility can be reached.", "Raise k, or add a bridge."),
+    ("Larger than any facility in reach.", "Raise a capacity, or split the point."),
+    ("The facilities in reach are full.", "Add capacity on that side of the water."),
+)
+
+
+def score_solution(problem: Problem, request: Request, solution: Solution, seconds: float) -> Plan:
+    _check_sites(problem, request, solution.sites)
+    chosen = _chosen(problem, solution)
+    assignment, weights = np.array(solution.assignment, dtype=np.int64), problem.weights
+    _require(assignment.shape == weights.shape, "it does not account for every demand point")
+    _require(((assignment >= UNSERVED) & (assignment < len(solution.sites))).all(), "it uses a site that it lacks")
+    served = assignment != UNSERVED
+    trips, anchors = problem.distance.trips(solution.sites, assignment)
+    _require(np.isfinite(trips[served]).all(), "it sends demand to a facility that cannot be reached")
+    capacities = problem.capacities(request).of(chosen)
+    loads = sums(assignment + 1, weights, len(capacities) + 1)[1:]
+    _require((loads <= capacities * (1 + 1e-9)).all(), "it overfills a facility")
+    reasons = _reasons(problem, solution.sites, capacities, loads, np.flatnonzero(~served))
+
+    true_trips, ruler = trips, true_distance(problem.scenario)
+    if problem.distance_name != ruler:
+        true_trips, anchors = problem.geography.distance(ruler)[0].trips(solution.sites, assignment)
+    if ruler == "streets":  # they do not go round a river's end, so no bend is worth a warning
+        anchors = problem.points
+    counting = served & (weights > 0)
+    cost = float((weights[counting] * trips[counting]).sum())
+    true_cost = float((weights[counting] * true_trips[counting]).sum())
+    served_weight = float(weights[served].sum())
+    fixed_costs = problem.site_values("fixed_cost", request.fixed_cost, len(chosen))[chosen]
+    verdict = judge(problem, request, solution.bound, np.where(served, trips, np.inf), fixed_costs)
+    _require(verdict.feasible, "it leaves demand beyond the radius")
+    to_user = problem.geography.projection.to_user
+    distances = np.where(served, trips, np.nan)
+    assignment.flags.writeable = distances.flags.writeable = False
+    return Plan(
+        facilities=_facilities(problem, solution.sites, chosen, capacities, assignment, trips),
+        assignment=assignment,
+        distances=distances,
+        cost=cost,
+        true_cost=true_cost if np.isfinite(true_cost) else None,
+        logistic_cost=cost * request.price_per_km,
+        price_per_km=request.price_per_km,
+        mean_distance=cost / served_weight if served_weight else None,
+        p90_distance=_quantile(trips[counting], weights[counting], 0.9),
+        max_distance=_quantile(trips[counting], weights[counting], 1.0),
+        served_weight=served_weight,
+        unserved_weight=float(weights[~served].sum()),
+        fixed_cost=verdict.fixed_cost,
+        total_cost=cost * request.price_per_km + verdict.fixed_cost,
+        radius=request.radius,
+        covered_weight=verdict.covered_weight,
+        objective=request.objective,
+        objective_value=verdict.value,
+        lower_bound=verdict.lower_bound,
+        bound="" if solution.stop_reason == "given" else verdict.words,
+        today=None,
+        unserved_reasons=reasons,
+        solver_figures=dict(solution.figures),
+        stop_reason=solution.stop_reason,
+        seconds=seconds,
+        prepare_seconds=problem.prepare_seconds,
+        solver=request.solver,
+        distance=problem.distance_name,
+        unit="units" if problem.scenario.planar else "km",
+        thinned_to_m=problem.geography.terrain.thinned_to,
+        warnings=(
+            *problem.notes,
+            *solution.notes,
+            *verdict.notes,
+            *_warnings(problem, assignment, reasons, true_trips, anchors),
+        ),
+        frames=tuple(replace(frame, sites=to_user(frame.sites)) for frame in solution.frames),
+        _request=request,
+    )
+
+
+def _require(holds: bool | np.bool_, fault: str) -> None:
+    if not holds:
+        raise InvalidPlanError(
+            f"The solver's plan was rejected, because {fault}. This is a fault in Siteline, not in your data; "
+            "another solver or seed may avoid it."
+        )
+
+
+def _check_sites(problem: Problem, request: Request, sites: Floats) -> None:
+    existing, new = np.split(sites, [len(problem.existing)])
+    _require(np.array_equal(existing, problem.existing), "it moves or drops an existing facility")
+    _require(request.k is None or len(new) == request.k, f"it has {len(new)} new facilities, not {request.k}")
+    _require(np.isfinite(new).all(), "a facility has no place")
+    _require(not problem.ground.buries(new).any(), "a facility is in an obstacle, on a bridge or in a no-build zone")
+
+
+def _chosen(problem: Problem, solution: Solution) -> Ints:
+    """Which candidate each new site is; with free placement, just its number."""
+    new = solution.sites[len(problem.existing) :]
+    if problem.candidates is None:
+        return np.arange(len(new))
+    chosen = problem.candidates_at(new) if solution.chosen is None else solution.chosen
+    _require(
+        len(set(chosen.tolist()) - {-1}) == len(new) and np.array_equal(problem.candidates[chosen], new),
+        "a facility is on no free candidate",
+    )
+    return chosen
+
+
+def _reasons(problem: Problem, sites: Floats, capacities: Floats, loads: Floats, rows: Ints) -> dict[int, str]:
+    """Why each of these points goes without. There must be a reason."""
+    largest, room = np.full(len(rows), -np.inf), np.full(len(rows), -np.inf)
+    for region, capacity, load in zip(problem.distance.region_of(sites), capacities, loads, strict=True):
+        there = problem.distance.regions[rows] == region
+        largest[there], room[there] = np.maximum(largest[there], capacity), np.maximum(room[there], capacity - load)
+    weights = problem.weights[rows]
+    _require((weights > room * (1 - 1e-9)).all(), "it leaves out demand that a facility could take")
+    kinds = np.where(largest < 0, 0, np.where(weights > largest, 1, 2))
+    return {row: _REASONS[kind][0] for row, kind in zip(rows.tolist(), kinds.tolist(), strict=True)}
+
+
+def _quantile(trips: Floats, weights: Floats, share: float) -> float | None:
+    """The shortest trip that this share of the served weight stays within."""
+    if not len(trips):
+        return None
+    return float(trips.max() if share == 1 else np.quantile(trips, share, weights=weights, method="inverted_cdf"))
+
+
+def _facilities(
+    problem: Problem, sites: Floats, chosen: Ints, capacities: Floats, assignment: Ints, trips: Floats
+) -> tuple[Facility, ...]:
+    served = assignment != UNSERVED
+    loads = np.bincount(assignment[served], problem.weights[served], len(sites))
+    costs = np.bincount(assignment[served], problem.weights[served] * trips[served], len(sites))
+    names = layer_of(problem.scenario, "existing").labels()
+    fixed = len(names)
+    if problem.candidates is None:
+        names += [f"Facility {number + 1}" for number in range(len(sites) - fixed)]
+    else:
+        names += layer_of(problem.scenario, "candidates").labels(problem.candidate_rows[chosen])
+    return tuple(
+        Facility(
+            x=float(x),
+            y=float(y),
+            load=float(loads[site]),
+            name=names[site],
+            existing=site < fixed,
+            capacity=float(capacities[site]) if np.isfinite(capacities[site]) else None,
+            mean_distance=float(costs[site] / loads[site]) if loads[site] else None,
+        )
+        for site, (x, y) in enumerate(problem.geography.projection.to_user(sites))
+    )
+
+
+def _warnings(
+    problem: Problem, assignment: Ints, reasons: dict[int, str], true_trips: Floats, anchors: Floats
+) -> list[str]:
+    warnings = []
+    weights, labels = problem.weights, problem.geography.demand.labels
+    for reason, mend in _REASONS:
+        if rows := [row for row, why in reasons.items() if why == reason and weights[row] > 0]:
+            warnings.append(
+                f"Unserved: {counted(len(rows), 'demand point')} (weight {amount(weights[rows].sum())}): "
+                f"{listing(labels(rows))}. {reason} {mend}"
+            )
+    stranded = np.flatnonzero((assignment != UNSERVED) & np.isinf(true_trips) & (weights > 0))
+    if len(stranded):
+        warnings.append(
+            f"This plan has no true cost: there is no real way from {listing(labels(stranded))} to "
+            f"the facility that it gives them. Choose the distance '{true_distance(problem.scenario)}'."
+        )
+    bent = (anchors != problem.points).any(axis=1)
+    bends, trips = np.unique(anchors[bent], axis=0, return_counts=True)
+    round_the_end = trips[at_a_clipped_end(bends, problem.points, problem.geography.terrain)].sum()
+    if round_the_end:
+        warnings.append(
+            f"{counted(int(round_the_end), 'trip goes', 'trips go')} round the end of a river at the edge of the "
+            "data. The river was probably clipped there: extend it, or the real trips will be longer."
+        )
+    return warnings

@@ -1,0 +1,63 @@
+"""Compiling kernels before they are timed, by running them once on a toy."""
+
+import threading
+from collections.abc import Callable, Iterable
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from siteline.distances import distance_named
+from siteline.model.control import Control
+from siteline.model.request import Request
+from siteline.objectives import Kind, objective_of
+from siteline.runtime.compiled import has_compiled_before
+from siteline.scenarios.problem import prepare
+from siteline.scenarios.scenario import Scenario
+from siteline.solvers import SOLVERS
+
+COMPILING = "Compiling the fast code. This happens once after installing, and takes up to half a minute."
+_lock = threading.Lock()
+_warm: set[str] = set()
+
+
+def warm_up(control: Control, distances: Iterable[str], solver: str | None = None, **asked: Any) -> None:
+    """`asked` are the fields of a request that decide which of the solver's kernels run."""
+    for name in sorted(distances):
+        distance_named(name)
+        _once(name, control, partial(_try_distance, name))
+    if solver and solver in SOLVERS:
+        _once(f"{solver} {asked}", control, partial(_try_solver, solver, asked))
+
+
+def _once(key: str, control: Control, work: Callable[[], None]) -> None:
+    if key not in _warm:
+        control.stage("Loading the fast code." if has_compiled_before() else COMPILING)
+        with _lock:
+            if key not in _warm:
+                work()
+                _warm.add(key)
+
+
+def _try_distance(name: str) -> None:
+    problem = prepare(_toy(with_streets=name == "streets"), name, cached=False)
+    problem.distance.routes(problem.points[0], np.arange(2))
+    problem.distance.matrix(problem.points)
+    if not problem.distance.smooth:  # a mesh has another kernel for open land
+        prepare(problem.scenario.replace(obstacles=None), name, cached=False).distance.matrix(problem.points)
+
+
+def _try_solver(name: str, asked: dict[str, Any]) -> None:
+    solver = SOLVERS[name]
+    if solver.compiles:
+        k = None if objective_of(Request(**asked)).kind is Kind.COUNT else 2
+        request = Request(k=k, radius=4.0, options=solver.settle({}), **asked)
+        solver.run(prepare(_toy(), "euclidean", cached=False), request, Control())
+
+
+def _toy(*, with_streets: bool = False) -> Scenario:
+    demand = pd.DataFrame({"x": [0, 9, 0, 9, 4], "y": [0, 0, 5, 6, 9], "weight": [1, 2, 1, 0.5, 1.4]})
+    lake, street = "POLYGON ((4 -1, 6 -1, 6 3, 4 3, 4 -1))", "LINESTRING (0 0, 0 5, 9 5, 9 0)"
+    obstacles, streets = (pd.DataFrame({"shape": [shape]}) for shape in (lake, street))
+    return Scenario(demand, obstacles, streets=streets if with_streets else None, crs="planar", cell_size=1)

@@ -1,0 +1,88 @@
+"""What each bridge is worth to a plan: the cost of closing it."""
+
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, replace
+
+import numpy as np
+import shapely
+
+from siteline.geometry.bridges import REACH
+from siteline.model.control import Control
+from siteline.model.errors import InputError, amount, listing
+from siteline.model.figures import cost_unit
+from siteline.model.plan import UNSERVED, Plan
+from siteline.model.request import Request
+from siteline.planning.running import hold_sites, run_solver
+from siteline.questions.racing import standing
+from siteline.questions.whatif import with_bridge_toggled
+from siteline.reports.routes import local_routes
+from siteline.runtime.compiled import THREADS
+from siteline.scenarios.problem import prepare
+from siteline.scenarios.scenario import Scenario, layer_of
+
+_MOST_ROUTES = 5_000  # with more, drawing them all costs more than closing every bridge
+
+
+@dataclass(frozen=True)
+class Closure:
+    name: str
+    rows: tuple[int, ...]  # of the bridges layer
+    closed: bool  # already, so that closing it changes nothing
+    extra_cost: float = 0.0  # of those who are served before and after
+    affected_weight: float = 0.0  # whose trip grows
+    cut_off_weight: float = 0.0
+    cut_off: tuple[str, ...] = ()
+
+
+def rank_bridges(
+    scenario: Scenario, request: Request, control: Control, *, plan: Plan, again: bool = False
+) -> list[Closure]:
+    """Every bridge, the dearest to lose first. `plan` is the scenario's own; with `again` its new sites may move."""
+    problem = prepare(scenario, request.distance)
+    bridges, weights = problem.geography.terrain.bridges, problem.weights
+    if not problem.distance.avoids_obstacles:
+        raise InputError(f"The distance '{request.distance}' ignores bridges. Choose one that respects obstacles.")
+    if again and all(site.existing for site in plan.facilities):
+        raise InputError("Existing facilities stay, so there is nothing to solve again. Ask for new ones (-k).")
+    matters = np.array([bridge.carries for bridge in bridges], dtype=bool)
+    if problem.distance.takes_shortest_way and len(weights) <= _MOST_ROUTES:
+        routes = shapely.STRtree(local_routes(problem, plan, np.arange(len(weights))))
+        near = routes.query(np.array([bridge.deck for bridge in bridges], dtype=object), "dwithin", 2 * REACH)[0]
+        matters &= np.isin(np.arange(len(bridges)), near)
+
+    def close(number: int) -> Closure:
+        bridge = bridges[number]
+        nothing = Closure(bridge.name, bridge.rows, bridge.closed)
+        if not matters[number]:
+            return nothing
+        own, without = control.titled(f"Closing {bridge.name}"), with_bridge_toggled(scenario, bridge.rows)
+        after = hold_sites(without, request, own, sites=plan.facilities)
+        if again and standing(after) > standing(plan):
+            after = min(after, run_solver(without, request, own), key=standing)
+        lost = np.flatnonzero((after.assignment == UNSERVED) & (plan.assignment != UNSERVED) & (weights > 0))
+        longer = np.nan_to_num(after.distances - plan.distances)
+        longer[np.abs(longer) < 1e-9 * (plan.max_distance or 0)] = 0
+        return replace(
+            nothing,
+            extra_cost=float(weights @ longer),
+            affected_weight=float(weights[longer > 0].sum()),
+            cut_off_weight=max(0.0, after.unserved_weight - plan.unserved_weight),
+            cut_off=tuple(layer_of(scenario, "demand").labels(lost)),
+        )
+
+    with ThreadPoolExecutor(THREADS) as pool:
+        closures = list(pool.map(close, range(len(bridges))))
+    return sorted(closures, key=lambda one: (one.closed, -one.cut_off_weight, -one.extra_cost))
+
+
+def dearest_closure(closures: list[Closure], plan: Plan) -> str:
+    if not closures or not (closures[0].cut_off_weight or closures[0].extra_cost > 0):
+        return "Closing any one bridge lengthens no trip of this plan."
+    worst = closures[0]
+    if worst.cut_off_weight:
+        return f"Closing {worst.name} cuts off {amount(worst.cut_off_weight)} people: {listing(worst.cut_off, 3)}."
+    share = f" ({worst.extra_cost / plan.cost:.1%})" if plan.cost else ""
+    return (
+        f"{worst.name} matters most: closing it adds {amount(worst.extra_cost)} {cost_unit(plan)}{share}, for "
+        f"{amount(worst.affected_weight)} people."
+    )

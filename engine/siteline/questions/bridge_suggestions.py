@@ -1,0 +1,115 @@
+"""Where one new bridge would save the most.
+
+With a bridge from a to b, a trip is the old one, or the way to a, the span, and the way from b to the nearest
+facility. That ranks thousands of spans at once; the best few are then built and scored in full.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from scipy.spatial import KDTree
+
+from siteline.geometry.rings import Rings, joined_lines
+from siteline.model.arrays import Floats, Ints, Shape
+from siteline.model.control import Control
+from siteline.model.plan import Plan
+from siteline.model.request import Request, check_number
+from siteline.planning.running import hold_sites
+from siteline.questions.whatif import with_bridge
+from siteline.reports.routes import local_sites
+from siteline.scenarios.problem import Problem, prepare
+from siteline.scenarios.scenario import Scenario, true_distance
+from siteline.solvers.aggregation import aggregate
+
+_LANDINGS = 1_500
+_MOST_SPANS = 60_000
+_AGGREGATED = 1_000
+
+
+@dataclass(frozen=True, eq=False)
+class Crossing:
+    line: Shape  # in the user's coordinates
+    length: float  # in metres, or planar units
+    saving: float  # of those who were served before
+    helped_weight: float
+    reconnected_weight: float
+
+
+def suggest_bridges(
+    scenario: Scenario, request: Request, control: Control, *, plan: Plan, longest: float, count: int = 3
+) -> list[Crossing]:
+    """The best few places for one bridge of at most `longest` metres, well apart, with the sites held."""
+    check_number(longest, "The longest new bridge (--suggest)", above_zero=True)
+    control.stage("Trying spans from bank to bank.")
+    problem = prepare(scenario, true_distance(scenario))
+    landings, spans = _spans(problem, longest)
+    if not len(spans):
+        return []
+    gains, water = _gains(problem, plan, landings, spans, control), problem.geography.terrain.water
+    middles, apart = landings[spans].mean(axis=1), float(np.ptp(problem.points, axis=0).max()) / 25
+    shapely.prepare(water)
+    gains[~shapely.intersects(water, shapely.linestrings(landings[spans]))] = 0
+    found: list[Crossing] = []
+    for _ in range(count + 2):
+        best = gains.argmax()
+        if gains[best] <= 1e-9 * plan.cost:
+            break
+        gains[np.hypot(*(middles - middles[best]).T) <= max(apart, longest)] = 0
+        ends = landings[spans[best]]
+        line = shapely.linestrings(problem.geography.projection.to_user(ends))
+        own = control.titled(f"Checking place {len(found) + 1}")
+        after = hold_sites(with_bridge(scenario, line, "New bridge"), request, own, sites=plan.facilities)
+        shorter = np.nan_to_num(plan.distances - after.distances)
+        helped = float(problem.weights[shorter > 1e-3 * (plan.mean_distance or 0)].sum())
+        reconnected = max(0.0, plan.unserved_weight - after.unserved_weight)
+        saving = float(problem.weights @ shorter)
+        if reconnected or (helped and saving > 0):
+            found.append(Crossing(line, float(np.hypot(*(ends[1] - ends[0]))), saving, helped, reconnected))
+    return sorted(found, key=lambda one: (-one.reconnected_weight, -one.saving))[:count]
+
+
+def _spans(problem: Problem, longest: float) -> tuple[Floats, Ints]:
+    """Places along the banks near the demand, and the pairs of them that a bridge could join."""
+    terrain = problem.geography.terrain
+    places = np.vstack([problem.points, problem.existing])
+    room = max(longest, float(np.ptp(places, axis=0).max()) / 20)
+    near = shapely.convex_hull(shapely.multipoints(places)).buffer(room)
+    shore = terrain.uncut.buffer(2 * terrain.margin, join_style="mitre", mitre_limit=2)
+    banks = joined_lines(shore.boundary.intersection(near))
+    if not len(banks):
+        return np.empty((0, 2)), np.empty((0, 2), dtype=np.int64)
+    counts = np.ceil(shapely.length(banks) * _LANDINGS / shapely.length(banks).sum()).astype(np.int64)
+    shares = np.concatenate([(np.arange(count) + 0.5) / count for count in counts])
+    xy, ahead = (
+        shapely.get_coordinates(shapely.line_interpolate_point(np.repeat(banks, counts), at, normalized=True))
+        for at in (shares, shares + 1e-6)
+    )
+    # A narrow river's samples need not face each other, so each also looks straight across.
+    across = (ahead - xy)[:, ::-1] * [-1, 1] / np.maximum(np.hypot(*(ahead - xy).T), 1e-300)[:, None] * longest
+    rays, edges = shapely.linestrings(np.stack([xy - across, xy + across], axis=1)), Rings.of(shore).edges()
+    ray, edge = shapely.STRtree(edges).query(rays, predicate="intersects")
+    hits, hit = shapely.get_coordinates(shapely.intersection(rays[ray], edges[edge]), return_index=True)
+    gaps = np.hypot(*(hits - xy[ray[hit]]).T)
+    order = np.argsort(gaps)[(gaps <= terrain.margin).sum() :]
+    origins, first = np.unique(ray[hit][order], return_index=True)
+    pairs = KDTree(xy).query_pairs(longest, output_type="ndarray")
+    pairs = pairs[np.random.default_rng(0).permutation(len(pairs))[:_MOST_SPANS]]
+    straight = np.column_stack([origins, len(xy) + np.arange(len(origins))])
+    return np.vstack([xy, hits[order[first]]]), np.vstack([pairs, straight])
+
+
+def _gains(problem: Problem, plan: Plan, landings: Floats, spans: Ints, control: Control) -> Floats:
+    demand, sites = aggregate(problem, _AGGREGATED), local_sites(problem, plan)
+    distance = problem.geography.bind(problem.distance_name, np.vstack([problem.points[demand.rows], sites]))
+    trips, onward = np.hsplit(distance.matrix(landings), [len(demand.rows)])
+    onward, today = onward.min(axis=1), distance.nearest(sites, np.arange(len(demand.rows)))[1]
+    today[np.isinf(today)] = 1e3 * np.ptp(landings, axis=0).max() * distance.scale  # serving more comes first
+    gains = np.zeros(len(spans))
+    for first in range(0, len(spans), 2_000):
+        control.stage(f"Trying span {first:,} of {len(spans):,}.")
+        a, b = spans[first : first + 2_000].T
+        length = np.hypot(*(landings[a] - landings[b]).T) * distance.scale
+        over = np.minimum(trips[a] + onward[b, None], trips[b] + onward[a, None]) + length[:, None]
+        gains[first : first + 2_000] = np.maximum(today - over, 0) @ demand.weights
+    return gains

@@ -1,0 +1,77 @@
+"""The same question put to each distance."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import shapely
+
+from siteline.distances import DISTANCES
+from siteline.model.control import Control
+from siteline.model.errors import amount
+from siteline.model.figures import cost_unit
+from siteline.model.layer import Layer
+from siteline.model.plan import Plan
+from siteline.model.request import Request
+from siteline.planning.running import prepared, run_solver
+from siteline.reports.routes import local_sites
+from siteline.scenarios.problem import prepare
+from siteline.scenarios.scenario import Scenario, true_distance
+from siteline.solvers.seeding import starting_sites
+
+COMPARED = ("spd", "p2d", "pd", "euclidean")
+
+
+def compared(scenario: Scenario) -> tuple[str, ...]:
+    """The paper's four distances, and the streets where there are any."""
+    return tuple(dict.fromkeys((*COMPARED, true_distance(scenario))))
+
+
+def compare_distances(scenario: Scenario, request: Request, control: Control) -> list[Plan]:
+    """One plan for each distance, all from the same starting centres."""
+    problem = prepared(scenario, replace(request, distance="spd", solver="none"), control)
+    if request.k and len(problem.starts) <= request.k <= problem.distinct_points and problem.candidates is None:
+        sites, _ = starting_sites(problem, request.k, np.random.default_rng(request.seed), any_candidate=True)
+        starts = Layer.of_shapes("starts", shapely.points(problem.geography.projection.to_user(sites)))
+        scenario = scenario.replace(starts=starts)
+    return [
+        run_solver(scenario, replace(request, distance=name), control.titled(DISTANCES[name].short))
+        for name in compared(scenario)
+    ]
+
+
+def street_ratios(scenario: Scenario, plans: Sequence[Plan]) -> dict[str, float]:
+    """For each other distance: how many times as long the same trips are by street. Empty with no streets."""
+    plan = next((plan for plan in plans if plan.distance == "streets" and plan.cost), None)
+    if plan is None:
+        return {}
+    problem, ratios = prepare(scenario, "streets"), {}
+    for name in ("spd", "p2d", "pd", "euclidean", "manhattan", "mesh"):
+        trips = problem.geography.distance(name)[0].trips(local_sites(problem, plan), plan.assignment)[0]
+        both = np.isfinite(trips)
+        if theirs := problem.weights[both] @ trips[both]:
+            ratios[name] = float(problem.weights[both] @ plan.distances[both] / theirs)
+    return ratios
+
+
+def cost_of_ignoring(plans: Sequence[Plan]) -> str:
+    """One sentence on what planning with straight lines costs here."""
+    by_distance = {plan.distance: plan for plan in plans}
+    straight, around = by_distance["euclidean"], by_distance.get("streets", by_distance["spd"])
+    ignoring = "Ignoring the obstacles" + (" and streets" if around.distance == "streets" else "")
+    if straight.true_cost is None or straight.served_weight > around.served_weight:
+        return f"{ignoring} gives a plan that sends people to facilities they have no way to reach."
+    if not around.true_cost or not straight.true_cost:
+        return f"{ignoring} costs nothing here: every facility stands at its demand."
+    extra = straight.true_cost / around.true_cost - 1
+    hidden = 1 - straight.cost / straight.true_cost
+    looks = f", and it makes trips look {hidden:.1%} shorter than they are." if hidden >= 0.0005 else "."
+    if abs(extra) < 0.0005:
+        return f"{ignoring} costs nothing here in real travel" + looks.replace(", and", ", but")
+    if extra < 0:
+        return (
+            f"{ignoring} happens to end in a plan with {-extra:.1%} less real travel from this start"
+            + looks.replace(", and", ", but")
+        )
+    difference = amount(straight.true_cost - around.true_cost)
+    return f"{ignoring} adds {extra:.1%} to real travel here ({difference} {cost_unit(around)}){looks}"

@@ -1,0 +1,91 @@
+"""The same question put to several solvers, each with several seeds."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from siteline.model.arrays import Floats, sums
+from siteline.model.control import Control
+from siteline.model.errors import CancelledError, InputError
+from siteline.model.plan import UNSERVED, Plan
+from siteline.model.request import Request
+from siteline.planning.running import run_solver
+from siteline.scenarios.scenario import Scenario, layer_of
+from siteline.solvers import SOLVERS, solver_named
+
+
+@dataclass(frozen=True)
+class Race:
+    plans: dict[str, list[Plan]]  # by solver, the winner first; each one's own best first
+    refusals: tuple[str, ...]
+    bound: float | None
+
+    @property
+    def winner(self) -> Plan:
+        return next(iter(self.plans.values()))[0]
+
+    def gap(self, plan: Plan) -> float | None:
+        """The share by which a plan is above the bound. A plan that serves fewer people has no gap."""
+        if not self.bound or plan.unserved_weight > self.winner.unserved_weight:
+            return None
+        return plan.objective_value / self.bound - 1
+
+
+def standing(plan: Plan) -> tuple[float, float]:
+    """The less, the better. Serving more comes first, so no plan wins by dropping people."""
+    return float(f"{plan.unserved_weight:.12g}"), plan.objective_value
+
+
+def race(scenario: Scenario, request: Request, control: Control, *, solvers: Sequence[str], seeds: int) -> Race:
+    plans: dict[str, list[Plan]] = {}
+    refusals = []
+    for name in solvers:
+        title, options = solver_named(name).title, request.options if name == request.solver else {}
+        try:
+            for seed in range(request.seed, request.seed + seeds):
+                asked = replace(request, solver=name, seed=seed, options=options)
+                plan = run_solver(scenario, asked, control.titled(f"{title}, seed {seed}"))
+                plans.setdefault(name, []).append(plan)
+        except InputError as error:
+            refusals.append(str(error))
+        except CancelledError:
+            if not plans:
+                raise
+            break
+    if not plans:
+        raise InputError("\n".join(dict.fromkeys(refusals)) or "Choose at least one solver to race.")
+    ranked = sorted(((name, sorted(own, key=standing)) for name, own in plans.items()), key=lambda e: standing(e[1][0]))
+    bounds = [plan.lower_bound for own in plans.values() for plan in own if plan.lower_bound is not None]
+    # With free placement each bound is for other candidates, and the least is the safest.
+    bound = (max if len(layer_of(scenario, "candidates")) else min)(bounds, default=None)
+    return Race(dict(ranked), tuple(dict.fromkeys(refusals)), bound)
+
+
+def best_so_far(scenario: Scenario, plan: Plan) -> tuple[Floats, Floats]:
+    """Seconds, and the least cost by then, among the frames that fit the capacities and serve as many as the plan."""
+    weights = layer_of(scenario, "demand").numbers("weight")
+    room = np.sort([facility.capacity or np.inf for facility in plan.facilities])
+    moments = [(plan.seconds, plan.cost)]
+    for frame in plan.frames:
+        loads = np.sort(sums(frame.assignment + 1, weights, len(frame.sites) + 1)[1:])
+        fits = len(loads) == len(room) and (loads <= room * (1 + 1e-9)).all()
+        served = weights[frame.assignment != UNSERVED].sum() >= plan.served_weight * 0.999
+        if fits and served and frame.cost >= plan.cost:
+            moments.append((frame.seconds, frame.cost))
+    seconds, costs = np.transpose(sorted(moments))
+    return seconds, np.minimum.accumulate(costs)
+
+
+def who_won(result: Race) -> str:
+    (name, (best, *_)), *others = result.plans.items()
+    title = SOLVERS[name].title
+    if not others:
+        return f"{title} took {best.seconds:.2f} s. Choose more solvers to race it."
+    last, (worst, *_) = others[-1]
+    if worst.unserved_weight > best.unserved_weight:
+        return f"{title} wins; {SOLVERS[last].title} serves fewer people."
+    behind = worst.objective_value / best.objective_value - 1 if best.objective_value else 0.0
+    if behind < 5e-5:
+        return "Every solver finds an equally good plan here."
+    return f"{title} wins; the last, {SOLVERS[last].title}, is {behind:.2%} behind."

@@ -1,0 +1,104 @@
+"""Changing a scenario, and setting scenarios side by side with one ruler."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import shapely
+
+from siteline.geometry.projection import Projection
+from siteline.model.arrays import Floats, Shape
+from siteline.model.control import Control
+from siteline.model.errors import InputError, amount
+from siteline.model.figures import trip
+from siteline.model.plan import Plan, request_of
+from siteline.planning.running import hold_sites, run_solver
+from siteline.scenarios.saved_file import Case
+from siteline.scenarios.scenario import Scenario, layer_of
+
+FIGURES = {"cost": "Cost", "mean_distance": "Average trip", "p90_distance": "9 in 10 are within"}
+FIGURES |= {"max_distance": "Longest trip", "unserved_weight": "Unserved"}
+
+
+@dataclass(frozen=True, eq=False)
+class Measured:
+    name: str
+    scenario: Scenario
+    plan: Plan
+
+
+def with_demand_changed(scenario: Scenario, percent: float) -> Scenario:
+    if not -100 < percent <= 10_000:
+        raise InputError(f"Demand cannot change by {percent:g}%. Give a change above -100%.")
+    demand = layer_of(scenario, "demand")
+    fields = demand.fields.assign(weight=demand.numbers("weight") * (1 + percent / 100))
+    return scenario.replace(demand=replace(demand, fields=fields))
+
+
+def with_bridge_toggled(scenario: Scenario, rows: Sequence[int]) -> Scenario:
+    """Close the bridge that has these rows, or open it if it is closed."""
+    bridges = layer_of(scenario, "bridges")
+    closed = bridges.closed - set(rows) if bridges.closed & set(rows) else bridges.closed | set(rows)
+    return scenario.replace(bridges=bridges.with_closed(closed))
+
+
+def with_bridge(scenario: Scenario, line: Shape, name: str = "") -> Scenario:
+    """One more bridge. Where there are streets it is a street too, from the nearest vertex at each end."""
+    changes = {"bridges": layer_of(scenario, "bridges").with_row(line, name=name)}
+    if len(streets := layer_of(scenario, "streets")):
+        xy, vertices = shapely.get_coordinates(line), shapely.get_coordinates(streets.geometry)
+        local = Projection.around(xy, planar=scenario.planar).to_local
+        around, ends = local(vertices), local(xy[[0, -1]])
+        gaps = np.hypot(*(around[:, None] - ends).T)
+        first, last = np.where(gaps <= gaps[::-1], gaps, np.inf).argmin(axis=1)  # each on its own side
+        changes["streets"] = streets.with_row(shapely.linestrings([vertices[first], *xy, vertices[last]]), name=name)
+    return scenario.replace(**changes)
+
+
+def measure_cases(cases: Sequence[Case], distance: str, control: Control) -> list[Measured]:
+    """Each case's sites judged by one distance. A case with no plan is solved first."""
+    measured = []
+    for case in cases:
+        own = control.titled(case.name)
+        try:
+            plan = case.plan or run_solver(case.scenario, case.request, own)
+            if plan.distance != distance:
+                plan = hold_sites(case.scenario, replace(case.request, distance=distance), own, sites=plan.facilities)
+        except InputError as error:
+            raise InputError(f"{case.name}: {error}") from None
+        measured.append(Measured(case.name, case.scenario, plan))
+    return measured
+
+
+def ranked(cases: Sequence[Measured]) -> list[Measured]:
+    """By the share that goes without, then the average trip: neither depends on the amount of demand."""
+
+    def standing(case: Measured) -> tuple[float, float]:
+        plan = case.plan
+        return round(plan.unserved_weight / (plan.served_weight + plan.unserved_weight), 12), plan.mean_distance or 0
+
+    return sorted(cases, key=standing)
+
+
+def trip_changes(first: Measured, second: Measured) -> Floats:
+    """For each demand point of the second, how much longer its trip is; infinite if it is served in one only."""
+    demand, before = layer_of(second.scenario, "demand"), first.plan
+    own = layer_of(first.scenario, "demand")
+    if first.scenario.planar != second.scenario.planar:
+        return np.zeros(len(demand))
+    if len(own) != len(demand) or not shapely.equals_exact(own.geometry, demand.geometry).all():
+        request = request_of(before)
+        before = hold_sites(first.scenario.replace(demand=demand), request, Control(), sites=before.facilities)
+    old, new = (np.nan_to_num(plan.distances, nan=np.inf) for plan in (before, second.plan))
+    return np.subtract(new, old, out=np.zeros(len(new)), where=~np.isclose(new, old, rtol=1e-6, atol=0))
+
+
+def what_changed(first: Measured, second: Measured, changes: Floats) -> str:
+    weights, before, after = layer_of(second.scenario, "demand").numbers("weight"), first.plan, second.plan
+    gain, lose = weights[changes < 0].sum(), weights[changes > 0].sum()
+    if not gain and not lose:
+        return f"Nobody's trip differs between {first.name} and {second.name}."
+    return (
+        f"From {first.name} to {second.name}, the average trip goes from {trip(before.mean_distance, before)} to "
+        f"{trip(after.mean_distance, after)}: {amount(gain)} people gain and {amount(lose)} lose."
+    )

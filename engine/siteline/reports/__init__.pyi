@@ -1,0 +1,9 @@
+from .catchments import plan_catchments as plan_catchments
+from .coverage import within_reach as within_reach
+from .export import FORMATS as FORMATS
+from .export import facility_table as facility_table
+from .routes import plan_routes as plan_routes
+from .wording import gain_over_today as gain_over_today
+from .wording import headline as headline
+from .wording import how_it_ended as how_it_ended
+from .wording import markers as markers

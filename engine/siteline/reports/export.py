@@ -1,0 +1,103 @@
+"""A plan as tables and files, with the user's own ids and columns."""
+
+import json
+from collections.abc import Callable, Mapping
+from dataclasses import asdict, replace
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from siteline.files.crs import WGS84
+from siteline.files.writing.gis import geojson_bytes, geopackage_bytes
+from siteline.files.writing.spreadsheets import csv_bytes, excel_bytes
+from siteline.model.arrays import Shapes
+from siteline.model.plan import UNSERVED, Plan, request_of
+from siteline.model.request import DEFAULT_SOLVER
+from siteline.reports.catchments import plan_catchments
+from siteline.reports.report import assumptions, report
+from siteline.reports.routes import plan_routes
+from siteline.reports.wording import headline
+from siteline.scenarios.problem import Problem
+from siteline.scenarios.saved_file import ENDING, Case, Project, write_project
+from siteline.solvers import SOLVERS
+
+
+def facility_table(plan: Plan) -> pd.DataFrame:
+    table = pd.DataFrame([asdict(facility) for facility in plan.facilities])
+    table.insert(0, "facility", range(len(table)))
+    table["share_full"] = table["load"] / table["capacity"].astype(float)
+    return table
+
+
+def assignment_table(problem: Problem, plan: Plan) -> pd.DataFrame:
+    """One row for each row of demand: the user's columns, then ours."""
+    demand = problem.geography.demand
+    names = np.array([facility.name for facility in plan.facilities] + [None], dtype=object)
+    x, y = problem.geography.projection.to_user(problem.points).T.round(9)
+    ours = pd.DataFrame(
+        {
+            "demand_name": demand.labels(),
+            "demand_x": x,
+            "demand_y": y,
+            "demand_weight": problem.weights,
+            "facility": pd.Series(plan.assignment, dtype="Int64").mask(plan.assignment == UNSERVED),
+            "facility_name": names[plan.assignment],
+            "distance": plan.distances,
+            "unserved_reason": pd.Series(plan.unserved_reasons, dtype=object).reindex(range(len(demand))),
+        }
+    )
+    taken = {name.lower() for name in ours} | {"kind", "geometry", "geom", "fid"}
+    theirs = demand.table.rename(columns=lambda name: f"input_{name}" if name.lower() in taken else name)
+    return pd.concat([theirs, ours], axis=1)
+
+
+def plan_layers(problem: Problem, plan: Plan) -> dict[str, gpd.GeoDataFrame]:
+    def located(table: pd.DataFrame, shapes: Shapes) -> gpd.GeoDataFrame:
+        return gpd.GeoDataFrame(table, geometry=list(shapes), crs=None if problem.scenario.planar else WGS84)
+
+    sites, demand = facility_table(plan), assignment_table(problem, plan)
+    served = np.flatnonzero(plan.assignment != UNSERVED)
+    trips = demand.iloc[served][["demand_name", "demand_weight", "facility", "facility_name", "distance"]]
+    return {
+        "facility": located(sites, shapely.points(sites.x, sites.y)),
+        "demand": located(demand, shapely.points(demand.demand_x, demand.demand_y)),
+        "route": located(trips, plan_routes(problem, plan, served)),
+    }
+
+
+def _geopackage(problem: Problem, plan: Plan) -> bytes:
+    layers = plan_layers(problem, plan)
+    sites = layers["facility"]
+    areas = sites.drop(columns=["x", "y"]).set_geometry(list(plan_catchments(problem, plan)), crs=sites.crs)
+    return geopackage_bytes(
+        {"sites": sites, "assignment": layers["demand"], "routes": layers["route"], "catchments": areas}
+    )
+
+
+def _workbook(problem: Problem, plan: Plan) -> bytes:
+    about = [("Result", headline(plan)), *assumptions(problem, plan), *(("Warning", text) for text in plan.warnings)]
+    summary = pd.DataFrame(about, columns=["Item", "Value"])
+    return excel_bytes(
+        {"Summary": summary, "Facilities": facility_table(plan), "Assignment": assignment_table(problem, plan)}
+    )
+
+
+def _saved(problem: Problem, plan: Plan) -> bytes:
+    request = request_of(plan)
+    if request.solver not in SOLVERS:  # the sites were only scored
+        request = replace(request, solver=DEFAULT_SOLVER)
+    case = Case(problem.scenario.name, problem.scenario, request, plan)
+    return write_project(Project(replace(case, plan=None), case))
+
+
+FORMATS: Mapping[str, Callable[[Problem, Plan], bytes]] = {
+    ".geojson": lambda problem, plan: geojson_bytes(plan_layers(problem, plan)),
+    ".gpkg": _geopackage,
+    ".csv": lambda problem, plan: csv_bytes(assignment_table(problem, plan)),
+    ".xlsx": _workbook,
+    ".html": report,
+    ".json": lambda problem, plan: json.dumps(plan.to_dict()).encode(),
+    ENDING: _saved,
+}

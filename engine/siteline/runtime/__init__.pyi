@@ -1,0 +1,1 @@
+from .compiled import THREADS as THREADS

@@ -1,0 +1,54 @@
+"""How hot loops are compiled and spread over threads.
+
+Streamlit runs each visitor in a thread, and numba's own parallel layer can abort the process when two
+threads enter it. So kernels release the GIL and one shared pool runs them.
+"""
+
+import os
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from itertools import pairwise
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+
+F = TypeVar("F", bound=Callable[..., Any])
+T = TypeVar("T")
+
+THREADS = min(16, len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1)
+_POOL = ThreadPoolExecutor(THREADS, thread_name_prefix="siteline-kernel")
+# Kernels pass `whole(0)`, not a bare 0, for which numba would compile the callee once more.
+whole = cast(Callable[[Any], int], np.int64)
+unsigned = cast(Callable[[Any], int], np.uint64)  # as an index, it spares the test for a negative one
+_WORTH_A_THREAD = 20_000  # inner steps below which handing over costs more than it saves
+_CACHE_FOLDERS: set[Path] = set()
+
+
+def kernel(function: F) -> F:
+    """Compile on first use and keep the result on disk."""
+    compiled = numba.njit(cache=True, nogil=True, error_model="numpy")(function)
+    _CACHE_FOLDERS.add(Path(compiled.stats.cache_path))
+    return cast(F, compiled)
+
+
+def leaf(function: F) -> F:
+    """A small kernel for inner loops, which allocates nothing: it is inlined, and counts no references."""
+    return cast(F, numba.njit(nogil=True, error_model="numpy", forceinline=True, _nrt=False)(function))
+
+
+@cache
+def has_compiled_before() -> bool:
+    """Whether an earlier process left compiled code on disk, so that a first use mostly has only to load it."""
+    return any(any(folder.glob("*.nbi")) for folder in _CACHE_FOLDERS)
+
+
+def in_chunks(work: Callable[[int, int], T], count: int, steps_each: float) -> list[T]:
+    """Call `work(start, stop)` over `range(count)` on the pool; the results come back in order."""
+    chunks = int(min(count, 4 * THREADS, count * steps_each // _WORTH_A_THREAD))
+    if chunks <= 1:
+        return [work(0, count)]
+    cuts = [count * chunk // chunks for chunk in range(chunks + 1)]
+    return list(_POOL.map(lambda span: work(*span), pairwise(cuts)))

@@ -1,0 +1,13 @@
+from .examples import bundled_examples as bundled_examples
+from .examples import load_example as load_example
+from .problem import prepare as prepare
+from .risk_inputs import RISK_LAYERS as RISK_LAYERS
+from .risk_inputs import RiskInputs as RiskInputs
+from .saved_file import ENDING as ENDING
+from .saved_file import Case as Case
+from .saved_file import Project as Project
+from .saved_file import write_project as write_project
+from .scenario import Scenario as Scenario
+from .scenario import layer_of as layer_of
+from .scenario import settings_of as settings_of
+from .scenario import true_distance as true_distance

@@ -1,0 +1,38 @@
+"""The bundled examples, which data/generate.py makes."""
+
+import json
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from siteline.model.errors import InputError
+from siteline.scenarios.scenario import Scenario
+
+_INSTALLED = Path(__file__).parents[1] / "example_data"
+FOLDER = _INSTALLED if _INSTALLED.is_dir() else Path(__file__).parents[3] / "data" / "examples"
+
+
+@dataclass(frozen=True)
+class Example:
+    title: str
+    about: str
+    settings: dict[str, Any]  # fields of a request
+    files: dict[str, str]  # by role
+    crs: str | None = None
+    credit: str = "Synthetic example"
+
+
+@cache
+def bundled_examples() -> dict[str, Example]:
+    index = json.loads((FOLDER / "index.json").read_text(encoding="utf-8"))
+    return {name: Example(**entry) for name, entry in index.items()}
+
+
+@cache
+def load_example(name: str) -> Scenario:
+    if name not in bundled_examples():
+        raise InputError(f"There is no example called '{name}'. Choose one of: {', '.join(bundled_examples())}.")
+    example = bundled_examples()[name]
+    paths: dict[str, Any] = {role: FOLDER / file for role, file in example.files.items()}
+    return Scenario(**paths, crs=example.crs, name=example.title)

@@ -1,0 +1,130 @@
+"""Demand on its terrain. This is the dear part of preparing, so what-ifs that leave it alone share it."""
+
+from __future__ import annotations
+
+import copy
+import threading
+import time
+from functools import lru_cache
+
+import numpy as np
+import shapely
+
+from siteline.distances import Distance, distance_named
+from siteline.distances.base import Extras
+from siteline.geometry.projection import Projection
+from siteline.geometry.regions import brought_ashore, centroids_outside, main_pieces, region_points
+from siteline.geometry.terrain import local_shapes, prepare_terrain
+from siteline.model.arrays import Floats, Mask, Shapes
+from siteline.model.errors import amount, counted, listing
+from siteline.model.layer import Layer
+from siteline.model.settings import Settings
+
+Places = tuple[tuple[float, float], ...]
+
+
+class Geography:
+    def __init__(
+        self, demand: Layer, obstacles: Layer, bridges: Layer, streets: Layer, planar: bool, settings: Settings,
+        keep: Places,
+    ) -> None:  # fmt: skip
+        """All bridges are open here. Thinning leaves the local places in `keep` on their own bank."""
+        began = time.perf_counter()
+        notes: list[str] = []
+        self.demand = demand
+        self.weights = demand.numbers("weight")
+        self.projection = Projection.around(shapely.get_coordinates(demand.geometry), planar=planar)
+        shapes = local_shapes(demand, self.projection, notes)
+        self._given = region_points(shapes, settings.regions)
+        protected = np.vstack([self._given, np.reshape(keep, (-1, 2))])
+        self.terrain = prepare_terrain(
+            obstacles, bridges, self.projection, points=protected, simplify=settings.simplify
+        )
+        self.points = brought_ashore(self._given, shapes, self.weights, self.terrain)
+        self.extras = extras_for(streets, settings, self.projection)
+        self._first_notes = (*notes, *self._outside_note(shapes, settings), *self.terrain.notes)
+        self._settle()
+        self.seconds = time.perf_counter() - began
+
+    def closing(self, rows: frozenset[int]) -> Geography:
+        """The same people in the same places, with these rows of the bridges closed."""
+        began, closed = time.perf_counter(), copy.copy(self)
+        closed.terrain, closed.points = self.terrain.closing(rows), self.points.copy()
+        on_deck = closed.terrain.drowns(self.points)
+        if on_deck.any():
+            land = range(len(closed.terrain.land.pieces))
+            closed.points[on_deck] = closed.terrain.dry.nearest(self.points[on_deck], land)
+        closed._settle()
+        closed.seconds += time.perf_counter() - began
+        return closed
+
+    def _settle(self) -> None:
+        self.pieces = self.terrain.land.piece_of(self.points)
+        self.main_pieces = main_pieces(self.pieces, self.weights)
+        self.notes = (*self._first_notes, *self._notes(self._given, (self.points != self._given).any(axis=1)))
+        self._distances: dict[str, tuple[Distance, float]] = {}
+        self._lock = threading.Lock()
+
+    def distance(self, name: str) -> tuple[Distance, float]:
+        """A distance bound to the demand, and the seconds that preparing it took."""
+        with self._lock:
+            if name not in self._distances:
+                began = time.perf_counter()
+                self._distances[name] = self.bind(name, self.points), time.perf_counter() - began
+            return self._distances[name]
+
+    def bind(self, name: str, points: Floats) -> Distance:
+        """A distance on this terrain, from any local points."""
+        return distance_named(name)(self.terrain, points, self.projection.scale, self.extras)
+
+    def distance_notes(self, name: str) -> list[str]:
+        return [
+            f"{text} ({counted(len(rows), 'point')}): {listing(self.demand.labels(rows))}." if len(rows) else text
+            for text, rows in self.distance(name)[0].notes.items()
+        ]
+
+    def _outside_note(self, shapes: Shapes, settings: Settings) -> list[str]:
+        outside = np.flatnonzero(centroids_outside(shapes))
+        if not len(outside):
+            return []
+        mend = "It is used all the same." if settings.regions == "centroid" else "A point inside is used instead."
+        return [
+            f"The centroid of {counted(len(outside), 'region')} lies outside the region: "
+            f"{listing(self.demand.labels(outside))}. {mend}"
+        ]
+
+    def moved_note(self, layer: Layer, noun: str, given: Floats, placed: Floats, moved: Mask) -> str:
+        farthest = amount(np.hypot(*(placed - given)[moved].T).max()) + ("" if self.projection.planar else " m")
+        return (
+            f"Moved {counted(int(moved.sum()), noun)} out of an obstacle to the nearest land that can be reached, "
+            f"by at most {farthest}: {listing(layer.labels(np.flatnonzero(moved)))}."
+        )
+
+    def _notes(self, given: Floats, moved: Mask) -> list[str]:
+        notes = []
+        if moved.any():
+            notes.append(self.moved_note(self.demand, "demand point", given, self.points, moved))
+        if (error := self.projection.worst_error(self.points)) > 0.01:
+            notes.append(
+                f"The area is so large that the map projection stretches distances by up to {error:.1%}. "
+                "Split it into smaller areas for exact figures."
+            )
+        apart = (self.pieces != np.bincount(self.pieces, self.weights).argmax()) & (self.weights > 0)
+        if apart.any():
+            notes.append(
+                f"{counted(int(apart.sum()), 'demand point')} (weight {amount(self.weights[apart].sum())}) "
+                f"{'is' if apart.sum() == 1 else 'are'} cut off from the rest, on an island or a bank with no "
+                f"bridge: {listing(self.demand.labels(np.flatnonzero(apart)))}. Such land needs a facility of its "
+                "own, or a bridge."
+            )
+        return notes
+
+
+def extras_for(streets: Layer, settings: Settings, projection: Projection) -> Extras:
+    """Streets keep their own vertices, since only those are junctions."""
+    return Extras(shapely.transform(streets.geometry, projection.to_local), settings.cell_size, settings.power)
+
+
+# Layers never change, so their identity is the key.
+cached_geography = lru_cache(maxsize=6)(Geography)
+cached_closing = lru_cache(maxsize=4)(Geography.closing)

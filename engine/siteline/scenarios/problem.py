@@ -1,0 +1,213 @@
+"""A scenario made ready for solvers, in local metres, with a distance bound to its demand."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import shapely
+
+from siteline.distances import Distance, distance_named
+from siteline.geometry.land import WATER, Ground
+from siteline.geometry.misplaced import far_apart
+from siteline.geometry.regions import centres
+from siteline.geometry.terrain import local_shapes
+from siteline.model.arrays import Floats, Ints
+from siteline.model.capacities import Capacities
+from siteline.model.errors import InputError, counted, listing
+from siteline.model.layer import ROLES, Layer
+from siteline.model.request import Request
+from siteline.scenarios.geography import Geography, Places, cached_closing, cached_geography
+from siteline.scenarios.scenario import Scenario, layer_of, settings_of
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """All that a solver may know. Coordinates are local; `distance` gives the reported unit."""
+
+    scenario: Scenario
+    geography: Geography
+    distance_name: str
+    distance: Distance
+    ground: Ground  # where a new facility may stand
+    existing: Floats
+    starts: Floats
+    candidates: Floats | None  # None leaves the placement free
+    candidate_rows: Ints  # their rows in the user's file
+    notes: tuple[str, ...]
+    prepare_seconds: float
+
+    @property
+    def points(self) -> Floats:
+        return self.geography.points
+
+    @property
+    def weights(self) -> Floats:
+        return self.geography.weights
+
+    @cached_property
+    def distinct_points(self) -> int:
+        return len(np.unique(self.points[:, 0] + 1j * self.points[:, 1]))
+
+    @cached_property
+    def _candidate_regions(self) -> Ints:
+        return self.distance.region_of(self.existing[:0] if self.candidates is None else self.candidates)
+
+    def site_values(self, name: str, default: float | None, count: int) -> Floats:
+        """A field for each of the user's candidates, or for `count` free sites; else `default`, or NaN."""
+        values = np.full(count, np.nan)
+        if self.candidates is not None:
+            values = layer_of(self.scenario, "candidates").numbers(name)[self.candidate_rows]
+        return np.where(np.isnan(values), np.nan if default is None else default, values)
+
+    def capacities(self, request: Request) -> Capacities:
+        """A site's own column comes first. One number is for all the rest, and a list for the new facilities."""
+        existing = layer_of(self.scenario, "existing").numbers("capacity")
+        listed = request.capacity if isinstance(request.capacity, tuple) else None
+        each = np.inf if isinstance(request.capacity, tuple) or request.capacity is None else request.capacity
+        sizes, defaults = None, np.full(len(existing), each)
+        if listed is not None:  # a longer list starts with the existing facilities
+            extra = len(listed) - (request.k or 0)
+            defaults[:extra], sizes = listed[:extra], np.array(listed[extra:])
+        return Capacities(
+            np.where(np.isnan(existing), defaults, existing), sizes, self.site_values("capacity", each, 1)
+        )
+
+    def candidates_at(self, new: Floats) -> Ints:
+        """Which candidate each site is, none twice (-1 if there is none); with free placement, just its number."""
+        if self.candidates is None:
+            return np.arange(len(new))
+        chosen: list[int] = []
+        for site in new.tolist():
+            chosen.append(next((one for one in self._by_place.get(tuple(site), ()) if one not in chosen), -1))
+        return np.array(chosen, dtype=np.int64)
+
+    @cached_property
+    def _by_place(self) -> dict[tuple[float, ...], list[int]]:
+        found: dict[tuple[float, ...], list[int]] = {}
+        for number, place in enumerate([] if self.candidates is None else self.candidates.tolist()):
+            found.setdefault(tuple(place), []).append(number)
+        return found
+
+    def place(self, wanted: Floats, rows: Ints) -> Floats:
+        """For each wanted spot, the nearest allowed site that the demand point in `rows` can reach.
+
+        No candidate is given out twice. A site is NaN where there is no such place.
+        """
+        if self.candidates is not None:
+            return self._nearest_candidates(self.candidates, wanted, rows)
+        if self.distance.smooth or not self.distance.avoids_obstacles:
+            return self._on_ground(wanted, rows)
+        own = self.points[rows]
+        sites = self._on_ground(wanted, rows)
+        roaming = np.flatnonzero((wanted != own).any(axis=1) & ~np.isnan(sites[:, 0]))
+        sites[roaming] = self._on_ground(self.distance.snapped(sites[roaming]), rows[roaming])
+        found = np.flatnonzero(~np.isnan(sites[:, 0]))
+        astray = found[self.distance.region_of(sites[found]) != self.distance.regions[rows[found]]]
+        sites[astray] = self._on_ground(own[astray], rows[astray])
+        return sites
+
+    def _on_ground(self, wanted: Floats, rows: Ints) -> Floats:
+        if self.ground.is_everywhere:
+            return wanted.copy()
+        sites = np.empty_like(wanted)
+        for piece in np.unique(self.geography.pieces[rows]):
+            here = self.geography.pieces[rows] == piece
+            if self.distance.avoids_obstacles:
+                sites[here] = self.ground.nearest(wanted[here], [piece])
+            else:
+                sites[here] = self.ground.nearest(wanted[here], {piece, *self.geography.main_pieces})
+        return sites
+
+    def _nearest_candidates(self, candidates: Floats, wanted: Floats, rows: Ints) -> Floats:
+        sites = np.full_like(wanted, np.nan)
+        free = np.ones(len(candidates), dtype=bool)
+        for site, (spot, region) in enumerate(zip(wanted, self.distance.regions[rows], strict=True)):
+            open_to = np.flatnonzero(free & (self._candidate_regions == region))
+            if len(open_to):
+                chosen = open_to[np.hypot(*(candidates[open_to] - spot).T).argmin()]
+                sites[site], free[chosen] = candidates[chosen], False
+        return sites
+
+
+def prepare(scenario: Scenario, distance: str, *, cached: bool = True) -> Problem:
+    distance_named(distance)
+    layers = {role: layer_of(scenario, role) for role in ROLES}
+    if not len(layers["demand"]):
+        raise InputError("There is no demand yet. Give a demand file, or draw points on the map.")
+    if not layers["demand"].numbers("weight").any():
+        raise InputError("Every demand weight is 0. Give at least one point a weight above 0.")
+    bridges = layers["bridges"]
+    key = (
+        layers["demand"], layers["obstacles"], bridges.all_open, layers["streets"], scenario.planar,
+        settings_of(scenario),
+    )  # fmt: skip
+    geography_of = cached_geography if cached else Geography
+    geography = geography_of(*key, ())
+    notes: list[str] = []
+    given = {
+        role: centres(local_shapes(layers[role], geography.projection, notes))
+        for role in ("existing", "candidates", "starts")
+    }
+    if at_risk := _near_a_thinned_bank(geography, np.vstack([given["existing"], given["candidates"]])):
+        geography = geography_of(*key, at_risk)
+    if bridges.closed:
+        geography = cached_closing(geography, bridges.closed)
+        shut = [bridge.name for bridge in geography.terrain.bridges if bridge.closed]
+        notes.append(f"Closed: {listing(shut)}.")
+    terrain = geography.terrain
+
+    existing, wet = given["existing"].copy(), terrain.drowns(given["existing"])
+    if wet.any():
+        existing[wet] = terrain.dry.nearest(existing[wet], geography.main_pieces)
+        notes.append(geography.moved_note(layers["existing"], "existing site", given["existing"], existing, wet))
+    ground = terrain.dry
+    if len(layers["no_build"]):
+        zones = local_shapes(layers["no_build"], geography.projection, notes)
+        ground = Ground(terrain.land, shapely.union_all([terrain.wet, *zones]), terrain.margin)
+    usable = _usable_candidates(layers["candidates"], given["candidates"], ground, geography, notes)
+
+    bound, seconds = geography.distance(distance)
+    notes += [
+        *geography.distance_notes(distance),
+        *(geography.distance_notes("streets") if len(layers["streets"]) else ()),
+    ]
+    file_notes = [note for layer in layers.values() for note in layer.notes]
+    file_notes += [note for layer in layers.values() for note in far_apart(layers["demand"], layer, scenario.planar)]
+    return Problem(
+        scenario=scenario,
+        geography=geography,
+        distance_name=distance,
+        distance=bound,
+        ground=ground,
+        existing=existing,
+        starts=given["starts"],
+        candidates=given["candidates"][usable] if len(layers["candidates"]) else None,
+        candidate_rows=usable,
+        notes=tuple(dict.fromkeys([*file_notes, *geography.notes, *notes])),
+        prepare_seconds=geography.seconds + seconds,
+    )
+
+
+def _near_a_thinned_bank(geography: Geography, xy: Floats) -> Places:
+    terrain = geography.terrain
+    if not terrain.thinned_to or not len(xy):
+        return ()
+    near = shapely.dwithin(terrain.true_water, shapely.points(xy), 2 * terrain.thinned_to)
+    return tuple(map(tuple, xy[near & ~shapely.contains_xy(terrain.true_water, *xy.T)].tolist()))
+
+
+def _usable_candidates(layer: Layer, xy: Floats, ground: Ground, geography: Geography, notes: list[str]) -> Ints:
+    allowed = ~ground.buries(xy) & (geography.terrain.land.piece_of(xy) != WATER)
+    if len(layer) and not allowed.any():
+        raise InputError(
+            "Every candidate site is in an obstacle, on a bridge or in a no-build zone. Move the candidates, "
+            "or remove them to leave the placement free."
+        )
+    if not allowed.all():
+        notes.append(
+            f"Left out {counted(int((~allowed).sum()), 'candidate site')} in an obstacle, on a bridge or in a "
+            f"no-build zone: {listing(layer.labels(np.flatnonzero(~allowed)))}."
+        )
+    return np.flatnonzero(allowed)

@@ -1,0 +1,237 @@
+"""The saved file. It is a zip of one JSON document, which docs/files.md describes.
+
+A change to the records below, or to `Plan`, `Request` or `Settings`, is a change of the format: give a new field
+a default, or raise `VERSION` and migrate in `read_project`.
+"""
+
+from __future__ import annotations
+
+import io
+import zipfile
+from collections.abc import Callable
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import msgspec
+import numpy as np
+import pandas as pd
+import shapely
+
+from siteline.distances import distance_named
+from siteline.files.reading.formats import SAVED_MEMBER, unpacked
+from siteline.files.source import Upload
+from siteline.model.errors import InputError
+from siteline.model.layer import ALL_ROLES, ROLES, Layer
+from siteline.model.limits import check_limit
+from siteline.model.plan import STOP_REASONS, UNSERVED, Plan, request_of
+from siteline.model.request import Request
+from siteline.model.settings import Settings
+from siteline.objectives import objective_named, objective_of
+from siteline.scenarios.risk_inputs import RISK_LAYERS, RiskInputs
+from siteline.scenarios.scenario import Scenario, layer_of, settings_of
+
+VERSION = 1
+ENDING = ".siteline"
+_Cell = str | int | float | bool | None
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """A scenario, what was asked of it, and the plan that came out, if any."""
+
+    name: str
+    scenario: Scenario
+    request: Request
+    plan: Plan | None = None
+
+
+@dataclass(frozen=True)
+class Project:
+    current: Case
+    solved: Case | None = None  # the last plan, whose inputs may have changed since
+    kept: tuple[Case, ...] = ()
+    risk: RiskInputs | None = None
+
+
+class _Header(msgspec.Struct):
+    version: int
+
+
+class _Layer(msgspec.Struct):
+    role: str
+    wkb: list[bytes]
+    names: list[str]
+    numbers: dict[str, list[float | None]]
+    table: list[tuple[str, list[_Cell]]]
+    source: str
+    notes: tuple[str, ...]
+    columns: dict[str, str]
+    read_in: str
+    closed: list[int]
+
+
+class _Scenario(msgspec.Struct):
+    name: str
+    planar: bool
+    settings: Settings
+    layers: list[int]
+
+
+class _Case(msgspec.Struct):
+    name: str
+    scenario: int
+    request: Request
+    plan: Plan | None
+
+
+class _Risk(msgspec.Struct):
+    sources: dict[str, int | Upload]  # a layer's number, or a raster
+    cell_size: float | None
+    inside: bool
+    planar: bool
+    mix: dict[str, float]
+
+
+class _File(msgspec.Struct):
+    version: int
+    layers: list[_Layer]
+    scenarios: list[_Scenario]
+    current: _Case
+    solved: _Case | None
+    kept: list[_Case]
+    risk: _Risk | None
+
+
+class _Array(msgspec.Struct):
+    type: str
+    shape: list[int]
+    data: bytes
+
+
+def write_project(project: Project) -> bytes:
+    """A layer or a scenario that several cases share is stored once."""
+    layers: dict[Layer, int] = {}
+    scenarios: dict[Scenario, int] = {}
+
+    def case(one: Case) -> _Case:
+        return _Case(one.name, scenarios.setdefault(one.scenario, len(scenarios)), one.request, one.plan)
+
+    def record(scenario: Scenario) -> _Scenario:
+        own = [layer for role in ROLES if len(layer := layer_of(scenario, role))]
+        numbers = [layers.setdefault(layer, len(layers)) for layer in own]
+        return _Scenario(scenario.name, scenario.planar, settings_of(scenario), numbers)
+
+    cases = case(project.current), case(project.solved) if project.solved else None, list(map(case, project.kept))
+    records = list(map(record, scenarios))
+    risk = None
+    if mesh := project.risk:
+        given = {name: source for name in RISK_LAYERS if (source := getattr(mesh, name)) is not None}
+        sources = {
+            n: layers.setdefault(one, len(layers)) if isinstance(one, Layer) else one for n, one in given.items()
+        }
+        risk = _Risk(sources, mesh.cell_size, mesh.inside, mesh.planar, dict(mesh.mix))
+    document = msgspec.json.encode(_File(VERSION, list(map(_stored, layers)), records, *cases, risk), enc_hook=_encoded)
+    with zipfile.ZipFile(buffer := io.BytesIO(), "w", zipfile.ZIP_DEFLATED, compresslevel=3) as archive:
+        archive.writestr(SAVED_MEMBER, document)
+    return buffer.getvalue()
+
+
+def read_project(file: Upload, check: Callable[[Request], None]) -> Project:
+    """`check` refuses a request that names something unknown; `planning.open_project` supplies it."""
+    check_limit("file_mb", len(file.data) / 1e6, file.name)
+    members = unpacked(file) if file.data.startswith(b"PK") else []
+    document = next((member.data for member in members if member.name == SAVED_MEMBER), None)
+    if document is None:
+        raise InputError(f"{file.name} is not a file that Siteline saved. Give a {ENDING} file, or upload it as data.")
+    try:
+        if (version := msgspec.json.decode(document, type=_Header).version) <= VERSION:
+            return _project(msgspec.json.decode(document, type=_File, dec_hook=_decoded), check)
+    except (msgspec.MsgspecError, ValueError, LookupError, TypeError, RecursionError, shapely.errors.ShapelyError) as e:
+        raise InputError(f"{file.name} is damaged ({str(e)[:150]}). Open an earlier copy, or save it again.") from None
+    raise InputError(
+        f"{file.name} was saved by a newer Siteline (format {version}; this one reads up to {VERSION}). "
+        "Upgrade Siteline to open it."
+    )
+
+
+def _project(file: _File, check: Callable[[Request], None]) -> Project:
+    layers, scenarios = list(map(_opened, file.layers)), []
+    for record in file.scenarios:
+        given: dict[str, Any] = {layers[number].role: layers[number] for number in record.layers}
+        _require(record.planar or all(_in_degrees(layer) for layer in given.values()), "a place is not on Earth")
+        crs = "planar" if record.planar else None
+        scenarios.append(Scenario(**given, **asdict(record.settings), crs=crs, name=record.name))
+
+    def case(record: _Case) -> Case:
+        check(record.request)
+        if record.plan:
+            _check_plan(record.plan, len(layer_of(scenarios[record.scenario], "demand")))
+        return Case(record.name, scenarios[record.scenario], record.request, record.plan)
+
+    risk = None
+    if mesh := file.risk:
+        given = {name: layers[one] if isinstance(one, int) else one for name, one in mesh.sources.items()}
+        risk = RiskInputs(**given, cell_size=mesh.cell_size, inside=mesh.inside, planar=mesh.planar, mix=mesh.mix)
+    return Project(case(file.current), case(file.solved) if file.solved else None, tuple(map(case, file.kept)), risk)
+
+
+def _require(holds: object, fault: str) -> None:
+    if not holds:
+        raise ValueError(fault)
+
+
+def _in_degrees(layer: Layer) -> bool:
+    return bool((np.abs(shapely.get_coordinates(layer.geometry)) <= (720, 90)).all())
+
+
+def _check_plan(plan: Plan, points: int) -> None:
+    distance_named(plan.distance)
+    objective_named(plan.objective)
+    objective_of(request_of(plan))
+    moments = [(plan.assignment, len(plan.facilities)), *((f.assignment, len(f.sites)) for f in plan.frames)]
+    fits = all(
+        own.shape == (points,) and own.dtype.kind == "i" and ((own >= UNSERVED) & (own < sites)).all()
+        for own, sites in moments
+    )
+    whole = plan.facilities and plan.distances.shape == (points,) and plan.stop_reason in STOP_REASONS
+    _require(fits and whole and all(0 <= row < points for row in plan.unserved_reasons), "a plan does not fit")
+
+
+def _stored(layer: Layer) -> _Layer:
+    def cells(column: pd.Series) -> list[_Cell]:
+        plain = column.astype(object).where(column.notna(), None).tolist()
+        return [cell if isinstance(cell, _Cell) else str(cell) for cell in plain]
+
+    return _Layer(
+        layer.role, shapely.to_wkb(layer.geometry).tolist(), layer.fields["name"].tolist(),
+        {name: layer.numbers(name).tolist() for name in ALL_ROLES[layer.role].numbers},
+        [(name, cells(column)) for name, column in layer.table.items()],
+        layer.source, layer.notes, dict(layer.columns), layer.read_in, sorted(layer.closed),
+    )  # fmt: skip
+
+
+def _opened(record: _Layer) -> Layer:
+    check_limit("rows", len(record.wkb), "A layer")
+    shapes, rows = shapely.from_wkb(np.array(record.wkb, dtype=object)), range(len(record.wkb))
+    numbers = {name: np.array(record.numbers[name], dtype=float) for name in ALL_ROLES[record.role].numbers}
+    usable = np.isin(shapely.get_dimensions(shapes), ALL_ROLES[record.role].dimensions) & ~shapely.is_empty(shapes)
+    _require(usable.all() and np.isfinite(shapely.get_coordinates(shapes)).all(), "a shape is unusable")
+    _require(not any((values < 0).any() for values in numbers.values()), "a number is negative")
+    _require(not np.isnan(numbers.get("weight", 0)).any(), "a weight is missing")
+    fields = Layer.of_shapes(record.role, shapes, name=record.names, **numbers).fields
+    table = pd.DataFrame({name: pd.Series(cells, index=rows, dtype=object) for name, cells in record.table}, index=rows)
+    layer = Layer(record.role, shapes, fields, table, record.source, record.notes, record.columns, record.read_in)
+    return layer.with_closed(record.closed)
+
+
+def _encoded(value: Any) -> Any:
+    if isinstance(value, np.ndarray):
+        kind = value.dtype.newbyteorder("<")
+        return _Array(kind.str, list(value.shape), value.astype(kind).tobytes())
+    return value.item()  # one of numpy's numbers
+
+
+def _decoded(_: Any, value: Any) -> Any:
+    array = msgspec.convert(value, _Array)
+    _require(array.type in ("<f8", "<i2", "<i4", "<i8"), "an array is of no known type")
+    return np.frombuffer(array.data, array.type).reshape(array.shape)

@@ -1,0 +1,91 @@
+"""Each kind of objective under capacities. The same task without them gives the start, and a bound."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from siteline.model.arrays import Floats, Ints
+from siteline.model.errors import InputError
+from siteline.model.plan import UNSERVED
+from siteline.objectives import Kind
+from siteline.solvers.capacitated.model import solve_exactly
+from siteline.solvers.capacitated.nearest import fewest_nearest
+from siteline.solvers.capacitated.search import CapacitatedSearch
+from siteline.solvers.capacitated.task import Limits, Packed
+from siteline.solvers.discrete.choosing import choose
+from siteline.solvers.discrete.task import Choice, Effort, Run, Task
+
+_CHEAP_PAIRS = 1_000  # `auto` hands a task this small to the exact model
+
+
+def choose_capacitated(task: Task, limits: Limits, start: Ints, run: Run) -> list[Choice]:
+    """The best choice first, then runners-up."""
+    objective, trips = task.objective, np.vstack([limits.existing_trips, task.trips])
+    if objective.kind is Kind.COUNT and np.isinf(task.radius):
+        loose = Choice(np.empty(0, dtype=np.int64), 0, 0)
+    else:
+        loose = choose(task, start, Run(min(run.effort, Effort.BOUND), run.random, run.control))
+    if objective.kind is Kind.COUNT:
+        costs = np.where(trips <= task.radius, trips, np.inf)
+        found = fewest_nearest(costs, limits, loose.sites, run)
+        plans = [] if found is None else [found]
+    elif objective.kind is Kind.WORST:
+        costs, plans = trips, [_least_radius(task, trips, limits, loose, run)]
+    else:
+        opening = task.opening if objective.linear else np.zeros(len(task.opening))
+        costs = searched = objective.costs(trips) * task.weights
+        if not objective.linear:  # among equals, shorter trips win
+            longest = np.max(trips, where=np.isfinite(trips), initial=0) or 1.0
+            searched = costs + trips * task.weights * (1e-6 / longest)
+        plans = CapacitatedSearch(searched, opening, limits, task.k is None, run).solve(loose.sites)
+        plans = [
+            replace(plan, cost=_trips_of(plan, costs, limits).sum() + opening[plan.sites].sum()) for plan in plans[:8]
+        ]
+
+    bound = loose.bound if not plans or not plans[0].unserved else None
+    if objective.kind is Kind.COUNT:
+        largest = np.sort(limits.capacities.of(np.arange(len(task.trips)))[len(limits.existing_trips) :])[::-1]
+        room = limits.capacities.existing.sum() + np.append(0, np.cumsum(largest))
+        bound = max(bound or 0, float(np.searchsorted(room, limits.loads.sum() * (1 - 1e-12))))
+    settled = bool(plans) and bound is not None and bound >= plans[0].cost * (1 - 1e-9)
+    if not settled and not run.control.stop_reason and (run.effort == Effort.PROVE or costs.size <= _CHEAP_PAIRS):
+        exact, tighter = solve_exactly(task, limits, costs, plans[0] if plans else None, run)
+        if exact is not None and (not plans or exact.beats(plans[0])):
+            plans.insert(0, exact)
+        bound = bound if tighter is None else max(tighter, bound or 0)
+    if not plans:
+        raise InputError(
+            ("There is no way" if bound == np.inf else "No way was found")
+            + " to place facilities so that everyone's nearest one has room. Raise the capacity, add candidate "
+            "sites, or choose another objective, which may send people past a full facility."
+        )
+    return [
+        Choice(plan.sites, plan.cost, None if place else bound, plan.assignment) for place, plan in enumerate(plans)
+    ]
+
+
+def _trips_of(plan: Packed, costs: Floats, limits: Limits) -> Floats:
+    fixed, served = len(limits.existing_trips), np.flatnonzero(plan.assignment != UNSERVED)
+    return costs[np.append(np.arange(fixed), fixed + plan.sites)[plan.assignment[served]], served]
+
+
+def _least_radius(task: Task, trips: Floats, limits: Limits, loose: Choice, run: Run) -> Packed:
+    """Bisect on a limit for trips, within which as many people must be served as without it."""
+
+    def within(radius: float, start: Ints) -> Packed:
+        costs = np.where(trips <= radius, np.square(trips) * limits.loads, np.inf)
+        search = CapacitatedSearch(costs, np.zeros(len(task.trips)), limits, False, replace(run, effort=Effort.GLANCE))
+        plan = search.solve(start)[0]
+        return replace(plan, cost=float(_trips_of(plan, trips, limits).max(initial=0)))
+
+    best = within(np.inf, loose.sites)
+    low = 0.0 if best.unserved else loose.value
+    for _ in range(9):
+        if run.control.stop_reason or best.cost <= low:
+            break
+        radius = (low + best.cost) / 2
+        if (found := within(radius, best.sites)).beats(best):
+            best = found
+        else:
+            low = radius
+    return best

@@ -1,0 +1,1 @@
+"""Free placement: making candidates, and moving sites off them."""

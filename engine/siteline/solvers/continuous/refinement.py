@@ -1,0 +1,125 @@
+"""Free placement: good plans suggest new candidates, and the swap search puts the best of them together."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from siteline.model.arrays import Floats, Ints
+from siteline.objectives import Kind
+from siteline.solvers.candidates import CandidateSet
+from siteline.solvers.continuous import generation
+from siteline.solvers.continuous.relocation import Clusters, polish
+from siteline.solvers.discrete.choosing import choose, median_table
+from siteline.solvers.discrete.search import Search
+from siteline.solvers.discrete.task import Choice, Effort, Run
+
+_VARIANTS = 4  # other plans that are polished in each round
+_MOST_JOLTS = 12  # and shaken copies of the best, where measuring is cheap
+_RIM_POINTS = 7  # of each facility, whose circles are crossed
+_MOST_SUGGESTED = 1500
+_MOST_WORK = 6e7  # in trips measured, or steps like them
+
+
+def refine(candidates: CandidateSet, choice: Choice, run: Run) -> Choice:
+    """Rounds of suggesting and choosing, until they gain nothing more."""
+    objective, first = candidates.objective, len(candidates.xy)
+    patience = 2 + min(len(choice.sites) // 14, 5)
+    if candidates.problem.distance.site_work(len(candidates.demand.rows)) < 200:  # rounds are cheap then
+        patience = max(patience, 5)
+    idle = work = 0.0
+    for _ in range(40):
+        if idle >= patience or work > _MOST_WORK or run.control.stop_reason or not len(choice.sites):
+            break
+        best = candidates.xy[choice.sites]
+        if objective.kind is not Kind.COUNT and not objective.all_or_nothing:
+            best = polish(candidates.problem, candidates.demand, best, run.control, 30, objective=objective)
+        # Where only the radius or the longest trip counts, the best places lie on circles about the demand.
+        on_rims = objective.kind is not Kind.SUM or objective.all_or_nothing
+        suggested = (_rim_crossings if on_rims else _polished_variants)(candidates, choice, run)
+        suggested = suggested[run.random.permutation(len(suggested))[:_MOST_SUGGESTED]]
+        site_work = candidates.problem.distance.site_work  # polishing searches round the obstacles many times over
+        work += (
+            len(suggested) * (8 * site_work(len(candidates.demand.rows)) + 24 * site_work(0))
+            + candidates.trips.size / 2
+        )
+        recent = np.arange(max(first, len(candidates.xy) - _MOST_SUGGESTED + len(suggested)), len(candidates.xy))
+        candidates.keep(np.append(np.arange(first), recent))
+        candidates.add(suggested)
+        start = candidates.add(best)
+        run.show(start, "Facilities slide to the best spot for their own people.")
+        found = choose(candidates.task(), start, replace(run, effort=Effort.GLANCE))
+        idle = 0 if found.value < choice.value * (1 - 2e-5) else idle + 1
+        choice = found
+    return choice
+
+
+def _polished_variants(candidates: CandidateSet, choice: Choice, run: Run) -> Floats:
+    """The sites of other good plans, some with a few facilities more or fewer, so that sizes of cluster vary."""
+    table, _ = median_table(candidates.task())
+    count, found = len(choice.sites), [np.empty((0, 2))]
+    quiet = Run(Effort.GLANCE, run.random, run.control)
+    for _ in range(_VARIANTS):
+        size = int(np.clip(round(count * run.random.uniform(0.85, 1.15)), 1, len(candidates.xy)))
+        kept = run.random.permutation(choice.sites)[: int(min(size, count) * run.random.uniform(0.2, 0.9))]
+        search = Search(table, size, quiet, kept)
+        if run.random.random() < 0.7:
+            search.offer(search.best.copy(), "")
+        found.append(
+            polish(candidates.problem, candidates.demand, candidates.xy[search.best], run.control, 5, gain=1e-4)
+        )
+    stride = candidates.trips[choice.sites].min(axis=0)
+    stride = np.median(stride[np.isfinite(stride)]) / candidates.problem.distance.scale
+    for _ in range(
+        int(min(_MOST_JOLTS, 5e4 / count / candidates.problem.distance.site_work(len(candidates.demand.rows))))
+    ):
+        shaken = candidates.xy[choice.sites] + run.random.normal(0, stride * run.random.uniform(0.1, 1), (count, 2))
+        found.append(
+            polish(
+                candidates.problem,
+                candidates.demand,
+                generation.allowed(candidates.problem, shaken),
+                run.control,
+                8,
+                gain=1e-5,
+            )
+        )
+    return np.vstack(found)
+
+
+def _rim_crossings(candidates: CandidateSet, choice: Choice, run: Run) -> Floats:
+    """Near each facility, the places that have two of the points about its rim exactly on the rim."""
+    problem, demand, random = candidates.problem, candidates.demand, run.random
+    radius = candidates.request.radius if candidates.objective.uses_radius else None
+    radius = radius or choice.value * random.uniform(0.95, 0.999)
+    sites = candidates.xy[choice.sites]
+    rims = np.argsort(
+        np.abs(candidates.trips[choice.sites] - radius) * random.uniform(0.05, 1, (len(sites), len(demand.rows)))
+    )
+    rims = rims[:, : max(_RIM_POINTS, int(np.sqrt(600 / len(sites))))]
+    owners = np.repeat(np.arange(len(sites)), rims.shape[1])
+    trips, anchors = problem.distance.trips(sites, owners, demand.rows[rims.ravel()])
+    left = np.nan_to_num((radius - trips) / problem.distance.scale + np.hypot(*(anchors - sites[owners]).T), neginf=0)
+    first, second = (
+        np.add.outer(np.arange(len(sites)) * rims.shape[1], side).ravel() for side in np.triu_indices(rims.shape[1], 1)
+    )
+    return generation.allowed(problem, generation.where_circles_cross(anchors, np.maximum(left, 0), (first, second)))
+
+
+def finish(candidates: CandidateSet, sites: Ints, run: Run) -> Floats:
+    """A last polish of free sites, which gives up nothing of the objective."""
+    problem, demand, objective = candidates.problem, candidates.demand, candidates.objective
+    new, control = candidates.xy[sites], run.control
+    limit, judge = objective.radius, None
+    if objective.kind is Kind.WORST:
+        new = polish(problem, demand, new, control, 30, objective=objective)
+        trips = problem.distance.nearest(np.vstack([problem.existing, new]), demand.rows)[1]
+        limit = trips[np.isfinite(trips)].max(initial=0)
+    elif objective.kind is Kind.SUM and not objective.all_or_nothing:
+        limit, judge = np.inf, objective
+    new = polish(problem, demand, new, control, 30, limit=limit, objective=judge)
+    if len(new) * problem.distance.site_work(0) < _MOST_WORK / 200:
+        every = np.vstack([problem.existing, new])
+        assignment = problem.distance.nearest(every, demand.rows)[0]
+        clusters = Clusters(problem, demand, every, assignment, limit=limit, objective=judge)
+        new = clusters.compass_search(control)[len(problem.existing) :]
+    return new

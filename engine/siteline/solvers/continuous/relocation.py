@@ -1,0 +1,175 @@
+"""Moving each site to a better place for its own points, with any distance.
+
+Near a site, a trip is a fixed length plus the straight line to its anchor, the route's first bend. So the
+best place for the anchors is tried, and taken only if the real trips bear it out.
+"""
+
+import math
+
+import numpy as np
+
+from siteline.model.arrays import Floats, Ints, Mask, sums
+from siteline.model.control import Control
+from siteline.model.request import Request
+from siteline.objectives import Kind, Median, Objective
+from siteline.runtime.compiled import kernel
+from siteline.scenarios.problem import Problem
+from siteline.solvers.aggregation import AggregatedDemand
+from siteline.solvers.allocation import cost_of, heaviest_members
+
+
+class Clusters:
+    """Sites with their points held fixed. The existing ones stay; `sites` ends up with the moves made."""
+
+    def __init__(
+        self, problem: Problem, demand: AggregatedDemand, sites: Floats, assignment: Ints, *, limit: float = np.inf,
+        objective: Objective | None = None,
+    ) -> None:  # fmt: skip
+        """No trip within `limit` may leave it. A site is judged by the `objective`, or else by its cost."""
+        self.problem, self.demand, self.sites = problem, demand, sites.copy()
+        self._objective = objective or Median(Request())
+        self._longest = self._objective.kind is Kind.WORST
+        self.assignment = np.where(assignment < len(problem.existing), -1, assignment)
+        self.trips, self.anchors = problem.distance.trips(sites, self.assignment, demand.rows)
+        self._limits = np.where(self.trips <= limit, limit, np.inf)
+        heaviest = heaviest_members(self.assignment, demand.weights, len(sites))
+        self._movable, self._rows = heaviest >= 0, demand.rows[heaviest]
+        self._values = self._judge(self.trips, self.assignment)
+
+    def settle(self) -> Floats:
+        """Head for the Weber point of the anchors, or for the middle of their smallest circle."""
+        order = np.argsort(self.assignment, kind="stable")
+        cuts = np.searchsorted(self.assignment[order], np.arange(len(self.sites) + 1))
+        wanted = self.sites.copy()
+        if self._longest:
+            _smallest_circles(self.anchors[order], self.beyond_anchors()[order], cuts, wanted)
+        else:
+            _weber_points(
+                self.anchors[order], self.demand.weights[order], cuts, wanted, 100 if len(order) < 50_000 else 12
+            )
+        step = wanted - self.sites
+        pending = self._movable & (np.hypot(*step.T) > 1e-9 * np.abs(self.sites).max(initial=0))
+        for share in (1, 0.5, 0.2):
+            pending &= ~self._try(self.sites + share * step, pending)
+        return self.sites
+
+    def compass_search(self, control: Control) -> Floats:
+        """For distances whose anchors say too little: those with jumps or kinks."""
+        held = sums(self.assignment + 1, self.demand.weights, len(self.sites) + 1)[1:]
+        spread = self._values if self._longest else self._values / np.maximum(held, 1e-300)
+        if not self._longest and not self._objective.linear:  # its values are no lengths
+            lengths = self.demand.weights * np.where(np.isfinite(self.trips), self.trips, 0)
+            spread = sums(self.assignment + 1, lengths, len(self.sites) + 1)[1:] / np.maximum(held, 1e-300)
+        stride = spread / self.problem.distance.scale / 8
+        plain = self.problem.distance.site_work(0) == 0
+        for _ in range(24 if plain and not self.problem.distance.smooth else 9):
+            moved = np.zeros(len(self.sites), dtype=bool)
+            for turn in np.arange(8) * np.pi / 4:
+                if not control.stop_reason:
+                    moved |= self._try(self.sites + stride[:, None] * [np.cos(turn), np.sin(turn)], self._movable)
+            stride = np.where(moved, stride, stride / 3)
+        return self.sites
+
+    def beyond_anchors(self) -> Floats:
+        """What is left of each trip after its anchor, in local units."""
+        straight = np.hypot(*(self.anchors - self.sites[self.assignment]).T)
+        return np.maximum(self.trips / self.problem.distance.scale - straight, 0)
+
+    def _judge(self, trips: Floats, assignment: Ints) -> Floats:
+        trips = np.where(trips <= self._limits, trips, np.inf)
+        if not self._longest:
+            return sums(assignment + 1, self.demand.weights * self._objective.costs(trips), len(self.sites) + 1)[1:]
+        longest = np.zeros(len(self.sites) + 1)
+        np.maximum.at(longest, assignment + 1, trips)
+        return longest[1:]
+
+    def _try(self, wanted: Floats, which: Mask) -> Mask:
+        """Make the moves that are allowed and better; says which."""
+        if not which.any():
+            return which
+        trial = self.sites.copy()
+        trial[which] = self.problem.place(wanted[which], self._rows[which])
+        which = which & ~np.isnan(trial[:, 0])
+        assignment = np.where(np.append(which, False)[self.assignment], self.assignment, -1)
+        values = self._judge(self.problem.distance.trips(trial, assignment, self.demand.rows)[0], assignment)
+        better = which & (values < self._values * (1 - 1e-12))
+        self.sites[better], self._values[better] = trial[better], values[better]
+        return better
+
+
+def polish(
+    problem: Problem, demand: AggregatedDemand, new: Floats, control: Control, rounds: int, *, limit: float = np.inf,
+    objective: Objective | None = None, gain: float = 1e-7,
+) -> Floats:  # fmt: skip
+    """Assign and move in turn, until a round saves less than the share `gain`. Returns the new sites."""
+    before, objective = np.inf, objective or Median(Request())
+    for _ in range(rounds):
+        sites = np.vstack([problem.existing, new])
+        if control.stop_reason:
+            break
+        assignment, trips = problem.distance.nearest(sites, demand.rows)
+        value = cost_of(demand.weights, objective.costs(trips))
+        if objective.kind is Kind.WORST:
+            value = trips[np.isfinite(trips)].max(initial=0)
+        if value > before * (1 - gain):
+            break
+        before = value
+        new = Clusters(problem, demand, sites, assignment, limit=limit, objective=objective).settle()[
+            len(problem.existing) :
+        ]
+    return new
+
+
+@kernel
+def _weber_points(anchors: Floats, weights: Floats, cuts: Ints, sites: Floats, steps: int) -> None:
+    """Weiszfeld's steps, in Vardi and Zhang's form, which can leave or stay on an anchor."""
+    for site in range(len(sites)):
+        x, y = sites[site, 0], sites[site, 1]
+        for step in range(steps if cuts[site] < cuts[site + 1] else 0):
+            pull_x = pull_y = grip = here = strongest = 0.0
+            nearest = cuts[site]
+            for member in range(cuts[site], cuts[site + 1]):
+                dx, dy = anchors[member, 0] - x, anchors[member, 1] - y
+                gap = math.sqrt(dx * dx + dy * dy)
+                if gap == 0:
+                    here += weights[member]
+                else:
+                    share = weights[member] / gap
+                    pull_x, pull_y, grip = pull_x + share * dx, pull_y + share * dy, grip + share
+                    if share > strongest:
+                        strongest, nearest = share, member
+            pull = math.sqrt(pull_x * pull_x + pull_y * pull_y)
+            if pull <= here + 1e-7 * weights[nearest]:
+                break
+            if step == steps // 2 and strongest > 0.7 * grip:  # the last stretch to an anchor is endless
+                x, y = anchors[nearest, 0], anchors[nearest, 1]
+            else:
+                stride = 1.6 * (1 - here / pull) / grip
+                x, y = x + stride * pull_x, y + stride * pull_y
+        sites[site, 0], sites[site, 1] = x, y
+
+
+@kernel
+def _smallest_circles(anchors: Floats, beyond: Floats, cuts: Ints, sites: Floats) -> None:
+    """The ellipsoid method on the longest trip, which is convex in the site's place."""
+    for site in range(len(sites)):
+        x, y = sites[site, 0], sites[site, 1]
+        best, xx, xy, yy = np.inf, 0.0, 0.0, 0.0
+        for step in range(260 if cuts[site] < cuts[site + 1] else 0):
+            longest, away_x, away_y = -1.0, 0.0, 0.0
+            for member in range(cuts[site], cuts[site + 1]):
+                dx, dy = x - anchors[member, 0], y - anchors[member, 1]
+                trip = math.sqrt(dx * dx + dy * dy) + beyond[member]
+                if trip > longest:
+                    longest, away_x, away_y = trip, dx, dy
+            if longest < best:
+                best, sites[site, 0], sites[site, 1] = longest, x, y
+            if step == 0:
+                xx = yy = 4 * longest * longest
+            gx, gy = xx * away_x + xy * away_y, xy * away_x + yy * away_y
+            size = gx * away_x + gy * away_y
+            if not size > 0:
+                break
+            x, y = x - gx / (3 * math.sqrt(size)), y - gy / (3 * math.sqrt(size))
+            cut = 2 / (3 * size)
+            xx, xy, yy = (xx - cut * gx * gx) * 4 / 3, (xy - cut * gx * gy) * 4 / 3, (yy - cut * gy * gy) * 4 / 3

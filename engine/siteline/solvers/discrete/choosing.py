@@ -1,0 +1,72 @@
+"""Each kind of objective, put to the search that suits it. Among plans that tie on it, shorter trips win."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from siteline.model.arrays import Floats, Ints
+from siteline.objectives import Kind, Median
+from siteline.solvers.discrete import covering
+from siteline.solvers.discrete.search import Search
+from siteline.solvers.discrete.table import Table, penalties
+from siteline.solvers.discrete.task import Choice, Effort, Run, Task
+
+
+def choose(task: Task, start: Ints, run: Run) -> Choice:
+    """The best choice that the run's effort finds, beginning from the candidates in `start`."""
+    if task.objective.linear:
+        table, unserved = median_table(task)
+        return Search(table, task.k, run, start).solve(unserved)
+    if task.objective.kind is Kind.SUM:
+        return _least_sum(task, start, run)
+    if task.objective.kind is Kind.WORST:
+        return _center(task, start, run)
+    beyond = task.today > task.radius
+    choice = covering.fewest(task.trips[:, beyond] <= task.radius, start, run)
+    return _shortened(task, choice, task.radius, run)
+
+
+def median_table(task: Task) -> tuple[Table, Floats]:
+    """The table, and each point's penalty for going unserved."""
+    costs, today = task.trips * task.weights, task.today * task.weights
+    unserved = penalties(np.vstack([costs, today]), task.weights, task.opening)
+    return Table.of(costs, np.minimum(today, unserved), task.opening), unserved
+
+
+def _least_sum(task: Task, start: Ints, run: Run) -> Choice:
+    """Land that some facility can reach at all comes before the sum."""
+    objective = task.objective
+    costs, today = (objective.costs(trips) * task.weights for trips in (task.trips, task.today))
+    if objective.all_or_nothing and np.isfinite(costs).all():  # only the candidates within the radius need be listed
+        today = np.minimum(today, task.weights)
+    free = np.zeros(len(costs))
+    unserved = penalties(np.vstack([costs, today]), task.weights, free)
+    choice = Search(Table.of(costs, np.minimum(today, unserved), free), task.k, run, start).solve(unserved)
+    if not objective.all_or_nothing:
+        return choice
+    covered = np.minimum(task.trips[choice.sites].min(axis=0), task.today) <= task.radius
+    return _shortened(task, choice, np.where(covered, task.radius, np.inf), run)
+
+
+def _center(task: Task, start: Ints, run: Run) -> Choice:
+    sites = start
+    if len(np.unique(start)) != task.k or np.isinf(np.minimum(task.trips[start].min(axis=0), task.today)).any():
+        sites = choose(
+            replace(task, objective=Median(task.objective.request)), start, replace(run, effort=Effort.GLANCE)
+        ).sites
+    served = np.isfinite(np.minimum(task.trips[sites].min(axis=0), task.today))
+    choice = covering.least_radius(task.trips[:, served], task.today[served], sites, run)
+    return _shortened(task, choice, choice.value, run)
+
+
+def _shortened(task: Task, choice: Choice, limits: float | Floats, run: Run) -> Choice:
+    """The same number of sites with the least cost, and no trip that was within its limit taken beyond it."""
+    if not len(choice.sites) or run.effort < Effort.BOUND:
+        return choice
+    trips, today = (np.where(lengths <= limits, lengths, np.inf) for lengths in (task.trips, task.today))
+    table, _ = median_table(replace(task, trips=trips, today=today))
+    quiet = Run(Effort.GLANCE, run.random, run.control)
+    sites = Search(table, len(choice.sites), quiet, choice.sites).solve().sites
+    if not np.array_equal(sites, np.sort(choice.sites)):
+        run.show(sites, "Among equally good plans, trips get shorter.")
+    return replace(choice, sites=sites)

@@ -1,0 +1,1 @@
+"""The five papers' solvers, and what only they use."""

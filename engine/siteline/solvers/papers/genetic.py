@@ -1,0 +1,73 @@
+"""Liao and Guo's genetic algorithm (their section 3.3): a chromosome is k distinct demand locations."""
+
+import numpy as np
+
+from siteline.model.arrays import Ints
+from siteline.model.control import Control
+from siteline.model.plan import Solution
+from siteline.model.request import Request
+from siteline.scenarios.problem import Problem
+from siteline.solvers.base import Option, Solver
+from siteline.solvers.papers.evaluation import Evaluator
+from siteline.solvers.papers.search_space import SearchSpace
+
+
+def run(problem: Problem, request: Request, control: Control) -> Solution:
+    """A gene's position says which capacity it gets, so pairings evolve too.
+
+    The paper tries every pairing for every chromosome; here only each new champion does.
+    """
+    random, options, k = np.random.default_rng(request.seed), request.options, request.k or 0
+    evaluator = Evaluator(problem, request, control)
+    space, swaps = SearchSpace(evaluator, random), evaluator.swaps()
+    population = [
+        space.start,
+        *(random.choice(len(space.xy), k, replace=False) for _ in range(options["population"] - 1)),
+    ]
+    champion = None
+    for generation in range(options["generations"] + 1):
+        population = sorted(population[:1] if control.stop_reason else population, key=space.fitness)
+        if champion is None or space.fitness(population[0]) < space.fitness(champion):
+            champion = population[0] = min(
+                [population[0], *(population[0][order] for order in swaps)], key=space.fitness
+            )
+            evaluator.show(space.evaluation(champion), f"Generation {generation}: a fitter set of sites.")
+        if control.stop_reason:
+            break
+        parents = random.integers(len(population), size=(options["population"] - 1, 2, 2)).min(
+            axis=2
+        )  # tournaments of two
+        population = [
+            champion,
+            *(_child(population[a], population[b], len(space.xy), request, random) for a, b in parents),
+        ]
+    assert champion is not None
+    return evaluator.solution(
+        space.evaluation(champion), control.stop_reason or "iteration_limit", "The fittest set of sites."
+    )
+
+
+def _child(mother: Ints, father: Ints, count: int, request: Request, random: np.random.Generator) -> Ints:
+    cut = random.integers(len(mother) + 1) if random.random() < request.options["crossover"] else len(mother)
+    genes: list[int] = []
+    for gene, mutates in zip(
+        [*mother[:cut], *father[cut:]], random.random(len(mother)) < request.options["mutation"], strict=True
+    ):
+        while mutates or gene in genes:
+            gene, mutates = random.integers(count), False
+        genes.append(gene)
+    return np.array(genes)
+
+
+GENETIC = Solver(
+    title="Genetic algorithm (Liao and Guo)",
+    explanation="Sets of sites breed and mutate, and those with the shortest trips survive.",
+    run=run,
+    honours=frozenset({"capacities", "fixed costs"}),
+    options={
+        "generations": Option("Generations", 100, least=1, most=100_000),
+        "population": Option("Sets of sites in a generation", 50, least=2, most=2_000),
+        "crossover": Option("Chance that two parents are crossed", 0.8, most=1),
+        "mutation": Option("Chance that a site mutates", 0.1, most=1),
+    },
+)

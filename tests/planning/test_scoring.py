@@ -1,0 +1,39 @@
+"""The scorer rejects what a faulty solver might hand it."""
+
+import numpy as np
+import pytest
+
+from siteline.model.errors import InvalidPlanError
+from siteline.model.plan import Solution
+from siteline.model.request import Request
+from siteline.planning.scoring import score_solution
+from siteline.scenarios.problem import prepare
+from tests.helpers import LAKE_WITH_ISLAND, planar
+
+
+def score(sites, assignment, **request):
+    problem = prepare(planar([(0, 0), (0, 30)], [2, 1], [LAKE_WITH_ISLAND]), "spd")
+    sites = problem.geography.projection.to_local(np.array(sites, dtype=float))
+    return score_solution(
+        problem, Request(**{"k": 1, **request}), Solution(sites, np.array(assignment), "converged"), 0
+    )
+
+
+def test_a_sound_plan_is_measured():
+    assert score([(0, 10)], [0, 0]).cost == 40
+
+
+@pytest.mark.parametrize(
+    ("sites", "assignment", "fault"),
+    [
+        ([(0, 0), (0, 30)], [0, 1], "2 new facilities, not 1"),
+        ([(30, 0)], [0, 0], "in an obstacle"),
+        ([(50, 0)], [0, 0], "cannot be reached"),
+        ([(0, 0)], [0, -1], "leaves out demand"),
+        ([(0, 0)], [0], "every demand point"),
+        ([(0, 0)], [0, 1], "a site that it lacks"),
+    ],
+)
+def test_a_faulty_plan_is_rejected(sites, assignment, fault):
+    with pytest.raises(InvalidPlanError, match=fault):
+        score(sites, assignment)

@@ -1,0 +1,37 @@
+"""Sweeps, on the local pool and on a local Dask cluster."""
+
+import pandas as pd
+import pytest
+from distributed import LocalCluster
+
+import siteline
+from siteline.scenarios.examples import load_example
+from tests.helpers import ROOT, command, command_json
+
+VARIED = ("-k", "2-3", "--solver", "kmeans", "--seed", "0,4")
+
+
+def expected():
+    return [siteline.solve(load_example("isfahan-22"), k, solver="kmeans", seed=s).cost for k in (2, 3) for s in (0, 4)]
+
+
+def test_the_pool_gives_what_single_solves_give_and_refusals_are_rows(capsys, tmp_path):
+    saved = ROOT / "tests" / "samples" / "version-1.siteline"
+    code, _, err = command(capsys, "sweep", "isfahan-22", saved, *VARIED, "--workers", 1, "--out", tmp_path / "t.csv")
+    table = pd.read_csv(tmp_path / "t.csv")
+    assert code == 0 and "16/16" in err and list(table.cost[:4]) == pytest.approx(expected())
+    assert table.scenario.iloc[-1] == "version-1: Closed <b>" and table.error[4:].notna().all()
+
+
+def test_a_dask_cluster_gives_the_same(capsys):
+    with LocalCluster(n_workers=1, threads_per_worker=2, host="127.0.0.1", dashboard_address=None) as cluster:
+        found = command_json(
+            capsys, "sweep", "--example", "isfahan-22", *VARIED, "--cluster", cluster.scheduler_address
+        )
+    assert [run["cost"] for run in found["runs"]] == pytest.approx(expected())
+
+
+@pytest.mark.parametrize(("flags", "words"), [(("-k", "5-2"), "rising"), (("--seed", "0-999999"), "100,000 runs")])
+def test_bad_lists_are_refused(capsys, flags, words):
+    code, _, err = command(capsys, "sweep", "isfahan-22", *flags)
+    assert code == 2 and words in err

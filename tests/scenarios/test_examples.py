@@ -1,0 +1,40 @@
+"""The bundled examples are what their generator makes, at the sizes of the papers."""
+
+import pytest
+import rasterio
+
+from data.generate import generate
+from siteline.geometry.rings import parts_of
+from siteline.scenarios.examples import bundled_examples, load_example
+from siteline.scenarios.problem import prepare
+from siteline.scenarios.scenario import layer_of
+from tests.helpers import EXAMPLES
+
+
+def test_the_generator_makes_the_committed_files(tmp_path):
+    generate(tmp_path)
+
+    def content(path):
+        if path.suffix != ".tif":
+            return path.read_text("utf-8")
+        with rasterio.open(path) as raster:
+            return raster.bounds, raster.read().tolist()
+
+    assert {p.name: content(p) for p in tmp_path.iterdir()} == {p.name: content(p) for p in EXAMPLES.iterdir()}
+
+
+@pytest.mark.parametrize(
+    ("name", "count", "obstacles", "k"),
+    [
+        ("isfahan-22", 22, 11, 2),
+        ("isfahan-117", 117, 11, 4),
+        ("synthetic-110", 110, 3, 3),
+        ("synthetic-200", 200, 9, 5),
+    ],
+)
+def test_the_stand_ins_have_the_sizes_of_table_1(name, count, obstacles, k):
+    scenario = load_example(name)
+    problem = prepare(scenario, "spd")
+    shapes = parts_of(problem.geography.terrain.water) if "isfahan" in name else layer_of(scenario, "obstacles")
+    assert (len(problem.points), len(shapes), bundled_examples()[name].settings["k"]) == (count, obstacles, k)
+    assert "stand-in" in bundled_examples()[name].about and problem.notes == ()

@@ -1,0 +1,86 @@
+"""The saved file."""
+
+import io
+import json
+import zipfile
+
+import numpy as np
+import pandas as pd
+import pytest
+import shapely
+
+import siteline
+from siteline.files.source import Upload
+from siteline.model.layer import ROLES
+from siteline.model.plan import request_of
+from siteline.planning.opening import open_project
+from siteline.scenarios.saved_file import Case, Project, write_project
+from siteline.scenarios.scenario import layer_of, settings_of
+from tests.helpers import ROOT, command, command_json, planar, points
+
+# Saved by the first release, and never to be made again: every later one must open it.
+VERSION_1 = ROOT / "tests" / "samples" / "version-1.siteline"
+
+
+def repacked(change):
+    document = json.loads(zipfile.ZipFile(VERSION_1).read("siteline.json"))
+    change(document)
+    with zipfile.ZipFile(buffer := io.BytesIO(), "w") as archive:
+        archive.writestr("siteline.json", json.dumps(document))
+    return buffer.getvalue()
+
+
+def test_everything_comes_back():
+    demand = points([(0, 0), (9, 1), (4, 7)], [1, 2.5, 9], id=["01", None, "=x"], note=[1, 2.5, np.nan])
+    scenario = planar([(0, 0)], 1, [shapely.box(4, -3, 6, 3)]).replace(demand=demand, regions="median", cell_size=2)
+    plan = siteline.solve(scenario, 2, capacity=[2, 3], solver="genetic", seed=4)
+    case = Case("A", scenario, request_of(plan), plan)
+    opened = open_project(Upload("x", write_project(Project(Case("", scenario, case.request), case, (case,)))))
+    again = opened.kept[0]
+    assert again.scenario is opened.current.scenario and settings_of(again.scenario) == settings_of(scenario)
+    assert (again.name, again.request, again.plan.to_dict()) == ("A", case.request, plan.to_dict())
+    assert [f.sites.tolist() for f in again.plan.frames] == [f.sites.tolist() for f in plan.frames]
+    for role in ROLES:
+        before, after = layer_of(scenario, role), layer_of(again.scenario, role)
+        assert shapely.equals_exact(before.geometry, after.geometry).all() and before.notes == after.notes
+        pd.testing.assert_frame_equal(before.fields, after.fields)
+        assert before.table.isna().equals(after.table.isna())
+    assert list(layer_of(again.scenario, "demand").table["id"].fillna("")) == ["01", "", "=x"]
+
+
+def test_version_1_opens_whole(capsys):
+    project = open_project(Upload("x", VERSION_1.read_bytes()))
+    assert [case.name for case in project.kept] == ["Open", "Closed <b>"]
+    assert all(len(layer_of(project.current.scenario, role)) for role in ROLES)
+    assert layer_of(project.kept[1].scenario, "bridges").closed == {0} and project.kept[0].plan.frames
+    # Seven people walk 80 over the near bridge, or 120 over the far one.
+    assert [case.plan.cost for case in project.kept] == pytest.approx([560, 840])
+    assert command_json(capsys, "score", "--scenario", VERSION_1, "--kept", "Open")["cost"] == pytest.approx(560)
+    assert command_json(capsys, "solve", "--scenario", VERSION_1)["cost"] == pytest.approx(840)
+    assert project.risk.elevation.is_tiff and (len(project.risk.area), project.risk.mix) == (1, {"elevation": -1})
+    assert siteline.load(VERSION_1).planar
+
+
+@pytest.mark.parametrize(
+    ("data", "words"),
+    [
+        (lambda: VERSION_1.read_bytes()[:-40], "damaged"),
+        (lambda: b"lon,lat\n1,2\n", "not a file that Siteline saved"),
+        (lambda: repacked(lambda d: d.update(version=2, layers=0)), "newer Siteline"),
+        (lambda: repacked(lambda d: d["layers"][0]["wkb"].pop()), "damaged"),
+        (lambda: repacked(lambda d: d["kept"][0]["plan"].update(facilities=[])), "damaged"),
+        (lambda: repacked(lambda d: d["current"].update(scenario=99)), "damaged"),
+    ],
+)
+def test_a_damaged_or_newer_file_gets_a_clear_message(capsys, tmp_path, data, words):
+    (tmp_path / "x.siteline").write_bytes(data())
+    code, out, err = command(capsys, "solve", "--scenario", tmp_path / "x.siteline")
+    assert (code, out) == (2, "") and words in err and "x.siteline" in err
+
+
+def test_the_command_saves_what_it_can_solve_again(capsys, tmp_path):
+    first = command_json(
+        capsys, "solve", "--example", "isfahan-22", "--solver", "kmeans", "--out", tmp_path / "a.siteline"
+    )
+    again = command_json(capsys, "solve", "--scenario", tmp_path / "a.siteline")
+    assert (again["solver"], again["facilities"]) == ("kmeans", first["facilities"])

@@ -1,0 +1,81 @@
+"""The top of a page: one sentence, or the progress of the work that will replace it, and key figures."""
+
+import time
+from collections.abc import Callable, Mapping
+from html import escape
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from siteline.model import amount
+from siteline_ui.text import message
+from siteline_ui.visitor import button
+from siteline_ui.workspace import Workspace
+
+
+def banner(space: Workspace, task: str, sentence: str, detail: str = "", *, stale: bool = False) -> None:
+    with st.container(key="banner", vertical_alignment="center"):
+        if running := next((name for name in (task, "download") if name in space.jobs), None):
+            _progress(space, running)
+        elif space.error:
+            st.error(message(space.error), icon=":material/error:")
+        elif stale:
+            say(sentence, "An input has changed since this was worked out. Run it again.", "Out of date")
+        else:
+            say(sentence, space.lesson or detail)
+
+
+def undo_button(space: Workspace) -> None:
+    button(space, "Undo", space.undo, icon=":material/undo:", disabled=not space.can_undo)
+
+
+def top_row() -> Any:
+    """Holds the banner and the buttons beside it."""
+    return st.container(horizontal=True, vertical_alignment="center", gap="xsmall")
+
+
+def say(sentence: str, detail: str = "", tag: str = "") -> None:
+    tag = tag and f'<span class="sl-tag">{escape(tag)}</span>'
+    lines = f'<p class="sl-headline">{escape(sentence)}</p><p class="sl-subline">{tag}{escape(detail)}</p>'
+    st.html(f'<div role="status">{lines}</div>')
+
+
+def figures(values: Mapping[str, tuple[str, str]], *, stale: bool = False) -> None:
+    """A strip of numbers, each with its unit."""
+    cells = "".join(
+        f"<div><dt>{escape(name)}</dt><dd>{escape(value)} <small>{escape(unit)}</small></dd></div>"
+        for name, (value, unit) in values.items()
+    )
+    st.html(f'<dl class="sl-figures{" sl-stale" if stale else ""}">{cells}</dl>')
+
+
+def number_table(table: pd.DataFrame, **options: Any) -> Any:
+    """A table whose numbers are written as they are in sentences."""
+    styled = table.style.format(amount, subset=list(table.select_dtypes("number")), na_rep="")
+    return st.dataframe(styled, hide_index=True, placeholder="", **options)
+
+
+def one_of(views: Mapping[str, Callable[[], object]], label: str, default: str | None = None) -> None:
+    """Like tabs, but nothing is drawn until it is chosen, and a change in the list does not scroll the page."""
+    chosen = st.session_state.get(label)
+    st.session_state[label] = chosen = chosen if chosen in views else default
+    st.segmented_control(label, list(views), key=label)
+    if chosen:
+        views[chosen]()
+
+
+def warnings(texts: tuple[str, ...] | list[str]) -> None:
+    with st.container():
+        for text in dict.fromkeys(texts):
+            st.warning(message(text), icon=":material/warning:")
+
+
+@st.fragment(run_every=0.3)
+def _progress(space: Workspace, task: str) -> None:
+    job = space.jobs.get(task)
+    if job is None or job.finished():
+        st.rerun()
+    with st.container(horizontal=True, vertical_alignment="center"):
+        say(f"Working ({time.monotonic() - job.began:.0f} s)", job.message)
+        button(space, "Cancel", lambda: space.cancel(task), icon=":material/stop:")

@@ -1,0 +1,91 @@
+"""Solvers racing on one scenario."""
+
+from functools import partial
+
+import pandas as pd
+import plotly.graph_objects as go
+import streamlit as st
+
+from siteline.model import colour, cost_unit
+from siteline.questions import Race, best_so_far, race, who_won
+from siteline.scenarios import Scenario
+from siteline.solvers import SOLVERS
+from siteline_ui import charts
+from siteline_ui.map.content import plan_content, scenario_content
+from siteline_ui.map.widget import show_map, show_scenario
+from siteline_ui.panels.common.banner import banner, number_table, warnings
+from siteline_ui.panels.common.settings import main_settings, more_settings
+from siteline_ui.visitor import go_button, remembered
+from siteline_ui.workspace import Workspace
+
+
+def race_view(space: Workspace) -> None:
+    with st.sidebar:
+        main_settings(space, without=["solver"])
+        usual = [name for name in SOLVERS if name != "exact"]
+        with st.popover("Solvers and seeds", width="stretch"):
+            solvers = [
+                name for name, solver in SOLVERS.items() if remembered(space, st.checkbox, solver.title, name in usual)
+            ]
+            seeds = remembered(space, st.number_input, "Seeds for each", 3, min_value=1, max_value=30)
+        go_button(space, "Race the solvers", "race", partial(race, solvers=solvers, seeds=seeds))
+        more_settings(space)
+
+    raced = space.results.get("race")
+    if raced is None:
+        banner(space, "race", "Which solver finds the best plan, and how fast?", "Press Race to run each of them.")
+        show_scenario(space)
+        return
+    result: Race = raced.value
+    detail = "Each solver's best seed counts. Serving more people comes before a lower cost."
+    banner(space, "race", who_won(result), detail, stale=space.is_stale(raced))
+    _table(result)
+    curves, spread = st.columns(2)
+    with curves:
+        _curves(raced.scenario, result)
+    with spread:
+        _spread(result)
+    warnings([*result.refusals, *result.winner.warnings])
+    content = scenario_content(raced.scenario) | {"plan": plan_content(raced.scenario, result.winner), "still": True}
+    show_map(space, "winner map", content | {"title": SOLVERS[result.winner.solver].title}, height=440)
+
+
+def _shade(name: str) -> str:
+    return colour(list(SOLVERS).index(name))
+
+
+def _table(result: Race) -> None:
+    def gap(share: float | None) -> str:
+        return "no bound" if share is None else f"{share + 1e-12:+.2%}"
+
+    unit = cost_unit(result.winner)
+    rows = [
+        {
+            "Solver": SOLVERS[name].title,
+            f"True cost ({unit})": best.true_cost,
+            f"Average trip ({best.unit})": best.mean_distance,
+            "Unserved (people)": best.unserved_weight,
+            "Gap to the bound": gap(result.gap(best)),
+            "Run time (s)": best.seconds,
+        }
+        for name, (best, *_) in result.plans.items()
+    ]
+    number_table(pd.DataFrame(rows), row_height=28)
+
+
+def _curves(scenario: Scenario, result: Race) -> None:
+    figure = go.Figure()
+    for name, (best, *_) in result.plans.items():
+        seconds, costs = best_so_far(scenario, best)
+        line = {"shape": "hv", "color": _shade(name)}
+        figure.add_scatter(x=seconds, y=costs, name=name, mode="lines+markers", line=line, marker_size=5)
+    figure.update_layout(xaxis={"type": "log", "dtick": 1})
+    charts.show(figure, "Best cost so far", x="Seconds", y=cost_unit(result.winner), height=330, legend_below=True)
+
+
+def _spread(result: Race) -> None:
+    figure = go.Figure()
+    for name, plans in reversed(result.plans.items()):
+        trips = [plan.mean_distance for plan in plans]
+        figure.add_box(x=trips, name=name, marker_color=_shade(name), boxpoints="all", pointpos=0, showlegend=False)
+    charts.show(figure, "Spread over the seeds", x=f"Average trip ({result.winner.unit})", height=330)

@@ -1,0 +1,103 @@
+"""The scenario's layers as tables that can be edited."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import shapely
+import streamlit as st
+
+from siteline.model import ROLES, InputError, Layer, check_number
+from siteline.scenarios import layer_of
+from siteline_ui.map.content import POINT_ROLES
+from siteline_ui.visitor import button
+from siteline_ui.workspace import Workspace
+
+_MOST_ROWS = 5_000
+_TITLES = {
+    "name": "Name",
+    "weight": "Weight",
+    "width": "Width of a line (m)",
+    "capacity": "Capacity",
+    "fixed_cost": "Fixed cost",
+}
+
+
+def layer_table(space: Workspace, role: str) -> None:
+    layer = layer_of(space.scenario, role)
+    table = layer.fields.head(_MOST_ROWS).copy()
+    titles = dict(_TITLES)
+    if role in POINT_ROLES:
+        table[["x", "y"]] = shapely.get_coordinates(shapely.centroid(layer.geometry[:_MOST_ROWS]))
+        titles |= {"x": "x", "y": "y"} if space.scenario.planar else {"x": "Longitude", "y": "Latitude"}
+    columns: dict[str, Any] = {
+        name: st.column_config.NumberColumn(titles[name], format="%.6f" if name in "xy" else "localized")
+        for name in table
+    }
+    key = f"table {role} {space.revision}"
+    st.data_editor(
+        table,
+        key=key,
+        hide_index=True,
+        num_rows="dynamic" if role in POINT_ROLES else "delete",
+        column_config=columns | {"name": st.column_config.TextColumn("Name")},
+        height=min(320, 35 * len(table) + 75),
+        placeholder="",
+        on_change=lambda: _changed(space, role, st.session_state[key]),
+    )
+    if len(layer) > _MOST_ROWS:
+        st.caption(f"The first {_MOST_ROWS:,} of {len(layer):,} rows.")
+    button(
+        space,
+        f"Remove all {ROLES[role].title.lower()}",
+        lambda: space.change(space.scenario.replace(**{role: None})),
+        icon=":material/delete:",
+    )
+
+
+def _changed(space: Workspace, role: str, changes: dict[str, Any]) -> None:
+    def apply() -> None:
+        layer = layer_of(space.scenario, role)
+        if (edited := with_changes(layer, changes, space.scenario.planar)) is not layer:
+            space.change(space.scenario.replace(**{role: edited}))
+
+    if not space.attempt(apply):
+        space.notice = space.error  # the table is far from the banner
+        space.revision += 1  # so the table shows the scenario again
+
+
+def with_changes(layer: Layer, changes: dict[str, Any], planar: bool) -> Layer:
+    """Apply what Streamlit's editor reports. A new row waits until it has both coordinates."""
+    for row, values in changes["edited_rows"].items():
+        layer = layer.with_values(int(row), **_fields(values, f"Row {int(row) + 1}"))
+        if "x" in values or "y" in values:
+            old = layer.geometry[int(row)]
+            x, y = _place({"x": old.centroid.x, "y": old.centroid.y} | values, planar)
+            layer = layer.with_shape(int(row), shapely.affinity.translate(old, x - old.centroid.x, y - old.centroid.y))
+    if changes["deleted_rows"]:
+        layer = layer.without(changes["deleted_rows"])
+    for values in changes["added_rows"]:
+        if values.get("x") is not None and values.get("y") is not None:
+            given = {name: value for name, value in values.items() if value is not None}
+            defaults = {"weight": 1.0} if "weight" in layer.fields else {}
+            layer = layer.with_row(shapely.Point(_place(values, planar)), **defaults | _fields(given, "The new row"))
+    return layer
+
+
+def _fields(values: dict[str, Any], where: str) -> dict[str, Any]:
+    fields = {name: value for name, value in values.items() if name in _TITLES}
+    for name, value in fields.items():
+        if name == "name":
+            fields[name] = value or ""
+        elif name != "weight" and pd.isna(value):
+            fields[name] = np.nan
+        else:
+            check_number(value, f"{where}: the {name.replace('_', ' ')}", above_zero=name == "width")
+    return fields
+
+
+def _place(values: dict[str, Any], planar: bool) -> tuple[float, float]:
+    x, y = values["x"], values["y"]
+    if x is None or y is None or not (planar or (abs(x) <= 360 and abs(y) <= 90)):
+        raise InputError("A place needs both coordinates: a longitude up to 180 and a latitude up to 90.")
+    return x, y

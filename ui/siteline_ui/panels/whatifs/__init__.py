@@ -1,0 +1,1 @@
+"""The What-ifs page's views."""

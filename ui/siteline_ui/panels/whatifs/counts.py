@@ -1,0 +1,86 @@
+"""How many do we need: cost and coverage against k."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+import plotly.graph_objects as go
+import streamlit as st
+
+from siteline.model import MUTED, Plan, colour, cost_unit, request_of
+from siteline.questions import advised_count, plans_by_count
+from siteline.reports import headline, within_reach
+from siteline.scenarios import Case
+from siteline_ui import charts
+from siteline_ui.keeping import work_on_copy
+from siteline_ui.map.content import scenario_content, still_content
+from siteline_ui.map.widget import show_map, show_scenario
+from siteline_ui.panels.common.banner import banner, say
+from siteline_ui.panels.common.settings import main_settings, more_settings
+from siteline_ui.visitor import button, go_button, remembered
+from siteline_ui.workspace import Workspace
+
+_SHOWN = "Show the plan for k"
+
+
+def counts_view(space: Workspace) -> None:
+    with st.sidebar:
+        main_settings(space, without=["k", "solver"])
+        most = remembered(space, st.number_input, "Try up to k", 8, min_value=2, max_value=100)
+        go_button(
+            space, "Try each k", "counts", partial(plans_by_count, most=most), lambda _: space.choices.pop(_SHOWN, None)
+        )
+        more_settings(space)
+    tried = space.results.get("counts")
+    if tried is None:
+        banner(space, "counts", "How many facilities do we need?", "With a fixed cost for each, one count is cheapest.")
+        show_scenario(space)
+        return
+    plans: dict[int, Plan] = tried.value
+    advised, sentence = advised_count(plans)
+    banner(space, "counts", sentence, "Click a point of a curve to see that plan.", stale=space.is_stale(tried))
+    curves, shown = st.columns([2, 3])
+    with shown:
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            k = remembered(space, st.selectbox, _SHOWN, advised, options=list(plans))
+            case = Case("", tried.scenario, replace(request_of(plans[k]), solver=tried.request.solver), plans[k])
+            button(space, "Use this plan", partial(work_on_copy, space, case))
+        content = {"plan": still_content(tried.scenario, plans[k]), "compact": True}
+        show_map(space, "count map", scenario_content(tried.scenario) | content, height=470)
+        say(headline(plans[k]))
+    with curves:
+        _curves(space, plans, k)
+
+
+def _curves(space: Workspace, plans: dict[int, Plan], shown: int) -> None:
+    def curve(title: str, unit: str, series: dict[str, list[float | None]]) -> None:
+        def clicked() -> None:
+            for point in st.session_state[f"chart {title}"].selection.points:
+                space.choices[_SHOWN] = int(point["x"])
+
+        figure = go.Figure()
+        for (name, values), shade in zip(series.items(), [colour(1), MUTED, colour(0)][-len(series) :], strict=True):
+            marker = {"size": [15 if k == shown else 8 for k in plans], "color": shade, "opacity": 1}
+            figure.add_scatter(
+                x=list(plans), y=values, name=name, mode="lines+markers", line_color=shade, marker=marker
+            )
+        figure.update_traces(unselected_marker_opacity=1)
+        figure.update_layout(xaxis_dtick=len(plans) // 15 + 1, yaxis_rangemode="tozero")
+        charts.show(
+            figure, title, x="New facilities (k)", y=unit, height=300, on_select=clicked, selection_mode="points"
+        )
+
+    def each(name: str) -> list[float | None]:
+        return [getattr(plan, name) for plan in plans.values()]
+
+    last = plans[max(plans)]
+    if last.fixed_cost:
+        curve(
+            "Cost", "Money", {"Fixed": each("fixed_cost"), "Travel": each("logistic_cost"), "Total": each("total_cost")}
+        )
+    else:
+        curve("Cost", cost_unit(last), {"Travel": each("cost")})
+    radius = last.radius or float(f"{plans[sorted(plans)[len(plans) // 2]].p90_distance or 1:.2g}")
+    scenario = space.results["counts"].scenario
+    covered = [100 * float(within_reach(scenario, plan, np.array([radius * (1 + 1e-9)]))[0]) for plan in plans.values()]
+    curve(f"People within {radius:g} {last.unit}", "Percent", {"Covered": list(covered)})

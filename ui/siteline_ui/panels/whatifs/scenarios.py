@@ -1,0 +1,119 @@
+"""Any two scenarios side by side, and all of them ranked."""
+
+from functools import lru_cache, partial
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+import streamlit as st
+
+from siteline.distances import DISTANCES
+from siteline.model import MUTED, Plan, amount, colour, cost_unit
+from siteline.questions import FIGURES, Measured, measure_cases, ranked, trip_changes, what_changed
+from siteline.reports import within_reach
+from siteline.scenarios import Case, layer_of, true_distance
+from siteline_ui import charts, keeping
+from siteline_ui.map.content import scenario_content, still_content
+from siteline_ui.map.overlays import gains_and_losses
+from siteline_ui.map.widget import show_map, show_scenario
+from siteline_ui.panels.common.banner import banner, figures, number_table, top_row, undo_button
+from siteline_ui.panels.plan.result import keep_form
+from siteline_ui.text import chart_text
+from siteline_ui.visitor import button, remembered
+from siteline_ui.workspace import Workspace
+
+_trip_changes = lru_cache(maxsize=8)(trip_changes)
+
+
+def scenarios_view(space: Workspace) -> None:
+    current = [keeping.current_case(space)] if len(layer_of(space.scenario, "demand")) else []
+    cases = [*space.kept, *current]
+    if len(cases) < 2:
+        _first_steps(space)
+        return
+    names, distance = _choices(space, cases)
+    question = (distance, [(case.name, case.scenario, case.request, case.plan) for case in cases])
+    measured = space.ensure("scenarios", question, lambda _, __, control: measure_cases(cases, distance, control))
+    if measured is None:
+        banner(space, "scenarios", "The scenarios have not been measured.")
+        button(space, "Measure again", partial(space.ask_again, "scenarios"), disabled="scenarios" in space.jobs)
+        return
+    first, second = (next(case for case in measured if case.name == name) for name in names)
+    changes = _trip_changes(first, second)
+    with top_row():
+        detail = f"Both are measured the same way: {DISTANCES[distance].title}. One with no plan was solved first."
+        banner(space, "scenarios", what_changed(first, second, changes), detail)
+        undo_button(space)
+    figures({title: _difference(first.plan, second.plan, name) for name, title in FIGURES.items()})
+    together = {"compact": True, "group": "scenarios"}
+    for number, (cell, case) in enumerate(zip(st.columns(2, gap="xsmall"), (first, second), strict=True)):
+        content = {"title": case.name, "plan": still_content(case.scenario, case.plan)}
+        with cell:
+            show_map(space, f"scenario map {number}", scenario_content(case.scenario) | together | content, height=270)
+    left, right = st.columns(2, gap="xsmall")
+    with left:
+        content = {"title": "Who gains, who loses", "overlay": gains_and_losses(changes)}
+        show_map(space, "gain map", scenario_content(second.scenario) | together | content, height=270)
+    with right:
+        _reach_chart(first, second)
+    _ranking(measured)
+
+
+def _first_steps(space: Workspace) -> None:
+    with st.sidebar:
+        keep_form(space)
+    with top_row():
+        detail = "Keep this scenario under a name. Then change it under Plan or Bridges, and come back to compare."
+        banner(space, "scenarios", "What if a bridge closes, a site moves, or the city grows?", detail)
+        undo_button(space)
+    show_scenario(space)
+
+
+def _choices(space: Workspace, cases: list[Case]) -> tuple[list[str], str]:
+    names, rulers = [case.name for case in cases], {true_distance(case.scenario) for case in cases}
+    ruler = "streets" if rulers == {"streets"} else "spd"
+    with st.sidebar:
+        chosen = [
+            remembered(space, st.selectbox, label, names[at], options=names)
+            for label, at in (("Before", -2), ("After", -1))
+        ]
+        distance = remembered(
+            space, st.selectbox, "Measure all by", ruler, format_func=lambda name: DISTANCES[name].title,
+            options=[name for name in DISTANCES if name != "streets" or ruler == name],
+        )  # fmt: skip
+        before = cases[names.index(chosen[0])]
+        fixed = {"width": "stretch", "disabled": before.name == keeping.CURRENT}
+        button(space, "Work on a copy of Before", partial(keeping.work_on_copy, space, before), **fixed)
+        button(space, "Remove Before", partial(keeping.remove, space, before), **fixed)
+        keep_form(space)
+    return chosen, distance
+
+
+def _difference(first: Plan, second: Plan, name: str) -> tuple[str, str]:
+    before, after = (getattr(plan, name) or 0.0 for plan in (first, second))
+    unit = {"cost": cost_unit(second), "unserved_weight": "people"}.get(name, second.unit)
+    if np.isclose(before, after, rtol=1e-6, atol=0):
+        return "Same", f"{amount(after)} {unit}"
+    share = f" ({after / before - 1:+.1%})" if before else ""
+    return f"{'+' if after > before else '-'}{amount(abs(after - before))}", unit + share
+
+
+def _reach_chart(*cases: Measured) -> None:
+    figure, lengths = go.Figure(), np.linspace(0, max(case.plan.max_distance or 0 for case in cases), 200)
+    for case, shade in zip(cases, (MUTED, colour(0)), strict=True):
+        shares = within_reach(case.scenario, case.plan, lengths)
+        figure.add_scatter(x=lengths, y=shares, name=chart_text(case.name), line_color=shade, mode="lines")
+    figure.update_layout(yaxis_tickformat=".0%", hovermode="x", xaxis_hoverformat=".3r")
+    charts.show(figure, "People within reach", x=f"Trip ({cases[0].plan.unit})", height=270)
+
+
+def _ranking(measured: list[Measured]) -> None:
+    plan = measured[0].plan
+    units = {"cost": cost_unit(plan), "unserved_weight": "people"}
+    rows = [
+        {"Rank": rank, "Scenario": case.name, "Facilities": len(case.plan.facilities)}
+        | {f"{title} ({units.get(name, plan.unit)})": getattr(case.plan, name) for name, title in FIGURES.items()}
+        for rank, case in enumerate(ranked(measured), start=1)
+    ]
+    number_table(pd.DataFrame(rows))
+    st.caption("Ranked by the share of people who go without, then by the average trip.")
