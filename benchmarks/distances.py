@@ -8,6 +8,7 @@ import siteline
 from benchmarks import peers
 from benchmarks.common import city, places_on_land, table, timed
 from siteline.distances import DISTANCES
+from siteline.model.travel import Travel
 from siteline.scenarios.problem import prepare
 
 
@@ -23,7 +24,7 @@ def run() -> None:
 def _beside_pyvisgraph() -> list[str]:
     problem = prepare(city("pittsburgh", "points.csv", simplify=20), "spd")
     xy = places_on_land(problem, 11_000)
-    distance = problem.geography.bind("spd", xy[:10_000])
+    distance = problem.geography.bind(Travel("spd"), xy[:10_000])
     ours = 1e7 / np.median([timed(distance.matrix, xy[10_000:])[1] for _ in range(3)])
     build, theirs = peers.pyvisgraph_rate(problem.geography.terrain.water, xy[:40], xy[-40:])
     return [f"{build:.0f}", f"{theirs:.1f}", f"{ours:,.0f}", f"{ours / theirs:,.0f}"]

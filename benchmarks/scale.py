@@ -20,7 +20,7 @@ def run() -> None:
         table("`siteline solve` in a new process, from files to a plan", ["Case", "Seconds", "Peak MB"], _rows(folder))
 
 
-def _solve(title: str, files: Sequence[object], *flags: object) -> list[str]:
+def measured_solve(title: str, files: Sequence[object], *flags: object) -> list[str]:
     inputs = [part for pair in zip(("--demand", "--obstacles", "--bridges"), files, strict=False) for part in pair]
     line = [sys.executable, "-c", _MEASURED, sys.executable, "-m", "siteline", "solve", *map(str, (*inputs, *flags))]
     began = time.perf_counter()
@@ -30,8 +30,8 @@ def _solve(title: str, files: Sequence[object], *flags: object) -> list[str]:
 
 def _rows(folder: str) -> Iterator[list[str]]:
     pittsburgh = city_files("pittsburgh")
-    yield _solve("Pittsburgh with no thinning, k = 5", pittsburgh, "-k", 5, "--simplify", 0)
-    yield _solve(
+    yield measured_solve("Pittsburgh with no thinning, k = 5", pittsburgh, "-k", 5, "--simplify", 0)
+    yield measured_solve(
         "Pittsburgh by streets, k = 5",
         pittsburgh,
         "-k",
@@ -42,7 +42,11 @@ def _rows(folder: str) -> Iterator[list[str]]:
         pittsburgh[0].with_name("streets.geojson"),
     )
     for k in (5, 20):
-        yield _solve(f"Chicago, k = {k}", city_files("chicago"), "-k", k)
+        yield measured_solve(f"Chicago, k = {k}", city_files("chicago"), "-k", k)
     for count in (1_000, 10_000, 100_000, 1_000_000):
-        yield _solve(f"{count:,} points in Pittsburgh, k = 20", [demand_file(folder, count), *pittsburgh[1:]], "-k", 20)
-    yield _solve("90,685 places of Europe, k = 20", [DATA / "cities/large_points/geonames_europe.csv.gz"], "-k", 20)
+        yield measured_solve(
+            f"{count:,} points in Pittsburgh, k = 20", [demand_file(folder, count), *pittsburgh[1:]], "-k", 20
+        )
+    yield measured_solve(
+        "90,685 places of Europe, k = 20", [DATA / "cities/large_points/geonames_europe.csv.gz"], "-k", 20
+    )

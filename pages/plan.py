@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 import streamlit as st
 
-from siteline.model import ROLES
+from siteline.model import GIVEN_ROLES, STREETS
 from siteline.planning import run_solver, score_existing
 from siteline.reports import headline
 from siteline.scenarios import layer_of
@@ -13,6 +13,7 @@ from siteline_ui.keeping import score_sites
 from siteline_ui.map.content import plan_content, scenario_content
 from siteline_ui.map.edits import apply_edits
 from siteline_ui.map.overlays import catchment_areas, stray_centroids
+from siteline_ui.map.streets import network_content
 from siteline_ui.map.widget import show_map
 from siteline_ui.panels.common.banner import banner, figures, one_of, top_row, warnings
 from siteline_ui.panels.common.settings import main_settings, more_settings
@@ -23,8 +24,8 @@ from siteline_ui.shell import enter_page
 from siteline_ui.visitor import button, go_button, remembered, workspace
 
 TOOLS = [
-    "pan", "demand", "river", "obstacles", "bridges", "close", "starts", "existing", "candidates", "no_build", "move",
-    "delete",
+    "pan", "demand", "river", "obstacles", "bridges", "close", "closures", "starts", "existing", "candidates",
+    "no_build", "move", "delete",
 ]  # fmt: skip
 
 enter_page()
@@ -48,6 +49,9 @@ with st.sidebar:
         )
     if len(layer_of(space.scenario, "existing")):
         button(space, "Score today's sites", lambda: space.start("plan", score_existing), width="stretch")
+    on_streets = solved is not None and solved.value.distance == STREETS
+    hint = "Point at a demand point to see its route. With this off, all routes are drawn."
+    with_times = on_streets and remembered(space, st.toggle, "Colour the streets by trip", True, help=hint)
     with_areas = remembered(space, st.toggle, "Show catchment areas", False)
     more_settings(space)
 
@@ -66,6 +70,8 @@ content = scenario_content(space.scenario) | {
     "stale": stale,
     "areas": catchment_areas(solved.scenario, solved.value) if solved and with_areas and not stale else None,
     "overlay": stray_centroids(solved.scenario, solved.value) if solved and not stale else None,
+    "network": network_content(solved.scenario, solved.value) if solved and not stale else None,
+    "banded": with_times,
     "draggable": not stale,
     "tools": TOOLS,
     "defaults": {"weight": float(f"{np.median(weights):.2g}") if len(weights) else 100, "width": 100},
@@ -75,7 +81,7 @@ show_map(space, "plan map", content, height=540, on_edits=partial(apply_edits, s
 
 warnings(solved.value.warnings if solved else [])
 tables = {"Facilities": partial(result.facilities, solved.scenario, solved.value)} if solved else {}
-for role, kind in ROLES.items():
+for role, kind in GIVEN_ROLES.items():
     if role == "demand" or len(layer_of(space.scenario, role)):
         tables[kind.title] = partial(layer_table, space, role)
 # No table is open at first: loading one delays the first map by a second.

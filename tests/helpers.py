@@ -18,6 +18,7 @@ from siteline.cli.main import main
 from siteline.questions.pairs import pair_distances
 
 ROOT = Path(__file__).parents[1]
+CASES = ROOT / "tests" / "cases"
 EXAMPLES = ROOT / "data" / "examples"
 LAKE_WITH_ISLAND = shapely.box(20, -20, 80, 40).difference(shapely.box(40, -10, 60, 10))
 _FROM_METRES = pyproj.Transformer.from_crs("+proj=aeqd +lat_0=48 +lon_0=11", "EPSG:4326", always_xy=True)
@@ -60,7 +61,7 @@ def measure(obstacles, starts, ends, distance="spd", bridges=(), **options):
     else:
         options["crs"] = "planar"
     scenario = Scenario(None, shapes(*obstacles), shapes(*bridges), **options)
-    return pair_distances(scenario, starts, ends, distance)[0] * (1 if scenario.planar else 1000)
+    return pair_distances(scenario, starts, ends, distance).distances * (1 if scenario.planar else 1000)
 
 
 def sites_of(plan):

@@ -15,6 +15,7 @@ def stand_in():
     class Handler(BaseHTTPRequestHandler):
         def do_POST(self):
             server.queries += parse_qs(self.rfile.read(int(self.headers["Content-Length"])).decode())["data"]
+            server.may_answer.wait(20)
             self.send_response(server.answer[0])
             self.end_headers()
             self.wfile.write(server.answer[1])
@@ -24,7 +25,11 @@ def stand_in():
 
     with HTTPServer(("127.0.0.1", 0), Handler) as server:
         server.queries, server.answer = [], (200, extract())
+        server.may_answer = threading.Event()
+        server.may_answer.set()
+        server.handle_error = lambda *_: None  # a client that gave up
         server.url = f"http://127.0.0.1:{server.server_port}/api/interpreter"
         threading.Thread(target=server.serve_forever, args=(0.05,), daemon=True).start()
         yield server
+        server.may_answer.set()
         server.shutdown()

@@ -9,13 +9,26 @@ from typing import Any, cast
 from siteline.files.reading import formats
 from siteline.model.control import Control
 from siteline.model.errors import InputError
-from siteline.model.plan import Plan
-from siteline.model.request import DEFAULT_DISTANCE, DEFAULT_OBJECTIVE, DEFAULT_SOLVER, Request
+from siteline.model.plan import Plan, travel_of
+from siteline.model.request import DEFAULT_OBJECTIVE, DEFAULT_SOLVER, Request
+from siteline.model.travel import DEFAULT_DISTANCE
 from siteline.planning.opening import open_project
+from siteline.planning.requests import distance_for
 from siteline.planning.running import run_solver, score_existing
 from siteline.reports.export import FORMATS
 from siteline.scenarios.problem import prepare
 from siteline.scenarios.scenario import Scenario
+
+
+class _NotGiven(str):
+    """A default that can be told from the same name given on purpose."""
+
+
+_USUAL = _NotGiven(DEFAULT_DISTANCE)
+
+
+def _distance(scenario: Scenario, given: str, mode: str | None) -> str:
+    return distance_for(scenario, None if given is _USUAL else given, mode)
 
 
 def solve(
@@ -23,7 +36,11 @@ def solve(
     k: int | None = None,
     *,
     solver: str = DEFAULT_SOLVER,
-    distance: str = DEFAULT_DISTANCE,
+    distance: str = _USUAL,
+    mode: str | None = None,
+    direction: str = "to",
+    speed: float | None = None,
+    traffic: float | None = None,
     objective: str = DEFAULT_OBJECTIVE,
     radius: float | None = None,
     fixed_cost: float | None = None,
@@ -42,6 +59,10 @@ def solve(
     each facility, or a column of them in the candidates, and no `k`, the solver chooses how many.
     `capacity` is in weight: one number for all, or one for each new facility.
 
+    `mode` is "walk", "bike" or "drive": trips then follow the streets, and they and the radius are in minutes.
+    `direction` is "to" the facility or "from" it. `speed` is a walker's or a cyclist's in km/h, and `traffic` a factor
+    on driving times. A scenario with a matrix is measured by it, unless a distance or a mode is given.
+
     The same `seed` gives the same plan, unless `time_limit` (seconds of solving) or `cancel` cuts it short;
     then the best plan so far comes back. `options` are the solver's own. `progress` is called with a sentence
     now and then.
@@ -49,7 +70,11 @@ def solve(
     request = Request(
         k=k,
         solver=solver,
-        distance=distance,
+        distance=_distance(scenario, distance, mode),
+        mode=mode,
+        direction=direction,
+        speed=speed,
+        traffic=traffic,
         objective=objective,
         radius=radius,
         fixed_cost=fixed_cost,
@@ -65,24 +90,34 @@ def solve(
 def score(
     scenario: Scenario,
     *,
-    distance: str = DEFAULT_DISTANCE,
+    distance: str = _USUAL,
+    mode: str | None = None,
+    direction: str = "to",
+    speed: float | None = None,
+    traffic: float | None = None,
     radius: float | None = None,
     capacity: float | Sequence[float] | None = None,
     price_per_km: float = 1.0,
 ) -> Plan:
     """Judge the scenario's existing facilities, and solve nothing."""
-    return score_existing(
-        scenario,
-        Request(distance=distance, radius=radius, capacity=cast(Any, capacity), price_per_km=price_per_km),
-        Control(),
+    request = Request(
+        distance=_distance(scenario, distance, mode),
+        mode=mode,
+        direction=direction,
+        speed=speed,
+        traffic=traffic,
+        radius=radius,
+        capacity=cast(Any, capacity),
+        price_per_km=price_per_km,
     )
+    return score_existing(scenario, request, Control())
 
 
 def export(scenario: Scenario, plan: Plan, path: str | os.PathLike[str]) -> None:
     """Write a scenario's plan in the format that the path's ending names."""
     path = Path(path)
     check_export_path(path)
-    problem = prepare(scenario, plan.distance)
+    problem = prepare(scenario, travel_of(plan))
     if len(plan.assignment) != len(problem.points):
         raise InputError("This plan was made for other demand. Give the scenario that it was solved for.")
     write_file(path, FORMATS[path.suffix.lower()](problem, plan))

@@ -131,6 +131,15 @@ class Visitor:
         self.settle()
         return panel
 
+    def upload_extract(self, path):
+        dialog = self.page.get_by_role("dialog")
+        if not dialog.count():
+            self.press("Upload")
+        dialog.get_by_role("tab", name="OpenStreetMap").click()
+        dialog.get_by_role("tabpanel").locator("visible=true").locator("input[type=file]").set_input_files(path)
+        expect(self.figure("Streets")).to_be_visible()
+        self.settle()
+
     def solve(self, label="Find sites", outcome="average trip"):
         self.press(label)
         expect(self.banner).not_to_contain_text("Out of date", timeout=90_000)

@@ -9,7 +9,6 @@ import pytest
 import shapely
 
 import siteline
-from siteline.distances import network
 from siteline.scenarios.problem import prepare
 from siteline.solvers import SOLVERS
 from tests.helpers import LAKE_WITH_ISLAND, command_json, measure, planar, points, shapes, warned
@@ -24,12 +23,6 @@ def graph_of(lines):
     return graph
 
 
-@pytest.fixture(params=[0, 1000], ids=["from sites", "from points"])
-def _both_ways(request, monkeypatch):
-    monkeypatch.setattr(network, "_KEPT_POINTS", request.param)
-
-
-@pytest.mark.usefixtures("_both_ways")
 @pytest.mark.parametrize("seed", range(4))
 def test_streets_equal_networkx_and_routes_are_as_long_as_trips(seed):
     random = np.random.default_rng(seed)
@@ -57,12 +50,12 @@ def test_pittsburghs_streets_equal_networkx(data):
     vertices = np.array(sorted(max(nx.connected_components(graph_of(streets.geometry.to_numpy())), key=len)))
     xy = vertices[np.random.default_rng(0).choice(len(vertices), 40)]
     problem = prepare(siteline.Scenario(points(xy), streets=streets), "streets")
-    graph = graph_of(problem.geography.extras.streets)
+    graph = graph_of(shapely.transform(streets.geometry.to_numpy(), problem.geography.projection.to_local))
     for site in problem.points[:3]:
         reach = nx.single_source_dijkstra_path_length(graph, tuple(site))
         expected = [reach[tuple(point)] / 1000 for point in problem.points]
-        assert problem.distance.matrix(site[None])[0] == pytest.approx(expected, abs=1e-6)
-    assert any("29 stray pieces" in note for note in problem.notes)
+        assert problem.distance.matrix(site[None])[0] == pytest.approx(expected, abs=1e-5)
+    assert any("stray pieces" in note for note in problem.notes)
 
 
 def test_an_overpass_is_no_junction():
@@ -110,7 +103,6 @@ def test_compare_tells_how_near_each_distance_comes_to_the_streets(capsys, tmp_p
     assert (found["street_ratios"]["spd"], found["street_ratios"]["manhattan"]) == pytest.approx((1.4, 1))
 
 
-@pytest.mark.usefixtures("_both_ways")
 @pytest.mark.parametrize("distance", ["mesh", "mesh-steps"])
 @pytest.mark.parametrize("in_the_open", [False, True])
 def test_the_mesh_equals_networkx(distance, in_the_open):

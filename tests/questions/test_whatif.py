@@ -10,6 +10,7 @@ import siteline
 from siteline.model.control import Control
 from siteline.model.plan import request_of
 from siteline.model.request import Request
+from siteline.model.travel import Travel
 from siteline.planning.running import hold_sites
 from siteline.questions import whatif
 from siteline.questions.counts import advised_count, plans_by_count
@@ -47,7 +48,9 @@ def test_scenarios_are_measured_with_one_distance_and_show_who_gains():
         scenario = planar([(0, 0), (10, 0)], [3, 1], [LAKE], existing=points([site]))
         return Case(name, scenario, Request(k=0, distance=distance))
 
-    cases = whatif.measure_cases([case("East", (10, 0), "euclidean"), case("West", (0, 0), "spd")], "spd", Control())
+    cases = whatif.measure_cases(
+        [case("East", (10, 0), Travel("euclidean")), case("West", (0, 0), "spd")], "spd", Control()
+    )
     assert [one.plan.cost for one in cases] == pytest.approx([36, 12])
     assert [one.name for one in whatif.ranked(cases)] == ["West", "East"]
     changes = whatif.trip_changes(*cases)
@@ -58,7 +61,7 @@ def test_scenarios_are_measured_with_one_distance_and_show_who_gains():
 def test_changes_are_found_for_demand_that_only_the_second_scenario_has():
     first = planar([(0, 0)], existing=points([(0, 0)]))
     second = planar([(0, 0), (0, 9)], existing=points([(0, 4)]))
-    cases = whatif.measure_cases([Case("", one, Request(k=0)) for one in (first, second)], "spd", Control())
+    cases = whatif.measure_cases([Case("", one, Request(k=0)) for one in (first, second)], Travel("spd"), Control())
     assert whatif.trip_changes(*cases) == pytest.approx([4, -4])
 
 

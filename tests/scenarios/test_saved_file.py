@@ -51,7 +51,7 @@ def test_everything_comes_back():
 def test_version_1_opens_whole(capsys):
     project = open_project(Upload("x", VERSION_1.read_bytes()))
     assert [case.name for case in project.kept] == ["Open", "Closed <b>"]
-    assert all(len(layer_of(project.current.scenario, role)) for role in ROLES)
+    assert all(len(layer_of(project.current.scenario, role)) for role in ROLES.keys() - {"closures", "places"})
     assert layer_of(project.kept[1].scenario, "bridges").closed == {0} and project.kept[0].plan.frames
     # Seven people walk 80 over the near bridge, or 120 over the far one.
     assert [case.plan.cost for case in project.kept] == pytest.approx([560, 840])
@@ -66,7 +66,7 @@ def test_version_1_opens_whole(capsys):
     [
         (lambda: VERSION_1.read_bytes()[:-40], "damaged"),
         (lambda: b"lon,lat\n1,2\n", "not a file that Siteline saved"),
-        (lambda: repacked(lambda d: d.update(version=2, layers=0)), "newer Siteline"),
+        (lambda: repacked(lambda d: d.update(version=99, layers=0)), "newer Siteline"),
         (lambda: repacked(lambda d: d["layers"][0]["wkb"].pop()), "damaged"),
         (lambda: repacked(lambda d: d["kept"][0]["plan"].update(facilities=[])), "damaged"),
         (lambda: repacked(lambda d: d["current"].update(scenario=99)), "damaged"),

@@ -1,17 +1,14 @@
 """Putting an uploaded layer into the visitor's scenario."""
 
-from collections.abc import Collection
-from dataclasses import asdict, replace
+from collections.abc import Mapping
+from dataclasses import asdict
 from itertools import product, starmap
-from typing import Any
 
-import numpy as np
-import pandas as pd
 import shapely
 
-from siteline.files import BRIDGE_LAYERS, PLANAR, Choices, Upload, interpret, read_osm
-from siteline.model import ROLES, InputError, Layer, Request
-from siteline.scenarios import Scenario, layer_of, load_example, settings_of
+from siteline.files import PLANAR
+from siteline.model import DEFAULT_DISTANCE, MATRIX, ROLES, InputError, Layer, Request, Travel, TripTable
+from siteline.scenarios import Scenario, layer_of, load_example, matrix_of, settings_of, with_layers
 from siteline_ui.workspace import View, Workspace
 
 
@@ -29,8 +26,11 @@ def take_layers(space: Workspace, *new: Layer) -> None:
             "Plain x and y cannot be mixed with longitude and latitude. Give this file the same kind of "
             "coordinates as the others, or start from an empty map."
         )
-    arguments: dict[str, Any] = kept | given | asdict(settings_of(space.scenario))
-    scenario = Scenario(**arguments, crs=PLANAR if planar else None)
+    bare = Scenario(
+        **asdict(settings_of(space.scenario)), matrix=matrix_of(space.scenario), crs=PLANAR if planar else None
+    )
+    noted = {role: old for role, old in layers.items() if old.notes}  # an empty layer may have something to say
+    scenario = with_layers(bare, *(noted | kept | given).values())
     if elsewhere and (space.example or not kept):
         # An example's capacities, goal and distance were chosen for its own data.
         request = Request(k=space.request.k or 3, solver=space.request.solver) if space.example else space.request
@@ -40,32 +40,25 @@ def take_layers(space: Workspace, *new: Layer) -> None:
         space.example = None if "demand" in given else space.example
 
 
-def osm_layers(file: Upload, kinds: Collection[str], streets: bool) -> list[Layer]:
-    """Water, these kinds of bridge, and perhaps streets. What the extract lacks leaves the scenario's own alone."""
-    sheets = read_osm(file)
-    own = [sheets[kind] for kind in kinds or BRIDGE_LAYERS[:1]]
-    table = pd.concat([sheet.table for sheet in own], ignore_index=True)
-    bridges = replace(
-        own[0], source=f"{file.name} ({', '.join(kinds)})", table=table, places=np.arange(1, len(table) + 1),
-        geometry=np.array([shape for sheet in own if sheet.geometry is not None for shape in sheet.geometry], object),
-    )  # fmt: skip
-    chosen = {
-        "obstacles": (sheets["water"], True),
-        "bridges": (bridges, kinds),
-        "streets": (sheets["streets"], streets),
-    }
-    layers = [
-        interpret(sheet, role, Choices()) for role, (sheet, wanted) in chosen.items() if wanted and len(sheet.table)
-    ]
-    if not layers:
-        raise InputError(f"{file.name} has no water, bridges or streets for this area. Check where the demand lies.")
-    return layers
+def own_places(space: Workspace) -> list[Layer]:
+    """What an extract is cut to: the visitor's demand and sites, and not an example's."""
+    roles = () if space.example or space.scenario.planar else ("demand", "existing", "candidates")
+    return [layer_of(space.scenario, role) for role in roles]
 
 
-def take_osm(space: Workspace, layers: list[Layer]) -> None:
-    take_layers(space, *layers)
-    found = ", ".join(f"{layer.role}: {len(layer):,}" for layer in layers)
-    space.notice = f"Taken from OpenStreetMap ({found}). © OpenStreetMap contributors, ODbL."
+def take_osm(space: Workspace, found: Mapping[str, Layer]) -> None:
+    """What the extract lacks leaves the visitor's own alone. With streets, trips become minutes on foot."""
+    had = {role for role in found if len(layer_of(space.scenario, role)) and not space.example}
+    take_layers(space, *(layer for role, layer in found.items() if len(layer) or role not in had))
+    if len(found["streets"]) and space.request.distance == DEFAULT_DISTANCE:
+        space.request = space.request.travelling(space.request.travel.by("walk"))
+    sizes = ", ".join(f"{ROLES[role].title.lower()}: {len(layer):,}" for role, layer in found.items())
+    space.notice = f"Taken from OpenStreetMap ({sizes}). © OpenStreetMap contributors, ODbL."
+
+
+def take_matrix(space: Workspace, matrix: TripTable | None) -> None:
+    space.change(space.scenario.replace(matrix=matrix))
+    space.request = space.request.travelling(Travel() if matrix is None else Travel(MATRIX))
 
 
 def overlap(first: Layer, second: Layer) -> bool:

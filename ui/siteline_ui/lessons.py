@@ -6,7 +6,7 @@ from typing import Any
 
 from siteline.model import InputError, Request
 from siteline.objectives import Kind, objective_named
-from siteline.planning import check_names
+from siteline.planning import check_names, distance_for
 from siteline.scenarios import bundled_examples, load_example
 from siteline_ui.workspace import View, Workspace
 
@@ -55,7 +55,8 @@ LESSONS: Mapping[str, Lesson] = {
 }  # fmt: skip
 _SETTINGS: Mapping[str, Callable[[str], Any]] = {
     "k": int, "seed": int, "solver": str, "distance": str, "objective": str, "capacity": str, "radius": float,
-    "fixed_cost": float, "price_per_km": float, "time_limit": float,
+    "fixed_cost": float, "price_per_km": float, "time_limit": float, "mode": str, "direction": str,
+    "speed": float, "traffic": float,
 }  # fmt: skip
 
 
@@ -73,6 +74,8 @@ def follow_link(space: Workspace, link: Mapping[str, str]) -> None:
             settings[name] = _SETTINGS[name](link[name])
         except ValueError:
             raise InputError(f"The link's {name} must be a number, not '{link[name]}'.") from None
+    if "mode" in link:
+        settings["distance"] = distance_for(scenario, link.get("distance"), link["mode"])
     request = Request(**settings)
     check_names(request)
     space.start_afresh(scenario, request, View(), link["example"])

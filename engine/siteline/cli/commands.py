@@ -4,25 +4,28 @@ import sys
 from dataclasses import asdict, replace
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import shapely
 
 from siteline import api
 from siteline.cli import output
 from siteline.cli.flags import Inputs, Measuring, Reading, Solving
-from siteline.cli.gathering import gather, with_files
+from siteline.cli.gathering import asked, gather, with_files
 from siteline.distances import DISTANCES
 from siteline.files.pairs import read_pairs
 from siteline.files.read import read_layer
 from siteline.files.source import Choices
 from siteline.model.control import Control
+from siteline.model.layer import Layer
 from siteline.model.plan import Plan
-from siteline.model.request import DEFAULT_DISTANCE
+from siteline.model.request import Request
 from siteline.planning.running import hold_sites, run_solver
 from siteline.planning.warmup import warm_up
 from siteline.questions.bridge_ranking import dearest_closure, rank_bridges
 from siteline.questions.bridge_suggestions import suggest_bridges
 from siteline.questions.comparing import compare_distances, cost_of_ignoring, street_ratios
+from siteline.questions.modes import compare_modes, cost_in_minutes
 from siteline.questions.pairs import pair_distances
 from siteline.scenarios.saved_file import Case
 from siteline.scenarios.scenario import Scenario, true_distance
@@ -59,16 +62,28 @@ def compare(inputs: Inputs, reading: Reading, measuring: Measuring, solving: Sol
     case = gather(inputs, reading, measuring, solving)
     with output.progress() as control:
         plans = compare_distances(case.scenario, case.request, control)
+        modes = compare_modes(case.scenario, plans, control)
     output.warn(warning for found in plans for warning in found.warnings)
     ratios = street_ratios(case.scenario, plans)
     if json:
         runs = [found.to_dict() for found in plans]
-        output.print_json({"runs": runs, "summary": cost_of_ignoring(plans), "street_ratios": ratios})
+        by_mode = [
+            {
+                "mode": name,
+                "plan": one.own.to_dict(),
+                "mean_minutes": {d: p.mean_distance for d, p in one.others.items()},
+            }
+            for name, one in modes.items()
+        ]
+        output.print_json({"runs": runs, "summary": cost_of_ignoring(plans), "street_ratios": ratios, "modes": by_mode})
     else:
         print(cost_of_ignoring(plans), end="\n\n")
         output.print_runs(plans)
         for name, ratio in ratios.items():
             print(f"By street, trips are {ratio:.2f} times as long as by {DISTANCES[name].short}.")
+        if modes:
+            print("", cost_in_minutes(modes, case.request.mode), "", sep="\n")
+            output.print_modes(modes)
 
 
 def bridges(
@@ -76,7 +91,8 @@ def bridges(
     json: bool,
 ) -> None:  # fmt: skip
     case = gather(inputs, reading, measuring, solving)
-    if not measuring.distance and not (inputs.scenario and DISTANCES[case.request.distance].avoids_obstacles):
+    chosen = measuring.distance or case.request.mode or inputs.matrix
+    if not chosen and not (inputs.scenario and DISTANCES[case.request.distance].avoids_obstacles):
         case = replace(case, request=replace(case.request, distance=true_distance(case.scenario)))
     scenario, request = case.scenario, case.request
     given = solving.k is None and (inputs.existing or case.plan or not request.k)
@@ -92,7 +108,9 @@ def bridges(
         for one in crossings
     ]
     if json:
-        output.print_json({"cost": found.cost, "bridges": rows, "suggestions": new, "warnings": found.warnings})
+        output.print_json(
+            {"cost": found.cost, "unit": found.unit, "bridges": rows, "suggestions": new, "warnings": found.warnings}
+        )
         return
     print(dearest_closure(closures, found), end="\n\n")
     if rows:
@@ -103,14 +121,20 @@ def bridges(
         output.print_table(pd.DataFrame(new).round(6))
 
 
-def distance(pairs: Path, inputs: Inputs, name: str | None) -> None:
-    scenario = with_files(Scenario(crs=inputs.crs), inputs, Reading())
+def distance(pairs: Path, inputs: Inputs, measuring: Measuring) -> None:
+    travel = asked(Request(), measuring).travel
     table, starts, ends = read_pairs(pairs, inputs.crs)
+    # The pairs' corners stand in as demand, so that a large extract is cut to them.
+    places = np.vstack([starts, ends])
+    corners = Layer.of_shapes("demand", shapely.points([places.min(axis=0), places.max(axis=0)]), weight=1)
+    scenario = with_files(Scenario(corners, crs=inputs.crs), inputs, Reading())
     with output.progress() as control:
-        warm_up(control, [name or DEFAULT_DISTANCE])
-        lengths, warnings = pair_distances(scenario, starts, ends, name or DEFAULT_DISTANCE)
-    output.warn(warnings)
-    table.assign(distance=list(map(repr, lengths.tolist()))).to_csv(sys.stdout, index=False, lineterminator="\n")
+        warm_up(control, [travel.distance])
+        found = pair_distances(scenario, starts, ends, travel)
+    output.warn(found.warnings)
+    columns = {"distance": found.distances} | ({} if found.km is None else {"km": found.km})
+    table = table.assign(**{name: list(map(repr, values.tolist())) for name, values in columns.items()})
+    table.to_csv(sys.stdout, index=False, lineterminator="\n")
 
 
 def inspect(file: Path, reading: Reading, crs: str | None, json: bool) -> None:

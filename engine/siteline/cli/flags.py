@@ -29,6 +29,13 @@ Simplify = Annotated[float | None, _input("Thin banks by this much; 0 for not at
 Obstacles = Annotated[Path | None, _input("Rivers, lakes and the like: polygons, or lines with a width.")]
 Bridges = Annotated[Path | None, _input("Bridges: lines, deck polygons or points.")]
 Streets = Annotated[Path | None, _input("Streets, as lines. They become the ruler for true cost.")]
+Osm = Annotated[Path | None, _input("An OpenStreetMap extract: water, sea, crossings and streets. Other flags win.")]
+Closures = Annotated[Path | None, _input("Areas whose streets and crossings are shut, such as a flood.")]
+Radius = Annotated[float | None, _flag("Plan", "Who is within reach: km, or minutes with --mode.", metavar="R")]
+ModeName = Annotated[str | None, _flag("Travel", "walk, bike or drive: along the streets, in minutes.", metavar="M")]
+Direction = Annotated[str | None, _flag("Travel", "to the facility (default), or from it.", metavar="to|from")]
+Speed = Annotated[float | None, _flag("Travel", "Walking or cycling. Default: 5 and 15.", metavar="KMH")]
+Traffic = Annotated[float | None, _flag("Travel", "A factor on driving times, such as 1.5.", metavar="F")]
 CellSize = Annotated[float | None, _input("Of a mesh. Default: to suit the area.", "KM")]
 Power = Annotated[float | None, _input("Of the lp distance. Default: 1.5.", "P")]
 ObjectiveName = Annotated[str | None, _flag("Plan", "median (default), or another from `siteline list`.", metavar="O")]
@@ -59,6 +66,9 @@ class Inputs:
     no_build: Annotated[Path | None, _input("Never build in these polygons.")] = None
     starts: Annotated[Path | None, _input("Starting centres.")] = None
     streets: Streets = None
+    osm: Osm = None
+    closures: Closures = None
+    matrix: Annotated[Path | None, _input("Your own trips: rows of demand name, site name and cost.")] = None
     crs: Crs = None
     simplify: Simplify = None
     regions: Annotated[str | None, _input("What stands for a polygon: centre, median or centroid.", "POINT")] = None
@@ -70,7 +80,11 @@ class Inputs:
 @dataclass(frozen=True)
 class Measuring:
     distance: DistanceName = None
-    radius: Annotated[float | None, _flag("Plan", "Who counts as within reach, in km.", metavar="R")] = None
+    mode: ModeName = None
+    direction: Direction = None
+    speed: Speed = None
+    traffic: Traffic = None
+    radius: Radius = None
     capacity: Annotated[str | None, _flag("Plan", "In people: 500 for all, or 100,200,300.", metavar="N[,N...]")] = None
     price_per_km: Annotated[float | None, _flag("Plan", "For the logistic cost. Default: 1.", metavar="P")] = None
 
@@ -109,9 +123,13 @@ class Varied:
     k: Annotated[str | None, _flag("Varied", "Such as 3,5,8-12.", "-k", "--k", metavar="LIST")] = None
     solver: Annotated[str | None, _flag("Varied", "Such as auto,kmeans.", metavar="LIST")] = None
     distance: Annotated[str | None, _flag("Varied", "Such as spd,euclidean.", metavar="LIST")] = None
+    mode: Annotated[str | None, _flag("Varied", "Such as walk,drive.", metavar="LIST")] = None
+    direction: Direction = None
+    speed: Speed = None
+    traffic: Traffic = None
     seed: Annotated[str | None, _flag("Varied", "Such as 0-9.", metavar="LIST")] = None
     objective: ObjectiveName = None
-    radius: Annotated[float | None, _flag("Plan", "Who counts as within reach, in km.", metavar="R")] = None
+    radius: Radius = None
     capacity: Annotated[str | None, _flag("Plan", "In people, for each facility.", metavar="N")] = None
     fixed_cost: Annotated[float | None, _flag("Plan", "Of each new facility.", metavar="C")] = None
     time_limit: Annotated[float | None, _flag("Plan", "For each run.", metavar="SECONDS")] = None

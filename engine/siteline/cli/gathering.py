@@ -7,11 +7,14 @@ from siteline.cli.flags import Inputs, Measuring, Reading, Solving
 from siteline.files.read import read_layer
 from siteline.files.reading.formats import load
 from siteline.files.source import Choices
+from siteline.files.trip_table import read_trip_table
 from siteline.model.errors import InputError, listing
-from siteline.model.layer import ROLES
+from siteline.model.layer import GIVEN_ROLES
 from siteline.model.request import Request
+from siteline.model.travel import MATRIX, STREETS, Travel
 from siteline.objectives import Kind, objective_named
 from siteline.planning.opening import open_project
+from siteline.planning.requests import distance_for
 from siteline.scenarios.examples import bundled_examples, load_example
 from siteline.scenarios.saved_file import Case
 from siteline.scenarios.scenario import Scenario
@@ -23,7 +26,7 @@ def gather(inputs: Inputs, reading: Reading, *groups: Measuring | Solving | None
     The plan is a saved one, unless existing facilities are given in its place.
     """
     base = starting_case(inputs)
-    request = asked(base.request, *groups)
+    request = asked(base.request, *groups, matrix=inputs.matrix is not None)
     return Case(base.name, with_files(base.scenario, inputs, reading), request, None if inputs.existing else base.plan)
 
 
@@ -52,8 +55,14 @@ def starting_case(inputs: Inputs) -> Case:
     raise InputError(f"{inputs.scenario.name} has no kept scenario '{inputs.kept}'. It has (--kept): {names}.")
 
 
-def asked(base: Request, *groups: Measuring | Solving | None) -> Request:
+def asked(base: Request, *groups: Measuring | Solving | None, matrix: bool = False) -> Request:
+    """`matrix` says that one was given just now, and so is what to measure by."""
     given = {name: value for group in groups if group for name, value in asdict(group).items() if value is not None}
+    if "mode" in given:
+        given["distance"] = distance_for(Scenario(), given.get("distance"), given["mode"])
+        base = base.travelling(base.travel.by(Request(mode=given["mode"]).mode))
+    elif matrix or given.get("distance", STREETS) != STREETS:
+        base = base.travelling(Travel(given.get("distance", MATRIX)))
     counts = "objective" in given and objective_named(given["objective"]).kind is Kind.COUNT
     if counts or "fixed_cost" in given or "," in given.get("capacity", ""):
         base = replace(base, k=None)  # these settle the count themselves
@@ -68,16 +77,20 @@ def with_files(base: Scenario, inputs: Inputs, reading: Reading) -> Scenario:
     changes: dict[str, Any] = {name: value for name in settings if (value := getattr(inputs, name)) is not None}
     crs = "planar" if base.planar else inputs.crs
     faults = []
-    for role in ROLES:
+    for role in GIVEN_ROLES:
         if (path := getattr(inputs, role)) is not None:
             own = asdict(reading) if role == "demand" else {"decimal": reading.decimal}
             try:
                 changes[role] = read_layer(path, role, Choices(crs=crs, **own))
             except InputError as error:
                 faults.append(str(error))
+    try:
+        changes |= {"matrix": read_trip_table(inputs.matrix, reading.decimal)} if inputs.matrix else {}
+    except InputError as error:
+        faults.append(str(error))
     if faults:
         raise InputError("\n".join(faults))
-    return base.replace(**changes, **({"crs": crs} if crs else {}))
+    return base.replace(**changes, osm=inputs.osm, **({"crs": crs} if crs else {}))
 
 
 def _option(text: str) -> tuple[str, str]:

@@ -54,7 +54,7 @@ def score(
 @app.command()
 @with_groups
 def compare(inputs: Inputs, solving: Solving, measuring: Measuring, reading: Reading, json: flags.Json = False) -> None:
-    """Solve with SPD, P2D, PD and Euclidean from the same starting centres."""
+    """Solve with SPD, P2D, PD and Euclidean from the same starting centres, and by each mode."""
     from siteline.cli import commands
 
     commands.compare(inputs, reading, measuring, solving, json)
@@ -118,15 +118,21 @@ def distance(
     streets: flags.Streets = None,
     cell_size: flags.CellSize = None,
     power: flags.Power = None,
+    osm: flags.Osm = None,
+    closures: flags.Closures = None,
+    mode: flags.ModeName = None,
+    direction: flags.Direction = None,
+    speed: flags.Speed = None,
+    traffic: flags.Traffic = None,
 ) -> None:
-    """Print a table of pairs again, with the distance of each."""
+    """Print a table of pairs again, with the distance from s to t of each."""
     from siteline.cli import commands
 
     inputs = Inputs(
         obstacles=obstacles, bridges=bridges, streets=streets, crs=crs, simplify=simplify, cell_size=cell_size,
-        power=power,
+        power=power, osm=osm, closures=closures,
     )  # fmt: skip
-    commands.distance(pairs, inputs, distance)
+    commands.distance(pairs, inputs, Measuring(distance, mode, direction, speed, traffic))
 
 
 @app.command()

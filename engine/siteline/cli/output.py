@@ -10,13 +10,15 @@ from contextlib import contextmanager
 
 import pandas as pd
 
-from siteline.distances import DISTANCES
+from siteline.distances import DISTANCES, travel_title
 from siteline.model.control import Control
 from siteline.model.errors import amount
 from siteline.model.figures import cost_unit, trip
-from siteline.model.plan import Plan
+from siteline.model.plan import Plan, travel_of
+from siteline.model.travel import MODES
 from siteline.objectives import OBJECTIVES
 from siteline.planning.warmup import COMPILING
+from siteline.questions.modes import ByMode
 from siteline.reports.export import facility_table
 from siteline.reports.wording import gain_over_today, headline, how_it_ended
 from siteline.scenarios.examples import bundled_examples
@@ -64,7 +66,7 @@ def print_table(table: pd.DataFrame) -> None:
 def print_plan(plan: Plan) -> None:
     print(*filter(None, [headline(plan), gain_over_today(plan), how_it_ended(plan), plan.bound]), "", sep="\n")
     figures = {
-        f"Cost by {DISTANCES[plan.distance].short}": f"{amount(plan.cost)} {cost_unit(plan)}",
+        f"Cost by {travel_title(travel_of(plan), short=True)}": f"{amount(plan.cost)} {cost_unit(plan)}",
         "True cost": "none" if plan.true_cost is None else f"{amount(plan.true_cost)} {cost_unit(plan)}",
         "Logistic cost": amount(plan.logistic_cost),
         "Longest trip": trip(plan.max_distance, plan),
@@ -76,11 +78,32 @@ def print_plan(plan: Plan) -> None:
         figures["Banks thinned to"] = f"{plan.thinned_to_m:g} m"
     print(*(f"{name:<20}{value}" for name, value in figures.items()), "", sep="\n")
     print_table(facility_table(plan).drop(columns="facility").set_index("name").reset_index())
+    if plan.credit:
+        print("", plan.credit, sep="\n")
 
 
 def print_runs(plans: Sequence[Plan]) -> None:
-    columns = ["distance", "cost", "true_cost", "mean_distance", "unserved_weight", "seconds", "prepare_seconds"]
+    columns = [
+        "distance",
+        "cost",
+        "true_cost",
+        "mean_distance",
+        "unit",
+        "unserved_weight",
+        "seconds",
+        "prepare_seconds",
+    ]
     print_table(pd.DataFrame([{name: getattr(plan, name) for name in columns} for plan in plans]).round(3))
+
+
+def print_modes(modes: Mapping[str, ByMode]) -> None:
+    """The average trip in minutes, by each mode, to the sites of each plan."""
+    rows = [
+        {"Minutes": MODES[name].title, "Its own plan": one.own.mean_distance}
+        | {f"{DISTANCES[distance].short}'s sites": plan.mean_distance for distance, plan in one.others.items()}
+        for name, one in modes.items()
+    ]
+    print_table(pd.DataFrame(rows).round(2))
 
 
 def print_choices() -> None:
@@ -93,6 +116,9 @@ def print_choices() -> None:
     print("\nDistances (--distance)")
     for name, distance in DISTANCES.items():
         print(f"  {name:<22}{distance.explanation}")
+    print("\nModes (--mode), along the streets in minutes")
+    for name, mode in MODES.items():
+        print(f"  {name:<22}{mode.title}")
     print("\nSolvers (--solver), and their options (--option NAME=VALUE)")
     for name, solver in SOLVERS.items():
         print(f"  {name:<22}{solver.explanation}")

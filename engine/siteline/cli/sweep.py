@@ -34,18 +34,25 @@ def run(
     if out:
         api.check_export_path(out, (".csv", ".xlsx"))
     lists = {
-        name: _values(name, text) for name in ("k", "solver", "distance", "seed") if (text := getattr(varied, name))
+        name: _values(name, text)
+        for name in ("k", "solver", "distance", "mode", "seed")
+        if (text := getattr(varied, name))
     }
     cases = [case for source in sources for case in _cases(source)]
     if inputs.demand or inputs.example or inputs.scenario or not cases:
         cases.append(starting_case(inputs))
     check_limit("runs", len(cases) * math.prod(map(len, lists.values())), "The sweep")
-    fixed = (
-        Measuring(radius=varied.radius, capacity=varied.capacity),
-        Solving(objective=varied.objective, fixed_cost=varied.fixed_cost, time_limit=varied.time_limit),
-    )
-    cases = [Case(c.name, with_files(c.scenario, inputs, reading), asked(c.request, *fixed)) for c in cases]
-    runs = runs_of(cases, lists)
+    modes = lists.pop("mode", [None])
+    solving = Solving(objective=varied.objective, fixed_cost=varied.fixed_cost, time_limit=varied.time_limit)
+    runs = []
+    for case in cases:
+        scenario = with_files(case.scenario, inputs, reading)
+        for mode in modes:  # among several modes, a speed or traffic is for those that it suits
+            speed = None if mode == "drive" and len(modes) > 1 else varied.speed
+            traffic = None if mode != "drive" and len(modes) > 1 else varied.traffic
+            measuring = Measuring(None, mode, varied.direction, speed, traffic, varied.radius, varied.capacity)
+            request = asked(case.request, measuring, solving, matrix=inputs.matrix is not None)
+            runs += runs_of([Case(case.name, scenario, request)], lists)
     bar = Progress(*Progress.get_default_columns(), MofNCompleteColumn(), console=Console(stderr=True))
     with workers(count, cluster) as pool, bar:
         done = dict(bar.track(sweep(runs, pool), len(runs), description="Solving"))
@@ -74,6 +81,8 @@ def _cases(source: str) -> list[Case]:
 
 def _values(name: str, text: str) -> list[Any]:
     parts = [part.strip() for part in text.split(",")]
+    if name == "mode":
+        return parts
     if name in ("solver", "distance"):
         for part in parts:
             (solver_named if name == "solver" else distance_named)(part)

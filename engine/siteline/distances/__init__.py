@@ -2,14 +2,20 @@
 
 from collections.abc import Mapping
 
-from siteline.distances.base import Distance
+from siteline.distances.base import Distance, Extras
 from siteline.distances.bug import ShorterSide, WholeOutline
 from siteline.distances.euclidean import Euclidean
 from siteline.distances.lp import Manhattan, Power
+from siteline.distances.matrix import OwnMatrix
 from siteline.distances.mesh import Mesh, MeshSteps
 from siteline.distances.spd import ShortestPath
 from siteline.distances.streets import AlongStreets
+from siteline.geometry.terrain import Terrain
+from siteline.model.arrays import Floats
 from siteline.model.errors import InputError
+from siteline.model.travel import MODES, STREETS, Travel
+
+__all__ = ["DISTANCES", "AlongStreets", "Distance", "bind_distance", "distance_named", "travel_title"]
 
 DISTANCES: Mapping[str, type[Distance]] = {
     "spd": ShortestPath,
@@ -21,6 +27,7 @@ DISTANCES: Mapping[str, type[Distance]] = {
     "mesh": Mesh,
     "mesh-steps": MeshSteps,
     "streets": AlongStreets,
+    "matrix": OwnMatrix,
 }
 
 
@@ -28,3 +35,17 @@ def distance_named(name: str) -> type[Distance]:
     if name not in DISTANCES:
         raise InputError(f"There is no distance called '{name}'. Choose one of: {', '.join(DISTANCES)}.")
     return DISTANCES[name]
+
+
+def bind_distance(terrain: Terrain, points: Floats, extras: Extras) -> Distance:
+    """The distance that `extras.travel` names, from these local points. With a mode, a planar unit is a metre."""
+    travel = extras.travel
+    scale = travel.per_km / 1000 if travel.mode else extras.projection.scale
+    return distance_named(travel.distance)(terrain, points, scale, extras)
+
+
+def travel_title(travel: Travel, *, short: bool = False) -> str:
+    kind = distance_named(travel.distance)
+    if travel.mode and travel.distance == STREETS:
+        return MODES[travel.mode].title + ("" if short else ", in minutes")
+    return kind.short if short else kind.title + (f" at {travel.kmh:.3g} km/h" if travel.mode else "")

@@ -12,8 +12,11 @@ from scipy.spatial.distance import cdist
 
 from siteline.geometry.land import WATER
 from siteline.geometry.ordering import curve_ranks
+from siteline.geometry.projection import Projection
 from siteline.geometry.terrain import Terrain
-from siteline.model.arrays import Floats, Ints, Shape, Shapes
+from siteline.model.arrays import Floats, Ints, Shape
+from siteline.model.layer import Layer
+from siteline.model.travel import Travel
 from siteline.runtime.compiled import THREADS, in_chunks
 
 _BLOCK_CELLS = 2_000_000
@@ -23,9 +26,12 @@ _BLOCK_CELLS = 2_000_000
 class Extras:
     """What only some distances need."""
 
-    streets: Shapes = field(default_factory=lambda: np.empty(0, dtype=object))  # local
-    cell_size: float | None = None  # in the reported unit
+    travel: Travel = field(default_factory=Travel)
+    projection: Projection = field(default_factory=lambda: Projection((0.0, 0.0), planar=True))
+    streets: Layer = field(default_factory=lambda: Layer.of_shapes("streets"))
+    cell_size: float | None = None  # in km, or planar units
     power: float = 2.0
+    known: tuple[Floats, Floats] | None = None  # sites, and a row of the user's own trips for each
 
 
 class Distance(ABC):
@@ -47,7 +53,7 @@ class Distance(ABC):
         self.extras = extras or Extras()
         self.terrain = terrain
         self.points = np.ascontiguousarray(points, dtype=float)
-        self.scale = scale
+        self.scale = scale  # what one local unit counts for in a trip
         self.regions = self.region_of(self.points)
         self._ranks = curve_ranks(self.points)  # neighbours take the same branches, so they go together
 
@@ -113,6 +119,14 @@ class Distance(ABC):
                 trips = self.matrix(sites, rows[part])
             assignment[part], lengths[part] = trips.argmin(axis=0), trips.min(axis=0)
         return np.where(np.isinf(lengths), -1, assignment), lengths
+
+    def route_lengths(self, sites: Floats, assignment: Ints, rows: Ints | None = None) -> Floats:
+        """How long each point's route to its own site is, in local units, whatever its trip is counted in."""
+        return self.trips(sites, assignment, rows)[0] / self.scale
+
+    def why_cut_off(self, row: int) -> str:
+        """Why a demand point that reaches no facility cannot."""
+        return "No facility can be reached."
 
     def site_work(self, points: int) -> float:
         """About what measuring one site costs, in trips: for budgets that must not depend on the clock."""

@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from siteline.distances.base import Extras
+from siteline.distances.base import Distance, Extras
 from siteline.distances.network import NetworkDistance
 from siteline.distances.spd import ShortestPath
 from siteline.geometry.grid import Grid, round_size
@@ -31,7 +31,6 @@ class Mesh(NetworkDistance):
     title = "From cell to cell (mesh)"
     short = "Mesh"
     explanation = "Across a mesh of square cells, in eight directions, round the obstacles and over the bridges."
-    never_below_straight = False
     _counts_steps = False
 
     def __init__(self, terrain: Terrain, points: Floats, scale: float, extras: Extras | None = None) -> None:
@@ -60,7 +59,7 @@ class Mesh(NetworkDistance):
         lengths[steps:] = [np.hypot(*np.diff(way, axis=0).T).sum() for way in self._detours]
         if self._counts_steps:
             lengths = grid.size * np.where(np.arange(len(ends)) < steps, 1, np.ceil(lengths / grid.size / np.sqrt(2)))
-        self._graph = Graph(nodes, ends, lengths)
+        self.graph = Graph(nodes, ends, lengths, lengths * scale, lengths * scale)
 
     def _lay_grid(self) -> Grid:
         low, high = self.points.min(axis=0), self.points.max(axis=0)
@@ -69,7 +68,7 @@ class Mesh(NetworkDistance):
         if not self.terrain.water.is_empty:
             low, high = low - _MARGIN * width, high + _MARGIN * width
         usual = round_size(max(np.sqrt(np.prod(high - low) / _CELLS), width / 1000))
-        return Grid.over(low, high, (self.extras.cell_size or 0) / self.scale or usual, anchor)
+        return Grid.over(low, high, (self.extras.cell_size or 0) / self.extras.projection.scale or usual, anchor)
 
     def _over_bridges(self) -> Ints:
         pairs: list[tuple[int, int]] = []
@@ -116,31 +115,38 @@ class Mesh(NetworkDistance):
             return
         corner = 0.0 if self._counts_steps else np.sqrt(2) - 1
         _in_the_open(
-            self._graph.nodes, self._demand_access, self._access(sites), spans, rows.astype(np.int64), corner, lengths
+            self.graph.nodes, self.demand_access, self.access(sites), spans, rows.astype(np.int64), corner, lengths
         )
         lengths *= self.scale
+
+    def nearest(self, sites: Floats, rows: Ints | None = None) -> tuple[Ints, Floats]:
+        if self.terrain.water.is_empty:  # no search is needed
+            return Distance.nearest(self, sites, rows)
+        return super().nearest(sites, rows)
 
     def site_work(self, points: int) -> float:
         return points / 5 if self.terrain.water.is_empty else super().site_work(points)
 
     def snapped(self, xy: Floats) -> Floats:
         cells = self._cells(xy)
-        return np.where(cells[:, None] >= 0, self._graph.nodes[cells], xy)
+        return np.where(cells[:, None] >= 0, self.graph.nodes[cells], xy)
 
-    def _access(self, xy: Floats) -> Access:
+    def access(self, xy: Floats) -> Access:
         cells = self._cells(xy)
-        gap, zeros = np.hypot(*(self._graph.nodes[cells] - xy).T), np.zeros(len(xy))
+        gap, zeros = np.hypot(*(self.graph.nodes[cells] - xy).T), np.zeros(len(xy))
         walk = np.where(gap > self._grid.size, gap, 0.0)  # only from outside the cell
         walk[cells < 0] = np.inf
         nodes = np.maximum(cells, 0)  # a place joins at a node, whose number stands for the link too
-        return Access(np.ascontiguousarray(xy), walk, cells, nodes, nodes, zeros, zeros)
+        return Access(
+            np.ascontiguousarray(xy), walk * self.scale, walk, cells, zeros, nodes, nodes, zeros, zeros, zeros
+        )
 
     def _line(self, link: int) -> Floats:
-        detour = link - len(self._graph.ends) + len(self._detours)
-        return self._detours[detour] if detour >= 0 else self._graph.nodes[self._graph.ends[link]]
+        detour = link - len(self.graph.ends) + len(self._detours)
+        return self._detours[detour] if detour >= 0 else self.graph.nodes[self.graph.ends[link]]
 
     def _stretch(self, link: int, start: float, stop: float) -> Floats:
-        return self._graph.nodes[[link]]
+        return self.graph.nodes[[link]]
 
 
 class MeshSteps(Mesh):
@@ -163,5 +169,5 @@ def _in_the_open(
                 abs(nodes[demand.first[row], 0] - nodes[own, 0]),
                 abs(nodes[demand.first[row], 1] - nodes[own, 1]),
             )
-            length = max(dx, dy) + corner * min(dx, dy) + demand.walk[row] + sites.walk[site]
+            length = max(dx, dy) + corner * min(dx, dy) + demand.walk_length[row] + sites.walk_length[site]
             lengths[spans[site, 2] + slot - spans[site, 0]] = length

@@ -11,18 +11,19 @@ from siteline.model.arrays import Floats, Ints, Shape
 from siteline.networks import kernels
 from siteline.networks.access import Access
 from siteline.networks.graph import Graph
+from siteline.networks.search import Search
 from siteline.runtime.compiled import in_chunks
-
-_KEPT_POINTS = 1_000
-_KEPT_CELLS = 12_000_000  # points times nodes
 
 
 class NetworkDistance(Distance):
+    """Trips lead from the demand to the sites. For the other direction, a subclass reverses its graph."""
+
     smooth = False
-    _graph: Graph
+    never_below_straight = False  # it may hold, but one search gives all of a site's trips, so nothing is saved
+    graph: Graph
 
     @abstractmethod
-    def _access(self, xy: Floats) -> Access:
+    def access(self, xy: Floats) -> Access:
         """Where these places join the network."""
 
     @abstractmethod
@@ -31,79 +32,83 @@ class NetworkDistance(Distance):
 
     @abstractmethod
     def _stretch(self, link: int, start: float, stop: float) -> Floats:
-        """A link's vertices between two spots, each given as its way from the link's first end."""
-
-    @cached_property
-    def _demand_access(self) -> Access:
-        return self._access(self.points)
-
-    @cached_property
-    def _kept_searches(self) -> tuple[Floats, Ints]:
-        """Where the points are few, one search from each is kept, and no site needs one. Otherwise this is empty."""
-        nodes = len(self._graph.nodes)
-        few = len(self.points) <= _KEPT_POINTS and len(self.points) * nodes <= _KEPT_CELLS
-        count = len(self.points) if few else 0
-        costs, parent = np.empty((count, nodes)), np.empty((count, nodes), dtype=np.int32)
-        access, links = self._demand_access, self._graph.links
-
-        def work(first: int, last: int) -> None:
-            for row in range(first, last):
-                costs[row], parent[row] = kernels.search(links, access, row)
-
-        in_chunks(work, count, nodes)
-        return costs, parent
-
-    def site_work(self, points: int) -> float:
-        return points + (2_000 if len(self._kept_searches[0]) else 2 * len(self._graph.ends))
+        """A link's vertices between two spots, each given as a share of the link."""
 
     def _walk_from(self, place: Floats) -> Floats:
         """The place, and any bends of its walk to the network."""
         return place[None]
 
+    @cached_property
+    def demand_access(self) -> Access:
+        return self.access(self.points)
+
+    def site_work(self, points: int) -> float:
+        return points + len(self.graph.ends) / 4
+
+    def nearest(self, sites: Floats, rows: Ints | None = None) -> tuple[Ints, Floats]:
+        rows = np.arange(len(self.points)) if rows is None else np.ascontiguousarray(rows, dtype=np.int64)
+        chosen, lengths = np.full(len(rows), -1), np.full(len(rows), np.inf)
+        if len(sites):
+            goals, arcs = self.access(sites), self.graph.arcs
+            shared = np.flatnonzero(np.isin(self.demand_access.link[rows], goals.link))
+            kernels.nearest(arcs, self.demand_access, rows, goals, shared, Search.on(arcs, len(sites)), chosen, lengths)
+        return chosen, lengths
+
+    def route_lengths(self, sites: Floats, assignment: Ints, rows: Ints | None = None) -> Floats:
+        rows = np.arange(len(self.points)) if rows is None else rows
+        goals, lengths = self.access(sites), np.full(len(assignment), np.inf)
+        order = np.argsort(assignment, kind="stable")
+        cuts = np.searchsorted(assignment[order], np.arange(len(sites) + 1))
+
+        def work(first: int, last: int) -> None:
+            search = Search.on(self.graph.arcs)
+            for site in range(first, last):
+                own = order[cuts[site] : cuts[site + 1]]
+                lengths[own] = self._trace(goals, site, rows[own], search)[1]
+
+        in_chunks(work, len(sites), self.site_work(0))
+        return lengths
+
     def routes(self, site: Floats, rows: Ints) -> list[Shape | None]:
-        goal = self._access(site[None])
-        costs, parent = kernels.search(self._graph.links, goal, 0)
+        goal, search = self.access(site[None]), Search.on(self.graph.arcs)
         last_walk = np.flipud(self._walk_from(site))
         steps: dict[int, Floats] = {}
         routes: list[Shape | None] = []
-        for row, length in zip(rows, self.matrix(site[None], rows)[0], strict=True):
+        for row, node, length in zip(rows, *self._trace(goal, 0, rows, search), strict=True):
             if 0 < length < np.inf:
-                path = self._path(row, goal, costs, parent, steps)
+                path = self._path(row, node, goal, search, steps)
                 routes.append(shapely.linestrings(np.vstack([self._walk_from(self.points[row]), *path, last_walk])))
             else:
                 routes.append(shapely.linestrings([site, site]) if length == 0 else None)
         return routes
 
-    def _path(self, row: int, goal: Access, costs: Floats, parent: Ints, steps: dict[int, Floats]) -> list[Floats]:
-        """The stretches of network from a demand point to the goal. `steps` remembers the one from each node."""
-        own = self._demand_access
-        link, start, stop = own.link[row], own.to_first[row], goal.to_first[0]
-        by_first, by_second = costs[own.first[row]] + start, costs[own.second[row]] + own.to_second[row]
-        if link == goal.link[0] and abs(start - stop) <= min(by_first, by_second):
-            return [self._stretch(link, start, stop)]
-        node, leaves_at = own.first[row], 0.0
-        if by_second < by_first:
-            node, leaves_at = own.second[row], start + own.to_second[row]
-        path = [self._stretch(link, start, leaves_at)]
-        while parent[node] >= 0:
+    def _trace(self, goals: Access, site: int, rows: Ints, search: Search) -> tuple[Ints, Floats]:
+        rows, firsts, lengths = np.ascontiguousarray(rows, np.int64), np.empty(len(rows), np.int64), np.empty(len(rows))
+        kernels.trace(
+            self.graph.arcs, self.graph.lengths, self.demand_access, rows, goals, site, search, firsts, lengths
+        )
+        return firsts, lengths
+
+    def _path(self, row: int, node: int, goal: Access, search: Search, steps: dict[int, Floats]) -> list[Floats]:
+        """The stretches from a point, by its first node, to the goal. `steps` keeps the one from each node."""
+        own, arcs = self.demand_access, self.graph.arcs
+        if node < 0:
+            return [self._stretch(own.link[row], own.share[row], goal.share[0])]
+        path = [self._stretch(own.link[row], own.share[row], kernels.end_taken(own, row, node, True))]
+        while (arc := search.arcs[node]) >= 0:
             if node not in steps:
-                step = self._graph.link_between(node, parent[node])
-                line = self._line(step) if self._graph.ends[step, 0] == node else np.flipud(self._line(step))
-                steps[node] = line[1:]
+                line = self._line(int(arcs.links[arc]))
+                steps[node] = (line if self.graph.ends[arcs.links[arc], 0] == node else np.flipud(line))[1:]
             path.append(steps[node])
-            node = parent[node]
-        from_second = node == goal.second[0] and costs[node] == goal.to_second[0]
-        return [*path, self._stretch(goal.link[0], stop + goal.to_second[0] if from_second else 0.0, stop)]
+            node = int(arcs.targets[arc])
+        return [*path, self._stretch(goal.link[0], kernels.end_taken(goal, 0, node, False), goal.share[0])]
 
     def _run(self, sites: Floats, spans: Ints, rows: Ints, lengths: Floats, anchors: Floats) -> None:
-        access, rows = self._access(sites), np.ascontiguousarray(rows, dtype=np.int64)
-        graph, demand, kept = self._graph, self._demand_access, self._kept_searches
+        goals, rows = self.access(sites), np.ascontiguousarray(rows, dtype=np.int64)
+        arcs, nodes, demand = self.graph.arcs, self.graph.nodes, self.demand_access
 
         def work(first: int, last: int) -> None:
             part = slice(first, last)
-            kernels.measure(
-                graph.links, graph.nodes, demand, kept, access.part(part), spans[part], rows, lengths, anchors
-            )
+            kernels.measure(arcs, nodes, demand, goals.part(part), spans[part], rows, Search.on(arcs), lengths, anchors)
 
         in_chunks(work, len(sites), self.site_work(len(lengths) // max(len(sites), 1)))
-        lengths *= self.scale

@@ -1,4 +1,4 @@
-"""Along the streets, plus the straight walk to them at both ends.
+"""Along the streets, plus the straight walk to them at both ends: in km, or with a mode in minutes.
 
 The walk goes to the nearest street in sight. Where none is, it takes the shortest way round the obstacles.
 """
@@ -10,60 +10,59 @@ from siteline.distances import spd_kernels
 from siteline.distances.base import Extras
 from siteline.distances.network import NetworkDistance
 from siteline.distances.spd import corner_graph
-from siteline.geometry.merging import groups
 from siteline.geometry.terrain import Terrain
-from siteline.model.arrays import Floats, Ints
-from siteline.model.errors import amount, counted
-from siteline.networks.access import Access, Sight
-from siteline.networks.graph import Graph
-from siteline.networks.streets import join_streets
+from siteline.model.arrays import Floats, Ints, Shape
+from siteline.model.errors import amount
+from siteline.model.travel import MODES
+from siteline.networks.access import Access
+from siteline.networks.search import Search, spread
+from siteline.networks.streets import street_graph
 
-_FAR_KM = 0.5
+_FAR_M = 500.0
 
 
 class AlongStreets(NetworkDistance):
     title = "Along the streets"
     short = "Streets"
     explanation = "The shortest way along your street network, plus the straight walk to it."
-    never_below_straight = False  # it holds, but one search gives all of a site's trips, so nothing is saved
     takes_shortest_way = True
 
     def __init__(self, terrain: Terrain, points: Floats, scale: float, extras: Extras | None = None) -> None:
-        streets = join_streets((extras or Extras()).streets, terrain)
-        self._xy, chain = shapely.get_coordinates(streets.chains, return_index=True)
-        self._firsts = np.searchsorted(chain, np.arange(len(streets.chains) + 1))
-        inner = chain[1:] == chain[:-1]
-        run = np.append(0, np.cumsum(np.hypot(*np.diff(self._xy, axis=0).T) * inner))
-        self._along = run - run[self._firsts[chain]]  # each vertex's way from its chain's start
-        self._graph = Graph(streets.nodes, streets.ends, self._along[self._firsts[1:] - 1])
-        self._starts, self._chain = np.flatnonzero(inner), chain
-        segments = np.stack([self._xy[self._starts], self._xy[self._starts + 1]], axis=1)
-        self._tree = shapely.STRtree(shapely.linestrings(segments))
-        self._sight = Sight(terrain, segments.reshape(-1, 4))
+        extras = extras or Extras()
+        travel, planar = extras.travel, extras.projection.planar
+        self.streets = street_graph(extras.streets, extras.projection, terrain, travel)
+        self.graph = self.streets.graph if travel.direction == "to" else self.streets.graph.reversed()
+        self._walking = scale  # the cost of one local unit on the way to the street
+        if travel.mode:
+            self._walking = travel.by("walk").per_km / 1000
         self._corner_walks: dict[int, float] = {}
-        self._parts = groups(len(streets.nodes), *streets.ends.T)
         super().__init__(terrain, points, scale, extras)
 
-        walks, unit = self._demand_access.walk * scale, "units" if scale == 1 else "km"
-        far = float(np.ptp(self._xy, axis=0).max()) / 10 if scale == 1 else _FAR_KM
-        apart = np.isfinite(walks) & (self.regions != np.bincount(self._parts).argmax())
-        stray = (
-            f"Left out {counted(streets.stray_parts, 'stray piece')} of street, {amount(streets.stray_length * scale)} "
-            f"{unit} in all, sharing no vertex with the network."
-        )
+        walks, how = self.demand_access.walk_length, f" {MODES[travel.mode].phrase}" if travel.mode else ""
+        far = float(np.ptp(self.graph.nodes, axis=0).max()) / 10 if planar else _FAR_M
+        apart = np.isfinite(walks) & (self.regions != np.bincount(self.streets.parts).argmax())
+        usable = f" that can be used{how}" if how else ""
         notes = {
-            f"Demand over {amount(far)} {unit} from any street walks to the nearest; extend the streets "
-            "for true trips": np.isfinite(walks) & (walks > far),
-            "Demand on land with no street needs a facility of its own": np.isinf(walks),
-            "Demand on streets that do not join the main network needs a facility of its own": apart,
+            f"Demand over {amount(far * extras.projection.scale)} {'units' if planar else 'km'} from any "
+            f"street{usable} "
+            "walks to the nearest; extend the streets for true trips": np.isfinite(walks) & (walks > far),
+            f"Demand on land with no street{usable} needs a facility of its own": np.isinf(walks),
+            f"Demand on streets that do not join the main network{how} needs a facility of its own": apart,
         }
         self.notes = {text: np.flatnonzero(rows) for text, rows in notes.items() if rows.any()}
-        if streets.stray_parts:
-            self.notes[stray] = np.empty(0, dtype=np.int64)
+        self.notes |= dict.fromkeys(self.streets.notes, np.empty(0, dtype=np.int64))
+
+    def why_cut_off(self, row: int) -> str:
+        mode = self.extras.travel.mode
+        if mode is None:
+            return super().why_cut_off(row)
+        if self.demand_access.link[row] < 0:
+            return f"Its land has no street that can be used {MODES[mode].phrase}."
+        return f"No street leads both to a facility and back {MODES[mode].phrase}."
 
     def region_of(self, xy: Floats) -> Ints:
-        access = self._demand_access if xy is self.points else self._access(xy)
-        regions = self._parts[access.first].astype(np.int64)
+        access = self.demand_access if xy is self.points else self.access(xy)
+        regions = self.streets.parts[access.first]
         for row in np.flatnonzero(access.link < 0):  # a place with no way to a street reaches only itself
             regions[row] = 2**32 + hash(tuple(xy[row].round(5))) % 2**60
         return regions
@@ -72,8 +71,56 @@ class AlongStreets(NetworkDistance):
         segment, feet = self._in_sight(xy)
         return np.where(segment[:, None] >= 0, feet, xy)
 
+    def joining_spots(self, rows: Ints) -> tuple[Floats, Ints]:
+        """Where these demand points join the network, and that street's row in its layer (-1 with no way there)."""
+        segment, feet, _ = self._walks(self.points[rows])
+        return feet, np.where(segment < 0, -1, self.streets.segments.rows[self.streets.joinable[segment]])
+
+    def segment_costs(self, sites: Floats) -> Floats:
+        """The trip from the middle of each segment to its nearest site."""
+        graph, goals, search = self.graph, self.access(sites), Search.on(self.graph.arcs, len(sites))
+        spread(graph.arcs, goals, 0, len(sites), -1, np.inf, search)
+        link, share = self.streets.link_of, self.streets.shares.mean(axis=1).clip(1e-9, 1 - 1e-9)
+        by_first, by_second = search.costs[graph.ends[link]].T
+        costs = np.minimum(by_first + graph.backward[link] * share, by_second + graph.forward[link] * (1 - share))
+        for site in np.flatnonzero(goals.link >= 0):
+            own = slice(*self.streets.firsts[goals.link[site] : goals.link[site] + 2])
+            ahead = goals.share[site] - share[own]
+            along = np.where(ahead > 0, goals.forward[site], goals.backward[site]) * np.maximum(np.abs(ahead), 1e-9)
+            costs[own] = np.minimum(costs[own], along + goals.walk[site])
+        return costs
+
+    def routes(self, site: Floats, rows: Ints) -> list[Shape | None]:
+        routes = super().routes(site, rows)
+        return routes if self.extras.travel.direction == "to" else list(shapely.reverse(routes))
+
+    def access(self, xy: Floats) -> Access:
+        streets, graph, xy = self.streets, self.graph, np.ascontiguousarray(xy, dtype=float)
+        found, feet, walk = self._walks(xy)
+        segment = streets.joinable[found]
+        link, (before, after) = streets.link_of[segment], streets.shares[segment].T
+        share = before + (after - before) * streets.segments.share_along(segment, feet)
+        # A place at a junction may leave by any of its streets, whichever way the one that it joined runs.
+        near = self.terrain.margin / 50 / np.maximum(graph.lengths[link], 1e-300)
+        share = np.where(share <= near, 0.0, np.where(share >= 1 - near, 1.0, share))
+        first, second = np.ascontiguousarray(graph.ends[link].T)
+        return Access(
+            xy, walk * self._walking, walk, np.where(found < 0, -1, link), share, first, second, graph.forward[link],
+            graph.backward[link], graph.lengths[link],
+        )  # fmt: skip
+
+    def _walks(self, xy: Floats) -> tuple[Ints, Floats, Floats]:
+        """Which of the joinable segments each place walks to (-1 if none), the spot on it, and how far that is."""
+        segment, feet = self._in_sight(xy)
+        walk = np.hypot(*(feet - xy).T)
+        for row in np.flatnonzero(segment < 0):
+            path = self._walk_round(xy[row])
+            (segment[row],), (feet[row],) = self._in_sight(path[-1:])
+            walk[row] = shapely.linestrings([*path, feet[row]]).length if segment[row] >= 0 else np.inf
+        return segment, feet, walk
+
     def _in_sight(self, xy: Floats) -> tuple[Ints, Floats]:
-        return self._sight.walk(xy, self._tree.nearest(shapely.points(xy)))
+        return self.streets.sight.walk(xy, self.streets.tree.nearest(shapely.points(xy)))
 
     def _walk_round(self, place: Floats) -> Floats:
         """The place, and the corners that it passes until a street is in sight; no corners if none ever is."""
@@ -96,25 +143,12 @@ class AlongStreets(NetworkDistance):
     def _walk_from(self, place: Floats) -> Floats:
         return place[None] if self._in_sight(place[None])[0][0] >= 0 else self._walk_round(place)
 
-    def _access(self, xy: Floats) -> Access:
-        segment, feet = self._in_sight(xy)
-        walk = np.hypot(*(feet - xy).T)
-        for row in np.flatnonzero(segment < 0):
-            path = self._walk_round(xy[row])
-            (segment[row],), (feet[row],) = self._in_sight(path[-1:])
-            walk[row] = shapely.linestrings([*path, feet[row]]).length if segment[row] >= 0 else np.inf
-        vertex = self._starts[segment]
-        link, along = self._chain[vertex], self._along[vertex] + np.hypot(*(feet - self._xy[vertex]).T)
-        onward = np.maximum(self._graph.lengths[link] - along, 0)
-        first, second = np.ascontiguousarray(self._graph.ends[link].T)
-        return Access(np.ascontiguousarray(xy), walk, np.where(segment < 0, -1, link), first, second, along, onward)
-
     def _line(self, link: int) -> Floats:
-        return self._xy[self._firsts[link] : self._firsts[link + 1]]
+        return self.streets.line(link)
 
     def _stretch(self, link: int, start: float, stop: float) -> Floats:
-        chain = slice(self._firsts[link], self._firsts[link + 1])
-        along, (low, high) = self._along[chain], sorted((start, stop))
-        spots = np.concatenate([[low], along[(along > low) & (along < high)], [high]])
-        line = np.column_stack([np.interp(spots, along, values) for values in self._xy[chain].T])
+        shares = np.append(0, self.streets.shares[self.streets.firsts[link] : self.streets.firsts[link + 1], 1])
+        low, high = sorted((start, stop))
+        spots = np.concatenate([[low], shares[(shares > low) & (shares < high)], [high]])
+        line = np.column_stack([np.interp(spots, shares, values) for values in self._line(link).T])
         return line if stop > start else np.flipud(line)

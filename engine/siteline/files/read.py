@@ -13,9 +13,10 @@ from siteline.files.source import Choices, Sheet, Source
 from siteline.files.tables.columns import column_named, columns_meaning
 from siteline.files.tables.numbers import decimal_mark, either_way, parse_numbers
 from siteline.files.tables.places import find_places
+from siteline.files.tables.streets import street_columns
 from siteline.model.arrays import Floats, Mask, Shapes
 from siteline.model.errors import InputError, listing
-from siteline.model.layer import ALL_ROLES, Layer, Role
+from siteline.model.layer import ALL_ROLES, OSM, Layer, Role
 from siteline.model.limits import check_limit
 
 NO_COLUMN = "none"  # as a choice of column: use no column
@@ -35,7 +36,9 @@ def interpret(sheet: Sheet, role: str | None, choices: Choices) -> Layer:
     if not len(sheet.table):
         if role in (None, "demand") or sheet.geometry is None:
             raise InputError(f"{sheet.source} has no rows. It needs one for each place, with its coordinates.")
-        return replace(Layer.of_shapes(str(role)), source=sheet.source, notes=(f"{sheet.source} has no rows.",))
+        return replace(
+            Layer.of_shapes(str(role)), source=sheet.source, notes=(*sheet.notes, f"{sheet.source} has no rows.")
+        )
     check_limit("rows", len(sheet.table), sheet.source)
     shapes, columns = (sheet.geometry, {}) if sheet.geometry is not None else find_places(sheet, choices)
     check_limit("vertices", shapely.get_num_coordinates(shapes).sum(), sheet.source)
@@ -53,7 +56,10 @@ def interpret(sheet: Sheet, role: str | None, choices: Choices) -> Layer:
         except InputError as error:
             faults.add_general(error)
     faults.raise_any()
-    return Layer(role or "demand", shapes, fields, sheet.table, sheet.source, tuple(sheet.notes), columns, crs)
+    if role == "streets" and sheet.origin != OSM:
+        columns |= street_columns(sheet)
+    notes = tuple(sheet.notes)
+    return Layer(role or "demand", shapes, fields, sheet.table, sheet.source, notes, columns, crs, origin=sheet.origin)
 
 
 def _checked_shapes(shapes: Shapes, role: Role, faults: Faults) -> Shapes:

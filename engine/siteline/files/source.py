@@ -40,6 +40,7 @@ class Choices:
     layer: str | None = None
     encoding: str | None = None
     decimal: str | None = None
+    plain_table: bool = False  # it has no coordinates, so they cannot show where its header is
 
 
 @dataclass
@@ -56,3 +57,4 @@ class Sheet:
     layers: tuple[str, ...] = ()
     layer: str | None = None
     notes: list[str] = field(default_factory=list)
+    origin: str = ""  # as `Layer.origin`

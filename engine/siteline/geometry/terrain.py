@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -40,6 +41,8 @@ class Terrain:
     epsilon: float
     margin: float
     notes: tuple[str, ...]
+    drawn_bridges: Mapping[int, Shape]  # by row: those that bring their own street
+    closed_area: Shape = field(default_factory=shapely.Polygon)  # where streets and crossings are shut
 
     @cached_property
     def outlines(self) -> Outlines:
@@ -58,11 +61,18 @@ class Terrain:
     def decks(self) -> Shapes:
         return np.array([bridge.deck for bridge in self.bridges if bridge.carries], dtype=object)
 
-    def closing(self, rows: frozenset[int]) -> Terrain:
-        """The same banks, with the bridges that hold any of these rows left uncut."""
-        bridges = tuple(replace(bridge, closed=not rows.isdisjoint(bridge.rows)) for bridge in self.bridges)
+    def closing(self, rows: frozenset[int], areas: Shapes) -> Terrain:
+        """The same banks, with the bridges left uncut that hold any of these rows or cross water in these areas."""
+        area = shapely.union_all(areas) if len(areas) else self.closed_area
+
+        def is_closed(bridge: Bridge) -> bool:
+            inside = area.intersects(bridge.deck) and self.true_water.intersects(area.intersection(bridge.deck))
+            return inside or not rows.isdisjoint(bridge.rows)
+
+        bridges = tuple(replace(bridge, closed=is_closed(bridge)) for bridge in self.bridges)
         water = _cut(self.uncut, [bridge.deck for bridge in bridges if bridge.carries], self.epsilon)
-        return replace(self, bridges=bridges, water=water, land=Land(water, self.land.frame, self.epsilon))
+        land = Land(water, self.land.frame, self.epsilon)
+        return replace(self, bridges=bridges, water=water, land=land, closed_area=area)
 
     def drowns(self, xy: Floats) -> Mask:
         """Whether each point is in an obstacle, thinned or true. A bridge or a bank is not in one."""
@@ -119,8 +129,8 @@ def prepare_terrain(
     check_limit("bank_vertices", shapely.get_num_coordinates(water), obstacles.source or "The drawing")
     room = 2 * extent + 2 * max((float(width.max(initial=0)) for width in widths), default=0)
     frame = shapely.box(*(xy.min(axis=0) - room), *(xy.max(axis=0) + room))
-    land = Land(water, frame, epsilon)
-    return Terrain(true_water, uncut, water, tuple(built), land, tolerance, epsilon, margin, tuple(notes))
+    land, drawn = Land(water, frame, epsilon), {row: crossings[row] for row in sorted(bridges.drawn)}
+    return Terrain(true_water, uncut, water, tuple(built), land, tolerance, epsilon, margin, tuple(notes), drawn)
 
 
 def _cut(water: Shape, decks: list[Shape], epsilon: float) -> Shape:

@@ -21,7 +21,7 @@ NOT_YET = -2  # as an assignment: the point has not chosen a centre yet
 def kmeans_steps(scenario: Scenario) -> Plan:
     """The plan from the scenario's starting centres, with a frame for every half round."""
     request = Request(k=len(layer_of(scenario, "starts")), solver="kmeans")
-    plan, problem = run_solver(scenario, request, Control()), prepare(scenario, request.distance)
+    plan, problem = run_solver(scenario, request, Control()), prepare(scenario, request.travel)
     projection, steps = problem.geography.projection, list[Frame]()
 
     def step(sites: Floats, assignment: Ints, cost: float, note: str) -> None:

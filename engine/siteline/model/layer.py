@@ -23,6 +23,7 @@ class Role:
     dimensions: tuple[int, ...]  # 0 for points, 1 for lines, 2 for areas
     numbers: tuple[str, ...] = ()
     hints: tuple[str, ...] = ()  # words in the name of a file's layer that holds such rows
+    given: bool = True  # whether users give it a file of its own
 
 
 ROLES: Mapping[str, Role] = {
@@ -34,7 +35,11 @@ ROLES: Mapping[str, Role] = {
     "no_build": Role("No-build zones", "Zone", (2,), (), ("build", "zone")),
     "starts": Role("Starting centres", "Start", (0,), (), ("start",)),
     "streets": Role("Streets", "Street", (1,), (), ("street", "road")),
+    "closures": Role("Closures", "Closure", (2,), (), ("clos", "flood", "works")),
+    "places": Role("Place names", "Place", (0,), (), ("place",), given=False),
 }
+GIVEN_ROLES: Mapping[str, Role] = {name: role for name, role in ROLES.items() if role.given}
+OSM, GRAPH = "osm", "graph"  # origins of streets that say themselves where they join
 # Layers that only feed a risk mesh are read in the same way, but are no part of a scenario.
 ALL_ROLES: Mapping[str, Role] = {
     **ROLES,
@@ -56,6 +61,8 @@ class Layer:
     columns: Mapping[str, str] = field(default_factory=dict)  # the column that each field came from
     read_in: str = ""  # the coordinate system that the source was read in
     closed: frozenset[int] = frozenset()  # rows of bridges that cannot be crossed
+    drawn: frozenset[int] = frozenset()  # rows of bridges that the user added, which are streets too
+    origin: str = ""  # OSM, GRAPH, or nothing for a plain file
 
     @cached_property
     def bounds(self) -> Floats:
@@ -129,4 +136,5 @@ class Layer:
             fields=self.fields.iloc[kept].reset_index(drop=True),
             table=self.table.iloc[kept].reset_index(drop=True),
             closed=frozenset(np.flatnonzero(np.isin(kept, list(self.closed))).tolist()),
+            drawn=frozenset(np.flatnonzero(np.isin(kept, list(self.drawn))).tolist()),
         )

@@ -6,6 +6,7 @@ from typing import Any
 
 from siteline.model.arrays import Floats, Ints
 from siteline.model.request import Request
+from siteline.model.travel import Travel
 
 UNSERVED = -1
 STOP_REASONS: Mapping[str, str] = {
@@ -100,9 +101,12 @@ class Plan:
     prepare_seconds: float
     solver: str
     distance: str
+    mode: str | None = None
+    direction: str = "to"
     unit: str
     thinned_to_m: float
     warnings: tuple[str, ...]
+    credit: str = ""
     frames: tuple[Frame, ...] = field(repr=False)
     _request: Request = field(repr=False)
 
@@ -119,3 +123,7 @@ class Plan:
 def request_of(plan: Plan) -> Request:
     """For Siteline's own modules: what was asked is no part of the public class."""
     return plan._request
+
+
+def travel_of(plan: Plan) -> Travel:
+    return plan._request.travel.along(plan.distance)

@@ -2,15 +2,15 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from numbers import Integral, Real
 from typing import Any
 
 from siteline.model.errors import InputError
 from siteline.model.limits import check_limit
+from siteline.model.travel import DEFAULT_DISTANCE, DIRECTIONS, MODES, Travel
 
 DEFAULT_SOLVER = "auto"
-DEFAULT_DISTANCE = "spd"
 DEFAULT_OBJECTIVE = "median"
 
 
@@ -29,6 +29,10 @@ class Request:
     fixed_cost: float | None = None
     capacity: float | tuple[float, ...] | None = None
     options: Mapping[str, Any] = field(default_factory=dict)
+    mode: str | None = None
+    direction: str = "to"
+    speed: float | None = None
+    traffic: float | None = None
 
     def __post_init__(self) -> None:
         if self.capacity is not None:
@@ -46,6 +50,41 @@ class Request:
             check_number(self.fixed_cost, "The fixed cost (--fixed-cost)")
         if self.time_limit is not None:
             check_number(self.time_limit, "The time limit (--time-limit)", above_zero=True)
+        self._check_travel()
+
+    @property
+    def travel(self) -> Travel:
+        return Travel(self.distance, self.mode, self.direction, self.speed, self.traffic)
+
+    @property
+    def price_per_unit(self) -> float:
+        """What a search sets against fixed costs. Minutes become km at the mode's even speed."""
+        return self.price_per_km / self.travel.per_km
+
+    def travelling(self, travel: Travel) -> "Request":
+        """The same question, measured another way. A radius keeps its meaning between km and minutes."""
+        radius = self.radius
+        if radius is not None and bool(travel.mode) != bool(self.mode):
+            radius = float(f"{radius * travel.per_km / self.travel.per_km:.12g}")
+        return replace(self, **asdict(travel), radius=radius)
+
+    def _check_travel(self) -> None:
+        if self.mode is not None and self.mode not in MODES:
+            raise InputError(f"There is no mode called '{self.mode}'. Choose one of: {', '.join(MODES)} (--mode).")
+        if self.direction not in DIRECTIONS:
+            raise InputError(f"The direction (--direction) must be 'to' or 'from', not '{self.direction}'.")
+        if self.speed is not None:
+            check_number(self.speed, "The speed in km/h (--speed)", above_zero=True)
+            if self.mode not in ("walk", "bike"):
+                raise InputError(
+                    "A speed (--speed) is for walking or cycling. Choose one of those (--mode); to slow cars down, "
+                    "give "
+                    "a factor on their times (--traffic)."
+                )
+        if self.traffic is not None:
+            check_number(self.traffic, "The factor on driving times (--traffic)", above_zero=True)
+            if self.mode != "drive":
+                raise InputError("Traffic (--traffic) slows cars only. Choose driving (--mode drive), or leave it out.")
 
 
 def _capacity(given: Any) -> float | tuple[float, ...]:

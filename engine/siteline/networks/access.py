@@ -14,12 +14,15 @@ class Access(NamedTuple):
     """Where each of some places joins a network. With no way to it, the link is -1 and the walk infinite."""
 
     xy: Floats  # the place itself
-    walk: Floats
+    walk: Floats  # in the reported unit
+    walk_length: Floats  # in local units
     link: Ints
-    first: Ints  # the link's two nodes
+    share: Floats  # of the link, from its first node to where the walk ends
+    first: Ints  # the link's two nodes, costs and length
     second: Ints
-    to_first: Floats  # the way to each from where the walk ends
-    to_second: Floats
+    forward: Floats
+    backward: Floats
+    length: Floats
 
     def part(self, rows: slice) -> "Access":
         return Access(*(values[rows] for values in self))

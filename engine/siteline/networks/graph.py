@@ -1,34 +1,51 @@
 """A network's nodes and links."""
 
-from dataclasses import dataclass
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from siteline.model.arrays import Floats, Ints
-from siteline.networks.dijkstra import Links
+
+
+class Arcs(NamedTuple):
+    """What a search follows. It runs from a goal backwards, so node `n` lists the ways *into* it."""
+
+    offsets: Ints  # node `n` has the arcs `offsets[n]:offsets[n + 1]`
+    sources: Ints
+    costs: Floats
+    targets: Ints
+    links: Ints
+    typical: float  # cost
+    dearest: float
 
 
 @dataclass(frozen=True, eq=False)
 class Graph:
-    """Link `i` joins the nodes `ends[i]`, both ways."""
+    """Link `i` joins the nodes `ends[i]`. Its costs are in the reported unit, and infinite where it is one-way."""
 
     nodes: Floats
     ends: Ints
-    lengths: Floats
+    lengths: Floats  # in local units
+    forward: Floats  # from its first end to its second
+    backward: Floats
+
+    def reversed(self) -> Graph:
+        return replace(self, forward=self.backward, backward=self.forward)
 
     @cached_property
-    def _order(self) -> Ints:
-        return np.lexsort((np.tile(self.lengths, 2), self.ends.T.ravel()))
-
-    @cached_property
-    def links(self) -> Links:
-        offsets = np.searchsorted(self.ends.T.ravel()[self._order], np.arange(len(self.nodes) + 1))
-        onward = self.ends[:, ::-1].T.ravel()[self._order]
-        return offsets.astype(np.int64), onward.astype(np.uint32), np.tile(self.lengths, 2)[self._order]
-
-    def link_between(self, node: int, other: int) -> int:
-        """The shortest one."""
-        offsets, onward, _ = self.links
-        slot = offsets[node] + (onward[offsets[node] : offsets[node + 1]] == other).argmax()
-        return int(self._order[slot] % len(self.ends))
+    def arcs(self) -> Arcs:
+        first, second = self.ends.T
+        sources, targets = np.append(first, second), np.append(second, first)
+        costs = np.append(self.forward, self.backward)
+        used = np.flatnonzero(np.isfinite(costs))
+        used = used[np.argsort(targets[used], kind="stable")]
+        offsets = np.searchsorted(targets[used], np.arange(len(self.nodes) + 1))
+        links, costs = used % max(len(self.ends), 1), costs[used]
+        return Arcs(
+            offsets.astype(np.uint32), sources[used].astype(np.uint32), costs, targets[used].astype(np.uint32),
+            links.astype(np.uint32), float(costs.mean()) if len(costs) else 1.0, float(costs.max(initial=0)),
+        )  # fmt: skip

@@ -4,60 +4,134 @@ import numpy as np
 
 from siteline.model.arrays import Floats, Ints
 from siteline.networks.access import Access
-from siteline.networks.dijkstra import Links, spread
+from siteline.networks.graph import Arcs
+from siteline.networks.search import Search, part_of, spread
 from siteline.runtime.compiled import kernel, leaf, whole
 
 
+@leaf
+def _by_a_node(costs: Floats, demand: Access, row: int) -> tuple[float, int]:
+    """A point's trip by the better of its link's two nodes, and that node."""
+    if demand.link[row] < 0:
+        return np.inf, -1
+    by_first = costs[demand.first[row]] + part_of(demand.backward[row], demand.share[row])
+    by_second = costs[demand.second[row]] + part_of(demand.forward[row], 1 - demand.share[row])
+    if by_first <= by_second:
+        return by_first + demand.walk[row], demand.first[row]
+    return by_second + demand.walk[row], demand.second[row]
+
+
+@leaf
+def _is_at(demand: Access, row: int, sites: Access, site: int) -> bool:
+    return abs(demand.xy[row, 0] - sites.xy[site, 0]) + abs(demand.xy[row, 1] - sites.xy[site, 1]) < 1e-6
+
+
+@leaf
+def _direct(demand: Access, row: int, sites: Access, site: int) -> float:
+    """The trip that passes no node, if there is one: both are at one place, or on one link."""
+    if _is_at(demand, row, sites, site):
+        return 0.0
+    if demand.link[row] != sites.link[site] or demand.link[row] < 0:
+        return np.inf
+    ahead = sites.share[site] - demand.share[row]
+    on_link = part_of(demand.forward[row], ahead) + part_of(demand.backward[row], -ahead)
+    return on_link + demand.walk[row] + sites.walk[site]
+
+
+@leaf
+def _trip(costs: Floats, demand: Access, row: int, sites: Access, site: int) -> tuple[float, int]:
+    """The cost, and the first node that the route passes (-1 if it passes none)."""
+    cost, node = _by_a_node(costs, demand, row)
+    direct = _direct(demand, row, sites, site)
+    return (direct, -1) if direct <= cost else (cost, node)
+
+
 @kernel
-def search(graph: Links, access: Access, place: int) -> tuple[Floats, Ints]:
-    costs = np.empty(len(graph[0]) - 1)
-    for node in range(len(costs)):
-        costs[node] = np.inf
-    if access.link[place] >= 0:
-        costs[access.first[place]] = access.to_first[place]
-        costs[access.second[place]] = min(costs[access.second[place]], access.to_second[place])
-    return costs, spread(graph, costs, np.inf)
-
-
-@leaf
-def _trip(costs: Floats, origins: Access, origin: int, goals: Access, goal: int) -> tuple[float, int]:
-    """The length, and the goal's node that the route passes (-1 if it passes none). `costs` is from the origin."""
-    if abs(goals.xy[goal, 0] - origins.xy[origin, 0]) + abs(goals.xy[goal, 1] - origins.xy[origin, 1]) < 1e-6:
-        return 0.0, -1
-    a, b = goals.first[goal], goals.second[goal]
-    by_a, by_b = costs[a] + goals.to_first[goal], costs[b] + goals.to_second[goal]
-    length, node = (by_a, a) if by_a < by_b else (by_b, b)
-    if goals.link[goal] == origins.link[origin] and abs(goals.to_first[goal] - origins.to_first[origin]) <= length:
-        length, node = abs(goals.to_first[goal] - origins.to_first[origin]), -1
-    return length + goals.walk[goal] + origins.walk[origin], node
-
-
-@leaf
-def _anchor(costs: Floats, parent: Ints, node: int, share: float) -> int:
-    """The node at this share of a route. A third of the way from the site, it shows where the route is heading."""
-    at = share * costs[node]
-    while parent[node] >= 0 and costs[node] > at:
-        node = parent[node]
-    return node
+def _search_for(arcs: Arcs, demand: Access, rows: Ints, sites: Access, site: int, search: Search) -> None:
+    """From one site, as far as these points need."""
+    wanted = 0
+    for row in rows:
+        for node in (demand.first[row], demand.second[row]):
+            if not search.wanted[node]:
+                search.wanted[node] = True
+                wanted += 1
+    spread(arcs, sites, site, site + 1, wanted, np.inf, search)
+    for row in rows:
+        search.wanted[demand.first[row]] = search.wanted[demand.second[row]] = False
 
 
 @kernel
 def measure(
-    graph: Links, nodes: Floats, demand: Access, known: tuple[Floats, Ints], sites: Access, spans: Ints, rows: Ints,
-    lengths: Floats, anchors: Floats,
+    arcs: Arcs, nodes: Floats, demand: Access, sites: Access, spans: Ints, rows: Ints, search: Search, lengths: Floats,
+    anchors: Floats,
 ) -> None:  # fmt: skip
-    """See `Distance._run`. `known` may hold each point's search."""
-    costs, parent = np.empty(0), np.empty(0, np.int32)
+    """See `Distance._run`. A route's anchor is its node a third of the way from the site: it shows the heading."""
+    costs, via = search.costs, search.arcs
     for site in range(len(spans)):
-        if not len(known[0]):
-            costs, parent = search(graph, sites, whole(site))
-        for slot in range(spans[site, 0], spans[site, 1]):
-            row, out = rows[slot], spans[site, 2] + slot - spans[site, 0]
-            if len(known[0]):
-                costs, parent = known[0][row], known[1][row]
-                lengths[out], node = _trip(costs, demand, row, sites, site)
-            else:
-                lengths[out], node = _trip(costs, sites, site, demand, row)
+        start, stop, first_out = spans[site, 0], spans[site, 1], spans[site, 2]
+        _search_for(arcs, demand, rows[start:stop], sites, whole(site), search)
+        for slot in range(start, stop):
+            out = first_out + slot - start
+            lengths[out], node = _trip(costs, demand, rows[slot], sites, site)
             if len(anchors) and node >= 0:
-                node = _anchor(costs, parent, node, 2 / 3 if len(known[0]) else 1 / 3)
+                third = costs[node] / 3
+                while via[node] >= 0 and costs[node] > third:
+                    node = arcs.targets[via[node]]
                 anchors[out, 0], anchors[out, 1] = nodes[node, 0], nodes[node, 1]
+
+
+@kernel
+def nearest(
+    arcs: Arcs, demand: Access, rows: Ints, sites: Access, shared: Ints, search: Search, chosen: Ints, lengths: Floats
+) -> None:
+    """One search from all the sites. `shared` are the positions in `rows` that may have a trip that passes no node."""
+    spread(arcs, sites, whole(0), len(sites.link), whole(-1), np.inf, search)
+    via = search.arcs
+    for slot in range(len(rows)):
+        lengths[slot], start = _by_a_node(search.costs, demand, rows[slot])
+        chosen[slot] = -1
+        if lengths[slot] < np.inf:
+            node = start
+            while via[node] >= 0:
+                node = arcs.targets[via[node]]
+            via[start] = via[node]  # so that the next point here need not follow the route again
+            chosen[slot] = -1 - via[node]
+    for slot in shared:
+        for site in range(len(sites.link)):
+            direct = _direct(demand, rows[slot], sites, site)
+            if direct < lengths[slot]:
+                lengths[slot], chosen[slot] = direct, site
+
+
+@kernel
+def trace(
+    arcs: Arcs, link_lengths: Floats, demand: Access, rows: Ints, sites: Access, site: int, search: Search,
+    firsts: Ints, lengths: Floats,
+) -> None:  # fmt: skip
+    """For each point's route to a site: its first node, and its length in local units. `search` holds the rest."""
+    _search_for(arcs, demand, rows, sites, site, search)
+    for slot, row in enumerate(rows):
+        cost, node = _trip(search.costs, demand, row, sites, site)
+        firsts[slot] = node
+        length = demand.walk_length[row] + sites.walk_length[site]
+        if cost == np.inf or _is_at(demand, row, sites, site):
+            length = cost
+        elif node < 0:
+            length += abs(sites.share[site] - demand.share[row]) * demand.length[row]
+        else:
+            length += demand.length[row] * abs(end_taken(demand, row, node, True) - demand.share[row])
+            while search.arcs[node] >= 0:
+                length += link_lengths[arcs.links[search.arcs[node]]]
+                node = arcs.targets[search.arcs[node]]
+            length += sites.length[site] * abs(end_taken(sites, site, node, False) - sites.share[site])
+        lengths[slot] = length
+
+
+@kernel
+def end_taken(access: Access, place: int, node: int, leaving: bool) -> float:
+    """0 if a route passes this node as the first of the place's link, and 1 if as its second. A loop has it as both."""
+    if access.first[place] != access.second[place]:
+        return 0.0 if node == access.first[place] else 1.0
+    share, forward, backward = access.share[place], access.forward[place], access.backward[place]
+    by_first = part_of(backward if leaving else forward, share)
+    return 0.0 if by_first <= part_of(forward if leaving else backward, 1 - share) else 1.0

@@ -1,68 +1,167 @@
-"""From a file's lines to a street network: joined where they share a vertex, and nowhere else."""
+"""The street graph of one way to travel: what it may use, both to and from a network that is worth the name."""
 
 from dataclasses import dataclass
+from functools import cached_property
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import shapely
-from scipy.spatial import KDTree
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
 
-from siteline.geometry.bridges import REACH
-from siteline.geometry.merging import groups
-from siteline.geometry.rings import joined_lines, parts_of
+from siteline.geometry.ordering import curve_ranks
+from siteline.geometry.projection import Projection
 from siteline.geometry.terrain import Terrain
-from siteline.model.arrays import Floats, Ints, Mask, Shapes, sums
-from siteline.model.errors import InputError
+from siteline.model.arrays import Floats, Ints, Mask, sums
+from siteline.model.errors import InputError, amount, counted
+from siteline.model.layer import OSM, Layer
+from siteline.model.travel import MODES, Travel
+from siteline.networks import speeds
+from siteline.networks.access import Sight
+from siteline.networks.attributes import passage, stated_km
+from siteline.networks.changes import on_closed_bridges, outside_closures, with_drawn_bridges
+from siteline.networks.graph import Graph
+from siteline.networks.joining import Streets, join_streets
+from siteline.networks.segments import Segments
 
 _STRAY = 0.1  # a part shorter than this share of the longest is stray, unless it is all that its land has
+_BUILT: WeakKeyDictionary[Terrain, dict[tuple[Layer, Travel], "StreetGraph"]] = WeakKeyDictionary()
+_KEPT_FOR_A_TERRAIN = 6
 
 
-@dataclass(frozen=True)
-class Streets:
-    chains: Shapes  # each runs from a junction or a dead end to the next
-    nodes: Floats
-    ends: Ints
-    stray_parts: int
-    stray_length: float
+@dataclass(frozen=True, eq=False)
+class StreetGraph:
+    """Link `i` is made of the segments `firsts[i]:firsts[i + 1]`."""
+
+    graph: Graph
+    segments: Segments
+    firsts: Ints
+    joinable: Ints  # the segments that a place may join
+    parts: Ints  # of the nodes: the same for those that can reach each other
+    sight: Sight
+    notes: tuple[str, ...]
+
+    @cached_property
+    def link_of(self) -> Ints:
+        return np.repeat(np.arange(len(self.firsts) - 1), np.diff(self.firsts))
+
+    @cached_property
+    def shares(self) -> Floats:
+        """For each segment, the share of its link that lies before its start and before its end."""
+        after = np.cumsum(self.segments.lengths)
+        run = np.column_stack([after - self.segments.lengths, after])
+        start, end = run[self.firsts[:-1], 0][self.link_of], run[self.firsts[1:] - 1, 1][self.link_of]
+        return (run - start[:, None]) / np.maximum(end - start, 1e-300)[:, None]
+
+    @cached_property
+    def tree(self) -> shapely.STRtree:
+        return shapely.STRtree(self.segments.lines(self.joinable))
+
+    def line(self, link: int) -> Floats:
+        pairs = self.segments.pairs[self.firsts[link] : self.firsts[link + 1]]
+        return self.segments.xy[np.append(pairs[:, 0], pairs[-1, 1])]
 
 
-def join_streets(lines: Shapes, terrain: Terrain) -> Streets:
-    xy, line = shapely.get_coordinates(parts_of(lines, 1), return_index=True)
-    label = groups(len(xy), *KDTree(xy).query_pairs(terrain.margin / 50, output_type="ndarray").T)
-    vertices = xy[np.unique(label, return_index=True)[1]]
-    pairs = np.column_stack([label[:-1], label[1:]])[(line[:-1] == line[1:]) & (label[:-1] != label[1:])]
-    if not len(pairs):
-        raise InputError("The streets distance needs streets. Give a file of lines (--streets).")
-    pairs = np.unique(np.sort(pairs, axis=1), axis=0)
+def street_graph(layer: Layer, projection: Projection, terrain: Terrain, travel: Travel) -> StreetGraph:
+    """Built once for each terrain, whichever the direction."""
+    built, key = (
+        _BUILT.setdefault(terrain, {}),
+        (layer, Travel(mode=travel.mode, speed=travel.speed, traffic=travel.traffic)),
+    )
+    if (found := built.get(key)) is None:
+        if len(built) >= _KEPT_FOR_A_TERRAIN:
+            built.clear()
+        found = built[key] = _build(join_streets(layer, projection), projection, terrain, travel)
+    return found
 
-    part = groups(len(vertices), *pairs.T)[pairs[:, 0]]
-    lengths = sums(part, np.hypot(*(vertices[pairs[:, 0]] - vertices[pairs[:, 1]]).T))
-    kept = lengths >= _STRAY * lengths.max()
-    pieces = terrain.land.piece_of(vertices[pairs[:, 0]])
-    for piece in np.unique(pieces[pieces >= 0]):
-        there = part[pieces == piece]
-        kept[there[lengths[there].argmax()]] = True
-    segments = shapely.linestrings(vertices[pairs[kept[part]]])
-    segments = segments[~_on_closed_bridges(segments, terrain)]
+
+def _build(streets: Streets, projection: Projection, terrain: Terrain, travel: Travel) -> StreetGraph:
+    layer, segments = streets.layer, streets.segments
+    drawn_km = sums(segments.rows, segments.lengths, len(layer)) / 1000
+    km = stated_km(layer, drawn_km)
+    ways = passage(layer, travel, km)
+    # One more row stands for the bridges that were drawn.
+    own = travel.kmh if travel.mode else 1.0
+    along, against = np.append(ways.along, own), np.append(ways.against, own)
+    may_join, delayed = np.append(ways.joinable, travel.mode is None), np.append(ways.delayed, False)
+    stretch = np.append(km / np.maximum(drawn_km, 1e-300), 1.0)
+
+    segments = segments.only((along + against)[segments.rows] > 0)
+    if travel.mode and layer.origin == OSM:
+        segments = segments.cut_at(streets.marked(f"closed_to_{travel.mode}"))
+    kept, stray = _main_parts(segments, _parts(segments, along, against), terrain)
+    segments, notes = segments.only(kept), [*streets.notes, *ways.notes]
+    if len(stray):
+        unit = "units" if projection.planar else "km"
+        why = (
+            f"with no way both to and from the network {MODES[travel.mode].phrase}"
+            if travel.mode
+            else "joining nothing"
+        )
+        notes.append(
+            f"Left out {counted(len(stray), 'stray piece')} of street, {amount(stray.sum() * projection.scale)} {unit} "
+            f"in all, {why}."
+        )
+    if len(segments):
+        if not may_join[segments.rows].any():
+            may_join[:] = True
+        segments = with_drawn_bridges(segments, terrain, np.unique(segments.pairs[may_join[segments.rows]]), len(layer))
+        segments = outside_closures(segments.only(~on_closed_bridges(segments, terrain)), terrain)
+    part = _parts(segments, along, against)
+    segments = segments.only(part[segments.pairs[:, 0]] == part[segments.pairs[:, 1]])
     if not len(segments):
-        raise InputError("Every street is on a closed bridge. Open one, or give more streets (--streets).")
-    chains = joined_lines(segments)
-    tips = np.stack([shapely.get_coordinates(shapely.get_point(chains, end)) for end in (0, -1)], axis=1)
-    nodes, ends = np.unique(tips.reshape(-1, 2), axis=0, return_inverse=True)
-    return Streets(chains, nodes, ends.reshape(-1, 2), int((lengths[~kept] > 0).sum()), float(lengths[~kept].sum()))
+        raise InputError(
+            "No street is left that leads both there and back: all are closed, or one-way to a dead end. Open a "
+            "bridge, make the closures smaller, or give more streets (--streets)."
+        )
+
+    waits = np.where(segments.degrees >= 3, speeds.JUNCTION_SECONDS, 0.0)
+    if layer.origin == OSM and travel.mode:
+        waits[streets.marked("signals")] += speeds.SIGNAL_SECONDS
+    firsts, ends, nodes = _links(segments)
+    rows = segments.rows[firsts[:-1]]
+    lengths = np.add.reduceat(segments.lengths, firsts[:-1]) * stretch[rows]
+    costs = [lengths * projection.scale] * 2
+    if travel.mode:
+        waiting = np.add.reduceat(waits[segments.pairs].mean(axis=1), firsts[:-1]) / 60 * (travel.traffic or 1.0)
+        costs = [_minutes(lengths, speed[rows]) + np.where(delayed[rows], waiting, 0) for speed in (along, against)]
+    joinable = np.flatnonzero(may_join[segments.rows]) if may_join[segments.rows].any() else np.arange(len(segments))
+    sight = Sight(terrain, segments.xy[segments.pairs[joinable]].reshape(-1, 4))
+    graph = Graph(segments.xy[nodes], ends, lengths, *costs)
+    return StreetGraph(graph, segments, firsts, joinable, part[nodes].astype(np.int64), sight, tuple(notes))
 
 
-def _on_closed_bridges(segments: Shapes, terrain: Terrain) -> Mask:
-    """Those over water that pass mid-river nearer to a closed bridge than to any other.
+def _minutes(metres: Floats, kmh: Floats) -> Floats:
+    return np.divide(metres * 0.06, kmh, out=np.full(len(kmh), np.inf), where=kmh > 0)
 
-    A second carriageway often runs beside the deck, and a quay road under its end; this takes the one only.
-    """
-    shut, tree = np.zeros(len(segments), dtype=bool), shapely.STRtree(segments)
-    others = shapely.union_all(terrain.decks)
-    for bridge in (bridge for bridge in terrain.bridges if bridge.closed and bridge.joins):
-        for span in parts_of(bridge.deck.intersection(terrain.true_water)):
-            middle, half = span.point_on_surface(), span.area / span.length
-            near = tree.query(middle, predicate="dwithin", distance=half + min(REACH, span.length / 4))
-            passing = shapely.get_point(shapely.shortest_line(middle, segments[near]), 1)
-            ours = ~(shapely.distance(passing, others) < shapely.distance(passing, bridge.deck))
-            shut[near[ours & shapely.contains(terrain.true_water, passing)]] = True
-    return shut
+
+def _parts(segments: Segments, along: Floats, against: Floats) -> Ints:
+    """A label for each vertex, the same for those that can reach each other both ways."""
+    forward, backward = segments.pairs[along[segments.rows] > 0], segments.pairs[against[segments.rows] > 0]
+    arcs = np.append(forward[:, 0], backward[:, 1]), np.append(forward[:, 1], backward[:, 0])
+    links = coo_array((np.ones(len(arcs[0])), arcs), shape=(len(segments.xy),) * 2)
+    return connected_components(links, connection="strong")[1]
+
+
+def _main_parts(segments: Segments, part_of_vertex: Ints, terrain: Terrain) -> tuple[Mask, Floats]:
+    """Which segments are kept, and the lengths of the stray parts."""
+    part, other = part_of_vertex[segments.pairs].T
+    inner = np.flatnonzero(part == other)
+    lengths = sums(part[inner], segments.lengths[inner], len(part_of_vertex))
+    kept = lengths >= _STRAY * lengths.max()
+    if len(terrain.land.pieces) > 1 and (lengths[~kept] > 0).any():
+        pieces = terrain.land.piece_of(segments.xy[segments.pairs[inner, 0]])
+        for piece in np.unique(pieces[pieces >= 0]):
+            there = part[inner[pieces == piece]]
+            kept[there[lengths[there].argmax()]] = True
+    return (part == other) & kept[part], lengths[~kept & (lengths > 0)]
+
+
+def _links(segments: Segments) -> tuple[Ints, Ints, Ints]:
+    """Runs of one street's segments between junctions: their firsts, their two nodes, and each node's vertex."""
+    start, end = segments.pairs.T
+    goes_on = (start[1:] == end[:-1]) & (segments.rows[1:] == segments.rows[:-1]) & (segments.degrees[start[1:]] == 2)
+    firsts = np.flatnonzero(np.concatenate([[True], ~goes_on, [True]]))
+    vertices, ends = np.unique(np.column_stack([start[firsts[:-1]], end[firsts[1:] - 1]]), return_inverse=True)
+    order = np.argsort(curve_ranks(segments.xy[vertices]), kind="stable")  # neighbours then lie together in memory
+    return firsts, np.argsort(order)[ends.reshape(-1, 2)], vertices[order]

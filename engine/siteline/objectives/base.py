@@ -9,7 +9,7 @@ import numpy as np
 
 from siteline.model.arrays import Floats
 from siteline.model.errors import InputError
-from siteline.model.figures import trip
+from siteline.model.figures import by_mode, trip
 from siteline.model.plan import Plan
 from siteline.model.request import Request
 
@@ -82,4 +82,4 @@ class Objective:
 
 
 def average_trip(plan: Plan) -> str:
-    return f"the average trip is {trip(plan.mean_distance, plan)}"
+    return f"the average trip is {trip(plan.mean_distance, plan)}{by_mode(plan)}"

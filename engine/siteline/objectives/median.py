@@ -20,4 +20,4 @@ class Median(Objective):
         return self._price(outcome) or 1e-9
 
     def _price(self, outcome: Outcome) -> float:
-        return 1.0 if np.isnan(outcome.offered).all() else self.request.price_per_km
+        return 1.0 if np.isnan(outcome.offered).all() else self.request.price_per_unit

@@ -5,9 +5,10 @@ import numpy as np
 from siteline.distances import distance_named
 from siteline.model.errors import InputError, counted
 from siteline.model.request import Request
+from siteline.model.travel import DEFAULT_DISTANCE, MATRIX, STREETS
 from siteline.objectives import Kind, objective_named, objective_of
 from siteline.scenarios.problem import Problem
-from siteline.scenarios.scenario import Scenario, layer_of
+from siteline.scenarios.scenario import Scenario, layer_of, matrix_of
 from siteline.solvers import SOLVERS, Solver, solver_named
 
 
@@ -16,6 +17,15 @@ def check_names(request: Request) -> None:
     objective_named(request.objective)
     solver_named(request.solver).settle(request.options)
     distance_named(request.distance)
+
+
+def distance_for(scenario: Scenario, given: str | None, mode: str | None, usual: str = DEFAULT_DISTANCE) -> str:
+    """The distance that was asked for, or that a mode or a matrix implies."""
+    if mode and given not in (None, STREETS):
+        raise InputError(
+            f"A mode (--mode) goes along the streets, not by '{given}'. Leave the distance or the mode out."
+        )
+    return given or (STREETS if mode else usual if matrix_of(scenario) is None else MATRIX)
 
 
 def check_request(scenario: Scenario, request: Request, solver: Solver) -> None:
@@ -45,6 +55,8 @@ def check_request(scenario: Scenario, request: Request, solver: Solver) -> None:
 
 
 def check_count(problem: Problem, request: Request) -> None:
+    if problem.travel.distance == MATRIX and problem.candidates is None:
+        raise InputError("The matrix names no site to build at. Give candidate sites with its names (--candidates).")
     if request.k is None:
         return
     if problem.candidates is not None and request.k > len(problem.candidates):

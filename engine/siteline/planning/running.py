@@ -16,7 +16,7 @@ from siteline.planning.requests import check_capacities, check_count, check_requ
 from siteline.planning.scoring import score_solution
 from siteline.planning.warmup import warm_up
 from siteline.scenarios.problem import Problem, prepare
-from siteline.scenarios.scenario import Scenario, layer_of, true_distance
+from siteline.scenarios.scenario import Scenario, layer_of, true_travel, with_layers
 from siteline.solvers import solver_named
 from siteline.solvers.assignment import assign
 
@@ -68,7 +68,7 @@ def hold_sites(scenario: Scenario, request: Request, control: Control, *, sites:
             f"Moved to the nearest land that may be built on: {listing(layer.labels(np.flatnonzero(barred)))}."
         )
     chosen, every = np.arange(len(new)), np.vstack([problem.existing, placed])
-    problem = replace(problem, scenario=scenario.replace(candidates=layer), candidates=placed, candidate_rows=chosen)
+    problem = replace(problem, scenario=with_layers(scenario, layer), candidates=placed, candidate_rows=chosen)
     assignment = assign(problem, request, every, problem.capacities(request).of(chosen))[0]
     solution = Solution(every, assignment, "given", notes=tuple(notes), chosen=chosen)
     return _beside_today(problem, request, control, score_solution(problem, request, solution, clock.seconds))
@@ -104,10 +104,10 @@ def prepared(scenario: Scenario, request: Request, control: Control) -> Problem:
     """The problem, with the code that it needs compiled first, so that no run time includes compiling."""
     warm_up(
         control,
-        {request.distance, true_distance(scenario)},
+        {request.distance, true_travel(scenario, request.travel).distance},
         request.solver,
         objective=request.objective,
         capacity=3.0 if has_capacities(scenario, request) else None,
     )
-    control.stage("Preparing the obstacles and bridges.")
-    return prepare(scenario, request.distance)
+    control.stage("Preparing the streets." if request.mode else "Preparing the obstacles and bridges.")
+    return prepare(scenario, request.travel)

@@ -9,15 +9,13 @@ from siteline.model.arrays import Floats, Ints, sums
 from siteline.model.errors import InvalidPlanError, amount, counted, listing
 from siteline.model.plan import UNSERVED, Facility, Plan, Solution
 from siteline.model.request import Request
+from siteline.model.travel import MATRIX
 from siteline.planning.verdict import judge
 from siteline.scenarios.problem import Problem
-from siteline.scenarios.scenario import layer_of, true_distance
+from siteline.scenarios.scenario import credit_of, layer_of, true_travel
 
-_REASONS = (
-    ("No facility can be reached.", "Raise k, or add a bridge."),
-    ("Larger than any facility in reach.", "Raise a capacity, or split the point."),
-    ("The facilities in reach are full.", "Add capacity on that side of the water."),
-)
+_TOO_LARGE, _FULL = "Larger than any facility in reach.", "The facilities in reach are full."
+_MENDS = {_TOO_LARGE: "Raise a capacity, or split the point.", _FULL: "Add capacity on that side of the water."}
 
 
 def score_solution(problem: Problem, request: Request, solution: Solution, seconds: float) -> Plan:
@@ -34,14 +32,19 @@ def score_solution(problem: Problem, request: Request, solution: Solution, secon
     _require((loads <= capacities * (1 + 1e-9)).all(), "it overfills a facility")
     reasons = _reasons(problem, solution.sites, capacities, loads, np.flatnonzero(~served))
 
-    true_trips, ruler = trips, true_distance(problem.scenario)
-    if problem.distance_name != ruler:
-        true_trips, anchors = problem.geography.distance(ruler)[0].trips(solution.sites, assignment)
-    if ruler == "streets":  # they do not go round a river's end, so no bend is worth a warning
+    true_trips, ruler = trips, true_travel(problem.scenario, problem.travel)
+    true_distance = problem.distance if problem.travel == ruler else problem.geography.distance(ruler)[0]
+    if problem.travel != ruler:
+        true_trips, anchors = true_distance.trips(solution.sites, assignment)
+    if not true_distance.smooth:  # streets do not go round a river's end, so no bend is worth a warning
         anchors = problem.points
     counting = served & (weights > 0)
     cost = float((weights[counting] * trips[counting]).sum())
     true_cost = float((weights[counting] * true_trips[counting]).sum())
+    logistic_cost = cost * request.price_per_km
+    if request.mode:  # the price is for km, not minutes
+        metres = problem.distance.route_lengths(solution.sites, assignment)
+        logistic_cost = float(weights[counting] @ metres[counting]) / 1000 * request.price_per_km
     served_weight = float(weights[served].sum())
     fixed_costs = problem.site_values("fixed_cost", request.fixed_cost, len(chosen))[chosen]
     verdict = judge(problem, request, solution.bound, np.where(served, trips, np.inf), fixed_costs)
@@ -55,7 +58,7 @@ def score_solution(problem: Problem, request: Request, solution: Solution, secon
         distances=distances,
         cost=cost,
         true_cost=true_cost if np.isfinite(true_cost) else None,
-        logistic_cost=cost * request.price_per_km,
+        logistic_cost=logistic_cost,
         price_per_km=request.price_per_km,
         mean_distance=cost / served_weight if served_weight else None,
         p90_distance=_quantile(trips[counting], weights[counting], 0.9),
@@ -63,7 +66,7 @@ def score_solution(problem: Problem, request: Request, solution: Solution, secon
         served_weight=served_weight,
         unserved_weight=float(weights[~served].sum()),
         fixed_cost=verdict.fixed_cost,
-        total_cost=cost * request.price_per_km + verdict.fixed_cost,
+        total_cost=logistic_cost + verdict.fixed_cost,
         radius=request.radius,
         covered_weight=verdict.covered_weight,
         objective=request.objective,
@@ -77,8 +80,11 @@ def score_solution(problem: Problem, request: Request, solution: Solution, secon
         seconds=seconds,
         prepare_seconds=problem.prepare_seconds,
         solver=request.solver,
-        distance=problem.distance_name,
-        unit="units" if problem.scenario.planar else "km",
+        distance=problem.travel.distance,
+        mode=request.mode,
+        direction=request.direction,
+        credit=credit_of(problem.scenario),
+        unit=problem.unit,
         thinned_to_m=problem.geography.terrain.thinned_to,
         warnings=(
             *problem.notes,
@@ -123,13 +129,17 @@ def _chosen(problem: Problem, solution: Solution) -> Ints:
 def _reasons(problem: Problem, sites: Floats, capacities: Floats, loads: Floats, rows: Ints) -> dict[int, str]:
     """Why each of these points goes without. There must be a reason."""
     largest, room = np.full(len(rows), -np.inf), np.full(len(rows), -np.inf)
-    for region, capacity, load in zip(problem.distance.region_of(sites), capacities, loads, strict=True):
+    for site, region, capacity, load in zip(sites, problem.distance.region_of(sites), capacities, loads, strict=True):
         there = problem.distance.regions[rows] == region
+        if problem.travel.distance == MATRIX:
+            there = np.isfinite(problem.distance.matrix(site[None], rows)[0])
         largest[there], room[there] = np.maximum(largest[there], capacity), np.maximum(room[there], capacity - load)
     weights = problem.weights[rows]
     _require((weights > room * (1 - 1e-9)).all(), "it leaves out demand that a facility could take")
-    kinds = np.where(largest < 0, 0, np.where(weights > largest, 1, 2))
-    return {row: _REASONS[kind][0] for row, kind in zip(rows.tolist(), kinds.tolist(), strict=True)}
+    return {
+        row: problem.distance.why_cut_off(row) if most < 0 else _TOO_LARGE if weight > most else _FULL
+        for row, weight, most in zip(rows.tolist(), weights.tolist(), largest.tolist(), strict=True)
+    }
 
 
 def _quantile(trips: Floats, weights: Floats, share: float) -> float | None:
@@ -170,7 +180,9 @@ def _warnings(
 ) -> list[str]:
     warnings = []
     weights, labels = problem.weights, problem.geography.demand.labels
-    for reason, mend in _REASONS:
+    cut_off = "Raise k, or add its trips." if problem.travel.distance == MATRIX else "Raise k, or add a bridge."
+    for reason in sorted(set(reasons.values())):
+        mend = _MENDS.get(reason, cut_off)
         if rows := [row for row, why in reasons.items() if why == reason and weights[row] > 0]:
             warnings.append(
                 f"Unserved: {counted(len(rows), 'demand point')} (weight {amount(weights[rows].sum())}): "
@@ -180,7 +192,8 @@ def _warnings(
     if len(stranded):
         warnings.append(
             f"This plan has no true cost: there is no real way from {listing(labels(stranded))} to "
-            f"the facility that it gives them. Choose the distance '{true_distance(problem.scenario)}'."
+            "the facility that it gives them. Choose the distance "
+            f"'{true_travel(problem.scenario, problem.travel).distance}'."
         )
     bent = (anchors != problem.points).any(axis=1)
     bends, trips = np.unique(anchors[bent], axis=0, return_counts=True)

@@ -41,6 +41,10 @@ def judge(problem: Problem, request: Request, bound: Bound | None, trips: Floats
             f"{amount(beyond)} people are beyond the radius, which this objective only reports on. To hold every "
             "trip to it, ask for the fewest facilities that reach everyone."
         )
+    if request.mode and objective.linear and not np.isnan(offered).all():
+        notes.append(
+            f"To set travel against fixed costs, its minutes were turned into km at {request.travel.kmh:.3g} km/h."
+        )
     lower, words = None, "There is no bound on how far this is from the best plan."
     if bound is not None:
         lower = value if bound.proved else min(bound.value * objective.value_per_unit(outcome), value)

@@ -11,6 +11,7 @@ import pandas as pd
 from siteline.distances import distance_named
 from siteline.model.control import Control
 from siteline.model.request import Request
+from siteline.model.travel import MATRIX
 from siteline.objectives import Kind, objective_of
 from siteline.runtime.compiled import has_compiled_before
 from siteline.scenarios.problem import prepare
@@ -24,7 +25,7 @@ _warm: set[str] = set()
 
 def warm_up(control: Control, distances: Iterable[str], solver: str | None = None, **asked: Any) -> None:
     """`asked` are the fields of a request that decide which of the solver's kernels run."""
-    for name in sorted(distances):
+    for name in sorted(set(distances) - {MATRIX}):
         distance_named(name)
         _once(name, control, partial(_try_distance, name))
     if solver and solver in SOLVERS:
@@ -44,6 +45,7 @@ def _try_distance(name: str) -> None:
     problem = prepare(_toy(with_streets=name == "streets"), name, cached=False)
     problem.distance.routes(problem.points[0], np.arange(2))
     problem.distance.matrix(problem.points)
+    problem.distance.nearest(problem.points)
     if not problem.distance.smooth:  # a mesh has another kernel for open land
         prepare(problem.scenario.replace(obstacles=None), name, cached=False).distance.matrix(problem.points)
 

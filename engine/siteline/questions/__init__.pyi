@@ -9,6 +9,9 @@ from .comparing import cost_of_ignoring as cost_of_ignoring
 from .comparing import street_ratios as street_ratios
 from .counts import advised_count as advised_count
 from .counts import plans_by_count as plans_by_count
+from .modes import ByMode as ByMode
+from .modes import compare_modes as compare_modes
+from .modes import cost_in_minutes as cost_in_minutes
 from .racing import Race as Race
 from .racing import best_so_far as best_so_far
 from .racing import race as race

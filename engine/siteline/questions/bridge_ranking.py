@@ -38,7 +38,7 @@ def rank_bridges(
     scenario: Scenario, request: Request, control: Control, *, plan: Plan, again: bool = False
 ) -> list[Closure]:
     """Every bridge, the dearest to lose first. `plan` is the scenario's own; with `again` its new sites may move."""
-    problem = prepare(scenario, request.distance)
+    problem = prepare(scenario, request.travel)
     bridges, weights = problem.geography.terrain.bridges, problem.weights
     if not problem.distance.avoids_obstacles:
         raise InputError(f"The distance '{request.distance}' ignores bridges. Choose one that respects obstacles.")

@@ -13,8 +13,10 @@ from scipy.spatial import KDTree
 from siteline.geometry.rings import Rings, joined_lines
 from siteline.model.arrays import Floats, Ints, Shape
 from siteline.model.control import Control
+from siteline.model.errors import InputError
 from siteline.model.plan import Plan
 from siteline.model.request import Request, check_number
+from siteline.model.travel import MATRIX
 from siteline.planning.running import hold_sites
 from siteline.questions.whatif import with_bridge
 from siteline.reports.routes import local_sites
@@ -41,8 +43,10 @@ def suggest_bridges(
 ) -> list[Crossing]:
     """The best few places for one bridge of at most `longest` metres, well apart, with the sites held."""
     check_number(longest, "The longest new bridge (--suggest)", above_zero=True)
+    if request.distance == MATRIX:
+        raise InputError("A matrix knows no bridges. Choose a distance that respects obstacles.")
     control.stage("Trying spans from bank to bank.")
-    problem = prepare(scenario, true_distance(scenario))
+    problem = prepare(scenario, request.travel.along(true_distance(scenario)))
     landings, spans = _spans(problem, longest)
     if not len(spans):
         return []
@@ -101,9 +105,9 @@ def _spans(problem: Problem, longest: float) -> tuple[Floats, Ints]:
 
 def _gains(problem: Problem, plan: Plan, landings: Floats, spans: Ints, control: Control) -> Floats:
     demand, sites = aggregate(problem, _AGGREGATED), local_sites(problem, plan)
-    distance = problem.geography.bind(problem.distance_name, np.vstack([problem.points[demand.rows], sites]))
-    trips, onward = np.hsplit(distance.matrix(landings), [len(demand.rows)])
-    onward, today = onward.min(axis=1), distance.nearest(sites, np.arange(len(demand.rows)))[1]
+    distance = problem.geography.bind(problem.travel, problem.points[demand.rows])
+    trips, today = distance.matrix(landings), distance.nearest(sites)[1]
+    onward = problem.geography.bind(problem.travel, landings).nearest(sites)[1]
     today[np.isinf(today)] = 1e3 * np.ptp(landings, axis=0).max() * distance.scale  # serving more comes first
     gains = np.zeros(len(spans))
     for first in range(0, len(spans), 2_000):

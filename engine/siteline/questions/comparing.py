@@ -6,13 +6,14 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
-from siteline.distances import DISTANCES
+from siteline.distances import travel_title
 from siteline.model.control import Control
-from siteline.model.errors import amount
+from siteline.model.errors import InputError, amount
 from siteline.model.figures import cost_unit
 from siteline.model.layer import Layer
-from siteline.model.plan import Plan
+from siteline.model.plan import Plan, travel_of
 from siteline.model.request import Request
+from siteline.model.travel import MATRIX, STREETS
 from siteline.planning.running import prepared, run_solver
 from siteline.reports.routes import local_sites
 from siteline.scenarios.problem import prepare
@@ -29,13 +30,21 @@ def compared(scenario: Scenario) -> tuple[str, ...]:
 
 def compare_distances(scenario: Scenario, request: Request, control: Control) -> list[Plan]:
     """One plan for each distance, all from the same starting centres."""
-    problem = prepared(scenario, replace(request, distance="spd", solver="none"), control)
+    if request.distance == MATRIX:
+        raise InputError(
+            "A matrix cannot be set beside the other distances. Leave it out (--matrix), or choose one of them."
+        )
+    problem = prepared(scenario, replace(request, distance=STREETS if request.mode else "spd", solver="none"), control)
     if request.k and len(problem.starts) <= request.k <= problem.distinct_points and problem.candidates is None:
         sites, _ = starting_sites(problem, request.k, np.random.default_rng(request.seed), any_candidate=True)
         starts = Layer.of_shapes("starts", shapely.points(problem.geography.projection.to_user(sites)))
         scenario = scenario.replace(starts=starts)
     return [
-        run_solver(scenario, replace(request, distance=name), control.titled(DISTANCES[name].short))
+        run_solver(
+            scenario,
+            replace(request, distance=name),
+            control.titled(travel_title(request.travel.along(name), short=True)),
+        )
         for name in compared(scenario)
     ]
 
@@ -45,9 +54,11 @@ def street_ratios(scenario: Scenario, plans: Sequence[Plan]) -> dict[str, float]
     plan = next((plan for plan in plans if plan.distance == "streets" and plan.cost), None)
     if plan is None:
         return {}
-    problem, ratios = prepare(scenario, "streets"), {}
+    problem, ratios = prepare(scenario, travel_of(plan)), {}
     for name in ("spd", "p2d", "pd", "euclidean", "manhattan", "mesh"):
-        trips = problem.geography.distance(name)[0].trips(local_sites(problem, plan), plan.assignment)[0]
+        trips = problem.geography.distance(problem.travel.along(name))[0].trips(
+            local_sites(problem, plan), plan.assignment
+        )[0]
         both = np.isfinite(trips)
         if theirs := problem.weights[both] @ trips[both]:
             ratios[name] = float(problem.weights[both] @ plan.distances[both] / theirs)

@@ -13,6 +13,7 @@ from siteline.files.source import Upload
 from siteline.model.control import Control
 from siteline.model.errors import InputError, SitelineError
 from siteline.model.request import Request
+from siteline.model.travel import STREETS
 from siteline.planning.opening import open_project
 from siteline.planning.running import run_solver
 from siteline.runtime.compiled import THREADS
@@ -22,7 +23,7 @@ from siteline.scenarios.scenario import Scenario
 Run = tuple[Case, Request]
 _FIGURES = (
     "cost", "true_cost", "total_cost", "mean_distance", "p90_distance", "max_distance", "covered_weight",
-    "unserved_weight", "lower_bound", "stop_reason", "seconds",
+    "unserved_weight", "lower_bound", "stop_reason", "seconds", "unit",
 )  # fmt: skip
 
 
@@ -31,6 +32,8 @@ def runs_of(cases: Sequence[Case], varied: Mapping[str, Sequence[Any]]) -> list[
     runs = []
     for case, values in product(cases, product(*varied.values())):
         request = replace(case.request, **dict(zip(varied, values, strict=True)))
+        if request.mode and request.distance != STREETS:
+            raise InputError("A mode (--mode) goes along the streets. Leave the distances or the mode out.")
         runs.append((case, request if request.solver == case.request.solver else replace(request, options={})))
     return runs
 
@@ -43,7 +46,7 @@ def sweep(runs: Sequence[Run], pool: Executor) -> Iterator[tuple[int, dict[str, 
     try:
         for future in as_completed(futures):
             case, request = runs[futures[future]]
-            asked = {name: getattr(request, name) for name in ("k", "solver", "distance", "seed")}
+            asked = {name: getattr(request, name) for name in ("k", "solver", "distance", "mode", "seed")}
             yield futures[future], {"scenario": case.name, **asked, **future.result()}
     finally:
         for future in futures:

@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 import shapely
 
-from siteline.geometry.projection import Projection
 from siteline.model.arrays import Floats, Shape
 from siteline.model.control import Control
 from siteline.model.errors import InputError, amount
 from siteline.model.figures import trip
-from siteline.model.plan import Plan, request_of
+from siteline.model.plan import Plan, request_of, travel_of
+from siteline.model.travel import Travel
 from siteline.planning.running import hold_sites, run_solver
 from siteline.scenarios.saved_file import Case
 from siteline.scenarios.scenario import Scenario, layer_of
@@ -43,27 +43,20 @@ def with_bridge_toggled(scenario: Scenario, rows: Sequence[int]) -> Scenario:
 
 
 def with_bridge(scenario: Scenario, line: Shape, name: str = "") -> Scenario:
-    """One more bridge. Where there are streets it is a street too, from the nearest vertex at each end."""
-    changes = {"bridges": layer_of(scenario, "bridges").with_row(line, name=name)}
-    if len(streets := layer_of(scenario, "streets")):
-        xy, vertices = shapely.get_coordinates(line), shapely.get_coordinates(streets.geometry)
-        local = Projection.around(xy, planar=scenario.planar).to_local
-        around, ends = local(vertices), local(xy[[0, -1]])
-        gaps = np.hypot(*(around[:, None] - ends).T)
-        first, last = np.where(gaps <= gaps[::-1], gaps, np.inf).argmin(axis=1)  # each on its own side
-        changes["streets"] = streets.with_row(shapely.linestrings([vertices[first], *xy, vertices[last]]), name=name)
-    return scenario.replace(**changes)
+    """One more bridge. Where there are streets it is a street too, wherever it is moved."""
+    bridges = layer_of(scenario, "bridges")
+    return scenario.replace(bridges=replace(bridges.with_row(line, name=name), drawn=bridges.drawn | {len(bridges)}))
 
 
-def measure_cases(cases: Sequence[Case], distance: str, control: Control) -> list[Measured]:
-    """Each case's sites judged by one distance. A case with no plan is solved first."""
+def measure_cases(cases: Sequence[Case], travel: Travel, control: Control) -> list[Measured]:
+    """Each case's sites measured in one way. A case with no plan is solved first."""
     measured = []
     for case in cases:
         own = control.titled(case.name)
         try:
             plan = case.plan or run_solver(case.scenario, case.request, own)
-            if plan.distance != distance:
-                plan = hold_sites(case.scenario, replace(case.request, distance=distance), own, sites=plan.facilities)
+            if travel_of(plan) != travel:
+                plan = hold_sites(case.scenario, case.request.travelling(travel), own, sites=plan.facilities)
         except InputError as error:
             raise InputError(f"{case.name}: {error}") from None
         measured.append(Measured(case.name, case.scenario, plan))

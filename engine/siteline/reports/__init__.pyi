@@ -2,6 +2,8 @@ from .catchments import plan_catchments as plan_catchments
 from .coverage import within_reach as within_reach
 from .export import FORMATS as FORMATS
 from .export import facility_table as facility_table
+from .network import joining_walks as joining_walks
+from .network import street_bands as street_bands
 from .routes import plan_routes as plan_routes
 from .wording import gain_over_today as gain_over_today
 from .wording import headline as headline

@@ -13,6 +13,7 @@ from siteline.geometry.land import WATER
 from siteline.geometry.rings import parts_of, repaired
 from siteline.model.arrays import Floats, Ints, Shapes
 from siteline.model.plan import Plan
+from siteline.model.travel import MATRIX
 from siteline.reports.routes import local_sites
 from siteline.scenarios.problem import Problem
 
@@ -53,11 +54,12 @@ def plan_catchments(problem: Problem, plan: Plan) -> Shapes:
 
 
 def _labels(problem: Problem, plan: Plan, sites: Floats, xy: Floats, places: Floats) -> Ints:
-    if all(facility.capacity is None for facility in plan.facilities):
-        bound = problem.geography.bind(
-            problem.distance_name, xy if problem.distance.smooth else np.vstack([xy, places])
-        )
+    is_matrix = problem.travel.distance == MATRIX
+    if all(facility.capacity is None for facility in plan.facilities) and not is_matrix:
+        bound = problem.geography.bind(problem.travel, xy if problem.distance.smooth else np.vstack([xy, places]))
         return bound.nearest(sites, np.arange(len(xy)))[0]
+    if is_matrix:
+        return plan.assignment[KDTree(problem.points).query(xy)[1]]
     labels, regions = np.full(len(xy), -1), problem.distance.region_of(xy)
     for region in np.intersect1d(regions, problem.distance.regions):
         rows = np.flatnonzero(problem.distance.regions == region)

@@ -28,7 +28,7 @@ def facility_table(plan: Plan) -> pd.DataFrame:
     table = pd.DataFrame([asdict(facility) for facility in plan.facilities])
     table.insert(0, "facility", range(len(table)))
     table["share_full"] = table["load"] / table["capacity"].astype(float)
-    return table
+    return table.assign(unit=plan.unit) if plan.unit == "min" else table
 
 
 def assignment_table(problem: Problem, plan: Plan) -> pd.DataFrame:
@@ -45,6 +45,7 @@ def assignment_table(problem: Problem, plan: Plan) -> pd.DataFrame:
             "facility": pd.Series(plan.assignment, dtype="Int64").mask(plan.assignment == UNSERVED),
             "facility_name": names[plan.assignment],
             "distance": plan.distances,
+            **({"unit": plan.unit} if plan.unit == "min" else {}),
             "unserved_reason": pd.Series(plan.unserved_reasons, dtype=object).reindex(range(len(demand))),
         }
     )
@@ -59,7 +60,8 @@ def plan_layers(problem: Problem, plan: Plan) -> dict[str, gpd.GeoDataFrame]:
 
     sites, demand = facility_table(plan), assignment_table(problem, plan)
     served = np.flatnonzero(plan.assignment != UNSERVED)
-    trips = demand.iloc[served][["demand_name", "demand_weight", "facility", "facility_name", "distance"]]
+    trips = demand.iloc[served].filter(["demand_name", "demand_weight", "facility", "facility_name", "distance"])
+    trips = trips.assign(unit=plan.unit) if plan.unit == "min" else trips
     return {
         "facility": located(sites, shapely.points(sites.x, sites.y)),
         "demand": located(demand, shapely.points(demand.demand_x, demand.demand_y)),
@@ -72,7 +74,7 @@ def _geopackage(problem: Problem, plan: Plan) -> bytes:
     sites = layers["facility"]
     areas = sites.drop(columns=["x", "y"]).set_geometry(list(plan_catchments(problem, plan)), crs=sites.crs)
     return geopackage_bytes(
-        {"sites": sites, "assignment": layers["demand"], "routes": layers["route"], "catchments": areas}
+        {"sites": sites, "assignment": layers["demand"], "routes": layers["route"], "catchments": areas}, plan.credit
     )
 
 
@@ -93,7 +95,7 @@ def _saved(problem: Problem, plan: Plan) -> bytes:
 
 
 FORMATS: Mapping[str, Callable[[Problem, Plan], bytes]] = {
-    ".geojson": lambda problem, plan: geojson_bytes(plan_layers(problem, plan)),
+    ".geojson": lambda problem, plan: geojson_bytes(plan_layers(problem, plan), plan.credit),
     ".gpkg": _geopackage,
     ".csv": lambda problem, plan: csv_bytes(assignment_table(problem, plan)),
     ".xlsx": _workbook,

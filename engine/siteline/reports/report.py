@@ -7,15 +7,16 @@ import jinja2
 import numpy as np
 import shapely
 
-from siteline.distances import DISTANCES
+from siteline.distances import DISTANCES, travel_title
 from siteline.geometry.grid import round_size
 from siteline.geometry.rings import parts_of
 from siteline.model.arrays import Floats
 from siteline.model.errors import amount, counted, listing
-from siteline.model.figures import cost_unit, trip
+from siteline.model.figures import cost_unit, price_unit, trip
 from siteline.model.layer import ROLES
 from siteline.model.palette import colour
 from siteline.model.plan import Plan, request_of
+from siteline.model.travel import DIRECTIONS, STREETS
 from siteline.objectives import OBJECTIVES
 from siteline.reports import wording
 from siteline.reports.catchments import plan_catchments
@@ -23,7 +24,7 @@ from siteline.reports.coverage import within_reach
 from siteline.reports.routes import local_routes, local_sites
 from siteline.scenarios.examples import bundled_examples
 from siteline.scenarios.problem import Problem
-from siteline.scenarios.scenario import layer_of, true_distance
+from siteline.scenarios.scenario import layer_of, matrix_of, true_travel
 from siteline.solvers import SOLVERS
 
 _WIDTH, _HEIGHT = 960, 600
@@ -31,15 +32,15 @@ _MOST_POINTS, _MOST_ROUTES = 4_000, 600
 
 
 def assumptions(problem: Problem, plan: Plan) -> list[tuple[str, str]]:
-    request, scenario, distance = request_of(plan), problem.scenario, DISTANCES[plan.distance]
-    found = [("Goal", OBJECTIVES[plan.objective].title), ("Distance", f"{distance.title}. {distance.explanation}")]
-    found.append(("True cost", f"Measured by: {DISTANCES[true_distance(scenario)].title}"))
+    request, scenario = request_of(plan), problem.scenario
+    found = [("Goal", OBJECTIVES[plan.objective].title), ("Distance", _measured_by(problem))]
+    found.append(("True cost", f"Measured by: {travel_title(true_travel(scenario, problem.travel))}"))
     if plan.stop_reason != "given":
         found.append(("Solver", f"{SOLVERS[plan.solver].title}, seed {request.seed}"))
     found.append(("How sure", f"{plan.bound} {wording.how_it_ended(plan)}".strip()))
     sizes = np.atleast_1d(request.capacity or [])
     optional = {
-        "Price": f"{plan.price_per_km:g} per person and {plan.unit.rstrip('s')}",
+        "Price": f"{plan.price_per_km:g} per person and {price_unit(plan)}",
         "Radius": plan.radius and f"{plan.radius:g} {plan.unit}",
         "Capacity": listing(map(amount, sizes), 20),
         "Fixed costs": plan.fixed_cost and f"{amount(plan.fixed_cost)} in all",
@@ -50,7 +51,25 @@ def assumptions(problem: Problem, plan: Plan) -> list[tuple[str, str]]:
         if len(layer := layer_of(scenario, role)):
             weight = f", weighed by '{layer.columns['weight']}'" if "weight" in layer.columns else ""
             optional[kind.title] = f"{layer.source or 'Drawn'}: {counted(len(layer), 'row')}{weight}"
+    if (matrix := matrix_of(scenario)) is not None:
+        optional["Travel matrix"] = f"{matrix.source}: {counted(len(matrix), 'trip')}"
+    optional["Credit"] = plan.credit
     return found + [(name, str(text)) for name, text in optional.items() if text]
+
+
+def _measured_by(problem: Problem) -> str:
+    travel = problem.travel
+    if not travel.mode or travel.distance != STREETS:
+        return f"{travel_title(travel)}. {DISTANCES[travel.distance].explanation}"
+    pace = f"at {travel.kmh:g} km/h"
+    if travel.mode == "drive":
+        pace = "below the speed limits, " + (
+            f"with times {travel.traffic:g} times as long" if travel.traffic else "in free traffic"
+        )
+    return (
+        f"{travel_title(travel)}, {pace}: the quickest route, plus the walk to the street at each end. "
+        f"{DIRECTIONS[travel.direction]}."
+    )
 
 
 def report(problem: Problem, plan: Plan) -> bytes:
@@ -62,6 +81,7 @@ def report(problem: Problem, plan: Plan) -> bytes:
     return page.render(
         title=problem.scenario.name or "Facility plan",
         plan=plan,
+        planar=problem.scenario.planar,
         words=wording,
         amount=amount,
         trip=trip,
@@ -102,6 +122,6 @@ def _map(problem: Problem, plan: Plan) -> dict[str, Any]:
         "routes": [path(routes[plan.assignment[routed] == site]) for site in range(len(sites))],
         "points": zip(on_page(problem.points[rows]), radii.round(1), plan.assignment[rows], strict=True),
         "sites": on_page(sites),
-        "bar": (round(bar / pixel), f"{bar * problem.distance.scale:g} {plan.unit}"),
+        "bar": (round(bar / pixel), f"{bar:g} units" if problem.scenario.planar else f"{bar / 1000:g} km"),
         "sampled": len(routed) < len(problem.points),
     }

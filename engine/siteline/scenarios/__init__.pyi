@@ -8,6 +8,11 @@ from .saved_file import Case as Case
 from .saved_file import Project as Project
 from .saved_file import write_project as write_project
 from .scenario import Scenario as Scenario
+from .scenario import credit_of as credit_of
 from .scenario import layer_of as layer_of
+from .scenario import matrix_of as matrix_of
 from .scenario import settings_of as settings_of
 from .scenario import true_distance as true_distance
+from .scenario import true_travel as true_travel
+from .scenario import unit_of as unit_of
+from .scenario import with_layers as with_layers

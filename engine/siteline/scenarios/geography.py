@@ -5,12 +5,13 @@ from __future__ import annotations
 import copy
 import threading
 import time
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
 import shapely
 
-from siteline.distances import Distance, distance_named
+from siteline.distances import Distance, bind_distance
 from siteline.distances.base import Extras
 from siteline.geometry.projection import Projection
 from siteline.geometry.regions import brought_ashore, centroids_outside, main_pieces, region_points
@@ -19,6 +20,7 @@ from siteline.model.arrays import Floats, Mask, Shapes
 from siteline.model.errors import amount, counted, listing
 from siteline.model.layer import Layer
 from siteline.model.settings import Settings
+from siteline.model.travel import Travel
 
 Places = tuple[tuple[float, float], ...]
 
@@ -41,15 +43,16 @@ class Geography:
             obstacles, bridges, self.projection, points=protected, simplify=settings.simplify
         )
         self.points = brought_ashore(self._given, shapes, self.weights, self.terrain)
-        self.extras = extras_for(streets, settings, self.projection)
+        self.extras = Extras(Travel(), self.projection, streets, settings.cell_size, settings.power)
         self._first_notes = (*notes, *self._outside_note(shapes, settings), *self.terrain.notes)
         self._settle()
         self.seconds = time.perf_counter() - began
 
-    def closing(self, rows: frozenset[int]) -> Geography:
-        """The same people in the same places, with these rows of the bridges closed."""
+    def closing(self, rows: frozenset[int], closures: Layer) -> Geography:
+        """The same people in the same places, with these rows of the bridges and these areas closed."""
         began, closed = time.perf_counter(), copy.copy(self)
-        closed.terrain, closed.points = self.terrain.closing(rows), self.points.copy()
+        closed.terrain = self.terrain.closing(rows, local_shapes(closures, self.projection, []))
+        closed.points = self.points.copy()
         on_deck = closed.terrain.drowns(self.points)
         if on_deck.any():
             land = range(len(closed.terrain.land.pieces))
@@ -62,25 +65,25 @@ class Geography:
         self.pieces = self.terrain.land.piece_of(self.points)
         self.main_pieces = main_pieces(self.pieces, self.weights)
         self.notes = (*self._first_notes, *self._notes(self._given, (self.points != self._given).any(axis=1)))
-        self._distances: dict[str, tuple[Distance, float]] = {}
+        self._distances: dict[Travel, tuple[Distance, float]] = {}
         self._lock = threading.Lock()
 
-    def distance(self, name: str) -> tuple[Distance, float]:
+    def distance(self, travel: Travel) -> tuple[Distance, float]:
         """A distance bound to the demand, and the seconds that preparing it took."""
         with self._lock:
-            if name not in self._distances:
+            if travel not in self._distances:
                 began = time.perf_counter()
-                self._distances[name] = self.bind(name, self.points), time.perf_counter() - began
-            return self._distances[name]
+                self._distances[travel] = self.bind(travel, self.points), time.perf_counter() - began
+            return self._distances[travel]
 
-    def bind(self, name: str, points: Floats) -> Distance:
+    def bind(self, travel: Travel, points: Floats) -> Distance:
         """A distance on this terrain, from any local points."""
-        return distance_named(name)(self.terrain, points, self.projection.scale, self.extras)
+        return bind_distance(self.terrain, points, replace(self.extras, travel=travel))
 
-    def distance_notes(self, name: str) -> list[str]:
+    def distance_notes(self, travel: Travel) -> list[str]:
         return [
             f"{text} ({counted(len(rows), 'point')}): {listing(self.demand.labels(rows))}." if len(rows) else text
-            for text, rows in self.distance(name)[0].notes.items()
+            for text, rows in self.distance(travel)[0].notes.items()
         ]
 
     def _outside_note(self, shapes: Shapes, settings: Settings) -> list[str]:
@@ -118,11 +121,6 @@ class Geography:
                 "own, or a bridge."
             )
         return notes
-
-
-def extras_for(streets: Layer, settings: Settings, projection: Projection) -> Extras:
-    """Streets keep their own vertices, since only those are junctions."""
-    return Extras(shapely.transform(streets.geometry, projection.to_local), settings.cell_size, settings.power)
 
 
 # Layers never change, so their identity is the key.

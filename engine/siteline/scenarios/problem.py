@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 import shapely
 
-from siteline.distances import Distance, distance_named
+from siteline.distances import Distance, bind_distance, distance_named
 from siteline.geometry.land import WATER, Ground
 from siteline.geometry.misplaced import far_apart
 from siteline.geometry.regions import centres
@@ -18,8 +19,10 @@ from siteline.model.capacities import Capacities
 from siteline.model.errors import InputError, counted, listing
 from siteline.model.layer import ROLES, Layer
 from siteline.model.request import Request
+from siteline.model.travel import MATRIX, STREETS, Travel
 from siteline.scenarios.geography import Geography, Places, cached_closing, cached_geography
-from siteline.scenarios.scenario import Scenario, layer_of, settings_of
+from siteline.scenarios.own_trips import sites_at_demand, trips_to
+from siteline.scenarios.scenario import Scenario, layer_of, matrix_of, settings_of, true_travel, unit_of, with_layers
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +31,7 @@ class Problem:
 
     scenario: Scenario
     geography: Geography
-    distance_name: str
+    travel: Travel
     distance: Distance
     ground: Ground  # where a new facility may stand
     existing: Floats
@@ -37,6 +40,10 @@ class Problem:
     candidate_rows: Ints  # their rows in the user's file
     notes: tuple[str, ...]
     prepare_seconds: float
+
+    @property
+    def unit(self) -> str:
+        return unit_of(self.scenario, self.travel)
 
     @property
     def points(self) -> Floats:
@@ -131,8 +138,14 @@ class Problem:
         return sites
 
 
-def prepare(scenario: Scenario, distance: str, *, cached: bool = True) -> Problem:
-    distance_named(distance)
+def prepare(scenario: Scenario, travel: Travel | str, *, cached: bool = True) -> Problem:
+    """`travel` may be just a distance's name."""
+    travel = Travel(travel) if isinstance(travel, str) else travel
+    distance_named(travel.distance)
+    matrix = matrix_of(scenario) if travel.distance == MATRIX else None
+    if matrix is not None and not len(layer_of(scenario, "candidates")):
+        offered = sites_at_demand(matrix, layer_of(scenario, "demand"), layer_of(scenario, "existing"))
+        scenario = with_layers(scenario, offered)
     layers = {role: layer_of(scenario, role) for role in ROLES}
     if not len(layers["demand"]):
         raise InputError("There is no demand yet. Give a demand file, or draw points on the map.")
@@ -152,10 +165,10 @@ def prepare(scenario: Scenario, distance: str, *, cached: bool = True) -> Proble
     }
     if at_risk := _near_a_thinned_bank(geography, np.vstack([given["existing"], given["candidates"]])):
         geography = geography_of(*key, at_risk)
-    if bridges.closed:
-        geography = cached_closing(geography, bridges.closed)
+    if bridges.closed or len(layers["closures"]):
+        geography = cached_closing(geography, bridges.closed, layers["closures"])
         shut = [bridge.name for bridge in geography.terrain.bridges if bridge.closed]
-        notes.append(f"Closed: {listing(shut)}.")
+        notes += closure_notes(shut, layers["closures"], travel)
     terrain = geography.terrain
 
     existing, wet = given["existing"].copy(), terrain.drowns(given["existing"])
@@ -168,26 +181,52 @@ def prepare(scenario: Scenario, distance: str, *, cached: bool = True) -> Proble
         ground = Ground(terrain.land, shapely.union_all([terrain.wet, *zones]), terrain.margin)
     usable = _usable_candidates(layers["candidates"], given["candidates"], ground, geography, notes)
 
-    bound, seconds = geography.distance(distance)
-    notes += [
-        *geography.distance_notes(distance),
-        *(geography.distance_notes("streets") if len(layers["streets"]) else ()),
-    ]
+    candidates, ruler = given["candidates"][usable], true_travel(scenario, travel)
+    if matrix is None:
+        bound, seconds = geography.distance(travel)
+        notes += [
+            *geography.distance_notes(travel),
+            *(geography.distance_notes(ruler) if len(layers["streets"]) else ()),
+        ]
+    else:
+        trips, told = trips_to(matrix, layers["demand"], layers["existing"], layers["candidates"])
+        sites = _kept_apart(np.vstack([existing, candidates]), terrain.margin / 20)
+        known = sites, trips[np.append(np.arange(len(existing)), len(existing) + usable)]
+        bound = bind_distance(terrain, geography.points, replace(geography.extras, travel=travel, known=known))
+        (existing, candidates), seconds = np.split(sites, [len(existing)]), 0.0
+        notes += told
+    if travel.mode and scenario.planar:
+        notes.append("To give minutes, plain x and y were taken as metres.")
     file_notes = [note for layer in layers.values() for note in layer.notes]
     file_notes += [note for layer in layers.values() for note in far_apart(layers["demand"], layer, scenario.planar)]
     return Problem(
         scenario=scenario,
         geography=geography,
-        distance_name=distance,
+        travel=travel,
         distance=bound,
         ground=ground,
         existing=existing,
         starts=given["starts"],
-        candidates=given["candidates"][usable] if len(layers["candidates"]) else None,
+        candidates=candidates if len(layers["candidates"]) else None,
         candidate_rows=usable,
         notes=tuple(dict.fromkeys([*file_notes, *geography.notes, *notes])),
         prepare_seconds=geography.seconds + seconds,
     )
+
+
+def closure_notes(shut: list[str], closures: Layer, travel: Travel) -> list[str]:
+    notes = [f"Closed: {listing(shut)}."] if shut else []
+    if len(closures) and travel.distance != STREETS:
+        notes.append(
+            "Closures shut streets and crossings. This distance leaves the streets, so trips may pass through."
+        )
+    return notes
+
+
+def _kept_apart(xy: Floats, step: float) -> Floats:
+    """A matrix's sites are known by their places, so any that share one are moved a hair apart."""
+    repeat = pd.DataFrame(xy).groupby([0, 1]).cumcount().to_numpy()
+    return xy + np.column_stack([step * repeat, np.zeros(len(xy))])
 
 
 def _near_a_thinned_bank(geography: Geography, xy: Floats) -> Places:

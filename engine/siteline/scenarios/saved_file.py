@@ -9,7 +9,7 @@ from __future__ import annotations
 import io
 import zipfile
 from collections.abc import Callable
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import msgspec
@@ -21,16 +21,18 @@ from siteline.distances import distance_named
 from siteline.files.reading.formats import SAVED_MEMBER, unpacked
 from siteline.files.source import Upload
 from siteline.model.errors import InputError
-from siteline.model.layer import ALL_ROLES, ROLES, Layer
+from siteline.model.layer import ALL_ROLES, GRAPH, OSM, ROLES, Layer
 from siteline.model.limits import check_limit
 from siteline.model.plan import STOP_REASONS, UNSERVED, Plan, request_of
 from siteline.model.request import Request
 from siteline.model.settings import Settings
+from siteline.model.trip_table import TripTable
 from siteline.objectives import objective_named, objective_of
+from siteline.scenarios.migrations import from_version_1
 from siteline.scenarios.risk_inputs import RISK_LAYERS, RiskInputs
-from siteline.scenarios.scenario import Scenario, layer_of, settings_of
+from siteline.scenarios.scenario import Scenario, layer_of, matrix_of, settings_of, with_layers
 
-VERSION = 1
+VERSION = 2
 ENDING = ".siteline"
 _Cell = str | int | float | bool | None
 
@@ -68,6 +70,8 @@ class _Layer(msgspec.Struct):
     columns: dict[str, str]
     read_in: str
     closed: list[int]
+    drawn: list[int] = []
+    origin: str = ""
 
 
 class _Scenario(msgspec.Struct):
@@ -75,6 +79,7 @@ class _Scenario(msgspec.Struct):
     planar: bool
     settings: Settings
     layers: list[int]
+    matrix: int | None = None
 
 
 class _Case(msgspec.Struct):
@@ -100,6 +105,7 @@ class _File(msgspec.Struct):
     solved: _Case | None
     kept: list[_Case]
     risk: _Risk | None
+    matrices: list[TripTable] = []
 
 
 class _Array(msgspec.Struct):
@@ -112,14 +118,16 @@ def write_project(project: Project) -> bytes:
     """A layer or a scenario that several cases share is stored once."""
     layers: dict[Layer, int] = {}
     scenarios: dict[Scenario, int] = {}
+    matrices: dict[TripTable, int] = {}
 
     def case(one: Case) -> _Case:
         return _Case(one.name, scenarios.setdefault(one.scenario, len(scenarios)), one.request, one.plan)
 
     def record(scenario: Scenario) -> _Scenario:
-        own = [layer for role in ROLES if len(layer := layer_of(scenario, role))]
+        own = [layer for role in ROLES if len(layer := layer_of(scenario, role)) or layer.notes]
         numbers = [layers.setdefault(layer, len(layers)) for layer in own]
-        return _Scenario(scenario.name, scenario.planar, settings_of(scenario), numbers)
+        matrix = None if (trips := matrix_of(scenario)) is None else matrices.setdefault(trips, len(matrices))
+        return _Scenario(scenario.name, scenario.planar, settings_of(scenario), numbers, matrix)
 
     cases = case(project.current), case(project.solved) if project.solved else None, list(map(case, project.kept))
     records = list(map(record, scenarios))
@@ -130,7 +138,8 @@ def write_project(project: Project) -> bytes:
             n: layers.setdefault(one, len(layers)) if isinstance(one, Layer) else one for n, one in given.items()
         }
         risk = _Risk(sources, mesh.cell_size, mesh.inside, mesh.planar, dict(mesh.mix))
-    document = msgspec.json.encode(_File(VERSION, list(map(_stored, layers)), records, *cases, risk), enc_hook=_encoded)
+    file = _File(VERSION, list(map(_stored, layers)), records, *cases, risk, list(matrices))
+    document = msgspec.json.encode(file, enc_hook=_encoded)
     with zipfile.ZipFile(buffer := io.BytesIO(), "w", zipfile.ZIP_DEFLATED, compresslevel=3) as archive:
         archive.writestr(SAVED_MEMBER, document)
     return buffer.getvalue()
@@ -160,7 +169,10 @@ def _project(file: _File, check: Callable[[Request], None]) -> Project:
         given: dict[str, Any] = {layers[number].role: layers[number] for number in record.layers}
         _require(record.planar or all(_in_degrees(layer) for layer in given.values()), "a place is not on Earth")
         crs = "planar" if record.planar else None
-        scenarios.append(Scenario(**given, **asdict(record.settings), crs=crs, name=record.name))
+        matrix = None if record.matrix is None else _checked_matrix(file.matrices[record.matrix])
+        scenario = Scenario(matrix=matrix, **asdict(record.settings), crs=crs, name=record.name)
+        scenario = with_layers(scenario, *(layer for role, layer in given.items() if role in ROLES))
+        scenarios.append(from_version_1(scenario) if file.version == 1 else scenario)
 
     def case(record: _Case) -> Case:
         check(record.request)
@@ -182,6 +194,14 @@ def _require(holds: object, fault: str) -> None:
 
 def _in_degrees(layer: Layer) -> bool:
     return bool((np.abs(shapely.get_coordinates(layer.geometry)) <= (720, 90)).all())
+
+
+def _checked_matrix(matrix: TripTable) -> TripTable:
+    for numbers, names in ((matrix.demand, matrix.demand_names), (matrix.sites, matrix.site_names)):
+        fits = numbers.shape == matrix.costs.shape and numbers.dtype.kind == "i" and len(set(names)) == len(names)
+        _require(fits and ((numbers >= 0) & (numbers < len(names))).all(), "a matrix does not fit")
+    _require((matrix.costs >= 0).all(), "a trip is negative")
+    return matrix
 
 
 def _check_plan(plan: Plan, points: int) -> None:
@@ -206,7 +226,8 @@ def _stored(layer: Layer) -> _Layer:
         layer.role, shapely.to_wkb(layer.geometry).tolist(), layer.fields["name"].tolist(),
         {name: layer.numbers(name).tolist() for name in ALL_ROLES[layer.role].numbers},
         [(name, cells(column)) for name, column in layer.table.items()],
-        layer.source, layer.notes, dict(layer.columns), layer.read_in, sorted(layer.closed),
+        layer.source, layer.notes, dict(layer.columns), layer.read_in, sorted(layer.closed), sorted(layer.drawn),
+        layer.origin,
     )  # fmt: skip
 
 
@@ -221,7 +242,8 @@ def _opened(record: _Layer) -> Layer:
     fields = Layer.of_shapes(record.role, shapes, name=record.names, **numbers).fields
     table = pd.DataFrame({name: pd.Series(cells, index=rows, dtype=object) for name, cells in record.table}, index=rows)
     layer = Layer(record.role, shapes, fields, table, record.source, record.notes, record.columns, record.read_in)
-    return layer.with_closed(record.closed)
+    _require(set(record.drawn) <= set(rows) and record.origin in ("", OSM, GRAPH), "a layer does not fit")
+    return replace(layer, drawn=frozenset(record.drawn), origin=record.origin).with_closed(record.closed)
 
 
 def _encoded(value: Any) -> Any:

@@ -2,17 +2,26 @@
 
 from __future__ import annotations
 
+import copy
 from dataclasses import asdict
 from functools import cache
 from typing import Any
 
 from siteline.files.crs import PLANAR, checked_crs
+from siteline.files.extracts import EXTRACT_ROLES, extract_layers
 from siteline.files.read import read_layer
 from siteline.files.source import Choices, Source
+from siteline.files.trip_table import read_trip_table
 from siteline.geometry.spreading import spread_regions
 from siteline.model.errors import InputError
-from siteline.model.layer import ROLES, Layer
+from siteline.model.layer import GIVEN_ROLES, OSM, ROLES, Layer
 from siteline.model.settings import Settings
+from siteline.model.travel import DEFAULT_DISTANCE, MATRIX, STREETS, Travel
+from siteline.model.trip_table import TripTable
+
+OSM_CREDIT = (
+    "Map data © OpenStreetMap contributors, under the Open Database Licence (ODbL): openstreetmap.org/copyright"
+)
 
 
 class Scenario:
@@ -20,6 +29,10 @@ class Scenario:
 
     Each layer is a path, a GeoDataFrame, or a DataFrame with coordinate columns. All are read and checked
     at once, and a scenario never changes: `replace` makes a copy.
+
+    `streets` may also be a networkx graph as OSMnx makes it. `osm` is an OpenStreetMap extract, which gives the
+    obstacles, bridges and streets that are not given otherwise. `closures` are areas whose streets and crossings are
+    shut. `matrix` is a table of the user's own trips: rows of a demand name, a site name and a cost.
 
     `weight` names the demand's weight column. `crs` is the coordinate system of sources that do not state
     their own, or "planar" to take all coordinates as plain x and y. `simplify` is how far, in metres, banks
@@ -41,6 +54,9 @@ class Scenario:
         no_build: Source | Layer | None = None,
         starts: Source | Layer | None = None,
         streets: Source | Layer | None = None,
+        closures: Source | Layer | None = None,
+        osm: Source | None = None,
+        matrix: Source | TripTable | None = None,
         weight: str | None = None,
         crs: str | None = None,
         simplify: float | None = None,
@@ -55,18 +71,34 @@ class Scenario:
         sources = {
             "demand": demand, "obstacles": obstacles, "bridges": bridges, "existing": existing,
             "candidates": candidates, "no_build": no_build, "starts": starts, "streets": streets,
+            "closures": closures,
         }  # fmt: skip
-        self._layers: dict[str, Layer] = {}
+        self._layers: dict[str, Layer] = {role: _empty(role) for role in ROLES}
+        self._matrix = matrix if isinstance(matrix, TripTable) else None
         faults = []
         for role, source in sources.items():
             try:
                 self._layers[role] = _layer(source, role, Choices(crs=self._crs, weight=weight))
             except InputError as error:
                 faults.append(str(error))
+        try:
+            if matrix is not None and not isinstance(matrix, TripTable):
+                self._matrix = read_trip_table(matrix)
+            if osm is not None:
+                self._take_extract(osm, [role for role in EXTRACT_ROLES if sources.get(role) is None])
+        except InputError as error:
+            faults.append(str(error))
         if faults:
             raise InputError("\n".join(faults))
         if spread is not None:
             self._layers["demand"] = spread_regions(self._layers["demand"], spread)
+
+    def _take_extract(self, osm: Source, roles: list[str]) -> None:
+        if self.planar:
+            raise InputError("OpenStreetMap is in longitude and latitude, not plain x and y. Leave out --crs planar.")
+        around = [self._layers[role] for role in ("demand", "existing", "candidates")]
+        layers = extract_layers(osm, around, None if "obstacles" in roles else self._layers["obstacles"])
+        self._layers |= {role: layers[role] for role in roles}
 
     @property
     def name(self) -> str:
@@ -79,10 +111,14 @@ class Scenario:
 
     def replace(self, **changes: Any) -> Scenario:
         """A copy with some of the constructor's arguments changed; None removes a layer."""
-        arguments: dict[str, Any] = {**self._layers, **asdict(self._settings), "crs": self._crs, "name": self._name}
+        anew = EXTRACT_ROLES if changes.get("osm") is not None else ()
+        arguments: dict[str, Any] = {role: self._layers[role] for role in GIVEN_ROLES if role not in anew}
+        arguments |= {**asdict(self._settings), "matrix": self._matrix, "crs": self._crs, "name": self._name}
         if "weight" in changes and "demand" not in changes:
             raise InputError("A new weight column needs the demand to be given again with it.")
         changed = Scenario(**(arguments | changes))
+        if not anew and "streets" not in changes:
+            changed._layers["places"] = self._layers["places"]
         kept = [role for role in ROLES if role not in changes and len(self._layers[role])]
         if changed.planar != self.planar and kept:
             raise InputError("Planar and geographic layers cannot be mixed. Make a new scenario instead.")
@@ -102,9 +138,37 @@ def settings_of(scenario: Scenario) -> Settings:
     return scenario._settings
 
 
+def matrix_of(scenario: Scenario) -> TripTable | None:
+    return scenario._matrix
+
+
+def with_layers(scenario: Scenario, *layers: Layer) -> Scenario:
+    """A copy with these layers in their roles, also those that no argument of the constructor gives."""
+    changed = copy.copy(scenario)
+    changed._layers = scenario._layers | {layer.role: layer for layer in layers}
+    return changed
+
+
 def true_distance(scenario: Scenario) -> str:
-    """The ruler for true cost."""
-    return "streets" if len(scenario._layers["streets"]) else "spd"
+    return STREETS if len(scenario._layers["streets"]) else DEFAULT_DISTANCE
+
+
+def true_travel(scenario: Scenario, travel: Travel) -> Travel:
+    """The ruler for the true cost of a plan that was made this way. The user's own trips are their own ruler."""
+    return travel if travel.distance == MATRIX else travel.along(true_distance(scenario))
+
+
+def unit_of(scenario: Scenario, travel: Travel) -> str:
+    if travel.distance == MATRIX and scenario._matrix is not None:
+        return scenario._matrix.unit
+    return "min" if travel.mode else "units" if scenario.planar else "km"
+
+
+def credit_of(scenario: Scenario) -> str:
+    """What must go with anything made from these layers. Files cut from OpenStreetMap are known by their columns."""
+    marks = {"osm_id", "osmid", "osm_way_id", "@id", "highway"}
+    layers = [layer for layer in scenario._layers.values() if len(layer)]
+    return OSM_CREDIT if any(one.origin == OSM or not marks.isdisjoint(one.table) for one in layers) else ""
 
 
 def _layer(source: Source | Layer | None, role: str, choices: Choices) -> Layer:

@@ -69,7 +69,7 @@ class CandidateSet:
             trips=self.trips,
             weights=self.demand.weights,
             today=self.today,
-            opening=np.nan_to_num(fixed) / (request.price_per_km or 1e-9),
+            opening=np.nan_to_num(fixed) / (request.price_per_unit or 1e-9),
             k=request.k,
             objective=self.objective,
         )

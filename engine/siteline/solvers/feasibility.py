@@ -26,7 +26,7 @@ def check_radius(problem: Problem, radius: float) -> None:
             f"No radius can work: no allowed site can be reached from {listing(labels(rows[np.isinf(least)]))}. "
             "Add a bridge or a candidate site there, or choose another objective."
         )
-    unit = "units" if problem.scenario.planar else "km"
+    unit = problem.unit
     raise InputError(
         f"{counted(len(order), 'demand point has', 'demand points have')} no allowed site within {radius:g} {unit}: "
         f"{listing(labels(rows[order]))}. A radius of {rounded_up(least.max()):g} {unit} would work (--radius)."

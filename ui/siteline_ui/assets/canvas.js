@@ -38,16 +38,18 @@ Siteline.canvas = {
     this.pen.scale(ratio, ratio);
     this.pen.lineJoin = this.pen.lineCap = "round";
     if (!Siteline.content.tiles) this.grid(view);
-    Siteline.overlay.streets(this.pen, view);
+    Siteline.streets.draw(this.pen, view);
     const plan = Siteline.plan;
     const stale = Siteline.content.stale;
     this.pen.globalAlpha = stale ? 0.35 : 1;
     if (plan && Siteline.player.atEnd() && !Siteline.content.heat) this.routes(view, plan);
-    if (plan && !(Siteline.content.heat && Siteline.player.atEnd())) this.trails(view, plan);
+    if (plan && !((Siteline.content.heat || Siteline.streets.network) && Siteline.player.atEnd())) this.trails(view, plan);
     this.pen.globalAlpha = 1;
     Siteline.overlay.lines(this.pen, view);
+    Siteline.streets.joins(this.pen, view);
     this.demand(view);
     this.marks(view);
+    Siteline.streets.names(this.pen, view);
     this.pen.globalAlpha = stale ? 0.45 : 1;
     if (plan) this.facilities(view, plan);
     this.pen.globalAlpha = 1;
@@ -88,9 +90,12 @@ Siteline.canvas = {
   routes(view, { routes }) {
     const { pen } = this;
     const alpha = pen.globalAlpha;
-    pen.globalAlpha *= routes.ends.length > 400 ? 0.25 : 0.55;
-    pen.lineWidth = Siteline.content.compact ? 0.8 : 1.2;
+    const banded = Siteline.streets.banded();
     routes.ends.forEach((end, line) => {
+      const pointedAt = routes.row[line] === this.pointedAt;
+      if (banded && !pointedAt) return;
+      pen.globalAlpha = alpha * (pointedAt ? 1 : routes.ends.length > 400 ? 0.25 : 0.55);
+      pen.lineWidth = pointedAt ? 4 : Siteline.content.compact ? 0.8 : 1.2;
       pen.strokeStyle = Siteline.colour(routes.site[line]);
       pen.beginPath();
       for (let i = line ? routes.ends[line - 1] : 0; i < end; i++) {
@@ -135,7 +140,7 @@ Siteline.canvas = {
       const y = view.y(pixels[2 * row + 1]);
       if (x > -9 && y > -9 && x < view.size.x + 9 && y < view.size.y + 9) inView.push(row);
     }
-    const largest = Math.max(1, Math.min(7.5, 0.16 * Math.sqrt((view.size.x * view.size.y) / (inView.length + 1))));
+    const largest = Math.max(1, Math.min(7.5, 0.16 * Math.sqrt((view.size.x * view.size.y) / (inView.length + 1)) * (Siteline.streets.banded() ? 0.7 : 1)));
     pen.strokeStyle = Siteline.css("land");
     pen.lineWidth = 1;
     let current;

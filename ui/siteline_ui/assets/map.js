@@ -24,6 +24,7 @@ Object.assign(Siteline, {
     this.title.textContent = content.title || "";
     this.title.hidden = !content.title;
     this.player.showKey();
+    this.streets.show();
     this.overlay.show();
     this.credit.textContent = content.credit || "";
     this.credit.hidden = !content.credit;
@@ -106,7 +107,7 @@ Object.assign(Siteline, {
 
   // The demand, or else whatever there is, as [x, y] pairs.
   places() {
-    const flat = this.layers.demand.xy.length ? this.layers.demand.xy : Object.values(this.layers).flatMap(
+    const flat = this.layers.demand.xy.length ? this.layers.demand.xy : this.layers.streets.box || Object.values(this.layers).flatMap(
       (layer) => [...layer.xy, ...(layer.shapes || []).flatMap((shape) => (shape.coordinates || []).flat(4))]);
     return Array.from({ length: flat.length / 2 }, (_, i) => [flat[2 * i], flat[2 * i + 1]]);
   },
@@ -133,13 +134,12 @@ Object.assign(Siteline, {
       xy: Array.from(this.unpack(layer.xy, Float64Array)),
       weights: Array.from(this.unpack(layer.weights, Float64Array)),
       widths: layer.widths || [],
-      ends: this.unpack(layer.lines?.ends, Int32Array),
     };
   },
 
   openedPlan(plan) {
     const pixels = (text) => this.project(this.unpack(text, Float64Array));
-    const { xy, ends, site } = plan.routes;
+    const { site, row } = plan.routes;
     return {
       ...plan,
       pixels: pixels(plan.points),
@@ -147,14 +147,14 @@ Object.assign(Siteline, {
       trips: this.unpack(plan.trips, Float32Array),
       frames: plan.frames.map((frame) =>
         ({ ...frame, pixels: pixels(frame.sites), assignment: this.unpack(frame.assignment, Int16Array) })),
-      routes: { pixels: pixels(xy), ends: this.unpack(ends, Int32Array), site: this.unpack(site, Int16Array) },
+      routes: { ...this.streets.opened(plan.routes), row: this.unpack(row, Int32Array), site: this.unpack(site, Int16Array) },
     };
   },
 
   refresh(role) {
     const layer = this.layers[role];
     layer.pixels = this.project(layer.xy);
-    layer.streetPixels = this.project(this.unpack(layer.lines?.xy, Float64Array));
+    layer.network = layer.lines && this.streets.opened(layer.lines);
     layer.heaviest = layer.weights.reduce((a, b) => Math.max(a, b), 0) || 1;
     if (this.shapes.groups[role]) this.shapes.show(role);
     this.hovered = null;
@@ -171,6 +171,8 @@ Object.assign(Siteline, {
   describe(place) {
     const found = this.canvas.find(place, ["facility", ...[...this.POINT_ROLES].reverse()]) || this.hovered?.sl;
     this.tip.hidden = !found;
+    const pointedAt = found?.role === "demand" ? found.row : undefined;
+    if (pointedAt !== this.canvas.pointedAt) Object.assign(this.canvas, { pointedAt }).redraw();
     if (!found) return;
     const { role, row } = found;
     const layer = this.layers[role];
@@ -182,6 +184,7 @@ Object.assign(Siteline, {
       const site = plan.facilities[this.player.frame().assignment[row]];
       lines.push(site ? `${this.amount(plan.trips[row])} ${plan.unit} to ${site.name}` : `Unserved. ${plan.reasons[plan.why[row]]}`);
     }
+    if (role === "demand" && this.streets.settled()) lines.push(...this.streets.describe(row));
     this.tip.textContent = lines.join("\n");
     const size = this.map.getSize();
     this.tip.style.left = `${Math.max(0, Math.min(place.x + 14, size.x - this.tip.offsetWidth))}px`;

@@ -1,14 +1,15 @@
-// What a page lays over the map: streets, catchments, lines, labels, and colours of its own for the demand.
+// What a page lays over the map: catchments, lines, labels, and colours of its own for the demand.
 Siteline.overlay = {
   HEAT: ["#fdf3c4", "#fbdd8b", "#f7bb5c", "#ee9140", "#db6534", "#b93c35", "#8a1f3c", "#55123a"],
 
   show() {
     const { areas, overlay, heat } = Siteline.content;
     this.shadeOf = overlay?.shadeOf && Siteline.unpack(overlay.shadeOf, Int8Array);
-    this.key ||= Siteline.control("bottomleft", "sl-title sl-legend");
-    const entries = heat && !Siteline.plan ? [[this.HEAT[0], "Low weight"], [this.HEAT.at(-1), "High weight"]] : overlay?.key || [];
+    this.key ||= Siteline.control("bottomright", "sl-title sl-legend");
+    const entries = heat && !Siteline.plan ? [[this.HEAT[0], "Low weight"], [this.HEAT.at(-1), "High weight"]] : [...Siteline.streets.key(), ...(overlay?.key || [])];
     this.key.hidden = !entries.length;
     this.key.replaceChildren();
+    if (Siteline.streets.key().length) Siteline.element("strong", "", this.key, Siteline.streets.network.title);
     for (const [colour, text] of entries) {
       const row = Siteline.element("div", "sl-entry", this.key);
       Siteline.element("span", "sl-symbol sl-symbol-demand", row).style.background = colour;
@@ -33,16 +34,6 @@ Siteline.overlay = {
 
   trace(pen, view, pixels, first = 0, end = pixels.length / 2) {
     for (let i = first; i < end; i++) pen[i > first ? "lineTo" : "moveTo"](view.x(pixels[2 * i]), view.y(pixels[2 * i + 1]));
-  },
-
-  streets(pen, view) {
-    const { ends, streetPixels } = Siteline.layers.streets;
-    if (!ends?.length) return;
-    pen.strokeStyle = Siteline.css("street");
-    pen.lineWidth = 0.7;
-    pen.beginPath();
-    ends.forEach((end, line) => this.trace(pen, view, streetPixels, line ? ends[line - 1] : 0, end));
-    pen.stroke();
   },
 
   lines(pen, view) {

@@ -19,6 +19,8 @@ Siteline.tools = {
     no_build: { label: "No-build", icon: "M8 2a6 6 0 1 0 .01 0M4 12l8-8", draw: "Polygon",
       help: "Click round the zone; click the first point to finish." },
     close: { label: "Close", icon: "M1 5h14M1 11h14M5 3l6 10M11 3L5 13", help: "Click a bridge to close it, or to open it again." },
+    closures: { label: "Closure", icon: "M8 2l7 12H1zM8 6v4M8 12v.01", draw: "Polygon",
+      help: "Click round a flood or road works; click the first point to finish. Streets and crossings inside are shut." },
     area: { label: "Area", icon: "M2 2h12v12H2zM6 2v12M10 2v12M2 6h12M2 10h12", draw: "Polygon",
       help: "Click round the study area; click the first point to finish." },
     hazards: { label: "Fault", icon: "M1 12l4-7 4 5 6-7", draw: "Line", help: "Click along the fault; click the last point again to finish." },

@@ -1,6 +1,5 @@
 """What the map is sent: a scenario's layers, and a plan. Bulk numbers go as base64 typed arrays."""
 
-import base64
 import json
 import secrets
 from functools import lru_cache
@@ -8,30 +7,29 @@ from typing import Any
 
 import numpy as np
 import shapely
-from numpy.typing import ArrayLike
 
-from siteline.geometry import DEFAULT_WIDTH, joined_lines
-from siteline.model import ALL_ROLES, ROLES, UNSERVED, Facility, Ints, Layer, Plan, Shapes, amount, cost_unit, trip
+from siteline.geometry import DEFAULT_WIDTH
+from siteline.model import ALL_ROLES, ROLES, UNSERVED, Facility, Layer, Plan, Shapes, amount, cost_unit, travel_of, trip
 from siteline.reports import markers, plan_routes
-from siteline.scenarios import Scenario, layer_of, prepare
+from siteline.scenarios import Scenario, credit_of, layer_of, prepare
+from siteline_ui.map.packing import packed, packed_lines, shown_rows
+from siteline_ui.map.streets import street_lines
 
-POINT_ROLES = ("demand", "existing", "candidates", "starts")
+POINT_ROLES = ("demand", "existing", "candidates", "starts", "places")
 _MOST_VERTICES = 40_000  # of a layer; more are thinned for show, and can then not be reshaped
 _MOST_NAMES = 20_000
 _MOST_ROUTES = 1_500
-_MOST_POINTS = 200_000  # of more, every n-th is shown
 
 
 def scenario_content(scenario: Scenario) -> dict[str, Any]:
     layers = [layer_of(scenario, role) for role in ROLES]
     content = {"planar": scenario.planar, "layers": {layer.role: layer_content(layer) for layer in layers}}
-    from_osm = any("osm_id" in layer.table for layer in layers)
-    return content | ({"credit": "© OpenStreetMap contributors"} if from_osm else {})
+    return content | ({"credit": "© OpenStreetMap contributors, ODbL"} if credit_of(scenario) else {})
 
 
 @lru_cache(maxsize=24)
 def plan_content(scenario: Scenario, plan: Plan) -> dict[str, Any]:
-    problem = prepare(scenario, plan.distance)
+    problem = prepare(scenario, travel_of(plan))
     shown = shown_rows(len(plan.assignment))
     served = np.flatnonzero(plan.assignment != UNSERVED)
     routed = served if len(served) <= _MOST_ROUTES else np.random.default_rng(0).choice(served, _MOST_ROUTES, False)
@@ -56,7 +54,9 @@ def plan_content(scenario: Scenario, plan: Plan) -> dict[str, Any]:
             {"sites": packed(sites, "f8"), "assignment": packed(assignment[shown], "i2"), "cost": cost, "note": note}
             for sites, assignment, cost, note in frames
         ],
-        "routes": _lines(lines) | {"site": packed(plan.assignment[routed[line_of]], "i2")},
+        "routes": packed_lines(lines)
+        | {"row": packed(np.searchsorted(shown, routed[line_of]), "i4")}
+        | {"site": packed(plan.assignment[routed[line_of]], "i2")},
         "routesNote": f"Routes: a sample of {len(routed):,}." if len(routed) < len(served) else "",
     }
 
@@ -81,14 +81,6 @@ def _facility(facility: Facility, marker: str, plan: Plan) -> dict[str, Any]:
     }
 
 
-def shown_rows(count: int) -> Ints:
-    return np.arange(0, count, -(-count // _MOST_POINTS) or 1)
-
-
-def packed(values: ArrayLike, kind: str) -> str:
-    return base64.b64encode(np.ascontiguousarray(values, dtype="<" + kind).tobytes()).decode()
-
-
 def geojson(shapes: Shapes) -> tuple[list[Any], bool]:
     """Shapes for show, and whether they are exact."""
     total = int(shapely.get_num_coordinates(shapes).sum())
@@ -101,21 +93,6 @@ def _edge_lengths(shapes: Shapes) -> Any:
     return np.hypot(*np.diff(shapely.get_coordinates(shapes), axis=0).T)
 
 
-def _lines(lines: Shapes) -> dict[str, str]:
-    return {
-        "xy": packed(shapely.get_coordinates(lines), "f8"),
-        "ends": packed(np.cumsum(shapely.get_num_coordinates(lines)), "i4"),
-    }
-
-
-def _streets(layer: Layer) -> dict[str, str]:
-    """Only the longest, where there are too many to draw at once."""
-    lines = joined_lines(layer.geometry)
-    lines = shapely.simplify(lines, float(np.ptp(layer.bounds.reshape(2, 2), axis=0).max()) / 3000)
-    lines = lines[np.argsort(-shapely.length(lines))]
-    return _lines(lines[np.cumsum(shapely.get_num_coordinates(lines)) <= _MOST_VERTICES])
-
-
 def layer_content(layer: Layer) -> dict[str, Any]:
     return _filled_layer(layer) if len(layer) else {"id": "empty", "noun": ALL_ROLES[layer.role].noun}
 
@@ -124,7 +101,7 @@ def layer_content(layer: Layer) -> dict[str, Any]:
 def _filled_layer(layer: Layer) -> dict[str, Any]:
     content: dict[str, Any] = {"id": secrets.token_hex(6), "noun": ALL_ROLES[layer.role].noun}
     if layer.role == "streets":
-        return content | {"lines": _streets(layer)}
+        return content | {"lines": street_lines(layer), "box": layer.bounds.tolist()}
     content["closed"] = sorted(layer.closed)
     if len(layer) <= _MOST_NAMES:
         content["names"] = layer.labels()

@@ -8,10 +8,11 @@ import numpy as np
 import shapely
 
 from siteline.geometry import centroids_outside
-from siteline.model import MUTED, Floats, Plan, Shape, colour
+from siteline.model import MUTED, Floats, Plan, Shape, colour, travel_of
 from siteline.reports import plan_catchments
 from siteline.scenarios import Scenario, layer_of, prepare
-from siteline_ui.map.content import geojson, packed, shown_rows
+from siteline_ui.map.content import geojson
+from siteline_ui.map.packing import packed, shown_rows
 
 
 def line(shape: Shape, shade: str, width: float = 3, dash: tuple[float, ...] = ()) -> list[dict[str, Any]]:
@@ -28,7 +29,7 @@ def label(shape: Shape, text: str) -> dict[str, Any]:
 
 @lru_cache(maxsize=12)
 def catchment_areas(scenario: Scenario, plan: Plan) -> dict[str, Any]:
-    return {"id": secrets.token_hex(6), "shapes": geojson(plan_catchments(prepare(scenario, plan.distance), plan))[0]}
+    return {"id": secrets.token_hex(6), "shapes": geojson(plan_catchments(prepare(scenario, travel_of(plan)), plan))[0]}
 
 
 @lru_cache(maxsize=12)
@@ -38,7 +39,7 @@ def stray_centroids(scenario: Scenario, plan: Plan) -> dict[str, Any]:
     rows = np.flatnonzero(centroids_outside(demand.geometry))[:500]
     if not len(rows):
         return {}
-    problem = prepare(scenario, plan.distance)
+    problem = prepare(scenario, travel_of(plan))
     ends = [
         shapely.get_coordinates(shapely.centroid(demand.geometry[rows])),
         problem.geography.projection.to_user(problem.points[rows]),

@@ -28,7 +28,17 @@ TILES = {
     },
 }
 _ASSETS = Path(__file__).parents[1] / "assets"
-_SCRIPTS = ("core.js", "vendor/leaflet.js", "shapes.js", "canvas.js", "overlay.js", "player.js", "tools.js", "map.js")
+_SCRIPTS = (
+    "core.js",
+    "vendor/leaflet.js",
+    "shapes.js",
+    "canvas.js",
+    "streets.js",
+    "overlay.js",
+    "player.js",
+    "tools.js",
+    "map.js",
+)
 _STYLES = ("vendor/leaflet.css", "vendor/leaflet-geoman.css", "map.css")
 
 

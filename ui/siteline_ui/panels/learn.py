@@ -10,7 +10,7 @@ import streamlit as st
 
 from siteline.distances import DISTANCES
 from siteline.lessons import kmeans_steps
-from siteline.model import Layer, Plan, amount, colour
+from siteline.model import Layer, Plan, Travel, amount, colour
 from siteline.questions import COMPARED
 from siteline.scenarios import Scenario, prepare
 from siteline_ui.map import overlays
@@ -49,8 +49,8 @@ def routes_view(space: Workspace) -> None:
     ends = Layer.of_shapes("demand", shapely.points(np.reshape(given, (2, 2))), name=["A", "B"], weight=1.0)
     problem = prepare(Scenario(ends, _LAKES, crs="planar"), "spd", cached=False)
     geography, goal, start = problem.geography, problem.points[1], np.array([0])
-    routes = {name: geography.distance(name)[0].routes(goal, start) for name in _STROKES}
-    lengths = {name: float(geography.distance(name)[0].matrix(goal[None], start)[0, 0]) for name in COMPARED}
+    routes = {name: geography.distance(Travel(name))[0].routes(goal, start) for name in _STROKES}
+    lengths = {name: float(geography.distance(Travel(name))[0].matrix(goal[None], start)[0, 0]) for name in COMPARED}
     placed = shapely.points(geography.projection.to_user(problem.points))  # a point dropped in a lake is on its bank
     lines = [
         line

@@ -28,7 +28,7 @@ _HEAD_ROWS = 60
 csv.field_size_limit(2**31 - 1)  # one cell can hold a whole polygon
 
 
-def read_delimited(text: str, source: str) -> Sheet:
+def read_delimited(text: str, source: str, *, plain: bool = False) -> Sheet:
     hint = re.match(r'"?sep=(.)"?[\r\n]', text)  # Excel's own way to name the separator
     separator = hint[1] if hint else max(_SEPARATORS, key=lambda mark: _fit(text, mark))
     reader = _reader(text, separator)
@@ -48,16 +48,16 @@ def read_delimited(text: str, source: str) -> Sheet:
         if len(row) < width and separator in row[0]:
             again = next(_reader(separator.join(row), separator))
             rows[at] = again if len(again) == width else row
-    sheet = sheet_of_cells(rows, lines, source)
+    sheet = sheet_of_cells(rows, lines, source, plain=plain)
     sheet.separator = separator
     return sheet
 
 
-def sheet_of_cells(rows: list[list[str]], lines: list[int], source: str) -> Sheet:
+def sheet_of_cells(rows: list[list[str]], lines: list[int], source: str, *, plain: bool = False) -> Sheet:
     """A table from the rows of a grid that are not empty, which may start with titles or have no header."""
     if not rows:
         raise InputError(f"{source} is empty. It needs a row for each place, with its coordinates.")
-    header, first = _header(rows[:_HEAD_ROWS])
+    header, first = (_plain_header if plain else _header)(rows[:_HEAD_ROWS])
     notes = []
     if titles := (first if header is None else header):
         notes.append(f"{source}: passed over {counted(titles, 'line')} above the table.")
@@ -119,6 +119,15 @@ def _header(rows: list[list[str]]) -> tuple[int | None, int]:
         if filled[at] > filled[first] / 2:
             return at, at + 1
     return None, first
+
+
+def _plain_header(rows: list[list[str]]) -> tuple[int | None, int]:
+    """In a table with no coordinates: the first row that is about full, unless it is like the rows below it."""
+    filled = [sum(bool(cell.strip()) for cell in row) for row in rows]
+    first = next(at for at, count in enumerate(filled) if count > max(filled) / 2)
+    kinds = [list(map(looks_numeric, row)) for row in rows[first : first + 2]]
+    is_data = len(kinds) == 2 and kinds[0] == kinds[1] and any(kinds[0]) and len(kinds[0]) <= 3
+    return (None, first) if is_data else (first, first + 1)
 
 
 def _distinct(names: list[str]) -> list[str]:

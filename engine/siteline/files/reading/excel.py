@@ -38,11 +38,15 @@ def read_excel(file: Upload, role: Role | None, choices: Choices) -> Sheet:
             raise
         raise InputError(f"{file.name} is a damaged or locked workbook. Save it again, with no password.") from None
     placed = {name: any(holds_a_place(list(map(_text, row))) for row in grid[:60]) for name, grid in grids.items()}
-    names = [name for name in grids if grids[name] and (placed[name] or choices.layer or not any(placed.values()))]
+    names = [
+        name
+        for name in grids
+        if grids[name] and (placed[name] or choices.layer or choices.plain_table or not any(placed.values()))
+    ]
     notes: list[str] = []
     chosen = choose_layer(dict.fromkeys(names, ""), role, choices.layer, file.name, notes)
     rows = {line: cells for line, row in enumerate(grids[chosen], 1) if "".join(cells := list(map(_text, row))).strip()}
-    sheet = sheet_of_cells(list(rows.values()), list(rows), file.name)
+    sheet = sheet_of_cells(list(rows.values()), list(rows), file.name, plain=choices.plain_table)
     sheet.layers, sheet.layer, sheet.notes = tuple(grids) if len(grids) > 1 else (), chosen, notes + sheet.notes
     return sheet
 

@@ -1,5 +1,6 @@
 """Telling what kind of file something is, by its content, and opening it."""
 
+import bz2
 import gzip
 import io
 import lzma
@@ -15,11 +16,13 @@ from pathlib import Path, PurePosixPath
 import numpy as np
 import pandas as pd
 
-from siteline.files.reading import excel, gis, osm
+from siteline.files.reading import excel, gis
 from siteline.files.reading.delimited import read_delimited
 from siteline.files.reading.geojson import read_geojson
+from siteline.files.reading.graphs import is_graph, read_graph
 from siteline.files.reading.kml import read_kml
 from siteline.files.reading.layers import choose_layer
+from siteline.files.reading.osm.extract import LAYERS, is_osm, read_extract
 from siteline.files.reading.text import decode
 from siteline.files.source import Choices, Sheet, Source, Upload
 from siteline.model.errors import InputError
@@ -49,12 +52,32 @@ _MAIN_ENDINGS = (
 def open_source(source: Source, role: Role | None, choices: Choices) -> Sheet:
     if isinstance(source, pd.DataFrame):
         return _of_frame(source, f"the {role.title.lower()} table" if role else "the table")
+    if is_graph(source):
+        return read_graph(source)
+    return _of_files(_files_of(source), role, choices)
+
+
+def only_file(source: Source) -> Upload:
+    """The one file that a source is, unpacked."""
+    file = _files_of(source)[0]
+    check_limit("file_mb", len(file.data) / 1e6, file.name)
+    if not _is_archive(file):
+        return file
+    files = unpacked(file)
+    return next((member for member in files if is_osm(member.data)), files[0])
+
+
+def _is_archive(file: Upload) -> bool:
+    return re.match(rb"PK\x03\x04|\x1f\x8b|BZh[1-9]1AY", file.data) is not None
+
+
+def _files_of(source: Source) -> Sequence[Upload]:
     if isinstance(source, str | os.PathLike):
-        return _of_files(load(Path(source)), role, choices)
+        return load(Path(source))
     files = [source] if isinstance(source, Upload) else source
     if not isinstance(files, Sequence) or not files or not all(isinstance(file, Upload) for file in files):
         raise InputError(f"A {type(source).__name__} cannot be read. Give a file's path or a GeoDataFrame.")
-    return _of_files(files, role, choices)
+    return files
 
 
 def load(path: Path) -> list[Upload]:
@@ -116,13 +139,12 @@ def _of_file(file: Upload, role: Role | None, choices: Choices, packed: int) -> 
         from siteline.files.reading.parquet import read_parquet  # it is slow to import, and seldom needed
 
         return _of_frame(read_parquet(file), file.name)
-    if osm.is_osm(file.data):
-        sheets, told = osm.read_osm(file), list[str]()
-        name = choose_layer(dict.fromkeys(sheets, ""), role, choices.layer, file.name, told)
-        return replace(
-            sheets[name], layers=tuple(sheets), layer=name, notes=sheets[name].notes + ([] if role else told)
-        )
-    if file.data.startswith((b"PK\x03\x04", b"\x1f\x8b")):
+    if is_osm(file.data):
+        told: list[str] = []
+        name = choose_layer(dict.fromkeys(LAYERS, ""), role, choices.layer, file.name, told)
+        sheet = read_extract(file, None).sheet(name)
+        return replace(sheet, layers=LAYERS, layer=name, notes=sheet.notes + ([] if role else told))
+    if _is_archive(file):
         if packed > 1:
             raise InputError(f"{file.name} is an archive inside archives. Unpack it first.")
         return _of_files(unpacked(file), role, choices, packed + 1)
@@ -138,7 +160,7 @@ def _of_file(file: Upload, role: Role | None, choices: Choices, packed: int) -> 
         sheet = read_kml(text, file.name, role, choices)
     else:
         check_limit("rows", max(text.count("\n"), text.count("\r")) - 100, file.name)
-        sheet = read_delimited(text, file.name)
+        sheet = read_delimited(text, file.name, plain=choices.plain_table)
     sheet.notes[:0] = notes
     return sheet
 
@@ -168,14 +190,14 @@ def _undamaged(file: Upload) -> Iterator[None]:
 def unpacked(file: Upload) -> list[Upload]:
     """An archive's files, in memory: no path in it is ever used."""
     with _undamaged(file):
-        if file.data.startswith(b"\x1f\x8b"):
-            with gzip.GzipFile(fileobj=io.BytesIO(file.data)) as stream:
+        if not file.data.startswith(b"PK"):
+            with (bz2.open if file.data.startswith(b"BZ") else gzip.open)(io.BytesIO(file.data), "rb") as stream:
                 size = 0
                 while size <= LIMITS["unpacked_mb"].most * 1e6 and (block := stream.read(1 << 22)):
                     size += len(block)  # counted first, so that a bomb costs no memory
                 check_limit("unpacked_mb", size / 1e6, file.name)
                 stream.seek(0)
-                return [Upload(file.name.removesuffix(".gz"), stream.read())]
+                return [Upload(file.name.removesuffix(".gz").removesuffix(".bz2"), stream.read())]
         with zipfile.ZipFile(io.BytesIO(file.data)) as archive:
             members = [
                 member

@@ -2,8 +2,9 @@
 
 import json
 import re
-from typing import Any
+from typing import Any, Literal
 
+import msgspec
 import numpy as np
 import pandas as pd
 import pyproj
@@ -16,6 +17,41 @@ from siteline.model.limits import check_limit
 
 def read_geojson(text: str, source: str) -> Sheet:
     check_limit("vertices", text.count("[") - 3 * text.count('"coordinates"'), source)  # before parsing them all
+    features, shapes, declared = _collection(text) or _any_features(text, source)
+    check_limit("rows", len(features), source)
+    geometry = shapely.from_geojson(np.array(shapes, dtype=object), on_invalid="ignore")
+    for row in np.flatnonzero(shapely.is_missing(geometry)):
+        geometry[row] = _lenient(json.loads(shapes[row]))
+    table = pd.DataFrame([_properties(one) for one in features], index=range(len(features)), dtype=object)
+    return Sheet(source, table, np.arange(1, len(features) + 1), "feature", geometry, _declared(declared, source))
+
+
+class _Feature(msgspec.Struct, gc=False):
+    type: Literal["Feature"]
+    geometry: msgspec.Raw
+    properties: Any = None
+    id: Any = msgspec.UNSET
+
+
+class _Collection(msgspec.Struct):
+    features: list[_Feature]
+    crs: Any = None
+
+
+def _collection(text: str) -> tuple[list[dict[str, Any]], list[Any], Any] | None:
+    """The features, their shapes as text, and the `crs` member of the usual file. Its coordinates are parsed once."""
+    try:
+        found = msgspec.json.decode(text, type=_Collection)
+    except (msgspec.MsgspecError, ValueError, RecursionError):
+        return None
+    features = [
+        {"properties": one.properties} | ({} if one.id is msgspec.UNSET else {"id": one.id}) for one in found.features
+    ]
+    return features, [bytes(one.geometry) for one in found.features], found.crs
+
+
+def _any_features(text: str, source: str) -> tuple[list[dict[str, Any]], list[Any], Any]:
+    """The same, of whatever else is called GeoJSON: bare shapes, lists, a feature a line, NaN as a value."""
     documents = _documents(text, source)
     features: list[dict[str, Any]] = []
     for document in documents:
@@ -23,14 +59,8 @@ def read_geojson(text: str, source: str) -> Sheet:
         if not isinstance(found, list) or not all(isinstance(one, dict) and "type" in one for one in found):
             raise InputError(f"{source} is JSON but not GeoJSON. Export it as a GeoJSON FeatureCollection.")
         features += found
-    check_limit("rows", len(features), source)
     shapes = [json.dumps(one.get("geometry") if one["type"] == "Feature" else one) for one in features]
-    geometry = shapely.from_geojson(np.array(shapes, dtype=object), on_invalid="ignore")
-    for row in np.flatnonzero(shapely.is_missing(geometry)):
-        geometry[row] = _lenient(json.loads(shapes[row]))
-    table = pd.DataFrame([_properties(one) for one in features], index=range(len(features)), dtype=object)
-    crs = _declared(documents[0], source) if documents else None
-    return Sheet(source, table, np.arange(1, len(features) + 1), "feature", geometry, crs)
+    return features, shapes, documents[0].get("crs") if documents and isinstance(documents[0], dict) else None
 
 
 def _documents(text: str, source: str) -> list[Any]:
@@ -69,9 +99,9 @@ def _lenient(geometry: Any) -> Any:
         return None
 
 
-def _declared(document: Any, source: str) -> pyproj.CRS | None:
+def _declared(member: Any, source: str) -> pyproj.CRS | None:
     """The coordinate system that files from before RFC 7946 may name."""
-    named = json.dumps(document.get("crs")) if isinstance(document, dict) else ""
+    named = json.dumps(member)
     code = re.search(r"EPSG\D+(?:\d+\.[\d.]+:|0/)?(\d{4,6})", named, re.IGNORECASE)
     try:
         return pyproj.CRS.from_epsg(code[1]) if code else None

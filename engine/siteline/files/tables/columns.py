@@ -30,6 +30,11 @@ _PATTERNS = {
     "width": [r"width(_m|_metres|_meters)?"],
     "capacity": [r"capacity|cap|capacity_.*|places|seats|beds"],
     "fixed_cost": [r"fixed_?costs?|opening_cost|cost"],
+    "class": [r"highway|fclass", r"(road|street|link)?_?(class|type|category)"],
+    "oneway": [r"one_?way(_?(dir|direction|street))?", r"sens_unique|einbahn(strasse)?|sentido_unico"],
+    "limit": [r"(max_?speed|speed_?lim(it)?|posted_?speed)(_?(kph|kmh|km_h|mph))?"],
+    "speed": [r"((avg|average|mean|free_?flow)_?)?speed(_?(kph|kmh|km_h|mph))?|kph|kmh|mph"],
+    "time": [r"(travel|drive)_?time(_?(s|sec|seconds|min|minutes))?|time_(s|sec|seconds|min|minutes)|minutes|seconds"],
 }
 
 

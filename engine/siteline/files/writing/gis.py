@@ -12,7 +12,7 @@ import pandas as pd
 import shapely
 
 
-def geojson_bytes(layers: Mapping[str, gpd.GeoDataFrame]) -> bytes:
+def geojson_bytes(layers: Mapping[str, gpd.GeoDataFrame], credit: str = "") -> bytes:
     """One collection, in which each feature's `kind` names the layer that it came from."""
     features = []
     for kind, frame in layers.items():
@@ -21,10 +21,13 @@ def geojson_bytes(layers: Mapping[str, gpd.GeoDataFrame]) -> bytes:
         for row, geometry in zip(rows, shapely.to_geojson(frame.geometry.to_numpy()), strict=True):
             properties = json.dumps({"kind": kind, **row}, ensure_ascii=False, default=str)
             features.append(f'{{"type":"Feature","properties":{properties},"geometry":{geometry or "null"}}}')
-    return ('{"type":"FeatureCollection","features":[\n' + ",\n".join(features) + "\n]}\n").encode(errors="replace")
+    head = '{"type":"FeatureCollection",' + (
+        f'"attribution":{json.dumps(credit, ensure_ascii=False)},' if credit else ""
+    )
+    return (head + '"features":[\n' + ",\n".join(features) + "\n]}\n").encode(errors="replace")
 
 
-def geopackage_bytes(layers: Mapping[str, gpd.GeoDataFrame]) -> bytes:
+def geopackage_bytes(layers: Mapping[str, gpd.GeoDataFrame], credit: str = "") -> bytes:
     with tempfile.TemporaryDirectory(prefix="siteline-") as folder, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "'crs' was not provided")  # planar data has none
         path = Path(folder, "plan.gpkg")
@@ -34,5 +37,7 @@ def geopackage_bytes(layers: Mapping[str, gpd.GeoDataFrame]) -> bytes:
             for column in frame:  # SQLite takes names that differ only in case for one
                 seen[column.lower()] += 1
                 columns.append(column if seen[column.lower()] == 1 else f"{column}_{seen[column.lower()]}")
-            frame.set_axis(columns, axis=1).infer_objects().to_file(path, layer=name, index=False, VERSION="1.2")
+            about = {"layer_metadata": {"DESCRIPTION": credit, "attribution": credit}} if credit else {}
+            frame = frame.set_axis(columns, axis=1).infer_objects()
+            frame.to_file(path, layer=name, index=False, VERSION="1.2", **about)
         return path.read_bytes()

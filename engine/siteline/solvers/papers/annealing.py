@@ -95,7 +95,7 @@ class _State:
     def ofv(self) -> float:
         problem, request = self.evaluator.problem, self.evaluator.request
         chosen = problem.candidates_at(self.sites[self.evaluator.fixed :])
-        return self._cost() * request.price_per_km + float(
+        return self._cost() * request.price_per_unit + float(
             np.nansum(problem.site_values("fixed_cost", request.fixed_cost, len(chosen))[chosen])
         )
 
@@ -105,7 +105,7 @@ class _State:
 
     def chain(self, heat: float, luck: Floats, most_accepted: int) -> int:
         held, moments = self._moments()
-        costs, capacities = self.trips * self.evaluator.request.price_per_km, self._capacities(self.sites) * SLACK
+        costs, capacities = self.trips * self.evaluator.request.price_per_unit, self._capacities(self.sites) * SLACK
         return _chain(
             costs, self._weights, self._offsets, capacities, held, moments, self._spread, self.ofv(), float(heat),
             luck, most_accepted, self.assignment,

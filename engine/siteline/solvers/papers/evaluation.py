@@ -37,7 +37,7 @@ class Evaluator:
         self.existing_trips = problem.distance.matrix(problem.existing)
         # Dearer than any trip, so that dropping people never pays.
         self._charge = 2 * float(np.hypot(*np.ptp(problem.points, axis=0))) * problem.distance.scale + 1e-9
-        self._opening = np.nan_to_num(problem.site_values("fixed_cost", None, 1)) / (request.price_per_km or 1e-9)
+        self._opening = np.nan_to_num(problem.site_values("fixed_cost", None, 1)) / (request.price_per_unit or 1e-9)
         self._known: dict[bytes, Floats] = {}
 
     def measure(self, new: Floats, *, remember: bool = False) -> Floats:

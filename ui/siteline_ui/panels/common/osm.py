@@ -2,18 +2,22 @@
 
 import streamlit as st
 
-from siteline.files import BRIDGE_LAYERS, Upload, fetch_extract, host
-from siteline.scenarios import layer_of
-from siteline_ui.importing import osm_layers, take_osm
+from siteline.files import BRIDGE_LAYERS, USABLE_CROSSINGS, Upload, extract_layers, fetch_extract, host
+from siteline.model import Control, Layer, Request
+from siteline.scenarios import Scenario, layer_of
+from siteline_ui.importing import own_places, take_osm
 from siteline_ui.text import plain
 from siteline_ui.workspace import Workspace
 
 
 def osm_tab(space: Workspace) -> None:
-    st.caption("No obstacle file? Take water, bridges and streets from an .osm or .pbf extract, or download them.")
+    st.caption(
+        "One .osm or .pbf extract gives water and sea, crossings, place names, and the streets for walking, cycling "
+        "and driving. Upload the demand first, and a large extract is cut to it."
+    )
     with st.container(horizontal=True):
-        kinds = [kind for kind in BRIDGE_LAYERS if st.checkbox(kind.capitalize(), kind == BRIDGE_LAYERS[0])]
-        streets = st.checkbox("Streets too", True)
+        hint = "Tunnels, fords and dams count too. Travel along the streets follows each mode's own rules."
+        kinds = [kind for kind in BRIDGE_LAYERS if st.checkbox(kind.capitalize(), kind in USABLE_CROSSINGS, help=hint)]
     file, demand = st.file_uploader("Extract", label_visibility="collapsed"), layer_of(space.scenario, "demand")
     pressed = st.button(
         "Download for the demand's area",
@@ -22,11 +26,13 @@ def osm_tab(space: Workspace) -> None:
     )
     st.caption(plain(f"This needs internet, and sends the corners of the demand's area to {host()}, nothing else."))
     if file or pressed:
-        given = Upload(file.name, file.getvalue()) if file else None
+        given, around = Upload(file.name, file.getvalue()) if file else None, own_places(space)
+
+        def read(_: Scenario, __: Request, control: Control) -> dict[str, Layer]:
+            extract = given or fetch_extract(demand, control)
+            control.stage("Reading the extract.")
+            return extract_layers(extract, around, kinds=kinds)
+
         space.error = None
-        space.start(
-            "download",
-            lambda _, __, control: osm_layers(given or fetch_extract(demand, control), kinds, streets),
-            then=lambda result: take_osm(space, result.value),
-        )
+        space.start("download", read, then=lambda result: take_osm(space, result.value))
         st.rerun()

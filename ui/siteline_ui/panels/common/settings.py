@@ -7,19 +7,19 @@ from typing import Any
 import shapely
 import streamlit as st
 
-from siteline.distances import DISTANCES
 from siteline.model import DEFAULT_SOLVER, LIMITS, REGION_POINTS
 from siteline.objectives import OBJECTIVES, Kind, objective_named, objective_of
 from siteline.questions import with_demand_changed
-from siteline.scenarios import layer_of, settings_of, true_distance
+from siteline.scenarios import layer_of, settings_of, unit_of
 from siteline.solvers import SOLVERS, Option
 from siteline_ui.map.widget import TILES
+from siteline_ui.panels.common.travel import distance_setting, mode_settings
 from siteline_ui.visitor import bound
 from siteline_ui.workspace import Workspace
 
 
 def main_settings(space: Workspace, *, without: Collection[str] = ()) -> None:
-    request, ruler = space.request, true_distance(space.scenario)
+    request = space.request
     objective = objective_of(request)
     bound(
         space,
@@ -49,16 +49,7 @@ def main_settings(space: Workspace, *, without: Collection[str] = ()) -> None:
             _radius(space)
         else:
             _price(space)
-    if "distance" not in without:
-        _setting(
-            space,
-            st.selectbox,
-            "Distance",
-            "distance",
-            options=[name for name in DISTANCES if name != "streets" or name in (request.distance, ruler)],
-            format_func=lambda name: DISTANCES[name].title,
-            help=DISTANCES[request.distance].explanation,
-        )
+    distance_setting(space, streets_only="distance" in without)
     if "solver" not in without:
         bound(
             space,
@@ -73,6 +64,7 @@ def main_settings(space: Workspace, *, without: Collection[str] = ()) -> None:
 
 
 def more_settings(space: Workspace) -> None:
+    mode_settings(space)
     with st.expander("Costs, capacity and demand"):
         sizes = space.request.capacity
         bound(
@@ -149,7 +141,9 @@ def _aim_for(space: Workspace, name: str) -> None:
     """Fill in what the new goal needs, so that the button works at once."""
     request, demand = space.request, layer_of(space.scenario, "demand")
     objective, radius = objective_named(name), request.radius
-    if radius is None and objective.uses_radius and len(demand):
+    if radius is None and objective.uses_radius and unit_of(space.scenario, request.travel) == "min":
+        radius = 6.0 if request.mode == "drive" else 15.0
+    elif radius is None and objective.uses_radius and len(demand):
         _, south, _, north = shapely.total_bounds(demand.geometry)
         radius = float(f"{(north - south) * (1 if space.scenario.planar else 111) / 4:.1g}") or 1.0
     k = request.k
@@ -164,13 +158,13 @@ def _aim_for(space: Workspace, name: str) -> None:
 
 
 def _radius(space: Workspace) -> None:
-    _optional(space, f"Radius ({'units' if space.scenario.planar else 'km'})", "radius", 0.0, 0.5, None)
+    unit = unit_of(space.scenario, space.request.travel)
+    _optional(space, f"Radius ({unit})", "radius", 0.0, 1.0 if unit == "min" else 0.5, None)
 
 
 def _price(space: Workspace) -> None:
-    _setting(
-        space, st.number_input, f"Price per {length_unit(space)}", "price_per_km", min_value=0.0, step=0.1, format="%g"
-    )
+    unit = "km" if space.request.mode else unit_of(space.scenario, space.request.travel).rstrip("s")
+    _setting(space, st.number_input, f"Price per {unit}", "price_per_km", min_value=0.0, step=0.1, format="%g")
 
 
 def _optional(space: Workspace, label: str, field: str, least: float, step: float, help: str | None) -> None:

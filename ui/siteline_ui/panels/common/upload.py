@@ -1,6 +1,7 @@
 """The upload dialog: a file for each role, and a preview in which every guess can be changed."""
 
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import streamlit as st
 
@@ -16,9 +17,10 @@ from siteline.files import (
     open_source,
 )
 from siteline.geometry import far_apart
-from siteline.model import ROLES, InputError, Layer, amount, counted
+from siteline.model import GIVEN_ROLES, ROLES, InputError, Layer, amount, counted
 from siteline.scenarios import layer_of
 from siteline_ui.importing import take_layers
+from siteline_ui.panels.common.matrix import matrix_tab
 from siteline_ui.panels.common.osm import osm_tab
 from siteline_ui.text import message, plain
 from siteline_ui.workspace import Workspace
@@ -31,7 +33,8 @@ _HINTS = {
     "candidates": "The only places where a new facility may go.",
     "no_build": "Polygons where no new facility may go. Trips can still cross them.",
     "starts": "Where the centres start from.",
-    "streets": "Lines, joined where they share a vertex. They become the ruler for true cost.",
+    "streets": "Lines, perhaps with columns for one-way, class or speed. They become the ruler for true cost.",
+    "closures": "Polygons, such as a flood or road works. Streets and crossings inside are shut.",
 }
 _FORMATS = "CSV, Excel, GeoJSON, GeoPackage, KML, GeoParquet, or a shapefile (zipped, or its parts together)."
 
@@ -55,10 +58,13 @@ def upload_dialog(space: Workspace) -> None:
 
 @st.dialog("Upload your data", width="large", on_dismiss="rerun")
 def _dialog(space: Workspace) -> None:
-    *tabs, last = st.tabs([*(kind.title for kind in ROLES.values()), "OpenStreetMap"])
-    with last:
+    first, *others = (kind.title for kind in GIVEN_ROLES.values())
+    demand, extract, *tabs, matrix = st.tabs([first, "OpenStreetMap", *others, "Matrix"])
+    with extract:
         osm_tab(space)
-    for (role, kind), tab in zip(ROLES.items(), tabs, strict=True):
+    with matrix:
+        matrix_tab(space)
+    for (role, kind), tab in zip(GIVEN_ROLES.items(), [demand, *tabs], strict=True):
         with tab:
             attempt: _Attempt = st.session_state.uploads[role]
             st.caption(f"{_HINTS[role]} {_FORMATS}")
@@ -122,11 +128,12 @@ def _preview(space: Workspace, role: str, attempt: _Attempt) -> None:
 
         def changed() -> None:
             # Columns belong to a layer, and a changed axis must not leave the other one to a new guess.
-            kept = dict.fromkeys(("x", "y", "weight", "name")) if name == "layer" else {}
+            kept: dict[str, Any] = dict.fromkeys(("x", "y", "weight", "name")) if name == "layer" else {}
             if name in "xy" and layer:
                 kept = {axis: layer.columns.get(axis) for axis in "xy"}
                 kept = {"x": kept["y"], "y": kept["x"]} if st.session_state[key] in kept.values() else kept
-            attempt.choices = replace(attempt.choices, **kept | {name: st.session_state[key] or None})
+            kept[name] = st.session_state[key] or None
+            attempt.choices = replace(attempt.choices, **kept)
             attempt.round += 1
             _read(space, role, attempt)
 

@@ -6,7 +6,7 @@ import pandas as pd
 import streamlit as st
 
 from siteline.files import csv_bytes
-from siteline.model import Plan, amount, colour, cost_unit, counted, covered_share, trip
+from siteline.model import Plan, amount, colour, cost_unit, counted, covered_share, price_unit, travel_of, trip
 from siteline.reports import FORMATS, facility_table, gain_over_today, how_it_ended, markers
 from siteline.scenarios import Scenario, layer_of, prepare
 from siteline_ui.keeping import free_name, keep
@@ -24,11 +24,13 @@ _DOWNLOADS = {
 
 def scenario_figures(scenario: Scenario) -> dict[str, tuple[str, str]]:
     demand = layer_of(scenario, "demand")
+    streets = len(layer_of(scenario, "streets"))
     return {
         "Demand": (f"{len(demand):,}", "points"),
         "Total weight": (amount(demand.numbers("weight").sum()), "people"),
         "Obstacles": (f"{len(layer_of(scenario, 'obstacles')):,}", "shapes"),
         "Bridges": (f"{len(layer_of(scenario, 'bridges')):,}", "shapes"),
+        **({"Streets": (f"{streets:,}", "lines")} if streets else {}),
         "Existing": (f"{len(layer_of(scenario, 'existing')):,}", "facilities"),
     }
 
@@ -42,7 +44,7 @@ def plan_figures(plan: Plan) -> dict[str, tuple[str, str]]:
         "Average trip": length(plan.mean_distance),
         "9 in 10 are within": length(plan.p90_distance),
         "Longest trip": length(plan.max_distance),
-        "Logistic cost": (amount(plan.logistic_cost), f"at {plan.price_per_km:g} per {plan.unit.rstrip('s')}"),
+        "Logistic cost": (amount(plan.logistic_cost), f"at {plan.price_per_km:g} per {price_unit(plan)}"),
         "True cost": ("none", "") if plan.true_cost is None else (amount(plan.true_cost), cost_unit(plan)),
     }
     if plan.true_cost == plan.cost and (plan.radius or plan.fixed_cost or plan.today or plan.unserved_weight):
@@ -106,7 +108,7 @@ def keep_form(space: Workspace) -> None:
 def _downloads(scenario: Scenario, plan: Plan) -> None:
     """Each file is made only when it is asked for."""
     for ending, title in _DOWNLOADS.items():
-        make = partial(lambda ending: FORMATS[ending](prepare(scenario, plan.distance), plan), ending)
+        make = partial(lambda ending: FORMATS[ending](prepare(scenario, travel_of(plan)), plan), ending)
         st.download_button(title, make, f"siteline-plan{ending}", on_click="ignore", width="stretch")
     sites = partial(csv_bytes, facility_table(plan))
     st.download_button("Facilities (CSV)", sites, "siteline-facilities.csv", on_click="ignore", width="stretch")

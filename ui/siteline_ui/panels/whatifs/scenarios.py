@@ -7,16 +7,17 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-from siteline.distances import DISTANCES
-from siteline.model import MUTED, Plan, amount, colour, cost_unit
+from siteline.distances import travel_title
+from siteline.model import MUTED, Plan, Travel, amount, colour, cost_unit
 from siteline.questions import FIGURES, Measured, measure_cases, ranked, trip_changes, what_changed
 from siteline.reports import within_reach
-from siteline.scenarios import Case, layer_of, true_distance
+from siteline.scenarios import Case, layer_of, true_travel
 from siteline_ui import charts, keeping
 from siteline_ui.map.content import scenario_content, still_content
 from siteline_ui.map.overlays import gains_and_losses
 from siteline_ui.map.widget import show_map, show_scenario
 from siteline_ui.panels.common.banner import banner, figures, number_table, top_row, undo_button
+from siteline_ui.panels.common.travel import name_of, ways_to_travel
 from siteline_ui.panels.plan.result import keep_form
 from siteline_ui.text import chart_text
 from siteline_ui.visitor import button, remembered
@@ -31,9 +32,9 @@ def scenarios_view(space: Workspace) -> None:
     if len(cases) < 2:
         _first_steps(space)
         return
-    names, distance = _choices(space, cases)
-    question = (distance, [(case.name, case.scenario, case.request, case.plan) for case in cases])
-    measured = space.ensure("scenarios", question, lambda _, __, control: measure_cases(cases, distance, control))
+    names, travel = _choices(space, cases)
+    question = (travel, [(case.name, case.scenario, case.request, case.plan) for case in cases])
+    measured = space.ensure("scenarios", question, lambda _, __, control: measure_cases(cases, travel, control))
     if measured is None:
         banner(space, "scenarios", "The scenarios have not been measured.")
         button(space, "Measure again", partial(space.ask_again, "scenarios"), disabled="scenarios" in space.jobs)
@@ -41,7 +42,7 @@ def scenarios_view(space: Workspace) -> None:
     first, second = (next(case for case in measured if case.name == name) for name in names)
     changes = _trip_changes(first, second)
     with top_row():
-        detail = f"Both are measured the same way: {DISTANCES[distance].title}. One with no plan was solved first."
+        detail = f"Both are measured the same way: {travel_title(travel)}. One with no plan was solved first."
         banner(space, "scenarios", what_changed(first, second, changes), detail)
         undo_button(space)
     figures({title: _difference(first.plan, second.plan, name) for name, title in FIGURES.items()})
@@ -69,24 +70,23 @@ def _first_steps(space: Workspace) -> None:
     show_scenario(space)
 
 
-def _choices(space: Workspace, cases: list[Case]) -> tuple[list[str], str]:
-    names, rulers = [case.name for case in cases], {true_distance(case.scenario) for case in cases}
-    ruler = "streets" if rulers == {"streets"} else "spd"
+def _choices(space: Workspace, cases: list[Case]) -> tuple[list[str], Travel]:
+    names, now = [case.name for case in cases], space.request.travel
+    ways = ways_to_travel([case.scenario for case in cases], now)
+    ruler = next(name for name in (name_of(true_travel(space.scenario, now)), "spd") if name in ways)
     with st.sidebar:
         chosen = [
             remembered(space, st.selectbox, label, names[at], options=names)
             for label, at in (("Before", -2), ("After", -1))
         ]
-        distance = remembered(
-            space, st.selectbox, "Measure all by", ruler, format_func=lambda name: DISTANCES[name].title,
-            options=[name for name in DISTANCES if name != "streets" or ruler == name],
-        )  # fmt: skip
+        title = {name: travel_title(travel) for name, travel in ways.items()}
+        way = remembered(space, st.selectbox, "Measure all by", ruler, format_func=title.get, options=list(ways))
         before = cases[names.index(chosen[0])]
         fixed = {"width": "stretch", "disabled": before.name == keeping.CURRENT}
         button(space, "Work on a copy of Before", partial(keeping.work_on_copy, space, before), **fixed)
         button(space, "Remove Before", partial(keeping.remove, space, before), **fixed)
         keep_form(space)
-    return chosen, distance
+    return chosen, ways[way]
 
 
 def _difference(first: Plan, second: Plan, name: str) -> tuple[str, str]:

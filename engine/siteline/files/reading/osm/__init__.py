@@ -1,0 +1,1 @@
+"""OpenStreetMap extracts: from elements to water, sea, crossings, streets and place names."""

@@ -1,0 +1,93 @@
+"""Extracts in the binary format, through libosmium. Nodes are read first, so the file's order does not matter."""
+
+from itertools import islice
+from typing import Any
+
+import numpy as np
+import osmium
+from osmium.osm import NODE, RELATION, WAY
+
+from siteline.files.reading.osm.elements import NODE_KEYS, WAY_KEYS, Elements, Way, highway_of, is_wanted, is_water_area
+from siteline.model.errors import InputError
+
+_NOWHERE = 2**31 - 1  # libosmium's coordinate for a node that it lacks
+_PER_DEGREE = 1e7
+
+
+def read_pbf(data: bytes, found: Elements) -> None:
+    try:
+        _read(osmium.io.FileBuffer(data, "pbf"), found)
+    except InputError:
+        raise
+    except (RuntimeError, ValueError, IndexError, MemoryError, osmium.InvalidLocationError) as error:
+        raise InputError(
+            f"{found.source} is a damaged OpenStreetMap extract ({str(error)[:200]}). It may be cut short: get it "
+            "again."
+        ) from None
+
+
+def _read(file: Any, found: Elements) -> None:
+    if (box := osmium.FileProcessor(file).header.box()).valid():
+        found.bounds = box.bottom_left.lon, box.bottom_left.lat, box.top_right.lon, box.top_right.lat
+    places = osmium.NodeLocationsForWays(osmium.index.create_map("flex_mem"))
+    places.ignore_errors()
+    first = osmium.FileProcessor(file, NODE | RELATION).with_filter(places)
+    for thing in first.with_filter(osmium.filter.KeyFilter(*NODE_KEYS, *WAY_KEYS)):
+        if thing.deleted:
+            continue
+        if not thing.is_node():
+            if is_water_area(thing.tags):
+                found.waters[thing.id] = _tags(thing), [one.ref for one in thing.members if one.type == "w"]
+        elif thing.location.valid() and not found.is_outside(thing.lon, thing.lat):
+            found.nodes[thing.id] = _tags(thing), thing.lon, thing.lat
+
+    for way in osmium.FileProcessor(file, WAY).with_filter(osmium.filter.KeyFilter(*WAY_KEYS)).with_filter(places):
+        if way.deleted or not len(way.nodes):
+            continue
+        if "highway" in way.tags and _starts_far_away(way, found):
+            found.streets_outside += 1
+        elif is_wanted(tags := _tags(way)):
+            own = _way(way, tags)
+            if not found.misses(own.xy):
+                found.add_way(way.id, own)
+            elif highway_of(tags):
+                found.streets_outside += 1
+
+    if members := found.members() - found.ways.keys():
+        reader = osmium.FileProcessor(file, WAY)
+        if min(members) > 0:
+            reader = reader.with_filter(osmium.filter.IdFilter(members))
+        for way in reader.with_filter(places):
+            if way.id in members and not way.deleted and len(way.nodes):
+                found.add_way(way.id, _way(way, {}))
+    _place_new_nodes(file, found)
+
+
+def _tags(thing: Any) -> dict[str, str]:
+    """Reading past the last tag raises an exception in C++, which costs more than all the tags do."""
+    return dict(islice(thing.tags, len(thing.tags)))
+
+
+def _starts_far_away(way: Any, found: Elements) -> bool:
+    """A quick test, which spares reading most of a country's streets. It passes any within a long way's length."""
+    start = way.nodes[0]
+    if found.window is None or start.x == _NOWHERE:
+        return False
+    west, south, east, north = found.window
+    return not (west - 0.15 < start.x / _PER_DEGREE < east + 0.15 and south - 0.1 < start.y / _PER_DEGREE < north + 0.1)
+
+
+def _way(way: Any, tags: dict[str, str]) -> Way:
+    nodes = np.array([(node.ref, node.x, node.y) for node in way.nodes], dtype=np.int64)
+    return Way(tags, nodes[:, 0], np.where(nodes[:, 1:] == _NOWHERE, np.nan, nodes[:, 1:] / _PER_DEGREE))
+
+
+def _place_new_nodes(file: Any, found: Elements) -> None:
+    """An editor gives new nodes negative ids, which libosmium's index does not hold."""
+    ways = list(found.ways.values())
+    if ways and np.concatenate([way.nodes for way in ways]).min() < 0:
+        nodes = osmium.FileProcessor(file, NODE)
+        new = {node.id: (node.lon, node.lat) for node in nodes if node.id < 0 and node.location.valid()}
+        for way in ways:
+            for at in np.flatnonzero(way.nodes < 0):
+                way.xy[at] = new.get(way.nodes[at], np.nan)

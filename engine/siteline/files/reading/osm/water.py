@@ -1,0 +1,147 @@
+"""An extract's water: lakes and river areas, the lines of rivers and canals, and the sea."""
+
+import math
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from siteline.files.reading.osm.elements import Elements, Tags, Way, is_coast, is_water_area, is_water_line
+from siteline.files.reading.osm.shores import Extent, cut_lake, sea
+from siteline.geometry.projection import Projection
+from siteline.geometry.rings import joined_lines, parts_of, repaired
+from siteline.model.arrays import Floats, Shape, Shapes
+from siteline.model.errors import counted, listing
+from siteline.model.units import metres
+
+_FEW_STREETS = 200  # vertices, which say too little about the extent of the data
+_BORDER = 0.02  # of the data's width, so that the sea goes all round an island
+
+
+def read_water(found: Elements, ground: Floats, notes: list[str]) -> tuple[pd.DataFrame, Shapes]:
+    """`ground` is where streets stand on land."""
+    rows: list[tuple[str, str, float, Shape]] = []
+    unclear = []
+    for number, way in found.ways.items():
+        if is_water_line(way.tags) and len(lines := _lines([way])):
+            width = metres(way.tags.get("width", ""))
+            if "width" in way.tags and not width > 0:
+                unclear.append(f"'{way.tags['width']}'")
+            rows.append((f"way/{number}", _name(way.tags), width or math.nan, shapely.multilinestrings(lines)))
+    if unclear:
+        notes.append(f"{found.source}: a river's width is unclear ({listing(unclear)}), so the default is used.")
+
+    members = found.members()
+    outlines = [
+        (f"way/{number}", way.tags, [way])
+        for number, way in found.ways.items()
+        if is_water_area(way.tags) and (number not in members or _is_ring(way))
+    ]
+    outlines += [
+        (f"relation/{number}", tags, [found.ways[member] for member in dict.fromkeys(own) if member in found.ways])
+        for number, (tags, own) in found.waters.items()
+    ]
+    cut = []
+    for key, tags, ways in outlines:
+        rings = joined_lines(_lines(ways))
+        if len(rings) and not shapely.is_closed(rings).all():
+            rings = _closed_up(rings)
+        if len(rings) and shapely.is_closed(rings).all():
+            rows.append((key, _name(tags), math.nan, _enclosed(rings)))
+        elif (len(rings) or not found.streets_outside) and not found.misses(shapely.get_coordinates(rings)):
+            cut.append((key, _name(tags), rings))
+    coast = _lines([way for way in found.ways.values() if is_coast(way.tags)])
+    if len(coast) or (cut and len(ground)) or any(len(rings) for *_, rings in cut):
+        rows += _closed_at_the_edge(found, ground, coast, cut, notes)
+
+    table = pd.DataFrame(rows, columns=["osm_id", "name", "width", "shape"]).astype({"width": float})
+    shapes = table.pop("shape").to_numpy(dtype=object, copy=True)
+    if found.window is not None:
+        window = shapely.box(*found.window)
+        beyond = ~shapely.contains(window, shapes)
+        shapes[beyond] = [_same_kind(shape, shape.intersection(window)) for shape in shapes[beyond]]
+    kept = ~shapely.is_empty(shapes)
+    return table[kept].reset_index(drop=True), shapes[kept]
+
+
+def _name(tags: Tags) -> str:
+    return tags.get("name", "")
+
+
+def _is_ring(way: Way) -> bool:
+    return len(way.nodes) > 3 and bool(way.nodes[0] == way.nodes[-1])
+
+
+def _lines(ways: list[Way]) -> Shapes:
+    return np.array([shapely.linestrings(way.xy[run]) for way in ways for run in way.runs()], dtype=object)
+
+
+def _closed_up(lines: Shapes) -> Shapes:
+    """Rings that touch are not joined end to end, but still enclose their areas."""
+    ends = shapely.get_coordinates(shapely.get_point(lines[:, None], [0, -1]))
+    if (np.unique(ends, axis=0, return_counts=True)[1] % 2).any():
+        return lines
+    return shapely.get_rings(parts_of(shapely.build_area(shapely.union_all(lines))))
+
+
+def _enclosed(rings: Shapes) -> Shape:
+    """What lies inside an odd number of rings, so roles need not be right."""
+    areas = [shapely.Polygon(shapely.get_coordinates(ring)) for ring in rings if shapely.get_num_coordinates(ring) > 3]
+    water = shapely.Polygon()
+    for area in repaired(np.array(areas, dtype=object)):
+        water = water.symmetric_difference(area)
+    return shapely.MultiPolygon(list(parts_of(water)))
+
+
+def _same_kind(shape: Shape, clipped: Shape) -> Shape:
+    if shape.area:
+        return shapely.MultiPolygon(list(parts_of(clipped)))
+    return shapely.MultiLineString(list(parts_of(clipped, 1)))
+
+
+def _extent(found: Elements, ground: Floats, coast: Shapes, shores: Shapes) -> Floats:
+    """Places that span the data. Ways reach out of an extract, and beyond it nothing is known of the land."""
+    box = None if found.bounds is None else shapely.box(*found.bounds)
+    if box is not None and box.area and shapely.intersects_xy(box, *ground.T).sum() >= 0.8 * len(ground):
+        xy = shapely.get_coordinates(box)
+    elif len(ground) >= _FEW_STREETS:
+        rings = joined_lines(coast)
+        xy = np.vstack([ground, shapely.get_coordinates(rings[shapely.is_closed(rings)])])
+    else:
+        xy = np.vstack([ground, shapely.get_coordinates(shores)])
+    return xy if found.window is None else xy.clip(found.window[:2], found.window[2:])
+
+
+def _closed_at_the_edge(
+    found: Elements, ground: Floats, coast: Shapes, cut: list[tuple[str, str, Shapes]], notes: list[str]
+) -> list[tuple[str, str, float, Shape]]:
+    xy = _extent(found, ground, coast, np.concatenate([coast, *(rings for *_, rings in cut)]))
+    projection = Projection.around(xy, planar=False)
+    local = projection.to_local(xy)
+    border = max(_BORDER * float(np.ptp(local, axis=0).max()), 100.0)
+    frame = shapely.box(*(local.min(axis=0) - border), *(local.max(axis=0) + border))
+    extent = Extent(frame, projection.to_local(ground))
+
+    def to_user(faces: Shapes) -> Shape:
+        return shapely.union_all(repaired(projection.shapes_to_user(shapely.segmentize(faces, 2000))))
+
+    rows, closed, lost = [], list[str](), list[str]()
+    if len(coast):
+        faces, remark = sea(shapely.transform(coast, projection.to_local), extent)
+        rows += [("coastline", "Sea", math.nan, to_user(faces))] if len(faces) else []
+        notes += [f"{found.source}: {remark}."] if remark else []
+    for key, name, rings in cut:
+        faces = cut_lake(shapely.transform(rings, projection.to_local), extent) if len(rings) else rings
+        rows += [(key, name, math.nan, to_user(faces))] if len(faces) else []
+        (closed if len(faces) else lost).append(name or key)
+    if closed:
+        notes.append(
+            f"{found.source} has only part of the outline of {listing(closed)}. The side without streets was taken for "
+            "water, up to the edge of the data."
+        )
+    if lost:
+        notes.append(
+            f"{found.source}: left out {counted(len(lost), 'water area')} whose outline is not whole in the extract "
+            f"({listing(lost, 3)}). Use a larger extract, or draw what is missing."
+        )
+    return rows

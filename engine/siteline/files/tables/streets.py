@@ -1,0 +1,19 @@
+"""Which columns of a street file say how it is travelled."""
+
+from siteline.files.source import Sheet
+from siteline.files.tables.columns import columns_meaning
+from siteline.model.layer import GRAPH
+from siteline.networks.rules import PATHS, ROADS
+
+
+def street_columns(sheet: Sheet) -> dict[str, str]:
+    """By meaning. A class of road counts only if its values are OpenStreetMap's, whose speeds are known."""
+    table = sheet.table
+    found = {meaning: columns_meaning(meaning, table) for meaning in ("class", "oneway", "limit", "speed", "time")}
+    found["class"] = [
+        name for name in found["class"] if table[name].astype(str).str.lower().isin(ROADS | PATHS).mean() > 0.5
+    ]
+    if sheet.origin == GRAPH:
+        own = {"time_back": "travel_time_back", "length": "length"}
+        found |= {meaning: [name] for meaning, name in own.items() if name in table}
+    return {meaning: names[0] for meaning, names in found.items() if names}

@@ -1,0 +1,175 @@
+"""What a street layer's columns say about each street, for one way to travel, and what had to be assumed."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from siteline.model.arrays import Floats, Mask
+from siteline.model.errors import InputError, counted, listing
+from siteline.model.layer import OSM, Layer
+from siteline.model.travel import MODES, Travel
+from siteline.model.units import KMH_PER_MPH, kmh
+from siteline.networks import rules, speeds
+
+ON_THE_GROUND = frozenset({"", "no", "n", "false", "f", "0", "0.0", "building_passage"})  # as a bridge or tunnel
+_ASSUMED_CLASS = "residential"
+_YES = {"yes", "y", "true", "1", "1.0", "ja", "oui", "si", "sim"}
+_ONE_WAY = (
+    dict.fromkeys([*_YES, "f", "ft", "forward", "with"], "yes")
+    | dict.fromkeys(["-1", "-1.0", "t", "tf", "reverse", "backward", "against"], "-1")
+    | dict.fromkeys(["no", "n", "false", "0", "0.0", "b", "both", "2", "2.0", "nein", "non", "alternating"], "no")
+    | {"": "", "reversible": "reversible"}
+)
+_PLAUSIBLE_KMH = {"walk": (0, 7), "bike": (7, 24), "drive": (0, np.inf)}
+
+
+@dataclass(frozen=True, eq=False)
+class Passage:
+    """One entry for each row of the layer."""
+
+    along: Floats  # km/h in the direction that the line was drawn; 0 where it may not be used
+    against: Floats
+    joinable: Mask  # whether a place may join it
+    delayed: Mask  # whether signals and junctions add to its time
+    notes: tuple[str, ...]
+
+
+def passage(layer: Layer, travel: Travel, km: Floats) -> Passage:
+    """With no mode every speed is 1: streets run both ways, and only their lengths count."""
+    if travel.mode is None:
+        used = np.ones(len(layer), dtype=bool)
+        if layer.origin == OSM and "highway" in layer.table:
+            roads = (layer.table["highway"].isin(rules.ROADS) & (text_of(layer, "area") != "yes")).to_numpy()
+            used = roads if roads.any() else used
+        return Passage(used.astype(float), used.astype(float), used, np.zeros(len(layer), dtype=bool), ())
+    notes: list[str] = []
+    tags = _tags(layer, travel.mode, notes)
+    kind, kinds = pd.factorize(pd.Series(list(zip(*(tags[key].tolist() for key in tags), strict=True))))
+    each = [{key: value for key, value in zip(tags, values, strict=True) if value} for values in kinds]
+    along, against = np.array([rules.way_speeds(own, travel.mode, travel.kmh) for own in each], float)[kind].T
+    motorway = tags["highway"].isin(rules.MOTORWAYS).to_numpy()
+    delayed = ~motorway & (travel.mode == "drive")
+    for allowed, given in zip((along, against), _given_speeds(layer, travel, km, notes), strict=True):
+        known = (allowed > 0) & (given > 0)
+        allowed[known], delayed[known] = given[known], False
+    if not (along.any() or against.any()):
+        raise InputError(
+            f"No street in {layer.source or 'the streets'} may be used {MODES[travel.mode].phrase}. Choose another "
+            "mode (--mode), or give streets that include such ways."
+        )
+    slower = travel.traffic or 1.0
+    return Passage(along / slower, against / slower, ~motorway & ~off_the_ground(layer), delayed, tuple(notes))
+
+
+def text_of(layer: Layer, column: str | None) -> pd.Series:
+    """A column as plain text, empty where it has no value or the layer has no such column."""
+    if column not in layer.table:
+        return pd.Series("", index=range(len(layer)), dtype=object)
+    codes, values = pd.factorize(layer.table[column])
+    return pd.Series(np.array([*(str(value).strip() for value in values), ""], dtype=object)[codes], dtype=object)
+
+
+def off_the_ground(layer: Layer) -> Mask:
+    """Which rows are bridges or tunnels."""
+    found = [
+        ~text_of(layer, name).str.lower().isin(ON_THE_GROUND)
+        for name in layer.table
+        if name.lower() in ("bridge", "tunnel")
+    ]
+    return np.any(found, axis=0) if found else np.zeros(len(layer), dtype=bool)
+
+
+def _tags(layer: Layer, mode: str, notes: list[str]) -> pd.DataFrame:
+    """The layer's columns in OpenStreetMap's words."""
+    tags = pd.DataFrame({key: text_of(layer, key) for key in rules.WAY_KEYS if key in layer.table or key == "highway"})
+    if layer.origin == OSM and "highway" in layer.table:
+        return tags
+    source, columns, assumed = layer.source or "The streets", layer.columns, []
+    classes = text_of(layer, columns.get("class")).str.lower().replace({r"^track_grade\d$": "track"}, regex=True)
+    unknown = ~classes.isin([*rules.ROADS, *rules.PATHS, "construction", "proposed"])
+    tags["highway"] = classes.mask(unknown, _ASSUMED_CLASS)
+    if unknown.any():
+        which = "all streets" if unknown.all() else counted(int(unknown.sum()), "street") + " of no known class"
+        guessed = mode == "drive" and not {"speed", "time"} & columns.keys()
+        pace = f", at {speeds.CAR_KMH[_ASSUMED_CLASS]:g} km/h where no limit is given" if guessed else ""
+        assumed.append(f"{which} are taken to be open to everyone{pace}")
+    if "limit" in columns:
+        limits = _speeds(layer, columns["limit"])
+        tags["maxspeed"] = np.where(limits > 0, limits.astype(str), "")
+    if "oneway" in columns:
+        tags["oneway"] = _one_way(text_of(layer, columns["oneway"]).str.lower(), columns["oneway"], assumed)
+    elif mode != "walk":
+        assumed.append("no column says which streets are one-way, so they run both ways")
+    used = ("class", "oneway", "limit") if mode == "drive" else ("class", "oneway") if mode == "bike" else ("class",)
+    words = {"class": "class of road", "oneway": "one-way streets", "limit": "speed limit"}
+    read = [f"'{columns[key]}' gives the {words[key]}" for key in used if key in columns]
+    if "limit" in columns and mode == "drive":
+        read[-1] += f" (in {_unit(columns['limit'])} where it names no unit)"
+    notes.append(f"{source}: {'; '.join(read + assumed)}.")
+    return tags
+
+
+def _one_way(values: pd.Series, column: str, assumed: list[str]) -> pd.Series:
+    """F and T are directions where B stands for both, as in Geofabrik's files, and otherwise false and true."""
+    meanings = _ONE_WAY
+    if set(values) - {""} == {"t", "f"}:
+        meanings = _ONE_WAY | {"t": "yes", "f": "no"}
+        assumed.append(f"T and F in '{column}' are taken as true and false")
+    if unclear := sorted(set(values) - meanings.keys()):
+        assumed.append(f"streets whose '{column}' is {listing(unclear, 4)} are taken to run both ways")
+    return values.map(meanings).fillna("no")
+
+
+def _unit(column: str) -> str:
+    return "mph" if "mph" in column.lower() else "km/h"
+
+
+def _speeds(layer: Layer, column: str) -> Floats:
+    bare = KMH_PER_MPH if _unit(column) == "mph" else 1.0
+    codes, values = pd.factorize(text_of(layer, column))
+    return np.array([kmh(value, bare) for value in values])[codes]
+
+
+def _given_speeds(layer: Layer, travel: Travel, km: Floats, notes: list[str]) -> tuple[Floats, Floats]:
+    """The speeds that a column of times or speeds gives, along and against; NaN where it gives none.
+
+    Such a column does not say whom it is for, so it counts only for a mode that could go that fast.
+    """
+    columns, none = layer.columns, np.full(len(layer), np.nan)
+    if "time" in columns:
+        name = columns["time"]
+        unit, per_hour = ("minutes", 60) if re.search("min", name, re.IGNORECASE) else ("seconds", 3600)
+        along, against = (
+            km * per_hour / np.maximum(_numbers(layer, column), 1e-9)
+            for column in (name, columns.get("time_back", name))
+        )
+    elif "speed" in columns:
+        name = columns["speed"]
+        unit, along = _unit(name), _speeds(layer, name)
+        against = along
+    else:
+        return none, none
+    slowest, fastest = _PLAUSIBLE_KMH[str(travel.mode)]
+    source, known = layer.source or "The streets", along[along > 0]
+    if travel.speed or not len(known) or not slowest < np.median(known) <= fastest:
+        notes.append(f"{source}: '{name}' was not used for travel {MODES[str(travel.mode)].phrase}.")
+        return none, none
+    missing = len(layer) - len(known)
+    rest = f" For {counted(missing, 'street')} with none, the speed is by class of road." if missing else ""
+    notes.append(f"{source}: travel times come from '{name}', read as {unit}.{rest}")
+    return along, against
+
+
+def _numbers(layer: Layer, column: str) -> Floats:
+    values = pd.to_numeric(text_of(layer, column).str.replace(",", "."), errors="coerce").to_numpy(dtype=float)
+    return np.where(values >= 0, values, np.nan)
+
+
+def stated_km(layer: Layer, drawn_km: Floats) -> Floats:
+    """Each row's length: the one that a graph states, in metres, or else that of its line."""
+    if "length" not in layer.columns:
+        return drawn_km
+    stated = _numbers(layer, layer.columns["length"]) / 1000
+    return np.where(stated > 0, stated, drawn_km)

@@ -1,0 +1,50 @@
+"""What planning by a simpler distance costs in real minutes, by each mode."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from siteline.distances import DISTANCES
+from siteline.model.control import Control
+from siteline.model.errors import InputError
+from siteline.model.figures import by_mode, trip
+from siteline.model.plan import Plan, request_of, travel_of
+from siteline.model.travel import MODES, STREETS
+from siteline.planning.running import hold_sites, run_solver
+from siteline.scenarios.scenario import Scenario, layer_of
+
+
+@dataclass(frozen=True, eq=False)
+class ByMode:
+    own: Plan  # made for this mode
+    others: dict[str, Plan]  # each distance's sites, with everyone going to them by this mode
+
+
+def compare_modes(scenario: Scenario, plans: Sequence[Plan], control: Control) -> dict[str, ByMode]:
+    """`plans` are those of `compare_distances`. Empty unless a mode was asked for or the streets have classes."""
+    request, streets = request_of(plans[-1]), layer_of(scenario, "streets")
+    if not request.mode and (scenario.planar or not ("highway" in streets.table or "class" in streets.columns)):
+        return {}
+    found = {}
+    for name, mode in MODES.items():
+        asked, own = request.travelling(request.travel.by(name)), control.titled(mode.title)
+        try:
+            best = plans[-1] if travel_of(plans[-1]) == asked.travel else run_solver(scenario, asked, own)
+        except InputError:  # no street for this mode, or none within the radius
+            continue
+        simpler = [plan for plan in plans if plan.distance != STREETS]
+        found[name] = ByMode(best, {p.distance: hold_sites(scenario, asked, own, sites=p.facilities) for p in simpler})
+    return found
+
+
+def cost_in_minutes(modes: dict[str, ByMode], mode: str | None, distance: str = "spd") -> str:
+    """One sentence, for the mode that was asked for or else the first."""
+    if not modes:
+        return ""
+    both = modes.get(mode or "") or next(iter(modes.values()))
+    own, other, name = both.own, both.others[distance], DISTANCES[distance].short
+    if other.unserved_weight != own.unserved_weight:
+        return f"The plans by {name} and by real minutes serve different people{by_mode(own)}, so their means differ."
+    return (
+        f"Planned by {name}, the average trip is {trip(other.mean_distance, own)}{by_mode(own)}; planned by real "
+        f"minutes, {trip(own.mean_distance, own)}."
+    )

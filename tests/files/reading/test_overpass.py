@@ -1,0 +1,73 @@
+"""Overpass, through a local stand-in."""
+
+import threading
+
+import pytest
+import shapely
+
+import siteline
+from siteline.files.extracts import extract_layers
+from siteline.files.reading.osm import overpass as module
+from siteline.files.reading.osm.overpass import fetch_extract
+from siteline.model.control import Control
+from siteline.model.errors import CancelledError
+from siteline.model.layer import Layer
+from tests.overpass import stand_in
+
+DEMAND = Layer.of_shapes("demand", shapely.points([(16.0, 58.0), (16.01, 58.02)]), weight=1)
+EMPTY = b'<?xml version="1.0"?><osm version="0.6"><note>From OpenStreetMap.</note>%b</osm>'
+
+
+@pytest.fixture
+def overpass(monkeypatch):
+    with stand_in() as server:
+        monkeypatch.setenv("SITELINE_OVERPASS_URL", server.url)
+        monkeypatch.setenv("no_proxy", "127.0.0.1")
+        yield server
+
+
+def test_the_download_asks_for_the_demands_area(overpass):
+    layers = extract_layers(fetch_extract(DEMAND, Control()), [DEMAND])
+    assert [len(layer) for layer in layers.values()] == [2, 2, 5, 0]
+    (query,) = overpass.queries
+    assert query.startswith("[out:xml]") and 'wr["natural"="water"](57.99000,15.99000,58.03000,16.02000);' in query
+    assert all(part in query for part in ('way["highway"](', 'node["place"]', '"coastline"'))
+
+
+@pytest.mark.parametrize(
+    ("answer", "words"),
+    [
+        ((429, b""), "too many requests"),
+        ((504, b""), "too busy"),
+        ((400, b"<html>"), "error 400"),
+        ((200, b"<html>Log in to this hotel's network</html>"), "did not answer as an Overpass server"),
+        ((200, EMPTY % b"<remark> runtime error: Query timed out </remark>"), "Query timed out"),
+        ((200, b"<html><p><strong>Error</strong>: runtime error: The server is too busy. </p></html>"), "in a minute"),
+        ((200, EMPTY % b""), "no water, bridges or streets"),
+    ],
+)
+def test_each_failure_has_its_own_message(overpass, answer, words):
+    overpass.answer = answer
+    with pytest.raises(siteline.InputError, match=words):
+        extract_layers(fetch_extract(DEMAND, Control()), [DEMAND])
+
+
+def test_a_large_area_is_refused_unasked_and_being_offline_is_explained(overpass):
+    with pytest.raises(siteline.InputError, match="2,500 square km"):
+        fetch_extract(DEMAND.with_row(shapely.Point(17, 59)), Control())
+    assert overpass.queries == []
+    overpass.shutdown()
+    overpass.server_close()
+    with pytest.raises(siteline.InputError, match="could not be reached"):
+        fetch_extract(DEMAND, Control())
+
+
+def test_a_silent_server_times_out_and_can_be_cancelled(overpass, monkeypatch):
+    overpass.may_answer.clear()
+    cancel = threading.Event()
+    with pytest.raises(CancelledError):
+        fetch_extract(DEMAND, Control(cancel, lambda message: "Waiting" in message and cancel.set()))
+    monkeypatch.setattr(module, "_PATIENCE", 0.0)
+    monkeypatch.setattr(module, "_GRACE", 0.3)
+    with pytest.raises(siteline.InputError, match="timed out"):
+        fetch_extract(DEMAND, Control())

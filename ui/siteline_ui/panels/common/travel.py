@@ -1,0 +1,89 @@
+"""Choosing how trips are measured: a distance, or a mode along the streets."""
+
+from collections.abc import Collection
+from dataclasses import replace
+
+import streamlit as st
+
+from siteline.distances import DISTANCES, travel_title
+from siteline.model import DIRECTIONS, MATRIX, MODES, STREETS, Travel
+from siteline.scenarios import Scenario, layer_of, matrix_of
+from siteline_ui.visitor import bound
+from siteline_ui.workspace import Workspace
+
+
+def name_of(travel: Travel) -> str:
+    return travel.mode or travel.distance
+
+
+def ways_to_travel(scenarios: Collection[Scenario], now: Travel) -> dict[str, Travel]:
+    """By name, those that all these scenarios allow. What `now` says of speed and direction is kept."""
+    ways = {name: Travel(name) for name in DISTANCES if name not in (STREETS, MATRIX)}
+    if all(len(layer_of(scenario, "streets")) for scenario in scenarios):
+        ways = {mode: now.by(mode) for mode in MODES} | {STREETS: Travel(STREETS)} | ways
+    if all(matrix_of(scenario) is not None for scenario in scenarios):
+        ways = {MATRIX: Travel(MATRIX)} | ways
+    return ways
+
+
+def distance_setting(space: Workspace, *, streets_only: bool = False) -> None:
+    """With `streets_only` the distances are all tried anyway, and the choice is only that of the ruler."""
+    now = space.request.travel
+    ways = ways_to_travel([space.scenario], now) | {name_of(now): now}
+    chosen = name_of(now)
+    if streets_only:
+        ways, chosen = {name: way for name, way in ways.items() if way.distance == STREETS}, now.mode or STREETS
+    if chosen in ways:
+        hint = (
+            "The quickest route along the streets, plus the walk to them."
+            if now.mode
+            else DISTANCES[now.distance].explanation
+        )
+        bound(
+            space,
+            st.selectbox,
+            "Real trips" if streets_only else "Distance",
+            chosen,
+            lambda name: _travel(space, ways[name]),
+            options=list(ways),
+            format_func=lambda name: travel_title(ways[name]),
+            help=hint,
+        )
+
+
+def mode_settings(space: Workspace) -> None:
+    now = space.request.travel
+    if now.mode is None:
+        return
+    with st.expander("Direction and speed"):
+        bound(
+            space,
+            st.radio,
+            "Who travels",
+            now.direction,
+            lambda way: space.ask(direction=way),
+            options=list(DIRECTIONS),
+            format_func=DIRECTIONS.get,
+            help="One-way streets make the two differ.",
+        )
+        field, label, usual = "speed", "Speed (km/h)", f"{MODES[now.mode].kmh:g}"
+        if now.mode == "drive":
+            field, label, usual = "traffic", "Traffic: times as slow", "1, free flow"
+        bound(
+            space,
+            st.number_input,
+            label,
+            getattr(now, field),
+            lambda value: space.ask(**{field: value}),
+            min_value=0.1,
+            step=0.5,
+            value=None,
+            format="%g",
+            placeholder=usual,
+        )
+
+
+def _travel(space: Workspace, travel: Travel) -> None:
+    request = space.request.travelling(travel)
+    rounded = request.radius and float(f"{request.radius:.3g}")
+    space.request = request if request.radius == space.request.radius else replace(request, radius=rounded)
