@@ -49,7 +49,7 @@ def test_scenarios_are_measured_with_one_distance_and_show_who_gains():
         return Case(name, scenario, Request(k=0, distance=distance))
 
     cases = whatif.measure_cases(
-        [case("East", (10, 0), Travel("euclidean")), case("West", (0, 0), "spd")], "spd", Control()
+        [case("East", (10, 0), "euclidean"), case("West", (0, 0), "spd")], Travel("spd"), Control()
     )
     assert [one.plan.cost for one in cases] == pytest.approx([36, 12])
     assert [one.name for one in whatif.ranked(cases)] == ["West", "East"]

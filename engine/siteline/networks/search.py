@@ -14,7 +14,7 @@ from siteline.networks.graph import Arcs
 from siteline.runtime.compiled import kernel, leaf, unsigned, whole
 
 _BUCKETS = 4096  # in a ring, which must span the dearest step
-_WIDTH = 0.15  # of a typical arc's cost
+_WIDTH = 0.08  # of a typical arc's cost
 
 
 class Search(NamedTuple):

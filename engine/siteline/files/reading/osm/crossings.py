@@ -37,7 +37,7 @@ def find_crossings(ways: pd.DataFrame, lines: Shapes, water: Shapes, widths: Flo
         return nothing
     found, owner = np.array(pieces, dtype=object), np.array(owners)
     tags = ways.reindex(columns=["osm_id", "name", "highway", "bridge", "tunnel", "ford", "bridge:name", "tunnel:name"])
-    tags = tags.iloc[owner].reset_index(drop=True).fillna("").assign(length=shapely.length(found))
+    tags = tags.iloc[owner].reset_index(drop=True).astype(object).fillna("").assign(length=shapely.length(found))
     group = _together(found, ~tags["tunnel"].isin(["", "no"]).to_numpy())
     table = pd.DataFrame(
         [(";".join(dict.fromkeys(own["osm_id"])), _name(own)) for _, own in tags.groupby(group)],

@@ -20,10 +20,11 @@ class Way:
     tags: Tags
     nodes: Ints
     xy: Floats  # NaN for a node that the extract lacks
+    is_whole: bool = False  # whether it is known to lack none
 
     def runs(self) -> list[slice]:
         """The stretches of two or more nodes that the extract has."""
-        if not math.isnan(self.xy.sum()):
+        if self.is_whole or not math.isnan(self.xy.sum()):
             return [slice(None)] if len(self.xy) > 1 else []
         missing = np.isnan(self.xy[:, 0])
         cuts = [-1, *np.flatnonzero(missing).tolist(), len(missing)]
@@ -58,7 +59,7 @@ class Elements:
 
     def misses(self, xy: Floats) -> bool:
         """Whether a line's box lies outside the window."""
-        if self.window is None:
+        if self.window is None or not len(xy) or not self.is_outside(*xy[0].tolist()):
             return False
         low, high = np.fmin.reduce(xy, initial=np.inf), np.fmax.reduce(xy, initial=-np.inf)
         return bool(np.isfinite(low[0]) and ((high < self.window[:2]).any() or (low > self.window[2:]).any()))

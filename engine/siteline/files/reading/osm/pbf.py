@@ -42,9 +42,9 @@ def _read(file: Any, found: Elements) -> None:
             found.nodes[thing.id] = _tags(thing), thing.lon, thing.lat
 
     for way in osmium.FileProcessor(file, WAY).with_filter(osmium.filter.KeyFilter(*WAY_KEYS)).with_filter(places):
-        if way.deleted or not len(way.nodes):
+        if not way.visible or not len(way.nodes):
             continue
-        if "highway" in way.tags and _starts_far_away(way, found):
+        if _starts_far_away(way, found) and "highway" in way.tags:
             found.streets_outside += 1
         elif is_wanted(tags := _tags(way)):
             own = _way(way, tags)
@@ -70,16 +70,19 @@ def _tags(thing: Any) -> dict[str, str]:
 
 def _starts_far_away(way: Any, found: Elements) -> bool:
     """A quick test, which spares reading most of a country's streets. It passes any within a long way's length."""
-    start = way.nodes[0]
-    if found.window is None or start.x == _NOWHERE:
+    if found.window is None or (start := way.nodes[0].location).x == _NOWHERE:
         return False
     west, south, east, north = found.window
     return not (west - 0.15 < start.x / _PER_DEGREE < east + 0.15 and south - 0.1 < start.y / _PER_DEGREE < north + 0.1)
 
 
 def _way(way: Any, tags: dict[str, str]) -> Way:
-    nodes = np.array([(node.ref, node.x, node.y) for node in way.nodes], dtype=np.int64)
-    return Way(tags, nodes[:, 0], np.where(nodes[:, 1:] == _NOWHERE, np.nan, nodes[:, 1:] / _PER_DEGREE))
+    listed = [(node.ref, node.location.x, node.location.y) for node in way.nodes]
+    nodes = np.array(listed, dtype=np.int64)
+    xy, is_whole = nodes[:, 1:] / _PER_DEGREE, all(x != _NOWHERE for _, x, _ in listed)
+    if not is_whole:
+        xy[nodes[:, 1] == _NOWHERE] = np.nan
+    return Way(tags, nodes[:, 0], xy, is_whole)
 
 
 def _place_new_nodes(file: Any, found: Elements) -> None:

@@ -44,7 +44,9 @@ def read_ways(found: Elements) -> tuple[pd.DataFrame, Shapes]:
 
 def on_the_ground(table: pd.DataFrame, lines: Shapes) -> Floats:
     """Where streets show that there is land: all of those at ground level, and where bridges and tunnels end."""
-    level = table.reindex(columns=["bridge", "tunnel"]).fillna("").isin(ON_THE_GROUND).all(axis=1).to_numpy()
+    level = (
+        table.reindex(columns=["bridge", "tunnel"]).astype(object).fillna("").isin(ON_THE_GROUND).all(axis=1).to_numpy()
+    )
     ends, counts = np.unique(
         shapely.get_coordinates(shapely.get_point(lines[~level, None], [0, -1])), axis=0, return_counts=True
     )
