@@ -6,7 +6,7 @@ import shapely
 
 import siteline
 from benchmarks.common import DATA, table, timed
-from siteline.files.reading.formats import load
+from siteline.files.reading.archives import load
 from siteline.files.source import Choices
 from siteline.model.layer import Layer
 from siteline.questions.risk import PRESETS, read_risk_layer, risk_scenario

@@ -7,7 +7,7 @@ import streamlit as st
 
 from siteline.model import GIVEN_ROLES, STREETS
 from siteline.planning import run_solver, score_existing
-from siteline.reports import headline
+from siteline.reports import columns_read, headline
 from siteline.scenarios import layer_of
 from siteline_ui.keeping import score_sites
 from siteline_ui.map.content import plan_content, scenario_content
@@ -19,8 +19,10 @@ from siteline_ui.panels.common.banner import banner, figures, one_of, top_row, w
 from siteline_ui.panels.common.settings import main_settings, more_settings
 from siteline_ui.panels.common.source import about, source_panel
 from siteline_ui.panels.plan import result
+from siteline_ui.panels.plan.faults import far_row_warnings, has_left_out, left_out_table
 from siteline_ui.panels.plan.tables import layer_table
 from siteline_ui.shell import enter_page
+from siteline_ui.text import plain
 from siteline_ui.visitor import button, go_button, remembered, workspace
 
 TOOLS = [
@@ -63,6 +65,8 @@ with top_row():
     else:
         banner(space, "plan", "Add demand: choose Demand on the map and click, or upload a file.")
     result.actions(space, solved)
+with st.container():
+    told = far_row_warnings(space)
 figures(result.plan_figures(solved.value) if solved else result.scenario_figures(space.scenario), stale=stale)
 
 content = scenario_content(space.scenario) | {
@@ -79,10 +83,14 @@ content = scenario_content(space.scenario) | {
 }
 show_map(space, "plan map", content, height=540, on_edits=partial(apply_edits, space))
 
-warnings(solved.value.warnings if solved else [])
+warnings([text for text in solved.value.warnings if text not in told] if solved else [])
+if solved and (read := columns_read(solved.value)):
+    st.caption(plain(f"Columns that were used. {read}"))
 tables = {"Facilities": partial(result.facilities, solved.scenario, solved.value)} if solved else {}
 for role, kind in GIVEN_ROLES.items():
     if role == "demand" or len(layer_of(space.scenario, role)):
         tables[kind.title] = partial(layer_table, space, role)
+if has_left_out(space.scenario):
+    tables["Left out"] = partial(left_out_table, space.scenario)
 # No table is open at first: loading one delays the first map by a second.
 one_of(tables, "See and edit as a table", "Facilities" if solved else None)

@@ -20,11 +20,15 @@ def stand_in():
             self.end_headers()
             self.wfile.write(server.answer[1])
 
+        def do_GET(self):
+            server.fetched.append(self.path)
+            self.send_error(404)
+
         def log_message(self, *_):
             pass
 
     with HTTPServer(("127.0.0.1", 0), Handler) as server:
-        server.queries, server.answer = [], (200, extract())
+        server.queries, server.fetched, server.answer = [], [], (200, extract())
         server.may_answer = threading.Event()
         server.may_answer.set()
         server.handle_error = lambda *_: None  # a client that gave up

@@ -8,17 +8,30 @@ import typing as _typing
 
 if _typing.TYPE_CHECKING:
     from siteline.api import export, load, score, solve
+    from siteline.files.source import Source
     from siteline.model.errors import InputError, SitelineError
     from siteline.model.plan import Plan
     from siteline.scenarios.scenario import Scenario
     from siteline.solvers.matrix import solve_matrix
 
-__all__ = ["InputError", "Plan", "Scenario", "SitelineError", "export", "load", "score", "solve", "solve_matrix"]
+__all__ = [
+    "InputError",
+    "Plan",
+    "Scenario",
+    "SitelineError",
+    "Source",
+    "export",
+    "load",
+    "score",
+    "solve",
+    "solve_matrix",
+]
 
 _HOMES = {
     "InputError": "model.errors",
     "SitelineError": "model.errors",
     "Plan": "model.plan",
+    "Source": "files.source",
     "Scenario": "scenarios.scenario",
     "solve_matrix": "solvers.matrix",
 }

@@ -6,12 +6,13 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from pathlib import Path
 from typing import Any, cast
 
-from siteline.files.reading import formats
+from siteline.files.reading import archives
 from siteline.model.control import Control
 from siteline.model.errors import InputError
 from siteline.model.plan import Plan, travel_of
 from siteline.model.request import DEFAULT_OBJECTIVE, DEFAULT_SOLVER, Request
 from siteline.model.travel import DEFAULT_DISTANCE
+from siteline.planning.file_rows import by_file_rows, by_used_rows
 from siteline.planning.opening import open_project
 from siteline.planning.requests import distance_for
 from siteline.planning.running import run_solver, score_existing
@@ -84,7 +85,7 @@ def solve(
         price_per_km=price_per_km,
         options=options or {},
     )
-    return run_solver(scenario, request, Control(cancel, progress))
+    return by_file_rows(scenario, run_solver(scenario, request, Control(cancel, progress)))
 
 
 def score(
@@ -110,14 +111,14 @@ def score(
         capacity=cast(Any, capacity),
         price_per_km=price_per_km,
     )
-    return score_existing(scenario, request, Control())
+    return by_file_rows(scenario, score_existing(scenario, request, Control()))
 
 
 def export(scenario: Scenario, plan: Plan, path: str | os.PathLike[str]) -> None:
     """Write a scenario's plan in the format that the path's ending names."""
     path = Path(path)
     check_export_path(path)
-    problem = prepare(scenario, travel_of(plan))
+    problem, plan = prepare(scenario, travel_of(plan)), by_used_rows(plan)
     if len(plan.assignment) != len(problem.points):
         raise InputError("This plan was made for other demand. Give the scenario that it was solved for.")
     write_file(path, FORMATS[path.suffix.lower()](problem, plan))
@@ -132,7 +133,7 @@ def write_file(path: Path, content: bytes) -> None:
 
 def load(path: str | os.PathLike[str]) -> Scenario:
     """The current scenario of a saved `.siteline` file."""
-    return open_project(formats.load(Path(path))[0]).current.scenario
+    return open_project(archives.load(Path(path))[0]).current.scenario
 
 
 def check_export_path(path: Path, endings: Collection[str] = tuple(FORMATS)) -> None:

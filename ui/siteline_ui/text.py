@@ -23,4 +23,4 @@ def chart_text(text: str) -> str:
 
 def message(text: str) -> str:
     """An error or a warning for a page, without the flags that it names for the command line."""
-    return plain(re.sub(r" \(--?[a-z][^()]*\)| with --[a-z-]+", "", text))
+    return plain(re.sub(r" \(--?[a-z][^()]*\)| with --read \S+=[A-Z]+| with --[a-z-]+", "", text))

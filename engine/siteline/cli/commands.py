@@ -12,14 +12,19 @@ from siteline import api
 from siteline.cli import output
 from siteline.cli.flags import Inputs, Measuring, Reading, Solving
 from siteline.cli.gathering import asked, gather, with_files
+from siteline.cli.sources import join_of, sources_of
 from siteline.distances import DISTANCES
+from siteline.files.crs import PLANAR
 from siteline.files.pairs import read_pairs
 from siteline.files.read import read_layer
 from siteline.files.source import Choices
+from siteline.files.writing.columns import free_names, typed
+from siteline.geometry.misplaced import far_rows
 from siteline.model.control import Control
 from siteline.model.layer import Layer
 from siteline.model.plan import Plan
 from siteline.model.request import Request
+from siteline.planning.file_rows import by_file_rows
 from siteline.planning.running import hold_sites, run_solver
 from siteline.planning.warmup import warm_up
 from siteline.questions.bridge_ranking import dearest_closure, rank_bridges
@@ -53,7 +58,7 @@ def show_plan(scenario: Scenario, found: Plan, out: Path | None, json: bool) -> 
     if out:
         api.export(scenario, found, out)
     if json:
-        output.print_json(found.to_dict())
+        output.print_json(by_file_rows(scenario, found).to_dict())
     else:
         output.print_plan(found)
 
@@ -66,11 +71,11 @@ def compare(inputs: Inputs, reading: Reading, measuring: Measuring, solving: Sol
     output.warn(warning for found in plans for warning in found.warnings)
     ratios = street_ratios(case.scenario, plans)
     if json:
-        runs = [found.to_dict() for found in plans]
+        runs = [by_file_rows(case.scenario, found).to_dict() for found in plans]
         by_mode = [
             {
                 "mode": name,
-                "plan": one.own.to_dict(),
+                "plan": by_file_rows(case.scenario, one.own).to_dict(),
                 "mean_minutes": {d: p.mean_distance for d, p in one.others.items()},
             }
             for name, one in modes.items()
@@ -121,34 +126,45 @@ def bridges(
         output.print_table(pd.DataFrame(new).round(6))
 
 
-def distance(pairs: Path, inputs: Inputs, measuring: Measuring) -> None:
+def distance(pairs: Path, inputs: Inputs, measuring: Measuring, out: Path | None) -> None:
+    if out:
+        api.check_export_path(out, output.TABLE_ENDINGS)
     travel = asked(Request(), measuring).travel
-    table, starts, ends = read_pairs(pairs, inputs.crs)
+    table, starts, ends = read_pairs(sources_of(inputs, pairs=pairs)["pairs"], inputs.crs)
     # The pairs' corners stand in as demand, so that a large extract is cut to them.
     places = np.vstack([starts, ends])
     corners = Layer.of_shapes("demand", shapely.points([places.min(axis=0), places.max(axis=0)]), weight=1)
-    scenario = with_files(Scenario(corners, crs=inputs.crs), inputs, Reading())
+    scenario = with_files(Scenario(corners, crs=inputs.crs), inputs, Reading(), pairs=pairs)
     with output.progress() as control:
         warm_up(control, [travel.distance])
         found = pair_distances(scenario, starts, ends, travel)
     output.warn(found.warnings)
     columns = {"distance": found.distances} | ({} if found.km is None else {"km": found.km})
+    table = table.set_axis(free_names(table, columns), axis=1)
+    if out:
+        output.write_table(
+            (table if out.suffix.lower() == ".csv" else typed(table, table)).assign(**columns), out, "Pairs"
+        )
+        return
     table = table.assign(**{name: list(map(repr, values.tolist())) for name, values in columns.items()})
     table.to_csv(sys.stdout, index=False, lineterminator="\n")
 
 
-def inspect(file: Path, reading: Reading, crs: str | None, json: bool) -> None:
-    layer = read_layer(file, None, Choices(crs=crs, **asdict(reading)))
+def inspect(inputs: Inputs, reading: Reading, json: bool) -> None:
+    sources, choices = sources_of(inputs), Choices(crs=inputs.crs, strict=inputs.strict, **asdict(reading))
+    layer = read_layer(sources["demand"], None, choices, join_of(inputs, sources))
+    warnings = [*layer.notes, *(far.sentence for far in far_rows(layer, layer, layer.read_in == PLANAR))]
     found = {
         "rows": len(layer),
         "total_weight": float(layer.numbers("weight").sum()),
         "bounds": shapely.total_bounds(layer.geometry).tolist(),
         "crs": layer.read_in,
         "columns": dict(layer.columns),
+        "left_out": layer.left_out.rows.tolist(),
     }
-    output.warn(layer.notes)
+    output.warn(warnings)
     if json:
-        output.print_json(found | {"warnings": list(layer.notes)})
+        output.print_json(found | {"warnings": warnings, "labels": dict(layer.captions)})
     else:
         for name, value in found.items():
             print(f"{name.replace('_', ' '):<14}{value}")

@@ -29,6 +29,14 @@ Simplify = Annotated[float | None, _input("Thin banks by this much; 0 for not at
 Obstacles = Annotated[Path | None, _input("Rivers, lakes and the like: polygons, or lines with a width.")]
 Bridges = Annotated[Path | None, _input("Bridges: lines, deck polygons or points.")]
 Streets = Annotated[Path | None, _input("Streets, as lines. They become the ruler for true cost.")]
+Read = Annotated[
+    list[str] | None, _input("Say how one file is read, such as existing.layer=libraries.", "ROLE.KEY=VALUE")
+]
+Table = Annotated[Path | None, _input("A table of people, to join to the demand's shapes.")]
+JoinColumns = Annotated[
+    str | None, _input("The shapes' key column and the table's. Default: found by their values.", "A=B")
+]
+Strict = Annotated[bool, _flag("Inputs", "Refuse rows that would be left out.", "--strict")]
 Osm = Annotated[Path | None, _input("An OpenStreetMap extract: water, sea, crossings and streets. Other flags win.")]
 Closures = Annotated[Path | None, _input("Areas whose streets and crossings are shut, such as a flood.")]
 Radius = Annotated[float | None, _flag("Plan", "Who is within reach: km, or minutes with --mode.", metavar="R")]
@@ -58,7 +66,9 @@ class Inputs:
     example: Annotated[str | None, _input("A bundled example from `siteline list`.", "NAME")] = None
     scenario: Annotated[Path | None, _input("A saved .siteline file.")] = None
     kept: Annotated[str | None, _input("One of its kept scenarios, not the current one.", "NAME")] = None
-    demand: Annotated[Path | None, _input("Points or polygons, with weights.")] = None
+    demand: Annotated[Path | None, _input("Points or polygons with weights, or a population raster.")] = None
+    table: Table = None
+    join: JoinColumns = None
     obstacles: Obstacles = None
     bridges: Bridges = None
     existing: Annotated[Path | None, _input("Facilities that are there already, and stay.")] = None
@@ -75,6 +85,8 @@ class Inputs:
     spread: Annotated[float | None, _input("Split polygons that weigh more than this.", "WEIGHT")] = None
     cell_size: CellSize = None
     power: Power = None
+    read: Read = None
+    strict: Strict = False
 
 
 @dataclass(frozen=True)

@@ -1,15 +1,18 @@
 """From flags to a scenario and a request."""
 
 from dataclasses import asdict, replace
+from pathlib import Path
 from typing import Any
 
 from siteline.cli.flags import Inputs, Measuring, Reading, Solving
+from siteline.cli.sources import join_of, sources_of
+from siteline.files.crs import MIXED, PLANAR, checked_crs
 from siteline.files.read import read_layer
-from siteline.files.reading.formats import load
+from siteline.files.reading.archives import load
 from siteline.files.source import Choices
 from siteline.files.trip_table import read_trip_table
 from siteline.model.errors import InputError, listing
-from siteline.model.layer import GIVEN_ROLES
+from siteline.model.layer import GIVEN_ROLES, Layer
 from siteline.model.request import Request
 from siteline.model.travel import MATRIX, STREETS, Travel
 from siteline.objectives import Kind, objective_named
@@ -71,23 +74,32 @@ def asked(base: Request, *groups: Measuring | Solving | None, matrix: bool = Fal
     return replace(base, **given, options=options)
 
 
-def with_files(base: Scenario, inputs: Inputs, reading: Reading) -> Scenario:
-    """Every file is read before any fault is reported."""
+def with_files(base: Scenario, inputs: Inputs, reading: Reading, **others: Path | None) -> Scenario:
+    """Every file is read before any fault is reported. `others` are the command's own files, which --read may name."""
+    sources = sources_of(inputs, **others)
+    joins = {"demand": join_of(inputs, sources)}
     settings = ("simplify", "regions", "spread", "cell_size", "power")
     changes: dict[str, Any] = {name: value for name in settings if (value := getattr(inputs, name)) is not None}
     crs = "planar" if base.planar else inputs.crs
     faults = []
     for role in GIVEN_ROLES:
-        if (path := getattr(inputs, role)) is not None:
+        if role in sources:
             own = asdict(reading) if role == "demand" else {"decimal": reading.decimal}
             try:
-                changes[role] = read_layer(path, role, Choices(crs=crs, **own))
+                changes[role] = read_layer(
+                    sources[role], role, Choices(crs=crs, strict=inputs.strict, **own), joins.get(role)
+                )
             except InputError as error:
                 faults.append(str(error))
     try:
-        changes |= {"matrix": read_trip_table(inputs.matrix, reading.decimal)} if inputs.matrix else {}
+        changes |= {"matrix": read_trip_table(sources["matrix"], reading.decimal)} if inputs.matrix else {}
     except InputError as error:
         faults.append(str(error))
+    if any(
+        isinstance(one, Layer) and one.read_in and (one.read_in == PLANAR) != (checked_crs(crs) == PLANAR)
+        for one in changes.values()
+    ):
+        faults.append(MIXED)
     if faults:
         raise InputError("\n".join(faults))
     return base.replace(**changes, osm=inputs.osm, **({"crs": crs} if crs else {}))

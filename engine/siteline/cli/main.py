@@ -124,24 +124,30 @@ def distance(
     direction: flags.Direction = None,
     speed: flags.Speed = None,
     traffic: flags.Traffic = None,
+    read: flags.Read = None,
+    strict: flags.Strict = False,
+    out: Annotated[Path | None, typer.Option(help="A .csv or .xlsx file. Default: print CSV.")] = None,
 ) -> None:
     """Print a table of pairs again, with the distance from s to t of each."""
     from siteline.cli import commands
 
     inputs = Inputs(
         obstacles=obstacles, bridges=bridges, streets=streets, crs=crs, simplify=simplify, cell_size=cell_size,
-        power=power, osm=osm, closures=closures,
+        power=power, osm=osm, closures=closures, read=read, strict=strict,
     )  # fmt: skip
-    commands.distance(pairs, inputs, Measuring(distance, mode, direction, speed, traffic))
+    commands.distance(pairs, inputs, Measuring(distance, mode, direction, speed, traffic), out)
 
 
 @app.command()
 @with_groups
-def inspect(file: Path, reading: Reading, crs: flags.Crs = None, json: flags.Json = False) -> None:
+def inspect(
+    file: Path, reading: Reading, table: flags.Table = None, join: flags.JoinColumns = None, crs: flags.Crs = None,
+    read: flags.Read = None, strict: flags.Strict = False, json: flags.Json = False,
+) -> None:  # fmt: skip
     """Show what is read from a file."""
     from siteline.cli import commands
 
-    commands.inspect(file, reading, crs, json)
+    commands.inspect(Inputs(demand=file, table=table, join=join, crs=crs, read=read, strict=strict), reading, json)
 
 
 @app.command("list")
@@ -156,7 +162,8 @@ def main() -> None:
     gc.set_threshold(50_000)  # the usual 700 has the collector walk every library and shape again and again
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")  # a name that the console cannot show is no fault
+            # Windows would write a file or a pipe in its code page. A name that a console cannot show is no fault.
+            stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="backslashreplace")
     try:
         app(prog_name="siteline")
     except SitelineError as error:

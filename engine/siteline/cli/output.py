@@ -7,10 +7,13 @@ import sys
 import threading
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 
 import pandas as pd
 
+from siteline import api
 from siteline.distances import DISTANCES, travel_title
+from siteline.files.writing.spreadsheets import csv_bytes, excel_bytes
 from siteline.model.control import Control
 from siteline.model.errors import amount
 from siteline.model.figures import cost_unit, trip
@@ -20,9 +23,11 @@ from siteline.objectives import OBJECTIVES
 from siteline.planning.warmup import COMPILING
 from siteline.questions.modes import ByMode
 from siteline.reports.export import facility_table
-from siteline.reports.wording import gain_over_today, headline, how_it_ended
+from siteline.reports.wording import columns_read, gain_over_today, headline, how_it_ended
 from siteline.scenarios.examples import bundled_examples
 from siteline.solvers import SOLVERS
+
+TABLE_ENDINGS = (".csv", ".xlsx")
 
 
 @contextmanager
@@ -55,6 +60,10 @@ def warn(warnings: Iterable[str]) -> None:
         print(f"warning: {warning}", file=sys.stderr)
 
 
+def write_table(table: pd.DataFrame, path: Path, title: str) -> None:
+    api.write_file(path, csv_bytes(table) if path.suffix.lower() == ".csv" else excel_bytes({title: table}))
+
+
 def print_json(result: Mapping[str, object]) -> None:
     print(json.dumps(result, allow_nan=False))
 
@@ -78,8 +87,8 @@ def print_plan(plan: Plan) -> None:
         figures["Banks thinned to"] = f"{plan.thinned_to_m:g} m"
     print(*(f"{name:<20}{value}" for name, value in figures.items()), "", sep="\n")
     print_table(facility_table(plan).drop(columns="facility").set_index("name").reset_index())
-    if plan.credit:
-        print("", plan.credit, sep="\n")
+    if about := [text for text in (columns_read(plan), plan.credit) if text]:
+        print("", *about, sep="\n")
 
 
 def print_runs(plans: Sequence[Plan]) -> None:

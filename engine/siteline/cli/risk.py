@@ -8,7 +8,7 @@ from siteline.cli import output
 from siteline.cli.commands import show_plan
 from siteline.cli.flags import Inputs, Measuring, Reading, Risk, Solving
 from siteline.cli.gathering import asked, with_files
-from siteline.files.reading.formats import load
+from siteline.cli.sources import sources_of
 from siteline.files.source import Choices
 from siteline.model.errors import InputError
 from siteline.model.layer import Layer
@@ -26,12 +26,13 @@ def run(
         api.check_export_path(out)
     if inputs.demand or inputs.scenario or inputs.example not in (None, "mazandaran"):
         raise InputError("A mesh makes its own demand. Give a study area (--area), or use --example mazandaran.")
-    base = with_files(Scenario(crs=inputs.crs), inputs, Reading())
+    files = {name: getattr(risk, name) for name in RISK_LAYERS}
+    base, sources = with_files(Scenario(crs=inputs.crs), inputs, Reading(), **files), sources_of(inputs, **files)
     mesh = risk_example() if inputs.example else RiskInputs(Layer.of_shapes("area"))
     for name in RISK_LAYERS:
-        if path := getattr(risk, name):
-            choices = Choices(crs=inputs.crs, **(asdict(reading) if name == "population" else {}))
-            mesh = replace(mesh, **{name: read_risk_layer(name, load(path), choices)})
+        if name in sources:
+            choices = Choices(crs=inputs.crs, strict=inputs.strict, **(asdict(reading) if name == "population" else {}))
+            mesh = replace(mesh, **{name: read_risk_layer(name, sources[name], choices)})
     inside, mix = True, {name: 1.0 for name in FACTORS if getattr(mesh, name, None)} or {"even": 1.0}
     if risk.preset:
         if risk.preset not in PRESETS:

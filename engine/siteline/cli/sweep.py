@@ -17,8 +17,8 @@ from siteline.cli import output
 from siteline.cli.flags import Inputs, Measuring, Reading, Solving, Varied
 from siteline.cli.gathering import asked, starting_case, with_files
 from siteline.distances import distance_named
-from siteline.files.reading.formats import load
-from siteline.files.writing.spreadsheets import csv_bytes, excel_bytes
+from siteline.files.reading.archives import load
+from siteline.files.writing.spreadsheets import csv_bytes
 from siteline.model.errors import InputError, counted
 from siteline.model.limits import check_limit
 from siteline.planning.opening import open_project
@@ -32,7 +32,7 @@ def run(
     out: Path | None, json: bool,
 ) -> None:  # fmt: skip
     if out:
-        api.check_export_path(out, (".csv", ".xlsx"))
+        api.check_export_path(out, output.TABLE_ENDINGS)
     lists = {
         name: _values(name, text)
         for name in ("k", "solver", "distance", "mode", "seed")
@@ -63,7 +63,7 @@ def run(
             raise InputError("\n".join(dict.fromkeys(failed)))
         output.warn([f"{counted(len(failed), 'run')} gave no plan; the column 'error' says why."])
     if out:
-        api.write_file(out, csv_bytes(table) if out.suffix.lower() == ".csv" else excel_bytes({"Runs": table}))
+        output.write_table(table, out, "Runs")
     if json:
         output.print_json({"runs": rows})
     elif not out:

@@ -1,16 +1,20 @@
 """Bringing a file's coordinates to longitude and latitude."""
 
+from typing import Any
+
 import numpy as np
 import pyproj
 import shapely
 
 from siteline.files.faults import Faults
-from siteline.files.source import Sheet
-from siteline.model.arrays import Shapes
+from siteline.files.source import Choices, Sheet
+from siteline.model.arrays import Floats, Mask, Shapes
 from siteline.model.errors import InputError
 
 PLANAR = "planar"
 WGS84 = "EPSG:4326"
+MIXED = "Plain x and y cannot be mixed with longitude and latitude. Say it for all files, or for none (--crs planar)."
+_NEAR_DEGREES = 0.5  # outside a system's area, where it is still in common use
 _LARGEST = 1e12  # beyond this a coordinate is a fault, and squares of it lose all precision
 
 
@@ -31,53 +35,86 @@ def checked_crs(crs: object) -> str | None:
     return parsed.to_string()
 
 
-def to_lon_lat(shapes: Shapes, sheet: Sheet, crs: str | None, faults: Faults) -> tuple[Shapes, str]:
-    """The shapes, and the system that they were read in. A file's own system comes before the user's."""
+def to_lon_lat(shapes: Shapes, sheet: Sheet, choices: Choices, faults: Faults) -> tuple[Shapes, str]:
+    """The shapes, None where they have no place, and the system that they were read in."""
+    crs = checked_crs(choices.crs)
     xy, row = shapely.get_coordinates(shapes, return_index=True)
 
-    def rows_with(vertices: np.ndarray) -> np.ndarray:
+    def rows_with(vertices: Any) -> Mask:
         return np.bincount(row[vertices], minlength=len(shapes)) > 0
 
-    broken = rows_with(~(np.abs(xy) < _LARGEST).all(axis=1))
-    faults.add(broken, "a coordinate is not a usable number", "Correct it, or remove the row")
+    lost = rows_with(~(np.abs(xy) < _LARGEST).all(axis=1))
+    faults.add(lost, "a coordinate is not a usable number", "Correct it, or remove the row")
     if crs == PLANAR:
-        return shapes, PLANAR
-    outside = rows_with((np.abs(xy[:, 0]) > 360) | (np.abs(xy[:, 1]) > 90)) & ~broken
-    placed = ~shapely.is_missing(shapes) & ~broken
-    system = sheet.crs or pyproj.CRS(crs or WGS84)
-    mostly_outside = outside.sum() > placed.sum() / 2
-    if sheet.crs is None and system.is_projected and not outside.any():
-        system = pyproj.CRS(WGS84)  # --crs is for all files at once, and this one is in degrees
-    elif system.is_geographic and mostly_outside and crs and pyproj.CRS(crs).is_projected:
-        system = pyproj.CRS(crs)  # the file's own label cannot be right
+        return np.where(lost, np.array(None), shapes), PLANAR
+    outside = rows_with((np.abs(xy[:, 0]) > 360) | (np.abs(xy[:, 1]) > 90)) & ~lost
+    mostly_outside = outside.sum() > (~shapely.is_missing(shapes) & ~lost).sum() / 2
+    system = _system(sheet, crs, choices.crs_wins, mostly_outside)
 
-    if system.is_geographic:
-        if outside.any() and not rows_with((np.abs(xy) > (90, 180)).any(axis=1))[outside].any():
-            faults.add(
-                outside,
-                "the latitude is beyond 90 degrees",
-                "Latitude and longitude look swapped: swap the columns (--x, --y), or use --crs planar for plain "
-                "x and y",
-            )
+    if system.is_geographic and outside.any():
+        if not rows_with((np.abs(xy) > (90, 180)).any(axis=1))[outside].any():
+            fault = "the latitude is beyond 90 degrees"
+            mend = "Latitude and longitude look swapped: swap the columns (--x, --y), or use --crs planar if not"
         else:
-            faults.add(
-                outside,
-                "the coordinates are not longitude and latitude",
-                "Give the file's coordinate system (--crs EPSG:N), or 'planar' for plain x and y"
-                if mostly_outside or outside.sum() > 3
-                else "Correct them, or give the file's coordinate system (--crs EPSG:N, or planar)",
-            )
-        if outside.any():
-            return shapes, system.to_string()
+            fault = "the coordinates are not longitude and latitude"
+            mend = "Give the file's coordinate system (--crs EPSG:N), or 'planar' for plain x and y"
+            if not mostly_outside and outside.sum() <= 3:
+                mend = "Correct them, or give the file's coordinate system (--crs EPSG:N, or planar)"
+        faults.add(outside, fault, mend)
+        if (np.abs(xy[~outside[row], 1]) > 80).any():  # the rest only happen to pass for degrees
+            faults.raise_any()
+        lost = lost | outside
     if not system.equals(WGS84, ignore_axis_order=True):
-        try:
-            transformer = pyproj.Transformer.from_crs(system, WGS84, always_xy=True)
-        except pyproj.exceptions.ProjError:
-            raise InputError(
-                f"{sheet.source} is in a system ({system.name}) that is not on Earth. Export it again in {WGS84}."
-            ) from None
-        moved = np.column_stack(transformer.transform(xy[:, 0], xy[:, 1]))
-        lost = rows_with(~np.isfinite(moved).all(axis=1))
-        faults.add(lost & ~broken, f"the coordinates lie outside {system.name}", "Check the system (--crs)")
+        moved, astray = _transformed(xy, system, sheet, may_swap=sheet.crs is None)
+        failed = rows_with(~np.isfinite(moved).all(axis=1)) & ~lost
+        mend = "Check the system (--read ROLE.crs=EPSG:N)"
+        faults.add(failed, f"the coordinates lie outside {system.name}", mend)
+        lost = lost | failed
+        if (beyond := rows_with(astray) & ~lost).any():
+            sheet.notes.append(
+                f"{sheet.source}, {faults.where(beyond)}: the place is outside the area that {system.name} is made "
+                f"for. {mend}."
+            )
         shapes = shapely.set_coordinates(shapes.copy(), np.nan_to_num(moved, posinf=0, neginf=0))
-    return shapes, system.to_string() if system.to_authority() else system.name
+    return np.where(lost, np.array(None), shapes), system.to_string() if system.to_authority() else system.name
+
+
+def _system(sheet: Sheet, crs: str | None, crs_wins: bool, mostly_outside: bool) -> pyproj.CRS:
+    """A file's own system comes before one that was given for all files at once."""
+    system = pyproj.CRS(crs) if crs and crs_wins else sheet.crs or pyproj.CRS(crs or WGS84)
+    if sheet.crs is None and system.is_projected and not mostly_outside and not crs_wins:
+        return pyproj.CRS(WGS84)  # this one is in degrees
+    if system.is_geographic and mostly_outside and crs and pyproj.CRS(crs).is_projected:
+        return pyproj.CRS(crs)  # the file's own label cannot be right
+    return system
+
+
+def _transformed(xy: Floats, system: pyproj.CRS, sheet: Sheet, *, may_swap: bool) -> tuple[Floats, Mask]:
+    """Longitude and latitude, and which lie outside the system's area. Surveyors often call the northing x."""
+    try:
+        transformer = pyproj.Transformer.from_crs(system, WGS84, always_xy=True)
+    except pyproj.exceptions.ProjError:
+        raise InputError(
+            f"{sheet.source} is in a system ({system.name}) that is not on Earth. Export it again in {WGS84}."
+        ) from None
+    code = system.to_epsg()
+    area = system.area_of_use or (pyproj.CRS.from_epsg(code).area_of_use if code else None)
+
+    def astray(places: Floats) -> Mask:
+        if area is None:
+            return np.zeros(len(places), dtype=bool)
+        lon, lat = np.nan_to_num(places, posinf=999, neginf=999).T
+        width = (area.east - area.west) % 360 or 360
+        beside = (lon - area.west + _NEAR_DEGREES) % 360 > width + 2 * _NEAR_DEGREES
+        return beside | (lat < area.south - _NEAR_DEGREES) | (lat > area.north + _NEAR_DEGREES)
+
+    moved = np.column_stack(transformer.transform(xy[:, 0], xy[:, 1]))
+    if may_swap and len(xy) and astray(moved).mean() > 0.9:
+        swapped = np.column_stack(transformer.transform(xy[:, 1], xy[:, 0]))
+        if astray(swapped).mean() < 0.1:
+            sheet.notes.append(
+                f"{sheet.source}: as given, the rows fall outside the area of {system.name}. Swapping x and y mends "
+                "that, so they were swapped."
+            )
+            moved = swapped
+    return moved, astray(moved)

@@ -9,7 +9,7 @@ from siteline.files.read import interpret
 from siteline.files.reading.formats import only_file
 from siteline.files.reading.osm.elements import Window
 from siteline.files.reading.osm.extract import BRIDGE_LAYERS, is_osm, read_extract
-from siteline.files.source import Choices, Source
+from siteline.files.source import Choices, Input
 from siteline.model.errors import InputError
 from siteline.model.layer import Layer
 
@@ -20,7 +20,7 @@ _KM_PER_DEGREE = 111.2
 
 
 def extract_layers(
-    source: Source, around: Iterable[Layer], obstacles: Layer | None = None, kinds: Collection[str] = USABLE_CROSSINGS
+    source: Input, around: Iterable[Layer], obstacles: Layer | None = None, kinds: Collection[str] = USABLE_CROSSINGS
 ) -> dict[str, Layer]:
     """By role. The extract is cut to the layers `around`, and its crossings are those of `obstacles` if given."""
     file = only_file(source)

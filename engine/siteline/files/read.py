@@ -6,27 +6,68 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from siteline.files.crs import PLANAR, checked_crs, to_lon_lat
+from siteline.files.advice import advising, for_role
+from siteline.files.crs import PLANAR, to_lon_lat
 from siteline.files.faults import Faults
 from siteline.files.reading.formats import open_source
-from siteline.files.source import Choices, Sheet, Source
-from siteline.files.tables.columns import column_named, columns_meaning
-from siteline.files.tables.numbers import decimal_mark, either_way, parse_numbers
+from siteline.files.source import Choices, Input, Sheet, unwrapped
+from siteline.files.tables.fields import read_names, read_numbers
+from siteline.files.tables.joins import Join, joined
+from siteline.files.tables.margins import without_totals
 from siteline.files.tables.places import find_places
 from siteline.files.tables.streets import street_columns
-from siteline.model.arrays import Floats, Mask, Shapes
-from siteline.model.errors import InputError, listing
+from siteline.model.arrays import Mask, Shapes
+from siteline.model.errors import InputError
 from siteline.model.layer import ALL_ROLES, OSM, Layer, Role
+from siteline.model.left_out import NOTHING_LEFT_OUT, LeftOut
 from siteline.model.limits import check_limit
 
-NO_COLUMN = "none"  # as a choice of column: use no column
 _KINDS = ("points", "lines", "polygons")
 _ANY = Role("File", "Row", (0, 1, 2), ("weight",))
 
 
-def read_layer(source: Source, role: str | None, choices: Choices) -> Layer:
-    """Read a source for a role; with no role, any shapes are taken."""
-    return interpret(open_source(source, ALL_ROLES.get(role or ""), choices), role, choices)
+def read_layer(
+    source: Input, role: str | None, choices: Choices, join: Join | None = None, *, flags_of: str = ""
+) -> Layer:
+    """With no role, any shapes are taken. Messages advise the flags of that role, or of `flags_of`."""
+    source, choices = unwrapped(source, choices)
+    with advising(flags_of or role):
+        layer = interpret(read_sheet(source, role, choices, join), role, choices)
+    return replace(layer, notes=tuple(for_role(note, flags_of or role) for note in layer.notes))
+
+
+def read_sheet(source: Input, role: str | None, choices: Choices, join: Join | None = None) -> Sheet:
+    """A file in an unknown code page is read twice: once to see where it lies, which tells the likeliest page."""
+    kind = ALL_ROLES.get(role or "")
+    if isinstance(choices.area, str) and choices.area.count(",") == 3:
+        choices = replace(choices, area=_box(choices.area))
+    elif choices.area is not None:
+        area = read_layer(choices.area, "area", Choices(crs=None if choices.crs_wins else choices.crs))
+        choices = replace(choices, area=shapely.union_all(shapely.make_valid(area.geometry)))
+    sheet = open_source(source, kind, choices)
+    near = _whereabouts(sheet, choices) if sheet.guessed_encoding or join else None
+    if near and sheet.guessed_encoding:
+        sheet = open_source(source, kind, replace(choices, near=near))
+    return joined(sheet, join, Choices(decimal=choices.decimal, near=near)) if join else sheet
+
+
+def _box(text: str) -> shapely.Polygon:
+    try:
+        west, south, east, north = map(float, text.split(","))
+    except ValueError:
+        raise InputError(f"The area '{text}' is no file and no box. Write a box as west,south,east,north.") from None
+    return shapely.box(west, south, east, north)
+
+
+def _whereabouts(sheet: Sheet, choices: Choices) -> tuple[float, float] | None:
+    try:
+        few = replace(sheet.only(np.arange(min(len(sheet.table), 50))), notes=[])
+        shapes = few.geometry if few.geometry is not None else find_places(few, choices)[0]
+        shapes, crs = to_lon_lat(shapes, few, choices, Faults(few))
+    except InputError:
+        return None
+    xy = shapely.get_coordinates(shapes)
+    return (float(np.median(xy[:, 0])), float(np.median(xy[:, 1]))) if len(xy) and crs != PLANAR else None
 
 
 def interpret(sheet: Sheet, role: str | None, choices: Choices) -> Layer:
@@ -36,30 +77,53 @@ def interpret(sheet: Sheet, role: str | None, choices: Choices) -> Layer:
     if not len(sheet.table):
         if role in (None, "demand") or sheet.geometry is None:
             raise InputError(f"{sheet.source} has no rows. It needs one for each place, with its coordinates.")
-        return replace(
-            Layer.of_shapes(str(role)), source=sheet.source, notes=(*sheet.notes, f"{sheet.source} has no rows.")
-        )
+        notes = (*sheet.notes, f"{sheet.source} has no rows.")
+        return replace(Layer.of_shapes(str(role)), source=sheet.source, notes=notes)
     check_limit("rows", len(sheet.table), sheet.source)
-    shapes, columns = (sheet.geometry, {}) if sheet.geometry is not None else find_places(sheet, choices)
-    check_limit("vertices", shapely.get_num_coordinates(shapes).sum(), sheet.source)
+    columns: dict[str, str] = {}
+    if sheet.geometry is None or choices.x or choices.y:
+        sheet.geometry, columns = find_places(sheet, choices)
+    sheet = without_totals(sheet)
+    assert sheet.geometry is not None
+    check_limit("vertices", shapely.get_num_coordinates(sheet.geometry).sum(), sheet.source)
     faults = Faults(sheet)
-    shapes = _checked_shapes(shapes, kind, faults)
+    if sheet.unmatched is not None:
+        lacking = np.isin(np.arange(len(sheet.table)), sheet.unmatched)
+        faults.add(lacking, "the table has no row with that key", "Check that both are of the same year and level")
+    shapes = _checked_shapes(sheet.geometry, kind, faults)
     at_zero = (shapely.bounds(shapes) == 0).all(axis=1)
-    shapes, crs = to_lon_lat(shapes, sheet, checked_crs(choices.crs), faults)
+    shapes, crs = to_lon_lat(shapes, sheet, choices, faults)
     if crs != PLANAR and at_zero.any():
         _check_zeros(shapes, at_zero, faults)
 
-    fields = pd.DataFrame({"name": _names(sheet, choices, columns)}, dtype=object)
+    fields = pd.DataFrame({"name": read_names(sheet, choices, columns)}, dtype=object)
     for meaning in kind.numbers:
         try:
-            fields[meaning] = _numbers(sheet, meaning, choices, columns, faults)
+            fields[meaning] = read_numbers(sheet, meaning, choices, columns, faults)
         except InputError as error:
             faults.add_general(error)
-    faults.raise_any()
+    faults.raise_if_too_many(strict=choices.strict)
     if role == "streets" and sheet.origin != OSM:
-        columns |= street_columns(sheet)
-    notes = tuple(sheet.notes)
-    return Layer(role or "demand", shapes, fields, sheet.table, sheet.source, notes, columns, crs, origin=sheet.origin)
+        columns |= street_columns(sheet, choices)
+    left_out, table = _left_out(sheet, kind, shapes, fields, faults), sheet.table
+    if len(left_out):
+        used = ~faults.rows
+        shapes, fields, table = shapes[used], fields[used].reset_index(drop=True), table[used].reset_index(drop=True)
+    return Layer(
+        role or "demand", shapes, fields, table, sheet.source, tuple(sheet.notes), columns, crs, origin=sheet.origin,
+        left_out=left_out, captions=sheet.captions, untyped=sheet.untyped,
+    )  # fmt: skip
+
+
+def _left_out(sheet: Sheet, role: Role, shapes: Shapes, fields: pd.DataFrame, faults: Faults) -> LeftOut:
+    rows = np.flatnonzero(faults.rows)
+    if not len(rows):
+        return NOTHING_LEFT_OUT
+    names = [name or f"{role.noun} {row + 1}" for name, row in zip(fields["name"].iloc[rows], rows, strict=True)]
+    weights = fields["weight"].to_numpy()[rows] if "weight" in fields else np.full(len(rows), np.nan)
+    sheet.notes += faults.notes(names, weights)
+    table = sheet.table.iloc[rows].reset_index(drop=True)
+    return LeftOut(rows - np.arange(len(rows)), tuple(names), tuple(faults.reasons()), weights, shapes[rows], table)
 
 
 def _checked_shapes(shapes: Shapes, role: Role, faults: Faults) -> Shapes:
@@ -75,6 +139,7 @@ def _checked_shapes(shapes: Shapes, role: Role, faults: Faults) -> Shapes:
                 dimensions == dimension,
                 f"{found} cannot be {role.title.lower()}",
                 f"Give {' or '.join(_KINDS[allowed] for allowed in role.dimensions)}",
+                counts="weight" in role.numbers,  # maps of water come with points for their labels, often one each
             )
     return shapes
 
@@ -89,75 +154,4 @@ def _check_zeros(shapes: Shapes, at_zero: Mask, faults: Faults) -> None:
             faults.add(
                 at_zero, "the place is 0, 0, far from all other rows", "Fill in the true place, or remove the row"
             )
-
-
-def _names(sheet: Sheet, choices: Choices, columns: dict[str, str]) -> list[str]:
-    found = columns_meaning("name", sheet.table)
-    if choices.name == NO_COLUMN or not (found or choices.name):
-        return [""] * len(sheet.table)
-    columns["name"] = column_named(choices.name, sheet.table, sheet.source, "--name") if choices.name else found[0]
-    column = sheet.table[columns["name"]]
-    return ["" if blank else str(cell).strip() for cell, blank in zip(column.tolist(), column.isna(), strict=True)]
-
-
-def _numbers(sheet: Sheet, meaning: str, choices: Choices, columns: dict[str, str], faults: Faults) -> Floats:
-    """A field's values. Only weights must be there for every row; without any, each row counts as 1."""
-    is_weight = meaning == "weight"
-    name = _weight_column(sheet, choices) if is_weight else next(iter(columns_meaning(meaning, sheet.table)), None)
-    if name is None:
-        return np.full(len(sheet.table), 1.0 if is_weight else np.nan)
-    values, wrong = parse_numbers(sheet.table[name], _decimal(sheet, name, choices, columns))
-    columns[meaning] = name
-    if meaning == "width":  # map data often holds widths such as "3 lanes", or 0 for "not known"
-        unusable = wrong | (values <= 0)
-        if unusable.any():
-            sheet.notes.append(
-                f"{sheet.source}, {faults.where(unusable)}: '{name}' is no width in metres, so the default is used."
-            )
-        return np.where(unusable, np.nan, values)
-    examples = listing((f"'{cell}'" for cell in sheet.table[name][wrong].iloc[:3]), 3)
-    faults.add(wrong, f"'{name}' is not a number ({examples})", "Write plain numbers")
-    faults.add(values < 0, f"'{name}' is negative", "Use 0 or more")
-    faults.add(values > 1e15, f"'{name}' is too large", "Use a larger unit")
-    if is_weight:
-        faults.add(np.isnan(values) & ~wrong, f"'{name}' is missing", "Fill in the weight, or 0 for no demand")
-    return values
-
-
-def _weight_column(sheet: Sheet, choices: Choices) -> str | None:
-    if choices.weight == NO_COLUMN and NO_COLUMN not in sheet.table:
-        return None
-    if choices.weight:
-        return column_named(choices.weight, sheet.table, sheet.source, "--weight")
-    found = columns_meaning("weight", sheet.table)
-    if not found:
-        sheet.notes.append(
-            f"{sheet.source} has no column that looks like a weight, so every row counts as 1. To weigh rows, "
-            "name the column (--weight)."
-        )
-    elif len(found) > 1:
-        sheet.notes.append(
-            f"{sheet.source}: '{found[0]}' is the weight, not {listing(found[1:])}. Choose another with --weight."
-        )
-    return found[0] if found else None
-
-
-def _decimal(sheet: Sheet, name: str, choices: Choices, columns: dict[str, str]) -> str:
-    """A column's decimal mark: by the user's word, its own cells, or how the coordinates are written."""
-    column = sheet.table[name]
-    if choices.decimal or pd.api.types.is_numeric_dtype(column):
-        return choices.decimal or "."
-    mark = decimal_mark(column)
-    row = None if mark else either_way(column)
-    if row is None:
-        return mark or "."
-    mark = decimal_mark(cell for axis in "xy" if axis in columns for cell in sheet.table[columns[axis]].iloc[:200])
-    if mark is None and sheet.separator == ",":
-        mark = "."
-    # Coordinates often keep their points where all else is written the local way.
-    if mark is None or (mark == "." and sheet.separator == ";"):
-        raise InputError(
-            f"{sheet.source}, {sheet.unit} {sheet.places[row]}: '{column.iloc[row]}' in '{name}' could have "
-            "decimals or thousands. Say which mark is the decimal one (--decimal . or --decimal ,)."
-        )
-    return mark
+            shapes[at_zero] = None

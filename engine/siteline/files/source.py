@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass, field
-from typing import TypeAlias
+from dataclasses import dataclass, field, fields, replace
+from typing import Any, TypeAlias
 
 import pandas as pd
 import pyproj
 
-from siteline.model.arrays import Ints, Shapes
+from siteline.model.arrays import Floats, Ints, Shapes
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,8 @@ class Upload:
         return self.data.startswith((b"II*\x00", b"MM\x00*", b"II+\x00", b"MM\x00+"))
 
 
-Source: TypeAlias = "str | os.PathLike[str] | Upload | Sequence[Upload] | pd.DataFrame"
+Input: TypeAlias = "str | os.PathLike[str] | Source | Upload | Sequence[Upload] | pd.DataFrame"
+NO_COLUMN = "none"  # as a choice of column: use no column
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,7 +41,57 @@ class Choices:
     layer: str | None = None
     encoding: str | None = None
     decimal: str | None = None
+    capacity: str | None = None
+    fixed_cost: str | None = None
+    width: str | None = None
+    highway: str | None = None
+    oneway: str | None = None
+    maxspeed: str | None = None
+    speed: str | None = None
+    time: str | None = None
+    values: str | None = None
+    area: Any = None
+    # The rest is not for users to give by name.
+    crs_wins: bool = False  # it was given for this file alone, and so corrects what the file says
+    strict: bool = False
     plain_table: bool = False  # it has no coordinates, so they cannot show where its header is
+    near: tuple[float, float] | None = None  # where the data lies, which tells the likeliest code page
+
+
+READ_KEYS = tuple(own.name for own in fields(Choices))[:-4]
+
+
+class Source:
+    """A file or a table, with what is to be read from it. It goes wherever a path does.
+
+    `layer` is the layer, sheet or folder. `x` and `y` name the coordinate columns, or `x` alone a column of shapes.
+    `weight`, `name`, `capacity`, `fixed_cost` and `width` name columns, or are "none" for no column; so do `highway`,
+    `oneway`, `maxspeed`, `speed` and `time` for streets. `crs` corrects the file's own. `encoding` and `decimal` say
+    how text and numbers are written. A raster's `values` are "count" or "density" (per square km), and it is cut to
+    `area`: polygons, or "west,south,east,north".
+    """
+
+    def __init__(
+        self, path: Input, *, layer: str | None = None, x: str | None = None, y: str | None = None,
+        weight: str | None = None, name: str | None = None, capacity: str | None = None, fixed_cost: str | None = None,
+        width: str | None = None, highway: str | None = None, oneway: str | None = None, maxspeed: str | None = None,
+        speed: str | None = None, time: str | None = None, crs: str | None = None, encoding: str | None = None,
+        decimal: str | None = None, values: str | None = None, area: Input | None = None,
+    ) -> None:  # fmt: skip
+        given = locals()
+        self._path = path
+        self._said = {key: given[key] for key in READ_KEYS if given[key] is not None}
+
+    def __repr__(self) -> str:
+        return f"Source({', '.join([repr(self._path), *(f'{key}={value!r}' for key, value in self._said.items())])})"
+
+
+def unwrapped(source: Input, choices: Choices) -> tuple[Input, Choices]:
+    """What to open, and the choices with a `Source`'s own on top."""
+    if not isinstance(source, Source):
+        return source, choices
+    path, choices = unwrapped(source._path, choices)
+    return path, replace(choices, **source._said, crs_wins=choices.crs_wins or "crs" in source._said)
 
 
 @dataclass
@@ -58,3 +109,15 @@ class Sheet:
     layer: str | None = None
     notes: list[str] = field(default_factory=list)
     origin: str = ""  # as `Layer.origin`
+    captions: dict[str, str] = field(default_factory=dict)  # likewise these two
+    untyped: tuple[str, ...] = ()
+    guessed_encoding: str | None = None
+    joined: tuple[str, ...] = ()  # the columns that a joined table brought
+    unmatched: Ints | None = None  # the rows that it had nothing for
+    shares: Floats | None = None  # of its weight, for rows that have one key between them
+
+    def only(self, kept: Ints) -> Sheet:
+        geometry = None if self.geometry is None else self.geometry[kept]
+        return replace(
+            self, table=self.table.iloc[kept].reset_index(drop=True), places=self.places[kept], geometry=geometry
+        )

@@ -5,9 +5,10 @@ import re
 import numpy as np
 import pandas as pd
 
+from siteline.files.advice import advising, for_role
 from siteline.files.faults import Faults
 from siteline.files.reading.formats import open_source
-from siteline.files.source import Choices, Sheet, Source
+from siteline.files.source import Choices, Input, Sheet, unwrapped
 from siteline.files.tables.columns import simplified
 from siteline.files.tables.keys import key_texts
 from siteline.files.tables.numbers import decimal_mark, looks_numeric, parse_numbers
@@ -26,9 +27,11 @@ _UNITS = {
 }  # fmt: skip
 
 
-def read_trip_table(source: Source, decimal: str | None = None) -> TripTable:
-    sheet = open_source(source, None, Choices(plain_table=True))
-    table, notes = sheet.table, list(sheet.notes)
+def read_trip_table(source: Input, decimal: str | None = None) -> TripTable:
+    source, choices = unwrapped(source, Choices(decimal=decimal, plain_table=True))
+    with advising("matrix"):
+        sheet = open_source(source, None, choices)
+    table, notes = sheet.table, [for_role(note, "matrix") for note in sheet.notes]
     if table.shape[1] < 3 or not len(table):
         raise InputError(f"{sheet.source} is no travel matrix. It needs rows of a demand name, a site name and a cost.")
     found = _long_columns(sheet)
@@ -44,7 +47,7 @@ def read_trip_table(source: Source, decimal: str | None = None) -> TripTable:
     notes.append(f"{sheet.source}: trips lead from '{demand}' to '{site}' and cost '{cost}', reported {told}.")
 
     no_way = table[cost].astype(str).str.strip().str.lower().isin(["inf", "infinity"]).to_numpy()
-    costs, wrong = parse_numbers(table[cost], decimal or decimal_mark(table[cost].iloc[:5000]) or ".")
+    costs, wrong = parse_numbers(table[cost], choices.decimal or decimal_mark(table[cost].iloc[:5000]) or ".")
     names = [key_texts(table[name]) for name in (demand, site)]
     faults = Faults(sheet)
     examples = listing((f"'{cell}'" for cell in table[cost][wrong & ~no_way].iloc[:3]), 3)

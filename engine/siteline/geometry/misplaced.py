@@ -1,10 +1,80 @@
-"""Noticing a layer that lies far from the demand."""
+"""Noticing a layer that lies far from the demand, and rows that lie far from the rest."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
+import shapely
 
-from siteline.model.arrays import Floats
-from siteline.model.errors import amount
+from siteline.geometry.projection import Projection
+from siteline.model.arrays import Floats, Shapes
+from siteline.model.errors import amount, counted, listing
 from siteline.model.layer import ALL_ROLES, Layer
+
+_FAR_M = 20_000.0  # nearer than this, no row is worth a warning
+# Slips that put a row elsewhere, each with the change that undoes it.
+_MENDS: Mapping[str, Callable[[Floats], Floats]] = {
+    "A minus sign on the longitude, lost or added, would explain it": lambda xy: xy * (-1, 1),
+    "A minus sign on the latitude, lost or added, would explain it": lambda xy: xy * (1, -1),
+    "Swapped columns would explain it": np.fliplr,
+    "A minus sign on both coordinates, lost or added, would explain it": np.negative,
+}
+
+
+@dataclass(frozen=True, eq=False)
+class FarRows:
+    rows: tuple[int, ...]
+    sentence: str
+    mended: Shapes | None  # their shapes with the likely slip undone
+
+
+@lru_cache(maxsize=32)
+def far_rows(demand: Layer, layer: Layer, planar: bool) -> tuple[FarRows, ...]:
+    """Rows far from where most of the demand is, by their likely cause. A layer that is all elsewhere has none."""
+    home = demand if len(demand) >= 3 else layer
+    if len(home) < 3 or not len(layer):
+        return ()
+    places = _middles(home.geometry[:: len(home) // 20_000 + 1])
+    middle = places[np.abs(places - np.median(places, axis=0)).sum(axis=1).argmin()]
+    projection = Projection((float(middle[0]), float(middle[1])), planar)
+
+    def away(xy: Floats) -> Floats:
+        return np.nan_to_num(np.hypot(*projection.to_local(xy).T), nan=np.inf)
+
+    radius = float(np.quantile(away(places), 0.75, method="lower"))
+    xy = _middles(layer.geometry)
+    lengths, floor = away(xy), 0.0 if planar else _FAR_M
+    suspects = np.flatnonzero(lengths > max(8 * radius, floor))
+    if not radius or len(suspects) in (0, len(layer)):
+        return ()
+    rest = np.delete(lengths, suspects).max()
+    found, is_point = [], shapely.get_dimensions(layer.geometry) == 0
+    for cause, mend in ({} if planar else _MENDS).items():
+        mends = away(mend(xy[suspects])) <= np.minimum(max(2 * rest, 3 * radius), lengths[suspects] / 4)
+        found.append((suspects[mends], cause, shapely.transform(layer.geometry[suspects[mends]], mend)))
+        suspects = suspects[~mends]
+    # With no such cause it takes more: rivers and roads run on, and a region has its outposts.
+    times = np.where(is_point[suspects] | (layer is demand), 20, 200)
+    found.append((suspects[lengths[suspects] > np.maximum(times * radius, 3 * rest)], "Check its coordinates", None))
+    told = []
+    for rows, cause, mended in (one for one in found if len(one[0])):
+        gap = np.hypot(
+            *(projection.to_local(np.delete(xy, rows, 0)[:50_000]) - projection.to_local(xy[rows[:1]])).T
+        ).min()
+        sentence = (
+            f"{layer.source or ALL_ROLES[layer.role].title}: {counted(len(rows), 'row lies', 'rows lie')} "
+            f"{amount(gap * projection.scale)} {'units' if planar else 'km'} from the rest: "
+            f"{listing(layer.labels(rows))}. "
+            f"{cause}."
+        )
+        told.append(FarRows(tuple(rows.tolist()), sentence, mended))
+    return tuple(told)
+
+
+def _middles(shapes: Shapes) -> Floats:
+    bounds = shapely.bounds(shapes)
+    return np.where(bounds[:, 2:] - bounds[:, :2] > 180, bounds[:, :2], (bounds[:, :2] + bounds[:, 2:]) / 2)
 
 
 def far_apart(demand: Layer, layer: Layer, planar: bool) -> list[str]:
@@ -16,9 +86,10 @@ def far_apart(demand: Layer, layer: Layer, planar: bool) -> list[str]:
     near = max(3 * size, 0.0 if planar else 0.5)
     if not near or (gap := _gap(ours, theirs, planar)) <= near:
         return []
-    mend = "Check the coordinate system of both (--crs)."
+    mend = f"Check the coordinate system of both (--read {layer.role}.crs=EPSG:N)."
     if _gap(ours[[1, 0, 3, 2]], theirs, planar) <= near:
-        mend = "Latitude and longitude look swapped in one of them: swap the columns (--x, --y)."
+        mend = "Latitude and longitude look swapped in one of them: "
+        mend += f"swap the columns (--x, --y, or --read {layer.role}.x=COLUMN)."
     apart = f"{amount(gap)} units" if planar else f"{amount(gap)} degrees"
     return [
         f"{layer.source or ALL_ROLES[layer.role].title} lies far from {demand.source or 'the demand'} ({apart}). {mend}"

@@ -34,6 +34,7 @@ def spread_regions(demand: Layer, most: float) -> Layer:
         geometry=np.array(parts, dtype=object),
         fields=demand.fields.iloc[rows].reset_index(drop=True).assign(name=names, weight=(weights / counts)[rows]),
         table=demand.table.iloc[rows].reset_index(drop=True),
+        left_out=demand.left_out.renumbered(counts),
     )
 
 

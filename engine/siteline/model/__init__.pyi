@@ -16,6 +16,7 @@ from .figures import price_unit as price_unit
 from .figures import trip as trip
 from .layer import ALL_ROLES as ALL_ROLES
 from .layer import GIVEN_ROLES as GIVEN_ROLES
+from .layer import OSM as OSM
 from .layer import ROLES as ROLES
 from .layer import Layer as Layer
 from .limits import LIMITS as LIMITS

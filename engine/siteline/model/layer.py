@@ -12,6 +12,8 @@ import pandas as pd
 import shapely
 
 from siteline.model.arrays import Floats, Ints, Shape, Shapes
+from siteline.model.errors import listing
+from siteline.model.left_out import NOTHING_LEFT_OUT, LeftOut
 
 
 @dataclass(frozen=True)
@@ -63,6 +65,9 @@ class Layer:
     closed: frozenset[int] = frozenset()  # rows of bridges that cannot be crossed
     drawn: frozenset[int] = frozenset()  # rows of bridges that the user added, which are streets too
     origin: str = ""  # OSM, GRAPH, or nothing for a plain file
+    left_out: LeftOut = NOTHING_LEFT_OUT
+    captions: Mapping[str, str] = field(default_factory=dict)  # what a row of labels or units says of each column
+    untyped: tuple[str, ...] = ()  # columns that came as text, in which numbers are not marked as such
 
     @cached_property
     def bounds(self) -> Floats:
@@ -105,7 +110,8 @@ class Layer:
         """What to call each row: its name, or else its number."""
         names = self.fields["name"].to_numpy()
         noun = ALL_ROLES[self.role].noun
-        return [names[row] or f"{noun} {row + 1}" for row in (range(len(self)) if rows is None else rows)]
+        rows = np.arange(len(self)) if rows is None else np.asarray(rows, dtype=np.int64)
+        return [name or f"{noun} {row + 1}" for name, row in zip(names[rows], self.in_file(rows).tolist(), strict=True)]
 
     def with_row(self, shape: Shape, **values: Any) -> Layer:
         rows = range(len(self) + 1)
@@ -137,4 +143,21 @@ class Layer:
             table=self.table.iloc[kept].reset_index(drop=True),
             closed=frozenset(np.flatnonzero(np.isin(kept, list(self.closed))).tolist()),
             drawn=frozenset(np.flatnonzero(np.isin(kept, list(self.drawn))).tolist()),
+            left_out=self.left_out.renumbered(np.isin(np.arange(len(self)), kept)),
         )
+
+    def leaving_out(self, rows: Sequence[int], reason: str) -> Layer:
+        """Without these rows, which stay known as left out."""
+        gone, fewer = np.unique(rows), self.without(rows)
+        weights = self.numbers("weight")[gone] if "weight" in self.fields else np.full(len(gone), np.nan)
+        more = LeftOut(
+            gone - np.arange(len(gone)), tuple(self.labels(gone)), (reason,) * len(gone), weights, self.geometry[gone],
+            self.table.iloc[gone].reset_index(drop=True),
+        )  # fmt: skip
+        note = f"Left out of {self.source or 'the drawing'}: {listing(more.names)}. {reason}"
+        order = np.argsort(np.append(self.left_out.rows, self.in_file(gone)))
+        return replace(fewer, left_out=fewer.left_out.merged(more, order), notes=(*self.notes, note))
+
+    def in_file(self, rows: Ints) -> Ints:
+        """These rows' numbers when those that were left out count too."""
+        return rows + np.searchsorted(self.left_out.before, rows, side="right")

@@ -107,6 +107,8 @@ class Plan:
     thinned_to_m: float
     warnings: tuple[str, ...]
     credit: str = ""
+    columns: Mapping[str, Mapping[str, str]] = field(default_factory=dict, repr=False)
+    left_out: tuple[int, ...] = ()
     frames: tuple[Frame, ...] = field(repr=False)
     _request: Request = field(repr=False)
 
@@ -117,6 +119,7 @@ class Plan:
             "facilities": [asdict(facility) for facility in self.facilities],
             "assignment": [None if site == UNSERVED else site for site in self.assignment.tolist()],
             "warnings": list(self.warnings),
+            "left_out": list(self.left_out),
         }
 
 

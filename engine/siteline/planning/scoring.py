@@ -7,6 +7,7 @@ import numpy as np
 from siteline.geometry.river_ends import at_a_clipped_end
 from siteline.model.arrays import Floats, Ints, sums
 from siteline.model.errors import InvalidPlanError, amount, counted, listing
+from siteline.model.layer import GIVEN_ROLES
 from siteline.model.plan import UNSERVED, Facility, Plan, Solution
 from siteline.model.request import Request
 from siteline.model.travel import MATRIX
@@ -83,6 +84,7 @@ def score_solution(problem: Problem, request: Request, solution: Solution, secon
         distance=problem.travel.distance,
         mode=request.mode,
         direction=request.direction,
+        columns={role: dict(own) for role in GIVEN_ROLES if (own := layer_of(problem.scenario, role).columns)},
         credit=credit_of(problem.scenario),
         unit=problem.unit,
         thinned_to_m=problem.geography.terrain.thinned_to,

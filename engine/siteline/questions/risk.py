@@ -1,17 +1,19 @@
 """Kaveh et al.'s risk mesh: a study area becomes square cells, weighed by a mix of layers."""
 
+import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cache, lru_cache
-from typing import Any
+from pathlib import Path
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
 import shapely
 
 from siteline.files.read import read_layer
-from siteline.files.reading.formats import load
-from siteline.files.source import Choices, Upload
+from siteline.files.reading.archives import load
+from siteline.files.source import Choices, Input, Upload, unwrapped
 from siteline.geometry.grid import Grid, round_size
 from siteline.geometry.projection import Projection
 from siteline.geometry.terrain import local_shapes
@@ -65,14 +67,16 @@ class _Cells:
 _cells = lru_cache(maxsize=4)(_Cells)
 
 
-def read_risk_layer(name: str, files: Sequence[Upload], choices: Choices) -> Any:
+def read_risk_layer(name: str, source: Input, choices: Choices) -> Any:
     """The value for the field of `RiskInputs` that has this name."""
+    path = unwrapped(source, choices)[0]
+    files = load(Path(path)) if isinstance(path, str | os.PathLike) else cast(Sequence[Upload], path)
     if name == "elevation" or (name == "population" and files[0].is_tiff):
-        from siteline.files.reading.raster import opened  # it is slow to import
+        from siteline.files.reading.gdal.raster import opened  # it is slow to import
 
         with opened(files[0]):
             return files[0]
-    return read_layer(files, "demand" if name == "population" else name, choices)
+    return read_layer(source, "demand" if name == "population" else name, choices, flags_of=name)
 
 
 @cache
@@ -148,7 +152,7 @@ def _counted(cells: _Cells, people: Layer, notes: list[str]) -> Floats:
 
 
 def _sampled(cells: _Cells, file: Upload, add: bool, notes: list[str]) -> Floats:
-    from siteline.files.reading.raster import sample_raster  # it is slow to import
+    from siteline.files.reading.gdal.raster import sample_raster  # it is slow to import
 
     grid, projection = cells.grid, cells.projection
     lon, lat = projection.origin

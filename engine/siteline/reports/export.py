@@ -10,11 +10,14 @@ import pandas as pd
 import shapely
 
 from siteline.files.crs import WGS84
+from siteline.files.writing.columns import free_names, typed
 from siteline.files.writing.gis import geojson_bytes, geopackage_bytes
 from siteline.files.writing.spreadsheets import csv_bytes, excel_bytes
+from siteline.geometry.meridian import cut_at_the_meridian
 from siteline.model.arrays import Shapes
 from siteline.model.plan import UNSERVED, Plan, request_of
 from siteline.model.request import DEFAULT_SOLVER
+from siteline.planning.file_rows import by_file_rows
 from siteline.reports.catchments import plan_catchments
 from siteline.reports.report import assumptions, report
 from siteline.reports.routes import plan_routes
@@ -31,8 +34,8 @@ def facility_table(plan: Plan) -> pd.DataFrame:
     return table.assign(unit=plan.unit) if plan.unit == "min" else table
 
 
-def assignment_table(problem: Problem, plan: Plan) -> pd.DataFrame:
-    """One row for each row of demand: the user's columns, then ours."""
+def assignment_table(problem: Problem, plan: Plan, *, with_numbers: bool = True) -> pd.DataFrame:
+    """For each row of the user's file their columns, then ours. Without `with_numbers`, text stays as written."""
     demand = problem.geography.demand
     names = np.array([facility.name for facility in plan.facilities] + [None], dtype=object)
     x, y = problem.geography.projection.to_user(problem.points).T.round(9)
@@ -49,30 +52,52 @@ def assignment_table(problem: Problem, plan: Plan) -> pd.DataFrame:
             "unserved_reason": pd.Series(plan.unserved_reasons, dtype=object).reindex(range(len(demand))),
         }
     )
-    taken = {name.lower() for name in ours} | {"kind", "geometry", "geom", "fid"}
-    theirs = demand.table.rename(columns=lambda name: f"input_{name}" if name.lower() in taken else name)
-    return pd.concat([theirs, ours], axis=1)
+    theirs, gone = demand.table, demand.left_out
+    if len(gone):
+        x, y = shapely.get_x(centres := shapely.centroid(gone.geometry)), shapely.get_y(centres)
+        left = {"demand_name": gone.names, "demand_x": x, "demand_y": y, "demand_weight": gone.weights}
+        order = np.argsort(np.append(demand.in_file(np.arange(len(demand))), gone.rows))
+        ours, theirs = (
+            pd.concat(parts).iloc[order].reset_index(drop=True)
+            for parts in (
+                [ours, pd.DataFrame(left | {"left_out_reason": gone.reasons})],
+                [theirs.astype(object), gone.table.astype(object)],
+            )
+        )
+    if with_numbers:
+        theirs = typed(theirs, demand.untyped)
+    return pd.concat(
+        [theirs.set_axis(free_names(theirs, [*ours, "kind", "geometry", "geom", "fid"]), axis=1), ours], axis=1
+    )
 
 
 def plan_layers(problem: Problem, plan: Plan) -> dict[str, gpd.GeoDataFrame]:
     def located(table: pd.DataFrame, shapes: Shapes) -> gpd.GeoDataFrame:
+        shapes = shapes if problem.scenario.planar else cut_at_the_meridian(shapes)
         return gpd.GeoDataFrame(table, geometry=list(shapes), crs=None if problem.scenario.planar else WGS84)
 
     sites, demand = facility_table(plan), assignment_table(problem, plan)
     served = np.flatnonzero(plan.assignment != UNSERVED)
-    trips = demand.iloc[served].filter(["demand_name", "demand_weight", "facility", "facility_name", "distance"])
+    trips = demand.iloc[problem.geography.demand.in_file(served)].filter(
+        ["demand_name", "demand_weight", "facility", "facility_name", "distance"]
+    )
     trips = trips.assign(unit=plan.unit) if plan.unit == "min" else trips
+    places, routes = shapely.points(demand.demand_x, demand.demand_y), plan_routes(problem, plan, served)
+    places[demand.demand_x.isna()] = None
+    routes[shapely.length(routes) < 1e-12] = None  # a line of no length is no valid shape
     return {
         "facility": located(sites, shapely.points(sites.x, sites.y)),
-        "demand": located(demand, shapely.points(demand.demand_x, demand.demand_y)),
-        "route": located(trips, plan_routes(problem, plan, served)),
+        "demand": located(demand, places),
+        "route": located(trips, routes),
     }
 
 
 def _geopackage(problem: Problem, plan: Plan) -> bytes:
     layers = plan_layers(problem, plan)
     sites = layers["facility"]
-    areas = sites.drop(columns=["x", "y"]).set_geometry(list(plan_catchments(problem, plan)), crs=sites.crs)
+    shapes = plan_catchments(problem, plan)
+    shapes = shapes if problem.scenario.planar else cut_at_the_meridian(shapes)
+    areas = sites.drop(columns=["x", "y"]).set_geometry(list(shapes), crs=sites.crs)
     return geopackage_bytes(
         {"sites": sites, "assignment": layers["demand"], "routes": layers["route"], "catchments": areas}, plan.credit
     )
@@ -97,9 +122,9 @@ def _saved(problem: Problem, plan: Plan) -> bytes:
 FORMATS: Mapping[str, Callable[[Problem, Plan], bytes]] = {
     ".geojson": lambda problem, plan: geojson_bytes(plan_layers(problem, plan), plan.credit),
     ".gpkg": _geopackage,
-    ".csv": lambda problem, plan: csv_bytes(assignment_table(problem, plan)),
+    ".csv": lambda problem, plan: csv_bytes(assignment_table(problem, plan, with_numbers=False)),
     ".xlsx": _workbook,
     ".html": report,
-    ".json": lambda problem, plan: json.dumps(plan.to_dict()).encode(),
+    ".json": lambda problem, plan: json.dumps(by_file_rows(problem.scenario, plan).to_dict()).encode(),
     ENDING: _saved,
 }

@@ -49,8 +49,12 @@ def assumptions(problem: Problem, plan: Plan) -> list[tuple[str, str]]:
     optional["Example"] = next((one.about for one in bundled_examples().values() if one.title == scenario.name), "")
     for role, kind in ROLES.items():
         if len(layer := layer_of(scenario, role)):
-            weight = f", weighed by '{layer.columns['weight']}'" if "weight" in layer.columns else ""
-            optional[kind.title] = f"{layer.source or 'Drawn'}: {counted(len(layer), 'row')}{weight}"
+            parts = [counted(len(layer), "row"), f"{len(layer.left_out):,} left out" if len(layer.left_out) else ""]
+            parts += [
+                wording.columns_in_words(layer.columns, layer.captions),
+                layer.read_in and f"read in {layer.read_in}",
+            ]
+            optional[kind.title] = f"{layer.source or 'Drawn'}: {'; '.join(filter(None, parts))}"
     if (matrix := matrix_of(scenario)) is not None:
         optional["Travel matrix"] = f"{matrix.source}: {counted(len(matrix), 'trip')}"
     optional["Credit"] = plan.credit

@@ -1,7 +1,10 @@
 """Plans in plain words, the same for pages, reports and the command line."""
 
+from collections.abc import Mapping
+
 from siteline.model.errors import amount, counted
 from siteline.model.figures import trip
+from siteline.model.layer import ALL_ROLES
 from siteline.model.plan import STOP_REASONS, Plan, request_of
 from siteline.objectives import objective_of
 
@@ -33,6 +36,24 @@ def markers(plan: Plan) -> list[str]:
     """The short labels on the map: E1, E2 and so on for existing facilities, and 1, 2 for new ones."""
     existing = sum(facility.existing for facility in plan.facilities)
     return [f"E{n + 1}" if n < existing else str(n - existing + 1) for n in range(len(plan.facilities))]
+
+
+def columns_in_words(columns: Mapping[str, str], captions: Mapping[str, str] | None = None) -> str:
+    """Which columns of one layer were used: "weight 'pop'; place 'lon', 'lat'"."""
+
+    def named(column: str) -> str:
+        return f"'{column}'" + (f" ({captions[column]})" if captions and column in captions else "")
+
+    words = {"fixed_cost": "fixed cost", "limit": "speed limit", "oneway": "one-way"}
+    parts = [
+        f"{words.get(key, key)} {named(name)}" for key, name in columns.items() if key not in ("x", "y", "time_back")
+    ]
+    place = ", ".join(dict.fromkeys(f"'{columns[axis]}'" for axis in "xy" if axis in columns))
+    return "; ".join(parts + ([f"place {place}"] if place else []))
+
+
+def columns_read(plan: Plan) -> str:
+    return " ".join(f"{ALL_ROLES[role].title}: {columns_in_words(own)}." for role, own in plan.columns.items())
 
 
 def gain_over_today(plan: Plan) -> str:

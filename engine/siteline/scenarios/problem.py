@@ -11,13 +11,13 @@ import shapely
 
 from siteline.distances import Distance, bind_distance, distance_named
 from siteline.geometry.land import WATER, Ground
-from siteline.geometry.misplaced import far_apart
+from siteline.geometry.misplaced import far_apart, far_rows
 from siteline.geometry.regions import centres
 from siteline.geometry.terrain import local_shapes
 from siteline.model.arrays import Floats, Ints
 from siteline.model.capacities import Capacities
 from siteline.model.errors import InputError, counted, listing
-from siteline.model.layer import ROLES, Layer
+from siteline.model.layer import GIVEN_ROLES, OSM, ROLES, Layer
 from siteline.model.request import Request
 from siteline.model.travel import MATRIX, STREETS, Travel
 from siteline.scenarios.geography import Geography, Places, cached_closing, cached_geography
@@ -199,6 +199,8 @@ def prepare(scenario: Scenario, travel: Travel | str, *, cached: bool = True) ->
         notes.append("To give minutes, plain x and y were taken as metres.")
     file_notes = [note for layer in layers.values() for note in layer.notes]
     file_notes += [note for layer in layers.values() for note in far_apart(layers["demand"], layer, scenario.planar)]
+    for layer in (layers[role] for role in GIVEN_ROLES if layers[role].origin != OSM):
+        file_notes += [far.sentence for far in far_rows(layers["demand"], layer, scenario.planar)]
     return Problem(
         scenario=scenario,
         geography=geography,

@@ -9,19 +9,19 @@ from __future__ import annotations
 import io
 import zipfile
 from collections.abc import Callable
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass
 from typing import Any
 
 import msgspec
 import numpy as np
-import pandas as pd
 import shapely
 
 from siteline.distances import distance_named
-from siteline.files.reading.formats import SAVED_MEMBER, unpacked
+from siteline.files.reading.archives import unpacked
+from siteline.files.reading.formats import SAVED_MEMBER
 from siteline.files.source import Upload
 from siteline.model.errors import InputError
-from siteline.model.layer import ALL_ROLES, GRAPH, OSM, ROLES, Layer
+from siteline.model.layer import ROLES, Layer
 from siteline.model.limits import check_limit
 from siteline.model.plan import STOP_REASONS, UNSERVED, Plan, request_of
 from siteline.model.request import Request
@@ -30,11 +30,11 @@ from siteline.model.trip_table import TripTable
 from siteline.objectives import objective_named, objective_of
 from siteline.scenarios.migrations import from_version_1
 from siteline.scenarios.risk_inputs import RISK_LAYERS, RiskInputs
+from siteline.scenarios.saved_layers import LayerRecord, opened_layer, require, stored_layer
 from siteline.scenarios.scenario import Scenario, layer_of, matrix_of, settings_of, with_layers
 
 VERSION = 2
 ENDING = ".siteline"
-_Cell = str | int | float | bool | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,21 +57,6 @@ class Project:
 
 class _Header(msgspec.Struct):
     version: int
-
-
-class _Layer(msgspec.Struct):
-    role: str
-    wkb: list[bytes]
-    names: list[str]
-    numbers: dict[str, list[float | None]]
-    table: list[tuple[str, list[_Cell]]]
-    source: str
-    notes: tuple[str, ...]
-    columns: dict[str, str]
-    read_in: str
-    closed: list[int]
-    drawn: list[int] = []
-    origin: str = ""
 
 
 class _Scenario(msgspec.Struct):
@@ -99,7 +84,7 @@ class _Risk(msgspec.Struct):
 
 class _File(msgspec.Struct):
     version: int
-    layers: list[_Layer]
+    layers: list[LayerRecord]
     scenarios: list[_Scenario]
     current: _Case
     solved: _Case | None
@@ -138,7 +123,7 @@ def write_project(project: Project) -> bytes:
             n: layers.setdefault(one, len(layers)) if isinstance(one, Layer) else one for n, one in given.items()
         }
         risk = _Risk(sources, mesh.cell_size, mesh.inside, mesh.planar, dict(mesh.mix))
-    file = _File(VERSION, list(map(_stored, layers)), records, *cases, risk, list(matrices))
+    file = _File(VERSION, list(map(stored_layer, layers)), records, *cases, risk, list(matrices))
     document = msgspec.json.encode(file, enc_hook=_encoded)
     with zipfile.ZipFile(buffer := io.BytesIO(), "w", zipfile.ZIP_DEFLATED, compresslevel=3) as archive:
         archive.writestr(SAVED_MEMBER, document)
@@ -164,10 +149,10 @@ def read_project(file: Upload, check: Callable[[Request], None]) -> Project:
 
 
 def _project(file: _File, check: Callable[[Request], None]) -> Project:
-    layers, scenarios = list(map(_opened, file.layers)), []
+    layers, scenarios = list(map(opened_layer, file.layers)), []
     for record in file.scenarios:
         given: dict[str, Any] = {layers[number].role: layers[number] for number in record.layers}
-        _require(record.planar or all(_in_degrees(layer) for layer in given.values()), "a place is not on Earth")
+        require(record.planar or all(_in_degrees(layer) for layer in given.values()), "a place is not on Earth")
         crs = "planar" if record.planar else None
         matrix = None if record.matrix is None else _checked_matrix(file.matrices[record.matrix])
         scenario = Scenario(matrix=matrix, **asdict(record.settings), crs=crs, name=record.name)
@@ -187,11 +172,6 @@ def _project(file: _File, check: Callable[[Request], None]) -> Project:
     return Project(case(file.current), case(file.solved) if file.solved else None, tuple(map(case, file.kept)), risk)
 
 
-def _require(holds: object, fault: str) -> None:
-    if not holds:
-        raise ValueError(fault)
-
-
 def _in_degrees(layer: Layer) -> bool:
     return bool((np.abs(shapely.get_coordinates(layer.geometry)) <= (720, 90)).all())
 
@@ -199,8 +179,8 @@ def _in_degrees(layer: Layer) -> bool:
 def _checked_matrix(matrix: TripTable) -> TripTable:
     for numbers, names in ((matrix.demand, matrix.demand_names), (matrix.sites, matrix.site_names)):
         fits = numbers.shape == matrix.costs.shape and numbers.dtype.kind == "i" and len(set(names)) == len(names)
-        _require(fits and ((numbers >= 0) & (numbers < len(names))).all(), "a matrix does not fit")
-    _require((matrix.costs >= 0).all(), "a trip is negative")
+        require(fits and ((numbers >= 0) & (numbers < len(names))).all(), "a matrix does not fit")
+    require((matrix.costs >= 0).all(), "a trip is negative")
     return matrix
 
 
@@ -214,36 +194,7 @@ def _check_plan(plan: Plan, points: int) -> None:
         for own, sites in moments
     )
     whole = plan.facilities and plan.distances.shape == (points,) and plan.stop_reason in STOP_REASONS
-    _require(fits and whole and all(0 <= row < points for row in plan.unserved_reasons), "a plan does not fit")
-
-
-def _stored(layer: Layer) -> _Layer:
-    def cells(column: pd.Series) -> list[_Cell]:
-        plain = column.astype(object).where(column.notna(), None).tolist()
-        return [cell if isinstance(cell, _Cell) else str(cell) for cell in plain]
-
-    return _Layer(
-        layer.role, shapely.to_wkb(layer.geometry).tolist(), layer.fields["name"].tolist(),
-        {name: layer.numbers(name).tolist() for name in ALL_ROLES[layer.role].numbers},
-        [(name, cells(column)) for name, column in layer.table.items()],
-        layer.source, layer.notes, dict(layer.columns), layer.read_in, sorted(layer.closed), sorted(layer.drawn),
-        layer.origin,
-    )  # fmt: skip
-
-
-def _opened(record: _Layer) -> Layer:
-    check_limit("rows", len(record.wkb), "A layer")
-    shapes, rows = shapely.from_wkb(np.array(record.wkb, dtype=object)), range(len(record.wkb))
-    numbers = {name: np.array(record.numbers[name], dtype=float) for name in ALL_ROLES[record.role].numbers}
-    usable = np.isin(shapely.get_dimensions(shapes), ALL_ROLES[record.role].dimensions) & ~shapely.is_empty(shapes)
-    _require(usable.all() and np.isfinite(shapely.get_coordinates(shapes)).all(), "a shape is unusable")
-    _require(not any((values < 0).any() for values in numbers.values()), "a number is negative")
-    _require(not np.isnan(numbers.get("weight", 0)).any(), "a weight is missing")
-    fields = Layer.of_shapes(record.role, shapes, name=record.names, **numbers).fields
-    table = pd.DataFrame({name: pd.Series(cells, index=rows, dtype=object) for name, cells in record.table}, index=rows)
-    layer = Layer(record.role, shapes, fields, table, record.source, record.notes, record.columns, record.read_in)
-    _require(set(record.drawn) <= set(rows) and record.origin in ("", OSM, GRAPH), "a layer does not fit")
-    return replace(layer, drawn=frozenset(record.drawn), origin=record.origin).with_closed(record.closed)
+    require(fits and whole and all(0 <= row < points for row in plan.unserved_reasons), "a plan does not fit")
 
 
 def _encoded(value: Any) -> Any:
@@ -255,5 +206,5 @@ def _encoded(value: Any) -> Any:
 
 def _decoded(_: Any, value: Any) -> Any:
     array = msgspec.convert(value, _Array)
-    _require(array.type in ("<f8", "<i2", "<i4", "<i8"), "an array is of no known type")
+    require(array.type in ("<f8", "<i2", "<i4", "<i8"), "an array is of no known type")
     return np.frombuffer(array.data, array.type).reshape(array.shape)

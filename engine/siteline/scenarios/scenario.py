@@ -7,10 +7,11 @@ from dataclasses import asdict
 from functools import cache
 from typing import Any
 
-from siteline.files.crs import PLANAR, checked_crs
+from siteline.files.crs import MIXED, PLANAR, checked_crs
 from siteline.files.extracts import EXTRACT_ROLES, extract_layers
 from siteline.files.read import read_layer
-from siteline.files.source import Choices, Source
+from siteline.files.source import Choices, Input
+from siteline.files.tables.joins import Join
 from siteline.files.trip_table import read_trip_table
 from siteline.geometry.spreading import spread_regions
 from siteline.model.errors import InputError
@@ -34,6 +35,10 @@ class Scenario:
     obstacles, bridges and streets that are not given otherwise. `closures` are areas whose streets and crossings are
     shut. `matrix` is a table of the user's own trips: rows of a demand name, a site name and a cost.
 
+    A `Source` in place of a path says what to read from it. `table` is joined to the demand's shapes, by a key that is
+    found from the values or by `join`: "A=B", the shapes' column and the table's. A few rows that cannot be used are
+    left out with a warning, or with `strict` refused.
+
     `weight` names the demand's weight column. `crs` is the coordinate system of sources that do not state
     their own, or "planar" to take all coordinates as plain x and y. `simplify` is how far, in metres, banks
     may be thinned: 0 for not at all, None for a default of at most 5.
@@ -45,18 +50,21 @@ class Scenario:
 
     def __init__(
         self,
-        demand: Source | Layer | None = None,
-        obstacles: Source | Layer | None = None,
-        bridges: Source | Layer | None = None,
+        demand: Input | Layer | None = None,
+        obstacles: Input | Layer | None = None,
+        bridges: Input | Layer | None = None,
         *,
-        existing: Source | Layer | None = None,
-        candidates: Source | Layer | None = None,
-        no_build: Source | Layer | None = None,
-        starts: Source | Layer | None = None,
-        streets: Source | Layer | None = None,
-        closures: Source | Layer | None = None,
-        osm: Source | None = None,
-        matrix: Source | TripTable | None = None,
+        existing: Input | Layer | None = None,
+        candidates: Input | Layer | None = None,
+        no_build: Input | Layer | None = None,
+        starts: Input | Layer | None = None,
+        streets: Input | Layer | None = None,
+        closures: Input | Layer | None = None,
+        osm: Input | None = None,
+        matrix: Input | TripTable | None = None,
+        table: Input | None = None,
+        join: str | tuple[str, str] | None = None,
+        strict: bool = False,
         weight: str | None = None,
         crs: str | None = None,
         simplify: float | None = None,
@@ -76,9 +84,14 @@ class Scenario:
         self._layers: dict[str, Layer] = {role: _empty(role) for role in ROLES}
         self._matrix = matrix if isinstance(matrix, TripTable) else None
         faults = []
+        if (table is not None and (demand is None or isinstance(demand, Layer))) or (join and table is None):
+            raise InputError("A join needs the demand's shapes (--demand) and a table (--table), given together.")
+        joins = {} if table is None else {"demand": Join(table, join)}
         for role, source in sources.items():
             try:
-                self._layers[role] = _layer(source, role, Choices(crs=self._crs, weight=weight))
+                self._layers[role] = _layer(
+                    source, role, Choices(crs=self._crs, weight=weight, strict=strict), joins.get(role)
+                )
             except InputError as error:
                 faults.append(str(error))
         try:
@@ -88,12 +101,15 @@ class Scenario:
                 self._take_extract(osm, [role for role in EXTRACT_ROLES if sources.get(role) is None])
         except InputError as error:
             faults.append(str(error))
+        fresh = [self._layers[role] for role, source in sources.items() if not isinstance(source, Layer)]
+        if any(layer.read_in and (layer.read_in == PLANAR) != self.planar for layer in fresh):
+            faults.append(MIXED)
         if faults:
             raise InputError("\n".join(faults))
         if spread is not None:
             self._layers["demand"] = spread_regions(self._layers["demand"], spread)
 
-    def _take_extract(self, osm: Source, roles: list[str]) -> None:
+    def _take_extract(self, osm: Input, roles: list[str]) -> None:
         if self.planar:
             raise InputError("OpenStreetMap is in longitude and latitude, not plain x and y. Leave out --crs planar.")
         around = [self._layers[role] for role in ("demand", "existing", "candidates")]
@@ -171,10 +187,10 @@ def credit_of(scenario: Scenario) -> str:
     return OSM_CREDIT if any(one.origin == OSM or not marks.isdisjoint(one.table) for one in layers) else ""
 
 
-def _layer(source: Source | Layer | None, role: str, choices: Choices) -> Layer:
+def _layer(source: Input | Layer | None, role: str, choices: Choices, join: Join | None) -> Layer:
     if source is None:
         return _empty(role)
-    return source if isinstance(source, Layer) else read_layer(source, role, choices)
+    return source if isinstance(source, Layer) else read_layer(source, role, choices, join)
 
 
 @cache

@@ -1,7 +1,7 @@
 // What the map's scripts share. Users' text reaches the page only through textContent.
 window.Siteline = {
   POINT_ROLES: ["demand", "candidates", "existing", "starts"],
-  SHAPE_ROLES: ["area", "no_build", "obstacles", "bridges", "closures", "hazards"],
+  SHAPE_ROLES: ["area", "left_out", "no_build", "obstacles", "bridges", "closures", "hazards"],
   content: null, // the last message from Python
   layers: {}, // by role, with the edits that Python has not yet acknowledged
   plan: null,

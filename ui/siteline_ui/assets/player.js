@@ -128,7 +128,7 @@ Siteline.player = {
     const names = {
       demand: "Demand, sized by weight", obstacles: "Water and other obstacles", bridges: "Bridge",
       no_build: "No-build zone", existing: "Existing facility", candidates: "Candidate site", starts: "Starting centre",
-      closures: "Closed area", streets: "Street", area: "Study area", hazards: "Fault",
+      closures: "Closed area", left_out: "Left out: point at it to see why", streets: "Street", area: "Study area", hazards: "Fault",
     };
     this.key.replaceChildren();
     this.key.hidden = Boolean(Siteline.plan);

@@ -110,7 +110,7 @@ Siteline.tools = {
 
   clickShape(shape, event) {
     const { role, row, type } = shape.sl;
-    if (Siteline.content.editable?.includes(role) === false) return;
+    if (role === "left_out" || Siteline.content.editable?.includes(role) === false) return;
     if (!["move", "delete"].includes(this.active) || this.findPoint(event.containerPoint)) return;
     L.DomEvent.stopPropagation(event);
     if (this.active === "delete") return this.send({ kind: "delete", role, row });

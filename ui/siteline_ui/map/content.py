@@ -23,7 +23,11 @@ _MOST_ROUTES = 1_500
 
 def scenario_content(scenario: Scenario) -> dict[str, Any]:
     layers = [layer_of(scenario, role) for role in ROLES]
-    content = {"planar": scenario.planar, "layers": {layer.role: layer_content(layer) for layer in layers}}
+    content: dict[str, Any] = {
+        "planar": scenario.planar,
+        "layers": {layer.role: layer_content(layer) for layer in layers},
+    }
+    content["layers"]["left_out"] = _left_out(layer_of(scenario, "demand"))
     return content | ({"credit": "© OpenStreetMap contributors, ODbL"} if credit_of(scenario) else {})
 
 
@@ -91,6 +95,17 @@ def geojson(shapes: Shapes) -> tuple[list[Any], bool]:
 
 def _edge_lengths(shapes: Shapes) -> Any:
     return np.hypot(*np.diff(shapely.get_coordinates(shapes), axis=0).T)
+
+
+@lru_cache(maxsize=12)
+def _left_out(demand: Layer) -> dict[str, Any]:
+    """The demand's rows that have a shape but are not used, such as those that a table did not match."""
+    gone = demand.left_out
+    rows = np.flatnonzero(~shapely.is_missing(gone.geometry))[:_MOST_NAMES]
+    if not len(rows):
+        return {"id": "empty"}
+    names = [f"{gone.names[row]}\nLeft out. {gone.reasons[row]}" for row in rows]
+    return {"id": secrets.token_hex(6), "names": names, "shapes": geojson(gone.geometry[rows])[0]}
 
 
 def layer_content(layer: Layer) -> dict[str, Any]:

@@ -11,17 +11,12 @@ import numpy as np
 import pandas as pd
 
 from siteline.files.source import Sheet
+from siteline.files.tables.cells import is_a_place
 from siteline.files.tables.columns import columns_meaning
+from siteline.files.tables.margins import without_labels
 from siteline.files.tables.numbers import looks_numeric
 from siteline.model.errors import InputError, counted, listing
 
-WKT = re.compile(
-    r"\s*(SRID=\d+;)?\s*((MULTI)?(POINT|LINESTRING|POLYGON)|GEOMETRYCOLLECTION)\s*(Z|M|ZM)?\s*\(", re.IGNORECASE
-)
-PAIR = re.compile(
-    r"\s*[(\[]?\s*([+-]?\d+(?:\.\d+)?(?=[\s,;]+[+-]?\d+\.\d)|[+-]?\d+\.\d+|[+-]?\d+,\d+(?=,?[\s;]))"
-    r"(?:\s*[,;]\s*|\s+)([+-]?\d+(?:[.,]\d+)?)\s*[)\]]?\s*"
-)
 _SEPARATORS = ("\t", ";", "|", ",", " ")
 _HEAD_ROWS = 60
 
@@ -75,7 +70,9 @@ def sheet_of_cells(rows: list[list[str]], lines: list[int], source: str, *, plai
     even = [row if len(row) == width else (row + [""] * width)[:width] for row in rows]
     table = pd.DataFrame(even, columns=names, dtype=object)
     unused = [name for name in names if name.startswith("column ") and not "".join(table[name]).strip()]
-    return Sheet(source, table.drop(columns=unused), np.array(lines, dtype=np.int64), notes=notes)
+    table = table.drop(columns=unused)
+    sheet = Sheet(source, table, np.array(lines, dtype=np.int64), notes=notes, untyped=tuple(table))
+    return sheet if header is None else without_labels(sheet)
 
 
 def _reader(text: str, separator: str) -> Any:
@@ -103,7 +100,7 @@ def _names_coordinates(row: list[str]) -> bool:
 
 
 def holds_a_place(row: list[str]) -> bool:
-    return sum(map(looks_numeric, row)) >= 2 or any(WKT.match(cell) or PAIR.fullmatch(cell) for cell in row)
+    return sum(map(looks_numeric, row)) >= 2 or any(map(is_a_place, row))
 
 
 def _header(rows: list[list[str]]) -> tuple[int | None, int]:

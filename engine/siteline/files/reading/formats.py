@@ -1,55 +1,35 @@
 """Telling what kind of file something is, by its content, and opening it."""
 
-import bz2
-import gzip
-import io
-import lzma
 import os
 import re
-import zipfile
-import zlib
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path, PurePosixPath
 
 import numpy as np
 import pandas as pd
+import shapely
 
-from siteline.files.reading import excel, gis
+from siteline.files.reading import excel
+from siteline.files.reading.archives import MAIN_ENDINGS, PART_ENDINGS, ending_of, is_archive, load, unpacked
 from siteline.files.reading.delimited import read_delimited
+from siteline.files.reading.gdal import shapefile, vectors
 from siteline.files.reading.geojson import read_geojson
 from siteline.files.reading.graphs import is_graph, read_graph
 from siteline.files.reading.kml import read_kml
 from siteline.files.reading.layers import choose_layer
 from siteline.files.reading.osm.extract import LAYERS, is_osm, read_extract
 from siteline.files.reading.text import decode
-from siteline.files.source import Choices, Sheet, Source, Upload
+from siteline.files.reading.unread import refuse_if_known
+from siteline.files.source import Choices, Input, Sheet, Upload, unwrapped
 from siteline.model.errors import InputError
 from siteline.model.layer import Role
-from siteline.model.limits import LIMITS, check_limit
+from siteline.model.limits import check_limit
 
 SAVED_MEMBER = "siteline.json"
-_MAIN_ENDINGS = (
-    ".shp",
-    ".gpkg",
-    ".geojson",
-    ".json",
-    ".csv",
-    ".tsv",
-    ".txt",
-    ".kml",
-    ".kmz",
-    ".xlsx",
-    ".xls",
-    ".parquet",
-    ".geoparquet",
-    ".osm",
-    ".pbf",
-)
 
 
-def open_source(source: Source, role: Role | None, choices: Choices) -> Sheet:
+def open_source(source: Input, role: Role | None, choices: Choices) -> Sheet:
     if isinstance(source, pd.DataFrame):
         return _of_frame(source, f"the {role.title.lower()} table" if role else "the table")
     if is_graph(source):
@@ -57,21 +37,17 @@ def open_source(source: Source, role: Role | None, choices: Choices) -> Sheet:
     return _of_files(_files_of(source), role, choices)
 
 
-def only_file(source: Source) -> Upload:
+def only_file(source: Input) -> Upload:
     """The one file that a source is, unpacked."""
-    file = _files_of(source)[0]
+    file = _files_of(unwrapped(source, Choices())[0])[0]
     check_limit("file_mb", len(file.data) / 1e6, file.name)
-    if not _is_archive(file):
+    if not is_archive(file):
         return file
     files = unpacked(file)
     return next((member for member in files if is_osm(member.data)), files[0])
 
 
-def _is_archive(file: Upload) -> bool:
-    return re.match(rb"PK\x03\x04|\x1f\x8b|BZh[1-9]1AY", file.data) is not None
-
-
-def _files_of(source: Source) -> Sequence[Upload]:
+def _files_of(source: Input) -> Sequence[Upload]:
     if isinstance(source, str | os.PathLike):
         return load(Path(source))
     files = [source] if isinstance(source, Upload) else source
@@ -80,37 +56,33 @@ def _files_of(source: Source) -> Sequence[Upload]:
     return files
 
 
-def load(path: Path) -> list[Upload]:
-    """The file at a path; for a part of a shapefile, its other parts too."""
-    try:
-        paths = [path]
-        if path.suffix.lower() in gis.SHAPEFILE_PARTS:
-            paths += [
-                other
-                for other in path.parent.iterdir()
-                if other.stem == path.stem and other != path and other.suffix.lower() in gis.SHAPEFILE_PARTS
-            ]
-        check_limit("file_mb", sum(part.stat().st_size for part in paths) / 1e6, path.name)
-        return [Upload(part.name, part.read_bytes()) for part in paths]
-    except OSError as error:
-        raise InputError(f"{path} cannot be opened ({error.strerror}). Check the file's name and place.") from None
-
-
 def _of_frame(frame: pd.DataFrame, name: str) -> Sheet:
     geometry = crs = None
     if (active := getattr(frame, "active_geometry_name", None)) is not None:
         geometry, crs = np.array(frame.geometry.to_numpy(), dtype=object), frame.crs
         frame = frame.drop(columns=active)
     table = pd.DataFrame(frame).reset_index(drop=True).rename(columns=str)
+    if not table.columns.is_unique:
+        raise InputError(f"{name} has two columns called '{table.columns[table.columns.duplicated()][0]}'. Rename one.")
+    for column in table:
+        first = next(iter(table[column].iloc[:200].dropna()), None)
+        if shapely.is_geometry(first):  # a second column of shapes is kept as text
+            table[column] = [cell.wkt if shapely.is_geometry(cell) else None for cell in table[column]]
+        elif isinstance(first, np.ndarray | list | dict | bytes):
+            table[column] = table[column].map(lambda cell: cell.hex() if isinstance(cell, bytes) else str(cell))
     return Sheet(name, table, np.arange(1, len(table) + 1), geometry=geometry, crs=crs)
 
 
 def _of_files(files: Sequence[Upload], role: Role | None, choices: Choices, packed: int = 0) -> Sheet:
     """One file, or several that came together: a shapefile's parts, or an archive's content."""
     check_limit("unpacked_mb" if packed else "file_mb", sum(len(f.data) for f in files) / 1e6, files[0].name)
-    mains = {file.name: file for file in files if _ending(file.name) in _MAIN_ENDINGS}
-    mains = {name: file for name, file in mains.items() if _ending(name) != ".txt"} or mains
-    if not mains and any(_ending(file.name) in gis.SHAPEFILE_PARTS for file in files):
+    if tables := [file for file in files if ending_of(file.name) in vectors.GEODATABASE_PARTS]:
+        return vectors.read_geodatabase(tables, role, choices)
+    mains = {file.name: file for file in files if ending_of(file.name) in MAIN_ENDINGS}
+    mains = {name: file for name, file in mains.items() if ending_of(name) != ".txt"} or mains
+    if not mains and choices.plain_table:
+        mains = {file.name: file for file in files if ending_of(file.name) == ".dbf"}
+    if not mains and any(ending_of(file.name) in shapefile.PARTS for file in files):
         raise InputError(f"{files[0].name} is one part of a shapefile. Give the .shp, .dbf and .prj together.")
     mains = mains or {file.name: file for file in files}
     notes: list[str] = []
@@ -118,9 +90,12 @@ def _of_files(files: Sequence[Upload], role: Role | None, choices: Choices, pack
     if len(mains) > 1:
         name = choose_layer(dict.fromkeys(mains, ""), role, choices.layer, "The set of files", notes)
         choices = replace(choices, layer=None)
-    if _ending(name) == ".shp":
-        parts = {_ending(file.name): file for file in files if file.name[:-4].lower() == name[:-4].lower()}
-        sheet = gis.read_shapefile({end: parts[end] for end in gis.SHAPEFILE_PARTS if end in parts}, role, choices)
+    stem, ending = name.rpartition(".")[0].lower(), ending_of(name)
+    parts = {ending_of(file.name): file for file in files if file.name.rpartition(".")[0].lower() == stem}
+    if ending in (".shp", ".dbf"):
+        sheet = shapefile.read_shapefile({end: parts[end] for end in shapefile.PARTS if end in parts}, role, choices)
+    elif ending in (".tab", ".mif") and re.match(rb"(?i)\s*(!table|version\s+\d)", mains[name].data):
+        sheet = vectors.read_mapinfo({end: parts[end] for end in PART_ENDINGS if end in parts}, ending, role, choices)
     else:
         sheet = _of_file(mains[name], role, choices, packed)
     if len(mains) > 1:
@@ -129,14 +104,18 @@ def _of_files(files: Sequence[Upload], role: Role | None, choices: Choices, pack
 
 
 def _of_file(file: Upload, role: Role | None, choices: Choices, packed: int) -> Sheet:
-    if file.data.startswith(excel.OLD_MAGIC) or _is_workbook(file):
+    if excel.is_workbook(file):
         return excel.read_excel(file, role, choices)
     if file.name == SAVED_MEMBER:
         raise InputError("This is a file that Siteline saved, not a layer. Choose Open for it (--scenario).")
     if file.is_tiff:
-        raise InputError(f"{file.name} is a raster. Use it as a layer of a risk mesh, on the Risk page.")
+        if (role and "weight" not in role.numbers) or choices.plain_table:
+            raise InputError(f"{file.name} is a raster. Use it as demand, or as a layer of a risk mesh.")
+        from siteline.files.reading.gdal.population import read_population  # it is slow to import
+
+        return read_population(file, choices)
     if file.data.startswith(b"PAR1"):
-        from siteline.files.reading.parquet import read_parquet  # it is slow to import, and seldom needed
+        from siteline.files.reading.parquet import read_parquet  # likewise
 
         return _of_frame(read_parquet(file), file.name)
     if is_osm(file.data):
@@ -144,75 +123,44 @@ def _of_file(file: Upload, role: Role | None, choices: Choices, packed: int) -> 
         name = choose_layer(dict.fromkeys(LAYERS, ""), role, choices.layer, file.name, told)
         sheet = read_extract(file, None).sheet(name)
         return replace(sheet, layers=LAYERS, layer=name, notes=sheet.notes + ([] if role else told))
-    if _is_archive(file):
+    if is_archive(file):
         if packed > 1:
             raise InputError(f"{file.name} is an archive inside archives. Unpack it first.")
         return _of_files(unpacked(file), role, choices, packed + 1)
-    if file.data.startswith(gis.GEOPACKAGE_MAGIC):
-        return gis.read_geopackage(file, role, choices)
-    if file.data.startswith(gis.SHAPEFILE_MAGIC):
-        return gis.read_shapefile({".shp": file}, role, choices)
+    if file.data.startswith(b"SQLite format 3\x00"):
+        return vectors.read_geopackage(file, role, choices)
+    if file.data.startswith(b"fgb\x03fgb"):
+        return vectors.read_flatgeobuf(file, role)
+    if file.data.startswith(shapefile.MAGIC):
+        return shapefile.read_shapefile({".shp": file}, role, choices)
+    refuse_if_known(file)
     notes: list[str] = []
-    text = decode(file, choices.encoding, notes)
-    if text[:1000].lstrip(" \t\r\n\x1e[").startswith("{"):
-        sheet = read_geojson(text, file.name)
-    elif re.match(r"\s*<(\?xml|!DOCTYPE kml|(\w+:)?kml)", text[:1000]):
-        sheet = read_kml(text, file.name, role, choices)
-    else:
-        check_limit("rows", max(text.count("\n"), text.count("\r")) - 100, file.name)
-        sheet = read_delimited(text, file.name, plain=choices.plain_table)
-    sheet.notes[:0] = notes
+    text, guessed = decode(file, choices, notes)
+    sheet = _of_text(text, file.name, role, choices)
+    return replace(sheet, notes=notes + sheet.notes, guessed_encoding=guessed)
+
+
+def _of_text(text: str, name: str, role: Role | None, choices: Choices) -> Sheet:
+    head = text[:5000]
+    if head.lstrip(" \t\r\n\x1e[").startswith("{"):
+        if re.search(r'"type"\s*:\s*"Topology"', head + text[-200:]):
+            return vectors.read_json(text, "TopoJSON", name, role, choices)
+        if re.search(r'"(geometryType|spatialReference|attributes)"\s*:', head) and '"FeatureCollection"' not in head:
+            return vectors.read_json(text, "ESRIJSON", name, role, choices)
+        return read_geojson(text, name)
+    if re.match(r"\s*<(\?xml|!DOCTYPE|!--|(\w+:)?(kml|gpx|FeatureCollection)\b)", head):
+        root = re.search(r"<(?:[\w.-]+:)?([A-Za-z]\w*)", re.sub(r"(?s)<!--.*?-->", "", head))
+        if root and root[1] == "gpx":
+            return vectors.read_xml(text, ".gpx", name, role, choices)
+        if not (root and root[1] == "kml") and "opengis.net/gml" in head:
+            return vectors.read_xml(text, ".gml", name, role, choices)
+        if root and root[1] not in ("kml", "Document", "Folder", "Placemark"):
+            raise InputError(
+                f"{name} is XML of a kind (<{root[1]}>) that Siteline does not read. Export it as GeoJSON or CSV."
+            )
+        return read_kml(text, name, role, choices)
+    check_limit("rows", max(text.count("\n"), text.count("\r")) - 100, name)
+    sheet = read_delimited(text, name, plain=choices.plain_table)
+    if PurePosixPath(name).name == "stops.txt" and "location_type" in sheet.table:  # not stations or their entrances
+        sheet = sheet.only(np.flatnonzero(sheet.table["location_type"].str.strip().isin(["", "0"])))
     return sheet
-
-
-def _is_workbook(file: Upload) -> bool:
-    if not file.data.startswith(b"PK\x03\x04"):
-        return False
-    with _undamaged(file), zipfile.ZipFile(io.BytesIO(file.data)) as archive:
-        if "xl/workbook.xml" not in archive.namelist():
-            return False
-        excel.check_workbook(archive, file.name)
-        return True
-
-
-@contextmanager
-def _undamaged(file: Upload) -> Iterator[None]:
-    try:
-        yield
-    except InputError:
-        raise
-    except (OSError, EOFError, ValueError, RuntimeError, zipfile.BadZipFile, zlib.error, lzma.LZMAError):
-        raise InputError(
-            f"{file.name} is a damaged or locked archive. Make it again, or use an earlier copy."
-        ) from None
-
-
-def unpacked(file: Upload) -> list[Upload]:
-    """An archive's files, in memory: no path in it is ever used."""
-    with _undamaged(file):
-        if not file.data.startswith(b"PK"):
-            with (bz2.open if file.data.startswith(b"BZ") else gzip.open)(io.BytesIO(file.data), "rb") as stream:
-                size = 0
-                while size <= LIMITS["unpacked_mb"].most * 1e6 and (block := stream.read(1 << 22)):
-                    size += len(block)  # counted first, so that a bomb costs no memory
-                check_limit("unpacked_mb", size / 1e6, file.name)
-                stream.seek(0)
-                return [Upload(file.name.removesuffix(".gz").removesuffix(".bz2"), stream.read())]
-        with zipfile.ZipFile(io.BytesIO(file.data)) as archive:
-            members = [
-                member
-                for member in archive.infolist()
-                if _ending(member.filename) in (*_MAIN_ENDINGS, *gis.SHAPEFILE_PARTS)
-                and not PurePosixPath(member.filename).name.startswith(".")
-            ]
-            if any(member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for member in members):
-                raise InputError(f"{file.name} is packed in an unusual way. Unpack it, or zip it the ordinary way.")
-            check_limit("unpacked_mb", sum(member.file_size for member in members) / 1e6, file.name)
-            files = [Upload(member.filename, archive.open(member).read(member.file_size + 1)) for member in members]
-    if not files:
-        raise InputError(f"{file.name} holds no file that Siteline reads. Put a shapefile or a table in it.")
-    return files
-
-
-def _ending(name: str) -> str:
-    return PurePosixPath(name).suffix.lower()

@@ -19,9 +19,10 @@ def read_geojson(text: str, source: str) -> Sheet:
     check_limit("vertices", text.count("[") - 3 * text.count('"coordinates"'), source)  # before parsing them all
     features, shapes, declared = _collection(text) or _any_features(text, source)
     check_limit("rows", len(features), source)
-    geometry = shapely.from_geojson(np.array(shapes, dtype=object), on_invalid="ignore")
+    with np.errstate(all="ignore"):  # numbers that overflow are reported later, by their rows
+        geometry = shapely.from_geojson(np.array(shapes, dtype=object), on_invalid="ignore")
     for row in np.flatnonzero(shapely.is_missing(geometry)):
-        geometry[row] = _lenient(json.loads(shapes[row]))
+        geometry[row] = lenient_shape(json.loads(shapes[row]))
     table = pd.DataFrame([_properties(one) for one in features], index=range(len(features)), dtype=object)
     return Sheet(source, table, np.arange(1, len(features) + 1), "feature", geometry, _declared(declared, source))
 
@@ -91,12 +92,29 @@ def _properties(feature: dict[str, Any]) -> dict[str, Any]:
     }
 
 
-def _lenient(geometry: Any) -> Any:
+def lenient_shape(geometry: Any) -> Any:
     """Shapely's builder closes open rings and takes numbers in quotes, which its GeoJSON parser refuses."""
     try:
-        return shapely.geometry.shape(geometry)
-    except (shapely.errors.ShapelyError, AttributeError, LookupError, TypeError, ValueError, OverflowError):
+        if "geometries" in geometry:
+            return shapely.GeometryCollection(
+                [shape for one in geometry["geometries"] if (shape := lenient_shape(one))]
+            )
+        return shapely.geometry.shape(geometry | {"coordinates": _flat(geometry["coordinates"])})
+    except (
+        shapely.errors.ShapelyError,
+        AttributeError,
+        LookupError,
+        TypeError,
+        ValueError,
+        OverflowError,
+        RecursionError,
+    ):
         return None
+
+
+def _flat(coordinates: list[Any]) -> list[Any]:
+    """Without heights and measures."""
+    return list(map(_flat, coordinates)) if coordinates and isinstance(coordinates[0], list) else coordinates[:2]
 
 
 def _declared(member: Any, source: str) -> pyproj.CRS | None:

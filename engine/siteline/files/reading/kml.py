@@ -70,10 +70,12 @@ def _shape(mark: Any) -> Shape | None:
     try:
         # An area often comes with a point for its label.
         parts = list(map(polygon, mark.iterfind(".//{*}Polygon")))
-        parts = parts or [shapely.LineString(places(line)) for line in mark.iterfind(".//{*}LineString")]
+        parts += [shapely.LineString(places(line)) for line in mark.iterfind(".//{*}LineString")]
         parts = parts or [shapely.Point(places(point)[0]) for point in mark.iterfind(".//{*}Point")]
         if len(parts) < 2:
             return parts[0]
+        if parts[0].geom_type != parts[-1].geom_type:
+            return shapely.GeometryCollection(parts)
         return getattr(shapely, "Multi" + parts[0].geom_type)(parts)
     except (shapely.errors.ShapelyError, AttributeError, LookupError, TypeError, ValueError):
         return None

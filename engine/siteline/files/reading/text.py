@@ -1,10 +1,14 @@
 """From bytes to text."""
 
 import codecs
+import re
+import unicodedata
+from contextlib import suppress
+from itertools import pairwise
 
 import charset_normalizer
 
-from siteline.files.source import Upload
+from siteline.files.source import Choices, Upload
 from siteline.model.errors import InputError
 
 _MARKS = (
@@ -14,14 +18,28 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257"]
-CODE_PAGES += ["cp932", "gb18030", "cp949", "big5", "cp850", "mac_roman"]
+CODE_PAGES = ["cp1252", "cp1250", "cp1251", "gb18030", "cp932", "cp949", "big5", "cp1253", "cp1254", "cp1255", "cp1256"]
+CODE_PAGES += ["cp1257", "cp850", "mac_roman"]
+# Rough boxes of west, south, east and north; the first that fits counts, and elsewhere it is cp1252.
+_REGIONS = (
+    ("big5", (119.5, 21.8, 122.2, 25.4)), ("big5", (113.5, 22.1, 114.5, 22.5)), ("cp949", (124.5, 33, 129.7, 39)),
+    ("cp932", (127, 24, 146, 42)), ("cp932", (139, 42, 146, 46)), ("gb18030", (80, 20, 135, 47)),
+    ("cp1255", (34.2, 29.4, 35.7, 33.3)), ("cp1253", (19.5, 34.7, 26.4, 41.2)), ("cp1254", (26, 36, 44.8, 42)),
+    ("cp1256", (-13, 12, 75, 35.8)), ("cp1256", (44, 35, 75, 39)), ("cp1257", (20.9, 54, 28.2, 59.7)),
+    ("cp1251", (22, 41, 29, 43.9)), ("cp1250", (14.5, 42, 24, 54.9)), ("cp1250", (12.3, 48.6, 14.5, 50.8)),
+    ("cp1250", (24, 43.7, 28.3, 48)), ("cp1251", (23.5, 40, 180, 59.8)), ("cp1251", (29, 59.8, 180, 78)),
+)  # fmt: skip
+_COMMON_LEADS = {"gb18030": (0xB0, 0xD7), "cp932": (0x82, 0x98), "cp949": (0xB0, 0xC8), "big5": (0xA4, 0xC6)}
+_WORD = re.compile(rb"(?:[A-Za-z]{0,30}[\x80-\xff][\x40-\x7e]?)+[A-Za-z]*")
+_PUNCTUATION = "°\u2019\u2018\u201c\u201d\u2013\u2014«»€\u00a0\u3001\u3002\u30fb\uff08\uff09"
+_RARE_LATIN = "ƒµªÐðÞþŸÿ"
+_DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w-]+)""")
 
 
-def decode(upload: Upload, encoding: str | None, notes: list[str]) -> str:
-    """The file's text. A code page cannot be known for sure, so a guess at one is noted."""
-    data = upload.data
-    encoding = encoding or _marked(data)
+def decode(upload: Upload, choices: Choices, notes: list[str]) -> tuple[str, str | None]:
+    """The file's text, and the code page if that was guessed. A guess cannot be sure, so it is noted."""
+    data, guessed = upload.data, None
+    encoding = choices.encoding or _marked(data) or _declared(data)
     try:
         text = data.decode(encoding or "utf-8")
     except (LookupError, UnicodeError):
@@ -35,16 +53,27 @@ def decode(upload: Upload, encoding: str | None, notes: list[str]) -> str:
         if 4 * sample.count("\ufffd") < len(sample) - len(sample.encode("ascii", errors="ignore")):
             found = "is UTF-8 but for a few bytes, which are shown as \ufffd"
         else:
-            text = data.decode(encoding := _code_page(data), errors="replace")
-            found = f"is not UTF-8 and was read as {encoding}"
+            text = data.decode(guessed := guess_encoding(data, choices.near), errors="replace")
+            found = f"is not UTF-8 and was read as {guessed}"
         notes.append(f"{upload.name} {found}. If names look wrong, name its encoding (--encoding).")
     text = text.lstrip("\ufeff").removesuffix("\x1a")
     if "\x00" in text:
         raise InputError(
-            f"{upload.name} is not a kind of file that Siteline reads, or it is damaged. Save it again as "
+            f"{upload.name} has NUL bytes, so it is damaged or not a kind of file that Siteline reads. Save it again "
+            "as "
             "CSV, Excel, GeoJSON, a shapefile or a GeoPackage."
         )
-    return text
+    return text, guessed
+
+
+def _declared(data: bytes) -> str | None:
+    """What an XML file says of itself, if its bytes bear that out."""
+    if found := _DECLARED.match(data[:200]):
+        encoding = {"iso-8859-1": "cp1252", "gb2312": "gb18030"}.get(found[1].decode().lower(), found[1].decode())
+        with suppress(LookupError, UnicodeError):
+            if data.decode(encoding).lstrip().startswith("<"):
+                return encoding
+    return None
 
 
 def _marked(data: bytes) -> str | None:
@@ -58,15 +87,51 @@ def _marked(data: bytes) -> str | None:
     return None
 
 
-def _code_page(data: bytes) -> str:
-    # Rows of numbers say nothing about a language.
-    sample = b"\n".join(line for line in data[:2_000_000].splitlines() if not line.isascii())[:50_000]
-    matches = charset_normalizer.from_bytes(sample, cp_isolation=CODE_PAGES)
-    best = matches.best()
-    if best is None:
-        return "cp1252"
-    # Short samples fit several code pages about as well, and the Western one is by far the commonest.
-    for match in matches:
-        if "cp1252" in match.could_be_from_charset and match.chaos <= best.chaos + 0.05:
-            return "cp1252"
-    return best.encoding
+def guess_encoding(data: bytes, near: tuple[float, float] | None) -> str:
+    """The code page in which the words look most like words. Among equals, the one that is used where the data lies."""
+    words = list(dict.fromkeys(_WORD.findall(data[:2_000_000])))[:2_000]
+    oddness = {page: sum(_oddness(word, page) for word in words) for page in CODE_PAGES}
+    likely = [page for page in CODE_PAGES if oddness[page] <= min(oddness.values()) + len(words) // 10]
+    local = _local_page(near)
+    if local in likely:
+        return local
+    if len(words) > 30 and len(likely) > 1:  # enough text for its language to show
+        matches = charset_normalizer.from_bytes(b" ".join(words), cp_isolation=likely)
+        if (best := matches.best()) and best.coherence > 0.3 and "cp1252" not in likely:
+            return best.encoding
+    return min(likely, key=lambda page: (page != "cp1252", oddness[page]))
+
+
+def _local_page(near: tuple[float, float] | None) -> str:
+    for page, (west, south, east, north) in _REGIONS if near else ():
+        if near and west <= near[0] <= east and south <= near[1] <= north:
+            return page
+    return "cp1252" if near else ""
+
+
+def _oddness(data: bytes, page: str) -> float:
+    """How unlike a word of any language some bytes are in this code page."""
+    word = data.decode(page, errors="replace")
+    foreign = [letter for letter in word if not letter.isascii()]
+    letters = [letter for letter in word if letter.isalpha()]
+    scripts = {unicodedata.name(letter, "?").split()[0] for letter in letters}
+    odd = 3.0 * word.count("\ufffd")
+    odd += sum(unicodedata.category(mark)[0] not in "LM" and mark not in _PUNCTUATION for mark in foreign)
+    odd += sum(a.islower() and b.isupper() and not (a + b).isascii() for a, b in pairwise(word))
+    odd += "LATIN" in scripts and len(scripts) > 1
+    odd += "HALFWIDTH" in scripts
+    if scripts == {"LATIN"}:
+        odd += (len(letters) > 2 and len(foreign) > 0.7 * len(letters)) + sum(
+            letter in _RARE_LATIN for letter in foreign
+        )
+    if page in _COMMON_LEADS:
+        low, high = _COMMON_LEADS[page]
+        pairs = [letter.encode(page, errors="replace") for letter in foreign if letter.isalpha()]
+        odd += (
+            sum(
+                len(own) != 2 or not low <= own[0] <= high or (page in ("gb18030", "cp949") and own[1] < 0xA1)
+                for own in pairs
+            )
+            / 2
+        )
+    return odd

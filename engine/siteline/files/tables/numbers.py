@@ -8,18 +8,31 @@ import pandas as pd
 
 from siteline.model.arrays import Floats, Mask
 
-_NOISE = str.maketrans({"\u2212": "-", "\u066b": "."} | dict.fromkeys(" \u00a0\u202f\u2009'\u2019\u200b°"))
+_FULL_WIDTH = {chr(0xFEE0 + ord(mark)): mark for mark in "0123456789.,+-"}
+_NOISE = str.maketrans(
+    _FULL_WIDTH | {"\u2212": "-", "\u066b": "."} | dict.fromkeys(" \u00a0\u202f\u2009'\u2019\u200b°")
+)
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _GROUPED = {
     ".": re.compile(r"[+-]?\d{1,3}(,\d{2,3})*,\d{3}(\.\d*)?"),
     ",": re.compile(r"[+-]?\d{1,3}(\.\d{3})+(,\d*)?"),
 }
 _NUMBER = re.compile(r"[+-]?(\d[\d.,]*|[.,]\d+)([eE][+-]?\d+)?")
-_BLANKS = {"", "na", "n/a", "nan", "null", "none", "-", "#n/a"}
+_BLANKS = {"", "na", "n/a", "nan", "null", "none", "-"}
 
 
 def looks_numeric(cell: str) -> bool:
     return _NUMBER.fullmatch(cell.strip().translate(_NOISE)) is not None
+
+
+def is_blank(cell: str) -> bool:
+    return cell.strip().lower() in _BLANKS
+
+
+def mostly_numbers(column: pd.Series) -> bool:
+    """Of the first cells that hold anything."""
+    cells = [text for cell in column.iloc[:2000].dropna().iloc[:200] if not is_blank(text := str(cell))]
+    return sum(map(looks_numeric, cells)) > len(cells) / 2
 
 
 def decimal_mark(cells: Iterable[object]) -> str | None:

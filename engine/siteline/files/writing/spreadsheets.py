@@ -1,6 +1,7 @@
 """CSV and Excel."""
 
 import io
+import math
 from collections.abc import Mapping
 
 import pandas as pd
@@ -9,6 +10,8 @@ import xlsxwriter
 from siteline.files.tables.numbers import looks_numeric
 from siteline.model.errors import InputError
 
+_LONGEST_CELL = 32_767
+_EXACT = 10**15  # Excel keeps 15 digits
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
@@ -28,6 +31,9 @@ def excel_bytes(sheets: Mapping[str, pd.DataFrame]) -> bytes:
         for name, table in sheets.items():
             if len(table) >= 2**20:
                 raise InputError(f"Excel holds about a million rows, and {name} has {len(table):,}. Write CSV instead.")
+            table = _with_long_text_continued(table)
+            if len(table.columns) > 2**14:
+                raise InputError(f"Excel holds 16,384 columns, and {name} needs more. Write a GeoPackage instead.")
             sheet = book.add_worksheet(name)
             sheet.freeze_panes(1, 0)
             for place, (title, column) in enumerate(table.items()):
@@ -35,11 +41,32 @@ def excel_bytes(sheets: Mapping[str, pd.DataFrame]) -> bytes:
                 longest = max(len(str(cell)) for cell in [title, *column.iloc[:200]])
                 sheet.set_column(place, place, min(longest + 2, 100 if len(table.columns) == 2 else 30))
                 for row, (cell, blank) in enumerate(zip(column.tolist(), column.isna(), strict=True), start=1):
-                    if not blank and isinstance(cell, bool | float | int):
+                    if not blank and _fits_a_number(cell):
                         sheet.write(row, place, cell)
                     elif not blank:
                         sheet.write_string(row, place, str(cell))
     return buffer.getvalue()
+
+
+def _fits_a_number(cell: object) -> bool:
+    return (isinstance(cell, float) and math.isfinite(cell)) or (isinstance(cell, int) and abs(cell) < _EXACT)
+
+
+def _with_long_text_continued(table: pd.DataFrame) -> pd.DataFrame:
+    """Text that is too long for a cell goes on in the columns after it."""
+    columns = {}
+    for name, column in table.items():
+        columns[name] = column
+        longest = (
+            max((len(cell) for cell in column if isinstance(cell, str)), default=0) if column.dtype.kind == "O" else 0
+        )
+        for part, start in enumerate(range(0, longest, _LONGEST_CELL) if longest > _LONGEST_CELL else (), start=1):
+            cells = [
+                cell[start : start + _LONGEST_CELL] if isinstance(cell, str) else None if start else cell
+                for cell in column
+            ]
+            columns[f"{name} (part {part})" if start else name] = pd.Series(cells, column.index, object)
+    return pd.DataFrame(columns)
 
 
 def _inert(cell: object) -> object:

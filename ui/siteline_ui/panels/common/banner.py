@@ -16,7 +16,7 @@ from siteline_ui.workspace import Workspace
 
 def banner(space: Workspace, task: str, sentence: str, detail: str = "", *, stale: bool = False) -> None:
     with st.container(key="banner", vertical_alignment="center"):
-        if running := next((name for name in (task, "download") if name in space.jobs), None):
+        if running := next((name for name in (task, "download", "export") if name in space.jobs), None):
             _progress(space, running)
         elif space.error:
             st.error(message(space.error), icon=":material/error:")

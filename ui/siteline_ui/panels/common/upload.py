@@ -1,32 +1,23 @@
 """The upload dialog: a file for each role, and a preview in which every guess can be changed."""
 
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
 import streamlit as st
 
-from siteline.files import (
-    CODE_PAGES,
-    NO_COLUMN,
-    PLANAR,
-    SHAPEFILE_PARTS,
-    Choices,
-    Sheet,
-    Upload,
-    interpret,
-    open_source,
-)
+from siteline.files import CODE_PAGES, NO_COLUMN, Upload
 from siteline.geometry import far_apart
-from siteline.model import GIVEN_ROLES, ROLES, InputError, Layer, amount, counted
+from siteline.model import GIVEN_ROLES, ROLES, amount, counted
 from siteline.scenarios import layer_of
-from siteline_ui.importing import take_layers
 from siteline_ui.panels.common.matrix import matrix_tab
 from siteline_ui.panels.common.osm import osm_tab
 from siteline_ui.text import message, plain
+from siteline_ui.uploads import Attempt
 from siteline_ui.workspace import Workspace
 
 _HINTS = {
-    "demand": "Where people are: points or polygons, with a weight such as population.",
+    "demand": "Where people are: points or polygons with a weight, boundaries with a table, or a population raster.",
     "obstacles": "Rivers, lakes and mountains: polygons, or lines with a width column in metres.",
     "bridges": "Lines, deck polygons, or a point on each bridge.",
     "existing": "Facilities that are there already. They stay, and new ones come on top.",
@@ -36,23 +27,18 @@ _HINTS = {
     "streets": "Lines, perhaps with columns for one-way, class or speed. They become the ruler for true cost.",
     "closures": "Polygons, such as a flood or road works. Streets and crossings inside are shut.",
 }
-_FORMATS = "CSV, Excel, GeoJSON, GeoPackage, KML, GeoParquet, or a shapefile (zipped, or its parts together)."
-
-
-@dataclass
-class _Attempt:
-    """One role's files, and how far reading them got."""
-
-    files: list[Upload] = field(default_factory=list)
-    choices: Choices = field(default_factory=Choices)
-    sheet: Sheet | None = None
-    layer: Layer | None = None
-    error: str | None = None
-    round: int = 0  # gives the widgets new keys
+_FORMATS = "Spreadsheets and the usual GIS formats are read; zip a folder, or give a file's parts together."
+_NUMBERS = {"weight": "Weight", "capacity": "Capacity", "fixed_cost": "Fixed cost", "width": "Width"}
+# The label of each choice, and the meaning under which the guess is kept.
+_STREET_COLUMNS = {
+    "highway": ("Class of road", "class"), "oneway": ("One-way", "oneway"), "maxspeed": ("Speed limit", "limit"),
+    "speed": ("Speed", "speed"), "time": ("Travel time", "time"),
+}  # fmt: skip
+_VALUES = {"count": "People in each cell", "density": "People per square km"}
 
 
 def upload_dialog(space: Workspace) -> None:
-    st.session_state.uploads = {role: _Attempt() for role in ROLES}
+    st.session_state.uploads = {role: Attempt(role) for role in GIVEN_ROLES}
     _dialog(space)
 
 
@@ -66,101 +52,119 @@ def _dialog(space: Workspace) -> None:
         matrix_tab(space)
     for (role, kind), tab in zip(GIVEN_ROLES.items(), [demand, *tabs], strict=True):
         with tab:
-            attempt: _Attempt = st.session_state.uploads[role]
+            attempt: Attempt = st.session_state.uploads[role]
             st.caption(f"{_HINTS[role]} {_FORMATS}")
-            st.file_uploader(
-                f"{kind.title} file",
-                accept_multiple_files=True,
-                key=f"file {role} {attempt.round}",
-                on_change=_received,
-                args=(space, role, attempt),
-                label_visibility="collapsed",
-            )
+            _uploader(attempt, f"{kind.title} file", partial(attempt.receive, space), label_visibility="collapsed")
             if attempt.files:
-                _preview(space, role, attempt)
+                _outcome(space, attempt)
+                _second_file(space, attempt)
+                _choices(space, attempt)
     if st.button("Done", type="primary"):
         st.rerun()
 
 
-def _received(space: Workspace, role: str, attempt: _Attempt) -> None:
-    files = [Upload(file.name, file.getvalue()) for file in st.session_state[f"file {role} {attempt.round}"]]
-    # A shapefile's parts may come one after another; anything else replaces what came before.
-    stems = {file.name.rpartition(".")[0] for file in files}
-    earlier = [file for file in attempt.files if {file.name.rpartition(".")[0]} == stems and _is_part(file)]
-    attempt.files = list(
-        {file.name: file for file in [*filter(lambda _: all(map(_is_part, files)), earlier), *files]}.values()
-    )
-    attempt.round += 1
-    attempt.choices = Choices(crs=PLANAR if space.scenario.planar and not space.example else None)
-    if attempt.files:
-        _read(space, role, attempt)
+def _uploader(attempt: Attempt, label: str, take: Callable[[list[Upload]], None], **options: Any) -> None:
+    key = f"{label} {attempt.round}"
+
+    def received() -> None:
+        take([Upload(file.name, file.getvalue()) for file in st.session_state[key]])
+
+    st.file_uploader(label, accept_multiple_files=True, key=key, on_change=received, **options)
 
 
-def _is_part(file: Upload) -> bool:
-    return file.name.lower().endswith(SHAPEFILE_PARTS)
-
-
-def _read(space: Workspace, role: str, attempt: _Attempt) -> None:
-    attempt.sheet = attempt.layer = attempt.error = None
-    try:
-        attempt.sheet = open_source(attempt.files, ROLES[role], attempt.choices)
-        layer = interpret(attempt.sheet, role, attempt.choices)
-        take_layers(space, layer)
-        attempt.layer = layer
-    except InputError as error:
-        attempt.error = str(error)
-
-
-def _preview(space: Workspace, role: str, attempt: _Attempt) -> None:
-    layer, sheet = attempt.layer, attempt.sheet
+def _outcome(space: Workspace, attempt: Attempt) -> None:
+    layer, role = attempt.layer, attempt.role
     if layer is not None and layer is layer_of(space.scenario, role):
         total = f", total weight {amount(layer.numbers('weight').sum())}" if role == "demand" else ""
         st.success(plain(f"{layer.source} is on the map: {counted(len(layer), 'row')}{total}."))
         others = [layer_of(space.scenario, name) for name in ROLES] if role == "demand" else [layer]
         demand, planar = layer_of(space.scenario, "demand"), space.scenario.planar
-        for note in [*layer.notes, *(note for other in others for note in far_apart(demand, other, planar))]:
-            st.warning(message(note))
+        if notes := [*layer.notes, *(note for other in others for note in far_apart(demand, other, planar))]:
+            st.warning(message("\n".join(notes)))
     elif attempt.error:
-        st.error(message(attempt.error + "\nYour scenario is unchanged."))
+        table_first = "--table" in attempt.error and not attempt.table
+        st.error(
+            message(
+                attempt.error
+                + ("\nUpload the boundaries here next." if table_first else "\nYour scenario is unchanged.")
+            )
+        )
 
-    def choose(label: str, name: str, options: list[str] | None, guess: str | None) -> None:
-        key, chosen = f"{name} {role} {attempt.round}", getattr(attempt.choices, name) or guess
 
-        def changed() -> None:
-            # Columns belong to a layer, and a changed axis must not leave the other one to a new guess.
-            kept: dict[str, Any] = dict.fromkeys(("x", "y", "weight", "name")) if name == "layer" else {}
-            if name in "xy" and layer:
-                kept = {axis: layer.columns.get(axis) for axis in "xy"}
-                kept = {"x": kept["y"], "y": kept["x"]} if st.session_state[key] in kept.values() else kept
-            kept[name] = st.session_state[key] or None
-            attempt.choices = replace(attempt.choices, **kept)
-            attempt.round += 1
-            _read(space, role, attempt)
+def _second_file(space: Workspace, attempt: Attempt) -> None:
+    def join(files: list[Upload]) -> None:
+        attempt.table, attempt.keys = files, {}
+        attempt.choose(space, "weight", None)
 
-        if options is None:
-            st.text_input(label, chosen or "", key=key, on_change=changed, placeholder="EPSG:32617, or planar")
-        else:
-            index = options.index(chosen) if chosen in options else None
-            st.selectbox(label, options, index, key=key, on_change=changed, placeholder="Guessed")
+    if attempt.is_raster:
+        _uploader(attempt, "Cut it to an area (polygons)", partial(attempt.choose, space, "area"))
+    elif attempt.role == "demand" and not attempt.table and attempt.layer and "weight" not in attempt.layer.columns:
+        _uploader(attempt, "Are the people in a separate table? Add it here", join)
 
-    guessed = layer.columns if layer else {}
-    names = list(sheet.table) if sheet else []
+
+def _choices(space: Workspace, attempt: Attempt) -> None:
+    layer, sheet = attempt.layer, attempt.sheet
+    guessed, names = layer.columns if layer else {}, list(sheet.table) if sheet else []
+    captions = {name: f"{name}: {label}" for name, label in (sheet.captions if sheet else {}).items()}
+    choose = partial(_choice, space, attempt, captions)
     with st.container(horizontal=True):
         if sheet and sheet.layers:
             choose("Layer", "layer", list(sheet.layers), sheet.layer)
         if sheet and sheet.geometry is None:
             choose("Longitude or x", "x", names, guessed.get("x"))
             choose("Latitude or y", "y", names, guessed.get("y"))
-        if sheet and role == "demand":
-            choose("Weight", "weight", [*names, NO_COLUMN], guessed.get("weight"))
-        if sheet:
+        if attempt.is_raster:
+            _choice(space, attempt, _VALUES, "Its values are", "values", list(_VALUES), None)
+        elif sheet:
+            for meaning in ROLES[attempt.role].numbers:
+                choose(_NUMBERS[meaning], meaning, [*names, NO_COLUMN], guessed.get(meaning))
             choose("Name", "name", [*names, NO_COLUMN], guessed.get("name"))
-            choose("Coordinate system", "crs", None, layer.read_in if layer else None)
-    remarks = " ".join([attempt.error or "", *(layer.notes if layer else ())])
+    if sheet and attempt.role == "streets":
+        with st.container(horizontal=True):
+            for name, (label, meaning) in _STREET_COLUMNS.items():
+                choose(label, name, [*names, NO_COLUMN], guessed.get(meaning))
     with st.container(horizontal=True):
-        if "--decimal" in remarks or attempt.choices.decimal:
+        choose("Coordinate system", "crs", None, layer.read_in if layer else None)
+        if not attempt.is_raster:
+            choose("Text encoding", "encoding", ["utf-8", *CODE_PAGES], sheet.guessed_encoding if sheet else None)
             choose("Decimal mark", "decimal", [".", ","], None)
-        if "--encoding" in remarks or attempt.choices.encoding:
-            choose("Text encoding", "encoding", ["utf-8", *CODE_PAGES], None)
-    if sheet and names:
+    if attempt.table and st.toggle("Choose how the table is joined", attempt.error is not None or bool(attempt.keys)):
+        _join_choices(space, attempt)
+    if sheet and names and not attempt.is_raster:
         st.dataframe(sheet.table.head(4).astype(str).map(lambda cell: str(cell)[:60]), hide_index=True)
+
+
+def _choice(
+    space: Workspace, attempt: Attempt, captions: Mapping[str, str], label: str, name: str, options: list[str] | None,
+    guess: str | None,
+) -> None:  # fmt: skip
+    key, chosen = f"{name} {attempt.role} {attempt.round}", getattr(attempt.choices, name) or guess
+
+    def changed() -> None:
+        attempt.choose(space, name, st.session_state[key])
+
+    if options is None:
+        st.text_input(label, chosen or "", key=key, on_change=changed, placeholder="EPSG:32617, or planar")
+    else:
+        index = options.index(chosen) if chosen in options else None
+        st.selectbox(
+            label, options, index, lambda own: captions.get(own, own), key, on_change=changed, placeholder="Guessed"
+        )
+
+
+def _join_choices(space: Workspace, attempt: Attempt) -> None:
+    def changed() -> None:
+        state = st.session_state
+        attempt.keys = {side: state[f"key {side}"] for side in ("shapes", "table") if state.get(f"key {side}")}
+        attempt.table_encoding = state["table encoding"]
+        attempt.read(space)
+
+    with st.container(horizontal=True):
+        for side, columns in attempt.key_columns().items():
+            st.selectbox(
+                f"Key of the {side}", columns, None, key=f"key {side}", on_change=changed, placeholder="Guessed"
+            )
+        pages = ["utf-8", *CODE_PAGES]
+        st.selectbox(
+            "The table's encoding", pages, None, key="table encoding", on_change=changed, placeholder="Guessed"
+        )

@@ -1,25 +1,15 @@
 """A plan on the page: its figures, its facilities and its downloads."""
 
-from functools import partial
-
 import pandas as pd
 import streamlit as st
 
-from siteline.files import csv_bytes
-from siteline.model import Plan, amount, colour, cost_unit, counted, covered_share, price_unit, travel_of, trip
-from siteline.reports import FORMATS, facility_table, gain_over_today, how_it_ended, markers
-from siteline.scenarios import Scenario, layer_of, prepare
+from siteline.model import Plan, amount, colour, cost_unit, counted, covered_share, price_unit, trip
+from siteline.reports import facility_table, gain_over_today, how_it_ended, markers
+from siteline.scenarios import Scenario, layer_of
 from siteline_ui.keeping import free_name, keep
 from siteline_ui.panels.common.banner import undo_button
+from siteline_ui.panels.plan.downloads import deliver, download_menu
 from siteline_ui.workspace import Result, Workspace
-
-_DOWNLOADS = {
-    ".html": "Report for a meeting (HTML)",
-    ".xlsx": "Tables (Excel)",
-    ".gpkg": "Layers with catchments (GeoPackage)",
-    ".geojson": "Sites, demand and routes (GeoJSON)",
-    ".csv": "Who goes where (CSV)",
-}
 
 
 def scenario_figures(scenario: Scenario) -> dict[str, tuple[str, str]]:
@@ -93,7 +83,8 @@ def actions(space: Workspace, solved: Result | None) -> None:
         keep_form(space)
     with st.popover("Download", icon=":material/download:", disabled=solved is None):
         if solved:
-            _downloads(solved.scenario, solved.value)
+            download_menu(space, solved)
+    deliver(space)
 
 
 def keep_form(space: Workspace) -> None:
@@ -103,12 +94,3 @@ def keep_form(space: Workspace) -> None:
     with st.form("keep", border=False, clear_on_submit=True):
         st.text_input("Scenario name", key="Scenario name", placeholder=free_name(space), max_chars=60)
         st.form_submit_button("Keep this scenario", on_click=submitted, width="stretch")
-
-
-def _downloads(scenario: Scenario, plan: Plan) -> None:
-    """Each file is made only when it is asked for."""
-    for ending, title in _DOWNLOADS.items():
-        make = partial(lambda ending: FORMATS[ending](prepare(scenario, travel_of(plan)), plan), ending)
-        st.download_button(title, make, f"siteline-plan{ending}", on_click="ignore", width="stretch")
-    sites = partial(csv_bytes, facility_table(plan))
-    st.download_button("Facilities (CSV)", sites, "siteline-facilities.csv", on_click="ignore", width="stretch")

@@ -1,0 +1,83 @@
+"""GeoTIFF rasters. Only GDAL's TIFF driver sees the bytes, and only in memory, so no other file is opened."""
+
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+import rasterio
+from rasterio.crs import CRS
+from rasterio.enums import Resampling
+from rasterio.transform import array_bounds
+from rasterio.warp import reproject, transform_bounds
+from rasterio.windows import Window
+
+from siteline.files.source import Upload
+from siteline.model.arrays import Floats
+from siteline.model.errors import InputError
+from siteline.model.limits import check_limit
+
+_NO_VALUE = 1e30  # the largest floats stand for no value
+warnings.filterwarnings("ignore", category=rasterio.errors.NotGeoreferencedWarning)
+
+
+def sample_raster(
+    file: Upload, first: Floats, size: float, shape: tuple[int, int], crs: str | None, *, add: bool
+) -> Floats:
+    """The first band on square cells, row after row from the south: its mean, or with `add` its sum; else NaN.
+
+    `first` is the centre of the south-western cell, in `crs`; with no `crs`, in the raster's own coordinates.
+    """
+    rows, _ = shape
+    transform = rasterio.Affine(size, 0, first[0] - size / 2, 0, -size, first[1] + size * (rows - 0.5))
+    values = np.full(shape, np.nan)
+    with opened(file) as raster:
+        own = (raster.crs or "EPSG:4326") if crs else "EPSG:3857"  # for plain x and y any system will do, if shared
+        bounds = transform_bounds(crs or own, own, *array_bounds(*shape, transform))
+        turns = (0, 360, -360) if crs and CRS.from_user_input(own).is_geographic else (0,)  # longitudes may run to 360
+        for turn in turns:
+            placed = rasterio.Affine.translation(-turn, 0) * raster.transform
+            if window := window_over(raster, placed, bounds):
+                part = np.full(shape, np.nan)
+                corner = placed * rasterio.Affine.translation(window.col_off, window.row_off)
+                reproject(
+                    read_values(raster, window), part, src_transform=corner,
+                    src_crs=own, src_nodata=np.nan, dst_transform=transform, dst_crs=crs or own, dst_nodata=np.nan,
+                    resampling=Resampling.sum if add else Resampling.average,
+                )  # fmt: skip
+                values = np.where(np.isnan(values), part, values)
+    return np.flipud(values).ravel()
+
+
+def read_values(raster: Any, window: Window) -> Floats:
+    """The first band with its scale and offset; NaN where it has no value, whether the file says so or not."""
+    values = raster.read(1, window=window, masked=True, out_dtype="float64").filled(np.nan)
+    values[np.abs(values) > _NO_VALUE] = np.nan
+    return values * raster.scales[0] + raster.offsets[0]
+
+
+def window_over(raster: Any, transform: Any, bounds: Sequence[float]) -> Window | None:
+    """The cells that hold these bounds, and one more all round; None if there are none."""
+    west, south, east, north = bounds
+    east += 360 if east < west else 0
+    corners = np.array([~transform * (x, y) for x in (west, east) for y in (south, north)])
+    if not np.isfinite(corners).all():
+        return Window(0, 0, raster.width, raster.height)
+    size = (raster.width, raster.height)
+    low, high = np.floor(corners.min(axis=0) - 1).clip(0, size), np.ceil(corners.max(axis=0) + 1).clip(0, size)
+    return Window(*low.astype(int).tolist(), *(high - low).astype(int).tolist()) if (high > low).all() else None
+
+
+@contextmanager
+def opened(file: Upload) -> Iterator[Any]:
+    if not file.is_tiff:
+        raise InputError(f"{file.name} is not a GeoTIFF. Export the raster as one.")
+    try:
+        with rasterio.MemoryFile(file.data) as memory, memory.open(driver="GTiff", OVERVIEW_LEVEL="NONE") as raster:
+            check_limit("raster_cells", raster.width * raster.height, file.name)
+            if raster.transform.is_identity or not abs(raster.transform.determinant) > 0:
+                raise InputError(f"{file.name} is a picture with no place on the map. Export it as a GeoTIFF.")
+            yield raster
+    except (rasterio.errors.RasterioError, rasterio.errors.CRSError, rasterio._err.CPLE_BaseError, UnicodeError):
+        raise InputError(f"{file.name} is a damaged GeoTIFF. Export it again.") from None

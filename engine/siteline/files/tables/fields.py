@@ -1,0 +1,135 @@
+"""Reading the fields that Siteline uses from the user's columns: names, weights, capacities, costs and widths."""
+
+import numpy as np
+import pandas as pd
+
+from siteline.files.faults import Faults
+from siteline.files.source import NO_COLUMN, Choices, Sheet
+from siteline.files.tables.columns import column_named, columns_meaning, doubtful_columns, is_total_label
+from siteline.files.tables.keys import key_texts
+from siteline.files.tables.numbers import decimal_mark, either_way, mostly_numbers, parse_numbers
+from siteline.model.arrays import Floats, Mask
+from siteline.model.errors import InputError, listing
+from siteline.model.units import metres
+
+_NINES = 10.0 ** np.arange(4, 12) - 1
+
+
+def read_names(sheet: Sheet, choices: Choices, columns: dict[str, str]) -> list[str]:
+    table = sheet.table
+    found = columns_meaning("name", sheet.joined) + columns_meaning("name", table)
+    found = [name for name in found if name.lower() != "fid" or table[name].tolist() != list(range(1, len(table) + 1))]
+    if choices.name == NO_COLUMN or not (found or choices.name):
+        return [""] * len(table)
+    columns["name"] = column_named(choices.name, table, sheet.source, "--name") if choices.name else found[0]
+    names = key_texts(table[columns["name"]])
+    for other in [] if choices.name or sheet.unmatched is None else found[1:]:  # the table has no name for those
+        names = np.where(names == "", key_texts(table[other]), names)
+    return list(names.tolist())
+
+
+def read_numbers(sheet: Sheet, meaning: str, choices: Choices, columns: dict[str, str], faults: Faults) -> Floats:
+    """A field's values. Only weights must be there for every row; without any, each row counts as 1."""
+    name = _column(sheet, meaning, choices)
+    if name is None:
+        return np.full(len(sheet.table), 1.0 if meaning == "weight" else np.nan)
+    cells = sheet.table[name]
+    values, wrong = parse_numbers(cells, _decimal(sheet, name, choices, columns))
+    columns[meaning] = name
+    if meaning == "width":  # map data often holds widths such as "3 lanes", or 0 for "not known"
+        values[wrong] = [metres(str(cell)) for cell in cells[wrong]]
+        unusable = (wrong & np.isnan(values)) | (values <= 0)
+        if unusable.any():
+            sheet.notes.append(
+                f"{sheet.source}, {faults.where(unusable)}: '{name}' is no width in metres, so the default is used."
+            )
+        return np.where(unusable, np.nan, values)
+
+    def examples(rows: Mask) -> str:
+        return listing((f"'{cell}'" for cell in dict.fromkeys(cells[rows].iloc[:20].tolist())), 3)
+
+    code, large = _is_a_code(values), values > 1e15
+    found = [
+        (wrong, f"'{name}' is not a number ({examples(wrong)})", "Write plain numbers"),
+        (values < 0, f"'{name}' is negative, or a code for no value ({examples(values < 0)})", "Use 0 or more"),
+        (code, f"'{name}' is a code for no value ({examples(code)})", "Fill in the true number"),
+        (large, f"'{name}' is too large", "Use a larger unit"),
+    ]
+    if meaning == "weight":
+        blank = np.isnan(values) & ~wrong
+        blank[[] if sheet.unmatched is None else sheet.unmatched] = False
+        found.append((blank, f"'{name}' is missing", "Fill in the weight, or 0 for no demand"))
+    for rows, fault, mend in found:
+        values[rows] = np.nan
+        if meaning == "weight" or choices.strict:
+            faults.add(rows, fault, mend)
+        elif rows.any():
+            sheet.notes.append(
+                f"{sheet.source}, {faults.where(rows)}: {fault}, so that site has no {meaning.replace('_', ' ')} of "
+                "its "
+                f"own. {mend}."
+            )
+    return values * sheet.shares if meaning == "weight" and sheet.shares is not None else values
+
+
+def _is_a_code(values: Floats) -> Mask:
+    """A run of nines that dwarfs all other values."""
+    nines = np.isin(values, _NINES)
+    others = values[~nines & (values > 0)]
+    return nines & (values > 50 * others.max()) if len(others) >= 4 else np.zeros(len(values), dtype=bool)
+
+
+def _column(sheet: Sheet, meaning: str, choices: Choices) -> str | None:
+    table, wanted, noun = sheet.table, getattr(choices, meaning), meaning.replace("_", " ")
+    flag = "--weight" if meaning == "weight" else f"--read ROLE.{meaning}=COLUMN"
+    if wanted == NO_COLUMN and NO_COLUMN not in table:
+        return None
+    if wanted:
+        by_label = [name for name, label in sheet.captions.items() if label == wanted and wanted not in table]
+        return by_label[0] if by_label else column_named(wanted, table, sheet.source, flag)
+    found = columns_meaning(meaning, sheet.joined)  # a table is joined for its numbers, so they come first
+    if meaning == "weight":
+        found += [name for name, label in sheet.captions.items() if is_total_label(label)]
+    found = list(dict.fromkeys(found + columns_meaning(meaning, table)))
+    found.sort(key=lambda name: not mostly_numbers(table[name]))
+    if rivals := [name for name in found[1:] if mostly_numbers(table[name])]:
+        sheet.notes.append(
+            f"{sheet.source}: '{found[0]}' is the {noun}, not {listing(rivals)}. To change that, name it ({flag})."
+        )
+    if found:
+        return found[0]
+    doubtful = [f"'{name}'" for name in doubtful_columns(meaning, table) if mostly_numbers(table[name])]
+    if meaning == "weight":
+        passed = f" ({listing(doubtful)} need not count people)" if doubtful else ""
+        sheet.notes.append(
+            f"{sheet.source} has no column that looks like a weight{passed}, so every row counts as 1. To weigh rows, "
+            "name the column (--weight)."
+        )
+    elif doubtful:
+        sheet.notes.append(
+            f"{sheet.source}: {listing(doubtful)} could mean many things, and was not taken for the {noun}. If it is "
+            "that, "
+            f"name it ({flag})."
+        )
+    return None
+
+
+def _decimal(sheet: Sheet, name: str, choices: Choices, columns: dict[str, str]) -> str:
+    """A column's decimal mark: by the user's word, its own cells, or how the coordinates are written."""
+    column = sheet.table[name]
+    if choices.decimal or pd.api.types.is_numeric_dtype(column):
+        return choices.decimal or "."
+    mark = decimal_mark(column)
+    row = None if mark else either_way(column)
+    if row is None:
+        return mark or "."
+    mark = decimal_mark(cell for axis in "xy" if axis in columns for cell in sheet.table[columns[axis]].iloc[:200])
+    if mark is None and sheet.separator == ",":
+        mark = "."
+    # Coordinates often keep their points where all else is written the local way.
+    if mark is None or (mark == "." and sheet.separator == ";"):
+        raise InputError(
+            f"{sheet.source}, {sheet.unit} {sheet.places[row]}: '{column.iloc[row]}' in '{name}' could have "
+            "decimals or thousands. Say which mark is the decimal one (--decimal . or --decimal ,)."
+        )
+    return mark

@@ -1,0 +1,50 @@
+"""From a planner's own files to a plan, with no other program."""
+
+from playwright.sync_api import expect
+
+from tests.files.test_people import raster
+from tests.helpers import CASES
+
+
+def test_philadelphias_table_and_boundaries_become_a_plan(visit, data):
+    visitor, table = visit(), data / "people" / "DECENNIALPL2020.P1-Data.csv"
+    panel = visitor.upload("Demand", data / "people" / "philadelphia_2010.geojson")
+    panel.locator("input[type=file]").last.set_input_files(table)
+    expect(panel).to_contain_text("1,151 of 1,336 shapes matched")
+    visitor.press("Done")
+    expect(visitor.map().locator(".sl-left_out")).to_have_count(185)
+    visitor.screenshot("unmatched-shapes")
+
+    panel = visitor.upload("Demand", data / "people" / "philadelphia_2020.geojson", table)
+    expect(panel).to_contain_text("total weight 1,603,797")
+    visitor.choose("Weight", "P1_003N: Total: Population of one race: White alone")
+    expect(panel).to_contain_text("total weight 582,636")
+    visitor.choose("Weight", "P1_001N")
+    visitor.screenshot("joined-table")
+    visitor.press("Done")
+    expect(visitor.figure("Total weight")).to_contain_text("1,603,797")
+    visitor.solve()
+    expect(visitor.page.get_by_text("weight 'P1_001N'")).to_be_attached()
+
+
+def test_a_far_row_is_mended_or_left_out_with_one_press(visit):
+    visitor = visit()
+    visitor.upload("Demand", CASES / "files" / "lost-minus.csv")
+    visitor.press("Done")
+    expect(visitor.page.get_by_text("397 km from the rest")).to_be_visible()
+    visitor.screenshot("far-row")
+    visitor.press("Leave it out")
+    expect(visitor.figure("Total weight")).to_contain_text("400")
+    visitor.press("Undo")
+    visitor.press("Mend it")
+    expect(visitor.page.get_by_text("from the rest")).to_have_count(0)
+    expect(visitor.figure("Total weight")).to_contain_text("500")
+
+
+def test_a_raster_is_demand(visit, tmp_path):
+    (tmp_path / "a.tif").write_bytes(raster([[100, 200], [300, 400]], corner=(10, 0.02)).data)
+    visitor = visit()
+    panel = visitor.upload("Demand", tmp_path / "a.tif")
+    expect(panel).to_contain_text("total weight 1,000")
+    visitor.choose("Its values are", "People per square km")
+    expect(panel).to_contain_text("total weight 1,231")

@@ -1,0 +1,48 @@
+"""A plan's files. Each is made as a job when it is asked for, so it shows progress, and a failure shows its cause."""
+
+from functools import partial
+
+import streamlit as st
+
+from siteline.files import csv_bytes
+from siteline.model import Control, Request, travel_of
+from siteline.reports import FORMATS, facility_table
+from siteline.scenarios import Scenario, prepare
+from siteline_ui.visitor import button
+from siteline_ui.workspace import Result, Workspace
+
+_TITLES = {
+    ".html": "Report for a meeting (HTML)",
+    ".xlsx": "Tables (Excel)",
+    ".gpkg": "Layers with catchments (GeoPackage)",
+    ".geojson": "Sites, demand and routes (GeoJSON)",
+    ".csv": "Who goes where (CSV)",
+}
+_PRESS = """<script>(function press(tries) {
+  const ready = document.querySelector(".st-key-ready-%s button");
+  if (sessionStorage.getItem("saved %s")) return;
+  if (ready) { sessionStorage.setItem("saved %s", "yes"); ready.click(); }
+  else if (tries) setTimeout(press, 100, tries - 1);
+})(100)</script>"""
+
+
+def download_menu(space: Workspace, solved: Result) -> None:
+    for ending, title in _TITLES.items():
+        button(space, title, partial(space.start, "export", partial(_make, solved, ending)), width="stretch")
+    sites = partial(csv_bytes, facility_table(solved.value))
+    st.download_button("Facilities (CSV)", sites, "siteline-facilities.csv", on_click="ignore", width="stretch")
+
+
+def deliver(space: Workspace) -> None:
+    """Hand the browser the file that was made last, once."""
+    made = space.results.get("export")
+    with st.container(key="unseen-download"):
+        if made:
+            name, content = made.value
+            st.download_button("Save the file", content, name, key=f"ready-{made.id}", on_click="ignore")
+            st.html(_PRESS % ((made.id,) * 3), unsafe_allow_javascript=True)
+
+
+def _make(solved: Result, ending: str, _: Scenario, __: Request, control: Control) -> tuple[str, bytes]:
+    control.stage(f"Making the file: {_TITLES[ending]}.")
+    return f"siteline-plan{ending}", FORMATS[ending](prepare(solved.scenario, travel_of(solved.value)), solved.value)
