@@ -9,7 +9,20 @@ from siteline.model.control import Control
 from siteline.planning.warmup import warm_up
 from siteline.solvers import SOLVERS
 
-NAMES = ("files", "distances", "travel", "solvers", "capacities", "annealing", "whatifs", "risk", "scale", "dashboard")
+NAMES = (
+    "files",
+    "distances",
+    "travel",
+    "solvers",
+    "large",
+    "guarantees",
+    "capacities",
+    "annealing",
+    "whatifs",
+    "risk",
+    "scale",
+    "dashboard",
+)
 
 if not DATA.is_dir():
     sys.exit(f"The benchmarks need the real data. Set SITELINE_DATA to its folder: there is none at {DATA}.")

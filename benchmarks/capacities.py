@@ -6,10 +6,12 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
+from scipy.spatial.distance import cdist
 
 import siteline
 from benchmarks import instances
 from benchmarks.common import DATA, table, timed
+from siteline.model.arrays import Floats
 from siteline.scenarios.examples import bundled_examples, load_example
 
 _SOLVERS = ("auto", "capacitated-kmeans", "genetic")
@@ -19,11 +21,31 @@ _PAPER = {  # their clustering, and their best GA
     "South Carolina": (0.3269, 0.3120),
 }
 
+# For points and sites: the best cost and the bound of a plain MILP on HiGHS.
+_LONG_RUNS = {(300, 25): (1, 1), (500, 40): (1, 1)}
+
 
 def run() -> None:
     header = ["Case", "Solver", "V", "The paper's V", "Capacity used", "Seconds"]
     table("Liao and Guo's cases; V is the mean trip of those served", header, _paper_cases())
     table("pmedcap with `auto`", ["Optimal", "Mean gap", "Worst gap", "Longest (s)"], [_pmedcap()])
+    header = ["Points", "Sites", "Capacity used", "`auto`", "Seconds", "Above the best known", "Above the proved bound"]
+    table("Generated, with tight capacities", header, generated())
+
+
+def tight_case(count: int, p: int) -> tuple[Floats, Floats, float]:
+    """As pmedcap's are made: costs, loads and a capacity. Every point is a candidate."""
+    random = np.random.default_rng(count)
+    xy, loads = random.uniform(0, 1000, (count, 2)), random.integers(1, 21, count).astype(float)
+    return np.floor(cdist(xy, xy)), loads, float(np.ceil(loads.sum() / p / 0.92))
+
+
+def generated() -> Iterator[list[object]]:
+    for (count, p), (known, bound) in _LONG_RUNS.items():
+        costs, loads, capacity = tight_case(count, p)
+        found, seconds = timed(siteline.solve_matrix, costs, p, loads=loads, capacities=capacity)
+        gaps = [f"{found.cost / other - 1:.2%}" for other in (known, bound)]
+        yield [count, p, f"{loads.sum() / p / capacity:.0%}", f"{found.cost:,.0f}", f"{seconds:.1f}", *gaps]
 
 
 def _cases() -> Iterator[tuple[str, siteline.Scenario, list[int]]]:

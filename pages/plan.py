@@ -6,7 +6,7 @@ import numpy as np
 import streamlit as st
 
 from siteline.model import GIVEN_ROLES, STREETS
-from siteline.planning import run_solver, score_existing
+from siteline.planning import score_existing
 from siteline.reports import columns_read, headline
 from siteline.scenarios import layer_of
 from siteline_ui.keeping import score_sites
@@ -20,10 +20,11 @@ from siteline_ui.panels.common.settings import main_settings, more_settings
 from siteline_ui.panels.common.source import about, source_panel
 from siteline_ui.panels.plan import result
 from siteline_ui.panels.plan.faults import far_row_warnings, has_left_out, left_out_table
+from siteline_ui.panels.plan.solving import GUARANTEE, find_sites, remedies
 from siteline_ui.panels.plan.tables import layer_table
 from siteline_ui.shell import enter_page
 from siteline_ui.text import plain
-from siteline_ui.visitor import button, go_button, remembered, workspace
+from siteline_ui.visitor import button, main_button, remembered, workspace
 
 TOOLS = [
     "pan", "demand", "river", "obstacles", "bridges", "close", "closures", "starts", "existing", "candidates",
@@ -39,7 +40,7 @@ weights = layer_of(space.scenario, "demand").numbers("weight")
 with st.sidebar:
     source_panel(space)
     main_settings(space)
-    go_button(space, "Find sites", "plan", run_solver)
+    main_button(space, "Find sites", partial(find_sites, space))
     if solved and stale:
         hint = "Keep the last plan's sites where they are, and see what the change does to them."
         button(
@@ -59,14 +60,14 @@ with st.sidebar:
 
 with top_row():
     if solved:
-        banner(space, "plan", headline(solved.value), result.plan_detail(solved.value), stale=stale)
+        banner(space, "plan", headline(solved.value), result.plan_detail(solved.value), stale=stale, after=GUARANTEE)
     elif len(weights):
         banner(space, "plan", "Where should the facilities go? Press Find sites.", about(space))
     else:
         banner(space, "plan", "Add demand: choose Demand on the map and click, or upload a file.")
     result.actions(space, solved)
 with st.container():
-    told = far_row_warnings(space)
+    told = far_row_warnings(space) | (remedies(space, solved.value) if solved and not stale else set())
 figures(result.plan_figures(solved.value) if solved else result.scenario_figures(space.scenario), stale=stale)
 
 content = scenario_content(space.scenario) | {

@@ -15,7 +15,7 @@ from siteline.model.travel import DEFAULT_DISTANCE
 from siteline.planning.file_rows import by_file_rows, by_used_rows
 from siteline.planning.opening import open_project
 from siteline.planning.requests import distance_for
-from siteline.planning.running import run_solver, score_existing
+from siteline.planning.running import make_guaranteed_plan, score_existing
 from siteline.reports.export import FORMATS
 from siteline.scenarios.problem import prepare
 from siteline.scenarios.scenario import Scenario
@@ -46,6 +46,9 @@ def solve(
     radius: float | None = None,
     fixed_cost: float | None = None,
     capacity: float | Sequence[float] | None = None,
+    split: bool = False,
+    cut_off: str = "serve",
+    prove: bool = False,
     seed: int = 0,
     time_limit: float | None = None,
     price_per_km: float = 1.0,
@@ -58,7 +61,9 @@ def solve(
     `objective` is "median" (shortest average trip), "cover" (most weight within `radius`), "center" (shortest
     longest trip) or "fewest" (fewest facilities that reach everyone within `radius`). With a `fixed_cost` for
     each facility, or a column of them in the candidates, and no `k`, the solver chooses how many.
-    `capacity` is in weight: one number for all, or one for each new facility.
+    `capacity` is in weight: one number for all, or one for each new facility. With `split`, a point's people may
+    go to several. `cut_off` is "serve" or "leave", for demand that cannot reach the rest. `prove` goes on until the
+    plan is known to be within 0.5% of the best, or to the time limit.
 
     `mode` is "walk", "bike" or "drive": trips then follow the streets, and they and the radius are in minutes.
     `direction` is "to" the facility or "from" it. `speed` is a walker's or a cyclist's in km/h, and `traffic` a factor
@@ -80,12 +85,15 @@ def solve(
         radius=radius,
         fixed_cost=fixed_cost,
         capacity=cast(Any, capacity),
+        split=split,
+        cut_off=cut_off,
+        prove=prove,
         seed=seed,
         time_limit=time_limit,
         price_per_km=price_per_km,
         options=options or {},
     )
-    return by_file_rows(scenario, run_solver(scenario, request, Control(cancel, progress)))
+    return by_file_rows(scenario, make_guaranteed_plan(scenario, request, Control(cancel, progress)))
 
 
 def score(

@@ -32,8 +32,10 @@ SUMS = [name for name in EVERY if OBJECTIVES.get(name, Squares).kind is Kind.SUM
 
 @pytest.mark.parametrize("name", SUMS)
 def test_a_longer_trip_never_costs_less(name):
-    costs = objective_of(Request(objective=name, radius=3)).costs(np.array([0, 1, 2.9, 3, 3.1, 50, np.inf]))
-    assert (np.diff(costs) >= 0).all() and np.isfinite(costs[:-1]).all() and costs[-1] == np.inf
+    objective = objective_of(Request(objective=name, radius=3))
+    costs = objective.costs(np.array([0, 1, 2.9, 3, 3.1, 50, np.inf]))
+    assert (np.diff(costs) >= 0).all() and np.isfinite(costs[:-1]).all()
+    assert costs[-1] == (1 if objective.within_radius else np.inf)
 
 
 @pytest.mark.parametrize("solver", ["auto", "exact"])

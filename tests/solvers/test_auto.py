@@ -57,7 +57,7 @@ def test_free_placement_finds_the_fermat_point_the_smallest_circle_and_the_share
     assert siteline.solve(uneven, 1, objective="center").max_distance == pytest.approx(4, rel=1e-5)
     assert len(siteline.solve(triangle, objective="fewest", radius=1.156).facilities) == 1
     assert siteline.solve(triangle, 1, objective="cover", radius=1.001).covered_weight == 2
-    assert "a site elsewhere might do better" in siteline.solve(triangle, 1).bound
+    assert 0.995 * 12**0.5 <= siteline.solve(triangle, 1, prove=True).lower_bound <= 12**0.5
 
 
 @both
@@ -79,11 +79,12 @@ def test_candidates_in_water_are_left_out_and_named():
 
 
 @both
-@pytest.mark.parametrize("objective", ["median", "cover", "center"])
-def test_serving_more_beats_every_objective(solver, objective):
+@pytest.mark.parametrize("objective", ["median", "center"])
+def test_cut_off_demand_is_served_unless_it_is_to_be_left(solver, objective):
     island = planar([(0, 0), (0, 900), (900, 0), (50, 0)], [900, 900, 900, 0.5], [LAKE_WITH_ISLAND])
     assert siteline.solve(island, 2, solver=solver, objective=objective, radius=9).unserved_weight == 0
     assert siteline.solve(island, 1, solver=solver, objective=objective, radius=9).unserved_weight == 0.5
+    assert siteline.solve(island, 2, solver=solver, objective=objective, cut_off="leave").unserved_weight == 0.5
 
 
 def test_an_impossible_radius_names_the_points_and_one_that_works():
@@ -128,7 +129,7 @@ def test_cancel_gives_the_best_plan_so_far(moment):
 
 
 @pytest.mark.parametrize("objective", ["median", "center", "fewest"])
-def test_large_demand_is_solved_on_stand_ins_and_judged_in_full(objective):
+def test_large_demand_is_aggregated_and_judged_in_full(objective):
     random = np.random.default_rng(0)
     middles = np.array([(0, 0), (10, 0), (0, 10), (10, 10)])
     turns, radii = random.uniform(0, 2 * np.pi, 6000), np.sqrt(random.random(6000))

@@ -23,11 +23,13 @@ def best_by_trying_all(trips, weights, capacities, objective):
     ways = np.array(list(product(range(len(capacities) + 1), repeat=len(weights))))
     loads = np.stack([(ways == site) @ weights for site in range(len(capacities) + 1)], axis=1)
     ways, loads = (each[(loads[:, :-1] <= capacities).all(axis=1)] for each in (ways, loads))
-    ways = ways[loads[:, -1] == loads[:, -1].min()]
+    if objective != "cover":  # which counts the unserved itself
+        ways = ways[loads[:, -1] == loads[:, -1].min()]
     values = []
     for sites in permutations(range(len(trips)), len(capacities)):
         own = np.vstack([trips[list(sites)], np.zeros(len(weights))])[ways, np.arange(len(weights))]
-        values.append({"median": own @ weights, "center": own.max(axis=1), "cover": (own > 3) @ weights}[objective])
+        missed = (own > 3) | (ways == len(capacities))
+        values.append({"median": own @ weights, "center": own.max(axis=1), "cover": missed @ weights}[objective])
     return loads[:, -1].min(), np.min(values)
 
 
@@ -39,7 +41,8 @@ def test_capacitated_plans_equal_brute_force(solver, objective, seed):
     capacities = (np.array([0.3, 0.75] if seed % 2 else [0.25, 0.5]) * weights.sum()).round()
     unserved, value = best_by_trying_all(trips, weights, capacities, objective)
     plan = siteline.solve(scenario, 2, solver=solver, objective=objective, radius=3, capacity=capacities)
-    assert (plan.unserved_weight, plan.objective_value) == pytest.approx((unserved, value))
+    assert plan.objective_value == pytest.approx(value)
+    assert objective == "cover" or plan.unserved_weight == unserved
 
 
 @pytest.mark.parametrize("solver", ["auto", "exact"])

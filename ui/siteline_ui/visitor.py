@@ -12,12 +12,14 @@ from siteline_ui.registry import workspace_for
 from siteline_ui.text import plain
 from siteline_ui.workspace import Work, Workspace
 
+DIALOG_OPEN = "a dialog is open"  # a key of the session's state
 _COOKIE = "siteline_visitor"
 
 
 def recognise() -> None:
     """Give the browser a secret token, or take the one that it has. Every page is behind this."""
     state = st.session_state
+    state[DIALOG_OPEN] = False
     if "token" not in state:
         sent = st.context.cookies.get(_COOKIE, "")
         state.token = sent if re.fullmatch(r"[0-9a-f]{48}", sent) else secrets.token_hex(24)
@@ -54,6 +56,12 @@ def bound(
     key = options.pop("key", label)
     st.session_state[key] = value
     widget(label, key=key, on_change=lambda: space.attempt(lambda: keep(st.session_state[key])), **options)
+
+
+def dialog_button(label: str, dialog: Callable[[], object], **options: Any) -> None:
+    if st.button(label, **options):
+        st.session_state[DIALOG_OPEN] = True
+        dialog()
 
 
 def button(space: Workspace, label: str, action: Callable[[], object], **options: Any) -> None:

@@ -130,14 +130,16 @@ class Workspace:
                 self.kept, self.lesson, self._asked = self.kept if kept is None else kept, "", {}
             self.revision += 1
 
-    def start(self, task: str, work: Work, then: Callable[[Any], object] | None = None) -> None:
+    def start(
+        self, task: str, work: Work, then: Callable[[Any], object] | None = None, *, patience: float = _QUICK
+    ) -> None:
         """Run work on the scenario as it is now; its result will be `results[task]`, and is handed to `then`."""
         self._then[task] = then or (lambda result: None)
         scenario, request = self.scenario, self.request
         if task in self.jobs:
             self.jobs[task].cancel(0)
         self.jobs[task] = Job(lambda control: Result(scenario, request, work(scenario, request, control)))
-        self.jobs[task].finished(_QUICK)
+        self.jobs[task].finished(patience)
 
     def ensure(self, task: str, question: object, work: Work) -> Any:
         """The answer to a question, or None while there is none. Work starts only when the question changes."""
@@ -175,4 +177,6 @@ class Workspace:
             self._then[task](self.results[task])
 
         if job := self.jobs.pop(task, None):
-            self.attempt(partial(take, job))
+            earlier = self.error  # work that ends in the background does not wipe a message away
+            if self.attempt(partial(take, job)):
+                self.error = earlier

@@ -25,7 +25,7 @@ from siteline.model.layer import Layer
 from siteline.model.plan import Plan
 from siteline.model.request import Request
 from siteline.planning.file_rows import by_file_rows
-from siteline.planning.running import hold_sites, run_solver
+from siteline.planning.running import hold_sites, make_guaranteed_plan, run_solver
 from siteline.planning.warmup import warm_up
 from siteline.questions.bridge_ranking import dearest_closure, rank_bridges
 from siteline.questions.bridge_suggestions import suggest_bridges
@@ -44,7 +44,7 @@ def plan(
         api.check_export_path(out)
     case = gather(inputs, reading, measuring, solving)
     with output.progress() as control:
-        found = run_solver(case.scenario, case.request, control) if solving else _as_given(case, control)
+        found = make_guaranteed_plan(case.scenario, case.request, control) if solving else _as_given(case, control)
     show_plan(case.scenario, found, out, json)
 
 

@@ -109,6 +109,11 @@ class Solving:
     fixed_cost: Annotated[
         float | None, _flag("Plan", "Of each new facility; with no -k it decides how many.", metavar="C")
     ] = None
+    split: Annotated[bool | None, _flag("Plan", "Let a point's people go to several facilities.", "--split")] = None
+    cut_off: Annotated[
+        str | None, _flag("Plan", "serve cut-off demand (default), or leave it.", metavar="serve|leave")
+    ] = None
+    prove: Annotated[bool | None, _flag("Plan", "Go on until the plan is within 0.5% of the best.", "--prove")] = None
     seed: Annotated[int | None, _flag("Plan", "The same seed gives the same plan.", metavar="N")] = None
     time_limit: Annotated[float | None, _flag("Plan", "Then give the best so far.", metavar="SECONDS")] = None
     option: Annotated[list[str] | None, _flag("Plan", "One of the solver's options.", metavar="NAME=VALUE")] = None

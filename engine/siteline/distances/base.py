@@ -57,6 +57,11 @@ class Distance(ABC):
         self.regions = self.region_of(self.points)
         self._ranks = curve_ranks(self.points)  # neighbours take the same branches, so they go together
 
+    @property
+    def is_straight(self) -> bool:
+        """Whether every trip is the straight line."""
+        return self.smooth and (not self.avoids_obstacles or self.terrain.water.is_empty)
+
     def region_of(self, xy: Floats) -> Ints:
         """A label for each place, the same for places that can reach each other."""
         if self.avoids_obstacles:

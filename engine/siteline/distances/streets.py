@@ -90,6 +90,32 @@ class AlongStreets(NetworkDistance):
             costs[own] = np.minimum(costs[own], along + goals.walk[site])
         return costs
 
+    def trips_to_all_places(self, rows: Ints, others: Ints) -> Floats:
+        """From each of these points: to each node, to where each of the `others` joins, and to that point itself.
+
+        They are in single precision, rounded down.
+        """
+        own, graph = self.demand_access, self.graph
+        arcs, backwards = graph.reversed().arcs, own._replace(forward=own.backward, backward=own.forward)
+        link, share, forward, backward = (values[others] for values in (own.link, own.share, own.forward, own.backward))
+        search, found = Search.on(arcs), []
+        with np.errstate(invalid="ignore"):
+            from_first, from_second = (
+                np.where(share > 0, forward * share, 0),
+                np.where(share < 1, backward * (1 - share), 0),
+            )
+            for row in rows:
+                spread(arcs, backwards, int(row), int(row) + 1, -1, np.inf, search)
+                joins = np.minimum(
+                    search.costs[own.first[others]] + from_first, search.costs[own.second[others]] + from_second
+                )
+                ahead = share - own.share[row]
+                along = np.where(ahead == 0, 0, np.where(ahead > 0, forward, backward) * np.abs(ahead)) + own.walk[row]
+                joins = np.where(link < 0, np.inf, np.where(link == own.link[row], np.minimum(joins, along), joins))
+                at_them = np.where((own.xy[others] == own.xy[row]).all(axis=1), 0, joins + own.walk[others])
+                found.append((np.concatenate([search.costs, joins, at_them]) * (1 - 2e-7)).astype(np.float32))
+        return np.array(found)
+
     def routes(self, site: Floats, rows: Ints) -> list[Shape | None]:
         routes = super().routes(site, rows)
         return routes if self.extras.travel.direction == "to" else list(shapely.reverse(routes))

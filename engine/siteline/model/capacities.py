@@ -14,10 +14,13 @@ class Capacities:
     existing: Floats
     sizes: Floats | None  # one for each new facility, wherever it stands; or else
     by_candidate: Floats  # one for each candidate, or a single one for any site
+    demand: float = np.inf  # the total weight: a capacity that holds it all is no limit
 
     @property
     def bind(self) -> bool:
-        return self.sizes is not None or bool(np.isfinite(self.existing).any() or np.isfinite(self.by_candidate).any())
+        return bool(
+            (np.append(self.existing, self.by_candidate if self.sizes is None else self.sizes) < self.demand).any()
+        )
 
     def of(self, chosen: Ints) -> Floats:
         """For the existing facilities, and then for new ones at these candidates."""

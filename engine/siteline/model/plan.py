@@ -2,7 +2,9 @@
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from siteline.model.arrays import Floats, Ints
 from siteline.model.request import Request
@@ -10,7 +12,7 @@ from siteline.model.travel import Travel
 
 UNSERVED = -1
 STOP_REASONS: Mapping[str, str] = {
-    "proved": "no better choice of its candidate sites exists",
+    "proved": "no better plan exists",
     "no_gain": "more searching gained nothing",
     "converged": "the centres stopped moving",
     "frozen": "it had cooled until nothing moved",
@@ -35,11 +37,31 @@ class Frame:
 
 @dataclass(frozen=True)
 class Bound:
-    """No choice among so many candidates does better than `value`, in which a fixed cost is counted as distance."""
+    """No plan does better than `value`, in which a fixed cost is counted as distance."""
 
     value: float
-    candidates: int
+    candidates: int | None  # how many the user gave; None where it holds for sites anywhere
     proved: bool
+
+
+class Shares(NamedTuple):
+    """Who goes where, when a point's people may go to several sites: so much weight from each row to its site."""
+
+    rows: Ints
+    sites: Ints
+    weights: Floats
+
+    def largest(self, count: int) -> Ints:
+        """For each of `count` rows, the site that gets most of it."""
+        assignment, order = np.full(count, UNSERVED), np.argsort(self.weights, kind="stable")
+        assignment[self.rows[order]] = self.sites[order]
+        return assignment
+
+
+class Flow(NamedTuple):
+    row: int
+    facility: int
+    weight: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +76,7 @@ class Solution:
     figures: Mapping[str, float] = field(default_factory=dict)
     bound: Bound | None = None
     chosen: Ints | None = None  # which of the problem's candidates the new sites are, if the solver knows
+    shares: Shares | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -109,6 +132,7 @@ class Plan:
     credit: str = ""
     columns: Mapping[str, Mapping[str, str]] = field(default_factory=dict, repr=False)
     left_out: tuple[int, ...] = ()
+    flows: tuple[Flow, ...] | None = field(default=None, repr=False)
     frames: tuple[Frame, ...] = field(repr=False)
     _request: Request = field(repr=False)
 
@@ -120,12 +144,22 @@ class Plan:
             "assignment": [None if site == UNSERVED else site for site in self.assignment.tolist()],
             "warnings": list(self.warnings),
             "left_out": list(self.left_out),
+            "flows": None if self.flows is None else [flow._asdict() for flow in self.flows],
         }
 
 
 def request_of(plan: Plan) -> Request:
     """For Siteline's own modules: what was asked is no part of the public class."""
     return plan._request
+
+
+def shares_of(plan: Plan, weights: Floats) -> Shares:
+    """The plan's flows; or, where no point is split, each served point whole."""
+    if plan.flows is None:
+        rows = np.flatnonzero(plan.assignment != UNSERVED)
+        return Shares(rows, plan.assignment[rows], weights[rows])
+    table = np.array(plan.flows, dtype=float).reshape(-1, 3)
+    return Shares(table[:, 0].astype(np.int64), table[:, 1].astype(np.int64), table[:, 2])
 
 
 def travel_of(plan: Plan) -> Travel:

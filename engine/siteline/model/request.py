@@ -33,6 +33,9 @@ class Request:
     direction: str = "to"
     speed: float | None = None
     traffic: float | None = None
+    split: bool = False
+    cut_off: str = "serve"
+    prove: bool = False
 
     def __post_init__(self) -> None:
         if self.capacity is not None:
@@ -50,6 +53,8 @@ class Request:
             check_number(self.fixed_cost, "The fixed cost (--fixed-cost)")
         if self.time_limit is not None:
             check_number(self.time_limit, "The time limit (--time-limit)", above_zero=True)
+        if self.cut_off not in ("serve", "leave"):
+            raise InputError(f"Cut-off demand (--cut-off) must be 'serve' or 'leave', not '{self.cut_off}'.")
         self._check_travel()
 
     @property

@@ -34,6 +34,10 @@ class Graph:
     backward: Floats
 
     def reversed(self) -> Graph:
+        return self._reversed
+
+    @cached_property
+    def _reversed(self) -> Graph:
         return replace(self, forward=self.backward, backward=self.forward)
 
     @cached_property

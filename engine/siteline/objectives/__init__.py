@@ -10,7 +10,7 @@ from siteline.objectives.cover import Cover
 from siteline.objectives.fewest import Fewest
 from siteline.objectives.median import Median
 
-__all__ = ["OBJECTIVES", "Kind", "Median", "Objective", "Outcome", "objective_named", "objective_of"]
+__all__ = ["OBJECTIVES", "Center", "Kind", "Median", "Objective", "Outcome", "objective_named", "objective_of"]
 
 OBJECTIVES: Mapping[str, type[Objective]] = {"median": Median, "cover": Cover, "center": Center, "fewest": Fewest}
 

@@ -29,6 +29,7 @@ class Outcome:
     trips: Floats  # of the demand that is served and has weight
     weights: Floats
     beyond: float  # the served weight outside the radius
+    unserved: float
     built: Floats  # the fixed cost of each new facility; NaN where it has none
     offered: Floats  # likewise for each candidate, or one for any site
 
@@ -41,7 +42,8 @@ class Objective:
     kind: ClassVar[Kind] = Kind.SUM
     uses_radius: ClassVar[bool] = False  # if not, a radius is only reported on
     linear: ClassVar[bool] = False  # a trip costs its length, so money can be set against it
-    all_or_nothing: ClassVar[bool] = False  # a trip costs 0 within the radius and 1 beyond
+    within_radius: ClassVar[bool] = False  # a trip costs at most 1, as do any beyond the radius and the unserved
+    all_or_nothing: ClassVar[bool] = False  # also, a trip within the radius costs 0
 
     def __init__(self, request: Request) -> None:
         self.request = request
@@ -57,7 +59,7 @@ class Objective:
         return self.request
 
     def costs(self, trips: Floats) -> Floats:
-        """What one person's trip adds to a sum. It never falls as the trip grows, and is infinite if that is."""
+        """What one person's trip adds to a sum. It never falls as the trip grows. With no way it is 1 or infinite."""
         return trips
 
     def allocation_costs(self, trips: Floats) -> Floats:
@@ -65,16 +67,15 @@ class Objective:
         return self.costs(trips)
 
     def value(self, outcome: Outcome) -> float:
-        return float(outcome.weights @ self.costs(outcome.trips))
+        return float(outcome.weights @ self.costs(outcome.trips)) + (outcome.unserved if self.within_radius else 0)
 
     def value_per_unit(self, outcome: Outcome) -> float:
         """What one unit of a search's own measure is worth in `value`."""
         return 1.0
 
-    def gap_in_words(self, outcome: Outcome, lower: float, among: str) -> str:
-        """How far the plan can be from the best, given a bound below its value."""
-        gap = np.ceil((1 - lower / self.value(outcome)) * 1e4) / 1e4
-        return f"Best found, at most {gap:.2%} from the best among {among}"
+    def gap_in_words(self, value: float, lower: float, unit: float) -> str:
+        """What follows "No plan anywhere ", given a bound below the value. `unit` is `value_per_unit`."""
+        return f"is more than {np.ceil((1 - lower / value) * 1e4) / 100:.3g}% better"
 
     def result_in_words(self, plan: Plan) -> str:
         """What follows "With 3 facilities, "."""

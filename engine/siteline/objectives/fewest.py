@@ -34,8 +34,8 @@ class Fewest(Objective):
         each = self.request.fixed_cost
         return each if each and (outcome.offered == each).all() else 1.0
 
-    def gap_in_words(self, outcome: Outcome, lower: float, among: str) -> str:
-        return f"Best found: no choice among {among} needs fewer than {lower / self.value_per_unit(outcome):.0f}"
+    def gap_in_words(self, value: float, lower: float, unit: float) -> str:
+        return f"needs fewer than {lower / unit:.0f} new facilities"
 
     def result_in_words(self, plan: Plan) -> str:
         return share_within_radius(plan) if plan.radius else super().result_in_words(plan)

@@ -21,6 +21,7 @@ def by_file_rows(scenario: Scenario, plan: Plan) -> Plan:
         unserved_reasons=dict(zip(rows, plan.unserved_reasons.values(), strict=True)),
         frames=tuple(replace(f, assignment=np.insert(f.assignment, gone.before, UNSERVED)) for f in plan.frames),
         left_out=tuple(gone.rows.tolist()),
+        flows=plan.flows and tuple(flow._replace(row=int(demand.in_file(np.array(flow.row)))) for flow in plan.flows),
     )
 
 
@@ -35,4 +36,6 @@ def by_used_rows(plan: Plan) -> Plan:
         unserved_reasons={row - int(np.searchsorted(gone, row)): why for row, why in plan.unserved_reasons.items()},
         frames=tuple(replace(frame, assignment=np.delete(frame.assignment, gone)) for frame in plan.frames),
         left_out=(),
+        flows=plan.flows
+        and tuple(flow._replace(row=flow.row - int(np.searchsorted(gone, flow.row))) for flow in plan.flows),
     )

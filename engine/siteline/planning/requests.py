@@ -39,6 +39,10 @@ def check_request(scenario: Scenario, request: Request, solver: Solver) -> None:
         needs["any count"] = "a number of facilities that is left open"
     if has_capacities(scenario, request):
         needs["capacities"] = "capacities"
+    if request.split:
+        needs["split points"] = "points that are split"
+        if objective.kind is Kind.COUNT:
+            raise InputError(f"With '{request.objective}' everyone goes to their nearest facility. Leave --split out.")
     check_capacities(scenario, request)
     for need, words in needs.items():
         if need not in solver.honours:

@@ -1,24 +1,28 @@
 """From a scenario and a request to a checked plan."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 import shapely
 
+from siteline.model.arrays import Floats, Ints
 from siteline.model.control import Control
-from siteline.model.errors import InputError, listing
+from siteline.model.errors import CancelledError, InputError, listing
 from siteline.model.layer import ROLES, Layer
-from siteline.model.plan import Facility, Plan, Solution
+from siteline.model.plan import Facility, Plan, Solution, request_of
 from siteline.model.request import DEFAULT_OBJECTIVE, Request
 from siteline.objectives import Kind, objective_of
+from siteline.planning.guarantee import with_guarantee
+from siteline.planning.prices import price_of_the_cut_off, price_of_whole_points, spent_on_the_cut_off
 from siteline.planning.requests import check_capacities, check_count, check_request, has_capacities
 from siteline.planning.scoring import score_solution
 from siteline.planning.warmup import warm_up
 from siteline.scenarios.problem import Problem, prepare
 from siteline.scenarios.scenario import Scenario, layer_of, true_travel, with_layers
 from siteline.solvers import solver_named
-from siteline.solvers.assignment import assign
+from siteline.solvers.assignment import assign, share_out
 
 _TODAY = ("cost", "mean_distance", "p90_distance", "max_distance", "unserved_weight", "covered_weight")
 
@@ -35,10 +39,38 @@ def run_solver(scenario: Scenario, request: Request, control: Control) -> Plan:
     check_count(problem, request)
     control.stage("Solving.")
     clock = control.limited(request.time_limit)
-    solution = solver.run(problem, request, clock)
+    solution = solver.run(
+        replace(problem, ignored=problem.cut_off) if request.cut_off == "leave" else problem, request, clock
+    )
     seconds = clock.seconds
     control.report("Checking the plan.")
-    return _beside_today(problem, request, control, score_solution(problem, request, solution, seconds))
+    plan = score_solution(problem, request, solution, seconds)
+    if price := price_of_whole_points(problem, plan, solution):
+        plan = replace(plan, warnings=(*plan.warnings, price))
+    return _beside_today(problem, request, control, plan)
+
+
+def make_plan(scenario: Scenario, request: Request, control: Control) -> Plan:
+    """One plan that someone will read, and so with what serving cut-off demand costs, which takes a second solve."""
+    plan = run_solver(scenario, request, control)
+    request, objective = request_of(plan), objective_of(request)
+    problem = prepare(scenario, request.travel)
+    if objective.within_radius or not request.k or not spent_on_the_cut_off(problem, plan):
+        return plan
+    left = None if request.time_limit is None else request.time_limit - plan.seconds
+    without = None
+    if not control.stop_reason and (left is None or left > plan.seconds):
+        with suppress(InputError, CancelledError):
+            without = run_solver(
+                scenario,
+                replace(request, cut_off="leave", time_limit=left, prove=False),
+                control.titled("Without the cut-off"),
+            )
+    return replace(plan, warnings=(*plan.warnings, price_of_the_cut_off(problem, plan, without)))
+
+
+def make_guaranteed_plan(scenario: Scenario, request: Request, control: Control) -> Plan:
+    return with_guarantee(scenario, make_plan(scenario, request, control), control)
 
 
 def hold_sites(scenario: Scenario, request: Request, control: Control, *, sites: Sequence[Facility]) -> Plan:
@@ -69,8 +101,7 @@ def hold_sites(scenario: Scenario, request: Request, control: Control, *, sites:
         )
     chosen, every = np.arange(len(new)), np.vstack([problem.existing, placed])
     problem = replace(problem, scenario=with_layers(scenario, layer), candidates=placed, candidate_rows=chosen)
-    assignment = assign(problem, request, every, problem.capacities(request).of(chosen))[0]
-    solution = Solution(every, assignment, "given", notes=tuple(notes), chosen=chosen)
+    solution = replace(_given(problem, request, every, chosen), notes=tuple(notes))
     return _beside_today(problem, request, control, score_solution(problem, request, solution, clock.seconds))
 
 
@@ -95,9 +126,17 @@ def _as_it_stands(problem: Problem, request: Request, control: Control) -> Plan:
     if isinstance(capacity, tuple):  # the part of a list that is for the existing facilities
         own = capacity[: len(problem.existing)] if len(capacity) != request.k else ()
         capacity = own or None
-    request = replace(request, k=0, solver="none", objective=DEFAULT_OBJECTIVE, capacity=capacity)
-    assignment = assign(problem, request, problem.existing, problem.capacities(request).existing)[0]
-    return score_solution(problem, request, Solution(problem.existing, assignment, "given"), clock.seconds)
+    objective = request.objective if objective_of(request).within_radius and request.radius else DEFAULT_OBJECTIVE
+    request = replace(request, k=0, solver="none", objective=objective, capacity=capacity)
+    return score_solution(problem, request, _given(problem, request, problem.existing, np.arange(0)), clock.seconds)
+
+
+def _given(problem: Problem, request: Request, sites: Floats, chosen: Ints) -> Solution:
+    capacities = problem.capacities(request).of(chosen)
+    if not request.split:
+        return Solution(sites, assign(problem, request, sites, capacities)[0], "given", chosen=chosen)
+    shares = share_out(problem, request, sites, capacities)
+    return Solution(sites, shares.largest(len(problem.weights)), "given", chosen=chosen, shares=shares)
 
 
 def prepared(scenario: Scenario, request: Request, control: Control) -> Problem:

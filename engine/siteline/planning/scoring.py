@@ -8,15 +8,16 @@ from siteline.geometry.river_ends import at_a_clipped_end
 from siteline.model.arrays import Floats, Ints, sums
 from siteline.model.errors import InvalidPlanError, amount, counted, listing
 from siteline.model.layer import GIVEN_ROLES
-from siteline.model.plan import UNSERVED, Facility, Plan, Solution
+from siteline.model.plan import UNSERVED, Facility, Flow, Plan, Shares, Solution
 from siteline.model.request import Request
 from siteline.model.travel import MATRIX
-from siteline.planning.verdict import judge
+from siteline.objectives import objective_of
+from siteline.planning.verdict import bound_in_words, judge
 from siteline.scenarios.problem import Problem
 from siteline.scenarios.scenario import credit_of, layer_of, true_travel
 
 _TOO_LARGE, _FULL = "Larger than any facility in reach.", "The facilities in reach are full."
-_MENDS = {_TOO_LARGE: "Raise a capacity, or split the point.", _FULL: "Add capacity on that side of the water."}
+_MENDS = {_TOO_LARGE: "Raise a capacity, or split the point.", _FULL: "Add capacity."}
 
 
 def score_solution(problem: Problem, request: Request, solution: Solution, seconds: float) -> Plan:
@@ -25,36 +26,42 @@ def score_solution(problem: Problem, request: Request, solution: Solution, secon
     assignment, weights = np.array(solution.assignment, dtype=np.int64), problem.weights
     _require(assignment.shape == weights.shape, "it does not account for every demand point")
     _require(((assignment >= UNSERVED) & (assignment < len(solution.sites))).all(), "it uses a site that it lacks")
-    served = assignment != UNSERVED
-    trips, anchors = problem.distance.trips(solution.sites, assignment)
-    _require(np.isfinite(trips[served]).all(), "it sends demand to a facility that cannot be reached")
+    served = np.flatnonzero(assignment != UNSERVED)
+    shares = solution.shares or Shares(served, assignment[served], weights[served])
+    sent = sums(shares.rows, shares.weights, len(weights))
+    _require((shares.weights >= 0).all() and (sent <= weights * (1 + 1e-9)).all(), "it serves people who are not there")
+    trips, anchors = problem.distance.trips(solution.sites, shares.sites, shares.rows)
+    _require(np.isfinite(trips).all(), "it sends demand to a facility that cannot be reached")
     capacities = problem.capacities(request).of(chosen)
-    loads = sums(assignment + 1, weights, len(capacities) + 1)[1:]
+    loads = sums(shares.sites, shares.weights, len(capacities))
     _require((loads <= capacities * (1 + 1e-9)).all(), "it overfills a facility")
-    reasons = _reasons(problem, solution.sites, capacities, loads, np.flatnonzero(~served))
+    without = np.where(sent < weights * (1 - 1e-9), weights - sent, 0.0)
+    lacking = np.flatnonzero((assignment == UNSERVED) | (without > 0))
+    reasons = _reasons(problem, solution.sites, capacities, loads, lacking, split=request.split)
 
     true_trips, ruler = trips, true_travel(problem.scenario, problem.travel)
     true_distance = problem.distance if problem.travel == ruler else problem.geography.distance(ruler)[0]
     if problem.travel != ruler:
-        true_trips, anchors = true_distance.trips(solution.sites, assignment)
-    if not true_distance.smooth:  # streets do not go round a river's end, so no bend is worth a warning
-        anchors = problem.points
-    counting = served & (weights > 0)
-    cost = float((weights[counting] * trips[counting]).sum())
-    true_cost = float((weights[counting] * true_trips[counting]).sum())
+        true_trips, anchors = true_distance.trips(solution.sites, shares.sites, shares.rows)
+    bends = anchors[(anchors != problem.points[shares.rows]).any(axis=1) & true_distance.smooth]
+    counting = shares.weights > 0
+    people, lengths = shares.weights[counting], trips[counting]
+    cost, true_cost = float((people * lengths).sum()), float((people * true_trips[counting]).sum())
     logistic_cost = cost * request.price_per_km
     if request.mode:  # the price is for km, not minutes
-        metres = problem.distance.route_lengths(solution.sites, assignment)
-        logistic_cost = float(weights[counting] @ metres[counting]) / 1000 * request.price_per_km
-    served_weight = float(weights[served].sum())
+        metres = problem.distance.route_lengths(solution.sites, shares.sites, shares.rows)
+        logistic_cost = float(people @ metres[counting]) / 1000 * request.price_per_km
+    served_weight = float(people.sum())
     fixed_costs = problem.site_values("fixed_cost", request.fixed_cost, len(chosen))[chosen]
-    verdict = judge(problem, request, solution.bound, np.where(served, trips, np.inf), fixed_costs)
+    verdict = judge(problem, request, lengths, people, fixed_costs)
     _require(verdict.feasible, "it leaves demand beyond the radius")
+    lower_bound, words = bound_in_words(objective_of(request), verdict.value, verdict.unit, solution.bound)
     to_user = problem.geography.projection.to_user
-    distances = np.where(served, trips, np.nan)
+    distances, main = np.full(len(weights), np.nan), shares.sites == assignment[shares.rows]
+    distances[shares.rows[main]] = trips[main]
     assignment.flags.writeable = distances.flags.writeable = False
     return Plan(
-        facilities=_facilities(problem, solution.sites, chosen, capacities, assignment, trips),
+        facilities=_facilities(problem, solution.sites, chosen, capacities, shares, trips),
         assignment=assignment,
         distances=distances,
         cost=cost,
@@ -62,18 +69,18 @@ def score_solution(problem: Problem, request: Request, solution: Solution, secon
         logistic_cost=logistic_cost,
         price_per_km=request.price_per_km,
         mean_distance=cost / served_weight if served_weight else None,
-        p90_distance=_quantile(trips[counting], weights[counting], 0.9),
-        max_distance=_quantile(trips[counting], weights[counting], 1.0),
+        p90_distance=_quantile(lengths, people, 0.9),
+        max_distance=_quantile(lengths, people, 1.0),
         served_weight=served_weight,
-        unserved_weight=float(weights[~served].sum()),
+        unserved_weight=float(without.sum()),
         fixed_cost=verdict.fixed_cost,
         total_cost=logistic_cost + verdict.fixed_cost,
         radius=request.radius,
         covered_weight=verdict.covered_weight,
         objective=request.objective,
         objective_value=verdict.value,
-        lower_bound=verdict.lower_bound,
-        bound="" if solution.stop_reason == "given" else verdict.words,
+        lower_bound=lower_bound,
+        bound="" if solution.stop_reason == "given" else words,
         today=None,
         unserved_reasons=reasons,
         solver_figures=dict(solution.figures),
@@ -92,9 +99,10 @@ def score_solution(problem: Problem, request: Request, solution: Solution, secon
             *problem.notes,
             *solution.notes,
             *verdict.notes,
-            *_warnings(problem, assignment, reasons, true_trips, anchors),
+            *_warnings(problem, reasons, without, shares.rows[counting & np.isinf(true_trips)], bends),
         ),
         frames=tuple(replace(frame, sites=to_user(frame.sites)) for frame in solution.frames),
+        flows=tuple(map(Flow, *(values.tolist() for values in shares))) if request.split else None,
         _request=request,
     )
 
@@ -128,7 +136,9 @@ def _chosen(problem: Problem, solution: Solution) -> Ints:
     return chosen
 
 
-def _reasons(problem: Problem, sites: Floats, capacities: Floats, loads: Floats, rows: Ints) -> dict[int, str]:
+def _reasons(
+    problem: Problem, sites: Floats, capacities: Floats, loads: Floats, rows: Ints, *, split: bool
+) -> dict[int, str]:
     """Why each of these points goes without. There must be a reason."""
     largest, room = np.full(len(rows), -np.inf), np.full(len(rows), -np.inf)
     for site, region, capacity, load in zip(sites, problem.distance.region_of(sites), capacities, loads, strict=True):
@@ -136,7 +146,8 @@ def _reasons(problem: Problem, sites: Floats, capacities: Floats, loads: Floats,
         if problem.travel.distance == MATRIX:
             there = np.isfinite(problem.distance.matrix(site[None], rows)[0])
         largest[there], room[there] = np.maximum(largest[there], capacity), np.maximum(room[there], capacity - load)
-    weights = problem.weights[rows]
+    # A point that may be split fits into any room at all.
+    weights = np.full(len(rows), 1e-7 * problem.weights.sum()) if split else problem.weights[rows]
     _require((weights > room * (1 - 1e-9)).all(), "it leaves out demand that a facility could take")
     return {
         row: problem.distance.why_cut_off(row) if most < 0 else _TOO_LARGE if weight > most else _FULL
@@ -152,11 +163,9 @@ def _quantile(trips: Floats, weights: Floats, share: float) -> float | None:
 
 
 def _facilities(
-    problem: Problem, sites: Floats, chosen: Ints, capacities: Floats, assignment: Ints, trips: Floats
+    problem: Problem, sites: Floats, chosen: Ints, capacities: Floats, shares: Shares, trips: Floats
 ) -> tuple[Facility, ...]:
-    served = assignment != UNSERVED
-    loads = np.bincount(assignment[served], problem.weights[served], len(sites))
-    costs = np.bincount(assignment[served], problem.weights[served] * trips[served], len(sites))
+    loads, costs = (sums(shares.sites, values, len(sites)) for values in (shares.weights, shares.weights * trips))
     names = layer_of(problem.scenario, "existing").labels()
     fixed = len(names)
     if problem.candidates is None:
@@ -177,28 +186,27 @@ def _facilities(
     )
 
 
-def _warnings(
-    problem: Problem, assignment: Ints, reasons: dict[int, str], true_trips: Floats, anchors: Floats
-) -> list[str]:
-    warnings = []
-    weights, labels = problem.weights, problem.geography.demand.labels
+def _warnings(problem: Problem, reasons: dict[int, str], without: Floats, stranded: Ints, bends: Floats) -> list[str]:
+    """`without` is each row's unserved weight. The `stranded` have no true trip, and true routes turn at `bends`."""
+    warnings, labels = [], problem.geography.demand.labels
     cut_off = "Raise k, or add its trips." if problem.travel.distance == MATRIX else "Raise k, or add a bridge."
+    if not len(problem.geography.terrain.bridges) and problem.geography.terrain.uncut.is_empty:
+        cut_off = cut_off.replace("add a bridge", "join the streets")
     for reason in sorted(set(reasons.values())):
         mend = _MENDS.get(reason, cut_off)
-        if rows := [row for row, why in reasons.items() if why == reason and weights[row] > 0]:
+        if rows := [row for row, why in reasons.items() if why == reason and without[row] > 0]:
             warnings.append(
-                f"Unserved: {counted(len(rows), 'demand point')} (weight {amount(weights[rows].sum())}): "
+                f"Unserved: {counted(len(rows), 'demand point')} (weight {amount(without[rows].sum())}): "
                 f"{listing(labels(rows))}. {reason} {mend}"
             )
-    stranded = np.flatnonzero((assignment != UNSERVED) & np.isinf(true_trips) & (weights > 0))
     if len(stranded):
         warnings.append(
             f"This plan has no true cost: there is no real way from {listing(labels(stranded))} to "
             "the facility that it gives them. Choose the distance "
             f"'{true_travel(problem.scenario, problem.travel).distance}'."
         )
-    bent = (anchors != problem.points).any(axis=1)
-    bends, trips = np.unique(anchors[bent], axis=0, return_counts=True)
+    places, trips = np.unique(bends[:, 0] + 1j * bends[:, 1], return_counts=True)
+    bends = np.column_stack([places.real, places.imag])
     round_the_end = trips[at_a_clipped_end(bends, problem.points, problem.geography.terrain)].sum()
     if round_the_end:
         warnings.append(

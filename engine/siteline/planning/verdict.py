@@ -1,4 +1,4 @@
-"""The scorer's view of the objective: its value, and what the solver's bound says about it."""
+"""The scorer's view of the objective: its value, and what a bound says about it."""
 
 from dataclasses import dataclass
 
@@ -8,32 +8,34 @@ from siteline.model.arrays import Floats
 from siteline.model.errors import amount
 from siteline.model.plan import Bound
 from siteline.model.request import Request
-from siteline.objectives import Kind, Outcome, objective_of
+from siteline.objectives import Kind, Objective, Outcome, objective_of
 from siteline.scenarios.problem import Problem
 
+NO_BOUND = "There is no bound on how far this is from the best plan."
 _ROUNDING = 1 + 1e-9
+_OF_NO_USE = 0.5  # of the value: a bound below this says nothing
 
 
 @dataclass(frozen=True)
 class Verdict:
     value: float
-    lower_bound: float | None
-    words: str
+    unit: float  # what one unit of a search's own measure is worth in the value
     fixed_cost: float
     covered_weight: float | None
     feasible: bool
     notes: tuple[str, ...]
 
 
-def judge(problem: Problem, request: Request, bound: Bound | None, trips: Floats, fixed_costs: Floats) -> Verdict:
-    """`trips` are infinite for the unserved, and `fixed_costs` are NaN for new sites that have none."""
-    objective, weights = objective_of(request), problem.weights
-    served = np.isfinite(trips) & (weights > 0)
-    beyond = float(weights[served & (trips > objective.radius * _ROUNDING)].sum())
-    covered = None if request.radius is None else float(weights[served].sum()) - beyond
+def judge(problem: Problem, request: Request, trips: Floats, weights: Floats, fixed_costs: Floats) -> Verdict:
+    """`trips` and `weights` are those of the served. `fixed_costs` are NaN for new sites that have none."""
+    objective = objective_of(request)
+    trips = np.where(trips <= objective.radius * _ROUNDING, np.minimum(trips, objective.radius), trips)
+    beyond = float(weights[trips > objective.radius].sum())
+    covered = None if request.radius is None else float(weights[trips <= objective.radius].sum())
+    unserved = float(problem.weights.sum() - weights.sum())
+    unserved = unserved if unserved > 1e-9 * problem.weights.sum() else 0.0
     offered = problem.site_values("fixed_cost", request.fixed_cost, 1)
-    outcome = Outcome(trips[served], weights[served], beyond, fixed_costs, offered)
-    value = objective.value(outcome)
+    outcome = Outcome(trips, weights, beyond, unserved, fixed_costs, offered)
 
     notes = []
     if beyond and not objective.uses_radius and request.k != 0:
@@ -45,11 +47,20 @@ def judge(problem: Problem, request: Request, bound: Bound | None, trips: Floats
         notes.append(
             f"To set travel against fixed costs, its minutes were turned into km at {request.travel.kmh:.3g} km/h."
         )
-    lower, words = None, "There is no bound on how far this is from the best plan."
-    if bound is not None:
-        lower = value if bound.proved else min(bound.value * objective.value_per_unit(outcome), value)
-        among = f"these {bound.candidates:,} candidate sites"
-        words = f"Proved best among {among}" if lower >= value else objective.gap_in_words(outcome, lower, among)
-        words += "." if problem.candidates is not None else "; a site elsewhere might do better."
-    feasible = objective.kind is not Kind.COUNT or (not beyond and not weights[~served].any())
-    return Verdict(value, lower, words, float(np.nansum(fixed_costs)), covered, feasible, tuple(notes))
+    excused = problem.weights[problem.cut_off].sum() if request.cut_off == "leave" else 0.0
+    feasible = objective.kind is not Kind.COUNT or (not beyond and unserved <= excused * _ROUNDING)
+    fixed = float(np.nansum(fixed_costs))
+    return Verdict(objective.value(outcome), objective.value_per_unit(outcome), fixed, covered, feasible, tuple(notes))
+
+
+def bound_in_words(objective: Objective, value: float, unit: float, bound: Bound | None) -> tuple[float | None, str]:
+    """The lower bound on a plan's value, and the same as a sentence."""
+    if bound is None:
+        return None, NO_BOUND
+    lower = value if bound.proved else min(bound.value * unit, value)
+    among = "" if bound.candidates is None else f" among these {bound.candidates:,} candidate sites"
+    if lower >= value:
+        return lower, f"Proved best{among or ' of all plans, wherever their sites are'}."
+    if lower < _OF_NO_USE * value and not objective.all_or_nothing:
+        return None, NO_BOUND
+    return lower, f"No plan{among or ' anywhere'} {objective.gap_in_words(value, lower, unit)}."

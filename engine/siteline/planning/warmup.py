@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Callable, Iterable
 from functools import partial
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,7 @@ from siteline.runtime.compiled import has_compiled_before
 from siteline.scenarios.problem import prepare
 from siteline.scenarios.scenario import Scenario
 from siteline.solvers import SOLVERS
+from siteline.solvers.bounds.median import rising_bounds
 
 COMPILING = "Compiling the fast code. This happens once after installing, and takes up to half a minute."
 _lock = threading.Lock()
@@ -30,6 +32,16 @@ def warm_up(control: Control, distances: Iterable[str], solver: str | None = Non
         _once(name, control, partial(_try_distance, name))
     if solver and solver in SOLVERS:
         _once(f"{solver} {asked}", control, partial(_try_solver, solver, asked))
+
+
+def warm_up_bounds(control: Control) -> None:
+    def work() -> None:
+        list(
+            islice(rising_bounds(prepare(_toy(), "spd", cached=False), np.arange(5), np.full(5, 5.0), 1, Control()), 2)
+        )
+
+    if not control.stop_reason:
+        _once("bounds", control, work)
 
 
 def _once(key: str, control: Control, work: Callable[[], None]) -> None:

@@ -10,6 +10,7 @@ from siteline.model.control import Control
 from siteline.model.errors import CancelledError, InputError
 from siteline.model.plan import UNSERVED, Plan
 from siteline.model.request import Request
+from siteline.objectives import objective_named
 from siteline.planning.running import run_solver
 from siteline.scenarios.scenario import Scenario, layer_of
 from siteline.solvers import SOLVERS, solver_named
@@ -26,14 +27,17 @@ class Race:
         return next(iter(self.plans.values()))[0]
 
     def gap(self, plan: Plan) -> float | None:
-        """The share by which a plan is above the bound. A plan that serves fewer people has no gap."""
-        if not self.bound or plan.unserved_weight > self.winner.unserved_weight:
+        """The share by which a plan is above the bound, or with none the winner. None if it serves fewer people."""
+        if standing(plan)[0] > standing(self.winner)[0]:
             return None
-        return plan.objective_value / self.bound - 1
+        least = self.bound or self.winner.objective_value
+        return plan.objective_value / least - 1 if least else 0.0
 
 
 def standing(plan: Plan) -> tuple[float, float]:
-    """The less, the better. Serving more comes first, so no plan wins by dropping people."""
+    """The less, the better. No plan wins by dropping people, unless the objective counts them itself."""
+    if objective_named(plan.objective).within_radius:
+        return 0.0, plan.objective_value
     return float(f"{plan.unserved_weight:.12g}"), plan.objective_value
 
 
@@ -57,8 +61,7 @@ def race(scenario: Scenario, request: Request, control: Control, *, solvers: Seq
         raise InputError("\n".join(dict.fromkeys(refusals)) or "Choose at least one solver to race.")
     ranked = sorted(((name, sorted(own, key=standing)) for name, own in plans.items()), key=lambda e: standing(e[1][0]))
     bounds = [plan.lower_bound for own in plans.values() for plan in own if plan.lower_bound is not None]
-    # With free placement each bound is for other candidates, and the least is the safest.
-    bound = (max if len(layer_of(scenario, "candidates")) else min)(bounds, default=None)
+    bound = max(bounds, default=None)
     return Race(dict(ranked), tuple(dict.fromkeys(refusals)), bound)
 
 

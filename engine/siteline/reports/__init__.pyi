@@ -4,7 +4,7 @@ from .export import FORMATS as FORMATS
 from .export import facility_table as facility_table
 from .network import joining_walks as joining_walks
 from .network import street_bands as street_bands
-from .routes import plan_routes as plan_routes
+from .routes import flow_routes as flow_routes
 from .wording import columns_read as columns_read
 from .wording import gain_over_today as gain_over_today
 from .wording import headline as headline

@@ -14,13 +14,13 @@ from siteline.files.writing.columns import free_names, typed
 from siteline.files.writing.gis import geojson_bytes, geopackage_bytes
 from siteline.files.writing.spreadsheets import csv_bytes, excel_bytes
 from siteline.geometry.meridian import cut_at_the_meridian
-from siteline.model.arrays import Shapes
-from siteline.model.plan import UNSERVED, Plan, request_of
+from siteline.model.arrays import Shapes, sums
+from siteline.model.plan import UNSERVED, Plan, request_of, shares_of
 from siteline.model.request import DEFAULT_SOLVER
 from siteline.planning.file_rows import by_file_rows
 from siteline.reports.catchments import plan_catchments
 from siteline.reports.report import assumptions, report
-from siteline.reports.routes import plan_routes
+from siteline.reports.routes import flow_routes, flow_trips
 from siteline.reports.wording import headline
 from siteline.scenarios.problem import Problem
 from siteline.scenarios.saved_file import ENDING, Case, Project, write_project
@@ -52,6 +52,10 @@ def assignment_table(problem: Problem, plan: Plan, *, with_numbers: bool = True)
             "unserved_reason": pd.Series(plan.unserved_reasons, dtype=object).reindex(range(len(demand))),
         }
     )
+    if plan.flows is not None:
+        shares = shares_of(plan, problem.weights)
+        ours["served_weight"] = sums(shares.rows, shares.weights, len(demand))
+        ours["flows"] = flows_in_words(plan, len(demand))
     theirs, gone = demand.table, demand.left_out
     if len(gone):
         x, y = shapely.get_x(centres := shapely.centroid(gone.geometry)), shapely.get_y(centres)
@@ -71,24 +75,44 @@ def assignment_table(problem: Problem, plan: Plan, *, with_numbers: bool = True)
     )
 
 
+def flows_in_words(plan: Plan, count: int) -> list[str]:
+    """For each demand row: "Facility 1: 40; Facility 2: 60"."""
+    parts: list[list[str]] = [[] for _ in range(count)]
+    for row, site, weight in plan.flows or ():
+        parts[row].append(f"{plan.facilities[site].name}: {weight:.10g}")
+    return ["; ".join(own) for own in parts]
+
+
+def flow_table(problem: Problem, plan: Plan) -> pd.DataFrame:
+    """A row for each trip that is made. A point that is split has several, each with its share of the weight."""
+    (rows, sites, weights), trips = flow_trips(problem, plan)
+    names = np.array([facility.name for facility in plan.facilities], dtype=object)
+    table = pd.DataFrame(
+        {
+            "demand_name": problem.geography.demand.labels(rows),
+            "demand_weight": weights,
+            "facility": sites,
+            "facility_name": names[sites],
+            "distance": trips,
+        }
+    )
+    return table.assign(unit=plan.unit) if plan.unit == "min" else table
+
+
 def plan_layers(problem: Problem, plan: Plan) -> dict[str, gpd.GeoDataFrame]:
     def located(table: pd.DataFrame, shapes: Shapes) -> gpd.GeoDataFrame:
         shapes = shapes if problem.scenario.planar else cut_at_the_meridian(shapes)
         return gpd.GeoDataFrame(table, geometry=list(shapes), crs=None if problem.scenario.planar else WGS84)
 
     sites, demand = facility_table(plan), assignment_table(problem, plan)
-    served = np.flatnonzero(plan.assignment != UNSERVED)
-    trips = demand.iloc[problem.geography.demand.in_file(served)].filter(
-        ["demand_name", "demand_weight", "facility", "facility_name", "distance"]
-    )
-    trips = trips.assign(unit=plan.unit) if plan.unit == "min" else trips
-    places, routes = shapely.points(demand.demand_x, demand.demand_y), plan_routes(problem, plan, served)
+    places = shapely.points(demand.demand_x, demand.demand_y)
+    routes = flow_routes(problem, plan, shares_of(plan, problem.weights))
     places[demand.demand_x.isna()] = None
     routes[shapely.length(routes) < 1e-12] = None  # a line of no length is no valid shape
     return {
         "facility": located(sites, shapely.points(sites.x, sites.y)),
         "demand": located(demand, places),
-        "route": located(trips, routes),
+        "route": located(flow_table(problem, plan), routes),
     }
 
 
@@ -106,9 +130,10 @@ def _geopackage(problem: Problem, plan: Plan) -> bytes:
 def _workbook(problem: Problem, plan: Plan) -> bytes:
     about = [("Result", headline(plan)), *assumptions(problem, plan), *(("Warning", text) for text in plan.warnings)]
     summary = pd.DataFrame(about, columns=["Item", "Value"])
-    return excel_bytes(
-        {"Summary": summary, "Facilities": facility_table(plan), "Assignment": assignment_table(problem, plan)}
-    )
+    sheets = {"Summary": summary, "Facilities": facility_table(plan), "Assignment": assignment_table(problem, plan)}
+    if plan.flows is not None:
+        sheets["Flows"] = flow_table(problem, plan)
+    return excel_bytes(sheets)
 
 
 def _saved(problem: Problem, plan: Plan) -> bytes:

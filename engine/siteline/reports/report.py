@@ -15,7 +15,7 @@ from siteline.model.errors import amount, counted, listing
 from siteline.model.figures import cost_unit, price_unit, trip
 from siteline.model.layer import ROLES
 from siteline.model.palette import colour
-from siteline.model.plan import Plan, request_of
+from siteline.model.plan import Plan, request_of, shares_of
 from siteline.model.travel import DIRECTIONS, STREETS
 from siteline.objectives import OBJECTIVES
 from siteline.reports import wording
@@ -43,6 +43,8 @@ def assumptions(problem: Problem, plan: Plan) -> list[tuple[str, str]]:
         "Price": f"{plan.price_per_km:g} per person and {price_unit(plan)}",
         "Radius": plan.radius and f"{plan.radius:g} {plan.unit}",
         "Capacity": listing(map(amount, sizes), 20),
+        "Sharing": request.split and "A point's people may go to several facilities",
+        "Cut-off demand": request.cut_off == "leave" and "Left unserved",
         "Fixed costs": plan.fixed_cost and f"{amount(plan.fixed_cost)} in all",
         "Banks": plan.thinned_to_m and f"Thinned to {plan.thinned_to_m:g} m",
     }
@@ -115,17 +117,18 @@ def _map(problem: Problem, plan: Plan) -> dict[str, Any]:
         return "".join("M" + "L".join(f"{x:g} {y:g}" for x, y in xy) for xy in drawn)
 
     rows = np.arange(0, len(problem.points), len(problem.points) // _MOST_POINTS + 1)
-    routed = rows[:: len(rows) // _MOST_ROUTES + 1]
-    routes = local_routes(problem, plan, routed)
+    flows = shares_of(plan, problem.weights)
+    routed, goals = (values[:: len(values) // _MOST_ROUTES + 1] for values in (flows.rows, flows.sites))
+    routes = local_routes(problem, plan, routed, goals)
     radii = min(6, 110 / np.sqrt(len(rows))) * (0.35 + 0.65 * np.sqrt(problem.weights[rows] / problem.weights.max()))
     bar = round_size(100 * pixel)
     return {
         "areas": list(map(path, problem.geography.projection.shapes_to_local(plan_catchments(problem, plan)))),
         "water": path(terrain.uncut),
         "bridges": [(path(bridge.deck), bridge.closed) for bridge in terrain.bridges if bridge.joins],
-        "routes": [path(routes[plan.assignment[routed] == site]) for site in range(len(sites))],
+        "routes": [path(routes[goals == site]) for site in range(len(sites))],
         "points": zip(on_page(problem.points[rows]), radii.round(1), plan.assignment[rows], strict=True),
         "sites": on_page(sites),
         "bar": (round(bar / pixel), f"{bar:g} units" if problem.scenario.planar else f"{bar / 1000:g} km"),
-        "sampled": len(routed) < len(problem.points),
+        "sampled": len(routed) < len(flows.rows),
     }

@@ -3,7 +3,7 @@
 import numpy as np
 
 from siteline.model.arrays import Floats, Ints, Shapes
-from siteline.model.plan import Plan
+from siteline.model.plan import Plan, Shares, shares_of
 from siteline.scenarios.problem import Problem
 
 
@@ -14,15 +14,24 @@ def local_sites(problem: Problem, plan: Plan) -> Floats:
     return sites
 
 
-def plan_routes(problem: Problem, plan: Plan, rows: Ints) -> Shapes:
-    """The route from each of these demand points, in the user's coordinates; None for the unserved."""
-    return problem.geography.projection.shapes_to_user(local_routes(problem, plan, rows))
+def flow_routes(problem: Problem, plan: Plan, shares: Shares) -> Shapes:
+    """The route of each of these flows, in the user's coordinates."""
+    return problem.geography.projection.shapes_to_user(local_routes(problem, plan, shares.rows, shares.sites))
 
 
-def local_routes(problem: Problem, plan: Plan, rows: Ints) -> Shapes:
-    routes = np.full(len(rows), None, dtype=object)
+def flow_trips(problem: Problem, plan: Plan) -> tuple[Shares, Floats]:
+    """Who goes where, and the trip of each flow."""
+    shares = shares_of(plan, problem.weights)
+    if plan.flows is None:
+        return shares, plan.distances[shares.rows]
+    return shares, problem.distance.trips(local_sites(problem, plan), shares.sites, shares.rows)[0]
+
+
+def local_routes(problem: Problem, plan: Plan, rows: Ints, sites: Ints | None = None) -> Shapes:
+    """To these sites; by default, to each point's own."""
+    routes, sites = np.full(len(rows), None, dtype=object), plan.assignment[rows] if sites is None else sites
     for number, site in enumerate(local_sites(problem, plan)):
-        members = np.flatnonzero(plan.assignment[rows] == number)
+        members = np.flatnonzero(sites == number)
         if len(members):
             routes[members] = problem.distance.routes(site, rows[members])
     return routes

@@ -12,9 +12,9 @@ import shapely
 from siteline.distances import Distance, bind_distance, distance_named
 from siteline.geometry.land import WATER, Ground
 from siteline.geometry.misplaced import far_apart, far_rows
-from siteline.geometry.regions import centres
+from siteline.geometry.regions import centres, main_pieces
 from siteline.geometry.terrain import local_shapes
-from siteline.model.arrays import Floats, Ints
+from siteline.model.arrays import Floats, Ints, Mask, Shape
 from siteline.model.capacities import Capacities
 from siteline.model.errors import InputError, counted, listing
 from siteline.model.layer import GIVEN_ROLES, OSM, ROLES, Layer
@@ -34,12 +34,14 @@ class Problem:
     travel: Travel
     distance: Distance
     ground: Ground  # where a new facility may stand
+    zones: Shape | None  # the no-build zones, as one
     existing: Floats
     starts: Floats
     candidates: Floats | None  # None leaves the placement free
     candidate_rows: Ints  # their rows in the user's file
     notes: tuple[str, ...]
     prepare_seconds: float
+    ignored: Mask | None = None  # demand that is to have no say in where facilities go
 
     @property
     def unit(self) -> str:
@@ -49,9 +51,16 @@ class Problem:
     def points(self) -> Floats:
         return self.geography.points
 
-    @property
+    @cached_property
     def weights(self) -> Floats:
-        return self.geography.weights
+        return self.geography.weights if self.ignored is None else np.where(self.ignored, 0.0, self.geography.weights)
+
+    @cached_property
+    def cut_off(self) -> Mask:
+        """Demand that can reach no existing facility, and no main part of the rest."""
+        regions, region = np.unique(self.distance.regions, return_inverse=True)
+        main = np.isin(region, main_pieces(region, self.geography.weights))
+        return ~main & ~np.isin(regions, self.distance.region_of(self.existing))[region]
 
     @cached_property
     def distinct_points(self) -> int:
@@ -78,7 +87,10 @@ class Problem:
             extra = len(listed) - (request.k or 0)
             defaults[:extra], sizes = listed[:extra], np.array(listed[extra:])
         return Capacities(
-            np.where(np.isnan(existing), defaults, existing), sizes, self.site_values("capacity", each, 1)
+            np.where(np.isnan(existing), defaults, existing),
+            sizes,
+            self.site_values("capacity", each, 1),
+            float(self.weights.sum()),
         )
 
     def candidates_at(self, new: Floats) -> Ints:
@@ -175,10 +187,10 @@ def prepare(scenario: Scenario, travel: Travel | str, *, cached: bool = True) ->
     if wet.any():
         existing[wet] = terrain.dry.nearest(existing[wet], geography.main_pieces)
         notes.append(geography.moved_note(layers["existing"], "existing site", given["existing"], existing, wet))
-    ground = terrain.dry
+    ground, zones = terrain.dry, None
     if len(layers["no_build"]):
-        zones = local_shapes(layers["no_build"], geography.projection, notes)
-        ground = Ground(terrain.land, shapely.union_all([terrain.wet, *zones]), terrain.margin)
+        zones = shapely.union_all(local_shapes(layers["no_build"], geography.projection, notes))
+        ground = Ground(terrain.land, shapely.union_all([terrain.wet, zones]), terrain.margin)
     usable = _usable_candidates(layers["candidates"], given["candidates"], ground, geography, notes)
 
     candidates, ruler = given["candidates"][usable], true_travel(scenario, travel)
@@ -207,6 +219,7 @@ def prepare(scenario: Scenario, travel: Travel | str, *, cached: bool = True) ->
         travel=travel,
         distance=bound,
         ground=ground,
+        zones=zones,
         existing=existing,
         starts=given["starts"],
         candidates=candidates if len(layers["candidates"]) else None,

@@ -71,9 +71,9 @@ def opened_layer(record: LayerRecord) -> Layer:
     fields = Layer.of_shapes(record.role, shapes, name=record.names, **numbers).fields
     require(set(record.drawn) <= set(rows) and record.origin in ("", OSM, GRAPH), "a layer does not fit")
     layer = Layer(
-        record.role, shapes, fields, _opened_table(record.table, len(rows)), record.source, record.notes, record.columns,
-        record.read_in, drawn=frozenset(record.drawn), origin=record.origin, captions=record.captions,
-        untyped=record.untyped, left_out=_opened_left_out(record.left_out, len(rows)),
+        record.role, shapes, fields, _opened_table(record.table, len(rows)), record.source, record.notes,
+        record.columns, record.read_in, drawn=frozenset(record.drawn), origin=record.origin,
+        captions=record.captions, untyped=record.untyped, left_out=_opened_left_out(record.left_out, len(rows)),
     )  # fmt: skip
     return layer.with_closed(record.closed)
 

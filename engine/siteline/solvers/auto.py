@@ -1,10 +1,11 @@
 """`auto` and `exact`: choose among candidates, and with free placement let `auto` improve the candidates too."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
-from siteline.model.arrays import Floats, Ints
+from siteline.model.arrays import Floats, Ints, sums
 from siteline.model.control import Control
 from siteline.model.errors import InputError
 from siteline.model.limits import check_limit
@@ -14,16 +15,17 @@ from siteline.objectives import Kind, objective_of
 from siteline.scenarios.problem import Problem
 from siteline.solvers.aggregation import AggregatedDemand, aggregate
 from siteline.solvers.allocation import cost_of
-from siteline.solvers.assignment import assign
+from siteline.solvers.assignment import assign, fits, share_out
 from siteline.solvers.base import Solver
-from siteline.solvers.candidates import CandidateSet, judged
+from siteline.solvers.candidates import CandidateSet, Found
 from siteline.solvers.capacitated.siting import site_with_capacities
-from siteline.solvers.continuous import generation
+from siteline.solvers.continuous import circles, generation
 from siteline.solvers.continuous.refinement import finish, refine
-from siteline.solvers.continuous.relocation import polish
 from siteline.solvers.discrete.choosing import choose
-from siteline.solvers.discrete.task import Choice, Effort, Run
+from siteline.solvers.discrete.task import Effort, Run
 from siteline.solvers.feasibility import check_radius, check_sizes
+from siteline.solvers.large.finishing import finish_sum
+from siteline.solvers.large.reaching import far_apart, reach_everyone
 from siteline.solvers.recorder import SearchRecorder
 from siteline.solvers.seeding import starting_sites, usable_regions
 
@@ -33,31 +35,35 @@ _GRID = 600
 _FIRST_WORK = 2.5e6  # in trips, for the candidates at the demand
 
 
-def run_auto(problem: Problem, request: Request, control: Control) -> Solution:
-    objective = objective_of(request)
-    if objective.kind is Kind.COUNT and problem.capacities(request).bind:
-        # Whether a facility overfills depends on every single point, so none can stand for others.
-        demand, given = aggregate(problem), problem.candidates
-        places = first_candidates(problem, aggregate(problem, _AGGREGATED)) if given is None else given
-        check_limit("trips", len(demand.rows) * len(places), "Demand times candidate sites")
-        return _Siting(problem, request, control, demand, Effort.BOUND).solve(places, free=given is None)
-    if problem.candidates is not None:
-        demand = aggregate(problem, max(_AGGREGATED, _CELLS / len(problem.candidates)))
-        check_limit("trips", len(demand.rows) * len(problem.candidates), "Demand times candidate sites")
-        return _Siting(problem, request, control, demand, Effort.BOUND).solve(problem.candidates, free=False)
-    demand = aggregate(problem, max(_AGGREGATED, 2 * (request.k or 0)))
-    few = demand
-    if objective.linear:  # sites are polished later, so where each is dear to measure, fewer will do
-        affordable = max(_FIRST_WORK / (problem.distance.site_work(0) + 1), 4 * (request.k or _AGGREGATED))
-        few = aggregate(problem, affordable) if affordable < len(demand.rows) else demand
-    return _Siting(problem, request, control, demand, Effort.BOUND).solve(
-        first_candidates(problem, demand, few), free=True
+def run(problem: Problem, request: Request, control: Control, *, effort: Effort) -> Solution:
+    """Capacities come second: a plan that is made without them, and fits, is kept."""
+    objective, capacities = objective_of(request), problem.capacities(request)
+    if objective.kind is Kind.COUNT:
+        check_radius(problem, objective.radius)
+        check_sizes(problem, capacities)
+    usable_regions(problem)
+    siting, found = _Siting(problem, request, control, effort), None
+    if objective.kind is not Kind.COUNT or request.radius:
+        found = siting.without_capacities()
+    fitting = _fitted(problem, request, found) if found and capacities.bind else found
+    return siting.solution(fitting or siting.with_capacities(found))
+
+
+def _fitted(problem: Problem, request: Request, found: Found) -> Found | None:
+    """The plan with the largest capacities where most people go; None if anyone's nearest facility is overfull."""
+    capacities, fixed = problem.capacities(request), len(problem.existing)
+    assignment = problem.distance.nearest(np.vstack([problem.existing, found.new]))[0]
+    order = np.arange(len(found.new))
+    if capacities.sizes is not None:
+        loads = sums(assignment + 1, problem.weights, 1 + fixed + len(order))[1 + fixed :]
+        order = np.argsort(loads, kind="stable")[np.argsort(np.argsort(capacities.sizes, kind="stable"))]
+        assignment = np.concatenate([np.arange(fixed), fixed + np.argsort(order), [-1]])[assignment]
+    found = replace(found, new=found.new[order], chosen=None if found.chosen is None else found.chosen[order])
+    return (
+        found
+        if fits(assignment, problem.weights, capacities.of(order if found.chosen is None else found.chosen))
+        else None
     )
-
-
-def run_exact(problem: Problem, request: Request, control: Control) -> Solution:
-    demand = aggregate(problem)
-    return _Siting(problem, request, control, demand, Effort.PROVE).solve(exact_candidates(problem, demand), free=False)
 
 
 def first_candidates(problem: Problem, demand: AggregatedDemand, few: AggregatedDemand | None = None) -> Floats:
@@ -78,108 +84,158 @@ def exact_candidates(problem: Problem, demand: AggregatedDemand) -> Floats:
 
 
 class _Siting:
-    def __init__(
-        self, problem: Problem, request: Request, control: Control, demand: AggregatedDemand, effort: Effort
-    ) -> None:
+    def __init__(self, problem: Problem, request: Request, control: Control, effort: Effort) -> None:
         self.problem, self.request, self.control = problem, request, control
-        self.candidates, self.recorder = (
-            CandidateSet(problem, request, demand),
-            SearchRecorder(problem, request, control),
-        )
+        self.objective, self.recorder = objective_of(request), SearchRecorder(problem, request, control)
+        self.free = problem.candidates is None and effort < Effort.PROVE
+        self.effort = Effort.PROVE if request.prove and problem.candidates is not None else effort
         self.run = Run(effort, np.random.default_rng(request.seed), control, self._show)
-
-    def solve(self, places: Floats, *, free: bool) -> Solution:
-        problem, request, candidates, run = self.problem, self.request, self.candidates, self.run
-        objective, capacities = candidates.objective, problem.capacities(request)
-        if objective.kind is Kind.COUNT:
-            check_radius(problem, request.radius or np.inf)
-            check_sizes(problem, capacities)
-        usable_regions(problem)
-        seeds: Floats = np.empty((0, 2))
+        self.candidates = CandidateSet(problem, request, aggregate(problem, 1))
+        self.seeds: Floats = np.empty((0, 2))
         if request.k:
-            seeds = starting_sites(problem, request.k, run.random, any_candidate=True)[0]
-            self.recorder.note(seeds, "The starting centres.")
-        if not candidates.measure_first(places, self.control):
-            return self._solution(seeds, None)
-        start = candidates.add(seeds) if free else self._nearest_candidates(seeds)
-        if len(candidates.xy) < (request.k or 0):
-            raise InputError(f"k is {request.k}, but there are only {len(candidates.xy)} places to build. Lower k.")
+            self.seeds = starting_sites(problem, request.k, self.run.random, any_candidate=True)[0]
+            self.recorder.note(self.seeds, "The starting centres.")
 
-        if capacities.bind:
-            new, assignment, choice = site_with_capacities(candidates, capacities, start, run, free=free)
-            return self._solution(new, choice, assignment)
-        if free and objective.linear:  # better candidates gain more than a longer search among these
+    def without_capacities(self) -> Found:
+        problem, objective, run, free = self.problem, self.objective, self.run, self.free
+        demand = self._demand()
+        if not demand.is_complete and objective.kind is not Kind.SUM:
+            demand = far_apart(problem, int(np.clip(12 * (self.request.k or 100), 400, _AGGREGATED)))
+        if not self._measure(demand):
+            return Found(self.seeds)
+        candidates, start = self.candidates, self._numbers(self.seeds)
+        if not demand.is_complete:
+            effort = Effort.SEARCH if objective.kind is Kind.SUM else Effort.GLANCE if free else Effort.BOUND
+            choice = choose(candidates.task(), start, replace(run, effort=effort, stamina=0.3))
+            if objective.kind is not Kind.SUM:
+                return reach_everyone(candidates, choice, run, free=free)
+            if free and not objective.within_radius:
+                choice = refine(candidates, choice, replace(run, stamina=0.3))
+            return finish_sum(candidates, choice, run, self.recorder, free=free)
+        if not free:
+            choice = choose(candidates.task(), start, replace(run, effort=self.effort))
+            return Found(
+                candidates.xy[choice.sites],
+                None if problem.candidates is None else choice.sites,
+                candidates.bound_of(choice),
+            )
+
+        if objective.linear:  # better candidates gain more than a longer search among these
             run = replace(run, stamina=0.3)
-        choice = choose(candidates.task(), start, replace(run, effort=Effort.SEARCH) if free else run)
-        if free:
-            choice = refine(candidates, choice, run)
-            if candidates.demand.is_complete or not objective.linear:
-                choice = choose(candidates.task(), choice.sites, run)
-        if not candidates.demand.is_complete and objective.kind is not Kind.SUM:
-            choice = self._reach_everyone(choice, free)
-        elif not candidates.demand.is_complete:
-            choice = replace(choice, bound=None)  # it would be a bound for the aggregated demand only
+        choice = refine(candidates, choose(candidates.task(), start, replace(run, effort=Effort.SEARCH)), run)
+        choice = choose(
+            candidates.task(), choice.sites, run if objective.kind is Kind.SUM else replace(run, effort=Effort.SEARCH)
+        )
+        found = Found(finish(problem, demand, objective, candidates.xy[choice.sites], self.control))
+        on_circles = objective.kind is not Kind.SUM or objective.all_or_nothing
+        if on_circles and problem.distance.is_straight and len(demand.rows) <= circles.MOST_POINTS and len(found.new):
+            found = circles.best_anywhere(
+                candidates, found.new, Run(Effort.PROVE if self.request.prove else run.effort, run.random, self.control)
+            )
+            found = replace(found, new=finish(problem, demand, objective, found.new, self.control))
+        return found
 
-        new = candidates.xy[choice.sites]
-        if free and candidates.demand.is_complete:
-            new = finish(candidates, choice.sites, run)
-        elif free and objective.linear:
-            for size, rounds in ((20_000, 40), (np.inf, 5)):
-                new = polish(problem, aggregate(problem, size), new, self.control, rounds, gain=2e-5)
-                self.recorder.note(new, "The plan is fitted to the demand in full detail.")
-        return self._solution(new, choice)
+    def with_capacities(self, loose: Found | None) -> Found:
+        """`loose` is the plan without them."""
+        problem, demand = self.problem, self._demand()
+        if self.objective.kind is Kind.COUNT:  # whether a facility overfills depends on every single point
+            demand = aggregate(problem)
+        measured = len(self.candidates.xy) and np.array_equal(demand.rows, self.candidates.demand.rows)
+        new = self.seeds if loose is None else loose.new
+        if not measured and not self._measure(demand):
+            return Found(new)
+        found = site_with_capacities(
+            self.candidates, self._numbers(new), replace(self.run, effort=self.effort), free=self.free
+        )
+        if problem.candidates is None:
+            found = replace(found, chosen=None)
+        everyone = found.shares is not None and found.shares.weights.sum() >= problem.weights.sum() * (1 - 1e-9)
+        if found.bound is None and loose and loose.bound and (everyone or self.objective.within_radius):
+            found = replace(found, bound=replace(loose.bound, proved=False))
+        return found
+
+    def solution(self, found: Found) -> Solution:
+        problem, request, shares = self.problem, self.request, found.shares
+        sites = np.vstack([problem.existing, found.new])
+        sizes = problem.capacities(request).of(
+            problem.candidates_at(found.new) if found.chosen is None else found.chosen
+        )
+        if shares is None and request.split:
+            shares = share_out(problem, request, sites, sizes)
+        if shares is None:
+            assignment, trips = assign(problem, request, sites, sizes, steps=200)
+            cost = cost_of(problem.weights, trips)
+        else:
+            assignment = shares.largest(len(problem.weights))
+            cost = cost_of(shares.weights, problem.distance.trips(sites, shares.sites, shares.rows)[0])
+        reason = "proved" if found.bound and found.bound.proved else self.control.stop_reason or "no_gain"
+        notes = []
+        if problem.candidates is None and not self.free:
+            notes.append(
+                "With no candidate sites, the exact solver chooses among the demand points and bridge ends. The auto "
+                "solver places freely, and may do better."
+            )
+        frames = self.recorder.frames(found.new, assignment, cost)
+        return Solution(
+            sites,
+            assignment,
+            reason,
+            frames,
+            tuple(notes),
+            {},
+            found.bound,
+            found.chosen,
+            shares if request.split else None,
+        )
+
+    def _demand(self) -> AggregatedDemand:
+        problem = self.problem
+        if self.run.effort == Effort.PROVE:
+            return aggregate(problem)
+        if problem.candidates is None:
+            return aggregate(problem, max(_AGGREGATED, 2 * (self.request.k or 0)))
+        return aggregate(problem, max(_AGGREGATED, _CELLS / len(problem.candidates)))
+
+    def _measure(self, demand: AggregatedDemand) -> bool:
+        """The first candidates' trips to this demand. False if there was no time."""
+        problem, k = self.problem, self.request.k or 0
+        if self.run.effort == Effort.PROVE:
+            places = exact_candidates(problem, demand)
+        elif problem.candidates is not None:
+            places = problem.candidates
+        else:
+            most = max(_AGGREGATED, 2 * k)
+            if self.objective.linear:  # sites are polished later, so where each is dear to measure, fewer will do
+                most = min(most, int(max(_FIRST_WORK / (problem.distance.site_work(0) + 1), 4 * (k or _AGGREGATED))))
+            places = first_candidates(problem, demand, aggregate(problem, most) if most < len(demand.rows) else demand)
+        check_limit("trips", len(demand.rows) * len(places), "Demand times candidate sites")
+        self.candidates = CandidateSet(problem, self.request, demand)
+        return self.candidates.measure_first(places, self.control)
+
+    def _numbers(self, sites: Floats) -> Ints:
+        """These sites among the candidates: added, or else the nearest."""
+        candidates, k = self.candidates, self.request.k or 0
+        numbers = (
+            candidates.add(sites) if self.free else [np.hypot(*(candidates.xy - site).T).argmin() for site in sites]
+        )
+        if len(candidates.xy) < k:
+            raise InputError(f"k is {k}, but there are only {len(candidates.xy)} places to build. Lower k.")
+        return np.array(list(dict.fromkeys(numbers)), dtype=np.int64)
 
     def _show(self, sites: Ints, note: str) -> None:
         self.recorder.note(self.candidates.xy[sites], note)
 
-    def _nearest_candidates(self, seeds: Floats) -> Ints:
-        return np.unique([np.hypot(*(self.candidates.xy - seed).T).argmin() for seed in seeds]).astype(np.int64)
 
-    def _reach_everyone(self, choice: Choice, free: bool) -> Choice:
-        """Points that the aggregation hid and the plan misses join the search. A bound for some holds for all."""
-        problem, candidates, everyone = self.problem, self.candidates, aggregate(self.problem)
-        fewest, bound = candidates.objective.kind is Kind.COUNT, choice.bound
-        for done in range(10_000):
-            sites = np.vstack([problem.existing, candidates.xy[choice.sites]])
-            assignment, trips = problem.distance.nearest(sites, everyone.rows)
-            missed = np.flatnonzero(
-                (trips > ((self.request.radius or np.inf) if fewest else choice.value)) & (fewest | (assignment >= 0))
-            )
-            if not len(missed) or (not fewest and (done > 12 or self.control.stop_reason)):
-                break
-            missed = missed[np.argsort(-trips[missed], kind="stable")]
-            worst = missed[np.unique(assignment[missed], return_index=True)[1]]
-            rows = everyone.rows[np.union1d(worst, self.run.random.permutation(missed)[: 60 + 20 * done])]
-            candidates.also_serve(rows)
-            if free:
-                candidates.add(generation.at_demand(problem, AggregatedDemand(rows, problem.weights[rows], False)))
-            choice = choose(candidates.task(), choice.sites, replace(self.run, effort=Effort.SEARCH))
-        # With free placement the candidates have grown since the bound was found.
-        return replace(choice, bound=None if free else bound)
-
-    def _solution(self, new: Floats, choice: Choice | None, assignment: Ints | None = None) -> Solution:
-        problem, request = self.problem, self.request
-        sites = np.vstack([problem.existing, new])
-        if assignment is None:
-            assignment, trips = assign(
-                problem, request, sites, problem.capacities(request).of(problem.candidates_at(new)), steps=200
-            )
-        else:
-            trips = problem.distance.trips(sites, assignment)[0]
-        frames = self.recorder.frames(new, assignment, cost_of(problem.weights, trips))
-        return judged(Solution(sites, assignment, "no_gain", frames), choice, self.candidates, self.control)
-
-
-_ALL = frozenset({"any objective", "fixed costs", "any count", "capacities"})
+_ALL = frozenset({"any objective", "fixed costs", "any count", "capacities", "split points"})
 AUTO = Solver(
     title="Best plan (auto)",
     explanation="Searches until it gains no more, and says how far from the best its plan can be.",
-    run=run_auto,
+    run=partial(run, effort=Effort.BOUND),
     honours=_ALL,
 )
 EXACT = Solver(
     title="Proved best (exact)",
     explanation="Proves which of the candidate sites are best; with none given, among demand points and bridge ends.",
-    run=run_exact,
+    run=partial(run, effort=Effort.PROVE),
     honours=_ALL,
 )

@@ -1,13 +1,13 @@
 """The candidates of a search, with their trips to the aggregated demand."""
 
-from dataclasses import replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from siteline.model.arrays import Floats, Ints
 from siteline.model.control import Control
 from siteline.model.errors import CancelledError
-from siteline.model.plan import Bound, Solution
+from siteline.model.plan import Bound, Shares
 from siteline.model.request import Request
 from siteline.objectives import objective_of
 from siteline.scenarios.problem import Problem
@@ -15,6 +15,16 @@ from siteline.solvers.aggregation import AggregatedDemand
 from siteline.solvers.discrete.task import Choice, Task
 
 _AT_ONCE = 128  # candidates measured between two looks at the clock
+
+
+@dataclass(frozen=True, eq=False)
+class Found:
+    """What a search of `auto` or `exact` ends with."""
+
+    new: Floats
+    chosen: Ints | None = None  # which of the user's candidates they are
+    bound: Bound | None = None
+    shares: Shares | None = None  # None: everyone goes to their nearest
 
 
 class CandidateSet:
@@ -74,18 +84,8 @@ class CandidateSet:
             objective=self.objective,
         )
 
-
-def judged(solution: Solution, choice: Choice | None, candidates: CandidateSet, control: Control) -> Solution:
-    """The solution with why the search stopped, its bound, and which of the user's candidates it took."""
-    if choice is None:
-        return replace(solution, stop_reason=control.stop_reason or solution.stop_reason)
-    given = candidates.problem.candidates is not None
-    reason = (
-        "proved" if choice.proved and candidates.demand.is_complete else control.stop_reason or solution.stop_reason
-    )
-    bound = (
-        None
-        if choice.bound is None
-        else Bound(choice.bound, len(candidates.xy), choice.proved and candidates.demand.is_complete)
-    )
-    return replace(solution, stop_reason=reason, bound=bound, chosen=choice.sites if given else None)
+    def bound_of(self, choice: Choice) -> Bound | None:
+        """A search's bound speaks of the user's question only with their candidates, and all their demand."""
+        if choice.bound is None or self.problem.candidates is None or not self.demand.is_complete:
+            return None
+        return Bound(choice.bound, len(self.xy), choice.proved)

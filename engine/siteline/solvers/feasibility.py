@@ -24,7 +24,7 @@ def check_radius(problem: Problem, radius: float) -> None:
     if np.isinf(least).any():
         raise InputError(
             f"No radius can work: no allowed site can be reached from {listing(labels(rows[np.isinf(least)]))}. "
-            "Add a bridge or a candidate site there, or choose another objective."
+            "Add a candidate site there, leave them unserved (--cut-off leave), or choose another objective."
         )
     unit = problem.unit
     raise InputError(

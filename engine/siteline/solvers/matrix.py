@@ -11,6 +11,7 @@ from siteline.model.control import Control
 from siteline.model.errors import InputError
 from siteline.model.plan import UNSERVED
 from siteline.model.request import Request
+from siteline.solvers.assignment import fits
 from siteline.solvers.capacitated.choosing import choose_capacitated
 from siteline.solvers.capacitated.task import Limits
 from siteline.solvers.discrete.choosing import choose
@@ -73,11 +74,10 @@ def solve_matrix(
     speck = [np.maximum(values[counted], 1e-14 * values.max()) for values in (weight, load)]
     task = Task(trips=trips[counted].T, weights=speck[0], today=np.full(counted.sum(), np.inf), opening=opening, k=k)
     start = np.empty(0, dtype=np.int64)
-    if limited:
+    choice = choose(task, start, run)
+    if limited and not _fits(task, speck[1], sizes, choice.sites):
         limits = Limits(speck[1], Capacities(np.empty(0), None, sizes), np.empty((0, counted.sum())))
-        choice = choose_capacitated(task, limits, start, run)[0]
-    else:
-        choice = choose(task, start, run)
+        choice = choose_capacitated(task, limits, choice.sites, run)[0]
     sites = np.sort(choice.sites)
     offered = np.column_stack([np.full(rows, np.inf), trips[:, sites]])
     assignment = np.append(UNSERVED, sites)[offered.argmin(axis=1)]
@@ -88,6 +88,11 @@ def solve_matrix(
     cost = float((weight[served] * trips[served, assignment[served]]).sum() + opening[sites].sum())
     bound = None if choice.bound is None else cost if choice.proved else min(choice.bound, cost)
     return MatrixResult(sites=sites, assignment=assignment, cost=cost, lower_bound=bound, optimal=choice.proved)
+
+
+def _fits(task: Task, loads: Floats, sizes: Floats, sites: Ints) -> bool:
+    offered = np.vstack([np.full(len(loads), np.inf), task.trips[sites]])
+    return fits(offered.argmin(axis=0) - 1, loads, sizes[sites])
 
 
 def _numbers(values: ArrayLike, name: str, count: int | None, *, infinite: bool = False) -> Floats:

@@ -9,8 +9,21 @@ import numpy as np
 import shapely
 
 from siteline.geometry import DEFAULT_WIDTH
-from siteline.model import ALL_ROLES, ROLES, UNSERVED, Facility, Layer, Plan, Shapes, amount, cost_unit, travel_of, trip
-from siteline.reports import markers, plan_routes
+from siteline.model import (
+    ALL_ROLES,
+    ROLES,
+    Facility,
+    Layer,
+    Plan,
+    Shapes,
+    Shares,
+    amount,
+    cost_unit,
+    shares_of,
+    travel_of,
+    trip,
+)
+from siteline.reports import flow_routes, markers
 from siteline.scenarios import Scenario, credit_of, layer_of, prepare
 from siteline_ui.map.packing import packed, packed_lines, shown_rows
 from siteline_ui.map.streets import street_lines
@@ -35,17 +48,19 @@ def scenario_content(scenario: Scenario) -> dict[str, Any]:
 def plan_content(scenario: Scenario, plan: Plan) -> dict[str, Any]:
     problem = prepare(scenario, travel_of(plan))
     shown = shown_rows(len(plan.assignment))
-    served = np.flatnonzero(plan.assignment != UNSERVED)
-    routed = served if len(served) <= _MOST_ROUTES else np.random.default_rng(0).choice(served, _MOST_ROUTES, False)
-    lines, line_of = shapely.get_parts(plan_routes(problem, plan, routed), return_index=True)
+    flows = shares_of(plan, problem.weights)
+    sample = np.random.default_rng(0).permutation(len(flows.rows))[:_MOST_ROUTES]
+    routed = Shares(*(values[sample] for values in flows))
+    lines, line_of = shapely.get_parts(flow_routes(problem, plan, routed), return_index=True)
+    demand = layer_content(layer_of(scenario, "demand"))["id"]
     frames = [(frame.sites, frame.assignment, frame.cost, frame.note) for frame in plan.frames[:-1]]
     last = np.array([(facility.x, facility.y) for facility in plan.facilities])
     frames.append((last, plan.assignment, plan.cost, plan.frames[-1].note if plan.frames else ""))
     reasons, why = sorted(set(plan.unserved_reasons.values())), np.zeros(len(plan.assignment), dtype=np.int8)
     why[list(plan.unserved_reasons)] = list(map(reasons.index, plan.unserved_reasons.values()))
     return {
-        "id": secrets.token_hex(6),
-        "demand": layer_content(layer_of(scenario, "demand"))["id"],
+        "id": f"{demand} {hash((plan.facilities, plan.seconds))}",  # a guarantee that comes later does not replay it
+        "demand": demand,
         "points": packed(problem.geography.projection.to_user(problem.points[shown]), "f8"),
         "trips": packed(plan.distances[shown], "f4"),
         "unit": plan.unit,
@@ -59,9 +74,9 @@ def plan_content(scenario: Scenario, plan: Plan) -> dict[str, Any]:
             for sites, assignment, cost, note in frames
         ],
         "routes": packed_lines(lines)
-        | {"row": packed(np.searchsorted(shown, routed[line_of]), "i4")}
-        | {"site": packed(plan.assignment[routed[line_of]], "i2")},
-        "routesNote": f"Routes: a sample of {len(routed):,}." if len(routed) < len(served) else "",
+        | {"row": packed(np.searchsorted(shown, routed.rows[line_of]), "i4")}
+        | {"site": packed(routed.sites[line_of], "i2")},
+        "routesNote": f"Routes: a sample of {len(sample):,}." if len(sample) < len(flows.rows) else "",
     }
 
 

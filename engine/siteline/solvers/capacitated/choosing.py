@@ -8,6 +8,8 @@ from siteline.model.arrays import Floats, Ints
 from siteline.model.errors import InputError
 from siteline.model.plan import UNSERVED
 from siteline.objectives import Kind
+from siteline.solvers.assignment import with_nowhere
+from siteline.solvers.capacitated.decomposition import FROM_FACILITIES, by_neighbourhoods
 from siteline.solvers.capacitated.model import solve_exactly
 from siteline.solvers.capacitated.nearest import fewest_nearest
 from siteline.solvers.capacitated.search import CapacitatedSearch
@@ -19,7 +21,24 @@ _CHEAP_PAIRS = 1_000  # `auto` hands a task this small to the exact model
 
 
 def choose_capacitated(task: Task, limits: Limits, start: Ints, run: Run) -> list[Choice]:
-    """The best choice first, then runners-up."""
+    """The best choice first, then runners-up. Where only those within the radius count, the rest get no facility."""
+    if not task.objective.within_radius:
+        return _choose(task, limits, start, run)
+    capacities = replace(limits.capacities, existing=np.append(np.inf, limits.capacities.existing))
+    nowhere = np.full((1, len(limits.loads)), np.inf)
+    choices = _choose(
+        task,
+        replace(limits, capacities=capacities, existing_trips=np.vstack([nowhere, limits.existing_trips])),
+        start,
+        run,
+    )
+    return [
+        replace(one, assignment=None if one.assignment is None else (one.assignment - 1).clip(min=UNSERVED))
+        for one in choices
+    ]
+
+
+def _choose(task: Task, limits: Limits, start: Ints, run: Run) -> list[Choice]:
     objective, trips = task.objective, np.vstack([limits.existing_trips, task.trips])
     if objective.kind is Kind.COUNT and np.isinf(task.radius):
         loose = Choice(np.empty(0, dtype=np.int64), 0, 0)
@@ -34,13 +53,14 @@ def choose_capacitated(task: Task, limits: Limits, start: Ints, run: Run) -> lis
     else:
         opening = task.opening if objective.linear else np.zeros(len(task.opening))
         costs = searched = objective.costs(trips) * task.weights
-        if not objective.linear:  # among equals, shorter trips win
-            longest = np.max(trips, where=np.isfinite(trips), initial=0) or 1.0
-            searched = costs + trips * task.weights * (1e-6 / longest)
-        plans = CapacitatedSearch(searched, opening, limits, task.k is None, run).solve(loose.sites)
-        plans = [
-            replace(plan, cost=_trips_of(plan, costs, limits).sum() + opening[plan.sites].sum()) for plan in plans[:8]
-        ]
+        if objective.within_radius:
+            searched = with_nowhere(objective, trips[1:]) * task.weights
+            costs = np.where(np.isfinite(searched), costs, np.inf)
+        plans = CapacitatedSearch(searched, opening, limits, task.k is None, run).solve(loose.sites)[:8]
+        if len(plans[0].sites) >= FROM_FACILITIES and not limits.split and not _is_met(loose, plans[0]):
+            plans[0] = by_neighbourhoods(searched, opening, limits, plans[0], run)
+        if objective.within_radius and not limits.split:  # without the tie-break
+            plans = [replace(plan, cost=float(_trips_of(plan, costs, limits).sum())) for plan in plans]
 
     bound = loose.bound if not plans or not plans[0].unserved else None
     if objective.kind is Kind.COUNT:
@@ -48,7 +68,12 @@ def choose_capacitated(task: Task, limits: Limits, start: Ints, run: Run) -> lis
         room = limits.capacities.existing.sum() + np.append(0, np.cumsum(largest))
         bound = max(bound or 0, float(np.searchsorted(room, limits.loads.sum() * (1 - 1e-12))))
     settled = bool(plans) and bound is not None and bound >= plans[0].cost * (1 - 1e-9)
-    if not settled and not run.control.stop_reason and (run.effort == Effort.PROVE or costs.size <= _CHEAP_PAIRS):
+    if (
+        not settled
+        and not limits.split
+        and not run.control.stop_reason
+        and (run.effort == Effort.PROVE or costs.size <= _CHEAP_PAIRS)
+    ):
         exact, tighter = solve_exactly(task, limits, costs, plans[0] if plans else None, run)
         if exact is not None and (not plans or exact.beats(plans[0])):
             plans.insert(0, exact)
@@ -64,6 +89,10 @@ def choose_capacitated(task: Task, limits: Limits, start: Ints, run: Run) -> lis
     ]
 
 
+def _is_met(loose: Choice, plan: Packed) -> bool:
+    return loose.bound is not None and not plan.unserved and loose.bound >= plan.cost * (1 - 1e-9)
+
+
 def _trips_of(plan: Packed, costs: Floats, limits: Limits) -> Floats:
     fixed, served = len(limits.existing_trips), np.flatnonzero(plan.assignment != UNSERVED)
     return costs[np.append(np.arange(fixed), fixed + plan.sites)[plan.assignment[served]], served]
@@ -76,7 +105,11 @@ def _least_radius(task: Task, trips: Floats, limits: Limits, loose: Choice, run:
         costs = np.where(trips <= radius, np.square(trips) * limits.loads, np.inf)
         search = CapacitatedSearch(costs, np.zeros(len(task.trips)), limits, False, replace(run, effort=Effort.GLANCE))
         plan = search.solve(start)[0]
-        return replace(plan, cost=float(_trips_of(plan, trips, limits).max(initial=0)))
+        longest = float(_trips_of(plan, trips, limits).max(initial=0))
+        if limits.split:  # a smaller share may go farther than the largest does
+            own = trips[np.append(np.arange(len(limits.existing_trips)), len(limits.existing_trips) + plan.sites)]
+            longest = float(own[np.isfinite(own) & (own <= radius)].max(initial=0))
+        return replace(plan, cost=longest)
 
     best = within(np.inf, loose.sites)
     low = 0.0 if best.unserved else loose.value

@@ -26,14 +26,15 @@ def solve_exactly(
 
     `costs` has rows for the existing facilities and the candidates; for `center` and `fewest` they are trips.
     """
-    loads, capacities, fixed = limits.loads, limits.capacities, len(limits.existing_trips)
+    grain = float(limits.loads.mean())  # the tolerance on a capacity is absolute, so loads are brought near 1
+    loads, capacities, fixed = limits.loads / grain, limits.capacities, len(limits.existing_trips)
     count, points = len(task.trips), len(loads)
     if capacities.sizes is None:
         sizes, wanted = capacities.of(np.arange(count))[fixed:, None], np.array([task.k or 0])
     else:
         kinds, wanted = np.unique(capacities.sizes, return_counts=True)
         sizes = np.tile(kinds, (count, 1))
-    sizes, existing = np.minimum(sizes, loads.sum()), np.minimum(capacities.existing, loads.sum())
+    sizes, existing = np.minimum(sizes / grain, loads.sum()), np.minimum(capacities.existing / grain, loads.sum())
     site, point = np.nonzero(np.isfinite(costs) & (loads <= np.append(existing, sizes.max(axis=1))[:, None] * SLACK))
     check_limit("exact_capacitated", len(site), "The exact model")
 
@@ -57,10 +58,11 @@ def solve_exactly(
     if task.k is not None:
         model.require(len(wanted), (np.arange(len(wanted)), opened, 1), least=wanted, most=wanted)
     if task.objective.kind is Kind.WORST:
+        longest = (known.cost if known else 0) or 1.0
         model.require(
             points,
-            (point, serves, costs[site, point]),
-            (each, model.variables([1], whole=False, most=np.inf), -1),
+            (point, serves, costs[site, point] / longest),
+            (each, model.variables([longest], whole=False, most=np.inf), -1),
             most=0,
         )
     if fewest:
@@ -83,19 +85,29 @@ def solve_exactly(
         value = opening[chosen].sum() + (trips.sum() if summed else 0)
         if task.objective.kind is Kind.WORST:
             value = trips.max(initial=0)
-        return Packed(chosen, assignment, float(loads[assignment == UNSERVED].sum()), float(value))
+        return Packed(chosen, assignment, float(limits.loads[assignment == UNSERVED].sum()), float(value))
+
+    def found_in(values: Floats | None) -> Packed | None:
+        """Nothing, too, if rounding has overfilled a facility."""
+        plan = None if values is None else as_plan(values)
+        return plan if plan and plan.fits(limits) else None
 
     nodes, sure = None if run.effort == Effort.PROVE else 300, True
     if known is not None and known.unserved:
         # Filling to the brim is a subset-sum problem, whose proof can take for ever on twenty points.
         nodes = nodes or 1_000
-        first = model.solve(run.control, nodes=nodes, start=as_start(known), costs=(left_out, loads))
-        if first.values is not None and (fuller := as_plan(first.values)).unserved < known.unserved:
+        first = model.solve(
+            run.control, nodes=nodes, start=as_start(known), costs=(left_out, loads), known=known.unserved / grain
+        )
+        if (fuller := found_in(first.values)) and fuller.unserved < known.unserved:
             known = fuller
-        sure = first.bound >= known.unserved * (1 - 1e-7)
-    model.require(1, (0, left_out, loads), most=0 if known is None else known.unserved * (1 + 1e-9))
-    outcome = model.solve(run.control, nodes=nodes, start=None if known is None else as_start(known))
-    found = known if outcome.values is None else as_plan(outcome.values)
+        sure = first.bound * grain >= known.unserved * (1 - 1e-7)
+    model.require(1, (0, left_out, loads), most=0 if known is None else known.unserved / grain * (1 + 1e-9))
+    outcome = model.solve(
+        run.control, nodes=nodes, start=None if known is None else as_start(known), known=known.cost if known else None
+    )
+    found = found_in(outcome.values) or known
+    sure &= known is None or outcome.bound < np.inf  # or a known plan would have been called impossible
     return found, outcome.bound if sure and outcome.bound > -np.inf else None
 
 

@@ -9,7 +9,7 @@ from siteline.solvers.capacitated.rounding import filled_in_turn
 from siteline.solvers.capacitated.transport import Flow, transport
 
 _BORDER = 260  # points that the search may move, besides the split ones
-_AGGREGATEDED = 15  # points a facility, from which a knapsack has enough to choose from
+_MANY = 15  # points a facility, from which a knapsack has enough to choose from
 _OPTIONS = 4  # facilities that each of them may go to
 SLACK = 1 + 1e-12  # so that loads that add up to a capacity fit it
 
@@ -54,7 +54,7 @@ def pack(
     assignment = np.where(np.isfinite(units), flow.shares, -1).argmax(axis=0)
     split = flow.shares.max(axis=0) < loads * (1 - 1e-9)
     if split.any():
-        if points >= _AGGREGATEDED * count:
+        if points >= _MANY * count:
             brim = filled_in_turn(reduced, loads, np.minimum(capacities, loads.sum()) * SLACK, flow.prices)
             split, assignment = split | (brim != assignment) & (np.cumsum(brim != assignment) <= _BORDER), brim
         room = np.append(np.minimum(capacities, loads.sum()) * SLACK, np.inf) - sums(assignment, loads, count + 1)

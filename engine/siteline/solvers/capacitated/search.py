@@ -29,7 +29,9 @@ class CapacitatedSearch:
         if capacities.sizes is not None:
             self._largest = np.full(len(opening), capacities.sizes.max())
         self._units, self._penalty = unit_costs(
-            costs, limits.loads, max(self._largest.max(), capacities.existing.max(initial=0))
+            costs,
+            limits.loads,
+            np.inf if limits.split else max(self._largest.max(), capacities.existing.max(initial=0)),
         )
         self._penalty += 2 * opening.max() / limits.loads.min()
         nearest, back = np.unique(self._units[self._fixed :].argmin(axis=1), return_inverse=True)
@@ -42,6 +44,9 @@ class CapacitatedSearch:
         """The plans that were packed, the best first."""
         kicks, most_work, packings = _BUDGETS[min(self.run.effort, Effort.BOUND)]
         random, control = self.run.random, self.run.control
+        kicks, most_work, packings = (
+            int(each * self.run.stamina) + 3 * (self.run.stamina < 1) for each in (kicks, most_work, packings)
+        )
         sites, value, flow = self._descend(self._enough(start), None, shown=True)
         best, idle = value, 0
         while idle < kicks * max(len(sites), 2) and self._work < most_work and not control.stop_reason:
@@ -73,6 +78,10 @@ class CapacitatedSearch:
     def packed(self, sites: Ints, steps: int) -> Packed:
         loads, capacities, units = self.limits.loads, self.limits.capacities.of(sites), self._rows(sites)
         flow = transport(units, loads, capacities, self._penalty)
+        if self.limits.split:
+            largest = flow.shares.argmax(axis=0)
+            cost = flow.cost + self._opening[sites].sum()
+            return Packed(sites, np.where(largest == len(units), UNSERVED, largest), flow.unserved, float(cost))
         assignment = pack(units, loads, capacities, self._penalty, flow, steps, self.run.random)
         served = np.flatnonzero(assignment != UNSERVED)
         cost = (units[assignment[served], served] * loads[served]).sum() + self._opening[sites].sum()

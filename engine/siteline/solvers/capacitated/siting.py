@@ -5,67 +5,146 @@ from dataclasses import replace
 import numpy as np
 
 from siteline.model.arrays import Floats, Ints
-from siteline.model.capacities import Capacities
-from siteline.model.plan import UNSERVED
+from siteline.model.errors import InputError
+from siteline.model.plan import UNSERVED, Shares
+from siteline.objectives import Kind
 from siteline.solvers.aggregation import AggregatedDemand, aggregate
-from siteline.solvers.allocation import cost_of
-from siteline.solvers.assignment import assign
-from siteline.solvers.candidates import CandidateSet
+from siteline.solvers.assignment import assign, share_out, with_the_rest
+from siteline.solvers.candidates import CandidateSet, Found
 from siteline.solvers.capacitated.choosing import choose_capacitated
 from siteline.solvers.capacitated.task import Limits
+from siteline.solvers.continuous import generation
 from siteline.solvers.continuous.relocation import Clusters
 from siteline.solvers.discrete.task import Choice, Run
 
+_SMALL = 60_000  # points times facilities, where searching twice costs little
+_MOST_SLID = 2e6
 
-def site_with_capacities(
-    candidates: CandidateSet, capacities: Capacities, start: Ints, run: Run, *, free: bool
-) -> tuple[Floats, Ints, Choice]:
-    """The new sites, the assignment of all demand, and the choice among candidates that they came from."""
+
+def site_with_capacities(candidates: CandidateSet, start: Ints, run: Run, *, free: bool) -> Found:
     problem, request, demand = candidates.problem, candidates.request, candidates.demand
-    limits = Limits(demand.weights, capacities, problem.distance.matrix(problem.existing, demand.rows))
+    limits = Limits(
+        demand.weights,
+        problem.capacities(request),
+        problem.distance.matrix(problem.existing, demand.rows),
+        request.split,
+    )
     choices = choose_capacitated(candidates.task(), limits, start, run)
-    choice = choices[0]
-    sizes = capacities.of(choice.sites)
-    sites, own = np.vstack([problem.existing, candidates.xy[choice.sites]]), choice.assignment
-    assert own is not None
-    if free and candidates.objective.linear:
-        rivals = [
-            other for other in choices[:4] if len(other.sites) == len(choice.sites) and not run.control.stop_reason
-        ]
-        slid = [
-            _slide(candidates, demand, np.vstack([problem.existing, candidates.xy[c.sites]]), c.assignment, sizes, run)
-            for c in rivals
-        ]
-        _, sites, own = min(slid, key=lambda plan: plan[0], default=((0.0, 0.0), sites, own))
+    found = [_Plan(candidates, choice) for choice in choices[: 4 if free else 1]]
+    if free:
+        if len(demand.rows) ** 2 <= _SMALL and not run.control.stop_reason:
+            found += _among_the_demand(candidates, limits, run)
+        for plan in found:
+            plan.slide(run)
+        best = min(found, key=_Plan.standing)
+        if (
+            not candidates.objective.linear
+            and len(demand.rows) * len(best.sites) <= _SMALL
+            and not run.control.stop_reason
+        ):
+            candidates.add(np.vstack([plan.new for plan in found]))
+            found.append(
+                _Plan(candidates, choose_capacitated(candidates.task(), limits, candidates.add(best.new), run)[0])
+            )
+            found[-1].slide(run)
+    best = min(found, key=_Plan.standing)
     if not demand.is_complete:
-        everyone = aggregate(problem)
-        own = assign(problem, request, sites, sizes, everyone)[0]
-        if free and candidates.objective.linear and len(everyone.rows) * len(sites) < 2e6:
-            _, sites, own = _slide(candidates, everyone, sites, own, sizes, run)
-        demand, choice = everyone, replace(choice, bound=None)
-    assignment = problem.distance.nearest(sites)[0] if len(demand.rows) < len(problem.weights) else own.copy()
-    assignment[demand.rows] = own
-    return sites[len(problem.existing) :], assignment, choice
+        best.take(aggregate(problem))
+        if free and len(best.demand.rows) * len(best.sites) < _MOST_SLID:
+            best.slide(run)
+    bound = candidates.bound_of(replace(choices[0], bound=None) if free else choices[0])
+    return Found(best.new, None if free else choices[0].sites, bound, best.for_all_rows())
 
 
-def _slide(
-    candidates: CandidateSet, demand: AggregatedDemand, sites: Floats, assignment: Ints | None, sizes: Floats, run: Run
-) -> tuple[tuple[float, float], Floats, Ints]:
-    """Move sites off the candidates and allocate again, while that gains. Returns (unserved, cost) too."""
-    problem = candidates.problem
-    assert assignment is not None
+def _among_the_demand(candidates: CandidateSet, limits: Limits, run: Run) -> list["_Plan"]:
+    """The narrower question gets a more thorough search, and free placement must not lose to it."""
+    few = CandidateSet(candidates.problem, candidates.request, candidates.demand)
+    few.add(generation.at_demand(candidates.problem, candidates.demand))
+    if len(few.xy) < (candidates.request.k or len(candidates.demand.rows)):
+        return []
+    try:
+        return [
+            _Plan(
+                few,
+                choose_capacitated(few.task(), limits, np.empty(0, np.int64), Run(run.effort, run.random, run.control))[
+                    0
+                ],
+            )
+        ]
+    except InputError:
+        return []
 
-    def value(sites: Floats, assignment: Ints) -> tuple[float, float]:
-        trips = problem.distance.trips(sites, assignment, demand.rows)[0]
-        return float(demand.weights[assignment == UNSERVED].sum()), cost_of(demand.weights, trips)
 
-    for _ in range(12):
-        sites = Clusters(problem, demand, sites, assignment).settle()
-        best = value(sites, assignment)
-        if run.control.stop_reason:
-            break
-        again = assign(problem, candidates.request, sites, sizes, demand, 600)[0]
-        if value(sites, again) >= (best[0], best[1] * (1 - 1e-6)):
-            break
-        assignment = again
-    return value(sites, assignment), sites, assignment
+class _Plan:
+    """Sites, and who goes to them."""
+
+    def __init__(self, candidates: CandidateSet, choice: Choice) -> None:
+        self.problem, self.request, self.objective = candidates.problem, candidates.request, candidates.objective
+        self.demand, self.sizes = candidates.demand, self.problem.capacities(self.request).of(choice.sites)
+        self.sites = np.vstack([self.problem.existing, candidates.xy[choice.sites]])
+        own = choice.assignment
+        self.shares = self._shared_out() if self.request.split or own is None else self._whole(own)
+
+    @property
+    def new(self) -> Floats:
+        return self.sites[len(self.problem.existing) :]
+
+    def standing(self, shares: Shares | None = None) -> tuple[float, float]:
+        """The less, the better."""
+        rows, sites, weights = shares or self.shares
+        trips, objective = self.problem.distance.trips(self.sites, sites, rows)[0], self.objective
+        unserved = round(1 - weights.sum() / self.demand.weights.sum(), 11)
+        if objective.kind is Kind.COUNT:
+            return len(self.sites), float(weights @ trips)
+        if objective.kind is Kind.WORST:
+            return unserved, float(trips.max(initial=0))
+        if objective.within_radius:
+            return round(float(weights @ (objective.costs(trips) - 1)) / self.demand.weights.sum(), 11), float(
+                weights @ trips
+            )
+        opening = (self.request.fixed_cost or 0) / (self.request.price_per_unit or 1e-9) if objective.linear else 0
+        return unserved, float(weights @ objective.costs(trips)) + opening * len(self.new)
+
+    def take(self, demand: AggregatedDemand) -> None:
+        self.demand, self.shares = demand, self._shared_out(demand, 2_000)
+
+    def slide(self, run: Run) -> None:
+        """Move sites off the candidates and allocate again, while that gains."""
+        objective = self.objective
+        if objective.kind is Kind.COUNT:  # a move could change whose nearest a facility is
+            return
+        for _ in range(12):
+            if run.control.stop_reason or not len(self.shares.rows):
+                return
+            rows, sites, weights = self.shares
+            limit, judge = (objective.radius, None) if objective.all_or_nothing else (np.inf, objective)
+            members = AggregatedDemand(rows, weights, is_complete=False)
+            self.sites = Clusters(self.problem, members, self.sites, sites, limit=limit, objective=judge).settle()
+            first, second = self.standing()
+            again = self._shared_out()
+            if self.standing(again) >= (first, second * (1 - 1e-6)):
+                return
+            self.shares = again
+
+    def for_all_rows(self) -> Shares:
+        """Also those of no weight, and those beyond the radius for whom there is room."""
+        problem = self.problem
+        if self.request.split:
+            return share_out(problem, self.request, self.sites, self.sizes)
+        assignment = self.shares.largest(len(problem.weights))
+        if self.objective.within_radius:
+            assignment = with_the_rest(problem.distance.matrix(self.sites), problem.weights, self.sizes, assignment)
+        elif len(weightless := np.flatnonzero(problem.weights == 0)):
+            assignment[weightless] = problem.distance.nearest(self.sites, weightless)[0]
+        rows = np.flatnonzero(assignment != UNSERVED)
+        return Shares(rows, assignment[rows], problem.weights[rows])
+
+    def _shared_out(self, demand: AggregatedDemand | None = None, steps: int = 600) -> Shares:
+        self.demand = demand or self.demand
+        if self.request.split:
+            return share_out(self.problem, self.request, self.sites, self.sizes, self.demand)
+        return self._whole(assign(self.problem, self.request, self.sites, self.sizes, self.demand, steps)[0])
+
+    def _whole(self, assignment: Ints) -> Shares:
+        served = assignment != UNSERVED
+        return Shares(self.demand.rows[served], assignment[served], self.demand.weights[served])

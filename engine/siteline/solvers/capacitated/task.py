@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from siteline.model.arrays import Floats, Ints
+from siteline.model.arrays import Floats, Ints, sums
 from siteline.model.capacities import Capacities
 
 
@@ -13,6 +13,7 @@ class Limits:
     loads: Floats  # of the demand points, all above 0
     capacities: Capacities
     existing_trips: Floats  # one row an existing facility
+    split: bool = False  # whether a point may go to several
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +24,12 @@ class Packed:
     assignment: Ints
     unserved: float
     cost: float
+
+    def fits(self, limits: Limits) -> bool:
+        capacities = limits.capacities.of(self.sites)
+        return bool(
+            (sums(self.assignment + 1, limits.loads, len(capacities) + 1)[1:] <= capacities * (1 + 1e-12)).all()
+        )
 
     def beats(self, other: "Packed") -> bool:
         if not np.isclose(self.unserved, other.unserved, rtol=1e-12, atol=0):

@@ -68,7 +68,7 @@ def _balance(costs: Floats, loads: Floats, room: Floats, prices: Floats, shares:
         shares[best, point] = loads[point]
         room[best] -= loads[point]
         _offer(costs, point, best, moves, movers)
-    speck = 1e-12 * loads[points - 1]
+    speck = 1e-12 * max(loads[points - 1], 1e-300)
     for _ in range(20 * points * count):  # far more than it takes; rounding must not keep it going
         source = 0
         for site in range(count):

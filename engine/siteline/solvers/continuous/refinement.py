@@ -4,8 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from siteline.model.arrays import Floats, Ints
-from siteline.objectives import Kind
+from siteline.model.arrays import Floats
+from siteline.model.control import Control
+from siteline.objectives import Kind, Objective
+from siteline.scenarios.problem import Problem
+from siteline.solvers.aggregation import AggregatedDemand
 from siteline.solvers.candidates import CandidateSet
 from siteline.solvers.continuous import generation
 from siteline.solvers.continuous.relocation import Clusters, polish
@@ -105,11 +108,15 @@ def _rim_crossings(candidates: CandidateSet, choice: Choice, run: Run) -> Floats
     return generation.allowed(problem, generation.where_circles_cross(anchors, np.maximum(left, 0), (first, second)))
 
 
-def finish(candidates: CandidateSet, sites: Ints, run: Run) -> Floats:
+def finish(problem: Problem, demand: AggregatedDemand, objective: Objective, new: Floats, control: Control) -> Floats:
     """A last polish of free sites, which gives up nothing of the objective."""
-    problem, demand, objective = candidates.problem, candidates.demand, candidates.objective
-    new, control = candidates.xy[sites], run.control
-    limit, judge = objective.radius, None
+    if objective.within_radius:  # those beyond the radius have no say
+        near = problem.distance.nearest(np.vstack([problem.existing, new]), demand.rows)[1] <= objective.radius * (
+            1 + 1e-9
+        )
+        if objective.all_or_nothing and near.any():
+            demand = AggregatedDemand(demand.rows[near], demand.weights[near], is_complete=False)
+    limit, judge = objective.radius * (1 + 5e-10), None
     if objective.kind is Kind.WORST:
         new = polish(problem, demand, new, control, 30, objective=objective)
         trips = problem.distance.nearest(np.vstack([problem.existing, new]), demand.rows)[1]
@@ -117,7 +124,7 @@ def finish(candidates: CandidateSet, sites: Ints, run: Run) -> Floats:
     elif objective.kind is Kind.SUM and not objective.all_or_nothing:
         limit, judge = np.inf, objective
     new = polish(problem, demand, new, control, 30, limit=limit, objective=judge)
-    if len(new) * problem.distance.site_work(0) < _MOST_WORK / 200:
+    if len(new) * problem.distance.site_work(0) + len(demand.rows) * 10 < _MOST_WORK / 200 and not control.stop_reason:
         every = np.vstack([problem.existing, new])
         assignment = problem.distance.nearest(every, demand.rows)[0]
         clusters = Clusters(problem, demand, every, assignment, limit=limit, objective=judge)

@@ -34,18 +34,18 @@ def median_table(task: Task) -> tuple[Table, Floats]:
 
 
 def _least_sum(task: Task, start: Ints, run: Run) -> Choice:
-    """Land that some facility can reach at all comes before the sum."""
-    objective = task.objective
+    """Unless only those within the radius count, land that some facility can reach at all comes before the sum."""
+    objective, free = task.objective, np.zeros(len(task.trips))
     costs, today = (objective.costs(trips) * task.weights for trips in (task.trips, task.today))
-    if objective.all_or_nothing and np.isfinite(costs).all():  # only the candidates within the radius need be listed
-        today = np.minimum(today, task.weights)
-    free = np.zeros(len(costs))
-    unserved = penalties(np.vstack([costs, today]), task.weights, free)
-    choice = Search(Table.of(costs, np.minimum(today, unserved), free), task.k, run, start).solve(unserved)
-    if not objective.all_or_nothing:
-        return choice
+    if not objective.within_radius:
+        unserved = penalties(np.vstack([costs, today]), task.weights, free)
+        return Search(Table.of(costs, np.minimum(today, unserved), free), task.k, run, start).solve(unserved)
+    choice = Search(Table.of(costs, today, free), task.k, run, start).solve()
     covered = np.minimum(task.trips[choice.sites].min(axis=0), task.today) <= task.radius
-    return _shortened(task, choice, np.where(covered, task.radius, np.inf), run)
+    if not objective.all_or_nothing or not covered.any():
+        return choice
+    own = replace(task, trips=task.trips[:, covered], weights=task.weights[covered], today=task.today[covered])
+    return _shortened(own, choice, task.radius, run)
 
 
 def _center(task: Task, start: Ints, run: Run) -> Choice:

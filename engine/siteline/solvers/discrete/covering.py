@@ -67,6 +67,14 @@ def least_radius(trips: Floats, today: Floats, start: Ints, run: Run) -> Choice:
     return Choice(sites, longest(sites), float(radii[proved]))
 
 
+def cover_with_at_most(covers: Mask, start: Ints, hard: list[int], run: Run) -> tuple[Ints | None, float]:
+    """A cover no larger than `start`, if one is found, and a bound on the size of any. `hard` is as for `_settle`."""
+    if not covers.shape[1]:
+        return start, 0
+    found = _cover_with(covers, start, run)
+    return (found, 0) if found is not None else _settle(covers, len(start), hard, run)
+
+
 def _completed(covers: Mask, sites: Ints) -> Ints:
     """Add the most useful site until all is covered, then leave out any that is not needed."""
     chosen, missing = list(sites), ~covers[sites].any(axis=0)
@@ -89,7 +97,9 @@ def _less_one(covers: Mask, sites: Ints) -> Ints:
 
 
 def _lists(marks: Mask) -> tuple[Ints, Ints]:
-    return np.concatenate([[0], np.cumsum(marks.sum(axis=1))]), np.nonzero(marks)[1].astype(np.uint32)
+    marks = np.ascontiguousarray(marks)
+    members = np.flatnonzero(marks) % max(marks.shape[1], 1)
+    return np.append(0, np.cumsum(np.count_nonzero(marks, axis=1))), members.astype(np.uint32)
 
 
 def _cover_with(covers: Mask, sites: Ints, run: Run) -> Ints | None:
@@ -166,7 +176,7 @@ def _settle(covers: Mask, most: int, hard: list[int], run: Run) -> tuple[Ints | 
         if hard:
             _, kinds = np.unique(np.packbits(covers[:, hard], axis=1), axis=0, return_index=True)
             site, point = np.nonzero(covers[kinds][:, hard])
-            relaxed = run.effort < Effort.PROVE and len(site) > _CHEAP_CELLS
+            relaxed = run.effort < Effort.PROVE and len(site) > _CHEAP_CELLS * run.proof_size
             model = Model()
             opened = model.variables(np.ones(len(kinds)), whole=True)
             model.require(len(hard), (point, opened[site], 1), least=1)

@@ -9,6 +9,13 @@ from scipy.sparse import coo_array
 
 from siteline.model.arrays import Floats, Ints
 from siteline.model.control import Control
+from siteline.model.errors import SitelineError
+
+# After these the bound still holds; after any other but "optimal" nothing is known.
+_STOPPED = (
+    highspy.HighsModelStatus.kTimeLimit, highspy.HighsModelStatus.kIterationLimit,
+    highspy.HighsModelStatus.kSolutionLimit, highspy.HighsModelStatus.kInterrupt,
+)  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -49,17 +56,24 @@ class Model:
 
     def solve(
         self, control: Control, *, nodes: int | None = None, start: Ints | None = None, relaxed: bool = False,
-        costs: tuple[Ints, Floats] | None = None,
+        costs: tuple[Ints, Floats] | None = None, known: float | None = None,
     ) -> Outcome:  # fmt: skip
-        """`start` names the whole variables that are 1 in a known solution. `costs` replaces the objective."""
+        """`start` names the whole variables that are 1 in a known solution. `costs` replaces the objective.
+
+        `known` is that solution's value. No cost may be negative.
+        """
         prices, most, whole = (np.concatenate(parts) for parts in zip(*self._columns, strict=True))
         if costs is not None:
             prices = np.bincount(costs[0], costs[1], self._size)
         row, variable, factor = (np.concatenate(parts) for parts in zip(*self._entries, strict=True))
         matrix = coo_array((factor.astype(float), (row, variable)), shape=(self._rows, self._size)).tocsc()
-        # HiGHS's tolerances are absolute, so very large or small costs are brought near 1.
-        typical = float(np.median(np.abs(prices[prices != 0]))) if prices.any() else 1.0
-        scale = 1.0 if 1 <= typical <= 1e4 else 100 / typical
+        # HiGHS's tolerances are absolute, so the value that matters is brought to a size that suits them. A whole
+        # variable that costs more than the known solution can be in no better one.
+        size = known or (float(prices[prices > 0].min()) * 100 if prices.any() else 1.0)
+        scale = 1.0 if 10 <= size <= 1e7 else 1e5 / size
+        if known is not None:
+            dear = (prices > known * (1 + 1e-9)) & (whole > 0)
+            prices, most = np.where(dear, 0, prices), np.where(dear, 0, most)
 
         highs = highspy.Highs()
         options = {"output_flag": False, "threads": 1, "mip_rel_gap": 1e-9, "mip_feasibility_tolerance": 1e-7}
@@ -69,22 +83,28 @@ class Model:
         for name, value in options.items():
             highs.setOptionValue(name, value)
         lower, upper = (np.concatenate(parts).astype(float) for parts in zip(*self._limits, strict=True))
-        highs.passModel(
+        accepted = highs.passModel(
             self._size, self._rows, matrix.nnz, 1, 1, 0.0, prices * scale, np.zeros(self._size), most.astype(float),
             lower, upper, matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32), matrix.data,
             (whole * (not relaxed)).astype(np.int32),
         )  # fmt: skip
+        if accepted == highspy.HighsStatus.kError:
+            raise SitelineError("HiGHS refused the exact model, whose numbers may be too far apart in size.")
         if start is not None:
             fixed = np.flatnonzero(whole).astype(np.int32)
             highs.setSolution(len(fixed), fixed, np.isin(fixed, start).astype(float))
         for hook in (highs.cbMipInterrupt, highs.cbSimplexInterrupt):
             hook.subscribe(lambda event: control.stop_reason and event.interrupt())
-        highs.run()
+        if highs.run() == highspy.HighsStatus.kError:  # the caller's own use of HiGHS may have fixed its threads
+            highs.setOptionValue("threads", 0)
+            if highs.run() == highspy.HighsStatus.kError:
+                reason = highs.modelStatusToString(highs.getModelStatus())
+                raise SitelineError(f"HiGHS could not solve the exact model ({reason}). Another solver may avoid this.")
 
         status, info = highs.getModelStatus(), highs.getInfo()
         if status == highspy.HighsModelStatus.kInfeasible:
             return Outcome(None, np.inf)
-        bound = -np.inf if relaxed else info.mip_dual_bound
+        bound = info.mip_dual_bound if status in _STOPPED and not relaxed else -np.inf
         if status == highspy.HighsModelStatus.kOptimal:
             bound = info.objective_function_value
         found = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible

@@ -30,7 +30,7 @@ def prove(relaxation: Relaxation, best: Mask, value: float, enough: float, run: 
     table, alive = _probed(table, alive, relaxation, value, enough, run)
     if alive.sum() < (k or 1):
         return None, value if k else relaxation.bound
-    if run.control.stop_reason or not (thorough or len(table.sites) <= _CHEAP_ENTRIES):
+    if run.control.stop_reason or not (thorough or len(table.sites) <= _CHEAP_ENTRIES * run.proof_size):
         return None, relaxation.bound
     check_limit("exact_trips", len(table.sites), "The exact model")
 
@@ -47,7 +47,7 @@ def prove(relaxation: Relaxation, best: Mask, value: float, enough: float, run: 
         model.require(1, (0, opened, 1), least=k, most=k)
     run.control.report(f"Proving, with {alive.sum():,} candidates left.")
     outcome = model.solve(
-        run.control, nodes=None if thorough else 20, start=opened[best] if alive[best].all() else None
+        run.control, nodes=None if thorough else 20, start=opened[best] if alive[best].all() else None, known=value
     )
     return None if outcome.values is None else outcome.values[opened] > 0.5, min(outcome.bound, value)
 

@@ -8,6 +8,7 @@ from collections import deque
 import numpy as np
 
 from siteline.model.arrays import Floats, Ints, Mask
+from siteline.solvers.discrete.neighbourhoods import neighbourhood
 from siteline.solvers.discrete.proof import prove
 from siteline.solvers.discrete.relaxation import Relaxation
 from siteline.solvers.discrete.swap_kernels import descend
@@ -18,6 +19,9 @@ from siteline.solvers.discrete.task import Choice, Effort, Run
 _PATIENCE = {Effort.GLANCE: (3, 20, 4e7), Effort.SEARCH: (10, 40, 1e8), Effort.BOUND: (40, 150, 6e8)}
 _PATIENCE[Effort.PROVE] = _PATIENCE[Effort.BOUND]
 _BOUND_WORK = 5e8
+_MANY, _MANY_POINTS = 40, 1_600  # facilities and points, from which neighbourhoods are solved by themselves
+_NEIGHBOURHOODS = (16, 30)  # facilities
+_PARTS_WORK = 4e9
 _MOVES_AT_ONCE = 50  # between two looks at the clock
 
 
@@ -39,6 +43,7 @@ class Search:
         if self.run.effort >= Effort.BOUND:
             self._waived = self._penalty(unserved)
             relaxation = self._bound()
+            self._by_neighbourhoods()
             self._kicks()
             self._waived = self._penalty(unserved)
             if not self._done():
@@ -126,7 +131,11 @@ class Search:
     def _bound(self) -> Relaxation:
         relaxation = Relaxation(self.table, self.k, self._served_at(), known=self.value)
         descents = 0
-        while not (relaxation.settled or relaxation.work > _BOUND_WORK or self.run.control.stop_reason):
+        while not (
+            relaxation.settled
+            or relaxation.work > _BOUND_WORK * max(self.run.stamina, 1)
+            or self.run.control.stop_reason
+        ):
             relaxation.climb(self.value, 20, self._enough())
             self.bound = relaxation.bound
             if self._done():
@@ -136,8 +145,30 @@ class Search:
                 self._donors.append(relaxation.chosen.copy())
                 self.offer(self._donors[-1], "The bound points to a better choice.")
                 descents += self.work - began
-        self.bound = 0.0 if self.value == 0 else self.bound
+        self.bound, self.work = 0.0 if self.value == 0 else self.bound, self.work + relaxation.work
         return relaxation
+
+    def _by_neighbourhoods(self) -> None:
+        """With many facilities a kick costs a pass over the whole table, and changes one corner of it."""
+        if self.best.sum() < _MANY or len(self.table.fallback) < _MANY_POINTS:
+            return
+        began, quiet = self.work, Run(Effort.BOUND, self.run.random, self.run.control, stamina=0.05)
+        for size in _NEIGHBOURHOODS:
+            waiting = self.best.copy()
+            while (waiting & self.best).any() and not self._close_enough() and self.work - began < _PARTS_WORK:
+                seed = self.run.random.choice(np.flatnonzero(waiting & self.best))
+                part, sites, inner = neighbourhood(self.table, self.best, int(seed), size)
+                waiting[inner] = False
+                search = Search(part, int(self.best[sites].sum()), quiet, np.flatnonzero(self.best[sites]))
+                before, found = search.value, search.solve()
+                self.work += search.work + 3 * len(self.table.sites) + 3_000_000
+                if found.value < before * (1 - 1e-9):
+                    changed = self.best.copy()
+                    changed[sites] = search.best
+                    self.offer(changed, "A few neighbours are placed again, with the rest held.")
+
+    def _close_enough(self) -> bool:
+        return self._done() or self.bound >= self.value - 1e-5 * (self.value - self._waived)
 
     def _kicks(self) -> None:
         each, least, most_work = _PATIENCE[self.run.effort]

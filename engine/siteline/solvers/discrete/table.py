@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from siteline.model.arrays import Floats, Ints, Mask
+from siteline.runtime.compiled import kernel
 
 
 class Table(NamedTuple):
@@ -33,6 +34,14 @@ class Table(NamedTuple):
         offsets = np.concatenate([[0], np.cumsum(useful.sum(axis=1))]).astype(np.uint32)
         return cls(offsets, order[useful].astype(np.uint32), ranked[useful], fallback.copy(), opening.copy())
 
+    @classmethod
+    def of_entries(cls, points: Ints, sites: Ints, costs: Floats, fallback: Floats, opening: Floats) -> Table:
+        """From a list of entries in any order."""
+        useful = costs < fallback[points]
+        points, sites, costs = points[useful].astype(np.int32), sites[useful].astype(np.uint32), costs[useful]
+        offsets = np.append(0, np.cumsum(np.bincount(points, minlength=len(fallback)))).astype(np.uint32)
+        return cls(offsets, *_by_point_and_cost(offsets, points, sites, costs), fallback.copy(), opening.copy())
+
     @property
     def points(self) -> Ints:
         """The point that each entry belongs to."""
@@ -45,6 +54,21 @@ class Table(NamedTuple):
     def is_whole(self) -> bool:
         """Whether every plan's value is a whole number, so that a bound may be rounded up."""
         return all((values == np.round(values)).all() for values in (self.fallback, self.opening, self.costs))
+
+
+@kernel
+def _by_point_and_cost(offsets: Ints, points: Ints, sites: Ints, costs: Floats) -> tuple[Ints, Floats]:
+    slot, own_sites, own_costs = offsets.copy(), np.empty_like(sites), np.empty_like(costs)
+    for entry, point in enumerate(points):
+        own_sites[slot[point]], own_costs[slot[point]] = sites[entry], costs[entry]
+        slot[point] += 1
+    for point in range(len(offsets) - 1):
+        own = slice(offsets[point], offsets[point + 1])
+        order = np.argsort(own_costs[own])
+        sorted_sites, sorted_costs = own_sites[own][order], own_costs[own][order]
+        for at in range(len(order)):
+            own_sites[offsets[point] + at], own_costs[offsets[point] + at] = sorted_sites[at], sorted_costs[at]
+    return own_sites, own_costs
 
 
 def penalties(costs: Floats, weights: Floats, opening: Floats) -> Floats:

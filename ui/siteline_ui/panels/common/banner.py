@@ -10,11 +10,14 @@ import streamlit as st
 
 from siteline.model import amount
 from siteline_ui.text import message
-from siteline_ui.visitor import button
+from siteline_ui.visitor import DIALOG_OPEN, button
 from siteline_ui.workspace import Workspace
 
 
-def banner(space: Workspace, task: str, sentence: str, detail: str = "", *, stale: bool = False) -> None:
+def banner(
+    space: Workspace, task: str, sentence: str, detail: str = "", *, stale: bool = False, after: str = ""
+) -> None:
+    """`after` is a task that goes on behind the result, and whose messages stand under it."""
     with st.container(key="banner", vertical_alignment="center"):
         if running := next((name for name in (task, "download", "export") if name in space.jobs), None):
             _progress(space, running)
@@ -22,6 +25,8 @@ def banner(space: Workspace, task: str, sentence: str, detail: str = "", *, stal
             st.error(message(space.error), icon=":material/error:")
         elif stale:
             say(sentence, "An input has changed since this was worked out. Run it again.", "Out of date")
+        elif after in space.jobs:
+            _going_on(space, after, sentence, space.lesson)
         else:
             say(sentence, space.lesson or detail)
 
@@ -69,6 +74,14 @@ def warnings(texts: tuple[str, ...] | list[str]) -> None:
     with st.container():
         for text in dict.fromkeys(texts):
             st.warning(message(text), icon=":material/warning:")
+
+
+@st.fragment(run_every=0.5)
+def _going_on(space: Workspace, task: str, sentence: str, detail: str) -> None:
+    job = space.jobs.get(task)
+    if (job is None or job.finished()) and not st.session_state.get(DIALOG_OPEN):  # a rerun would close it
+        st.rerun()
+    say(sentence, detail or f"Checking how much better any plan could be. {job.message if job else ''}")
 
 
 @st.fragment(run_every=0.3)

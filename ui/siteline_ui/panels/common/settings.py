@@ -76,11 +76,24 @@ def more_settings(space: Workspace) -> None:
             placeholder="No limit",
             help="One number for all, or one for each facility: 100, 200, 300. A site's own capacity comes first.",
         )
+        if sizes or space.request.split:
+            hint = "A point's people may go to several facilities. Without this, each point goes whole."
+            _setting(space, st.checkbox, "Share points among facilities", "split", help=hint)
         _optional(
             space, "Fixed cost of a facility", "fixed_cost", 0.0, 1000.0, "With no k, it decides how many are built."
         )
         (_price if objective_of(space.request).uses_radius else _radius)(space)
         _demand_change(space)
+        hint = "Without this, people who cannot reach the rest get a facility of their own."
+        leaving = space.request.cut_off == "leave"
+        bound(
+            space,
+            st.checkbox,
+            "Leave cut-off demand unserved",
+            leaving,
+            lambda on: space.ask(cut_off="leave" if on else "serve"),
+            help=hint,
+        )
     with st.expander("More settings"):
         bound(
             space,
@@ -93,6 +106,8 @@ def more_settings(space: Workspace) -> None:
         )
         _setting(space, st.number_input, "Seed", "seed", min_value=0, help="The same seed gives the same plan.")
         _optional(space, "Time limit (s)", "time_limit", 0.1, 1.0, "Then the best plan so far is given.")
+        hint = "Go on until no plan can be more than 0.5% better, or to the time limit."
+        _setting(space, st.checkbox, "Prove the plan", "prove", help=hint)
         _scenario_settings(space)
         for name, option in SOLVERS[space.request.solver].options.items():
             _option(space, name, option)

@@ -12,7 +12,7 @@ from siteline.scenarios import ENDING, Scenario, bundled_examples, write_project
 from siteline_ui.keeping import open_saved, project_of
 from siteline_ui.panels.common.upload import upload_dialog
 from siteline_ui.text import message
-from siteline_ui.visitor import bound, remembered, workspace
+from siteline_ui.visitor import bound, dialog_button, remembered, workspace
 from siteline_ui.workspace import View, Workspace
 
 
@@ -38,18 +38,15 @@ def source_panel(space: Workspace) -> None:
         placeholder="Your own data",
     )
     with st.container(horizontal=True, gap="xsmall"):
-        if st.button("Upload", icon=":material/upload:", width="stretch"):
-            upload_dialog(space)
-        if st.button("Empty map", icon=":material/draw:", width="stretch"):
-            _empty_map_dialog(space)
+        dialog_button("Upload", partial(upload_dialog, space), icon=":material/upload:", width="stretch")
+        dialog_button("Empty map", partial(_empty_map_dialog, space), icon=":material/draw:", width="stretch")
     with st.container(horizontal=True, gap="xsmall"):
-        if st.button("Open", icon=":material/folder_open:", width="stretch"):
-            _open_dialog(space)
+        dialog_button("Open", partial(_open_dialog, space), icon=":material/folder_open:", width="stretch")
         content, name = partial(write_project, project_of(space)), f"my-plans{ENDING}"
         st.download_button("Save", content, name, on_click="ignore", icon=":material/save:", width="stretch")
 
 
-@st.dialog("Open a saved file")
+@st.dialog("Open a saved file", on_dismiss="rerun")
 def _open_dialog(space: Workspace) -> None:
     st.caption("It replaces your scenario and the kept ones. Undo brings them back.")
     if file := st.file_uploader(f"A {ENDING} file", label_visibility="collapsed"):
@@ -67,7 +64,7 @@ def about(space: Workspace) -> str:
     return bundled_examples()[space.example].about if space.example else ""
 
 
-@st.dialog("Start from an empty map")
+@st.dialog("Start from an empty map", on_dismiss="rerun")
 def _empty_map_dialog(space: Workspace) -> None:
     with st.form("empty map", border=False):
         place = st.text_input("Where: latitude, longitude", "40.44, -79.99")

@@ -56,7 +56,7 @@ def _shade(name: str) -> str:
 
 def _table(result: Race) -> None:
     def gap(share: float | None) -> str:
-        return "no bound" if share is None else f"{share + 1e-12:+.2%}"
+        return "serves fewer" if share is None else f"{share + 1e-12:+.2%}"
 
     unit = cost_unit(result.winner)
     rows = [
@@ -65,7 +65,7 @@ def _table(result: Race) -> None:
             f"True cost ({unit})": best.true_cost,
             f"Average trip ({best.unit})": best.mean_distance,
             "Unserved (people)": best.unserved_weight,
-            "Gap to the bound": gap(result.gap(best)),
+            "Gap to the bound" if result.bound else "Behind the winner": gap(result.gap(best)),
             "Run time (s)": best.seconds,
         }
         for name, (best, *_) in result.plans.items()

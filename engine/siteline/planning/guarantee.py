@@ -1,0 +1,62 @@
+"""With free placement: how much better any plan anywhere could be. It is worked out after the plan, on request."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from siteline.model.control import Control
+from siteline.model.plan import UNSERVED, Bound, Plan, request_of, travel_of
+from siteline.objectives import objective_of
+from siteline.planning.verdict import bound_in_words
+from siteline.planning.warmup import warm_up_bounds
+from siteline.scenarios.problem import prepare
+from siteline.scenarios.scenario import Scenario, layer_of
+from siteline.solvers.bounds.median import can_bound, rising_bounds
+
+ENOUGH = 0.005  # of the cost
+_OF_USE = 0.1
+_LEAST_SECONDS = 0.3
+_PROVING_SECONDS = 120.0  # with no time limit
+
+
+def may_be_guaranteed(scenario: Scenario, plan: Plan) -> bool:
+    """Plans that leave people out for want of room are not compared by their travel alone, so they get none."""
+    request = request_of(plan)
+    if plan.lower_bound is not None or len(layer_of(scenario, "candidates")) or not request.k or not plan.cost:
+        return False
+    if not objective_of(request).linear or plan.stop_reason in ("given", "cancelled"):
+        return False
+    problem = prepare(scenario, travel_of(plan))
+    served = np.isin(problem.distance.regions, problem.distance.regions[plan.assignment != UNSERVED])
+    all_who_can = plan.served_weight >= problem.weights[served].sum() * (1 - 1e-9)
+    return all_who_can and can_bound(problem, int((problem.weights > 0).sum()))
+
+
+def with_guarantee(scenario: Scenario, plan: Plan, control: Control, *, seconds: float | None = None) -> Plan:
+    """The plan with a bound, if one of any use is found in the time. By default that is as long as the search took."""
+    if not may_be_guaranteed(scenario, plan):
+        return plan
+    request, problem = request_of(plan), prepare(scenario, travel_of(plan))
+    if seconds is None:
+        seconds = _PROVING_SECONDS if request.prove else max(plan.seconds, _LEAST_SECONDS)
+    if request.time_limit is not None:
+        left = request.time_limit - plan.seconds
+        seconds = left if request.prove else min(seconds, left)
+    if seconds <= 0:
+        return plan
+    warm_up_bounds(control)
+    control.report(plan.bound)
+    rows = np.flatnonzero((plan.assignment != UNSERVED) & (problem.weights > 0))
+    objective, found = objective_of(request), plan
+    unit = (plan.objective_value - plan.fixed_cost) / plan.cost
+    for lower in rising_bounds(problem, rows, plan.distances[rows], request.k or 0, control.limited(seconds)):
+        gap = 1 - lower / plan.cost
+        if (gap <= _OF_USE or request.prove) and unit:
+            bound = Bound(lower + plan.fixed_cost / unit, None, proved=False)
+            lower_bound, words = bound_in_words(objective, plan.objective_value, unit, bound)
+            same = " that serves the same people" if plan.unserved_weight else ""
+            found = replace(plan, lower_bound=lower_bound, bound=words.replace("anywhere", f"anywhere{same}"))
+            control.report(found.bound)
+        if gap <= ENOUGH * 0.98:
+            break
+    return found

@@ -1,0 +1,55 @@
+"""What a rule of who is served costs everyone else, as a warning with the way out."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from siteline.model.errors import amount
+from siteline.model.figures import trip
+from siteline.model.plan import Plan, Solution, request_of
+from siteline.scenarios.problem import Problem
+from siteline.solvers.assignment import share_out
+
+SERVING_THE_CUT_OFF = "Cut-off demand takes"  # how the two warnings begin, by which a page knows its button
+FILLING_TO_THE_BRIM = "Capacity is short"
+_WORTH_SAYING = 0.05
+
+
+def spent_on_the_cut_off(problem: Problem, plan: Plan) -> int:
+    """How many new facilities serve none but cut-off demand."""
+    there = set(plan.assignment[problem.cut_off & (problem.weights > 0)].tolist())
+    return sum(site >= len(problem.existing) for site in there - set(plan.assignment[~problem.cut_off].tolist()))
+
+
+def price_of_the_cut_off(problem: Problem, plan: Plan, without: Plan | None) -> str:
+    """`without` is the plan that leaves them unserved, if there was time for it."""
+    spent, new = spent_on_the_cut_off(problem, plan), len(plan.facilities) - len(problem.existing)
+    rest = ~problem.cut_off & ~np.isnan(plan.distances) & (problem.weights > 0)
+    price = ""
+    if without is not None and rest.any():
+        theirs = float(np.average(plan.distances[rest], weights=problem.weights[rest]))
+        price = (
+            f" Everyone else's average trip is {trip(theirs, plan)}, and would be "
+            f"{trip(without.mean_distance, plan)} without that."
+        )
+    return (
+        f"{SERVING_THE_CUT_OFF} {spent} of the {new} new facilities, for "
+        f"{amount(problem.weights[problem.cut_off].sum())} "
+        f"people.{price} They can be left unserved instead (--cut-off leave)."
+    )
+
+
+def price_of_whole_points(problem: Problem, plan: Plan, solution: Solution) -> str | None:
+    request = request_of(plan)
+    sizes = np.array([site.capacity or np.inf for site in plan.facilities])
+    if request.split or not plan.mean_distance or not plan.unserved_weight or np.isinf(sizes).all():
+        return None
+    rows, sites, weights = share_out(problem, replace(request, split=True), solution.sites, sizes)
+    mean = float(np.average(problem.distance.trips(solution.sites, sites, rows)[0], weights=weights))
+    if mean > (1 - _WORTH_SAYING) * plan.mean_distance:
+        return None
+    return (
+        f"{FILLING_TO_THE_BRIM}, and whole points that fill a facility come from far away. If a point's people may be "
+        f"shared among facilities, these sites serve {amount(weights.sum())} with an average trip of "
+        f"{trip(mean, plan)} (--split)."
+    )

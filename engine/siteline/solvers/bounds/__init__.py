@@ -1,0 +1,1 @@
+"""Bounds that hold for sites anywhere, on the least total travel."""

@@ -1,0 +1,130 @@
+"""All the land that may be built on, as triangles, with a bound on each trip from anywhere in each.
+
+A straight line is convex in the site, so its tangent at a triangle's centre never exceeds it, nor any way round
+obstacles. And inside a triangle of land, no trip differs from the centre's by more than the triangle's radius. Either
+bound is linear, so a triangle's gain is greatest at a corner: the corners are the places that the prices must hold at.
+"""
+
+import math
+
+import numpy as np
+import shapely
+
+from siteline.geometry.rings import parts_of
+from siteline.model.arrays import Floats, Ints
+from siteline.runtime.compiled import in_chunks, kernel, leaf
+from siteline.scenarios.problem import Problem
+
+
+class Cells:
+    def __init__(self, problem: Problem, rows: Ints) -> None:
+        self._distance, self._rows = problem.distance, rows
+        self._xy = np.ascontiguousarray(problem.points[rows] * problem.distance.scale)
+        self.corners = _triangles(problem) * problem.distance.scale
+        # A row of least trips for each triangle that was measured, which those cut from it share. Row 0 says nothing.
+        self._floors: Floats = np.zeros((1, len(rows)), dtype=np.float32)  # type: ignore[assignment]
+        self._floor_of = np.zeros(len(self.corners), dtype=np.int64)
+
+    def __len__(self) -> int:
+        return len(self.corners)
+
+    def gains(self, weights: Floats, reach: Floats) -> Floats:
+        """For each triangle, the most that any place in it gains."""
+        gains = np.empty(len(self))
+
+        def work(first: int, last: int) -> None:
+            part = slice(first, last)
+            _most_gained(self.corners[part], self._floors, self._floor_of[part], self._xy, weights, reach, gains[part])
+
+        in_chunks(work, len(self), len(reach))
+        return gains
+
+    def trips(self, cells: Ints) -> Floats:
+        """Three rows for each of these triangles: the bounds on the trips, at its corners."""
+        trips = np.empty((3 * len(cells), len(self._xy)), dtype=np.float64)
+        _at_the_corners(self.corners[cells], self._floors, self._floor_of[cells], self._xy, trips)
+        return trips
+
+    def refine(self, cells: Ints) -> float:
+        """Measure these triangles, and cut each in two across its longest side. Returns the work, in trips."""
+        corners, distance, work = self.corners[cells], self._distance, 0.0
+        if not distance.is_straight:
+            centres = corners.mean(axis=1)
+            radii = np.linalg.norm(corners - centres[:, None], axis=2).max(axis=1)
+            floors = (distance.matrix(centres / distance.scale, self._rows) - radii[:, None]) * (1 - 1e-6)
+            floors[distance.region_of(centres / distance.scale) < 0] = 0  # a sliver whose centre rounds into the water
+            floors = np.maximum(floors.astype(np.float32), self._floors[self._floor_of[cells]])
+            self._floor_of[cells] = len(self._floors) + np.arange(len(cells))
+            used, self._floor_of = np.unique(self._floor_of, return_inverse=True)
+            self._floors, work = (
+                np.vstack([self._floors, floors])[used],
+                len(cells) * 6 * distance.site_work(len(self._rows)),
+            )
+        longest = np.linalg.norm(corners - np.roll(corners, -1, axis=1), axis=2).argmax(axis=1)
+        a, b, c = (corners[np.arange(len(cells)), (longest + turn) % 3] for turn in range(3))
+        self.corners[cells] = np.stack([a, (a + b) / 2, c], axis=1)
+        self.corners = np.concatenate([self.corners, np.stack([(a + b) / 2, b, c], axis=1)])
+        self._floor_of = np.append(self._floor_of, self._floor_of[cells])
+        return work
+
+
+def _triangles(problem: Problem) -> Floats:
+    """A site outside the box about all the data is no better than the box's nearest point."""
+    terrain = problem.geography.terrain
+    barred = terrain.uncut if problem.zones is None else terrain.uncut.union(problem.zones)
+    xy = np.vstack([problem.points, shapely.get_coordinates(barred)])
+    room = 1e-3 * (float(np.ptp(xy, axis=0).max()) or 1.0)
+    land = shapely.box(*(xy.min(axis=0) - room), *(xy.max(axis=0) + room)).difference(barred)
+    triangles = parts_of(shapely.constrained_delaunay_triangles(parts_of(land)))
+    return np.ascontiguousarray(shapely.get_coordinates(triangles).reshape(-1, 4, 2)[:, :3])
+
+
+@leaf
+def _least_trips(
+    corners: Floats, cell: int, x: float, y: float, floor: float, radius: float
+) -> tuple[float, float, float]:
+    """From a point to each corner, by whichever of the two bounds is the higher over most of the triangle."""
+    dx = (corners[cell, 0, 0] + corners[cell, 1, 0] + corners[cell, 2, 0]) / 3 - x
+    dy = (corners[cell, 0, 1] + corners[cell, 1, 1] + corners[cell, 2, 1]) / 3 - y
+    length = math.sqrt(dx * dx + dy * dy)
+    if floor >= length - radius / 4:
+        return floor, floor, floor
+    dx, dy = dx / length, dy / length
+    return (
+        (corners[cell, 0, 0] - x) * dx + (corners[cell, 0, 1] - y) * dy,
+        (corners[cell, 1, 0] - x) * dx + (corners[cell, 1, 1] - y) * dy,
+        (corners[cell, 2, 0] - x) * dx + (corners[cell, 2, 1] - y) * dy,
+    )
+
+
+@leaf
+def _size(corners: Floats, cell: int) -> float:
+    first = math.hypot(corners[cell, 0, 0] - corners[cell, 1, 0], corners[cell, 0, 1] - corners[cell, 1, 1])
+    return max(first, math.hypot(corners[cell, 0, 0] - corners[cell, 2, 0], corners[cell, 0, 1] - corners[cell, 2, 1]))
+
+
+@kernel
+def _most_gained(
+    corners: Floats, floors: Floats, floor_of: Ints, xy: Floats, weights: Floats, reach: Floats, gains: Floats
+) -> None:
+    for cell in range(len(corners)):
+        first = second = third = 0.0
+        radius = _size(corners, cell)
+        for point in range(len(xy)):
+            a, b, c = _least_trips(
+                corners, cell, xy[point, 0], xy[point, 1], float(floors[floor_of[cell], point]), radius
+            )
+            first += weights[point] * max(reach[point] - a, 0.0)
+            second += weights[point] * max(reach[point] - b, 0.0)
+            third += weights[point] * max(reach[point] - c, 0.0)
+        gains[cell] = max(first, second, third)
+
+
+@kernel
+def _at_the_corners(corners: Floats, floors: Floats, floor_of: Ints, xy: Floats, trips: Floats) -> None:
+    for cell in range(len(corners)):
+        radius = _size(corners, cell)
+        for point in range(len(xy)):
+            trips[3 * cell, point], trips[3 * cell + 1, point], trips[3 * cell + 2, point] = _least_trips(
+                corners, cell, xy[point, 0], xy[point, 1], float(floors[floor_of[cell], point]), radius
+            )

@@ -1,0 +1,32 @@
+"""On streets, some best plan stands on junctions, on the spots where the demand joins, or at the demand (Hakimi)."""
+
+import numpy as np
+
+from siteline.distances import AlongStreets
+from siteline.model.arrays import Floats, Ints
+from siteline.model.control import Control
+
+
+class Junctions:
+    """Every such place with its exact trips, so there is nothing to refine."""
+
+    def __init__(self, distance: AlongStreets, rows: Ints, control: Control) -> None:
+        blocks = []
+        for first in range(0, len(rows), 100):
+            if control.stop_reason:
+                raise TimeoutError
+            blocks.append(distance.trips_to_all_places(rows[first : first + 100], rows))
+        self._trips = np.ascontiguousarray(np.vstack(blocks).T)
+
+    def __len__(self) -> int:
+        return len(self._trips)
+
+    def gains(self, weights: Floats, reach: Floats) -> Floats:
+        blocks = np.array_split(self._trips, self._trips.size // 500_000 + 1)
+        return np.concatenate([np.maximum(reach - block, 0) @ weights for block in blocks])
+
+    def trips(self, places: Ints) -> Floats:
+        return self._trips[places]
+
+    def refine(self, places: Ints) -> float:
+        return 0.0

@@ -1,0 +1,58 @@
+"""Finding sites: the plan shows at once, and its guarantee tightens afterwards. Also the remedies that solve again."""
+
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from siteline.model import Control, Plan, Request
+from siteline.planning import FILLING_TO_THE_BRIM, SERVING_THE_CUT_OFF, make_plan, may_be_guaranteed, with_guarantee
+from siteline.scenarios import Scenario
+from siteline_ui.text import message
+from siteline_ui.visitor import button
+from siteline_ui.workspace import Result, Workspace
+
+GUARANTEE = "guarantee"
+_GUARANTEE_SECONDS = 8.0
+_REMEDIES: dict[str, tuple[str, dict[str, Any]]] = {
+    SERVING_THE_CUT_OFF: ("Leave them unserved", {"cut_off": "leave"}),
+    FILLING_TO_THE_BRIM: ("Share points", {"split": True}),
+}
+
+
+def find_sites(space: Workspace) -> None:
+    if GUARANTEE in space.jobs:
+        space.jobs.pop(GUARANTEE).cancel(0)
+    space.start("plan", make_plan, partial(_guarantee, space))
+
+
+def _guarantee(space: Workspace, solved: Result) -> None:
+    def work(_: Scenario, __: Request, control: Control) -> Plan:
+        seconds = None if solved.request.prove else _GUARANTEE_SECONDS
+        return with_guarantee(solved.scenario, solved.value, control, seconds=seconds)
+
+    def take(done: Result) -> None:
+        del space.results[GUARANTEE]
+        if space.results.get("plan") is solved:
+            space.results["plan"] = replace(solved, value=done.value)
+
+    if may_be_guaranteed(solved.scenario, solved.value):
+        space.start(GUARANTEE, work, take, patience=0)
+
+
+def remedies(space: Workspace, plan: Plan) -> set[str]:
+    """Show the warnings that a press can answer, and return them."""
+
+    def again(changes: dict[str, Any]) -> None:
+        space.ask(**changes)
+        find_sites(space)
+
+    shown = set()
+    for text in plan.warnings:
+        for label, changes in (remedy for start, remedy in _REMEDIES.items() if text.startswith(start)):
+            shown.add(text)
+            with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+                st.warning(message(text), icon=":material/balance:")
+                button(space, label, partial(again, changes))
+    return shown
