@@ -59,7 +59,7 @@ def test_known_optima_with_free_placement():
     random = np.random.default_rng(50)
     scenario = planar(random.uniform(0, 14, (50, 2)).round(3), random.integers(1, 100, 50))
     plan = siteline.solve(scenario, 10, objective="center", distance="euclidean")
-    assert plan.max_distance == pytest.approx(2.1094, abs=1e-4) and plan.lower_bound <= 2.10945
+    assert 0.99 * 2.1094 < plan.lower_bound <= plan.max_distance <= 2.1094
     sixty = planar(np.random.default_rng(0).uniform(0, 10, (60, 2)).round(2))
     assert siteline.solve(sixty, 6, objective="center", capacity=1e9).max_distance <= 2.4295
     assert len(siteline.solve(sixty, objective="fewest", radius=1, capacity=1e9).facilities) <= 18

@@ -26,7 +26,9 @@ from .palette import colour as colour
 from .plan import UNSERVED as UNSERVED
 from .plan import Facility as Facility
 from .plan import Plan as Plan
+from .plan import Shares as Shares
 from .plan import request_of as request_of
+from .plan import shares_of as shares_of
 from .plan import travel_of as travel_of
 from .request import DEFAULT_OBJECTIVE as DEFAULT_OBJECTIVE
 from .request import DEFAULT_SOLVER as DEFAULT_SOLVER

@@ -1,7 +1,12 @@
+from .guarantee import may_be_guaranteed as may_be_guaranteed
+from .guarantee import with_guarantee as with_guarantee
 from .opening import open_project as open_project
+from .prices import FILLING_TO_THE_BRIM as FILLING_TO_THE_BRIM
+from .prices import SERVING_THE_CUT_OFF as SERVING_THE_CUT_OFF
 from .requests import check_names as check_names
 from .requests import distance_for as distance_for
 from .running import hold_sites as hold_sites
+from .running import make_plan as make_plan
 from .running import run_solver as run_solver
 from .running import score_existing as score_existing
 from .warmup import warm_up as warm_up

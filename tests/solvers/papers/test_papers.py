@@ -11,7 +11,7 @@ from siteline.questions.racing import best_so_far, race, who_won
 from siteline.scenarios.examples import load_example
 from siteline.solvers.papers.cbo import collide
 from siteline.solvers.papers.regret import by_priority
-from tests.helpers import EXAMPLES, planar, sites_of
+from tests.helpers import planar, sites_of
 
 CROSS = np.array([(0, 0), (1, 0), (-1, 0), (0, 1), (0, -1)])
 THREE_TOWNS = planar(np.vstack([CROSS, CROSS + np.array([20, 0]), CROSS + np.array([0, 20])]))
@@ -65,7 +65,6 @@ def test_each_bank_alone_keeps_people_off_the_bridge():
 
 def test_a_race_ranks_solvers_and_names_those_that_refuse():
     scenario, request = load_example("isfahan-22"), Request(k=2, capacity=200_000)
-    scenario = scenario.replace(candidates=EXAMPLES / "isfahan-22.csv")
     result = race(scenario, request, Control(), solvers=["kmeans", "cbo", "auto"], seeds=2)
     assert list(result.plans) == ["auto", "cbo"] and "'kmeans' cannot honour" in result.refusals[0]
     assert result.gap(result.plans["cbo"][0]) > result.gap(result.winner) and "wins" in who_won(result)

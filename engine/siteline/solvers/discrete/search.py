@@ -21,7 +21,8 @@ _PATIENCE[Effort.PROVE] = _PATIENCE[Effort.BOUND]
 _BOUND_WORK = 5e8
 _MANY, _MANY_POINTS = 40, 1_600  # facilities and points, from which neighbourhoods are solved by themselves
 _NEIGHBOURHOODS = (16, 30)  # facilities
-_PARTS_WORK = 4e9
+_PARTS_WORK = 2.5e9
+_CLOSE = 3e-4  # of the value: on a large table, more search for less than this is not worth the wait
 _MOVES_AT_ONCE = 50  # between two looks at the clock
 
 
@@ -43,10 +44,13 @@ class Search:
         if self.run.effort >= Effort.BOUND:
             self._waived = self._penalty(unserved)
             relaxation = self._bound()
-            self._by_neighbourhoods()
-            self._kicks()
+            in_parts = self.best.sum() >= _MANY and len(self.table.fallback) >= _MANY_POINTS
+            if in_parts:
+                self._by_neighbourhoods()
+            if not (in_parts and self._close_enough()):
+                self._kicks(0.2 if in_parts else 1.0)
             self._waived = self._penalty(unserved)
-            if not self._done():
+            if not self._done() and (self.run.effort == Effort.PROVE or not in_parts or self._grain):
                 better, bound = prove(relaxation, self.best, self.value, self._enough(), self.run)
                 self.bound = max(self.bound, bound)
                 if better is not None:
@@ -150,8 +154,6 @@ class Search:
 
     def _by_neighbourhoods(self) -> None:
         """With many facilities a kick costs a pass over the whole table, and changes one corner of it."""
-        if self.best.sum() < _MANY or len(self.table.fallback) < _MANY_POINTS:
-            return
         began, quiet = self.work, Run(Effort.BOUND, self.run.random, self.run.control, stamina=0.05)
         for size in _NEIGHBOURHOODS:
             waiting = self.best.copy()
@@ -168,11 +170,12 @@ class Search:
                     self.offer(changed, "A few neighbours are placed again, with the rest held.")
 
     def _close_enough(self) -> bool:
-        return self._done() or self.bound >= self.value - 1e-5 * (self.value - self._waived)
+        slack = 0.0 if self._grain else _CLOSE * (self.value - self._waived)  # whole values can still be proved
+        return self._done() or self.bound >= self.value - slack
 
-    def _kicks(self) -> None:
+    def _kicks(self, share: float = 1.0) -> None:
         each, least, most_work = _PATIENCE[self.run.effort]
-        current, value, most_work = self.best.copy(), self.value, most_work * self.run.stamina
+        current, value, most_work = self.best.copy(), self.value, most_work * self.run.stamina * share
         idle, began, gained_at = 0, self.work, self.work
         while not self._done() and idle < max(least, each * self.best.sum()):
             if self.work - gained_at > most_work or self.work - began > 4 * most_work:

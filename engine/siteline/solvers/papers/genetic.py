@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from siteline.model.arrays import Ints
+from siteline.model.arrays import Ints, sums
 from siteline.model.control import Control
 from siteline.model.plan import Solution
 from siteline.model.request import Request
@@ -13,9 +13,9 @@ from siteline.solvers.papers.search_space import SearchSpace
 
 
 def run(problem: Problem, request: Request, control: Control) -> Solution:
-    """A gene's position says which capacity it gets, so pairings evolve too.
+    """A gene's position says which capacity it gets.
 
-    The paper tries every pairing for every chromosome; here only each new champion does.
+    The paper tries every pairing for every chromosome. Here each tries its own and the likeliest, and a champion all.
     """
     random, options, k = np.random.default_rng(request.seed), request.options, request.k or 0
     evaluator = Evaluator(problem, request, control)
@@ -26,7 +26,10 @@ def run(problem: Problem, request: Request, control: Control) -> Solution:
     ]
     champion = None
     for generation in range(options["generations"] + 1):
-        population = sorted(population[:1] if control.stop_reason else population, key=space.fitness)
+        population = population[:1] if control.stop_reason else population
+        if swaps:
+            population = [min(genes, _by_load(genes, evaluator, space), key=space.fitness) for genes in population]
+        population = sorted(population, key=space.fitness)
         if champion is None or space.fitness(population[0]) < space.fitness(champion):
             champion = population[0] = min(
                 [population[0], *(population[0][order] for order in swaps)], key=space.fitness
@@ -39,7 +42,7 @@ def run(problem: Problem, request: Request, control: Control) -> Solution:
         )  # tournaments of two
         population = [
             champion,
-            *(_child(population[a], population[b], len(space.xy), request, random) for a, b in parents),
+            *(_child(population[a], population[b], space, request, random) for a, b in parents),
         ]
     assert champion is not None
     return evaluator.solution(
@@ -47,14 +50,25 @@ def run(problem: Problem, request: Request, control: Control) -> Solution:
     )
 
 
-def _child(mother: Ints, father: Ints, count: int, request: Request, random: np.random.Generator) -> Ints:
+def _by_load(genes: Ints, evaluator: Evaluator, space: SearchSpace) -> Ints:
+    """The same sites, with the largest capacity at the one that is nearest to most people, and so on down."""
+    sizes, trips = evaluator.capacities.sizes, evaluator.measure(space.xy[genes], remember=True)
+    assert sizes is not None
+    loads = sums(trips.argmin(axis=0), evaluator.problem.weights, len(trips))[evaluator.fixed :]
+    return genes[np.argsort(loads, kind="stable")][np.argsort(np.argsort(sizes, kind="stable"))]
+
+
+def _child(mother: Ints, father: Ints, space: SearchSpace, request: Request, random: np.random.Generator) -> Ints:
     cut = random.integers(len(mother) + 1) if random.random() < request.options["crossover"] else len(mother)
     genes: list[int] = []
     for gene, mutates in zip(
         [*mother[:cut], *father[cut:]], random.random(len(mother)) < request.options["mutation"], strict=True
     ):
+        # Once the sites are in the right towns, a jump to anywhere hardly ever gains, so half the mutations stay near.
+        if mutates and random.random() < 0.5:
+            gene, mutates = space.beside(gene, random), False
         while mutates or gene in genes:
-            gene, mutates = random.integers(count), False
+            gene, mutates = random.integers(len(space.xy)), False
         genes.append(gene)
     return np.array(genes)
 

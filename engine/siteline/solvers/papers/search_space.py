@@ -35,6 +35,11 @@ class SearchSpace:
                 chosen[site] = next(member for member in ranked if member not in chosen[:site])
         return chosen
 
+    def beside(self, member: int, random: np.random.Generator) -> int:
+        """One of the 20 members nearest to this one."""
+        rank = int(random.integers(min(21, len(self.xy)))) + 1
+        return int(self._tree.query(self.xy[member], k=[rank])[1][0])
+
     def evaluation(self, chosen: Ints) -> Evaluation:
         return self._evaluator.judge(self.xy[chosen], self._evaluator.measure(self.xy[chosen], remember=True))
 
