@@ -12,7 +12,8 @@ import pandas as pd
 
 from siteline import Scenario
 from siteline.model.arrays import Floats
-from siteline.scenarios.problem import Problem, prepare
+from siteline.scenarios.preparing import prepare
+from siteline.scenarios.problem import Problem
 
 T = TypeVar("T")
 ROOT = Path(__file__).parents[1]

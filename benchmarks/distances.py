@@ -9,7 +9,7 @@ from benchmarks import peers
 from benchmarks.common import city, places_on_land, table, timed
 from siteline.distances import DISTANCES
 from siteline.model.travel import Travel
-from siteline.scenarios.problem import prepare
+from siteline.scenarios.preparing import prepare
 
 
 def run() -> None:

@@ -29,7 +29,7 @@ from benchmarks.scale import measured_solve
 from siteline.distances import AlongStreets
 from siteline.model.travel import STREETS, Travel
 from siteline.questions.pairs import pair_distances
-from siteline.scenarios.problem import prepare
+from siteline.scenarios.preparing import prepare
 
 _FOLDER = DATA / "osm"
 _OSRM_TABLE = """

@@ -8,7 +8,7 @@ from benchmarks.common import DATA, city, table, timed
 from siteline.distances import DISTANCES
 from siteline.model.control import Control
 from siteline.model.plan import request_of
-from siteline.planning.running import hold_sites
+from siteline.planning.holding import hold_sites
 from siteline.questions.bridge_ranking import rank_bridges
 from siteline.questions.bridge_suggestions import suggest_bridges
 from siteline.questions.comparing import street_ratios

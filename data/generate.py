@@ -238,9 +238,28 @@ def tracts(path: Path) -> dict[str, Any]:
     }
 
 
+def coquimbo() -> dict[str, Any]:
+    """Its files are made by coquimbo.py."""
+    files = {
+        "demand": "zones.csv.gz",
+        "obstacles": "sea.geojson",
+        "streets": "streets.csv.gz",
+        "places": "places.geojson",
+    }
+    return {
+        "coquimbo": {
+            "title": "Coquimbo and La Serena, Chile",
+            "about": "Real streets, from AequilibraE's model and OpenStreetMap. The population's source is not stated.",
+            "settings": {"k": 6, "distance": "streets", "mode": "drive"},
+            "files": {role: f"coquimbo-{name}" for role, name in files.items()},
+            "credit": "Streets and zones: AequilibraE (population's source not stated). Places: GeoNames, CC BY 4.0",
+        }
+    }
+
+
 def generate(path: Path) -> None:
     path.mkdir(exist_ok=True)
-    index = isfahan(path) | obstacle_fields(path) | liao_and_guo(path) | tracts(path) | mazandaran(path)
+    index = isfahan(path) | coquimbo() | obstacle_fields(path) | liao_and_guo(path) | tracts(path) | mazandaran(path)
     Folder(path, OPEN_SEA).write("index.json", json.dumps(index, indent=1) + "\n")
 
 

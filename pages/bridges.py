@@ -63,7 +63,7 @@ content = scenario_content(space.scenario) | {
     "tools": ["close", "bridges"],
     "compact": True,
 }
-show_map(space, "bridge map", content, height=430, on_edits=edited)
+show_map(space, "bridge map", content, height=470 if ranked or suggested else 620, on_edits=edited)
 if suggested:
     bridges.suggestions(space, suggested, rank)
 if ranked:

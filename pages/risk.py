@@ -1,14 +1,14 @@
 """The Risk page: weigh a study area's cells, and find sites for them."""
 
+from contextlib import nullcontext
 from functools import partial
 
 import streamlit as st
 
 from siteline.model import LIMITS, InputError, Layer, Request
 from siteline.planning import run_solver
-from siteline.questions import risk_example
 from siteline.reports import headline
-from siteline.scenarios import RISK_LAYERS, Scenario, layer_of, settings_of
+from siteline.scenarios import Scenario, layer_of, settings_of
 from siteline.solvers import SOLVERS
 from siteline_ui.map.content import layer_content, plan_content, scenario_content
 from siteline_ui.map.edits import apply_edits
@@ -17,6 +17,7 @@ from siteline_ui.panels import risk
 from siteline_ui.panels.common.banner import banner, top_row, warnings
 from siteline_ui.panels.plan import result
 from siteline_ui.shell import enter_page
+from siteline_ui.store.projects import replacing_work
 from siteline_ui.visitor import main_button, remembered, workspace
 from siteline_ui.workspace import View
 
@@ -43,7 +44,9 @@ with st.sidebar:
 
     def solve() -> None:
         """The mesh becomes the visitor's scenario."""
-        space.start_afresh(mesh, request, View())
+        is_a_mesh = not layer_of(space.scenario, "demand").counts_people
+        with nullcontext() if is_a_mesh else replacing_work(space):
+            space.start_afresh(mesh, request, View())
         space.start("plan", run_solver)
 
     main_button(space, "Find sites", solve, disabled=bool(fault))
@@ -54,13 +57,7 @@ cells = layer_of(mesh, "demand")
 with top_row():
     if solved:
         detail = result.plan_detail(solved.value) + " This is now your scenario on every page."
-        banner(
-            space,
-            "plan",
-            headline(solved.value).replace("9 in 10 people are", "90% of the weight is"),
-            detail,
-            stale=solved.request != request,
-        )
+        banner(space, "plan", headline(solved.value), detail, stale=solved.request != request)
     else:
         size = f"{len(cells):,} cells of {settings_of(mesh).cell_size or 0:g} {'units' if mesh.planar else 'km'}."
         banner(space, "plan", "Where is the risk? Mix the layers, then press Find sites.", "" if fault else size)
@@ -71,17 +68,13 @@ content = scenario_content(mesh)
 content["layers"] |= {
     role: layer_content(getattr(inputs, role) or Layer.of_shapes(role)) for role in ("area", "hazards")
 }
-example = any(getattr(inputs, name) is getattr(risk_example(), name) for name in RISK_LAYERS)
 content |= {
     "plan": solved and plan_content(mesh, solved.value),
     "heat": True,
     "view": vars(risk.view_of(space)),
     "tools": ["pan", "area", "hazards", "move", "delete"],
     "editable": ["area", "hazards"],
-    "credit": "Boundary, faults and heights are schematic. Places: GeoNames, CC BY 4.0" if example else "",
     "hint": "Darker cells weigh more. Draw a study area or a fault with the tools on the left.",
 }
-show_map(
-    space, "risk map", content, height=590, on_edits=partial(apply_edits, space, apply=partial(risk.edit_layers, space))
-)
+show_map(space, "risk map", content, on_edits=partial(apply_edits, space, apply=partial(risk.edit_layers, space)))
 warnings(solved.value.warnings if solved else cells.notes)

@@ -1,5 +1,6 @@
 """Using the dashboard as a visitor does."""
 
+import os
 import re
 import shutil
 import socket
@@ -22,11 +23,12 @@ class NoBrowserError(Exception):
 
 
 @contextmanager
-def serving(folder, command=(sys.executable, "-m", "siteline", "--headless", "--port"), env=None):
+def serving(folder, command=(sys.executable, "-m", "siteline", "--headless", "--port"), env=None, port=None):
+    """The server is killed at the end, as in a power cut. Its projects are in the folder."""
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
-    log = Path(folder) / "server.log"
+        port = port or probe.getsockname()[1]
+    log, env = Path(folder) / "server.log", (env or dict(os.environ)) | {"SITELINE_HOME": str(Path(folder, "home"))}
     with log.open("w") as output:
         process = subprocess.Popen([*command, str(port)], cwd=folder, stdout=output, stderr=output, env=env)
     direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))

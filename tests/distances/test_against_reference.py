@@ -7,7 +7,7 @@ import pytest
 import shapely
 
 from siteline.distances import DISTANCES
-from siteline.scenarios.problem import prepare
+from siteline.scenarios.preparing import prepare
 from tests.distances import reference
 from tests.helpers import measure, planar
 

@@ -9,7 +9,7 @@ import pytest
 import shapely
 
 import siteline
-from siteline.scenarios.problem import prepare
+from siteline.scenarios.preparing import prepare
 from siteline.solvers import SOLVERS
 from tests.helpers import LAKE_WITH_ISLAND, command_json, measure, planar, points, shapes, warned
 

@@ -6,7 +6,7 @@ import shapely
 from shapely import LineString, Point, box
 
 import siteline
-from siteline.scenarios.problem import prepare
+from siteline.scenarios.preparing import prepare
 from tests.helpers import measure, planar, points, shapes, warned
 
 RIVER = box(-2000, 0, 2000, 100)

@@ -8,7 +8,7 @@ from shapely import LineString, box
 
 import siteline
 from siteline.geometry.thinning import thin
-from siteline.scenarios.problem import prepare
+from siteline.scenarios.preparing import prepare
 from tests.helpers import LAKE_WITH_ISLAND, measure, on_earth, planar, points, shapes, warned
 
 

@@ -7,7 +7,7 @@ from scipy.spatial.distance import cdist
 
 import siteline
 from siteline.geometry.regions import region_points
-from siteline.scenarios.problem import prepare
+from siteline.scenarios.preparing import prepare
 from siteline.scenarios.scenario import layer_of
 from tests.helpers import points, shapes, warned
 

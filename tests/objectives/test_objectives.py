@@ -10,7 +10,7 @@ from siteline.model.request import Request
 from siteline.objectives import OBJECTIVES, Kind, Objective, objective_of
 from siteline.reports.wording import headline
 from tests.helpers import command, planar, sites_of
-from tests.solvers.brute import choices, small_case
+from tests.solvers.brute import choices, fair_distance, small_case
 
 
 class Squares(Objective):
@@ -52,6 +52,8 @@ def test_no_choice_of_candidates_beats_the_plan_or_its_bound(name, seed, solver)
         Kind.WORST: lambda chosen, own: own.max(),
         Kind.COUNT: lambda chosen, own: len(chosen) if own.max() <= radius else np.inf,
     }[objective.kind]
+    if objective.in_rounds:
+        value = lambda chosen, own: fair_distance(own, weights)  # noqa: E731
     best = min(value(*choice) for choice in choices(trips, 0, [k] if k else range(1, 7)))
     assert plan.objective_value == pytest.approx(best) == plan.lower_bound
     assert "the average trip is" in headline(plan)

@@ -7,7 +7,7 @@ from siteline.model.errors import InvalidPlanError
 from siteline.model.plan import Solution
 from siteline.model.request import Request
 from siteline.planning.scoring import score_solution
-from siteline.scenarios.problem import prepare
+from siteline.scenarios.preparing import prepare
 from tests.helpers import LAKE_WITH_ISLAND, planar
 
 

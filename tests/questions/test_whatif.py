@@ -11,12 +11,12 @@ from siteline.model.control import Control
 from siteline.model.plan import request_of
 from siteline.model.request import Request
 from siteline.model.travel import Travel
-from siteline.planning.running import hold_sites
+from siteline.planning.holding import hold_sites
 from siteline.questions import whatif
 from siteline.questions.counts import advised_count, plans_by_count
 from siteline.reports.catchments import plan_catchments
 from siteline.reports.coverage import within_reach
-from siteline.scenarios.problem import prepare
+from siteline.scenarios.preparing import prepare
 from siteline.scenarios.saved_file import Case
 from tests.helpers import planar, points, warned
 
@@ -53,7 +53,7 @@ def test_scenarios_are_measured_with_one_distance_and_show_who_gains():
     )
     assert [one.plan.cost for one in cases] == pytest.approx([36, 12])
     assert [one.name for one in whatif.ranked(cases)] == ["West", "East"]
-    changes = whatif.trip_changes(*cases)
+    changes = whatif.trip_changes(*cases, Control())
     assert changes == pytest.approx([-12, 12]) and "3 people gain and 1 lose" in whatif.what_changed(*cases, changes)
     assert list(within_reach(cases[1].scenario, cases[1].plan, np.array([0, 11.9, 12.1]))) == [0.75, 0.75, 1]
 
@@ -62,7 +62,7 @@ def test_changes_are_found_for_demand_that_only_the_second_scenario_has():
     first = planar([(0, 0)], existing=points([(0, 0)]))
     second = planar([(0, 0), (0, 9)], existing=points([(0, 4)]))
     cases = whatif.measure_cases([Case("", one, Request(k=0)) for one in (first, second)], Travel("spd"), Control())
-    assert whatif.trip_changes(*cases) == pytest.approx([4, -4])
+    assert whatif.trip_changes(*cases, Control()) == pytest.approx([4, -4])
 
 
 def test_demand_changes_by_percent():

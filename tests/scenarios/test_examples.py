@@ -6,7 +6,7 @@ import rasterio
 from data.generate import generate
 from siteline.geometry.rings import parts_of
 from siteline.scenarios.examples import bundled_examples, load_example
-from siteline.scenarios.problem import prepare
+from siteline.scenarios.preparing import prepare
 from siteline.scenarios.scenario import layer_of
 from tests.helpers import EXAMPLES
 
@@ -20,7 +20,9 @@ def test_the_generator_makes_the_committed_files(tmp_path):
         with rasterio.open(path) as raster:
             return raster.bounds, raster.read().tolist()
 
-    assert {p.name: content(p) for p in tmp_path.iterdir()} == {p.name: content(p) for p in EXAMPLES.iterdir()}
+    assert {p.name: content(p) for p in tmp_path.iterdir()} == {
+        p.name: content(p) for p in EXAMPLES.iterdir() if "coquimbo" not in p.name
+    }
 
 
 @pytest.mark.parametrize(

@@ -13,7 +13,7 @@ import siteline
 from siteline.files.source import Upload
 from siteline.model.layer import ROLES
 from siteline.model.plan import request_of
-from siteline.planning.opening import open_project
+from siteline.questions.opening import open_project
 from siteline.scenarios.saved_file import Case, Project, write_project
 from siteline.scenarios.scenario import layer_of, settings_of
 from tests.helpers import ROOT, command, command_json, planar, points

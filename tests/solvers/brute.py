@@ -34,3 +34,19 @@ def choices(trips, existing, sizes):
         for chosen in combinations(range(len(trips) - existing), size):
             rows = [*range(existing), *(existing + site for site in chosen)]
             yield chosen, trips[rows].min(axis=0, initial=np.inf)
+
+
+def fair_distance(trips, weights, aversion=1.0):
+    kappa = aversion * (weights @ trips) / (weights @ trips**2)
+    return np.log(weights @ np.exp(kappa * trips) / weights.sum()) / kappa
+
+
+def value_of(objective, trips, weights, radius):
+    """Each objective from its definition."""
+    return {
+        "median": lambda: weights @ trips,
+        "center": lambda: trips.max(),
+        "cover": lambda: weights[trips > radius].sum(),
+        "fair": lambda: fair_distance(trips, weights),
+        "attendance": lambda: weights @ np.minimum(trips / radius, 1),
+    }[objective]()

@@ -4,6 +4,7 @@ from functools import partial
 
 import siteline
 from siteline.reports import FORMATS
+from siteline_ui.keeping import project_of
 from siteline_ui.panels.plan import downloads
 from siteline_ui.workspace import Result, Workspace
 
@@ -15,7 +16,7 @@ def test_an_export_that_fails_says_why(monkeypatch):
     monkeypatch.setitem(FORMATS, ".xlsx", too_long)
     space = Workspace()
     solved = Result(space.scenario, space.request, siteline.solve(space.scenario, 1, solver="kmeans"))
-    space.start("export", partial(downloads._make, solved, ".xlsx"))
+    space.start("export", partial(downloads._make, solved, project_of(space), ".xlsx"))
     space.jobs["export"].finished(30)
     space.collect()
     assert space.error == "Excel holds about a million rows." and "export" not in space.results

@@ -6,8 +6,8 @@ from typing import Any
 import plotly.graph_objects as go
 import streamlit as st
 
-from siteline.model import MUTED, colour
-from siteline_ui.text import chart_text
+from siteline.model import MUTED, amount, colour
+from siteline_ui.text import chart_text, shortened
 
 
 def show(
@@ -61,3 +61,23 @@ def bars_apart(names: Sequence[str], series: Mapping[str, Sequence[float | None]
         top = 1.3 * max(value or 0 for value in values)
         figure.update_layout({axis: {"domain": domain, "range": [0, top], "nticks": 3}})
     return figure
+
+
+def before_and_after(names: Sequence[str], before: Sequence[float | None], after: Sequence[float | None]) -> go.Figure:
+    """A pair of bars for each name, from the top down. With no values before, only one."""
+    figure = go.Figure()
+    for title, values, shade in (("Today", before, MUTED), ("With the plan", after, colour(0))):
+        if any(value is not None for value in values):
+            texts = ["" if value is None else amount(value) for value in values]
+            figure.add_bar(y=list(range(len(names))), x=list(values), name=title, marker_color=shade, text=texts)
+    figure.update_traces(orientation="h", textposition="outside", cliponaxis=False, hoverinfo="skip")
+    ticks = {"tickvals": list(range(len(names))), "ticktext": [chart_text(shortened(name)) for name in names]}
+    top = 1.2 * max((value or 0 for value in (*before, *after)), default=1)
+    figure.update_layout(yaxis={"autorange": "reversed", **ticks}, xaxis={"visible": False, "range": [0, top]})
+    return figure
+
+
+def line(x: Sequence[float | None], y: Sequence[float | None], labels: Sequence[str]) -> go.Figure:
+    """One series, with a label at each point."""
+    trace = {"mode": "lines+markers+text", "textposition": "top center", "cliponaxis": False, "marker_size": 9}
+    return go.Figure(go.Scatter(x=list(x), y=list(y), text=list(labels), line_color=colour(0), **trace))

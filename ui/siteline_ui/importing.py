@@ -8,7 +8,16 @@ import shapely
 
 from siteline.files import PLANAR
 from siteline.model import DEFAULT_DISTANCE, MATRIX, ROLES, InputError, Layer, Request, Travel, TripTable
-from siteline.scenarios import Scenario, layer_of, load_example, matrix_of, settings_of, with_layers
+from siteline.scenarios import (
+    Scenario,
+    groups_of,
+    layer_of,
+    load_example,
+    matrix_of,
+    settings_of,
+    with_groups,
+    with_layers,
+)
 from siteline_ui.workspace import View, Workspace
 
 
@@ -19,7 +28,7 @@ def take_layers(space: Workspace, *new: Layer) -> None:
     elsewhere = planar != space.scenario.planar or not any(starmap(overlap, product(new, layers.values())))
     if space.example and elsewhere:
         example = load_example(space.example)
-        layers = {role: old for role, old in layers.items() if old.all_open is not layer_of(example, role)}
+        layers = {role: old for role, old in layers.items() if not old.all_open.is_like(layer_of(example, role))}
     kept = {role: old for role, old in layers.items() if len(old) and role not in given}
     if kept and planar != space.scenario.planar:
         raise InputError(
@@ -31,6 +40,8 @@ def take_layers(space: Workspace, *new: Layer) -> None:
     )
     noted = {role: old for role, old in layers.items() if old.notes}  # an empty layer may have something to say
     scenario = with_layers(bare, *(noted | kept | given).values())
+    if "demand" not in given and "demand" in kept:
+        scenario = with_groups(scenario, groups_of(space.scenario))
     if elsewhere and (space.example or not kept):
         # An example's capacities, goal and distance were chosen for its own data.
         request = Request(k=space.request.k or 3, solver=space.request.solver) if space.example else space.request

@@ -1,12 +1,12 @@
 """Keeping scenarios under a name, and saving or opening all of a visitor's work."""
 
 from dataclasses import replace
-from functools import partial
 
-from siteline.files import Upload
-from siteline.model import Facility, InputError
-from siteline.planning import hold_sites, open_project
-from siteline.scenarios import Case, Project, layer_of
+from siteline.model import Control, InputError, Plan, Request
+from siteline.planning import hold_plan, with_leeway
+from siteline.questions import STUDIES
+from siteline.scenarios import Case, Project, Scenario, Study, layer_of
+from siteline_ui.dragging import DRAGGED
 from siteline_ui.workspace import Result, View, Workspace
 
 CURRENT = "Current"
@@ -48,21 +48,30 @@ def remove(space: Workspace, case: Case) -> None:
 
 
 def project_of(space: Workspace) -> Project:
-    solved = space.results.get("plan")
+    results = dict(space.results)
+    solved = results.get("plan")
     last = Case("", solved.scenario, solved.request, solved.value) if solved else None
-    return Project(replace(current_case(space), plan=None), last, tuple(space.kept), space.risk)
+    studies = tuple(Study(kind, own.scenario, own.request, own.value) for kind in STUDIES if (own := results.get(kind)))
+    return Project(replace(current_case(space), plan=None), last, tuple(space.kept), space.risk, studies)
 
 
-def open_saved(space: Workspace, file: Upload) -> None:
-    project = open_project(file)
+def take_project(space: Workspace, project: Project) -> None:
     work_on_copy(space, project.current, list(project.kept))
     space.risk, space.choices["risk view"] = project.risk, View()
     if project.solved and project.solved.plan:
         space.results["plan"] = Result(project.solved.scenario, project.solved.request, project.solved.plan)
+    space.results |= {study.kind: Result(study.scenario, study.request, study.value) for study in project.studies}
 
 
-def score_sites(space: Workspace, sites: tuple[Facility, ...]) -> None:
-    """Make these sites the plan of the scenario as it is now."""
-    if space.request.k is not None:
-        space.ask(k=sum(not site.existing for site in sites))
-    space.start("plan", partial(hold_sites, sites=sites))
+def score_sites(space: Workspace, plan: Plan, *, quickly: bool = False) -> None:
+    """Make a plan's sites the plan of the scenario as it is now. `quickly` leaves the leeway out."""
+
+    def work(scenario: Scenario, request: Request, control: Control) -> Plan:
+        held = hold_plan(scenario, request, control, plan)
+        return held if quickly else with_leeway(scenario, held, control)
+
+    new = sum(not site.existing for site in plan.facilities)
+    space.ask(k=None if space.request.k is None else new, close=len(plan.closed))
+    if not quickly:
+        space.choices.pop(DRAGGED, None)
+    space.start("plan", work)

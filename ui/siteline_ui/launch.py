@@ -7,7 +7,7 @@ from pathlib import Path
 
 _PACKAGE = Path(__file__).parent
 APP_FOLDER = _PACKAGE / "app" if (_PACKAGE / "app").is_dir() else _PACKAGE.parents[1]
-_HEAVY = ("siteline.api", "folium", "streamlit.emojis")
+_HEAVY = ("siteline.api.files", "folium", "streamlit.emojis")
 
 
 def launch(port: int | None, headless: bool) -> None:

@@ -8,6 +8,7 @@ from siteline.model import InputError, Request
 from siteline.objectives import Kind, objective_named
 from siteline.planning import check_names, distance_for
 from siteline.scenarios import bundled_examples, load_example
+from siteline_ui.store.projects import replacing_work
 from siteline_ui.workspace import View, Workspace
 
 
@@ -56,7 +57,7 @@ LESSONS: Mapping[str, Lesson] = {
 _SETTINGS: Mapping[str, Callable[[str], Any]] = {
     "k": int, "seed": int, "solver": str, "distance": str, "objective": str, "capacity": str, "radius": float,
     "fixed_cost": float, "price_per_km": float, "time_limit": float, "mode": str, "direction": str,
-    "speed": float, "traffic": float,
+    "speed": float, "traffic": float, "aversion": float, "decay": str, "leeway": float,
 }  # fmt: skip
 
 
@@ -74,11 +75,14 @@ def follow_link(space: Workspace, link: Mapping[str, str]) -> None:
             settings[name] = _SETTINGS[name](link[name])
         except ValueError:
             raise InputError(f"The link's {name} must be a number, not '{link[name]}'.") from None
+    if "distance" in link and "mode" not in link:
+        settings.pop("mode", None)
     if "mode" in link:
         settings["distance"] = distance_for(scenario, link.get("distance"), link["mode"])
     request = Request(**settings)
     check_names(request)
-    space.start_afresh(scenario, request, View(), link["example"])
+    with replacing_work(space):
+        space.start_afresh(scenario, request, View(), link["example"])
     if lesson:
         space.lesson = f"Lesson: {lesson.look_for}"
         space.choices.pop("Compare", None)

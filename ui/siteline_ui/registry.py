@@ -1,24 +1,73 @@
-"""The workspaces of all visitors, each behind a secret token, so that a reload loses nothing."""
+"""The workspaces of all visitors, each behind a secret token, and the thread that saves them."""
 
+import logging
+import os
 import threading
 import time
+from contextlib import suppress
+from functools import cache
+from itertools import count
 
+from siteline.runtime import memory_budget, total_bytes
+from siteline_ui.store import database
+from siteline_ui.store.database import StoreError
+from siteline_ui.store.projects import is_saved, restored, save_if_changed
 from siteline_ui.workspace import Workspace
 
 MOST_VISITORS = 200
-KEPT_FOR = 24 * 3600  # seconds since the last visit
+KEPT_FOR = 24 * 3600  # seconds since the last visit; then it is only in the store
+_TICK = 0.25  # seconds between two looks for changes
+
 _lock = threading.Lock()
 _spaces: dict[str, tuple[float, Workspace]] = {}  # the longest idle first
 
 
 def workspace_for(token: str, held: Workspace | None = None) -> Workspace:
     """`held` is the workspace of a page that is still open, which may have been forgotten here meanwhile."""
+    known = _spaces.get(token)
+    space = known[1] if known else held or restored(token)
     with _lock:
-        now, known = time.monotonic(), _spaces.pop(token, None)
-        space = held or (known[1] if known else Workspace())
-        _spaces[token] = now, space
-        for idle in [key for key, (seen, _) in _spaces.items() if now - seen > KEPT_FOR]:
-            del _spaces[idle]
-        while len(_spaces) > MOST_VISITORS:  # those who only looked go first
-            del _spaces[min(list(_spaces)[:-1], key=lambda key: _spaces[key][1].has_work)]
-        return space
+        space = _spaces.pop(token, (0.0, space))[1]
+        _spaces[token] = time.monotonic(), space
+    if not known:
+        forget_the_idle()
+    return space
+
+
+def forget_the_idle() -> None:
+    """Down to the bounds on time, count and bytes. Those who only looked go first, and the latest visitor never."""
+    with _lock:
+        idle = sorted(list(_spaces.items())[:-1], key=lambda entry: entry[1][1].has_work)
+        sizes = {token: space.holdings() for token, (_, space) in _spaces.items() if space.has_work}
+    for token, (seen, space) in idle:
+        is_over = len(_spaces) > MOST_VISITORS or time.monotonic() - seen > KEPT_FOR
+        if is_over or (token in sizes and not space.jobs and total_bytes(sizes.values()) > memory_budget()):
+            save_if_changed(space)
+            if is_over or is_saved(space):
+                sizes.pop(token, None)
+                with _lock:
+                    if _spaces.get(token, (None,))[0] == seen:
+                        del _spaces[token]
+
+
+@cache
+def keep_saving() -> None:
+    """Once a server."""
+    threading.Thread(target=_save_forever, name="siteline-saver", daemon=True).start()
+
+
+def _save_forever() -> None:
+    days = os.environ.get("SITELINE_KEEP_DAYS", "")
+    for tick in count():
+        time.sleep(_TICK)
+        for _, space in list(_spaces.values()):
+            try:
+                save_if_changed(space)
+            except Exception:  # one visitor's fault must not stop the saving of the others' work
+                logging.getLogger("siteline").exception("A save failed")
+                space.store_fault, space.retry_at = "Siteline failed to save it.", time.monotonic() + 60
+        if tick % 120 == 119:
+            forget_the_idle()
+        if tick % 14_400 == 0 and days.isdigit() and int(days):
+            with suppress(StoreError):
+                database.delete_unused(int(days))

@@ -3,17 +3,24 @@
 import html
 import re
 
+# Those that the engine's messages name. Anything else in brackets may be part of a user's name for something.
+_FLAGS = (
+    "area aversion candidates capacity cell-size close closures cluster crs cut-off decay decimal demand direction "
+    "distance elevation encoding example existing fixed-cost groups hazards join kept layer leeway matrix mix mode "
+    "most name objective obstacles osm pin population power price-per-km radius read regions scenario seed simplify "
+    "solver speed split spread streets strict suggest table time-limit traffic weight x y"
+)
+_FLAG = rf"(?:-k|--(?:{_FLAGS.replace(' ', '|')}))(?![\w-])"
+_ADVICE = re.compile(rf" \({_FLAG}[^()]*\)| with --read \S+=[A-Z]+| with {_FLAG}")
+
 
 def plain(text: str) -> str:
-    """For Streamlit's Markdown, which would otherwise find links, maths, colours and emoji in it."""
-    escaped = re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", text)
-    # Addresses and short codes are found after escapes are undone; a word joiner hides them.
-    escaped = (
-        re.sub(r"(\\:(?=\S)|\\@|www(?=\\\.))", "\\1\u2060", escaped)
-        if re.search(r"://|@|www\.|:\w+[:/]", text)
-        else escaped
-    )
-    return escaped.replace("\\-\\-", "\\-\u2060\\-").replace("\n", "  \n")
+    """For Streamlit's Markdown, which would otherwise find links, maths, colours, arrows and emoji in it."""
+    # Arrows, dashes, addresses and short codes are found after escapes are undone; a word joiner hides them.
+    text = re.sub(r"(?<=[<-])(?=-)|(?<=-)(?=>)|(?<=[<>~])(?==)", "\u2060", text)
+    if re.search(r"://|@|www\.|:\w+[:/]", text):
+        text = re.sub(r"(:(?=\S)|@|www(?=\.))", "\\1\u2060", text)
+    return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", text).replace("\n", "  \n")
 
 
 def chart_text(text: str) -> str:
@@ -23,4 +30,9 @@ def chart_text(text: str) -> str:
 
 def message(text: str) -> str:
     """An error or a warning for a page, without the flags that it names for the command line."""
-    return plain(re.sub(r" \(--?[a-z][^()]*\)| with --read \S+=[A-Z]+| with --[a-z-]+", "", text))
+    return plain(_ADVICE.sub("", text))
+
+
+def shortened(text: str, most: int = 28) -> str:
+    """The end of a long label, which is the part that tells a census's columns apart."""
+    return text if len(text) <= most else "…" + text[1 - most :]

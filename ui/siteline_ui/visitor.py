@@ -8,7 +8,7 @@ from typing import Any
 import streamlit as st
 
 from siteline_ui.lessons import follow_link
-from siteline_ui.registry import workspace_for
+from siteline_ui.registry import keep_saving, workspace_for
 from siteline_ui.text import plain
 from siteline_ui.workspace import Work, Workspace
 
@@ -23,8 +23,9 @@ def recognise() -> None:
     if "token" not in state:
         sent = st.context.cookies.get(_COOKIE, "")
         state.token = sent if re.fullmatch(r"[0-9a-f]{48}", sent) else secrets.token_hex(24)
+    keep_saving()
     state.workspace = workspace_for(state.token, state.get("workspace"))
-    cookie = f"{_COOKIE}={state.token}; path=/; SameSite=Lax"
+    cookie = f"{_COOKIE}={state.token}; path=/; max-age={400 * 86_400}; SameSite=Lax"  # as long as browsers allow
     with st.container(key="unseen"):
         script = f'document.cookie = "{cookie}" + (location.protocol === "https:" ? "; Secure" : "")'
         st.html(f"<script>{script}</script>", unsafe_allow_javascript=True)
@@ -37,6 +38,9 @@ def workspace() -> Workspace:
         st.query_params.clear()  # or a reload would open the link again, over the visitor's work
         space.attempt(lambda: follow_link(space, link))
     space.collect()
+    if space.store_fault:
+        safe = "Your work goes on in memory: press Save to keep it in a file."
+        st.warning(plain(f"{space.store_fault} {safe}"), icon=":material/cloud_off:")
     if space.notice:
         st.toast(plain(space.notice))
         space.notice = None

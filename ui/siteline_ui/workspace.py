@@ -9,8 +9,9 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
-from siteline.model import CancelledError, Control, Plan, Request, SitelineError
-from siteline.scenarios import Case, RiskInputs, Scenario, bundled_examples, load_example
+from siteline.model import ROLES, CancelledError, Control, Plan, Request, SitelineError
+from siteline.runtime import Holdings, holdings_of, memory_budget
+from siteline.scenarios import Case, RiskInputs, Scenario, bundled_examples, layer_of, load_example
 from siteline_ui.jobs import Job
 
 Work = Callable[[Scenario, Request, Control], Any]
@@ -46,14 +47,18 @@ class _Step:
 
 
 class Workspace:
-    def __init__(self) -> None:
+    def __init__(self, owner: str = "") -> None:
+        self.owner = owner  # in the store; with none, nothing is saved
+        self.project, self.project_name = secrets.token_hex(12), ""  # no name: it goes by its data's
+        self.saved: tuple[object, ...] = ()  # its state when it was last saved
+        self.store_fault, self.retry_at = "", 0.0
         self.channel = secrets.token_hex(8)  # names this visitor's maps to each other
         self.example: str | None = next(iter(bundled_examples()))
         self.scenario = load_example(self.example)
         self.request = Request(**bundled_examples()[self.example].settings)
         self.view = View()
         self.revision = 0  # counts changes of the scenario, to give its tables new keys
-        self.tiles = "None"
+        self.tiles = False  # whether the online background is shown
         self.results: dict[str, Result] = {}  # by the name of the task
         self.choices: dict[str, Any] = {}  # of single pages, by their widgets' keys
         self.jobs: dict[str, Job] = {}
@@ -79,7 +84,7 @@ class Workspace:
         return self.error is None
 
     def change(self, scenario: Scenario, view: View | None = None) -> None:
-        self._undo.append(_Step(self.scenario, self.example, self.view, self.risk, None))
+        self._remember(_Step(self.scenario, self.example, self.view, self.risk, None))
         self.scenario, self.view = scenario, view or self.view
         self.revision += 1
 
@@ -101,7 +106,7 @@ class Workspace:
     ) -> None:
         """Kept scenarios stay, unless others come with the new one."""
         swept = (self.request, self.results, None if kept is None else self.kept)
-        self._undo.append(_Step(self.scenario, self.example, self.view, self.risk, swept))
+        self._remember(_Step(self.scenario, self.example, self.view, self.risk, swept))
         self.kept, self.lesson, self._asked = self.kept if kept is None else kept, "", {}
         self.scenario, self.request, self.view, self.example = scenario, request, view, example
         self.results = {}
@@ -119,6 +124,30 @@ class Workspace:
     @property
     def has_work(self) -> bool:
         return bool(self._undo or self.kept or self.results)
+
+    @property
+    def shows_an_example(self) -> bool:
+        """With no change to its data."""
+        if not self.example:
+            return False
+        example = load_example(self.example)
+        return all(layer_of(self.scenario, role).is_like(layer_of(example, role)) for role in ROLES)
+
+    def holdings(self) -> Holdings:
+        return holdings_of(self.scenario, self.results, self.kept, self.risk, self._undo)
+
+    def forget_undo(self) -> None:
+        self._undo.clear()
+
+    def _remember(self, step: _Step) -> None:
+        """The last step can always be undone, and earlier ones while they fit in a quarter of the budget."""
+        self._undo.append(step)
+        last = holdings_of(step).keys()
+        while (
+            sum(size for key, size in holdings_of(self._undo).items() if key not in last) > memory_budget() / 4
+            and len(self._undo) > 1
+        ):
+            self._undo.popleft()
 
     def undo(self) -> None:
         if self._undo:

@@ -5,33 +5,49 @@ from dataclasses import asdict, replace
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 import shapely
 
-from siteline import api
+from siteline.api import plans, questions
+from siteline.api.arguments import arguments_of
+from siteline.api.files import check_export_path, checked_pair, export, write_file
 from siteline.cli import output
 from siteline.cli.flags import Inputs, Measuring, Reading, Solving
-from siteline.cli.gathering import asked, gather, with_files
+from siteline.cli.gathering import asked, gather, saved_project, with_files
 from siteline.cli.sources import join_of, sources_of
 from siteline.distances import DISTANCES
 from siteline.files.crs import PLANAR
 from siteline.files.pairs import read_pairs
 from siteline.files.read import read_layer
 from siteline.files.source import Choices
-from siteline.files.writing.columns import free_names, typed
+from siteline.files.writing.columns import typed
 from siteline.geometry.misplaced import far_rows
 from siteline.model.control import Control
+from siteline.model.errors import amount, listing
 from siteline.model.layer import Layer
 from siteline.model.plan import Plan
 from siteline.model.request import Request
-from siteline.planning.file_rows import by_file_rows
-from siteline.planning.running import hold_sites, make_guaranteed_plan, run_solver
+from siteline.planning.file_rows import by_file_rows, by_used_rows
+from siteline.planning.holding import hold_plan, score_existing
+from siteline.planning.leeway.finding import with_leeway
+from siteline.planning.running import run_solver
 from siteline.planning.warmup import warm_up
-from siteline.questions.bridge_ranking import dearest_closure, rank_bridges
+from siteline.questions.bridge_ranking import Findings, rank_bridges
 from siteline.questions.bridge_suggestions import suggest_bridges
-from siteline.questions.comparing import compare_distances, cost_of_ignoring, street_ratios
-from siteline.questions.modes import compare_modes, cost_in_minutes
+from siteline.questions.comparing import cost_of_ignoring
+from siteline.questions.modes import comparison
+from siteline.questions.moves import closing_costs, enough_moves
 from siteline.questions.pairs import pair_distances
+from siteline.questions.sections import (
+    of_bridges,
+    of_crossings,
+    of_distances,
+    of_losses,
+    of_modes,
+    of_moves,
+    report_sections,
+)
+from siteline.reports.report import report_page
+from siteline.reports.wording import columns_in_words
 from siteline.scenarios.saved_file import Case
 from siteline.scenarios.scenario import Scenario, true_distance
 
@@ -41,54 +57,75 @@ def plan(
 ) -> None:
     """Solve, or with no `solving` only score."""
     if out:
-        api.check_export_path(out)
+        check_export_path(out)
     case = gather(inputs, reading, measuring, solving)
     with output.progress() as control:
-        found = make_guaranteed_plan(case.scenario, case.request, control) if solving else _as_given(case, control)
+        found = (
+            plans.solve(case.scenario, **arguments_of(case.request, control)) if solving else _as_given(case, control)
+        )
+        if out and inputs.scenario and out.suffix.lower() == ".html":  # the report has all that the file holds
+            problem, used = checked_pair(case.scenario, found)
+            studies = report_sections(saved_project(inputs.scenario), case.scenario, used, control)
+            write_file(out, report_page(problem, used, studies))
+            out = None
     show_plan(case.scenario, found, out, json)
 
 
 def _as_given(case: Case, control: Control) -> Plan:
     """The sites of a saved plan if there is one, and else the existing facilities."""
-    return hold_sites(case.scenario, case.request, control, sites=case.plan.facilities if case.plan else ())
+    if case.plan:
+        return with_leeway(case.scenario, hold_plan(case.scenario, case.request, control, case.plan), control)
+    return score_existing(case.scenario, case.request, control)
 
 
 def show_plan(scenario: Scenario, found: Plan, out: Path | None, json: bool) -> None:
     output.warn(found.warnings)
     if out:
-        api.export(scenario, found, out)
+        export(scenario, found, out)
     if json:
         output.print_json(by_file_rows(scenario, found).to_dict())
     else:
-        output.print_plan(found)
+        output.print_plan(*checked_pair(scenario, found))
 
 
 def compare(inputs: Inputs, reading: Reading, measuring: Measuring, solving: Solving, json: bool) -> None:
     case = gather(inputs, reading, measuring, solving)
     with output.progress() as control:
-        plans = compare_distances(case.scenario, case.request, control)
-        modes = compare_modes(case.scenario, plans, control)
-    output.warn(warning for found in plans for warning in found.warnings)
-    ratios = street_ratios(case.scenario, plans)
+        runs = list(questions.compare(case.scenario, **arguments_of(case.request, control))["plan"])
+        found = comparison(case.scenario, list(map(by_used_rows, runs)), control)
+    output.warn(warning for one in runs for warning in one.warnings)
     if json:
-        runs = [by_file_rows(case.scenario, found).to_dict() for found in plans]
         by_mode = [
             {
                 "mode": name,
                 "plan": by_file_rows(case.scenario, one.own).to_dict(),
                 "mean_minutes": {d: p.mean_distance for d, p in one.others.items()},
             }
-            for name, one in modes.items()
+            for name, one in found.modes.items()
         ]
-        output.print_json({"runs": runs, "summary": cost_of_ignoring(plans), "street_ratios": ratios, "modes": by_mode})
+        listed, summary = [one.to_dict() for one in runs], cost_of_ignoring(runs)
+        output.print_json({"runs": listed, "summary": summary, "street_ratios": found.ratios, "modes": by_mode})
+        return
+    output.print_sections([of_distances(found), *([of_modes(found)] if found.modes else [])])
+    for name, ratio in found.ratios.items():
+        print(f"By street, trips are {ratio:.2f} times as long as by {DISTANCES[name].short}.")
+
+
+def moves(inputs: Inputs, reading: Reading, measuring: Measuring, solving: Solving, most: int, json: bool) -> None:
+    case = gather(inputs, reading, measuring, solving)
+    with output.progress() as control:
+        losses = closing_costs(case.scenario, case.request, control)
+        table = questions.moves(case.scenario, most, **arguments_of(case.request, control))
+    found = dict(zip(table["moves"].tolist(), table["plan"], strict=True))
+    output.warn(losses.today.warnings)
+    if json:
+        runs = [
+            {"moves": row.moves, "gain_percent": row.gain_percent, "plan": row.plan.to_dict()}
+            for row in table.itertuples()
+        ]
+        output.print_json({"closing": list(map(asdict, losses.each)), "moves": runs, "summary": enough_moves(found)})
     else:
-        print(cost_of_ignoring(plans), end="\n\n")
-        output.print_runs(plans)
-        for name, ratio in ratios.items():
-            print(f"By street, trips are {ratio:.2f} times as long as by {DISTANCES[name].short}.")
-        if modes:
-            print("", cost_in_minutes(modes, case.request.mode), "", sep="\n")
-            output.print_modes(modes)
+        output.print_sections([of_losses(losses), of_moves(found)])
 
 
 def bridges(
@@ -106,29 +143,20 @@ def bridges(
         closures = rank_bridges(scenario, request, control, plan=found, again=again)
         crossings = [] if suggest is None else suggest_bridges(scenario, request, control, plan=found, longest=suggest)
     output.warn(found.warnings)
-    rows = [{name: value for name, value in asdict(one).items() if name != "rows"} for one in closures]
-    new = [
-        {name: value for name, value in vars(one).items() if name != "line"}
-        | dict(zip(("sx", "sy", "tx", "ty"), shapely.get_coordinates(one.line).ravel().tolist(), strict=True))
-        for one in crossings
-    ]
     if json:
+        rows = [{name: value for name, value in asdict(one).items() if name != "rows"} for one in closures]
+        new = questions.crossing_table(crossings).to_dict("records")
         output.print_json(
             {"cost": found.cost, "unit": found.unit, "bridges": rows, "suggestions": new, "warnings": found.warnings}
         )
         return
-    print(dearest_closure(closures, found), end="\n\n")
-    if rows:
-        output.print_table(pd.DataFrame(rows).drop(columns="cut_off").round(2))
-    if suggest is not None:
-        print("\nThe best places for a new bridge:\n" if new else "\nNo new bridge of that length would help.")
-    if new:
-        output.print_table(pd.DataFrame(new).round(6))
+    suggested = [] if suggest is None else [of_crossings(Findings(found, found, crossings))]
+    output.print_sections([of_bridges(Findings(found, found, closures)), *suggested])
 
 
 def distance(pairs: Path, inputs: Inputs, measuring: Measuring, out: Path | None) -> None:
     if out:
-        api.check_export_path(out, output.TABLE_ENDINGS)
+        check_export_path(out, output.TABLE_ENDINGS)
     travel = asked(Request(), measuring).travel
     table, starts, ends = read_pairs(sources_of(inputs, pairs=pairs)["pairs"], inputs.crs)
     # The pairs' corners stand in as demand, so that a large extract is cut to them.
@@ -139,15 +167,11 @@ def distance(pairs: Path, inputs: Inputs, measuring: Measuring, out: Path | None
         warm_up(control, [travel.distance])
         found = pair_distances(scenario, starts, ends, travel)
     output.warn(found.warnings)
-    columns = {"distance": found.distances} | ({} if found.km is None else {"km": found.km})
-    table = table.set_axis(free_names(table, columns), axis=1)
+    table = questions.with_distances(typed(table, table) if out and out.suffix.lower() != ".csv" else table, found)
     if out:
-        output.write_table(
-            (table if out.suffix.lower() == ".csv" else typed(table, table)).assign(**columns), out, "Pairs"
-        )
-        return
-    table = table.assign(**{name: list(map(repr, values.tolist())) for name, values in columns.items()})
-    table.to_csv(sys.stdout, index=False, lineterminator="\n")
+        output.write_table(table, out, "Pairs")
+    else:
+        table.to_csv(sys.stdout, index=False, lineterminator="\n")
 
 
 def inspect(inputs: Inputs, reading: Reading, json: bool) -> None:
@@ -166,5 +190,7 @@ def inspect(inputs: Inputs, reading: Reading, json: bool) -> None:
     if json:
         output.print_json(found | {"warnings": warnings, "labels": dict(layer.captions)})
     else:
-        for name, value in found.items():
-            print(f"{name.replace('_', ' '):<14}{value}")
+        box = ", ".join(f"{value:.6g}" for value in layer.bounds)
+        lines = {"Rows": f"{len(layer):,}", "Total weight": amount(layer.numbers("weight").sum()), "Bounds": box}
+        lines |= {"Read in": layer.read_in, "Columns": columns_in_words(layer.columns, layer.captions)}
+        output.print_pairs(lines | {"Left out": listing(layer.left_out.names)})

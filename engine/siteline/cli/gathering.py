@@ -1,6 +1,7 @@
 """From flags to a scenario and a request."""
 
 from dataclasses import asdict, replace
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -16,11 +17,11 @@ from siteline.model.layer import GIVEN_ROLES, Layer
 from siteline.model.request import Request
 from siteline.model.travel import MATRIX, STREETS, Travel
 from siteline.objectives import Kind, objective_named
-from siteline.planning.opening import open_project
 from siteline.planning.requests import distance_for
+from siteline.questions.opening import open_project
 from siteline.scenarios.examples import bundled_examples, load_example
-from siteline.scenarios.saved_file import Case
-from siteline.scenarios.scenario import Scenario
+from siteline.scenarios.saved_file import Case, Project
+from siteline.scenarios.scenario import Scenario, crs_of
 
 
 def gather(inputs: Inputs, reading: Reading, *groups: Measuring | Solving | None) -> Case:
@@ -31,6 +32,13 @@ def gather(inputs: Inputs, reading: Reading, *groups: Measuring | Solving | None
     base = starting_case(inputs)
     request = asked(base.request, *groups, matrix=inputs.matrix is not None)
     return Case(base.name, with_files(base.scenario, inputs, reading), request, None if inputs.existing else base.plan)
+
+
+def saved_project(path: Path) -> Project:
+    return _opened(load(path)[0])
+
+
+_opened = lru_cache(maxsize=1)(open_project)  # a report needs the file a second time
 
 
 def starting_case(inputs: Inputs) -> Case:
@@ -46,7 +54,7 @@ def starting_case(inputs: Inputs) -> Case:
         if inputs.kept:
             raise InputError("--kept names a scenario in a saved file. Give the file too (--scenario).")
         return Case(inputs.demand.name if inputs.demand else "", Scenario(crs=inputs.crs), Request())
-    project = open_project(load(inputs.scenario)[0])
+    project = saved_project(inputs.scenario)
     if inputs.kept is None:
         solved = project.solved
         plan = solved.plan if solved and solved.scenario is project.current.scenario else None
@@ -67,7 +75,9 @@ def asked(base: Request, *groups: Measuring | Solving | None, matrix: bool = Fal
     elif matrix or given.get("distance", STREETS) != STREETS:
         base = base.travelling(Travel(given.get("distance", MATRIX)))
     counts = "objective" in given and objective_named(given["objective"]).kind is Kind.COUNT
-    if counts or "fixed_cost" in given or "," in given.get("capacity", ""):
+    if "pin" in given:
+        given["pinned"] = given.pop("pin")
+    if counts or given.get("close") or "fixed_cost" in given or "," in given.get("capacity", ""):
         base = replace(base, k=None)  # these settle the count themselves
     options = base.options if given.get("solver", base.solver) == base.solver else {}
     options = {**options, **dict(map(_option, given.pop("option", [])))}
@@ -102,6 +112,9 @@ def with_files(base: Scenario, inputs: Inputs, reading: Reading, **others: Path 
         faults.append(MIXED)
     if faults:
         raise InputError("\n".join(faults))
+    changes |= {} if inputs.groups is None else {"groups": inputs.groups}
+    if not changes and not inputs.osm and crs == crs_of(base):
+        return base
     return base.replace(**changes, osm=inputs.osm, **({"crs": crs} if crs else {}))
 
 

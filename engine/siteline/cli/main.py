@@ -5,42 +5,68 @@ import importlib
 import io
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand, TyperGroup
 
+from siteline import __version__
 from siteline.cli import flags
 from siteline.cli.flags import Inputs, Measuring, Reading, Solving, with_groups
 from siteline.model.errors import InputError, SitelineError
 
-app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode="rich")
+
+class _PlainHelp:
+    """Typer would print a type after --help, as after any switch."""
+
+    def get_help_option(self, context: Any) -> Any:
+        option = super().get_help_option(context)  # type: ignore[misc]
+        option.metavar = " "
+        return option
+
+
+class _Group(_PlainHelp, TyperGroup):
+    pass
+
+
+class _Command(_PlainHelp, TyperCommand):
+    pass
+
+
+app = typer.Typer(cls=_Group, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode="rich")
 
 
 @app.callback(invoke_without_command=True)
 def dashboard(
     context: typer.Context,
-    port: Annotated[int | None, typer.Option(min=1, max=65535, help="Default: 8501, or the next free.")] = None,
-    headless: Annotated[bool, typer.Option("--headless", help="Do not open a browser.")] = False,
+    port: Annotated[
+        int | None, typer.Option(min=1, max=65535, metavar="N", help="Default: 8501, or the next free.")
+    ] = None,
+    headless: Annotated[bool, typer.Option("--headless", metavar=" ", help="Do not open a browser.")] = False,
+    version: Annotated[bool, typer.Option("--version", metavar=" ", help="Print the version.")] = False,
 ) -> None:
     """Place facilities around rivers, lakes and mountains. With no command, open the dashboard."""
+    if version:
+        print(f"siteline {__version__}")
+        raise typer.Exit
     if context.invoked_subcommand is None:
         # By name, because the engine never imports the dashboard.
         importlib.import_module("siteline_ui.launch").launch(port, headless)
 
 
-@app.command()
+@app.command(cls=_Command)
 @with_groups
 def solve(
     inputs: Inputs, solving: Solving, measuring: Measuring, reading: Reading, out: flags.Out = None,
     json: flags.Json = False,
 ) -> None:  # fmt: skip
-    """Find sites for new facilities."""
+    """Find sites for new facilities, or close or move existing ones."""
     from siteline.cli import commands
 
     commands.plan(inputs, reading, measuring, solving, out, json)
 
 
-@app.command()
+@app.command(cls=_Command)
 @with_groups
 def score(
     inputs: Inputs, measuring: Measuring, reading: Reading, out: flags.Out = None, json: flags.Json = False
@@ -51,7 +77,7 @@ def score(
     commands.plan(inputs, reading, measuring, None, out, json)
 
 
-@app.command()
+@app.command(cls=_Command)
 @with_groups
 def compare(inputs: Inputs, solving: Solving, measuring: Measuring, reading: Reading, json: flags.Json = False) -> None:
     """Solve with SPD, P2D, PD and Euclidean from the same starting centres, and by each mode."""
@@ -60,14 +86,16 @@ def compare(inputs: Inputs, solving: Solving, measuring: Measuring, reading: Rea
     commands.compare(inputs, reading, measuring, solving, json)
 
 
-@app.command()
+@app.command(cls=_Command)
 @with_groups
 def bridges(
     inputs: Inputs,
     solving: Solving,
     measuring: Measuring,
     reading: Reading,
-    again: Annotated[bool, typer.Option("--solve-again", help="Let new sites move after each closure.")] = False,
+    again: Annotated[
+        bool, typer.Option("--solve-again", metavar=" ", help="Let new sites move after each closure.")
+    ] = False,
     suggest: Annotated[float | None, typer.Option(metavar="METRES", help="Find a new bridge up to this long.")] = None,
     json: flags.Json = False,
 ) -> None:
@@ -77,7 +105,23 @@ def bridges(
     commands.bridges(inputs, reading, measuring, solving, again, suggest, json)
 
 
-@app.command()
+@app.command(cls=_Command)
+@with_groups
+def moves(
+    inputs: Inputs,
+    solving: Solving,
+    measuring: Measuring,
+    reading: Reading,
+    most: Annotated[int, typer.Option(metavar="N", help="Try moving up to so many.")] = 5,
+    json: flags.Json = False,
+) -> None:
+    """Show what closing each existing facility would cost, and what moving 1, 2, 3... would gain."""
+    from siteline.cli import commands
+
+    commands.moves(inputs, reading, measuring, solving, most, json)
+
+
+@app.command(cls=_Command)
 @with_groups
 def risk(
     mesh: flags.Risk, inputs: Inputs, solving: Solving, measuring: Measuring, reading: Reading, out: flags.Out = None,
@@ -89,16 +133,18 @@ def risk(
     run(mesh, inputs, reading, measuring, solving, out, json)
 
 
-@app.command()
+@app.command(cls=_Command)
 @with_groups
 def sweep(
     inputs: Inputs,
     varied: flags.Varied,
     reading: Reading,
     scenarios: Annotated[list[str] | None, typer.Argument(help="Saved files, or names of examples.")] = None,
-    workers: Annotated[int | None, typer.Option(min=1, max=61, help="Processes. Default: one for each core.")] = None,
+    workers: Annotated[
+        int | None, typer.Option(min=1, max=61, metavar="N", help="Processes. Default: one for each core.")
+    ] = None,
     cluster: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler instead.")] = None,
-    out: Annotated[Path | None, typer.Option(help="A .csv or .xlsx file. Default: print CSV.")] = None,
+    out: flags.TableOut = None,
     json: flags.Json = False,
 ) -> None:
     """Solve many scenarios, counts, solvers and seeds into one table."""
@@ -107,7 +153,7 @@ def sweep(
     run(scenarios or [], inputs, reading, varied, workers, cluster, out, json)
 
 
-@app.command()
+@app.command(cls=_Command)
 def distance(
     pairs: Annotated[Path, typer.Option(help="A table with the columns sx, sy, tx and ty.", metavar="FILE")],
     obstacles: flags.Obstacles = None,
@@ -126,7 +172,7 @@ def distance(
     traffic: flags.Traffic = None,
     read: flags.Read = None,
     strict: flags.Strict = False,
-    out: Annotated[Path | None, typer.Option(help="A .csv or .xlsx file. Default: print CSV.")] = None,
+    out: flags.TableOut = None,
 ) -> None:
     """Print a table of pairs again, with the distance from s to t of each."""
     from siteline.cli import commands
@@ -138,7 +184,7 @@ def distance(
     commands.distance(pairs, inputs, Measuring(distance, mode, direction, speed, traffic), out)
 
 
-@app.command()
+@app.command(cls=_Command)
 @with_groups
 def inspect(
     file: Path, reading: Reading, table: flags.Table = None, join: flags.JoinColumns = None, crs: flags.Crs = None,
@@ -150,7 +196,7 @@ def inspect(
     commands.inspect(Inputs(demand=file, table=table, join=join, crs=crs, read=read, strict=strict), reading, json)
 
 
-@app.command("list")
+@app.command("list", cls=_Command)
 def list_choices() -> None:
     """List the examples, the objectives, the distances, and the solvers with their options."""
     from siteline.cli import output

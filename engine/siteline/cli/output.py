@@ -5,13 +5,16 @@ import shutil
 import signal
 import sys
 import threading
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 
 import pandas as pd
+from rich import box
+from rich.console import Console
+from rich.table import Table
 
-from siteline import api
+from siteline.api.files import write_file
 from siteline.distances import DISTANCES, travel_title
 from siteline.files.writing.spreadsheets import csv_bytes, excel_bytes
 from siteline.model.control import Control
@@ -21,10 +24,10 @@ from siteline.model.plan import Plan, travel_of
 from siteline.model.travel import MODES
 from siteline.objectives import OBJECTIVES
 from siteline.planning.warmup import COMPILING
-from siteline.questions.modes import ByMode
-from siteline.reports.export import facility_table
+from siteline.reports.sections import Section, cell_text, plan_sections
 from siteline.reports.wording import columns_read, gain_over_today, headline, how_it_ended
 from siteline.scenarios.examples import bundled_examples
+from siteline.scenarios.problem import Problem
 from siteline.solvers import SOLVERS
 
 TABLE_ENDINGS = (".csv", ".xlsx")
@@ -61,58 +64,54 @@ def warn(warnings: Iterable[str]) -> None:
 
 
 def write_table(table: pd.DataFrame, path: Path, title: str) -> None:
-    api.write_file(path, csv_bytes(table) if path.suffix.lower() == ".csv" else excel_bytes({title: table}))
+    write_file(path, csv_bytes(table) if path.suffix.lower() == ".csv" else excel_bytes({title: table}))
 
 
 def print_json(result: Mapping[str, object]) -> None:
     print(json.dumps(result, allow_nan=False))
 
 
-def print_table(table: pd.DataFrame) -> None:
-    print(table.dropna(axis=1, how="all").to_string(index=False, na_rep="-"))
+def print_pairs(pairs: Mapping[str, str]) -> None:
+    width = max(map(len, pairs)) + 2
+    print(*(f"{name:<{width}}{value}" for name, value in pairs.items() if value), sep="\n")
 
 
-def print_plan(plan: Plan) -> None:
+def print_sections(sections: Iterable[Section]) -> None:
+    """In a file or a pipe no line is broken."""
+    console = Console(markup=False, emoji=False, highlight=False, width=None if sys.stdout.isatty() else 1_000)
+    for section in sections:
+        print(section.title, *filter(None, [section.sentence]), sep="\n")
+        table, numbers = (
+            Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False),
+            section.table.select_dtypes("number"),
+        )
+        for title in section.table:
+            table.add_column(title, justify="right" if title in numbers else "left", overflow="fold")
+        for row in section.table.itertuples(index=False):
+            table.add_row(*map(cell_text, row))
+        console.print(table)
+        print(*filter(None, [section.note]), "", sep="\n")
+
+
+def print_plan(problem: Problem, plan: Plan) -> None:
     print(*filter(None, [headline(plan), gain_over_today(plan), how_it_ended(plan), plan.bound]), "", sep="\n")
     figures = {
         f"Cost by {travel_title(travel_of(plan), short=True)}": f"{amount(plan.cost)} {cost_unit(plan)}",
         "True cost": "none" if plan.true_cost is None else f"{amount(plan.true_cost)} {cost_unit(plan)}",
-        "Logistic cost": amount(plan.logistic_cost),
+        "Logistic cost": "" if plan.logistic_cost == plan.cost else amount(plan.logistic_cost),
         "Longest trip": trip(plan.max_distance, plan),
+        "Fair distance": trip(plan.fair_distance, plan),
     }
     if plan.fixed_cost:
         figures |= {"Fixed cost": amount(plan.fixed_cost), "Total cost": amount(plan.total_cost)}
     figures |= {name: amount(value) for name, value in plan.solver_figures.items()}
     if plan.thinned_to_m:
         figures["Banks thinned to"] = f"{plan.thinned_to_m:g} m"
-    print(*(f"{name:<20}{value}" for name, value in figures.items()), "", sep="\n")
-    print_table(facility_table(plan).drop(columns="facility").set_index("name").reset_index())
+    print_pairs(figures)
+    print()
+    print_sections(plan_sections(problem, plan))
     if about := [text for text in (columns_read(plan), plan.credit) if text]:
-        print("", *about, sep="\n")
-
-
-def print_runs(plans: Sequence[Plan]) -> None:
-    columns = [
-        "distance",
-        "cost",
-        "true_cost",
-        "mean_distance",
-        "unit",
-        "unserved_weight",
-        "seconds",
-        "prepare_seconds",
-    ]
-    print_table(pd.DataFrame([{name: getattr(plan, name) for name in columns} for plan in plans]).round(3))
-
-
-def print_modes(modes: Mapping[str, ByMode]) -> None:
-    """The average trip in minutes, by each mode, to the sites of each plan."""
-    rows = [
-        {"Minutes": MODES[name].title, "Its own plan": one.own.mean_distance}
-        | {f"{DISTANCES[distance].short}'s sites": plan.mean_distance for distance, plan in one.others.items()}
-        for name, one in modes.items()
-    ]
-    print_table(pd.DataFrame(rows).round(2))
+        print(*about, sep="\n")
 
 
 def print_choices() -> None:

@@ -3,7 +3,9 @@
 from dataclasses import asdict, replace
 from pathlib import Path
 
-from siteline import api
+from siteline.api.arguments import arguments_of
+from siteline.api.files import check_export_path
+from siteline.api.plans import solve
 from siteline.cli import output
 from siteline.cli.commands import show_plan
 from siteline.cli.flags import Inputs, Measuring, Reading, Risk, Solving
@@ -13,8 +15,7 @@ from siteline.files.source import Choices
 from siteline.model.errors import InputError
 from siteline.model.layer import Layer
 from siteline.model.request import Request
-from siteline.planning.running import run_solver
-from siteline.questions.risk import FACTORS, PRESETS, read_risk_layer, risk_example, risk_scenario
+from siteline.questions.risk import read_risk_layer, risk_example, risk_scenario, with_mix
 from siteline.scenarios.risk_inputs import RISK_LAYERS, RiskInputs
 from siteline.scenarios.scenario import Scenario
 
@@ -23,7 +24,7 @@ def run(
     risk: Risk, inputs: Inputs, reading: Reading, measuring: Measuring, solving: Solving, out: Path | None, json: bool
 ) -> None:
     if out:
-        api.check_export_path(out)
+        check_export_path(out)
     if inputs.demand or inputs.scenario or inputs.example not in (None, "mazandaran"):
         raise InputError("A mesh makes its own demand. Give a study area (--area), or use --example mazandaran.")
     files = {name: getattr(risk, name) for name in RISK_LAYERS}
@@ -33,17 +34,12 @@ def run(
         if name in sources:
             choices = Choices(crs=inputs.crs, strict=inputs.strict, **(asdict(reading) if name == "population" else {}))
             mesh = replace(mesh, **{name: read_risk_layer(name, sources[name], choices)})
-    inside, mix = True, {name: 1.0 for name in FACTORS if getattr(mesh, name, None)} or {"even": 1.0}
-    if risk.preset:
-        if risk.preset not in PRESETS:
-            raise InputError(f"There is no preset called '{risk.preset}'. Choose one of: {', '.join(PRESETS)}.")
-        inside, mix = PRESETS[risk.preset][1], dict(PRESETS[risk.preset][2])
-    mix = _mix(risk.mix) if risk.mix else mix
-    mesh = replace(mesh, cell_size=inputs.cell_size, inside=inside, mix=mix, planar=base.planar)
+    mesh = replace(mesh, cell_size=inputs.cell_size, planar=base.planar)
+    mesh = with_mix(mesh, risk.preset, _mix(risk.mix) if risk.mix else None)
     scenario = risk_scenario(mesh, base)
     request = asked(Request(k=6 if inputs.example else None, distance="mesh"), measuring, solving)
     with output.progress() as control:
-        plan = run_solver(scenario, request, control)
+        plan = solve(scenario, **arguments_of(request, control))
     show_plan(scenario, plan, out, json)
 
 

@@ -12,7 +12,7 @@ import pandas as pd
 from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress
 
-from siteline import api
+from siteline.api.files import check_export_path
 from siteline.cli import output
 from siteline.cli.flags import Inputs, Measuring, Reading, Solving, Varied
 from siteline.cli.gathering import asked, starting_case, with_files
@@ -21,8 +21,8 @@ from siteline.files.reading.archives import load
 from siteline.files.writing.spreadsheets import csv_bytes
 from siteline.model.errors import InputError, counted
 from siteline.model.limits import check_limit
-from siteline.planning.opening import open_project
-from siteline.questions.sweep import runs_of, sweep, workers
+from siteline.questions.opening import open_project
+from siteline.questions.sweep import run_all, runs_of, worker_pool
 from siteline.scenarios.saved_file import ENDING, Case
 from siteline.solvers import solver_named
 
@@ -32,10 +32,10 @@ def run(
     out: Path | None, json: bool,
 ) -> None:  # fmt: skip
     if out:
-        api.check_export_path(out, output.TABLE_ENDINGS)
+        check_export_path(out, output.TABLE_ENDINGS)
     lists = {
         name: _values(name, text)
-        for name in ("k", "solver", "distance", "mode", "seed")
+        for name in ("k", "solver", "distance", "mode", "seed", "aversion")
         if (text := getattr(varied, name))
     }
     cases = [case for source in sources for case in _cases(source)]
@@ -43,19 +43,28 @@ def run(
         cases.append(starting_case(inputs))
     check_limit("runs", len(cases) * math.prod(map(len, lists.values())), "The sweep")
     modes = lists.pop("mode", [None])
-    solving = Solving(objective=varied.objective, fixed_cost=varied.fixed_cost, time_limit=varied.time_limit)
+    solving = Solving(
+        objective=varied.objective,
+        fixed_cost=varied.fixed_cost,
+        time_limit=varied.time_limit,
+        close=varied.close,
+        split=varied.split,
+        cut_off=varied.cut_off,
+    )
     runs = []
     for case in cases:
         scenario = with_files(case.scenario, inputs, reading)
         for mode in modes:  # among several modes, a speed or traffic is for those that it suits
             speed = None if mode == "drive" and len(modes) > 1 else varied.speed
             traffic = None if mode != "drive" and len(modes) > 1 else varied.traffic
-            measuring = Measuring(None, mode, varied.direction, speed, traffic, varied.radius, varied.capacity)
+            measuring = Measuring(
+                None, mode, varied.direction, speed, traffic, varied.radius, varied.capacity, decay=varied.decay
+            )
             request = asked(case.request, measuring, solving, matrix=inputs.matrix is not None)
             runs += runs_of([Case(case.name, scenario, request)], lists)
     bar = Progress(*Progress.get_default_columns(), MofNCompleteColumn(), console=Console(stderr=True))
-    with workers(count, cluster) as pool, bar:
-        done = dict(bar.track(sweep(runs, pool), len(runs), description="Solving"))
+    with worker_pool(count, cluster) as pool, bar:
+        done = dict(bar.track(run_all(runs, pool), len(runs), description="Solving"))
     rows = [done[number] for number in range(len(runs))]
     table = pd.DataFrame(rows, dtype=object)
     if failed := [row["error"] for row in rows if row["error"]]:
@@ -87,6 +96,11 @@ def _values(name: str, text: str) -> list[Any]:
         for part in parts:
             (solver_named if name == "solver" else distance_named)(part)
         return parts
+    if name == "aversion":
+        try:
+            return list(map(float, parts))
+        except ValueError:
+            raise InputError(f"--aversion takes numbers, such as 0,1,2, not '{text}'.") from None
     values: list[int] = []
     for part in parts:
         span = re.fullmatch(r"(\d{1,9})(?:(?:-|\.\.)(\d{1,9}))?", part)

@@ -15,6 +15,7 @@ from .source import Choices as Choices
 from .source import Sheet as Sheet
 from .source import Source as Source
 from .source import Upload as Upload
+from .tables.groups import possible_groups as possible_groups
 from .tables.joins import Join as Join
 from .trip_table import read_trip_table as read_trip_table
 from .writing.spreadsheets import csv_bytes as csv_bytes

@@ -43,6 +43,7 @@ class Choices:
     decimal: str | None = None
     capacity: str | None = None
     fixed_cost: str | None = None
+    locked: str | None = None
     width: str | None = None
     highway: str | None = None
     oneway: str | None = None
@@ -65,18 +66,18 @@ class Source:
     """A file or a table, with what is to be read from it. It goes wherever a path does.
 
     `layer` is the layer, sheet or folder. `x` and `y` name the coordinate columns, or `x` alone a column of shapes.
-    `weight`, `name`, `capacity`, `fixed_cost` and `width` name columns, or are "none" for no column; so do `highway`,
-    `oneway`, `maxspeed`, `speed` and `time` for streets. `crs` corrects the file's own. `encoding` and `decimal` say
-    how text and numbers are written. A raster's `values` are "count" or "density" (per square km), and it is cut to
-    `area`: polygons, or "west,south,east,north".
+    `weight`, `name`, `capacity`, `fixed_cost`, `locked` and `width` name columns, or are "none" for no column; so do
+    `highway`, `oneway`, `maxspeed`, `speed` and `time` for streets. `crs` corrects the file's own. `encoding` and
+    `decimal` say how text and numbers are written. A raster's `values` are "count" or "density" (per square km), and
+    it is cut to `area`: polygons, or "west,south,east,north".
     """
 
     def __init__(
         self, path: Input, *, layer: str | None = None, x: str | None = None, y: str | None = None,
         weight: str | None = None, name: str | None = None, capacity: str | None = None, fixed_cost: str | None = None,
-        width: str | None = None, highway: str | None = None, oneway: str | None = None, maxspeed: str | None = None,
-        speed: str | None = None, time: str | None = None, crs: str | None = None, encoding: str | None = None,
-        decimal: str | None = None, values: str | None = None, area: Input | None = None,
+        locked: str | None = None, width: str | None = None, highway: str | None = None, oneway: str | None = None,
+        maxspeed: str | None = None, speed: str | None = None, time: str | None = None, crs: str | None = None,
+        encoding: str | None = None, decimal: str | None = None, values: str | None = None, area: Input | None = None,
     ) -> None:  # fmt: skip
         given = locals()
         self._path = path

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 import shapely
@@ -11,6 +10,7 @@ from siteline.geometry.projection import Projection
 from siteline.model.arrays import Floats, Shapes
 from siteline.model.errors import amount, counted, listing
 from siteline.model.layer import ALL_ROLES, Layer
+from siteline.runtime.caches import sized_cache
 
 _FAR_M = 20_000.0  # nearer than this, no row is worth a warning
 # Slips that put a row elsewhere, each with the change that undoes it.
@@ -29,7 +29,7 @@ class FarRows:
     mended: Shapes | None  # their shapes with the likely slip undone
 
 
-@lru_cache(maxsize=32)
+@sized_cache(32)
 def far_rows(demand: Layer, layer: Layer, planar: bool) -> tuple[FarRows, ...]:
     """Rows far from where most of the demand is, by their likely cause. A layer that is all elsewhere has none."""
     home = demand if len(demand) >= 3 else layer

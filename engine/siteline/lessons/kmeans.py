@@ -11,7 +11,7 @@ from siteline.model.errors import counted
 from siteline.model.plan import Frame, Plan
 from siteline.model.request import Request
 from siteline.planning.running import run_solver
-from siteline.scenarios.problem import prepare
+from siteline.scenarios.preparing import prepare
 from siteline.scenarios.scenario import Scenario, layer_of
 from siteline.solvers.allocation import cost_of, weighted_means
 

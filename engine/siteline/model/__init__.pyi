@@ -12,6 +12,7 @@ from .errors import listing as listing
 from .figures import by_mode as by_mode
 from .figures import cost_unit as cost_unit
 from .figures import covered_share as covered_share
+from .figures import people as people
 from .figures import price_unit as price_unit
 from .figures import trip as trip
 from .layer import ALL_ROLES as ALL_ROLES
@@ -27,9 +28,12 @@ from .plan import UNSERVED as UNSERVED
 from .plan import Facility as Facility
 from .plan import Plan as Plan
 from .plan import Shares as Shares
+from .plan import changes_from_today as changes_from_today
+from .plan import open_rows as open_rows
 from .plan import request_of as request_of
 from .plan import shares_of as shares_of
 from .plan import travel_of as travel_of
+from .request import DECAYS as DECAYS
 from .request import DEFAULT_OBJECTIVE as DEFAULT_OBJECTIVE
 from .request import DEFAULT_SOLVER as DEFAULT_SOLVER
 from .request import Request as Request

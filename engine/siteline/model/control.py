@@ -16,18 +16,18 @@ class Control:
         report: Callable[[str], None] | None = None,
         time_limit: float | None = None,
     ) -> None:
-        self._cancel = cancel or threading.Event()
+        self.cancel = cancel or threading.Event()
         self.report = report or (lambda message: None)
         self.time_limit = time_limit
         self._began = time.perf_counter()
 
     def limited(self, time_limit: float | None) -> Control:
         """The same line with a clock of its own, started now."""
-        return Control(self._cancel, self.report, time_limit)
+        return Control(self.cancel, self.report, time_limit)
 
     def titled(self, title: str) -> Control:
         """The same line for one part of the work, whose messages start with a title."""
-        return Control(self._cancel, lambda message: self.report(f"{title}: {message}"))
+        return Control(self.cancel, lambda message: self.report(f"{title}: {message}"))
 
     @property
     def seconds(self) -> float:
@@ -36,7 +36,7 @@ class Control:
     @property
     def stop_reason(self) -> str | None:
         """Why the work should stop now, if it should."""
-        if self._cancel.is_set():
+        if self.cancel.is_set():
             return "cancelled"
         if self.time_limit is not None and self.seconds >= self.time_limit:
             return "time_limit"
@@ -44,6 +44,6 @@ class Control:
 
     def stage(self, message: str) -> None:
         """Begin a step that has nothing to show if it is left out."""
-        if self._cancel.is_set():
+        if self.cancel.is_set():
             raise CancelledError("The work was cancelled.")
         self.report(message)

@@ -26,6 +26,12 @@ def listing(items: Iterable[object], most: int = 6) -> str:
     return shown if len(words) <= most else f"{shown} and {len(words) - most:,} more"
 
 
+def in_a_row(words: Iterable[str]) -> str:
+    """'a, b and c'."""
+    *first, last = words
+    return f"{', '.join(first)} and {last}" if first else last
+
+
 def counted(count: int, noun: str, plural: str | None = None) -> str:
     """'1 point' or '2 points'."""
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"

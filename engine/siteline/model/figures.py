@@ -1,12 +1,18 @@
 """A plan's figures as text, each with its unit."""
 
 from siteline.model.errors import amount
+from siteline.model.layer import Layer
 from siteline.model.plan import Plan
 from siteline.model.travel import MODES
 
 
 def cost_unit(plan: Plan) -> str:
-    return "weighted units" if plan.unit == "units" else f"person-{plan.unit}"
+    return f"person-{plan.unit}" if plan.counts_people and plan.unit != "units" else f"weighted {plan.unit}"
+
+
+def people(counted: Plan | Layer) -> str:
+    """What follows an amount of demand."""
+    return "people" if counted.counts_people else "units of weight"
 
 
 def trip(length: float | None, plan: Plan) -> str:
@@ -27,6 +33,21 @@ def by_mode(plan: Plan) -> str:
     return f" {MODES[plan.mode].phrase}" if plan.mode else ""
 
 
-def covered_share(plan: Plan) -> str:
-    share = (plan.covered_weight or 0) / (plan.served_weight + plan.unserved_weight)
+def beside_today(plan: Plan, figure: str) -> str:
+    """ "falls from 14.0 to 11.2 minutes"."""
+    before, after = (plan.today or {}).get(figure), getattr(plan, figure)
+    old, new = trip(before, plan), trip(after, plan)
+    if before and after and before != after and old == new:  # a small change needs another digit
+        old, new = (f"{length:.4g} {plan.unit}" for length in (before, after))
+    old, new = old.removesuffix(f" {plan.unit}"), new.replace(" min", " minutes")
+    if before is None or after is None:
+        return f"is {new}"
+    return (
+        f"stays at {new}" if old == new.split()[0] else f"{'falls' if after < before else 'rises'} from {old} to {new}"
+    )
+
+
+def covered_share(plan: Plan, weight: float | None = None) -> str:
+    """The share of all demand that is within the radius, or that `weight` is."""
+    share = ((plan.covered_weight or 0) if weight is None else weight) / (plan.served_weight + plan.unserved_weight)
     return "100%" if share > 1 - 1e-12 else f"{min(share, 0.999):.1%}"

@@ -32,7 +32,9 @@ ROLES: Mapping[str, Role] = {
     "demand": Role("Demand", "Point", (0, 2), ("weight",), ("demand", "pop", "tract")),
     "obstacles": Role("Obstacles", "Obstacle", (1, 2), ("width",), ("obstacle", "water", "river")),
     "bridges": Role("Bridges", "Bridge", (0, 1, 2), ("width",), ("bridge",)),
-    "existing": Role("Existing facilities", "Existing", (0, 2), ("capacity",), ("existing", "site", "facilit")),
+    "existing": Role(
+        "Existing facilities", "Existing", (0, 2), ("capacity", "locked"), ("existing", "site", "facilit")
+    ),
     "candidates": Role("Candidate sites", "Candidate", (0, 2), ("capacity", "fixed_cost"), ("candidate",)),
     "no_build": Role("No-build zones", "Zone", (2,), (), ("build", "zone")),
     "starts": Role("Starting centres", "Start", (0,), (), ("start",)),
@@ -41,6 +43,7 @@ ROLES: Mapping[str, Role] = {
     "places": Role("Place names", "Place", (0,), (), ("place",), given=False),
 }
 GIVEN_ROLES: Mapping[str, Role] = {name: role for name, role in ROLES.items() if role.given}
+RISK_MESH = "Risk mesh of "  # how its source begins
 OSM, GRAPH = "osm", "graph"  # origins of streets that say themselves where they join
 # Layers that only feed a risk mesh are read in the same way, but are no part of a scenario.
 ALL_ROLES: Mapping[str, Role] = {
@@ -68,6 +71,7 @@ class Layer:
     left_out: LeftOut = NOTHING_LEFT_OUT
     captions: Mapping[str, str] = field(default_factory=dict)  # what a row of labels or units says of each column
     untyped: tuple[str, ...] = ()  # columns that came as text, in which numbers are not marked as such
+    credit: str = ""  # what must be printed with anything that is made from it
 
     @cached_property
     def bounds(self) -> Floats:
@@ -77,6 +81,11 @@ class Layer:
     @cached_property
     def has_areas(self) -> bool:
         return bool((shapely.get_dimensions(self.geometry) == 2).any())
+
+    @property
+    def counts_people(self) -> bool:
+        """A risk mesh's weights are shares."""
+        return not self.source.startswith(RISK_MESH)
 
     @cached_property
     def all_open(self) -> Layer:
@@ -102,6 +111,17 @@ class Layer:
 
     def __len__(self) -> int:
         return len(self.geometry)
+
+    def is_like(self, other: Layer) -> bool:
+        """Whether it has the same rows, as a layer has that was saved and opened again."""
+        if self is other:
+            return True
+        same = (len(self), self.source, self.closed) == (len(other), other.source, other.closed)
+        return (
+            same
+            and self.fields.equals(other.fields)
+            and bool(shapely.equals_exact(self.geometry, other.geometry).all())
+        )
 
     def numbers(self, name: str) -> Floats:
         return self.fields[name].to_numpy(dtype=float, copy=True)

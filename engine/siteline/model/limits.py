@@ -21,6 +21,7 @@ LIMITS: Mapping[str, Limit] = {
     "exact_trips": Limit(1_000_000, "possible trips", "Use the auto solver, or fewer candidates"),
     "exact_pairs": Limit(10_000_000, "pairs", "Use the auto solver, or fewer candidates"),
     "exact_capacitated": Limit(300_000, "possible trips with capacities", "Use the auto solver, or fewer candidates"),
+    "closings": Limit(500, "ways to close", "Use the auto solver, or lock more facilities"),
     "trips": Limit(60_000_000, "pairs", "Give fewer candidates, or none"),
     "sheet_cells": Limit(30_000_000, "cells in a sheet", "Clear the cells outside the table, or save it as CSV"),
     "download_km2": Limit(2_500, "square km for a download", "Upload an extract of the area instead"),

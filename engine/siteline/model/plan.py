@@ -7,6 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from siteline.model.arrays import Floats, Ints
+from siteline.model.errors import amount, counted, listing
+from siteline.model.notebook import html_summary
 from siteline.model.request import Request
 from siteline.model.travel import Travel
 
@@ -77,6 +79,7 @@ class Solution:
     bound: Bound | None = None
     chosen: Ints | None = None  # which of the problem's candidates the new sites are, if the solver knows
     shares: Shares | None = None
+    closed: tuple[int, ...] = ()  # rows of the existing facilities, which are then not among the sites
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -90,9 +93,53 @@ class Facility:
     existing: bool
     capacity: float | None
     mean_distance: float | None
+    address: str = ""
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@dataclass(frozen=True, kw_only=True)
+class Closed:
+    """An existing facility that a plan shuts. `row` counts those that are used, from 0."""
+
+    name: str
+    x: float
+    y: float
+    address: str
+    row: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class Group:
+    """How a plan serves the people that one column counts."""
+
+    name: str
+    weight: float
+    mean_distance: float | None
+    p90_distance: float | None
+    covered_weight: float | None
+    unserved_weight: float
+    today: Mapping[str, float | None] | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class RunnerUp:
+    name: str
+    x: float
+    y: float
+    objective_value: float
+    worse_percent: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Leeway:
+    """Where one new facility could stand instead, the others held: a shape in the user's coordinates, or candidates."""
+
+    facility: int
+    percent: float
+    wkt: str
+    runners_up: tuple[RunnerUp, ...] = ()
+
+
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class Plan:
     """Sites and who goes where, with figures that the scorer measured. See docs/library.md for each field."""
 
@@ -133,15 +180,41 @@ class Plan:
     columns: Mapping[str, Mapping[str, str]] = field(default_factory=dict, repr=False)
     left_out: tuple[int, ...] = ()
     flows: tuple[Flow, ...] | None = field(default=None, repr=False)
+    closed: tuple[Closed, ...] = ()
+    fair_distance: float | None = None
+    attendance: float | None = None
+    groups: tuple[Group, ...] = ()
+    leeway: tuple[Leeway, ...] = field(default=(), repr=False)
+    today_distances: Floats | None = field(default=None, repr=False)
+    counts_people: bool = True
     frames: tuple[Frame, ...] = field(repr=False)
     _request: Request = field(repr=False)
 
+    def __repr__(self) -> str:
+        mean = "none" if self.mean_distance is None else f"{amount(self.mean_distance)} {self.unit}"
+        return f"<Plan: {counted(len(self.facilities), 'facility', 'facilities')}, average trip {mean}>"
+
+    def _repr_html_(self) -> str:
+        rows = [
+            (site.name, site.address, amount(site.load))
+            for site in sorted(self.facilities, key=lambda site: site.existing)
+        ]
+        closed = self.closed and f"Closed: {listing(site.name for site in self.closed)}."
+        unserved = self.unserved_weight and f"Unserved: {amount(self.unserved_weight)}."
+        warned = self.warnings and f"See {counted(len(self.warnings), 'warning')} in .warnings."
+        notes = [str(note) for note in (closed, unserved, self.bound, warned, self.credit) if note]
+        return html_summary(repr(self)[1:-1], ("Facility", "Where", "Serves"), rows, notes)
+
     def to_dict(self) -> dict[str, Any]:
         """What `siteline solve --json` prints."""
-        plain = {name: value for name, value in vars(self).items() if name not in ("distances", "frames", "_request")}
+        bulky = ("distances", "today_distances", "frames", "_request")
+        plain = {name: value for name, value in vars(self).items() if name not in bulky}
         return plain | {
             "facilities": [asdict(facility) for facility in self.facilities],
             "assignment": [None if site == UNSERVED else site for site in self.assignment.tolist()],
+            "closed": [asdict(facility) for facility in self.closed],
+            "groups": [asdict(group) for group in self.groups],
+            "leeway": [asdict(own) | {"runners_up": list(map(asdict, own.runners_up))} for own in self.leeway],
             "warnings": list(self.warnings),
             "left_out": list(self.left_out),
             "flows": None if self.flows is None else [flow._asdict() for flow in self.flows],
@@ -164,3 +237,19 @@ def shares_of(plan: Plan, weights: Floats) -> Shares:
 
 def travel_of(plan: Plan) -> Travel:
     return plan._request.travel.along(plan.distance)
+
+
+def changes_from_today(plan: Plan) -> Floats | None:
+    return None if plan.today_distances is None else changes_between(plan.today_distances, plan.distances)
+
+
+def changes_between(before: Floats, after: Floats) -> Floats:
+    """How much longer each trip is; infinite for one who is served in one plan only."""
+    old, new = (np.where(np.isnan(trips), np.inf, trips) for trips in (before, after))
+    return np.subtract(new, old, out=np.zeros(len(new)), where=~np.isclose(new, old, rtol=1e-6, atol=0))
+
+
+def open_rows(plan: Plan) -> list[int]:
+    """The row of each existing facility that stays open, in their layer."""
+    existing, shut = sum(facility.existing for facility in plan.facilities), {site.row for site in plan.closed}
+    return [row for row in range(existing + len(shut)) if row not in shut]

@@ -12,6 +12,7 @@ from siteline.model.travel import DEFAULT_DISTANCE, DIRECTIONS, MODES, Travel
 
 DEFAULT_SOLVER = "auto"
 DEFAULT_OBJECTIVE = "median"
+DECAYS: Mapping[str, str] = {"linear": "Evenly, to none at the radius", "exponential": "By half at half the radius"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,6 +37,12 @@ class Request:
     split: bool = False
     cut_off: str = "serve"
     prove: bool = False
+    close: int = 0
+    aversion: float = 1.0
+    decay: str = "linear"
+    leeway: float | None = None
+    pinned: tuple[tuple[float, float], ...] = ()
+    tuning: float | None = None  # what an objective that is solved in rounds holds fixed in this one
 
     def __post_init__(self) -> None:
         if self.capacity is not None:
@@ -56,6 +63,7 @@ class Request:
         if self.cut_off not in ("serve", "leave"):
             raise InputError(f"Cut-off demand (--cut-off) must be 'serve' or 'leave', not '{self.cut_off}'.")
         self._check_travel()
+        self._check_decision()
 
     @property
     def travel(self) -> Travel:
@@ -72,6 +80,17 @@ class Request:
         if radius is not None and bool(travel.mode) != bool(self.mode):
             radius = float(f"{radius * travel.per_km / self.travel.per_km:.12g}")
         return replace(self, **asdict(travel), radius=radius)
+
+    def _check_decision(self) -> None:
+        check_number(self.close, "The number of facilities to close (--close)", whole=True)
+        check_number(self.aversion, "The aversion to long trips (--aversion)")
+        if self.aversion > 10:
+            raise InputError(f"The aversion to long trips (--aversion) must be at most 10, not {self.aversion:g}.")
+        if self.decay not in DECAYS:
+            raise InputError(f"The decay (--decay) must be 'linear' or 'exponential', not '{self.decay}'.")
+        if self.leeway is not None:
+            check_number(self.leeway, "The leeway in percent (--leeway)", above_zero=True)
+        object.__setattr__(self, "pinned", tuple(map(_place, self.pinned)))
 
     def _check_travel(self) -> None:
         if self.mode is not None and self.mode not in MODES:
@@ -90,6 +109,18 @@ class Request:
             check_number(self.traffic, "The factor on driving times (--traffic)", above_zero=True)
             if self.mode != "drive":
                 raise InputError("Traffic (--traffic) slows cars only. Choose driving (--mode drive), or leave it out.")
+
+
+def _place(given: Any) -> tuple[float, float]:
+    try:
+        x, y = map(float, given.split(",") if isinstance(given, str) else given)
+    except (TypeError, ValueError):
+        x = y = math.nan
+    if not math.isfinite(x + y):
+        raise InputError(
+            f"A pin (--pin) is a longitude and a latitude, or x and y, such as 16.37,48.21, not {given!r}."
+        )
+    return x, y
 
 
 def _capacity(given: Any) -> float | tuple[float, ...]:

@@ -14,13 +14,14 @@ MATRIX = "matrix"
 class Mode:
     title: str
     phrase: str  # ends "the average trip is 8 min ..."
+    noun: str  # "the average walk", "200 people walk further"
     kmh: float  # a car's own speed depends on the road; this one only turns plain lengths into minutes
 
 
 MODES: Mapping[str, Mode] = {
-    "walk": Mode("Walking", "on foot", 5.0),
-    "bike": Mode("Cycling", "by bike", 15.0),
-    "drive": Mode("Driving", "by car", 30.0),
+    "walk": Mode("Walking", "on foot", "walk", 5.0),
+    "bike": Mode("Cycling", "by bike", "ride", 15.0),
+    "drive": Mode("Driving", "by car", "drive", 30.0),
 }
 DIRECTIONS: Mapping[str, str] = {"to": "People go to the facility", "from": "The facility sends help to them"}
 

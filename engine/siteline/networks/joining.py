@@ -6,7 +6,6 @@ that marks hardly any of its crossings.
 """
 
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 import shapely
@@ -19,6 +18,7 @@ from siteline.model.errors import InputError, counted
 from siteline.model.layer import GRAPH, Layer
 from siteline.networks.attributes import off_the_ground, text_of
 from siteline.networks.segments import Segments
+from siteline.runtime.caches import sized_cache
 
 _SAME_M = 0.01
 _TOUCHING_M = 0.5
@@ -41,7 +41,7 @@ class Streets:
         return self.vertices[places[places < len(self.vertices)]]
 
 
-@lru_cache(maxsize=4)
+@sized_cache(4)
 def join_streets(layer: Layer, projection: Projection) -> Streets:
     given, line, row_of_line = _coordinates(layer)
     if not len(given):

@@ -4,15 +4,35 @@ from collections.abc import Mapping
 
 from siteline.model.errors import InputError
 from siteline.model.request import Request
+from siteline.objectives.attendance import Attendance
 from siteline.objectives.base import Kind, Objective, Outcome
 from siteline.objectives.center import Center
 from siteline.objectives.cover import Cover
+from siteline.objectives.fair import Fair
 from siteline.objectives.fewest import Fewest
 from siteline.objectives.median import Median
 
-__all__ = ["OBJECTIVES", "Center", "Kind", "Median", "Objective", "Outcome", "objective_named", "objective_of"]
+__all__ = [
+    "OBJECTIVES",
+    "Attendance",
+    "Center",
+    "Fair",
+    "Kind",
+    "Median",
+    "Objective",
+    "Outcome",
+    "objective_named",
+    "objective_of",
+]
 
-OBJECTIVES: Mapping[str, type[Objective]] = {"median": Median, "cover": Cover, "center": Center, "fewest": Fewest}
+OBJECTIVES: Mapping[str, type[Objective]] = {
+    "median": Median,
+    "cover": Cover,
+    "center": Center,
+    "fewest": Fewest,
+    "fair": Fair,
+    "attendance": Attendance,
+}
 
 
 def objective_named(name: str) -> type[Objective]:

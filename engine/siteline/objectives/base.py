@@ -44,6 +44,8 @@ class Objective:
     linear: ClassVar[bool] = False  # a trip costs its length, so money can be set against it
     within_radius: ClassVar[bool] = False  # a trip costs at most 1, as do any beyond the radius and the unserved
     all_or_nothing: ClassVar[bool] = False  # also, a trip within the radius costs 0
+    in_rounds: ClassVar[bool] = False  # its costs hang on the plan itself, through `tuning_for`
+    setting: ClassVar[str] = ""  # the field of a request that is its own
 
     def __init__(self, request: Request) -> None:
         self.request = request
@@ -69,6 +71,24 @@ class Objective:
     def value(self, outcome: Outcome) -> float:
         return float(outcome.weights @ self.costs(outcome.trips)) + (outcome.unserved if self.within_radius else 0)
 
+    def values(self, trips: Floats, weights: Floats) -> Floats:
+        """For each row of trips, a plan's measure without money, over those who have a way."""
+        costs = self.costs(trips)
+        return np.where(np.isfinite(costs), costs, 0) @ weights
+
+    def unserved(self, trips: Floats, weights: Floats) -> Floats:
+        """Likewise the weight with no way, which comes first unless `values` counts it."""
+        return np.zeros(len(trips)) if self.within_radius else np.isinf(trips) @ weights
+
+    def worse_by(self, values: Floats, best: float, demand: float) -> Floats:
+        """As a share: of the value, or of the people who are reached where only they count."""
+        whole = demand - best if self.within_radius else best
+        return (values - best) / whole if whole > 0 else np.where(values > best, np.inf, 0.0)
+
+    def tuning_for(self, trips: Floats, weights: Floats) -> float | None:
+        """What to hold fixed in the next round, after a plan with these trips."""
+        return None
+
     def value_per_unit(self, outcome: Outcome) -> float:
         """What one unit of a search's own measure is worth in `value`."""
         return 1.0
@@ -79,7 +99,13 @@ class Objective:
 
     def result_in_words(self, plan: Plan) -> str:
         """What follows "With 3 facilities, "."""
-        return f"{average_trip(plan)}, and 9 in 10 people are within {trip(plan.p90_distance, plan)}"
+        most = "9 in 10 of those served are" if plan.unserved_weight else "9 in 10 people are"
+        most = most if plan.counts_people else "90% of the weight is"
+        return f"{average_trip(plan)}, and {most} within {trip(plan.p90_distance, plan)}"
+
+    def change_in_words(self, plan: Plan) -> str:
+        """What it measures, beside today, if that is more than the average trip."""
+        return ""
 
 
 def average_trip(plan: Plan) -> str:

@@ -1,7 +1,9 @@
 """The p-center problem:  minimise  max_i trip_i."""
 
+import numpy as np
+
 from siteline.model.arrays import Floats
-from siteline.model.figures import trip
+from siteline.model.figures import beside_today, trip
 from siteline.model.plan import Plan
 from siteline.objectives.base import Kind, Objective, Outcome, average_trip
 
@@ -16,6 +18,12 @@ class Center(Objective):
 
     def value(self, outcome: Outcome) -> float:
         return float(outcome.trips.max(initial=0))
+
+    def values(self, trips: Floats, weights: Floats) -> Floats:
+        return np.max(trips, axis=1, where=np.isfinite(trips), initial=0)
+
+    def change_in_words(self, plan: Plan) -> str:
+        return f"the longest trip {beside_today(plan, 'max_distance')}"
 
     def result_in_words(self, plan: Plan) -> str:
         return f"no trip is longer than {trip(plan.max_distance, plan)}, and {average_trip(plan)}"

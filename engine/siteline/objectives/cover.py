@@ -21,9 +21,15 @@ class Cover(Objective):
     def gap_in_words(self, value: float, lower: float, unit: float) -> str:
         return f"reaches over {amount(value - lower)} people more"
 
+    def change_in_words(self, plan: Plan) -> str:
+        before = (plan.today or {}).get("covered_weight") or 0.0
+        shares = f"{covered_share(plan, before)} to {covered_share(plan)}"
+        return f"the share within {plan.radius:g} {plan.unit} goes from {shares}"
+
     def result_in_words(self, plan: Plan) -> str:
         return share_within_radius(plan)
 
 
 def share_within_radius(plan: Plan) -> str:
-    return f"{covered_share(plan)} of people are within {plan.radius:g} {plan.unit}, and {average_trip(plan)}"
+    who = "people are" if plan.counts_people else "the weight is"
+    return f"{covered_share(plan)} of {who} within {plan.radius:g} {plan.unit}, and {average_trip(plan)}"

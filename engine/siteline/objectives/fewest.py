@@ -5,6 +5,7 @@ Where all sites cost the same, the value is in money.
 
 from dataclasses import replace
 
+from siteline.model.arrays import Floats
 from siteline.model.errors import InputError
 from siteline.model.plan import Plan
 from siteline.model.request import Request
@@ -29,6 +30,10 @@ class Fewest(Objective):
 
     def value(self, outcome: Outcome) -> float:
         return len(outcome.built) * self.value_per_unit(outcome)
+
+    def values(self, trips: Floats, weights: Floats) -> Floats:
+        """For a given count, only whether everyone is reached."""
+        return (trips > self.radius) @ weights
 
     def value_per_unit(self, outcome: Outcome) -> float:
         each = self.request.fixed_cost

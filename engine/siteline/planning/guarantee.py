@@ -9,7 +9,7 @@ from siteline.model.plan import UNSERVED, Bound, Plan, request_of, travel_of
 from siteline.objectives import objective_of
 from siteline.planning.verdict import bound_in_words
 from siteline.planning.warmup import warm_up_bounds
-from siteline.scenarios.problem import prepare
+from siteline.scenarios.preparing import prepare
 from siteline.scenarios.scenario import Scenario, layer_of
 from siteline.solvers.bounds.median import can_bound, rising_bounds
 
@@ -23,6 +23,8 @@ def may_be_guaranteed(scenario: Scenario, plan: Plan) -> bool:
     """Plans that leave people out for want of room are not compared by their travel alone, so they get none."""
     request = request_of(plan)
     if plan.lower_bound is not None or len(layer_of(scenario, "candidates")) or not request.k or not plan.cost:
+        return False
+    if request.close or request.pinned:  # the bound knows only the question with all existing facilities open
         return False
     if not objective_of(request).linear or plan.stop_reason in ("given", "cancelled"):
         return False

@@ -39,6 +39,8 @@ def check_request(scenario: Scenario, request: Request, solver: Solver) -> None:
         needs["any count"] = "a number of facilities that is left open"
     if has_capacities(scenario, request):
         needs["capacities"] = "capacities"
+    if request.close:
+        needs["closing"] = "closing facilities"
     if request.split:
         needs["split points"] = "points that are split"
         if objective.kind is Kind.COUNT:
@@ -52,10 +54,40 @@ def check_request(scenario: Scenario, request: Request, solver: Solver) -> None:
             )
 
     objective.check(has_capacities=has_capacities(scenario, request))
-    chooses_count = objective.kind is Kind.COUNT or (priced and objective.linear)
-    if request.k == 0 or (request.k is None and not chooses_count):
+    _check_closing(scenario, request)
+    if request.k is not None and len(request.pinned) > request.k:
+        raise InputError(
+            f"k is {request.k}, and counts the {len(request.pinned)} pinned sites too. Raise k (-k), or unpin some."
+        )
+    if (request.k == 0 and not request.close) or (request.k is None and not chooses_count(scenario, request)):
         other = ", or a fixed cost for each (--fixed-cost)" if objective.linear else ""
         raise InputError(f"Say how many facilities to place: give k as 1 or more (-k){other}.")
+
+
+def chooses_count(scenario: Scenario, request: Request) -> bool:
+    """Whether, with no k, the question itself settles how many are built."""
+    own_costs = not np.isnan(layer_of(scenario, "candidates").numbers("fixed_cost")).all()
+    objective = objective_of(request)
+    return objective.kind is Kind.COUNT or (objective.linear and (own_costs or request.fixed_cost is not None))
+
+
+def _check_closing(scenario: Scenario, request: Request) -> None:
+    existing = layer_of(scenario, "existing")
+    count, locked = len(existing), int((existing.numbers("locked") > 0).sum())
+    if request.close and not count:
+        raise InputError("There are no existing facilities to close or move. Give some (--existing), or draw them.")
+    if request.close > count:
+        raise InputError(
+            f"{request.close} facilities cannot close, since only {counted(count, 'exists', 'exist')}. "
+            "Close fewer (--close)."
+        )
+    if request.close > count - locked:
+        raise InputError(
+            f"{counted(request.close, 'facility', 'facilities')} cannot close, since {locked} of the {count} "
+            f"{'is' if locked == 1 else 'are'} locked. Close fewer (--close), or unlock some."
+        )
+    if request.close == count > 0 and request.k == 0:
+        raise InputError("Closing every facility would leave nobody served. Close fewer (--close), or open some (-k).")
 
 
 def check_count(problem: Problem, request: Request) -> None:
@@ -63,7 +95,7 @@ def check_count(problem: Problem, request: Request) -> None:
         raise InputError("The matrix names no site to build at. Give candidate sites with its names (--candidates).")
     if request.k is None:
         return
-    if problem.candidates is not None and request.k > len(problem.candidates):
+    if problem.candidates is not None and request.k - len(request.pinned) > len(problem.candidates):
         raise InputError(
             f"k is {request.k}, but only {counted(len(problem.candidates), 'candidate site')} can be used. "
             "Lower k, or add candidates."

@@ -8,11 +8,13 @@ from siteline.geometry.river_ends import at_a_clipped_end
 from siteline.model.arrays import Floats, Ints, sums
 from siteline.model.errors import InvalidPlanError, amount, counted, listing
 from siteline.model.layer import GIVEN_ROLES
-from siteline.model.plan import UNSERVED, Facility, Flow, Plan, Shares, Solution
+from siteline.model.plan import UNSERVED, Closed, Facility, Flow, Plan, Shares, Solution
 from siteline.model.request import Request
 from siteline.model.travel import MATRIX
 from siteline.objectives import objective_of
+from siteline.planning.groups import group_figures, group_notes, trip_quantile
 from siteline.planning.verdict import bound_in_words, judge
+from siteline.scenarios.addresses import addresses
 from siteline.scenarios.problem import Problem
 from siteline.scenarios.scenario import credit_of, layer_of, true_travel
 
@@ -21,6 +23,7 @@ _MENDS = {_TOO_LARGE: "Raise a capacity, or split the point.", _FULL: "Add capac
 
 
 def score_solution(problem: Problem, request: Request, solution: Solution, seconds: float) -> Plan:
+    closed, problem = _closed(problem, request, solution.closed), problem.closing(solution.closed)
     _check_sites(problem, request, solution.sites)
     chosen = _chosen(problem, solution)
     assignment, weights = np.array(solution.assignment, dtype=np.int64), problem.weights
@@ -69,8 +72,8 @@ def score_solution(problem: Problem, request: Request, solution: Solution, secon
         logistic_cost=logistic_cost,
         price_per_km=request.price_per_km,
         mean_distance=cost / served_weight if served_weight else None,
-        p90_distance=_quantile(lengths, people, 0.9),
-        max_distance=_quantile(lengths, people, 1.0),
+        p90_distance=trip_quantile(lengths, people, 0.9),
+        max_distance=trip_quantile(lengths, people, 1.0),
         served_weight=served_weight,
         unserved_weight=float(without.sum()),
         fixed_cost=verdict.fixed_cost,
@@ -99,10 +102,17 @@ def score_solution(problem: Problem, request: Request, solution: Solution, secon
             *problem.notes,
             *solution.notes,
             *verdict.notes,
+            *group_notes(problem.scenario),
+            *_unlimited_note(request, capacities[: len(problem.existing)], capacities[len(problem.existing) :]),
             *_warnings(problem, reasons, without, shares.rows[counting & np.isinf(true_trips)], bends),
         ),
         frames=tuple(replace(frame, sites=to_user(frame.sites)) for frame in solution.frames),
         flows=tuple(map(Flow, *(values.tolist() for values in shares))) if request.split else None,
+        closed=closed,
+        fair_distance=verdict.fair_distance,
+        attendance=verdict.attendance,
+        groups=group_figures(problem, request.radius, shares, trips),
+        counts_people=problem.geography.demand.counts_people,
         _request=request,
     )
 
@@ -113,6 +123,27 @@ def _require(holds: bool | np.bool_, fault: str) -> None:
             f"The solver's plan was rejected, because {fault}. This is a fault in Siteline, not in your data; "
             "another solver or seed may avoid it."
         )
+
+
+def _closed(problem: Problem, request: Request, rows: tuple[int, ...]) -> tuple[Closed, ...]:
+    _require(len(set(rows)) == request.close, f"it closes {len(set(rows))} facilities, not {request.close}")
+    _require(set(rows) <= set(problem.existing_rows[problem.closable].tolist()), "it closes a locked facility")
+    if not rows:
+        return ()
+    sites, names = problem.existing[list(rows)], layer_of(problem.scenario, "existing").labels(rows)
+    places = problem.geography.projection.to_user(sites).tolist()
+    return tuple(
+        Closed(name=name, x=x, y=y, address=address, row=row)
+        for name, (x, y), address, row in zip(names, places, addresses(problem, sites), rows, strict=True)
+    )
+
+
+def _unlimited_note(request: Request, existing: Floats, new: Floats) -> list[str]:
+    if request.close and np.isfinite(existing).any() and np.isinf(new).any():
+        return [
+            "A new facility does not take over a closed one's capacity, and has no limit. Give it one (--capacity)."
+        ]
+    return []
 
 
 def _check_sites(problem: Problem, request: Request, sites: Floats) -> None:
@@ -155,19 +186,12 @@ def _reasons(
     }
 
 
-def _quantile(trips: Floats, weights: Floats, share: float) -> float | None:
-    """The shortest trip that this share of the served weight stays within."""
-    if not len(trips):
-        return None
-    return float(trips.max() if share == 1 else np.quantile(trips, share, weights=weights, method="inverted_cdf"))
-
-
 def _facilities(
     problem: Problem, sites: Floats, chosen: Ints, capacities: Floats, shares: Shares, trips: Floats
 ) -> tuple[Facility, ...]:
     loads, costs = (sums(shares.sites, values, len(sites)) for values in (shares.weights, shares.weights * trips))
-    names = layer_of(problem.scenario, "existing").labels()
-    fixed = len(names)
+    names = layer_of(problem.scenario, "existing").labels(problem.existing_rows)
+    fixed, where = len(names), addresses(problem, sites)
     if problem.candidates is None:
         names += [f"Facility {number + 1}" for number in range(len(sites) - fixed)]
     else:
@@ -181,6 +205,7 @@ def _facilities(
             existing=site < fixed,
             capacity=float(capacities[site]) if np.isfinite(capacities[site]) else None,
             mean_distance=float(costs[site] / loads[site]) if loads[site] else None,
+            address=where[site],
         )
         for site, (x, y) in enumerate(problem.geography.projection.to_user(sites))
     )

@@ -6,9 +6,10 @@ import numpy as np
 
 from siteline.model.arrays import Floats
 from siteline.model.errors import amount
+from siteline.model.figures import people
 from siteline.model.plan import Bound
 from siteline.model.request import Request
-from siteline.objectives import Kind, Objective, Outcome, objective_of
+from siteline.objectives import Attendance, Fair, Kind, Objective, Outcome, objective_of
 from siteline.scenarios.problem import Problem
 
 NO_BOUND = "There is no bound on how far this is from the best plan."
@@ -24,6 +25,8 @@ class Verdict:
     covered_weight: float | None
     feasible: bool
     notes: tuple[str, ...]
+    fair_distance: float | None
+    attendance: float | None
 
 
 def judge(problem: Problem, request: Request, trips: Floats, weights: Floats, fixed_costs: Floats) -> Verdict:
@@ -40,8 +43,8 @@ def judge(problem: Problem, request: Request, trips: Floats, weights: Floats, fi
     notes = []
     if beyond and not objective.uses_radius and request.k != 0:
         notes.append(
-            f"{amount(beyond)} people are beyond the radius, which this objective only reports on. To hold every "
-            "trip to it, ask for the fewest facilities that reach everyone."
+            f"{amount(beyond)} {people(problem.geography.demand)} are beyond the radius, which this objective "
+            "only reports on. To hold every trip to it, ask for the fewest facilities that reach everyone."
         )
     if request.mode and objective.linear and not np.isnan(offered).all():
         notes.append(
@@ -50,7 +53,10 @@ def judge(problem: Problem, request: Request, trips: Floats, weights: Floats, fi
     excused = problem.weights[problem.cut_off].sum() if request.cut_off == "leave" else 0.0
     feasible = objective.kind is not Kind.COUNT or (not beyond and unserved <= excused * _ROUNDING)
     fixed = float(np.nansum(fixed_costs))
-    return Verdict(objective.value(outcome), objective.value_per_unit(outcome), fixed, covered, feasible, tuple(notes))
+    fair = Fair(request).value(outcome) if len(trips) else None
+    coming = None if request.radius is None else float(weights @ Attendance(request).shares(trips))
+    unit = objective.value_per_unit(outcome)
+    return Verdict(objective.value(outcome), unit, fixed, covered, feasible, tuple(notes), fair, coming)
 
 
 def bound_in_words(objective: Objective, value: float, unit: float, bound: Bound | None) -> tuple[float | None, str]:
@@ -59,6 +65,8 @@ def bound_in_words(objective: Objective, value: float, unit: float, bound: Bound
         return None, NO_BOUND
     lower = value if bound.proved else min(bound.value * unit, value)
     among = "" if bound.candidates is None else f" among these {bound.candidates:,} candidate sites"
+    if objective.request.k == 0:
+        among = f" among all ways to close {objective.request.close}"
     if lower >= value:
         return lower, f"Proved best{among or ' of all plans, wherever their sites are'}."
     if lower < _OF_NO_USE * value and not objective.all_or_nothing:

@@ -14,9 +14,11 @@ from siteline.model.control import Control
 from siteline.model.request import Request
 from siteline.model.travel import MATRIX
 from siteline.objectives import Kind, objective_of
+from siteline.planning.requests import has_capacities
 from siteline.runtime.compiled import has_compiled_before
-from siteline.scenarios.problem import prepare
-from siteline.scenarios.scenario import Scenario
+from siteline.scenarios.preparing import prepare
+from siteline.scenarios.problem import Problem
+from siteline.scenarios.scenario import Scenario, true_travel
 from siteline.solvers import SOLVERS
 from siteline.solvers.bounds.median import rising_bounds
 
@@ -75,3 +77,12 @@ def _toy(*, with_streets: bool = False) -> Scenario:
     lake, street = "POLYGON ((4 -1, 6 -1, 6 3, 4 3, 4 -1))", "LINESTRING (0 0, 0 5, 9 5, 9 0)"
     obstacles, streets = (pd.DataFrame({"shape": [shape]}) for shape in (lake, street))
     return Scenario(demand, obstacles, streets=streets if with_streets else None, crs="planar", cell_size=1)
+
+
+def prepared(scenario: Scenario, request: Request, control: Control) -> Problem:
+    """The problem, with the code that it needs compiled first, so that no run time includes compiling."""
+    distances = {request.distance, true_travel(scenario, request.travel).distance}
+    capacity = 3.0 if has_capacities(scenario, request) else None
+    warm_up(control, distances, request.solver, objective=request.objective, capacity=capacity)
+    control.stage("Preparing the streets." if request.mode else "Preparing the obstacles and bridges.")
+    return prepare(scenario, request.travel)

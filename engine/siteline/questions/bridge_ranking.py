@@ -2,6 +2,7 @@
 
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
+from typing import Generic, TypeVar
 
 import numpy as np
 import shapely
@@ -9,15 +10,16 @@ import shapely
 from siteline.geometry.bridges import REACH
 from siteline.model.control import Control
 from siteline.model.errors import InputError, amount, listing
-from siteline.model.figures import cost_unit
+from siteline.model.figures import cost_unit, people
 from siteline.model.plan import UNSERVED, Plan
 from siteline.model.request import Request
-from siteline.planning.running import hold_sites, run_solver
+from siteline.planning.holding import hold_plan
+from siteline.planning.running import run_solver
 from siteline.questions.racing import standing
 from siteline.questions.whatif import with_bridge_toggled
 from siteline.reports.routes import local_routes
 from siteline.runtime.compiled import THREADS
-from siteline.scenarios.problem import prepare
+from siteline.scenarios.preparing import prepare
 from siteline.scenarios.scenario import Scenario, layer_of
 
 _MOST_ROUTES = 5_000  # with more, drawing them all costs more than closing every bridge
@@ -32,6 +34,18 @@ class Closure:
     affected_weight: float = 0.0  # whose trip grows
     cut_off_weight: float = 0.0
     cut_off: tuple[str, ...] = ()
+
+
+Found = TypeVar("Found")
+
+
+@dataclass(frozen=True, eq=False)
+class Findings(Generic[Found]):
+    """Closures or new crossings, with the plan that they were found for."""
+
+    plan: Plan
+    all_open: Plan  # the same sites with no bridge closed
+    found: list[Found]
 
 
 def rank_bridges(
@@ -56,7 +70,7 @@ def rank_bridges(
         if not matters[number]:
             return nothing
         own, without = control.titled(f"Closing {bridge.name}"), with_bridge_toggled(scenario, bridge.rows)
-        after = hold_sites(without, request, own, sites=plan.facilities)
+        after = hold_plan(without, request, own, plan)
         if again and standing(after) > standing(plan):
             after = min(after, run_solver(without, request, own), key=standing)
         lost = np.flatnonzero((after.assignment == UNSERVED) & (plan.assignment != UNSERVED) & (weights > 0))
@@ -80,9 +94,11 @@ def dearest_closure(closures: list[Closure], plan: Plan) -> str:
         return "Closing any one bridge lengthens no trip of this plan."
     worst = closures[0]
     if worst.cut_off_weight:
-        return f"Closing {worst.name} cuts off {amount(worst.cut_off_weight)} people: {listing(worst.cut_off, 3)}."
+        return (
+            f"Closing {worst.name} cuts off {amount(worst.cut_off_weight)} {people(plan)}: {listing(worst.cut_off, 3)}."
+        )
     share = f" ({worst.extra_cost / plan.cost:.1%})" if plan.cost else ""
     return (
         f"{worst.name} matters most: closing it adds {amount(worst.extra_cost)} {cost_unit(plan)}{share}, for "
-        f"{amount(worst.affected_weight)} people."
+        f"{amount(worst.affected_weight)} {people(plan)}."
     )

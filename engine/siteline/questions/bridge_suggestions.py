@@ -17,10 +17,10 @@ from siteline.model.errors import InputError
 from siteline.model.plan import Plan
 from siteline.model.request import Request, check_number
 from siteline.model.travel import MATRIX
-from siteline.planning.running import hold_sites
+from siteline.planning.holding import hold_plan
 from siteline.questions.whatif import with_bridge
-from siteline.reports.routes import local_sites
-from siteline.scenarios.problem import Problem, prepare
+from siteline.scenarios.preparing import local_sites, prepare
+from siteline.scenarios.problem import Problem
 from siteline.scenarios.scenario import Scenario, true_distance
 from siteline.solvers.aggregation import aggregate
 
@@ -31,11 +31,15 @@ _AGGREGATED = 1_000
 
 @dataclass(frozen=True, eq=False)
 class Crossing:
-    line: Shape  # in the user's coordinates
+    ends: tuple[float, ...]  # x and y of each, in the user's coordinates
     length: float  # in metres, or planar units
     saving: float  # of those who were served before
     helped_weight: float
     reconnected_weight: float
+
+    @property
+    def line(self) -> Shape:
+        return shapely.linestrings(np.reshape(self.ends, (2, 2)))
 
 
 def suggest_bridges(
@@ -63,13 +67,14 @@ def suggest_bridges(
         ends = landings[spans[best]]
         line = shapely.linestrings(problem.geography.projection.to_user(ends))
         own = control.titled(f"Checking place {len(found) + 1}")
-        after = hold_sites(with_bridge(scenario, line, "New bridge"), request, own, sites=plan.facilities)
+        after = hold_plan(with_bridge(scenario, line, "New bridge"), request, own, plan)
         shorter = np.nan_to_num(plan.distances - after.distances)
         helped = float(problem.weights[shorter > 1e-3 * (plan.mean_distance or 0)].sum())
         reconnected = max(0.0, plan.unserved_weight - after.unserved_weight)
         saving = float(problem.weights @ shorter)
         if reconnected or (helped and saving > 0):
-            found.append(Crossing(line, float(np.hypot(*(ends[1] - ends[0]))), saving, helped, reconnected))
+            places = tuple(shapely.get_coordinates(line).ravel().tolist())
+            found.append(Crossing(places, float(np.hypot(*(ends[1] - ends[0]))), saving, helped, reconnected))
     return sorted(found, key=lambda one: (-one.reconnected_weight, -one.saving))[:count]
 
 

@@ -14,9 +14,9 @@ from siteline.model.layer import Layer
 from siteline.model.plan import Plan, travel_of
 from siteline.model.request import Request
 from siteline.model.travel import MATRIX, STREETS
-from siteline.planning.running import prepared, run_solver
-from siteline.reports.routes import local_sites
-from siteline.scenarios.problem import prepare
+from siteline.planning.running import run_solver
+from siteline.planning.warmup import prepared
+from siteline.scenarios.preparing import local_sites, prepare
 from siteline.scenarios.scenario import Scenario, true_distance
 from siteline.solvers.seeding import starting_sites
 

@@ -8,7 +8,8 @@ from siteline.model.figures import trip
 from siteline.model.plan import Plan
 from siteline.model.request import Request
 from siteline.objectives import objective_of
-from siteline.planning.running import prepared, run_solver
+from siteline.planning.running import run_solver
+from siteline.planning.warmup import prepared
 from siteline.scenarios.scenario import Scenario, layer_of
 
 

@@ -9,7 +9,9 @@ from siteline.model.errors import InputError
 from siteline.model.figures import by_mode, trip
 from siteline.model.plan import Plan, request_of, travel_of
 from siteline.model.travel import MODES, STREETS
-from siteline.planning.running import hold_sites, run_solver
+from siteline.planning.holding import hold_plan
+from siteline.planning.running import run_solver
+from siteline.questions.comparing import street_ratios
 from siteline.scenarios.scenario import Scenario, layer_of
 
 
@@ -17,6 +19,17 @@ from siteline.scenarios.scenario import Scenario, layer_of
 class ByMode:
     own: Plan  # made for this mode
     others: dict[str, Plan]  # each distance's sites, with everyone going to them by this mode
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    plans: list[Plan]  # one for each distance
+    ratios: dict[str, float]  # of street trips to each distance's
+    modes: dict[str, ByMode]
+
+
+def comparison(scenario: Scenario, plans: list[Plan], control: Control) -> Comparison:
+    return Comparison(plans, street_ratios(scenario, plans), compare_modes(scenario, plans, control))
 
 
 def compare_modes(scenario: Scenario, plans: Sequence[Plan], control: Control) -> dict[str, ByMode]:
@@ -32,7 +45,7 @@ def compare_modes(scenario: Scenario, plans: Sequence[Plan], control: Control) -
         except InputError:  # no street for this mode, or none within the radius
             continue
         simpler = [plan for plan in plans if plan.distance != STREETS]
-        found[name] = ByMode(best, {p.distance: hold_sites(scenario, asked, own, sites=p.facilities) for p in simpler})
+        found[name] = ByMode(best, {p.distance: hold_plan(scenario, asked, own, p) for p in simpler})
     return found
 
 

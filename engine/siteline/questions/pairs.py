@@ -12,7 +12,7 @@ from siteline.geometry.terrain import local_shapes, prepare_terrain
 from siteline.model.arrays import Floats, Ints
 from siteline.model.errors import counted, listing
 from siteline.model.travel import Travel
-from siteline.scenarios.problem import closure_notes
+from siteline.scenarios.preparing import closure_notes
 from siteline.scenarios.scenario import Scenario, layer_of, settings_of
 
 

@@ -3,13 +3,14 @@
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from functools import cache, lru_cache
+from functools import cache
 from pathlib import Path
 from typing import Any, cast
 
 import numpy as np
 import pandas as pd
 import shapely
+from scipy.spatial import KDTree
 
 from siteline.files.read import read_layer
 from siteline.files.reading.archives import load
@@ -19,10 +20,11 @@ from siteline.geometry.projection import Projection
 from siteline.geometry.terrain import local_shapes
 from siteline.model.arrays import Floats, Mask, Shapes, sums
 from siteline.model.errors import InputError, amount
-from siteline.model.layer import Layer
+from siteline.model.layer import RISK_MESH, Layer
 from siteline.model.request import check_number
-from siteline.scenarios.examples import FOLDER
-from siteline.scenarios.risk_inputs import RiskInputs
+from siteline.runtime.caches import sized_cache
+from siteline.scenarios.examples import FOLDER, bundled_examples
+from siteline.scenarios.risk_inputs import RISK_LAYERS, RiskInputs
 from siteline.scenarios.scenario import Scenario
 
 FACTORS: Mapping[str, str] = {
@@ -39,6 +41,7 @@ PRESETS: Mapping[str, tuple[str, bool, Mapping[str, float]]] = {
     "hazards": ("4. Near the faults", True, {"hazards": 1.0}),
     "elevation": ("5. On high ground", True, {"elevation": 1.0}),
 }
+_SCHEMATIC = "Mazandaran's boundary, faults and heights are schematic"
 _PAPERS_CELL_KM = 5.0
 _HALVING = 1 / 30  # of the area's width: nearness halves with each such distance
 
@@ -55,7 +58,7 @@ class _Cells:
             size = _PAPERS_CELL_KM * 1000
         even = np.ceil((high - low) / size - 1e-6) % 2 == 0
         self.grid = Grid.over(low, high, size, (low + high) / 2 + even * size / 2)
-        centres = self.grid.centres()
+        centres, self.outline = self.grid.centres(), outline
         self.kept: Mask = shapely.intersects_xy(outline, *centres.T) | (not inside)
         if not self.kept.any():
             raise InputError("No cell's centre is in the study area. Choose a smaller cell size (--cell-size).")
@@ -64,7 +67,7 @@ class _Cells:
         self.shapes: Shapes = self.projection.shapes_to_user(self.boxes)
 
 
-_cells = lru_cache(maxsize=4)(_Cells)
+_cells = sized_cache(4)(_Cells)
 
 
 def read_risk_layer(name: str, source: Input, choices: Choices) -> Any:
@@ -83,6 +86,8 @@ def read_risk_layer(name: str, source: Input, choices: Choices) -> Any:
 def risk_example() -> RiskInputs:
     files = {"area": "-area.geojson", "population": ".csv", "hazards": "-faults.geojson", "elevation": "-elevation.tif"}
     layers = {name: read_risk_layer(name, load(FOLDER / f"mazandaran{end}"), Choices()) for name, end in files.items()}
+    credits = {"area": _SCHEMATIC, "hazards": _SCHEMATIC, "population": bundled_examples()["mazandaran"].credit}
+    layers |= {name: replace(layers[name], credit=credit) for name, credit in credits.items()}
     return RiskInputs(**layers, mix={"population": 1.0, "hazards": 0.5})
 
 
@@ -109,11 +114,29 @@ def risk_scenario(inputs: RiskInputs, base: Scenario) -> Scenario:
     names = [f"Cell {row + 1}" for row in range(len(weights))]
     demand = Layer.of_shapes("demand", cells.shapes, name=names, weight=weights / sum(map(abs, mix.values())))
     size = cells.grid.size * cells.projection.scale
-    source = f"Risk mesh of {inputs.area.source or 'a drawn area'}, cell size {size:g}"
-    return base.replace(demand=replace(demand, table=table, source=source, notes=tuple(notes)), cell_size=size)
+    source = f"{RISK_MESH}{inputs.area.source or 'a drawn area'}, cell size {size:g}"
+    demand = replace(demand, table=table, source=source, notes=tuple(notes), credit=mesh_credit(inputs))
+    return base.replace(demand=demand, cell_size=size)
 
 
-@lru_cache(maxsize=12)
+def mesh_credit(inputs: RiskInputs) -> str:
+    """The example's raster has no credit of its own, and is known by its content."""
+    layers = [source for name in RISK_LAYERS if isinstance(source := getattr(inputs, name), Layer)]
+    sketched = inputs.elevation == risk_example().elevation
+    return ". ".join(dict.fromkeys(filter(None, [_SCHEMATIC if sketched else "", *(layer.credit for layer in layers)])))
+
+
+def with_mix(inputs: RiskInputs, preset: str | None, mix: Mapping[str, float] | None) -> RiskInputs:
+    """With neither, all the layers that are given count alike."""
+    inside, shares = True, {name: 1.0 for name in FACTORS if getattr(inputs, name, None)} or {"even": 1.0}
+    if preset:
+        if preset not in PRESETS:
+            raise InputError(f"There is no preset called '{preset}'. Choose one of: {', '.join(PRESETS)}.")
+        inside, shares = PRESETS[preset][1], dict(PRESETS[preset][2])
+    return replace(inputs, inside=inside, mix=mix or shares)
+
+
+@sized_cache(12)
 def _factor(cells: _Cells, name: str, source: Layer | Upload | None) -> tuple[Floats, tuple[str, ...]]:
     if source is None:
         return np.ones(len(cells.xy)), ()
@@ -144,6 +167,10 @@ def _counted(cells: _Cells, people: Layer, notes: list[str]) -> Floats:
     wide = areas > 0
     shares[wide] = shapely.area(shapely.intersection(shapes[row[wide]], cells.boxes[cell[wide]])) / areas[wide]
     values = sums(cell, weights[row] * shares, len(cells.xy))
+    # The cells do not fill the area to its edge. Whoever lives in the gap counts for the nearest.
+    missed = np.setdiff1d(np.flatnonzero(shapely.intersects(cells.outline, shapes) & (shapely.area(shapes) == 0)), row)
+    nearest = KDTree(cells.xy).query(shapely.get_coordinates(shapely.centroid(shapes[missed])))[1]
+    values += sums(nearest, weights[missed], len(cells.xy))
     if not values.any():
         raise InputError(f"Nobody in {people.source} is in the study area. Check its coordinate system (--crs).")
     if (outside := weights.sum() - values.sum()) > 1e-3 * weights.sum():

@@ -2,7 +2,7 @@
 
 import multiprocessing
 from collections.abc import Iterator, Mapping, Sequence
-from concurrent.futures import Executor, ProcessPoolExecutor, as_completed
+from concurrent.futures import Executor, ProcessPoolExecutor, ThreadPoolExecutor, as_completed
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import lru_cache
@@ -14,8 +14,8 @@ from siteline.model.control import Control
 from siteline.model.errors import InputError, SitelineError
 from siteline.model.request import Request
 from siteline.model.travel import STREETS
-from siteline.planning.opening import open_project
 from siteline.planning.running import run_solver
+from siteline.questions.opening import open_project
 from siteline.runtime.compiled import THREADS
 from siteline.scenarios.saved_file import Case, Project, write_project
 from siteline.scenarios.scenario import Scenario
@@ -23,7 +23,7 @@ from siteline.scenarios.scenario import Scenario
 Run = tuple[Case, Request]
 _FIGURES = (
     "cost", "true_cost", "total_cost", "mean_distance", "p90_distance", "max_distance", "covered_weight",
-    "unserved_weight", "lower_bound", "stop_reason", "seconds", "unit",
+    "unserved_weight", "lower_bound", "stop_reason", "seconds", "unit", "fair_distance", "attendance",
 )  # fmt: skip
 
 
@@ -38,7 +38,7 @@ def runs_of(cases: Sequence[Case], varied: Mapping[str, Sequence[Any]]) -> list[
     return runs
 
 
-def sweep(runs: Sequence[Run], pool: Executor) -> Iterator[tuple[int, dict[str, Any]]]:
+def run_all(runs: Sequence[Run], pool: Executor) -> Iterator[tuple[int, dict[str, Any]]]:
     """Each run's number and row, as they finish. A run that is refused has the reason in `error`."""
     cases = dict.fromkeys(case for case, _ in runs)
     saved = {case: write_project(Project(Case(case.name, case.scenario, Request()))) for case in cases}
@@ -47,14 +47,18 @@ def sweep(runs: Sequence[Run], pool: Executor) -> Iterator[tuple[int, dict[str, 
         for future in as_completed(futures):
             case, request = runs[futures[future]]
             asked = {name: getattr(request, name) for name in ("k", "solver", "distance", "mode", "seed")}
-            yield futures[future], {"scenario": case.name, **asked, **future.result()}
+            yield futures[future], {"scenario": case.name, **asked, **future.result(), "aversion": request.aversion}
     finally:
         for future in futures:
             future.cancel()
 
 
 @contextmanager
-def workers(count: int | None, cluster: str | None) -> Iterator[Executor]:
+def worker_pool(count: int | None, cluster: str | None) -> Iterator[Executor]:
+    if cluster is None and count == 1:
+        with ThreadPoolExecutor(1) as alone:
+            yield alone
+        return
     if cluster is None:
         # A forked worker would inherit the kernels' thread pool without its threads.
         with ProcessPoolExecutor(count or THREADS, multiprocessing.get_context("spawn")) as pool:

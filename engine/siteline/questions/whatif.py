@@ -6,15 +6,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 import shapely
 
+from siteline.files.tables.groups import group_counts
 from siteline.model.arrays import Floats, Shape
 from siteline.model.control import Control
 from siteline.model.errors import InputError, amount
-from siteline.model.figures import trip
-from siteline.model.plan import Plan, request_of, travel_of
+from siteline.model.figures import people, trip
+from siteline.model.plan import Plan, changes_between, request_of, travel_of
 from siteline.model.travel import Travel
-from siteline.planning.running import hold_sites, run_solver
+from siteline.planning.holding import hold_plan
+from siteline.planning.running import run_solver
 from siteline.scenarios.saved_file import Case
-from siteline.scenarios.scenario import Scenario, layer_of
+from siteline.scenarios.scenario import Scenario, groups_of, layer_of, with_groups, with_layers
 
 FIGURES = {"cost": "Cost", "mean_distance": "Average trip", "p90_distance": "9 in 10 are within"}
 FIGURES |= {"max_distance": "Longest trip", "unserved_weight": "Unserved"}
@@ -33,6 +35,22 @@ def with_demand_changed(scenario: Scenario, percent: float) -> Scenario:
     demand = layer_of(scenario, "demand")
     fields = demand.fields.assign(weight=demand.numbers("weight") * (1 + percent / 100))
     return scenario.replace(demand=replace(demand, fields=fields))
+
+
+def for_one_group(scenario: Scenario, column: str) -> Scenario:
+    """Only this group's people count. Everyone else becomes a group, so that what it costs them stays in sight."""
+    demand = layer_of(scenario, "demand")
+    fields = demand.fields.assign(weight=np.nan_to_num(group_counts(demand, column)))
+    before = [name for name in [demand.columns.get("weight")] if name in demand.table]
+    weighed = replace(demand, fields=fields, columns={**demand.columns, "weight": column})
+    return with_groups(with_layers(scenario, weighed), [*map(str, before), *groups_of(scenario)])
+
+
+def with_lock_toggled(scenario: Scenario, row: int) -> Scenario:
+    existing = layer_of(scenario, "existing")
+    if not 0 <= row < len(existing):
+        raise InputError("That facility is no longer there. Try again on the map as it is now.")
+    return with_layers(scenario, existing.with_values(row, locked=0.0 if existing.numbers("locked")[row] > 0 else 1.0))
 
 
 def with_bridge_toggled(scenario: Scenario, rows: Sequence[int]) -> Scenario:
@@ -56,7 +74,7 @@ def measure_cases(cases: Sequence[Case], travel: Travel, control: Control) -> li
         try:
             plan = case.plan or run_solver(case.scenario, case.request, own)
             if travel_of(plan) != travel:
-                plan = hold_sites(case.scenario, case.request.travelling(travel), own, sites=plan.facilities)
+                plan = hold_plan(case.scenario, case.request.travelling(travel), own, plan)
         except InputError as error:
             raise InputError(f"{case.name}: {error}") from None
         measured.append(Measured(case.name, case.scenario, plan))
@@ -73,17 +91,19 @@ def ranked(cases: Sequence[Measured]) -> list[Measured]:
     return sorted(cases, key=standing)
 
 
-def trip_changes(first: Measured, second: Measured) -> Floats:
+def trip_changes(first: Measured, second: Measured, control: Control) -> Floats:
     """For each demand point of the second, how much longer its trip is; infinite if it is served in one only."""
     demand, before = layer_of(second.scenario, "demand"), first.plan
     own = layer_of(first.scenario, "demand")
     if first.scenario.planar != second.scenario.planar:
-        return np.zeros(len(demand))
+        raise InputError(
+            f"{first.name} and {second.name} cannot be set side by side: one is in plain x and y, and the other in "
+            "longitude and latitude. Choose two of one kind."
+        )
     if len(own) != len(demand) or not shapely.equals_exact(own.geometry, demand.geometry).all():
         request = request_of(before)
-        before = hold_sites(first.scenario.replace(demand=demand), request, Control(), sites=before.facilities)
-    old, new = (np.nan_to_num(plan.distances, nan=np.inf) for plan in (before, second.plan))
-    return np.subtract(new, old, out=np.zeros(len(new)), where=~np.isclose(new, old, rtol=1e-6, atol=0))
+        before = hold_plan(first.scenario.replace(demand=demand), request, control, before)
+    return changes_between(before.distances, second.plan.distances)
 
 
 def what_changed(first: Measured, second: Measured, changes: Floats) -> str:
@@ -93,5 +113,5 @@ def what_changed(first: Measured, second: Measured, changes: Floats) -> str:
         return f"Nobody's trip differs between {first.name} and {second.name}."
     return (
         f"From {first.name} to {second.name}, the average trip goes from {trip(before.mean_distance, before)} to "
-        f"{trip(after.mean_distance, after)}: {amount(gain)} people gain and {amount(lose)} lose."
+        f"{trip(after.mean_distance, after)}: {amount(gain)} {people(after)} gain and {amount(lose)} lose."
     )

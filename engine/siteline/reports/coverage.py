@@ -5,7 +5,7 @@ import numpy as np
 from siteline.model.arrays import Floats
 from siteline.model.plan import Plan, travel_of
 from siteline.reports.routes import flow_trips
-from siteline.scenarios.problem import prepare
+from siteline.scenarios.preparing import prepare
 from siteline.scenarios.scenario import Scenario, layer_of
 
 

@@ -9,7 +9,7 @@ from siteline.distances import AlongStreets
 from siteline.geometry.grid import round_size
 from siteline.model.arrays import Floats, Ints, Shapes
 from siteline.model.plan import Plan
-from siteline.reports.routes import local_sites
+from siteline.scenarios.preparing import local_sites
 from siteline.scenarios.problem import Problem
 from siteline.scenarios.scenario import layer_of
 

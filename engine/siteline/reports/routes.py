@@ -4,14 +4,8 @@ import numpy as np
 
 from siteline.model.arrays import Floats, Ints, Shapes
 from siteline.model.plan import Plan, Shares, shares_of
+from siteline.scenarios.preparing import local_sites
 from siteline.scenarios.problem import Problem
-
-
-def local_sites(problem: Problem, plan: Plan) -> Floats:
-    xy = np.array([(facility.x, facility.y) for facility in plan.facilities]).reshape(-1, 2)
-    sites = problem.geography.projection.to_local(xy)
-    sites[: len(problem.existing)] = problem.existing  # exactly, since one may stand right on a bank
-    return sites
 
 
 def flow_routes(problem: Problem, plan: Plan, shares: Shares) -> Shapes:

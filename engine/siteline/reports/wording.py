@@ -1,29 +1,74 @@
 """Plans in plain words, the same for pages, reports and the command line."""
 
+import re
 from collections.abc import Mapping
 
-from siteline.model.errors import amount, counted
-from siteline.model.figures import trip
+from siteline.model.errors import amount, counted, in_a_row
+from siteline.model.figures import beside_today, people, trip
 from siteline.model.layer import ALL_ROLES
-from siteline.model.plan import STOP_REASONS, Plan, request_of
+from siteline.model.plan import STOP_REASONS, Closed, Facility, Plan, open_rows, request_of
+from siteline.model.travel import MODES, STREETS
 from siteline.objectives import objective_of
 
 
 def headline(plan: Plan) -> str:
     """One sentence that a planner could repeat to a council."""
-    existing = sum(facility.existing for facility in plan.facilities)
-    new = len(plan.facilities) - existing
-    sites = counted(new or existing, "facility", "facilities")
-    if existing:
-        sites = f"{sites} added to today's {existing}" if new else f"today's {sites}"
-    if plan.mean_distance is None:
-        return f"With {sites}, nobody is served."
-    sentence = f"With {sites}, {objective_of(request_of(plan)).result_in_words(plan)}"
+    new = [site for site in plan.facilities if not site.existing]
+    existing = len(plan.facilities) - len(new)
+    if plan.closed:
+        sentence = f"{_decision(plan, new)}: {_effect(plan)}"
+    else:
+        sites = counted(len(new) or existing, "facility", "facilities")
+        if existing:
+            sites = f"{sites} added to today's {existing}" if new else f"today's {sites}"
+        if where := _whereabouts(new, most=2):
+            sites += f" ({where})"
+        if plan.mean_distance is None:
+            return f"With {sites}, nobody is served."
+        sentence = f"With {sites}, {objective_of(request_of(plan)).result_in_words(plan)}"
     if plan.unserved_weight:
         share = plan.unserved_weight / (plan.served_weight + plan.unserved_weight)
-        sentence = sentence.replace("10 people", "10 of those served")
         return f"{sentence}, but {amount(plan.unserved_weight)} ({share:.1%}) go without."
     return sentence + "."
+
+
+def has_own_name(site: Facility | Closed) -> bool:
+    return not re.fullmatch(r"(Facility|Candidate|Existing) \d+", site.name)
+
+
+def _whereabouts(new: list[Facility], most: int) -> str:
+    """Each one's place, or of many only the busiest's."""
+    shown = new if len(new) <= most else [max(new, key=lambda site: site.load)]
+    places = [f"at {site.name}" if has_own_name(site) else site.address for site in shown]
+    if not places or not all(places):  # a plan from an older file has no addresses
+        return ""
+    if len(shown) < len(new):
+        return f"the busiest {places[0]}"
+    return "; ".join(places) if any(" and " in place or "," in place for place in places) else in_a_row(places)
+
+
+def _decision(plan: Plan, new: list[Facility]) -> str:
+    names = [site.name for site in plan.closed]
+    closing = "Close " + in_a_row(names if len(names) <= 4 else [*names[:3], f"{len(names) - 3} more"])
+    if not new:
+        return closing
+    count = f"{len(new)} facilities, " if len(new) > 3 else ""
+    return f"{closing}{',' if len(names) > 1 else ''} and open {count}{_whereabouts(new, most=3)}"
+
+
+def _effect(plan: Plan) -> str:
+    own = plan.mode and plan.distance == STREETS
+    noun = MODES[str(plan.mode)].noun if own else "trip"
+    further = "wait longer" if plan.direction == "from" else f"{noun if own else 'travel'} further"
+    longer = (plan.today or {}).get("longer_weight")
+    losing = f"{amount(longer)} {people(plan)} {further}" if longer else "no trip grows"
+    if longer and plan.unserved_weight > ((plan.today or {}).get("unserved_weight") or 0):
+        losing += " or lose their facility"
+    changes = [
+        objective_of(request_of(plan)).change_in_words(plan),
+        f"the average {noun} {beside_today(plan, 'mean_distance')}",
+    ]
+    return f"{', '.join(filter(None, changes))}, and {losing}"
 
 
 def how_it_ended(plan: Plan) -> str:
@@ -34,8 +79,8 @@ def how_it_ended(plan: Plan) -> str:
 
 def markers(plan: Plan) -> list[str]:
     """The short labels on the map: E1, E2 and so on for existing facilities, and 1, 2 for new ones."""
-    existing = sum(facility.existing for facility in plan.facilities)
-    return [f"E{n + 1}" if n < existing else str(n - existing + 1) for n in range(len(plan.facilities))]
+    rows = open_rows(plan)
+    return [*(f"E{row + 1}" for row in rows), *(str(number + 1) for number in range(len(plan.facilities) - len(rows)))]
 
 
 def columns_in_words(columns: Mapping[str, str], captions: Mapping[str, str] | None = None) -> str:
@@ -60,7 +105,21 @@ def gain_over_today(plan: Plan) -> str:
     """What the new facilities add to the existing ones; empty if there are none of either."""
     if not plan.today or plan.mean_distance is None:
         return ""
+    if plan.closed:
+        return (
+            f"{amount(plan.today['shorter_weight'] or 0)} {people(plan)} get a shorter trip."
+            if plan.today.get("shorter_weight")
+            else ""
+        )
     before, newly = plan.today["mean_distance"], (plan.today["unserved_weight"] or 0) - plan.unserved_weight
     if newly > 0 or not before:
-        return f"That serves {amount(newly)} more people than today." if newly > 0 else ""
+        return f"That serves {amount(newly)} more {people(plan)} than today." if newly > 0 else ""
     return f"The average trip is {1 - plan.mean_distance / before:.1%} shorter than today's {trip(before, plan)}."
+
+
+def gainers_and_losers(plan: Plan) -> str:
+    today = plan.today or {}
+    if "longer_weight" not in today:
+        return ""
+    gain, lose = amount(today["shorter_weight"] or 0), amount(today["longer_weight"] or 0)
+    return f"{gain} {people(plan)} get a shorter trip than today, and {lose} a longer one."

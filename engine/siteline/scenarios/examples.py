@@ -1,13 +1,15 @@
 """The bundled examples, which data/generate.py makes."""
 
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 from typing import Any
 
+from siteline.files.read import read_layer
+from siteline.files.source import Choices
 from siteline.model.errors import InputError
-from siteline.scenarios.scenario import Scenario
+from siteline.scenarios.scenario import Scenario, layer_of, with_layers
 
 _INSTALLED = Path(__file__).parents[1] / "example_data"
 FOLDER = _INSTALLED if _INSTALLED.is_dir() else Path(__file__).parents[3] / "data" / "examples"
@@ -35,4 +37,7 @@ def load_example(name: str) -> Scenario:
         raise InputError(f"There is no example called '{name}'. Choose one of: {', '.join(bundled_examples())}.")
     example = bundled_examples()[name]
     paths: dict[str, Any] = {role: FOLDER / file for role, file in example.files.items()}
-    return Scenario(**paths, crs=example.crs, name=example.title)
+    places = [read_layer(paths.pop("places"), "places", Choices())] if "places" in paths else []
+    scenario = Scenario(**paths, crs=example.crs, name=example.title)
+    # The credit goes with the layers, so that it lasts when the demand is replaced and the streets are kept.
+    return with_layers(scenario, *places, *(replace(layer_of(scenario, role), credit=example.credit) for role in paths))

@@ -6,21 +6,23 @@ import copy
 import threading
 import time
 from dataclasses import replace
-from functools import lru_cache
 
 import numpy as np
 import shapely
+from scipy.spatial import KDTree
+from scipy.spatial.distance import cdist
 
 from siteline.distances import Distance, bind_distance
 from siteline.distances.base import Extras
 from siteline.geometry.projection import Projection
 from siteline.geometry.regions import brought_ashore, centroids_outside, main_pieces, region_points
 from siteline.geometry.terrain import local_shapes, prepare_terrain
-from siteline.model.arrays import Floats, Mask, Shapes
+from siteline.model.arrays import Floats, Ints, Mask, Shapes
 from siteline.model.errors import amount, counted, listing
 from siteline.model.layer import Layer
 from siteline.model.settings import Settings
 from siteline.model.travel import Travel
+from siteline.runtime.caches import sized_cache
 
 Places = tuple[tuple[float, float], ...]
 
@@ -80,6 +82,12 @@ class Geography:
         """A distance on this terrain, from any local points."""
         return bind_distance(self.terrain, points, replace(self.extras, travel=travel))
 
+    def nearest_rows(self, xy: Floats) -> Ints:
+        """The demand point nearest each place, in a straight line."""
+        if len(xy) * len(self.points) > 50_000_000:
+            return KDTree(self.points, balanced_tree=False).query(xy)[1]
+        return np.array([cdist(place[None], self.points, "sqeuclidean").argmin() for place in xy], dtype=np.int64)
+
     def distance_notes(self, travel: Travel) -> list[str]:
         return [
             f"{text} ({counted(len(rows), 'point')}): {listing(self.demand.labels(rows))}." if len(rows) else text
@@ -124,5 +132,5 @@ class Geography:
 
 
 # Layers never change, so their identity is the key.
-cached_geography = lru_cache(maxsize=6)(Geography)
-cached_closing = lru_cache(maxsize=4)(Geography.closing)
+cached_geography = sized_cache(6)(Geography)
+cached_closing = sized_cache(4)(Geography.closing)

@@ -1,12 +1,12 @@
 """Bringing scenarios from older saved files up to date."""
 
 from dataclasses import replace
-from functools import lru_cache
 
 import numpy as np
 import shapely
 
 from siteline.model.layer import OSM, Layer
+from siteline.runtime.caches import sized_cache
 from siteline.scenarios.scenario import Scenario, layer_of, with_layers
 
 
@@ -15,7 +15,7 @@ def from_version_1(scenario: Scenario) -> Scenario:
     return with_layers(scenario, *_bridges_and_streets(layer_of(scenario, "bridges"), layer_of(scenario, "streets")))
 
 
-@lru_cache(maxsize=8)  # so that scenarios which shared a layer still do
+@sized_cache(8)  # so that scenarios which shared a layer still do
 def _bridges_and_streets(bridges: Layer, streets: Layer) -> tuple[Layer, Layer]:
     if not len(streets):
         return bridges, streets

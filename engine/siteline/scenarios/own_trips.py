@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -13,6 +12,7 @@ from siteline.model.errors import InputError, counted, listing
 from siteline.model.layer import Layer
 from siteline.model.limits import check_limit
 from siteline.model.trip_table import TripTable
+from siteline.runtime.caches import sized_cache
 
 
 def positions(layer: Layer, names: Sequence[str]) -> Ints:
@@ -22,7 +22,7 @@ def positions(layer: Layer, names: Sequence[str]) -> Ints:
     return max((known.get_indexer(key_texts(column)) for column in columns), key=lambda at: len(set(at) - {-1}))
 
 
-@lru_cache(maxsize=4)
+@sized_cache(4)
 def sites_at_demand(matrix: TripTable, demand: Layer, existing: Layer) -> Layer:
     """With no candidates given: the demand points that the matrix names as sites."""
     at = positions(demand, matrix.site_names)
@@ -31,7 +31,7 @@ def sites_at_demand(matrix: TripTable, demand: Layer, existing: Layer) -> Layer:
     return replace(layer, source=f"The demand that {matrix.source} names as sites")
 
 
-@lru_cache(maxsize=2)
+@sized_cache(2)
 def trips_to(matrix: TripTable, demand: Layer, existing: Layer, candidates: Layer) -> tuple[Floats, tuple[str, ...]]:
     """A row of trips for each existing facility and then each candidate, and what to tell the user."""
     source, notes = matrix.source, list(matrix.notes)

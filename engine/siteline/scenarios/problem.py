@@ -2,27 +2,24 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
-import pandas as pd
 import shapely
 
-from siteline.distances import Distance, bind_distance, distance_named
-from siteline.geometry.land import WATER, Ground
-from siteline.geometry.misplaced import far_apart, far_rows
-from siteline.geometry.regions import centres, main_pieces
-from siteline.geometry.terrain import local_shapes
+from siteline.distances import Distance
+from siteline.geometry.land import Ground
+from siteline.geometry.regions import main_pieces
 from siteline.model.arrays import Floats, Ints, Mask, Shape
 from siteline.model.capacities import Capacities
-from siteline.model.errors import InputError, counted, listing
-from siteline.model.layer import GIVEN_ROLES, OSM, ROLES, Layer
+from siteline.model.layer import Layer
 from siteline.model.request import Request
-from siteline.model.travel import MATRIX, STREETS, Travel
-from siteline.scenarios.geography import Geography, Places, cached_closing, cached_geography
-from siteline.scenarios.own_trips import sites_at_demand, trips_to
-from siteline.scenarios.scenario import Scenario, layer_of, matrix_of, settings_of, true_travel, unit_of, with_layers
+from siteline.model.travel import Travel
+from siteline.scenarios.geography import Geography
+from siteline.scenarios.scenario import Scenario, layer_of, unit_of, with_layers
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +33,9 @@ class Problem:
     ground: Ground  # where a new facility may stand
     zones: Shape | None  # the no-build zones, as one
     existing: Floats
+    existing_rows: Ints  # in their layer; -1 for a site that only a search holds fixed
+    existing_sizes: Floats  # their own capacities, or NaN
+    closable: Mask
     starts: Floats
     candidates: Floats | None  # None leaves the placement free
     candidate_rows: Ints  # their rows in the user's file
@@ -79,19 +79,53 @@ class Problem:
 
     def capacities(self, request: Request) -> Capacities:
         """A site's own column comes first. One number is for all the rest, and a list for the new facilities."""
-        existing = layer_of(self.scenario, "existing").numbers("capacity")
+        existing = self.existing_sizes
         listed = request.capacity if isinstance(request.capacity, tuple) else None
         each = np.inf if isinstance(request.capacity, tuple) or request.capacity is None else request.capacity
         sizes, defaults = None, np.full(len(existing), each)
         if listed is not None:  # a longer list starts with the existing facilities
             extra = len(listed) - (request.k or 0)
-            defaults[:extra], sizes = listed[:extra], np.array(listed[extra:])
+            sizes = np.array(listed[extra:])
+            defaults = np.array(listed)[self.existing_rows] if extra else defaults
         return Capacities(
             np.where(np.isnan(existing), defaults, existing),
             sizes,
             self.site_values("capacity", each, 1),
             float(self.weights.sum()),
         )
+
+    def closing(self, rows: Iterable[int]) -> Problem:
+        """Without the existing facilities in these rows of their layer."""
+        kept = ~np.isin(self.existing_rows, list(rows))
+        if kept.all():
+            return self
+        own = ("existing", "existing_rows", "existing_sizes", "closable")
+        return replace(self, **{name: getattr(self, name)[kept] for name in own})
+
+    def holding(self, sites: Floats, sizes: Floats) -> Problem:
+        """With more facilities that stay where they are."""
+        return replace(
+            self,
+            existing=np.vstack([self.existing, sites]),
+            existing_rows=np.append(self.existing_rows, np.full(len(sites), -1)),
+            existing_sizes=np.append(self.existing_sizes, sizes),
+            closable=np.append(self.closable, np.zeros(len(sites), dtype=bool)),
+        )
+
+    def offering(self, sites: Floats, **fields: Any) -> Problem:
+        """With these candidates in place of the user's."""
+        layer = Layer.of_shapes("candidates", shapely.points(self.geography.projection.to_user(sites)), **fields)
+        scenario = with_layers(self.scenario, layer)
+        return replace(
+            self, scenario=scenario, candidates=sites, candidate_rows=np.arange(len(sites)), starts=sites[:0]
+        )
+
+    def with_sizes_settled(self, request: Request) -> tuple[Problem, Request]:
+        """Each existing facility has its own capacity, and the request's is for the new ones alone."""
+        capacities = self.capacities(request)
+        if capacities.sizes is not None:
+            request = replace(request, capacity=tuple(capacities.sizes) or None)
+        return replace(self, existing_sizes=capacities.existing), request
 
     def candidates_at(self, new: Floats) -> Ints:
         """Which candidate each site is, none twice (-1 if there is none); with free placement, just its number."""
@@ -148,120 +182,3 @@ class Problem:
                 chosen = open_to[np.hypot(*(candidates[open_to] - spot).T).argmin()]
                 sites[site], free[chosen] = candidates[chosen], False
         return sites
-
-
-def prepare(scenario: Scenario, travel: Travel | str, *, cached: bool = True) -> Problem:
-    """`travel` may be just a distance's name."""
-    travel = Travel(travel) if isinstance(travel, str) else travel
-    distance_named(travel.distance)
-    matrix = matrix_of(scenario) if travel.distance == MATRIX else None
-    if matrix is not None and not len(layer_of(scenario, "candidates")):
-        offered = sites_at_demand(matrix, layer_of(scenario, "demand"), layer_of(scenario, "existing"))
-        scenario = with_layers(scenario, offered)
-    layers = {role: layer_of(scenario, role) for role in ROLES}
-    if not len(layers["demand"]):
-        raise InputError("There is no demand yet. Give a demand file, or draw points on the map.")
-    if not layers["demand"].numbers("weight").any():
-        raise InputError("Every demand weight is 0. Give at least one point a weight above 0.")
-    bridges = layers["bridges"]
-    key = (
-        layers["demand"], layers["obstacles"], bridges.all_open, layers["streets"], scenario.planar,
-        settings_of(scenario),
-    )  # fmt: skip
-    geography_of = cached_geography if cached else Geography
-    geography = geography_of(*key, ())
-    notes: list[str] = []
-    given = {
-        role: centres(local_shapes(layers[role], geography.projection, notes))
-        for role in ("existing", "candidates", "starts")
-    }
-    if at_risk := _near_a_thinned_bank(geography, np.vstack([given["existing"], given["candidates"]])):
-        geography = geography_of(*key, at_risk)
-    if bridges.closed or len(layers["closures"]):
-        geography = cached_closing(geography, bridges.closed, layers["closures"])
-        shut = [bridge.name for bridge in geography.terrain.bridges if bridge.closed]
-        notes += closure_notes(shut, layers["closures"], travel)
-    terrain = geography.terrain
-
-    existing, wet = given["existing"].copy(), terrain.drowns(given["existing"])
-    if wet.any():
-        existing[wet] = terrain.dry.nearest(existing[wet], geography.main_pieces)
-        notes.append(geography.moved_note(layers["existing"], "existing site", given["existing"], existing, wet))
-    ground, zones = terrain.dry, None
-    if len(layers["no_build"]):
-        zones = shapely.union_all(local_shapes(layers["no_build"], geography.projection, notes))
-        ground = Ground(terrain.land, shapely.union_all([terrain.wet, zones]), terrain.margin)
-    usable = _usable_candidates(layers["candidates"], given["candidates"], ground, geography, notes)
-
-    candidates, ruler = given["candidates"][usable], true_travel(scenario, travel)
-    if matrix is None:
-        bound, seconds = geography.distance(travel)
-        notes += [
-            *geography.distance_notes(travel),
-            *(geography.distance_notes(ruler) if len(layers["streets"]) else ()),
-        ]
-    else:
-        trips, told = trips_to(matrix, layers["demand"], layers["existing"], layers["candidates"])
-        sites = _kept_apart(np.vstack([existing, candidates]), terrain.margin / 20)
-        known = sites, trips[np.append(np.arange(len(existing)), len(existing) + usable)]
-        bound = bind_distance(terrain, geography.points, replace(geography.extras, travel=travel, known=known))
-        (existing, candidates), seconds = np.split(sites, [len(existing)]), 0.0
-        notes += told
-    if travel.mode and scenario.planar:
-        notes.append("To give minutes, plain x and y were taken as metres.")
-    file_notes = [note for layer in layers.values() for note in layer.notes]
-    file_notes += [note for layer in layers.values() for note in far_apart(layers["demand"], layer, scenario.planar)]
-    for layer in (layers[role] for role in GIVEN_ROLES if layers[role].origin != OSM):
-        file_notes += [far.sentence for far in far_rows(layers["demand"], layer, scenario.planar)]
-    return Problem(
-        scenario=scenario,
-        geography=geography,
-        travel=travel,
-        distance=bound,
-        ground=ground,
-        zones=zones,
-        existing=existing,
-        starts=given["starts"],
-        candidates=candidates if len(layers["candidates"]) else None,
-        candidate_rows=usable,
-        notes=tuple(dict.fromkeys([*file_notes, *geography.notes, *notes])),
-        prepare_seconds=geography.seconds + seconds,
-    )
-
-
-def closure_notes(shut: list[str], closures: Layer, travel: Travel) -> list[str]:
-    notes = [f"Closed: {listing(shut)}."] if shut else []
-    if len(closures) and travel.distance != STREETS:
-        notes.append(
-            "Closures shut streets and crossings. This distance leaves the streets, so trips may pass through."
-        )
-    return notes
-
-
-def _kept_apart(xy: Floats, step: float) -> Floats:
-    """A matrix's sites are known by their places, so any that share one are moved a hair apart."""
-    repeat = pd.DataFrame(xy).groupby([0, 1]).cumcount().to_numpy()
-    return xy + np.column_stack([step * repeat, np.zeros(len(xy))])
-
-
-def _near_a_thinned_bank(geography: Geography, xy: Floats) -> Places:
-    terrain = geography.terrain
-    if not terrain.thinned_to or not len(xy):
-        return ()
-    near = shapely.dwithin(terrain.true_water, shapely.points(xy), 2 * terrain.thinned_to)
-    return tuple(map(tuple, xy[near & ~shapely.contains_xy(terrain.true_water, *xy.T)].tolist()))
-
-
-def _usable_candidates(layer: Layer, xy: Floats, ground: Ground, geography: Geography, notes: list[str]) -> Ints:
-    allowed = ~ground.buries(xy) & (geography.terrain.land.piece_of(xy) != WATER)
-    if len(layer) and not allowed.any():
-        raise InputError(
-            "Every candidate site is in an obstacle, on a bridge or in a no-build zone. Move the candidates, "
-            "or remove them to leave the placement free."
-        )
-    if not allowed.all():
-        notes.append(
-            f"Left out {counted(int((~allowed).sum()), 'candidate site')} in an obstacle, on a bridge or in a "
-            f"no-build zone: {listing(layer.labels(np.flatnonzero(~allowed)))}."
-        )
-    return np.flatnonzero(allowed)

@@ -8,8 +8,8 @@ from __future__ import annotations
 
 import io
 import zipfile
-from collections.abc import Callable
-from dataclasses import asdict, dataclass
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import asdict, dataclass, is_dataclass
 from typing import Any
 
 import msgspec
@@ -31,7 +31,7 @@ from siteline.objectives import objective_named, objective_of
 from siteline.scenarios.migrations import from_version_1
 from siteline.scenarios.risk_inputs import RISK_LAYERS, RiskInputs
 from siteline.scenarios.saved_layers import LayerRecord, opened_layer, require, stored_layer
-from siteline.scenarios.scenario import Scenario, layer_of, matrix_of, settings_of, with_layers
+from siteline.scenarios.scenario import Scenario, groups_of, layer_of, matrix_of, settings_of, with_groups, with_layers
 
 VERSION = 2
 ENDING = ".siteline"
@@ -47,12 +47,23 @@ class Case:
     plan: Plan | None = None
 
 
+@dataclass(frozen=True, eq=False)
+class Study:
+    """The answer to one of the questions that take several plans, such as a ranking of the bridges."""
+
+    kind: str
+    scenario: Scenario
+    request: Request
+    value: Any
+
+
 @dataclass(frozen=True)
 class Project:
     current: Case
     solved: Case | None = None  # the last plan, whose inputs may have changed since
     kept: tuple[Case, ...] = ()
     risk: RiskInputs | None = None
+    studies: tuple[Study, ...] = ()
 
 
 class _Header(msgspec.Struct):
@@ -65,6 +76,7 @@ class _Scenario(msgspec.Struct):
     settings: Settings
     layers: list[int]
     matrix: int | None = None
+    groups: tuple[str, ...] = ()
 
 
 class _Case(msgspec.Struct):
@@ -72,6 +84,13 @@ class _Case(msgspec.Struct):
     scenario: int
     request: Request
     plan: Plan | None
+
+
+class _Study(msgspec.Struct):
+    kind: str
+    scenario: int
+    request: Request
+    value: msgspec.Raw
 
 
 class _Risk(msgspec.Struct):
@@ -91,6 +110,7 @@ class _File(msgspec.Struct):
     kept: list[_Case]
     risk: _Risk | None
     matrices: list[TripTable] = []
+    studies: list[_Study] = []
 
 
 class _Array(msgspec.Struct):
@@ -99,56 +119,76 @@ class _Array(msgspec.Struct):
     data: bytes
 
 
+# Gives a bulky value's place in the document, from the value and a way to encode it.
+Part = Callable[[Any, Callable[[], bytes]], bytes]
+
+
 def write_project(project: Project) -> bytes:
-    """A layer or a scenario that several cases share is stored once."""
+    with zipfile.ZipFile(buffer := io.BytesIO(), "w", zipfile.ZIP_DEFLATED, compresslevel=3) as archive:
+        archive.writestr(SAVED_MEMBER, project_document(project, lambda _, encode: encode()))
+    return buffer.getvalue()
+
+
+def project_document(project: Project, part: Part) -> bytes:
+    """A layer or a scenario that several cases share is there once."""
     layers: dict[Layer, int] = {}
     scenarios: dict[Scenario, int] = {}
     matrices: dict[TripTable, int] = {}
 
+    def bulky(value: Any, stored: Callable[[Any], Any] = lambda value: value) -> Any:
+        return msgspec.Raw(part(value, lambda: msgspec.json.encode(stored(value), enc_hook=_encoded)))
+
+    def number(scenario: Scenario) -> int:
+        return scenarios.setdefault(scenario, len(scenarios))
+
     def case(one: Case) -> _Case:
-        return _Case(one.name, scenarios.setdefault(one.scenario, len(scenarios)), one.request, one.plan)
+        return _Case(one.name, number(one.scenario), one.request, one.plan and bulky(one.plan))
 
     def record(scenario: Scenario) -> _Scenario:
         own = [layer for role in ROLES if len(layer := layer_of(scenario, role)) or layer.notes]
         numbers = [layers.setdefault(layer, len(layers)) for layer in own]
         matrix = None if (trips := matrix_of(scenario)) is None else matrices.setdefault(trips, len(matrices))
-        return _Scenario(scenario.name, scenario.planar, settings_of(scenario), numbers, matrix)
+        return _Scenario(scenario.name, scenario.planar, settings_of(scenario), numbers, matrix, groups_of(scenario))
 
     cases = case(project.current), case(project.solved) if project.solved else None, list(map(case, project.kept))
+    studies = [_Study(one.kind, number(one.scenario), one.request, bulky(one.value)) for one in project.studies]
     records = list(map(record, scenarios))
     risk = None
     if mesh := project.risk:
-        given = {name: source for name in RISK_LAYERS if (source := getattr(mesh, name)) is not None}
         sources = {
-            n: layers.setdefault(one, len(layers)) if isinstance(one, Layer) else one for n, one in given.items()
+            name: layers.setdefault(source, len(layers)) if isinstance(source, Layer) else bulky(source)
+            for name in RISK_LAYERS
+            if (source := getattr(mesh, name)) is not None
         }
         risk = _Risk(sources, mesh.cell_size, mesh.inside, mesh.planar, dict(mesh.mix))
-    file = _File(VERSION, list(map(stored_layer, layers)), records, *cases, risk, list(matrices))
-    document = msgspec.json.encode(file, enc_hook=_encoded)
-    with zipfile.ZipFile(buffer := io.BytesIO(), "w", zipfile.ZIP_DEFLATED, compresslevel=3) as archive:
-        archive.writestr(SAVED_MEMBER, document)
-    return buffer.getvalue()
+    stored = [bulky(layer, stored_layer) for layer in layers]
+    file = _File(VERSION, stored, records, *cases, risk, list(map(bulky, matrices)), studies)
+    return msgspec.json.encode(file, enc_hook=_encoded)
 
 
-def read_project(file: Upload, check: Callable[[Request], None]) -> Project:
-    """`check` refuses a request that names something unknown; `planning.open_project` supplies it."""
+def saved_document(file: Upload) -> bytes:
     check_limit("file_mb", len(file.data) / 1e6, file.name)
     members = unpacked(file) if file.data.startswith(b"PK") else []
     document = next((member.data for member in members if member.name == SAVED_MEMBER), None)
     if document is None:
         raise InputError(f"{file.name} is not a file that Siteline saved. Give a {ENDING} file, or upload it as data.")
+    return document
+
+
+def read_project(name: str, document: bytes, check: Callable[[Request], None], kinds: Mapping[str, Any]) -> Project:
+    """`check` refuses a request that names something unknown, and `kinds` are the types of the studies' values."""
     try:
         if (version := msgspec.json.decode(document, type=_Header).version) <= VERSION:
-            return _project(msgspec.json.decode(document, type=_File, dec_hook=_decoded), check)
+            return _project(msgspec.json.decode(document, type=_File, dec_hook=_decoded), check, kinds)
     except (msgspec.MsgspecError, ValueError, LookupError, TypeError, RecursionError, shapely.errors.ShapelyError) as e:
-        raise InputError(f"{file.name} is damaged ({str(e)[:150]}). Open an earlier copy, or save it again.") from None
+        raise InputError(f"{name} is damaged ({str(e)[:150]}). Open an earlier copy, or save it again.") from None
     raise InputError(
-        f"{file.name} was saved by a newer Siteline (format {version}; this one reads up to {VERSION}). "
+        f"{name} was saved by a newer Siteline (format {version}; this one reads up to {VERSION}). "
         "Upgrade Siteline to open it."
     )
 
 
-def _project(file: _File, check: Callable[[Request], None]) -> Project:
+def _project(file: _File, check: Callable[[Request], None], kinds: Mapping[str, Any]) -> Project:
     layers, scenarios = list(map(opened_layer, file.layers)), []
     for record in file.scenarios:
         given: dict[str, Any] = {layers[number].role: layers[number] for number in record.layers}
@@ -157,19 +197,40 @@ def _project(file: _File, check: Callable[[Request], None]) -> Project:
         matrix = None if record.matrix is None else _checked_matrix(file.matrices[record.matrix])
         scenario = Scenario(matrix=matrix, **asdict(record.settings), crs=crs, name=record.name)
         scenario = with_layers(scenario, *(layer for role, layer in given.items() if role in ROLES))
+        scenario = with_groups(scenario, record.groups)
         scenarios.append(from_version_1(scenario) if file.version == 1 else scenario)
 
     def case(record: _Case) -> Case:
         check(record.request)
         if record.plan:
-            _check_plan(record.plan, len(layer_of(scenarios[record.scenario], "demand")))
+            _check_plan(record.plan, scenarios[record.scenario])
         return Case(record.name, scenarios[record.scenario], record.request, record.plan)
+
+    def study(record: _Study) -> Study:
+        check(record.request)
+        value = msgspec.json.decode(record.value, type=kinds[record.kind], dec_hook=_decoded)
+        plans = list(_plans_in(value))
+        require(plans, "a study is empty")
+        for plan in plans:
+            _check_plan(plan, scenarios[record.scenario])
+        return Study(record.kind, scenarios[record.scenario], record.request, value)
 
     risk = None
     if mesh := file.risk:
         given = {name: layers[one] if isinstance(one, int) else one for name, one in mesh.sources.items()}
         risk = RiskInputs(**given, cell_size=mesh.cell_size, inside=mesh.inside, planar=mesh.planar, mix=mesh.mix)
-    return Project(case(file.current), case(file.solved) if file.solved else None, tuple(map(case, file.kept)), risk)
+    solved, kept = case(file.solved) if file.solved else None, tuple(map(case, file.kept))
+    return Project(case(file.current), solved, kept, risk, tuple(map(study, file.studies)))
+
+
+def _plans_in(value: Any) -> Iterator[Plan]:
+    if isinstance(value, Plan):
+        yield value
+    elif is_dataclass(value):
+        yield from _plans_in(vars(value))
+    elif isinstance(value, dict | list):
+        for item in value.values() if isinstance(value, dict) else value:
+            yield from _plans_in(item)
 
 
 def _in_degrees(layer: Layer) -> bool:
@@ -184,7 +245,12 @@ def _checked_matrix(matrix: TripTable) -> TripTable:
     return matrix
 
 
-def _check_plan(plan: Plan, points: int) -> None:
+def _check_plan(plan: Plan, scenario: Scenario) -> None:
+    points, existing = (len(layer_of(scenario, role)) for role in ("demand", "existing"))
+    require(all(0 <= site.row < existing for site in plan.closed), "a plan closes what is not there")
+    require(plan.today_distances is None or plan.today_distances.shape == (points,), "today's trips do not fit")
+    require(all(0 <= own.facility < len(plan.facilities) for own in plan.leeway), "a leeway does not fit")
+    shapely.from_wkt([own.wkt for own in plan.leeway])
     distance_named(plan.distance)
     objective_named(plan.objective)
     objective_of(request_of(plan))

@@ -40,6 +40,7 @@ class LayerRecord(msgspec.Struct):
     left_out: _LeftOut | None = None
     captions: dict[str, str] = {}
     untyped: tuple[str, ...] = ()
+    credit: str = ""
 
 
 def require(holds: object, fault: str) -> None:
@@ -56,14 +57,15 @@ def stored_layer(layer: Layer) -> LayerRecord:
         layer.role, shapely.to_wkb(layer.geometry).tolist(), layer.fields["name"].tolist(),
         {name: layer.numbers(name).tolist() for name in ALL_ROLES[layer.role].numbers}, _stored_table(layer.table),
         layer.source, layer.notes, dict(layer.columns), layer.read_in, sorted(layer.closed), sorted(layer.drawn),
-        layer.origin, left_out, dict(layer.captions), layer.untyped,
+        layer.origin, left_out, dict(layer.captions), layer.untyped, layer.credit,
     )  # fmt: skip
 
 
 def opened_layer(record: LayerRecord) -> Layer:
     check_limit("rows", len(record.wkb), "A layer")
     shapes, rows = shapely.from_wkb(np.array(record.wkb, dtype=object)), range(len(record.wkb))
-    numbers = {name: np.array(record.numbers[name], dtype=float) for name in ALL_ROLES[record.role].numbers}
+    stored = {"locked": [None] * len(rows)} | record.numbers  # version 1 had no locks
+    numbers = {name: np.array(stored[name], dtype=float) for name in ALL_ROLES[record.role].numbers}
     usable = np.isin(shapely.get_dimensions(shapes), ALL_ROLES[record.role].dimensions) & ~shapely.is_empty(shapes)
     require(usable.all() and np.isfinite(shapely.get_coordinates(shapes)).all(), "a shape is unusable")
     require(not any((values < 0).any() for values in numbers.values()), "a number is negative")
@@ -74,6 +76,7 @@ def opened_layer(record: LayerRecord) -> Layer:
         record.role, shapes, fields, _opened_table(record.table, len(rows)), record.source, record.notes,
         record.columns, record.read_in, drawn=frozenset(record.drawn), origin=record.origin,
         captions=record.captions, untyped=record.untyped, left_out=_opened_left_out(record.left_out, len(rows)),
+        credit=record.credit,
     )  # fmt: skip
     return layer.with_closed(record.closed)
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+from collections.abc import Sequence
 from dataclasses import asdict
 from functools import cache
 from typing import Any
@@ -11,11 +12,13 @@ from siteline.files.crs import MIXED, PLANAR, checked_crs
 from siteline.files.extracts import EXTRACT_ROLES, extract_layers
 from siteline.files.read import read_layer
 from siteline.files.source import Choices, Input
+from siteline.files.tables.groups import group_columns
 from siteline.files.tables.joins import Join
 from siteline.files.trip_table import read_trip_table
 from siteline.geometry.spreading import spread_regions
-from siteline.model.errors import InputError
+from siteline.model.errors import InputError, amount
 from siteline.model.layer import GIVEN_ROLES, OSM, ROLES, Layer
+from siteline.model.notebook import html_summary
 from siteline.model.settings import Settings
 from siteline.model.travel import DEFAULT_DISTANCE, MATRIX, STREETS, Travel
 from siteline.model.trip_table import TripTable
@@ -38,6 +41,8 @@ class Scenario:
     A `Source` in place of a path says what to read from it. `table` is joined to the demand's shapes, by a key that is
     found from the values or by `join`: "A=B", the shapes' column and the table's. A few rows that cannot be used are
     left out with a warning, or with `strict` refused.
+
+    `groups` names columns of the demand that count people, such as those over 65; plans report on each.
 
     `weight` names the demand's weight column. `crs` is the coordinate system of sources that do not state
     their own, or "planar" to take all coordinates as plain x and y. `simplify` is how far, in metres, banks
@@ -65,6 +70,7 @@ class Scenario:
         table: Input | None = None,
         join: str | tuple[str, str] | None = None,
         strict: bool = False,
+        groups: str | Sequence[str] | None = None,
         weight: str | None = None,
         crs: str | None = None,
         simplify: float | None = None,
@@ -108,6 +114,7 @@ class Scenario:
             raise InputError("\n".join(faults))
         if spread is not None:
             self._layers["demand"] = spread_regions(self._layers["demand"], spread)
+        self._groups = group_columns(self._layers["demand"], groups)
 
     def _take_extract(self, osm: Input, roles: list[str]) -> None:
         if self.planar:
@@ -133,6 +140,8 @@ class Scenario:
         if "weight" in changes and "demand" not in changes:
             raise InputError("A new weight column needs the demand to be given again with it.")
         changed = Scenario(**(arguments | changes))
+        if "groups" not in changes:
+            changed._groups = self._groups
         if not anew and "streets" not in changes:
             changed._layers["places"] = self._layers["places"]
         kept = [role for role in ROLES if role not in changes and len(self._layers[role])]
@@ -144,14 +153,37 @@ class Scenario:
         sizes = ", ".join(f"{role}: {len(layer):,}" for role, layer in self._layers.items() if len(layer))
         return f"<Scenario {self._name!r} {sizes or 'empty'}>"
 
+    def _repr_html_(self) -> str:
+        rows = [
+            (ROLES[role].title, f"{len(layer):,}", layer.source) for role, layer in self._layers.items() if len(layer)
+        ]
+        weight = amount(self._layers["demand"].numbers("weight").sum())
+        return html_summary(f"{self._name or 'Scenario'}: total weight {weight}", ("Layer", "Rows", "From"), rows)
+
 
 def layer_of(scenario: Scenario, role: str) -> Layer:
     """For Siteline's own modules: layers are no part of the public class."""
     return scenario._layers[role]
 
 
+def crs_of(scenario: Scenario) -> str | None:
+    """For sources that state none."""
+    return scenario._crs
+
+
 def settings_of(scenario: Scenario) -> Settings:
     return scenario._settings
+
+
+def groups_of(scenario: Scenario) -> tuple[str, ...]:
+    """Those that the demand has, since it may have been replaced."""
+    return tuple(name for name in scenario._groups if name in scenario._layers["demand"].table)
+
+
+def with_groups(scenario: Scenario, names: str | Sequence[str] | None) -> Scenario:
+    changed = copy.copy(scenario)
+    changed._groups = group_columns(scenario._layers["demand"], names)
+    return changed
 
 
 def matrix_of(scenario: Scenario) -> TripTable | None:
@@ -184,7 +216,8 @@ def credit_of(scenario: Scenario) -> str:
     """What must go with anything made from these layers. Files cut from OpenStreetMap are known by their columns."""
     marks = {"osm_id", "osmid", "osm_way_id", "@id", "highway"}
     layers = [layer for layer in scenario._layers.values() if len(layer)]
-    return OSM_CREDIT if any(one.origin == OSM or not marks.isdisjoint(one.table) for one in layers) else ""
+    from_osm = any(one.origin == OSM or not marks.isdisjoint(one.table) for one in layers)
+    return ". ".join(dict.fromkeys(filter(None, [*(layer.credit for layer in layers), OSM_CREDIT if from_osm else ""])))
 
 
 def _layer(source: Input | Layer | None, role: str, choices: Choices, join: Join | None) -> Layer:

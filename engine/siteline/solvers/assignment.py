@@ -1,10 +1,12 @@
 """Sending each point to a facility, once the sites are known."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from siteline.model.arrays import Floats, Ints, sums
 from siteline.model.limits import check_limit
-from siteline.model.plan import UNSERVED, Shares
+from siteline.model.plan import UNSERVED, Shares, Solution
 from siteline.model.request import Request
 from siteline.objectives import Kind, Objective, objective_of
 from siteline.scenarios.problem import Problem
@@ -101,3 +103,14 @@ def _shortest_longest(trips: Floats, loads: Floats, capacities: Floats) -> Float
         else:
             low = middle + 1
     return best
+
+
+def as_given(problem: Problem, request: Request, sites: Floats, chosen: Ints) -> Solution:
+    """The solution with these sites, the existing ones first."""
+    capacities, objective = problem.capacities(request).of(chosen), objective_of(request)
+    if objective.in_rounds and np.isfinite(capacities).any():
+        request = replace(request, tuning=objective.tuning_for(problem.distance.nearest(sites)[1], problem.weights))
+    if not request.split:
+        return Solution(sites, assign(problem, request, sites, capacities)[0], "given", chosen=chosen)
+    shares = share_out(problem, request, sites, capacities)
+    return Solution(sites, shares.largest(len(problem.weights)), "given", chosen=chosen, shares=shares)

@@ -26,6 +26,8 @@ from siteline.solvers.discrete.task import Effort, Run
 from siteline.solvers.feasibility import check_radius, check_sizes
 from siteline.solvers.large.finishing import finish_sum
 from siteline.solvers.large.reaching import far_apart, reach_everyone
+from siteline.solvers.outer.closing import close_and_open
+from siteline.solvers.outer.rounds import in_rounds
 from siteline.solvers.recorder import SearchRecorder
 from siteline.solvers.seeding import starting_sites, usable_regions
 
@@ -36,6 +38,11 @@ _FIRST_WORK = 2.5e6  # in trips, for the candidates at the demand
 
 
 def run(problem: Problem, request: Request, control: Control, *, effort: Effort) -> Solution:
+    solve = partial(in_rounds, solve=partial(_site, effort=effort))
+    return close_and_open(problem, request, control, solve=solve, every=effort == Effort.PROVE)
+
+
+def _site(problem: Problem, request: Request, control: Control, *, effort: Effort) -> Solution:
     """Capacities come second: a plan that is made without them, and fits, is kept."""
     objective, capacities = objective_of(request), problem.capacities(request)
     if objective.kind is Kind.COUNT:
@@ -226,7 +233,7 @@ class _Siting:
         self.recorder.note(self.candidates.xy[sites], note)
 
 
-_ALL = frozenset({"any objective", "fixed costs", "any count", "capacities", "split points"})
+_ALL = frozenset({"any objective", "fixed costs", "any count", "capacities", "split points", "closing"})
 AUTO = Solver(
     title="Best plan (auto)",
     explanation="Searches until it gains no more, and says how far from the best its plan can be.",

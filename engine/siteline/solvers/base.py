@@ -10,6 +10,8 @@ from siteline.model.plan import Solution
 from siteline.model.request import Request
 from siteline.scenarios.problem import Problem
 
+Solve = Callable[[Problem, Request, Control], Solution]
+
 
 @dataclass(frozen=True)
 class Option:
@@ -46,9 +48,9 @@ class Option:
 class Solver:
     title: str
     explanation: str
-    run: Callable[[Problem, Request, Control], Solution]  # gets a request with every option filled in
+    run: Solve  # gets a request with every option filled in
     options: Mapping[str, Option] = field(default_factory=dict)
-    honours: frozenset[str] = frozenset()  # of "any objective", "fixed costs", "any count", "capacities"
+    honours: frozenset[str] = frozenset()  # among those in `auto.py`, which has them all
     compiles: bool = True  # whether it has kernels of its own to warm up
 
     def settle(self, given: Mapping[str, object]) -> dict[str, Any]:

@@ -37,22 +37,24 @@ Siteline.canvas = {
     this.element.height = view.size.y * ratio;
     this.pen.scale(ratio, ratio);
     this.pen.lineJoin = this.pen.lineCap = "round";
-    if (!Siteline.content.tiles) this.grid(view);
+    if (!Siteline.tiles && !Siteline.layers.streets.lines) this.grid(view);
     Siteline.streets.draw(this.pen, view);
     const plan = Siteline.plan;
     const stale = Siteline.content.stale;
     this.pen.globalAlpha = stale ? 0.35 : 1;
     if (plan && Siteline.player.atEnd() && !Siteline.content.heat) this.routes(view, plan);
-    if (plan && !((Siteline.content.heat || Siteline.streets.network) && Siteline.player.atEnd())) this.trails(view, plan);
+    if (plan) this.trails(view, plan);
     this.pen.globalAlpha = 1;
+    Siteline.overlay.leeway(this.pen, view);
     Siteline.overlay.lines(this.pen, view);
     Siteline.streets.joins(this.pen, view);
     this.demand(view);
     this.marks(view);
-    Siteline.streets.names(this.pen, view);
+    Siteline.names.draw(this.pen, view);
     this.pen.globalAlpha = stale ? 0.45 : 1;
     if (plan) this.facilities(view, plan);
     this.pen.globalAlpha = 1;
+    this.locks(view);
     Siteline.overlay.labels(this.pen, view);
   },
 
@@ -90,7 +92,7 @@ Siteline.canvas = {
   routes(view, { routes }) {
     const { pen } = this;
     const alpha = pen.globalAlpha;
-    const banded = Siteline.streets.banded();
+    const banded = Siteline.streets.banded() || Siteline.overlay.shadeOf || Siteline.overlay.room;
     routes.ends.forEach((end, line) => {
       const pointedAt = routes.row[line] === this.pointedAt;
       if (banded && !pointedAt) return;
@@ -108,10 +110,13 @@ Siteline.canvas = {
 
   trails(view, plan) {
     const { pen } = this;
+    const left = Siteline.player.trailStrength();
+    if (!left) return;
+    if (left < 1) this.redraw();
     const now = Siteline.player.sites();
     const past = plan.frames.slice(0, Math.floor(Siteline.player.shown()) + 1);
     const alpha = pen.globalAlpha;
-    pen.globalAlpha *= Siteline.player.atEnd() ? 0.4 : 0.9;
+    pen.globalAlpha *= 0.9 * left;
     pen.lineWidth = 1.6;
     pen.setLineDash([2, 4]);
     pen.strokeStyle = Siteline.css("ink");
@@ -130,17 +135,21 @@ Siteline.canvas = {
     const { weights, heaviest } = Siteline.layers.demand;
     const pixels = this.demandPixels();
     const assignment = this.fittingPlan() && Siteline.player.frame().assignment;
-    const colourOf = (row) => (assignment ? Siteline.colour(assignment[row]) : Siteline.overlay.shade(row));
+    const byChange = Siteline.overlay.shadeOf && (!assignment || Siteline.player.atEnd());
+    const colourOf = (row) => (assignment && !byChange ? Siteline.colour(assignment[row]) : Siteline.overlay.shade(row));
     const strength = (row) => (assignment ? 0.2 + 0.65 * Math.sqrt(weights[row] / heaviest) : 0.9);
-    Siteline.shapes.colourRegions(colourOf, Siteline.content.heat ? strength : () => 0.2);
-    if (Siteline.content.heat && Siteline.layers.demand.shapes) return;
+    const faint = Siteline.streets.banded() || Siteline.overlay.room;
+    const even = (row) => (byChange && Siteline.overlay.shadeOf[row] === 1 ? 0.1 : faint ? 0.12 : 0.42);
+    Siteline.shapes.colourRegions(colourOf, Siteline.content.heat ? strength : even);
+    const regions = Siteline.layers.demand.shapes;
+    if (Siteline.content.heat && regions) return;
     const inView = [];
     for (let row = 0; 2 * row < pixels.length; row++) {
       const x = view.x(pixels[2 * row]);
       const y = view.y(pixels[2 * row + 1]);
       if (x > -9 && y > -9 && x < view.size.x + 9 && y < view.size.y + 9) inView.push(row);
     }
-    const largest = Math.max(1, Math.min(7.5, 0.16 * Math.sqrt((view.size.x * view.size.y) / (inView.length + 1)) * (Siteline.streets.banded() ? 0.7 : 1)));
+    const largest = Math.max(1, Math.min(regions ? 4 : 7.5, 0.16 * Math.sqrt((view.size.x * view.size.y) / (inView.length + 1)) * (faint ? 0.7 : 1)));
     pen.strokeStyle = Siteline.css("land");
     pen.lineWidth = 1;
     let current;
@@ -185,6 +194,7 @@ Siteline.canvas = {
       const { pixels } = Siteline.layers[role];
       pen.fillStyle = Siteline.css(role === "existing" ? "point" : "land");
       for (let i = 0; i < pixels.length; i += 2) {
+        if (role === "existing" && Siteline.plan && !Siteline.content.stale) break; // the plan draws them
         const path = new Path2D(`M${view.x(pixels[i])} ${view.y(pixels[i + 1])}${outline}`);
         pen.fill(path);
         pen.stroke(path);
@@ -192,16 +202,35 @@ Siteline.canvas = {
     }
   },
 
+  locks(view) {
+    const { pen } = this;
+    const { pixels, locked = [] } = Siteline.layers.existing;
+    Object.assign(pen, { fillStyle: Siteline.css("ink"), strokeStyle: Siteline.css("ink"), lineWidth: 1.6 });
+    for (const row of locked) {
+      const [x, y] = [view.x(pixels[2 * row]) + 9, view.y(pixels[2 * row + 1]) - 15];
+      pen.fillRect(x, y, 10, 8);
+      pen.stroke(new Path2D(`M${x + 2} ${y}v-2a3 3 0 0 1 6 0v2`));
+    }
+  },
+
   facilities(view, plan) {
     const { pen } = this;
     const pixels = Siteline.player.sites();
-    const radius = Siteline.content.compact || pixels.length > 60 ? 8 : 12;
-    pen.font = `600 ${radius}px sans-serif`;
+    Object.assign(pen, { fillStyle: "#fff", strokeStyle: "#b3261e", lineWidth: 2.5 });
+    for (const { xy } of plan.closed) {
+      const [x, y] = Siteline.project(xy);
+      const corner = `M${view.x(x) - 10} ${view.y(y) - 10}`;
+      pen.fill(new Path2D(`${corner}h20v20h-20z`));
+      pen.stroke(new Path2D(`${corner}h20v20h-20zm5 5l10 10m0-10l-10 10`));
+    }
+    const added = plan.facilities.filter((facility) => !facility.existing).length;
     pen.textAlign = "center";
     pen.textBaseline = "middle";
     for (let site = 0; 2 * site < pixels.length; site++) {
       const x = view.x(pixels[2 * site]);
       const y = view.y(pixels[2 * site + 1]);
+      const radius = Siteline.content.compact || (plan.facilities[site]?.existing ? pixels.length / 2 : added) > 30 ? 8 : 12;
+      pen.font = `600 ${radius}px sans-serif`;
       pen.beginPath();
       if (plan.facilities[site]?.existing) pen.roundRect(x - radius, y - radius, 2 * radius, 2 * radius, 3);
       else pen.arc(x, y, radius, 0, 2 * Math.PI);
@@ -210,7 +239,8 @@ Siteline.canvas = {
         pen.strokeStyle = colour;
         pen.stroke();
       }
-      pen.fillStyle = Siteline.colour(site);
+      // Where the demand's colours mean gain and loss, a facility's own would mislead.
+      pen.fillStyle = Siteline.overlay.shadeOf ? (plan.facilities[site]?.existing ? "#66747e" : "#17242d") : Siteline.colour(site);
       pen.fill();
       pen.fillStyle = "#fff";
       pen.fillText(plan.facilities[site]?.marker ?? "", x, y + 1);

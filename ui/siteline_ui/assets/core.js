@@ -51,7 +51,7 @@ window.Siteline = {
   colour(site) {
     const palette = Siteline.content.palette;
     if (site === -2) return null; // not yet assigned
-    return site < 0 ? Siteline.css("alert") : palette[site % palette.length];
+    return site < 0 ? Siteline.css("alert") : palette[(Siteline.plan?.shades?.[site] ?? site) % palette.length];
   },
 
   amount(value) {
@@ -78,6 +78,12 @@ window.Siteline = {
     const map = Siteline.map;
     const middle = map.getSize().divideBy(2);
     return 100 / map.distance(map.containerPointToLatLng(middle), map.containerPointToLatLng(middle.add([100, 0])));
+  },
+
+  // All that Python has yet to hear: the edits that it has not acknowledged, and a press of Background.
+  report() {
+    const value = { mount: Siteline.tools.mount, edits: Siteline.tools.pending, tiles: Siteline.wantsTiles };
+    parent.postMessage({ isStreamlitMessage: true, type: "streamlit:setComponentValue", dataType: "json", value }, "*");
   },
 
   // Maps of one visitor that name the same group pan and play together.

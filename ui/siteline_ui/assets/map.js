@@ -20,7 +20,8 @@ Object.assign(Siteline, {
       this.plan = content.plan ? this.openedPlan(content.plan) : null;
       this.player.load();
     }
-    if (content.tiles?.url !== before?.tiles?.url) this.setTiles(content.tiles);
+    if (this.wantsTiles === content.tiles) this.wantsTiles = undefined;
+    this.setTiles(this.wantsTiles ?? content.tiles);
     this.title.textContent = content.title || "";
     this.title.hidden = !content.title;
     this.player.showKey();
@@ -38,7 +39,7 @@ Object.assign(Siteline, {
     const frame = container.parentElement;
     frame.classList.add("sl-frame", this.content.compact ? "sl-compact" : "sl-full");
     frame.classList.toggle("sl-lesson", Boolean(this.content.lesson));
-    frame.style.height = `${this.content.height}px`;
+    frame.style.height = "100vh";
     map.options.minZoom = this.content.planar ? -40 : 1;
     map.options.maxZoom = this.content.planar ? 40 : 21;
     map.attributionControl.setPrefix(false);
@@ -49,6 +50,14 @@ Object.assign(Siteline, {
     this.button(zoom, "Zoom in", "M8 3v10M3 8h10", () => map.zoomIn());
     this.button(zoom, "Zoom out", "M3 8h10", () => map.zoomOut());
     this.button(zoom, "Show everything", "M2 6V2h4M10 2h4v4M14 10v4h-4M6 14H2v-4", () => this.fit());
+    if (this.content.background) {
+      const icon = "M2 4l4-2 4 2 4-2v10l-4 2-4-2-4 2zM6 2v10M10 4v10";
+      this.background = this.button(this.control("topright", "sl-tools"), "Background", icon, () => {
+        this.setTiles((this.wantsTiles = !this.tiles));
+        this.report();
+      }, !this.content.compact);
+      this.background.title = "Show an online map behind the data. Its server then learns which area you look at.";
+    }
     const scale = L.control.scale({ imperial: false });
     if (this.content.planar) {
       scale._updateMetric = (most) => {
@@ -154,7 +163,7 @@ Object.assign(Siteline, {
   refresh(role) {
     const layer = this.layers[role];
     layer.pixels = this.project(layer.xy);
-    layer.network = layer.lines && this.streets.opened(layer.lines);
+    if (layer.lines) this.streets.open(layer);
     layer.heaviest = layer.weights.reduce((a, b) => Math.max(a, b), 0) || 1;
     if (this.shapes.groups[role]) this.shapes.show(role);
     this.hovered = null;
@@ -162,10 +171,19 @@ Object.assign(Siteline, {
     this.canvas.redraw();
   },
 
-  setTiles(tiles) {
+  setTiles(on) {
+    this.background?.setAttribute("aria-pressed", on);
+    if (on === Boolean(this.tiles)) return;
     this.tiles?.remove();
-    this.tiles = tiles && L.tileLayer(tiles.url, { attribution: tiles.credit, maxNativeZoom: 19, maxZoom: 21, opacity: 0.7 });
-    this.tiles?.addTo(this.map);
+    this.tiles = null;
+    if (on) {
+      const { url, credit } = this.content.background;
+      const own = Object.assign(document.createElement("span"), { textContent: credit && `${credit} ` }).outerHTML;
+      const link = '<a href="https://www.openstreetmap.org/copyright" target="_blank" rel="noopener">OpenStreetMap</a>';
+      const options = { attribution: `${own}© ${link} contributors`, maxNativeZoom: 19, maxZoom: 21, opacity: 0.7, referrerPolicy: "origin" };
+      this.tiles = L.tileLayer(url, options).addTo(this.map);
+    }
+    this.canvas.redraw();
   },
 
   describe(place) {
@@ -178,7 +196,9 @@ Object.assign(Siteline, {
     const layer = this.layers[role];
     const plan = this.canvas.fittingPlan();
     const facility = this.plan?.facilities[row];
-    const lines = layer ? [layer.names?.[row] || (layer.sampled ? layer.noun : `${layer.noun} ${row + 1}`)] : [facility?.name, facility?.detail];
+    const lines = layer ? [layer.names?.[row] || (layer.sampled ? layer.noun : `${layer.noun} ${row + 1}`)] : [facility?.name, facility?.address, facility?.detail];
+    if (layer?.locked?.includes(row)) lines.push("Locked");
+    if (role === "existing" && this.plan?.closed.some((site) => site.row === row)) lines.push("Closes in this plan");
     if (role === "demand") lines.push(`Weight ${this.amount(layer.weights[row])}`);
     if (role === "demand" && plan && this.player.atEnd()) {
       const site = plan.facilities[this.player.frame().assignment[row]];
@@ -192,9 +212,9 @@ Object.assign(Siteline, {
   },
 
   THEMES: {
-    light: { land: "#f8f7f3", panel: "#ffffff", ink: "#17242d", faint: "#66747e", grid: "rgba(90,100,110,.09)", edge: "#c3cad0", street: "rgba(90,100,110,.3)",
+    light: { land: "#f8f7f3", panel: "#ffffff", ink: "#17242d", faint: "#66747e", grid: "rgba(90,100,110,.09)", edge: "#c3cad0", street: "#c9cccb", through: "#b0b0a9", main: "#c2a878",
       water: "#b4d9ec", bank: "#86b9d6", bridge: "#3c4650", point: "#72818c", alert: "#b3261e", accent: "#117699" },
-    dark: { land: "#1a2228", panel: "#11181d", ink: "#e6edf1", faint: "#9aa7b0", grid: "rgba(200,210,220,.07)", edge: "#46535c", street: "rgba(200,210,220,.22)",
+    dark: { land: "#1a2228", panel: "#11181d", ink: "#e6edf1", faint: "#9aa7b0", grid: "rgba(200,210,220,.07)", edge: "#46535c", street: "#39444c", through: "#55616a", main: "#85775a",
       water: "#23495f", bank: "#35657f", bridge: "#d5dde2", point: "#93a1ab", alert: "#ff8a80", accent: "#4db4d8" },
   },
 

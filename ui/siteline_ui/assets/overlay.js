@@ -3,10 +3,13 @@ Siteline.overlay = {
   HEAT: ["#fdf3c4", "#fbdd8b", "#f7bb5c", "#ee9140", "#db6534", "#b93c35", "#8a1f3c", "#55123a"],
 
   show() {
-    const { areas, overlay, heat } = Siteline.content;
+    const { areas, overlay, heat, leeway } = Siteline.content;
+    if (leeway?.id !== this.room?.id) this.room = leeway && { ...leeway, parts: leeway.parts.map((part) => ({ ...part, ...Siteline.streets.opened(part) })) };
     this.shadeOf = overlay?.shadeOf && Siteline.unpack(overlay.shadeOf, Int8Array);
     this.key ||= Siteline.control("bottomright", "sl-title sl-legend");
     const entries = heat && !Siteline.plan ? [[this.HEAT[0], "Low weight"], [this.HEAT.at(-1), "High weight"]] : [...Siteline.streets.key(), ...(overlay?.key || [])];
+    if (leeway) entries.push([Siteline.css("ink"), leeway.title]);
+    if (Siteline.plan?.closed.length) entries.push(["#b3261e", "Closes: the crossed square"]);
     this.key.hidden = !entries.length;
     this.key.replaceChildren();
     if (Siteline.streets.key().length) Siteline.element("strong", "", this.key, Siteline.streets.network.title);
@@ -48,6 +51,22 @@ Siteline.overlay = {
     pen.setLineDash([]);
     const pixels = Siteline.project(rings);
     for (let i = 0; i < pixels.length; i += 2) pen.stroke(new Path2D(`M${view.x(pixels[i]) - 4} ${view.y(pixels[i + 1])}a4 4 0 1 0 0-.01`));
+  },
+
+  leeway(pen, view) {
+    if (!this.room || !Siteline.player.atEnd()) return;
+    for (const { pixels, ends, site, filled, points } of this.room.parts) {
+      const places = Siteline.project(points);
+      pen.beginPath();
+      ends.forEach((end, line) => this.trace(pen, view, pixels, line ? ends[line - 1] : 0, end));
+      for (let i = 0; i < places.length; i += 2) pen.roundRect(view.x(places[i]) - 9, view.y(places[i + 1]) - 9, 18, 18, 9);
+      Object.assign(pen, { fillStyle: Siteline.colour(site), globalAlpha: 0.4 });
+      if (filled || places.length) pen.fill("evenodd");
+      pen.globalAlpha = 1;
+      for (const [strokeStyle, lineWidth] of [[Siteline.css("ink"), filled ? 2.4 : 4.5], [Siteline.colour(site), filled ? 1.2 : 3]]) {
+        Object.assign(pen, { strokeStyle, lineWidth }).stroke();
+      }
+    }
   },
 
   labels(pen, view) {

@@ -1,6 +1,7 @@
 // The panel beside the map: playback, the cost curve and the facilities. All of it runs in the browser.
 Siteline.player = {
   position: 0, // in frames; a fraction lies between two
+  movedAt: -Infinity, // when a moment before the end was last shown
   PLAY: "M5 3l8 5-8 5z",
   PAUSE: "M5 3v10M11 3v10",
 
@@ -24,6 +25,19 @@ Siteline.player = {
     this.note = element("p", "sl-note sl-wide", this.film);
     this.list = element("div", "sl-list sl-wide", panel);
     this.list.tabIndex = 0;
+    if (Siteline.content.compact || Siteline.content.lesson) return;
+    // On a small screen the map comes first, and the panel is a strip under it until it is asked for.
+    const frame = panel.parentElement;
+    const unfold = (open) => {
+      frame.classList.toggle("sl-folded", !open);
+      this.fold.setAttribute("aria-pressed", open);
+    };
+    this.fold = button(panel, "Details", "M2 3h12v10H2zM10 3v10", () => {
+      unfold(frame.classList.contains("sl-folded"));
+      sessionStorage.setItem("details", this.fold.getAttribute("aria-pressed"));
+    }, true);
+    this.fold.classList.add("sl-fold");
+    unfold(JSON.parse(sessionStorage.getItem("details")) ?? (Siteline.content.details || innerWidth > 1350));
   },
 
   // Maps that play together share the longest film's length.
@@ -36,6 +50,12 @@ Siteline.player = {
   atEnd() {
     return this.position >= Siteline.plan.frames.length - 1;
   },
+  // Trails fade in a second once the search has ended.
+  trailStrength() {
+    if (!this.atEnd() || Siteline.content.lesson) return 1;
+    return Math.max(0, 0.99 - (performance.now() - this.movedAt) / 1000);
+  },
+
   frame() {
     return Siteline.plan.frames[Math.floor(this.shown())];
   },
@@ -77,6 +97,7 @@ Siteline.player = {
     const tick = () => {
       const played = playing ? (performance.now() - began) / frameTime : 0;
       this.position = Math.max(0, Math.min(this.last(), position + played));
+      if (!this.atEnd()) this.movedAt = performance.now();
       this.update();
       if (playing && this.position >= this.last()) this.go(this.last(), false);
       else if (playing) this.timer = requestAnimationFrame(tick);
@@ -100,19 +121,19 @@ Siteline.player = {
     Siteline.canvas.redraw();
   },
 
-  listFacilities({ facilities, unserved, reasons }) {
+  listFacilities({ facilities, unserved, reasons, noun }) {
     const { element } = Siteline;
     const heading = element("div", "sl-heading", this.list);
     element("span", "", heading, "Facilities");
-    element("span", "sl-cost", heading, facilities.some((facility) => facility.full !== null) ? "people · how full" : Siteline.content.heat ? "weight" : "people served");
+    element("span", "sl-cost", heading, facilities.some((facility) => facility.full !== null) ? `${noun} · how full` : `${noun} served`);
     const most = Math.max(...facilities.map((facility) => facility.load));
     facilities.forEach((facility, site) => {
       const row = element("div", "sl-facility", this.list);
-      row.title = facility.detail;
+      row.title = `${facility.name} ${facility.address}\n${facility.detail}`;
       row.style.setProperty("--colour", Siteline.colour(site));
       row.style.setProperty("--share", `${100 * (facility.full ?? facility.load / most)}%`);
       element("span", facility.existing ? "sl-badge sl-square" : "sl-badge", row, facility.marker);
-      element("span", "sl-name", row, facility.name);
+      element("span", "sl-name", row, facility.existing ? facility.name : facility.label || facility.name);
       element("span", "", row, facility.text);
     });
     if (!unserved) return;

@@ -64,9 +64,10 @@ Siteline.shapes = {
   colourRegions(colourOf, strength) {
     this.groups.demand.eachLayer((shape) => {
       const colour = colourOf(shape.sl.row);
-      if (this.regionColours[shape.sl.row] === colour) return;
+      const fillOpacity = colour ? strength(shape.sl.row) : 0.07;
+      if (this.regionColours[shape.sl.row] === colour && shape.options.fillOpacity === fillOpacity) return;
       this.regionColours[shape.sl.row] = colour;
-      shape.setStyle({ color: colour || Siteline.css("edge"), fillColor: colour || Siteline.css("point"), fillOpacity: colour ? strength(shape.sl.row) : 0.07 });
+      shape.setStyle({ color: colour || Siteline.css("edge"), opacity: 0.6, fillColor: colour || Siteline.css("point"), fillOpacity });
     });
   },
 };

@@ -1,10 +1,17 @@
-// Streets: plain, or coloured by the trip to the nearest facility; where each point joins them; and place names.
+// Streets: plain, or coloured by the trip to the nearest facility; and where each point joins them.
 Siteline.streets = {
   // Lines as pixels at zoom 0.
   opened({ low, step, wide, xy, ends }) {
     const steps = Siteline.unpack(xy, wide ? Uint32Array : Uint16Array);
     const places = Float64Array.from(steps, (value, i) => low[i % 2] + value * step[i % 2]);
     return { pixels: Siteline.project(places), ends: Siteline.unpack(ends, Int32Array) };
+  },
+
+  open(layer) {
+    layer.ranks = layer.lines.map((lines) => this.opened(lines));
+    const { names, name, spans } = layer.labels;
+    const which = Array.from(Siteline.unpack(name, Uint16Array), (number) => names[number]);
+    layer.signs = { pixels: this.opened(layer.labels).pixels, names: which, spans: Siteline.unpack(spans, Float32Array) };
   },
 
   show() {
@@ -39,14 +46,17 @@ Siteline.streets = {
     const { lines } = Siteline.layers.streets;
     if (!lines) return;
     const { width, height } = pen.canvas;
-    const key = [Siteline.layers.streets.id, this.banded() && this.network.id, view.x(0), view.y(0), view.x(1), width, height, Siteline.css("street")].join();
+    const key = [Siteline.layers.streets.id, this.banded() && this.network.id, view.x(0), view.y(0), view.x(1), width, height, Siteline.css("street"), !Siteline.tiles].join();
     if (key !== this.drawn && width && height) {
       this.drawn = key;
       this.picture = Object.assign(document.createElement("canvas"), { width, height });
       const own = Object.assign(this.picture.getContext("2d"), { lineJoin: "round", lineCap: "round" });
       own.scale(width / view.size.x, height / view.size.y);
       const wide = Siteline.content.planar ? 1.6 : Math.max(0.8, Math.min(4, 8 * Siteline.pixelsPerUnit()));
-      this.stroke(own, view, Siteline.layers.streets.network, Siteline.css("street"), 0.7 * wide);
+      // Paths first, and only from close by; main roads last.
+      [["main", 2.6], ["through", 1.6], ["street", 0.8], ["street", 0.45]].map((style, rank) => [rank, ...style]).reverse().forEach(([rank, name, share]) => {
+        if (!Siteline.tiles && (rank < 3 || wide > 0.9)) this.stroke(own, view, Siteline.layers.streets.ranks[rank], Siteline.css(name), share * wide);
+      });
       if (this.banded()) for (const band of [...this.network.bands].reverse()) this.stroke(own, view, band, band.colour, 1.2 * wide);
     }
     if (this.picture) pen.drawImage(this.picture, 0, 0, view.size.x, view.size.y);
@@ -76,22 +86,5 @@ Siteline.streets = {
 
   key() {
     return Siteline.content.banded && this.network ? this.network.bands.map((band) => [band.colour, band.label]) : [];
-  },
-
-  // The more important places come first, and a name that would cover another is left out.
-  names(pen, view) {
-    const { names = [], pixels } = Siteline.layers.places;
-    if (Siteline.content.compact || Siteline.content.tiles) return;
-    Object.assign(pen, { font: "600 12px sans-serif", textAlign: "center", textBaseline: "middle", lineWidth: 3 });
-    Object.assign(pen, { strokeStyle: Siteline.css("land"), fillStyle: Siteline.css("ink") });
-    const taken = [];
-    names.forEach((name, row) => {
-      const [x, y, half] = [view.x(pixels[2 * row]), view.y(pixels[2 * row + 1]), pen.measureText(name).width / 2];
-      if (x < 0 || y < 0 || x > view.size.x || y > view.size.y) return;
-      if (taken.some((other) => Math.abs(other.x - x) < other.half + half + 24 && Math.abs(other.y - y) < 36)) return;
-      taken.push({ x, y, half });
-      pen.strokeText(name, x, y);
-      pen.fillText(name, x, y);
-    });
   },
 };

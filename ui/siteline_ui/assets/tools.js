@@ -15,6 +15,7 @@ Siteline.tools = {
     bridges: { label: "Bridge", icon: "M1 6h14M2 12c2-6 10-6 12 0", draw: "Line", help: "Click one bank, then the other." },
     starts: { label: "Start", icon: "M8 4a4 4 0 1 0 .01 0M8 1v14M1 8h14", help: "Click to add a starting centre." },
     existing: { label: "Existing", icon: "M3 3h10v10H3z", help: "Click to add a facility that is there already." },
+    lock: { label: "Lock", icon: "M3 8h10v6H3zM5 8V5a3 3 0 0 1 6 0v3", help: "Click an existing facility to keep it from closing or moving, or to free it." },
     candidates: { label: "Candidate", icon: "M8 2l6 6-6 6-6-6z", help: "Click to add a site that may be built on." },
     no_build: { label: "No-build", icon: "M8 2a6 6 0 1 0 .01 0M4 12l8-8", draw: "Polygon",
       help: "Click round the zone; click the first point to finish." },
@@ -94,6 +95,8 @@ Siteline.tools = {
   clickMap(event) {
     if (Siteline.POINT_ROLES.includes(this.active)) return this.add(this.pointAt(event.latlng));
     if (this.active === "close") return this.closeNear(event.containerPoint);
+    const existing = this.active === "lock" && Siteline.canvas.find(event.containerPoint, ["existing"]);
+    if (existing) return this.send({ kind: "lock", role: "existing", row: existing.row }, true);
     const found = this.active === "delete" && this.findPoint(event.containerPoint);
     if (found) this.send({ kind: "delete", role: found.role, row: found.row });
     this.release();
@@ -145,6 +148,7 @@ Siteline.tools = {
       if (shape) return shape.getElement().setAttribute("transform", `translate(${to.x - from.x} ${to.y - from.y})`);
       const { x, y } = map.project(map.containerPointToLatLng(to), 0);
       point.pixels.set([x, y], 2 * point.row);
+      if (Siteline.content.live) this.follow(point, map.containerPointToLatLng(to));
       Siteline.canvas.redraw();
     };
     document.addEventListener("pointermove", drag);
@@ -161,6 +165,11 @@ Siteline.tools = {
     }, { once: true });
   },
 
+  // During a drag, one move at a time is on its way, so that what Python draws keeps up.
+  follow({ role, row }, place) {
+    if (!this.pending.length) this.send({ kind: "move", role, row, shape: this.pointAt(place) });
+  },
+
   send(edit, alreadyShown) {
     this.pending.push({ ...edit, number: ++this.count });
     this.reshaped = alreadyShown && this.held?.sl;
@@ -168,13 +177,12 @@ Siteline.tools = {
       this.apply(edit);
       Siteline.refresh(edit.role);
     }
-    const value = { mount: this.mount, edits: this.pending };
-    parent.postMessage({ isStreamlitMessage: true, type: "streamlit:setComponentValue", dataType: "json", value }, "*");
+    Siteline.report();
   },
 
   // The same change that Python will make.
   apply({ kind, role, row, shape, weight, width }) {
-    if (kind === "close") return;
+    if (kind === "close" || kind === "lock") return;
     const layer = Siteline.layers[role];
     const at = kind === "add" ? Math.max(layer.xy.length / 2, layer.shapes?.length || 0) : row;
     const splice = (list, size, ...items) => list?.splice(at * size, kind === "add" ? 0 : size, ...(shape ? items : []));

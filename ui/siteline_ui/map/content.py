@@ -2,11 +2,12 @@
 
 import json
 import secrets
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
 import shapely
+from scipy.optimize import linear_sum_assignment
+from scipy.spatial.distance import cdist
 
 from siteline.geometry import DEFAULT_WIDTH
 from siteline.model import (
@@ -23,10 +24,11 @@ from siteline.model import (
     travel_of,
     trip,
 )
-from siteline.reports import flow_routes, markers
-from siteline.scenarios import Scenario, credit_of, layer_of, prepare
+from siteline.reports import flow_routes, has_own_name, markers
+from siteline.runtime import sized_cache
+from siteline.scenarios import OSM_CREDIT, Scenario, credit_of, layer_of, prepare
 from siteline_ui.map.packing import packed, packed_lines, shown_rows
-from siteline_ui.map.streets import street_lines
+from siteline_ui.map.streets import street_content
 
 POINT_ROLES = ("demand", "existing", "candidates", "starts", "places")
 _MOST_VERTICES = 40_000  # of a layer; more are thinned for show, and can then not be reshaped
@@ -41,10 +43,10 @@ def scenario_content(scenario: Scenario) -> dict[str, Any]:
         "layers": {layer.role: layer_content(layer) for layer in layers},
     }
     content["layers"]["left_out"] = _left_out(layer_of(scenario, "demand"))
-    return content | ({"credit": "© OpenStreetMap contributors, ODbL"} if credit_of(scenario) else {})
+    return content | {"credit": credit_of(scenario).replace(OSM_CREDIT, "© OpenStreetMap contributors, ODbL")}
 
 
-@lru_cache(maxsize=24)
+@sized_cache(24)
 def plan_content(scenario: Scenario, plan: Plan) -> dict[str, Any]:
     problem = prepare(scenario, travel_of(plan))
     shown = shown_rows(len(plan.assignment))
@@ -66,6 +68,8 @@ def plan_content(scenario: Scenario, plan: Plan) -> dict[str, Any]:
         "unit": plan.unit,
         "costUnit": cost_unit(plan),
         "facilities": [_facility(*each, plan) for each in zip(plan.facilities, markers(plan), strict=True)],
+        "closed": [{"xy": [site.x, site.y], "name": site.name, "row": site.row} for site in plan.closed],
+        "noun": "people" if plan.counts_people else "weight",
         "unserved": amount(plan.unserved_weight) if plan.unserved_weight else "",
         "reasons": reasons,
         "why": packed(why[shown], "i1"),
@@ -86,12 +90,33 @@ def still_content(scenario: Scenario, plan: Plan) -> dict[str, Any]:
     return content | {"frames": content["frames"][-1:]}
 
 
+def matched(content: dict[str, Any], plan: Plan, model: Plan) -> dict[str, Any]:
+    """A plan's content, in which each facility has the colour and the number of the one that it matches in `model`."""
+    mine, theirs = (np.array([(site.x, site.y) for site in one.facilities]) for one in (plan, model))
+    shades, labels = np.full(len(mine), -1), markers(model)
+    if len(mine) * len(theirs) > 250_000:
+        return content
+    own, other = linear_sum_assignment(cdist(mine, theirs, "sqeuclidean"))
+    shades[own] = other
+    shades[shades < 0] = len(theirs) + np.arange((shades < 0).sum())
+    facilities = content["facilities"]
+    if labels == markers(plan) and all(not site.existing or shades[n] == n for n, site in enumerate(plan.facilities)):
+        facilities = [site | {"marker": labels[shade]} for site, shade in zip(facilities, shades, strict=True)]
+    return content | {
+        "id": f"{content['id']} {hash(shades.tobytes())}",
+        "shades": shades.tolist(),
+        "facilities": facilities,
+    }
+
+
 def _facility(facility: Facility, marker: str, plan: Plan) -> dict[str, Any]:
     full = facility.load / facility.capacity if facility.capacity else None
     of = f" of {amount(facility.capacity)}" if facility.capacity else ""
     return {
         "marker": marker,
         "name": facility.name,
+        "address": facility.address,
+        "label": facility.name if has_own_name(facility) else facility.address,
         "existing": facility.existing,
         "load": facility.load,
         "full": full,
@@ -112,7 +137,7 @@ def _edge_lengths(shapes: Shapes) -> Any:
     return np.hypot(*np.diff(shapely.get_coordinates(shapes), axis=0).T)
 
 
-@lru_cache(maxsize=12)
+@sized_cache(12)
 def _left_out(demand: Layer) -> dict[str, Any]:
     """The demand's rows that have a shape but are not used, such as those that a table did not match."""
     gone = demand.left_out
@@ -127,12 +152,14 @@ def layer_content(layer: Layer) -> dict[str, Any]:
     return _filled_layer(layer) if len(layer) else {"id": "empty", "noun": ALL_ROLES[layer.role].noun}
 
 
-@lru_cache(maxsize=48)
+@sized_cache(48)
 def _filled_layer(layer: Layer) -> dict[str, Any]:
     content: dict[str, Any] = {"id": secrets.token_hex(6), "noun": ALL_ROLES[layer.role].noun}
     if layer.role == "streets":
-        return content | {"lines": street_lines(layer), "box": layer.bounds.tolist()}
+        return content | street_content(layer) | {"box": layer.bounds.tolist()}
     content["closed"] = sorted(layer.closed)
+    if "locked" in layer.fields:
+        content["locked"] = np.flatnonzero(layer.numbers("locked") > 0).tolist()
     if len(layer) <= _MOST_NAMES:
         content["names"] = layer.labels()
     if layer.role in POINT_ROLES:

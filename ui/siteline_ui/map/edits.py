@@ -13,9 +13,10 @@ from typing import Any
 import numpy as np
 import shapely
 
-from siteline.model import ALL_ROLES, InputError, Layer, Shape, check_number
-from siteline.questions import with_bridge, with_bridge_toggled
+from siteline.model import ALL_ROLES, InputError, Layer, Shape, check_number, open_rows
+from siteline.questions import with_bridge, with_bridge_toggled, with_lock_toggled
 from siteline.scenarios import Scenario, layer_of, prepare
+from siteline_ui.dragging import DRAGGED, Dragged, dragged_plan
 from siteline_ui.keeping import score_sites
 from siteline_ui.workspace import Workspace
 
@@ -39,6 +40,8 @@ def edit_scenario(space: Workspace, edit: dict[str, Any]) -> None:
     role, scenario = edit["role"], space.scenario
     if role == "facility":
         _drag_facility(space, edit)
+    elif edit["kind"] == "lock":
+        space.change(with_lock_toggled(scenario, edit["row"]))
     elif edit["kind"] == "close":
         space.change(with_bridge_toggled(scenario, _same_bridge(scenario, edit["row"])))
     elif edit["kind"] == "add" and role == "bridges":
@@ -52,14 +55,18 @@ def edit_scenario(space: Workspace, edit: dict[str, Any]) -> None:
 
 def _drag_facility(space: Workspace, edit: dict[str, Any]) -> None:
     """The plan is scored again at once. An existing facility moves in the scenario itself."""
-    sites = list(space.results["plan"].value.facilities) if "plan" in space.results else []
-    if not 0 <= edit["row"] < len(sites):
+    solved, site = space.results.get("plan"), edit["row"]
+    if solved is None or not 0 <= site < len(solved.value.facilities):
         raise InputError("That facility is no longer there. Try again on the map as it is now.")
-    if sites[edit["row"]].existing:
-        edit_scenario(space, edit | {"role": "existing"})
-    place = _drawn(edit["shape"], space.scenario.planar)
-    sites[edit["row"]] = replace(sites[edit["row"]], x=place.x, y=place.y)
-    score_sites(space, tuple(sites))
+    plan, existing = solved.value, open_rows(solved.value)
+    if site < len(existing):
+        edit_scenario(space, edit | {"role": "existing", "row": existing[site]})
+    else:
+        so_far = dragged_plan(space) or Dragged(space.scenario, plan, frozenset())
+        space.choices[DRAGGED] = replace(so_far, sites=so_far.sites | {site - len(existing)})
+    sites, place = list(plan.facilities), _drawn(edit["shape"], space.scenario.planar)
+    sites[site] = replace(sites[site], x=place.x, y=place.y)
+    score_sites(space, replace(plan, facilities=tuple(sites)), quickly=True)
 
 
 def _same_bridge(scenario: Scenario, row: int) -> tuple[int, ...]:

@@ -1,18 +1,18 @@
 """What pages lay over a map: catchments, lines, labels, coloured points, and the key to them."""
 
 import secrets
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
 import shapely
 
 from siteline.geometry import centroids_outside
-from siteline.model import MUTED, Floats, Plan, Shape, colour, travel_of
+from siteline.model import MUTED, STREETS, Floats, Plan, Shape, changes_from_today, colour, travel_of
 from siteline.reports import plan_catchments
+from siteline.runtime import sized_cache
 from siteline.scenarios import Scenario, layer_of, prepare
 from siteline_ui.map.content import geojson
-from siteline_ui.map.packing import packed, shown_rows
+from siteline_ui.map.packing import packed, packed_lines, shown_rows
 
 
 def line(shape: Shape, shade: str, width: float = 3, dash: tuple[float, ...] = ()) -> list[dict[str, Any]]:
@@ -27,13 +27,13 @@ def label(shape: Shape, text: str) -> dict[str, Any]:
     return {"xy": shapely.get_coordinates(shape.centroid)[0].tolist(), "text": text}
 
 
-@lru_cache(maxsize=12)
+@sized_cache(12)
 def catchment_areas(scenario: Scenario, plan: Plan) -> dict[str, Any]:
     return {"id": secrets.token_hex(6), "shapes": geojson(plan_catchments(prepare(scenario, travel_of(plan)), plan))[0]}
 
 
-@lru_cache(maxsize=12)
-def stray_centroids(scenario: Scenario, plan: Plan) -> dict[str, Any]:
+@sized_cache(12)
+def _stray_centroids(scenario: Scenario, plan: Plan) -> dict[str, Any]:
     """From each centroid that lies outside its region to the point that stood for the region."""
     demand = layer_of(scenario, "demand")
     rows = np.flatnonzero(centroids_outside(demand.geometry))[:500]
@@ -49,6 +49,33 @@ def stray_centroids(scenario: Scenario, plan: Plan) -> dict[str, Any]:
         "rings": ends[0].ravel().tolist(),
         "key": [("#b3261e", "Centroid outside its region")],
     }
+
+
+def plan_overlay(scenario: Scenario, plan: Plan, *, by_change: bool) -> dict[str, Any]:
+    changes = changes_from_today(plan) if by_change else None
+    if changes is not None:
+        return gains_and_losses(changes)
+    return {} if plan.distance == STREETS or plan.leeway else _stray_centroids(scenario, plan)
+
+
+@sized_cache(12)
+def leeway_content(plan: Plan) -> dict[str, Any] | None:
+    if not plan.leeway:
+        return None
+    parts = []
+    for own in plan.leeway:
+        shapes = shapely.get_parts(shapely.from_wkt(own.wkt))
+        areas, lines, points = (shapes[shapely.get_dimensions(shapes) == dimension] for dimension in (2, 1, 0))
+        outlines = packed_lines(np.append(shapely.get_rings(areas), lines))
+        parts.append(
+            outlines
+            | {
+                "site": own.facility,
+                "filled": bool(len(areas)),
+                "points": shapely.get_coordinates(points).ravel().tolist(),
+            }
+        )
+    return {"id": secrets.token_hex(6), "parts": parts, "title": f"Leeway: at most {plan.leeway[0].percent:g}% worse"}
 
 
 def gains_and_losses(changes: Floats) -> dict[str, Any]:

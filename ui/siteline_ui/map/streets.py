@@ -1,7 +1,6 @@
 """Streets on the map: the plain network, and the network coloured by the trip to the nearest facility."""
 
 import secrets
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -9,7 +8,8 @@ import shapely
 
 from siteline.geometry import joined_lines
 from siteline.model import Layer, Plan, Shapes, travel_of
-from siteline.reports import joining_walks, street_bands
+from siteline.reports import STREET_RANKS, joining_walks, street_bands, street_labels, street_ranks
+from siteline.runtime import sized_cache
 from siteline.scenarios import Scenario, prepare
 from siteline_ui.map.packing import packed, packed_lines, shown_rows
 
@@ -17,11 +17,19 @@ _MOST_VERTICES = 90_000
 _MOST_JOINS = 20_000
 
 
-def street_lines(layer: Layer) -> dict[str, Any]:
-    return packed_lines(_for_show(layer.geometry))
+def street_content(layer: Layer) -> dict[str, Any]:
+    """The lines of each class, the main roads first, and the places for their names."""
+    ranks, labels = street_ranks(layer), street_labels(layer)
+    shares = np.bincount(ranks, minlength=len(STREET_RANKS)) / len(layer)
+    names, name = np.unique(labels.names, return_inverse=True)
+    return {
+        "lines": [packed_lines(_for_show(layer.geometry[ranks == rank], shares[rank])) for rank in STREET_RANKS],
+        "labels": packed_lines(shapely.linestrings(labels.chords))
+        | {"names": names.tolist(), "name": packed(name, "u2"), "spans": packed(labels.spans, "f4")},
+    }
 
 
-@lru_cache(maxsize=12)
+@sized_cache(12)
 def network_content(scenario: Scenario, plan: Plan) -> dict[str, Any] | None:
     """None for a plan that does not follow the streets."""
     problem = prepare(scenario, travel_of(plan))

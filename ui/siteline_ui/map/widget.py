@@ -5,6 +5,7 @@ feature group whose only content is a call to our own script.
 """
 
 import json
+import os
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -16,17 +17,10 @@ from folium.template import Template
 from streamlit_folium import st_folium
 
 from siteline.model import SERIES
-from siteline.scenarios import bundled_examples
 from siteline_ui.map.content import scenario_content
 from siteline_ui.workspace import Workspace
 
-TILES = {
-    "None": None,
-    "OpenStreetMap": {
-        "url": "https://tile.openstreetmap.org/{z}/{x}/{y}.png",
-        "credit": "© OpenStreetMap contributors",
-    },
-}
+_TILE_URL = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
 _ASSETS = Path(__file__).parents[1] / "assets"
 _SCRIPTS = (
     "core.js",
@@ -34,6 +28,7 @@ _SCRIPTS = (
     "shapes.js",
     "canvas.js",
     "streets.js",
+    "names.js",
     "overlay.js",
     "player.js",
     "tools.js",
@@ -61,10 +56,17 @@ def show_map(
     key: str,
     content: dict[str, Any],
     *,
-    height: int,
+    height: int | None = None,
     on_edits: Callable[[dict[str, Any]], object] | None = None,
 ) -> None:
-    """Show `content`, from `map.content`. `on_edits` gets what the visitor did on the map."""
+    """`on_edits` gets what the visitor did. With no height it fills the window."""
+
+    def changed() -> None:
+        message = st.session_state[key] or {}
+        space.tiles = bool(message.get("tiles", space.tiles))
+        if on_edits:
+            on_edits(message)
+
     assets = "../" + components.declare_component("assets", path=_ASSETS).name
     base = folium.Map(
         location=(0, 0),
@@ -84,25 +86,29 @@ def show_map(
     shared = {
         "channel": space.channel,
         "palette": SERIES,
-        "tiles": None if content["planar"] else TILES[space.tiles],
+        "background": None if content["planar"] else _background(),
+        "tiles": space.tiles and not content["planar"],
         "view": vars(space.view),
         "acknowledged": space.acknowledged,
         "height": height,
-        "credit": bundled_examples()[space.example].credit if space.example else "",
     }
     group = folium.FeatureGroup()
     group.add_child(_Call(shared | content))
-    st_folium(
-        base,
-        key=key,
-        height=height,
-        use_container_width=True,
-        returned_objects=[],
-        feature_group_to_add=group,
-        on_change=(lambda: on_edits(st.session_state[key] or {})) if on_edits else None,
-    )
+    with st.container(key=f"{'fixed' if height else 'tall'}-{key}"):
+        st_folium(
+            base, key=key, height=height or 560, use_container_width=True, returned_objects=[],
+            feature_group_to_add=group, on_change=changed,
+        )  # fmt: skip
+
+
+def _background() -> dict[str, str]:
+    """A host may name other tiles, and what must be said of them beside OpenStreetMap's credit."""
+    return {
+        "url": os.environ.get("SITELINE_TILE_URL") or _TILE_URL,
+        "credit": os.environ.get("SITELINE_TILE_CREDIT", ""),
+    }
 
 
 def show_scenario(space: Workspace) -> None:
     """The visitor's scenario alone, on a page that has no result yet."""
-    show_map(space, "lone map", scenario_content(space.scenario) | {"compact": True}, height=560)
+    show_map(space, "lone map", scenario_content(space.scenario) | {"compact": True})

@@ -1,30 +1,21 @@
 """The work and the tables of the Bridges page."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-import pandas as pd
 import shapely
 import streamlit as st
 
-from siteline.model import Control, Plan, Request, amount, colour, cost_unit, listing, trip
-from siteline.planning import hold_sites, run_solver
-from siteline.questions import Closure, Crossing, with_bridge, with_bridge_toggled
+from siteline.model import Control, Request, amount, colour, cost_unit, listing, people, trip
+from siteline.planning import hold_plan, run_solver
+from siteline.questions import Closure, Crossing, Findings, of_bridges, with_bridge, with_bridge_toggled
 from siteline.scenarios import Scenario, layer_of
 from siteline_ui.map import overlays
-from siteline_ui.panels.common.banner import number_table
+from siteline_ui.panels.common.banner import section_table
 from siteline_ui.text import plain
 from siteline_ui.visitor import button
 from siteline_ui.workspace import Result, Workspace
-
-
-@dataclass(frozen=True)
-class Findings:
-    plan: Plan
-    all_open: Plan  # the same sites with no bridge closed
-    found: list[Any]
 
 
 def examine(space: Workspace, task: str, analyse: Callable[..., list[Any]]) -> None:
@@ -37,10 +28,10 @@ def examine(space: Workspace, task: str, analyse: Callable[..., list[Any]]) -> N
         elif last.scenario is scenario:
             plan = last.value
         else:
-            plan = hold_sites(scenario, request, control, sites=last.value.facilities)
+            plan = hold_plan(scenario, request, control, last.value)
         bridges, all_open = layer_of(scenario, "bridges"), plan
         if bridges.closed:
-            all_open = hold_sites(scenario.replace(bridges=bridges.all_open), request, control, sites=plan.facilities)
+            all_open = hold_plan(scenario.replace(bridges=bridges.all_open), request, control, plan)
         return Findings(plan, all_open, analyse(scenario, request, control, plan=plan))
 
     space.start(
@@ -56,7 +47,7 @@ def effect_of_closing(scenario: Scenario, findings: Findings) -> str:
     return (
         f"With {listing(dict.fromkeys(bridges.labels(sorted(bridges.closed))), 3)} closed, the average trip goes from "
         f"{trip(before.mean_distance, before)} to {trip(after.mean_distance, after)}"
-        + (f", and {amount(lost)} people are cut off." if lost > 0 else ".")
+        + (f", and {amount(lost)} {people(after)} are cut off." if lost > 0 else ".")
     )
 
 
@@ -75,25 +66,9 @@ def marks(scenario: Scenario, closures: list[Closure], crossings: list[Crossing]
 
 def ranking(space: Workspace, findings: Findings, changed: Callable[[], object]) -> None:
     closures: list[Closure] = findings.found
-    rows = [
-        {
-            "Rank": rank,
-            "Bridge": closure.name + " (closed)" * closure.closed,
-            f"Closing adds ({cost_unit(findings.plan)})": closure.extra_cost,
-            "Longer trips (people)": closure.affected_weight,
-            "Cut off (people)": closure.cut_off_weight,
-            "Who is cut off": listing(closure.cut_off),
-        }
-        for rank, closure in enumerate(closures, start=1)
-    ]
-    if not rows:
+    if not closures:
         return
-    table = pd.DataFrame(rows)
-    number_table(
-        table if table["Who is cut off"].any() else table.iloc[:, :-1],
-        row_height=28,
-        height=min(200, 28 * len(rows) + 38),
-    )
+    section_table(of_bridges(findings), row_height=28, height=min(200, 28 * len(closures) + 38))
     with st.container(horizontal=True, vertical_alignment="bottom"):
         by_rows = {closure.rows: closure.name for closure in sorted(closures, key=lambda closure: closure.rows)}
         chosen = st.selectbox("Bridge", list(by_rows), format_func=by_rows.__getitem__, width=320)
@@ -101,14 +76,14 @@ def ranking(space: Workspace, findings: Findings, changed: Callable[[], object])
 
 
 def suggestions(space: Workspace, findings: Findings, changed: Callable[[], object]) -> None:
-    unit = "units" if space.scenario.planar else "m"
+    unit, noun = "units" if space.scenario.planar else "m", people(findings.plan)
     if not findings.found:
         st.info("No new bridge of that length would shorten a trip of this plan. Allow a longer one.")
     for letter, one, cell in zip("ABC", findings.found, st.columns(3), strict=False):
         with cell.container(border=True):
-            gain = f"Saves {amount(one.saving)} {cost_unit(findings.plan)} for {amount(one.helped_weight)} people."
+            gain = f"Saves {amount(one.saving)} {cost_unit(findings.plan)} for {amount(one.helped_weight)} {noun}."
             if one.reconnected_weight:
-                gain = f"Connects {amount(one.reconnected_weight)} people who are cut off."
+                gain = f"Connects {amount(one.reconnected_weight)} {noun} that are cut off."
             st.markdown(f"**{letter}: a span of {amount(one.length)} {unit}**  \n{plain(gain)}")
             build = partial(_build, space, one, f"New bridge {len(layer_of(space.scenario, 'bridges')) + 1}", changed)
             button(space, f"Build {letter}", build)

@@ -60,7 +60,7 @@ def routes_view(space: Workspace) -> None:
     banner(space, "learn", "How far is it from A to B? Drag either point.", "Always Euclidean ≤ SPD ≤ P2D ≤ PD.")
     content = scenario_content(problem.scenario.replace(demand=replace(ends, geometry=placed))) | _board("routes")
     content |= {"overlay": {"lines": lines, "labels": list(map(overlays.label, placed, "AB"))}, "compact": True}
-    content |= {"tools": ["move"], "editable": []}
+    content |= {"tools": ["move"], "editable": [], "live": True}
     show_map(
         space, "routes map", content, height=440, on_edits=partial(apply_edits, space, apply=partial(_drag, space))
     )

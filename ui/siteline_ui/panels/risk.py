@@ -102,12 +102,16 @@ def _take(space: Workspace, name: str, value: Any) -> None:
     inputs, example = inputs_of(space), risk_example()
     changes = {name: value}
     if name == "area" and len(value) and not overlap(value, example.area):
-        changes |= {own: None for own in _FILES if own != "area" and getattr(inputs, own) is getattr(example, own)}
+        changes |= {own: None for own in _FILES if own != "area" and _same(getattr(inputs, own), getattr(example, own))}
     inputs = replace(inputs, **changes)
     mix = {own: share for own, share in inputs.mix.items() if share and getattr(inputs, own, True)}
     if name != "area" and value:
         mix.setdefault(name, 1.0)
     space.change_risk(replace(inputs, mix=mix or {"even": 1.0}))
+
+
+def _same(first: Any, second: Any) -> bool:
+    return first.is_like(second) if isinstance(first, Layer) and isinstance(second, Layer) else bool(first == second)
 
 
 def _from_scenario(space: Workspace) -> None:

@@ -35,6 +35,7 @@ _PATTERNS = {
     "width": [r"width(_m|_metres|_meters)?"],
     "capacity": [r"capacity|capacite|kapazitat|capacidad|capacita", r"capacity_.*|.*_capacity|seats|beds"],
     "fixed_cost": [r"fixed_?costs?|opening_cost|(build|building|construction|site)_cost"],
+    "locked": [r"(is_?)?locked|protected|must_stay"],
     "class": [r"highway|fclass", r"(road|street|link)?_?(class|type|category)"],
     "oneway": [r"one_?way(_?(dir|direction|street))?", r"sens_unique|einbahn(strasse)?|sentido_unico"],
     "limit": [r"(max_?speed|speed_?lim(it)?|posted_?speed)(_?(kph|kmh|km_h|mph))?"],
@@ -59,7 +60,7 @@ def columns_meaning(meaning: str, names: Iterable[str]) -> list[str]:
     """The columns that could have this meaning, the likeliest first."""
     plain = {name: simplified(name) for name in names}
     if meaning in ("weight", "capacity"):
-        plain = {name: own for name, own in plain.items() if not _is_no_count(name)}
+        plain = {name: own for name, own in plain.items() if not is_no_count(name)}
     found = [name for pattern in _PATTERNS[meaning] for name in plain if re.fullmatch(pattern, plain[name])]
     return list(dict.fromkeys(found))
 
@@ -71,8 +72,7 @@ def doubtful_columns(meaning: str, names: Iterable[str]) -> list[str]:
     return [
         name
         for name in names
-        if re.fullmatch(pattern, simplified(name))
-        or (about_people and "pop" in simplified(name) and _is_no_count(name))
+        if re.fullmatch(pattern, simplified(name)) or (about_people and "pop" in simplified(name) and is_no_count(name))
     ]
 
 
@@ -84,7 +84,7 @@ def is_total_label(label: str) -> bool:
     )
 
 
-def _is_no_count(name: str) -> bool:
+def is_no_count(name: str) -> bool:
     return (
         "%" in name
         or "/" in name

@@ -7,11 +7,13 @@ from siteline.files.faults import Faults
 from siteline.files.source import NO_COLUMN, Choices, Sheet
 from siteline.files.tables.columns import column_named, columns_meaning, doubtful_columns, is_total_label
 from siteline.files.tables.keys import key_texts
-from siteline.files.tables.numbers import decimal_mark, either_way, mostly_numbers, parse_numbers
+from siteline.files.tables.numbers import decimal_mark, either_way, is_blank, mostly_numbers, parse_numbers
 from siteline.model.arrays import Floats, Mask
 from siteline.model.errors import InputError, listing
 from siteline.model.units import metres
 
+_YES = {"yes", "y", "true", "t", "1", "1.0", "x", "locked", "ja", "oui", "si", "sí", "sim", "wahr", "vrai"}
+_NO = {"no", "n", "false", "f", "0", "0.0", "unlocked", "nein", "non", "não", "falsch", "faux"}
 _NINES = 10.0 ** np.arange(4, 12) - 1
 
 
@@ -33,6 +35,9 @@ def read_numbers(sheet: Sheet, meaning: str, choices: Choices, columns: dict[str
     name = _column(sheet, meaning, choices)
     if name is None:
         return np.full(len(sheet.table), 1.0 if meaning == "weight" else np.nan)
+    if meaning == "locked":
+        columns[meaning] = name
+        return _yes_or_no(sheet, name, faults)
     cells = sheet.table[name]
     values, wrong = parse_numbers(cells, _decimal(sheet, name, choices, columns))
     columns[meaning] = name
@@ -70,6 +75,17 @@ def read_numbers(sheet: Sheet, meaning: str, choices: Choices, columns: dict[str
                 f"own. {mend}."
             )
     return values * sheet.shares if meaning == "weight" and sheet.shares is not None else values
+
+
+def _yes_or_no(sheet: Sheet, name: str, faults: Faults) -> Floats:
+    """What is unclear counts as yes, since the worse mistake is to close a facility that was meant to stay."""
+    words = pd.Series(key_texts(sheet.table[name])).str.strip().str.casefold()
+    no = (words.isin(_NO) | words.map(is_blank)).to_numpy(dtype=bool)
+    if (unclear := ~no & ~words.isin(_YES).to_numpy()).any():
+        sheet.notes.append(
+            f"{sheet.source}, {faults.where(unclear)}: '{name}' is neither yes nor no, and is taken as yes."
+        )
+    return (~no).astype(float)
 
 
 def _is_a_code(values: Floats) -> Mask:

@@ -22,7 +22,7 @@ class Cells:
         self._xy = np.ascontiguousarray(problem.points[rows] * problem.distance.scale)
         self.corners = _triangles(problem) * problem.distance.scale
         # A row of least trips for each triangle that was measured, which those cut from it share. Row 0 says nothing.
-        self._floors: Floats = np.zeros((1, len(rows)), dtype=np.float32)  # type: ignore[assignment]
+        self._floors: Floats = np.zeros((1, len(rows)), dtype=np.float32)
         self._floor_of = np.zeros(len(self.corners), dtype=np.int64)
 
     def __len__(self) -> int:

@@ -40,10 +40,7 @@ def run(problem: Problem, request: Request, control: Control) -> Solution:
         parents = random.integers(len(population), size=(options["population"] - 1, 2, 2)).min(
             axis=2
         )  # tournaments of two
-        population = [
-            champion,
-            *(_child(population[a], population[b], space, request, random) for a, b in parents),
-        ]
+        population = [champion, *(_child(population[a], population[b], space, request, random) for a, b in parents)]
     assert champion is not None
     return evaluator.solution(
         space.evaluation(champion), control.stop_reason or "iteration_limit", "The fittest set of sites."

@@ -9,7 +9,8 @@ import pandas as pd
 import streamlit as st
 
 from siteline.model import amount
-from siteline_ui.text import message
+from siteline.reports import Section
+from siteline_ui.text import message, plain
 from siteline_ui.visitor import DIALOG_OPEN, button
 from siteline_ui.workspace import Workspace
 
@@ -20,7 +21,7 @@ def banner(
     """`after` is a task that goes on behind the result, and whose messages stand under it."""
     with st.container(key="banner", vertical_alignment="center"):
         if running := next((name for name in (task, "download", "export") if name in space.jobs), None):
-            _progress(space, running)
+            progress(space, running)
         elif space.error:
             st.error(message(space.error), icon=":material/error:")
         elif stale:
@@ -57,8 +58,23 @@ def figures(values: Mapping[str, tuple[str, str]], *, stale: bool = False) -> No
 
 def number_table(table: pd.DataFrame, **options: Any) -> Any:
     """A table whose numbers are written as they are in sentences."""
+    if table.size > 100_000:  # too large to be styled
+        return st.dataframe(table, hide_index=True, placeholder="", **options)
     styled = table.style.format(amount, subset=list(table.select_dtypes("number")), na_rep="")
     return st.dataframe(styled, hide_index=True, placeholder="", **options)
+
+
+def section_table(section: Section, **options: Any) -> None:
+    if len(section.table):
+        number_table(section.table, **options)
+    if section.note:
+        st.caption(plain(section.note))
+
+
+def start_button(space: Workspace, task: str, action: Callable[[], object]) -> None:
+    """Beside the banner of a page that has no result yet."""
+    if task not in space.jobs:
+        button(space, "Show me", action, type="primary", icon=":material/play_arrow:")
 
 
 def one_of(views: Mapping[str, Callable[[], object]], label: str, default: str | None = None) -> None:
@@ -85,7 +101,7 @@ def _going_on(space: Workspace, task: str, sentence: str, detail: str) -> None:
 
 
 @st.fragment(run_every=0.3)
-def _progress(space: Workspace, task: str) -> None:
+def progress(space: Workspace, task: str) -> None:
     job = space.jobs.get(task)
     if job is None or job.finished():
         st.rerun()

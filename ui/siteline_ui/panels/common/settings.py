@@ -7,50 +7,41 @@ from typing import Any
 import shapely
 import streamlit as st
 
-from siteline.model import DEFAULT_SOLVER, LIMITS, REGION_POINTS
+from siteline.model import DECAYS, DEFAULT_SOLVER, LIMITS, REGION_POINTS, Request
 from siteline.objectives import OBJECTIVES, Kind, objective_named, objective_of
 from siteline.questions import with_demand_changed
 from siteline.scenarios import layer_of, settings_of, unit_of
 from siteline.solvers import SOLVERS, Option
-from siteline_ui.map.widget import TILES
+from siteline_ui.panels.common.intent import ADD, CLOSE, JUDGE, intent_of
 from siteline_ui.panels.common.travel import distance_setting, mode_settings
 from siteline_ui.visitor import bound
 from siteline_ui.workspace import Workspace
 
 
-def main_settings(space: Workspace, *, without: Collection[str] = ()) -> None:
-    request = space.request
+def main_settings(space: Workspace, *, without: Collection[str] = (), by_intent: bool = False) -> None:
+    """`by_intent` is for a page on which the visitor has said what they want to do."""
+    request, intent = space.request, intent_of(space.request)
     objective = objective_of(request)
-    bound(
-        space,
-        st.selectbox,
-        "Goal",
-        request.objective,
-        partial(_aim_for, space),
-        options=list(OBJECTIVES),
-        format_func=lambda name: OBJECTIVES[name].title,
-        help=objective.explanation,
-    )
-    left, right = st.columns(2, gap="xsmall")
-    with left:
-        _setting(
-            space,
-            st.number_input,
-            "New facilities (k)",
-            "k",
-            min_value=0,
-            max_value=LIMITS["facilities"].most,
-            value=None,
-            placeholder="Any",
-            disabled=objective.kind is Kind.COUNT or "k" in without,
-        )
-    with right:
-        if objective.uses_radius:
+    if intent != JUDGE or not by_intent:
+        goals = [name for name, own in OBJECTIVES.items() if intent != CLOSE or own.kind is not Kind.COUNT]
+        bound(
+            space, st.selectbox, "Goal", request.objective, partial(_aim_for, space), options=goals,
+            format_func=lambda name: OBJECTIVES[name].title, help=objective.explanation,
+        )  # fmt: skip
+    with st.container(horizontal=True, gap="xsmall"):
+        _counts(space, without, by_intent)
+        if _shows_radius(request):
             _radius(space)
-        else:
-            _price(space)
+    if objective.setting == "aversion":
+        hint = "At 0 all trips count alike. At 2, one of twice the average counts several times over."
+        most = max(4.0, request.aversion)
+        _setting(
+            space, st.slider, "Aversion to long trips", "aversion", min_value=0.0, max_value=most, step=0.25, help=hint
+        )
+    if objective.setting == "decay":
+        _setting(space, st.selectbox, "Attendance falls", "decay", options=list(DECAYS), format_func=DECAYS.get)
     distance_setting(space, streets_only="distance" in without)
-    if "solver" not in without:
+    if "solver" not in without and intent == ADD:
         bound(
             space,
             st.selectbox,
@@ -61,6 +52,26 @@ def main_settings(space: Workspace, *, without: Collection[str] = ()) -> None:
             format_func=lambda name: SOLVERS[name].title,
             help=SOLVERS[request.solver].explanation,
         )
+
+
+def _shows_radius(request: Request) -> bool:
+    return objective_of(request).uses_radius or request.k == 0
+
+
+def _counts(space: Workspace, without: Collection[str], by_intent: bool) -> None:
+    request, most = space.request, LIMITS["facilities"].most
+    is_move = bool(request.close) and request.close == request.k and "k" not in without
+    if request.close:
+
+        def close(count: int) -> None:
+            space.ask(close=count, k=count if is_move else request.k)
+
+        label = "How many to move" if is_move else "How many to close"
+        bound(space, st.number_input, label, request.close, close, min_value=1, max_value=max(most, request.close))
+    is_asked = request.k != 0 or not by_intent
+    if is_asked and not is_move and "k" not in without and objective_of(request).kind is not Kind.COUNT:
+        options = {"min_value": 0, "max_value": most, "value": None, "placeholder": "Any"}
+        _setting(space, st.number_input, "New facilities (k)", "k", **options)
 
 
 def more_settings(space: Workspace) -> None:
@@ -82,7 +93,9 @@ def more_settings(space: Workspace) -> None:
         _optional(
             space, "Fixed cost of a facility", "fixed_cost", 0.0, 1000.0, "With no k, it decides how many are built."
         )
-        (_price if objective_of(space.request).uses_radius else _radius)(space)
+        _price(space)
+        if not _shows_radius(space.request):
+            _radius(space)
         _demand_change(space)
         hint = "Without this, people who cannot reach the rest get a facility of their own."
         leaving = space.request.cut_off == "leave"
@@ -95,15 +108,6 @@ def more_settings(space: Workspace) -> None:
             help=hint,
         )
     with st.expander("More settings"):
-        bound(
-            space,
-            st.selectbox,
-            "Background map",
-            space.tiles,
-            partial(setattr, space, "tiles"),
-            options=list(TILES),
-            help="A background map needs internet. Everything else works without.",
-        )
         _setting(space, st.number_input, "Seed", "seed", min_value=0, help="The same seed gives the same plan.")
         _optional(space, "Time limit (s)", "time_limit", 0.1, 1.0, "Then the best plan so far is given.")
         hint = "Go on until no plan can be more than 0.5% better, or to the time limit."
@@ -165,7 +169,7 @@ def _aim_for(space: Workspace, name: str) -> None:
     if objective.kind is Kind.COUNT:
         k = None
     elif not k and objective_of(request).kind is Kind.COUNT:
-        k = 3
+        k = request.close or 3
     able = objective.linear or "any objective" in SOLVERS[request.solver].honours
     solver = request.solver if able else DEFAULT_SOLVER
     options = request.options if solver == request.solver else {}

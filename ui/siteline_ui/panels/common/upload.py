@@ -20,7 +20,7 @@ _HINTS = {
     "demand": "Where people are: points or polygons with a weight, boundaries with a table, or a population raster.",
     "obstacles": "Rivers, lakes and mountains: polygons, or lines with a width column in metres.",
     "bridges": "Lines, deck polygons, or a point on each bridge.",
-    "existing": "Facilities that are there already. They stay, and new ones come on top.",
+    "existing": "Facilities that are there already. A column 'locked' protects some from being closed or moved.",
     "candidates": "The only places where a new facility may go.",
     "no_build": "Polygons where no new facility may go. Trips can still cross them.",
     "starts": "Where the centres start from.",
@@ -28,7 +28,13 @@ _HINTS = {
     "closures": "Polygons, such as a flood or road works. Streets and crossings inside are shut.",
 }
 _FORMATS = "Spreadsheets and the usual GIS formats are read; zip a folder, or give a file's parts together."
-_NUMBERS = {"weight": "Weight", "capacity": "Capacity", "fixed_cost": "Fixed cost", "width": "Width"}
+_NUMBERS = {
+    "weight": "Weight",
+    "locked": "Locked",
+    "capacity": "Capacity",
+    "fixed_cost": "Fixed cost",
+    "width": "Width",
+}
 # The label of each choice, and the meaning under which the guess is kept.
 _STREET_COLUMNS = {
     "highway": ("Class of road", "class"), "oneway": ("One-way", "oneway"), "maxspeed": ("Speed limit", "limit"),

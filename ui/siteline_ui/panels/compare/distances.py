@@ -1,34 +1,32 @@
 """The four distances side by side."""
 
-import pandas as pd
+from functools import partial
+
 import streamlit as st
 
 from siteline.distances import DISTANCES, travel_title
-from siteline.model import MODES, Control, Plan, Request, by_mode, cost_unit, travel_of
+from siteline.model import Control, Plan, Request, by_mode, cost_unit, travel_of
 from siteline.questions import (
     COMPARED,
-    ByMode,
+    Comparison,
     compare_distances,
-    compare_modes,
-    cost_in_minutes,
+    comparison,
     cost_of_ignoring,
-    street_ratios,
+    of_distances,
+    of_modes,
 )
 from siteline.scenarios import Scenario
 from siteline_ui import charts
-from siteline_ui.map.content import plan_content, scenario_content
+from siteline_ui.map.content import matched, plan_content, scenario_content
 from siteline_ui.map.widget import show_map
-from siteline_ui.panels.common.banner import banner, number_table, say, warnings
+from siteline_ui.panels.common.banner import banner, say, section_table, start_button, top_row, warnings
 from siteline_ui.panels.common.settings import main_settings, more_settings
 from siteline_ui.visitor import go_button
 from siteline_ui.workspace import Workspace
 
 
-def _compare(
-    scenario: Scenario, request: Request, control: Control
-) -> tuple[list[Plan], dict[str, float], dict[str, ByMode]]:
-    plans = compare_distances(scenario, request, control)
-    return plans, street_ratios(scenario, plans), compare_modes(scenario, plans, control)
+def _compare(scenario: Scenario, request: Request, control: Control) -> Comparison:
+    return comparison(scenario, compare_distances(scenario, request, control), control)
 
 
 def distances_view(space: Workspace) -> None:
@@ -38,23 +36,29 @@ def distances_view(space: Workspace) -> None:
         more_settings(space)
 
     compared = space.results.get("distances")
-    plans, ratios, modes = compared.value if compared else ([], {}, {})
+    found: Comparison = compared.value if compared else Comparison([], {}, {})
+    plans, ratios = found.plans, found.ratios
     if compared:
         ruler = "along the streets" if ratios else "by the shortest way around"
         ruler = f"in real minutes{by_mode(plans[0])}" if plans[0].mode else ruler
         detail = f"All start from the same centres. True cost measures each plan's trips {ruler}."
         banner(space, "distances", cost_of_ignoring(plans), detail, stale=space.is_stale(compared))
     else:
-        banner(
-            space, "distances", "What does ignoring the obstacles cost?", "Press Compare to solve with each distance."
-        )
+        with top_row():
+            banner(
+                space,
+                "distances",
+                "What does ignoring the obstacles cost?",
+                "Solve with each distance, from one start.",
+            )
+            start_button(space, "distances", partial(space.start, "distances", _compare))
 
     maps, side = st.columns([2, 1])
     base = scenario_content(compared.scenario if compared else space.scenario) | {"compact": True, "group": "distances"}
     for number, cell in enumerate([*maps.columns(2, gap="xsmall"), *maps.columns(2, gap="xsmall")]):
         content = base | {"title": DISTANCES[COMPARED[number]].title}
         if compared:
-            content["plan"] = plan_content(compared.scenario, plans[number])
+            content["plan"] = matched(plan_content(compared.scenario, plans[number]), plans[number], plans[0])
             content["frames"] = max(len(plan.frames) for plan in plans)
         with cell:
             show_map(space, f"distance map {number}", content, height=300)
@@ -68,15 +72,20 @@ def distances_view(space: Workspace) -> None:
     if ratios:
         street_map, chart = st.columns(2)
         with street_map:
-            plan = {"plan": plan_content(compared.scenario, plans[-1]), "frames": content["frames"]} if compared else {}
+            assert compared is not None
+            plan = {
+                "plan": matched(plan_content(compared.scenario, plans[-1]), plans[-1], plans[0]),
+                "frames": content["frames"],
+            }
             show_map(space, "street map", base | plan | {"title": travel_title(travel_of(plans[-1]))}, height=320)
         with chart:
             figure = charts.bars([DISTANCES[name].short for name in ratios], {"Ratio": list(ratios.values())})
             charts.show(figure, "How near each distance comes to the streets", y="Street trip / its trip", height=320)
-    if modes:
-        _modes(modes, plans[0].mode)
+    if found.modes:
+        say(of_modes(found).sentence)
+        section_table(of_modes(found))
     if plans:
-        _table(plans)
+        section_table(of_distances(found))
     warnings([warning for plan in plans for warning in plan.warnings])
 
 
@@ -89,29 +98,3 @@ def _charts(plans: list[Plan]) -> None:
     charts.show(charts.bars(names, costs), "Cost", y=cost_unit(plans[0]), height=305)
     times = {"Preparing": [plan.prepare_seconds for plan in plans], "Solving": [plan.seconds for plan in plans]}
     charts.show(charts.bars_apart(names, times), "Run time in seconds, without compiling", height=305)
-
-
-def _modes(modes: dict[str, ByMode], asked: str | None) -> None:
-    say(cost_in_minutes(modes, asked), "The average trip in minutes, to the sites that each way of planning chooses.")
-    rows = [
-        {"Mode": MODES[name].title, "Planned by its own minutes": one.own.mean_distance}
-        | {f"By {DISTANCES[distance].short}": plan.mean_distance for distance, plan in one.others.items()}
-        for name, one in modes.items()
-    ]
-    number_table(pd.DataFrame(rows))
-
-
-def _table(plans: list[Plan]) -> None:
-    unit, length = cost_unit(plans[0]), plans[0].unit
-    rows = [
-        {
-            "Distance": travel_title(travel_of(plan)),
-            f"Cost as it sees it ({unit})": plan.cost,
-            f"True cost ({unit})": plan.true_cost,
-            f"Average trip ({length})": plan.mean_distance,
-            "Preparing (s)": plan.prepare_seconds,
-            "Solving (s)": plan.seconds,
-        }
-        for plan in plans
-    ]
-    number_table(pd.DataFrame(rows))

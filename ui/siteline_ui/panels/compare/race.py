@@ -2,18 +2,17 @@
 
 from functools import partial
 
-import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
 from siteline.model import colour, cost_unit
-from siteline.questions import Race, best_so_far, race, who_won
+from siteline.questions import Race, best_so_far, of_race, race, who_won
 from siteline.scenarios import Scenario
 from siteline.solvers import SOLVERS
 from siteline_ui import charts
 from siteline_ui.map.content import plan_content, scenario_content
 from siteline_ui.map.widget import show_map, show_scenario
-from siteline_ui.panels.common.banner import banner, number_table, warnings
+from siteline_ui.panels.common.banner import banner, section_table, start_button, top_row, warnings
 from siteline_ui.panels.common.settings import main_settings, more_settings
 from siteline_ui.visitor import go_button, remembered
 from siteline_ui.workspace import Workspace
@@ -33,13 +32,15 @@ def race_view(space: Workspace) -> None:
 
     raced = space.results.get("race")
     if raced is None:
-        banner(space, "race", "Which solver finds the best plan, and how fast?", "Press Race to run each of them.")
+        with top_row():
+            banner(space, "race", "Which solver finds the best plan, and how fast?", "Each runs with several seeds.")
+            start_button(space, "race", partial(space.start, "race", partial(race, solvers=solvers, seeds=seeds)))
         show_scenario(space)
         return
     result: Race = raced.value
     detail = "Each solver's best seed counts. Serving more people comes before a lower cost."
     banner(space, "race", who_won(result), detail, stale=space.is_stale(raced))
-    _table(result)
+    section_table(of_race(result), row_height=28)
     curves, spread = st.columns(2)
     with curves:
         _curves(raced.scenario, result)
@@ -52,25 +53,6 @@ def race_view(space: Workspace) -> None:
 
 def _shade(name: str) -> str:
     return colour(list(SOLVERS).index(name))
-
-
-def _table(result: Race) -> None:
-    def gap(share: float | None) -> str:
-        return "serves fewer" if share is None else f"{share + 1e-12:+.2%}"
-
-    unit = cost_unit(result.winner)
-    rows = [
-        {
-            "Solver": SOLVERS[name].title,
-            f"True cost ({unit})": best.true_cost,
-            f"Average trip ({best.unit})": best.mean_distance,
-            "Unserved (people)": best.unserved_weight,
-            "Gap to the bound" if result.bound else "Behind the winner": gap(result.gap(best)),
-            "Run time (s)": best.seconds,
-        }
-        for name, (best, *_) in result.plans.items()
-    ]
-    number_table(pd.DataFrame(rows), row_height=28)
 
 
 def _curves(scenario: Scenario, result: Race) -> None:

@@ -6,8 +6,10 @@ import streamlit as st
 
 from siteline.files import csv_bytes
 from siteline.model import Control, Request, travel_of
-from siteline.reports import FORMATS, facility_table
-from siteline.scenarios import Scenario, prepare
+from siteline.questions import report_sections
+from siteline.reports import FORMATS, facility_table, report_page
+from siteline.scenarios import Project, Scenario, prepare
+from siteline_ui.keeping import project_of
 from siteline_ui.visitor import button
 from siteline_ui.workspace import Result, Workspace
 
@@ -27,8 +29,9 @@ _PRESS = """<script>(function press(tries) {
 
 
 def download_menu(space: Workspace, solved: Result) -> None:
+    project = project_of(space)
     for ending, title in _TITLES.items():
-        button(space, title, partial(space.start, "export", partial(_make, solved, ending)), width="stretch")
+        button(space, title, partial(space.start, "export", partial(_make, solved, project, ending)), width="stretch")
     sites = partial(csv_bytes, facility_table(solved.value))
     st.download_button("Facilities (CSV)", sites, "siteline-facilities.csv", on_click="ignore", width="stretch")
 
@@ -43,6 +46,11 @@ def deliver(space: Workspace) -> None:
             st.html(_PRESS % ((made.id,) * 3), unsafe_allow_javascript=True)
 
 
-def _make(solved: Result, ending: str, _: Scenario, __: Request, control: Control) -> tuple[str, bytes]:
+def _make(
+    solved: Result, project: Project, ending: str, _: Scenario, __: Request, control: Control
+) -> tuple[str, bytes]:
     control.stage(f"Making the file: {_TITLES[ending]}.")
-    return f"siteline-plan{ending}", FORMATS[ending](prepare(solved.scenario, travel_of(solved.value)), solved.value)
+    problem, plan, name = prepare(solved.scenario, travel_of(solved.value)), solved.value, f"siteline-plan{ending}"
+    if ending == ".html":
+        return name, report_page(problem, plan, report_sections(project, solved.scenario, plan, control))
+    return name, FORMATS[ending](problem, plan)

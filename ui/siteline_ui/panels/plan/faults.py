@@ -3,12 +3,11 @@
 from dataclasses import replace
 from functools import partial
 
-import pandas as pd
 import streamlit as st
 
 from siteline.geometry import FarRows, far_rows
 from siteline.model import GIVEN_ROLES, OSM, Layer, listing
-from siteline.scenarios import Scenario, layer_of
+from siteline.scenarios import layer_of
 from siteline_ui.text import message
 from siteline_ui.visitor import button
 from siteline_ui.workspace import View, Workspace
@@ -43,16 +42,3 @@ def _leave_out(space: Workspace, layer: Layer, far: FarRows) -> None:
     space.change(
         space.scenario.replace(**{layer.role: layer.leaving_out(far.rows, "It lies far from the rest.")}), View()
     )
-
-
-def has_left_out(scenario: Scenario) -> bool:
-    return any(len(layer_of(scenario, role).left_out) for role in GIVEN_ROLES)
-
-
-def left_out_table(scenario: Scenario) -> None:
-    parts = [
-        pd.DataFrame({"Layer": kind.title, "Name": gone.names, "Weight": gone.weights, "Why": gone.reasons})
-        for role, kind in GIVEN_ROLES.items()
-        if len(gone := layer_of(scenario, role).left_out)
-    ]
-    st.dataframe(pd.concat(parts), hide_index=True, placeholder="")

@@ -1,27 +1,33 @@
 """A plan on the page: its figures, its facilities and its downloads."""
 
-import pandas as pd
 import streamlit as st
 
-from siteline.model import Plan, amount, colour, cost_unit, counted, covered_share, price_unit, trip
-from siteline.reports import facility_table, gain_over_today, how_it_ended, markers
+from siteline.model import STREETS, Plan, amount, colour, cost_unit, counted, covered_share, people, price_unit, trip
+from siteline.reports import facilities_section, gain_over_today, how_it_ended
 from siteline.scenarios import Scenario, layer_of
 from siteline_ui.keeping import free_name, keep
 from siteline_ui.panels.common.banner import undo_button
 from siteline_ui.panels.plan.downloads import deliver, download_menu
+from siteline_ui.text import plain
+from siteline_ui.visitor import remembered
 from siteline_ui.workspace import Result, Workspace
+
+BY_FACILITY, BY_TRIP, BY_CHANGE = "Facility, with routes", "Trip along the streets", "Who gains and who loses"
 
 
 def scenario_figures(scenario: Scenario) -> dict[str, tuple[str, str]]:
+    def rows(role: str, noun: str, plural: str | None = None) -> tuple[str, str]:
+        number, _, unit = counted(len(layer_of(scenario, role)), noun, plural).partition(" ")
+        return number, unit
+
     demand = layer_of(scenario, "demand")
-    streets = len(layer_of(scenario, "streets"))
     return {
-        "Demand": (f"{len(demand):,}", "points"),
-        "Total weight": (amount(demand.numbers("weight").sum()), "people"),
-        "Obstacles": (f"{len(layer_of(scenario, 'obstacles')):,}", "shapes"),
-        "Bridges": (f"{len(layer_of(scenario, 'bridges')):,}", "shapes"),
-        **({"Streets": (f"{streets:,}", "lines")} if streets else {}),
-        "Existing": (f"{len(layer_of(scenario, 'existing')):,}", "facilities"),
+        "Demand": rows("demand", "area" if demand.has_areas else "point"),
+        "Total weight": (amount(demand.numbers("weight").sum()), "people" if demand.counts_people else ""),
+        "Obstacles": rows("obstacles", "shape"),
+        "Bridges": rows("bridges", "shape"),
+        **({"Streets": rows("streets", "line")} if len(layer_of(scenario, "streets")) else {}),
+        "Existing": rows("existing", "facility", "facilities"),
     }
 
 
@@ -37,13 +43,15 @@ def plan_figures(plan: Plan) -> dict[str, tuple[str, str]]:
         "Logistic cost": (amount(plan.logistic_cost), f"at {plan.price_per_km:g} per {price_unit(plan)}"),
         "True cost": ("none", "") if plan.true_cost is None else (amount(plan.true_cost), cost_unit(plan)),
     }
-    if plan.true_cost == plan.cost and (plan.radius or plan.fixed_cost or plan.today or plan.unserved_weight):
+    if plan.price_per_km == 1 and (plan.mode or plan.logistic_cost == plan.true_cost) and not plan.fixed_cost:
+        del found["Logistic cost"]
+    elif plan.true_cost == plan.cost and (plan.radius or plan.fixed_cost or plan.unserved_weight):
         del found["True cost"]  # it says nothing new, and the room is needed
     if plan.radius:
         found[f"Within {plan.radius:g} {plan.unit}"] = covered_share(plan), ""
     if plan.fixed_cost:
         found["With fixed costs"] = amount(plan.total_cost), ""
-    return found | ({"Unserved": (amount(plan.unserved_weight), "people")} if plan.unserved_weight else {})
+    return found | ({"Unserved": (amount(plan.unserved_weight), people(plan))} if plan.unserved_weight else {})
 
 
 def plan_detail(plan: Plan) -> str:
@@ -54,31 +62,34 @@ def plan_detail(plan: Plan) -> str:
     return " ".join(filter(None, [gain_over_today(plan), plan.bound, how_it_ended(plan)])) + thinned + warned
 
 
+def colouring_setting(space: Workspace, plan: Plan) -> str:
+    """What the map's colours show. The likeliest comes first."""
+    ways = [BY_TRIP, BY_FACILITY] if plan.distance == STREETS else [BY_FACILITY]
+    if plan.today_distances is not None:
+        ways.insert(0 if plan.closed else len(ways), BY_CHANGE)
+    if len(ways) == 1:
+        return ways[0]
+    return str(remembered(space, st.selectbox, "Colour the map by", ways[0], options=ways, key=f"colouring {ways}"))
+
+
 def facilities(scenario: Scenario, plan: Plan) -> None:
-    found = facility_table(plan)
-    x, y = ("x", "y") if scenario.planar else ("Longitude", "Latitude")
-    table = pd.DataFrame(
-        {
-            "On the map": markers(plan),
-            "Name": found["name"],
-            "People served": found["load"],
-            "Capacity": found["capacity"].astype(float),
-            "How full (%)": 100 * found["share_full"],
-            f"Average trip ({plan.unit})": found["mean_distance"].astype(float),
-            x: found["x"],
-            y: found["y"],
-        }
-    ).dropna(axis=1, how="all")
+    section = facilities_section(plan, planar=scenario.planar)
+    table = section.table
     styled = table.style.apply(
-        lambda column: [f"background-color: {colour(row)}; color: white" for row in column.index], subset=["On the map"]
+        lambda column: [f"background-color: {colour(row)}; color: white" for row in column.index],
+        subset=table.columns[:1],
     )
-    styled = styled.format(amount, subset=list(table.columns[2:-2]), na_rep="").format("{:.6f}", subset=[x, y])
-    st.dataframe(styled, hide_index=True, placeholder="")
+    st.dataframe(
+        styled.format(amount, subset=list(table.select_dtypes("number")), na_rep=""), hide_index=True, placeholder=""
+    )
+    if section.sentence:
+        st.caption(plain(section.sentence))
 
 
-def actions(space: Workspace, solved: Result | None) -> None:
+def actions(space: Workspace, solved: Result | None, *, with_undo: bool = True) -> None:
     """The buttons beside the banner."""
-    undo_button(space)
+    if with_undo:
+        undo_button(space)
     with st.popover("Keep", icon=":material/bookmark:"):
         keep_form(space)
     with st.popover("Download", icon=":material/download:", disabled=solved is None):

@@ -9,6 +9,7 @@ import streamlit as st
 from siteline.model import Control, Plan, Request
 from siteline.planning import FILLING_TO_THE_BRIM, SERVING_THE_CUT_OFF, make_plan, may_be_guaranteed, with_guarantee
 from siteline.scenarios import Scenario
+from siteline_ui.dragging import DRAGGED, Dragged
 from siteline_ui.text import message
 from siteline_ui.visitor import button
 from siteline_ui.workspace import Result, Workspace
@@ -24,6 +25,7 @@ _REMEDIES: dict[str, tuple[str, dict[str, Any]]] = {
 def find_sites(space: Workspace) -> None:
     if GUARANTEE in space.jobs:
         space.jobs.pop(GUARANTEE).cancel(0)
+    space.choices.pop(DRAGGED, None)
     space.start("plan", make_plan, partial(_guarantee, space))
 
 
@@ -56,3 +58,17 @@ def remedies(space: Workspace, plan: Plan) -> set[str]:
                 st.warning(message(text), icon=":material/balance:")
                 button(space, label, partial(again, changes))
     return shown
+
+
+def pin_offer(space: Workspace, dragged: Dragged, plan: Plan) -> None:
+    def pin() -> None:
+        new = [site for site in plan.facilities if not site.existing]
+        held = sorted({*range(min(len(space.request.pinned), len(new))), *dragged.sites})
+        sizes = space.request.capacity
+        if isinstance(sizes, tuple):  # pins take the first of the new facilities' capacities
+            own, order = sizes[-len(new) :], [*held, *(number for number in range(len(new)) if number not in held)]
+            sizes = (*sizes[: -len(new)], *(own[number] for number in order))
+        space.ask(pinned=[(new[number].x, new[number].y) for number in held], capacity=sizes)
+        find_sites(space)
+
+    button(space, "Pin it, and solve the others", pin, icon=":material/keep:", type="primary")

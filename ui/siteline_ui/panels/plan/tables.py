@@ -20,6 +20,7 @@ _TITLES = {
     "width": "Width of a line (m)",
     "capacity": "Capacity",
     "fixed_cost": "Fixed cost",
+    "locked": "Locked",
 }
 
 
@@ -27,6 +28,8 @@ def layer_table(space: Workspace, role: str) -> None:
     layer = layer_of(space.scenario, role)
     table = layer.fields.head(_MOST_ROWS).copy()
     titles = dict(_TITLES)
+    if "locked" in table:
+        table["locked"] = table["locked"] > 0
     if role in POINT_ROLES:
         table[["x", "y"]] = shapely.get_coordinates(shapely.centroid(layer.geometry[:_MOST_ROWS]))
         titles |= {"x": "x", "y": "y"} if space.scenario.planar else {"x": "Longitude", "y": "Latitude"}
@@ -34,6 +37,8 @@ def layer_table(space: Workspace, role: str) -> None:
         name: st.column_config.NumberColumn(titles[name], format="%.6f" if name in "xy" else "localized")
         for name in table
     }
+    if "locked" in table:
+        columns["locked"] = st.column_config.CheckboxColumn("Locked", default=False)
     key = f"table {role} {space.revision}"
     st.data_editor(
         table,
@@ -89,6 +94,8 @@ def _fields(values: dict[str, Any], where: str) -> dict[str, Any]:
     for name, value in fields.items():
         if name == "name":
             fields[name] = value or ""
+        elif name == "locked":
+            fields[name] = float(bool(value))
         elif name != "weight" and pd.isna(value):
             fields[name] = np.nan
         else:

@@ -15,7 +15,7 @@ from siteline_ui import charts
 from siteline_ui.keeping import work_on_copy
 from siteline_ui.map.content import scenario_content, still_content
 from siteline_ui.map.widget import show_map, show_scenario
-from siteline_ui.panels.common.banner import banner, say
+from siteline_ui.panels.common.banner import banner, say, start_button, top_row
 from siteline_ui.panels.common.settings import main_settings, more_settings
 from siteline_ui.visitor import button, go_button, remembered
 from siteline_ui.workspace import Workspace
@@ -33,7 +33,11 @@ def counts_view(space: Workspace) -> None:
         more_settings(space)
     tried = space.results.get("counts")
     if tried is None:
-        banner(space, "counts", "How many facilities do we need?", "With a fixed cost for each, one count is cheapest.")
+        with top_row():
+            banner(
+                space, "counts", "How many facilities do we need?", "With a fixed cost for each, one count is cheapest."
+            )
+            start_button(space, "counts", partial(space.start, "counts", partial(plans_by_count, most=most)))
         show_scenario(space)
         return
     plans: dict[int, Plan] = tried.value
@@ -83,4 +87,4 @@ def _curves(space: Workspace, plans: dict[int, Plan], shown: int) -> None:
     radius = last.radius or float(f"{plans[sorted(plans)[len(plans) // 2]].p90_distance or 1:.2g}")
     scenario = space.results["counts"].scenario
     covered = [100 * float(within_reach(scenario, plan, np.array([radius * (1 + 1e-9)]))[0]) for plan in plans.values()]
-    curve(f"People within {radius:g} {last.unit}", "Percent", {"Covered": list(covered)})
+    curve(f"Share within {radius:g} {last.unit}", "Percent", {"Covered": list(covered)})

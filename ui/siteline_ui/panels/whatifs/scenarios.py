@@ -1,29 +1,28 @@
 """Any two scenarios side by side, and all of them ranked."""
 
-from functools import lru_cache, partial
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
-import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
 from siteline.distances import travel_title
-from siteline.model import MUTED, Plan, Travel, amount, colour, cost_unit
-from siteline.questions import FIGURES, Measured, measure_cases, ranked, trip_changes, what_changed
+from siteline.model import MUTED, Plan, Travel, amount, colour, cost_unit, people
+from siteline.objectives import objective_of
+from siteline.questions import FIGURES, Measured, measure_cases, of_scenarios, trip_changes, what_changed
 from siteline.reports import within_reach
 from siteline.scenarios import Case, layer_of, true_travel
 from siteline_ui import charts, keeping
-from siteline_ui.map.content import scenario_content, still_content
+from siteline_ui.map.content import matched, scenario_content, still_content
 from siteline_ui.map.overlays import gains_and_losses
 from siteline_ui.map.widget import show_map, show_scenario
-from siteline_ui.panels.common.banner import banner, figures, number_table, top_row, undo_button
+from siteline_ui.panels.common.banner import banner, figures, section_table, top_row, undo_button
 from siteline_ui.panels.common.travel import name_of, ways_to_travel
 from siteline_ui.panels.plan.result import keep_form
 from siteline_ui.text import chart_text
 from siteline_ui.visitor import button, remembered
 from siteline_ui.workspace import Workspace
-
-_trip_changes = lru_cache(maxsize=8)(trip_changes)
 
 
 def scenarios_view(space: Workspace) -> None:
@@ -40,7 +39,11 @@ def scenarios_view(space: Workspace) -> None:
         button(space, "Measure again", partial(space.ask_again, "scenarios"), disabled="scenarios" in space.jobs)
         return
     first, second = (next(case for case in measured if case.name == name) for name in names)
-    changes = _trip_changes(first, second)
+    changes = space.ensure("changes", (first, second), lambda _, __, control: trip_changes(first, second, control))
+    if changes is None:
+        banner(space, "changes", "Who gains and who loses has not been worked out.")
+        button(space, "Work it out again", partial(space.ask_again, "changes"), disabled="changes" in space.jobs)
+        return
     with top_row():
         detail = f"Both are measured the same way: {travel_title(travel)}. One with no plan was solved first."
         banner(space, "scenarios", what_changed(first, second, changes), detail)
@@ -48,7 +51,7 @@ def scenarios_view(space: Workspace) -> None:
     figures({title: _difference(first.plan, second.plan, name) for name, title in FIGURES.items()})
     together = {"compact": True, "group": "scenarios"}
     for number, (cell, case) in enumerate(zip(st.columns(2, gap="xsmall"), (first, second), strict=True)):
-        content = {"title": case.name, "plan": still_content(case.scenario, case.plan)}
+        content = {"title": case.name, "plan": matched(still_content(case.scenario, case.plan), case.plan, first.plan)}
         with cell:
             show_map(space, f"scenario map {number}", scenario_content(case.scenario) | together | content, height=270)
     left, right = st.columns(2, gap="xsmall")
@@ -57,7 +60,7 @@ def scenarios_view(space: Workspace) -> None:
         show_map(space, "gain map", scenario_content(second.scenario) | together | content, height=270)
     with right:
         _reach_chart(first, second)
-    _ranking(measured)
+    section_table(of_scenarios(measured))
 
 
 def _first_steps(space: Workspace) -> None:
@@ -66,8 +69,21 @@ def _first_steps(space: Workspace) -> None:
     with top_row():
         detail = "Keep this scenario under a name. Then change it under Plan or Bridges, and come back to compare."
         banner(space, "scenarios", "What if a bridge closes, a site moves, or the city grows?", detail)
+        if len(layer_of(space.scenario, "demand")):
+            button(
+                space, "Try one more facility", partial(_one_more, space), type="primary", icon=":material/play_arrow:"
+            )
         undo_button(space)
     show_scenario(space)
+
+
+def _one_more(space: Workspace) -> None:
+    request, plan = space.request, space.fresh_plan
+    keeping.keep(space, "As it is")
+    k = request.k if request.k is not None else sum(not site.existing for site in plan.facilities) if plan else 3
+    capacity = (*request.capacity, request.capacity[-1]) if isinstance(request.capacity, tuple) else request.capacity
+    space.request = replace(objective_of(request).at_a_given_count(), k=k + 1, capacity=capacity)
+    space.notice = f"The scenario was kept as 'As it is'. The current one now has k = {k + 1}."
 
 
 def _choices(space: Workspace, cases: list[Case]) -> tuple[list[str], Travel]:
@@ -91,7 +107,7 @@ def _choices(space: Workspace, cases: list[Case]) -> tuple[list[str], Travel]:
 
 def _difference(first: Plan, second: Plan, name: str) -> tuple[str, str]:
     before, after = (getattr(plan, name) or 0.0 for plan in (first, second))
-    unit = {"cost": cost_unit(second), "unserved_weight": "people"}.get(name, second.unit)
+    unit = {"cost": cost_unit(second), "unserved_weight": people(second)}.get(name, second.unit)
     if np.isclose(before, after, rtol=1e-6, atol=0):
         return "Same", f"{amount(after)} {unit}"
     share = f" ({after / before - 1:+.1%})" if before else ""
@@ -104,16 +120,4 @@ def _reach_chart(*cases: Measured) -> None:
         shares = within_reach(case.scenario, case.plan, lengths)
         figure.add_scatter(x=lengths, y=shares, name=chart_text(case.name), line_color=shade, mode="lines")
     figure.update_layout(yaxis_tickformat=".0%", hovermode="x", xaxis_hoverformat=".3r")
-    charts.show(figure, "People within reach", x=f"Trip ({cases[0].plan.unit})", height=270)
-
-
-def _ranking(measured: list[Measured]) -> None:
-    plan = measured[0].plan
-    units = {"cost": cost_unit(plan), "unserved_weight": "people"}
-    rows = [
-        {"Rank": rank, "Scenario": case.name, "Facilities": len(case.plan.facilities)}
-        | {f"{title} ({units.get(name, plan.unit)})": getattr(case.plan, name) for name, title in FIGURES.items()}
-        for rank, case in enumerate(ranked(measured), start=1)
-    ]
-    number_table(pd.DataFrame(rows))
-    st.caption("Ranked by the share of people who go without, then by the average trip.")
+    charts.show(figure, "Share within reach", x=f"Trip ({cases[0].plan.unit})", height=270)

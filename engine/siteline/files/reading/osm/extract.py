@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Collection
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -20,6 +20,7 @@ from siteline.model.arrays import Floats, Shapes
 from siteline.model.errors import InputError
 from siteline.model.layer import OSM
 from siteline.networks.rules import ROADS
+from siteline.runtime.caches import sized_cache
 
 BRIDGE_LAYERS = ("road bridges", "foot bridges", "rail bridges")
 LAYERS = ("water", "streets", *BRIDGE_LAYERS, "places")
@@ -109,4 +110,4 @@ class Extract:
 
 
 # One file is often given for several roles in a row.
-read_extract = lru_cache(maxsize=1)(Extract)
+read_extract = sized_cache(1)(Extract)

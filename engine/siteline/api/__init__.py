@@ -1,0 +1,1 @@
+"""Private home of the library's public functions."""

@@ -1,0 +1,94 @@
+"""Scenarios in, and plans out."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Collection, Mapping
+from pathlib import Path
+
+import geopandas as gpd
+
+from siteline.files.reading import archives
+from siteline.files.source import Choices, Input
+from siteline.model.errors import InputError
+from siteline.model.plan import Plan, travel_of
+from siteline.planning.file_rows import by_used_rows
+from siteline.questions.opening import open_project
+from siteline.questions.risk import read_risk_layer, risk_scenario, with_mix
+from siteline.reports.export import FORMATS, plan_layers
+from siteline.scenarios.examples import load_example
+from siteline.scenarios.preparing import prepare
+from siteline.scenarios.problem import Problem
+from siteline.scenarios.risk_inputs import RiskInputs
+from siteline.scenarios.scenario import Scenario
+
+
+def example(name: str = "isfahan-117") -> Scenario:
+    """A bundled scenario, such as "coquimbo". `siteline list` describes them all."""
+    return load_example(name)
+
+
+def risk_mesh(
+    area: Input,
+    *,
+    population: Input | None = None,
+    hazards: Input | None = None,
+    elevation: Input | None = None,
+    preset: str | None = None,
+    mix: Mapping[str, float] | None = None,
+    cell_size: float | None = None,
+    crs: str | None = None,
+) -> Scenario:
+    """A scenario whose demand is the square cells of `area`, `cell_size` km wide, weighed by a mix of layers.
+
+    `population` is points, polygons or a GeoTIFF; `hazards` are shapes to be near; `elevation` is any GeoTIFF. `mix`
+    gives shares for those three and for "even", and a share below 0 favours low values. `preset` is one of the
+    paper's: "rectangle", "boundary", "population", "hazards" or "elevation". By default all given layers count alike.
+    Add obstacles and sites with `replace`, and solve it with the distance "mesh".
+    """
+    base = Scenario(crs=crs, name="Risk mesh")
+    given = {"area": area, "population": population, "hazards": hazards, "elevation": elevation}
+    layers = {name: read_risk_layer(name, one, Choices(crs=crs)) for name, one in given.items() if one is not None}
+    return risk_scenario(with_mix(RiskInputs(**layers, cell_size=cell_size, planar=base.planar), preset, mix), base)
+
+
+def layers(scenario: Scenario, plan: Plan) -> dict[str, gpd.GeoDataFrame]:
+    """A plan as the layers of its GeoPackage: "sites", "assignment", "routes" and "catchments".
+
+    Where the plan has them, there are also "closed", "leeway" and "runners_up".
+    """
+    return plan_layers(*checked_pair(scenario, plan))
+
+
+def checked_pair(scenario: Scenario, plan: Plan) -> tuple[Problem, Plan]:
+    problem, plan = prepare(scenario, travel_of(plan)), by_used_rows(plan)
+    existing = sum(site.existing for site in plan.facilities) + len(plan.closed)
+    if len(plan.assignment) != len(problem.points) or existing != len(problem.existing):
+        raise InputError("This plan was made for other demand or facilities. Give the scenario that it was solved for.")
+    return problem, plan
+
+
+def export(scenario: Scenario, plan: Plan, path: str | os.PathLike[str]) -> None:
+    """Write a scenario's plan in the format that the path's ending names."""
+    path = Path(path)
+    check_export_path(path)
+    write_file(path, FORMATS[path.suffix.lower()](*checked_pair(scenario, plan)))
+
+
+def write_file(path: Path, content: bytes) -> None:
+    try:
+        path.write_bytes(content)
+    except OSError as error:
+        raise InputError(f"{path} cannot be written ({error.strerror}). Choose another place.") from None
+
+
+def load(path: str | os.PathLike[str]) -> Scenario:
+    """The current scenario of a saved `.siteline` file."""
+    return open_project(archives.load(Path(path))[0]).current.scenario
+
+
+def check_export_path(path: Path, endings: Collection[str] = tuple(FORMATS)) -> None:
+    if path.suffix.lower() not in endings:
+        raise InputError(f"{path.name} has an ending that Siteline cannot write. Use {', '.join(endings)}.")
+    if not path.parent.is_dir():
+        raise InputError(f"The folder {path.parent} does not exist. Make it, or choose another place.")

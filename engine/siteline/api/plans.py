@@ -1,0 +1,97 @@
+"""Making one plan."""
+
+import threading
+from collections.abc import Callable, Mapping, Sequence
+
+from siteline.api.arguments import USUAL, request_for
+from siteline.model.control import Control
+from siteline.model.plan import Plan
+from siteline.model.request import DEFAULT_OBJECTIVE, DEFAULT_SOLVER
+from siteline.planning.file_rows import by_file_rows
+from siteline.planning.holding import score_existing
+from siteline.planning.running import make_guaranteed_plan
+from siteline.scenarios.scenario import Scenario
+
+
+def solve(
+    scenario: Scenario,
+    k: int | None = None,
+    *,
+    solver: str = DEFAULT_SOLVER,
+    distance: str = USUAL,
+    mode: str | None = None,
+    direction: str = "to",
+    speed: float | None = None,
+    traffic: float | None = None,
+    objective: str = DEFAULT_OBJECTIVE,
+    radius: float | None = None,
+    fixed_cost: float | None = None,
+    capacity: float | Sequence[float] | None = None,
+    split: bool = False,
+    cut_off: str = "serve",
+    prove: bool = False,
+    close: int = 0,
+    aversion: float = 1.0,
+    decay: str = "linear",
+    leeway: float | None = None,
+    pin: Sequence[tuple[float, float]] = (),
+    seed: int = 0,
+    time_limit: float | None = None,
+    price_per_km: float = 1.0,
+    options: Mapping[str, object] | None = None,
+    progress: Callable[[str], None] | None = None,
+    cancel: threading.Event | None = None,
+) -> Plan:
+    """Place `k` new facilities, on top of the scenario's existing ones.
+
+    `objective` is "median" (shortest average trip), "cover" (most weight within `radius`), "center" (shortest
+    longest trip), "fewest" (fewest facilities that reach everyone within `radius`), "fair" (long trips count for
+    more, by `aversion`) or "attendance" (people come less often with distance, by a "linear" or "exponential"
+    `decay`, and never from beyond `radius`). With a `fixed_cost` for each facility, or a column of them in the
+    candidates, and no `k`, the solver chooses how many.
+
+    `close` shuts so many of the existing facilities that are not locked; with `k` as well it moves them. `pin` holds
+    some of the `k` at these coordinates. `leeway` finds where each new facility could stand, the others held, with
+    the plan at most so many percent worse.
+    `capacity` is in weight: one number for all, or one for each new facility. With `split`, a point's people may
+    go to several. `cut_off` is "serve" or "leave", for demand that cannot reach the rest. `prove` goes on until the
+    plan is known to be within 0.5% of the best, or to the time limit.
+
+    `mode` is "walk", "bike" or "drive": trips then follow the streets, and they and the radius are in minutes.
+    `direction` is "to" the facility or "from" it. `speed` is a walker's or a cyclist's in km/h, and `traffic` a factor
+    on driving times. A scenario with a matrix is measured by it, unless a distance or a mode is given.
+
+    The same `seed` gives the same plan, unless `time_limit` (seconds of solving) or `cancel` cuts it short;
+    then the best plan so far comes back. `options` are the solver's own. `progress` is called with a sentence
+    now and then.
+    """
+    request = request_for(
+        scenario, k=k, solver=solver, distance=distance, mode=mode, direction=direction, speed=speed, traffic=traffic,
+        objective=objective, radius=radius, fixed_cost=fixed_cost, capacity=capacity, split=split, cut_off=cut_off,
+        prove=prove, close=close, aversion=aversion, decay=decay, leeway=leeway, pin=pin, seed=seed,
+        time_limit=time_limit, price_per_km=price_per_km, options=options,
+    )  # fmt: skip
+    return by_file_rows(scenario, make_guaranteed_plan(scenario, request, Control(cancel, progress)))
+
+
+def score(
+    scenario: Scenario,
+    *,
+    distance: str = USUAL,
+    mode: str | None = None,
+    direction: str = "to",
+    speed: float | None = None,
+    traffic: float | None = None,
+    radius: float | None = None,
+    capacity: float | Sequence[float] | None = None,
+    price_per_km: float = 1.0,
+    split: bool = False,
+    aversion: float = 1.0,
+    decay: str = "linear",
+) -> Plan:
+    """Judge the scenario's existing facilities, and solve nothing."""
+    request = request_for(
+        scenario, distance=distance, mode=mode, direction=direction, speed=speed, traffic=traffic, radius=radius,
+        capacity=capacity, price_per_km=price_per_km, split=split, aversion=aversion, decay=decay,
+    )  # fmt: skip
+    return by_file_rows(scenario, score_existing(scenario, request, Control()))

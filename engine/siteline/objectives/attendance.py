@@ -1,0 +1,37 @@
+"""For services that people skip when they are far:  minimise  sum_i weight_i (1 - share_i).
+
+The share that comes is 1 - d/R, or 0.5^(2d/R), up to the radius R, and 0 beyond it.
+"""
+
+import numpy as np
+
+from siteline.model.arrays import Floats
+from siteline.model.errors import amount
+from siteline.model.figures import covered_share, people
+from siteline.model.plan import Plan
+from siteline.objectives.base import Objective, average_trip
+
+
+class Attendance(Objective):
+    title = "Most people attending"
+    explanation = "People come less often the farther they live, and not at all from beyond the radius."
+    uses_radius = within_radius = True
+    setting = "decay"
+
+    def shares(self, trips: Floats) -> Floats:
+        far = np.minimum(trips, self.radius) / self.radius
+        return np.where(trips <= self.radius, 1 - far if self.request.decay == "linear" else 0.25**far, 0.0)
+
+    def costs(self, trips: Floats) -> Floats:
+        return 1 - self.shares(trips)
+
+    def gap_in_words(self, value: float, lower: float, unit: float) -> str:
+        return f"draws over {amount(value - lower)} people more"
+
+    def change_in_words(self, plan: Plan) -> str:
+        before = (plan.today or {}).get("attendance") or 0.0
+        return f"attendance goes from {amount(before)} to {amount(plan.attendance or 0)}"
+
+    def result_in_words(self, plan: Plan) -> str:
+        coming = plan.attendance or 0.0
+        return f"{amount(coming)} {people(plan)} ({covered_share(plan, coming)}) would come, and {average_trip(plan)}"

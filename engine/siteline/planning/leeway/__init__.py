@@ -1,0 +1,1 @@
+"""Where else each new facility could stand, with the others held."""

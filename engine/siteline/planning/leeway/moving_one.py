@@ -1,0 +1,85 @@
+"""What it costs to move one facility of a plan, for many places at once."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from siteline.model.arrays import Floats, sums
+from siteline.model.plan import Plan, Shares, request_of, shares_of
+from siteline.objectives import Kind, objective_of
+from siteline.scenarios.problem import Problem
+from siteline.solvers.aggregation import aggregate
+
+_MOST_POINTS = 4_000  # more are aggregated
+_AT_ONCE = 2_000_000  # trips
+
+
+class Moves:
+    """With capacities, a place is judged by an allocation that is known to fit, and may in truth be better.
+
+    That is everyone to their nearest if there is room, and else everyone to the facility that they had.
+    """
+
+    def __init__(self, problem: Problem, plan: Plan, sites: Floats) -> None:
+        request = request_of(plan)
+        self.problem, self.sites, self._objective = problem, sites, objective_of(request)
+        counted = replace(problem, ignored=problem.cut_off) if request.cut_off == "leave" else problem
+        self._sizes = np.array([site.capacity or np.inf for site in plan.facilities])
+        self._binds = bool((self._sizes < problem.weights.sum()).any())
+        demand = aggregate(counted, np.inf if self._binds else _MOST_POINTS)
+        self.rows, self._weights, self.is_exact = demand.rows, demand.weights, demand.is_complete
+        self._trips = problem.distance.matrix(sites, self.rows)
+        rows, goals, weights = shares_of(plan, problem.weights)
+        kept = np.isin(rows, self.rows)
+        self._flows = Shares(np.searchsorted(self.rows, rows[kept]), goals[kept], weights[kept])
+        self._left_out = max(float(self._weights.sum() - self._flows.weights.sum()), 0.0)
+        nearest = self._trips.min(axis=0)[None]
+        self._now = self._standing(nearest, self._weights)[:, 0]
+        if self._binds:
+            self._now = self._keeping_their_people(0, self._trips[:1])[:, 0]
+        # Where money is counted, fixed costs are part of what is 1% worse.
+        priced = self._objective.linear and plan.fixed_cost and request.price_per_unit
+        self._fixed = plan.fixed_cost / request.price_per_unit if priced else 0.0
+
+    def worse_by(self, site: int, places: Floats) -> Floats:
+        """The share by which the plan is worse with this facility at each place; infinite if it then serves fewer."""
+        step = max(_AT_ONCE // len(self.rows), 4)
+        blocks = (
+            self.problem.distance.matrix(places[first : first + step], self.rows)
+            for first in range(0, len(places), step)
+        )
+        return np.concatenate([np.empty(0), *(self.worse_with(site, trips) for trips in blocks)])
+
+    def worse_with(self, site: int, trips: Floats) -> Floats:
+        """Likewise, from the places' trips to `rows`."""
+        others = self._trips.copy()
+        others[site] = np.inf
+        next_best = others.min(axis=0)
+        worse = self._share(self._standing(np.minimum(trips, next_best), self._weights))
+        if not self._binds:
+            return worse
+        comes, goes_to = trips < next_best, others.argmin(axis=0)
+        loads = np.array([sums(goes_to, self._weights * ~own * np.isfinite(next_best), len(others)) for own in comes])
+        loads[:, site] = comes @ self._weights
+        worse[(loads > self._sizes * (1 + 1e-9)).any(axis=1)] = np.inf
+        if self._objective.kind is Kind.COUNT:  # which sends everyone to their nearest
+            return worse
+        return np.minimum(worse, self._share(self._keeping_their_people(site, trips)))
+
+    def _keeping_their_people(self, site: int, trips: Floats) -> Floats:
+        columns, goals, weights = self._flows
+        unserved, values = self._standing(
+            np.where(goals == site, trips[:, columns], self._trips[goals, columns]), weights
+        )
+        if self._objective.within_radius:
+            return np.array([unserved, values + self._left_out])
+        return np.array([unserved + self._left_out, values])
+
+    def _standing(self, trips: Floats, weights: Floats) -> Floats:
+        trips = trips * (1 - 1e-9)  # as the scorer does, forgive rounding at the radius
+        return np.array([self._objective.unserved(trips, weights), self._objective.values(trips, weights)])
+
+    def _share(self, standing: Floats) -> Floats:
+        (unserved, values), everyone = standing, float(self._weights.sum())
+        worse = self._objective.worse_by(values + self._fixed, self._now[1] + self._fixed, everyone)
+        return np.where(unserved > self._now[0] + 1e-9 * everyone, np.inf, worse)

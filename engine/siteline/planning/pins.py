@@ -1,0 +1,57 @@
+"""Solving with some of the new facilities pinned where the user put them."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from siteline.model.control import Control
+from siteline.model.errors import listing
+from siteline.model.plan import Solution
+from siteline.model.request import Request
+from siteline.planning.holding import on_allowed_land, with_only
+from siteline.planning.requests import check_count
+from siteline.scenarios.problem import Problem
+from siteline.scenarios.scenario import layer_of
+from siteline.solvers.assignment import as_given
+from siteline.solvers.base import Solve
+from siteline.solvers.outer.standing import new_candidates
+
+
+def solve_around_pins(problem: Problem, request: Request, control: Control, solve: Solve) -> tuple[Problem, Solution]:
+    """The solution, whose new sites begin with the pins, and a problem in which those are its only candidates."""
+    count = len(request.pinned)
+    names = [f"Facility {number + 1}" for number in range(count)]
+    pins, notes = on_allowed_land(problem, np.array(request.pinned), names)
+    offered, others = layer_of(problem.scenario, "candidates"), problem
+    if problem.candidates is not None:  # a pin on a candidate is that candidate
+        gaps = cdist(pins, problem.candidates)
+        on = np.flatnonzero(gaps.min(axis=1) <= 2 * problem.geography.terrain.margin)
+        taken = gaps.argmin(axis=1)[on]
+        pins[on] = problem.candidates[taken]
+        for pin, name in zip(on, offered.labels(problem.candidate_rows[taken]), strict=True):
+            names[pin] = name
+        others = replace(
+            problem,
+            candidates=np.delete(problem.candidates, taken, axis=0),
+            candidate_rows=np.delete(problem.candidate_rows, taken),
+        )
+    sizes = with_only(problem, pins, names).capacities(request).of(np.arange(count))[len(problem.existing) :]
+    others, asked = replace(others, starts=pins[:0]).with_sizes_settled(request)
+    capacity = asked.capacity[count:] or None if isinstance(asked.capacity, tuple) else asked.capacity
+    asked = replace(asked, k=None if request.k is None else request.k - count, capacity=capacity, pinned=())
+    others = others.holding(pins, sizes)
+    if asked.k == 0 and not asked.close:
+        solution = as_given(others, asked, others.existing, np.arange(0))
+    else:
+        check_count(others, asked)
+        solution = solve(others, asked, control)
+    chosen = new_candidates(others.closing(solution.closed), solution)
+    if others.candidates is None:
+        names += [f"Facility {count + number + 1}" for number in range(len(chosen))]
+    else:
+        names += offered.labels(others.candidate_rows[chosen])
+    final = with_only(replace(problem, ignored=None), solution.sites[len(solution.sites) - len(names) :], names)
+    reason = "no_gain" if solution.stop_reason == "proved" else solution.stop_reason  # a proof was for the others only
+    said = (*solution.notes, *notes, f"Pinned, and so not moved by the solver: {listing(names[:count])}.")
+    return final, replace(solution, chosen=np.arange(len(names)), bound=None, stop_reason=reason, notes=said)

@@ -1,0 +1,127 @@
+"""The facilities that exist: what closing each would cost, and what moving one, two or three would gain."""
+
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from siteline.model.control import Control
+from siteline.model.errors import CancelledError, InputError, amount, counted
+from siteline.model.figures import people, trip
+from siteline.model.layer import Layer
+from siteline.model.plan import Plan, changes_between, request_of
+from siteline.model.request import Request, check_number
+from siteline.objectives import objective_of
+from siteline.planning.holding import as_it_stands, score_existing
+from siteline.planning.running import run_solver
+from siteline.questions.racing import standing
+from siteline.scenarios.preparing import prepare
+from siteline.scenarios.scenario import Scenario, with_layers
+
+
+@dataclass(frozen=True)
+class Loss:
+    """What closing one facility alone does."""
+
+    name: str
+    address: str
+    locked: bool
+    load: float
+    objective_value: float
+    mean_distance: float | None
+    extra_cost: float  # of those who are served before and after
+    longer_weight: float
+    cut_off_weight: float
+
+
+@dataclass(frozen=True, eq=False)
+class Losses:
+    today: Plan
+    each: list[Loss]  # the least missed first
+
+
+def closing_costs(scenario: Scenario, request: Request, control: Control) -> Losses:
+    today = score_existing(scenario, request, control)
+    if len(today.facilities) < 2:
+        raise InputError(
+            "There is only one existing facility, so closing it would leave nobody served. Add the others."
+        )
+    problem, asked, found = prepare(scenario, request.travel), request_of(today), []
+    for row, site in enumerate(today.facilities):
+        control.stage(f"Closing each in turn: {row + 1} of {len(today.facilities)}.")
+        after = as_it_stands(problem, asked, control, (row,))
+        changes = changes_between(today.distances, after.distances)
+        both = np.isfinite(changes)
+        loss = Loss(
+            site.name, site.address, not problem.closable[row], site.load, after.objective_value, after.mean_distance,
+            float(problem.weights[both] @ changes[both]), float(problem.weights[both & (changes > 0)].sum()),
+            max(after.unserved_weight - today.unserved_weight, 0.0),
+        )  # fmt: skip
+        found.append(((*standing(after), after.cost), loss))
+    return Losses(today, [loss for _, loss in sorted(found, key=lambda entry: entry[0])])
+
+
+def least_missed(losses: Losses) -> str:
+    today, free = losses.today, [loss for loss in losses.each if not loss.locked]
+    if not free:
+        return "Every facility is locked."
+    first, last = free[0], losses.each[-1]
+    lost = f", and {amount(first.cut_off_weight)} {people(today)} go without" if first.cut_off_weight else ""
+    most = "" if last is first else f" {last.name} would be missed most."
+    return (
+        f"{first.name} would be missed least: without it the average trip goes from {trip(today.mean_distance, today)} "
+        f"to {trip(first.mean_distance, today)}{lost}.{most}"
+    )
+
+
+def plans_by_moves(scenario: Scenario, request: Request, control: Control, *, most: int) -> dict[int, Plan]:
+    """From today's plan up to `most` moves. Cancelling keeps those that are done."""
+    check_number(most, "The most moves to try (--most)", whole=True, above_zero=True)
+    if isinstance(request.capacity, tuple):
+        raise InputError("A list of capacities fixes how many facilities there are. Give one for all (--capacity).")
+    request = replace(objective_of(request).at_a_given_count(), pinned=())
+    plans = {0: score_existing(scenario, request, control)}
+    free = int(prepare(scenario, request.travel).closable.sum())
+    with suppress(CancelledError):
+        for count in range(1, max(min(most, free), 1) + 1):
+            own = control.titled(f"Moving {count} of up to {most}")
+            plans[count] = run_solver(
+                with_layers(scenario, Layer.of_shapes("starts")), replace(request, k=count, close=count), own
+            )
+    return plans
+
+
+def gains_by_moves(plans: dict[int, Plan]) -> dict[int, float]:
+    """In percent of today's objective, fixed costs aside."""
+    today = plans[0]
+    objective, everyone = objective_of(request_of(today)), today.served_weight + today.unserved_weight
+    values = np.array([plan.cost if objective.linear else plan.objective_value for plan in plans.values()])
+    gains = np.nan_to_num(-100 * objective.worse_by(values, float(values[0]), everyone), posinf=0, neginf=0) + 0.0
+    return dict(zip(plans, gains.tolist(), strict=True))
+
+
+def enough_moves(plans: dict[int, Plan]) -> str:
+    gains, last = gains_by_moves(plans), max(plans)
+    if len({standing(plan)[0] for plan in plans.values()}) > 1:
+        served = amount(plans[0].unserved_weight - plans[last].unserved_weight)
+        return f"These plans serve different people: {counted(last, 'move')} would serve {served} more than today."
+    best = max(gains.values())
+    if best <= 0.005:
+        return "No move gains anything: today's facilities are as good as any that were found."
+    enough = next(count for count, gain in gains.items() if gain >= 0.7 * best)
+    sentence = f"{counted(enough, 'move makes', 'moves make')} the plan {gains[enough]:.1f}% better"
+    if enough == last:
+        return sentence + ", and more might gain more."
+    return f"{sentence}, which is {gains[enough] / best:.0%} of what up to {last} would gain."
+
+
+def cost_of_moving(before: Plan, after: Plan) -> str:
+    """What a plan loses when its facilities are moved by hand."""
+    trips = f"The average trip goes from {trip(before.mean_distance, before)} to {trip(after.mean_distance, after)}"
+    if before.objective != after.objective or standing(before)[0] != standing(after)[0]:
+        return trips + (", for other people than before." if before.unserved_weight != after.unserved_weight else ".")
+    objective, everyone = objective_of(request_of(after)), after.served_weight + after.unserved_weight
+    worse = float(objective.worse_by(np.array(after.objective_value), before.objective_value, everyone))
+    if not np.isfinite(worse):
+        return trips + "."
+    return f"Moved by hand, the plan is {abs(worse):.1%} {'worse' if worse >= 0 else 'better'}. {trips}."

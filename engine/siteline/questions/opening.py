@@ -1,0 +1,34 @@
+"""Opening a saved file, whose requests must be ones that can be run and whose studies are of known kinds."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from siteline.files.source import Upload
+from siteline.model.plan import Plan
+from siteline.planning.requests import check_names
+from siteline.questions.bridge_ranking import Closure, Findings
+from siteline.questions.bridge_suggestions import Crossing
+from siteline.questions.modes import Comparison
+from siteline.questions.moves import Losses
+from siteline.questions.racing import Race
+from siteline.scenarios.saved_file import Project, read_project, saved_document
+
+# The fields of these values are part of the saved file's format.
+STUDIES: Mapping[str, Any] = {
+    "distances": Comparison,
+    "race": Race,
+    "counts": dict[int, Plan],
+    "bridges": Findings[Closure],
+    "crossings": Findings[Crossing],
+    "losses": Losses,
+    "moves": dict[int, Plan],
+    "fairness": list[Plan],
+}
+
+
+def open_project(file: Upload) -> Project:
+    return open_document(file.name, saved_document(file))
+
+
+def open_document(name: str, document: bytes) -> Project:
+    return read_project(name, document, check_names, STUDIES)

@@ -1,0 +1,217 @@
+"""Each study as a sentence and a table."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+from siteline.distances import DISTANCES, travel_title
+from siteline.model.control import Control
+from siteline.model.errors import InputError, listing
+from siteline.model.figures import cost_unit, people
+from siteline.model.plan import Plan, request_of, travel_of
+from siteline.model.travel import MODES
+from siteline.questions.bridge_ranking import Closure, Findings, dearest_closure
+from siteline.questions.bridge_suggestions import Crossing
+from siteline.questions.comparing import cost_of_ignoring
+from siteline.questions.counts import advised_count
+from siteline.questions.fairness import price_of_fairness
+from siteline.questions.modes import Comparison, cost_in_minutes
+from siteline.questions.moves import Losses, enough_moves, gains_by_moves, least_missed
+from siteline.questions.racing import Race, who_won
+from siteline.questions.whatif import Measured, measure_cases, ranked
+from siteline.reports.sections import Section
+from siteline.scenarios.saved_file import Case, Project, Study
+from siteline.scenarios.scenario import Scenario, true_travel
+from siteline.solvers import SOLVERS
+
+_EARLIER = "This was worked out before an input changed."
+
+
+def _trips(plan: Plan) -> dict[str, object]:
+    """The columns that most tables of plans share."""
+    return {
+        f"Average trip ({plan.unit})": plan.mean_distance,
+        f"9 in 10 are within ({plan.unit})": plan.p90_distance,
+        f"Longest trip ({plan.unit})": plan.max_distance,
+        "Unserved": plan.unserved_weight or None,
+    }
+
+
+def _table(rows: Iterable[Mapping[str, object]]) -> pd.DataFrame:
+    return pd.DataFrame(rows).dropna(axis=1, how="all")
+
+
+def of_distances(found: Comparison) -> Section:
+    unit = cost_unit(found.plans[0])
+    rows = (
+        {
+            "Distance": travel_title(travel_of(plan)),
+            f"Cost as it sees it ({unit})": plan.cost,
+            f"True cost ({unit})": plan.true_cost,
+            f"Average trip ({plan.unit})": plan.mean_distance,
+            "Unserved": plan.unserved_weight or None,
+            "Preparing (s)": plan.prepare_seconds,
+            "Solving (s)": plan.seconds,
+        }
+        for plan in found.plans
+    )
+    return Section("Ways to measure a trip", cost_of_ignoring(found.plans), _table(rows))
+
+
+def of_modes(found: Comparison) -> Section:
+    rows = (
+        {"Mode": MODES[name].title, "Planned by its own minutes": one.own.mean_distance}
+        | {f"By {DISTANCES[distance].short}": plan.mean_distance for distance, plan in one.others.items()}
+        for name, one in found.modes.items()
+    )
+    note = "The average trip in minutes, to the sites that each way of planning chooses."
+    return Section("Real minutes", cost_in_minutes(found.modes, found.plans[0].mode), _table(rows), note)
+
+
+def of_race(found: Race) -> Section:
+    def gap(share: float | None) -> str:
+        return "serves fewer" if share is None else f"{share + 1e-12:+.2%}"
+
+    rows = (
+        {
+            "Solver": SOLVERS[name].title,
+            f"True cost ({cost_unit(best)})": best.true_cost,
+            f"Average trip ({best.unit})": best.mean_distance,
+            "Unserved": best.unserved_weight or None,
+            "Gap to the bound" if found.bound else "Behind the winner": gap(found.gap(best)),
+            "Run time (s)": best.seconds,
+        }
+        for name, (best, *_) in found.plans.items()
+    )
+    return Section("Solvers", who_won(found), _table(rows))
+
+
+def of_counts(plans: dict[int, Plan]) -> Section:
+    rows = (
+        {"New facilities": k, **_trips(plan), "With fixed costs": plan.total_cost if plan.fixed_cost else None}
+        for k, plan in plans.items()
+    )
+    return Section("How many facilities", advised_count(plans)[1], _table(rows))
+
+
+def of_bridges(findings: Findings[Closure]) -> Section:
+    plan = findings.plan
+    rows = (
+        {
+            "Rank": rank,
+            "Bridge": f"{closure.name} (closed)" if closure.closed else closure.name,
+            f"Closing adds ({cost_unit(plan)})": closure.extra_cost,
+            f"Longer trips ({people(plan)})": closure.affected_weight,
+            f"Cut off ({people(plan)})": closure.cut_off_weight,
+            "Who is cut off": listing(closure.cut_off) or None,
+        }
+        for rank, closure in enumerate(findings.found, start=1)
+    )
+    return Section("What each bridge is worth", dearest_closure(findings.found, plan), _table(rows))
+
+
+def of_crossings(findings: Findings[Crossing]) -> Section:
+    plan = findings.plan
+    rows = (
+        {
+            "From": "{:.5f}, {:.5f}".format(*one.ends[:2]),
+            "To": "{:.5f}, {:.5f}".format(*one.ends[2:]),
+            "Span (units)" if plan.unit == "units" else "Span (m)": one.length,
+            f"Saves ({cost_unit(plan)})": one.saving,
+            f"Helps ({people(plan)})": one.helped_weight,
+            f"Connects ({people(plan)})": one.reconnected_weight or None,
+        }
+        for one in findings.found
+    )
+    best = (
+        "The best places for a new bridge, by travel alone."
+        if findings.found
+        else "No new bridge of that length would help."
+    )
+    return Section("A new bridge", best, _table(rows))
+
+
+def of_losses(losses: Losses) -> Section:
+    today = losses.today
+    rows = (
+        {
+            "Facility": loss.name,
+            "Where": loss.address,
+            "Serves today": loss.load,
+            f"Closing adds ({cost_unit(today)})": loss.extra_cost,
+            f"Average trip without it ({today.unit})": loss.mean_distance,
+            "Would go without": loss.cut_off_weight or None,
+            "Locked": "yes" if loss.locked else None,
+        }
+        for loss in losses.each
+    )
+    return Section("Closing each facility alone", least_missed(losses), _table(rows))
+
+
+def of_moves(plans: dict[int, Plan]) -> Section:
+    gains = gains_by_moves(plans)
+    rows = (
+        {"Moves": count, "Gain (%)": gains[count], **_trips(plan), "Closes": listing(site.name for site in plan.closed)}
+        for count, plan in plans.items()
+    )
+    return Section("How many to move", enough_moves(plans), _table(rows))
+
+
+def of_fairness(plans: list[Plan], aversion: float) -> Section:
+    rows = ({"Aversion": request_of(plan).aversion, **_trips(plan)} for plan in plans)
+    return Section("What fairness costs", price_of_fairness(plans, aversion), _table(rows))
+
+
+def of_scenarios(measured: Sequence[Measured]) -> Section:
+    order = ranked(measured)
+    rows = (
+        {
+            "Rank": rank,
+            "Scenario": case.name,
+            "Facilities": len(case.plan.facilities),
+            f"Cost ({cost_unit(case.plan)})": case.plan.cost,
+        }
+        | _trips(case.plan)
+        for rank, case in enumerate(order, start=1)
+    )
+    sentence = f"{order[0].name} ranks first. All are measured the same way: {travel_title(travel_of(order[0].plan))}."
+    note = "Ranked by the share of people who go without, then by the average trip."
+    return Section("What-ifs side by side", sentence, _table(rows), note)
+
+
+def sections_of(study: Study) -> list[Section]:
+    if study.kind == "distances":
+        return [of_distances(study.value), *([of_modes(study.value)] if study.value.modes else [])]
+    if study.kind == "fairness":
+        return [of_fairness(study.value, study.request.aversion)]
+    makers: dict[str, Callable[[Any], Section]] = {
+        "race": of_race, "counts": of_counts, "bridges": of_bridges, "crossings": of_crossings, "losses": of_losses,
+        "moves": of_moves,
+    }  # fmt: skip
+    return [makers[study.kind](study.value)]
+
+
+def report_sections(project: Project, scenario: Scenario, plan: Plan, control: Control) -> list[Section]:
+    """All that a project holds beside this plan."""
+    found = [_beside_the_kept(project.kept, scenario, plan, control)] if project.kept else []
+    for study in project.studies:
+        notes = [] if study.scenario is scenario else [_EARLIER]
+        found += [replace(own, note=" ".join([own.note, *notes]).strip()) for own in sections_of(study)]
+    return found
+
+
+def _beside_the_kept(kept: Sequence[Case], scenario: Scenario, plan: Plan, control: Control) -> Section:
+    """A kept scenario that cannot be measured as this plan is, is named with the reason."""
+    travel, refusals = true_travel(scenario, travel_of(plan)), []
+    measured = measure_cases([Case("This plan", scenario, request_of(plan), plan)], travel, control)
+    for case in kept:
+        try:
+            if case.scenario.planar != scenario.planar:
+                raise InputError(f"{case.name}: its coordinates are of another kind.")
+            measured += measure_cases([case], travel, control)
+        except InputError as error:
+            refusals.append(f"Not compared: {error}")
+    section = of_scenarios(measured)
+    return replace(section, note=" ".join([section.note, *refusals]))

@@ -1,0 +1,72 @@
+"""What a plan takes for granted, and what was guessed about its files."""
+
+import numpy as np
+
+from siteline.distances import DISTANCES, travel_title
+from siteline.model.errors import amount, counted, listing
+from siteline.model.figures import price_unit
+from siteline.model.layer import ROLES
+from siteline.model.plan import Plan, request_of
+from siteline.model.request import DECAYS
+from siteline.model.travel import DIRECTIONS, STREETS
+from siteline.objectives import OBJECTIVES
+from siteline.reports import wording
+from siteline.scenarios.examples import bundled_examples
+from siteline.scenarios.problem import Problem
+from siteline.scenarios.scenario import Scenario, layer_of, matrix_of, true_travel
+from siteline.solvers import SOLVERS
+
+
+def assumptions(problem: Problem, plan: Plan) -> list[tuple[str, str]]:
+    request, scenario, objective = request_of(plan), problem.scenario, OBJECTIVES[plan.objective]
+    found = [("Goal", objective.title), ("Distance", _measured_by(problem))]
+    found.append(("True cost", f"Measured by: {travel_title(true_travel(scenario, problem.travel))}"))
+    if plan.stop_reason != "given":
+        found.append(("Solver", f"{SOLVERS[plan.solver].title}, seed {request.seed}"))
+    found.append(("How sure", f"{plan.bound} {wording.how_it_ended(plan)}".strip()))
+    sizes = np.atleast_1d(request.capacity or [])
+    optional = {
+        "Price": f"{plan.price_per_km:g} per person and {price_unit(plan)}",
+        "Radius": plan.radius and f"{plan.radius:g} {plan.unit}",
+        "Capacity": listing(map(amount, sizes), 20),
+        "Sharing": request.split and "A point's people may go to several facilities",
+        "Cut-off demand": request.cut_off == "leave" and "Left unserved",
+        "Aversion to long trips": objective.setting == "aversion" and f"{request.aversion:g}",
+        "Attendance falls": objective.setting == "decay" and DECAYS[request.decay],
+        "Locked": plan.closed and listing(layer_of(scenario, "existing").labels(np.flatnonzero(~problem.closable)), 20),
+        "Fixed costs": plan.fixed_cost and f"{amount(plan.fixed_cost)} in all",
+        "Banks": plan.thinned_to_m and f"Thinned to {plan.thinned_to_m:g} m",
+    }
+    optional["Example"] = next((one.about for one in bundled_examples().values() if one.title == scenario.name), "")
+    return found + [(name, str(text)) for name, text in optional.items() if text]
+
+
+def files_read(scenario: Scenario) -> list[tuple[str, str]]:
+    """Each layer's source, with the columns and the coordinate system that were taken."""
+    found = {}
+    for role, kind in ROLES.items():
+        if len(layer := layer_of(scenario, role)):
+            parts = [counted(len(layer), "row"), f"{len(layer.left_out):,} left out" if len(layer.left_out) else ""]
+            parts += [
+                wording.columns_in_words(layer.columns, layer.captions),
+                layer.read_in and f"read in {layer.read_in}",
+            ]
+            found[kind.title] = f"{layer.source or 'Drawn'}: {'; '.join(filter(None, parts))}"
+    if (matrix := matrix_of(scenario)) is not None:
+        found["Travel matrix"] = f"{matrix.source}: {counted(len(matrix), 'trip')}"
+    return list(found.items())
+
+
+def _measured_by(problem: Problem) -> str:
+    travel = problem.travel
+    if not travel.mode or travel.distance != STREETS:
+        return f"{travel_title(travel)}. {DISTANCES[travel.distance].explanation}"
+    pace = f"at {travel.kmh:g} km/h"
+    if travel.mode == "drive":
+        pace = "below the speed limits, " + (
+            f"with times {travel.traffic:g} times as long" if travel.traffic else "in free traffic"
+        )
+    return (
+        f"{travel_title(travel)}, {pace}: the quickest route, plus the walk to the street at each end. "
+        f"{DIRECTIONS[travel.direction]}."
+    )

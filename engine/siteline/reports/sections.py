@@ -1,0 +1,183 @@
+"""A finding as a sentence and a table, which the report, the pages and the command line each show in their way."""
+
+from dataclasses import dataclass
+from numbers import Real
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from siteline.model.errors import amount, counted, in_a_row, listing
+from siteline.model.figures import covered_share, people, trip
+from siteline.model.layer import GIVEN_ROLES
+from siteline.model.plan import Group, Plan
+from siteline.reports.wording import gainers_and_losers, markers
+from siteline.scenarios.preparing import local_sites
+from siteline.scenarios.problem import Problem
+from siteline.scenarios.scenario import Scenario, layer_of
+
+
+@dataclass(frozen=True, eq=False)
+class Section:
+    title: str
+    sentence: str
+    table: pd.DataFrame  # its columns are titles with units
+    note: str = ""
+
+
+def cell_text(cell: object) -> str:
+    if isinstance(cell, bool | np.bool_):
+        return "yes" if cell else ""
+    if pd.isna(cell):
+        return ""
+    return amount(float(cell)) if isinstance(cell, Real) else str(cell)
+
+
+def facilities_section(plan: Plan, *, planar: bool) -> Section:
+    x, y = ("x", "y") if planar else ("Longitude", "Latitude")
+    served = "People served" if plan.counts_people else "Weight served"
+    rows = [
+        {
+            "No.": marker,
+            "Name": site.name,
+            "Where": site.address or None,
+            served: site.load,
+            "Capacity": site.capacity,
+            "How full (%)": site.capacity and 100 * site.load / site.capacity,
+            f"Average trip ({plan.unit})": site.mean_distance,
+            x: f"{site.x:.6f}",
+            y: f"{site.y:.6f}",
+        }
+        for site, marker in zip(plan.facilities, markers(plan), strict=True)
+    ]
+    closing = in_a_row(f"{site.name} ({site.address})" for site in plan.closed) if plan.closed else ""
+    return Section("Facilities", closing and f"Closed: {closing}.", pd.DataFrame(rows).dropna(axis=1, how="all"))
+
+
+def today_section(plan: Plan) -> Section | None:
+    if not (today := plan.today):
+        return None
+    trips = {"mean_distance": "Average trip", "p90_distance": "9 in 10 are within", "max_distance": "Longest trip"}
+    trips["fair_distance"] = "Fair distance: long trips count for more"
+    rows = [
+        (title, trip(today[name], plan), trip(getattr(plan, name), plan))
+        for name, title in trips.items()
+        if name in today
+    ]
+    if plan.radius:
+        rows.append(
+            (
+                f"Within {plan.radius:g} {plan.unit}",
+                covered_share(plan, today["covered_weight"] or 0.0),
+                covered_share(plan),
+            )
+        )
+    if plan.unserved_weight or today["unserved_weight"]:
+        rows.append((f"Unserved ({people(plan)})", amount(today["unserved_weight"] or 0), amount(plan.unserved_weight)))
+    rows.append(
+        (
+            "Facilities",
+            str(sum(site.existing for site in plan.facilities) + len(plan.closed)),
+            str(len(plan.facilities)),
+        )
+    )
+    return Section(
+        "Today and with the plan",
+        gainers_and_losers(plan),
+        pd.DataFrame(rows, columns=["Measure", "Today", "With the plan"]),
+    )
+
+
+def group_measures(plan: Plan) -> dict[str, tuple[list[float | None], list[float | None]]]:
+    """By title with its unit, today's value and the plan's for each group. With no today, its values are None."""
+
+    def both(name: str) -> tuple[list[float | None], list[float | None]]:
+        return [(group.today or {}).get(name) for group in plan.groups], [getattr(group, name) for group in plan.groups]
+
+    def percent(values: list[float | None]) -> list[float | None]:
+        return [value and 100 * value / group.weight for value, group in zip(values, plan.groups, strict=True)]
+
+    found = {
+        f"Average trip ({plan.unit})": both("mean_distance"),
+        f"9 in 10 are within ({plan.unit})": both("p90_distance"),
+    }
+    if plan.radius:
+        before, after = both("covered_weight")
+        found[f"Within {plan.radius:g} {plan.unit} (%)"] = percent(before), percent(after)
+    return found
+
+
+def groups_section(scenario: Scenario, plan: Plan) -> Section | None:
+    if not plan.groups:
+        return None
+    names = group_titles(scenario, plan)
+    table = pd.DataFrame({"Group": names, "People": [group.weight for group in plan.groups]})
+    for title, (before, after) in group_measures(plan).items():
+        if plan.today:
+            table[f"{title}, today"] = pd.Series(before, dtype=float)
+        table[title] = pd.Series(after, dtype=float)
+    if any(group.unserved_weight for group in plan.groups):
+        table["Unserved"] = [group.unserved_weight for group in plan.groups]
+    worst = max(range(len(names)), key=lambda number: plan.groups[number].mean_distance or 0)
+    sentence = (
+        f"Of these groups, '{names[worst]}' has the longest average trip: "
+        f"{trip(plan.groups[worst].mean_distance, plan)}, against {trip(plan.mean_distance, plan)} for all the demand."
+    )
+    losing = [name for name, group in zip(names, plan.groups, strict=True) if _is_worse_off(group)]
+    if plan.today:
+        sentence += f" Worse off than today: {listing(losing)}." if losing else " No group's average trip grows."
+    return Section("Groups", sentence, table)
+
+
+def group_titles(scenario: Scenario, plan: Plan) -> list[str]:
+    captions = layer_of(scenario, "demand").captions
+    return [captions.get(group.name, group.name) for group in plan.groups]
+
+
+def _is_worse_off(group: Group) -> bool:
+    before = (group.today or {}).get("mean_distance")
+    return before is not None and (group.mean_distance or 0) > before * (1 + 1e-6)
+
+
+def leeway_section(problem: Problem, plan: Plan) -> Section | None:
+    if not plan.leeway:
+        return None
+    percent, projection, rows = plan.leeway[0].percent, problem.geography.projection, list[dict[str, object]]()
+    unit, sites = "units" if projection.planar else "m", local_sites(problem, plan)
+    for own in plan.leeway:
+        site, shape = plan.facilities[own.facility], projection.shapes_to_local(shapely.from_wkt([own.wkt]))[0]
+        if problem.candidates is None:
+            farthest = np.hypot(*(shapely.get_coordinates(shape) - sites[own.facility]).T).max(initial=0)
+            rows.append(
+                {"Facility": site.name, "Where": site.address, f"Could move by up to ({unit})": float(farthest)}
+            )
+        rows += [
+            {
+                "Facility": site.name,
+                "Runner-up": other.name,
+                "Worse by (%)": other.worse_percent,
+                "Within the leeway": other.worse_percent <= percent,
+            }
+            for other in own.runners_up
+        ]
+    sentence = f"Where each new facility could stand with the plan at most {percent:g}% worse, if the others stay."
+    return Section(
+        "Leeway", sentence if rows else "No free candidate could stand in for a new facility.", pd.DataFrame(rows)
+    )
+
+
+def left_out_section(scenario: Scenario) -> Section | None:
+    parts = [
+        pd.DataFrame({"Layer": kind.title, "Name": gone.names, "Weight": gone.weights, "Why": gone.reasons})
+        for role, kind in GIVEN_ROLES.items()
+        if len(gone := layer_of(scenario, role).left_out)
+    ]
+    if not parts:
+        return None
+    table = pd.concat(parts, ignore_index=True)
+    return Section("Rows that were left out", f"{counted(len(table), 'row')} could not be used.", table)
+
+
+def plan_sections(problem: Problem, plan: Plan) -> list[Section]:
+    found = [today_section(plan), facilities_section(plan, planar=problem.scenario.planar)]
+    return list(filter(None, [*found, groups_section(problem.scenario, plan), leeway_section(problem, plan)]))

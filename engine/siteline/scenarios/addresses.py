@@ -1,0 +1,63 @@
+"""Saying where a place is: by the streets and place names around it, or else by the nearest demand."""
+
+import re
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from siteline.model.arrays import Floats
+from siteline.model.layer import Layer
+from siteline.runtime.caches import sized_cache
+from siteline.scenarios.problem import Problem
+from siteline.scenarios.scenario import layer_of
+
+_STREET_M, _CORNER_M, _PLACE_M = 500.0, 250.0, 3_000.0  # how far a street, a second street and a place name may be
+_METRES_A_DEGREE = 111_200.0
+
+
+class _Named:
+    """The rows of a layer that have a name, on a flat map that is good enough to tell which is nearest."""
+
+    def __init__(self, layer: Layer, planar: bool) -> None:
+        names = layer.fields["name"].to_numpy(dtype=object)
+        has_words = pd.Series(names, dtype=object).map(is_a_name).to_numpy(dtype=bool)
+        self.names, self._scale = names[has_words], np.ones(2)
+        if not planar and len(layer):
+            self._scale = _METRES_A_DEGREE * np.array([np.cos(np.radians(layer.bounds[1::2].mean())), 1])
+        self._tree = shapely.STRtree(shapely.transform(layer.geometry[has_words], lambda xy: xy * self._scale))
+
+    def around(self, place: Floats, reach: float) -> dict[str, float]:
+        """How far each name within reach is, the nearest first."""
+        point = shapely.points(place * self._scale)
+        rows = self._tree.query(point, "dwithin", reach)
+        found: dict[str, float] = {}
+        for gap, name in sorted(
+            zip(shapely.distance(point, self._tree.geometries[rows]), self.names[rows], strict=True)
+        ):
+            found.setdefault(name, gap)
+        return found
+
+
+_AN_ID = re.compile(r"(way|node|relation)/-?\d+|[0-9a-fA-F{}-]{12,}")
+_named = sized_cache(8)(_Named)
+
+
+def is_a_name(text: str) -> bool:
+    """A file with no names may have given its ids as such."""
+    return any(map(str.isalpha, text)) and not _AN_ID.fullmatch(text)
+
+
+def addresses(problem: Problem, sites: Floats) -> list[str]:
+    """For local sites: "near Mill Road and 5th Street, Oakland"."""
+    scenario, geography = problem.scenario, problem.geography
+    streets, places = (_named(layer_of(scenario, role), scenario.planar) for role in ("streets", "places"))
+    stretch = float(np.ptp(problem.points, axis=0).max()) / 10 / _STREET_M if scenario.planar else 1.0
+    found = []
+    nearest = geography.demand.labels(geography.nearest_rows(sites))
+    for site, demand in zip(geography.projection.to_user(sites), nearest, strict=True):
+        near = list(streets.around(site, _STREET_M * stretch).items())
+        corner = [name for number, (name, gap) in enumerate(near[:2]) if not number or gap <= _CORNER_M * stretch]
+        place = list(places.around(site, _PLACE_M * stretch))[:1]
+        found.append("near " + ", ".join([" and ".join(corner), *place] if corner else place or [demand]))
+    return found

@@ -1,0 +1,154 @@
+"""From a scenario to a problem: its places in local metres, checked, with a distance bound to the demand."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from siteline.distances import bind_distance, distance_named
+from siteline.geometry.land import WATER, Ground
+from siteline.geometry.misplaced import far_apart, far_rows
+from siteline.geometry.regions import centres
+from siteline.geometry.terrain import local_shapes
+from siteline.model.arrays import Floats, Ints
+from siteline.model.errors import InputError, counted, listing
+from siteline.model.layer import GIVEN_ROLES, OSM, ROLES, Layer
+from siteline.model.plan import Plan, travel_of
+from siteline.model.travel import MATRIX, STREETS, Travel
+from siteline.scenarios.geography import Geography, Places, cached_closing, cached_geography
+from siteline.scenarios.own_trips import sites_at_demand, trips_to
+from siteline.scenarios.problem import Problem
+from siteline.scenarios.scenario import Scenario, layer_of, matrix_of, settings_of, true_travel, with_layers
+
+
+def prepare(scenario: Scenario, travel: Travel | str, *, cached: bool = True) -> Problem:
+    """`travel` may be just a distance's name."""
+    travel = Travel(travel) if isinstance(travel, str) else travel
+    distance_named(travel.distance)
+    matrix = matrix_of(scenario) if travel.distance == MATRIX else None
+    if matrix is not None and not len(layer_of(scenario, "candidates")):
+        offered = sites_at_demand(matrix, layer_of(scenario, "demand"), layer_of(scenario, "existing"))
+        scenario = with_layers(scenario, offered)
+    layers = {role: layer_of(scenario, role) for role in ROLES}
+    if not len(layers["demand"]):
+        raise InputError("There is no demand yet. Give a demand file, or draw points on the map.")
+    if not layers["demand"].numbers("weight").any():
+        raise InputError("Every demand weight is 0. Give at least one point a weight above 0.")
+    bridges = layers["bridges"]
+    key = (
+        layers["demand"], layers["obstacles"], bridges.all_open, layers["streets"], scenario.planar,
+        settings_of(scenario),
+    )  # fmt: skip
+    geography_of = cached_geography if cached else Geography
+    geography = geography_of(*key, ())
+    notes: list[str] = []
+    given = {
+        role: centres(local_shapes(layers[role], geography.projection, notes))
+        for role in ("existing", "candidates", "starts")
+    }
+    if at_risk := _near_a_thinned_bank(geography, np.vstack([given["existing"], given["candidates"]])):
+        geography = geography_of(*key, at_risk)
+    if bridges.closed or len(layers["closures"]):
+        geography = cached_closing(geography, bridges.closed, layers["closures"])
+        shut = [bridge.name for bridge in geography.terrain.bridges if bridge.closed]
+        notes += closure_notes(shut, layers["closures"], travel)
+    terrain = geography.terrain
+
+    existing, wet = given["existing"].copy(), terrain.drowns(given["existing"])
+    if wet.any():
+        existing[wet] = terrain.dry.nearest(existing[wet], geography.main_pieces)
+        notes.append(geography.moved_note(layers["existing"], "existing site", given["existing"], existing, wet))
+    ground, zones = terrain.dry, None
+    if len(layers["no_build"]):
+        zones = shapely.union_all(local_shapes(layers["no_build"], geography.projection, notes))
+        ground = Ground(terrain.land, shapely.union_all([terrain.wet, zones]), terrain.margin)
+    usable = _usable_candidates(layers["candidates"], given["candidates"], ground, geography, notes)
+
+    candidates, ruler = given["candidates"][usable], true_travel(scenario, travel)
+    if matrix is None:
+        bound, seconds = geography.distance(travel)
+        notes += [
+            *geography.distance_notes(travel),
+            *(geography.distance_notes(ruler) if len(layers["streets"]) else ()),
+        ]
+    else:
+        trips, told = trips_to(matrix, layers["demand"], layers["existing"], layers["candidates"])
+        sites = _kept_apart(np.vstack([existing, candidates]), terrain.margin / 20)
+        known = sites, trips[np.append(np.arange(len(existing)), len(existing) + usable)]
+        bound = bind_distance(terrain, geography.points, replace(geography.extras, travel=travel, known=known))
+        (existing, candidates), seconds = np.split(sites, [len(existing)]), 0.0
+        notes += told
+    if travel.mode and scenario.planar:
+        notes.append("To give minutes, plain x and y were taken as metres.")
+    file_notes = [note for layer in layers.values() for note in layer.notes]
+    file_notes += [note for layer in layers.values() for note in far_apart(layers["demand"], layer, scenario.planar)]
+    for layer in (layers[role] for role in GIVEN_ROLES if layers[role].origin != OSM):
+        file_notes += [far.sentence for far in far_rows(layers["demand"], layer, scenario.planar)]
+    return Problem(
+        scenario=scenario,
+        geography=geography,
+        travel=travel,
+        distance=bound,
+        ground=ground,
+        zones=zones,
+        existing=existing,
+        existing_rows=np.arange(len(existing)),
+        existing_sizes=layers["existing"].numbers("capacity"),
+        closable=~(layers["existing"].numbers("locked") > 0),
+        starts=given["starts"],
+        candidates=candidates if len(layers["candidates"]) else None,
+        candidate_rows=usable,
+        notes=tuple(dict.fromkeys([*file_notes, *geography.notes, *notes])),
+        prepare_seconds=geography.seconds + seconds,
+    )
+
+
+def closure_notes(shut: list[str], closures: Layer, travel: Travel) -> list[str]:
+    notes = [f"Closed: {listing(shut)}."] if shut else []
+    if len(closures) and travel.distance != STREETS:
+        notes.append(
+            "Closures shut streets and crossings. This distance leaves the streets, so trips may pass through."
+        )
+    return notes
+
+
+def _kept_apart(xy: Floats, step: float) -> Floats:
+    """A matrix's sites are known by their places, so any that share one are moved a hair apart."""
+    repeat = pd.DataFrame(xy).groupby([0, 1]).cumcount().to_numpy()
+    return xy + np.column_stack([step * repeat, np.zeros(len(xy))])
+
+
+def _near_a_thinned_bank(geography: Geography, xy: Floats) -> Places:
+    terrain = geography.terrain
+    if not terrain.thinned_to or not len(xy):
+        return ()
+    near = shapely.dwithin(terrain.true_water, shapely.points(xy), 2 * terrain.thinned_to)
+    return tuple(map(tuple, xy[near & ~shapely.contains_xy(terrain.true_water, *xy.T)].tolist()))
+
+
+def _usable_candidates(layer: Layer, xy: Floats, ground: Ground, geography: Geography, notes: list[str]) -> Ints:
+    allowed = ~ground.buries(xy) & (geography.terrain.land.piece_of(xy) != WATER)
+    if len(layer) and not allowed.any():
+        raise InputError(
+            "Every candidate site is in an obstacle, on a bridge or in a no-build zone. Move the candidates, "
+            "or remove them to leave the placement free."
+        )
+    if not allowed.all():
+        notes.append(
+            f"Left out {counted(int((~allowed).sum()), 'candidate site')} in an obstacle, on a bridge or in a "
+            f"no-build zone: {listing(layer.labels(np.flatnonzero(~allowed)))}."
+        )
+    return np.flatnonzero(allowed)
+
+
+def problem_of(scenario: Scenario, plan: Plan) -> Problem:
+    """The problem that a plan's sites belong to: without the facilities that it closes."""
+    return prepare(scenario, travel_of(plan)).closing(site.row for site in plan.closed)
+
+
+def local_sites(problem: Problem, plan: Plan) -> Floats:
+    sites = problem.geography.projection.to_local(np.reshape([(site.x, site.y) for site in plan.facilities], (-1, 2)))
+    existing = problem.closing(site.row for site in plan.closed).existing
+    sites[: len(existing)] = existing  # exactly, since one may stand right on a bank
+    return sites

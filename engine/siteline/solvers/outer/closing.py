@@ -1,0 +1,95 @@
+"""Choosing together which facilities close and where new ones open.
+
+Each way to close is an ordinary question. All are solved where they are few. Otherwise the most promising are, and then
+the choice of what to close is made again with the new sites held, until it repeats.
+"""
+
+import math
+from dataclasses import replace
+from itertools import combinations
+
+from siteline.model.control import Control
+from siteline.model.errors import InputError
+from siteline.model.limits import check_limit
+from siteline.model.plan import Bound, Solution
+from siteline.model.request import Request
+from siteline.objectives import Kind, objective_of
+from siteline.scenarios.problem import Problem
+from siteline.solvers.base import Solve
+from siteline.solvers.outer.screening import ranked_closings
+from siteline.solvers.outer.shrinking import shrink
+from siteline.solvers.outer.standing import new_candidates, standing_of
+
+_SMALL = 400_000  # ways to close x points x candidates
+_FEW_POINTS = 200
+
+
+def close_and_open(problem: Problem, request: Request, control: Control, *, solve: Solve, every: bool) -> Solution:
+    """With `every`, all ways to close are solved, however long that takes."""
+    if not request.close:
+        return solve(problem, request, control)
+    problem, request = problem.with_sizes_settled(request)
+    if request.k == 0:
+        return shrink(problem, request, control, solve)
+    rows = problem.existing_rows[problem.closable].tolist()
+    count, binds = math.comb(len(rows), request.close), problem.capacities(request).bind
+    if every:
+        check_limit("closings", count, f"Closing {request.close} of {len(rows)} facilities")
+    elif problem.candidates is not None:
+        every = count * max(len(problem.points) * len(problem.candidates), 6_000 if binds else 2_000) <= _SMALL
+    closings = [tuple(problem.existing_rows[list(own)].tolist()) for own in ranked_closings(problem, request, control)]
+    if every:
+        closings = list(dict.fromkeys([*closings, *combinations(rows, request.close)]))
+    else:
+        closings = closings[: 4 if len(problem.points) <= _FEW_POINTS else 1 if objective_of(request).linear else 2]
+    trials = _Trials(problem, request, control, solve)
+    for closing in closings:
+        trials.solve(closing)
+    for _ in range(0 if every or objective_of(request).kind is Kind.COUNT else 3):
+        if control.stop_reason or (closing := trials.best_closing_for_these_sites()) in trials.tried:
+            break
+        trials.solve(closing)
+    bound = trials.bound() if len(trials.tried) == count else None
+    reason = "proved" if bound and bound.proved else control.stop_reason or "no_gain"
+    return replace(trials.best(), bound=bound, stop_reason=reason)
+
+
+class _Trials:
+    def __init__(self, problem: Problem, request: Request, control: Control, solve: Solve) -> None:
+        self._problem, self._request, self._control, self._solve = problem, request, control, solve
+        self.tried: set[tuple[int, ...]] = set()
+        self._found: list[tuple[tuple[float, float, float], Solution]] = []
+        self._refusal: InputError | None = None
+
+    def solve(self, closing: tuple[int, ...]) -> None:
+        if self._found and self._control.stop_reason:
+            return
+        left, asked = self._problem.closing(closing), replace(self._request, close=0)
+        self.tried.add(closing)
+        try:
+            solution = self._solve(left, asked, self._control)
+        except InputError as error:  # such as a radius that cannot be kept without these
+            self._refusal = error
+        else:
+            self._found.append((standing_of(left, asked, solution), replace(solution, closed=closing)))
+
+    def best(self) -> Solution:
+        if not self._found and self._refusal:
+            raise self._refusal
+        return min(self._found, key=lambda entry: entry[0])[1]
+
+    def best_closing_for_these_sites(self) -> tuple[int, ...]:
+        best = self.best()
+        left = self._problem.closing(best.closed)
+        sizes = left.capacities(self._request).of(new_candidates(left, best))[len(left.existing) :]
+        held = self._problem.holding(best.sites[len(left.existing) :], sizes)
+        return shrink(held, self._request, self._control, self._solve).closed
+
+    def bound(self) -> Bound | None:
+        """The least of the bounds of all ways to close that serve as many people."""
+        least = min(standing[0] for standing, _ in self._found)
+        bounds = [solution.bound for standing, solution in self._found if standing[0] == least]
+        known = [bound for bound in bounds if bound]
+        if len(known) < len(bounds):
+            return None
+        return replace(min(known, key=lambda bound: bound.value), proved=all(bound.proved for bound in known))

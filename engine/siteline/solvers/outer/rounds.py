@@ -1,0 +1,79 @@
+"""For an objective whose costs hang on the plan: solve, tune the costs to that plan, and repeat until they settle."""
+
+import math
+from dataclasses import replace
+from itertools import combinations
+
+import numpy as np
+
+from siteline.model.arrays import Ints
+from siteline.model.control import Control
+from siteline.model.plan import Bound, Solution
+from siteline.model.request import DEFAULT_OBJECTIVE, Request
+from siteline.objectives import objective_of
+from siteline.scenarios.problem import Problem
+from siteline.solvers.assignment import as_given
+from siteline.solvers.base import Solve
+from siteline.solvers.outer.standing import new_candidates, standing_of, trips_made
+
+_MOST_ROUNDS = 5
+_SETTLED = 0.03  # a change in the tuning
+_MOST_TRIED = 2e7  # trips, over all the choices of candidates that are valued as they are
+
+
+def in_rounds(problem: Problem, request: Request, control: Control, *, solve: Solve) -> Solution:
+    objective = objective_of(request)
+    if not objective.in_rounds:
+        return solve(problem, request, control)
+    found = [solve(problem, replace(request, objective=DEFAULT_OBJECTIVE, fixed_cost=None), control)]
+    tried: list[float] = []
+    while len(found) < _MOST_ROUNDS and not control.stop_reason:
+        tuning = objective.tuning_for(*trips_made(problem, found[-1]))
+        if not tuning or any(math.isclose(tuning, earlier, rel_tol=_SETTLED) for earlier in tried):
+            break
+        tried.append(tuning)
+        found.append(solve(problem, replace(request, tuning=tuning), control))
+    best = min(found, key=lambda solution: standing_of(problem, request, solution))
+    # A round's bound is for its own tuning, and says nothing of the objective itself.
+    best = replace(best, bound=None, stop_reason=control.stop_reason or "no_gain")
+    if problem.candidates is None or problem.capacities(request).bind or control.stop_reason:
+        return best
+    return _by_its_own_value(problem, request, control, best)
+
+
+def _by_its_own_value(problem: Problem, request: Request, control: Control, best: Solution) -> Solution:
+    """Among few candidates, try every choice; among more, every swap of one."""
+    assert problem.candidates is not None
+    objective, rows = objective_of(request), np.flatnonzero(problem.weights > 0)
+    chosen, count = new_candidates(problem, best), len(problem.candidates)
+    if len(chosen) * count * len(rows) > _MOST_TRIED:
+        return best
+    trips, today = (
+        problem.distance.matrix(problem.candidates, rows),
+        problem.distance.nearest(problem.existing, rows)[1],
+    )
+
+    def best_of(choices: Ints) -> Ints:
+        standings = []
+        for block in np.array_split(choices, choices.size * len(rows) // 1_000_000 + 1):
+            own = np.minimum(trips[block].min(axis=1), today)
+            standings.append(
+                [objective.values(own, problem.weights[rows]), objective.unserved(own, problem.weights[rows]).round(9)]
+            )
+        return choices[np.lexsort(np.hstack(standings))[0]]
+
+    start, every = chosen, math.comb(count, len(chosen)) * len(chosen) * len(rows) <= _MOST_TRIED
+    if every:
+        chosen = best_of(np.array(list(combinations(range(count), len(chosen)))))
+    for _ in range(0 if every or len(chosen) ** 2 * count * len(rows) > 5 * _MOST_TRIED else 10):
+        others = np.setdiff1d(np.arange(count), chosen)
+        swaps = [np.where(chosen == going, coming, chosen) for going in chosen for coming in others]
+        before, chosen = chosen, best_of(np.array([chosen, *swaps]))
+        if np.array_equal(before, chosen) or control.stop_reason:
+            break
+    if set(chosen) != set(start):
+        sites = np.vstack([problem.existing, problem.candidates[chosen]])
+        best = replace(as_given(problem, request, sites, chosen), stop_reason=best.stop_reason)
+    if not every:
+        return best
+    return replace(best, stop_reason="proved", bound=Bound(standing_of(problem, request, best)[1], count, proved=True))

@@ -1,0 +1,1 @@
+"""Saving each visitor's projects as they change, so that they outlive the server."""
