@@ -110,7 +110,10 @@ class Visitor:
         self.settle()
 
     def choose(self, label, option):
-        self.page.get_by_role("combobox", name=label).locator("visible=true").click()
+        box = self.page.get_by_role("combobox", name=label).locator("visible=true")
+        box.click()
+        if self.page.get_by_role("dialog").count():  # a file's columns are too many to scroll through
+            box.fill(option)
         self.page.get_by_role("option", name=option).first.click()
         self.settle()
 

@@ -1,5 +1,6 @@
 """The Compare page."""
 
+import pytest
 from playwright.sync_api import expect
 
 
@@ -14,6 +15,8 @@ def test_four_maps_pan_and_play_together_beside_the_charts(visit):
     first, last = visitor.map(0), visitor.map(3)
     start = "Array.from(Siteline.plan.frames[0].pixels, (value) => value.toFixed(7))"
     assert first.evaluate(start) == last.evaluate(start)
+    places = "Object.fromEntries([0, 1, 2, 3].map((n) => [Siteline.colour(n), Siteline.player.sites()[2 * n]]))"
+    assert first.evaluate(places) == pytest.approx(last.evaluate(places), abs=0.01)  # a sixth of the city's width
     first.get_by_role("slider").fill("1")
     expect(last.locator(".sl-counter")).to_contain_text("Step 2 of")
     before = last.evaluate("Siteline.map.getCenter().lng")

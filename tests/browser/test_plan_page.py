@@ -6,7 +6,7 @@ import json
 import pytest
 from playwright.sync_api import expect
 
-NASTY = "<b>x</b> ${1+1} {{7*7}} :red[y] **z** www.example.org"
+NASTY = "A -> B (-old) <b>x</b> ${1} {{7*7}} :red[y] **z** www.a.org"
 
 
 def test_one_press_gives_a_plan_that_plays_and_goes_stale(visit):
@@ -151,12 +151,12 @@ def test_bad_input_gets_a_message_and_changes_nothing(visit, tmp_path):
     (tmp_path / "photo.geojson").write_bytes(b"\x89PNG\0\0\0")
     visitor = visit()
     expect(visitor.upload("Demand", tmp_path / "bad.csv")).to_contain_text("row 2: 'population' is negative")
-    expect(visitor.upload("Obstacles", tmp_path / "photo.geojson")).to_contain_text("not a kind of file")
+    expect(visitor.upload("Obstacles", tmp_path / "photo.geojson")).to_contain_text("is a picture")
     visitor.press("Done")
     visitor.fill("New facilities (k)", 500)
     visitor.solve(outcome="only 117 distinct points")
     expect(visitor.figure("Demand")).to_have_text("117 points")
-    expect(visitor.figure("Obstacles")).to_have_text("1 shapes")
+    expect(visitor.figure("Obstacles")).to_have_text("1 shape")
 
 
 def test_users_text_stays_text(visit, tmp_path):
@@ -178,9 +178,11 @@ def test_existing_sites_candidates_zones_and_goals(visit):
     visitor = visit()
     visitor.tool("Existing")
     visitor.click_map((400, 180))
+    visitor.segment("Judge")
     visitor.solve("Score today's sites", "today's 1 facility")
+    visitor.segment("Add")
     visitor.tool("Candidate")
-    visitor.click_map((230, 260), (600, 250), (420, 400), (300, 400), (640, 380))
+    visitor.click_map((230, 160), (600, 180), (420, 400), (300, 400), (640, 380))
     visitor.tool("No-build")
     visitor.click_map((610, 350), (680, 350), (650, 420), (610, 350))
     visitor.fill("New facilities (k)", 2)

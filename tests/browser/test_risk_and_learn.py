@@ -1,5 +1,7 @@
 """The Risk and Learn pages, and links."""
 
+import re
+
 from playwright.sync_api import expect
 
 from tests.helpers import EXAMPLES
@@ -7,6 +9,7 @@ from tests.helpers import EXAMPLES
 
 def test_a_preset_is_solved_and_becomes_the_scenario(visit):
     visitor = visit("risk")
+    expect(visitor.page.get_by_test_id("stAlert")).to_have_count(0)
     heaviest = "Siteline.layers.demand.weights.indexOf(Siteline.layers.demand.heaviest)"
     before = visitor.map().evaluate(heaviest)
     visitor.choose("The paper's alternatives", "On high ground")
@@ -18,6 +21,8 @@ def test_a_preset_is_solved_and_becomes_the_scenario(visit):
     expect(visitor.banner).to_contain_text("With 6 facilities")
     expect(visitor.page.frame_locator("iframe").get_by_role("button", name="No-build")).to_be_visible()
     expect(visitor.map().locator(".sl-facility")).to_have_count(6)
+    expect(visitor.map().locator(".sl-credit")).to_contain_text("schematic. Places: GeoNames")
+    expect(visitor.banner).to_contain_text("90% of the weight")
 
 
 def test_drawing_an_area_and_adding_layers(visit):
@@ -45,9 +50,12 @@ def test_dragging_a_point_changes_all_four_lengths(visit):
     visitor = visit("learn")
     lengths = visitor.page.locator(".sl-cards strong")
     expect(lengths).to_have_text(["88.4 units", "97.7 units", "143.9 units", "243.9 units"])
-    visitor.drag(visitor.pixel(94, 32), visitor.pixel(6, 54))
-    expect(lengths.first).not_to_have_text("88.4 units")
-    assert len(set(lengths.all_inner_texts())) == 1  # nothing is in the way now
+    start, end = (visitor.spot(*visitor.pixel(*xy)) for xy in ((94, 32), (6, 54)))
+    visitor.page.mouse.move(*start)
+    visitor.page.mouse.down()
+    visitor.page.mouse.move(*end)
+    expect(lengths).to_have_text([re.compile(r"(29|30)\.\d units")] * 4)  # before the button is let go
+    visitor.page.mouse.up()
 
 
 def test_kmeans_one_move_at_a_time(visit):

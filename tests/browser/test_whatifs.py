@@ -54,7 +54,8 @@ def test_solve_keep_close_compare_save_reload_open_export(visit, tmp_path):
     (tmp_path / "report.html").write_bytes(other.download("Report"))
     other.page.goto((tmp_path / "report.html").as_uri())
     expect(other.page.locator("h1")).to_contain_text("2.15 km")
-    expect(other.page.get_by_text("Closed: Bridge 4.")).to_be_attached()
+    for text in ("Closed: Bridge 4.", "What-ifs side by side", "What each bridge is worth", NAME):
+        expect(other.page.get_by_text(text).first).to_be_attached()
 
 
 def test_dragging_a_facility_scores_again_and_catchments_follow(visit):
@@ -67,9 +68,10 @@ def test_dragging_a_facility_scores_again_and_catchments_follow(visit):
     before = visitor.map().evaluate(sites)
     visitor.tool("Move")
     visitor.drag(visitor.pixel(*before[:2]), visitor.pixel(before[0], before[1] + 0.01))
-    expect(visitor.banner).to_contain_text("scored as given")
+    expect(visitor.banner).to_contain_text(re.compile(r"the plan is [\d.]+% worse"))
     assert visitor.map().evaluate(sites) == pytest.approx([before[0], before[1] + 0.01, *before[2:]], abs=3e-4)
     total = visitor.figure("True cost").inner_text()
+    visitor.screenshot("dragged")
     visitor.unfold("Costs, capacity and demand")
     visitor.fill("Change demand by (%)", 100)
     visitor.solve("Score the same sites")

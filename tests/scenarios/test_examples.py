@@ -2,7 +2,9 @@
 
 import pytest
 import rasterio
+import shapely
 
+import siteline
 from data.generate import generate
 from siteline.geometry.rings import parts_of
 from siteline.scenarios.examples import bundled_examples, load_example
@@ -40,3 +42,11 @@ def test_the_stand_ins_have_the_sizes_of_table_1(name, count, obstacles, k):
     shapes = parts_of(problem.geography.terrain.water) if "isfahan" in name else layer_of(scenario, "obstacles")
     assert (len(problem.points), len(shapes), bundled_examples()[name].settings["k"]) == (count, obstacles, k)
     assert "stand-in" in bundled_examples()[name].about and problem.notes == ()
+
+
+def test_the_real_city_has_its_people_streets_sea_and_credit():
+    city = load_example("coquimbo")
+    plan = siteline.solve(city, 2, mode="drive", solver="kmeans")
+    assert (len(plan.assignment), plan.served_weight) == (133, 451_899) and len(layer_of(city, "streets")) > 19_000
+    assert all(name in plan.credit for name in ("AequilibraE", "OpenStreetMap", "not stated"))
+    assert layer_of(city, "obstacles").geometry[0].contains(shapely.Point(-71.31, -29.92))

@@ -33,6 +33,6 @@ def message(text: str) -> str:
     return plain(_ADVICE.sub("", text))
 
 
-def shortened(text: str, most: int = 28) -> str:
+def shortened(text: str, most: int = 34) -> str:
     """The end of a long label, which is the part that tells a census's columns apart."""
     return text if len(text) <= most else "…" + text[1 - most :]

@@ -16,7 +16,7 @@ from siteline.scenarios.scenario import Scenario, layer_of
 from siteline.solvers import SOLVERS, solver_named
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Race:
     plans: dict[str, list[Plan]]  # by solver, the winner first; each one's own best first
     refusals: tuple[str, ...]

@@ -98,7 +98,7 @@ def _names(problem: Problem, page: _Page, marks: Floats) -> list[Name]:
     angles = (np.degrees(np.arctan2(*(ends[:, 2] - ends[:, 0]).T[::-1])) + 90) % 180 - 90
     stretch = 1 / page.pixel if problem.scenario.planar else 100_000 / page.pixel
     wanted: list[Name] = [
-        (name, *spot, None) for name, spot in zip(places.labels(), spots - np.array([0, 22]), strict=True)
+        (name, x, y, None) for name, (x, y) in zip(places.labels(), spots - np.array([0, 22]), strict=True)
     ]
     wanted += [
         (name, x, y, round(angle))

@@ -120,7 +120,7 @@ def groups_section(scenario: Scenario, plan: Plan) -> Section | None:
         table["Unserved"] = [group.unserved_weight for group in plan.groups]
     worst = max(range(len(names)), key=lambda number: plan.groups[number].mean_distance or 0)
     sentence = (
-        f"Of these groups, '{names[worst]}' has the longest average trip: "
+        f"The group '{names[worst]}' {'travels farthest, with' if len(names) > 1 else 'has'} an average trip of "
         f"{trip(plan.groups[worst].mean_distance, plan)}, against {trip(plan.mean_distance, plan)} for all the demand."
     )
     losing = [name for name, group in zip(names, plan.groups, strict=True) if _is_worse_off(group)]
@@ -130,8 +130,11 @@ def groups_section(scenario: Scenario, plan: Plan) -> Section | None:
 
 
 def group_titles(scenario: Scenario, plan: Plan) -> list[str]:
+    """A census's label is a path, whose last step is enough unless two groups share it."""
     captions = layer_of(scenario, "demand").captions
-    return [captions.get(group.name, group.name) for group in plan.groups]
+    whole = [captions.get(group.name, group.name) for group in plan.groups]
+    last = [title.rstrip(": ").rpartition(": ")[2] for title in whole]
+    return [short if last.count(short) == 1 else title for short, title in zip(last, whole, strict=True)]
 
 
 def _is_worse_off(group: Group) -> bool:

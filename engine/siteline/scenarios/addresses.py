@@ -1,5 +1,6 @@
 """Saying where a place is: by the streets and place names around it, or else by the nearest demand."""
 
+import os
 import re
 
 import numpy as np
@@ -48,13 +49,22 @@ def is_a_name(text: str) -> bool:
     return any(map(str.isalpha, text)) and not _AN_ID.fullmatch(text)
 
 
+@sized_cache(4)
+def _shared_ending(demand: Layer) -> str:
+    """Such as ", Philadelphia County, Pennsylvania", which tells no place from another."""
+    backwards = os.path.commonprefix([name[::-1] for name in demand.fields["name"].iloc[:: len(demand) // 1_000 + 1]])
+    ending = backwards[::-1]
+    return ending[ending.index(",") :] if "," in ending and len(demand) > 1 else ""
+
+
 def addresses(problem: Problem, sites: Floats) -> list[str]:
     """For local sites: "near Mill Road and 5th Street, Oakland"."""
     scenario, geography = problem.scenario, problem.geography
     streets, places = (_named(layer_of(scenario, role), scenario.planar) for role in ("streets", "places"))
     stretch = float(np.ptp(problem.points, axis=0).max()) / 10 / _STREET_M if scenario.planar else 1.0
     found = []
-    nearest = geography.demand.labels(geography.nearest_rows(sites))
+    ending = _shared_ending(geography.demand)
+    nearest = [name.removesuffix(ending) for name in geography.demand.labels(geography.nearest_rows(sites))]
     for site, demand in zip(geography.projection.to_user(sites), nearest, strict=True):
         near = list(streets.around(site, _STREET_M * stretch).items())
         corner = [name for number, (name, gap) in enumerate(near[:2]) if not number or gap <= _CORNER_M * stretch]

@@ -109,7 +109,7 @@ Object.assign(Siteline, {
       this.map.invalidateSize({ pan: false });
       if (own) this.map.setView(own.centre, own.zoom, { animate: false });
       else if (centre) this.map.setView([centre[1], centre[0]], this.content.planar ? 2 : 13, { animate: false });
-      else this.fit();
+      else this.fit(this.core());
     });
     this.shapes.restyle();
   },
@@ -121,16 +121,28 @@ Object.assign(Siteline, {
     return Array.from({ length: flat.length / 2 }, (_, i) => [flat[2 * i], flat[2 * i + 1]]);
   },
 
-  fit() {
+  // With streets to be read, the first view leaves out the outermost hundredth of the people on each side.
+  core() {
+    const { xy, weights } = this.layers.demand;
+    if (!this.layers.streets.lines || weights.length < 100 || weights.length > 20000) return null;
+    const edge = weights.reduce((a, b) => a + b) / 100;
+    return [1, -1].map((way) => [0, 1].map((axis) => {
+      let sum = 0;
+      const rows = [...weights.keys()].sort((a, b) => way * (xy[2 * a + axis] - xy[2 * b + axis]));
+      return xy[2 * (rows.find((row) => (sum += weights[row]) > edge) ?? 0) + axis];
+    }));
+  },
+
+  fit(core) {
     const bounds = L.latLngBounds([]);
-    for (const [x, y] of this.content.bounds || this.places()) bounds.extend(this.latLng(x, y));
-    if (this.shapes.groups.demand.getLayers().length) bounds.extend(this.shapes.groups.demand.getBounds());
+    for (const [x, y] of this.content.bounds || core || this.places()) bounds.extend(this.latLng(x, y));
+    if (!core && this.shapes.groups.demand.getLayers().length) bounds.extend(this.shapes.groups.demand.getBounds());
     if (!bounds.isValid() || this.map.getSize().x < 100) return;
     const margin = this.content.compact ? 12 : 28;
     const lone = bounds.getNorthEast().equals(bounds.getSouthWest(), 0);
     this.map.fitBounds(bounds, {
       animate: false,
-      paddingTopLeft: [this.content.tools?.length > 1 ? 120 : margin, margin],
+      paddingTopLeft: [this.content.tools?.length > 1 ? 160 : margin, margin],
       paddingBottomRight: [margin, margin],
       maxZoom: lone ? (this.content.planar ? 2 : 13) : undefined,
     });

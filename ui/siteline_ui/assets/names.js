@@ -42,7 +42,10 @@ Siteline.names = {
       }
     };
     const around = [2, -2, 1, -1]; // right, left, below, above
-    const short = (text) => (text.length > 38 ? `${text.slice(0, 36)}…` : text);
+    const short = (text) => {
+      const first = text.length > 34 ? text.split(" and ")[0] : text;
+      return first.length > 40 ? `${first.slice(0, 38)}…` : first;
+    };
     if (settled && !content.compact && !content.lesson && !content.heat) {
       const closed = plan.closed.map((site) => at(Siteline.project(site.xy), 0));
       taken.push(...closed);

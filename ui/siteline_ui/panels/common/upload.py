@@ -137,7 +137,9 @@ def _choices(space: Workspace, attempt: Attempt) -> None:
     if attempt.table and st.toggle("Choose how the table is joined", attempt.error is not None or bool(attempt.keys)):
         _join_choices(space, attempt)
     if sheet and names and not attempt.is_raster:
-        st.dataframe(sheet.table.head(4).astype(str).map(lambda cell: str(cell)[:60]), hide_index=True)
+        preview = sheet.table.head(4).astype(str).map(lambda cell: str(cell)[:60])
+        # Its room is kept while it loads, so that Done does not move from under the pointer.
+        st.container(height=35 * len(preview) + 45, border=False).dataframe(preview, hide_index=True)
 
 
 def _choice(

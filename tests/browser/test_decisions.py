@@ -1,0 +1,89 @@
+"""Closing, moving, groups, fairness and leeway, as a planner does them."""
+
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+TODAY = [(-75.165, 39.952), (-75.15, 39.96), (-75.18, 39.94), (-75.16, 39.975), (-75.23, 39.96), (-75.15, 40.04)]
+
+
+def test_from_philadelphias_census_to_which_two_should_move_and_who_is_worse_off(visit, data, tmp_path):
+    visitor = visit()
+    files = [data / "people" / name for name in ("philadelphia_2020.geojson", "DECENNIALPL2020.P1-Data.csv")]
+    expect(visitor.upload("Demand", *files)).to_contain_text("total weight 1,603,797")
+    visitor.press("Done")
+    visitor.segment("Move")
+    expect(visitor.banner).to_contain_text("First add today's")
+    visitor.tool("Existing")
+    visitor.click_map(*(visitor.pixel(*xy) for xy in TODAY))
+    expect(visitor.figure("Existing")).to_have_text("6 facilities")
+    visitor.tool("Lock")
+    visitor.click_map(visitor.pixel(*TODAY[0]))
+    visitor.map().wait_for_function("Siteline.layers.existing.locked.length === 1")
+    visitor.tool("Look")
+    visitor.fill("How many to move", 6)
+    visitor.solve("Find the best moves", "1 of the 6 is locked")
+    visitor.fill("How many to move", 2)
+    visitor.solve("Find the best moves", "the average trip falls from")
+    expect(visitor.banner).to_contain_text(
+        re.compile(r"Close Existing [2-4] and Existing [2-4], and open near .+ people travel further")
+    )
+    visitor.played()
+    assert set(visitor.map().evaluate("Array.from(Siteline.overlay.shadeOf)")) == {0, 1, 2}
+    visitor.screenshot("philadelphia-moves")
+
+    visitor.segment("Who gains")
+    for label in ("P1_003N", "P1_004N", "P1_006N"):
+        visitor.page.get_by_role("combobox", name="Groups").fill(label)
+        visitor.page.get_by_role("option", name=label).first.click()
+        visitor.page.keyboard.press("Escape")
+        visitor.settle()
+    expect(visitor.page.locator(".js-plotly-plot").first.locator(".bars .point")).to_have_count(6)
+    expect(visitor.banner).not_to_contain_text("Out of date")
+    visitor.page.get_by_role("button", name="Plan for").last.scroll_into_view_if_needed()
+    visitor.screenshot("philadelphia-groups")
+    visitor.segment("Closing each")
+    visitor.press("Close each in turn")
+    expect(visitor.page.get_by_text("would be missed least")).to_be_visible()
+    visitor.segment("How many to move")
+    visitor.press("Try 1 to 5 moves")
+    expect(visitor.page.get_by_text("of what up to 5 would gain")).to_be_visible(timeout=120_000)
+    visitor.page.get_by_role("button", name="Show 5").scroll_into_view_if_needed()
+    visitor.screenshot("philadelphia-curve")
+    report = visitor.download("Report").decode()
+    assert all(title in report for title in ("Today and with the plan", "Groups", "Closing each", "How many to move"))
+    (tmp_path / "philadelphia.html").write_text(report, "utf-8")
+    visitor.segment("Who gains")
+    visitor.solve("Asian alone", "Close ")
+    expect(visitor.page.get_by_text("weight 'P1_006N'")).to_be_attached()
+
+
+def test_fairness_has_a_slider_and_a_price(visit):
+    visitor = visit("?example=isfahan-22")
+    visitor.choose("Goal", "Fairest trips")
+    visitor.page.get_by_role("slider", name="Aversion to long trips").press("ArrowRight")
+    visitor.solve(outcome="long trips counting for more")
+    visitor.segment("What fairness costs")
+    visitor.press("Try several aversions")
+    expect(visitor.page.get_by_text("At aversion 1.25 the average trip is")).to_be_visible(timeout=90_000)
+    visitor.page.locator(".js-plotly-plot").scroll_into_view_if_needed()
+
+
+def test_leeway_then_a_drag_and_a_pin(visit):
+    visitor = visit("?example=isfahan-22")
+    visitor.solve()
+    visitor.segment("Leeway")
+    visitor.press("Find the leeway")
+    visitor.map().wait_for_function("Siteline.overlay.room?.parts.every((part) => part.ends.length)")
+    visitor.played()
+    visitor.tool("Move")
+    sites = "Array.from(Siteline.unpack(Siteline.content.plan.frames.at(-1).sites, Float64Array))"
+    _, _, x, y = visitor.map().evaluate(sites)
+    visitor.drag(visitor.pixel(x, y), visitor.pixel(x + 0.012, y))
+    expect(visitor.banner).to_contain_text("% worse")
+    visitor.screenshot("leeway-and-drag")
+    visitor.solve("Pin it, and solve the others", "Stopped after")
+    assert visitor.map().evaluate(sites)[0] == pytest.approx(x + 0.012, abs=3e-4)
+    visitor.press("Unpin 1 site")
+    expect(visitor.banner).to_contain_text("Out of date")
