@@ -1,13 +1,32 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint benchmarks
+NEWEST ?= 3.13
+# Without compiled Python, each of the tests' many processes would start a second later.
+unexport PYTHONDONTWRITEBYTECODE
+
+.PHONY: run test quick lint versions benchmarks
 
 run: .venv/installed .venv/kernels
 	$(BIN)/siteline
 
 test: .venv/installed-test .venv/kernels
 	$(BIN)/pytest -n 2 --dist loadgroup
+
+quick: .venv/installed-test .venv/kernels
+	$(BIN)/pytest -n 2 -m quick
+
+# The quick tests, the command line and a plan in Chromium: at the lowest declared versions, then on the newest Python.
+versions: .venv/installed-versions
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python .venv/lowest
+	$(BIN)/uv pip compile --quiet --python .venv/lowest --resolution lowest-direct pyproject.toml -o .venv/lowest/pins.txt
+	$(BIN)/uv pip install --quiet --python .venv/lowest -c .venv/lowest/pins.txt -e ".[test]"
+	$(call try,lowest)
+	$(BIN)/uv venv --quiet --clear --python $(NEWEST) .venv/newest
+	$(BIN)/uv pip install --quiet --python .venv/newest -e ".[test]"
+	$(call try,newest)
+
+try = NUMBA_CACHE_DIR=$(CURDIR)/.venv/$(1)/kernels .venv/$(1)/bin/pytest -n 2 -m "quick or versions"
 
 lint: .venv/installed-lint
 	$(BIN)/ruff check .

@@ -18,6 +18,7 @@ NAMES = (
     "guarantees",
     "capacities",
     "annealing",
+    "decisions",
     "whatifs",
     "risk",
     "scale",

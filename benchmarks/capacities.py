@@ -21,8 +21,8 @@ _PAPER = {  # their clustering, and their best GA
     "South Carolina": (0.3269, 0.3120),
 }
 
-# For points and sites: the best cost and the bound of a plain MILP on HiGHS.
-_LONG_RUNS = {(300, 25): (1, 1), (500, 40): (1, 1)}
+# For points and sites: the best cost and the bound after 15 minutes of HiGHS, started from `auto`'s plan.
+_LONG_RUNS = {(300, 25): (20_209, 20_054), (500, 40): (25_979, 25_824)}
 
 
 def run() -> None:

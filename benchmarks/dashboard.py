@@ -27,6 +27,12 @@ def _command(*arguments: str, **env: str) -> float:
 
 def _waits() -> Iterator[tuple[str, float]]:
     yield "`siteline --help`, median of 5", float(np.median([_command("--help") for _ in range(5)]))
+    loading = [sys.executable, "-c", "import siteline.cli.main, siteline.cli.commands"]
+    yield (
+        "Starting Python and importing all that `solve` needs, median of 5",
+        float(np.median([timed(subprocess.run, loading, check=True)[1] for _ in range(5)])),
+    )
+    yield from _very_first_start()
     with tempfile.TemporaryDirectory() as folder:
         yield (
             "The very first solve, compiling included",
@@ -44,6 +50,23 @@ def _waits() -> Iterator[tuple[str, float]]:
             yield from _in_use(Visitor(browser, server), folder)
 
 
+def _very_first_start() -> Iterator[tuple[str, float]]:
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        chromium() as browser,
+        serving(folder, env=os.environ | {"NUMBA_CACHE_DIR": folder}) as server,
+    ):
+        visitor, seconds = timed(Visitor, browser, server)
+        yield "The first map, on the very first start", seconds
+        time.sleep(2)
+        move, asked = (
+            visitor.page.get_by_test_id("stButtonGroup").get_by_text("Move"),
+            visitor.page.get_by_text("should move"),
+        )
+        yield "A changed setting to show, while the kernels compile", _until(move.click, asked)
+        visitor.leave()
+
+
 def _until(act: Callable[[], object], seen: Any) -> float:
     """Seconds from an action until a locator shows. Playwright's own waits look too seldom."""
     began = time.perf_counter()
@@ -57,14 +80,20 @@ def _in_use(visitor: Any, folder: str) -> Iterator[tuple[str, float]]:
     page, files = visitor.page, city_files("pittsburgh")
 
     def changes(what: str) -> tuple[str, float]:
-        box, stale, waits = page.get_by_label("Price per km"), page.get_by_text("Out of date"), []
+        box, stale, waits = page.get_by_label("New facilities (k)"), page.get_by_text("Out of date"), []
+        k = box.input_value()
+        page.get_by_text("Checking how much better").wait_for(state="detached")
         for _ in range(5):
             box.fill("2")
             waits.append(_until(lambda: box.press("Enter"), stale))
-            visitor.fill("Price per km", 1)
+            visitor.fill("New facilities (k)", k)
             stale.wait_for(state="detached")
         return f"A changed setting to show, {what}, median of 5", float(np.median(waits))
 
+    visitor.press("A real city")
+    visitor.solve()
+    visitor.played()
+    yield changes("with Coquimbo's streets and a plan")
     for tab, path in zip(("Demand", "Obstacles", "Bridges"), files, strict=True):
         visitor.upload(tab, path)
     visitor.press("Done")
@@ -76,7 +105,10 @@ def _in_use(visitor: Any, folder: str) -> Iterator[tuple[str, float]]:
     visitor.fill("New facilities (k)", 20)
     frame, find = visitor.map(), page.get_by_role("button", name="Find sites")
     _until(find.click, page.get_by_text("Checking the plan").or_(page.get_by_text("With 20 facilities")))
-    yield "The map of 100,000 points, after the solver ends", _until(lambda: None, frame.get_by_text("Facility 20"))
+    yield (
+        "The map of 100,000 points, after the solver ends",
+        _until(lambda: None, frame.locator(".sl-facility").nth(19)),
+    )
     visitor.played()
     yield changes("with 100,000 points and a plan")
     visitor.fill("New facilities (k)", 21)

@@ -47,6 +47,7 @@ def _rows(folder: str) -> Iterator[list[str]]:
         yield measured_solve(
             f"{count:,} points in Pittsburgh, k = 20", [demand_file(folder, count), *pittsburgh[1:]], "-k", 20
         )
+    yield measured_solve("Coquimbo by car, k = 6", [], "--example", "coquimbo")
     yield measured_solve(
         "90,685 places of Europe, k = 20", [DATA / "cities/large_points/geonames_europe.csv.gz"], "-k", 20
     )

@@ -27,7 +27,10 @@ def test_the_wheel_works_from_any_folder_with_its_examples_and_theme(visit, tmp_
         )
         visitor.choose("Solver", "K-means")
         visitor.solve()
+        visitor.choose("Example", "Coquimbo")
+        expect(visitor.figure("Total weight")).to_have_text("451,899 people")
         visitor.leave()
+    assert (site / "siteline" / "py.typed").exists()
     assert list(site.rglob("*.nbi")), "the server ran the checkout's code, not the wheel's"
 
 

@@ -89,3 +89,16 @@ def test_on_the_globe_the_same_shapes_give_the_same_paths_but_for_closed_gaps(se
     large = list(shapely.transform(shapes, lambda xy: xy * 300))
     found = measure(large, starts, ends, earth=True, simplify=0)
     np.testing.assert_allclose(found, 300 * reference.shortest_paths(shapes, places).ravel(), atol=3)
+
+
+def test_spd_is_the_same_for_points_whose_view_is_not_stored(monkeypatch):
+    random = np.random.default_rng(0)
+    lakes = list(shapely.buffer(shapely.points(random.uniform(0, 100, (14, 2))), 7, quad_segs=2))
+    scenario = planar(random.uniform(0, 100, (300, 2)), 1, lakes)
+    stored = prepare(scenario, "spd", cached=False).distance
+    monkeypatch.setattr("siteline.distances.spd._ALL_VIEWS", 0)
+    fresh, sites, goals = prepare(scenario, "spd", cached=False).distance, stored.points[:60], np.arange(300) % 60
+    for expected, found in zip(stored.trips(sites, goals), fresh.trips(sites, goals), strict=True):
+        np.testing.assert_allclose(found, expected)
+    np.testing.assert_allclose(fresh.matrix(sites, np.arange(100, 200)), stored.matrix(sites)[:, 100:200])
+    np.testing.assert_allclose(shapely.length(fresh.routes(sites[0], np.arange(300))), stored.matrix(sites)[0])

@@ -108,3 +108,22 @@ def test_the_command_ranks_and_suggests(capsys, tmp_path):
     assert len(costs) == 10 and costs[0] > 0 and (np.diff(costs) <= 0).all() and found["suggestions"][0]["saving"] > 0
     assert "ignores bridges" in command(capsys, *given, "--distance", "euclidean")[2]
     assert "nothing to solve again" in command(capsys, *given, "--solve-again")[2]
+
+
+def test_a_detour_that_leaves_its_first_box_is_still_the_true_one():
+    """With the near bridge shut, the way leads to one that is 400 along the river."""
+    river = shapely.box(-900, 0, 900, 10)
+    decks = [shapely.LineString([(x, -2), (x, 12)]) for x in (0, 400)]
+    scenario = planar([(0, 30)], 2, [river], decks, existing=points((0, -20)))
+    way = 2 * np.hypot(395, 20) + 10
+    assert siteline.rank_bridges(scenario)["extra_cost"][0] == pytest.approx(2 * (way - 50))
+
+
+def test_a_span_measured_on_detailed_banks_saves_what_the_built_one_does(monkeypatch):
+    scenario = siteline.example("isfahan-22").replace(bridges=None)
+    plan = siteline.solve(scenario, 1, solver="kmeans")
+    built = siteline.suggest_bridges(scenario, plan, longest=400)
+    monkeypatch.setattr("siteline.questions.bridge_suggestions._DETAILED", 0)
+    measured = siteline.suggest_bridges(scenario, plan, longest=400)
+    assert list(measured["reconnected_weight"]) == list(built["reconnected_weight"])
+    assert list(measured["saving"]) == pytest.approx(list(built["saving"]), rel=0.02)

@@ -13,13 +13,17 @@ import siteline
 from siteline.files.source import Upload
 from siteline.model.layer import ROLES
 from siteline.model.plan import request_of
-from siteline.questions.opening import open_project
+from siteline.questions.opening import STUDIES, open_project
+from siteline.questions.sections import sections_of
 from siteline.scenarios.saved_file import Case, Project, write_project
 from siteline.scenarios.scenario import layer_of, settings_of
 from tests.helpers import ROOT, command, command_json, planar, points
 
 # Saved by the first release, and never to be made again: every later one must open it.
 VERSION_1 = ROOT / "tests" / "samples" / "version-1.siteline"
+
+
+VERSION_2 = VERSION_1.with_name("version-2.siteline")
 
 
 def repacked(change):
@@ -59,6 +63,21 @@ def test_version_1_opens_whole(capsys):
     assert command_json(capsys, "solve", "--scenario", VERSION_1)["cost"] == pytest.approx(840)
     assert project.risk.elevation.is_tiff and (len(project.risk.area), project.risk.mix) == (1, {"elevation": -1})
     assert siteline.load(VERSION_1).planar
+
+
+def test_version_2_opens_whole(capsys):
+    project = open_project(Upload("x", VERSION_2.read_bytes()))
+    scenario, plan = project.solved.scenario, project.solved.plan
+    assert list(layer_of(scenario, "existing").numbers("locked")) == [0, 1, 0]
+    assert layer_of(scenario, "demand").left_out.names == ("Lost",) and len(layer_of(scenario, "closures")) == 1
+    # Elm closes, so its 10 people walk the 100 m to Oak, which takes 1.2 minutes.
+    assert ([site.name for site in plan.closed], plan.unit, plan.cost) == (["Elm"], "min", pytest.approx(12))
+    assert (plan.groups[0].name, plan.groups[0].weight, len(plan.leeway)) == ("old", 12, 1)
+    assert plan.facilities[-1].address == "near Mill Road" and plan.today["longer_weight"] == 10
+    assert {study.kind for study in project.studies} == STUDIES.keys()
+    assert all(sections_of(study) for study in project.studies)
+    assert project.kept[0].plan.flows and project.kept[0].plan.distance == "matrix"
+    assert command_json(capsys, "solve", "--scenario", VERSION_2)["cost"] == pytest.approx(12)
 
 
 @pytest.mark.parametrize(

@@ -5,6 +5,7 @@ Each demand point's view of the corners is stored once, each site costs one grap
 one sight test and a short minimum.
 """
 
+import threading
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -20,6 +21,8 @@ from siteline.model.arrays import Floats, Ints, Shape
 from siteline.networks.dijkstra import Links
 from siteline.runtime.compiled import in_chunks
 
+_ALL_VIEWS = 30_000  # points; of more, most see their own facility, so only those measured to many sites get a view
+_WORTH_A_VIEW = 50  # sites
 _GRAPHS: WeakKeyDictionary[Terrain, tuple[Tree, Floats, Links]] = WeakKeyDictionary()
 
 
@@ -34,14 +37,37 @@ class ShortestPath(PlaneDistance):
         self._edges, self._epsilon = terrain.outlines.edges, terrain.epsilon
         self._tree, self._corners, self._graph = corner_graph(terrain)
         self._width = float(np.ptp(self.points, axis=0).max())
-        nodes = np.column_stack([self.points, np.zeros((len(self.points), 4))])
-        self._views = _links(_sightlines(self._tree, nodes, self._corners, self._epsilon), nodes, self._corners)
+        self._lock = threading.Lock()
+        # Each point's number among the views, or -1; and the views. The pair is replaced as one.
+        self._stored = np.full(len(self.points), -1), self._views_from(np.arange(0))
+        if len(self.points) <= _ALL_VIEWS:
+            self._store_views(np.arange(len(self.points)))
+
+    def _views_from(self, rows: Ints) -> Links:
+        nodes = np.column_stack([self.points[rows], np.zeros((len(rows), 4))])
+        return _links(_sightlines(self._tree, nodes, self._corners, self._epsilon), nodes, self._corners)
+
+    def _store_views(self, rows: Ints) -> None:
+        if (self._stored[0][rows] >= 0).all():
+            return
+        with self._lock:
+            view_of, (offsets, seen, gaps) = self._stored[0].copy(), self._stored[1]
+            rows = np.unique(rows[view_of[rows] < 0])
+            view_of[rows], more = len(offsets) - 1 + np.arange(len(rows)), self._views_from(rows)
+            views = np.append(offsets, offsets[-1] + more[0][1:]), np.append(seen, more[1]), np.append(gaps, more[2])
+            self._stored = view_of, views
+
+    def matrix(self, sites: Floats, rows: Ints | None = None) -> Floats:
+        if len(sites) >= _WORTH_A_VIEW:
+            self._store_views(np.arange(len(self.points)) if rows is None else rows)
+        return super().matrix(sites, rows)
 
     def routes(self, site: Floats, rows: Ints) -> list[Shape | None]:
         x, y = map(float, site)
         reach, parent = spd_kernels.search(self._tree, self._corners, self._graph, x, y, self._epsilon, np.inf)
         lengths, anchors = self.trips(site[None], np.zeros(len(rows), dtype=np.int64), rows)
-        offsets, seen, gaps = self._views
+        self._store_views(rows[(anchors != self.points[rows]).any(axis=1)])
+        view_of, (offsets, seen, gaps) = self._stored
         routes: list[Shape | None] = []
         for row, length, anchor in zip(rows, lengths, anchors, strict=True):
             if np.isinf(length):
@@ -49,7 +75,7 @@ class ShortestPath(PlaneDistance):
                 continue
             path = [self.points[row]]
             if (anchor != self.points[row]).any():
-                view = slice(offsets[row], offsets[row + 1])
+                view = slice(offsets[view_of[row]], offsets[view_of[row] + 1])
                 corner = seen[view][(reach[seen[view]] + gaps[view]).argmin()]
                 while corner >= 0:
                     path.append(self._corners[corner, :2])
@@ -58,8 +84,9 @@ class ShortestPath(PlaneDistance):
         return routes
 
     def _measure(self, sites: Floats, spans: Ints, rows: Ints, lengths: Floats, anchors: Floats) -> None:
+        view_of, views = self._stored
         spd_kernels.measure(
-            self._edges, self._tree, self._corners, self._graph, self.points, self._views,
+            self._edges, self._tree, self._corners, self._graph, self.points, views, view_of,
             sites, spans, rows, self._epsilon, self._width, lengths, anchors,
         )  # fmt: skip
 

@@ -78,6 +78,25 @@ def search(
     return reach, spread(graph, reach, limit)
 
 
+@leaf
+def _best_in_view(
+    tree: Tree, corners: Floats, reach: Floats, reached: Ints, x: float, y: float, epsilon: float
+) -> tuple[float, int]:
+    """For a place whose view is not stored: its shortest trip by one of the `reached` corners, and that corner."""
+    best, last, suspect = np.inf, whole(-1), whole(0)
+    for corner in reached:
+        dx, dy = corners[corner, 0] - x, corners[corner, 1] - y
+        if reach[corner] < best and _tangent(corners, corner, dx, dy, epsilon):
+            length = reach[corner] + math.sqrt(dx * dx + dy * dy)
+            if length < best:
+                edge = blocker(tree, x, y, dx, dy, epsilon, suspect)
+                if edge < 0:
+                    best, last = length, corner
+                else:
+                    suspect = edge
+    return best, last
+
+
 @kernel
 def measure(
     edges: Floats,
@@ -86,6 +105,7 @@ def measure(
     graph: Links,
     points: Floats,
     views: Links,
+    view_of: Ints,
     sites: Floats,
     spans: Ints,
     rows: Ints,
@@ -99,8 +119,10 @@ def measure(
     A site whose trips are all short beside the demand's `width` searches only its own neighbourhood.
     """
     offsets, seen, gaps = views
+    reached = np.empty(len(corners), np.int64)
     for site in range(len(sites)):
         x, y = sites[site, 0], sites[site, 1]
+        count = 0
         reach, parent, searched, limit = np.empty(0), np.empty(0, np.int32), False, 0.0
         for slot in range(spans[site, 0], spans[site, 1]):
             limit = max(limit, 1.3 * math.hypot(points[rows[slot], 0] - x, points[rows[slot], 1] - y))
@@ -122,18 +144,29 @@ def measure(
             while True:
                 if not searched:  # a site that sees all its points needs no search
                     (reach, parent), searched = search(tree, corners, graph, x, y, epsilon, limit), True
-                best = np.inf
-                for view in range(unsigned(offsets[row]), unsigned(offsets[row + 1])):
-                    best = min(best, reach[seen[view]] + gaps[view])
+                    count = 0
+                    for corner in range(len(corners)):
+                        reached[count] = corner
+                        count += reach[corner] <= min(limit, 1e300)
+                best, last, own = np.inf, whole(-1), view_of[row]
+                if own < 0:
+                    best, last = _best_in_view(
+                        tree, corners, reach, reached[:count], points[row, 0], points[row, 1], epsilon
+                    )
+                else:
+                    for view in range(unsigned(offsets[own]), unsigned(offsets[own + 1])):
+                        best = min(best, reach[seen[view]] + gaps[view])
                 if best <= limit:
                     break
                 searched, limit = False, best * 1.2 if best < width / 2 else np.inf
             lengths[out] = best
             if len(anchors) and best < np.inf:
-                link = offsets[row]
-                while reach[seen[link]] + gaps[link] > best:
-                    link += 1
-                corner = seen[link]
+                corner = last
+                if own >= 0:
+                    link = offsets[own]
+                    while reach[seen[link]] + gaps[link] > best:
+                        link += 1
+                    corner = whole(seen[link])
                 while parent[corner] >= 0:
-                    corner = parent[corner]
+                    corner = whole(parent[corner])
                 anchors[out, 0], anchors[out, 1] = corners[corner, 0], corners[corner, 1]

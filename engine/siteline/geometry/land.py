@@ -104,6 +104,12 @@ class Ground:
 def _containing(polygons: Shapes, tree: shapely.STRtree, xy: Floats) -> Ints:
     """The first of the prepared polygons that each point is in or on, or WATER."""
     found = np.full(len(xy), WATER, dtype=np.int64)
+    if len(xy) > 200 * len(polygons):  # then making a shape of each point costs more than a pass for each polygon
+        x, y = np.ascontiguousarray(xy.T)
+        for number, (west, south, east, north) in reversed(list(enumerate(shapely.bounds(polygons)))):
+            near = np.flatnonzero((x >= west) & (x <= east) & (y >= south) & (y <= north))
+            found[near[shapely.intersects_xy(polygons[number], x[near], y[near])]] = number
+        return found
     point, polygon = tree.query(shapely.points(xy))
     inside = shapely.intersects_xy(polygons[polygon], *xy[point].T)
     order = np.argsort(-polygon[inside])

@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 import numpy as np
+import scipy
 import shapely
-from scipy.optimize import brentq
 
 from siteline.geometry.rings import parts_of, repaired
 from siteline.model.arrays import Shape
@@ -49,6 +49,8 @@ def _cut(region: Shape, count: int) -> list[Shape]:
         return region.intersection(shapely.box(*np.where(np.arange(4) == edge, at, bounds)))
 
     low, high = bounds[axis], bounds[axis + 2]
-    at = brentq(lambda at: side(at, axis + 2).area / region.area - first / count, low, high, xtol=1e-7 * (high - low))
+    at = scipy.optimize.brentq(
+        lambda at: side(at, axis + 2).area / region.area - first / count, low, high, xtol=1e-7 * (high - low)
+    )
     before, after = (shapely.multipolygons(parts_of(side(at, edge))) for edge in (axis + 2, axis))
     return _cut(before, first) + _cut(after, count - first)

@@ -74,6 +74,13 @@ class Terrain:
         land = Land(water, self.land.frame, self.epsilon)
         return replace(self, bridges=bridges, water=water, land=land, closed_area=area)
 
+    def within(self, box: Floats) -> Terrain:
+        """Open land outside the box, and all bridges still to be cut: `closing` makes it whole."""
+        area = shapely.box(*box)
+        uncut = shapely.multipolygons(parts_of(self.uncut.intersection(area)))
+        bridges = tuple(bridge for bridge in self.bridges if bridge.carries and area.intersects(bridge.deck))
+        return replace(self, uncut=uncut, bridges=bridges)
+
     def drowns(self, xy: Floats) -> Mask:
         """Whether each point is in an obstacle, thinned or true. A bridge or a bank is not in one."""
         wet = self.land.piece_of(xy) == WATER

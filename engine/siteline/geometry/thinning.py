@@ -6,6 +6,7 @@ other vertex and no protected point. Then no two banks can come to cross, and no
 
 import numpy as np
 import shapely
+from scipy.spatial import KDTree
 
 from siteline.geometry.rings import Rings
 from siteline.model.arrays import Floats, Ints, Mask, Shape, Shapes
@@ -26,6 +27,10 @@ def thin(water: Shape, tolerance: float, *, points: Floats, decks: Shapes) -> Sh
     first = np.flatnonzero(np.diff(rings.ring, prepend=-1))
     vertex = np.insert(np.arange(len(rings.xy)), np.append(first[1:], len(rings.xy)), first)
     kept = fixed[vertex] | np.isin(vertex, first)
+    if len(points) > 20_000:  # only those by a bank can end up on its other side
+        step = max(4 * tolerance, water.length / 200_000)
+        banks = KDTree(shapely.get_coordinates(shapely.segmentize(water, step)))
+        points = points[np.isfinite(banks.query(points, distance_upper_bound=step + tolerance)[0])]
     others = shapely.STRtree(shapely.points(np.vstack([rings.xy, points, shapely.get_coordinates(decks)])))
     settled = np.zeros(len(vertex), dtype=bool)  # by a span's first position
     while _split_spans(rings.xy[vertex], vertex, kept, settled, others, tolerance):

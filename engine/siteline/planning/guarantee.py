@@ -15,7 +15,7 @@ from siteline.solvers.bounds.median import can_bound, rising_bounds
 
 ENOUGH = 0.005  # of the cost
 _OF_USE = 0.1
-_LEAST_SECONDS = 0.3
+_LEAST_SECONDS, _MOST_SECONDS = 0.3, 2.5  # without `prove`
 _PROVING_SECONDS = 120.0  # with no time limit
 
 
@@ -35,12 +35,12 @@ def may_be_guaranteed(scenario: Scenario, plan: Plan) -> bool:
 
 
 def with_guarantee(scenario: Scenario, plan: Plan, control: Control, *, seconds: float | None = None) -> Plan:
-    """The plan with a bound, if one of any use is found in the time. By default that is as long as the search took."""
+    """The plan with a bound, if one of any use is found in the time. By default that is at most the search's."""
     if not may_be_guaranteed(scenario, plan):
         return plan
     request, problem = request_of(plan), prepare(scenario, travel_of(plan))
     if seconds is None:
-        seconds = _PROVING_SECONDS if request.prove else max(plan.seconds, _LEAST_SECONDS)
+        seconds = _PROVING_SECONDS if request.prove else min(max(plan.seconds, _LEAST_SECONDS), _MOST_SECONDS)
     if request.time_limit is not None:
         left = request.time_limit - plan.seconds
         seconds = left if request.prove else min(seconds, left)

@@ -16,12 +16,13 @@ from siteline.planning.prices import price_of_the_cut_off, price_of_whole_points
 from siteline.planning.requests import check_count, check_request
 from siteline.planning.scoring import score_solution
 from siteline.planning.warmup import prepared
-from siteline.scenarios.preparing import problem_of
+from siteline.scenarios.preparing import local_sites, problem_of
 from siteline.scenarios.scenario import Scenario, layer_of
 from siteline.solvers import solver_named
 
 
-def run_solver(scenario: Scenario, request: Request, control: Control) -> Plan:
+def run_solver(scenario: Scenario, request: Request, control: Control, *, near: Plan | None = None) -> Plan:
+    """`near` is a good plan for nearly the same question, from which a shorter search will do."""
     solver = solver_named(request.solver)
     request = _with_its_count(scenario, replace(request, options=solver.settle(request.options)))
     if request.k == 0 and not request.close and len(layer_of(scenario, "existing")):
@@ -32,6 +33,8 @@ def run_solver(scenario: Scenario, request: Request, control: Control) -> Plan:
     control.stage("Solving.")
     clock = control.limited(request.time_limit)
     asked = replace(problem, ignored=problem.cut_off) if request.cut_off == "leave" else problem
+    if near and not request.pinned and not request.close:
+        asked = replace(asked, earlier=local_sites(problem, near)[len(problem.existing) :])
     if request.pinned:
         problem, solution = solve_around_pins(asked, request, clock, solver.run)
     else:

@@ -8,18 +8,21 @@ import numpy as np
 import shapely
 
 from siteline.geometry.bridges import REACH
+from siteline.model.arrays import Floats
 from siteline.model.control import Control
 from siteline.model.errors import InputError, amount, listing
 from siteline.model.figures import cost_unit, people
 from siteline.model.plan import UNSERVED, Plan
 from siteline.model.request import Request
+from siteline.model.travel import STREETS
 from siteline.planning.holding import hold_plan
 from siteline.planning.running import run_solver
+from siteline.questions.detours import detours, is_nearest_by_spd
 from siteline.questions.racing import standing
 from siteline.questions.whatif import with_bridge_toggled
 from siteline.reports.routes import local_routes
 from siteline.runtime.compiled import THREADS
-from siteline.scenarios.preparing import prepare
+from siteline.scenarios.preparing import local_sites, prepare
 from siteline.scenarios.scenario import Scenario, layer_of
 
 _MOST_ROUTES = 5_000  # with more, drawing them all costs more than closing every bridge
@@ -59,10 +62,23 @@ def rank_bridges(
     if again and all(site.existing for site in plan.facilities):
         raise InputError("Existing facilities stay, so there is nothing to solve again. Ask for new ones (-k).")
     matters = np.array([bridge.carries for bridge in bridges], dtype=bool)
+    routes, passing = np.empty(0, dtype=object), np.empty((2, 0), dtype=np.int64)
     if problem.distance.takes_shortest_way and len(weights) <= _MOST_ROUTES:
-        routes = shapely.STRtree(local_routes(problem, plan, np.arange(len(weights))))
-        near = routes.query(np.array([bridge.deck for bridge in bridges], dtype=object), "dwithin", 2 * REACH)[0]
-        matters &= np.isin(np.arange(len(bridges)), near)
+        routes = local_routes(problem, plan, np.arange(len(weights)))
+        decks = np.array([bridge.deck for bridge in bridges], dtype=object)
+        reach = 2 * REACH if problem.travel.distance == STREETS else 2 * problem.geography.terrain.margin
+        passing = shapely.STRtree(routes).query(decks, "dwithin", reach)
+        matters &= np.isin(np.arange(len(bridges)), passing[0])
+    is_local = len(routes) and is_nearest_by_spd(problem, plan)
+
+    def held_trips(number: int) -> Floats | None:
+        rows = passing[1, passing[0] == number]
+        found = detours(problem, local_sites(problem, plan), bridges[number], rows, routes[rows]) if is_local else None
+        if found is None:
+            return None
+        trips = plan.distances.copy()
+        trips[rows] = np.where(np.isinf(found), np.nan, found)
+        return trips
 
     def close(number: int) -> Closure:
         bridge = bridges[number]
@@ -70,17 +86,22 @@ def rank_bridges(
         if not matters[number]:
             return nothing
         own, without = control.titled(f"Closing {bridge.name}"), with_bridge_toggled(scenario, bridge.rows)
-        after = hold_plan(without, request, own, plan)
-        if again and standing(after) > standing(plan):
-            after = min(after, run_solver(without, request, own), key=standing)
-        lost = np.flatnonzero((after.assignment == UNSERVED) & (plan.assignment != UNSERVED) & (weights > 0))
-        longer = np.nan_to_num(after.distances - plan.distances)
+        own.stage("Finding the ways round.")
+        if again or (trips := held_trips(number)) is None:
+            after = hold_plan(without, request, own, plan)
+            if again and standing(after) > standing(plan):
+                after = min(after, run_solver(without, request, own, near=after), key=standing)
+            trips, cut_off = after.distances, after.unserved_weight - plan.unserved_weight
+        else:
+            cut_off = float(weights[np.isnan(trips) & (plan.assignment != UNSERVED)].sum())
+        lost = np.flatnonzero(np.isnan(trips) & (plan.assignment != UNSERVED) & (weights > 0))
+        longer = np.nan_to_num(trips - plan.distances)
         longer[np.abs(longer) < 1e-9 * (plan.max_distance or 0)] = 0
         return replace(
             nothing,
             extra_cost=float(weights @ longer),
             affected_weight=float(weights[longer > 0].sum()),
-            cut_off_weight=max(0.0, after.unserved_weight - plan.unserved_weight),
+            cut_off_weight=max(0.0, cut_off),
             cut_off=tuple(layer_of(scenario, "demand").labels(lost)),
         )
 

@@ -1,7 +1,7 @@
 """Where one new bridge would save the most.
 
 With a bridge from a to b, a trip is the old one, or the way to a, the span, and the way from b to the nearest
-facility. That ranks thousands of spans at once; the best few are then built and scored in full.
+facility. That ranks thousands of spans at once; the best few are then scored on all the demand.
 """
 
 from dataclasses import dataclass
@@ -18,6 +18,7 @@ from siteline.model.plan import Plan
 from siteline.model.request import Request, check_number
 from siteline.model.travel import MATRIX
 from siteline.planning.holding import hold_plan
+from siteline.questions.detours import is_nearest_by_spd
 from siteline.questions.whatif import with_bridge
 from siteline.scenarios.preparing import local_sites, prepare
 from siteline.scenarios.problem import Problem
@@ -26,7 +27,8 @@ from siteline.solvers.aggregation import aggregate
 
 _LANDINGS = 1_500
 _MOST_SPANS = 60_000
-_AGGREGATED = 1_000
+_AGGREGATED = 400
+_DETAILED = 6_000  # vertices of water, with which building each bridge to score it takes seconds
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +61,7 @@ def suggest_bridges(
     shapely.prepare(water)
     gains[~shapely.intersects(water, shapely.linestrings(landings[spans]))] = 0
     found: list[Crossing] = []
+    is_detailed = shapely.get_num_coordinates(water) > _DETAILED
     for _ in range(count + 2):
         best = gains.argmax()
         if gains[best] <= 1e-9 * plan.cost:
@@ -67,15 +70,31 @@ def suggest_bridges(
         ends = landings[spans[best]]
         line = shapely.linestrings(problem.geography.projection.to_user(ends))
         own = control.titled(f"Checking place {len(found) + 1}")
-        after = hold_plan(with_bridge(scenario, line, "New bridge"), request, own, plan)
-        shorter = np.nan_to_num(plan.distances - after.distances)
+        if is_detailed and is_nearest_by_spd(problem, plan) and plan.distance == problem.travel.distance:
+            own.stage("Measuring.")
+            trips = _trips_with(problem, plan, ends)
+            newly = float(problem.weights[np.isnan(plan.distances) & ~np.isnan(trips)].sum())
+        else:
+            after = hold_plan(with_bridge(scenario, line, "New bridge"), request, own, plan)
+            trips, newly = after.distances, plan.unserved_weight - after.unserved_weight
+        shorter = np.nan_to_num(plan.distances - trips)
         helped = float(problem.weights[shorter > 1e-3 * (plan.mean_distance or 0)].sum())
-        reconnected = max(0.0, plan.unserved_weight - after.unserved_weight)
+        reconnected = max(0.0, newly)
         saving = float(problem.weights @ shorter)
         if reconnected or (helped and saving > 0):
             places = tuple(shapely.get_coordinates(line).ravel().tolist())
             found.append(Crossing(places, float(np.hypot(*(ends[1] - ends[0]))), saving, helped, reconnected))
     return sorted(found, key=lambda one: (-one.reconnected_weight, -one.saving))[:count]
+
+
+def _trips_with(problem: Problem, plan: Plan, ends: Floats) -> Floats:
+    """Each trip if the span between these ends may be used; NaN where there is still no way."""
+    distance, sites = problem.distance, local_sites(problem, plan)
+    onward = problem.geography.bind(problem.travel, ends).nearest(sites)[1]
+    over = (distance.matrix(ends) + np.flip(onward)[:, None]).min(axis=0) + np.hypot(
+        *(ends[1] - ends[0])
+    ) * distance.scale
+    return np.fmin(plan.distances, np.where(np.isinf(over), np.nan, over))
 
 
 def _spans(problem: Problem, longest: float) -> tuple[Floats, Ints]:
@@ -110,9 +129,11 @@ def _spans(problem: Problem, longest: float) -> tuple[Floats, Ints]:
 
 def _gains(problem: Problem, plan: Plan, landings: Floats, spans: Ints, control: Control) -> Floats:
     demand, sites = aggregate(problem, _AGGREGATED), local_sites(problem, plan)
-    distance = problem.geography.bind(problem.travel, problem.points[demand.rows])
-    trips, today = distance.matrix(landings), distance.nearest(sites)[1]
-    onward = problem.geography.bind(problem.travel, landings).nearest(sites)[1]
+    distance = problem.geography.bind(problem.travel, landings)
+    # There are fewer points than landings, so the searches start from the points.
+    backwards = problem.geography.bind(problem.travel.reversed(), landings) if problem.travel.mode else distance
+    trips = np.ascontiguousarray(backwards.matrix(problem.points[demand.rows]).T)
+    today, onward = problem.distance.nearest(sites, demand.rows)[1], distance.nearest(sites)[1]
     today[np.isinf(today)] = 1e3 * np.ptp(landings, axis=0).max() * distance.scale  # serving more comes first
     gains = np.zeros(len(spans))
     for first in range(0, len(spans), 2_000):

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-import jinja2
 import numpy as np
 
 from siteline.geometry.grid import round_size
@@ -34,6 +33,8 @@ _PLAN = "#117699"
 
 def report_page(problem: Problem, plan: Plan, studies: Sequence[Section] = ()) -> bytes:
     """`studies` are whatever else the user worked out."""
+    import jinja2  # most commands write no report, and need not wait for it
+
     template = Path(__file__).with_name("report.html").read_text(encoding="utf-8")
     scenario = problem.scenario
     longest = max(plan.max_distance or 1, (plan.today or {}).get("max_distance") or 0)

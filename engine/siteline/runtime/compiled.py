@@ -29,7 +29,10 @@ _CACHE_FOLDERS: set[Path] = set()
 
 def kernel(function: F) -> F:
     """Compile on first use and keep the result on disk."""
-    compiled = numba.njit(cache=True, nogil=True, error_model="numpy")(function)
+    try:
+        compiled = numba.njit(cache=True, nogil=True, error_model="numpy")(function)
+    except RuntimeError:  # neither the package's folder nor the user's cache can be written
+        return cast(F, numba.njit(nogil=True, error_model="numpy")(function))
     _CACHE_FOLDERS.add(Path(compiled.stats.cache_path))
     return cast(F, compiled)
 

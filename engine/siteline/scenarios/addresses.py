@@ -1,6 +1,5 @@
 """Saying where a place is: by the streets and place names around it, or else by the nearest demand."""
 
-import os
 import re
 
 import numpy as np
@@ -52,9 +51,9 @@ def is_a_name(text: str) -> bool:
 @sized_cache(4)
 def _shared_ending(demand: Layer) -> str:
     """Such as ", Philadelphia County, Pennsylvania", which tells no place from another."""
-    backwards = os.path.commonprefix([name[::-1] for name in demand.fields["name"].iloc[:: len(demand) // 1_000 + 1]])
-    ending = backwards[::-1]
-    return ending[ending.index(",") :] if "," in ending and len(demand) > 1 else ""
+    first, *others = demand.fields["name"].iloc[:: len(demand) // 1_000 + 1]
+    endings = (first[at:] for at, mark in enumerate(first) if mark == "," and others)
+    return next((ending for ending in endings if all(name.endswith(ending) for name in others)), "")
 
 
 def addresses(problem: Problem, sites: Floats) -> list[str]:

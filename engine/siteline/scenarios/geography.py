@@ -38,8 +38,11 @@ class Geography:
         self.demand = demand
         self.weights = demand.numbers("weight")
         self.projection = Projection.around(shapely.get_coordinates(demand.geometry), planar=planar)
-        shapes = local_shapes(demand, self.projection, notes)
-        self._given = region_points(shapes, settings.regions)
+        if shapely.get_type_id(shapes := demand.geometry).any():
+            shapes = local_shapes(demand, self.projection, notes)
+            self._given = region_points(shapes, settings.regions)
+        else:  # of plain points only the kind of shape is asked again
+            self._given = self.projection.to_local(shapely.get_coordinates(shapes))
         protected = np.vstack([self._given, np.reshape(keep, (-1, 2))])
         self.terrain = prepare_terrain(
             obstacles, bridges, self.projection, points=protected, simplify=settings.simplify

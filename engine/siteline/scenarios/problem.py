@@ -42,6 +42,7 @@ class Problem:
     notes: tuple[str, ...]
     prepare_seconds: float
     ignored: Mask | None = None  # demand that is to have no say in where facilities go
+    earlier: Floats | None = None  # the new sites of a good plan for nearly the same question
 
     @property
     def unit(self) -> str:

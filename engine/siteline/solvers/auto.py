@@ -20,7 +20,7 @@ from siteline.solvers.base import Solver
 from siteline.solvers.candidates import CandidateSet, Found
 from siteline.solvers.capacitated.siting import site_with_capacities
 from siteline.solvers.continuous import circles, generation
-from siteline.solvers.continuous.refinement import finish, refine
+from siteline.solvers.continuous.refinement import finish, refine, refine_briefly
 from siteline.solvers.discrete.choosing import choose
 from siteline.solvers.discrete.task import Effort, Run
 from siteline.solvers.feasibility import check_radius, check_sizes
@@ -99,6 +99,7 @@ class _Siting:
         self.run = Run(effort, np.random.default_rng(request.seed), control, self._show)
         self.candidates = CandidateSet(problem, request, aggregate(problem, 1))
         self.seeds: Floats = np.empty((0, 2))
+        self.is_a_retry = self.free and self.objective.linear and problem.earlier is not None and bool(request.k)
         if request.k:
             self.seeds = starting_sites(problem, request.k, self.run.random, any_candidate=True)[0]
             self.recorder.note(self.seeds, "The starting centres.")
@@ -127,6 +128,8 @@ class _Siting:
                 candidates.bound_of(choice),
             )
 
+        if self.is_a_retry and problem.earlier is not None:
+            return Found(refine_briefly(candidates, problem.earlier, start, run))
         if objective.linear:  # better candidates gain more than a longer search among these
             run = replace(run, stamina=0.3)
         choice = refine(candidates, choose(candidates.task(), start, replace(run, effort=Effort.SEARCH)), run)
@@ -182,7 +185,7 @@ class _Siting:
                 "With no candidate sites, the exact solver chooses among the demand points and bridge ends. The auto "
                 "solver places freely, and may do better."
             )
-        frames = self.recorder.frames(found.new, assignment, cost)
+        frames = () if self.is_a_retry else self.recorder.frames(found.new, assignment, cost)
         return Solution(
             sites,
             assignment,

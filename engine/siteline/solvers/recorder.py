@@ -1,7 +1,7 @@
 """Turning a search's better and better plans into frames in which each centre keeps its colour."""
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
+import scipy
 from scipy.spatial.distance import cdist
 
 from siteline.model.arrays import Floats, Ints
@@ -56,5 +56,5 @@ def _lined_up(sites: Floats, after: Floats) -> Ints:
     """The order of the sites in which they move least to `after`."""
     if len(sites) * len(after) > 250_000:
         return np.arange(len(sites))
-    mine, theirs = linear_sum_assignment(cdist(sites, after))
+    mine, theirs = scipy.optimize.linear_sum_assignment(cdist(sites, after))
     return np.append(mine[np.argsort(theirs)], np.setdiff1d(np.arange(len(sites)), mine))

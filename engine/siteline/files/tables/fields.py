@@ -135,8 +135,9 @@ def _decimal(sheet: Sheet, name: str, choices: Choices, columns: dict[str, str])
     column = sheet.table[name]
     if choices.decimal or pd.api.types.is_numeric_dtype(column):
         return choices.decimal or "."
-    mark = decimal_mark(column)
-    row = None if mark else either_way(column)
+    distinct = pd.Series(column.unique(), dtype=object)
+    mark = decimal_mark(distinct)
+    row = None if mark or either_way(distinct) is None else either_way(column)
     if row is None:
         return mark or "."
     mark = decimal_mark(cell for axis in "xy" if axis in columns for cell in sheet.table[columns[axis]].iloc[:200])

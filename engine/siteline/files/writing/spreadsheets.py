@@ -5,7 +5,6 @@ import math
 from collections.abc import Mapping
 
 import pandas as pd
-import xlsxwriter
 
 from siteline.files.tables.numbers import looks_numeric
 from siteline.model.errors import InputError
@@ -26,6 +25,8 @@ def csv_bytes(table: pd.DataFrame) -> bytes:
 
 def excel_bytes(sheets: Mapping[str, pd.DataFrame]) -> bytes:
     """Text is always written as text, whatever it looks like."""
+    import xlsxwriter  # it is slow to import
+
     with xlsxwriter.Workbook(buffer := io.BytesIO(), {"in_memory": True, "nan_inf_to_errors": True}) as book:
         bold = book.add_format({"bold": True, "bottom": 1})
         for name, table in sheets.items():

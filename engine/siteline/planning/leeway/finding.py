@@ -28,7 +28,7 @@ from siteline.solvers.assignment import as_given
 
 _RUNNERS_UP = 3  # listed even if they are beyond the leeway
 _MOST_RUNNERS_UP = 25
-_TESTS = 6_000  # places, for all facilities together
+_TESTS = 4_500  # places, for all facilities together
 
 
 def with_another_leeway(scenario: Scenario, plan: Plan, control: Control, percent: float | None) -> Plan:

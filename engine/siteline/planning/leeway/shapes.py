@@ -54,6 +54,8 @@ def passing_streets(pieces: Floats, xy: Floats, passes: Mask, test: Test, most: 
         return shapely.MultiLineString()
     reach = 2 * KDTree(xy).query(xy[passes], k=min(6, len(xy)))[0].max()
     near = ((middles >= xy[passes].min(axis=0) - reach) & (middles <= xy[passes].max(axis=0) + reach)).all(axis=1)
+    if not near.any():
+        return shapely.MultiLineString()
     pieces, middles = pieces[near], middles[near]
     tested, verdicts = np.zeros(len(pieces), dtype=bool), np.zeros(len(pieces), dtype=bool)
     for rounds_left in range(_ROUNDS, -1, -1):

@@ -10,7 +10,7 @@ such prices hold up best at the places that have not been looked at.
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import minimize
+import scipy
 
 from siteline.model.arrays import Floats, Ints
 from siteline.runtime.compiled import kernel
@@ -50,7 +50,7 @@ def climbed(
 
     low, high = (limit * stretch / unit for limit in limits)
     options = {"maxfun": steps, "maxiter": steps, "ftol": 1e-12, "maxcor": 20}
-    found = minimize(
+    found = scipy.optimize.minimize(
         loss, reach * stretch / unit, jac=True, method="L-BFGS-B", bounds=np.column_stack([low, high]), options=options
     )
     return np.clip(found.x / stretch * unit, *limits)

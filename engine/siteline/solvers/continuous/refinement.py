@@ -1,10 +1,11 @@
 """Free placement: good plans suggest new candidates, and the swap search puts the best of them together."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
-from siteline.model.arrays import Floats
+from siteline.model.arrays import Floats, Ints
 from siteline.model.control import Control
 from siteline.objectives import Kind, Objective
 from siteline.scenarios.problem import Problem
@@ -54,6 +55,15 @@ def refine(candidates: CandidateSet, choice: Choice, run: Run) -> Choice:
         idle = 0 if found.value < choice.value * (1 - 2e-5) else idle + 1
         choice = found
     return choice
+
+
+def refine_briefly(candidates: CandidateSet, earlier: Floats, start: Ints, run: Run) -> Floats:
+    """After a small change: the earlier sites and a fresh choice both slide, and the best mix of the two is kept."""
+    slide, quick = partial(polish, candidates.problem, candidates.demand), replace(run, effort=Effort.GLANCE)
+    fresh = candidates.xy[choose(candidates.task(), start, quick).sites]
+    starts = [candidates.add(slide(sites, run.control, 30, gain=1e-5)) for sites in (earlier, fresh)]
+    best = min((choose(candidates.task(), own, quick) for own in starts), key=lambda choice: choice.value)
+    return slide(candidates.xy[best.sites], run.control, 30)
 
 
 def _polished_variants(candidates: CandidateSet, choice: Choice, run: Run) -> Floats:

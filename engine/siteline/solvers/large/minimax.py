@@ -5,7 +5,7 @@ crowded corner push sites across the whole map. The power rises until only the l
 """
 
 import numpy as np
-from scipy.optimize import minimize
+import scipy
 
 from siteline.model.arrays import Floats, Ints, sums
 from siteline.model.control import Control
@@ -85,7 +85,7 @@ def _descended(
         best = min(best, (value, moved), key=lambda state: state[0])
         return value, np.column_stack([sums(assignment, pull * side, len(sites))[fixed:] for side in away.T]).ravel()
 
-    minimize(
+    scipy.optimize.minimize(
         norm, new.ravel() / unit, jac=True, method="L-BFGS-B", options={"maxfun": steps, "maxiter": steps, "gtol": 0}
     )
     return best[1]

@@ -41,7 +41,9 @@ def close_and_open(problem: Problem, request: Request, control: Control, *, solv
     if every:
         closings = list(dict.fromkeys([*closings, *combinations(rows, request.close)]))
     else:
-        closings = closings[: 4 if len(problem.points) <= _FEW_POINTS else 1 if objective_of(request).linear else 2]
+        is_small, is_exact = len(problem.points) <= _FEW_POINTS, objective_of(request).linear and not binds
+        # The ranking is surest for plain sums, and each trial is dearest with capacities.
+        closings = closings[: 4 if is_small and not binds else 1 if is_exact else 2]
     trials = _Trials(problem, request, control, solve)
     for closing in closings:
         trials.solve(closing)
@@ -49,9 +51,10 @@ def close_and_open(problem: Problem, request: Request, control: Control, *, solv
         if control.stop_reason or (closing := trials.best_closing_for_these_sites()) in trials.tried:
             break
         trials.solve(closing)
+    best = trials.best()
     bound = trials.bound() if len(trials.tried) == count else None
     reason = "proved" if bound and bound.proved else control.stop_reason or "no_gain"
-    return replace(trials.best(), bound=bound, stop_reason=reason)
+    return replace(best, bound=bound, stop_reason=reason)
 
 
 class _Trials:

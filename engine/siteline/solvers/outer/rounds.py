@@ -16,7 +16,7 @@ from siteline.solvers.assignment import as_given
 from siteline.solvers.base import Solve
 from siteline.solvers.outer.standing import new_candidates, standing_of, trips_made
 
-_MOST_ROUNDS = 5
+_MOST_ROUNDS, _DEAR_ROUNDS = 5, 3
 _SETTLED = 0.03  # a change in the tuning
 _MOST_TRIED = 2e7  # trips, over all the choices of candidates that are valued as they are
 
@@ -27,7 +27,8 @@ def in_rounds(problem: Problem, request: Request, control: Control, *, solve: So
         return solve(problem, request, control)
     found = [solve(problem, replace(request, objective=DEFAULT_OBJECTIVE, fixed_cost=None), control)]
     tried: list[float] = []
-    while len(found) < _MOST_ROUNDS and not control.stop_reason:
+    most = _DEAR_ROUNDS if problem.candidates is None and problem.capacities(request).bind else _MOST_ROUNDS
+    while len(found) < most and not control.stop_reason:
         tuning = objective.tuning_for(*trips_made(problem, found[-1]))
         if not tuning or any(math.isclose(tuning, earlier, rel_tol=_SETTLED) for earlier in tried):
             break
