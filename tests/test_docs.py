@@ -47,7 +47,7 @@ def test_the_commands_run(capsys, name):
 @pytest.mark.usefixtures("_project_folder")
 def test_the_librarys_examples_run():
     exec(blocks("docs/library.md", "python"), {})
-    assert Path("plan.gpkg").stat().st_size
+    assert Path("plan.gpkg").stat().st_size and "Facility 3" in Path("plan.html").read_text("utf-8")
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

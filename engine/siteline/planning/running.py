@@ -20,6 +20,8 @@ from siteline.scenarios.preparing import local_sites, problem_of
 from siteline.scenarios.scenario import Scenario, layer_of
 from siteline.solvers import solver_named
 
+_DEAR = 5_000  # the work of measuring one site, with which a second solve is kept brief
+
 
 def run_solver(scenario: Scenario, request: Request, control: Control, *, near: Plan | None = None) -> Plan:
     """`near` is a good plan for nearly the same question, from which a shorter search will do."""
@@ -64,11 +66,11 @@ def make_plan(scenario: Scenario, request: Request, control: Control) -> Plan:
     if objective.within_radius or not request.k or not spent_on_the_cut_off(problem, plan):
         return plan
     left = None if request.time_limit is None else request.time_limit - plan.seconds
-    without = None
+    without, is_dear = None, problem.distance.site_work(0) > _DEAR
     if not control.stop_reason and (left is None or left > plan.seconds):
         with suppress(InputError, CancelledError):
             asked = replace(request, cut_off="leave", time_limit=left, prove=False)
-            without = run_solver(scenario, asked, control.titled("Without the cut-off"))
+            without = run_solver(scenario, asked, control.titled("Without the cut-off"), near=plan if is_dear else None)
     return replace(plan, warnings=(*plan.warnings, price_of_the_cut_off(problem, plan, without)))
 
 
