@@ -5,6 +5,20 @@ import pytest
 
 from tests.helpers import ROOT, missing
 
+# All other files are quick. These are not, and `make versions` runs only the first group of them.
+VERSIONS = {"test_docs", "test_formats", "test_library", "test_store", "test_together", "test_compare_page"}
+SLOW = {
+    "test_auto",
+    "test_bounds",
+    "test_capacities",
+    "test_leeway",
+    "test_modes",
+    "test_networks",
+    "test_published",
+    "test_sweep",
+    "test_who_is_served",
+}
+
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
@@ -12,6 +26,10 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if item.path.parent.name == "browser":
             item.add_marker(pytest.mark.xdist_group("browser"))
+        elif item.path.stem not in SLOW | VERSIONS and "data" not in item.fixturenames:
+            item.add_marker(pytest.mark.quick)
+        if item.path.stem in VERSIONS:
+            item.add_marker(pytest.mark.versions)
 
 
 @pytest.fixture(scope="session", autouse=True)

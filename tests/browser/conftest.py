@@ -27,6 +27,7 @@ def visit(server, browser, request):
     visitors = []
 
     def opened(path="", **options):
+        options.setdefault("reduced_motion", "reduce")  # or each plan would first play for some seconds
         visitors.append(Visitor(browser, options.pop("server", server), path, **options))
         return visitors[-1]
 

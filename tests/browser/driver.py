@@ -152,7 +152,10 @@ class Visitor:
         self.settle()
 
     def download(self, label):
-        if not self.page.get_by_role("button", name=label).is_visible():
+        self.settle()
+        if label != "Save":
+            self.page.keyboard.press("Escape")  # the menu may still be open
+            expect(self.page.get_by_role("button", name=label)).to_be_hidden()
             self.press("Download")
         with self.page.expect_download() as started:
             self.page.get_by_role("button", name=label).click()

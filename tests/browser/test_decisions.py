@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 TODAY = [(-75.165, 39.952), (-75.15, 39.96), (-75.18, 39.94), (-75.16, 39.975), (-75.23, 39.96), (-75.15, 40.04)]
 
 
-def test_from_philadelphias_census_to_which_two_should_move_and_who_is_worse_off(visit, data, tmp_path):
+def test_from_philadelphias_census_to_which_two_should_move_and_who_is_worse_off(visit, data):
     visitor = visit()
     files = [data / "people" / name for name in ("philadelphia_2020.geojson", "DECENNIALPL2020.P1-Data.csv")]
     expect(visitor.upload("Demand", *files)).to_contain_text("total weight 1,603,797")
@@ -46,14 +46,8 @@ def test_from_philadelphias_census_to_which_two_should_move_and_who_is_worse_off
     visitor.segment("Closing each")
     visitor.press("Close each in turn")
     expect(visitor.page.get_by_text("would be missed least")).to_be_visible()
-    visitor.segment("How many to move")
-    visitor.press("Try 1 to 5 moves")
-    expect(visitor.page.get_by_text("of what up to 5 would gain")).to_be_visible(timeout=120_000)
-    visitor.page.get_by_role("button", name="Show 5").scroll_into_view_if_needed()
-    visitor.screenshot("philadelphia-curve")
     report = visitor.download("Report").decode()
-    assert all(title in report for title in ("Today and with the plan", "Groups", "Closing each", "How many to move"))
-    (tmp_path / "philadelphia.html").write_text(report, "utf-8")
+    assert all(title in report for title in ("Today and with the plan", "Groups", "Closing each"))
     visitor.segment("Who gains")
     visitor.solve("Asian alone", "Close ")
     expect(visitor.page.get_by_text("weight 'P1_006N'")).to_be_attached()

@@ -14,13 +14,11 @@ from tests.overpass import stand_in
 
 
 def test_eight_visitors_solve_at_once_and_each_gets_their_own_answer(visit):
-    visitors = {k: visit(f"?example=synthetic-200&k={k}") for k in range(2, 10)}
+    visitors = {k: visit(f"?example=isfahan-22&k={k}", size=(900, 600)) for k in range(2, 10)}
     for visitor in visitors.values():
         visitor.page.get_by_role("button", name="Find sites").dispatch_event("click")
     for k, visitor in visitors.items():
-        expect(visitor.banner).to_contain_text(
-            headline(siteline.solve(load_example("synthetic-200"), k)), timeout=180_000
-        )
+        expect(visitor.banner).to_contain_text(headline(siteline.solve(load_example("isfahan-22"), k)), timeout=180_000)
 
 
 def test_cancel_ends_a_long_solve(visit):

@@ -10,7 +10,7 @@ NASTY = "A -> B (-old) <b>x</b> ${1} {{7*7}} :red[y] **z** www.a.org"
 
 
 def test_one_press_gives_a_plan_that_plays_and_goes_stale(visit):
-    visitor = visit()
+    visitor = visit(reduced_motion="no-preference")
     visitor.choose("Solver", "K-means")
     visitor.solve()
     for part in (
@@ -192,8 +192,12 @@ def test_existing_sites_candidates_zones_and_goals(visit):
     visitor.choose("Goal", "Fewest facilities")
     visitor.fill("Radius (km)", 1)
     visitor.solve(outcome="km would work")
-    visitor.fill("Radius (km)", 6)
-    visitor.solve(outcome="100% of people are within 6 km")
+    visitor.fill("Radius (km)", 9)
+    visitor.solve(outcome="100% of people are within 9 km")
+    visitor.segment("How many to move")
+    visitor.press("Try 1 to 5 moves")
+    visitor.press("Show 1")
+    expect(visitor.banner).to_contain_text("Close Existing 1 and open near")
 
 
 def test_short_capacity_shows_who_goes_without_and_why(visit):

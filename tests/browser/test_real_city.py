@@ -15,7 +15,7 @@ from tests.helpers import EXAMPLES
 
 
 def test_the_real_city_says_where_on_a_map_that_fills_half_the_screen(visit):
-    visitor = visit()
+    visitor = visit(reduced_motion="no-preference")
     visitor.press("A real city")
     expect(visitor.figure("Total weight")).to_have_text("451,899 people")
     visitor.solve(outcome="by car")

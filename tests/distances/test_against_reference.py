@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import shapely
 
-from siteline.distances import DISTANCES
+from siteline.distances import DISTANCES, spd
 from siteline.scenarios.preparing import prepare
 from tests.distances import reference
 from tests.helpers import measure, planar
@@ -96,7 +96,7 @@ def test_spd_is_the_same_for_points_whose_view_is_not_stored(monkeypatch):
     lakes = list(shapely.buffer(shapely.points(random.uniform(0, 100, (14, 2))), 7, quad_segs=2))
     scenario = planar(random.uniform(0, 100, (300, 2)), 1, lakes)
     stored = prepare(scenario, "spd", cached=False).distance
-    monkeypatch.setattr("siteline.distances.spd._ALL_VIEWS", 0)
+    monkeypatch.setattr(spd, "_ALL_VIEWS", 0)
     fresh, sites, goals = prepare(scenario, "spd", cached=False).distance, stored.points[:60], np.arange(300) % 60
     for expected, found in zip(stored.trips(sites, goals), fresh.trips(sites, goals), strict=True):
         np.testing.assert_allclose(found, expected)

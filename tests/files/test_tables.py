@@ -74,7 +74,7 @@ def test_all_faults_come_at_once_with_their_rows():
     [
         ("", "is empty"),
         ("lon,lat\n", "has no rows"),
-        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "not a kind of file"),
+        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "is a picture"),
         ("town,people\nBonn,3\n", "no coordinates"),
         ("x,y\n584000,4477000\n", "--crs"),
         ("lon,lat\n37.7,-122.4\n", "swapped"),

@@ -93,7 +93,7 @@ def test_every_kind_of_study_comes_back():
         "losses": closing_costs(*asked),
         "moves": plans_by_moves(*auto, most=1),
         "fairness": [
-            run_solver(scenario, replace(auto[1], objective="fair", aversion=one), Control()) for one in (0, 1)
+            run_solver(scenario, replace(auto[1], objective="fair", aversion=one), Control()) for one in (0.0, 1.0)
         ],
     }
     assert values.keys() == STUDIES.keys()

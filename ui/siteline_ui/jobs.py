@@ -19,6 +19,7 @@ ABANDONED_AFTER = 90.0  # seconds; a browser wakes a hidden tab only once a minu
 _GRACE = 0.5  # seconds that a cancelled job has to hand over its best plan
 AT_ONCE = max(2, THREADS)
 _POOL = ThreadPoolExecutor(AT_ONCE, thread_name_prefix="siteline-job")
+_SIDE_POOL = ThreadPoolExecutor(1, thread_name_prefix="siteline-side-job")  # so that nobody's solve queues behind it
 
 
 class _Leash(threading.Event):
@@ -35,12 +36,12 @@ class _Leash(threading.Event):
 class Job:
     """One piece of work in the queue that all visitors share."""
 
-    def __init__(self, work: Callable[[Control], Any]) -> None:
+    def __init__(self, work: Callable[[Control], Any], *, on_the_side: bool = False) -> None:
         self.message = "Waiting for other visitors' work to finish."
         self.began = time.monotonic()
         self._leash = _Leash()
         self._leash.seen = self.began
-        self._future: Future[Any] = _POOL.submit(self._run, work)
+        self._future: Future[Any] = (_SIDE_POOL if on_the_side else _POOL).submit(self._run, work)
 
     def finished(self, patience: float = 0.0) -> bool:
         """Whether it is over. Asking also shows that somebody still waits for it."""

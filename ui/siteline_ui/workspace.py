@@ -160,15 +160,17 @@ class Workspace:
             self.revision += 1
 
     def start(
-        self, task: str, work: Work, then: Callable[[Any], object] | None = None, *, patience: float = _QUICK
+        self, task: str, work: Work, then: Callable[[Any], object] | None = None, *, on_the_side: bool = False
     ) -> None:
         """Run work on the scenario as it is now; its result will be `results[task]`, and is handed to `then`."""
         self._then[task] = then or (lambda result: None)
         scenario, request = self.scenario, self.request
         if task in self.jobs:
             self.jobs[task].cancel(0)
-        self.jobs[task] = Job(lambda control: Result(scenario, request, work(scenario, request, control)))
-        self.jobs[task].finished(patience)
+        self.jobs[task] = Job(
+            lambda control: Result(scenario, request, work(scenario, request, control)), on_the_side=on_the_side
+        )
+        self.jobs[task].finished(0 if on_the_side else _QUICK)
 
     def ensure(self, task: str, question: object, work: Work) -> Any:
         """The answer to a question, or None while there is none. Work starts only when the question changes."""

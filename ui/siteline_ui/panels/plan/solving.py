@@ -40,7 +40,7 @@ def _guarantee(space: Workspace, solved: Result) -> None:
             space.results["plan"] = replace(solved, value=done.value)
 
     if may_be_guaranteed(solved.scenario, solved.value):
-        space.start(GUARANTEE, work, take, patience=0)
+        space.start(GUARANTEE, work, take, on_the_side=True)
 
 
 def remedies(space: Workspace, plan: Plan) -> set[str]:
