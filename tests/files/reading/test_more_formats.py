@@ -49,6 +49,11 @@ def samples():
     table = TOWNS.assign(lon=TOWNS.geometry.x, lat=TOWNS.geometry.y)
     stops = "stop_name,stop_lat,stop_lon,location_type,population\n"
     stops += "Währing,48.21,16.37,,5\nDöbling,48.22,16.39,0,7\nGate,48,16,2,1"
+    marks = "".join(
+        f'<wpt lat="{row.lat}" lon="{row.lon}"><name>{row.name}</name>'
+        f"<extensions><population>{row.population}</population></extensions></wpt>"
+        for row in table.itertuples()
+    )
     with TemporaryDirectory() as folder:
         pyogrio.write_dataframe(table.drop(columns="geometry"), Path(folder, "a.ods"))
         workbook = Path(folder, "a.ods").read_bytes()
@@ -56,7 +61,7 @@ def samples():
         "gdb": zipped(**written(TOWNS.to_crs(3857), "a.gdb", driver="OpenFileGDB")),
         "fgb": written(TOWNS, "a.fgb", SPATIAL_INDEX="NO")["a.fgb"],
         "gml": written(TOWNS, "a.gml")["a.gml"],
-        "gpx": written(TOWNS, "a.gpx", GPX_USE_EXTENSIONS="YES")["a.gpx"].replace(b"ogr:population", b"population"),
+        "gpx": f'<?xml version="1.0"?><gpx version="1.1" xmlns="http://www.topografix.com/GPX/1/1">{marks}</gpx>'.encode(),
         "tab": zipped(**written(TOWNS, "a.tab", encoding="cp1252")),
         "mif": zipped(**written(TOWNS, "a.mif", encoding="cp1252")),
         "esri": json.dumps(ESRI).encode(),

@@ -13,7 +13,11 @@ Siteline.names = {
       Object.assign(pen, { font: this.FONTS[kind], fillStyle: Siteline.css("ink"), globalAlpha: kind === "street" ? 0.85 : 1 });
       pen.translate(x, y);
       pen.rotate(angle);
-      pen.strokeText(text, 0, 0);
+      if (kind === "facility") {
+        const half = pen.measureText(text).width / 2 + 3;
+        Object.assign(pen, { fillStyle: Siteline.css("panel"), globalAlpha: 0.88 }).fillRect(-half, -9, 2 * half, 17);
+        Object.assign(pen, { fillStyle: Siteline.css("ink"), globalAlpha: 1 });
+      } else pen.strokeText(text, 0, 0);
       pen.fillText(text, 0, 0);
       pen.restore();
     }

@@ -94,7 +94,7 @@ def show_map(
     }
     group = folium.FeatureGroup()
     group.add_child(_Call(shared | content))
-    with st.container(key=f"{'fixed' if height else 'tall'}-{key}"):
+    with st.container(key=f"high-{height or 'tall'}-{key}"):
         st_folium(
             base, key=key, height=height or 560, use_container_width=True, returned_objects=[],
             feature_group_to_add=group, on_change=changed,

@@ -65,6 +65,8 @@ def plan_detail(plan: Plan) -> str:
 def colouring_setting(space: Workspace, plan: Plan) -> str:
     """What the map's colours show. The likeliest comes first."""
     ways = [BY_TRIP, BY_FACILITY] if plan.distance == STREETS else [BY_FACILITY]
+    if plan.leeway:  # which coloured streets would hide
+        ways.reverse()
     if plan.today_distances is not None:
         ways.insert(0 if plan.closed else len(ways), BY_CHANGE)
     if len(ways) == 1:

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import shapely
+from scipy.spatial.distance import cdist
 
 from siteline.geometry.merging import groups
 from siteline.geometry.projection import Projection
@@ -86,7 +87,8 @@ def _spares_a_walk(landings: Shapes, banks: Shapes) -> bool:
     along = shapely.line_locate_point(banks[bank[0]], landings)
     apart = np.abs(along[:, None] - along)
     round_the_bank = np.minimum(apart, banks[bank[0]].length - apart)
-    return bool((round_the_bank > 2 * shapely.distance(landings[:, None], landings) + _SAVES_M).any())
+    places = shapely.get_coordinates(landings)
+    return bool((round_the_bank > 2 * cdist(places, places) + _SAVES_M).any())
 
 
 def _together(pieces: Shapes, below: np.ndarray) -> Ints:
