@@ -34,6 +34,7 @@ from siteline.solvers.seeding import starting_sites, usable_regions
 _AGGREGATED = 1_500  # points that stand for more, with free placement
 _CELLS = 8_000_000  # points times candidates, with the user's own candidates
 _GRID = 600
+_MANY_POINTS = 500
 _FIRST_WORK = 2.5e6  # in trips, for the candidates at the demand
 
 
@@ -50,7 +51,7 @@ def _site(problem: Problem, request: Request, control: Control, *, effort: Effor
         check_sizes(problem, capacities)
     usable_regions(problem)
     siting, found = _Siting(problem, request, control, effort), None
-    if objective.kind is not Kind.COUNT or request.radius:
+    if (objective.kind is not Kind.COUNT or request.radius) and not siting.is_sure_to_overfill():
         found = siting.without_capacities()
     fitting = _fitted(problem, request, found) if found and capacities.bind else found
     return siting.solution(fitting or siting.with_capacities(found))
@@ -103,6 +104,13 @@ class _Siting:
         if request.k:
             self.seeds = starting_sites(problem, request.k, self.run.random, any_candidate=True)[0]
             self.recorder.note(self.seeds, "The starting centres.")
+
+    def is_sure_to_overfill(self) -> bool:
+        """With many points and no room to spare, a free plan made without capacities is neither kept nor a bound."""
+        problem, k = self.problem, self.request.k
+        if not (k and self.free and self.objective.linear and len(problem.weights) > _MANY_POINTS):
+            return False
+        return bool(problem.capacities(self.request).of(np.arange(k)).sum() <= problem.weights.sum())
 
     def without_capacities(self) -> Found:
         problem, objective, run, free = self.problem, self.objective, self.run, self.free

@@ -43,7 +43,7 @@ def _choose(task: Task, limits: Limits, start: Ints, run: Run) -> list[Choice]:
     if objective.kind is Kind.COUNT and np.isinf(task.radius):
         loose = Choice(np.empty(0, dtype=np.int64), 0, 0)
     else:
-        loose = choose(task, start, Run(min(run.effort, Effort.BOUND), run.random, run.control))
+        loose = choose(task, start, Run(min(run.effort, run.loose_effort), run.random, run.control))
     if objective.kind is Kind.COUNT:
         costs = np.where(trips <= task.radius, trips, np.inf)
         found = fewest_nearest(costs, limits, loose.sites, run)

@@ -15,10 +15,11 @@ from siteline.solvers.capacitated.choosing import choose_capacitated
 from siteline.solvers.capacitated.task import Limits
 from siteline.solvers.continuous import generation
 from siteline.solvers.continuous.relocation import Clusters
-from siteline.solvers.discrete.task import Choice, Run
+from siteline.solvers.discrete.task import Choice, Effort, Run
 
 _SMALL = 60_000  # points times facilities, where searching twice costs little
 _MOST_SLID = 2e6
+_LARGE_TABLE = 500_000  # points times candidates
 
 
 def site_with_capacities(candidates: CandidateSet, start: Ints, run: Run, *, free: bool) -> Found:
@@ -29,6 +30,9 @@ def site_with_capacities(candidates: CandidateSet, start: Ints, run: Run, *, fre
         problem.distance.matrix(problem.existing, demand.rows),
         request.split,
     )
+    bound_is_of_use = demand.is_complete and not free
+    if candidates.objective.linear and not bound_is_of_use and candidates.trips.size > _LARGE_TABLE:
+        run = replace(run, loose_effort=Effort.GLANCE)
     choices = choose_capacitated(candidates.task(), limits, start, run)
     found = [_Plan(candidates, choice) for choice in choices[: 4 if free else 1]]
     if free:
@@ -36,16 +40,12 @@ def site_with_capacities(candidates: CandidateSet, start: Ints, run: Run, *, fre
             found += _among_the_demand(candidates, limits, run)
         for plan in found:
             plan.slide(run)
-        best = min(found, key=_Plan.standing)
-        if (
-            not candidates.objective.linear
-            and len(demand.rows) * len(best.sites) <= _SMALL
-            and not run.control.stop_reason
-        ):
+        for _ in range(_rounds_again(candidates, len(found[0].sites))):
+            if run.control.stop_reason:
+                break
             candidates.add(np.vstack([plan.new for plan in found]))
-            found.append(
-                _Plan(candidates, choose_capacitated(candidates.task(), limits, candidates.add(best.new), run)[0])
-            )
+            start = candidates.add(min(found, key=_Plan.standing).new)
+            found.append(_Plan(candidates, choose_capacitated(candidates.task(), limits, start, run)[0]))
             found[-1].slide(run)
     best = min(found, key=_Plan.standing)
     if not demand.is_complete:
@@ -54,6 +54,15 @@ def site_with_capacities(candidates: CandidateSet, start: Ints, run: Run, *, fre
             best.slide(run)
     bound = candidates.bound_of(replace(choices[0], bound=None) if free else choices[0])
     return Found(best.new, None if free else choices[0].sites, bound, best.for_all_rows())
+
+
+def _rounds_again(candidates: CandidateSet, count: int) -> int:
+    """Further searches, with the slid sites as candidates. On a large table one search affords few kicks."""
+    if len(candidates.demand.rows) * count > _SMALL:
+        return 0
+    if candidates.objective.linear:
+        return 3 if candidates.trips.size > _LARGE_TABLE else 0
+    return 1
 
 
 def _among_the_demand(candidates: CandidateSet, limits: Limits, run: Run) -> list["_Plan"]:

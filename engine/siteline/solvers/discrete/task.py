@@ -55,3 +55,4 @@ class Run:
     show: Callable[[Ints, str], None] = field(default=lambda sites, note: None)  # told of each better choice
     stamina: float = 1.0  # scales the work that a search may spend without a gain
     proof_size: float = 1.0  # scales the size of model that `auto` still tries to prove
+    loose_effort: Effort = Effort.BOUND  # under capacities: the most that is spent on the same task without them
