@@ -43,9 +43,8 @@ def topped_up(trips: Floats, loads: Floats, capacities: Floats, assignment: Ints
             more[more > capacity - loads[assignment == site].sum()] = 0
             if more.max(initial=0) <= 0:
                 break
-            added = np.where(
-                more == more.max(), (loads * trips[site])[waiting] - (loads * trips[site])[members][:, None], np.inf
-            )
+            gained, lost = (loads[rows] * trips[site, rows] for rows in (waiting, members))
+            added = np.where(more == more.max(), gained - lost[:, None], np.inf)
             going, coming = np.unravel_index(added.argmin(), added.shape)
             assignment[members[going]], assignment[waiting[coming]] = UNSERVED, site
     assignment = settled(trips, loads, capacities, assignment)
