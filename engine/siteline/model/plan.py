@@ -53,6 +53,12 @@ class Shares(NamedTuple):
     sites: Ints
     weights: Floats
 
+    @classmethod
+    def whole(cls, assignment: Ints, weights: Floats) -> "Shares":
+        """Each served row with all its weight."""
+        rows = np.flatnonzero(assignment != UNSERVED)
+        return cls(rows, assignment[rows], weights[rows])
+
     def largest(self, count: int) -> Ints:
         """For each of `count` rows, the site that gets most of it."""
         assignment, order = np.full(count, UNSERVED), np.argsort(self.weights, kind="stable")
@@ -226,11 +232,15 @@ def request_of(plan: Plan) -> Request:
     return plan._request
 
 
+def capacities_of(plan: Plan) -> Floats:
+    """Each facility's; infinite where there is no limit."""
+    return np.array([site.capacity or np.inf for site in plan.facilities])
+
+
 def shares_of(plan: Plan, weights: Floats) -> Shares:
     """The plan's flows; or, where no point is split, each served point whole."""
     if plan.flows is None:
-        rows = np.flatnonzero(plan.assignment != UNSERVED)
-        return Shares(rows, plan.assignment[rows], weights[rows])
+        return Shares.whole(plan.assignment, weights)
     table = np.array(plan.flows, dtype=float).reshape(-1, 3)
     return Shares(table[:, 0].astype(np.int64), table[:, 1].astype(np.int64), table[:, 2])
 

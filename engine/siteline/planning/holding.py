@@ -54,7 +54,7 @@ def hold_sites(
     names = [site.name for site in new]
     placed, notes = on_allowed_land(problem, np.reshape([(site.x, site.y) for site in new], (-1, 2)), names)
     # A lock that was set since does not undo what the plan closed.
-    problem = replace(with_only(problem, placed, names), closable=np.ones(len(problem.existing), dtype=bool))
+    problem = with_only(problem, placed, names).unlocked()
     left = problem.closing(rows)
     if not len(left.existing) + len(new):
         raise InputError("That would leave no facility open. Solve again.")
@@ -144,4 +144,4 @@ def as_it_stands(problem: Problem, request: Request, control: Control, closed: t
     request = replace(request, k=0, solver="none", objective=name, capacity=capacity, close=len(closed), pinned=())
     left = problem.closing(closed)
     solution = replace(as_given(left, request, left.existing, np.arange(0)), closed=closed)
-    return score_solution(replace(problem, closable=np.ones_like(problem.closable)), request, solution, clock.seconds)
+    return score_solution(problem.unlocked(), request, solution, clock.seconds)

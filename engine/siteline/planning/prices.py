@@ -6,7 +6,7 @@ import numpy as np
 
 from siteline.model.errors import amount
 from siteline.model.figures import trip
-from siteline.model.plan import Plan, Solution, request_of
+from siteline.model.plan import Plan, Solution, capacities_of, request_of
 from siteline.scenarios.problem import Problem
 from siteline.solvers.assignment import share_out
 
@@ -41,7 +41,7 @@ def price_of_the_cut_off(problem: Problem, plan: Plan, without: Plan | None) -> 
 
 def price_of_whole_points(problem: Problem, plan: Plan, solution: Solution) -> str | None:
     request = request_of(plan)
-    sizes = np.array([site.capacity or np.inf for site in plan.facilities])
+    sizes = capacities_of(plan)
     if request.split or not plan.mean_distance or not plan.unserved_weight or np.isinf(sizes).all():
         return None
     rows, sites, weights = share_out(problem, replace(request, split=True), solution.sites, sizes)

@@ -34,7 +34,7 @@ def run_solver(scenario: Scenario, request: Request, control: Control, *, near: 
     check_count(problem, request)
     control.stage("Solving.")
     clock = control.limited(request.time_limit)
-    asked = replace(problem, ignored=problem.cut_off) if request.cut_off == "leave" else problem
+    asked = problem.as_asked(request)
     if near and not request.pinned and not request.close:
         asked = replace(asked, earlier=local_sites(problem, near)[len(problem.existing) :])
     if request.pinned:

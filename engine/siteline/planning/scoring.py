@@ -29,8 +29,7 @@ def score_solution(problem: Problem, request: Request, solution: Solution, secon
     assignment, weights = np.array(solution.assignment, dtype=np.int64), problem.weights
     _require(assignment.shape == weights.shape, "it does not account for every demand point")
     _require(((assignment >= UNSERVED) & (assignment < len(solution.sites))).all(), "it uses a site that it lacks")
-    served = np.flatnonzero(assignment != UNSERVED)
-    shares = solution.shares or Shares(served, assignment[served], weights[served])
+    shares = solution.shares or Shares.whole(assignment, weights)
     sent = sums(shares.rows, shares.weights, len(weights))
     _require((shares.weights >= 0).all() and (sent <= weights * (1 + 1e-9)).all(), "it serves people who are not there")
     trips, anchors = problem.distance.trips(solution.sites, shares.sites, shares.rows)

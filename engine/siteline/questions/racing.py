@@ -8,7 +8,7 @@ import numpy as np
 from siteline.model.arrays import Floats, sums
 from siteline.model.control import Control
 from siteline.model.errors import CancelledError, InputError
-from siteline.model.plan import UNSERVED, Plan
+from siteline.model.plan import UNSERVED, Plan, capacities_of
 from siteline.model.request import Request
 from siteline.objectives import objective_named
 from siteline.planning.running import run_solver
@@ -68,7 +68,7 @@ def race(scenario: Scenario, request: Request, control: Control, *, solvers: Seq
 def best_so_far(scenario: Scenario, plan: Plan) -> tuple[Floats, Floats]:
     """Seconds, and the least cost by then, among the frames that fit the capacities and serve as many as the plan."""
     weights = layer_of(scenario, "demand").numbers("weight")
-    room = np.sort([facility.capacity or np.inf for facility in plan.facilities])
+    room = np.sort(capacities_of(plan))
     moments = [(plan.seconds, plan.cost)]
     for frame in plan.frames:
         loads = np.sort(sums(frame.assignment + 1, weights, len(frame.sites) + 1)[1:])

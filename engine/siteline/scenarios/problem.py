@@ -103,6 +103,14 @@ class Problem:
         own = ("existing", "existing_rows", "existing_sizes", "closable")
         return replace(self, **{name: getattr(self, name)[kept] for name in own})
 
+    def unlocked(self) -> Problem:
+        """With every existing facility free to close."""
+        return replace(self, closable=np.ones_like(self.closable))
+
+    def as_asked(self, request: Request) -> Problem:
+        """Cut-off demand has no say if the request leaves it."""
+        return replace(self, ignored=self.cut_off) if request.cut_off == "leave" else self
+
     def holding(self, sites: Floats, sizes: Floats) -> Problem:
         """With more facilities that stay where they are."""
         return replace(

@@ -137,9 +137,7 @@ def _scored(problem: Problem, plan: Plan) -> Plan | None:
     if objective_of(request).kind is Kind.COUNT:  # everyone goes to their nearest
         solution = replace(solution, assignment=problem.distance.nearest(sites)[0])
     try:
-        return score_solution(
-            replace(problem, closable=np.ones_like(problem.closable)), request, replace(solution, closed=closed), 0.0
-        )
+        return score_solution(problem.unlocked(), request, replace(solution, closed=closed), 0.0)
     except InvalidPlanError:
         if objective_of(request).kind is not Kind.COUNT:
             raise

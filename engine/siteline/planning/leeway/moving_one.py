@@ -1,11 +1,9 @@
 """What it costs to move one facility of a plan, for many places at once."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from siteline.model.arrays import Floats, sums
-from siteline.model.plan import Plan, Shares, request_of, shares_of
+from siteline.model.plan import Plan, Shares, capacities_of, request_of, shares_of
 from siteline.objectives import Kind, objective_of
 from siteline.scenarios.problem import Problem
 from siteline.solvers.aggregation import aggregate
@@ -23,8 +21,8 @@ class Moves:
     def __init__(self, problem: Problem, plan: Plan, sites: Floats) -> None:
         request = request_of(plan)
         self.problem, self.sites, self._objective = problem, sites, objective_of(request)
-        counted = replace(problem, ignored=problem.cut_off) if request.cut_off == "leave" else problem
-        self._sizes = np.array([site.capacity or np.inf for site in plan.facilities])
+        counted = problem.as_asked(request)
+        self._sizes = capacities_of(plan)
         self._binds = bool((self._sizes < problem.weights.sum()).any())
         demand = aggregate(counted, np.inf if self._binds else _MOST_POINTS)
         self.rows, self._weights, self.is_exact = demand.rows, demand.weights, demand.is_complete

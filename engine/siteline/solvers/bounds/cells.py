@@ -45,9 +45,9 @@ class Cells:
         _at_the_corners(self.corners[cells], self._floors, self._floor_of[cells], self._xy, trips)
         return trips
 
-    def refine(self, cells: Ints) -> float:
-        """Measure these triangles, and cut each in two across its longest side. Returns the work, in trips."""
-        corners, distance, work = self.corners[cells], self._distance, 0.0
+    def refine(self, cells: Ints) -> None:
+        """Measure these triangles, and cut each in two across its longest side."""
+        corners, distance = self.corners[cells], self._distance
         if not distance.is_straight:
             centres = corners.mean(axis=1)
             radii = np.linalg.norm(corners - centres[:, None], axis=2).max(axis=1)
@@ -56,16 +56,12 @@ class Cells:
             floors = np.maximum(floors.astype(np.float32), self._floors[self._floor_of[cells]])
             self._floor_of[cells] = len(self._floors) + np.arange(len(cells))
             used, self._floor_of = np.unique(self._floor_of, return_inverse=True)
-            self._floors, work = (
-                np.vstack([self._floors, floors])[used],
-                len(cells) * 6 * distance.site_work(len(self._rows)),
-            )
+            self._floors = np.vstack([self._floors, floors])[used]
         longest = np.linalg.norm(corners - np.roll(corners, -1, axis=1), axis=2).argmax(axis=1)
         a, b, c = (corners[np.arange(len(cells)), (longest + turn) % 3] for turn in range(3))
         self.corners[cells] = np.stack([a, (a + b) / 2, c], axis=1)
         self.corners = np.concatenate([self.corners, np.stack([(a + b) / 2, b, c], axis=1)])
         self._floor_of = np.append(self._floor_of, self._floor_of[cells])
-        return work
 
 
 def _triangles(problem: Problem) -> Floats:

@@ -27,6 +27,3 @@ class Junctions:
 
     def trips(self, places: Ints) -> Floats:
         return self._trips[places]
-
-    def refine(self, places: Ints) -> float:
-        return 0.0

@@ -40,12 +40,13 @@ def rising_bounds(problem: Problem, rows: Ints, trips: Floats, count: int, contr
     gains = places.gains(weights, reach)
     while idle < 25 and not control.stop_reason and len(places) * len(rows) < 4 * _MOST_TRIPS:
         gap = max(value - best, 1e-4 * value) / max(count, 1)
-        for _ in range(3 if isinstance(places, Cells) else 0):
-            if control.stop_reason:
-                return
-            doubtful = np.argsort(-gains)[: max(200, 12 * count)]
-            places.refine(doubtful[gains[doubtful] > gains.max() - 2 * gap])
-            gains = places.gains(weights, reach)
+        if isinstance(places, Cells):
+            for _ in range(3):
+                if control.stop_reason:
+                    return
+                doubtful = np.argsort(-gains)[: max(200, 12 * count)]
+                places.refine(doubtful[gains[doubtful] > gains.max() - 2 * gap])
+                gains = places.gains(weights, reach)
         if (found := float(weights @ reach) - count * gains.max()) > best + 0.005 * (value - best):
             idle = 0
         if found > best:

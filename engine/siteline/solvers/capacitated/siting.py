@@ -52,7 +52,7 @@ def site_with_capacities(candidates: CandidateSet, start: Ints, run: Run, *, fre
         best.take(aggregate(problem))
         if free and len(best.demand.rows) * len(best.sites) < _MOST_SLID:
             best.slide(run)
-    bound = candidates.bound_of(replace(choices[0], bound=None) if free else choices[0])
+    bound = candidates.bound_of(choices[0])
     return Found(best.new, None if free else choices[0].sites, bound, best.for_all_rows())
 
 
@@ -71,15 +71,9 @@ def _among_the_demand(candidates: CandidateSet, limits: Limits, run: Run) -> lis
     few.add(generation.at_demand(candidates.problem, candidates.demand))
     if len(few.xy) < (candidates.request.k or len(candidates.demand.rows)):
         return []
+    quiet = Run(run.effort, run.random, run.control)
     try:
-        return [
-            _Plan(
-                few,
-                choose_capacitated(few.task(), limits, np.empty(0, np.int64), Run(run.effort, run.random, run.control))[
-                    0
-                ],
-            )
-        ]
+        return [_Plan(few, choose_capacitated(few.task(), limits, np.empty(0, np.int64), quiet)[0])]
     except InputError:
         return []
 
@@ -145,8 +139,7 @@ class _Plan:
             assignment = with_the_rest(problem.distance.matrix(self.sites), problem.weights, self.sizes, assignment)
         elif len(weightless := np.flatnonzero(problem.weights == 0)):
             assignment[weightless] = problem.distance.nearest(self.sites, weightless)[0]
-        rows = np.flatnonzero(assignment != UNSERVED)
-        return Shares(rows, assignment[rows], problem.weights[rows])
+        return Shares.whole(assignment, problem.weights)
 
     def _shared_out(self, demand: AggregatedDemand | None = None, steps: int = 600) -> Shares:
         self.demand = demand or self.demand

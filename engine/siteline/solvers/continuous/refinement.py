@@ -120,11 +120,9 @@ def _rim_crossings(candidates: CandidateSet, choice: Choice, run: Run) -> Floats
 
 def finish(problem: Problem, demand: AggregatedDemand, objective: Objective, new: Floats, control: Control) -> Floats:
     """A last polish of free sites, which gives up nothing of the objective."""
-    if objective.within_radius:  # those beyond the radius have no say
-        near = problem.distance.nearest(np.vstack([problem.existing, new]), demand.rows)[1] <= objective.radius * (
-            1 + 1e-9
-        )
-        if objective.all_or_nothing and near.any():
+    if objective.all_or_nothing:  # those beyond the radius have no say
+        trips = problem.distance.nearest(np.vstack([problem.existing, new]), demand.rows)[1]
+        if (near := trips <= objective.radius * (1 + 1e-9)).any():
             demand = AggregatedDemand(demand.rows[near], demand.weights[near], is_complete=False)
     limit, judge = objective.radius * (1 + 5e-10), None
     if objective.kind is Kind.WORST:

@@ -1,9 +1,7 @@
 """Setting whole solutions against each other."""
 
-import numpy as np
-
 from siteline.model.arrays import Floats, Ints
-from siteline.model.plan import UNSERVED, Shares, Solution
+from siteline.model.plan import Shares, Solution
 from siteline.model.request import Request
 from siteline.objectives import Outcome, objective_of
 from siteline.scenarios.problem import Problem
@@ -11,8 +9,7 @@ from siteline.scenarios.problem import Problem
 
 def trips_made(problem: Problem, solution: Solution) -> tuple[Floats, Floats]:
     """The trip and the weight of each flow that has any weight."""
-    served = np.flatnonzero(solution.assignment != UNSERVED)
-    rows, sites, weights = solution.shares or Shares(served, solution.assignment[served], problem.weights[served])
+    rows, sites, weights = solution.shares or Shares.whole(solution.assignment, problem.weights)
     some = weights > 0
     return problem.distance.trips(solution.sites, sites[some], rows[some])[0], weights[some]
 
