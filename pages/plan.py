@@ -16,7 +16,7 @@ from siteline_ui.map.content import plan_content, scenario_content
 from siteline_ui.map.edits import apply_edits
 from siteline_ui.map.overlays import catchment_areas, leeway_content, plan_overlay
 from siteline_ui.map.streets import network_content
-from siteline_ui.map.widget import show_map
+from siteline_ui.map.widget import show_map, whole_window
 from siteline_ui.panels.common.banner import banner, figures, one_of, section_table, top_row, undo_button, warnings
 from siteline_ui.panels.common.intent import ADD, CLOSE, JUDGE, MOVE, intent_of, intent_setting
 from siteline_ui.panels.common.settings import main_settings, more_settings
@@ -69,7 +69,8 @@ with st.sidebar:
     with_areas = solved is not None and remembered(space, st.toggle, "Show catchment areas", False)
     more_settings(space)
 
-with top_row():
+window = whole_window()
+with window, top_row():
     if solved:
         detail = cost_of_moving(dragged.before, solved.value) if dragged else result.plan_detail(solved.value)
         banner(space, "plan", headline(solved.value), detail, stale=stale, after=GUARANTEE)
@@ -89,9 +90,10 @@ with top_row():
     else:
         result.actions(space, solved, with_undo=not dragged)
 
-with st.container(key="remedies"):
+with window, st.container(key="remedies"):
     told = far_row_warnings(space) | (remedies(space, fresh) if fresh else set())
-figures(result.plan_figures(solved.value) if solved else result.scenario_figures(space.scenario), stale=stale)
+with window:
+    figures(result.plan_figures(solved.value) if solved else result.scenario_figures(space.scenario), stale=stale)
 
 content = scenario_content(space.scenario) | {
     "plan": solved and plan_content(solved.scenario, solved.value),
@@ -107,7 +109,8 @@ content = scenario_content(space.scenario) | {
     "defaults": {"weight": float(f"{np.median(weights):.2g}") if len(weights) else 100, "width": 100},
     "hint": "Draw with the tools on the left. After a solve, watch the centres move here.",
 }
-show_map(space, "plan map", content, on_edits=partial(apply_edits, space))
+with window:
+    show_map(space, "plan map", content, on_edits=partial(apply_edits, space))
 
 if views := closer_views(space, solved):
     one_of(views, "Look closer", "Facilities" if solved else None)

@@ -12,7 +12,7 @@ from siteline.scenarios import Scenario, layer_of, settings_of
 from siteline.solvers import SOLVERS
 from siteline_ui.map.content import layer_content, plan_content, scenario_content
 from siteline_ui.map.edits import apply_edits
-from siteline_ui.map.widget import show_map
+from siteline_ui.map.widget import show_map, whole_window
 from siteline_ui.panels import risk
 from siteline_ui.panels.common.banner import banner, top_row, warnings
 from siteline_ui.panels.plan import result
@@ -54,7 +54,8 @@ with st.sidebar:
 last = space.results.get("plan")
 solved = last if last and last.scenario is mesh else None
 cells = layer_of(mesh, "demand")
-with top_row():
+window = whole_window()
+with window, top_row():
     if solved:
         detail = result.plan_detail(solved.value) + " This is now your scenario on every page."
         banner(space, "plan", headline(solved.value), detail, stale=solved.request != request)
@@ -62,7 +63,8 @@ with top_row():
         size = f"{len(cells):,} cells of {settings_of(mesh).cell_size or 0:g} {'units' if mesh.planar else 'km'}."
         banner(space, "plan", "Where is the risk? Mix the layers, then press Find sites.", "" if fault else size)
     result.actions(space, solved)
-warnings([fault] if fault else [])
+with window:
+    warnings([fault] if fault else [])
 
 content = scenario_content(mesh)
 content["layers"] |= {
@@ -76,5 +78,7 @@ content |= {
     "editable": ["area", "hazards"],
     "hint": "Darker cells weigh more. Draw a study area or a fault with the tools on the left.",
 }
-show_map(space, "risk map", content, on_edits=partial(apply_edits, space, apply=partial(risk.edit_layers, space)))
+edited = partial(apply_edits, space, apply=partial(risk.edit_layers, space))
+with window:
+    show_map(space, "risk map", content, on_edits=edited)
 warnings(solved.value.warnings if solved else cells.notes)

@@ -88,7 +88,17 @@ Object.assign(Siteline, {
       this.tell(view);
     });
     // The styles arrive after the scripts, so the map's true size is only known later.
-    new ResizeObserver(() => this.look()).observe(container);
+    new ResizeObserver(() => this.resized(container)).observe(container);
+  },
+
+  // A line more of text above the map must not move the place that the visitor is drawing on.
+  resized({ clientWidth: width, clientHeight: height }) {
+    if (width === this.fitted?.width && Math.abs(height - this.fitted.height) < 100) {
+      this.quietly(() => this.map.invalidateSize({ pan: false }));
+      return this.canvas.redraw();
+    }
+    this.fitted = { width, height };
+    this.look();
   },
 
   quietly(change) {

@@ -29,6 +29,8 @@ Siteline.names = {
     const at = (pixels, row) => [view.x(pixels[2 * row]), view.y(pixels[2 * row + 1])];
     const taken = Array.from({ length: sites.length / 2 }, (_, site) => at(sites, site));
     const shown = [];
+    const controls = [...document.querySelectorAll(".sl-tools, .sl-title")].map((control) => control.getBoundingClientRect());
+    const covered = (x, y) => controls.some((box) => x > box.left - 6 && x < box.right + 6 && y > box.top - 10 && y < box.bottom + 10);
     // A text is a row of dots, each of which needs some room.
     const offer = (kind, text, [x, y], angle = 0, sides = [0]) => {
       pen.font = this.FONTS[kind];
@@ -39,7 +41,7 @@ Siteline.names = {
         const dots = Array.from({ length: count + 1 }, (_, i) => half * ((2 * i) / count - 1))
           .map((along) => [left + along * Math.cos(angle), top + along * Math.sin(angle)]);
         const room = kind === "street" ? 24 : 16;
-        const blocked = ([a, b]) => a < 4 || b < 8 || a > view.size.x - 4 || b > view.size.y - 8 || taken.some(([c, d]) => Math.abs(a - c) < room && Math.abs(b - d) < room);
+        const blocked = ([a, b]) => a < 4 || b < 8 || a > view.size.x - 4 || b > view.size.y - 8 || covered(a, b) || taken.some(([c, d]) => Math.abs(a - c) < room && Math.abs(b - d) < room);
         if (dots.some(blocked)) continue;
         taken.push(...dots);
         return shown.push({ kind, text, x: left, y: top, angle });

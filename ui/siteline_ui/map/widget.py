@@ -35,6 +35,7 @@ _SCRIPTS = (
     "map.js",
 )
 _STYLES = ("vendor/leaflet.css", "vendor/leaflet-geoman.css", "map.css")
+_LARGE = 400  # pixels; page.css gives small and large maps their shares of a tall screen
 
 
 class _Call(folium.MacroElement):
@@ -51,6 +52,11 @@ class _Call(folium.MacroElement):
         """st_folium takes the script from the template; rendering would only parse it as Jinja again."""
 
 
+def whole_window() -> Any:
+    """Holds the top of a page and its map, which together fill the window."""
+    return st.container(key="window")
+
+
 def show_map(
     space: Workspace,
     key: str,
@@ -59,7 +65,7 @@ def show_map(
     height: int | None = None,
     on_edits: Callable[[dict[str, Any]], object] | None = None,
 ) -> None:
-    """`on_edits` gets what the visitor did. With no height it fills the window."""
+    """`on_edits` gets what the visitor did. With no height it fills what is left of `whole_window`."""
 
     def changed() -> None:
         message = st.session_state[key] or {}
@@ -90,11 +96,12 @@ def show_map(
         "tiles": space.tiles and not content["planar"],
         "view": vars(space.view),
         "acknowledged": space.acknowledged,
-        "height": height,
     }
     group = folium.FeatureGroup()
     group.add_child(_Call(shared | content))
-    with st.container(key=f"high-{height or 'tall'}-{key}"):
+    # The container holds the room: a frame has no height while it loads, and what is under it would jump.
+    size = "filling" if height is None else "small" if height < _LARGE else "large"
+    with st.container(key=f"map-{size}-{key}", height=height or "content", border=False):
         st_folium(
             base, key=key, height=height or 560, use_container_width=True, returned_objects=[],
             feature_group_to_add=group, on_change=changed,

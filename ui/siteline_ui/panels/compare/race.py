@@ -11,7 +11,7 @@ from siteline.scenarios import Scenario
 from siteline.solvers import SOLVERS
 from siteline_ui import charts
 from siteline_ui.map.content import plan_content, scenario_content
-from siteline_ui.map.widget import show_map, show_scenario
+from siteline_ui.map.widget import show_map, show_scenario, whole_window
 from siteline_ui.panels.common.banner import banner, section_table, start_button, top_row, warnings
 from siteline_ui.panels.common.settings import main_settings, more_settings
 from siteline_ui.visitor import go_button, remembered
@@ -32,10 +32,13 @@ def race_view(space: Workspace) -> None:
 
     raced = space.results.get("race")
     if raced is None:
-        with top_row():
-            banner(space, "race", "Which solver finds the best plan, and how fast?", "Each runs with several seeds.")
-            start_button(space, "race", partial(space.start, "race", partial(race, solvers=solvers, seeds=seeds)))
-        show_scenario(space)
+        with whole_window():
+            with top_row():
+                banner(
+                    space, "race", "Which solver finds the best plan, and how fast?", "Each runs with several seeds."
+                )
+                start_button(space, "race", partial(space.start, "race", partial(race, solvers=solvers, seeds=seeds)))
+            show_scenario(space)
         return
     result: Race = raced.value
     detail = "Each solver's best seed counts. Serving more people comes before a lower cost."

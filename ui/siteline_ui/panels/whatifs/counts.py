@@ -14,7 +14,7 @@ from siteline.scenarios import Case
 from siteline_ui import charts
 from siteline_ui.keeping import work_on_copy
 from siteline_ui.map.content import scenario_content, still_content
-from siteline_ui.map.widget import show_map, show_scenario
+from siteline_ui.map.widget import show_map, show_scenario, whole_window
 from siteline_ui.panels.common.banner import banner, say, start_button, top_row
 from siteline_ui.panels.common.settings import main_settings, more_settings
 from siteline_ui.visitor import button, go_button, remembered
@@ -33,12 +33,16 @@ def counts_view(space: Workspace) -> None:
         more_settings(space)
     tried = space.results.get("counts")
     if tried is None:
-        with top_row():
-            banner(
-                space, "counts", "How many facilities do we need?", "With a fixed cost for each, one count is cheapest."
-            )
-            start_button(space, "counts", partial(space.start, "counts", partial(plans_by_count, most=most)))
-        show_scenario(space)
+        with whole_window():
+            with top_row():
+                banner(
+                    space,
+                    "counts",
+                    "How many facilities do we need?",
+                    "With a fixed cost for each, one count is cheapest.",
+                )
+                start_button(space, "counts", partial(space.start, "counts", partial(plans_by_count, most=most)))
+            show_scenario(space)
         return
     plans: dict[int, Plan] = tried.value
     advised, sentence = advised_count(plans)

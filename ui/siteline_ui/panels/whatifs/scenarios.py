@@ -16,7 +16,7 @@ from siteline.scenarios import Case, layer_of, true_travel
 from siteline_ui import charts, keeping
 from siteline_ui.map.content import matched, scenario_content, still_content
 from siteline_ui.map.overlays import gains_and_losses
-from siteline_ui.map.widget import show_map, show_scenario
+from siteline_ui.map.widget import show_map, show_scenario, whole_window
 from siteline_ui.panels.common.banner import banner, figures, section_table, top_row, undo_button
 from siteline_ui.panels.common.travel import name_of, ways_to_travel
 from siteline_ui.panels.plan.result import keep_form
@@ -66,15 +66,20 @@ def scenarios_view(space: Workspace) -> None:
 def _first_steps(space: Workspace) -> None:
     with st.sidebar:
         keep_form(space)
-    with top_row():
-        detail = "Keep this scenario under a name. Then change it under Plan or Bridges, and come back to compare."
-        banner(space, "scenarios", "What if a bridge closes, a site moves, or the city grows?", detail)
-        if len(layer_of(space.scenario, "demand")):
-            button(
-                space, "Try one more facility", partial(_one_more, space), type="primary", icon=":material/play_arrow:"
-            )
-        undo_button(space)
-    show_scenario(space)
+    with whole_window():
+        with top_row():
+            detail = "Keep this scenario under a name. Then change it under Plan or Bridges, and come back to compare."
+            banner(space, "scenarios", "What if a bridge closes, a site moves, or the city grows?", detail)
+            if len(layer_of(space.scenario, "demand")):
+                button(
+                    space,
+                    "Try one more facility",
+                    partial(_one_more, space),
+                    type="primary",
+                    icon=":material/play_arrow:",
+                )
+            undo_button(space)
+        show_scenario(space)
 
 
 def _one_more(space: Workspace) -> None:
