@@ -155,3 +155,19 @@ def test_ouyangs_model_needs_five_facilities(data, capsys):
     asked = ["--crs", "planar", "--objective", "fewest", "--capacity", 50, "--fixed-cost", 200]
     plan = command_json(capsys, "solve", "--demand", regions, "--candidates", regions, *asked)
     assert len(plan["facilities"]) == 5 and plan["objective_value"] == plan["fixed_cost"] == 1000
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_few_large_points_a_facility_fill_short_capacity_as_well_as_trying_all(seed):
+    random = np.random.default_rng(seed)
+    xy, weights, sites = random.random((12, 2)), random.integers(500, 5000, 12), [(0.3, 0.3), (0.7, 0.6)]
+    trips = np.hypot(*(xy - np.array(sites)[:, None]).T).T
+    unserved, cost = best_by_trying_all(trips, weights, np.array([9_000, 9_000]), "median")
+    plan = siteline.score(planar(xy, weights, existing=points(sites)), capacity=9_000)
+    assert (plan.unserved_weight, plan.cost) == (unserved, pytest.approx(cost))
+
+
+def test_short_capacity_in_pittsburgh_is_filled_from_nearby(data):
+    scenario = siteline.Scenario(data / "cities" / "pittsburgh" / "demand.geojson")
+    plan = siteline.solve(scenario, 15, capacity=12_000, distance="euclidean")
+    assert plan.served_weight == 180_000 and plan.mean_distance < 1.25

@@ -2,8 +2,19 @@
 
 import numpy as np
 
-from siteline.model.arrays import Floats, Ints
+from siteline.model.arrays import Floats, Ints, sums
 from siteline.model.plan import UNSERVED
+
+SLACK = 1 + 1e-12  # so that loads that add up to a capacity fit it
+
+
+def fits(assignment: Ints, weights: Floats, capacities: Floats) -> bool:
+    return bool((sums(assignment + 1, weights, len(capacities) + 1)[1:] <= capacities * SLACK).all())
+
+
+def largest_to_busiest(loads: Floats, sizes: Floats) -> Ints:
+    """For each of the sizes, which of the sites with these loads gets it."""
+    return np.argsort(loads, kind="stable")[np.argsort(np.argsort(sizes, kind="stable"))]
 
 
 def cost_of(weights: Floats, trips: Floats) -> float:
@@ -29,6 +40,6 @@ def heaviest_members(assignment: Ints, weights: Floats, count: int) -> Ints:
 
 def weighted_means(points: Floats, weights: Floats, assignment: Ints, count: int) -> Floats:
     """The mean of each site's points; NaN for a site that serves no weight."""
-    sums = [np.bincount(assignment + 1, weights * values, count + 1)[1:] for values in (1, *points.T)]
+    totals = [np.bincount(assignment + 1, weights * values, count + 1)[1:] for values in (1, *points.T)]
     with np.errstate(invalid="ignore"):
-        return np.column_stack(sums[1:]) / sums[0][:, None]
+        return np.column_stack(totals[1:]) / totals[0][:, None]

@@ -11,8 +11,8 @@ from siteline.model.request import Request
 from siteline.objectives import Kind, Objective, objective_of
 from siteline.scenarios.problem import Problem
 from siteline.solvers.aggregation import AggregatedDemand
-from siteline.solvers.allocation import own_trips
-from siteline.solvers.capacitated.packing import SLACK, allocate, unit_costs
+from siteline.solvers.allocation import fits, own_trips
+from siteline.solvers.capacitated.packing import allocate, unit_costs
 from siteline.solvers.capacitated.transport import transport
 
 
@@ -34,10 +34,6 @@ def assign(
     else:
         assignment = allocate(objective.allocation_costs(trips) * each, weights, capacities, steps)
     return assignment, own_trips(trips, assignment)
-
-
-def fits(assignment: Ints, weights: Floats, capacities: Floats) -> bool:
-    return bool((sums(assignment + 1, weights, len(capacities) + 1)[1:] <= capacities * SLACK).all())
 
 
 def with_nowhere(objective: Objective, trips: Floats) -> Floats:

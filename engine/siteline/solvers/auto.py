@@ -14,8 +14,8 @@ from siteline.model.request import Request
 from siteline.objectives import Kind, objective_of
 from siteline.scenarios.problem import Problem
 from siteline.solvers.aggregation import AggregatedDemand, aggregate
-from siteline.solvers.allocation import cost_of
-from siteline.solvers.assignment import assign, fits, share_out
+from siteline.solvers.allocation import cost_of, fits, largest_to_busiest
+from siteline.solvers.assignment import assign, share_out
 from siteline.solvers.base import Solver
 from siteline.solvers.candidates import CandidateSet, Found
 from siteline.solvers.capacitated.siting import site_with_capacities
@@ -64,7 +64,7 @@ def _fitted(problem: Problem, request: Request, found: Found) -> Found | None:
     order = np.arange(len(found.new))
     if capacities.sizes is not None:
         loads = sums(assignment + 1, problem.weights, 1 + fixed + len(order))[1 + fixed :]
-        order = np.argsort(loads, kind="stable")[np.argsort(np.argsort(capacities.sizes, kind="stable"))]
+        order = largest_to_busiest(loads, capacities.sizes)
         assignment = np.concatenate([np.arange(fixed), fixed + np.argsort(order), [-1]])[assignment]
     found = replace(found, new=found.new[order], chosen=None if found.chosen is None else found.chosen[order])
     return (

@@ -9,6 +9,7 @@ from siteline.model.errors import InputError
 from siteline.model.plan import UNSERVED
 from siteline.objectives import Kind
 from siteline.solvers.assignment import with_nowhere
+from siteline.solvers.capacitated.bound import capacitated_bound
 from siteline.solvers.capacitated.decomposition import FROM_FACILITIES, by_neighbourhoods
 from siteline.solvers.capacitated.model import solve_exactly
 from siteline.solvers.capacitated.nearest import fewest_nearest
@@ -63,6 +64,9 @@ def _choose(task: Task, limits: Limits, start: Ints, run: Run) -> list[Choice]:
             plans = [replace(plan, cost=float(_trips_of(plan, costs, limits).sum())) for plan in plans]
 
     bound = loose.bound if not plans or not plans[0].unserved else None
+    is_open = objective.kind is Kind.SUM and not plans[0].unserved and not _is_met(loose, plans[0])
+    if is_open and run.wants_bound and run.effort >= Effort.BOUND:
+        bound = max(bound or 0, capacitated_bound(costs, opening, limits, task.k, plans[0], run.control)) or None
     if objective.kind is Kind.COUNT:
         largest = np.sort(limits.capacities.of(np.arange(len(task.trips)))[len(limits.existing_trips) :])[::-1]
         room = limits.capacities.existing.sum() + np.append(0, np.cumsum(largest))

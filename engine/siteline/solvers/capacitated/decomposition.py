@@ -15,15 +15,17 @@ FROM_FACILITIES = 12
 _SIZES = (4, 6, 9)  # of a neighbourhood, in turn
 _MOST_PARTS = 130
 _MOST_POINTS = 250  # in one; with more, single points are too small to matter
+_WORK = 10_000  # points in all parts together
+_COARSE = 12  # points a facility, up to which it pays to pack many sets of sites
 
 
 def by_neighbourhoods(costs: Floats, opening: Floats, limits: Limits, plan: Packed, run: Run) -> Packed:
     """`costs` are as for `CapacitatedSearch`."""
-    fixed, parts = len(limits.existing_trips), 0
-    for size in _SIZES:
+    fixed, parts, work = len(limits.existing_trips), 0, 0
+    for size in _SIZES[:1] if plan.unserved else _SIZES:  # larger parts that are full to the brim seldom fit again
         tried: set[bytes] = set()
         waiting = run.random.permutation(len(plan.sites)).tolist()
-        while waiting and parts < _MOST_PARTS and not run.control.stop_reason:
+        while waiting and parts < _MOST_PARTS and work < _WORK * run.part_stamina and not run.control.stop_reason:
             own = plan.assignment == fixed + (seed := waiting.pop())
             rows = np.append(np.arange(fixed), fixed + plan.sites)
             nearness = (costs[np.ix_(rows, own)] / limits.loads[own]).min(axis=1, initial=np.inf)
@@ -33,7 +35,7 @@ def by_neighbourhoods(costs: Floats, opening: Floats, limits: Limits, plan: Pack
             if key in tried or not 0 < len(points) <= _MOST_POINTS:
                 continue
             tried.add(key)
-            parts += 1
+            parts, work = parts + 1, work + len(points)
             if (better := _solved_again(costs, opening, limits, plan, slots, points, run)) is not None:
                 plan = better
                 waiting = [*np.setdiff1d(slots[slots >= fixed] - fixed, waiting).tolist(), *waiting]
@@ -58,7 +60,8 @@ def _solved_again(
     search = CapacitatedSearch(
         costs[np.ix_(np.append(existing, fixed + offered), points)], opening[offered], part, False, quiet
     )
-    found = search.solve(np.searchsorted(offered, plan.sites[new]))[0]
+    packings = (10 if plan.unserved else 70 * run.part_stamina) * (_COARSE * len(slots) / len(points)) ** 2
+    found = search.solve(np.searchsorted(offered, plan.sites[new]), packings)[0]
     rows = np.append(np.arange(fixed), fixed + plan.sites)
     before = costs[rows[plan.assignment[points]], points].sum() + opening[plan.sites[new]].sum()
     if found.unserved or found.cost >= before * (1 - 1e-9):

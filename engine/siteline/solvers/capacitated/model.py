@@ -13,7 +13,7 @@ from siteline.model.arrays import Floats, Ints
 from siteline.model.limits import check_limit
 from siteline.model.plan import UNSERVED
 from siteline.objectives import Kind
-from siteline.solvers.capacitated.packing import SLACK
+from siteline.solvers.allocation import SLACK, fits, largest_to_busiest
 from siteline.solvers.capacitated.task import Limits, Packed
 from siteline.solvers.discrete.milp import Model
 from siteline.solvers.discrete.task import Effort, Run, Task
@@ -76,7 +76,7 @@ def solve_exactly(
     def as_plan(values: Floats) -> Packed:
         chosen, kind = np.nonzero(values[opened] > 0.5)
         if capacities.sizes is not None:
-            chosen = chosen[np.argsort(kind, kind="stable")][np.argsort(np.argsort(capacities.sizes))]
+            chosen = chosen[largest_to_busiest(kinds[kind], capacities.sizes)]
         used = values[serves] > 0.5
         slot, assignment = np.arange(fixed + count), np.full(points, UNSERVED)
         slot[fixed + chosen] = fixed + np.arange(len(chosen))
@@ -90,7 +90,7 @@ def solve_exactly(
     def found_in(values: Floats | None) -> Packed | None:
         """Nothing, too, if rounding has overfilled a facility."""
         plan = None if values is None else as_plan(values)
-        return plan if plan and plan.fits(limits) else None
+        return plan if plan and fits(plan.assignment, limits.loads, capacities.of(plan.sites)) else None
 
     nodes, sure = None if run.effort == Effort.PROVE else 300, True
     if known is not None and known.unserved:

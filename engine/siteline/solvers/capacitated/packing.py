@@ -3,15 +3,18 @@
 import numpy as np
 
 from siteline.model.arrays import Floats, Ints, sums
+from siteline.model.control import Control
 from siteline.model.plan import UNSERVED
 from siteline.runtime.compiled import kernel
+from siteline.solvers.allocation import SLACK, fits
+from siteline.solvers.capacitated.refilling import refilled
 from siteline.solvers.capacitated.rounding import filled_in_turn
 from siteline.solvers.capacitated.transport import Flow, transport
 
 _BORDER = 260  # points that the search may move, besides the split ones
 _MANY = 15  # points a facility, from which a knapsack has enough to choose from
 _OPTIONS = 4  # facilities that each of them may go to
-SLACK = 1 + 1e-12  # so that loads that add up to a capacity fit it
+_THOROUGH = 2_000  # steps
 
 
 def unit_costs(costs: Floats, loads: Floats, largest: float) -> tuple[Floats, float]:
@@ -20,20 +23,22 @@ def unit_costs(costs: Floats, loads: Floats, largest: float) -> tuple[Floats, fl
     return units, 4 * min(len(costs) + 1, 60) * (float(np.max(units, where=np.isfinite(units), initial=0)) or 1.0)
 
 
-def allocate(costs: Floats, loads: Floats, capacities: Floats, steps: int = 2_000) -> Ints:
+def allocate(costs: Floats, loads: Floats, capacities: Floats, steps: int = _THOROUGH) -> Ints:
     """Each point's facility (a row of `costs`) or UNSERVED: as much load as fits, and then the least cost."""
     assignment = (
         np.where(np.isfinite(costs).any(axis=0), costs.argmin(axis=0), UNSERVED)
         if len(costs)
         else np.full(len(loads), UNSERVED)
     )
-    if (sums(assignment + 1, loads, len(costs) + 1)[1:] <= capacities * SLACK).all():
+    if fits(assignment, loads, capacities):
         return assignment
     heavy = loads > 0
     units, penalty = unit_costs(costs[:, heavy], loads[heavy], np.inf)
     units[loads[heavy] > capacities[:, None] * SLACK] = np.inf
     flow = transport(units, loads[heavy], capacities, penalty)
     assignment[heavy] = pack(units, loads[heavy], capacities, penalty, flow, steps, np.random.default_rng(0))
+    if steps >= _THOROUGH:
+        assignment[heavy] = refilled(units, loads[heavy], capacities, penalty, flow, assignment[heavy], Control())
     return assignment
 
 
@@ -90,8 +95,8 @@ def settled(units: Floats, loads: Floats, capacities: Floats, assignment: Ints) 
     waiting = np.flatnonzero(assignment == UNSERVED)
     while len(waiting):
         offers = np.where(loads[waiting] <= room[:, None], units[:, waiting], np.inf)
-        fits = np.isfinite(offers).any(axis=0)
-        waiting, offers = waiting[fits], offers[:, fits]
+        has_room = np.isfinite(offers).any(axis=0)
+        waiting, offers = waiting[has_room], offers[:, has_room]
         for at in np.lexsort((offers.min(axis=0, initial=np.inf), -loads[waiting])):
             site = offers[:, at].argmin()
             if loads[waiting[at]] <= room[site]:
@@ -121,15 +126,15 @@ def _tabu_search(
     room[count - 1] = 1e300
     least_unserved = least_cost = np.inf
     for step in range(len(luck) + 1):
-        fits, unserved, cost = True, 0.0, 0.0
+        fitting, unserved, cost = True, 0.0, 0.0
         for site in range(count):
             head[site] = -1
-            fits &= room[site] >= 0
+            fitting &= room[site] >= 0
         for point in range(points):
             following[point], head[now[point]] = head[now[point]], point
             cost += real[point, now[point]]
             unserved += loads[point] * (now[point] == count - 1)
-        if fits and (
+        if fitting and (
             unserved < least_unserved * (1 - 1e-12) or (unserved <= least_unserved * (1 + 1e-12) and cost < least_cost)
         ):
             least_unserved, least_cost = unserved, cost
@@ -141,7 +146,7 @@ def _tabu_search(
         for site in range(count):
             under[site] = prices[site] if prices[site] < 20 * typical else min(prices[site], ceiling)
             over[site] = min(
-                max(over[site] * (1.25 if room[site] < 0 else 0.93 if fits else 1.0), 0.02 * typical), 1e12 * typical
+                max(over[site] * (1.25 if room[site] < 0 else 0.93 if fitting else 1.0), 0.02 * typical), 1e12 * typical
             )
         gain, mover, target, partner = np.inf, -1, -1, -1
         for point in range(points):

@@ -27,15 +27,24 @@ def filled_in_turn(reduced: Floats, loads: Floats, capacities: Floats, prices: F
         sure = max(edge - _ITEMS, 0)
         border, room = points[sure : edge + _ITEMS], capacities[site] - (held[sure - 1] if sure else 0)
         costs = loads[border] * (extra[sure : edge + _ITEMS] - max(prices[site], 0))
-        assignment[points[:sure]] = assignment[border[_knapsack(costs, loads[border], room)]] = site
+        assignment[points[:sure]] = assignment[border[knapsack(costs, loads[border], room)]] = site
     return assignment
 
 
-def _knapsack(costs: Floats, loads: Floats, room: float) -> Mask:
+def knapsack_states(loads: Floats, room: float) -> int:
+    """The steps in which a knapsack counts its room."""
+    return int(room) if _counts_whole(loads, room) else _STATES // 8
+
+
+def _counts_whole(loads: Floats, room: float) -> bool:
+    return bool(room <= _STATES and (loads == np.round(loads)).all())
+
+
+def knapsack(costs: Floats, loads: Floats, room: float) -> Mask:
     """The items that fit and cost least. Loads that are not small whole numbers are rounded up to a fine grain."""
     if loads.sum() <= room:
         return costs < 0
-    grain = 1.0 if room <= _STATES and (loads == np.round(loads)).all() else max(room, 1e-300) / (_STATES / 8)
+    grain = 1.0 if _counts_whole(loads, room) else max(room, 1e-300) / (_STATES / 8)
     sizes, most = np.ceil(np.minimum(loads, 2 * room + grain) / grain).astype(np.int64), int(room / grain)
     least, taken = np.zeros(most + 1), np.zeros((len(loads), most + 1), dtype=bool)
     for item in np.flatnonzero(sizes <= most):

@@ -5,15 +5,19 @@ import heapq
 
 import numpy as np
 
-from siteline.model.arrays import Floats, Ints
+from siteline.model.arrays import Floats, Ints, sums
 from siteline.model.plan import UNSERVED
 from siteline.runtime.compiled import kernel
+from siteline.solvers.allocation import largest_to_busiest
 from siteline.solvers.capacitated.packing import pack, unit_costs
+from siteline.solvers.capacitated.refilling import refilled
 from siteline.solvers.capacitated.task import Limits, Packed
 from siteline.solvers.capacitated.transport import Flow, transport
 from siteline.solvers.discrete.task import Effort, Run
 
 _NEAR = 40  # candidates that a facility may recentre to
+_REFILLS = 3
+_PACKINGS_WHEN_SHORT = 20  # no bound ends the packing then, and refilling gains more
 # For each effort: the most kicks without gain for each facility, the most work, and the most packings.
 _BUDGETS = {Effort.GLANCE: (4, 1e7, 3), Effort.SEARCH: (40, 1.2e8, 40), Effort.BOUND: (150, 1.2e8, 500)}
 
@@ -40,7 +44,7 @@ class CapacitatedSearch:
         self._waiting: list[tuple[float, list[int]]] = []
         self._work = 0.0
 
-    def solve(self, start: Ints) -> list[Packed]:
+    def solve(self, start: Ints, most_packings: float = np.inf) -> list[Packed]:
         """The plans that were packed, the best first."""
         kicks, most_work, packings = _BUDGETS[min(self.run.effort, Effort.BOUND)]
         random, control = self.run.random, self.run.control
@@ -59,20 +63,24 @@ class CapacitatedSearch:
                 sites, value, flow = trial, found, its_flow
 
         plans: list[Packed] = []
-        packings = int(np.clip(packings * 100 / len(self.limits.loads), 3, packings))
+        first: Packed | None = None  # on the sites that are best with split points
+        most_packings = min(most_packings, packings, _PACKINGS_WHEN_SHORT if flow.unserved else np.inf)
+        packings = int(max(min(packings * 100 / len(self.limits.loads), most_packings), 3))
         while self._waiting and len(plans) < packings and not (plans and control.stop_reason):
             bound, waiting = heapq.heappop(self._waiting)
             if plans and bound >= plans[0].cost + self._penalty * plans[0].unserved:
                 break
             plan = self.packed(np.array(waiting, dtype=np.int64), 150)
+            first = first or plan
             plans.insert(0 if plans and plan.beats(plans[0]) else len(plans), plan)
-            shares = (plan.assignment == np.arange(self._fixed + len(plan.sites))[:, None]) * self.limits.loads
-            self._priced(self._recentred(plan.sites, shares), None)
+            self._priced(self._centres_of(plan), None)
         plans.sort(key=lambda plan: (plan.unserved, plan.cost))
         if self.run.effort > Effort.GLANCE:
             plans += [
                 self.packed(plan.sites, 1_500) for plan in plans[: max(1, packings // 40)] if not control.stop_reason
             ]
+            if first and first.unserved and not self.limits.split:
+                plans.append(self._refilled(first))
         return sorted(plans, key=lambda plan: (plan.unserved, plan.cost))
 
     def packed(self, sites: Ints, steps: int) -> Packed:
@@ -82,8 +90,26 @@ class CapacitatedSearch:
             largest = flow.shares.argmax(axis=0)
             cost = flow.cost + self._opening[sites].sum()
             return Packed(sites, np.where(largest == len(units), UNSERVED, largest), flow.unserved, float(cost))
-        assignment = pack(units, loads, capacities, self._penalty, flow, steps, self.run.random)
-        served = np.flatnonzero(assignment != UNSERVED)
+        return self._plan(sites, pack(units, loads, capacities, self._penalty, flow, steps, self.run.random))
+
+    def _refilled(self, plan: Packed) -> Packed:
+        """Fill the facilities anew and move them to their people, while that gains."""
+        loads = self.limits.loads
+        for _ in range(_REFILLS):
+            capacities, units = self.limits.capacities.of(plan.sites), self._rows(plan.sites)
+            flow = transport(units, loads, capacities, self._penalty)
+            filled = refilled(units, loads, capacities, self._penalty, flow, plan.assignment, self.run.control)
+            if filled is plan.assignment:
+                break
+            plan = self._plan(self._centres_of(self._plan(plan.sites, filled)), filled)
+        return plan
+
+    def _centres_of(self, plan: Packed) -> Ints:
+        shares = (plan.assignment == np.arange(self._fixed + len(plan.sites))[:, None]) * self.limits.loads
+        return self._recentred(plan.sites, shares)
+
+    def _plan(self, sites: Ints, assignment: Ints) -> Packed:
+        loads, units, served = self.limits.loads, self._rows(sites), np.flatnonzero(assignment != UNSERVED)
         cost = (units[assignment[served], served] * loads[served]).sum() + self._opening[sites].sum()
         return Packed(sites, assignment, float(loads[assignment == UNSERVED].sum()), float(cost))
 
@@ -94,8 +120,8 @@ class CapacitatedSearch:
         """The start, with the largest capacities where most people are, or with more sites if they are needed."""
         capacities, loads = self.limits.capacities, self.limits.loads
         if capacities.sizes is not None:
-            drawn = np.bincount(self._rows(sites).argmin(axis=0), loads, self._fixed + len(sites))[self._fixed :]
-            return sites[np.argsort(drawn)[np.argsort(np.argsort(capacities.sizes))]]
+            drawn = sums(self._rows(sites).argmin(axis=0), loads, self._fixed + len(sites))[self._fixed :]
+            return sites[largest_to_busiest(drawn, capacities.sizes)]
         while self._free_count and capacities.of(sites).sum() < loads.sum() and len(sites) < len(self._opening):
             spare = self.run.random.permutation(np.setdiff1d(np.arange(len(self._opening)), sites))
             sites = np.append(sites, spare[((1 + self._opening[spare]) / (1e-300 + self._largest[spare])).argmin()])

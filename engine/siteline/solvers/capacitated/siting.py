@@ -31,8 +31,11 @@ def site_with_capacities(candidates: CandidateSet, start: Ints, run: Run, *, fre
         request.split,
     )
     bound_is_of_use = demand.is_complete and not free
+    run = replace(run, wants_bound=bound_is_of_use and problem.candidates is not None)
     if candidates.objective.linear and not bound_is_of_use and candidates.trips.size > _LARGE_TABLE:
         run = replace(run, loose_effort=Effort.GLANCE)
+    if free:  # sliding the sites and searching again gain more
+        run = replace(run, part_stamina=0.35)
     choices = choose_capacitated(candidates.task(), limits, start, run)
     found = [_Plan(candidates, choice) for choice in choices[: 4 if free else 1]]
     if free:
@@ -44,9 +47,13 @@ def site_with_capacities(candidates: CandidateSet, start: Ints, run: Run, *, fre
             if run.control.stop_reason:
                 break
             candidates.add(np.vstack([plan.new for plan in found]))
-            start = candidates.add(min(found, key=_Plan.standing).new)
-            found.append(_Plan(candidates, choose_capacitated(candidates.task(), limits, start, run)[0]))
+            best = min(found, key=_Plan.standing)
+            start = candidates.add(best.new)
+            again = replace(run, part_stamina=0.1, stamina=0.5) if candidates.objective.linear else run
+            found.append(_Plan(candidates, choose_capacitated(candidates.task(), limits, start, again)[0]))
             found[-1].slide(run)
+            if found[-1].standing() >= best.standing():
+                break
     best = min(found, key=_Plan.standing)
     if not demand.is_complete:
         best.take(aggregate(problem))
@@ -71,7 +78,7 @@ def _among_the_demand(candidates: CandidateSet, limits: Limits, run: Run) -> lis
     few.add(generation.at_demand(candidates.problem, candidates.demand))
     if len(few.xy) < (candidates.request.k or len(candidates.demand.rows)):
         return []
-    quiet = Run(run.effort, run.random, run.control)
+    quiet = Run(run.effort, run.random, run.control, part_stamina=run.part_stamina / 2, wants_bound=False)
     try:
         return [_Plan(few, choose_capacitated(few.task(), limits, np.empty(0, np.int64), quiet)[0])]
     except InputError:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from siteline.model.arrays import Floats, Ints, sums
+from siteline.model.arrays import Floats, Ints
 from siteline.model.capacities import Capacities
 
 
@@ -24,12 +24,6 @@ class Packed:
     assignment: Ints
     unserved: float
     cost: float
-
-    def fits(self, limits: Limits) -> bool:
-        capacities = limits.capacities.of(self.sites)
-        return bool(
-            (sums(self.assignment + 1, limits.loads, len(capacities) + 1)[1:] <= capacities * (1 + 1e-12)).all()
-        )
 
     def beats(self, other: "Packed") -> bool:
         if not np.isclose(self.unserved, other.unserved, rtol=1e-12, atol=0):

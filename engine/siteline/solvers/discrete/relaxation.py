@@ -5,6 +5,8 @@
 Any prices up to the fallbacks give a true bound. Subgradient steps with momentum raise it.
 """
 
+from abc import ABC, abstractmethod
+
 import numpy as np
 
 from siteline.model.arrays import Floats, Ints, Mask
@@ -12,20 +14,19 @@ from siteline.solvers.discrete import swap_kernels
 from siteline.solvers.discrete.table import Table
 
 
-class Relaxation:
-    def __init__(
-        self, table: Table, k: int | None, prices: Floats, *, patience: int = 25, known: float = np.inf
-    ) -> None:
-        """`known` is the value of some plan."""
-        self._islands = [] if k is None else _islands(table, known)
-        self.table, self.k = table, k
+class Ascent(ABC):
+    """The steps that raise a Lagrangian bound. No price goes above its ceiling."""
+
+    def __init__(self, prices: Floats, ceilings: Floats, patience: int = 25) -> None:
         self.bound = -np.inf
-        self.prices, self.reduced = prices, table.opening  # those of the best bound
-        self.chosen = np.zeros(len(table.opening), dtype=bool)  # at the last prices
-        self.work = 0
-        self._now, self._heading = prices, np.zeros(len(prices))
+        self.prices, self.reduced = prices, np.empty(0)  # those of the best bound
+        self.chosen = np.empty(0, dtype=bool)  # at the last prices
+        self._now, self._heading, self._ceilings = prices, np.zeros(len(prices)), ceilings
         self._step, self._patience, self._idle = 2.0, patience, 0
-        self._reach = np.empty(len(prices), dtype=np.uint32)
+
+    @abstractmethod
+    def _solve(self, prices: Floats) -> tuple[Floats, Mask, Floats]:
+        """What opening each site adds at these prices, the sites that open, and how far each point is short of one."""
 
     @property
     def settled(self) -> bool:
@@ -34,22 +35,34 @@ class Relaxation:
     def climb(self, target: float, steps: int, enough: float | None = None) -> None:
         """Step towards `target`, a known plan's value, and stop early at a bound of `enough`."""
         for _ in range(steps):
-            reduced = np.empty(len(self.table.opening))
-            self.chosen, slope = self._solve(reduced)
+            reduced, self.chosen, slope = self._solve(self._now)
             value = float(self._now.sum() + reduced[self.chosen].sum())
             self._idle = 0 if value > self.bound + 1e-3 * (target - value) else self._idle + 1
             if value > self.bound:
                 self.bound, self.prices, self.reduced = value, self._now, reduced
             if self._idle >= self._patience:
                 self._step, self._idle = self._step / 2, 0
-            slope[(self._now >= self.table.fallback) & (slope > 0)] = 0
+            slope[(self._now >= self._ceilings) & (slope > 0)] = 0
             if not slope.any():
                 self._step = 0.0
             if self.settled or self.bound >= (target if enough is None else enough):
                 return
             self._heading = 0.3 * slope + 0.7 * self._heading
             stride = self._step * (target - value) / float(np.square(slope).sum())
-            self._now = np.minimum(self._now + stride * self._heading, self.table.fallback)
+            self._now = np.minimum(self._now + stride * self._heading, self._ceilings)
+
+
+class Relaxation(Ascent):
+    def __init__(
+        self, table: Table, k: int | None, prices: Floats, *, patience: int = 25, known: float = np.inf
+    ) -> None:
+        """`known` is the value of some plan."""
+        super().__init__(prices, table.fallback, patience)
+        self._islands = [] if k is None else _islands(table, known)
+        self.table, self.k = table, k
+        self.reduced, self.chosen = table.opening, np.zeros(len(table.opening), dtype=bool)
+        self.work = 0
+        self._reach = np.empty(len(prices), dtype=np.uint32)
 
     def if_opened(self) -> Floats:
         """For each candidate, a bound on all plans that use it."""
@@ -62,11 +75,12 @@ class Relaxation:
                 last[own] = np.maximum(last[own], self.reduced[one])
         return self.bound + np.maximum(self.reduced - last, 0)
 
-    def _solve(self, reduced: Floats) -> tuple[Mask, Floats]:
-        self.work += swap_kernels.relax(self.table[:], self._now, reduced, self._reach) + 5000
-        chosen, slope = self._cheapest(reduced), np.empty(len(self._now))
+    def _solve(self, prices: Floats) -> tuple[Floats, Mask, Floats]:
+        reduced = np.empty(len(self.table.opening))
+        self.work += swap_kernels.relax(self.table[:], prices, reduced, self._reach) + 5000
+        chosen, slope = self._cheapest(reduced), np.empty(len(prices))
         swap_kernels.shortfall(self.table.offsets, self.table.sites, self._reach, chosen, slope)
-        return chosen, slope
+        return reduced, chosen, slope
 
     def _cheapest(self, reduced: Floats) -> Mask:
         if self.k is None:

@@ -56,3 +56,5 @@ class Run:
     stamina: float = 1.0  # scales the work that a search may spend without a gain
     proof_size: float = 1.0  # scales the size of model that `auto` still tries to prove
     loose_effort: Effort = Effort.BOUND  # under capacities: the most that is spent on the same task without them
+    part_stamina: float = 1.0  # under capacities: scales the work on neighbourhoods
+    wants_bound: bool = True  # under capacities: whether a bound among these candidates would be of use

@@ -7,6 +7,7 @@ from siteline.model.control import Control
 from siteline.model.plan import Solution
 from siteline.model.request import Request
 from siteline.scenarios.problem import Problem
+from siteline.solvers.allocation import largest_to_busiest
 from siteline.solvers.base import Option, Solver
 from siteline.solvers.papers.evaluation import Evaluator
 from siteline.solvers.papers.search_space import SearchSpace
@@ -52,7 +53,7 @@ def _by_load(genes: Ints, evaluator: Evaluator, space: SearchSpace) -> Ints:
     sizes, trips = evaluator.capacities.sizes, evaluator.measure(space.xy[genes], remember=True)
     assert sizes is not None
     loads = sums(trips.argmin(axis=0), evaluator.problem.weights, len(trips))[evaluator.fixed :]
-    return genes[np.argsort(loads, kind="stable")][np.argsort(np.argsort(sizes, kind="stable"))]
+    return genes[largest_to_busiest(loads, sizes)]
 
 
 def _child(mother: Ints, father: Ints, space: SearchSpace, request: Request, random: np.random.Generator) -> Ints:

@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from siteline.model.arrays import Floats, Ints, sums
+from siteline.model.arrays import Floats, Ints
 from siteline.model.plan import UNSERVED
 from siteline.runtime.compiled import kernel
-from siteline.solvers.capacitated.packing import SLACK, allocate, settled
+from siteline.solvers.allocation import SLACK, cost_of, own_trips
+from siteline.solvers.capacitated.packing import allocate, settled
 
 _BUCKETS = 256
 
@@ -47,12 +48,10 @@ def topped_up(trips: Floats, loads: Floats, capacities: Floats, assignment: Ints
             added = np.where(more == more.max(), gained - lost[:, None], np.inf)
             going, coming = np.unravel_index(added.argmin(), added.shape)
             assignment[members[going]], assignment[waiting[coming]] = UNSERVED, site
-    assignment = settled(trips, loads, capacities, assignment)
-    if (sums(assignment + 1, loads, len(trips) + 1)[1:] < capacities * (1 - 1e-3)).any():
-        fuller = allocate(trips * np.where(loads > 0, loads, 1), loads, capacities)
-        if loads[fuller == UNSERVED].sum() < loads[assignment == UNSERVED].sum():
-            return fuller
-    return assignment
+    traded = settled(trips, loads, capacities, assignment)
+    # A trade that fills the last of the room can come from far away, so a packing from scratch competes.
+    packed = allocate(trips * np.where(loads > 0, loads, 1), loads, capacities)
+    return min(traded, packed, key=lambda way: (loads[way == UNSERVED].sum(), cost_of(loads, own_trips(trips, way))))
 
 
 @kernel

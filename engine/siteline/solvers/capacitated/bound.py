@@ -1,0 +1,106 @@
+"""A Lagrangian bound that knows of capacities. Each point offers a price, and each site takes the offers that pay it
+most, as far as it has room:
+
+    bound(prices) = sum_i price_i + over the sites that open, opening_s + min sum_i (cost_si - price_i) x_i
+    with  sum_i load_i x_i <= capacity_s
+
+x is whole where the knapsack is small, and else a share, which only lowers the bound.
+"""
+
+import numpy as np
+
+from siteline.model.arrays import Floats, Ints, Mask
+from siteline.model.control import Control
+from siteline.runtime.compiled import kernel
+from siteline.solvers.allocation import SLACK
+from siteline.solvers.capacitated.task import Limits, Packed
+from siteline.solvers.discrete.relaxation import Ascent
+
+_WORK = 4e8  # costs looked at
+_FEWEST_STEPS, _MOST_STEPS = 150, 1_500
+_SMALL_ROOM = 250  # the largest capacity for which whole loads are packed whole
+
+
+def capacitated_bound(
+    costs: Floats, opening: Floats, limits: Limits, k: int | None, plan: Packed, control: Control
+) -> float:
+    """On all plans that serve everyone, as `plan` does. `costs` has the existing facilities' rows, then candidates'."""
+    fixed = len(limits.existing_trips)
+    own = np.append(np.arange(fixed), fixed + plan.sites)
+    paid = costs[own[plan.assignment], np.arange(costs.shape[1])]
+    relaxation = _Knapsacks(costs, opening, limits, k, paid)
+    steps = int(min(_MOST_STEPS, _WORK / (len(relaxation.rows) * costs.shape[1])))
+    for _ in range(steps // 10 if steps >= _FEWEST_STEPS else 0):
+        if control.stop_reason or relaxation.settled or relaxation.bound >= plan.cost:
+            break
+        relaxation.climb(plan.cost, 10)
+    return float(np.clip(relaxation.bound, 0, plan.cost))
+
+
+class _Knapsacks(Ascent):
+    """A knapsack for each existing facility, and one for each candidate at each size that it could have."""
+
+    def __init__(self, costs: Floats, opening: Floats, limits: Limits, k: int | None, prices: Floats) -> None:
+        super().__init__(prices, np.full(len(prices), np.inf))
+        self._costs, self._loads = np.ascontiguousarray(costs), limits.loads
+        capacities, candidates = limits.capacities, np.arange(len(opening))
+        self._fixed = fixed = len(capacities.existing)
+        self._wanted: list[int | None] = [k]  # of each size
+        rooms = capacities.of(candidates)[fixed:]
+        if capacities.sizes is not None:
+            sizes, counts = np.unique(capacities.sizes, return_counts=True)
+            self._wanted, rooms = counts.tolist(), np.repeat(sizes, len(opening))
+        self.rows = np.append(np.arange(fixed), np.tile(fixed + candidates, len(self._wanted)))
+        self._opening = np.append(np.zeros(fixed), np.tile(opening, len(self._wanted)))
+        self._rooms = np.append(capacities.existing, rooms) * SLACK
+        self._whole = not limits.split and bool((limits.loads == np.round(limits.loads)).all())
+
+    def _solve(self, prices: Floats) -> tuple[Floats, Mask, Floats]:
+        served, reduced = np.zeros(len(prices)), self._opening.copy()
+        _fill(self._costs, prices, self._loads, self.rows, self._rooms, self._whole, reduced, served)
+        chosen = np.arange(len(reduced)) < self._fixed
+        for wanted, own in zip(self._wanted, np.split(np.flatnonzero(~chosen), len(self._wanted)), strict=True):
+            chosen[own[reduced[own] < 0] if wanted is None else own[np.argsort(reduced[own])[:wanted]]] = True
+        served[:] = 0
+        rows, rooms = self.rows[chosen], self._rooms[chosen]
+        _fill(self._costs, prices, self._loads, rows, rooms, self._whole, np.zeros(len(rows)), served)
+        return reduced, chosen, 1 - served
+
+
+@kernel
+def _fill(
+    costs: Floats, prices: Floats, loads: Floats, rows: Ints, rooms: Floats, whole: bool, values: Floats, served: Floats
+) -> None:
+    """Add each knapsack's least cost to `values`, and the shares that it takes to `served`."""
+    points, losses = np.empty(len(prices), np.int64), np.empty(len(prices))
+    least, taken = np.empty(_SMALL_ROOM + 1), np.empty((len(prices), _SMALL_ROOM + 1), np.bool_)
+    for at in range(len(rows)):
+        own, room, count, asked = costs[rows[at]], rooms[at], 0, 0.0
+        for point in range(len(prices)):
+            if own[point] < prices[point]:
+                points[count], losses[count] = point, (own[point] - prices[point]) / loads[point]
+                count, asked = count + 1, asked + loads[point]
+        if asked <= room:
+            for point in points[:count]:
+                values[at] += own[point] - prices[point]
+                served[point] += 1
+        elif whole and room < _SMALL_ROOM + 1:
+            most = int(room)
+            for left in range(most + 1):
+                least[left] = 0.0
+            for item in range(count):
+                size, loss = int(loads[points[item]]), own[points[item]] - prices[points[item]]
+                for left in range(most, size - 1, -1):
+                    taken[item, left] = least[left - size] + loss < least[left]
+                    least[left] = min(least[left], least[left - size] + loss)
+            values[at] += least[most]
+            for item in range(count - 1, -1, -1):
+                if loads[points[item]] <= most and taken[item, most]:
+                    served[points[item]] += 1
+                    most -= int(loads[points[item]])
+        else:
+            for item in np.argsort(losses[:count]):
+                amount = min(loads[points[item]], room)
+                values[at] += amount * losses[item]
+                served[points[item]] += amount / loads[points[item]]
+                room -= amount
