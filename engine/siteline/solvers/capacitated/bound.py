@@ -18,6 +18,7 @@ from siteline.solvers.discrete.relaxation import Ascent
 
 _WORK = 4e8  # costs looked at
 _FEWEST_STEPS, _MOST_STEPS = 150, 1_500
+_MEMORY = 100  # steps
 _SMALL_ROOM = 250  # the largest capacity for which whole loads are packed whole
 
 
@@ -25,19 +26,26 @@ def capacitated_bound(
     costs: Floats, opening: Floats, limits: Limits, k: int | None, plan: Packed, control: Control
 ) -> float:
     """On all plans that serve everyone, as `plan` does. `costs` has the existing facilities' rows, then candidates'."""
+    return float(np.clip(ascended(costs, opening, limits, k, plan, control).bound, 0, plan.cost))
+
+
+def ascended(
+    costs: Floats, opening: Floats, limits: Limits, k: int | None, plan: Packed, control: Control
+) -> "Knapsacks":
+    """The relaxation after its steps. It takes none if the task is too large for enough of them."""
     fixed = len(limits.existing_trips)
     own = np.append(np.arange(fixed), fixed + plan.sites)
     paid = costs[own[plan.assignment], np.arange(costs.shape[1])]
-    relaxation = _Knapsacks(costs, opening, limits, k, paid)
+    relaxation = Knapsacks(costs, opening, limits, k, paid)
     steps = int(min(_MOST_STEPS, _WORK / (len(relaxation.rows) * costs.shape[1])))
     for _ in range(steps // 10 if steps >= _FEWEST_STEPS else 0):
         if control.stop_reason or relaxation.settled or relaxation.bound >= plan.cost:
             break
         relaxation.climb(plan.cost, 10)
-    return float(np.clip(relaxation.bound, 0, plan.cost))
+    return relaxation
 
 
-class _Knapsacks(Ascent):
+class Knapsacks(Ascent):
     """A knapsack for each existing facility, and one for each candidate at each size that it could have."""
 
     def __init__(self, costs: Floats, opening: Floats, limits: Limits, k: int | None, prices: Floats) -> None:
@@ -51,6 +59,8 @@ class _Knapsacks(Ascent):
             sizes, counts = np.unique(capacities.sizes, return_counts=True)
             self._wanted, rooms = counts.tolist(), np.repeat(sizes, len(opening))
         self.rows = np.append(np.arange(fixed), np.tile(fixed + candidates, len(self._wanted)))
+        self.shares = np.zeros(len(self.rows))  # of the latest steps in which each was open
+        self._steps = 0
         self._opening = np.append(np.zeros(fixed), np.tile(opening, len(self._wanted)))
         self._rooms = np.append(capacities.existing, rooms) * SLACK
         self._whole = not limits.split and bool((limits.loads == np.round(limits.loads)).all())
@@ -61,6 +71,8 @@ class _Knapsacks(Ascent):
         chosen = np.arange(len(reduced)) < self._fixed
         for wanted, own in zip(self._wanted, np.split(np.flatnonzero(~chosen), len(self._wanted)), strict=True):
             chosen[own[reduced[own] < 0] if wanted is None else own[np.argsort(reduced[own])[:wanted]]] = True
+        self._steps += 1
+        self.shares += (chosen - self.shares) / min(self._steps, _MEMORY)
         served[:] = 0
         rows, rooms = self.rows[chosen], self._rooms[chosen]
         _fill(self._costs, prices, self._loads, rows, rooms, self._whole, np.zeros(len(rows)), served)

@@ -11,6 +11,7 @@ from siteline.objectives import Kind
 from siteline.solvers.assignment import with_nowhere
 from siteline.solvers.capacitated.bound import capacitated_bound
 from siteline.solvers.capacitated.decomposition import FROM_FACILITIES, by_neighbourhoods
+from siteline.solvers.capacitated.guiding import guided
 from siteline.solvers.capacitated.model import solve_exactly
 from siteline.solvers.capacitated.nearest import fewest_nearest
 from siteline.solvers.capacitated.search import CapacitatedSearch
@@ -59,6 +60,8 @@ def _choose(task: Task, limits: Limits, start: Ints, run: Run) -> list[Choice]:
             costs = np.where(np.isfinite(searched), costs, np.inf)
         plans = CapacitatedSearch(searched, opening, limits, task.k is None, run).solve(loose.sites)[:8]
         if len(plans[0].sites) >= FROM_FACILITIES and not limits.split and not _is_met(loose, plans[0]):
+            if not plans[0].unserved and run.effort >= Effort.BOUND:
+                plans[0] = guided(searched, opening, limits, task.k, plans[0], run)
             plans[0] = by_neighbourhoods(searched, opening, limits, plans[0], run)
         if objective.within_radius and not limits.split:  # without the tie-break
             plans = [replace(plan, cost=float(_trips_of(plan, costs, limits).sum())) for plan in plans]
