@@ -1,6 +1,7 @@
 """Plans under capacities, beside Liao and Guo's Table 2 and the OR-Library's optima."""
 
 from collections.abc import Iterator
+from pathlib import Path
 
 import geopandas as gpd
 import numpy as np
@@ -22,7 +23,7 @@ _PAPER = {  # their clustering, and their best GA
 }
 
 # For points and sites: the best cost and the bound after 15 minutes of HiGHS, started from `auto`'s plan.
-_LONG_RUNS = {(300, 25): (20_209, 20_054), (500, 40): (25_979, 25_824)}
+_LONG_RUNS = {(300, 25): (20_203, 20_054), (500, 40): (25_952, 25_824)}
 
 
 def run() -> None:
@@ -40,6 +41,14 @@ def tight_case(count: int, p: int) -> tuple[Floats, Floats, float]:
     return np.floor(cdist(xy, xy)), loads, float(np.ceil(loads.sum() / p / 0.92))
 
 
+def south_carolina(data: Path) -> tuple[siteline.Scenario, list[int]]:
+    """Liao and Guo's case, with its capacities."""
+    tracts = gpd.read_file(data / "cities" / "south_carolina" / "demand.geojson")
+    x, y = shapely.get_coordinates(shapely.centroid(tracts.geometry.to_numpy())).T
+    points = pd.DataFrame({"x": x, "y": y, "weight": tracts["population"]})
+    return siteline.Scenario(points, crs="planar"), [223_000, 446_000, 668_000, 891_000, 1_114_000]
+
+
 def generated() -> Iterator[list[object]]:
     for (count, p), (known, bound) in _LONG_RUNS.items():
         costs, loads, capacity = tight_case(count, p)
@@ -52,10 +61,7 @@ def _cases() -> Iterator[tuple[str, siteline.Scenario, list[int]]]:
     for name in bundled_examples():
         if "1500" in name:
             yield name, load_example(name), bundled_examples()[name].settings["capacity"]
-    tracts = gpd.read_file(DATA / "cities" / "south_carolina" / "demand.geojson")
-    x, y = shapely.get_coordinates(shapely.centroid(tracts.geometry.to_numpy())).T
-    points = pd.DataFrame({"x": x, "y": y, "weight": tracts["population"]})
-    yield "South Carolina", siteline.Scenario(points, crs="planar"), [223_000, 446_000, 668_000, 891_000, 1_114_000]
+    yield "South Carolina", *south_carolina(DATA)
     many = pd.DataFrame(np.random.default_rng(0).random((15_000, 2)), columns=["x", "y"])
     yield "15,000 uniform", siteline.Scenario(many, crs="planar"), [1000, 2000, 3000, 4000, 5000]
 

@@ -74,3 +74,10 @@ def test_the_guarantee_among_candidates_holds_for_the_proved_best(asked):
     assert best.lower_bound == pytest.approx(best.objective_value)
     assert siteline.solve(scenario, 4, **asked).objective_value < found.lower_bound
     assert found.lower_bound <= best.objective_value * (1 + 1e-9)
+
+
+def test_many_tight_facilities_end_within_a_percent_of_the_bound():
+    costs, loads, capacity = tight_case(500, 40)
+    found = siteline.solve_matrix(costs, 40, loads=loads, capacities=capacity, seed=1)
+    assert np.bincount(found.assignment, loads).max() <= capacity
+    assert found.cost == costs[found.assignment, np.arange(500)].sum() < 1.01 * found.lower_bound

@@ -9,6 +9,7 @@ from scipy.optimize import linprog
 
 import siteline
 from benchmarks import instances
+from benchmarks.capacities import south_carolina
 from siteline.solvers import SOLVERS
 from siteline.solvers.capacitated.transport import transport
 from tests.helpers import LAKE_WITH_ISLAND, command_json, planar, points, shapes, sites_of, warned
@@ -171,3 +172,9 @@ def test_short_capacity_in_pittsburgh_is_filled_from_nearby(data):
     scenario = siteline.Scenario(data / "cities" / "pittsburgh" / "demand.geojson")
     plan = siteline.solve(scenario, 15, capacity=12_000, distance="euclidean")
     assert plan.served_weight == 180_000 and plan.mean_distance < 1.25
+
+
+def test_genetic_matches_liao_and_guo_on_south_carolina(data):
+    scenario, capacities = south_carolina(data)
+    plan = siteline.solve(scenario, solver="genetic", capacity=capacities, distance="euclidean")
+    assert plan.served_weight == sum(capacities) and plan.mean_distance <= 0.312

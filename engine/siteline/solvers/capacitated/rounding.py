@@ -3,6 +3,7 @@
 import numpy as np
 
 from siteline.model.arrays import Floats, Ints, Mask
+from siteline.model.plan import UNSERVED
 
 _ITEMS = 18  # on each side of a border
 _STATES = 150_000
@@ -28,6 +29,25 @@ def filled_in_turn(reduced: Floats, loads: Floats, capacities: Floats, prices: F
         border, room = points[sure : edge + _ITEMS], capacities[site] - (held[sure - 1] if sure else 0)
         costs = loads[border] * (extra[sure : edge + _ITEMS] - max(prices[site], 0))
         assignment[points[:sure]] = assignment[border[knapsack(costs, loads[border], room)]] = site
+    return assignment
+
+
+def filled_from_the_unserved(trips: Floats, loads: Floats, capacities: Floats, assignment: Ints) -> Ints:
+    """Each facility trades among its farthest members and the nearest unserved, for the most load at the least cost."""
+    assignment = assignment.copy()
+    for site, capacity in enumerate(capacities):
+        members = np.flatnonzero(assignment == site)
+        waiting = np.flatnonzero((assignment == UNSERVED) & np.isfinite(trips[site]) & (loads > 0))
+        spare = capacity - loads[members].sum()
+        if not len(waiting) or not 0 < spare < np.inf:
+            continue
+        farthest = members[np.argsort(-trips[site, members], kind="stable")[:_ITEMS]]
+        border = np.append(farthest, waiting[np.argsort(trips[site, waiting], kind="stable")[:_ITEMS]])
+        held = loads[farthest].sum()
+        worth = 1 + 1e4 * trips[site, border].max()  # of a served load, beside its trip
+        taken = border[knapsack(loads[border] * (trips[site, border] - worth), loads[border], spare + held)]
+        if loads[taken].sum() > held:
+            assignment[farthest], assignment[taken] = UNSERVED, site
     return assignment
 
 

@@ -7,6 +7,7 @@ from siteline.model.plan import UNSERVED
 from siteline.runtime.compiled import kernel
 from siteline.solvers.allocation import SLACK, cost_of, own_trips
 from siteline.solvers.capacitated.packing import allocate, settled
+from siteline.solvers.capacitated.rounding import filled_from_the_unserved
 
 _BUCKETS = 256
 
@@ -29,29 +30,12 @@ def topped_up(trips: Floats, loads: Floats, capacities: Floats, assignment: Ints
     left_out = (assignment == UNSERVED) & np.isfinite(trips).any(axis=0)
     if not left_out.any():
         return assignment
-    assignment = assignment.copy()
-    for site, capacity in enumerate(capacities):
-        for _ in range(8):  # trade a served point for a slightly larger one that is not
-            members, waiting = (
-                np.flatnonzero(assignment == site),
-                np.flatnonzero((assignment == UNSERVED) & np.isfinite(trips[site])),
-            )
-            members, waiting = (
-                members[np.argsort(-trips[site, members])[:200]],
-                waiting[np.argsort(trips[site, waiting])[:200]],
-            )
-            more = loads[waiting] - loads[members][:, None]
-            more[more > capacity - loads[assignment == site].sum()] = 0
-            if more.max(initial=0) <= 0:
-                break
-            gained, lost = (loads[rows] * trips[site, rows] for rows in (waiting, members))
-            added = np.where(more == more.max(), gained - lost[:, None], np.inf)
-            going, coming = np.unravel_index(added.argmin(), added.shape)
-            assignment[members[going]], assignment[waiting[coming]] = UNSERVED, site
-    traded = settled(trips, loads, capacities, assignment)
-    # A trade that fills the last of the room can come from far away, so a packing from scratch competes.
     packed = allocate(trips * np.where(loads > 0, loads, 1), loads, capacities)
-    return min(traded, packed, key=lambda way: (loads[way == UNSERVED].sum(), cost_of(loads, own_trips(trips, way))))
+    ways = [
+        settled(trips, loads, capacities, filled_from_the_unserved(trips, loads, capacities, way))
+        for way in (assignment, packed)
+    ]
+    return min(ways, key=lambda way: (loads[way == UNSERVED].sum(), cost_of(loads, own_trips(trips, way))))
 
 
 @kernel
