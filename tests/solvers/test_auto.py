@@ -194,3 +194,11 @@ def test_islands_leave_the_optimum_found_and_the_bound_true(solver, seed):
     found = siteline.solve_matrix(costs, 5, solver=solver)
     assert found.cost == pytest.approx(best) and found.lower_bound <= best * (1 + 1e-9)
     assert found.optimal or solver == "auto"
+
+
+@pytest.mark.parametrize("fixed_cost", [30, 100, 1000])
+def test_the_guarantee_is_tight_when_fixed_costs_choose_the_count(fixed_cost):
+    random = np.random.default_rng(2)
+    xy, weights = random.uniform(0, 10, (120, 2)), random.integers(1, 20, 120)
+    plan = siteline.solve(planar(xy, weights, candidates=points(xy)), fixed_cost=fixed_cost)
+    assert 0.995 * plan.objective_value < plan.lower_bound <= plan.objective_value

@@ -81,3 +81,11 @@ def test_many_tight_facilities_end_within_a_percent_of_the_bound():
     found = siteline.solve_matrix(costs, 40, loads=loads, capacities=capacity, seed=1)
     assert np.bincount(found.assignment, loads).max() <= capacity
     assert found.cost == costs[found.assignment, np.arange(500)].sum() < 1.01 * found.lower_bound
+
+
+def test_the_bound_knows_how_many_facilities_the_capacities_call_for():
+    random = np.random.default_rng(2)
+    xy, weights = random.uniform(0, 10, (120, 2)), random.integers(1, 20, 120)
+    plan = siteline.solve(planar(xy, weights, candidates=points(xy)), capacity=weights.sum() // 8, fixed_cost=600)
+    assert len(plan.facilities) == 9
+    assert 0.99 * plan.objective_value < plan.lower_bound <= plan.objective_value

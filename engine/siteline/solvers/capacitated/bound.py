@@ -63,6 +63,8 @@ class Knapsacks(Ascent):
         self._steps = 0
         self._opening = np.append(np.zeros(fixed), np.tile(opening, len(self._wanted)))
         self._rooms = np.append(capacities.existing, rooms) * SLACK
+        held = self._rooms[:fixed].sum() + np.append(0, np.cumsum(np.sort(self._rooms[fixed:])[::-1]))
+        self._fewest = int(np.searchsorted(held, limits.loads.sum()))  # new facilities that could hold everyone
         self._whole = not limits.split and bool((limits.loads == np.round(limits.loads)).all())
 
     def _solve(self, prices: Floats) -> tuple[Floats, Mask, Floats]:
@@ -70,7 +72,8 @@ class Knapsacks(Ascent):
         _fill(self._costs, prices, self._loads, self.rows, self._rooms, self._whole, reduced, served)
         chosen = np.arange(len(reduced)) < self._fixed
         for wanted, own in zip(self._wanted, np.split(np.flatnonzero(~chosen), len(self._wanted)), strict=True):
-            chosen[own[reduced[own] < 0] if wanted is None else own[np.argsort(reduced[own])[:wanted]]] = True
+            count = max(self._fewest, int((reduced[own] < 0).sum())) if wanted is None else wanted
+            chosen[own[np.argsort(reduced[own])[:count]]] = True
         self._steps += 1
         self.shares += (chosen - self.shares) / min(self._steps, _MEMORY)
         served[:] = 0

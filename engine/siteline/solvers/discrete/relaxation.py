@@ -15,7 +15,10 @@ from siteline.solvers.discrete.table import Table
 
 
 class Ascent(ABC):
-    """The steps that raise a Lagrangian bound. No price goes above its ceiling."""
+    """The steps that raise a Lagrangian bound.
+
+    Prices stay between 0 and their ceilings. Below 0 they gain nothing, and overshooting steps would keep growing.
+    """
 
     def __init__(self, prices: Floats, ceilings: Floats, patience: int = 25) -> None:
         self.bound = -np.inf
@@ -48,8 +51,8 @@ class Ascent(ABC):
             if self.settled or self.bound >= (target if enough is None else enough):
                 return
             self._heading = 0.3 * slope + 0.7 * self._heading
-            stride = self._step * (target - value) / float(np.square(slope).sum())
-            self._now = np.minimum(self._now + stride * self._heading, self._ceilings)
+            stride = self._step * (target - value) / float(max(slope @ slope, self._heading @ self._heading))
+            self._now = np.clip(self._now + stride * self._heading, 0, self._ceilings)
 
 
 class Relaxation(Ascent):
