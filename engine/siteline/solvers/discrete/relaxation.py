@@ -51,7 +51,7 @@ class Ascent(ABC):
             if self.settled or self.bound >= (target if enough is None else enough):
                 return
             self._heading = 0.3 * slope + 0.7 * self._heading
-            stride = self._step * (target - value) / float(max(slope @ slope, self._heading @ self._heading))
+            stride = self._step * (target - value) / float(max(np.square(slope).sum(), np.square(self._heading).sum()))
             self._now = np.clip(self._now + stride * self._heading, 0, self._ceilings)
 
 
