@@ -12,6 +12,7 @@ from siteline.solvers.aggregation import AggregatedDemand, aggregate
 from siteline.solvers.assignment import assign, share_out, with_the_rest
 from siteline.solvers.candidates import CandidateSet, Found
 from siteline.solvers.capacitated.choosing import choose_capacitated
+from siteline.solvers.capacitated.decomposition import FROM_FACILITIES
 from siteline.solvers.capacitated.task import Limits
 from siteline.solvers.continuous import generation
 from siteline.solvers.continuous.relocation import Clusters
@@ -37,7 +38,9 @@ def site_with_capacities(candidates: CandidateSet, start: Ints, run: Run, *, fre
     if free:  # sliding the sites and searching again gain more
         run = replace(run, part_stamina=0.35)
     choices = choose_capacitated(candidates.task(), limits, start, run)
-    found = [_Plan(candidates, choice) for choice in choices[: 4 if free else 1]]
+    # Many facilities spend their effort on neighbourhoods; a few spend it on more plans and longer searches.
+    slid, stamina = (8, 1.0) if len(choices[0].sites) < FROM_FACILITIES else (4, 0.5)
+    found = [_Plan(candidates, choice) for choice in choices[: slid if free else 1]]
     if free:
         if len(demand.rows) ** 2 <= _SMALL and not run.control.stop_reason:
             found += _among_the_demand(candidates, limits, run)
@@ -49,7 +52,7 @@ def site_with_capacities(candidates: CandidateSet, start: Ints, run: Run, *, fre
             candidates.add(np.vstack([plan.new for plan in found]))
             best = min(found, key=_Plan.standing)
             start = candidates.add(best.new)
-            again = replace(run, part_stamina=0.1, stamina=0.5) if candidates.objective.linear else run
+            again = replace(run, part_stamina=0.1, stamina=stamina) if candidates.objective.linear else run
             found.append(_Plan(candidates, choose_capacitated(candidates.task(), limits, start, again)[0]))
             found[-1].slide(run)
             if found[-1].standing() >= best.standing():
