@@ -22,7 +22,7 @@ _PAPER = {  # their clustering, and their best GA
     "South Carolina": (0.3269, 0.3120),
 }
 
-# For points and sites: the best cost and the bound after 15 minutes of HiGHS, started from `auto`'s plan.
+# For points and sites: the least cost that any run has found, and the bound after 15 minutes of HiGHS.
 _LONG_RUNS = {(300, 25): (20_203, 20_054), (500, 40): (25_952, 25_824)}
 
 
