@@ -178,3 +178,11 @@ def test_genetic_matches_liao_and_guo_on_south_carolina(data):
     scenario, capacities = south_carolina(data)
     plan = siteline.solve(scenario, solver="genetic", capacity=capacities, distance="euclidean")
     assert plan.served_weight == sum(capacities) and plan.mean_distance <= 0.312
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_new_facility_with_no_limit_beside_full_ones():
+    random = np.random.default_rng(0)
+    existing = points(random.random((4, 2)), capacity=3)
+    plan = siteline.solve(planar(random.random((30, 2)), existing=existing), 1, objective="center")
+    assert plan.served_weight == 30 and all(site.load <= 3 for site in plan.facilities[:4])

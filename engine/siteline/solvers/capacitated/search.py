@@ -167,7 +167,8 @@ class CapacitatedSearch:
         spare, kind = random.permutation(np.flatnonzero(closed)), random.random()
         if flow.unserved and len(spare) and random.random() < 0.3:  # a large site near someone who goes without
             point = random.choice(len(self.limits.loads), p=flow.shares[-1] / flow.shares[-1].sum())
-            spare = spare[np.lexsort((self._units[self._fixed + spare, point], -self._largest[spare] * (kind < 0.5)))]
+            trips = self._units[self._fixed + spare, point]
+            spare = spare[np.lexsort((trips, -self._largest[spare]) if kind < 0.5 else (trips,))]
         if self._free_count and (kind < 0.3 or not len(sites)):
             adding = len(sites) + self._fixed < 2 or not len(sites) or (len(spare) and random.random() < 0.5)
             return np.append(sites, spare[:1]) if adding else np.delete(sites, random.integers(len(sites)))
