@@ -1,6 +1,7 @@
 """Saying where a place is: by the streets and place names around it, or else by the nearest demand."""
 
 import re
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -26,17 +27,18 @@ class _Named:
         if not planar and len(layer):
             self._scale = _METRES_A_DEGREE * np.array([np.cos(np.radians(layer.bounds[1::2].mean())), 1])
         self._tree = shapely.STRtree(shapely.transform(layer.geometry[has_words], lambda xy: xy * self._scale))
+        self.around = lru_cache(2_048)(self._nearest_two)  # what-ifs score the same sites many times over
 
-    def around(self, place: Floats, reach: float) -> dict[str, float]:
-        """How far each name within reach is, the nearest first."""
-        point = shapely.points(place * self._scale)
+    def _nearest_two(self, x: float, y: float, reach: float) -> tuple[tuple[str, float], ...]:
+        """Different names within reach, and how far each is."""
+        point = shapely.points(self._scale * (x, y))
         rows = self._tree.query(point, "dwithin", reach)
         found: dict[str, float] = {}
         for gap, name in sorted(
             zip(shapely.distance(point, self._tree.geometries[rows]), self.names[rows], strict=True)
         ):
             found.setdefault(name, gap)
-        return found
+        return tuple(found.items())[:2]
 
 
 _AN_ID = re.compile(r"(way|node|relation)/-?\d+|[0-9a-fA-F{}-]{12,}")
@@ -64,9 +66,9 @@ def addresses(problem: Problem, sites: Floats) -> list[str]:
     found = []
     ending = _shared_ending(geography.demand)
     nearest = [name.removesuffix(ending) for name in geography.demand.labels(geography.nearest_rows(sites))]
-    for site, demand in zip(geography.projection.to_user(sites), nearest, strict=True):
-        near = list(streets.around(site, _STREET_M * stretch).items())
-        corner = [name for number, (name, gap) in enumerate(near[:2]) if not number or gap <= _CORNER_M * stretch]
-        place = list(places.around(site, _PLACE_M * stretch))[:1]
+    for (x, y), demand in zip(geography.projection.to_user(sites).tolist(), nearest, strict=True):
+        near = streets.around(x, y, _STREET_M * stretch)
+        corner = [name for number, (name, gap) in enumerate(near) if not number or gap <= _CORNER_M * stretch]
+        place = [name for name, _ in places.around(x, y, _PLACE_M * stretch)[:1]]
         found.append("near " + ", ".join([" and ".join(corner), *place] if corner else place or [demand]))
     return found
