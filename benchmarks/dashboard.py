@@ -27,10 +27,10 @@ def _command(*arguments: str, **env: str) -> float:
 
 def _waits() -> Iterator[tuple[str, float]]:
     yield "`siteline --help`, median of 5", float(np.median([_command("--help") for _ in range(5)]))
-    loading = [sys.executable, "-c", "import siteline.cli.main, siteline.cli.commands"]
+    loading = [sys.executable, "-m", "siteline", "solve"]  # refused for want of demand, once all is imported
     yield (
-        "Starting Python and importing all that `solve` needs, median of 5",
-        float(np.median([timed(subprocess.run, loading, check=True)[1] for _ in range(5)])),
+        "`siteline solve` to start, import all that it needs and end, median of 5",
+        float(np.median([timed(subprocess.run, loading, capture_output=True)[1] for _ in range(5)])),
     )
     yield from _very_first_start()
     with tempfile.TemporaryDirectory() as folder:

@@ -1,5 +1,6 @@
 """The commands and their flags. Each imports its work only when it runs."""
 
+import atexit
 import gc
 import importlib
 import io
@@ -206,6 +207,7 @@ def list_choices() -> None:
 
 def main() -> None:
     gc.set_threshold(50_000)  # the usual 700 has the collector walk every library and shape again and again
+    atexit.register(gc.freeze)  # and once more on the way out
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             # Windows would write a file or a pipe in its code page. A name that a console cannot show is no fault.
