@@ -17,6 +17,7 @@ from siteline.model.travel import MODES
 from siteline.networks.access import Access
 from siteline.networks.search import Search, spread
 from siteline.networks.streets import street_graph
+from siteline.runtime.compiled import in_chunks
 
 _FAR_M = 500.0
 
@@ -98,23 +99,27 @@ class AlongStreets(NetworkDistance):
         own, graph = self.demand_access, self.graph
         arcs, backwards = graph.reversed().arcs, own._replace(forward=own.backward, backward=own.forward)
         link, share, forward, backward = (values[others] for values in (own.link, own.share, own.forward, own.backward))
-        search, found = Search.on(arcs), []
         with np.errstate(invalid="ignore"):
-            from_first, from_second = (
-                np.where(share > 0, forward * share, 0),
-                np.where(share < 1, backward * (1 - share), 0),
-            )
-            for row in rows:
-                spread(arcs, backwards, int(row), int(row) + 1, -1, np.inf, search)
-                joins = np.minimum(
-                    search.costs[own.first[others]] + from_first, search.costs[own.second[others]] + from_second
-                )
-                ahead = share - own.share[row]
-                along = np.where(ahead == 0, 0, np.where(ahead > 0, forward, backward) * np.abs(ahead)) + own.walk[row]
-                joins = np.where(link < 0, np.inf, np.where(link == own.link[row], np.minimum(joins, along), joins))
-                at_them = np.where((own.xy[others] == own.xy[row]).all(axis=1), 0, joins + own.walk[others])
-                found.append((np.concatenate([search.costs, joins, at_them]) * (1 - 2e-7)).astype(np.float32))
-        return np.array(found)
+            from_first = np.where(share > 0, forward * share, 0)
+            from_second = np.where(share < 1, backward * (1 - share), 0)
+        firsts, seconds, places, walks = own.first[others], own.second[others], own.xy[others], own.walk[others]
+
+        def trips_from(row: int, search: Search) -> Floats:
+            spread(arcs, backwards, row, row + 1, -1, np.inf, search)
+            joins = np.minimum(search.costs[firsts] + from_first, search.costs[seconds] + from_second)
+            same = np.flatnonzero(link == own.link[row])
+            ahead = share[same] - own.share[row]
+            whole_link = np.where(ahead == 0, 0, np.where(ahead > 0, forward[same], backward[same]))
+            joins[same] = np.minimum(joins[same], whole_link * np.abs(ahead) + own.walk[row])
+            joins[link < 0] = np.inf
+            at_them = np.where((places == own.xy[row]).all(axis=1), 0, joins + walks)
+            return (np.concatenate([search.costs, joins, at_them]) * (1 - 2e-7)).astype(np.float32)
+
+        def work(first: int, last: int) -> Floats:
+            search = Search.on(arcs)
+            return np.array([trips_from(row, search) for row in rows[first:last].tolist()])
+
+        return np.vstack(in_chunks(work, len(rows), self.site_work(len(others))))
 
     def routes(self, site: Floats, rows: Ints) -> list[Shape | None]:
         routes = super().routes(site, rows)

@@ -6,17 +6,19 @@ from siteline.distances import AlongStreets
 from siteline.model.arrays import Floats, Ints
 from siteline.model.control import Control
 
+_AT_ONCE = 100  # points measured between two looks at the clock
+
 
 class Junctions:
     """Every such place with its exact trips, so there is nothing to refine."""
 
     def __init__(self, distance: AlongStreets, rows: Ints, control: Control) -> None:
-        blocks = []
-        for first in range(0, len(rows), 100):
+        self._trips: Floats = np.empty((len(distance.graph.nodes) + 2 * len(rows), len(rows)), dtype=np.float32)
+        for first in range(0, len(rows), _AT_ONCE):
             if control.stop_reason:
                 raise TimeoutError
-            blocks.append(distance.trips_to_all_places(rows[first : first + 100], rows))
-        self._trips = np.ascontiguousarray(np.vstack(blocks).T)
+            part = slice(first, first + _AT_ONCE)
+            self._trips[:, part] = distance.trips_to_all_places(rows[part], rows).T
 
     def __len__(self) -> int:
         return len(self._trips)
