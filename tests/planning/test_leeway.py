@@ -1,10 +1,13 @@
 """Leeway, against moving the facility and scoring again."""
 
+import networkx as nx
 import numpy as np
 import pytest
 import shapely
 
 import siteline
+from siteline.model.travel import Travel
+from siteline.scenarios.preparing import prepare
 from tests.helpers import planar, points, shapes, sites_of
 from tests.solvers.brute import small_case, value_of
 
@@ -54,6 +57,21 @@ def test_on_streets_it_is_a_stretch_of_them():
     street = shapes(shapely.LineString([(-50, 0), (0, 0), (100, 0), (150, 0)]))
     plan = siteline.solve(planar([(0, 0), (100, 0)], streets=street), 1, distance="streets", leeway=10)
     assert shapely.from_wkt(plan.leeway[0].wkt).bounds == pytest.approx((-5, 0, 105, 0), abs=0.5)
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("direction", ["to", "from"])
+def test_on_one_way_streets_a_search_beside_the_others_gives_the_trips_of_a_whole_search(seed, direction):
+    random = np.random.default_rng(seed)
+    blocks = [shapely.LineString(np.array(ends) * 100) for ends in nx.grid_2d_graph(9, 9).edges]
+    streets = shapes(*blocks, oneway=random.choice(["yes", "no", "-1"], len(blocks), p=[0.2, 0.6, 0.2]))
+    scenario = planar(random.uniform(0, 800, (60, 2)), streets=streets)
+    distance = prepare(scenario, Travel("streets", mode="drive", direction=direction)).distance
+    others, rows = np.vstack([random.uniform(0, 800, (3, 2)), distance.points[:1]]), np.arange(0, 60, 2)
+    places = np.vstack([random.uniform(0, 800, (40, 2)), others, distance.points[:5]])
+    held, whole = distance.matrix(others, rows).min(axis=0), distance.matrix(places, rows)
+    assert min((whole < held).sum(), (whole > held).sum()) > 20
+    assert np.minimum(distance.matrix_beside(places, others, rows), held) == pytest.approx(np.minimum(whole, held))
 
 
 @pytest.mark.parametrize("objective", ["median", "center", "fair"])

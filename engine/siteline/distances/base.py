@@ -86,6 +86,10 @@ class Distance(ABC):
             np.take(block, back, axis=1, out=lengths[first : first + step], mode="clip")
         return lengths
 
+    def matrix_beside(self, sites: Floats, others: Floats, rows: Ints) -> Floats:
+        """As `matrix`, but where a point has one of the `others` nearer than a site, it may give that trip instead."""
+        return self.matrix(sites, rows)
+
     def trips(self, sites: Floats, assignment: Ints, rows: Ints | None = None) -> tuple[Floats, Floats]:
         """Each point's trip to its own site: its length, and its anchor.
 

@@ -54,6 +54,19 @@ class NetworkDistance(Distance):
             kernels.nearest(arcs, self.demand_access, rows, goals, shared, Search.on(arcs, len(sites)), chosen, lengths)
         return chosen, lengths
 
+    def matrix_beside(self, sites: Floats, others: Floats, rows: Ints) -> Floats:
+        if not len(others):
+            return self.matrix(sites, rows)
+        goals, held, arcs = self.access(sites), self.access(others), self.graph.arcs
+        rows, lengths = np.ascontiguousarray(rows, dtype=np.int64), np.empty((len(sites), len(rows)))
+
+        def work(first: int, last: int) -> None:
+            part, search = slice(first, last), Search.on(arcs, len(others))
+            kernels.measure_beside(arcs, self.demand_access, rows, held, goals.part(part), search, lengths[part])
+
+        in_chunks(work, len(sites), self.site_work(len(rows)) / len(others))
+        return lengths
+
     def route_lengths(self, sites: Floats, assignment: Ints, rows: Ints | None = None) -> Floats:
         rows = np.arange(len(self.points)) if rows is None else rows
         goals, lengths = self.access(sites), np.full(len(assignment), np.inf)

@@ -5,7 +5,7 @@ import numpy as np
 from siteline.model.arrays import Floats, Ints
 from siteline.networks.access import Access
 from siteline.networks.graph import Arcs
-from siteline.networks.search import Search, part_of, spread
+from siteline.networks.search import Search, lower, part_of, spread
 from siteline.runtime.compiled import kernel, leaf, whole
 
 
@@ -78,6 +78,21 @@ def measure(
                 while via[node] >= 0 and costs[node] > third:
                     node = arcs.targets[via[node]]
                 anchors[out, 0], anchors[out, 1] = nodes[node, 0], nodes[node, 1]
+
+
+@kernel
+def measure_beside(
+    arcs: Arcs, demand: Access, rows: Ints, others: Access, sites: Access, search: Search, lengths: Floats
+) -> None:
+    """See `Distance.matrix_beside`."""
+    spread(arcs, others, whole(0), len(others.link), whole(-1), np.inf, search)
+    costs, held = search.costs, search.costs.copy()
+    for site in range(len(sites.link)):
+        lower(arcs, sites, whole(site), site + 1, whole(-1), np.inf, search)
+        for slot in range(len(rows)):
+            lengths[site, slot] = _trip(costs, demand, rows[slot], sites, site)[0]
+        for node in range(len(held)):
+            costs[node] = held[node]
 
 
 @kernel

@@ -50,9 +50,15 @@ def spread(arcs: Arcs, goals: Access, first: int, last: int, wanted: int, limit:
 
     With `wanted` below 0 it goes on to the end. The marks are cleared as their nodes are reached.
     """
+    search.costs[:] = np.inf
+    lower(arcs, goals, first, last, wanted, limit, search)
+
+
+@kernel
+def lower(arcs: Arcs, goals: Access, first: int, last: int, wanted: int, limit: float, search: Search) -> None:
+    """As `spread`, but on top of a search that ran to its end. It visits only the nodes that these goals win."""
     costs, via, marks, bucket_of, heads, nodes, following = search
     offsets, sources, steps = arcs.offsets, arcs.sources, arcs.costs
-    costs[:] = np.inf
     heads[:] = -1
     dearest = arcs.dearest
     for goal in range(first, last):

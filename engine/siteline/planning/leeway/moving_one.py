@@ -42,8 +42,10 @@ class Moves:
     def worse_by(self, site: int, places: Floats) -> Floats:
         """The share by which the plan is worse with this facility at each place; infinite if it then serves fewer."""
         step = max(_AT_ONCE // len(self.rows), 4)
+        # With capacities people may have to pass a nearer facility, so every trip counts.
+        others = self.sites[:0] if self._binds else np.delete(self.sites, site, axis=0)
         blocks = (
-            self.problem.distance.matrix(places[first : first + step], self.rows)
+            self.problem.distance.matrix_beside(places[first : first + step], others, self.rows)
             for first in range(0, len(places), step)
         )
         return np.concatenate([np.empty(0), *(self.worse_with(site, trips) for trips in blocks)])
