@@ -5,7 +5,7 @@ from typing import Any
 
 import streamlit as st
 
-from siteline.questions import dearest_closure, rank_bridges, suggest_bridges
+from siteline.questions import rank_bridges, suggest_bridges
 from siteline_ui.map.content import scenario_content, still_content
 from siteline_ui.map.edits import apply_edits
 from siteline_ui.map.widget import show_map
@@ -38,13 +38,7 @@ ranked, suggested = (
 )
 with top_row():
     task = "crossings" if "crossings" in space.jobs else "bridges"
-    if ranked:
-        dearest, effect = dearest_closure(ranked.found, ranked.plan), bridges.effect_of_closing(space.scenario, ranked)
-        banner(
-            space, task, effect or dearest, f"Of those still open: {dearest}" if effect else "The dearest are numbered."
-        )
-    else:
-        banner(space, task, "What is each bridge worth?", "Press Rank the bridges, or click one to close it.")
+    banner(space, task, *bridges.opening(space.scenario, ranked, suggested))
     undo_button(space)
 
 
@@ -63,7 +57,8 @@ content = scenario_content(space.scenario) | {
     "tools": ["close", "bridges"],
     "compact": True,
 }
-show_map(space, "bridge map", content, height=470 if ranked or suggested else 620, on_edits=edited)
+has_findings = any(done and done.found for done in (ranked, suggested))
+show_map(space, "bridge map", content, height=470 if has_findings else 620, on_edits=edited)
 if suggested:
     bridges.suggestions(space, suggested, rank)
 if ranked:

@@ -81,7 +81,7 @@ def test_dragging_a_facility_scores_again_and_catchments_follow(visit):
 
 def test_a_suggested_bridge_can_be_built(visit):
     visitor = visit("bridges?example=isfahan-22")
-    visitor.press("Suggest a new bridge")
+    visitor.solve("Suggest a new bridge", "The best new bridge found spans 360 m")
     visitor.press("Build A")
     expect(visitor.banner).to_contain_text("matters most")
     assert visitor.map().evaluate("Siteline.layers.bridges.names.at(-1)") == "New bridge 11"

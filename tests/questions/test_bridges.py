@@ -1,5 +1,6 @@
 """What bridges are worth, against hand-worked cases and against closing each one from scratch."""
 
+import re
 from functools import partial
 
 import numpy as np
@@ -127,3 +128,16 @@ def test_a_span_measured_on_detailed_banks_saves_what_the_built_one_does(monkeyp
     measured = siteline.suggest_bridges(scenario, plan, longest=400)
     assert list(measured["reconnected_weight"]) == list(built["reconnected_weight"])
     assert list(measured["saving"]) == pytest.approx(list(built["saving"]), rel=0.02)
+
+
+def test_the_command_says_what_a_first_bridge_would_save(capsys, tmp_path):
+    """Straight across is 50. Round the river's end it is twice 900 by 20, and the river's 10."""
+    points((0, 30), 2).to_csv(tmp_path / "people.csv", index=False)
+    points((0, -20)).to_csv(tmp_path / "sites.csv", index=False)
+    (tmp_path / "river.csv").write_text('shape\n"POLYGON ((-900 0, 900 0, 900 10, -900 10, -900 0))"\n')
+    files = {"--demand": "people.csv", "--existing": "sites.csv", "--obstacles": "river.csv"}
+    given = [part for flag, name in files.items() for part in (flag, tmp_path / name)]
+    said = " ".join(command(capsys, "bridges", *given, "--crs", "planar", "--suggest", 20)[1].split())
+    saving = float(re.search(r"spans [\d.]+ units, and saves ([\d,.]+) ", said)[1].replace(",", ""))
+    assert "There are no bridges to close." in said
+    assert saving == pytest.approx(2 * (2 * np.hypot(900, 20) + 10 - 50), rel=0.01)

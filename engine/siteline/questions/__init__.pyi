@@ -3,6 +3,7 @@ from .bridge_ranking import Findings as Findings
 from .bridge_ranking import dearest_closure as dearest_closure
 from .bridge_ranking import rank_bridges as rank_bridges
 from .bridge_suggestions import Crossing as Crossing
+from .bridge_suggestions import best_crossing as best_crossing
 from .bridge_suggestions import suggest_bridges as suggest_bridges
 from .comparing import COMPARED as COMPARED
 from .comparing import compare_distances as compare_distances

@@ -111,7 +111,9 @@ def rank_bridges(
 
 
 def dearest_closure(closures: list[Closure], plan: Plan) -> str:
-    if not closures or not (closures[0].cut_off_weight or closures[0].extra_cost > 0):
+    if not closures:
+        return "There are no bridges to close."
+    if not (closures[0].cut_off_weight or closures[0].extra_cost > 0):
         return "Closing any one bridge lengthens no trip of this plan."
     worst = closures[0]
     if worst.cut_off_weight:

@@ -13,7 +13,8 @@ from scipy.spatial import KDTree
 from siteline.geometry.rings import Rings, joined_lines
 from siteline.model.arrays import Floats, Ints, Shape
 from siteline.model.control import Control
-from siteline.model.errors import InputError
+from siteline.model.errors import InputError, amount
+from siteline.model.figures import cost_unit, people
 from siteline.model.plan import Plan
 from siteline.model.request import Request, check_number
 from siteline.model.travel import MATRIX
@@ -143,3 +144,17 @@ def _gains(problem: Problem, plan: Plan, landings: Floats, spans: Ints, control:
         over = np.minimum(trips[a] + onward[b, None], trips[b] + onward[a, None]) + length[:, None]
         gains[first : first + 2_000] = np.maximum(today - over, 0) @ demand.weights
     return gains
+
+
+def best_crossing(crossings: list[Crossing], plan: Plan) -> str:
+    if not crossings:
+        return "No new bridge of that length would help this plan."
+    best, noun = crossings[0], people(plan)
+    gain = f"saves {amount(best.saving)} {cost_unit(plan)} for {amount(best.helped_weight)} {noun}"
+    if best.reconnected_weight:
+        gain = f"connects {amount(best.reconnected_weight)} {noun} that are cut off"
+    return f"The best new bridge found spans {amount(best.length)} {span_unit(plan)}, and {gain}."
+
+
+def span_unit(plan: Plan) -> str:
+    return "units" if plan.unit == "units" else "m"

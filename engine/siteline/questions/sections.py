@@ -13,7 +13,7 @@ from siteline.model.figures import cost_unit, people
 from siteline.model.plan import Plan, request_of, travel_of
 from siteline.model.travel import MODES
 from siteline.questions.bridge_ranking import Closure, Findings, dearest_closure
-from siteline.questions.bridge_suggestions import Crossing
+from siteline.questions.bridge_suggestions import Crossing, best_crossing, span_unit
 from siteline.questions.comparing import cost_of_ignoring
 from siteline.questions.counts import advised_count
 from siteline.questions.fairness import price_of_fairness
@@ -118,19 +118,15 @@ def of_crossings(findings: Findings[Crossing]) -> Section:
         {
             "From": "{:.5f}, {:.5f}".format(*one.ends[:2]),
             "To": "{:.5f}, {:.5f}".format(*one.ends[2:]),
-            "Span (units)" if plan.unit == "units" else "Span (m)": one.length,
+            f"Span ({span_unit(plan)})": one.length,
             f"Saves ({cost_unit(plan)})": one.saving,
             f"Helps ({people(plan)})": one.helped_weight,
             f"Connects ({people(plan)})": one.reconnected_weight or None,
         }
         for one in findings.found
     )
-    best = (
-        "The best places for a new bridge, by travel alone."
-        if findings.found
-        else "No new bridge of that length would help."
-    )
-    return Section("A new bridge", best, _table(rows))
+    note = "Places are judged by travel alone." if findings.found else ""
+    return Section("A new bridge", best_crossing(findings.found, plan), _table(rows), note=note)
 
 
 def of_losses(losses: Losses) -> Section:

@@ -9,7 +9,16 @@ import streamlit as st
 
 from siteline.model import Control, Request, amount, colour, cost_unit, listing, people, trip
 from siteline.planning import hold_plan, run_solver
-from siteline.questions import Closure, Crossing, Findings, of_bridges, with_bridge, with_bridge_toggled
+from siteline.questions import (
+    Closure,
+    Crossing,
+    Findings,
+    best_crossing,
+    dearest_closure,
+    of_bridges,
+    with_bridge,
+    with_bridge_toggled,
+)
 from siteline.scenarios import Scenario, layer_of
 from siteline_ui.map import overlays
 from siteline_ui.panels.common.banner import section_table
@@ -39,7 +48,22 @@ def examine(space: Workspace, task: str, analyse: Callable[..., list[Any]]) -> N
     )
 
 
-def effect_of_closing(scenario: Scenario, findings: Findings) -> str:
+def opening(scenario: Scenario, ranked: Findings | None, suggested: Findings | None) -> tuple[str, str]:
+    """The page's sentence, and the line under it."""
+    best = best_crossing(suggested.found, suggested.plan) if suggested else ""
+    if ranked and ranked.found:
+        dearest, effect = dearest_closure(ranked.found, ranked.plan), _effect_of_closing(scenario, ranked)
+        if effect:
+            return effect, f"Of those still open: {dearest}"
+        return dearest, best or "The dearest are numbered."
+    if suggested:
+        return best, "Places are judged by travel alone." if suggested.found else "Allow a longer one."
+    if not len(layer_of(scenario, "bridges")):
+        return "This map has no bridges.", "Draw one across the water, or press Suggest a new bridge."
+    return "What is each bridge worth?", "Press Rank the bridges, or click one to close it."
+
+
+def _effect_of_closing(scenario: Scenario, findings: Findings) -> str:
     bridges, before, after = layer_of(scenario, "bridges"), findings.all_open, findings.plan
     if not bridges.closed:
         return ""
@@ -77,8 +101,6 @@ def ranking(space: Workspace, findings: Findings, changed: Callable[[], object])
 
 def suggestions(space: Workspace, findings: Findings, changed: Callable[[], object]) -> None:
     unit, noun = "units" if space.scenario.planar else "m", people(findings.plan)
-    if not findings.found:
-        st.info("No new bridge of that length would shorten a trip of this plan. Allow a longer one.")
     for letter, one, cell in zip("ABC", findings.found, st.columns(3), strict=False):
         with cell.container(border=True):
             gain = f"Saves {amount(one.saving)} {cost_unit(findings.plan)} for {amount(one.helped_weight)} {noun}."
