@@ -166,6 +166,8 @@ class Visitor:
 
     def spot(self, x, y, number=0):
         """A place on a map, in pixels from its top left, as a place on the page."""
+        # The guarantee's last words can take another line, which moves the map.
+        expect(self.page.get_by_text("Checking how much better")).to_have_count(0)
         box = self.map(number).locator("#map_div").bounding_box()
         return box["x"] + x, box["y"] + y
 

@@ -34,8 +34,8 @@ def test_a_result_makes_the_bridges_map_lower_without_loading_it_again(visit):
 def test_a_long_headline_does_not_push_the_map_out_of_the_window(visit):
     visitor = visit("?example=isfahan-22")
     visitor.solve()
-    short = visitor.banner.bounding_box()["height"]
-    visitor.page.locator(".sl-headline").evaluate("line => line.textContent = line.textContent.repeat(3)")
-    assert visitor.banner.bounding_box()["height"] > short + 20
-    box = visitor.map().frame_element().bounding_box()
-    assert 750 < box["y"] + box["height"] <= 768
+    before = visitor.map().frame_element().bounding_box()
+    # As a style, which outlasts the banner being drawn again while the guarantee tightens.
+    visitor.page.add_style_tag(content=f'.sl-headline::after {{ content: "{" and more" * 40}"; }}')
+    after = visitor.map().frame_element().bounding_box()
+    assert after["y"] > before["y"] + 20 and 750 < after["y"] + after["height"] <= 768
