@@ -61,8 +61,8 @@ def solve(
     `direction` is "to" the facility or "from" it. `speed` is a walker's or a cyclist's in km/h, and `traffic` a factor
     on driving times. A scenario with a matrix is measured by it, unless a distance or a mode is given.
 
-    The same `seed` gives the same plan, unless `time_limit` (seconds of solving) or `cancel` cuts it short;
-    then the best plan so far comes back. `options` are the solver's own. `progress` is called with a sentence
+    On one machine the same `seed` gives the same plan, unless `time_limit` (seconds of solving) or `cancel` cuts it
+    short; then the best plan so far comes back. `options` are the solver's own. `progress` is called with a sentence
     now and then.
     """
     request = request_for(

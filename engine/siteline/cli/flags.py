@@ -156,7 +156,7 @@ class Solving:
     prove: Annotated[bool | None, _switch("Solver", "Go on until the plan is within 0.5% of the best.", "--prove")] = (
         None
     )
-    seed: Annotated[int | None, _flag("Solver", "The same seed gives the same plan.", metavar="N")] = None
+    seed: Annotated[int | None, _flag("Solver", "On one machine, the same seed repeats a plan.", metavar="N")] = None
     time_limit: Annotated[float | None, _flag("Solver", "Then give the best so far.", metavar="SECONDS")] = None
     option: Annotated[list[str] | None, _flag("Solver", "One of the solver's options.", metavar="NAME=VALUE")] = None
 
