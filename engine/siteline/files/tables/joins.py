@@ -114,7 +114,8 @@ def _forms(column: pd.Series) -> list[Keys]:
     """The keys with case, spacing and leading zeros set aside; and also without a prefix, if they share one."""
     texts = [text.removesuffix(".0") for text in key_texts(column)]
     plain = [text.lstrip("0") or "0" if text.isdecimal() else simplified(text).replace("_", "") for text in texts]
-    split = [_PREFIX.fullmatch(text) for text in texts]
+    only_digits = "".join(texts).isdecimal()  # as most of a census table's columns are: no prefix to look for
+    split = [] if only_digits else [_PREFIX.fullmatch(text) for text in texts]
     forms = [plain]
     if 0 < len({found[1] for found in split if found} - {""}) <= 3:
         forms.append([found[2].lstrip("0") or "0" if found else "" for found in split])
