@@ -7,13 +7,13 @@ unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: run test quick lint versions benchmarks
 
-run: .venv/installed .venv/kernels
+run: .venv/installed
 	$(BIN)/siteline
 
-test: .venv/installed-test .venv/kernels
+test: .venv/installed-test
 	$(BIN)/pytest -n 2 --dist loadgroup
 
-quick: .venv/installed-test .venv/kernels
+quick: .venv/installed-test
 	$(BIN)/pytest -n 2 -m quick
 
 # The quick tests, the command line and a plan in Chromium: at the lowest declared versions, then on the newest Python.
@@ -34,7 +34,7 @@ lint: .venv/installed-lint
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-benchmarks: .venv/installed-test .venv/installed-peers .venv/kernels
+benchmarks: .venv/installed-test .venv/installed-peers
 	$(BIN)/python -m benchmarks
 
 $(BIN)/python:
@@ -46,9 +46,4 @@ $(BIN)/python:
 
 .venv/installed-%: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet -e ".[$*]"
-	touch $@
-
-# numba does not notice when a kernel that another one calls has changed, so any change clears them all.
-.venv/kernels: $(shell grep -rl --include='*.py' -e '^@kernel' -e '^@leaf' engine) | $(BIN)/python
-	find engine -name '*.nb[ic]' -delete
 	touch $@

@@ -7,6 +7,7 @@ threads enter it. So kernels release the GIL and one shared pool runs them.
 import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from functools import cache
 from itertools import pairwise
 from pathlib import Path
@@ -14,6 +15,8 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+
+from siteline.runtime.kernel_cache import ENDING, KernelCache
 
 F = TypeVar("F", bound=Callable[..., Any])
 T = TypeVar("T")
@@ -28,12 +31,13 @@ _CACHE_FOLDERS: set[Path] = set()
 
 
 def kernel(function: F) -> F:
-    """Compile on first use and keep the result on disk."""
-    try:
-        compiled = numba.njit(cache=True, nogil=True, error_model="numpy")(function)
-    except RuntimeError:  # neither the package's folder nor the user's cache can be written
-        return cast(F, numba.njit(nogil=True, error_model="numpy")(function))
-    _CACHE_FOLDERS.add(Path(compiled.stats.cache_path))
+    """Compile on first use and keep the result on disk. With NUMBA_DISABLE_JIT=1 it stays plain Python."""
+    if numba.config.DISABLE_JIT:
+        return function
+    compiled = numba.njit(nogil=True, error_model="numpy")(function)
+    with suppress(RuntimeError):  # neither the package's folder nor the user's cache can be written
+        compiled._cache = KernelCache(compiled)
+        _CACHE_FOLDERS.add(Path(compiled.stats.cache_path))
     return cast(F, compiled)
 
 
@@ -45,7 +49,7 @@ def leaf(function: F) -> F:
 @cache
 def has_compiled_before() -> bool:
     """Whether an earlier process left compiled code on disk, so that a first use mostly has only to load it."""
-    return any(any(folder.glob("*.nbi")) for folder in _CACHE_FOLDERS)
+    return any(any(folder.glob(f"*{ENDING}")) for folder in _CACHE_FOLDERS)
 
 
 def in_chunks(work: Callable[[int, int], T], count: int, steps_each: float) -> list[T]:
