@@ -9,9 +9,9 @@ from benchmarks.common import DATA, table, timed
 from siteline.files.reading.archives import load
 from siteline.files.source import Choices
 from siteline.model.layer import Layer
-from siteline.questions.risk import PRESETS, read_risk_layer, risk_scenario
 from siteline.scenarios.risk_inputs import RISK_LAYERS, RiskInputs
 from siteline.scenarios.scenario import layer_of
+from siteline.studies.risk import PRESETS, read_risk_layer, risk_scenario
 
 _FILES = ("boundary.geojson", "demand.geojson", "faults.geojson", "elevation.tif")
 

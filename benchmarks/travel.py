@@ -28,8 +28,8 @@ from benchmarks.metropolis import write_metropolis
 from benchmarks.scale import measured_solve
 from siteline.distances import AlongStreets
 from siteline.model.travel import STREETS, Travel
-from siteline.questions.pairs import pair_distances
 from siteline.scenarios.preparing import prepare
+from siteline.studies.pairs import pair_distances
 
 _FOLDER = DATA / "osm"
 _OSRM_TABLE = """

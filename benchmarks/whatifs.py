@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import siteline
 from benchmarks.common import DATA, city, table, timed
 from siteline.distances import DISTANCES
-from siteline.questions.comparing import street_ratios
 from siteline.scenarios.scenario import layer_of
+from siteline.studies.comparing import street_ratios
 
 _STREETS = DATA / "cities" / "pittsburgh" / "streets.geojson"
 

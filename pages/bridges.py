@@ -5,7 +5,7 @@ from typing import Any
 
 import streamlit as st
 
-from siteline.questions import rank_bridges, suggest_bridges
+from siteline.studies import rank_bridges, suggest_bridges
 from siteline_ui.map.content import scenario_content, still_content
 from siteline_ui.map.edits import apply_edits
 from siteline_ui.map.widget import show_map

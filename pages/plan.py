@@ -7,9 +7,9 @@ import streamlit as st
 
 from siteline.model import GIVEN_ROLES, counted
 from siteline.planning import score_existing
-from siteline.questions import cost_of_moving
 from siteline.reports import columns_read, headline, left_out_section
 from siteline.scenarios import layer_of
+from siteline.studies import cost_of_moving
 from siteline_ui.dragging import dragged_plan, put_back
 from siteline_ui.keeping import score_sites
 from siteline_ui.map.content import plan_content, scenario_content

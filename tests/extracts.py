@@ -7,7 +7,7 @@ import numpy as np
 import siteline
 from siteline.files.source import Upload
 from siteline.model.travel import Travel
-from siteline.questions.pairs import pair_distances
+from siteline.studies.pairs import pair_distances
 from tests.helpers import on_earth
 
 

@@ -15,7 +15,7 @@ import shapely
 
 from siteline import Scenario
 from siteline.cli.main import main
-from siteline.questions.pairs import pair_distances
+from siteline.studies.pairs import pair_distances
 
 ROOT = Path(__file__).parents[1]
 CASES = ROOT / "tests" / "cases"

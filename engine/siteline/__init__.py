@@ -11,7 +11,7 @@ import typing as _typing
 if _typing.TYPE_CHECKING:
     from siteline.api.files import example, export, layers, load, risk_mesh
     from siteline.api.plans import score, solve
-    from siteline.api.questions import closing_costs, compare, distances, moves, rank_bridges, suggest_bridges, sweep
+    from siteline.api.studies import closing_costs, compare, distances, moves, rank_bridges, suggest_bridges, sweep
     from siteline.files.source import Source
     from siteline.model.errors import InputError, SitelineError
     from siteline.model.plan import Plan
@@ -42,7 +42,7 @@ class _Library(_types.ModuleType):
         """Import on first use, so that `siteline --help` need not wait for the numerical libraries."""
         if name not in __all__:
             raise AttributeError(f"module 'siteline' has no attribute {name!r}")
-        return getattr(_importlib.import_module("siteline." + _HOMES.get(name, "api.questions")), name)
+        return getattr(_importlib.import_module("siteline." + _HOMES.get(name, "api.studies")), name)
 
     def __setattr__(self, name: str, value: object) -> None:
         """Importing the package `distances` would otherwise hide the function of that name."""

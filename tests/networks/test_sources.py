@@ -11,8 +11,8 @@ from scipy.stats import spearmanr
 
 import siteline
 from siteline.model.travel import Travel
-from siteline.questions.pairs import pair_distances
 from siteline.scenarios.preparing import prepare
+from siteline.studies.pairs import pair_distances
 from tests.extracts import trip
 from tests.helpers import CASES, measure, on_earth, planar, points, shapes
 

@@ -6,7 +6,7 @@ import shapely
 
 import siteline
 from siteline.files.source import Upload
-from siteline.questions.whatif import for_one_group
+from siteline.studies.whatif import for_one_group
 from tests.helpers import command_json, points, shapes, warned
 
 PEOPLE = points([(0, 0), (4, 0), (10, 0)], [100, 50, 80], old=[10, 30, 0], poor=[0, 0, 60])

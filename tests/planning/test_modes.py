@@ -14,12 +14,12 @@ import siteline
 from siteline.model.control import Control
 from siteline.model.plan import request_of
 from siteline.objectives import OBJECTIVES, Kind
-from siteline.questions.bridge_ranking import rank_bridges
-from siteline.questions.bridge_suggestions import suggest_bridges
-from siteline.questions.whatif import with_bridge, with_bridge_toggled
 from siteline.reports.wording import headline
 from siteline.scenarios.scenario import layer_of
 from siteline.solvers import SOLVERS
+from siteline.studies.bridge_ranking import rank_bridges
+from siteline.studies.bridge_suggestions import suggest_bridges
+from siteline.studies.whatif import with_bridge, with_bridge_toggled
 from tests.extracts import two_banks
 from tests.helpers import command, command_json, on_earth, points, shapes, warned
 

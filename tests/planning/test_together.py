@@ -7,7 +7,7 @@ import shapely
 import siteline
 from siteline.files.source import Upload
 from siteline.objectives import OBJECTIVES
-from siteline.questions.opening import open_project
+from siteline.studies.opening import open_project
 from tests.helpers import on_earth, points, shapes
 
 MOAT = shapely.box(4_000, 0, 5_000, 1_000) - shapely.box(4_200, 200, 4_800, 800)

@@ -13,10 +13,10 @@ import siteline
 from siteline.files.source import Upload
 from siteline.model.layer import ROLES
 from siteline.model.plan import request_of
-from siteline.questions.opening import STUDIES, open_project
-from siteline.questions.sections import sections_of
 from siteline.scenarios.saved_file import Case, Project, write_project
 from siteline.scenarios.scenario import layer_of, settings_of
+from siteline.studies.opening import STUDIES, open_project
+from siteline.studies.sections import sections_of
 from tests.helpers import ROOT, command, command_json, planar, points
 
 # Saved by the first release, and never to be made again: every later one must open it.

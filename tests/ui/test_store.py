@@ -17,18 +17,18 @@ from siteline.files.source import Upload
 from siteline.model.control import Control
 from siteline.model.request import Request
 from siteline.planning.running import run_solver
-from siteline.questions.bridge_ranking import Findings, rank_bridges
-from siteline.questions.bridge_suggestions import suggest_bridges
-from siteline.questions.comparing import compare_distances
-from siteline.questions.counts import plans_by_count
-from siteline.questions.modes import comparison
-from siteline.questions.moves import closing_costs, plans_by_moves
-from siteline.questions.opening import STUDIES, open_project
-from siteline.questions.racing import race
-from siteline.questions.sections import sections_of
 from siteline.runtime.caches import cached_bytes, sized_cache, total_bytes
 from siteline.scenarios.saved_file import write_project
 from siteline.scenarios.scenario import layer_of
+from siteline.studies.bridge_ranking import Findings, rank_bridges
+from siteline.studies.bridge_suggestions import suggest_bridges
+from siteline.studies.comparing import compare_distances
+from siteline.studies.counts import plans_by_count
+from siteline.studies.modes import comparison
+from siteline.studies.moves import closing_costs, plans_by_moves
+from siteline.studies.opening import STUDIES, open_project
+from siteline.studies.racing import race
+from siteline.studies.sections import sections_of
 from siteline_ui import registry
 from siteline_ui.keeping import project_of
 from siteline_ui.store import database, projects

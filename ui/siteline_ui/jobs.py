@@ -11,8 +11,8 @@ from typing import Any
 
 from siteline.model import DEFAULT_DISTANCE, DEFAULT_OBJECTIVE, DEFAULT_SOLVER, CancelledError, Control, SitelineError
 from siteline.planning import warm_up
-from siteline.questions import COMPARED
 from siteline.runtime import THREADS
+from siteline.studies import COMPARED
 
 UNEXPECTED = "Something went wrong in Siteline, not in your data, and your work is kept. The server's log says more."
 ABANDONED_AFTER = 90.0  # seconds; a browser wakes a hidden tab only once a minute

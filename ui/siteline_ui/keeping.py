@@ -4,8 +4,8 @@ from dataclasses import replace
 
 from siteline.model import Control, InputError, Plan, Request
 from siteline.planning import hold_plan, with_leeway
-from siteline.questions import STUDIES
 from siteline.scenarios import Case, Project, Scenario, Study, layer_of
+from siteline.studies import STUDIES
 from siteline_ui.dragging import DRAGGED
 from siteline_ui.workspace import Result, View, Workspace
 

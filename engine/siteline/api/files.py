@@ -13,14 +13,14 @@ from siteline.files.source import Choices, Input
 from siteline.model.errors import InputError
 from siteline.model.plan import Plan, travel_of
 from siteline.planning.file_rows import by_used_rows
-from siteline.questions.opening import open_project
-from siteline.questions.risk import read_risk_layer, risk_scenario, with_mix
 from siteline.reports.export import FORMATS, plan_layers
 from siteline.scenarios.examples import load_example
 from siteline.scenarios.preparing import prepare
 from siteline.scenarios.problem import Problem
 from siteline.scenarios.risk_inputs import RiskInputs
 from siteline.scenarios.scenario import Scenario
+from siteline.studies.opening import open_project
+from siteline.studies.risk import read_risk_layer, risk_scenario, with_mix
 
 
 def example(name: str = "isfahan-117") -> Scenario:

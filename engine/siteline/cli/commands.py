@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import shapely
 
-from siteline.api import plans, questions
+from siteline.api import plans, studies
 from siteline.api.arguments import arguments_of
 from siteline.api.files import check_export_path, checked_pair, export, write_file
 from siteline.cli import output
@@ -31,13 +31,17 @@ from siteline.planning.holding import hold_plan, score_existing
 from siteline.planning.leeway.finding import with_leeway
 from siteline.planning.running import run_solver
 from siteline.planning.warmup import warm_up
-from siteline.questions.bridge_ranking import Findings, rank_bridges
-from siteline.questions.bridge_suggestions import suggest_bridges
-from siteline.questions.comparing import cost_of_ignoring
-from siteline.questions.modes import comparison
-from siteline.questions.moves import closing_costs, enough_moves
-from siteline.questions.pairs import pair_distances
-from siteline.questions.sections import (
+from siteline.reports.report import report_page
+from siteline.reports.wording import columns_in_words
+from siteline.scenarios.saved_file import Case
+from siteline.scenarios.scenario import Scenario, true_distance
+from siteline.studies.bridge_ranking import Findings, rank_bridges
+from siteline.studies.bridge_suggestions import suggest_bridges
+from siteline.studies.comparing import cost_of_ignoring
+from siteline.studies.modes import comparison
+from siteline.studies.moves import closing_costs, enough_moves
+from siteline.studies.pairs import pair_distances
+from siteline.studies.sections import (
     of_bridges,
     of_crossings,
     of_distances,
@@ -46,10 +50,6 @@ from siteline.questions.sections import (
     of_moves,
     report_sections,
 )
-from siteline.reports.report import report_page
-from siteline.reports.wording import columns_in_words
-from siteline.scenarios.saved_file import Case
-from siteline.scenarios.scenario import Scenario, true_distance
 
 
 def plan(
@@ -91,7 +91,7 @@ def show_plan(scenario: Scenario, found: Plan, out: Path | None, json: bool) -> 
 def compare(inputs: Inputs, reading: Reading, measuring: Measuring, solving: Solving, json: bool) -> None:
     case = gather(inputs, reading, measuring, solving)
     with output.progress() as control:
-        runs = list(questions.compare(case.scenario, **arguments_of(case.request, control))["plan"])
+        runs = list(studies.compare(case.scenario, **arguments_of(case.request, control))["plan"])
         found = comparison(case.scenario, list(map(by_used_rows, runs)), control)
     output.warn(warning for one in runs for warning in one.warnings)
     if json:
@@ -115,7 +115,7 @@ def moves(inputs: Inputs, reading: Reading, measuring: Measuring, solving: Solvi
     case = gather(inputs, reading, measuring, solving)
     with output.progress() as control:
         losses = closing_costs(case.scenario, case.request, control)
-        table = questions.moves(case.scenario, most, **arguments_of(case.request, control))
+        table = studies.moves(case.scenario, most, **arguments_of(case.request, control))
     found = dict(zip(table["moves"].tolist(), table["plan"], strict=True))
     output.warn(losses.today.warnings)
     if json:
@@ -145,7 +145,7 @@ def bridges(
     output.warn(found.warnings)
     if json:
         rows = [{name: value for name, value in asdict(one).items() if name != "rows"} for one in closures]
-        new = questions.crossing_table(crossings).to_dict("records")
+        new = studies.crossing_table(crossings).to_dict("records")
         output.print_json(
             {"cost": found.cost, "unit": found.unit, "bridges": rows, "suggestions": new, "warnings": found.warnings}
         )
@@ -167,7 +167,7 @@ def distance(pairs: Path, inputs: Inputs, measuring: Measuring, out: Path | None
         warm_up(control, [travel.distance])
         found = pair_distances(scenario, starts, ends, travel)
     output.warn(found.warnings)
-    table = questions.with_distances(typed(table, table) if out and out.suffix.lower() != ".csv" else table, found)
+    table = studies.with_distances(typed(table, table) if out and out.suffix.lower() != ".csv" else table, found)
     if out:
         output.write_table(table, out, "Pairs")
     else:

@@ -18,10 +18,10 @@ from siteline.model.request import Request
 from siteline.model.travel import MATRIX, STREETS, Travel
 from siteline.objectives import Kind, objective_named
 from siteline.planning.requests import distance_for
-from siteline.questions.opening import open_project
 from siteline.scenarios.examples import bundled_examples, load_example
 from siteline.scenarios.saved_file import Case, Project
 from siteline.scenarios.scenario import Scenario, crs_of
+from siteline.studies.opening import open_project
 
 
 def gather(inputs: Inputs, reading: Reading, *groups: Measuring | Solving | None) -> Case:

@@ -15,9 +15,9 @@ from siteline.files.source import Choices
 from siteline.model.errors import InputError
 from siteline.model.layer import Layer
 from siteline.model.request import Request
-from siteline.questions.risk import read_risk_layer, risk_example, risk_scenario, with_mix
 from siteline.scenarios.risk_inputs import RISK_LAYERS, RiskInputs
 from siteline.scenarios.scenario import Scenario
+from siteline.studies.risk import read_risk_layer, risk_example, risk_scenario, with_mix
 
 
 def run(

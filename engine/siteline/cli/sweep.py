@@ -21,10 +21,10 @@ from siteline.files.reading.archives import load
 from siteline.files.writing.spreadsheets import csv_bytes
 from siteline.model.errors import InputError, counted
 from siteline.model.limits import check_limit
-from siteline.questions.opening import open_project
-from siteline.questions.sweep import run_all, runs_of, worker_pool
 from siteline.scenarios.saved_file import ENDING, Case
 from siteline.solvers import solver_named
+from siteline.studies.opening import open_project
+from siteline.studies.sweep import run_all, runs_of, worker_pool
 
 
 def run(

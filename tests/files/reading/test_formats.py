@@ -14,7 +14,7 @@ import siteline
 from siteline.files.read import read_layer
 from siteline.files.source import Choices, Upload
 from siteline.model import limits
-from siteline.questions.opening import open_project
+from siteline.studies.opening import open_project
 from tests.files import samples
 from tests.helpers import ROOT, command_json, on_earth, points, shapes, warned
 

@@ -11,8 +11,8 @@ import shapely
 import siteline
 from siteline.files.reading.osm.extract import LAYERS, read_extract
 from siteline.files.source import Upload
-from siteline.questions.pairs import pair_distances
 from siteline.scenarios.scenario import layer_of
+from siteline.studies.pairs import pair_distances
 from tests.extracts import Town, two_banks
 from tests.files.samples import extract
 from tests.helpers import CASES, on_earth, points, shapes

@@ -7,10 +7,10 @@ import shapely
 import siteline
 from siteline.model.control import Control
 from siteline.model.request import Request
-from siteline.questions.racing import best_so_far, race, who_won
 from siteline.scenarios.examples import load_example
 from siteline.solvers.papers.cbo import collide
 from siteline.solvers.papers.regret import by_priority
+from siteline.studies.racing import best_so_far, race, who_won
 from tests.helpers import planar, sites_of
 
 CROSS = np.array([(0, 0), (1, 0), (-1, 0), (0, 1), (0, -1)])

@@ -14,8 +14,8 @@ import numpy as np
 import shapely
 
 from siteline.model import ALL_ROLES, InputError, Layer, Shape, check_number, open_rows
-from siteline.questions import with_bridge, with_bridge_toggled, with_lock_toggled
 from siteline.scenarios import Scenario, layer_of, prepare
+from siteline.studies import with_bridge, with_bridge_toggled, with_lock_toggled
 from siteline_ui.dragging import DRAGGED, Dragged, dragged_plan
 from siteline_ui.keeping import score_sites
 from siteline_ui.workspace import Workspace

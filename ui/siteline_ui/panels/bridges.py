@@ -9,7 +9,8 @@ import streamlit as st
 
 from siteline.model import Control, Request, amount, colour, cost_unit, listing, people, trip
 from siteline.planning import hold_plan, run_solver
-from siteline.questions import (
+from siteline.scenarios import Scenario, layer_of
+from siteline.studies import (
     Closure,
     Crossing,
     Findings,
@@ -19,7 +20,6 @@ from siteline.questions import (
     with_bridge,
     with_bridge_toggled,
 )
-from siteline.scenarios import Scenario, layer_of
 from siteline_ui.map import overlays
 from siteline_ui.panels.common.banner import section_table
 from siteline_ui.text import plain

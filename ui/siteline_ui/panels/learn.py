@@ -11,8 +11,8 @@ import streamlit as st
 from siteline.distances import DISTANCES
 from siteline.lessons import kmeans_steps
 from siteline.model import Layer, Plan, Travel, amount, colour
-from siteline.questions import COMPARED
 from siteline.scenarios import Scenario, prepare
+from siteline.studies import COMPARED
 from siteline_ui.map import overlays
 from siteline_ui.map.content import plan_content, scenario_content
 from siteline_ui.map.edits import apply_edits

@@ -9,8 +9,8 @@ import streamlit as st
 
 from siteline.files import Choices, Upload
 from siteline.model import ROLES, InputError, Layer
-from siteline.questions import FACTORS, PRESETS, read_risk_layer, risk_example, risk_scenario
 from siteline.scenarios import RiskInputs, Scenario, layer_of
+from siteline.studies import FACTORS, PRESETS, read_risk_layer, risk_example, risk_scenario
 from siteline_ui.importing import overlap
 from siteline_ui.map.edits import edited
 from siteline_ui.text import message, plain

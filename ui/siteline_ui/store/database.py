@@ -20,8 +20,8 @@ from typing import Any, NamedTuple
 import platformdirs
 
 from siteline.model import InputError, SitelineError
-from siteline.questions import open_document
 from siteline.scenarios import Project, project_document
+from siteline.studies import open_document
 
 VERSION = 1
 MOST_BYTES = 2e9  # for one visitor

@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from siteline.model import ROLES, InputError
-from siteline.questions import STUDIES
 from siteline.scenarios import bundled_examples, layer_of
+from siteline.studies import STUDIES
 from siteline_ui.keeping import project_of, take_project
 from siteline_ui.store import database
 from siteline_ui.store.database import Stored, StoreError

@@ -9,9 +9,9 @@ import streamlit as st
 
 from siteline.model import DECAYS, DEFAULT_SOLVER, LIMITS, REGION_POINTS, Request
 from siteline.objectives import OBJECTIVES, Kind, objective_named, objective_of
-from siteline.questions import with_demand_changed
 from siteline.scenarios import layer_of, settings_of, unit_of
 from siteline.solvers import SOLVERS, Option
+from siteline.studies import with_demand_changed
 from siteline_ui.panels.common.intent import ADD, CLOSE, JUDGE, intent_of
 from siteline_ui.panels.common.travel import distance_setting, mode_settings
 from siteline_ui.visitor import bound

@@ -8,8 +8,8 @@ import streamlit as st
 
 from siteline.files import Upload
 from siteline.model import InputError, Request
-from siteline.questions import open_project
 from siteline.scenarios import ENDING, Scenario, bundled_examples, write_project
+from siteline.studies import open_project
 from siteline_ui.keeping import project_of, take_project
 from siteline_ui.panels.common.projects import projects_dialog
 from siteline_ui.panels.common.upload import upload_dialog

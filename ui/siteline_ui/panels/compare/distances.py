@@ -6,7 +6,8 @@ import streamlit as st
 
 from siteline.distances import DISTANCES, travel_title
 from siteline.model import Control, Plan, Request, by_mode, cost_unit, travel_of
-from siteline.questions import (
+from siteline.scenarios import Scenario
+from siteline.studies import (
     COMPARED,
     Comparison,
     compare_distances,
@@ -15,7 +16,6 @@ from siteline.questions import (
     of_distances,
     of_modes,
 )
-from siteline.scenarios import Scenario
 from siteline_ui import charts
 from siteline_ui.map.content import matched, plan_content, scenario_content
 from siteline_ui.map.widget import show_map

@@ -6,9 +6,9 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from siteline.model import colour, cost_unit
-from siteline.questions import Race, best_so_far, of_race, race, who_won
 from siteline.scenarios import Scenario
 from siteline.solvers import SOLVERS
+from siteline.studies import Race, best_so_far, of_race, race, who_won
 from siteline_ui import charts
 from siteline_ui.map.content import plan_content, scenario_content
 from siteline_ui.map.widget import show_map, show_scenario, whole_window

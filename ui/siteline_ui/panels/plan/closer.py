@@ -10,7 +10,9 @@ from siteline.files import possible_groups
 from siteline.model import Control, Plan, request_of, travel_of
 from siteline.objectives import objective_of
 from siteline.planning import with_another_leeway, with_its_groups
-from siteline.questions import (
+from siteline.reports import gainers_and_losers, group_measures, group_titles, groups_section, leeway_section
+from siteline.scenarios import groups_of, layer_of, prepare, with_groups
+from siteline.studies import (
     closing_costs,
     for_one_group,
     gains_by_moves,
@@ -20,8 +22,6 @@ from siteline.questions import (
     plans_by_aversion,
     plans_by_moves,
 )
-from siteline.reports import gainers_and_losers, group_measures, group_titles, groups_section, leeway_section
-from siteline.scenarios import groups_of, layer_of, prepare, with_groups
 from siteline_ui import charts
 from siteline_ui.panels.common.banner import progress, say, section_table
 from siteline_ui.panels.plan.result import facilities

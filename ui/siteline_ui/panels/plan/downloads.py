@@ -6,9 +6,9 @@ import streamlit as st
 
 from siteline.files import csv_bytes
 from siteline.model import Control, Request, travel_of
-from siteline.questions import report_sections
 from siteline.reports import FORMATS, facility_table, report_page
 from siteline.scenarios import Project, Scenario, prepare
+from siteline.studies import report_sections
 from siteline_ui.keeping import project_of
 from siteline_ui.visitor import button
 from siteline_ui.workspace import Result, Workspace

@@ -8,9 +8,9 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from siteline.model import MUTED, Plan, colour, cost_unit, request_of
-from siteline.questions import advised_count, plans_by_count
 from siteline.reports import headline, within_reach
 from siteline.scenarios import Case
+from siteline.studies import advised_count, plans_by_count
 from siteline_ui import charts
 from siteline_ui.keeping import work_on_copy
 from siteline_ui.map.content import scenario_content, still_content

@@ -10,9 +10,9 @@ import streamlit as st
 from siteline.distances import travel_title
 from siteline.model import MUTED, Plan, Travel, amount, colour, cost_unit, people
 from siteline.objectives import objective_of
-from siteline.questions import FIGURES, Measured, measure_cases, of_scenarios, trip_changes, what_changed
 from siteline.reports import within_reach
 from siteline.scenarios import Case, layer_of, true_travel
+from siteline.studies import FIGURES, Measured, measure_cases, of_scenarios, trip_changes, what_changed
 from siteline_ui import charts, keeping
 from siteline_ui.map.content import matched, scenario_content, still_content
 from siteline_ui.map.overlays import gains_and_losses

@@ -6,12 +6,12 @@ from typing import Any
 from siteline.files.source import Upload
 from siteline.model.plan import Plan
 from siteline.planning.requests import check_names
-from siteline.questions.bridge_ranking import Closure, Findings
-from siteline.questions.bridge_suggestions import Crossing
-from siteline.questions.modes import Comparison
-from siteline.questions.moves import Losses
-from siteline.questions.racing import Race
 from siteline.scenarios.saved_file import Project, read_project, saved_document
+from siteline.studies.bridge_ranking import Closure, Findings
+from siteline.studies.bridge_suggestions import Crossing
+from siteline.studies.modes import Comparison
+from siteline.studies.moves import Losses
+from siteline.studies.racing import Race
 
 # The fields of these values are part of the saved file's format.
 STUDIES: Mapping[str, Any] = {

@@ -22,16 +22,16 @@ from siteline.planning.file_rows import by_file_rows
 from siteline.planning.holding import score_existing
 from siteline.planning.requests import chooses_count
 from siteline.planning.running import run_solver
-from siteline.questions import bridge_ranking, bridge_suggestions
-from siteline.questions import moves as moving
-from siteline.questions.bridge_ranking import Closure
-from siteline.questions.bridge_suggestions import Crossing
-from siteline.questions.comparing import compare_distances
-from siteline.questions.moves import Loss
-from siteline.questions.pairs import Pairs, pair_distances
-from siteline.questions.sweep import run_all, worker_pool
 from siteline.scenarios.saved_file import Case
 from siteline.scenarios.scenario import Scenario, crs_of, matrix_of, true_distance
+from siteline.studies import bridge_ranking, bridge_suggestions
+from siteline.studies import moves as moving
+from siteline.studies.bridge_ranking import Closure
+from siteline.studies.bridge_suggestions import Crossing
+from siteline.studies.comparing import compare_distances
+from siteline.studies.moves import Loss
+from siteline.studies.pairs import Pairs, pair_distances
+from siteline.studies.sweep import run_all, worker_pool
 
 _FIGURES = ("cost", "true_cost", "mean_distance", "p90_distance", "max_distance", "unit", "unserved_weight", "seconds")
 _VARIED = ("k", "solver", "distance", "mode", "seed", "aversion")

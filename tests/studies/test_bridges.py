@@ -10,11 +10,11 @@ import shapely
 import siteline
 from siteline.model.control import Control
 from siteline.model.plan import request_of
-from siteline.questions.bridge_ranking import rank_bridges
-from siteline.questions.bridge_suggestions import suggest_bridges
-from siteline.questions.whatif import with_bridge, with_bridge_toggled
 from siteline.scenarios.examples import load_example
 from siteline.scenarios.scenario import layer_of
+from siteline.studies.bridge_ranking import rank_bridges
+from siteline.studies.bridge_suggestions import suggest_bridges
+from siteline.studies.whatif import with_bridge, with_bridge_toggled
 from tests.helpers import LAKE_WITH_ISLAND, command, command_json, planar, points, shapes
 
 RIVER = shapely.box(-5000, -10, 5000, 10)
@@ -124,7 +124,7 @@ def test_a_span_measured_on_detailed_banks_saves_what_the_built_one_does(monkeyp
     scenario = siteline.example("isfahan-22").replace(bridges=None)
     plan = siteline.solve(scenario, 1, solver="kmeans")
     built = siteline.suggest_bridges(scenario, plan, longest=400)
-    monkeypatch.setattr("siteline.questions.bridge_suggestions._DETAILED", 0)
+    monkeypatch.setattr("siteline.studies.bridge_suggestions._DETAILED", 0)
     measured = siteline.suggest_bridges(scenario, plan, longest=400)
     assert list(measured["reconnected_weight"]) == list(built["reconnected_weight"])
     assert list(measured["saving"]) == pytest.approx(list(built["saving"]), rel=0.02)

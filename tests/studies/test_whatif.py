@@ -12,12 +12,12 @@ from siteline.model.plan import request_of
 from siteline.model.request import Request
 from siteline.model.travel import Travel
 from siteline.planning.holding import hold_sites
-from siteline.questions import whatif
-from siteline.questions.counts import advised_count, plans_by_count
 from siteline.reports.catchments import plan_catchments
 from siteline.reports.coverage import within_reach
 from siteline.scenarios.preparing import prepare
 from siteline.scenarios.saved_file import Case
+from siteline.studies import whatif
+from siteline.studies.counts import advised_count, plans_by_count
 from tests.helpers import planar, points, warned
 
 LAKE = shapely.box(4, -3, 6, 3)

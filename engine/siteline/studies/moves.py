@@ -14,9 +14,9 @@ from siteline.model.request import Request, check_number
 from siteline.objectives import objective_of
 from siteline.planning.holding import as_it_stands, score_existing
 from siteline.planning.running import run_solver
-from siteline.questions.racing import standing
 from siteline.scenarios.preparing import prepare
 from siteline.scenarios.scenario import Scenario, with_layers
+from siteline.studies.racing import standing
 
 
 @dataclass(frozen=True)

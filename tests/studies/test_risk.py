@@ -8,9 +8,9 @@ import shapely
 import siteline
 from siteline.files.source import Upload
 from siteline.model.layer import Layer
-from siteline.questions.risk import PRESETS, risk_scenario
 from siteline.scenarios.risk_inputs import RiskInputs
 from siteline.scenarios.scenario import layer_of
+from siteline.studies.risk import PRESETS, risk_scenario
 from tests.helpers import command, command_json
 
 STRIP = Layer.of_shapes("area", [shapely.box(0, 0, 4, 1)])

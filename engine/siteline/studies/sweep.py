@@ -15,10 +15,10 @@ from siteline.model.errors import InputError, SitelineError
 from siteline.model.request import Request
 from siteline.model.travel import STREETS
 from siteline.planning.running import run_solver
-from siteline.questions.opening import open_project
 from siteline.runtime.compiled import THREADS
 from siteline.scenarios.saved_file import Case, Project, write_project
 from siteline.scenarios.scenario import Scenario
+from siteline.studies.opening import open_project
 
 Run = tuple[Case, Request]
 _FIGURES = (

@@ -17,13 +17,13 @@ from siteline.model.request import Request
 from siteline.model.travel import STREETS
 from siteline.planning.holding import hold_plan
 from siteline.planning.running import run_solver
-from siteline.questions.detours import detours, is_nearest_by_spd
-from siteline.questions.racing import standing
-from siteline.questions.whatif import with_bridge_toggled
 from siteline.reports.routes import local_routes
 from siteline.runtime.compiled import THREADS
 from siteline.scenarios.preparing import local_sites, prepare
 from siteline.scenarios.scenario import Scenario, layer_of
+from siteline.studies.detours import detours, is_nearest_by_spd
+from siteline.studies.racing import standing
+from siteline.studies.whatif import with_bridge_toggled
 
 _MOST_ROUTES = 5_000  # with more, drawing them all costs more than closing every bridge
 

@@ -19,12 +19,12 @@ from siteline.model.plan import Plan
 from siteline.model.request import Request, check_number
 from siteline.model.travel import MATRIX
 from siteline.planning.holding import hold_plan
-from siteline.questions.detours import is_nearest_by_spd
-from siteline.questions.whatif import with_bridge
 from siteline.scenarios.preparing import local_sites, prepare
 from siteline.scenarios.problem import Problem
 from siteline.scenarios.scenario import Scenario, true_distance
 from siteline.solvers.aggregation import aggregate
+from siteline.studies.detours import is_nearest_by_spd
+from siteline.studies.whatif import with_bridge
 
 _LANDINGS = 1_500
 _MOST_SPANS = 60_000

@@ -12,19 +12,19 @@ from siteline.model.errors import InputError, listing
 from siteline.model.figures import cost_unit, people
 from siteline.model.plan import Plan, request_of, travel_of
 from siteline.model.travel import MODES
-from siteline.questions.bridge_ranking import Closure, Findings, dearest_closure
-from siteline.questions.bridge_suggestions import Crossing, best_crossing, span_unit
-from siteline.questions.comparing import cost_of_ignoring
-from siteline.questions.counts import advised_count
-from siteline.questions.fairness import price_of_fairness
-from siteline.questions.modes import Comparison, cost_in_minutes
-from siteline.questions.moves import Losses, enough_moves, gains_by_moves, least_missed
-from siteline.questions.racing import Race, who_won
-from siteline.questions.whatif import Measured, measure_cases, ranked
 from siteline.reports.sections import Section
 from siteline.scenarios.saved_file import Case, Project, Study
 from siteline.scenarios.scenario import Scenario, true_travel
 from siteline.solvers import SOLVERS
+from siteline.studies.bridge_ranking import Closure, Findings, dearest_closure
+from siteline.studies.bridge_suggestions import Crossing, best_crossing, span_unit
+from siteline.studies.comparing import cost_of_ignoring
+from siteline.studies.counts import advised_count
+from siteline.studies.fairness import price_of_fairness
+from siteline.studies.modes import Comparison, cost_in_minutes
+from siteline.studies.moves import Losses, enough_moves, gains_by_moves, least_missed
+from siteline.studies.racing import Race, who_won
+from siteline.studies.whatif import Measured, measure_cases, ranked
 
 _EARLIER = "This was worked out before an input changed."
 

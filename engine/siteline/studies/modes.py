@@ -11,8 +11,8 @@ from siteline.model.plan import Plan, request_of, travel_of
 from siteline.model.travel import MODES, STREETS
 from siteline.planning.holding import hold_plan
 from siteline.planning.running import run_solver
-from siteline.questions.comparing import street_ratios
 from siteline.scenarios.scenario import Scenario, layer_of
+from siteline.studies.comparing import street_ratios
 
 
 @dataclass(frozen=True, eq=False)
