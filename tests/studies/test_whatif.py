@@ -11,7 +11,7 @@ from siteline.model.control import Control
 from siteline.model.plan import request_of
 from siteline.model.request import Request
 from siteline.model.travel import Travel
-from siteline.planning.holding import hold_sites
+from siteline.planning.evaluation import hold_sites
 from siteline.reports.catchments import plan_catchments
 from siteline.reports.coverage import within_reach
 from siteline.scenarios.preparing import prepare

@@ -7,8 +7,8 @@ from siteline.api.arguments import USUAL, request_for
 from siteline.model.control import Control
 from siteline.model.plan import Plan
 from siteline.model.request import DEFAULT_OBJECTIVE, DEFAULT_SOLVER
+from siteline.planning.evaluation import score_existing
 from siteline.planning.file_rows import by_file_rows
-from siteline.planning.holding import score_existing
 from siteline.planning.running import make_guaranteed_plan
 from siteline.scenarios.scenario import Scenario
 

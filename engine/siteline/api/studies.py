@@ -18,8 +18,8 @@ from siteline.model.errors import InputError, listing
 from siteline.model.limits import check_limit
 from siteline.model.plan import Plan, request_of
 from siteline.model.request import Request, check_number
+from siteline.planning.evaluation import score_existing
 from siteline.planning.file_rows import by_file_rows
-from siteline.planning.holding import score_existing
 from siteline.planning.requests import chooses_count
 from siteline.planning.running import run_solver
 from siteline.scenarios.saved_file import Case

@@ -26,8 +26,8 @@ from siteline.model.errors import amount, listing
 from siteline.model.layer import Layer
 from siteline.model.plan import Plan
 from siteline.model.request import Request
+from siteline.planning.evaluation import hold_plan, score_existing
 from siteline.planning.file_rows import by_file_rows, by_used_rows
-from siteline.planning.holding import hold_plan, score_existing
 from siteline.planning.leeway.finding import with_leeway
 from siteline.planning.running import run_solver
 from siteline.planning.warmup import warm_up

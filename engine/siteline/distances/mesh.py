@@ -19,8 +19,8 @@ from siteline.geometry.merging import groups
 from siteline.geometry.rings import parts_of
 from siteline.geometry.terrain import Terrain
 from siteline.model.arrays import Floats, Ints
-from siteline.networks.access import Access, Sight
 from siteline.networks.graph import Graph
+from siteline.networks.snapping import Access, Sight
 from siteline.runtime.compiled import kernel
 
 _CELLS = 14_000  # at most, when no size is given

@@ -9,9 +9,9 @@ import shapely
 from siteline.distances.base import Distance
 from siteline.model.arrays import Floats, Ints, Shape
 from siteline.networks import kernels
-from siteline.networks.access import Access
+from siteline.networks.dial import Search
 from siteline.networks.graph import Graph
-from siteline.networks.search import Search
+from siteline.networks.snapping import Access
 from siteline.runtime.compiled import in_chunks
 
 

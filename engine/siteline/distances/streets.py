@@ -14,8 +14,8 @@ from siteline.geometry.terrain import Terrain
 from siteline.model.arrays import Floats, Ints, Shape
 from siteline.model.errors import amount
 from siteline.model.travel import MODES
-from siteline.networks.access import Access
-from siteline.networks.search import Search, spread
+from siteline.networks.dial import Search, spread
+from siteline.networks.snapping import Access
 from siteline.networks.streets import street_graph
 from siteline.runtime.compiled import in_chunks
 

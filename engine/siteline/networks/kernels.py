@@ -3,9 +3,9 @@
 import numpy as np
 
 from siteline.model.arrays import Floats, Ints
-from siteline.networks.access import Access
+from siteline.networks.dial import Search, lower, part_of, spread
 from siteline.networks.graph import Arcs
-from siteline.networks.search import Search, lower, part_of, spread
+from siteline.networks.snapping import Access
 from siteline.runtime.compiled import kernel, leaf, whole
 
 

@@ -17,12 +17,12 @@ from siteline.model.errors import InputError, amount, counted
 from siteline.model.layer import OSM, Layer
 from siteline.model.travel import MODES, Travel
 from siteline.networks import speeds
-from siteline.networks.access import Sight
 from siteline.networks.attributes import passage, stated_km
 from siteline.networks.changes import on_closed_bridges, outside_closures, with_drawn_bridges
 from siteline.networks.graph import Graph
-from siteline.networks.joining import Streets, join_streets
+from siteline.networks.noding import Streets, join_streets
 from siteline.networks.segments import Segments
+from siteline.networks.snapping import Sight
 
 _STRAY = 0.1  # a part shorter than this share of the longest is stray, unless it is all that its land has
 _BUILT: WeakKeyDictionary[Terrain, dict[tuple[Layer, Travel], "StreetGraph"]] = WeakKeyDictionary()

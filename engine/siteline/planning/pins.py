@@ -9,7 +9,7 @@ from siteline.model.control import Control
 from siteline.model.errors import listing
 from siteline.model.plan import Solution
 from siteline.model.request import Request
-from siteline.planning.holding import on_allowed_land, with_only
+from siteline.planning.evaluation import on_allowed_land, with_only
 from siteline.planning.requests import check_count
 from siteline.scenarios.problem import Problem
 from siteline.scenarios.scenario import layer_of

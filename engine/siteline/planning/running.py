@@ -8,13 +8,13 @@ from siteline.model.errors import CancelledError, InputError
 from siteline.model.plan import Plan, request_of
 from siteline.model.request import Request
 from siteline.objectives import Kind, objective_of
+from siteline.planning.evaluation import beside_todays_plan, score_existing
 from siteline.planning.guarantee import with_guarantee
-from siteline.planning.holding import beside_todays_plan, score_existing
 from siteline.planning.leeway.finding import with_leeway
 from siteline.planning.pins import solve_around_pins
-from siteline.planning.prices import price_of_the_cut_off, price_of_whole_points, spent_on_the_cut_off
 from siteline.planning.requests import check_count, check_request
 from siteline.planning.scoring import score_solution
+from siteline.planning.trade_offs import price_of_the_cut_off, price_of_whole_points, spent_on_the_cut_off
 from siteline.planning.warmup import prepared
 from siteline.scenarios.preparing import local_sites, problem_of
 from siteline.scenarios.scenario import Scenario, layer_of

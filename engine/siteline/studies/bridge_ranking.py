@@ -15,7 +15,7 @@ from siteline.model.figures import cost_unit, people
 from siteline.model.plan import UNSERVED, Plan
 from siteline.model.request import Request
 from siteline.model.travel import STREETS
-from siteline.planning.holding import hold_plan
+from siteline.planning.evaluation import hold_plan
 from siteline.planning.running import run_solver
 from siteline.reports.routes import local_routes
 from siteline.runtime.compiled import THREADS

@@ -18,7 +18,7 @@ from siteline.model.figures import cost_unit, people
 from siteline.model.plan import Plan
 from siteline.model.request import Request, check_number
 from siteline.model.travel import MATRIX
-from siteline.planning.holding import hold_plan
+from siteline.planning.evaluation import hold_plan
 from siteline.scenarios.preparing import local_sites, prepare
 from siteline.scenarios.problem import Problem
 from siteline.scenarios.scenario import Scenario, true_distance

@@ -9,7 +9,7 @@ from siteline.model.errors import InputError
 from siteline.model.figures import by_mode, trip
 from siteline.model.plan import Plan, request_of, travel_of
 from siteline.model.travel import MODES, STREETS
-from siteline.planning.holding import hold_plan
+from siteline.planning.evaluation import hold_plan
 from siteline.planning.running import run_solver
 from siteline.scenarios.scenario import Scenario, layer_of
 from siteline.studies.comparing import street_ratios

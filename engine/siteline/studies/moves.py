@@ -12,7 +12,7 @@ from siteline.model.layer import Layer
 from siteline.model.plan import Plan, changes_between, request_of
 from siteline.model.request import Request, check_number
 from siteline.objectives import objective_of
-from siteline.planning.holding import as_it_stands, score_existing
+from siteline.planning.evaluation import as_it_stands, score_existing
 from siteline.planning.running import run_solver
 from siteline.scenarios.preparing import prepare
 from siteline.scenarios.scenario import Scenario, with_layers

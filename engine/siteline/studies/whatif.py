@@ -13,7 +13,7 @@ from siteline.model.errors import InputError, amount
 from siteline.model.figures import people, trip
 from siteline.model.plan import Plan, changes_between, request_of, travel_of
 from siteline.model.travel import Travel
-from siteline.planning.holding import hold_plan
+from siteline.planning.evaluation import hold_plan
 from siteline.planning.running import run_solver
 from siteline.scenarios.saved_file import Case
 from siteline.scenarios.scenario import Scenario, groups_of, layer_of, with_groups, with_layers

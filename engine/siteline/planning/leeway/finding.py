@@ -17,7 +17,7 @@ from siteline.model.control import Control
 from siteline.model.errors import CancelledError, InvalidPlanError
 from siteline.model.plan import Leeway, Plan, RunnerUp, request_of
 from siteline.objectives import Kind, objective_of
-from siteline.planning.holding import with_only
+from siteline.planning.evaluation import with_only
 from siteline.planning.leeway.moving_one import Moves
 from siteline.planning.leeway.shapes import passing_land, passing_streets, rays_from, street_pieces
 from siteline.planning.scoring import score_solution

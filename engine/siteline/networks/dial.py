@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from siteline.model.arrays import Floats, Ints, Mask
-from siteline.networks.access import Access
 from siteline.networks.graph import Arcs
+from siteline.networks.snapping import Access
 from siteline.runtime.compiled import kernel, leaf, unsigned, whole
 
 _BUCKETS = 4096  # in a ring, which must span the dearest step
