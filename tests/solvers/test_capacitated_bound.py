@@ -10,7 +10,7 @@ import siteline
 from benchmarks.capacities import tight_case
 from siteline.model.capacities import Capacities
 from siteline.model.control import Control
-from siteline.solvers.capacitated.bound import capacitated_bound
+from siteline.solvers.capacitated.lagrangian import capacitated_bound
 from siteline.solvers.capacitated.task import Limits, Packed
 from tests.helpers import planar, points
 

@@ -13,7 +13,7 @@ from siteline.model.request import Request
 from siteline.planning.running import run_solver
 from siteline.scenarios.preparing import prepare
 from siteline.scenarios.scenario import Scenario, layer_of
-from siteline.solvers.allocation import cost_of, weighted_means
+from siteline.solvers.site_sums import cost_of, weighted_means
 
 NOT_YET = -2  # as an assignment: the point has not chosen a centre yet
 

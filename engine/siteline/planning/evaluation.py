@@ -19,7 +19,7 @@ from siteline.planning.warmup import prepared
 from siteline.scenarios.preparing import local_sites, prepare
 from siteline.scenarios.problem import Problem
 from siteline.scenarios.scenario import Scenario, layer_of
-from siteline.solvers.assignment import as_given
+from siteline.solvers.allocation import as_given
 
 _TODAY = (
     "cost",

@@ -13,9 +13,9 @@ from siteline.planning.evaluation import on_allowed_land, with_only
 from siteline.planning.requests import check_count
 from siteline.scenarios.problem import Problem
 from siteline.scenarios.scenario import layer_of
-from siteline.solvers.assignment import as_given
+from siteline.solvers.allocation import as_given
 from siteline.solvers.base import Solve
-from siteline.solvers.outer.standing import new_candidates
+from siteline.solvers.ranking import new_candidates
 
 
 def solve_around_pins(problem: Problem, request: Request, control: Control, solve: Solve) -> tuple[Problem, Solution]:

@@ -8,7 +8,7 @@ from siteline.model.errors import amount
 from siteline.model.figures import trip
 from siteline.model.plan import Plan, Solution, capacities_of, request_of
 from siteline.scenarios.problem import Problem
-from siteline.solvers.assignment import share_out
+from siteline.solvers.allocation import share_out
 
 SERVING_THE_CUT_OFF = "Cut-off demand takes"  # how the two warnings begin, by which a page knows its button
 FILLING_TO_THE_BRIM = "Capacity is short"

@@ -14,22 +14,22 @@ from siteline.model.request import Request
 from siteline.objectives import Kind, objective_of
 from siteline.scenarios.problem import Problem
 from siteline.solvers.aggregation import AggregatedDemand, aggregate
-from siteline.solvers.allocation import cost_of, fits, largest_to_busiest
-from siteline.solvers.assignment import assign, share_out
+from siteline.solvers.allocation import assign, share_out
 from siteline.solvers.base import Solver
 from siteline.solvers.candidates import CandidateSet, Found
 from siteline.solvers.capacitated.siting import site_with_capacities
+from siteline.solvers.closing.search import close_and_open
 from siteline.solvers.continuous import circles, generation
 from siteline.solvers.continuous.refinement import finish, refine, refine_briefly
 from siteline.solvers.discrete.choosing import choose
 from siteline.solvers.discrete.task import Effort, Run
 from siteline.solvers.feasibility import check_radius, check_sizes
+from siteline.solvers.large.constraint_generation import far_apart, reach_everyone
 from siteline.solvers.large.finishing import finish_sum
-from siteline.solvers.large.reaching import far_apart, reach_everyone
-from siteline.solvers.outer.closing import close_and_open
-from siteline.solvers.outer.rounds import in_rounds
+from siteline.solvers.linearisation import in_rounds
 from siteline.solvers.recorder import SearchRecorder
 from siteline.solvers.seeding import starting_sites, usable_regions
+from siteline.solvers.site_sums import cost_of, fits, largest_to_busiest
 
 _AGGREGATED = 1_500  # points that stand for more, with free placement
 _CELLS = 8_000_000  # points times candidates, with the user's own candidates

@@ -11,11 +11,11 @@ from siteline.model.control import Control
 from siteline.model.errors import InputError
 from siteline.model.plan import UNSERVED
 from siteline.model.request import Request
-from siteline.solvers.allocation import fits
 from siteline.solvers.capacitated.choosing import choose_capacitated
 from siteline.solvers.capacitated.task import Limits
 from siteline.solvers.discrete.choosing import choose
 from siteline.solvers.discrete.task import Effort, Run, Task
+from siteline.solvers.site_sums import fits
 
 _EFFORTS = {"auto": Effort.BOUND, "exact": Effort.PROVE}
 

@@ -9,8 +9,8 @@ from siteline.model.control import Control
 from siteline.model.plan import Frame
 from siteline.model.request import Request
 from siteline.scenarios.problem import Problem
-from siteline.solvers.allocation import cost_of
-from siteline.solvers.assignment import assign
+from siteline.solvers.allocation import assign
+from siteline.solvers.site_sums import cost_of
 
 _MOST_FRAMES = 24
 _MOST_WORK = 1.5e7  # in trips measured

@@ -24,7 +24,7 @@ from siteline.planning.scoring import score_solution
 from siteline.scenarios.preparing import local_sites, prepare, problem_of
 from siteline.scenarios.problem import Problem
 from siteline.scenarios.scenario import Scenario, layer_of
-from siteline.solvers.assignment import as_given
+from siteline.solvers.allocation import as_given
 
 _RUNNERS_UP = 3  # listed even if they are beyond the leeway
 _MOST_RUNNERS_UP = 25

@@ -10,7 +10,7 @@ from siteline.model.control import Control
 from siteline.scenarios.problem import Problem
 from siteline.solvers.bounds.cells import Cells
 from siteline.solvers.bounds.junctions import Junctions
-from siteline.solvers.bounds.prices import Places, climbed
+from siteline.solvers.bounds.multipliers import Places, climbed
 
 _MOST_TRIPS = 1.2e8  # that are held at once
 _MOST_POINTS = 20_000

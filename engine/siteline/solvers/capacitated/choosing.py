@@ -8,12 +8,12 @@ from siteline.model.arrays import Floats, Ints
 from siteline.model.errors import InputError
 from siteline.model.plan import UNSERVED
 from siteline.objectives import Kind
-from siteline.solvers.assignment import with_nowhere
-from siteline.solvers.capacitated.bound import capacitated_bound
+from siteline.solvers.allocation import with_nowhere
+from siteline.solvers.capacitated.closest_assignment import fewest_nearest
 from siteline.solvers.capacitated.decomposition import FROM_FACILITIES, by_neighbourhoods
-from siteline.solvers.capacitated.guiding import guided
+from siteline.solvers.capacitated.lagrangian import capacitated_bound
+from siteline.solvers.capacitated.lagrangian_heuristic import guided
 from siteline.solvers.capacitated.model import solve_exactly
-from siteline.solvers.capacitated.nearest import fewest_nearest
 from siteline.solvers.capacitated.search import CapacitatedSearch
 from siteline.solvers.capacitated.task import Limits, Packed
 from siteline.solvers.discrete.choosing import choose

@@ -13,10 +13,10 @@ from siteline.model.arrays import Floats, Ints
 from siteline.model.limits import check_limit
 from siteline.model.plan import UNSERVED
 from siteline.objectives import Kind
-from siteline.solvers.allocation import SLACK, fits, largest_to_busiest
 from siteline.solvers.capacitated.task import Limits, Packed
 from siteline.solvers.discrete.milp import Model
 from siteline.solvers.discrete.task import Effort, Run, Task
+from siteline.solvers.site_sums import SLACK, fits, largest_to_busiest
 
 
 def solve_exactly(

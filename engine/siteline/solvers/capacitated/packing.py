@@ -6,10 +6,10 @@ from siteline.model.arrays import Floats, Ints, sums
 from siteline.model.control import Control
 from siteline.model.plan import UNSERVED
 from siteline.runtime.compiled import kernel
-from siteline.solvers.allocation import SLACK, fits
 from siteline.solvers.capacitated.refilling import refilled
 from siteline.solvers.capacitated.rounding import filled_in_turn
 from siteline.solvers.capacitated.transport import Flow, transport
+from siteline.solvers.site_sums import SLACK, fits
 
 _BORDER = 260  # points that the search may move, besides the split ones
 _MANY = 15  # points a facility, from which a knapsack has enough to choose from

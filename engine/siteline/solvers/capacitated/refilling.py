@@ -9,9 +9,9 @@ import numpy as np
 from siteline.model.arrays import Floats, Ints, Mask
 from siteline.model.control import Control
 from siteline.model.plan import UNSERVED
-from siteline.solvers.allocation import own_trips
 from siteline.solvers.capacitated.rounding import knapsack, knapsack_states
 from siteline.solvers.capacitated.transport import Flow
+from siteline.solvers.site_sums import own_trips
 
 _ITEMS = 40  # points that a facility chooses among; it must hold fewer than half as many
 _ROUNDS = 40

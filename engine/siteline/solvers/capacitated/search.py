@@ -8,12 +8,12 @@ import numpy as np
 from siteline.model.arrays import Floats, Ints, sums
 from siteline.model.plan import UNSERVED
 from siteline.runtime.compiled import kernel
-from siteline.solvers.allocation import largest_to_busiest
 from siteline.solvers.capacitated.packing import pack, unit_costs
 from siteline.solvers.capacitated.refilling import refilled
 from siteline.solvers.capacitated.task import Limits, Packed
 from siteline.solvers.capacitated.transport import Flow, transport
 from siteline.solvers.discrete.task import Effort, Run
+from siteline.solvers.site_sums import largest_to_busiest
 
 _NEAR = 40  # candidates that a facility may recentre to
 _REFILLS = 3

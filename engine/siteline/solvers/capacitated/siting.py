@@ -9,13 +9,13 @@ from siteline.model.errors import InputError
 from siteline.model.plan import UNSERVED, Shares
 from siteline.objectives import Kind
 from siteline.solvers.aggregation import AggregatedDemand, aggregate
-from siteline.solvers.assignment import assign, share_out, with_the_rest
+from siteline.solvers.allocation import assign, share_out, with_the_rest
 from siteline.solvers.candidates import CandidateSet, Found
 from siteline.solvers.capacitated.choosing import choose_capacitated
 from siteline.solvers.capacitated.decomposition import FROM_FACILITIES
 from siteline.solvers.capacitated.task import Limits
 from siteline.solvers.continuous import generation
-from siteline.solvers.continuous.relocation import Clusters
+from siteline.solvers.continuous.alternating import Clusters
 from siteline.solvers.discrete.task import Choice, Effort, Run
 
 _SMALL = 60_000  # points times facilities, where searching twice costs little

@@ -16,9 +16,9 @@ from siteline.model.plan import Bound
 from siteline.objectives import Kind
 from siteline.runtime.compiled import kernel
 from siteline.solvers.candidates import CandidateSet, Found
-from siteline.solvers.continuous.relocation import polish
+from siteline.solvers.continuous.alternating import polish
 from siteline.solvers.discrete import covering
-from siteline.solvers.discrete.search import Search
+from siteline.solvers.discrete.iterated_local_search import Search
 from siteline.solvers.discrete.table import Table
 from siteline.solvers.discrete.task import Run
 

@@ -12,9 +12,9 @@ from siteline.scenarios.problem import Problem
 from siteline.solvers.aggregation import AggregatedDemand
 from siteline.solvers.candidates import CandidateSet
 from siteline.solvers.continuous import generation
-from siteline.solvers.continuous.relocation import Clusters, polish
+from siteline.solvers.continuous.alternating import Clusters, polish
 from siteline.solvers.discrete.choosing import choose, median_table
-from siteline.solvers.discrete.search import Search
+from siteline.solvers.discrete.iterated_local_search import Search
 from siteline.solvers.discrete.task import Choice, Effort, Run
 
 _VARIANTS = 4  # other plans that are polished in each round

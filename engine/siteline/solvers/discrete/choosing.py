@@ -7,7 +7,7 @@ import numpy as np
 from siteline.model.arrays import Floats, Ints
 from siteline.objectives import Kind, Median
 from siteline.solvers.discrete import covering
-from siteline.solvers.discrete.search import Search
+from siteline.solvers.discrete.iterated_local_search import Search
 from siteline.solvers.discrete.table import Table, penalties
 from siteline.solvers.discrete.task import Choice, Effort, Run, Task
 

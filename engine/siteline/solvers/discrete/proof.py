@@ -8,8 +8,8 @@ import numpy as np
 
 from siteline.model.arrays import Mask
 from siteline.model.limits import check_limit
+from siteline.solvers.discrete.lagrangian import Relaxation
 from siteline.solvers.discrete.milp import Model
-from siteline.solvers.discrete.relaxation import Relaxation
 from siteline.solvers.discrete.table import Table
 from siteline.solvers.discrete.task import Effort, Run
 

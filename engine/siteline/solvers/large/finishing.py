@@ -10,8 +10,8 @@ from siteline.model.plan import Bound
 from siteline.solvers.aggregation import aggregate
 from siteline.solvers.candidates import CandidateSet, Found
 from siteline.solvers.continuous import circles, generation
+from siteline.solvers.continuous.alternating import polish
 from siteline.solvers.continuous.refinement import finish
-from siteline.solvers.continuous.relocation import polish
 from siteline.solvers.discrete.task import Choice, Effort, Run
 from siteline.solvers.large.minimax import on_a_lattice, spread_out
 from siteline.solvers.large.sums import MOST_WORK, least_sum

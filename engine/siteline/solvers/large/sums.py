@@ -14,7 +14,7 @@ from siteline.model.control import Control
 from siteline.objectives import Objective
 from siteline.scenarios.problem import Problem
 from siteline.solvers.aggregation import AggregatedDemand, aggregate
-from siteline.solvers.discrete.search import Search
+from siteline.solvers.discrete.iterated_local_search import Search
 from siteline.solvers.discrete.table import Table, penalties
 from siteline.solvers.discrete.task import Choice, Run
 

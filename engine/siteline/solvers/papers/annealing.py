@@ -15,13 +15,13 @@ from siteline.model.plan import UNSERVED, Solution
 from siteline.model.request import Request
 from siteline.runtime.compiled import kernel
 from siteline.scenarios.problem import Problem
-from siteline.solvers.allocation import cost_of, own_trips
 from siteline.solvers.base import Option, Solver
 from siteline.solvers.capacitated.packing import SLACK
 from siteline.solvers.papers.evaluation import Evaluation, Evaluator
 from siteline.solvers.papers.kmeans import move_to_means
 from siteline.solvers.papers.regret import topped_up
 from siteline.solvers.seeding import starting_sites
+from siteline.solvers.site_sums import cost_of, own_trips
 
 _FROZEN = 25  # temperatures in a row at which nothing moves
 _LARGE = 350  # points; Table 3 has one setting for 30 to 200, and one for 500

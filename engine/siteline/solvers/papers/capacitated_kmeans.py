@@ -7,11 +7,11 @@ from siteline.model.control import Control
 from siteline.model.plan import Solution
 from siteline.model.request import Request
 from siteline.scenarios.problem import Problem
-from siteline.solvers.allocation import own_trips
 from siteline.solvers.base import Option, Solver
 from siteline.solvers.papers.evaluation import EXHAUSTIVE, Evaluation, Evaluator
 from siteline.solvers.papers.kmeans import move_to_means
 from siteline.solvers.seeding import starting_sites
+from siteline.solvers.site_sums import own_trips
 
 _PATIENCE = 4  # rounds without a better plan: greedy allocation can keep centres trembling for ever
 

@@ -11,9 +11,9 @@ from siteline.model.limits import check_limit
 from siteline.model.plan import Solution
 from siteline.model.request import Request
 from siteline.scenarios.problem import Problem
-from siteline.solvers.allocation import cost_of, own_trips
 from siteline.solvers.papers.recorder import FrameRecorder
 from siteline.solvers.papers.regret import by_priority, topped_up
+from siteline.solvers.site_sums import cost_of, own_trips
 
 EXHAUSTIVE = 6  # facilities; more swap their capacities in pairs only
 _REMEMBERED = 30_000_000  # trips

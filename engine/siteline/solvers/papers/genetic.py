@@ -7,10 +7,10 @@ from siteline.model.control import Control
 from siteline.model.plan import Solution
 from siteline.model.request import Request
 from siteline.scenarios.problem import Problem
-from siteline.solvers.allocation import largest_to_busiest
 from siteline.solvers.base import Option, Solver
 from siteline.solvers.papers.evaluation import Evaluator
 from siteline.solvers.papers.search_space import SearchSpace
+from siteline.solvers.site_sums import largest_to_busiest
 
 
 def run(problem: Problem, request: Request, control: Control) -> Solution:

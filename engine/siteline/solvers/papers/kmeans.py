@@ -7,11 +7,11 @@ from siteline.model.control import Control
 from siteline.model.plan import Solution
 from siteline.model.request import Request
 from siteline.scenarios.problem import Problem
-from siteline.solvers.allocation import cost_of, heaviest_members, weighted_means
 from siteline.solvers.base import Option, Solver
 from siteline.solvers.papers.partition import LandPartition
 from siteline.solvers.papers.recorder import FrameRecorder
 from siteline.solvers.seeding import starting_sites
+from siteline.solvers.site_sums import cost_of, heaviest_members, weighted_means
 
 
 def run(problem: Problem, request: Request, control: Control) -> Solution:

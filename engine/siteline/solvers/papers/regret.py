@@ -5,9 +5,9 @@ import numpy as np
 from siteline.model.arrays import Floats, Ints
 from siteline.model.plan import UNSERVED
 from siteline.runtime.compiled import kernel
-from siteline.solvers.allocation import SLACK, cost_of, own_trips
 from siteline.solvers.capacitated.packing import allocate, settled
 from siteline.solvers.capacitated.rounding import filled_from_the_unserved
+from siteline.solvers.site_sums import SLACK, cost_of, own_trips
 
 _BUCKETS = 256
 

@@ -12,7 +12,7 @@ from siteline.scenarios.problem import Problem
 from siteline.solvers.aggregation import AggregatedDemand, aggregate
 from siteline.solvers.candidates import CandidateSet, Found
 from siteline.solvers.continuous import generation
-from siteline.solvers.continuous.relocation import polish
+from siteline.solvers.continuous.alternating import polish
 from siteline.solvers.discrete.choosing import choose
 from siteline.solvers.discrete.task import Choice, Effort, Run
 from siteline.solvers.large.minimax import longest_trip, on_a_lattice, spread_out

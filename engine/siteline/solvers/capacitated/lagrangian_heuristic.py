@@ -7,7 +7,7 @@ relaxation knows how many facilities each part of the map needs.
 import numpy as np
 
 from siteline.model.arrays import Floats, Ints
-from siteline.solvers.capacitated.bound import ascended
+from siteline.solvers.capacitated.lagrangian import ascended
 from siteline.solvers.capacitated.search import CapacitatedSearch
 from siteline.solvers.capacitated.task import Limits, Packed
 from siteline.solvers.discrete.task import Run

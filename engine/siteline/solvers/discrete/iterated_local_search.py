@@ -8,9 +8,9 @@ from collections import deque
 import numpy as np
 
 from siteline.model.arrays import Floats, Ints, Mask
+from siteline.solvers.discrete.lagrangian import Relaxation
 from siteline.solvers.discrete.neighbourhoods import neighbourhood
 from siteline.solvers.discrete.proof import prove
-from siteline.solvers.discrete.relaxation import Relaxation
 from siteline.solvers.discrete.swap_kernels import descend
 from siteline.solvers.discrete.table import Table
 from siteline.solvers.discrete.task import Choice, Effort, Run

@@ -12,9 +12,9 @@ from siteline.model.plan import Bound, Solution
 from siteline.model.request import DEFAULT_OBJECTIVE, Request
 from siteline.objectives import objective_of
 from siteline.scenarios.problem import Problem
-from siteline.solvers.assignment import as_given
+from siteline.solvers.allocation import as_given
 from siteline.solvers.base import Solve
-from siteline.solvers.outer.standing import new_candidates, standing_of, trips_made
+from siteline.solvers.ranking import new_candidates, standing_of, trips_made
 
 _MOST_ROUNDS, _DEAR_ROUNDS = 5, 3
 _SETTLED = 0.03  # a change in the tuning

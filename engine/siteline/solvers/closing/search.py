@@ -16,9 +16,9 @@ from siteline.model.request import Request
 from siteline.objectives import Kind, objective_of
 from siteline.scenarios.problem import Problem
 from siteline.solvers.base import Solve
-from siteline.solvers.outer.screening import ranked_closings
-from siteline.solvers.outer.shrinking import shrink
-from siteline.solvers.outer.standing import new_candidates, standing_of
+from siteline.solvers.closing.screening import ranked_closings
+from siteline.solvers.closing.shrinking import shrink
+from siteline.solvers.ranking import new_candidates, standing_of
 
 _SMALL = 400_000  # ways to close x points x candidates
 _FEW_POINTS = 200

@@ -12,9 +12,9 @@ import numpy as np
 from siteline.model.arrays import Floats, Ints, Mask
 from siteline.model.control import Control
 from siteline.runtime.compiled import kernel
-from siteline.solvers.allocation import SLACK
 from siteline.solvers.capacitated.task import Limits, Packed
-from siteline.solvers.discrete.relaxation import Ascent
+from siteline.solvers.discrete.lagrangian import Ascent
+from siteline.solvers.site_sums import SLACK
 
 _WORK = 4e8  # costs looked at
 _FEWEST_STEPS, _MOST_STEPS = 150, 1_500

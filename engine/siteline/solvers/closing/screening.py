@@ -14,7 +14,7 @@ from siteline.objectives import Kind, objective_of
 from siteline.scenarios.problem import Problem
 from siteline.solvers.aggregation import aggregate
 from siteline.solvers.continuous import generation
-from siteline.solvers.discrete.search import Search
+from siteline.solvers.discrete.iterated_local_search import Search
 from siteline.solvers.discrete.table import Table, penalties
 from siteline.solvers.discrete.task import Effort, Run
 

@@ -15,7 +15,7 @@ from siteline.objectives import Kind, Median, Objective
 from siteline.runtime.compiled import kernel
 from siteline.scenarios.problem import Problem
 from siteline.solvers.aggregation import AggregatedDemand
-from siteline.solvers.allocation import cost_of, heaviest_members
+from siteline.solvers.site_sums import cost_of, heaviest_members
 
 
 class Clusters:

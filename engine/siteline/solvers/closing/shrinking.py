@@ -8,9 +8,9 @@ from siteline.model.control import Control
 from siteline.model.plan import UNSERVED, Solution
 from siteline.model.request import Request
 from siteline.scenarios.problem import Problem
-from siteline.solvers.assignment import as_given
+from siteline.solvers.allocation import as_given
 from siteline.solvers.base import Solve
-from siteline.solvers.outer.standing import new_candidates
+from siteline.solvers.ranking import new_candidates
 
 
 def shrink(problem: Problem, request: Request, control: Control, solve: Solve) -> Solution:

@@ -1,1 +1,0 @@
-"""Loops around a whole search: for an objective that goes in rounds, and for which facilities to close."""
