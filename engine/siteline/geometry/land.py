@@ -54,7 +54,7 @@ class Ground:
         self.is_everywhere = bool(blocked.is_empty)
         shapely.prepare(blocked)
 
-    def buries(self, xy: Floats) -> Mask:
+    def is_unbuildable(self, xy: Floats) -> Mask:
         """Whether each point is inside what is blocked, by more than rounding error."""
         inside = shapely.contains_xy(self._blocked, *xy.T)
         if inside.any():

@@ -81,7 +81,7 @@ def brought_ashore(xy: Floats, shapes: Shapes, weights: Floats, terrain: Terrain
     A region's point stays inside the region if any of that is main land. It also leaves an island when most
     of the region's land is elsewhere.
     """
-    pieces = np.where(terrain.drowns(xy), WATER, terrain.land.piece_of(xy))
+    pieces = np.where(terrain.in_obstacle(xy), WATER, terrain.land.piece_of(xy))
     main = main_pieces(pieces, weights)
     moved = pieces == WATER
     placed = xy.copy()

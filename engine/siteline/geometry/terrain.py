@@ -81,7 +81,7 @@ class Terrain:
         bridges = tuple(bridge for bridge in self.bridges if bridge.carries and area.intersects(bridge.deck))
         return replace(self, uncut=uncut, bridges=bridges)
 
-    def drowns(self, xy: Floats) -> Mask:
+    def in_obstacle(self, xy: Floats) -> Mask:
         """Whether each point is in an obstacle, thinned or true. A bridge or a bank is not in one."""
         wet = self.land.piece_of(xy) == WATER
         if self.thinned_to:

@@ -33,7 +33,7 @@ def kmeans_steps(scenario: Scenario) -> Plan:
     for before, after in pairwise(plan.frames):
         means = weighted_means(problem.points, problem.weights, before.assignment, len(before.sites))
         note = "Move. Each centre goes to the weighted mean of its points, the middle of its people."
-        if not np.isnan(means).any() and problem.ground.buries(means).any():
+        if not np.isnan(means).any() and problem.ground.is_unbuildable(means).any():
             step(projection.to_user(means), before.assignment, before.cost, note + " But one mean is in the river!")
             note = "Mend. Nothing can be built on water, so that centre takes the nearest land. The paper misses this."
         trips = problem.distance.trips(projection.to_local(after.sites), before.assignment)[0]

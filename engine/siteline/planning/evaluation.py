@@ -78,7 +78,7 @@ def on_allowed_land(problem: Problem, places: Floats, names: Sequence[str]) -> t
     if not problem.scenario.planar and (np.abs(places) > (360, 90)).any():
         raise InputError("A facility's place is not on Earth. Give its longitude first, and then its latitude.")
     placed = geography.projection.to_local(places)
-    barred = problem.ground.buries(placed) | geography.terrain.drowns(placed)
+    barred = problem.ground.is_unbuildable(placed) | geography.terrain.in_obstacle(placed)
     if not barred.any():
         return placed, ()
     placed[barred] = problem.ground.nearest(placed[barred], np.unique(geography.pieces).tolist())

@@ -150,7 +150,9 @@ def _check_sites(problem: Problem, request: Request, sites: Floats) -> None:
     _require(np.array_equal(existing, problem.existing), "it moves or drops an existing facility")
     _require(request.k is None or len(new) == request.k, f"it has {len(new)} new facilities, not {request.k}")
     _require(np.isfinite(new).all(), "a facility has no place")
-    _require(not problem.ground.buries(new).any(), "a facility is in an obstacle, on a bridge or in a no-build zone")
+    _require(
+        not problem.ground.is_unbuildable(new).any(), "a facility is in an obstacle, on a bridge or in a no-build zone"
+    )
 
 
 def _chosen(problem: Problem, solution: Solution) -> Ints:

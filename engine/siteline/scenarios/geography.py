@@ -58,7 +58,7 @@ class Geography:
         began, closed = time.perf_counter(), copy.copy(self)
         closed.terrain = self.terrain.closing(rows, local_shapes(closures, self.projection, []))
         closed.points = self.points.copy()
-        on_deck = closed.terrain.drowns(self.points)
+        on_deck = closed.terrain.in_obstacle(self.points)
         if on_deck.any():
             land = range(len(closed.terrain.land.pieces))
             closed.points[on_deck] = closed.terrain.dry.nearest(self.points[on_deck], land)

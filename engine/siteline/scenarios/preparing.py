@@ -55,7 +55,7 @@ def prepare(scenario: Scenario, travel: Travel | str, *, cached: bool = True) ->
         notes += closure_notes(shut, layers["closures"], travel)
     terrain = geography.terrain
 
-    existing, wet = given["existing"].copy(), terrain.drowns(given["existing"])
+    existing, wet = given["existing"].copy(), terrain.in_obstacle(given["existing"])
     if wet.any():
         existing[wet] = terrain.dry.nearest(existing[wet], geography.main_pieces)
         notes.append(geography.moved_note(layers["existing"], "existing site", given["existing"], existing, wet))
@@ -128,7 +128,7 @@ def _near_a_thinned_bank(geography: Geography, xy: Floats) -> Places:
 
 
 def _usable_candidates(layer: Layer, xy: Floats, ground: Ground, geography: Geography, notes: list[str]) -> Ints:
-    allowed = ~ground.buries(xy) & (geography.terrain.land.piece_of(xy) != WATER)
+    allowed = ~ground.is_unbuildable(xy) & (geography.terrain.land.piece_of(xy) != WATER)
     if len(layer) and not allowed.any():
         raise InputError(
             "Every candidate site is in an obstacle, on a bridge or in a no-build zone. Move the candidates, "

@@ -53,7 +53,7 @@ def pair_distances(scenario: Scenario, starts: Floats, ends: Floats, travel: Tra
         warnings.append(f"Banks were thinned to {terrain.thinned_to:g} m; --simplify 0 turns that off.")
     if (error := projection.worst_error(both)) > 0.01:
         warnings.append(f"The area is so large that the map projection stretches distances by up to {error:.1%}.")
-    in_water = terrain.drowns(both) & kind.avoids_obstacles
+    in_water = terrain.in_obstacle(both) & kind.avoids_obstacles
     if isinstance(bound, AlongStreets):  # a street on a pier is no water
         in_water &= bound.demand_access.walk_length > 2 * terrain.margin
     wet = np.flatnonzero(in_water[origin_of] | in_water[len(origins) + site_of])
