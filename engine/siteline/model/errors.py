@@ -2,13 +2,27 @@
 
 from collections.abc import Iterable
 
+from siteline.model.notices import Notice, Remedy
+
 
 class SitelineError(Exception):
     """The base of every error that Siteline raises on purpose."""
 
 
 class InputError(SitelineError, ValueError):
-    """The input cannot be used. The message names the cause and the mend."""
+    """The input cannot be used. The message names the cause and the mend; `notices` has one for each fault."""
+
+    def __init__(self, message: str = "", *remedies: Remedy, code: str = "bad_input") -> None:
+        self.notices: tuple[Notice, ...] = (Notice("error", code, message, remedies),)
+        super().__init__(self.notices[0].text)
+
+    @classmethod
+    def of(cls, notices: Iterable[Notice]) -> "InputError":
+        """One error for several faults, with a line for each."""
+        faults = tuple(notices)
+        error = cls("\n".join(fault.text for fault in faults))
+        error.notices = faults
+        return error
 
 
 class CancelledError(SitelineError):

@@ -1,0 +1,118 @@
+"""What the user should know about an input or a result, and what can be done about it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass, replace
+from typing import Any, Literal
+
+Level = Literal["note", "warning", "error"]  # an error is found only in an `InputError`
+
+# The keys that have a flag and an argument of their own, which reach the demand alone.
+_DEMAND_KEYS = ("layer", "encoding", "x", "y", "name", "weight")
+_BLANKS = {"layer": "NAME", "encoding": "NAME", "crs": "EPSG:N"}  # any other key takes a column
+
+
+@dataclass(frozen=True)
+class Remedy:
+    """Give `key` this `value`: an option, or with a `role`, a choice of how that layer's file is read.
+
+    With no value the user must find one. `label` is for a button.
+    """
+
+    key: str
+    value: str | bool | int | float | None = None
+    label: str = ""
+    role: str | None = None  # empty until it is known what the file is read for
+
+    @property
+    def _has_a_flag(self) -> bool:
+        return self.role is None or (self.role in ("", "demand") and self.key in _DEMAND_KEYS)
+
+    @property
+    def flag(self) -> str:
+        """As the command takes it."""
+        if not self._has_a_flag:
+            value = _BLANKS.get(self.key, "COLUMN") if self.value is None else self.value
+            return f"--read {self.role or 'demand'}.{self.key}={_quoted(value)}"
+        flag = "-k" if self.key == "k" else f"--{'no-' if self.value is False else ''}{self.key.replace('_', '-')}"
+        return flag if self.value is None or isinstance(self.value, bool) else f"{flag} {_quoted(self.value)}"
+
+    @property
+    def argument(self) -> str:
+        """As the library takes it."""
+        given = f"{self.key}={'...' if self.value is None else repr(self.value)}"
+        return given if self.role is None else f"{self.role or 'demand'}=Source(..., {given})"
+
+
+def _quoted(value: object) -> str:
+    text = str(value)
+    return text if all(letter.isalnum() or letter in "_-.,:=" for letter in text) else f'"{text}"'
+
+
+def reading(key: str, value: str | None = None, label: str = "", *, role: str = "") -> Remedy:
+    """A choice of how a file is read. A reader need not know the role: `Notice.for_role` fills it in."""
+    return Remedy(key, value, label, role)
+
+
+@dataclass(frozen=True)
+class Notice:
+    """A *note* says what was done, and a *warning* that the result may be wrong.
+
+    `code` names the kind of event, and stays when the wording changes. `message` names no flag; it ends on what the
+    remedies would do. Several remedies with values are alternatives, and so make a question. `rows` are those of
+    `layer`, from 0 in the order of its file, with those that were left out counted too.
+    """
+
+    level: Level
+    code: str
+    message: str
+    remedies: tuple[Remedy, ...] = ()
+    layer: str | None = None
+    rows: tuple[int, ...] = ()
+
+    @property
+    def text(self) -> str:
+        """The message with its remedies as flags."""
+        return self._with([remedy.flag for remedy in self.remedies])
+
+    def __str__(self) -> str:
+        """The message with its remedies as the library's arguments."""
+        return self._with([remedy.argument for remedy in self.remedies])
+
+    def _with(self, ways: list[str]) -> str:
+        if not ways:
+            return self.message
+        are_alternatives = any(remedy.value is not None for remedy in self.remedies)
+        return f"{self.message.removesuffix('.')} ({(' or ' if are_alternatives else ', ').join(ways)})."
+
+    def about(self, layer: str, rows: Iterable[int] = ()) -> Notice:
+        return replace(self, layer=layer, rows=tuple(map(int, rows)))
+
+    def for_role(self, role: str) -> Notice:
+        """A reader's notice, once it is known what the file was read for. The first role to be given stays."""
+        remedies = tuple(replace(own, role=role) if own.role == "" else own for own in self.remedies)
+        return replace(self, remedies=remedies, layer=self.layer or role)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "level": self.level, "code": self.code, "text": self.text, "layer": self.layer, "rows": list(self.rows),
+            "remedies": [asdict(remedy) for remedy in self.remedies],
+        }  # fmt: skip
+
+
+def note(code: str, message: str, *remedies: Remedy) -> Notice:
+    return Notice("note", code, message, remedies)
+
+
+def warning(code: str, message: str, *remedies: Remedy) -> Notice:
+    return Notice("warning", code, message, remedies)
+
+
+def of_level(level: Level, notices: Iterable[Notice]) -> list[Notice]:
+    """In their order, and each once."""
+    return [notice for notice in dict.fromkeys(notices) if notice.level == level]
+
+
+def texts(notices: Iterable[Notice]) -> list[str]:
+    return [notice.text for notice in notices]
