@@ -88,7 +88,7 @@ def _matrices() -> Iterator[list[str]]:
         yield _osrm(python, extract, places, "CH", ["contract"])
         yield _osrm(python, extract, places, "MLD", ["partition", "customize"])
     elif isinstance(problem.distance, AlongStreets):
-        arcs, starts = problem.distance.graph.arcs, problem.distance.demand_access.first
+        arcs, starts = problem.distance.graph.arcs, problem.distance.demand_snaps.first
         graph = csr_array((arcs.costs, arcs.sources.astype(np.int32), arcs.offsets.astype(np.int32)))
         yield ["scipy's Dijkstra on our graph", "", f"{_cpu(lambda: dijkstra(graph, indices=starts))[1]:.2f}"]
 

@@ -20,7 +20,7 @@ from siteline.geometry.rings import parts_of
 from siteline.geometry.terrain import Terrain
 from siteline.model.arrays import Floats, Ints
 from siteline.networks.graph import Graph
-from siteline.networks.snapping import Access, Sight
+from siteline.networks.snapping import Sight, Snaps
 from siteline.runtime.compiled import kernel
 
 _CELLS = 14_000  # at most, when no size is given
@@ -53,7 +53,7 @@ class Mesh(NetworkDistance):
         if not terrain.water.is_empty:
             shapely.prepare(terrain.water)
             ends = ends[~shapely.intersects(terrain.water, shapely.linestrings(nodes[ends]))]
-        steps, ends = len(ends), self._joined(nodes, np.vstack([ends, self._over_bridges()]))
+        steps, ends = len(ends), self._noded(nodes, np.vstack([ends, self._over_bridges()]))
         self._detours = self._ways(nodes, ends[steps:])
         lengths = np.hypot(*(nodes[ends[:, 0]] - nodes[ends[:, 1]]).T)
         lengths[steps:] = [np.hypot(*np.diff(way, axis=0).T).sum() for way in self._detours]
@@ -78,7 +78,7 @@ class Mesh(NetworkDistance):
             pairs += [(a, b) for a, b in combinations(cells[cells >= 0], 2) if self._pieces[a] == self._pieces[b]]
         return np.array(pairs, dtype=np.int64).reshape(-1, 2)
 
-    def _joined(self, nodes: Floats, ends: Ints) -> Ints:
+    def _noded(self, nodes: Floats, ends: Ints) -> Ints:
         """With links added until the cells of each piece of land hang together."""
         part, links = groups(len(nodes), *ends.T), [ends]
         for piece in np.unique(self._pieces):
@@ -115,7 +115,7 @@ class Mesh(NetworkDistance):
             return
         corner = 0.0 if self._counts_steps else np.sqrt(2) - 1
         _in_the_open(
-            self.graph.nodes, self.demand_access, self.access(sites), spans, rows.astype(np.int64), corner, lengths
+            self.graph.nodes, self.demand_snaps, self.snaps(sites), spans, rows.astype(np.int64), corner, lengths
         )
         lengths *= self.scale
 
@@ -131,15 +131,13 @@ class Mesh(NetworkDistance):
         cells = self._cells(xy)
         return np.where(cells[:, None] >= 0, self.graph.nodes[cells], xy)
 
-    def access(self, xy: Floats) -> Access:
+    def snaps(self, xy: Floats) -> Snaps:
         cells = self._cells(xy)
         gap, zeros = np.hypot(*(self.graph.nodes[cells] - xy).T), np.zeros(len(xy))
         walk = np.where(gap > self._grid.size, gap, 0.0)  # only from outside the cell
         walk[cells < 0] = np.inf
         nodes = np.maximum(cells, 0)  # a place joins at a node, whose number stands for the link too
-        return Access(
-            np.ascontiguousarray(xy), walk * self.scale, walk, cells, zeros, nodes, nodes, zeros, zeros, zeros
-        )
+        return Snaps(np.ascontiguousarray(xy), walk * self.scale, walk, cells, zeros, nodes, nodes, zeros, zeros, zeros)
 
     def _line(self, link: int) -> Floats:
         detour = link - len(self.graph.ends) + len(self._detours)
@@ -158,7 +156,7 @@ class MeshSteps(Mesh):
 
 @kernel
 def _in_the_open(
-    nodes: Floats, demand: Access, sites: Access, spans: Ints, rows: Ints, corner: float, lengths: Floats
+    nodes: Floats, demand: Snaps, sites: Snaps, spans: Ints, rows: Ints, corner: float, lengths: Floats
 ) -> None:
     """With no obstacles no search is needed: a trip is its longer side, and `corner` times its shorter side."""
     for site in range(len(spans)):

@@ -11,7 +11,7 @@ from siteline.model.arrays import Floats, Ints, Shape
 from siteline.networks import kernels
 from siteline.networks.dial import Search
 from siteline.networks.graph import Graph
-from siteline.networks.snapping import Access
+from siteline.networks.snapping import Snaps
 from siteline.runtime.compiled import in_chunks
 
 
@@ -23,7 +23,7 @@ class NetworkDistance(Distance):
     graph: Graph
 
     @abstractmethod
-    def access(self, xy: Floats) -> Access:
+    def snaps(self, xy: Floats) -> Snaps:
         """Where these places join the network."""
 
     @abstractmethod
@@ -39,8 +39,8 @@ class NetworkDistance(Distance):
         return place[None]
 
     @cached_property
-    def demand_access(self) -> Access:
-        return self.access(self.points)
+    def demand_snaps(self) -> Snaps:
+        return self.snaps(self.points)
 
     def site_work(self, points: int) -> float:
         return points + len(self.graph.ends) / 4
@@ -49,27 +49,27 @@ class NetworkDistance(Distance):
         rows = np.arange(len(self.points)) if rows is None else np.ascontiguousarray(rows, dtype=np.int64)
         chosen, lengths = np.full(len(rows), -1), np.full(len(rows), np.inf)
         if len(sites):
-            goals, arcs = self.access(sites), self.graph.arcs
-            shared = np.flatnonzero(np.isin(self.demand_access.link[rows], goals.link))
-            kernels.nearest(arcs, self.demand_access, rows, goals, shared, Search.on(arcs, len(sites)), chosen, lengths)
+            goals, arcs = self.snaps(sites), self.graph.arcs
+            shared = np.flatnonzero(np.isin(self.demand_snaps.link[rows], goals.link))
+            kernels.nearest(arcs, self.demand_snaps, rows, goals, shared, Search.on(arcs, len(sites)), chosen, lengths)
         return chosen, lengths
 
     def matrix_beside(self, sites: Floats, others: Floats, rows: Ints) -> Floats:
         if not len(others):
             return self.matrix(sites, rows)
-        goals, held, arcs = self.access(sites), self.access(others), self.graph.arcs
+        goals, held, arcs = self.snaps(sites), self.snaps(others), self.graph.arcs
         rows, lengths = np.ascontiguousarray(rows, dtype=np.int64), np.empty((len(sites), len(rows)))
 
         def work(first: int, last: int) -> None:
             part, search = slice(first, last), Search.on(arcs, len(others))
-            kernels.measure_beside(arcs, self.demand_access, rows, held, goals.part(part), search, lengths[part])
+            kernels.measure_beside(arcs, self.demand_snaps, rows, held, goals.part(part), search, lengths[part])
 
         in_chunks(work, len(sites), self.site_work(len(rows)) / len(others))
         return lengths
 
     def route_lengths(self, sites: Floats, assignment: Ints, rows: Ints | None = None) -> Floats:
         rows = np.arange(len(self.points)) if rows is None else rows
-        goals, lengths = self.access(sites), np.full(len(assignment), np.inf)
+        goals, lengths = self.snaps(sites), np.full(len(assignment), np.inf)
         order = np.argsort(assignment, kind="stable")
         cuts = np.searchsorted(assignment[order], np.arange(len(sites) + 1))
 
@@ -83,7 +83,7 @@ class NetworkDistance(Distance):
         return lengths
 
     def routes(self, site: Floats, rows: Ints) -> list[Shape | None]:
-        goal, search = self.access(site[None]), Search.on(self.graph.arcs)
+        goal, search = self.snaps(site[None]), Search.on(self.graph.arcs)
         last_walk = np.flipud(self._walk_from(site))
         steps: dict[int, Floats] = {}
         routes: list[Shape | None] = []
@@ -95,16 +95,16 @@ class NetworkDistance(Distance):
                 routes.append(shapely.linestrings([site, site]) if length == 0 else None)
         return routes
 
-    def _trace(self, goals: Access, site: int, rows: Ints, search: Search) -> tuple[Ints, Floats]:
+    def _trace(self, goals: Snaps, site: int, rows: Ints, search: Search) -> tuple[Ints, Floats]:
         rows, firsts, lengths = np.ascontiguousarray(rows, np.int64), np.empty(len(rows), np.int64), np.empty(len(rows))
         kernels.trace(
-            self.graph.arcs, self.graph.lengths, self.demand_access, rows, goals, site, search, firsts, lengths
+            self.graph.arcs, self.graph.lengths, self.demand_snaps, rows, goals, site, search, firsts, lengths
         )
         return firsts, lengths
 
-    def _path(self, row: int, node: int, goal: Access, search: Search, steps: dict[int, Floats]) -> list[Floats]:
+    def _path(self, row: int, node: int, goal: Snaps, search: Search, steps: dict[int, Floats]) -> list[Floats]:
         """The stretches from a point, by its first node, to the goal. `steps` keeps the one from each node."""
-        own, arcs = self.demand_access, self.graph.arcs
+        own, arcs = self.demand_snaps, self.graph.arcs
         if node < 0:
             return [self._stretch(own.link[row], own.share[row], goal.share[0])]
         path = [self._stretch(own.link[row], own.share[row], kernels.end_taken(own, row, node, True))]
@@ -117,8 +117,8 @@ class NetworkDistance(Distance):
         return [*path, self._stretch(goal.link[0], kernels.end_taken(goal, 0, node, False), goal.share[0])]
 
     def _run(self, sites: Floats, spans: Ints, rows: Ints, lengths: Floats, anchors: Floats) -> None:
-        goals, rows = self.access(sites), np.ascontiguousarray(rows, dtype=np.int64)
-        arcs, nodes, demand = self.graph.arcs, self.graph.nodes, self.demand_access
+        goals, rows = self.snaps(sites), np.ascontiguousarray(rows, dtype=np.int64)
+        arcs, nodes, demand = self.graph.arcs, self.graph.nodes, self.demand_snaps
 
         def work(first: int, last: int) -> None:
             part = slice(first, last)

@@ -10,7 +10,7 @@ import numpy as np
 from siteline.geometry.visibility.box_tree import Tree, blocker
 from siteline.geometry.visibility.sight import fan, sees
 from siteline.model.arrays import Floats, Ints
-from siteline.networks.dijkstra import Links, spread
+from siteline.networks.dijkstra import Links, dijkstra
 from siteline.runtime.compiled import kernel, leaf, unsigned, whole
 
 
@@ -75,7 +75,7 @@ def search(
                 reach[corner] = math.sqrt(dx * dx + dy * dy)
             else:
                 suspect = edge
-    return reach, spread(graph, reach, limit)
+    return reach, dijkstra(graph, reach, limit)
 
 
 @leaf

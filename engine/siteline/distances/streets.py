@@ -14,8 +14,8 @@ from siteline.geometry.terrain import Terrain
 from siteline.model.arrays import Floats, Ints, Shape
 from siteline.model.errors import amount
 from siteline.model.travel import MODES
-from siteline.networks.dial import Search, spread
-from siteline.networks.snapping import Access
+from siteline.networks.dial import Search, dijkstra
+from siteline.networks.snapping import Snaps
 from siteline.networks.streets import street_graph
 from siteline.runtime.compiled import in_chunks
 
@@ -39,7 +39,7 @@ class AlongStreets(NetworkDistance):
         self._corner_walks: dict[int, float] = {}
         super().__init__(terrain, points, scale, extras)
 
-        walks, how = self.demand_access.walk_length, f" {MODES[travel.mode].phrase}" if travel.mode else ""
+        walks, how = self.demand_snaps.walk_length, f" {MODES[travel.mode].phrase}" if travel.mode else ""
         far = float(np.ptp(self.graph.nodes, axis=0).max()) / 10 if planar else _FAR_M
         apart = np.isfinite(walks) & (self.regions != np.bincount(self.streets.parts).argmax())
         usable = f" that can be used{how}" if how else ""
@@ -57,14 +57,14 @@ class AlongStreets(NetworkDistance):
         mode = self.extras.travel.mode
         if mode is None:
             return super().why_cut_off(row)
-        if self.demand_access.link[row] < 0:
+        if self.demand_snaps.link[row] < 0:
             return f"Its land has no street that can be used {MODES[mode].phrase}."
         return f"No street leads both to a facility and back {MODES[mode].phrase}."
 
     def region_of(self, xy: Floats) -> Ints:
-        access = self.demand_access if xy is self.points else self.access(xy)
-        regions = self.streets.parts[access.first]
-        for row in np.flatnonzero(access.link < 0):  # a place with no way to a street reaches only itself
+        snaps = self.demand_snaps if xy is self.points else self.snaps(xy)
+        regions = self.streets.parts[snaps.first]
+        for row in np.flatnonzero(snaps.link < 0):  # a place with no way to a street reaches only itself
             regions[row] = 2**32 + hash(tuple(xy[row].round(5))) % 2**60
         return regions
 
@@ -72,15 +72,15 @@ class AlongStreets(NetworkDistance):
         segment, feet = self._in_sight(xy)
         return np.where(segment[:, None] >= 0, feet, xy)
 
-    def joining_spots(self, rows: Ints) -> tuple[Floats, Ints]:
+    def snap_spots(self, rows: Ints) -> tuple[Floats, Ints]:
         """Where these demand points join the network, and that street's row in its layer (-1 with no way there)."""
         segment, feet, _ = self._walks(self.points[rows])
-        return feet, np.where(segment < 0, -1, self.streets.segments.rows[self.streets.joinable[segment]])
+        return feet, np.where(segment < 0, -1, self.streets.segments.rows[self.streets.snappable[segment]])
 
     def segment_costs(self, sites: Floats) -> Floats:
         """The trip from the middle of each segment to its nearest site."""
-        graph, goals, search = self.graph, self.access(sites), Search.on(self.graph.arcs, len(sites))
-        spread(graph.arcs, goals, 0, len(sites), -1, np.inf, search)
+        graph, goals, search = self.graph, self.snaps(sites), Search.on(self.graph.arcs, len(sites))
+        dijkstra(graph.arcs, goals, 0, len(sites), -1, np.inf, search)
         link, share = self.streets.link_of, self.streets.shares.mean(axis=1).clip(1e-9, 1 - 1e-9)
         by_first, by_second = search.costs[graph.ends[link]].T
         costs = np.minimum(by_first + graph.backward[link] * share, by_second + graph.forward[link] * (1 - share))
@@ -96,7 +96,7 @@ class AlongStreets(NetworkDistance):
 
         They are in single precision, rounded down.
         """
-        own, graph = self.demand_access, self.graph
+        own, graph = self.demand_snaps, self.graph
         arcs, backwards = graph.reversed().arcs, own._replace(forward=own.backward, backward=own.forward)
         link, share, forward, backward = (values[others] for values in (own.link, own.share, own.forward, own.backward))
         with np.errstate(invalid="ignore"):
@@ -105,7 +105,7 @@ class AlongStreets(NetworkDistance):
         firsts, seconds, places, walks = own.first[others], own.second[others], own.xy[others], own.walk[others]
 
         def trips_from(row: int, search: Search) -> Floats:
-            spread(arcs, backwards, row, row + 1, -1, np.inf, search)
+            dijkstra(arcs, backwards, row, row + 1, -1, np.inf, search)
             joins = np.minimum(search.costs[firsts] + from_first, search.costs[seconds] + from_second)
             same = np.flatnonzero(link == own.link[row])
             ahead = share[same] - own.share[row]
@@ -125,23 +125,23 @@ class AlongStreets(NetworkDistance):
         routes = super().routes(site, rows)
         return routes if self.extras.travel.direction == "to" else list(shapely.reverse(routes))
 
-    def access(self, xy: Floats) -> Access:
+    def snaps(self, xy: Floats) -> Snaps:
         streets, graph, xy = self.streets, self.graph, np.ascontiguousarray(xy, dtype=float)
         found, feet, walk = self._walks(xy)
-        segment = streets.joinable[found]
+        segment = streets.snappable[found]
         link, (before, after) = streets.link_of[segment], streets.shares[segment].T
         share = before + (after - before) * streets.segments.share_along(segment, feet)
         # A place at a junction may leave by any of its streets, whichever way the one that it joined runs.
         near = self.terrain.margin / 50 / np.maximum(graph.lengths[link], 1e-300)
         share = np.where(share <= near, 0.0, np.where(share >= 1 - near, 1.0, share))
         first, second = np.ascontiguousarray(graph.ends[link].T)
-        return Access(
+        return Snaps(
             xy, walk * self._walking, walk, np.where(found < 0, -1, link), share, first, second, graph.forward[link],
             graph.backward[link], graph.lengths[link],
         )  # fmt: skip
 
     def _walks(self, xy: Floats) -> tuple[Ints, Floats, Floats]:
-        """Which of the joinable segments each place walks to (-1 if none), the spot on it, and how far that is."""
+        """Which of the snappable segments each place walks to (-1 if none), the spot on it, and how far that is."""
         segment, feet = self._in_sight(xy)
         walk = np.hypot(*(feet - xy).T)
         for row in np.flatnonzero(segment < 0):

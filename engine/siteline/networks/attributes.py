@@ -31,7 +31,7 @@ class Passage:
 
     along: Floats  # km/h in the direction that the line was drawn; 0 where it may not be used
     against: Floats
-    joinable: Mask  # whether a place may join it
+    snappable: Mask  # whether a place may join it
     delayed: Mask  # whether signals and junctions add to its time
     notes: tuple[str, ...]
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from siteline.model.arrays import Floats, Ints, Mask
 from siteline.networks.graph import Arcs
-from siteline.networks.snapping import Access
+from siteline.networks.snapping import Snaps
 from siteline.runtime.compiled import kernel, leaf, unsigned, whole
 
 _BUCKETS = 4096  # in a ring, which must span the dearest step
@@ -45,7 +45,7 @@ def part_of(cost: float, share: float) -> float:
 
 
 @kernel
-def spread(arcs: Arcs, goals: Access, first: int, last: int, wanted: int, limit: float, search: Search) -> None:
+def dijkstra(arcs: Arcs, goals: Snaps, first: int, last: int, wanted: int, limit: float, search: Search) -> None:
     """Search from the goals `first:last`, until the `wanted` marked nodes are settled or costs pass `limit`.
 
     With `wanted` below 0 it goes on to the end. The marks are cleared as their nodes are reached.
@@ -55,8 +55,8 @@ def spread(arcs: Arcs, goals: Access, first: int, last: int, wanted: int, limit:
 
 
 @kernel
-def lower(arcs: Arcs, goals: Access, first: int, last: int, wanted: int, limit: float, search: Search) -> None:
-    """As `spread`, but on top of a search that ran to its end. It visits only the nodes that these goals win."""
+def lower(arcs: Arcs, goals: Snaps, first: int, last: int, wanted: int, limit: float, search: Search) -> None:
+    """As `dijkstra`, but on top of a search that ran to its end. It visits only the nodes that these goals win."""
     costs, via, marks, bucket_of, heads, nodes, following = search
     offsets, sources, steps = arcs.offsets, arcs.sources, arcs.costs
     heads[:] = -1

@@ -20,7 +20,7 @@ def _rise(heap: Ints, place: Ints, costs: Floats, slot: int, node: int) -> None:
 
 
 @kernel
-def spread(graph: Links, costs: Floats, limit: float) -> Ints:
+def dijkstra(graph: Links, costs: Floats, limit: float) -> Ints:
     """Lower `costs`, which is infinite but at the starts, to each node's distance. Returns the node before each.
 
     Nodes farther than `limit` are not reached.

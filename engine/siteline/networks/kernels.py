@@ -3,14 +3,14 @@
 import numpy as np
 
 from siteline.model.arrays import Floats, Ints
-from siteline.networks.dial import Search, lower, part_of, spread
+from siteline.networks.dial import Search, dijkstra, lower, part_of
 from siteline.networks.graph import Arcs
-from siteline.networks.snapping import Access
+from siteline.networks.snapping import Snaps
 from siteline.runtime.compiled import kernel, leaf, whole
 
 
 @leaf
-def _by_a_node(costs: Floats, demand: Access, row: int) -> tuple[float, int]:
+def _by_a_node(costs: Floats, demand: Snaps, row: int) -> tuple[float, int]:
     """A point's trip by the better of its link's two nodes, and that node."""
     if demand.link[row] < 0:
         return np.inf, -1
@@ -22,12 +22,12 @@ def _by_a_node(costs: Floats, demand: Access, row: int) -> tuple[float, int]:
 
 
 @leaf
-def _is_at(demand: Access, row: int, sites: Access, site: int) -> bool:
+def _is_at(demand: Snaps, row: int, sites: Snaps, site: int) -> bool:
     return abs(demand.xy[row, 0] - sites.xy[site, 0]) + abs(demand.xy[row, 1] - sites.xy[site, 1]) < 1e-6
 
 
 @leaf
-def _direct(demand: Access, row: int, sites: Access, site: int) -> float:
+def _direct(demand: Snaps, row: int, sites: Snaps, site: int) -> float:
     """The trip that passes no node, if there is one: both are at one place, or on one link."""
     if _is_at(demand, row, sites, site):
         return 0.0
@@ -39,7 +39,7 @@ def _direct(demand: Access, row: int, sites: Access, site: int) -> float:
 
 
 @leaf
-def _trip(costs: Floats, demand: Access, row: int, sites: Access, site: int) -> tuple[float, int]:
+def _trip(costs: Floats, demand: Snaps, row: int, sites: Snaps, site: int) -> tuple[float, int]:
     """The cost, and the first node that the route passes (-1 if it passes none)."""
     cost, node = _by_a_node(costs, demand, row)
     direct = _direct(demand, row, sites, site)
@@ -47,7 +47,7 @@ def _trip(costs: Floats, demand: Access, row: int, sites: Access, site: int) -> 
 
 
 @kernel
-def _search_for(arcs: Arcs, demand: Access, rows: Ints, sites: Access, site: int, search: Search) -> None:
+def _search_for(arcs: Arcs, demand: Snaps, rows: Ints, sites: Snaps, site: int, search: Search) -> None:
     """From one site, as far as these points need."""
     wanted = 0
     for row in rows:
@@ -55,14 +55,14 @@ def _search_for(arcs: Arcs, demand: Access, rows: Ints, sites: Access, site: int
             if not search.wanted[node]:
                 search.wanted[node] = True
                 wanted += 1
-    spread(arcs, sites, site, site + 1, wanted, np.inf, search)
+    dijkstra(arcs, sites, site, site + 1, wanted, np.inf, search)
     for row in rows:
         search.wanted[demand.first[row]] = search.wanted[demand.second[row]] = False
 
 
 @kernel
 def measure(
-    arcs: Arcs, nodes: Floats, demand: Access, sites: Access, spans: Ints, rows: Ints, search: Search, lengths: Floats,
+    arcs: Arcs, nodes: Floats, demand: Snaps, sites: Snaps, spans: Ints, rows: Ints, search: Search, lengths: Floats,
     anchors: Floats,
 ) -> None:  # fmt: skip
     """See `Distance._run`. A route's anchor is its node a third of the way from the site: it shows the heading."""
@@ -82,10 +82,10 @@ def measure(
 
 @kernel
 def measure_beside(
-    arcs: Arcs, demand: Access, rows: Ints, others: Access, sites: Access, search: Search, lengths: Floats
+    arcs: Arcs, demand: Snaps, rows: Ints, others: Snaps, sites: Snaps, search: Search, lengths: Floats
 ) -> None:
     """See `Distance.matrix_beside`."""
-    spread(arcs, others, whole(0), len(others.link), whole(-1), np.inf, search)
+    dijkstra(arcs, others, whole(0), len(others.link), whole(-1), np.inf, search)
     costs, held = search.costs, search.costs.copy()
     for site in range(len(sites.link)):
         lower(arcs, sites, whole(site), site + 1, whole(-1), np.inf, search)
@@ -97,10 +97,10 @@ def measure_beside(
 
 @kernel
 def nearest(
-    arcs: Arcs, demand: Access, rows: Ints, sites: Access, shared: Ints, search: Search, chosen: Ints, lengths: Floats
+    arcs: Arcs, demand: Snaps, rows: Ints, sites: Snaps, shared: Ints, search: Search, chosen: Ints, lengths: Floats
 ) -> None:
     """One search from all the sites. `shared` are the positions in `rows` that may have a trip that passes no node."""
-    spread(arcs, sites, whole(0), len(sites.link), whole(-1), np.inf, search)
+    dijkstra(arcs, sites, whole(0), len(sites.link), whole(-1), np.inf, search)
     via = search.arcs
     for slot in range(len(rows)):
         lengths[slot], start = _by_a_node(search.costs, demand, rows[slot])
@@ -120,7 +120,7 @@ def nearest(
 
 @kernel
 def trace(
-    arcs: Arcs, link_lengths: Floats, demand: Access, rows: Ints, sites: Access, site: int, search: Search,
+    arcs: Arcs, link_lengths: Floats, demand: Snaps, rows: Ints, sites: Snaps, site: int, search: Search,
     firsts: Ints, lengths: Floats,
 ) -> None:  # fmt: skip
     """For each point's route to a site: its first node, and its length in local units. `search` holds the rest."""
@@ -143,10 +143,10 @@ def trace(
 
 
 @kernel
-def end_taken(access: Access, place: int, node: int, leaving: bool) -> float:
+def end_taken(snaps: Snaps, place: int, node: int, leaving: bool) -> float:
     """0 if a route passes this node as the first of the place's link, and 1 if as its second. A loop has it as both."""
-    if access.first[place] != access.second[place]:
-        return 0.0 if node == access.first[place] else 1.0
-    share, forward, backward = access.share[place], access.forward[place], access.backward[place]
+    if snaps.first[place] != snaps.second[place]:
+        return 0.0 if node == snaps.first[place] else 1.0
+    share, forward, backward = snaps.share[place], snaps.forward[place], snaps.backward[place]
     by_first = part_of(backward if leaving else forward, share)
     return 0.0 if by_first <= part_of(forward if leaving else backward, 1 - share) else 1.0

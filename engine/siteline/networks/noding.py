@@ -1,4 +1,4 @@
-"""Where a layer's lines join. This is the same for every mode.
+"""Noding: where a layer's lines join. This is the same for every mode.
 
 An extract's ways join at the nodes that they share, and a graph's edges at their ends. In a plain file, lines join at
 a shared vertex and where an end touches another line. Lines that merely cross are an overpass, unless the file is one
@@ -42,7 +42,7 @@ class Streets:
 
 
 @sized_cache(4)
-def join_streets(layer: Layer, projection: Projection) -> Streets:
+def node_streets(layer: Layer, projection: Projection) -> Streets:
     given, line, row_of_line = _coordinates(layer)
     if not len(given):
         raise InputError("Travel along streets needs streets. Give an extract (--osm) or a file of lines (--streets).")
@@ -68,7 +68,7 @@ def join_streets(layer: Layer, projection: Projection) -> Streets:
     if not layer.origin:
         ends = np.column_stack([label, row_of_line[line]])[is_end]
         reach = min(_TOUCHING_M, extent / 100) if projection.planar else _TOUCHING_M
-        segments = _joined(segments, ends, reach, off_the_ground(layer), notes)
+        segments = _noded(segments, ends, reach, off_the_ground(layer), notes)
     firsts = np.searchsorted(row_of_line[line], np.arange(len(layer)))
     return Streets(layer, segments, label, firsts, tuple(notes))
 
@@ -84,7 +84,7 @@ def _coordinates(layer: Layer) -> tuple[Floats, Ints, Ints]:
     return xy, line, rows[is_line]
 
 
-def _joined(segments: Segments, ends: Ints, reach: float, raised: Mask, notes: list[str]) -> Segments:
+def _noded(segments: Segments, ends: Ints, reach: float, raised: Mask, notes: list[str]) -> Segments:
     """`ends` holds the vertex and the row of each line's two ends."""
     tree = shapely.STRtree(segments.lines())
     segment, vertex = _touching(segments, tree, ends, reach, raised)

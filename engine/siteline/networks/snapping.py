@@ -1,4 +1,4 @@
-"""How a place joins a network: the straight walk to it, and the spot where that ends."""
+"""Snapping a place to a network: the straight walk to it, and the spot where that ends."""
 
 from typing import NamedTuple
 
@@ -10,7 +10,7 @@ from siteline.model.arrays import Floats, Ints
 from siteline.runtime.compiled import in_chunks, kernel, leaf, whole
 
 
-class Access(NamedTuple):
+class Snaps(NamedTuple):
     """Where each of some places joins a network. With no way to it, the link is -1 and the walk infinite."""
 
     xy: Floats  # the place itself
@@ -24,8 +24,8 @@ class Access(NamedTuple):
     backward: Floats
     length: Floats
 
-    def part(self, rows: slice) -> "Access":
-        return Access(*(values[rows] for values in self))
+    def part(self, rows: slice) -> "Snaps":
+        return Snaps(*(values[rows] for values in self))
 
 
 class Sight:

@@ -20,7 +20,7 @@ from siteline.networks import speeds
 from siteline.networks.attributes import passage, stated_km
 from siteline.networks.changes import on_closed_bridges, outside_closures, with_drawn_bridges
 from siteline.networks.graph import Graph
-from siteline.networks.noding import Streets, join_streets
+from siteline.networks.noding import Streets, node_streets
 from siteline.networks.segments import Segments
 from siteline.networks.snapping import Sight
 
@@ -36,7 +36,7 @@ class StreetGraph:
     graph: Graph
     segments: Segments
     firsts: Ints
-    joinable: Ints  # the segments that a place may join
+    snappable: Ints  # the segments that a place may join
     parts: Ints  # of the nodes: the same for those that can reach each other
     sight: Sight
     notes: tuple[str, ...]
@@ -55,7 +55,7 @@ class StreetGraph:
 
     @cached_property
     def tree(self) -> shapely.STRtree:
-        return shapely.STRtree(self.segments.lines(self.joinable))
+        return shapely.STRtree(self.segments.lines(self.snappable))
 
     def line(self, link: int) -> Floats:
         pairs = self.segments.pairs[self.firsts[link] : self.firsts[link + 1]]
@@ -71,7 +71,7 @@ def street_graph(layer: Layer, projection: Projection, terrain: Terrain, travel:
     if (found := built.get(key)) is None:
         if len(built) >= _KEPT_FOR_A_TERRAIN:
             built.clear()
-        found = built[key] = _build(join_streets(layer, projection), projection, terrain, travel)
+        found = built[key] = _build(node_streets(layer, projection), projection, terrain, travel)
     return found
 
 
@@ -83,7 +83,7 @@ def _build(streets: Streets, projection: Projection, terrain: Terrain, travel: T
     # One more row stands for the bridges that were drawn.
     own = travel.kmh if travel.mode else 1.0
     along, against = np.append(ways.along, own), np.append(ways.against, own)
-    may_join, delayed = np.append(ways.joinable, travel.mode is None), np.append(ways.delayed, False)
+    may_snap, delayed = np.append(ways.snappable, travel.mode is None), np.append(ways.delayed, False)
     stretch = np.append(km / np.maximum(drawn_km, 1e-300), 1.0)
 
     segments = segments.only((along + against)[segments.rows] > 0)
@@ -103,9 +103,9 @@ def _build(streets: Streets, projection: Projection, terrain: Terrain, travel: T
             f"in all, {why}."
         )
     if len(segments):
-        if not may_join[segments.rows].any():
-            may_join[:] = True
-        segments = with_drawn_bridges(segments, terrain, np.unique(segments.pairs[may_join[segments.rows]]), len(layer))
+        if not may_snap[segments.rows].any():
+            may_snap[:] = True
+        segments = with_drawn_bridges(segments, terrain, np.unique(segments.pairs[may_snap[segments.rows]]), len(layer))
         segments = outside_closures(segments.only(~on_closed_bridges(segments, terrain)), terrain)
     part = _parts(segments, along, against)
     segments = segments.only(part[segments.pairs[:, 0]] == part[segments.pairs[:, 1]])
@@ -125,10 +125,10 @@ def _build(streets: Streets, projection: Projection, terrain: Terrain, travel: T
     if travel.mode:
         waiting = np.add.reduceat(waits[segments.pairs].mean(axis=1), firsts[:-1]) / 60 * (travel.traffic or 1.0)
         costs = [_minutes(lengths, speed[rows]) + np.where(delayed[rows], waiting, 0) for speed in (along, against)]
-    joinable = np.flatnonzero(may_join[segments.rows]) if may_join[segments.rows].any() else np.arange(len(segments))
-    sight = Sight(terrain, segments.xy[segments.pairs[joinable]].reshape(-1, 4))
+    snappable = np.flatnonzero(may_snap[segments.rows]) if may_snap[segments.rows].any() else np.arange(len(segments))
+    sight = Sight(terrain, segments.xy[segments.pairs[snappable]].reshape(-1, 4))
     graph = Graph(segments.xy[nodes], ends, lengths, *costs)
-    return StreetGraph(graph, segments, firsts, joinable, part[nodes].astype(np.int64), sight, tuple(notes))
+    return StreetGraph(graph, segments, firsts, snappable, part[nodes].astype(np.int64), sight, tuple(notes))
 
 
 def _minutes(metres: Floats, kmh: Floats) -> Floats:

@@ -4,7 +4,7 @@ from .basemap import street_ranks as street_ranks
 from .catchments import plan_catchments as plan_catchments
 from .coverage import within_reach as within_reach
 from .export import FORMATS as FORMATS
-from .network import joining_walks as joining_walks
+from .network import snap_walks as snap_walks
 from .network import street_bands as street_bands
 from .report import report_page as report_page
 from .routes import flow_routes as flow_routes

@@ -40,11 +40,11 @@ def street_bands(problem: Problem, plan: Plan) -> list[Band]:
     ]
 
 
-def joining_walks(problem: Problem, rows: Ints) -> tuple[Floats, Floats, list[str]]:
+def snap_walks(problem: Problem, rows: Ints) -> tuple[Floats, Floats, list[str]]:
     """Where these points join the streets, in the user's coordinates; how far that is; and the street's name."""
     distance = problem.distance
     assert isinstance(distance, AlongStreets)
-    spots, street = distance.joining_spots(rows)
+    spots, street = distance.snap_spots(rows)
     names = [*layer_of(problem.scenario, "streets").fields["name"], "", ""]  # then a drawn bridge, and no street
     spots = problem.geography.projection.to_user(np.where(street[:, None] < 0, problem.points[rows], spots))
-    return spots, distance.demand_access.walk_length[rows], [names[row] for row in street]
+    return spots, distance.demand_snaps.walk_length[rows], [names[row] for row in street]

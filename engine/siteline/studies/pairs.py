@@ -55,7 +55,7 @@ def pair_distances(scenario: Scenario, starts: Floats, ends: Floats, travel: Tra
         warnings.append(f"The area is so large that the map projection stretches distances by up to {error:.1%}.")
     in_water = terrain.in_obstacle(both) & kind.avoids_obstacles
     if isinstance(bound, AlongStreets):  # a street on a pier is no water
-        in_water &= bound.demand_access.walk_length > 2 * terrain.margin
+        in_water &= bound.demand_snaps.walk_length > 2 * terrain.margin
     wet = np.flatnonzero(in_water[origin_of] | in_water[len(origins) + site_of])
     if len(wet):
         lengths[wet] = np.inf

@@ -8,7 +8,7 @@ import shapely
 
 from siteline.geometry import joined_lines
 from siteline.model import Layer, Plan, Shapes, travel_of
-from siteline.reports import STREET_RANKS, joining_walks, street_bands, street_labels, street_ranks
+from siteline.reports import STREET_RANKS, snap_walks, street_bands, street_labels, street_ranks
 from siteline.runtime import sized_cache
 from siteline.scenarios import Scenario, prepare
 from siteline_ui.map.packing import packed, packed_lines, shown_rows
@@ -48,7 +48,7 @@ def network_content(scenario: Scenario, plan: Plan) -> dict[str, Any] | None:
     }
     if len(plan.assignment) > _MOST_JOINS:
         return content
-    spots, lengths, names = joining_walks(problem, shown_rows(len(plan.assignment)))
+    spots, lengths, names = snap_walks(problem, shown_rows(len(plan.assignment)))
     streets, street = np.unique(names, return_inverse=True)
     return content | {
         "spots": packed(spots, "f8"),

@@ -39,7 +39,7 @@ def passing_land(xy: Floats, passes: Mask, test: Test, most: int) -> Shape:
 def street_pieces(distance: AlongStreets, width: float) -> Floats:
     """Both ends of each short piece of the streets that a place may join."""
     segments = distance.streets.segments
-    ends = segments.xy[segments.pairs[distance.streets.joinable]]
+    ends = segments.xy[segments.pairs[distance.streets.snappable]]
     counts = np.ceil(np.hypot(*(ends[:, 1] - ends[:, 0]).T) * _PIECES / width).clip(1, _PIECES).astype(np.int64)
     own = np.repeat(np.arange(len(ends)), counts)
     part = np.arange(len(own)) - np.repeat(np.cumsum(counts) - counts, counts)
