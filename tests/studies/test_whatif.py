@@ -11,7 +11,7 @@ from siteline.model.control import Control
 from siteline.model.plan import request_of
 from siteline.model.request import Request
 from siteline.model.travel import Travel
-from siteline.planning.evaluation import hold_sites
+from siteline.planning.evaluation import evaluate_sites
 from siteline.reports.catchments import plan_catchments
 from siteline.reports.coverage import within_reach
 from siteline.scenarios.preparing import prepare
@@ -25,7 +25,7 @@ LAKE = shapely.box(4, -3, 6, 3)
 
 def dragged(scenario, plan, x, y):
     sites = [replace(plan.facilities[0], x=x, y=y), *plan.facilities[1:]]
-    return hold_sites(scenario, request_of(plan), Control(), sites=sites)
+    return evaluate_sites(scenario, request_of(plan), Control(), sites=sites)
 
 
 def test_a_dragged_facility_is_scored_where_it_lands_but_never_in_water():

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from siteline.model import Control, InputError, Plan, Request
-from siteline.planning import hold_plan, with_leeway
+from siteline.planning import evaluate_plan, with_leeway
 from siteline.scenarios import Case, Project, Scenario, Study, layer_of
 from siteline.studies import STUDIES
 from siteline_ui.dragging import DRAGGED
@@ -67,7 +67,7 @@ def score_sites(space: Workspace, plan: Plan, *, quickly: bool = False) -> None:
     """Make a plan's sites the plan of the scenario as it is now. `quickly` leaves the leeway out."""
 
     def work(scenario: Scenario, request: Request, control: Control) -> Plan:
-        held = hold_plan(scenario, request, control, plan)
+        held = evaluate_plan(scenario, request, control, plan)
         return held if quickly else with_leeway(scenario, held, control)
 
     new = sum(not site.existing for site in plan.facilities)

@@ -54,7 +54,9 @@ def compare(scenario: Scenario, k: int | None = None, **asked: Any) -> pd.DataFr
     return pd.DataFrame({"distance": plan.distance, **_row(scenario, plan)} for plan in plans)
 
 
-def _plan_to_hold(scenario: Scenario, plan: Plan | int | None, asked: dict[str, Any]) -> tuple[Plan, Request, Control]:
+def _plan_to_evaluate(
+    scenario: Scenario, plan: Plan | int | None, asked: dict[str, Any]
+) -> tuple[Plan, Request, Control]:
     """A given plan brings its own question. Else one is made, or with no k the existing facilities are taken."""
     if isinstance(plan, Plan):
         control = Control(asked.pop("cancel", None), asked.pop("progress", None))
@@ -75,7 +77,7 @@ def rank_bridges(
     In place of a plan give k, or nothing for the existing facilities. With `solve_again` new sites may move after
     each closure. The columns are `name`, `closed`, `extra_cost`, `affected_weight`, `cut_off_weight` and `cut_off`.
     """
-    held, request, control = _plan_to_hold(scenario, plan, asked)
+    held, request, control = _plan_to_evaluate(scenario, plan, asked)
     closures = bridge_ranking.rank_bridges(scenario, request, control, plan=held, again=solve_again)
     return _table(Closure, closures).drop(columns="rows")
 
@@ -84,7 +86,7 @@ def suggest_bridges(
     scenario: Scenario, plan: Plan | int | None = None, *, longest: float, **asked: Any
 ) -> pd.DataFrame:
     """The best places for one new bridge of at most `longest` metres, from `sx`, `sy` to `tx`, `ty`."""
-    held, request, control = _plan_to_hold(scenario, plan, asked)
+    held, request, control = _plan_to_evaluate(scenario, plan, asked)
     return crossing_table(bridge_suggestions.suggest_bridges(scenario, request, control, plan=held, longest=longest))
 
 

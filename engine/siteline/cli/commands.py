@@ -26,7 +26,7 @@ from siteline.model.errors import amount, listing
 from siteline.model.layer import Layer
 from siteline.model.plan import Plan
 from siteline.model.request import Request
-from siteline.planning.evaluation import hold_plan, score_existing
+from siteline.planning.evaluation import evaluate_plan, score_existing
 from siteline.planning.file_rows import by_file_rows, by_used_rows
 from siteline.planning.leeway.finding import with_leeway
 from siteline.planning.running import run_solver
@@ -74,7 +74,7 @@ def plan(
 def _as_given(case: Case, control: Control) -> Plan:
     """The sites of a saved plan if there is one, and else the existing facilities."""
     if case.plan:
-        return with_leeway(case.scenario, hold_plan(case.scenario, case.request, control, case.plan), control)
+        return with_leeway(case.scenario, evaluate_plan(case.scenario, case.request, control, case.plan), control)
     return score_existing(case.scenario, case.request, control)
 
 

@@ -1,5 +1,5 @@
-from .evaluation import hold_plan as hold_plan
-from .evaluation import hold_sites as hold_sites
+from .evaluation import evaluate_plan as evaluate_plan
+from .evaluation import evaluate_sites as evaluate_sites
 from .evaluation import score_existing as score_existing
 from .evaluation import with_its_groups as with_its_groups
 from .guarantee import may_be_guaranteed as may_be_guaranteed

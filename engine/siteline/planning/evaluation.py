@@ -34,11 +34,11 @@ _TODAY = (
 _GROUP_TODAY = ("mean_distance", "p90_distance", "covered_weight", "unserved_weight")
 
 
-def hold_plan(scenario: Scenario, request: Request, control: Control, plan: Plan) -> Plan:
-    return hold_sites(scenario, request, control, sites=plan.facilities, closed=plan.closed)
+def evaluate_plan(scenario: Scenario, request: Request, control: Control, plan: Plan) -> Plan:
+    return evaluate_sites(scenario, request, control, sites=plan.facilities, closed=plan.closed)
 
 
-def hold_sites(
+def evaluate_sites(
     scenario: Scenario, request: Request, control: Control, *, sites: Sequence[Facility], closed: Sequence[Closed] = ()
 ) -> Plan:
     """Judge a plan's new facilities where they stand, with those that it closed shut if they are still there."""

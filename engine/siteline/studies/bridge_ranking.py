@@ -15,7 +15,7 @@ from siteline.model.figures import cost_unit, people
 from siteline.model.plan import UNSERVED, Plan
 from siteline.model.request import Request
 from siteline.model.travel import STREETS
-from siteline.planning.evaluation import hold_plan
+from siteline.planning.evaluation import evaluate_plan
 from siteline.planning.running import run_solver
 from siteline.reports.routes import local_routes
 from siteline.runtime.compiled import THREADS
@@ -88,7 +88,7 @@ def rank_bridges(
         own, without = control.titled(f"Closing {bridge.name}"), with_bridge_toggled(scenario, bridge.rows)
         own.stage("Finding the ways round.")
         if again or (trips := held_trips(number)) is None:
-            after = hold_plan(without, request, own, plan)
+            after = evaluate_plan(without, request, own, plan)
             if again and standing(after) > standing(plan):
                 after = min(after, run_solver(without, request, own, near=after), key=standing)
             trips, cut_off = after.distances, after.unserved_weight - plan.unserved_weight

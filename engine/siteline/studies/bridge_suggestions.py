@@ -18,7 +18,7 @@ from siteline.model.figures import cost_unit, people
 from siteline.model.plan import Plan
 from siteline.model.request import Request, check_number
 from siteline.model.travel import MATRIX
-from siteline.planning.evaluation import hold_plan
+from siteline.planning.evaluation import evaluate_plan
 from siteline.scenarios.preparing import local_sites, prepare
 from siteline.scenarios.problem import Problem
 from siteline.scenarios.scenario import Scenario, true_distance
@@ -76,7 +76,7 @@ def suggest_bridges(
             trips = _trips_with(problem, plan, ends)
             newly = float(problem.weights[np.isnan(plan.distances) & ~np.isnan(trips)].sum())
         else:
-            after = hold_plan(with_bridge(scenario, line, "New bridge"), request, own, plan)
+            after = evaluate_plan(with_bridge(scenario, line, "New bridge"), request, own, plan)
             trips, newly = after.distances, plan.unserved_weight - after.unserved_weight
         shorter = np.nan_to_num(plan.distances - trips)
         helped = float(problem.weights[shorter > 1e-3 * (plan.mean_distance or 0)].sum())

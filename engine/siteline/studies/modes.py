@@ -9,7 +9,7 @@ from siteline.model.errors import InputError
 from siteline.model.figures import by_mode, trip
 from siteline.model.plan import Plan, request_of, travel_of
 from siteline.model.travel import MODES, STREETS
-from siteline.planning.evaluation import hold_plan
+from siteline.planning.evaluation import evaluate_plan
 from siteline.planning.running import run_solver
 from siteline.scenarios.scenario import Scenario, layer_of
 from siteline.studies.comparing import street_ratios
@@ -45,7 +45,7 @@ def compare_modes(scenario: Scenario, plans: Sequence[Plan], control: Control) -
         except InputError:  # no street for this mode, or none within the radius
             continue
         simpler = [plan for plan in plans if plan.distance != STREETS]
-        found[name] = ByMode(best, {p.distance: hold_plan(scenario, asked, own, p) for p in simpler})
+        found[name] = ByMode(best, {p.distance: evaluate_plan(scenario, asked, own, p) for p in simpler})
     return found
 
 

@@ -13,7 +13,7 @@ from siteline.model.errors import InputError, amount
 from siteline.model.figures import people, trip
 from siteline.model.plan import Plan, changes_between, request_of, travel_of
 from siteline.model.travel import Travel
-from siteline.planning.evaluation import hold_plan
+from siteline.planning.evaluation import evaluate_plan
 from siteline.planning.running import run_solver
 from siteline.scenarios.saved_file import Case
 from siteline.scenarios.scenario import Scenario, groups_of, layer_of, with_groups, with_layers
@@ -74,7 +74,7 @@ def measure_cases(cases: Sequence[Case], travel: Travel, control: Control) -> li
         try:
             plan = case.plan or run_solver(case.scenario, case.request, own)
             if travel_of(plan) != travel:
-                plan = hold_plan(case.scenario, case.request.travelling(travel), own, plan)
+                plan = evaluate_plan(case.scenario, case.request.travelling(travel), own, plan)
         except InputError as error:
             raise InputError(f"{case.name}: {error}") from None
         measured.append(Measured(case.name, case.scenario, plan))
@@ -102,7 +102,7 @@ def trip_changes(first: Measured, second: Measured, control: Control) -> Floats:
         )
     if len(own) != len(demand) or not shapely.equals_exact(own.geometry, demand.geometry).all():
         request = request_of(before)
-        before = hold_plan(first.scenario.replace(demand=demand), request, control, before)
+        before = evaluate_plan(first.scenario.replace(demand=demand), request, control, before)
     return changes_between(before.distances, second.plan.distances)
 
 

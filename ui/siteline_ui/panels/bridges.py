@@ -8,7 +8,7 @@ import shapely
 import streamlit as st
 
 from siteline.model import Control, Request, amount, colour, cost_unit, listing, people, trip
-from siteline.planning import hold_plan, run_solver
+from siteline.planning import evaluate_plan, run_solver
 from siteline.scenarios import Scenario, layer_of
 from siteline.studies import (
     Closure,
@@ -37,10 +37,10 @@ def examine(space: Workspace, task: str, analyse: Callable[..., list[Any]]) -> N
         elif last.scenario is scenario:
             plan = last.value
         else:
-            plan = hold_plan(scenario, request, control, last.value)
+            plan = evaluate_plan(scenario, request, control, last.value)
         bridges, all_open = layer_of(scenario, "bridges"), plan
         if bridges.closed:
-            all_open = hold_plan(scenario.replace(bridges=bridges.all_open), request, control, plan)
+            all_open = evaluate_plan(scenario.replace(bridges=bridges.all_open), request, control, plan)
         return Findings(plan, all_open, analyse(scenario, request, control, plan=plan))
 
     space.start(
