@@ -28,7 +28,7 @@ def take_layers(space: Workspace, *new: Layer) -> None:
     elsewhere = planar != space.scenario.planar or not any(starmap(overlap, product(new, layers.values())))
     if space.example and elsewhere:
         example = load_example(space.example)
-        layers = {role: old for role, old in layers.items() if not old.all_open.is_like(layer_of(example, role))}
+        layers = {role: old for role, old in layers.items() if not old.unblocked.is_like(layer_of(example, role))}
     kept = {role: old for role, old in layers.items() if len(old) and role not in given}
     if kept and planar != space.scenario.planar:
         raise InputError(

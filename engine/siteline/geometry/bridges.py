@@ -21,11 +21,11 @@ class Bridge:
     rows: tuple[int, ...]
     deck: Shape
     joins: bool  # whether it leads from land to land
-    closed: bool = False
+    blocked: bool = False
 
     @property
     def carries(self) -> bool:
-        return self.joins and not self.closed
+        return self.joins and not self.blocked
 
 
 def build_bridges(shapes: Shapes, names: list[str], widths: Floats, water: Shape, overhang: float) -> list[Bridge]:

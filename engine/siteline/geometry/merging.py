@@ -24,7 +24,7 @@ def dissolve(polygons: Shapes, epsilon: float) -> Shape:
     return shapely.multipolygons(parts_of(shapely.union_all(_welded(parts_of(merged), epsilon))))
 
 
-def close_gaps(water: Shape, gap: float) -> Shape:
+def seal_gaps(water: Shape, gap: float) -> Shape:
     """Fill every strip of land that is narrower than `gap`, and leave all other banks as they are."""
     rings = Rings.of(water)
     edges = rings.edges()

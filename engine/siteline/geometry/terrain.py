@@ -11,7 +11,7 @@ import shapely
 
 from siteline.geometry.bridges import REACH, Bridge, build_bridges
 from siteline.geometry.land import WATER, Ground, Land
-from siteline.geometry.merging import close_gaps, dissolve
+from siteline.geometry.merging import dissolve, seal_gaps
 from siteline.geometry.projection import Projection
 from siteline.geometry.rings import joined_lines, parts_of, repaired
 from siteline.geometry.thinning import thin
@@ -42,7 +42,7 @@ class Terrain:
     margin: float
     notes: tuple[str, ...]
     drawn_bridges: Mapping[int, Shape]  # by row: those that bring their own street
-    closed_area: Shape = field(default_factory=shapely.Polygon)  # where streets and crossings are shut
+    blocked_area: Shape = field(default_factory=shapely.Polygon)  # where streets and crossings are blocked
 
     @cached_property
     def outlines(self) -> Outlines:
@@ -61,21 +61,21 @@ class Terrain:
     def decks(self) -> Shapes:
         return np.array([bridge.deck for bridge in self.bridges if bridge.carries], dtype=object)
 
-    def closing(self, rows: frozenset[int], areas: Shapes) -> Terrain:
+    def blocking(self, rows: frozenset[int], areas: Shapes) -> Terrain:
         """The same banks, with the bridges left uncut that hold any of these rows or cross water in these areas."""
-        area = shapely.union_all(areas) if len(areas) else self.closed_area
+        area = shapely.union_all(areas) if len(areas) else self.blocked_area
 
-        def is_closed(bridge: Bridge) -> bool:
+        def is_blocked(bridge: Bridge) -> bool:
             inside = area.intersects(bridge.deck) and self.true_water.intersects(area.intersection(bridge.deck))
             return inside or not rows.isdisjoint(bridge.rows)
 
-        bridges = tuple(replace(bridge, closed=is_closed(bridge)) for bridge in self.bridges)
+        bridges = tuple(replace(bridge, blocked=is_blocked(bridge)) for bridge in self.bridges)
         water = _cut(self.uncut, [bridge.deck for bridge in bridges if bridge.carries], self.epsilon)
         land = Land(water, self.land.frame, self.epsilon)
-        return replace(self, bridges=bridges, water=water, land=land, closed_area=area)
+        return replace(self, bridges=bridges, water=water, land=land, blocked_area=area)
 
     def within(self, box: Floats) -> Terrain:
-        """Open land outside the box, and all bridges still to be cut: `closing` makes it whole."""
+        """Open land outside the box, and all bridges still to be cut: `blocking` makes it whole."""
         area = shapely.box(*box)
         uncut = shapely.multipolygons(parts_of(self.uncut.intersection(area)))
         bridges = tuple(bridge for bridge in self.bridges if bridge.carries and area.intersects(bridge.deck))
@@ -113,7 +113,7 @@ def prepare_terrain(
     if projection.planar or not len(areas):
         true_water = dissolve(areas, epsilon)
     else:
-        true_water = shapely.multipolygons(parts_of(close_gaps(shapely.union_all(areas), _GAP_M)))
+        true_water = shapely.multipolygons(parts_of(seal_gaps(shapely.union_all(areas), _GAP_M)))
 
     built = build_bridges(crossings, bridges.labels(), widths[1], true_water, 2 * margin)
     if idle := [bridge.name for bridge in built if not bridge.joins]:

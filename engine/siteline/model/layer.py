@@ -65,7 +65,7 @@ class Layer:
     notes: tuple[str, ...] = ()
     columns: Mapping[str, str] = field(default_factory=dict)  # the column that each field came from
     read_in: str = ""  # the coordinate system that the source was read in
-    closed: frozenset[int] = frozenset()  # rows of bridges that cannot be crossed
+    blocked: frozenset[int] = frozenset()  # rows of bridges that cannot be crossed
     drawn: frozenset[int] = frozenset()  # rows of bridges that the user added, which are streets too
     origin: str = ""  # OSM, GRAPH, or nothing for a plain file
     left_out: LeftOut = NOTHING_LEFT_OUT
@@ -88,16 +88,16 @@ class Layer:
         return not self.source.startswith(RISK_MESH)
 
     @cached_property
-    def all_open(self) -> Layer:
-        """The layer with nothing closed. It is the same object for all that differ only in what is closed."""
-        return replace(self, closed=frozenset()) if self.closed else self
+    def unblocked(self) -> Layer:
+        """The layer with nothing blocked. It is the same object for all that differ only in what is blocked."""
+        return replace(self, blocked=frozenset()) if self.blocked else self
 
-    def with_closed(self, rows: Iterable[int]) -> Layer:
-        closed = frozenset(rows)
-        if not closed:
-            return self.all_open
-        changed = replace(self, closed=closed)
-        vars(changed)["all_open"] = self.all_open
+    def with_blocked(self, rows: Iterable[int]) -> Layer:
+        blocked = frozenset(rows)
+        if not blocked:
+            return self.unblocked
+        changed = replace(self, blocked=blocked)
+        vars(changed)["unblocked"] = self.unblocked
         return changed
 
     @classmethod
@@ -116,7 +116,7 @@ class Layer:
         """Whether it has the same rows, as a layer has that was saved and opened again."""
         if self is other:
             return True
-        same = (len(self), self.source, self.closed) == (len(other), other.source, other.closed)
+        same = (len(self), self.source, self.blocked) == (len(other), other.source, other.blocked)
         return (
             same
             and self.fields.equals(other.fields)
@@ -161,7 +161,7 @@ class Layer:
             geometry=self.geometry[kept],
             fields=self.fields.iloc[kept].reset_index(drop=True),
             table=self.table.iloc[kept].reset_index(drop=True),
-            closed=frozenset(np.flatnonzero(np.isin(kept, list(self.closed))).tolist()),
+            blocked=frozenset(np.flatnonzero(np.isin(kept, list(self.blocked))).tolist()),
             drawn=frozenset(np.flatnonzero(np.isin(kept, list(self.drawn))).tolist()),
             left_out=self.left_out.renumbered(np.isin(np.arange(len(self)), kept)),
         )

@@ -1,4 +1,4 @@
-"""What a scenario changes in its streets: bridges that were drawn, bridges that are closed, and closed areas."""
+"""What a scenario changes in its streets: bridges that were drawn, bridges that are blocked, and blocked areas."""
 
 import numpy as np
 import shapely
@@ -12,8 +12,8 @@ from siteline.networks.segments import Segments
 
 def with_drawn_bridges(segments: Segments, terrain: Terrain, landings: Ints, row: int) -> Segments:
     """Each open one becomes a street of this row, from the nearest of the vertices `landings` on either side."""
-    closed = {own for bridge in terrain.bridges if bridge.closed for own in bridge.rows}
-    for line in parts_of([line for own, line in terrain.drawn_bridges.items() if own not in closed], 1):
+    blocked = {own for bridge in terrain.bridges if bridge.blocked for own in bridge.rows}
+    for line in parts_of([line for own, line in terrain.drawn_bridges.items() if own not in blocked], 1):
         xy = shapely.get_coordinates(line)
         to_start, to_end = (np.hypot(*(segments.xy[landings] - end).T) for end in (xy[0], xy[-1]))
         first = landings[np.where(to_start <= to_end, to_start, np.inf).argmin()]
@@ -25,15 +25,15 @@ def with_drawn_bridges(segments: Segments, terrain: Terrain, landings: Ints, row
     return segments
 
 
-def on_closed_bridges(segments: Segments, terrain: Terrain) -> Mask:
-    """Those over water that are on a closed bridge, or pass mid-river nearer to it than to any other.
+def on_blocked_bridges(segments: Segments, terrain: Terrain) -> Mask:
+    """Those over water that are on a blocked bridge, or pass mid-river nearer to it than to any other.
 
     A second carriageway often runs beside the deck, and a quay road under its end; this takes the one only.
     """
-    shut = np.zeros(len(segments), dtype=bool)
-    closed = [bridge for bridge in terrain.bridges if bridge.closed and bridge.joins]
-    others = shapely.union_all(terrain.decks) if closed else None
-    for bridge in closed:
+    on_one = np.zeros(len(segments), dtype=bool)
+    blocked = [bridge for bridge in terrain.bridges if bridge.blocked and bridge.joins]
+    others = shapely.union_all(terrain.decks) if blocked else None
+    for bridge in blocked:
         near = segments.near(np.add(bridge.deck.bounds, np.repeat([-2 * REACH, 2 * REACH], 2)))
         lines = segments.lines(near)
         for span in parts_of(bridge.deck.intersection(terrain.true_water)):
@@ -43,13 +43,13 @@ def on_closed_bridges(segments: Segments, terrain: Terrain) -> Mask:
             passing = np.where(beside, passing, shapely.centroid(lines))
             ours = np.flatnonzero(beside | shapely.contains(span, passing))
             ours = ours[~(shapely.distance(passing[ours], others) < shapely.distance(passing[ours], bridge.deck))]
-            shut[near[ours[shapely.contains(terrain.true_water, passing[ours])]]] = True
-    return shut
+            on_one[near[ours[shapely.contains(terrain.true_water, passing[ours])]]] = True
+    return on_one
 
 
 def outside_closures(segments: Segments, terrain: Terrain) -> Segments:
-    """A street that runs into a closed area stays open up to its edge."""
-    area = terrain.closed_area
+    """A street that runs into a blocked area stays open up to its edge."""
+    area = terrain.blocked_area
     if area.is_empty:
         return segments
     near = segments.near(np.array(area.bounds))

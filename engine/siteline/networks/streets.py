@@ -18,7 +18,7 @@ from siteline.model.layer import OSM, Layer
 from siteline.model.travel import MODES, Travel
 from siteline.networks import speeds
 from siteline.networks.attributes import passage, stated_km
-from siteline.networks.changes import on_closed_bridges, outside_closures, with_drawn_bridges
+from siteline.networks.changes import on_blocked_bridges, outside_closures, with_drawn_bridges
 from siteline.networks.graph import Graph
 from siteline.networks.noding import Streets, node_streets
 from siteline.networks.segments import Segments
@@ -106,7 +106,7 @@ def _build(streets: Streets, projection: Projection, terrain: Terrain, travel: T
         if not may_snap[segments.rows].any():
             may_snap[:] = True
         segments = with_drawn_bridges(segments, terrain, np.unique(segments.pairs[may_snap[segments.rows]]), len(layer))
-        segments = outside_closures(segments.only(~on_closed_bridges(segments, terrain)), terrain)
+        segments = outside_closures(segments.only(~on_blocked_bridges(segments, terrain)), terrain)
     part = _parts(segments, along, against)
     segments = segments.only(part[segments.pairs[:, 0]] == part[segments.pairs[:, 1]])
     if not len(segments):

@@ -69,7 +69,7 @@ def plan_drawing(problem: Problem, plan: Plan) -> dict[str, Any]:
         "water": page.path(terrain.uncut),
         "streets": [page.path(joined_lines(lines[ranks == rank])) for rank in STREET_RANKS],
         "names": _names(problem, page, np.vstack([sites, closed])),
-        "bridges": [(page.path(bridge.deck), bridge.closed) for bridge in terrain.bridges if bridge.joins],
+        "bridges": [(page.path(bridge.deck), bridge.blocked) for bridge in terrain.bridges if bridge.joins],
         "routes": [page.path(routes[goals == site]) for site in range(len(sites))],
         "leeway": [
             (

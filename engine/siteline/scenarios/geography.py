@@ -53,18 +53,18 @@ class Geography:
         self._settle()
         self.seconds = time.perf_counter() - began
 
-    def closing(self, rows: frozenset[int], closures: Layer) -> Geography:
-        """The same people in the same places, with these rows of the bridges and these areas closed."""
-        began, closed = time.perf_counter(), copy.copy(self)
-        closed.terrain = self.terrain.closing(rows, local_shapes(closures, self.projection, []))
-        closed.points = self.points.copy()
-        on_deck = closed.terrain.in_obstacle(self.points)
+    def blocking(self, rows: frozenset[int], closures: Layer) -> Geography:
+        """The same people in the same places, with these rows of the bridges and these areas blocked."""
+        began, blocked = time.perf_counter(), copy.copy(self)
+        blocked.terrain = self.terrain.blocking(rows, local_shapes(closures, self.projection, []))
+        blocked.points = self.points.copy()
+        on_deck = blocked.terrain.in_obstacle(self.points)
         if on_deck.any():
-            land = range(len(closed.terrain.land.pieces))
-            closed.points[on_deck] = closed.terrain.dry.nearest(self.points[on_deck], land)
-        closed._settle()
-        closed.seconds += time.perf_counter() - began
-        return closed
+            land = range(len(blocked.terrain.land.pieces))
+            blocked.points[on_deck] = blocked.terrain.dry.nearest(self.points[on_deck], land)
+        blocked._settle()
+        blocked.seconds += time.perf_counter() - began
+        return blocked
 
     def _settle(self) -> None:
         self.pieces = self.terrain.land.piece_of(self.points)
@@ -136,4 +136,4 @@ class Geography:
 
 # Layers never change, so their identity is the key.
 cached_geography = sized_cache(6)(Geography)
-cached_closing = sized_cache(4)(Geography.closing)
+cached_blocking = sized_cache(4)(Geography.blocking)

@@ -23,7 +23,7 @@ def _bridges_and_streets(bridges: Layer, streets: Layer) -> tuple[Layer, Layer]:
     rows = {shapely.get_coordinates(shape).tobytes(): row for row, shape in enumerate(bridges.geometry)}
     spans = {street: shapely.get_coordinates(streets.geometry[street])[1:-1].tobytes() for street in added}
     if drawn := {street: rows[span] for street, span in spans.items() if span in rows}:
-        bridges = replace(bridges.all_open, drawn=frozenset(drawn.values())).with_closed(bridges.closed)
+        bridges = replace(bridges.unblocked, drawn=frozenset(drawn.values())).with_blocked(bridges.blocked)
         streets = streets.without(list(drawn))
     from_an_extract = "osm_id" in streets.table and streets.source.endswith("(streets)")
     return bridges, replace(streets, origin=OSM) if from_an_extract else streets

@@ -16,7 +16,7 @@ from siteline.model.errors import InputError, counted, listing
 from siteline.model.layer import GIVEN_ROLES, OSM, ROLES, Layer
 from siteline.model.plan import Plan, travel_of
 from siteline.model.travel import MATRIX, STREETS, Travel
-from siteline.scenarios.geography import Geography, Places, cached_closing, cached_geography
+from siteline.scenarios.geography import Geography, Places, cached_blocking, cached_geography
 from siteline.scenarios.own_trips import sites_at_demand, trips_to
 from siteline.scenarios.problem import Problem
 from siteline.scenarios.scenario import Scenario, layer_of, matrix_of, settings_of, true_travel, with_layers
@@ -37,7 +37,7 @@ def prepare(scenario: Scenario, travel: Travel | str, *, cached: bool = True) ->
         raise InputError("Every demand weight is 0. Give at least one point a weight above 0.")
     bridges = layers["bridges"]
     key = (
-        layers["demand"], layers["obstacles"], bridges.all_open, layers["streets"], scenario.planar,
+        layers["demand"], layers["obstacles"], bridges.unblocked, layers["streets"], scenario.planar,
         settings_of(scenario),
     )  # fmt: skip
     geography_of = cached_geography if cached else Geography
@@ -49,10 +49,10 @@ def prepare(scenario: Scenario, travel: Travel | str, *, cached: bool = True) ->
     }
     if at_risk := _near_a_thinned_bank(geography, np.vstack([given["existing"], given["candidates"]])):
         geography = geography_of(*key, at_risk)
-    if bridges.closed or len(layers["closures"]):
-        geography = cached_closing(geography, bridges.closed, layers["closures"])
-        shut = [bridge.name for bridge in geography.terrain.bridges if bridge.closed]
-        notes += closure_notes(shut, layers["closures"], travel)
+    if bridges.blocked or len(layers["closures"]):
+        geography = cached_blocking(geography, bridges.blocked, layers["closures"])
+        blocked = [bridge.name for bridge in geography.terrain.bridges if bridge.blocked]
+        notes += closure_notes(blocked, layers["closures"], travel)
     terrain = geography.terrain
 
     existing, wet = given["existing"].copy(), terrain.in_obstacle(given["existing"])
@@ -104,8 +104,8 @@ def prepare(scenario: Scenario, travel: Travel | str, *, cached: bool = True) ->
     )
 
 
-def closure_notes(shut: list[str], closures: Layer, travel: Travel) -> list[str]:
-    notes = [f"Closed: {listing(shut)}."] if shut else []
+def closure_notes(blocked: list[str], closures: Layer, travel: Travel) -> list[str]:
+    notes = [f"Closed: {listing(blocked)}."] if blocked else []
     if len(closures) and travel.distance != STREETS:
         notes.append(
             "Closures shut streets and crossings. This distance leaves the streets, so trips may pass through."

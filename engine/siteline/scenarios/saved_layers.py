@@ -56,7 +56,7 @@ def stored_layer(layer: Layer) -> LayerRecord:
     return LayerRecord(
         layer.role, shapely.to_wkb(layer.geometry).tolist(), layer.fields["name"].tolist(),
         {name: layer.numbers(name).tolist() for name in ALL_ROLES[layer.role].numbers}, _stored_table(layer.table),
-        layer.source, layer.notes, dict(layer.columns), layer.read_in, sorted(layer.closed), sorted(layer.drawn),
+        layer.source, layer.notes, dict(layer.columns), layer.read_in, sorted(layer.blocked), sorted(layer.drawn),
         layer.origin, left_out, dict(layer.captions), layer.untyped, layer.credit,
     )  # fmt: skip
 
@@ -78,7 +78,7 @@ def opened_layer(record: LayerRecord) -> Layer:
         captions=record.captions, untyped=record.untyped, left_out=_opened_left_out(record.left_out, len(rows)),
         credit=record.credit,
     )  # fmt: skip
-    return layer.with_closed(record.closed)
+    return layer.with_blocked(record.closed)
 
 
 def _opened_left_out(record: _LeftOut | None, used: int) -> LeftOut:

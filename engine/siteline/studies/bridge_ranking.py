@@ -80,9 +80,9 @@ def rank_bridges(
         trips[rows] = np.where(np.isinf(found), np.nan, found)
         return trips
 
-    def close(number: int) -> Closure:
+    def block(number: int) -> Closure:
         bridge = bridges[number]
-        nothing = Closure(bridge.name, bridge.rows, bridge.closed)
+        nothing = Closure(bridge.name, bridge.rows, bridge.blocked)
         if not matters[number]:
             return nothing
         own, without = control.titled(f"Closing {bridge.name}"), with_bridge_toggled(scenario, bridge.rows)
@@ -106,7 +106,7 @@ def rank_bridges(
         )
 
     with ThreadPoolExecutor(THREADS) as pool:
-        closures = list(pool.map(close, range(len(bridges))))
+        closures = list(pool.map(block, range(len(bridges))))
     return sorted(closures, key=lambda one: (one.closed, -one.cut_off_weight, -one.extra_cost))
 
 

@@ -27,7 +27,7 @@ def detours(problem: Problem, sites: Floats, bridge: Bridge, rows: Ints, routes:
     for _ in range(_TRIES):
         room = 0.1 * (box[2:] - box[:2]).max() + 5 * np.sqrt(bridge.deck.area)
         box = box + np.repeat([-room, room], 2)
-        terrain = geography.terrain.within(box).closing(frozenset(bridge.rows), np.empty(0, dtype=object))
+        terrain = geography.terrain.within(box).blocking(frozenset(bridge.rows), np.empty(0, dtype=object))
         distance = bind_distance(terrain, points, replace(geography.extras, travel=problem.travel))
         nearest, trips = distance.nearest(sites)
         lines = [

@@ -38,8 +38,8 @@ def pair_distances(scenario: Scenario, starts: Floats, ends: Floats, travel: Tra
     terrain = prepare_terrain(obstacles, bridges, projection, points=both, simplify=settings.simplify)
     warnings = [*obstacles.notes, *bridges.notes, *streets.notes, *terrain.notes]
     if len(closures):
-        terrain = terrain.closing(frozenset(), local_shapes(closures, projection, warnings))
-        warnings += closure_notes([bridge.name for bridge in terrain.bridges if bridge.closed], closures, travel)
+        terrain = terrain.blocking(frozenset(), local_shapes(closures, projection, warnings))
+        warnings += closure_notes([bridge.name for bridge in terrain.bridges if bridge.blocked], closures, travel)
     extras = Extras(travel, projection, streets, settings.cell_size, settings.power)
     bound = bind_distance(terrain, origins if kind.smooth else both, extras)  # a mesh must hold both ends
     lengths = bound.trips(sites, site_of, origin_of)[0]

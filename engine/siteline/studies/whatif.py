@@ -56,8 +56,8 @@ def with_lock_toggled(scenario: Scenario, row: int) -> Scenario:
 def with_bridge_toggled(scenario: Scenario, rows: Sequence[int]) -> Scenario:
     """Close the bridge that has these rows, or open it if it is closed."""
     bridges = layer_of(scenario, "bridges")
-    closed = bridges.closed - set(rows) if bridges.closed & set(rows) else bridges.closed | set(rows)
-    return scenario.replace(bridges=bridges.with_closed(closed))
+    blocked = bridges.blocked - set(rows) if bridges.blocked & set(rows) else bridges.blocked | set(rows)
+    return scenario.replace(bridges=bridges.with_blocked(blocked))
 
 
 def with_bridge(scenario: Scenario, line: Shape, name: str = "") -> Scenario:

@@ -39,8 +39,8 @@ def examine(space: Workspace, task: str, analyse: Callable[..., list[Any]]) -> N
         else:
             plan = evaluate_plan(scenario, request, control, last.value)
         bridges, all_open = layer_of(scenario, "bridges"), plan
-        if bridges.closed:
-            all_open = evaluate_plan(scenario.replace(bridges=bridges.all_open), request, control, plan)
+        if bridges.blocked:
+            all_open = evaluate_plan(scenario.replace(bridges=bridges.unblocked), request, control, plan)
         return Findings(plan, all_open, analyse(scenario, request, control, plan=plan))
 
     space.start(
@@ -52,7 +52,7 @@ def opening(scenario: Scenario, ranked: Findings | None, suggested: Findings | N
     """The page's sentence, and the line under it."""
     best = best_crossing(suggested.found, suggested.plan) if suggested else ""
     if ranked and ranked.found:
-        dearest, effect = dearest_closure(ranked.found, ranked.plan), _effect_of_closing(scenario, ranked)
+        dearest, effect = dearest_closure(ranked.found, ranked.plan), _effect_of_blocking(scenario, ranked)
         if effect:
             return effect, f"Of those still open: {dearest}"
         return dearest, best or "The dearest are numbered."
@@ -63,13 +63,13 @@ def opening(scenario: Scenario, ranked: Findings | None, suggested: Findings | N
     return "What is each bridge worth?", "Press Rank the bridges, or click one to close it."
 
 
-def _effect_of_closing(scenario: Scenario, findings: Findings) -> str:
+def _effect_of_blocking(scenario: Scenario, findings: Findings) -> str:
     bridges, before, after = layer_of(scenario, "bridges"), findings.all_open, findings.plan
-    if not bridges.closed:
+    if not bridges.blocked:
         return ""
     lost = after.unserved_weight - before.unserved_weight
     return (
-        f"With {listing(dict.fromkeys(bridges.labels(sorted(bridges.closed))), 3)} closed, the average trip goes from "
+        f"With {listing(dict.fromkeys(bridges.labels(sorted(bridges.blocked))), 3)} closed, the average trip goes from "
         f"{trip(before.mean_distance, before)} to {trip(after.mean_distance, after)}"
         + (f", and {amount(lost)} {people(after)} are cut off." if lost > 0 else ".")
     )

@@ -45,14 +45,14 @@ def read_water(found: Elements, ground: Floats, notes: list[str]) -> tuple[pd.Da
     for key, tags, ways in outlines:
         rings = joined_lines(_lines(ways))
         if len(rings) and not shapely.is_closed(rings).all():
-            rings = _closed_up(rings)
+            rings = _sealed(rings)
         if len(rings) and shapely.is_closed(rings).all():
             rows.append((key, _name(tags), math.nan, _enclosed(rings)))
         elif (len(rings) or not found.streets_outside) and not found.misses(shapely.get_coordinates(rings)):
             cut.append((key, _name(tags), rings))
     coast = _lines([way for way in found.ways.values() if is_coast(way.tags)])
     if len(coast) or (cut and len(ground)) or any(len(rings) for *_, rings in cut):
-        rows += _closed_at_the_edge(found, ground, coast, cut, notes)
+        rows += _sealed_at_the_edge(found, ground, coast, cut, notes)
 
     table = pd.DataFrame(rows, columns=["osm_id", "name", "width", "shape"]).astype({"width": float})
     shapes = table.pop("shape").to_numpy(dtype=object, copy=True)
@@ -76,7 +76,7 @@ def _lines(ways: list[Way]) -> Shapes:
     return np.array([shapely.linestrings(way.xy[run]) for way in ways for run in way.runs()], dtype=object)
 
 
-def _closed_up(lines: Shapes) -> Shapes:
+def _sealed(lines: Shapes) -> Shapes:
     """Rings that touch are not joined end to end, but still enclose their areas."""
     ends = shapely.get_coordinates(shapely.get_point(lines[:, None], [0, -1]))
     if (np.unique(ends, axis=0, return_counts=True)[1] % 2).any():
@@ -112,7 +112,7 @@ def _extent(found: Elements, ground: Floats, coast: Shapes, shores: Shapes) -> F
     return xy if found.window is None else xy.clip(found.window[:2], found.window[2:])
 
 
-def _closed_at_the_edge(
+def _sealed_at_the_edge(
     found: Elements, ground: Floats, coast: Shapes, cut: list[tuple[str, str, Shapes]], notes: list[str]
 ) -> list[tuple[str, str, float, Shape]]:
     xy = _extent(found, ground, coast, np.concatenate([coast, *(rings for *_, rings in cut)]))
@@ -125,7 +125,7 @@ def _closed_at_the_edge(
     def to_user(faces: Shapes) -> Shape:
         return shapely.union_all(repaired(projection.shapes_to_user(shapely.segmentize(faces, 2000))))
 
-    rows, closed, lost = [], list[str](), list[str]()
+    rows, sealed, lost = [], list[str](), list[str]()
     if len(coast):
         faces, remark = sea(shapely.transform(coast, projection.to_local), extent)
         rows += [("coastline", "Sea", math.nan, to_user(faces))] if len(faces) else []
@@ -133,10 +133,10 @@ def _closed_at_the_edge(
     for key, name, rings in cut:
         faces = cut_lake(shapely.transform(rings, projection.to_local), extent) if len(rings) else rings
         rows += [(key, name, math.nan, to_user(faces))] if len(faces) else []
-        (closed if len(faces) else lost).append(name or key)
-    if closed:
+        (sealed if len(faces) else lost).append(name or key)
+    if sealed:
         notes.append(
-            f"{found.source} has only part of the outline of {listing(closed)}. The side without streets was taken for "
+            f"{found.source} has only part of the outline of {listing(sealed)}. The side without streets was taken for "
             "water, up to the edge of the data."
         )
     if lost:
