@@ -32,9 +32,9 @@ def aggregate(problem: Problem, most: float = np.inf) -> AggregatedDemand:
     while len(starts) < most:
         stops = np.append(starts[1:], len(rows))
         level = np.frexp(ranks[starts] ^ ranks[stops - 1])[1].astype(np.int64)  # the first bit that differs
-        blur = np.add.reduceat(weights, starts) * 2.0 ** (level / 2) * (level > 0)
-        split = np.argsort(-blur, kind="stable")[: int(min(most - len(starts), len(starts) // 4 + 1))]
-        split = split[blur[split] > 0]
+        error = np.add.reduceat(weights, starts) * 2.0 ** (level / 2) * (level > 0)
+        split = np.argsort(-error, kind="stable")[: int(min(most - len(starts), len(starts) // 4 + 1))]
+        split = split[error[split] > 0]
         if not len(split):
             break
         middles = ranks[stops[split] - 1] >> (level[split] - 1) << (level[split] - 1)

@@ -24,7 +24,7 @@ from siteline.solvers.continuous.refinement import finish, refine, refine_briefl
 from siteline.solvers.discrete.choosing import choose
 from siteline.solvers.discrete.task import Effort, Run
 from siteline.solvers.feasibility import check_radius, check_sizes
-from siteline.solvers.large.constraint_generation import far_apart, reach_everyone
+from siteline.solvers.large.constraint_generation import farthest_first, generate_constraints
 from siteline.solvers.large.finishing import finish_sum
 from siteline.solvers.linearisation import in_rounds
 from siteline.solvers.recorder import SearchRecorder
@@ -116,17 +116,17 @@ class _Siting:
         problem, objective, run, free = self.problem, self.objective, self.run, self.free
         demand = self._demand()
         if not demand.is_complete and objective.kind is not Kind.SUM:
-            demand = far_apart(problem, int(np.clip(12 * (self.request.k or 100), 400, _AGGREGATED)))
+            demand = farthest_first(problem, int(np.clip(12 * (self.request.k or 100), 400, _AGGREGATED)))
         if not self._measure(demand):
             return Found(self.seeds)
         candidates, start = self.candidates, self._numbers(self.seeds)
         if not demand.is_complete:
-            effort = Effort.SEARCH if objective.kind is Kind.SUM else Effort.GLANCE if free else Effort.BOUND
-            choice = choose(candidates.task(), start, replace(run, effort=effort, stamina=0.3))
+            effort = Effort.SEARCH if objective.kind is Kind.SUM else Effort.QUICK if free else Effort.BOUND
+            choice = choose(candidates.task(), start, replace(run, effort=effort, work_factor=0.3))
             if objective.kind is not Kind.SUM:
-                return reach_everyone(candidates, choice, run, free=free)
+                return generate_constraints(candidates, choice, run, free=free)
             if free and not objective.within_radius:
-                choice = refine(candidates, choice, replace(run, stamina=0.3))
+                choice = refine(candidates, choice, replace(run, work_factor=0.3))
             return finish_sum(candidates, choice, run, self.recorder, free=free)
         if not free:
             choice = choose(candidates.task(), start, replace(run, effort=self.effort))
@@ -139,7 +139,7 @@ class _Siting:
         if self.is_a_retry and problem.earlier is not None:
             return Found(refine_briefly(candidates, problem.earlier, start, run))
         if objective.linear:  # better candidates gain more than a longer search among these
-            run = replace(run, stamina=0.3)
+            run = replace(run, work_factor=0.3)
         choice = refine(candidates, choose(candidates.task(), start, replace(run, effort=Effort.SEARCH)), run)
         choice = choose(
             candidates.task(), choice.sites, run if objective.kind is Kind.SUM else replace(run, effort=Effort.SEARCH)
@@ -153,13 +153,13 @@ class _Siting:
             found = replace(found, new=finish(problem, demand, objective, found.new, self.control))
         return found
 
-    def with_capacities(self, loose: Found | None) -> Found:
+    def with_capacities(self, uncapacitated: Found | None) -> Found:
         """`loose` is the plan without them."""
         problem, demand = self.problem, self._demand()
         if self.objective.kind is Kind.COUNT:  # whether a facility overfills depends on every single point
             demand = aggregate(problem)
         measured = len(self.candidates.xy) and np.array_equal(demand.rows, self.candidates.demand.rows)
-        new = self.seeds if loose is None else loose.new
+        new = self.seeds if uncapacitated is None else uncapacitated.new
         if not measured and not self._measure(demand):
             return Found(new)
         found = site_with_capacities(
@@ -168,8 +168,8 @@ class _Siting:
         if problem.candidates is None:
             found = replace(found, chosen=None)
         everyone = found.shares is not None and found.shares.weights.sum() >= problem.weights.sum() * (1 - 1e-9)
-        if found.bound is None and loose and loose.bound and (everyone or self.objective.within_radius):
-            found = replace(found, bound=replace(loose.bound, proved=False))
+        if found.bound is None and uncapacitated and uncapacitated.bound and (everyone or self.objective.within_radius):
+            found = replace(found, bound=replace(uncapacitated.bound, proved=False))
         return found
 
     def solution(self, found: Found) -> Solution:

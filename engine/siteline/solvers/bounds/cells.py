@@ -28,15 +28,17 @@ class Cells:
     def __len__(self) -> int:
         return len(self.corners)
 
-    def gains(self, weights: Floats, reach: Floats) -> Floats:
+    def gains(self, weights: Floats, multipliers: Floats) -> Floats:
         """For each triangle, the most that any place in it gains."""
         gains = np.empty(len(self))
 
         def work(first: int, last: int) -> None:
             part = slice(first, last)
-            _most_gained(self.corners[part], self._floors, self._floor_of[part], self._xy, weights, reach, gains[part])
+            _most_gained(
+                self.corners[part], self._floors, self._floor_of[part], self._xy, weights, multipliers, gains[part]
+            )
 
-        in_chunks(work, len(self), len(reach))
+        in_chunks(work, len(self), len(multipliers))
         return gains
 
     def trips(self, cells: Ints) -> Floats:
@@ -101,7 +103,7 @@ def _size(corners: Floats, cell: int) -> float:
 
 @kernel
 def _most_gained(
-    corners: Floats, floors: Floats, floor_of: Ints, xy: Floats, weights: Floats, reach: Floats, gains: Floats
+    corners: Floats, floors: Floats, floor_of: Ints, xy: Floats, weights: Floats, multipliers: Floats, gains: Floats
 ) -> None:
     for cell in range(len(corners)):
         first = second = third = 0.0
@@ -110,9 +112,9 @@ def _most_gained(
             a, b, c = _least_trips(
                 corners, cell, xy[point, 0], xy[point, 1], float(floors[floor_of[cell], point]), radius
             )
-            first += weights[point] * max(reach[point] - a, 0.0)
-            second += weights[point] * max(reach[point] - b, 0.0)
-            third += weights[point] * max(reach[point] - c, 0.0)
+            first += weights[point] * max(multipliers[point] - a, 0.0)
+            second += weights[point] * max(multipliers[point] - b, 0.0)
+            third += weights[point] * max(multipliers[point] - c, 0.0)
         gains[cell] = max(first, second, third)
 
 

@@ -23,9 +23,9 @@ class Junctions:
     def __len__(self) -> int:
         return len(self._trips)
 
-    def gains(self, weights: Floats, reach: Floats) -> Floats:
+    def gains(self, weights: Floats, multipliers: Floats) -> Floats:
         blocks = np.array_split(self._trips, self._trips.size // 500_000 + 1)
-        return np.concatenate([np.maximum(reach - block, 0) @ weights for block in blocks])
+        return np.concatenate([np.maximum(multipliers - block, 0) @ weights for block in blocks])
 
     def trips(self, places: Ints) -> Floats:
         return self._trips[places]

@@ -10,7 +10,7 @@ from siteline.model.control import Control
 from siteline.scenarios.problem import Problem
 from siteline.solvers.bounds.cells import Cells
 from siteline.solvers.bounds.junctions import Junctions
-from siteline.solvers.bounds.multipliers import Places, climbed
+from siteline.solvers.bounds.multipliers import Places, maximise_dual
 
 _MOST_TRIPS = 1.2e8  # that are held at once
 _MOST_POINTS = 20_000
@@ -34,11 +34,11 @@ def rising_bounds(problem: Problem, rows: Ints, trips: Floats, count: int, contr
     except TimeoutError:
         return
     typical = value / weights.sum()
-    reach, stride = np.minimum(trips + 0.3 * typical, today), np.full(len(rows), 0.3 * typical)
-    best, idle, heading = 0.0, 0, np.zeros(len(rows))
+    multipliers, box_widths = np.minimum(trips + 0.3 * typical, today), np.full(len(rows), 0.3 * typical)
+    best, iterations_without_gain, last_step = 0.0, 0, np.zeros(len(rows))
 
-    gains = places.gains(weights, reach)
-    while idle < 25 and not control.stop_reason and len(places) * len(rows) < 4 * _MOST_TRIPS:
+    gains = places.gains(weights, multipliers)
+    while iterations_without_gain < 25 and not control.stop_reason and len(places) * len(rows) < 4 * _MOST_TRIPS:
         gap = max(value - best, 1e-4 * value) / max(count, 1)
         if isinstance(places, Cells):
             for _ in range(3):
@@ -46,34 +46,34 @@ def rising_bounds(problem: Problem, rows: Ints, trips: Floats, count: int, contr
                     return
                 doubtful = np.argsort(-gains)[: max(200, 12 * count)]
                 places.refine(doubtful[gains[doubtful] > gains.max() - 2 * gap])
-                gains = places.gains(weights, reach)
-        if (found := float(weights @ reach) - count * gains.max()) > best + 0.005 * (value - best):
-            idle = 0
+                gains = places.gains(weights, multipliers)
+        if (found := float(weights @ multipliers) - count * gains.max()) > best + 0.005 * (value - best):
+            iterations_without_gain = 0
         if found > best:
             best = found
             yield best
-        idle += 1
+        iterations_without_gain += 1
 
-        limits = np.maximum(reach - stride, 0), np.minimum(reach + stride, today)
-        active = _spread_among(gains, int(np.clip(_ACTIVE_TRIPS / len(rows), 300, 3_000)))
-        fitted = climbed(
+        limits = np.maximum(multipliers - box_widths, 0), np.minimum(multipliers + box_widths, today)
+        active = _active_set(gains, int(np.clip(_ACTIVE_TRIPS / len(rows), 300, 3_000)))
+        fitted = maximise_dual(
             Places.of(places.trips(active), limits[1]),
             weights,
-            reach,
+            multipliers,
             limits,
             count,
             min(gap, 0.03 * value / max(count, 1)) / 25,
             60,
         )
         # A reach that runs into its limit twice the same way gets more room, and any other less.
-        step = fitted - reach
-        onward = (np.abs(step) > 0.9 * stride) & (step * heading >= 0)
-        stride, heading = np.maximum(stride * np.where(onward, 1.3, 0.8), 0.004 * typical), step
-        reach = fitted
-        gains = places.gains(weights, reach)
+        step = fitted - multipliers
+        onward = (np.abs(step) > 0.9 * box_widths) & (step * last_step >= 0)
+        box_widths, last_step = np.maximum(box_widths * np.where(onward, 1.3, 0.8), 0.004 * typical), step
+        multipliers = fitted
+        gains = places.gains(weights, multipliers)
 
 
-def _spread_among(gains: Floats, most: int) -> Ints:
+def _active_set(gains: Floats, most: int) -> Ints:
     """The places that gain most, and a sample of the rest, which could overtake them."""
     order = np.argsort(-gains, kind="stable")
     rest = order[most // 2 :]

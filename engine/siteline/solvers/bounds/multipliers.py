@@ -31,47 +31,52 @@ class Places(NamedTuple):
         return cls(np.append(0, np.cumsum(np.count_nonzero(near, axis=1))), points, trips[near].astype(float))
 
 
-def climbed(
-    places: Places, weights: Floats, reach: Floats, limits: tuple[Floats, Floats], count: float, softness: float,
+def maximise_dual(
+    places: Places, weights: Floats, multipliers: Floats, limits: tuple[Floats, Floats], count: float, smoothing: float,
     steps: int,
 ) -> Floats:  # fmt: skip
     """Better reaches within the limits. `softness` is how far below the best gain a place still counts."""
-    stretch = np.sqrt(weights / weights.mean())
-    unit = float(weights @ reach / weights.sum()) or 1.0
-    gains, slope = np.empty(len(places.offsets) - 1), np.empty(len(reach))
+    scaling = np.sqrt(weights / weights.mean())
+    unit = float(weights @ multipliers / weights.sum()) or 1.0
+    gains, served = np.empty(len(places.offsets) - 1), np.empty(len(multipliers))
 
     def loss(scaled: Floats) -> tuple[float, Floats]:
-        own = scaled / stretch * unit
+        own = scaled / scaling * unit
         _gains(places, weights, own, gains)
-        shares = np.exp((gains - gains.max()) / softness)
-        _reached(places, own, shares / shares.sum(), slope)
-        value = weights @ own - count * (gains.max() + softness * np.log(shares.sum()))
-        return -value / (weights.mean() * unit), -(1 - count * slope) * stretch
+        shares = np.exp((gains - gains.max()) / smoothing)
+        _served_shares(places, own, shares / shares.sum(), served)
+        value = weights @ own - count * (gains.max() + smoothing * np.log(shares.sum()))
+        return -value / (weights.mean() * unit), -(1 - count * served) * scaling
 
-    low, high = (limit * stretch / unit for limit in limits)
+    low, high = (limit * scaling / unit for limit in limits)
     options = {"maxfun": steps, "maxiter": steps, "ftol": 1e-12, "maxcor": 20}
     found = scipy.optimize.minimize(
-        loss, reach * stretch / unit, jac=True, method="L-BFGS-B", bounds=np.column_stack([low, high]), options=options
+        loss,
+        multipliers * scaling / unit,
+        jac=True,
+        method="L-BFGS-B",
+        bounds=np.column_stack([low, high]),
+        options=options,
     )
-    return np.clip(found.x / stretch * unit, *limits)
+    return np.clip(found.x / scaling * unit, *limits)
 
 
 @kernel
-def _gains(places: Places, weights: Floats, reach: Floats, gains: Floats) -> None:
+def _gains(places: Places, weights: Floats, multipliers: Floats, gains: Floats) -> None:
     offsets, points, trips = places
     for place in range(len(gains)):
         total = 0.0
         for entry in range(offsets[place], offsets[place + 1]):
-            total += weights[points[entry]] * max(reach[points[entry]] - trips[entry], 0.0)
+            total += weights[points[entry]] * max(multipliers[points[entry]] - trips[entry], 0.0)
         gains[place] = total
 
 
 @kernel
-def _reached(places: Places, reach: Floats, shares: Floats, out: Floats) -> None:
+def _served_shares(places: Places, multipliers: Floats, shares: Floats, out: Floats) -> None:
     offsets, points, trips = places
     for point in range(len(out)):
         out[point] = 0.0
     for place in range(len(shares)):
         if shares[place] > 1e-9:
             for entry in range(offsets[place], offsets[place + 1]):
-                out[points[entry]] += shares[place] * (trips[entry] < reach[points[entry]])
+                out[points[entry]] += shares[place] * (trips[entry] < multipliers[points[entry]])

@@ -10,9 +10,9 @@ from siteline.model.plan import UNSERVED
 from siteline.objectives import Kind
 from siteline.solvers.allocation import with_nowhere
 from siteline.solvers.capacitated.closest_assignment import fewest_nearest
-from siteline.solvers.capacitated.decomposition import FROM_FACILITIES, by_neighbourhoods
+from siteline.solvers.capacitated.decomposition import FROM_FACILITIES, solve_subproblems
 from siteline.solvers.capacitated.lagrangian import capacitated_bound
-from siteline.solvers.capacitated.lagrangian_heuristic import guided
+from siteline.solvers.capacitated.lagrangian_heuristic import lagrangian_heuristic
 from siteline.solvers.capacitated.model import solve_exactly
 from siteline.solvers.capacitated.search import CapacitatedSearch
 from siteline.solvers.capacitated.task import Limits, Packed
@@ -43,31 +43,31 @@ def choose_capacitated(task: Task, limits: Limits, start: Ints, run: Run) -> lis
 def _choose(task: Task, limits: Limits, start: Ints, run: Run) -> list[Choice]:
     objective, trips = task.objective, np.vstack([limits.existing_trips, task.trips])
     if objective.kind is Kind.COUNT and np.isinf(task.radius):
-        loose = Choice(np.empty(0, dtype=np.int64), 0, 0)
+        uncapacitated = Choice(np.empty(0, dtype=np.int64), 0, 0)
     else:
-        loose = choose(task, start, Run(min(run.effort, run.loose_effort), run.random, run.control))
+        uncapacitated = choose(task, start, Run(min(run.effort, run.uncapacitated_effort), run.random, run.control))
     if objective.kind is Kind.COUNT:
         costs = np.where(trips <= task.radius, trips, np.inf)
-        found = fewest_nearest(costs, limits, loose.sites, run)
+        found = fewest_nearest(costs, limits, uncapacitated.sites, run)
         plans = [] if found is None else [found]
     elif objective.kind is Kind.WORST:
-        costs, plans = trips, [_least_radius(task, trips, limits, loose, run)]
+        costs, plans = trips, [_least_radius(task, trips, limits, uncapacitated, run)]
     else:
         opening = task.opening if objective.linear else np.zeros(len(task.opening))
         costs = searched = objective.costs(trips) * task.weights
         if objective.within_radius:
             searched = with_nowhere(objective, trips[1:]) * task.weights
             costs = np.where(np.isfinite(searched), costs, np.inf)
-        plans = CapacitatedSearch(searched, opening, limits, task.k is None, run).solve(loose.sites)[:8]
-        if len(plans[0].sites) >= FROM_FACILITIES and not limits.split and not _is_met(loose, plans[0]):
+        plans = CapacitatedSearch(searched, opening, limits, task.k is None, run).solve(uncapacitated.sites)[:8]
+        if len(plans[0].sites) >= FROM_FACILITIES and not limits.split and not _is_met(uncapacitated, plans[0]):
             if not plans[0].unserved and run.effort >= Effort.BOUND:
-                plans[0] = guided(searched, opening, limits, task.k, plans[0], run)
-            plans[0] = by_neighbourhoods(searched, opening, limits, plans[0], run)
+                plans[0] = lagrangian_heuristic(searched, opening, limits, task.k, plans[0], run)
+            plans[0] = solve_subproblems(searched, opening, limits, plans[0], run)
         if objective.within_radius and not limits.split:  # without the tie-break
             plans = [replace(plan, cost=float(_trips_of(plan, costs, limits).sum())) for plan in plans]
 
-    bound = loose.bound if not plans or not plans[0].unserved else None
-    is_open = objective.kind is Kind.SUM and not plans[0].unserved and not _is_met(loose, plans[0])
+    bound = uncapacitated.bound if not plans or not plans[0].unserved else None
+    is_open = objective.kind is Kind.SUM and not plans[0].unserved and not _is_met(uncapacitated, plans[0])
     if is_open and run.wants_bound and run.effort >= Effort.BOUND:
         bound = max(bound or 0, capacitated_bound(costs, opening, limits, task.k, plans[0], run.control)) or None
     if objective.kind is Kind.COUNT:
@@ -96,8 +96,8 @@ def _choose(task: Task, limits: Limits, start: Ints, run: Run) -> list[Choice]:
     ]
 
 
-def _is_met(loose: Choice, plan: Packed) -> bool:
-    return loose.bound is not None and not plan.unserved and loose.bound >= plan.cost * (1 - 1e-9)
+def _is_met(uncapacitated: Choice, plan: Packed) -> bool:
+    return uncapacitated.bound is not None and not plan.unserved and uncapacitated.bound >= plan.cost * (1 - 1e-9)
 
 
 def _trips_of(plan: Packed, costs: Floats, limits: Limits) -> Floats:
@@ -105,12 +105,12 @@ def _trips_of(plan: Packed, costs: Floats, limits: Limits) -> Floats:
     return costs[np.append(np.arange(fixed), fixed + plan.sites)[plan.assignment[served]], served]
 
 
-def _least_radius(task: Task, trips: Floats, limits: Limits, loose: Choice, run: Run) -> Packed:
+def _least_radius(task: Task, trips: Floats, limits: Limits, uncapacitated: Choice, run: Run) -> Packed:
     """Bisect on a limit for trips, within which as many people must be served as without it."""
 
     def within(radius: float, start: Ints) -> Packed:
         costs = np.where(trips <= radius, np.square(trips) * limits.loads, np.inf)
-        search = CapacitatedSearch(costs, np.zeros(len(task.trips)), limits, False, replace(run, effort=Effort.GLANCE))
+        search = CapacitatedSearch(costs, np.zeros(len(task.trips)), limits, False, replace(run, effort=Effort.QUICK))
         plan = search.solve(start)[0]
         longest = float(_trips_of(plan, trips, limits).max(initial=0))
         if limits.split:  # a smaller share may go farther than the largest does
@@ -118,8 +118,8 @@ def _least_radius(task: Task, trips: Floats, limits: Limits, loose: Choice, run:
             longest = float(own[np.isfinite(own) & (own <= radius)].max(initial=0))
         return replace(plan, cost=longest)
 
-    best = within(np.inf, loose.sites)
-    low = 0.0 if best.unserved else loose.value
+    best = within(np.inf, uncapacitated.sites)
+    low = 0.0 if best.unserved else uncapacitated.value
     for _ in range(9):
         if run.control.stop_reason or best.cost <= low:
             break

@@ -17,37 +17,37 @@ def fewest_nearest(trips: Floats, limits: Limits, start: Ints, run: Run) -> Pack
     count, random = len(trips) - fixed, run.random
     near = np.argsort(trips[fixed:], axis=0)[:_NEAR]
 
-    def judged(sites: Ints) -> tuple[float, Ints, Floats]:
+    def evaluate(sites: Ints) -> tuple[float, Ints, Floats]:
         """How far from fitting these sites are, the assignment, and each point's share of the blame."""
-        offers = np.vstack([np.full(len(loads), np.inf), trips[:fixed], trips[fixed + sites]])
-        nearest = offers.argmin(axis=0)
-        over = np.maximum(sums(nearest, loads, len(offers)) - np.append(0, limits.capacities.of(sites)) * SLACK, 0)
+        open_trips = np.vstack([np.full(len(loads), np.inf), trips[:fixed], trips[fixed + sites]])
+        nearest = open_trips.argmin(axis=0)
+        over = np.maximum(sums(nearest, loads, len(open_trips)) - np.append(0, limits.capacities.of(sites)) * SLACK, 0)
         return float(np.square(over[1:]).sum() ** 0.5 + 2 * over[0]), nearest - 1, over[nearest] * loads
 
     sites, best = start, None
     while True:
-        fault, assignment, blame = judged(sites)
+        violation, assignment, point_violations = evaluate(sites)
         steps = (
             0
             if run.control.stop_reason or limits.capacities.of(sites).sum() < loads.sum()
             else _WORK / (len(sites) * len(loads) + 3_000)
         )
         for step in range(int(steps) if len(sites) else 0):
-            if not fault or run.control.stop_reason:
+            if not violation or run.control.stop_reason:
                 break
             point = (
                 random.integers(len(loads))
                 if random.random() < 0.6
-                else random.choice(len(loads), p=blame / blame.sum())
+                else random.choice(len(loads), p=point_violations / point_violations.sum())
             )
             trial, coming = sites.copy(), random.choice(near[:, point])
             slot = assignment[point] - fixed
             trial[slot if slot >= 0 and random.random() < 0.8 else random.integers(len(sites))] = coming
-            if coming not in sites and (found := judged(trial))[0] <= fault - 0.3 * loads.mean() * (
+            if coming not in sites and (found := evaluate(trial))[0] <= violation - 0.3 * loads.mean() * (
                 1 - step / steps
             ) * np.log(random.random()):
-                sites, (fault, assignment, blame) = trial, found
-        if not fault:
+                sites, (violation, assignment, point_violations) = trial, found
+        if not violation:
             best = Packed(sites, assignment, 0.0, len(sites))
             run.show(sites, "Everyone's nearest facility has room.")
             if not len(sites):
@@ -56,6 +56,6 @@ def fewest_nearest(trips: Floats, limits: Limits, start: Ints, run: Run) -> Pack
         elif best is not None or len(sites) == count:
             return best
         else:
-            for point in random.choice(len(loads), 1 + len(sites) // 12, p=blame / blame.sum()):
+            for point in random.choice(len(loads), 1 + len(sites) // 12, p=point_violations / point_violations.sum()):
                 spare = np.setdiff1d(np.arange(count), sites)
                 sites = np.append(sites, spare[np.argsort(trips[fixed + spare, point])[:1]])

@@ -13,19 +13,24 @@ from siteline.solvers.discrete.task import Effort, Run
 
 FROM_FACILITIES = 12
 _SIZES = (4, 6, 9)  # of a neighbourhood, in turn
-_MOST_PARTS = 130
+_MOST_SUBPROBLEMS = 130
 _MOST_POINTS = 250  # in one; with more, single points are too small to matter
 _WORK = 10_000  # points in all parts together
 _COARSE = 12  # points a facility, up to which it pays to pack many sets of sites
 
 
-def by_neighbourhoods(costs: Floats, opening: Floats, limits: Limits, plan: Packed, run: Run) -> Packed:
+def solve_subproblems(costs: Floats, opening: Floats, limits: Limits, plan: Packed, run: Run) -> Packed:
     """`costs` are as for `CapacitatedSearch`."""
     fixed, parts, work = len(limits.existing_trips), 0, 0
     for size in _SIZES[:1] if plan.unserved else _SIZES:  # larger parts that are full to the brim seldom fit again
         tried: set[bytes] = set()
         waiting = run.random.permutation(len(plan.sites)).tolist()
-        while waiting and parts < _MOST_PARTS and work < _WORK * run.part_stamina and not run.control.stop_reason:
+        while (
+            waiting
+            and parts < _MOST_SUBPROBLEMS
+            and work < _WORK * run.subproblem_work_factor
+            and not run.control.stop_reason
+        ):
             own = plan.assignment == fixed + (seed := waiting.pop())
             rows = np.append(np.arange(fixed), fixed + plan.sites)
             nearness = (costs[np.ix_(rows, own)] / limits.loads[own]).min(axis=1, initial=np.inf)
@@ -56,11 +61,11 @@ def _solved_again(
         capacities.by_candidate[offered % len(capacities.by_candidate)],
     )
     part = Limits(limits.loads[points], own, limits.existing_trips[np.ix_(existing, points)])
-    quiet = Run(Effort.BOUND, run.random, run.control, stamina=0.12)
+    quiet = Run(Effort.BOUND, run.random, run.control, work_factor=0.12)
     search = CapacitatedSearch(
         costs[np.ix_(np.append(existing, fixed + offered), points)], opening[offered], part, False, quiet
     )
-    packings = (10 if plan.unserved else 70 * run.part_stamina) * (_COARSE * len(slots) / len(points)) ** 2
+    packings = (10 if plan.unserved else 70 * run.subproblem_work_factor) * (_COARSE * len(slots) / len(points)) ** 2
     found = search.solve(np.searchsorted(offered, plan.sites[new]), packings)[0]
     rows = np.append(np.arange(fixed), fixed + plan.sites)
     before = costs[rows[plan.assignment[points]], points].sum() + opening[plan.sites[new]].sum()

@@ -13,7 +13,7 @@ from siteline.model.arrays import Floats, Ints, Mask
 from siteline.model.control import Control
 from siteline.runtime.compiled import kernel
 from siteline.solvers.capacitated.task import Limits, Packed
-from siteline.solvers.discrete.lagrangian import Ascent
+from siteline.solvers.discrete.lagrangian import SubgradientMethod
 from siteline.solvers.site_sums import SLACK
 
 _WORK = 4e8  # costs looked at
@@ -26,30 +26,30 @@ def capacitated_bound(
     costs: Floats, opening: Floats, limits: Limits, k: int | None, plan: Packed, control: Control
 ) -> float:
     """On all plans that serve everyone, as `plan` does. `costs` has the existing facilities' rows, then candidates'."""
-    return float(np.clip(ascended(costs, opening, limits, k, plan, control).bound, 0, plan.cost))
+    return float(np.clip(solve_dual(costs, opening, limits, k, plan, control).bound, 0, plan.cost))
 
 
-def ascended(
+def solve_dual(
     costs: Floats, opening: Floats, limits: Limits, k: int | None, plan: Packed, control: Control
-) -> "Knapsacks":
+) -> "KnapsackRelaxation":
     """The relaxation after its steps. It takes none if the task is too large for enough of them."""
     fixed = len(limits.existing_trips)
     own = np.append(np.arange(fixed), fixed + plan.sites)
     paid = costs[own[plan.assignment], np.arange(costs.shape[1])]
-    relaxation = Knapsacks(costs, opening, limits, k, paid)
+    relaxation = KnapsackRelaxation(costs, opening, limits, k, paid)
     steps = int(min(_MOST_STEPS, _WORK / (len(relaxation.rows) * costs.shape[1])))
     for _ in range(steps // 10 if steps >= _FEWEST_STEPS else 0):
-        if control.stop_reason or relaxation.settled or relaxation.bound >= plan.cost:
+        if control.stop_reason or relaxation.has_converged or relaxation.bound >= plan.cost:
             break
-        relaxation.climb(plan.cost, 10)
+        relaxation.ascend(plan.cost, 10)
     return relaxation
 
 
-class Knapsacks(Ascent):
+class KnapsackRelaxation(SubgradientMethod):
     """A knapsack for each existing facility, and one for each candidate at each size that it could have."""
 
-    def __init__(self, costs: Floats, opening: Floats, limits: Limits, k: int | None, prices: Floats) -> None:
-        super().__init__(prices, np.full(len(prices), np.inf))
+    def __init__(self, costs: Floats, opening: Floats, limits: Limits, k: int | None, multipliers: Floats) -> None:
+        super().__init__(multipliers, np.full(len(multipliers), np.inf))
         self._costs, self._loads = np.ascontiguousarray(costs), limits.loads
         capacities, candidates = limits.capacities, np.arange(len(opening))
         self._fixed = fixed = len(capacities.existing)
@@ -67,9 +67,9 @@ class Knapsacks(Ascent):
         self._fewest = int(np.searchsorted(held, limits.loads.sum()))  # new facilities that could hold everyone
         self._whole = not limits.split and bool((limits.loads == np.round(limits.loads)).all())
 
-    def _solve(self, prices: Floats) -> tuple[Floats, Mask, Floats]:
-        served, reduced = np.zeros(len(prices)), self._opening.copy()
-        _fill(self._costs, prices, self._loads, self.rows, self._rooms, self._whole, reduced, served)
+    def _solve(self, multipliers: Floats) -> tuple[Floats, Mask, Floats]:
+        served, reduced = np.zeros(len(multipliers)), self._opening.copy()
+        _solve_knapsacks(self._costs, multipliers, self._loads, self.rows, self._rooms, self._whole, reduced, served)
         chosen = np.arange(len(reduced)) < self._fixed
         for wanted, own in zip(self._wanted, np.split(np.flatnonzero(~chosen), len(self._wanted)), strict=True):
             count = max(self._fewest, int((reduced[own] < 0).sum())) if wanted is None else wanted
@@ -78,33 +78,40 @@ class Knapsacks(Ascent):
         self.shares += (chosen - self.shares) / min(self._steps, _MEMORY)
         served[:] = 0
         rows, rooms = self.rows[chosen], self._rooms[chosen]
-        _fill(self._costs, prices, self._loads, rows, rooms, self._whole, np.zeros(len(rows)), served)
+        _solve_knapsacks(self._costs, multipliers, self._loads, rows, rooms, self._whole, np.zeros(len(rows)), served)
         return reduced, chosen, 1 - served
 
 
 @kernel
-def _fill(
-    costs: Floats, prices: Floats, loads: Floats, rows: Ints, rooms: Floats, whole: bool, values: Floats, served: Floats
+def _solve_knapsacks(
+    costs: Floats,
+    multipliers: Floats,
+    loads: Floats,
+    rows: Ints,
+    rooms: Floats,
+    whole: bool,
+    values: Floats,
+    served: Floats,
 ) -> None:
     """Add each knapsack's least cost to `values`, and the shares that it takes to `served`."""
-    points, losses = np.empty(len(prices), np.int64), np.empty(len(prices))
-    least, taken = np.empty(_SMALL_ROOM + 1), np.empty((len(prices), _SMALL_ROOM + 1), np.bool_)
+    points, losses = np.empty(len(multipliers), np.int64), np.empty(len(multipliers))
+    least, taken = np.empty(_SMALL_ROOM + 1), np.empty((len(multipliers), _SMALL_ROOM + 1), np.bool_)
     for at in range(len(rows)):
         own, room, count, asked = costs[rows[at]], rooms[at], 0, 0.0
-        for point in range(len(prices)):
-            if own[point] < prices[point]:
-                points[count], losses[count] = point, (own[point] - prices[point]) / loads[point]
+        for point in range(len(multipliers)):
+            if own[point] < multipliers[point]:
+                points[count], losses[count] = point, (own[point] - multipliers[point]) / loads[point]
                 count, asked = count + 1, asked + loads[point]
         if asked <= room:
             for point in points[:count]:
-                values[at] += own[point] - prices[point]
+                values[at] += own[point] - multipliers[point]
                 served[point] += 1
         elif whole and room < _SMALL_ROOM + 1:
             most = int(room)
             for left in range(most + 1):
                 least[left] = 0.0
             for item in range(count):
-                size, loss = int(loads[points[item]]), own[points[item]] - prices[points[item]]
+                size, loss = int(loads[points[item]]), own[points[item]] - multipliers[points[item]]
                 for left in range(most, size - 1, -1):
                     taken[item, left] = least[left - size] + loss < least[left]
                     least[left] = min(least[left], least[left - size] + loss)

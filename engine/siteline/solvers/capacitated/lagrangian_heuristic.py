@@ -7,37 +7,39 @@ relaxation knows how many facilities each part of the map needs.
 import numpy as np
 
 from siteline.model.arrays import Floats, Ints
-from siteline.solvers.capacitated.lagrangian import ascended
+from siteline.solvers.capacitated.lagrangian import solve_dual
 from siteline.solvers.capacitated.search import CapacitatedSearch
 from siteline.solvers.capacitated.task import Limits, Packed
 from siteline.solvers.discrete.task import Run
 
 _MOST_STARTS = 8
 _WORK = 4_000  # points in all starts together
-_STAMINA = 0.3
-_SHAKE = 0.3  # the spread of the factors on the shares, after the first start
-_ALIKE = 0.1  # the least overlap at which one site can stand in for another
+_WORK_FACTOR = 0.3
+_NOISE = 0.3  # the spread of the factors on the shares, after the first start
+_LEAST_OVERLAP = 0.1  # the least overlap at which one site can stand in for another
 
 
-def guided(costs: Floats, opening: Floats, limits: Limits, k: int | None, plan: Packed, run: Run) -> Packed:
+def lagrangian_heuristic(
+    costs: Floats, opening: Floats, limits: Limits, k: int | None, plan: Packed, run: Run
+) -> Packed:
     """The better of `plan`, which serves everyone, and searches from the relaxation's sites."""
-    if not (starts := round(min(_MOST_STARTS, _WORK / len(limits.loads)) * run.part_stamina)):
+    if not (starts := round(min(_MOST_STARTS, _WORK / len(limits.loads)) * run.subproblem_work_factor)):
         return plan
-    relaxation = ascended(costs, opening, limits, k, plan, run.control)
+    relaxation = solve_dual(costs, opening, limits, k, plan, run.control)
     fixed = len(limits.existing_trips)
     shares = np.bincount(relaxation.rows, relaxation.shares, len(costs))[fixed:]
     used = np.flatnonzero(shares > 0.01)
     count = round(shares.sum()) if k is None else k
     if not 0 < count <= len(used) or relaxation.bound >= plan.cost:
         return plan
-    gains = np.maximum(relaxation.prices - costs[fixed + used], 0)
-    quiet = Run(run.effort, run.random, run.control, stamina=_STAMINA * run.stamina)
+    gains = np.maximum(relaxation.multipliers - costs[fixed + used], 0)
+    quiet = Run(run.effort, run.random, run.control, work_factor=_WORK_FACTOR * run.work_factor)
     for turn in range(starts):
         if run.control.stop_reason:
             break
-        shaken = shares[used] * run.random.lognormal(0, _SHAKE if turn else 0, len(used))
+        perturbed = shares[used] * run.random.lognormal(0, _NOISE if turn else 0, len(used))
         search = CapacitatedSearch(costs, opening, limits, k is None, quiet)
-        if (found := search.solve(used[_rounded(shaken, gains, count)])[0]).beats(plan):
+        if (found := search.solve(used[_rounded(perturbed, gains, count)])[0]).beats(plan):
             plan = found
             run.show(plan.sites, "Facilities start again where the bound says that they are needed.")
     return plan
@@ -52,6 +54,6 @@ def _rounded(shares: Floats, gains: Floats, count: int) -> Ints:
         support = overlap @ left + left
         support[chosen] = -np.inf
         chosen.append(site := int(support.argmax()))
-        alike = np.argsort(-overlap[site], kind="stable")[: (overlap[site] >= _ALIKE).sum()]
+        alike = np.argsort(-overlap[site], kind="stable")[: (overlap[site] >= _LEAST_OVERLAP).sum()]
         left[alike] = np.minimum(left[alike], (np.cumsum(left[alike]) - 1).clip(min=0))
     return np.array(chosen, dtype=np.int64)

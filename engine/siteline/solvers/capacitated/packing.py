@@ -60,8 +60,8 @@ def pack(
     split = flow.shares.max(axis=0) < loads * (1 - 1e-9)
     if split.any():
         if points >= _MANY * count:
-            brim = filled_in_turn(reduced, loads, np.minimum(capacities, loads.sum()) * SLACK, flow.prices)
-            split, assignment = split | (brim != assignment) & (np.cumsum(brim != assignment) <= _BORDER), brim
+            filled = filled_in_turn(reduced, loads, np.minimum(capacities, loads.sum()) * SLACK, flow.prices)
+            split, assignment = split | (filled != assignment) & (np.cumsum(filled != assignment) <= _BORDER), filled
         room = np.append(np.minimum(capacities, loads.sum()) * SLACK, np.inf) - sums(assignment, loads, count + 1)
         regret = np.partition(reduced, 1, axis=0)[1]
         # Each facility brings its own most movable points, so that none is left with nothing to trade.
@@ -74,16 +74,18 @@ def pack(
         real = np.where(np.arange(count + 1)[:, None] < count, units[:, border], 0)
         typical = float(np.mean(real[assignment[border], np.arange(len(border))])) or penalty * 1e-4
         moved = assignment[border]
-        steering, paying = (np.ascontiguousarray((each * loads[border]).T) for each in (reduced[:, border], real))
+        reduced_costs, real_costs = (
+            np.ascontiguousarray((each * loads[border]).T) for each in (reduced[:, border], real)
+        )
         _tabu_search(
-            steering, paying, loads[border], np.ascontiguousarray(options), np.maximum(flow.prices, 0), room,
+            reduced_costs, real_costs, loads[border], np.ascontiguousarray(options), np.maximum(flow.prices, 0), room,
             typical, random.random(steps), moved,
         )  # fmt: skip
         assignment[border] = moved
-    return settled(units[:count], loads, capacities, np.where(assignment == count, UNSERVED, assignment))
+    return repair(units[:count], loads, capacities, np.where(assignment == count, UNSERVED, assignment))
 
 
-def settled(units: Floats, loads: Floats, capacities: Floats, assignment: Ints) -> Ints:
+def repair(units: Floats, loads: Floats, capacities: Floats, assignment: Ints) -> Ints:
     """No facility over its capacity, and no unserved point that would fit somewhere."""
     room = capacities * SLACK - sums(assignment + 1, loads, len(units) + 1)[1:]
     for site in np.flatnonzero(room < 0):
@@ -94,11 +96,11 @@ def settled(units: Floats, loads: Floats, capacities: Floats, assignment: Ints) 
             assignment[point], room[site] = UNSERVED, room[site] + loads[point]
     waiting = np.flatnonzero(assignment == UNSERVED)
     while len(waiting):
-        offers = np.where(loads[waiting] <= room[:, None], units[:, waiting], np.inf)
-        has_room = np.isfinite(offers).any(axis=0)
-        waiting, offers = waiting[has_room], offers[:, has_room]
-        for at in np.lexsort((offers.min(axis=0, initial=np.inf), -loads[waiting])):
-            site = offers[:, at].argmin()
+        fitting_costs = np.where(loads[waiting] <= room[:, None], units[:, waiting], np.inf)
+        has_room = np.isfinite(fitting_costs).any(axis=0)
+        waiting, fitting_costs = waiting[has_room], fitting_costs[:, has_room]
+        for at in np.lexsort((fitting_costs.min(axis=0, initial=np.inf), -loads[waiting])):
+            site = fitting_costs[:, at].argmin()
             if loads[waiting[at]] <= room[site]:
                 assignment[waiting[at]], room[site] = site, room[site] - loads[waiting[at]]
         waiting = waiting[assignment[waiting] == UNSERVED]
@@ -108,7 +110,7 @@ def settled(units: Floats, loads: Floats, capacities: Floats, assignment: Ints) 
 @kernel
 def _tabu_search(
     reduced: Floats, real: Floats, loads: Floats, options: Ints, prices: Floats, room: Floats, typical: float,
-    luck: Floats, best: Ints,
+    draws: Floats, best: Ints,
 ) -> None:  # fmt: skip
     """Shifts and swaps on reduced costs. Overfilling is allowed at a charge that rises while it lasts.
 
@@ -116,16 +118,16 @@ def _tabu_search(
     first finds short trips and then fills up. `best` gets the best assignment that fits; the last site is no site.
     """
     points, count = reduced.shape
-    now, banned = best.copy(), np.empty((points, count), np.int64)
+    now, tabu_until = best.copy(), np.empty((points, count), np.int64)
     head, following = np.empty(count, np.int64), np.empty(points, np.int64)
-    over, under = np.empty(count), np.empty(count)
+    overload_penalty, slack_penalty = np.empty(count), np.empty(count)
     for site in range(count):
-        over[site] = typical
+        overload_penalty[site] = typical
         for point in range(points):
-            banned[point, site] = -1
+            tabu_until[point, site] = -1
     room[count - 1] = 1e300
     least_unserved = least_cost = np.inf
-    for step in range(len(luck) + 1):
+    for step in range(len(draws) + 1):
         fitting, unserved, cost = True, 0.0, 0.0
         for site in range(count):
             head[site] = -1
@@ -140,32 +142,37 @@ def _tabu_search(
             least_unserved, least_cost = unserved, cost
             for point in range(points):
                 best[point] = now[point]
-        if step == len(luck):
+        if step == len(draws):
             return
-        ceiling = typical * 10.0 ** (6.0 * step / len(luck) - 1.5)
+        ceiling = typical * 10.0 ** (6.0 * step / len(draws) - 1.5)
         for site in range(count):
-            under[site] = prices[site] if prices[site] < 20 * typical else min(prices[site], ceiling)
-            over[site] = min(
-                max(over[site] * (1.25 if room[site] < 0 else 0.93 if fitting else 1.0), 0.02 * typical), 1e12 * typical
+            slack_penalty[site] = prices[site] if prices[site] < 20 * typical else min(prices[site], ceiling)
+            overload_penalty[site] = min(
+                max(overload_penalty[site] * (1.25 if room[site] < 0 else 0.93 if fitting else 1.0), 0.02 * typical),
+                1e12 * typical,
             )
         gain, mover, target, partner = np.inf, -1, -1, -1
         for point in range(points):
             here, load = now[point], loads[point]
-            stay = reduced[point, here] + max(room[here] * under[here], -room[here] * over[here])
+            stay = reduced[point, here] + max(room[here] * slack_penalty[here], -room[here] * overload_penalty[here])
             for there in options[point]:
-                if there == here or banned[point, there] > step:
+                if there == here or tabu_until[point, there] > step:
                     continue
-                change = reduced[point, there] - stay - max(room[there] * under[there], -room[there] * over[there])
+                change = (
+                    reduced[point, there]
+                    - stay
+                    - max(room[there] * slack_penalty[there], -room[there] * overload_penalty[there])
+                )
                 other, back, extra = -1, 0.0, 0.0
                 while True:
                     left, right = room[here] + load - back, room[there] - load + back
                     total = (
                         change
                         + extra
-                        + max(left * under[here], -left * over[here])
-                        + max(right * under[there], -right * over[there])
+                        + max(left * slack_penalty[here], -left * overload_penalty[here])
+                        + max(right * slack_penalty[there], -right * overload_penalty[there])
                     )
-                    if total < gain and (other < 0 or banned[other, here] <= step):
+                    if total < gain and (other < 0 or tabu_until[other, here] <= step):
                         gain, mover, target, partner = total, point, there, other
                     other = head[there] if other < 0 else following[other]
                     if other < 0:
@@ -175,7 +182,7 @@ def _tabu_search(
             source = now[mover]
             for moving, to in ((mover, target), (partner, source)):
                 if moving >= 0:
-                    banned[moving, now[moving]] = step + 2 + int(luck[step] * min(9, points))
+                    tabu_until[moving, now[moving]] = step + 2 + int(draws[step] * min(9, points))
                     room[now[moving]] += loads[moving]
                     room[to] -= loads[moving]
                     now[moving] = to

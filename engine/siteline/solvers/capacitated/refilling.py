@@ -34,24 +34,24 @@ def refilled(
     prices = np.maximum(penalty - (units + flow.prices[:-1, None]).min(axis=0), 0)  # of a unit of each point's load
 
     def fill(site: int, offered: Mask) -> Ints:
-        dearness = np.where(offered & (loads <= capacities[site]), units[site] + prices, np.inf)
-        points = np.argsort(dearness, kind="stable")[: min(_ITEMS, np.isfinite(dearness).sum())]
-        gains = loads[points] * (dearness[points] - 1e4 * penalty)  # serving more comes first
+        adjusted_costs = np.where(offered & (loads <= capacities[site]), units[site] + prices, np.inf)
+        points = np.argsort(adjusted_costs, kind="stable")[: min(_ITEMS, np.isfinite(adjusted_costs).sum())]
+        gains = loads[points] * (adjusted_costs[points] - 1e4 * penalty)  # serving more comes first
         return points[knapsack(gains, loads[points], capacities[site])]
 
     random = np.random.default_rng(0)
     for number in range(rounds):
         if control.stop_reason:
             break
-        wishes = {site: fill(site, in_play) for site in short.tolist()}
+        selections = {site: fill(site, in_play) for site in short.tolist()}
         if number % 2:
             trial = np.where(in_play, UNSERVED, assignment)
             for site in random.permutation(short):
-                is_free = (trial[wishes[site]] == UNSERVED).all()
-                trial[wishes[site] if is_free else fill(site, trial == UNSERVED)] = site
+                is_free = (trial[selections[site]] == UNSERVED).all()
+                trial[selections[site] if is_free else fill(site, trial == UNSERVED)] = site
             if (standing := _standing(units, loads, trial)) < best:
                 best, assignment = standing, trial
-        wanted = np.bincount(np.concatenate(list(wishes.values())), minlength=len(loads))
+        wanted = np.bincount(np.concatenate(list(selections.values())), minlength=len(loads))
         prices = np.maximum(prices + (wanted - 1) * 0.15 * typical * (1 - number / rounds), 0)
     return assignment
 

@@ -19,7 +19,7 @@ _NEAR = 40  # candidates that a facility may recentre to
 _REFILLS = 3
 _PACKINGS_WHEN_SHORT = 20  # no bound ends the packing then, and refilling gains more
 # For each effort: the most kicks without gain for each facility, the most work, and the most packings.
-_BUDGETS = {Effort.GLANCE: (4, 1e7, 3), Effort.SEARCH: (40, 1.2e8, 40), Effort.BOUND: (150, 1.2e8, 500)}
+_BUDGETS = {Effort.QUICK: (4, 1e7, 3), Effort.SEARCH: (40, 1.2e8, 40), Effort.BOUND: (150, 1.2e8, 500)}
 
 
 class CapacitatedSearch:
@@ -46,18 +46,23 @@ class CapacitatedSearch:
 
     def solve(self, start: Ints, most_packings: float = np.inf) -> list[Packed]:
         """The plans that were packed, the best first."""
-        kicks, most_work, packings = _BUDGETS[min(self.run.effort, Effort.BOUND)]
+        iterations, most_work, packings = _BUDGETS[min(self.run.effort, Effort.BOUND)]
         random, control = self.run.random, self.run.control
-        kicks, most_work, packings = (
-            int(each * self.run.stamina) + 3 * (self.run.stamina < 1) for each in (kicks, most_work, packings)
+        iterations, most_work, packings = (
+            int(each * self.run.work_factor) + 3 * (self.run.work_factor < 1)
+            for each in (iterations, most_work, packings)
         )
-        sites, value, flow = self._descend(self._enough(start), None, shown=True)
-        best, idle = value, 0
-        while idle < kicks * max(len(sites), 2) and self._work < most_work and not control.stop_reason:
-            trial, found, its_flow = self._descend(self._kicked(sites, flow), flow.prices)
-            idle += 1
+        sites, value, flow = self._descend(self._initial_sites(start), None, shown=True)
+        best, iterations_without_gain = value, 0
+        while (
+            iterations_without_gain < iterations * max(len(sites), 2)
+            and self._work < most_work
+            and not control.stop_reason
+        ):
+            trial, found, its_flow = self._descend(self._perturb(sites, flow), flow.prices)
+            iterations_without_gain += 1
             if found < best - 1e-7 * flow.cost:
-                best, idle = found, 0
+                best, iterations_without_gain = found, 0
                 self.run.show(trial, "Facilities move to where their capacity is best used.")
             if found <= value or found < best + 0.02 * flow.cost * random.random():
                 sites, value, flow = trial, found, its_flow
@@ -73,9 +78,9 @@ class CapacitatedSearch:
             plan = self.packed(np.array(waiting, dtype=np.int64), 150)
             first = first or plan
             plans.insert(0 if plans and plan.beats(plans[0]) else len(plans), plan)
-            self._priced(self._centres_of(plan), None)
+            self._evaluate(self._centres_of(plan), None)
         plans.sort(key=lambda plan: (plan.unserved, plan.cost))
-        if self.run.effort > Effort.GLANCE:
+        if self.run.effort > Effort.QUICK:
             plans += [
                 self.packed(plan.sites, 1_500) for plan in plans[: max(1, packings // 40)] if not control.stop_reason
             ]
@@ -116,7 +121,7 @@ class CapacitatedSearch:
     def _rows(self, sites: Ints) -> Floats:
         return self._units[np.append(np.arange(self._fixed), self._fixed + sites)]
 
-    def _enough(self, sites: Ints) -> Ints:
+    def _initial_sites(self, sites: Ints) -> Ints:
         """The start, with the largest capacities where most people are, or with more sites if they are needed."""
         capacities, loads = self.limits.capacities, self.limits.loads
         if capacities.sizes is not None:
@@ -127,7 +132,7 @@ class CapacitatedSearch:
             sites = np.append(sites, spare[((1 + self._opening[spare]) / (1e-300 + self._largest[spare])).argmin()])
         return sites
 
-    def _priced(self, sites: Ints, prices: Floats | None) -> tuple[float, Flow]:
+    def _evaluate(self, sites: Ints, prices: Floats | None) -> tuple[float, Flow]:
         capacities = self.limits.capacities.of(sites)
         prices = prices if prices is not None and len(prices) == len(capacities) + 1 else None
         flow = transport(self._rows(sites), self.limits.loads, capacities, self._penalty, prices)
@@ -148,11 +153,11 @@ class CapacitatedSearch:
     def _descend(self, sites: Ints, prices: Floats | None, *, shown: bool = False) -> tuple[Ints, float, Flow]:
         if shown:
             self.run.show(sites, "The best sites if facilities never filled up.")
-        value, flow = self._priced(sites, prices)
+        value, flow = self._evaluate(sites, prices)
         while not self.run.control.stop_reason and not np.array_equal(
             moved := self._recentred(sites, flow.shares), sites
         ):
-            found, its_flow = self._priced(moved, flow.prices)
+            found, its_flow = self._evaluate(moved, flow.prices)
             if found >= value:
                 break
             sites, value, flow = moved, found, its_flow
@@ -160,7 +165,7 @@ class CapacitatedSearch:
                 self.run.show(sites, "Each facility moves towards the people that it has room for.")
         return sites, value, flow
 
-    def _kicked(self, sites: Ints, flow: Flow) -> Ints:
+    def _perturb(self, sites: Ints, flow: Flow) -> Ints:
         random, sites = self.run.random, sites.copy()
         closed = np.ones(len(self._opening), dtype=bool)
         closed[sites] = False

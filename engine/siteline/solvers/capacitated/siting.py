@@ -19,7 +19,7 @@ from siteline.solvers.continuous.alternating import Clusters
 from siteline.solvers.discrete.task import Choice, Effort, Run
 
 _SMALL = 60_000  # points times facilities, where searching twice costs little
-_MOST_SLID = 2e6
+_MOST_RELOCATED = 2e6
 _LARGE_TABLE = 500_000  # points times candidates
 
 
@@ -34,34 +34,38 @@ def site_with_capacities(candidates: CandidateSet, start: Ints, run: Run, *, fre
     bound_is_of_use = demand.is_complete and not free
     run = replace(run, wants_bound=bound_is_of_use and problem.candidates is not None)
     if candidates.objective.linear and not bound_is_of_use and candidates.trips.size > _LARGE_TABLE:
-        run = replace(run, loose_effort=Effort.GLANCE)
+        run = replace(run, uncapacitated_effort=Effort.QUICK)
     if free:  # sliding the sites and searching again gain more
-        run = replace(run, part_stamina=0.35)
+        run = replace(run, subproblem_work_factor=0.35)
     choices = choose_capacitated(candidates.task(), limits, start, run)
     # Many facilities spend their effort on neighbourhoods; a few spend it on more plans and longer searches.
-    slid, stamina = (8, 1.0) if len(choices[0].sites) < FROM_FACILITIES else (4, 0.5)
-    found = [_Plan(candidates, choice) for choice in choices[: slid if free else 1]]
+    relocated, work_factor = (8, 1.0) if len(choices[0].sites) < FROM_FACILITIES else (4, 0.5)
+    found = [_Plan(candidates, choice) for choice in choices[: relocated if free else 1]]
     if free:
         if len(demand.rows) ** 2 <= _SMALL and not run.control.stop_reason:
             found += _among_the_demand(candidates, limits, run)
         for plan in found:
-            plan.slide(run)
+            plan.relocate(run)
         for _ in range(_rounds_again(candidates, len(found[0].sites))):
             if run.control.stop_reason:
                 break
             candidates.add(np.vstack([plan.new for plan in found]))
             best = min(found, key=_Plan.standing)
             start = candidates.add(best.new)
-            again = replace(run, part_stamina=0.1, stamina=stamina) if candidates.objective.linear else run
+            again = (
+                replace(run, subproblem_work_factor=0.1, work_factor=work_factor)
+                if candidates.objective.linear
+                else run
+            )
             found.append(_Plan(candidates, choose_capacitated(candidates.task(), limits, start, again)[0]))
-            found[-1].slide(run)
+            found[-1].relocate(run)
             if found[-1].standing() >= best.standing():
                 break
     best = min(found, key=_Plan.standing)
     if not demand.is_complete:
         best.take(aggregate(problem))
-        if free and len(best.demand.rows) * len(best.sites) < _MOST_SLID:
-            best.slide(run)
+        if free and len(best.demand.rows) * len(best.sites) < _MOST_RELOCATED:
+            best.relocate(run)
     bound = candidates.bound_of(choices[0])
     return Found(best.new, None if free else choices[0].sites, bound, best.for_all_rows())
 
@@ -81,7 +85,9 @@ def _among_the_demand(candidates: CandidateSet, limits: Limits, run: Run) -> lis
     few.add(generation.at_demand(candidates.problem, candidates.demand))
     if len(few.xy) < (candidates.request.k or len(candidates.demand.rows)):
         return []
-    quiet = Run(run.effort, run.random, run.control, part_stamina=run.part_stamina / 2, wants_bound=False)
+    quiet = Run(
+        run.effort, run.random, run.control, subproblem_work_factor=run.subproblem_work_factor / 2, wants_bound=False
+    )
     try:
         return [_Plan(few, choose_capacitated(few.task(), limits, np.empty(0, np.int64), quiet)[0])]
     except InputError:
@@ -121,7 +127,7 @@ class _Plan:
     def take(self, demand: AggregatedDemand) -> None:
         self.demand, self.shares = demand, self._shared_out(demand, 2_000)
 
-    def slide(self, run: Run) -> None:
+    def relocate(self, run: Run) -> None:
         """Move sites off the candidates and allocate again, while that gains."""
         objective = self.objective
         if objective.kind is Kind.COUNT:  # a move could change whose nearest a facility is
@@ -130,9 +136,9 @@ class _Plan:
             if run.control.stop_reason or not len(self.shares.rows):
                 return
             rows, sites, weights = self.shares
-            limit, judge = (objective.radius, None) if objective.all_or_nothing else (np.inf, objective)
+            limit, measure = (objective.radius, None) if objective.all_or_nothing else (np.inf, objective)
             members = AggregatedDemand(rows, weights, is_complete=False)
-            self.sites = Clusters(self.problem, members, self.sites, sites, limit=limit, objective=judge).settle()
+            self.sites = Clusters(self.problem, members, self.sites, sites, limit=limit, objective=measure).relocate()
             first, second = self.standing()
             again = self._shared_out()
             if self.standing(again) >= (first, second * (1 - 1e-6)):

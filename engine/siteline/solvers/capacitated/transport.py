@@ -34,24 +34,24 @@ def transport(units: Floats, loads: Floats, capacities: Floats, penalty: float, 
     costs = np.zeros((points + 1, count + 1))
     costs[:points, :count], costs[:points, count] = units.T, penalty
     shares = np.zeros((count + 1, points + 1))
-    cost = _balance(costs, np.append(loads, room.sum() - total), room, prices, shares)
+    cost = _successive_shortest_paths(costs, np.append(loads, room.sum() - total), room, prices, shares)
     unserved = float(shares[count, :points].sum())
     return Flow(shares[:, :points], prices - prices[count], cost, unserved if unserved > 1e-9 * total else 0.0)
 
 
 @kernel
-def _offer(costs: Floats, point: int, site: int, moves: Floats, movers: Ints) -> None:
+def _update_moves(costs: Floats, point: int, site: int, moves: Floats, movers: Ints) -> None:
     for other in range(costs.shape[1]):
         if costs[point, other] - costs[point, site] < moves[site, other]:
             moves[site, other], movers[site, other] = costs[point, other] - costs[point, site], point
 
 
 @kernel
-def _balance(costs: Floats, loads: Floats, room: Floats, prices: Floats, shares: Floats) -> float:
+def _successive_shortest_paths(costs: Floats, loads: Floats, room: Floats, prices: Floats, shares: Floats) -> float:
     """Each point starts where cost plus price is least; load then flows from full facilities to those with room."""
     points, count = costs.shape
     moves, movers = np.empty((count, count)), np.empty((count, count), np.int64)  # the cheapest from each to each
-    reach, before, done, carried = (
+    distance, before, done, carried = (
         np.empty(count),
         np.empty(count, np.int64),
         np.empty(count, np.int64),
@@ -67,32 +67,32 @@ def _balance(costs: Floats, loads: Floats, room: Floats, prices: Floats, shares:
                 best = site
         shares[best, point] = loads[point]
         room[best] -= loads[point]
-        _offer(costs, point, best, moves, movers)
-    speck = 1e-12 * max(loads[points - 1], 1e-300)
+        _update_moves(costs, point, best, moves, movers)
+    tolerance = 1e-12 * max(loads[points - 1], 1e-300)
     for _ in range(20 * points * count):  # far more than it takes; rounding must not keep it going
         source = 0
         for site in range(count):
-            reach[site], done[site] = np.inf, 0
+            distance[site], done[site] = np.inf, 0
             if room[site] < room[source]:
                 source = site
-        if room[source] >= -speck * count:
+        if room[source] >= -tolerance * count:
             break
-        reach[source], here = 0.0, source
-        while here >= 0 and room[here] <= speck / 2:
+        distance[source], here = 0.0, source
+        while here >= 0 and room[here] <= tolerance / 2:
             done[here], nearest = 1, -1
             for other in range(count):
                 if not done[other]:
-                    through = reach[here] + max(moves[here, other] + prices[other] - prices[here], 0.0)
-                    if through < reach[other]:
-                        reach[other], before[other], carried[other] = through, here, movers[here, other]
-                    if reach[other] < np.inf and (nearest < 0 or reach[other] < reach[nearest]):
+                    through = distance[here] + max(moves[here, other] + prices[other] - prices[here], 0.0)
+                    if through < distance[other]:
+                        distance[other], before[other], carried[other] = through, here, movers[here, other]
+                    if distance[other] < np.inf and (nearest < 0 or distance[other] < distance[nearest]):
                         nearest = other
             here = nearest
         if here < 0:
             break
         for site in range(count):
             if done[site]:
-                prices[site] += reach[here] - reach[site]
+                prices[site] += distance[here] - distance[site]
         amount, site = min(-room[source], room[here]), here
         while site != source:
             while before[site] != source and carried[before[site]] == carried[site]:
@@ -104,13 +104,13 @@ def _balance(costs: Floats, loads: Floats, room: Floats, prices: Floats, shares:
             point, left = carried[here], before[here]
             shares[here, point] += amount
             shares[left, point] -= amount
-            _offer(costs, point, here, moves, movers)
+            _update_moves(costs, point, here, moves, movers)
             if shares[left, point] <= 0:
                 for other in range(count):
                     moves[left, other] = np.inf
                 for member in range(points):
                     if shares[left, member] > 0:
-                        _offer(costs, member, left, moves, movers)
+                        _update_moves(costs, member, left, moves, movers)
             here = left
     cost = 0.0
     for site in range(count - 1):

@@ -14,7 +14,7 @@ from siteline.objectives import Kind, objective_of
 from siteline.scenarios.problem import Problem
 from siteline.solvers.aggregation import aggregate
 from siteline.solvers.continuous import generation
-from siteline.solvers.discrete.iterated_local_search import Search
+from siteline.solvers.discrete.iterated_local_search import IteratedLocalSearch
 from siteline.solvers.discrete.table import Table, penalties
 from siteline.solvers.discrete.task import Effort, Run
 
@@ -71,7 +71,7 @@ class _Screen:
         self._nearest_costs = np.minimum(np.take_along_axis(today, self._nearest, axis=0), today[-1])
         self._table = Table.of(costs, self._nearest_costs[-1], opening)
         self._points, self._k = self._table.points, request.k and min(request.k, len(places))
-        self._run = Run(Effort.GLANCE, np.random.default_rng(request.seed), control)
+        self._run = Run(Effort.QUICK, np.random.default_rng(request.seed), control)
         self._start: Ints = np.arange(0)
         self._work, self.work_each = 0.0, 3 * len(self._points) + 100_000
         self.values: dict[Closing, float] = {}
@@ -97,10 +97,10 @@ class _Screen:
     def _try(self, closing: Closing) -> None:
         fallback = np.where(np.isin(self._nearest, closing), np.inf, self._nearest_costs).min(axis=0)
         table = self._table.keeping(self._table.costs < fallback[self._points])._replace(fallback=fallback)
-        search = Search(table, self._k, self._run, self._start)
+        search = IteratedLocalSearch(table, self._k, self._run, self._start)
         if not self.values:
             self._start = search.solve().sites
         elif not self.is_spent:
-            search.offer(search.best.copy(), "")
+            search.local_search(search.best.copy(), "")
         self.values[closing], self._sites[closing] = search.value, np.flatnonzero(search.best)
         self._work += self.work_each

@@ -34,9 +34,9 @@ class Clusters:
         self._limits = np.where(self.trips <= limit, limit, np.inf)
         heaviest = heaviest_members(self.assignment, demand.weights, len(sites))
         self._movable, self._rows = heaviest >= 0, demand.rows[heaviest]
-        self._values = self._judge(self.trips, self.assignment)
+        self._values = self._evaluate(self.trips, self.assignment)
 
-    def settle(self) -> Floats:
+    def relocate(self) -> Floats:
         """Head for the Weber point of the anchors, or for the middle of their smallest circle."""
         order = np.argsort(self.assignment, kind="stable")
         cuts = np.searchsorted(self.assignment[order], np.arange(len(self.sites) + 1))
@@ -44,7 +44,7 @@ class Clusters:
         if self._longest:
             _smallest_circles(self.anchors[order], self.beyond_anchors()[order], cuts, wanted)
         else:
-            _weber_points(
+            _weiszfeld(
                 self.anchors[order], self.demand.weights[order], cuts, wanted, 100 if len(order) < 50_000 else 12
             )
         step = wanted - self.sites
@@ -60,14 +60,14 @@ class Clusters:
         if not self._longest and not self._objective.linear:  # its values are no lengths
             lengths = self.demand.weights * np.where(np.isfinite(self.trips), self.trips, 0)
             spread = sums(self.assignment + 1, lengths, len(self.sites) + 1)[1:] / np.maximum(held, 1e-300)
-        stride = spread / self.problem.distance.scale / 8
+        step_size = spread / self.problem.distance.scale / 8
         plain = self.problem.distance.site_work(0) == 0
         for _ in range(24 if plain and not self.problem.distance.smooth else 9):
             moved = np.zeros(len(self.sites), dtype=bool)
             for turn in np.arange(8) * np.pi / 4:
                 if not control.stop_reason:
-                    moved |= self._try(self.sites + stride[:, None] * [np.cos(turn), np.sin(turn)], self._movable)
-            stride = np.where(moved, stride, stride / 3)
+                    moved |= self._try(self.sites + step_size[:, None] * [np.cos(turn), np.sin(turn)], self._movable)
+            step_size = np.where(moved, step_size, step_size / 3)
         return self.sites
 
     def beyond_anchors(self) -> Floats:
@@ -75,7 +75,7 @@ class Clusters:
         straight = np.hypot(*(self.anchors - self.sites[self.assignment]).T)
         return np.maximum(self.trips / self.problem.distance.scale - straight, 0)
 
-    def _judge(self, trips: Floats, assignment: Ints) -> Floats:
+    def _evaluate(self, trips: Floats, assignment: Ints) -> Floats:
         trips = np.where(trips <= self._limits, trips, np.inf)
         if not self._longest:
             return sums(assignment + 1, self.demand.weights * self._objective.costs(trips), len(self.sites) + 1)[1:]
@@ -91,13 +91,13 @@ class Clusters:
         trial[which] = self.problem.place(wanted[which], self._rows[which])
         which = which & ~np.isnan(trial[:, 0])
         assignment = np.where(np.append(which, False)[self.assignment], self.assignment, -1)
-        values = self._judge(self.problem.distance.trips(trial, assignment, self.demand.rows)[0], assignment)
+        values = self._evaluate(self.problem.distance.trips(trial, assignment, self.demand.rows)[0], assignment)
         better = which & (values < self._values * (1 - 1e-12))
         self.sites[better], self._values[better] = trial[better], values[better]
         return better
 
 
-def polish(
+def locate_allocate(
     problem: Problem, demand: AggregatedDemand, new: Floats, control: Control, rounds: int, *, limit: float = np.inf,
     objective: Objective | None = None, gain: float = 1e-7,
 ) -> Floats:  # fmt: skip
@@ -114,19 +114,19 @@ def polish(
         if value > before * (1 - gain):
             break
         before = value
-        new = Clusters(problem, demand, sites, assignment, limit=limit, objective=objective).settle()[
+        new = Clusters(problem, demand, sites, assignment, limit=limit, objective=objective).relocate()[
             len(problem.existing) :
         ]
     return new
 
 
 @kernel
-def _weber_points(anchors: Floats, weights: Floats, cuts: Ints, sites: Floats, steps: int) -> None:
+def _weiszfeld(anchors: Floats, weights: Floats, cuts: Ints, sites: Floats, steps: int) -> None:
     """Weiszfeld's steps, in Vardi and Zhang's form, which can leave or stay on an anchor."""
     for site in range(len(sites)):
         x, y = sites[site, 0], sites[site, 1]
         for step in range(steps if cuts[site] < cuts[site + 1] else 0):
-            pull_x = pull_y = grip = here = strongest = 0.0
+            force_x = force_y = denominator = here = largest_share = 0.0
             nearest = cuts[site]
             for member in range(cuts[site], cuts[site + 1]):
                 dx, dy = anchors[member, 0] - x, anchors[member, 1] - y
@@ -135,17 +135,17 @@ def _weber_points(anchors: Floats, weights: Floats, cuts: Ints, sites: Floats, s
                     here += weights[member]
                 else:
                     share = weights[member] / gap
-                    pull_x, pull_y, grip = pull_x + share * dx, pull_y + share * dy, grip + share
-                    if share > strongest:
-                        strongest, nearest = share, member
-            pull = math.sqrt(pull_x * pull_x + pull_y * pull_y)
-            if pull <= here + 1e-7 * weights[nearest]:
+                    force_x, force_y, denominator = force_x + share * dx, force_y + share * dy, denominator + share
+                    if share > largest_share:
+                        largest_share, nearest = share, member
+            force = math.sqrt(force_x * force_x + force_y * force_y)
+            if force <= here + 1e-7 * weights[nearest]:
                 break
-            if step == steps // 2 and strongest > 0.7 * grip:  # the last stretch to an anchor is endless
+            if step == steps // 2 and largest_share > 0.7 * denominator:  # the last stretch to an anchor is endless
                 x, y = anchors[nearest, 0], anchors[nearest, 1]
             else:
-                stride = 1.6 * (1 - here / pull) / grip
-                x, y = x + stride * pull_x, y + stride * pull_y
+                step_size = 1.6 * (1 - here / force) / denominator
+                x, y = x + step_size * force_x, y + step_size * force_y
         sites[site, 0], sites[site, 1] = x, y
 
 

@@ -16,9 +16,9 @@ from siteline.model.plan import Bound
 from siteline.objectives import Kind
 from siteline.runtime.compiled import kernel
 from siteline.solvers.candidates import CandidateSet, Found
-from siteline.solvers.continuous.alternating import polish
+from siteline.solvers.continuous.alternating import locate_allocate
 from siteline.solvers.discrete import covering
-from siteline.solvers.discrete.iterated_local_search import Search
+from siteline.solvers.discrete.iterated_local_search import IteratedLocalSearch
 from siteline.solvers.discrete.table import Table
 from siteline.solvers.discrete.task import Run
 
@@ -61,7 +61,7 @@ class _Circles:
             distinct = np.unique(np.packbits(covers, axis=1), axis=0, return_index=True)[1]
             distinct = distinct[np.argsort(-covers[distinct].sum(axis=1), kind="stable")]
             bits = np.packbits(np.pad(covers[distinct], ((0, 0), (0, -len(xy) % 64))), axis=1).view(np.uint64)
-            kept = distinct[_in_no_other(bits)]
+            kept = distinct[_undominated(bits)]
             places, covers = places[kept], covers[kept]
         return np.vstack([new, places]), np.vstack([cdist(new, xy) <= reach * _WIDER**2, covers]), waiting
 
@@ -76,7 +76,7 @@ def _most_covered(circles: _Circles, new: Floats, run: Run) -> Found:
         return Found(new, bound=Bound(0.0, None, True))
     site, point = np.nonzero(covers)
     table = Table.of_entries(point, site, np.zeros(len(site)), weights[waiting], np.zeros(len(places)))
-    choice = Search(table, len(new), replace(run, proof_size=10), np.arange(len(new))).solve()
+    choice = IteratedLocalSearch(table, len(new), replace(run, proof_size=10), np.arange(len(new))).solve()
     if circles.may_stand(places[choice.sites]):
         new = places[choice.sites]
     missed = float(weights[circles.trips(new) > radius * (1 + 1e-9)].sum())
@@ -96,7 +96,7 @@ def _fewest(circles: _Circles, new: Floats, run: Run) -> Found:
 def _shortest_longest(circles: _Circles, new: Floats, run: Run) -> Found:
     """Ask for a cover a little tighter than the plan's. One that is found is the new plan; proof of none, a bound."""
     problem, demand, count = circles.problem, circles.candidates.demand, len(new)
-    longest, lower, step, hard = float(circles.trips(new).max()), 0.0, 0, list[int]()
+    longest, lower, step, modelled = float(circles.trips(new).max()), 0.0, 0, list[int]()
     for _ in range(60):
         if step == len(_STEPS) or not longest or run.control.stop_reason:
             break
@@ -106,12 +106,12 @@ def _shortest_longest(circles: _Circles, new: Floats, run: Run) -> Found:
             continue
         places, covers, waiting = circles.sets(radius, new)
         rows = np.flatnonzero(waiting)
-        own = np.flatnonzero(np.isin(rows, hard)).tolist()
+        own = np.flatnonzero(np.isin(rows, modelled)).tolist()
         sites, fewest = covering.cover_with_at_most(covers, np.arange(count), own, replace(run, proof_size=4))
-        hard = rows[own].tolist()
+        modelled = rows[own].tolist()
         if sites is not None and circles.may_stand(places[sites]):
             found = places[np.append(sites, np.setdiff1d(np.arange(count), sites))[:count]]
-            new = polish(problem, demand, found, run.control, 30, objective=circles.objective)
+            new = locate_allocate(problem, demand, found, run.control, 30, objective=circles.objective)
             longest = float(circles.trips(new).max())
         else:
             lower, step = radius if fewest > count else lower, step + 1
@@ -148,7 +148,7 @@ def _round_each_circle(xy: Floats, offsets: Ints, neighbours: Ints, radius: floa
 
 
 @kernel
-def _in_no_other(bits: Ints) -> Mask:
+def _undominated(bits: Ints) -> Mask:
     """Which of these distinct sets, the largest first, are part of no other."""
     kept, sets, count = np.zeros(len(bits), np.bool_), np.empty_like(bits), 0
     for own in range(len(bits)):

@@ -12,13 +12,13 @@ from siteline.scenarios.problem import Problem
 from siteline.solvers.aggregation import AggregatedDemand
 from siteline.solvers.candidates import CandidateSet
 from siteline.solvers.continuous import generation
-from siteline.solvers.continuous.alternating import Clusters, polish
+from siteline.solvers.continuous.alternating import Clusters, locate_allocate
 from siteline.solvers.discrete.choosing import choose, median_table
-from siteline.solvers.discrete.iterated_local_search import Search
+from siteline.solvers.discrete.iterated_local_search import IteratedLocalSearch
 from siteline.solvers.discrete.task import Choice, Effort, Run
 
 _VARIANTS = 4  # other plans that are polished in each round
-_MOST_JOLTS = 12  # and shaken copies of the best, where measuring is cheap
+_MOST_PERTURBED = 12  # and shaken copies of the best, where measuring is cheap
 _RIM_POINTS = 7  # of each facility, whose circles are crossed
 _MOST_SUGGESTED = 1500
 _MOST_WORK = 6e7  # in trips measured, or steps like them
@@ -30,16 +30,16 @@ def refine(candidates: CandidateSet, choice: Choice, run: Run) -> Choice:
     patience = 2 + min(len(choice.sites) // 14, 5)
     if candidates.problem.distance.site_work(len(candidates.demand.rows)) < 200:  # rounds are cheap then
         patience = max(patience, 5)
-    idle = work = 0.0
+    iterations_without_gain = work = 0.0
     for _ in range(40):
-        if idle >= patience or work > _MOST_WORK or run.control.stop_reason or not len(choice.sites):
+        if iterations_without_gain >= patience or work > _MOST_WORK or run.control.stop_reason or not len(choice.sites):
             break
         best = candidates.xy[choice.sites]
         if objective.kind is not Kind.COUNT and not objective.all_or_nothing:
-            best = polish(candidates.problem, candidates.demand, best, run.control, 30, objective=objective)
+            best = locate_allocate(candidates.problem, candidates.demand, best, run.control, 30, objective=objective)
         # Where only the radius or the longest trip counts, the best places lie on circles about the demand.
-        on_rims = objective.kind is not Kind.SUM or objective.all_or_nothing
-        suggested = (_rim_crossings if on_rims else _polished_variants)(candidates, choice, run)
+        on_circles = objective.kind is not Kind.SUM or objective.all_or_nothing
+        suggested = (_circle_crossings if on_circles else _other_local_optima)(candidates, choice, run)
         suggested = suggested[run.random.permutation(len(suggested))[:_MOST_SUGGESTED]]
         site_work = candidates.problem.distance.site_work  # polishing searches round the obstacles many times over
         work += (
@@ -51,46 +51,50 @@ def refine(candidates: CandidateSet, choice: Choice, run: Run) -> Choice:
         candidates.add(suggested)
         start = candidates.add(best)
         run.show(start, "Facilities slide to the best spot for their own people.")
-        found = choose(candidates.task(), start, replace(run, effort=Effort.GLANCE))
-        idle = 0 if found.value < choice.value * (1 - 2e-5) else idle + 1
+        found = choose(candidates.task(), start, replace(run, effort=Effort.QUICK))
+        iterations_without_gain = 0 if found.value < choice.value * (1 - 2e-5) else iterations_without_gain + 1
         choice = found
     return choice
 
 
 def refine_briefly(candidates: CandidateSet, earlier: Floats, start: Ints, run: Run) -> Floats:
     """After a small change: the earlier sites and a fresh choice both slide, and the best mix of the two is kept."""
-    slide, quick = partial(polish, candidates.problem, candidates.demand), replace(run, effort=Effort.GLANCE)
+    relocate, quick = partial(locate_allocate, candidates.problem, candidates.demand), replace(run, effort=Effort.QUICK)
     fresh = candidates.xy[choose(candidates.task(), start, quick).sites]
-    starts = [candidates.add(slide(sites, run.control, 30, gain=1e-5)) for sites in (earlier, fresh)]
+    starts = [candidates.add(relocate(sites, run.control, 30, gain=1e-5)) for sites in (earlier, fresh)]
     best = min((choose(candidates.task(), own, quick) for own in starts), key=lambda choice: choice.value)
-    return slide(candidates.xy[best.sites], run.control, 30)
+    return relocate(candidates.xy[best.sites], run.control, 30)
 
 
-def _polished_variants(candidates: CandidateSet, choice: Choice, run: Run) -> Floats:
+def _other_local_optima(candidates: CandidateSet, choice: Choice, run: Run) -> Floats:
     """The sites of other good plans, some with a few facilities more or fewer, so that sizes of cluster vary."""
     table, _ = median_table(candidates.task())
     count, found = len(choice.sites), [np.empty((0, 2))]
-    quiet = Run(Effort.GLANCE, run.random, run.control)
+    quiet = Run(Effort.QUICK, run.random, run.control)
     for _ in range(_VARIANTS):
         size = int(np.clip(round(count * run.random.uniform(0.85, 1.15)), 1, len(candidates.xy)))
         kept = run.random.permutation(choice.sites)[: int(min(size, count) * run.random.uniform(0.2, 0.9))]
-        search = Search(table, size, quiet, kept)
+        search = IteratedLocalSearch(table, size, quiet, kept)
         if run.random.random() < 0.7:
-            search.offer(search.best.copy(), "")
+            search.local_search(search.best.copy(), "")
         found.append(
-            polish(candidates.problem, candidates.demand, candidates.xy[search.best], run.control, 5, gain=1e-4)
+            locate_allocate(
+                candidates.problem, candidates.demand, candidates.xy[search.best], run.control, 5, gain=1e-4
+            )
         )
-    stride = candidates.trips[choice.sites].min(axis=0)
-    stride = np.median(stride[np.isfinite(stride)]) / candidates.problem.distance.scale
+    typical_trip = candidates.trips[choice.sites].min(axis=0)
+    typical_trip = np.median(typical_trip[np.isfinite(typical_trip)]) / candidates.problem.distance.scale
     for _ in range(
-        int(min(_MOST_JOLTS, 5e4 / count / candidates.problem.distance.site_work(len(candidates.demand.rows))))
+        int(min(_MOST_PERTURBED, 5e4 / count / candidates.problem.distance.site_work(len(candidates.demand.rows))))
     ):
-        shaken = candidates.xy[choice.sites] + run.random.normal(0, stride * run.random.uniform(0.1, 1), (count, 2))
+        perturbed = candidates.xy[choice.sites] + run.random.normal(
+            0, typical_trip * run.random.uniform(0.1, 1), (count, 2)
+        )
         found.append(
-            polish(
+            locate_allocate(
                 candidates.problem,
                 candidates.demand,
-                generation.allowed(candidates.problem, shaken),
+                generation.allowed(candidates.problem, perturbed),
                 run.control,
                 8,
                 gain=1e-5,
@@ -99,7 +103,7 @@ def _polished_variants(candidates: CandidateSet, choice: Choice, run: Run) -> Fl
     return np.vstack(found)
 
 
-def _rim_crossings(candidates: CandidateSet, choice: Choice, run: Run) -> Floats:
+def _circle_crossings(candidates: CandidateSet, choice: Choice, run: Run) -> Floats:
     """Near each facility, the places that have two of the points about its rim exactly on the rim."""
     problem, demand, random = candidates.problem, candidates.demand, run.random
     radius = candidates.request.radius if candidates.objective.uses_radius else None
@@ -124,17 +128,17 @@ def finish(problem: Problem, demand: AggregatedDemand, objective: Objective, new
         trips = problem.distance.nearest(np.vstack([problem.existing, new]), demand.rows)[1]
         if (near := trips <= objective.radius * (1 + 1e-9)).any():
             demand = AggregatedDemand(demand.rows[near], demand.weights[near], is_complete=False)
-    limit, judge = objective.radius * (1 + 5e-10), None
+    limit, measure = objective.radius * (1 + 5e-10), None
     if objective.kind is Kind.WORST:
-        new = polish(problem, demand, new, control, 30, objective=objective)
+        new = locate_allocate(problem, demand, new, control, 30, objective=objective)
         trips = problem.distance.nearest(np.vstack([problem.existing, new]), demand.rows)[1]
         limit = trips[np.isfinite(trips)].max(initial=0)
     elif objective.kind is Kind.SUM and not objective.all_or_nothing:
-        limit, judge = np.inf, objective
-    new = polish(problem, demand, new, control, 30, limit=limit, objective=judge)
+        limit, measure = np.inf, objective
+    new = locate_allocate(problem, demand, new, control, 30, limit=limit, objective=measure)
     if len(new) * problem.distance.site_work(0) + len(demand.rows) * 10 < _MOST_WORK / 200 and not control.stop_reason:
         every = np.vstack([problem.existing, new])
         assignment = problem.distance.nearest(every, demand.rows)[0]
-        clusters = Clusters(problem, demand, every, assignment, limit=limit, objective=judge)
+        clusters = Clusters(problem, demand, every, assignment, limit=limit, objective=measure)
         new = clusters.compass_search(control)[len(problem.existing) :]
     return new

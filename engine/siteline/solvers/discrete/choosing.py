@@ -7,7 +7,7 @@ import numpy as np
 from siteline.model.arrays import Floats, Ints
 from siteline.objectives import Kind, Median
 from siteline.solvers.discrete import covering
-from siteline.solvers.discrete.iterated_local_search import Search
+from siteline.solvers.discrete.iterated_local_search import IteratedLocalSearch
 from siteline.solvers.discrete.table import Table, penalties
 from siteline.solvers.discrete.task import Choice, Effort, Run, Task
 
@@ -16,7 +16,7 @@ def choose(task: Task, start: Ints, run: Run) -> Choice:
     """The best choice that the run's effort finds, beginning from the candidates in `start`."""
     if task.objective.linear:
         table, unserved = median_table(task)
-        return Search(table, task.k, run, start).solve(unserved)
+        return IteratedLocalSearch(table, task.k, run, start).solve(unserved)
     if task.objective.kind is Kind.SUM:
         return _least_sum(task, start, run)
     if task.objective.kind is Kind.WORST:
@@ -39,8 +39,10 @@ def _least_sum(task: Task, start: Ints, run: Run) -> Choice:
     costs, today = (objective.costs(trips) * task.weights for trips in (task.trips, task.today))
     if not objective.within_radius:
         unserved = penalties(np.vstack([costs, today]), task.weights, free)
-        return Search(Table.of(costs, np.minimum(today, unserved), free), task.k, run, start).solve(unserved)
-    choice = Search(Table.of(costs, today, free), task.k, run, start).solve()
+        return IteratedLocalSearch(Table.of(costs, np.minimum(today, unserved), free), task.k, run, start).solve(
+            unserved
+        )
+    choice = IteratedLocalSearch(Table.of(costs, today, free), task.k, run, start).solve()
     covered = np.minimum(task.trips[choice.sites].min(axis=0), task.today) <= task.radius
     if not objective.all_or_nothing or not covered.any():
         return choice
@@ -52,7 +54,7 @@ def _center(task: Task, start: Ints, run: Run) -> Choice:
     sites = start
     if len(np.unique(start)) != task.k or np.isinf(np.minimum(task.trips[start].min(axis=0), task.today)).any():
         sites = choose(
-            replace(task, objective=Median(task.objective.request)), start, replace(run, effort=Effort.GLANCE)
+            replace(task, objective=Median(task.objective.request)), start, replace(run, effort=Effort.QUICK)
         ).sites
     served = np.isfinite(np.minimum(task.trips[sites].min(axis=0), task.today))
     choice = covering.least_radius(task.trips[:, served], task.today[served], sites, run)
@@ -65,8 +67,8 @@ def _shortened(task: Task, choice: Choice, limits: float | Floats, run: Run) -> 
         return choice
     trips, today = (np.where(lengths <= limits, lengths, np.inf) for lengths in (task.trips, task.today))
     table, _ = median_table(replace(task, trips=trips, today=today))
-    quiet = Run(Effort.GLANCE, run.random, run.control)
-    sites = Search(table, len(choice.sites), quiet, choice.sites).solve().sites
+    quiet = Run(Effort.QUICK, run.random, run.control)
+    sites = IteratedLocalSearch(table, len(choice.sites), quiet, choice.sites).solve().sites
     if not np.array_equal(sites, np.sort(choice.sites)):
         run.show(sites, "Among equally good plans, trips get shorter.")
     return replace(choice, sites=sites)

@@ -7,23 +7,23 @@ from siteline.runtime.compiled import kernel, whole
 from siteline.solvers.discrete.milp import Model
 from siteline.solvers.discrete.task import Choice, Effort, Run
 
-_STEPS = {Effort.GLANCE: 300, Effort.SEARCH: 1500, Effort.BOUND: 4000, Effort.PROVE: 4000}
-_CHEAP_CELLS = 6_000  # `auto` solves a covering model exactly only when it is this small
+_STEPS = {Effort.QUICK: 300, Effort.SEARCH: 1500, Effort.BOUND: 4000, Effort.PROVE: 4000}
+_CHEAP_ENTRIES = 6_000  # `auto` solves a covering model exactly only when it is this small
 _MOST_RELAXED_ROWS = 400
 
 
 def fewest(covers: Mask, start: Ints, run: Run) -> Choice:
     """`covers` has one row a candidate, and some candidate covers each point."""
-    sites = _completed(covers, start)
+    sites = _greedy_cover(covers, start)
     while len(sites) > 1 and (fewer := _cover_with(covers, _less_one(covers, sites), run)) is not None:
         sites = fewer
         run.show(sites, "One facility fewer still reaches everyone.")
     if run.effort < Effort.BOUND or len(sites) < 2:
         return Choice(sites, len(sites), len(sites) if len(sites) < 2 else None)
-    better, bound = _settle(covers, len(sites) - 1, [], run)
+    better, bound = _solve_by_row_generation(covers, len(sites) - 1, [], run)
     while better is not None:
         sites = better
-        better, bound = _settle(covers, len(sites) - 1, [], run)
+        better, bound = _solve_by_row_generation(covers, len(sites) - 1, [], run)
     return Choice(sites, len(sites), min(bound, len(sites)))
 
 
@@ -39,7 +39,7 @@ def least_radius(trips: Floats, today: Floats, start: Ints, run: Run) -> Choice:
     sites, floor = start, float(np.minimum(trips.min(axis=0), today).max())
     radii = np.unique(np.append(trips[np.isfinite(trips)], today[np.isfinite(today)]))
     low, high = np.searchsorted(radii, [floor, longest(sites)])
-    proved, hard = low, list[int]()
+    proved, modelled = low, list[int]()
     while low < high and not run.control.stop_reason:
         middle = (low + 3 * high - 1) // 4  # failing is the dear outcome, so stay near what is known to work
         found = _cover_with(covers(radii[middle]), sites, run)
@@ -55,7 +55,7 @@ def least_radius(trips: Floats, today: Floats, start: Ints, run: Run) -> Choice:
         if proved >= unknown or run.control.stop_reason:
             break
         within = (trips <= radii[middle]) | (today <= radii[middle])
-        found, bound = _settle(within, len(sites), hard, run)
+        found, bound = _solve_by_row_generation(within, len(sites), modelled, run)
         if found is not None:
             sites = np.append(found, np.setdiff1d(sites, found))[: len(sites)]
             unknown = np.searchsorted(radii, longest(sites))
@@ -67,15 +67,15 @@ def least_radius(trips: Floats, today: Floats, start: Ints, run: Run) -> Choice:
     return Choice(sites, longest(sites), float(radii[proved]))
 
 
-def cover_with_at_most(covers: Mask, start: Ints, hard: list[int], run: Run) -> tuple[Ints | None, float]:
+def cover_with_at_most(covers: Mask, start: Ints, modelled: list[int], run: Run) -> tuple[Ints | None, float]:
     """A cover no larger than `start`, if one is found, and a bound on the size of any. `hard` is as for `_settle`."""
     if not covers.shape[1]:
         return start, 0
     found = _cover_with(covers, start, run)
-    return (found, 0) if found is not None else _settle(covers, len(start), hard, run)
+    return (found, 0) if found is not None else _solve_by_row_generation(covers, len(start), modelled, run)
 
 
-def _completed(covers: Mask, sites: Ints) -> Ints:
+def _greedy_cover(covers: Mask, sites: Ints) -> Ints:
     """Add the most useful site until all is covered, then leave out any that is not needed."""
     chosen, missing = list(sites), ~covers[sites].any(axis=0)
     useful = covers[:, missing].sum(axis=1)
@@ -113,7 +113,7 @@ def _cover_with(covers: Mask, sites: Ints, run: Run) -> Ints | None:
 
 
 @kernel
-def _swap_until_covered(by_site: tuple[Ints, Ints], by_point: tuple[Ints, Ints], sites: Ints, luck: Floats) -> bool:
+def _swap_until_covered(by_site: tuple[Ints, Ints], by_point: tuple[Ints, Ints], sites: Ints, draws: Floats) -> bool:
     """Cover one missing point at a time by the best swap. Points that stay missing grow heavier."""
     (site_starts, points_of), (point_starts, sites_of) = by_site, by_point
     count = len(point_starts) - 1
@@ -126,12 +126,12 @@ def _swap_until_covered(by_site: tuple[Ints, Ints], by_point: tuple[Ints, Ints],
             times[point] += 1
             owners[point] += slot
     last_slot = last_site = -1
-    for chance in luck:
+    for draw in draws:
         for slot in range(len(sites)):
             loss[slot] = 0.0
         target = -1
         for shifted in range(count):
-            point = (shifted + int(chance * count)) % count
+            point = (shifted + int(draw * count)) % count
             if times[point] == 0:
                 weight[point] += 1
                 target = point
@@ -162,24 +162,24 @@ def _swap_until_covered(by_site: tuple[Ints, Ints], by_point: tuple[Ints, Ints],
     return False
 
 
-def _settle(covers: Mask, most: int, hard: list[int], run: Run) -> tuple[Ints | None, float]:
+def _solve_by_row_generation(covers: Mask, most: int, modelled: list[int], run: Run) -> tuple[Ints | None, float]:
     """A cover of at most `most` sites, if one is found, and a bound on the size of any cover.
 
         minimise  sum_c y_c   subject to  sum_{c covers i} y_c >= 1,   y whole
 
     Only the points in `hard` are modelled; those that the model's answer misses are added, and so on.
     """
-    rarity, bound = covers.sum(axis=0), 0.0
+    cover_counts, bound = covers.sum(axis=0), 0.0
     share = np.zeros(len(covers))
     while not run.control.stop_reason:
         relaxed = False
-        if hard:
-            _, kinds = np.unique(np.packbits(covers[:, hard], axis=1), axis=0, return_index=True)
-            site, point = np.nonzero(covers[kinds][:, hard])
-            relaxed = run.effort < Effort.PROVE and len(site) > _CHEAP_CELLS * run.proof_size
+        if modelled:
+            _, kinds = np.unique(np.packbits(covers[:, modelled], axis=1), axis=0, return_index=True)
+            site, point = np.nonzero(covers[kinds][:, modelled])
+            relaxed = run.effort < Effort.PROVE and len(site) > _CHEAP_ENTRIES * run.proof_size
             model = Model()
             opened = model.variables(np.ones(len(kinds)), whole=True)
-            model.require(len(hard), (point, opened[site], 1), least=1)
+            model.require(len(modelled), (point, opened[site], 1), least=1)
             outcome = model.solve(run.control, nodes=None if run.effort == Effort.PROVE else 20, relaxed=relaxed)
             bound = max(bound, float(np.ceil(outcome.bound - 1e-6)))
             if outcome.values is None or bound > most:
@@ -189,9 +189,9 @@ def _settle(covers: Mask, most: int, hard: list[int], run: Run) -> tuple[Ints | 
         missing = share[share > 0] @ covers[share > 0] < 1 - 1e-6
         if not missing.any():
             return (np.flatnonzero(share) if not relaxed and share.sum() <= most else None), bound
-        if relaxed and len(hard) > _MOST_RELAXED_ROWS:
+        if relaxed and len(modelled) > _MOST_RELAXED_ROWS:
             break
         while missing.any():  # points that share no candidate say the most
-            hard.append(int(np.flatnonzero(missing)[rarity[missing].argmin()]))
-            missing &= ~covers[covers[:, hard[-1]]].any(axis=0)
+            modelled.append(int(np.flatnonzero(missing)[cover_counts[missing].argmin()]))
+            missing &= ~covers[covers[:, modelled[-1]]].any(axis=0)
     return None, bound

@@ -8,7 +8,7 @@ from collections import deque
 import numpy as np
 
 from siteline.model.arrays import Floats, Ints, Mask
-from siteline.solvers.discrete.lagrangian import Relaxation
+from siteline.solvers.discrete.lagrangian import LagrangianRelaxation
 from siteline.solvers.discrete.neighbourhoods import neighbourhood
 from siteline.solvers.discrete.proof import prove
 from siteline.solvers.discrete.swap_kernels import descend
@@ -16,52 +16,54 @@ from siteline.solvers.discrete.table import Table
 from siteline.solvers.discrete.task import Choice, Effort, Run
 
 # For each effort: the kicks without gain after which it stops, for each facility and at least; and the most work.
-_PATIENCE = {Effort.GLANCE: (3, 20, 4e7), Effort.SEARCH: (10, 40, 1e8), Effort.BOUND: (40, 150, 6e8)}
-_PATIENCE[Effort.PROVE] = _PATIENCE[Effort.BOUND]
+_STOPPING = {Effort.QUICK: (3, 20, 4e7), Effort.SEARCH: (10, 40, 1e8), Effort.BOUND: (40, 150, 6e8)}
+_STOPPING[Effort.PROVE] = _STOPPING[Effort.BOUND]
 _BOUND_WORK = 5e8
 _MANY, _MANY_POINTS = 40, 1_600  # facilities and points, from which neighbourhoods are solved by themselves
-_NEIGHBOURHOODS = (16, 30)  # facilities
-_PARTS_WORK = 2.5e9
-_CLOSE = 3e-4  # of the value: on a large table, more search for less than this is not worth the wait
+_SUBPROBLEM_SIZES = (16, 30)  # facilities
+_SUBPROBLEM_WORK = 2.5e9
+_GAP_TOLERANCE = 3e-4  # of the value: on a large table, more search for less than this is not worth the wait
 _MOVES_AT_ONCE = 50  # between two looks at the clock
 
 
-class Search:
+class IteratedLocalSearch:
     def __init__(self, table: Table, k: int | None, run: Run, start: Ints) -> None:
         self.table, self.k, self.run = table, k, run
         self.best = np.zeros(len(table.opening), dtype=bool)
         self.best[start] = True
-        self._of_size(self.best)
+        self._repair_count(self.best)
         self.value, self.work = descend(table[:], self.best, False, 0)
         self.bound = -np.inf
-        self._grain = 1.0 if run.effort >= Effort.BOUND and table.is_whole() else 0.0
-        self._waived = 0.0
-        self._donors: deque[Mask] = deque(maxlen=16)  # other good choices, to borrow parts from
+        self._granularity = 1.0 if run.effort >= Effort.BOUND and table.is_whole() else 0.0
+        self._penalty_paid = 0.0
+        self._elite: deque[Mask] = deque(maxlen=16)  # other good choices, to borrow parts from
 
     def solve(self, unserved: Floats | None = None) -> Choice:
         """`unserved` marks, by its penalty, each fallback that is no real cost and so no part of the value."""
         self._first_descent()
         if self.run.effort >= Effort.BOUND:
-            self._waived = self._penalty(unserved)
-            relaxation = self._bound()
-            in_parts = self.best.sum() >= _MANY and len(self.table.fallback) >= _MANY_POINTS
-            if in_parts:
-                self._by_neighbourhoods()
-            if not (in_parts and self._close_enough()):
-                self._kicks(0.2 if in_parts else 1.0)
-            self._waived = self._penalty(unserved)
-            if not self._done() and (self.run.effort == Effort.PROVE or not in_parts or self._grain):
-                better, bound = prove(relaxation, self.best, self.value, self._enough(), self.run)
+            self._penalty_paid = self._penalty(unserved)
+            relaxation = self._raise_bound()
+            decomposed = self.best.sum() >= _MANY and len(self.table.fallback) >= _MANY_POINTS
+            if decomposed:
+                self._solve_subproblems()
+            if not (decomposed and self._gap_is_small()):
+                self._iterate(0.2 if decomposed else 1.0)
+            self._penalty_paid = self._penalty(unserved)
+            if not self._done() and (self.run.effort == Effort.PROVE or not decomposed or self._granularity):
+                better, bound = prove(relaxation, self.best, self.value, self._cutoff(), self.run)
                 self.bound = max(self.bound, bound)
                 if better is not None:
-                    self.offer(better, "An exact model finds a better choice.")
+                    self.local_search(better, "An exact model finds a better choice.")
         else:
-            self._kicks()
-        waived = self._penalty(unserved)
-        bound = self.value if self.bound >= self._enough() else max(self.bound, waived)
-        return Choice(np.flatnonzero(self.best), self.value - waived, bound - waived if self.bound > -np.inf else None)
+            self._iterate()
+        penalty_paid = self._penalty(unserved)
+        bound = self.value if self.bound >= self._cutoff() else max(self.bound, penalty_paid)
+        return Choice(
+            np.flatnonzero(self.best), self.value - penalty_paid, bound - penalty_paid if self.bound > -np.inf else None
+        )
 
-    def offer(self, is_open: Mask, note: str) -> float:
+    def local_search(self, is_open: Mask, note: str) -> float:
         """Descend from a choice, in place, and keep it if it is the best so far."""
         value = before = np.inf
         while value < before or value == np.inf:
@@ -76,16 +78,16 @@ class Search:
             self.run.show(np.flatnonzero(is_open), note)
         return value
 
-    def kicked(self, is_open: Mask, strength: int) -> Mask:
+    def perturb(self, is_open: Mask, strength: int) -> Mask:
         """A copy with a few facilities moved: near one point, at random or as a donor has them, or anywhere."""
         table, random = self.table, self.run.random
         is_open = is_open.copy()
         point = random.integers(len(table.fallback))
         near = table.sites[table.offsets[point] : table.offsets[point + 1]]
-        if self._donors and random.random() < 0.4:
+        if self._elite and random.random() < 0.4:
             near = near[: int(random.uniform(1, 5) * strength * len(is_open) / max(is_open.sum(), 1))]
-            is_open[near] = self._donors[random.integers(len(self._donors))][near]
-            return self._of_size(is_open)
+            is_open[near] = self._elite[random.integers(len(self._elite))][near]
+            return self._repair_count(is_open)
         leaving = np.flatnonzero(is_open[near])[:strength]
         if random.random() < 0.5 and len(leaving):
             near = near[: leaving[-1] + 4]
@@ -98,21 +100,21 @@ class Search:
         is_open[random.permutation(coming)[: max(count + change, 0)]] = True
         return is_open
 
-    def _of_size(self, is_open: Mask) -> Mask:
+    def _repair_count(self, is_open: Mask) -> Mask:
         """Open or close sites at random, in place, until k are open."""
         missing = 0 if self.k is None else self.k - int(is_open.sum())
         if missing:
             is_open[self.run.random.permutation(np.flatnonzero(is_open != (missing > 0)))[: abs(missing)]] = missing > 0
         return is_open
 
-    def _enough(self) -> float:
+    def _cutoff(self) -> float:
         """The bound that proves the best choice."""
-        return self.value - max(self._grain * 0.999, 1e-8 * (self.value - self._waived), 1e-13 * self.value)
+        return self.value - max(self._granularity * 0.999, 1e-8 * (self.value - self._penalty_paid), 1e-13 * self.value)
 
     def _done(self) -> bool:
-        return self.bound >= self._enough() or self.value == 0 or self.run.control.stop_reason is not None
+        return self.bound >= self._cutoff() or self.value == 0 or self.run.control.stop_reason is not None
 
-    def _served_at(self) -> Floats:
+    def _point_costs(self) -> Floats:
         """What each point costs in the best choice."""
         costs = self.table.fallback.copy()
         used = np.flatnonzero(self.best[self.table.sites])[::-1]  # so that each point's best is written last
@@ -120,7 +122,7 @@ class Search:
         return costs
 
     def _penalty(self, unserved: Floats | None) -> float:
-        return 0.0 if unserved is None else float(unserved[self._served_at() == unserved].sum())
+        return 0.0 if unserved is None else float(unserved[self._point_costs() == unserved].sum())
 
     def _first_descent(self) -> None:
         """In small steps, which are the ones worth watching."""
@@ -132,57 +134,61 @@ class Search:
             self.value = value
             self.run.show(np.flatnonzero(self.best), "A facility moves to the site where it saves the most.")
 
-    def _bound(self) -> Relaxation:
-        relaxation = Relaxation(self.table, self.k, self._served_at(), known=self.value)
+    def _raise_bound(self) -> LagrangianRelaxation:
+        relaxation = LagrangianRelaxation(self.table, self.k, self._point_costs(), known=self.value)
         descents = 0
         while not (
-            relaxation.settled
-            or relaxation.work > _BOUND_WORK * max(self.run.stamina, 1)
+            relaxation.has_converged
+            or relaxation.work > _BOUND_WORK * max(self.run.work_factor, 1)
             or self.run.control.stop_reason
         ):
-            relaxation.climb(self.value, 20, self._enough())
+            relaxation.ascend(self.value, 20, self._cutoff())
             self.bound = relaxation.bound
             if self._done():
                 break
             if descents <= relaxation.work:  # the bound's own choice is a good place to search from
                 began = self.work
-                self._donors.append(relaxation.chosen.copy())
-                self.offer(self._donors[-1], "The bound points to a better choice.")
+                self._elite.append(relaxation.chosen.copy())
+                self.local_search(self._elite[-1], "The bound points to a better choice.")
                 descents += self.work - began
         self.bound, self.work = 0.0 if self.value == 0 else self.bound, self.work + relaxation.work
         return relaxation
 
-    def _by_neighbourhoods(self) -> None:
+    def _solve_subproblems(self) -> None:
         """With many facilities a kick costs a pass over the whole table, and changes one corner of it."""
-        began, quiet = self.work, Run(Effort.BOUND, self.run.random, self.run.control, stamina=0.05)
-        for size in _NEIGHBOURHOODS:
+        began, quiet = self.work, Run(Effort.BOUND, self.run.random, self.run.control, work_factor=0.05)
+        for size in _SUBPROBLEM_SIZES:
             waiting = self.best.copy()
-            while (waiting & self.best).any() and not self._close_enough() and self.work - began < _PARTS_WORK:
+            while (waiting & self.best).any() and not self._gap_is_small() and self.work - began < _SUBPROBLEM_WORK:
                 seed = self.run.random.choice(np.flatnonzero(waiting & self.best))
                 part, sites, inner = neighbourhood(self.table, self.best, int(seed), size)
                 waiting[inner] = False
-                search = Search(part, int(self.best[sites].sum()), quiet, np.flatnonzero(self.best[sites]))
+                search = IteratedLocalSearch(part, int(self.best[sites].sum()), quiet, np.flatnonzero(self.best[sites]))
                 before, found = search.value, search.solve()
                 self.work += search.work + 3 * len(self.table.sites) + 3_000_000
                 if found.value < before * (1 - 1e-9):
                     changed = self.best.copy()
                     changed[sites] = search.best
-                    self.offer(changed, "A few neighbours are placed again, with the rest held.")
+                    self.local_search(changed, "A few neighbours are placed again, with the rest held.")
 
-    def _close_enough(self) -> bool:
-        slack = 0.0 if self._grain else _CLOSE * (self.value - self._waived)  # whole values can still be proved
+    def _gap_is_small(self) -> bool:
+        slack = (
+            0.0 if self._granularity else _GAP_TOLERANCE * (self.value - self._penalty_paid)
+        )  # whole values can still be proved
         return self._done() or self.bound >= self.value - slack
 
-    def _kicks(self, share: float = 1.0) -> None:
-        each, least, most_work = _PATIENCE[self.run.effort]
-        current, value, most_work = self.best.copy(), self.value, most_work * self.run.stamina * share
-        idle, began, gained_at = 0, self.work, self.work
-        while not self._done() and idle < max(least, each * self.best.sum()):
+    def _iterate(self, share: float = 1.0) -> None:
+        each, least, most_work = _STOPPING[self.run.effort]
+        current, value, most_work = self.best.copy(), self.value, most_work * self.run.work_factor * share
+        iterations_without_gain, began, gained_at = 0, self.work, self.work
+        while not self._done() and iterations_without_gain < max(least, each * self.best.sum()):
             if self.work - gained_at > most_work or self.work - began > 4 * most_work:
                 return
             record = self.value
-            trial = self.kicked(current, int(self.run.random.integers(2, 6)))
-            found = self.offer(trial, "A shake-up leads to a better choice.")
+            trial = self.perturb(current, int(self.run.random.integers(2, 6)))
+            found = self.local_search(trial, "A shake-up leads to a better choice.")
             if found <= value:
                 current, value = trial, found
-            idle, gained_at = (0, self.work) if self.value < record else (idle + 1, gained_at)
+            iterations_without_gain, gained_at = (
+                (0, self.work) if self.value < record else (iterations_without_gain + 1, gained_at)
+            )

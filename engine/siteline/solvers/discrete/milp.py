@@ -35,10 +35,12 @@ class Model:
 
     def variables(self, costs: ArrayLike, *, whole: bool, most: ArrayLike = 1.0) -> Ints:
         """Add one variable for each cost; returns their numbers."""
-        prices = np.asarray(costs, dtype=float)
-        self._columns.append((prices, np.broadcast_to(most, prices.shape), np.full(len(prices), int(whole))))
-        self._size += len(prices)
-        return np.arange(self._size - len(prices), self._size)
+        coefficients = np.asarray(costs, dtype=float)
+        self._columns.append(
+            (coefficients, np.broadcast_to(most, coefficients.shape), np.full(len(coefficients), int(whole)))
+        )
+        self._size += len(coefficients)
+        return np.arange(self._size - len(coefficients), self._size)
 
     def require(
         self,
@@ -62,18 +64,18 @@ class Model:
 
         `known` is that solution's value. No cost may be negative.
         """
-        prices, most, whole = (np.concatenate(parts) for parts in zip(*self._columns, strict=True))
+        coefficients, most, whole = (np.concatenate(parts) for parts in zip(*self._columns, strict=True))
         if costs is not None:
-            prices = np.bincount(costs[0], costs[1], self._size)
+            coefficients = np.bincount(costs[0], costs[1], self._size)
         row, variable, factor = (np.concatenate(parts) for parts in zip(*self._entries, strict=True))
         matrix = coo_array((factor.astype(float), (row, variable)), shape=(self._rows, self._size)).tocsc()
         # HiGHS's tolerances are absolute, so the value that matters is brought to a size that suits them. A whole
         # variable that costs more than the known solution can be in no better one.
-        size = known or (float(prices[prices > 0].min()) * 100 if prices.any() else 1.0)
+        size = known or (float(coefficients[coefficients > 0].min()) * 100 if coefficients.any() else 1.0)
         scale = 1.0 if 10 <= size <= 1e7 else 1e5 / size
         if known is not None:
-            dear = (prices > known * (1 + 1e-9)) & (whole > 0)
-            prices, most = np.where(dear, 0, prices), np.where(dear, 0, most)
+            too_costly = (coefficients > known * (1 + 1e-9)) & (whole > 0)
+            coefficients, most = np.where(too_costly, 0, coefficients), np.where(too_costly, 0, most)
 
         highs = highspy.Highs()
         options = {"output_flag": False, "threads": 1, "mip_rel_gap": 1e-9, "mip_feasibility_tolerance": 1e-7}
@@ -84,9 +86,9 @@ class Model:
             highs.setOptionValue(name, value)
         lower, upper = (np.concatenate(parts).astype(float) for parts in zip(*self._limits, strict=True))
         accepted = highs.passModel(
-            self._size, self._rows, matrix.nnz, 1, 1, 0.0, prices * scale, np.zeros(self._size), most.astype(float),
-            lower, upper, matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32), matrix.data,
-            (whole * (not relaxed)).astype(np.int32),
+            self._size, self._rows, matrix.nnz, 1, 1, 0.0, coefficients * scale, np.zeros(self._size),
+            most.astype(float), lower, upper, matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32),
+            matrix.data, (whole * (not relaxed)).astype(np.int32),
         )  # fmt: skip
         if accepted == highspy.HighsStatus.kError:
             raise SitelineError("HiGHS refused the exact model, whose numbers may be too far apart in size.")

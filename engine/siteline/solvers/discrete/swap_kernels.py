@@ -94,27 +94,29 @@ def descend(
 
 
 @kernel
-def relax(table: tuple[Ints, Ints, Floats, Floats, Floats], prices: Floats, reduced: Floats, reach: Ints) -> int:
+def reduced_costs(
+    table: tuple[Ints, Ints, Floats, Floats, Floats], multipliers: Floats, reduced: Floats, ends: Ints
+) -> int:
     """Each candidate's reduced cost at these prices, and where each point's cheaper entries end."""
     offsets, sites, costs, _, opening = table
     work = 0
     for site in range(len(opening)):
         reduced[site] = opening[site]
-    for point in range(len(prices)):
-        entry, end, price = unsigned(offsets[point]), unsigned(offsets[point + 1]), prices[point]
-        while entry < end and costs[entry] < price:
-            reduced[sites[entry]] += costs[entry] - price
+    for point in range(len(multipliers)):
+        entry, end, multiplier = unsigned(offsets[point]), unsigned(offsets[point + 1]), multipliers[point]
+        while entry < end and costs[entry] < multiplier:
+            reduced[sites[entry]] += costs[entry] - multiplier
             entry += unsigned(1)
-        reach[point] = entry
+        ends[point] = entry
         work += whole(entry) - whole(offsets[point]) + 8
     return work
 
 
 @kernel
-def shortfall(offsets: Ints, sites: Ints, reach: Ints, chosen: Mask, out: Floats) -> None:
+def subgradient(offsets: Ints, sites: Ints, ends: Ints, chosen: Mask, out: Floats) -> None:
     """For each point, one less the chosen candidates that would serve it: the subgradient."""
     for point in range(len(out)):
         serving = 0
-        for entry in range(unsigned(offsets[point]), unsigned(reach[point])):
+        for entry in range(unsigned(offsets[point]), unsigned(ends[point])):
             serving += chosen[sites[entry]]
         out[point] = 1 - serving

@@ -13,7 +13,7 @@ from siteline.objectives import Median, Objective
 
 
 class Effort(IntEnum):
-    GLANCE = 0  # a short search from a good start
+    QUICK = 0  # a short search from a good start
     SEARCH = 1  # a full search, and no bound
     BOUND = 2  # also a bound, and a proof where that is cheap
     PROVE = 3  # go on until the best is proved
@@ -53,8 +53,10 @@ class Run:
     random: np.random.Generator
     control: Control
     show: Callable[[Ints, str], None] = field(default=lambda sites, note: None)  # told of each better choice
-    stamina: float = 1.0  # scales the work that a search may spend without a gain
+    work_factor: float = 1.0  # scales the work that a search may spend without a gain
     proof_size: float = 1.0  # scales the size of model that `auto` still tries to prove
-    loose_effort: Effort = Effort.BOUND  # under capacities: the most that is spent on the same task without them
-    part_stamina: float = 1.0  # under capacities: scales the work on neighbourhoods
+    uncapacitated_effort: Effort = (
+        Effort.BOUND
+    )  # under capacities: the most that is spent on the same task without them
+    subproblem_work_factor: float = 1.0  # under capacities: scales the work on neighbourhoods
     wants_bound: bool = True  # under capacities: whether a bound among these candidates would be of use

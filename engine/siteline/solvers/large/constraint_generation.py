@@ -12,13 +12,13 @@ from siteline.scenarios.problem import Problem
 from siteline.solvers.aggregation import AggregatedDemand, aggregate
 from siteline.solvers.candidates import CandidateSet, Found
 from siteline.solvers.continuous import generation
-from siteline.solvers.continuous.alternating import polish
+from siteline.solvers.continuous.alternating import locate_allocate
 from siteline.solvers.discrete.choosing import choose
 from siteline.solvers.discrete.task import Choice, Effort, Run
-from siteline.solvers.large.minimax import longest_trip, on_a_lattice, spread_out
+from siteline.solvers.large.minimax import longest_trip, minimise_p_norm, on_a_lattice
 
 
-def far_apart(problem: Problem, count: int) -> AggregatedDemand:
+def farthest_first(problem: Problem, count: int) -> AggregatedDemand:
     """Points that leave no other far from them, outliers first: each next is the farthest from those before it."""
     rows = np.flatnonzero(problem.weights > 0)
     if len(rows) > 60_000:  # one for each cell of a fine grid
@@ -37,7 +37,7 @@ def far_apart(problem: Problem, count: int) -> AggregatedDemand:
     return AggregatedDemand(rows[taken], problem.weights[rows[taken]], is_complete=False)
 
 
-def reach_everyone(candidates: CandidateSet, choice: Choice, run: Run, *, free: bool) -> Found:
+def generate_constraints(candidates: CandidateSet, choice: Choice, run: Run, *, free: bool) -> Found:
     """`choice` is for some of the points. A bound for some holds for all."""
     problem, rows = candidates.problem, aggregate(candidates.problem).rows
     fewest, smooth = candidates.objective.kind is Kind.COUNT, free and problem.distance.smooth
@@ -51,7 +51,9 @@ def reach_everyone(candidates: CandidateSet, choice: Choice, run: Run, *, free: 
         told = None if bound is None else Bound(bound, len(candidates.xy), bound >= value * (1 - 1e-9))
         return Found(candidates.xy[choice.sites], choice.sites, told)
     new, objective = candidates.xy[choice.sites], candidates.objective
-    return Found(new if fewest else polish(problem, aggregate(problem), new, run.control, 15, objective=objective))
+    return Found(
+        new if fewest else locate_allocate(problem, aggregate(problem), new, run.control, 15, objective=objective)
+    )
 
 
 def _with_the_missed(
@@ -76,7 +78,7 @@ def _with_the_missed(
         candidates.also_serve(more)
         if free:
             candidates.add(generation.at_demand(problem, AggregatedDemand(more, problem.weights[more], False)))
-        choice = choose(candidates.task(), choice.sites, replace(run, effort=Effort.GLANCE if free else Effort.SEARCH))
+        choice = choose(candidates.task(), choice.sites, replace(run, effort=Effort.QUICK if free else Effort.SEARCH))
     return best
 
 
@@ -84,17 +86,17 @@ def _shortest(problem: Problem, starts: list[Floats], rows: Ints, run: Run, *, t
     """The best that moving the sites makes of these starts, and of one for evenly spread demand."""
     center = Center(Request())
     demand = AggregatedDemand(rows, problem.weights[rows], is_complete=True)
-    found = [*starts, *(spread_out(problem, start, rows, run.control, 1 + thorough) for start in starts)]
+    found = [*starts, *(minimise_p_norm(problem, start, rows, run.control, 1 + thorough) for start in starts)]
     lattice = on_a_lattice(problem, rows, len(starts[0]))
     if (
         lattice is not None
         and longest_trip(problem, lattice, rows)[1] < 1.6 * longest_trip(problem, starts[0], rows)[1]
     ):
-        found.append(spread_out(problem, lattice, rows, run.control))
+        found.append(minimise_p_norm(problem, lattice, rows, run.control))
     if thorough and len(starts[0]) * len(rows) < 2e5:
-        found.append(spread_out(problem, starts[0], rows, run.control))
+        found.append(minimise_p_norm(problem, starts[0], rows, run.control))
     best = min(found, key=lambda new: longest_trip(problem, new, rows))
-    return polish(problem, demand, best, run.control, 10, objective=center, gain=1e-4)
+    return locate_allocate(problem, demand, best, run.control, 10, objective=center, gain=1e-4)
 
 
 def _fewest(candidates: CandidateSet, new: Floats, rows: Ints, run: Run) -> Floats | None:

@@ -27,7 +27,7 @@ def longest_trip(problem: Problem, new: Floats, rows: Ints) -> tuple[int, float]
     return int(np.isinf(trips).sum()), float(trips[np.isfinite(trips)].max(initial=0))
 
 
-def spread_out(problem: Problem, new: Floats, rows: Ints, control: Control, first_stage: int = 0) -> Floats:
+def minimise_p_norm(problem: Problem, new: Floats, rows: Ints, control: Control, first_stage: int = 0) -> Floats:
     """For distances that are smooth. The result may be worse than the start."""
     effort = 1.0 if problem.distance.is_straight else 0.3
     for power, steps, most in _STAGES[first_stage:]:
@@ -41,7 +41,7 @@ def spread_out(problem: Problem, new: Floats, rows: Ints, control: Control, firs
         if len(counting) > most:
             outermost = counting[np.argsort(-trips[counting], kind="stable")[: most // 8 if power > 10 else 0]]
             counting = np.union1d(outermost, counting[:: len(counting) // most + 1])
-        new = _descended(problem, new, rows[counting], longest, power, int(steps * effort), control)
+        new = _minimise_norm(problem, new, rows[counting], longest, power, int(steps * effort), control)
     return new
 
 
@@ -61,7 +61,7 @@ def on_a_lattice(problem: Problem, rows: Ints, count: int) -> Floats | None:
     return sites if len(sites) == count else None
 
 
-def _descended(
+def _minimise_norm(
     problem: Problem, new: Floats, rows: Ints, longest: float, power: int, steps: int, control: Control
 ) -> Floats:
     distance, fixed, unit = problem.distance, len(problem.existing), longest / problem.distance.scale
@@ -78,12 +78,14 @@ def _descended(
             return 10.0, np.zeros(len(flat))
         anchors = problem.points[rows] if distance.is_straight else distance.trips(sites, assignment, rows)[1]
         away = sites[assignment] - anchors
-        pull = (trips / top) ** (power - 1)
-        total = float(pull @ trips) / top
+        gradient = (trips / top) ** (power - 1)
+        total = float(gradient @ trips) / top
         value = top / longest * (total / len(rows)) ** (1 / power)
-        pull *= value * longest / (top * total) / np.maximum(np.hypot(*away.T), 1e-300)
+        gradient *= value * longest / (top * total) / np.maximum(np.hypot(*away.T), 1e-300)
         best = min(best, (value, moved), key=lambda state: state[0])
-        return value, np.column_stack([sums(assignment, pull * side, len(sites))[fixed:] for side in away.T]).ravel()
+        return value, np.column_stack(
+            [sums(assignment, gradient * side, len(sites))[fixed:] for side in away.T]
+        ).ravel()
 
     scipy.optimize.minimize(
         norm, new.ravel() / unit, jac=True, method="L-BFGS-B", options={"maxfun": steps, "maxiter": steps, "gtol": 0}

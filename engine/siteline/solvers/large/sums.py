@@ -14,7 +14,7 @@ from siteline.model.control import Control
 from siteline.objectives import Objective
 from siteline.scenarios.problem import Problem
 from siteline.solvers.aggregation import AggregatedDemand, aggregate
-from siteline.solvers.discrete.iterated_local_search import Search
+from siteline.solvers.discrete.iterated_local_search import IteratedLocalSearch
 from siteline.solvers.discrete.table import Table, penalties
 from siteline.solvers.discrete.task import Choice, Run
 
@@ -46,7 +46,7 @@ def least_sum(
         unserved = penalties(dearest[None], demand.weights, opening)
         table = Table.of_entries(points, sites, costs, np.minimum(fallback, unserved), opening)
         del entries, points, sites, trips, costs
-        found = Search(table, objective.request.k, run, choice.sites).solve(unserved)
+        found = IteratedLocalSearch(table, objective.request.k, run, choice.sites).solve(unserved)
         lengths = np.minimum(problem.distance.nearest(xy[found.sites], demand.rows)[1], today)
         missed = (lengths > limits * (1 + 1e-9)) & (not objective.within_radius)
         if not missed.any():
@@ -55,7 +55,7 @@ def least_sum(
             break
         value = float(demand.weights @ objective.costs(lengths) + opening[found.sites].sum())
         choice = replace(found, value=value, sites=found.sites if np.isfinite(value) else choice.sites)
-        limits, run = np.where(missed, 1.5 * lengths, limits), replace(run, stamina=run.stamina / 3)
+        limits, run = np.where(missed, 1.5 * lengths, limits), replace(run, work_factor=run.work_factor / 3)
     return choice, demand.is_complete and np.isfinite(choice.value)
 
 

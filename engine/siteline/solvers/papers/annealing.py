@@ -38,9 +38,9 @@ def run(problem: Problem, request: Request, control: Control) -> Solution:
     best, best_v = state.evaluation(), state.v()
     first_ofv, first_v = state.ofv(), state.v()
     state.evaluator.show(best, "The start.")
-    idle = level = 0
+    iterations_without_gain = level = 0
     while (
-        idle < _FROZEN
+        iterations_without_gain < _FROZEN
         and temperature > 1e-9 * first_ofv / len(problem.points)
         and first_v > 0
         and not control.stop_reason
@@ -48,7 +48,11 @@ def run(problem: Problem, request: Request, control: Control) -> Solution:
         accepted = state.chain(temperature * first_v / first_ofv, random.random((chain, 4)), most_accepted)
         if accepted:
             state.recentre()
-        idle, level, temperature = 0 if accepted else idle + 1, level + 1, temperature * options["cooling"]
+        iterations_without_gain, level, temperature = (
+            0 if accepted else iterations_without_gain + 1,
+            level + 1,
+            temperature * options["cooling"],
+        )
         if state.v() > best_v:
             best, best_v = state.evaluation(), state.v()
         if level % 25 == 0 and accepted:
@@ -57,7 +61,7 @@ def run(problem: Problem, request: Request, control: Control) -> Solution:
             )
 
     if not state.evaluator.capacities.bind:  # people go to their nearest facility, whatever cluster they were in
-        best = state.evaluator.judge(best.sites[state.evaluator.fixed :], best.trips)
+        best = state.evaluator.evaluate(best.sites[state.evaluator.fixed :], best.trips)
     solution = state.evaluator.solution(
         best, control.stop_reason or "frozen", "The best plan by the paper's measure V."
     )
@@ -74,7 +78,7 @@ class _State:
         new, _ = starting_sites(problem, evaluator.request.k or 0, random)
         at_random = evaluator.request.options["start"] == "random"
         for _ in range(1 if at_random else 100):
-            evaluation = evaluator.judge(new, evaluator.measure(new))
+            evaluation = evaluator.evaluate(new, evaluator.measure(new))
             self.sites, self.trips, self.assignment = evaluation.sites, evaluation.trips, evaluation.assignment
             new = move_to_means(problem, self.sites, self.assignment, self._own_trips())[0]
             if np.array_equal(new, self.sites[evaluator.fixed :]) or control.stop_reason:
@@ -103,12 +107,12 @@ class _State:
         """Without the constant factor OFVmax."""
         return self.separation() / (self.ofv() or np.inf)
 
-    def chain(self, heat: float, luck: Floats, most_accepted: int) -> int:
+    def chain(self, temperature: float, draws: Floats, most_accepted: int) -> int:
         held, moments = self._moments()
         costs, capacities = self.trips * self.evaluator.request.price_per_unit, self._capacities(self.sites) * SLACK
         return _chain(
-            costs, self._weights, self._offsets, capacities, held, moments, self._spread, self.ofv(), float(heat),
-            luck, most_accepted, self.assignment,
+            costs, self._weights, self._offsets, capacities, held, moments, self._spread, self.ofv(),
+            float(temperature), draws, most_accepted, self.assignment,
         )  # fmt: skip
 
     def recentre(self) -> None:
@@ -141,15 +145,15 @@ class _State:
 @kernel
 def _chain(
     trips: Floats, weights: Floats, offsets: Floats, capacities: Floats, held: Floats, moments: Floats, spread: float,
-    ofv: float, heat: float, luck: Floats, most_accepted: int, assignment: Ints,
+    ofv: float, temperature: float, draws: Floats, most_accepted: int, assignment: Ints,
 ) -> int:  # fmt: skip
     """Send a random point to a random cluster; if that is full, trade places with a random point."""
     count, points = trips.shape
     between, accepted = 0.0, 0
     for site in range(count):
         between += (moments[site, 0] ** 2 + moments[site, 1] ** 2) / max(held[site], 1e-300)
-    for move in range(len(luck)):
-        point, there, other = int(luck[move, 0] * points), int(luck[move, 1] * count), int(luck[move, 2] * points)
+    for move in range(len(draws)):
+        point, there, other = int(draws[move, 0] * points), int(draws[move, 1] * count), int(draws[move, 2] * points)
         here, back = assignment[point], 0.0
         if held[there] + weights[point] > capacities[there]:
             there, back = assignment[other], weights[other]
@@ -172,7 +176,7 @@ def _chain(
                 held[site] + sign * load
             )
         change = (apart / after - between / ofv) / spread
-        if change > 0 or luck[move, 3] < math.exp(change / heat):
+        if change > 0 or draws[move, 3] < math.exp(change / temperature):
             for site, sign in ((here, -1), (there, 1)):
                 held[site] += sign * load
                 moments[site, 0] += sign * dx

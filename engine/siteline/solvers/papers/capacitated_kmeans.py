@@ -20,19 +20,23 @@ def run(problem: Problem, request: Request, control: Control) -> Solution:
     evaluator, options = Evaluator(problem, request, control), request.options
     threshold = options["threshold"] * float(np.ptp(problem.points, axis=0).max())
 
-    def alternate(new: Floats, stretch: float, note: str = "") -> Evaluation:
+    def alternate(new: Floats, capacity_factor: float, note: str = "") -> Evaluation:
         """Their Table 1: allocate, move to the centroids, and so on."""
-        best, idle = None, 0
+        best, iterations_without_gain = None, 0
         for _ in range(options["max_iterations"]):
-            evaluation = evaluator.judge(new, evaluator.measure(new), stretch)
+            evaluation = evaluator.evaluate(new, evaluator.measure(new), capacity_factor)
             if note:
                 evaluator.show(evaluation, note)
-            best, idle = (evaluation, 0) if best is None or evaluation.fitness < best.fitness else (best, idle + 1)
+            best, iterations_without_gain = (
+                (evaluation, 0)
+                if best is None or evaluation.fitness < best.fitness
+                else (best, iterations_without_gain + 1)
+            )
             trips = own_trips(evaluation.trips, evaluation.assignment)
             new = move_to_means(problem, evaluation.sites, evaluation.assignment, trips)[0]
             if (
                 np.abs(new - evaluation.sites[evaluator.fixed :]).max() <= threshold
-                or idle >= _PATIENCE
+                or iterations_without_gain >= _PATIENCE
                 or control.stop_reason
             ):
                 break
@@ -41,11 +45,15 @@ def run(problem: Problem, request: Request, control: Control) -> Solution:
 
     new, _ = starting_sites(problem, request.k or 0, np.random.default_rng(request.seed))
     share = evaluator.capacities.of(problem.candidates_at(new)).sum() / problem.weights.sum()
-    stretch = max(1.0, options["headroom"] / share) if share else 1.0
-    note = f"With capacities raised to {options['headroom']:.0%} of demand, " if stretch > 1 else "With room for all, "
-    best = alternate(new, stretch, note + "the centres find their places.")
+    capacity_factor = max(1.0, options["headroom"] / share) if share else 1.0
+    note = (
+        f"With capacities raised to {options['headroom']:.0%} of demand, "
+        if capacity_factor > 1
+        else "With room for all, "
+    )
+    best = alternate(new, capacity_factor, note + "the centres find their places.")
     steps = options["annealing_steps"] if share < 1 else 1
-    for factor in np.linspace(stretch, 1, steps + 1)[1:] if stretch > 1 else ():
+    for factor in np.linspace(capacity_factor, 1, steps + 1)[1:] if capacity_factor > 1 else ():
         best = alternate(best.sites[evaluator.fixed :], factor)
         evaluator.show(best, f"Capacities shrink to {factor:.0%} of their true size.")
 

@@ -29,21 +29,23 @@ def run(problem: Problem, request: Request, control: Control) -> Solution:
         if fitness.min() < space.fitness(best):
             best = chosen[fitness.argmin()]
             evaluator.show(space.evaluation(best), f"Collision {done + 1}: a body lands on better sites.")
-        shake = random.uniform(-1, 1, bodies.shape)
-        bodies = np.clip(collide(bodies, fitness, 1 - (done + 1) / rounds, shake), low, high)
+        draws = random.uniform(-1, 1, bodies.shape)
+        bodies = np.clip(collide(bodies, fitness, 1 - (done + 1) / rounds, draws), low, high)
     return evaluator.solution(
         space.evaluation(best), control.stop_reason or "iteration_limit", "The best body's sites."
     )
 
 
-def collide(bodies: Floats, fitness: Floats, restitution: float, shake: Floats) -> Floats:
+def collide(bodies: Floats, fitness: Floats, restitution: float, draws: Floats) -> Floats:
     """The better half stands still, and the worse half runs into it. Both then start from the still body."""
     order = np.argsort(fitness, kind="stable")
-    still, moving = np.split(bodies[order], 2)
-    heavy, light = np.split(1 / np.maximum(fitness[order], 1e-300)[:, None, None], 2)
-    velocity = still - moving
-    after = [light * (1 + restitution) * velocity, (light - restitution * heavy) * velocity]
-    return np.concatenate([still, still]) + shake * np.concatenate([each / (heavy + light) for each in after])
+    stationary, moving = np.split(bodies[order], 2)
+    stationary_mass, moving_mass = np.split(1 / np.maximum(fitness[order], 1e-300)[:, None, None], 2)
+    velocity = stationary - moving
+    after = [moving_mass * (1 + restitution) * velocity, (moving_mass - restitution * stationary_mass) * velocity]
+    return np.concatenate([stationary, stationary]) + draws * np.concatenate(
+        [each / (stationary_mass + moving_mass) for each in after]
+    )
 
 
 CBO = Solver(

@@ -36,7 +36,7 @@ class Evaluator:
         check_limit("trips", (self.fixed + (request.k or 0)) * len(problem.points), "Demand times facilities")
         self.existing_trips = problem.distance.matrix(problem.existing)
         # Dearer than any trip, so that dropping people never pays.
-        self._charge = 2 * float(np.hypot(*np.ptp(problem.points, axis=0))) * problem.distance.scale + 1e-9
+        self._unserved_penalty = 2 * float(np.hypot(*np.ptp(problem.points, axis=0))) * problem.distance.scale + 1e-9
         self._opening = np.nan_to_num(problem.site_values("fixed_cost", None, 1)) / (request.price_per_unit or 1e-9)
         self._known: dict[bytes, Floats] = {}
 
@@ -54,14 +54,14 @@ class Evaluator:
             )
         return np.vstack([self.existing_trips, *(self._known[site.tobytes()] for site in new)])
 
-    def judge(self, new: Floats, trips: Floats, stretch: float = 1.0) -> Evaluation:
+    def evaluate(self, new: Floats, trips: Floats, capacity_factor: float = 1.0) -> Evaluation:
         """Allocate, with every capacity multiplied by `stretch`."""
         problem, chosen = self.problem, self.problem.candidates_at(new)
-        assignment, cost, unserved = by_priority(trips, problem.weights, self.capacities.of(chosen) * stretch)
-        fitness = cost + self._opening[chosen % len(self._opening)].sum() + self._charge * unserved
+        assignment, cost, unserved = by_priority(trips, problem.weights, self.capacities.of(chosen) * capacity_factor)
+        fitness = cost + self._opening[chosen % len(self._opening)].sum() + self._unserved_penalty * unserved
         if unserved:  # land that no facility can reach weighs more than anything else
             cut_off = problem.weights[np.isinf(trips.min(axis=0))].sum() / problem.weights[problem.weights > 0].min()
-            fitness += cut_off * (10 * self._charge * problem.weights.sum() + self._opening.sum())
+            fitness += cut_off * (10 * self._unserved_penalty * problem.weights.sum() + self._opening.sum())
         return Evaluation(np.vstack([problem.existing, new]), trips, assignment, cost, float(fitness))
 
     def swaps(self) -> list[Ints]:

@@ -25,26 +25,24 @@ def run(problem: Problem, request: Request, control: Control) -> Solution:
         space.start,
         *(random.choice(len(space.xy), k, replace=False) for _ in range(options["population"] - 1)),
     ]
-    champion = None
+    elite = None
     for generation in range(options["generations"] + 1):
         population = population[:1] if control.stop_reason else population
         if swaps:
             population = [min(genes, _by_load(genes, evaluator, space), key=space.fitness) for genes in population]
         population = sorted(population, key=space.fitness)
-        if champion is None or space.fitness(population[0]) < space.fitness(champion):
-            champion = population[0] = min(
-                [population[0], *(population[0][order] for order in swaps)], key=space.fitness
-            )
-            evaluator.show(space.evaluation(champion), f"Generation {generation}: a fitter set of sites.")
+        if elite is None or space.fitness(population[0]) < space.fitness(elite):
+            elite = population[0] = min([population[0], *(population[0][order] for order in swaps)], key=space.fitness)
+            evaluator.show(space.evaluation(elite), f"Generation {generation}: a fitter set of sites.")
         if control.stop_reason:
             break
         parents = random.integers(len(population), size=(options["population"] - 1, 2, 2)).min(
             axis=2
         )  # tournaments of two
-        population = [champion, *(_child(population[a], population[b], space, request, random) for a, b in parents)]
-    assert champion is not None
+        population = [elite, *(_child(population[a], population[b], space, request, random) for a, b in parents)]
+    assert elite is not None
     return evaluator.solution(
-        space.evaluation(champion), control.stop_reason or "iteration_limit", "The fittest set of sites."
+        space.evaluation(elite), control.stop_reason or "iteration_limit", "The fittest set of sites."
     )
 
 

@@ -5,7 +5,7 @@ import numpy as np
 from siteline.model.arrays import Floats, Ints
 from siteline.model.plan import UNSERVED
 from siteline.runtime.compiled import kernel
-from siteline.solvers.capacitated.packing import allocate, settled
+from siteline.solvers.capacitated.packing import allocate, repair
 from siteline.solvers.capacitated.rounding import filled_from_the_unserved
 from siteline.solvers.site_sums import SLACK, cost_of, own_trips
 
@@ -32,7 +32,7 @@ def topped_up(trips: Floats, loads: Floats, capacities: Floats, assignment: Ints
         return assignment
     packed = allocate(trips * np.where(loads > 0, loads, 1), loads, capacities)
     ways = [
-        settled(trips, loads, capacities, filled_from_the_unserved(trips, loads, capacities, way))
+        repair(trips, loads, capacities, filled_from_the_unserved(trips, loads, capacities, way))
         for way in (assignment, packed)
     ]
     return min(ways, key=lambda way: (loads[way == UNSERVED].sum(), cost_of(loads, own_trips(trips, way))))
@@ -42,7 +42,7 @@ def topped_up(trips: Floats, loads: Floats, capacities: Floats, assignment: Ints
 def _assign(trips: Floats, loads: Floats, room: Floats, by_regret: bool, assignment: Ints) -> tuple[float, float]:
     """Only the order about the place where a facility fills matters, so buckets stand in for a full sort."""
     count, points = trips.shape
-    waiting, wish, bucket = np.empty(points, np.int64), np.empty(points, np.int64), np.empty(points, np.int64)
+    waiting, first_choice, bucket = np.empty(points, np.int64), np.empty(points, np.int64), np.empty(points, np.int64)
     rank, asked = np.empty(points), np.empty((_BUCKETS, count))
     for point in range(points):
         waiting[point] = point
@@ -61,7 +61,7 @@ def _assign(trips: Floats, loads: Floats, room: Floats, by_regret: bool, assignm
                 continue
             # A point with one choice left has the greatest regret; among such, the nearest goes first.
             key = first if not by_regret else first - second if second < np.inf else -1e30 / (1 + first)
-            waiting[kept], wish[kept], rank[kept] = point, best, key
+            waiting[kept], first_choice[kept], rank[kept] = point, best, key
             low, high = min(low, key if key > -1e15 else np.inf), max(high, key)
             kept += 1
         for level in range(_BUCKETS):
@@ -70,7 +70,7 @@ def _assign(trips: Floats, loads: Floats, room: Floats, by_regret: bool, assignm
         scale = (_BUCKETS - 2) / (high - low) if high > low else 0.0
         for at in range(kept):
             bucket[at] = 1 + int((rank[at] - low) * scale) if rank[at] >= low else 0
-            asked[bucket[at], wish[at]] += loads[waiting[at]]
+            asked[bucket[at], first_choice[at]] += loads[waiting[at]]
         full = _BUCKETS
         for site in range(count):
             total = 0.0
@@ -82,17 +82,17 @@ def _assign(trips: Floats, loads: Floats, room: Floats, by_regret: bool, assignm
         tied = 0
         for at in range(kept):
             if bucket[at] < full:
-                assignment[waiting[at]] = wish[at]
-                room[wish[at]] -= loads[waiting[at]]
+                assignment[waiting[at]] = first_choice[at]
+                room[first_choice[at]] -= loads[waiting[at]]
             elif bucket[at] == full:
                 bucket[tied], rank[tied] = at, rank[at]
                 tied += 1
         for place in np.argsort(rank[:tied]):
             at = bucket[place]
-            if loads[waiting[at]] > room[wish[at]]:
+            if loads[waiting[at]] > room[first_choice[at]]:
                 break
-            assignment[waiting[at]] = wish[at]
-            room[wish[at]] -= loads[waiting[at]]
+            assignment[waiting[at]] = first_choice[at]
+            room[first_choice[at]] -= loads[waiting[at]]
         size = 0
         for point in waiting[:kept]:
             if assignment[point] < 0:

@@ -41,7 +41,7 @@ class SearchSpace:
         return int(self._tree.query(self.xy[member], k=[rank])[1][0])
 
     def evaluation(self, chosen: Ints) -> Evaluation:
-        return self._evaluator.judge(self.xy[chosen], self._evaluator.measure(self.xy[chosen], remember=True))
+        return self._evaluator.evaluate(self.xy[chosen], self._evaluator.measure(self.xy[chosen], remember=True))
 
     def fitness(self, chosen: Ints) -> float:
         key = chosen.tobytes()
