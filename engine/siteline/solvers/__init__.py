@@ -1,4 +1,11 @@
-"""Private: the solvers. A new one is a module with a `Solver` and a line in `SOLVERS`."""
+"""Private: the solvers. A new one is a module with a `Solver` and a line in `SOLVERS`.
+
+Begin at `auto.py`, whose table says which method answers which question. Each module names its method's source.
+
+Searches count their work in table entries read or trips measured, never in seconds, so that one seed gives one plan. A
+constant with no source beside it is a tuning choice, not a result from the literature: its comment says what it trades
+off. Changing one changes plans, so judge it by `make benchmarks`.
+"""
 
 from collections.abc import Mapping
 

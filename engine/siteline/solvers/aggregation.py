@@ -1,4 +1,10 @@
-"""The demand that a search works on: all of it, or a few points that stand for their neighbours."""
+"""Demand aggregation: the search works on all the demand, or on fewer points that stand for their neighbours.
+
+Moving a point's weight to another place changes its trip by about the length of the move, so the error in a plan's cost
+grows with weight x size of each group (Francis, Lowe, Rayco and Tamir, 2009, survey such errors). Points are sorted
+along a space-filling curve, on which every square of a quadtree is one run of points, and the runs with the largest
+error are halved until there are enough.
+"""
 
 from dataclasses import dataclass
 
@@ -19,7 +25,7 @@ class AggregatedDemand:
 def aggregate(problem: Problem, most: float = np.inf) -> AggregatedDemand:
     """About `most` points at the most. Each stands for a square of the map, on its own piece of land.
 
-    The squares that are split are those whose weight x size is largest, since they blur the cost the most.
+    It is the real point nearest the square's centre of weight, since the centre itself may lie in water.
     """
     rows = np.flatnonzero(problem.weights > 0)
     if len(rows) <= most:
@@ -32,7 +38,9 @@ def aggregate(problem: Problem, most: float = np.inf) -> AggregatedDemand:
     while len(starts) < most:
         stops = np.append(starts[1:], len(rows))
         level = np.frexp(ranks[starts] ^ ranks[stops - 1])[1].astype(np.int64)  # the first bit that differs
+        # Two bits of rank halve a square's side, so a run's width is about 2 ** (level / 2).
         error = np.add.reduceat(weights, starts) * 2.0 ** (level / 2) * (level > 0)
+        # At most a quarter of the runs are split in one round, so that those with the largest error go deepest.
         split = np.argsort(-error, kind="stable")[: int(min(most - len(starts), len(starts) // 4 + 1))]
         split = split[error[split] > 0]
         if not len(split):

@@ -13,7 +13,9 @@ def starting_sites(
 ) -> tuple[Floats, Ints]:
     """`k` allowed sites, and for each a demand point that can reach it.
 
-    Seeds are drawn as in k-means++, by straight lines, so that one seed gives every distance the same start.
+    Seeds are drawn as in k-means++ (Arthur and Vassilvitskii, 2007): each with a chance in proportion to weight x
+    squared distance from the nearest earlier one. Straight lines are used, so that one seed gives every distance the
+    same start.
     """
     if len(problem.starts) > k:
         raise InputError(

@@ -1,1 +1,1 @@
-"""Bounds that hold for sites anywhere, on the least total travel."""
+"""Lower bounds on the least total travel that hold for sites anywhere, and not only at candidates."""

@@ -1,8 +1,12 @@
-"""All the land that may be built on, as triangles, with a bound on each trip from anywhere in each.
+"""All the land that may be built on, as triangles, with a lower bound on each trip from anywhere in each.
 
-A straight line is convex in the site, so its tangent at a triangle's centre never exceeds it, nor any way round
-obstacles. And inside a triangle of land, no trip differs from the centre's by more than the triangle's radius. Either
-bound is linear, so a triangle's gain is greatest at a corner: the corners are the places that the prices must hold at.
+Bounding over triangles and splitting the doubtful ones follows Drezner and Suzuki's "big triangle small triangle"
+method (2004). There are two bounds on a trip. The straight-line distance is convex in the site, so its tangent plane at
+the triangle's centre never exceeds it, nor any way round obstacles. And inside a triangle of land, no trip differs from
+the centre's by more than the triangle's radius.
+
+Either bound is linear, so the gain (see `multipliers.py`) is convex over a triangle and greatest at a corner. Only the
+corners need be looked at.
 """
 
 import math
@@ -53,6 +57,7 @@ class Cells:
         if not distance.is_straight:
             centres = corners.mean(axis=1)
             radii = np.linalg.norm(corners - centres[:, None], axis=2).max(axis=1)
+            # A millionth is taken off, so that rounding to single precision cannot lift a floor above the truth.
             floors = (distance.matrix(centres / distance.scale, self._rows) - radii[:, None]) * (1 - 1e-6)
             floors[distance.region_of(centres / distance.scale) < 0] = 0  # a sliver whose centre rounds into the water
             floors = np.maximum(floors.astype(np.float32), self._floors[self._floor_of[cells]])

@@ -1,4 +1,8 @@
-"""On streets, some best plan stands on junctions, on the spots where the demand joins, or at the demand (Hakimi)."""
+"""The places that the bound must look at on streets.
+
+Along a link every trip is concave in the site's position, so some best plan stands on nodes (Hakimi, 1964 and 1965).
+Here those are the junctions, the spots where the demand joins the streets, and the demand points themselves.
+"""
 
 import numpy as np
 

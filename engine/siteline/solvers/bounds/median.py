@@ -1,4 +1,9 @@
-"""How little total travel any plan can have, wherever its sites are."""
+"""How little total travel any plan can have, wherever its sites are. `multipliers.py` has the formula.
+
+Each round finds the greatest gain over all places, which gives a true bound, and then fits the multipliers to the
+places that gain most. Fitted to some places only, they would overshoot at others, so each stays in a box about its last
+value (the boxstep method of Marsten, Hogan and Blankenship, 1975).
+"""
 
 from collections.abc import Iterator
 
@@ -12,9 +17,12 @@ from siteline.solvers.bounds.cells import Cells
 from siteline.solvers.bounds.junctions import Junctions
 from siteline.solvers.bounds.multipliers import Places, maximise_dual
 
-_MOST_TRIPS = 1.2e8  # that are held at once
+# The most trips that are held at once: 480 MB in single precision.
+_MOST_TRIPS = 1.2e8
+# Every round measures each point against each triangle, so with more points a useful bound comes too late.
 _MOST_POINTS = 20_000
-_ACTIVE_TRIPS = 1.2e6  # of the places that the prices are fitted to
+# The size of the active set, in trips. A larger one makes each round slower, and its multipliers better.
+_ACTIVE_TRIPS = 1.2e6
 
 
 def can_bound(problem: Problem, points: int) -> bool:
@@ -33,6 +41,8 @@ def rising_bounds(problem: Problem, rows: Ints, trips: Floats, count: int, contr
         places = Junctions(distance, rows, control) if isinstance(distance, AlongStreets) else Cells(problem, rows)
     except TimeoutError:
         return
+    # Multipliers start a little above the plan's trips, as a good one is mostly between the nearest and
+    # second-nearest site. The other figures in this function set only how fast the bound rises, never whether it holds.
     typical = value / weights.sum()
     multipliers, box_widths = np.minimum(trips + 0.3 * typical, today), np.full(len(rows), 0.3 * typical)
     best, iterations_without_gain, last_step = 0.0, 0, np.zeros(len(rows))
@@ -44,6 +54,7 @@ def rising_bounds(problem: Problem, rows: Ints, trips: Floats, count: int, contr
             for _ in range(3):
                 if control.stop_reason:
                     return
+                # A triangle's gain is overstated by its size, so those near the maximum are cut smaller.
                 doubtful = np.argsort(-gains)[: max(200, 12 * count)]
                 places.refine(doubtful[gains[doubtful] > gains.max() - 2 * gap])
                 gains = places.gains(weights, multipliers)
@@ -65,7 +76,7 @@ def rising_bounds(problem: Problem, rows: Ints, trips: Floats, count: int, contr
             min(gap, 0.03 * value / max(count, 1)) / 25,
             60,
         )
-        # A reach that runs into its limit twice the same way gets more room, and any other less.
+        # A multiplier that runs into its box twice the same way gets a wider box, and any other a narrower one.
         step = fitted - multipliers
         onward = (np.abs(step) > 0.9 * box_widths) & (step * last_step >= 0)
         box_widths, last_step = np.maximum(box_widths * np.where(onward, 1.3, 0.8), 0.004 * typical), step

@@ -1,10 +1,14 @@
-"""Prices for the demand that make a Lagrangian bound high.
+"""Multipliers that make the Lagrangian bound for free placement high.
 
-For any prices, no plan of k sites costs less than  sum_i price_i - k max_x gain(x),  where
-gain(x) = sum_i max(0, price_i - weight_i trip_i(x)).  A point's price is its weight times a `reach`.
+This is the relaxation of `discrete/lagrangian.py`, with every place x as a candidate. Multipliers are kept for each
+unit of weight here, so u_i is a length: a site gains from point i if it is nearer than u_i. For any u, no plan of k
+sites costs less than
 
-The maximum is smoothed, and then climbed by L-BFGS. That gives prices at which many places gain about the same, and
-such prices hold up best at the places that have not been looked at.
+    sum_i weight_i u_i - k max_x gain(x),   where   gain(x) = sum_i weight_i max(0, u_i - trip_i(x)).
+
+The maximum is smoothed by log-sum-exp, and the result maximised by L-BFGS-B. That gives multipliers at which many
+places gain about the same, and those hold up best at the places that have not been looked at. Smoothing only chooses
+the multipliers: `median.py` works out the bound itself with the true maximum.
 """
 
 from typing import NamedTuple
@@ -25,7 +29,7 @@ class Places(NamedTuple):
 
     @classmethod
     def of(cls, trips: Floats, most: Floats) -> "Places":
-        """`trips` has a row for each place, and `most` is each point's largest reach."""
+        """`trips` has a row for each place, and `most` is each point's largest multiplier."""
         near = trips < most
         points = (np.flatnonzero(near) % len(most)).astype(np.uint32)
         return cls(np.append(0, np.cumsum(np.count_nonzero(near, axis=1))), points, trips[near].astype(float))
@@ -35,7 +39,8 @@ def maximise_dual(
     places: Places, weights: Floats, multipliers: Floats, limits: tuple[Floats, Floats], count: float, smoothing: float,
     steps: int,
 ) -> Floats:  # fmt: skip
-    """Better reaches within the limits. `softness` is how far below the best gain a place still counts."""
+    """Better multipliers within the limits. `smoothing` is how far below the best gain a place still counts."""
+    # Scaled so that heavy and light points curve the function about equally, whatever the unit of length.
     scaling = np.sqrt(weights / weights.mean())
     unit = float(weights @ multipliers / weights.sum()) or 1.0
     gains, served = np.empty(len(places.offsets) - 1), np.empty(len(multipliers))
@@ -73,6 +78,7 @@ def _gains(places: Places, weights: Floats, multipliers: Floats, gains: Floats) 
 
 @kernel
 def _served_shares(places: Places, multipliers: Floats, shares: Floats, out: Floats) -> None:
+    """For each point, the sum of the shares of the places that gain from it: what the gradient needs."""
     offsets, points, trips = places
     for point in range(len(out)):
         out[point] = 0.0

@@ -1,4 +1,12 @@
-"""Each kind of objective, put to the search that suits it. Among plans that tie on it, shorter trips win."""
+"""Each kind of objective, put to the search that suits it. Among plans that tie on it, shorter trips win.
+
+    median, with or without fixed costs   p-median, uncapacitated facility location   iterated_local_search
+    other sums, such as cover             a p-median whose costs are not the trips    iterated_local_search
+    center                                vertex p-center                             covering.least_radius
+    fewest                                set covering                                covering.fewest
+
+Maximal covering is a p-median in which a trip costs 0 within the radius and 1 beyond it (Church and ReVelle, 1976).
+"""
 
 from dataclasses import replace
 
@@ -51,6 +59,7 @@ def _least_sum(task: Task, start: Ints, run: Run) -> Choice:
 
 
 def _center(task: Task, start: Ints, run: Run) -> Choice:
+    """The longest trip counts only those who can be served, so a quick median first reaches as many as it can."""
     sites = start
     if len(np.unique(start)) != task.k or np.isinf(np.minimum(task.trips[start].min(axis=0), task.today)).any():
         sites = choose(

@@ -1,4 +1,11 @@
-"""Reaching every point within a radius: with the fewest sites, or with the least radius."""
+"""Reaching every point within a radius: with the fewest sites, or with the least radius.
+
+The first is location set covering (Toregas, Swain, ReVelle and Bergman, 1971). The second is the vertex p-center
+problem, solved as a series of covering problems (Minieka, 1970): its optimum is one of the trips in the table, so those
+are bisected. Swaps judged by the longest trip itself would stall, since few of them change it.
+
+A local search finds covers. Only an integer model can show that none exists, so it is used for the bound.
+"""
 
 import numpy as np
 
@@ -7,8 +14,11 @@ from siteline.runtime.compiled import kernel, whole
 from siteline.solvers.discrete.milp import Model
 from siteline.solvers.discrete.task import Choice, Effort, Run
 
+# The most swaps in one try at a cover. A try that fails takes them all, so these set the run time.
 _STEPS = {Effort.QUICK: 300, Effort.SEARCH: 1500, Effort.BOUND: 4000, Effort.PROVE: 4000}
-_CHEAP_ENTRIES = 6_000  # `auto` solves a covering model exactly only when it is this small
+# `auto` solves a covering model exactly only if it has this few entries, and else its linear relaxation.
+_CHEAP_ENTRIES = 6_000
+# And it stops adding points to that relaxation here. The bound so far still holds.
 _MOST_RELAXED_ROWS = 400
 
 
@@ -50,6 +60,8 @@ def least_radius(trips: Floats, today: Floats, start: Ints, run: Run) -> Choice:
             run.show(sites, "The longest trip gets shorter.")
     if run.effort < Effort.BOUND:
         return Choice(sites, longest(sites))
+    # Radii below `proved` are known to be impossible. The first try is just under the best, as one failure there proves
+    # it.
     unknown, middle = high, high - 1
     for _ in range(len(radii) if run.effort == Effort.PROVE else 8):
         if proved >= unknown or run.control.stop_reason:
@@ -68,7 +80,10 @@ def least_radius(trips: Floats, today: Floats, start: Ints, run: Run) -> Choice:
 
 
 def cover_with_at_most(covers: Mask, start: Ints, modelled: list[int], run: Run) -> tuple[Ints | None, float]:
-    """A cover no larger than `start`, if one is found, and a bound on the size of any. `hard` is as for `_settle`."""
+    """A cover no larger than `start`, if one is found, and a bound on the size of any.
+
+    `modelled` is as for `_solve_by_row_generation`.
+    """
     if not covers.shape[1]:
         return start, 0
     found = _cover_with(covers, start, run)
@@ -92,11 +107,13 @@ def _greedy_cover(covers: Mask, sites: Ints) -> Ints:
 
 
 def _less_one(covers: Mask, sites: Ints) -> Ints:
+    """Without the site that has the fewest points to itself."""
     alone = covers[sites].sum(axis=0) == 1
     return np.delete(sites, covers[sites][:, alone].sum(axis=1).argmin())
 
 
 def _lists(marks: Mask) -> tuple[Ints, Ints]:
+    """For each row, its marked columns: offsets, and all the members in a row."""
     marks = np.ascontiguousarray(marks)
     members = np.flatnonzero(marks) % max(marks.shape[1], 1)
     return np.append(0, np.cumsum(np.count_nonzero(marks, axis=1))), members.astype(np.uint32)
@@ -114,7 +131,11 @@ def _cover_with(covers: Mask, sites: Ints, run: Run) -> Ints | None:
 
 @kernel
 def _swap_until_covered(by_site: tuple[Ints, Ints], by_point: tuple[Ints, Ints], sites: Ints, draws: Floats) -> bool:
-    """Cover one missing point at a time by the best swap. Points that stay missing grow heavier."""
+    """Cover one missing point at a time by the best swap, in place. False if the random `draws` run out first.
+
+    A point's weight rises in every step in which it is missing, so a local optimum does not last (constraint weighting,
+    as in Morris's breakout method, 1993). The last swap may not be undone at once.
+    """
     (site_starts, points_of), (point_starts, sites_of) = by_site, by_point
     count = len(point_starts) - 1
     weight, times, owners = np.empty(count), np.empty(count, np.int64), np.empty(count, np.int64)
@@ -165,15 +186,17 @@ def _swap_until_covered(by_site: tuple[Ints, Ints], by_point: tuple[Ints, Ints],
 def _solve_by_row_generation(covers: Mask, most: int, modelled: list[int], run: Run) -> tuple[Ints | None, float]:
     """A cover of at most `most` sites, if one is found, and a bound on the size of any cover.
 
-        minimise  sum_c y_c   subject to  sum_{c covers i} y_c >= 1,   y whole
+        minimise  sum_c y_c   subject to  sum_{c covers i} y_c >= 1 for each point i,   y whole
 
-    Only the points in `hard` are modelled; those that the model's answer misses are added, and so on.
+    Only the points in `modelled` get a constraint; those that the answer misses are added to it, and so on. A few
+    outlying points usually decide the count, and a bound for some points holds for all.
     """
     cover_counts, bound = covers.sum(axis=0), 0.0
     share = np.zeros(len(covers))
     while not run.control.stop_reason:
         relaxed = False
         if modelled:
+            # Candidates that cover the same modelled points need only one variable.
             _, kinds = np.unique(np.packbits(covers[:, modelled], axis=1), axis=0, return_index=True)
             site, point = np.nonzero(covers[kinds][:, modelled])
             relaxed = run.effort < Effort.PROVE and len(site) > _CHEAP_ENTRIES * run.proof_size
@@ -191,7 +214,8 @@ def _solve_by_row_generation(covers: Mask, most: int, modelled: list[int], run: 
             return (np.flatnonzero(share) if not relaxed and share.sum() <= most else None), bound
         if relaxed and len(modelled) > _MOST_RELAXED_ROWS:
             break
-        while missing.any():  # points that share no candidate say the most
+        # Add points that share no candidate, the hardest to cover first: each calls for a site of its own.
+        while missing.any():
             modelled.append(int(np.flatnonzero(missing)[cover_counts[missing].argmin()]))
             missing &= ~covers[covers[:, modelled[-1]]].any(axis=0)
     return None, bound

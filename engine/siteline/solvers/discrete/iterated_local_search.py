@@ -1,4 +1,11 @@
-"""The search on a table: swaps inside a loop of kicks, steered and ended by the Lagrangian bound.
+"""Iterated local search on a table, guided and ended by the Lagrangian bound.
+
+The scheme is that of Lourenço, Martin and Stützle (2003): perturb the current choice, descend by swaps to a local
+optimum, and go on from there if it is no worse. Swaps alone stop at the first local optimum; a perturbation moves
+several facilities at once, which no single swap undoes.
+
+When a bound is wanted it is raised first, for two reasons: the sites that the relaxation opens are good starts, and a
+bound that meets the best value ends the search at once. What gap is left after the search goes to `proof`.
 
 Effort is counted in table entries read, not in seconds, so that one seed always gives one plan.
 """
@@ -15,18 +22,26 @@ from siteline.solvers.discrete.swap_kernels import descend
 from siteline.solvers.discrete.table import Table
 from siteline.solvers.discrete.task import Choice, Effort, Run
 
-# For each effort: the kicks without gain after which it stops, for each facility and at least; and the most work.
+# When the search gives up, for each effort: after so many iterations without gain for each open facility, but no fewer
+# than the second number; or after the third in work without gain. More is a longer wait for rarer gains.
 _STOPPING = {Effort.QUICK: (3, 20, 4e7), Effort.SEARCH: (10, 40, 1e8), Effort.BOUND: (40, 150, 6e8)}
 _STOPPING[Effort.PROVE] = _STOPPING[Effort.BOUND]
+# The most work on subgradient steps. Stopping early leaves a bound that is true, but weaker.
 _BOUND_WORK = 5e8
-_MANY, _MANY_POINTS = 40, 1_600  # facilities and points, from which neighbourhoods are solved by themselves
-_SUBPROBLEM_SIZES = (16, 30)  # facilities
+# From this many facilities and points on, subproblems come first: see `_solve_subproblems`.
+_MANY, _MANY_POINTS = 40, 1_600
+# Facilities in a subproblem, in turn. Small ones are quick, and larger ones find what those missed.
+_SUBPROBLEM_SIZES = (16, 30)
+# The most work on all subproblems together.
 _SUBPROBLEM_WORK = 2.5e9
-_GAP_TOLERANCE = 3e-4  # of the value: on a large table, more search for less than this is not worth the wait
-_MOVES_AT_ONCE = 50  # between two looks at the clock
+# On a large table, more search for less than this share of the value is not worth the wait.
+_GAP_TOLERANCE = 3e-4
+_MOVES_AT_ONCE = 50  # swaps between two checks of the time limit and of Cancel
 
 
 class IteratedLocalSearch:
+    """`best` marks the open candidates of the best choice so far, `value` is its value, and `bound` a lower bound."""
+
     def __init__(self, table: Table, k: int | None, run: Run, start: Ints) -> None:
         self.table, self.k, self.run = table, k, run
         self.best = np.zeros(len(table.opening), dtype=bool)
@@ -34,9 +49,10 @@ class IteratedLocalSearch:
         self._repair_count(self.best)
         self.value, self.work = descend(table[:], self.best, False, 0)
         self.bound = -np.inf
+        # If every value is a whole number, a bound less than 1 below the best value proves it.
         self._granularity = 1.0 if run.effort >= Effort.BOUND and table.is_whole() else 0.0
-        self._penalty_paid = 0.0
-        self._elite: deque[Mask] = deque(maxlen=16)  # other good choices, to borrow parts from
+        self._penalty_paid = 0.0  # the part of `value` that is penalties for the unserved
+        self._elite: deque[Mask] = deque(maxlen=16)  # the relaxation's recent choices, improved by swaps
 
     def solve(self, unserved: Floats | None = None) -> Choice:
         """`unserved` marks, by its penalty, each fallback that is no real cost and so no part of the value."""
@@ -70,6 +86,7 @@ class IteratedLocalSearch:
             before = value
             known = is_open.copy()
             value, work = descend(self.table[:], is_open, self.k is None, _MOVES_AT_ONCE)
+            # The constant stands for the cost of the call itself, which is most of the work on a tiny table.
             self.work += work + 20_000
             if (known != is_open).sum() < _MOVES_AT_ONCE // 2 or self.run.control.stop_reason:
                 break
@@ -79,7 +96,12 @@ class IteratedLocalSearch:
         return value
 
     def perturb(self, is_open: Mask, strength: int) -> Mask:
-        """A copy with a few facilities moved: near one point, at random or as a donor has them, or anywhere."""
+        """A copy in which about `strength` facilities have moved, in one of three ways.
+
+        Near a random point, sites are opened and closed as in an elite choice; or the facilities nearest that point
+        move to other candidates near it; or any facilities move anywhere. Local moves mend one neighbourhood, and only
+        the last can shift a facility across the map. With no k, the count may change by one too.
+        """
         table, random = self.table, self.run.random
         is_open = is_open.copy()
         point = random.integers(len(table.fallback))
@@ -108,7 +130,7 @@ class IteratedLocalSearch:
         return is_open
 
     def _cutoff(self) -> float:
-        """The bound that proves the best choice."""
+        """A bound this high proves the best choice. The margin is for whole values, or else for rounding."""
         return self.value - max(self._granularity * 0.999, 1e-8 * (self.value - self._penalty_paid), 1e-13 * self.value)
 
     def _done(self) -> bool:
@@ -135,6 +157,7 @@ class IteratedLocalSearch:
             self.run.show(np.flatnonzero(self.best), "A facility moves to the site where it saves the most.")
 
     def _raise_bound(self) -> LagrangianRelaxation:
+        """Subgradient steps, with a Lagrangian heuristic. Each multiplier starts at what its point costs now."""
         relaxation = LagrangianRelaxation(self.table, self.k, self._point_costs(), known=self.value)
         descents = 0
         while not (
@@ -146,7 +169,8 @@ class IteratedLocalSearch:
             self.bound = relaxation.bound
             if self._done():
                 break
-            if descents <= relaxation.work:  # the bound's own choice is a good place to search from
+            # Descend from the relaxation's own sites, as long as that has taken no more work than the bound has.
+            if descents <= relaxation.work:
                 began = self.work
                 self._elite.append(relaxation.chosen.copy())
                 self.local_search(self._elite[-1], "The bound points to a better choice.")
@@ -155,7 +179,10 @@ class IteratedLocalSearch:
         return relaxation
 
     def _solve_subproblems(self) -> None:
-        """With many facilities a kick costs a pass over the whole table, and changes one corner of it."""
+        """Solve a few neighbouring facilities again with the rest held, as POPMUSIC does (Taillard and Voss, 2002).
+
+        With many facilities, a perturbation changes one corner of the map but costs a pass over the whole table.
+        """
         began, quiet = self.work, Run(Effort.BOUND, self.run.random, self.run.control, work_factor=0.05)
         for size in _SUBPROBLEM_SIZES:
             waiting = self.best.copy()
@@ -165,6 +192,7 @@ class IteratedLocalSearch:
                 waiting[inner] = False
                 search = IteratedLocalSearch(part, int(self.best[sites].sum()), quiet, np.flatnonzero(self.best[sites]))
                 before, found = search.value, search.solve()
+                # Cutting the subproblem out reads the whole table, and setting up its search has a fixed cost.
                 self.work += search.work + 3 * len(self.table.sites) + 3_000_000
                 if found.value < before * (1 - 1e-9):
                     changed = self.best.copy()
@@ -178,6 +206,7 @@ class IteratedLocalSearch:
         return self._done() or self.bound >= self.value - slack
 
     def _iterate(self, share: float = 1.0) -> None:
+        """The main loop, with `share` of the usual work. It accepts equal values too, so that it can cross plateaus."""
         each, least, most_work = _STOPPING[self.run.effort]
         current, value, most_work = self.best.copy(), self.value, most_work * self.run.work_factor * share
         iterations_without_gain, began, gained_at = 0, self.work, self.work

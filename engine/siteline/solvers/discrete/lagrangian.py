@@ -1,8 +1,13 @@
-"""The Lagrangian bound: "every point is served once" is dropped, and each point offers a price instead.
+"""The Lagrangian bound for the p-median and uncapacitated location problems (Cornuéjols, Fisher and Nemhauser, 1977).
 
-    bound(prices) = sum_i price_i + the k least of  opening_c + sum_i min(0, cost_ic - price_i)
+The constraint that point i is served exactly once moves into the objective, with a multiplier u_i. What is left falls
+apart by candidate:
 
-Any prices up to the fallbacks give a true bound. Subgradient steps with momentum raise it.
+    reduced_c = opening_c + sum_i min(0, cost_ic - u_i)
+    bound(u)  = sum_i u_i + the sum of the k least reduced_c     (with no k, of all that are negative)
+
+Any multipliers up to the fallbacks give a true bound, so stopping early is safe. The best of them give the bound of the
+linear relaxation, without its one variable for each pair of point and candidate.
 """
 
 from abc import ABC, abstractmethod
@@ -15,28 +20,35 @@ from siteline.solvers.discrete.table import Table
 
 
 class SubgradientMethod(ABC):
-    """The steps that raise a Lagrangian bound.
+    """Raises a Lagrangian bound by subgradient steps (Held, Wolfe and Crowder, 1974).
 
-    Prices stay between 0 and their ceilings. Below 0 they gain nothing, and overshooting steps would keep growing.
+        step length = factor x (a known plan's value - the bound at these multipliers) / |subgradient|^2
+
+    As is usual, the factor starts at 2 and is halved after `patience` iterations without gain. Multipliers stay between
+    0 and their upper limits. Below 0 they gain nothing, and overshooting steps would keep growing.
     """
 
     def __init__(self, multipliers: Floats, upper_limits: Floats, patience: int = 25) -> None:
         self.bound = -np.inf
         self.multipliers, self.reduced = multipliers, np.empty(0)  # those of the best bound
-        self.chosen = np.empty(0, dtype=bool)  # at the last prices
+        self.chosen = np.empty(0, dtype=bool)  # at the latest multipliers
         self._current, self._direction, self._upper_limits = multipliers, np.zeros(len(multipliers)), upper_limits
         self._step_factor, self._patience, self._iterations_without_gain = 2.0, patience, 0
 
     @abstractmethod
     def _solve(self, multipliers: Floats) -> tuple[Floats, Mask, Floats]:
-        """What opening each site adds at these prices, the sites that open, and how far each point is short of one."""
+        """The relaxed problem: each site's reduced cost, the sites that open, and the subgradient.
+
+        A point's subgradient is 1 less the number of times that it is served.
+        """
 
     @property
     def has_converged(self) -> bool:
+        """After ten halvings the steps are too short to matter."""
         return self._step_factor < 2e-3
 
     def ascend(self, target: float, steps: int, cutoff: float | None = None) -> None:
-        """Step towards `target`, a known plan's value, and stop early at a bound of `enough`."""
+        """Step towards `target`, a known plan's value, and stop early at a bound of `cutoff`."""
         for _ in range(steps):
             reduced, self.chosen, subgradient = self._solve(self._current)
             value = float(self._current.sum() + reduced[self.chosen].sum())
@@ -47,11 +59,13 @@ class SubgradientMethod(ABC):
                 self.bound, self.multipliers, self.reduced = value, self._current, reduced
             if self._iterations_without_gain >= self._patience:
                 self._step_factor, self._iterations_without_gain = self._step_factor / 2, 0
+            # A multiplier at its limit cannot rise: that point takes its fallback.
             subgradient[(self._current >= self._upper_limits) & (subgradient > 0)] = 0
             if not subgradient.any():
                 self._step_factor = 0.0
             if self.has_converged or self.bound >= (target if cutoff is None else cutoff):
                 return
+            # Plain subgradients zigzag, so the last direction is mixed in (after Camerini, Fratta and Maffioli, 1975).
             self._direction = 0.3 * subgradient + 0.7 * self._direction
             step_length = (
                 self._step_factor
@@ -62,6 +76,8 @@ class SubgradientMethod(ABC):
 
 
 class LagrangianRelaxation(SubgradientMethod):
+    """The relaxation of a `Table`."""
+
     def __init__(
         self, table: Table, k: int | None, multipliers: Floats, *, patience: int = 25, known: float = np.inf
     ) -> None:
@@ -74,7 +90,7 @@ class LagrangianRelaxation(SubgradientMethod):
         self._ends = np.empty(len(multipliers), dtype=np.uint32)
 
     def if_opened(self) -> Floats:
-        """For each candidate, a bound on all plans that use it."""
+        """For each candidate, a bound on all plans that use it: it must take the place of one that was chosen."""
         last = np.zeros(len(self.reduced))  # the dearest chosen candidate that each could replace
         if self.k is not None:
             chosen, needed = (
@@ -106,9 +122,10 @@ class LagrangianRelaxation(SubgradientMethod):
 
 
 def _required_sets(table: Table, known: float) -> list[Ints]:
-    """Small, separate sets of candidates, each of which has one open in any plan as good as the known one.
+    """Small, disjoint sets of candidates, each of which has one open in any plan as good as the known one.
 
-    Prices alone would take thousands of steps to learn that an island needs a facility of its own.
+    A point whose fallback alone costs more than the known plan must be served by one of its own candidates, as on an
+    island. Multipliers would take thousands of steps to rise that far, so the relaxation is told outright.
     """
     sizes, taken, found = np.diff(table.offsets), np.zeros(len(table.opening), dtype=bool), []
     needy = np.flatnonzero((table.fallback > known) & (sizes > 0) & (sizes < len(taken) / 4))

@@ -16,6 +16,7 @@ def neighbourhood(table: Table, is_open: Mask, seed: int, size: int) -> tuple[Ta
     is_best = np.append(True, point[1:] != point[:-1])
     is_second = ~is_best & np.roll(is_best, 1)
     best, second = site[np.flatnonzero(is_second) - 1], site[is_second]
+    # Grow outwards from the seed, taking first the neighbours that share the most points.
     members, inside = [seed], np.zeros(len(is_open), dtype=bool)
     inside[seed] = True
     for member in members:
@@ -26,6 +27,7 @@ def neighbourhood(table: Table, is_open: Mask, seed: int, size: int) -> tuple[Ta
         if len(members) >= size:
             break
 
+    # The subproblem has the members' points, and every closed candidate that suits one of them as well as its site.
     points = point[is_best & inside[site]]
     fallback, outer = table.fallback.copy(), np.flip(np.flatnonzero(~inside[site]))
     fallback[point[outer]] = table.costs[entries[outer]]  # each point's best is written last

@@ -1,7 +1,13 @@
-"""Proving a choice best: the bound rules out most candidates and trips, and HiGHS settles the rest.
+"""Proving a choice best: the bound rules out most candidates and trips, and HiGHS solves the rest.
 
-minimise    sum_ic cost_ic x_ic + sum_i fallback_i z_i + sum_c opening_c y_c
-subject to  sum_c x_ic + z_i = 1,   x_ic <= y_c,   sum_c y_c = k,   y whole
+The model is ReVelle and Swain's (1970), with opening costs and fallbacks. y_c opens candidate c, x_ic sends point i to
+it, and z_i sends i to its fallback:
+
+    minimise    sum_ic cost_ic x_ic + sum_i fallback_i z_i + sum_c opening_c y_c
+    subject to  sum_c x_ic + z_i = 1,   x_ic <= y_c,   sum_c y_c = k,   y whole
+
+In full it has a variable for every pair, which is too many. Reduced-cost fixing (as in Beasley, 1993) drops each
+candidate and each pair whose use would lift the Lagrangian bound to the best known value, and probing drops more.
 """
 
 import numpy as np
@@ -13,20 +19,23 @@ from siteline.solvers.discrete.milp import Model
 from siteline.solvers.discrete.table import Table
 from siteline.solvers.discrete.task import Effort, Run
 
-_CHEAP_ENTRIES = 4_000  # `auto` tries a proof only on a model this small
+# `auto` must answer soon, so it tries a proof only if this few pairs are left, and then for 20 nodes.
+_CHEAP_ENTRIES = 4_000
+# Nor does it probe if more candidates than this are left, or for longer than the work below.
 _CHEAP_CANDIDATES = 150
 _CHEAP_PROBING = 2e7
-_MOST_PROBING = 4e9
+_MOST_PROBING = 4e9  # the work that `exact` may spend on probing
 
 
 def prove(
     relaxation: LagrangianRelaxation, best: Mask, value: float, cutoff: float, run: Run
 ) -> tuple[Mask | None, float]:
-    """A better choice, if one turns up, and a bound. Only plans worth less than `enough` are looked for."""
+    """A better choice, if one turns up, and a bound. Only plans worth less than `cutoff` are looked for."""
     thorough, k = run.effort == Effort.PROVE, relaxation.k
     table = relaxation.table
     bounds = relaxation.if_opened()
     possible = bounds < cutoff
+    # Sending a point to a candidate adds to the bound whatever that costs beyond the point's multiplier.
     excess = np.maximum(table.costs - relaxation.multipliers[table.points], 0)
     table = table.keeping(bounds[table.sites] + excess < cutoff)
     table, possible = _probe(table, possible, relaxation, value, cutoff, run)
@@ -61,6 +70,7 @@ def _probe(
     budget, k = _MOST_PROBING if run.effort == Effort.PROVE else _CHEAP_PROBING, root.k
     if run.effort < Effort.PROVE and possible.sum() > _CHEAP_CANDIDATES:
         return table, possible
+    # More than any plan is worth. Taken off a candidate's opening cost it forces it open; as the cost, it bars it.
     big_m = 4 * value + 1
     while True:
         before = possible.sum()
@@ -75,5 +85,6 @@ def _probe(
                 budget -= probe.work
                 possible[site] = probe.bound + big_m < cutoff
         table = table.keeping(possible[table.sites])
+        # Another pass pays only if this one dropped a tenth of the candidates.
         if possible.sum() > 0.9 * before or not possible.any():
             return table, possible

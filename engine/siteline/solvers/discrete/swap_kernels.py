@@ -1,7 +1,12 @@
-"""Compiled steepest descent over swaps, with Resende and Werneck's gain, loss and extra.
+"""Best-improvement swap search (Teitz and Bart's neighbourhood), priced as Resende and Werneck (2007) do.
 
-All swaps are priced in one pass over each point's candidates up to its second-nearest open one, so a pass
-gets cheaper as k grows.
+    profit(add a, drop d) = gain[a] - loss[d] + extra[a, d]
+
+`gain` is what opening a alone would save, and `loss` what closing d alone would cost, with its points going to their
+second-nearest. `extra` corrects for those of d's points that would go to a instead. It is 0 unless a is nearer to one
+of them than their second-nearest, so one pass over each point's candidates up to that one prices all swaps, and a pass
+gets cheaper as k grows. Unlike in the paper, `extra` is worked out afresh for one d at a time, and no matrix of it is
+kept.
 """
 
 import numpy as np
@@ -45,6 +50,7 @@ def descend(
                 second[point] = costs[entry] if entry < end else fallback[point]
                 loss[site] += second[point] - here
                 following[point], head[site] = head[site], point
+            # The 8 is the cost of visiting a point at all, counted in entries.
             work += whole(entry - begin) + 8
         work += count
         if value >= before:  # rounding error promised a gain that was not there
@@ -76,6 +82,7 @@ def descend(
                 near, far = first[point], second[point]
                 for entry in range(unsigned(offsets[point]), unsigned(stop[point])):
                     other, saved = sites[entry], far - max(costs[entry], near)
+                    # Listed without a branch: the slot is kept only if this is the candidate's first saving.
                     touched[unsigned(size)] = other
                     size += (extra[other] == 0) & (saved > 0)
                     extra[other] += saved
@@ -97,7 +104,7 @@ def descend(
 def reduced_costs(
     table: tuple[Ints, Ints, Floats, Floats, Floats], multipliers: Floats, reduced: Floats, ends: Ints
 ) -> int:
-    """Each candidate's reduced cost at these prices, and where each point's cheaper entries end."""
+    """Each candidate's reduced cost at these multipliers, and where each point's cheaper entries end."""
     offsets, sites, costs, _, opening = table
     work = 0
     for site in range(len(opening)):

@@ -2,7 +2,11 @@
 
     minimise  sum_i min(fallback_i, min_{c open} cost_ic) + sum_{c open} opening_c,   with k open, or any number
 
-The fallback stands for an existing facility, for going uncovered, or for a penalty on going unserved.
+Here i is a demand point and c a candidate. With k given and no opening costs this is the p-median problem; with any
+number open it is uncapacitated facility location. A point's fallback is what it costs if no new site serves it: the
+trip to an existing facility, its weight if it goes uncovered, or a penalty for going unserved.
+
+Each point's candidates are sorted by cost, so a scan can stop at the first open one.
 """
 
 from __future__ import annotations
@@ -74,4 +78,7 @@ def _by_point_and_cost(offsets: Ints, points: Ints, sites: Ints, costs: Floats) 
 def penalties(costs: Floats, weights: Floats, opening: Floats) -> Floats:
     """What leaving each point unserved costs: enough that serving more always beats a lower cost."""
     worst = np.max(costs, axis=0, where=np.isfinite(costs), initial=0).sum() + opening.sum()
+    # `worst` is the most that any plan can cost, so the lightest point's penalty exceeds any saving. Heavier points pay
+    # in proportion, up to a ratio that keeps real costs from vanishing in the rounding of the sum. Whole penalties keep
+    # a whole table whole.
     return np.ceil(2 * worst + 1) * np.ceil(np.minimum(weights / weights.min(), 1e5))

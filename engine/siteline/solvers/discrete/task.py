@@ -13,6 +13,8 @@ from siteline.objectives import Median, Objective
 
 
 class Effort(IntEnum):
+    """How far a search goes. Each level does all that the one before it does."""
+
     QUICK = 0  # a short search from a good start
     SEARCH = 1  # a full search, and no bound
     BOUND = 2  # also a bound, and a proof where that is cheap
@@ -21,6 +23,8 @@ class Effort(IntEnum):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Task:
+    """A discrete location problem: choose k of the candidates, or any number if k is None."""
+
     trips: Floats  # one row a candidate, one column a demand point; infinite where there is no way
     weights: Floats  # all above 0
     today: Floats  # each point's trip to the nearest existing facility
@@ -42,6 +46,7 @@ class Choice:
 
     @property
     def proved(self) -> bool:
+        """Whether the bound meets the value, up to rounding."""
         return self.bound is not None and self.bound >= self.value - 1e-7 * abs(self.value)
 
 
