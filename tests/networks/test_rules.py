@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import siteline
+from siteline.model.modes.drive import CAR_KMH
 from siteline.model.units import kmh, metres
-from siteline.networks import speeds
 from tests.extracts import Town
 from tests.helpers import ROOT
 
@@ -110,5 +110,5 @@ def test_units():
 def test_the_manual_shows_every_speed():
     manual = (ROOT / "docs" / "travel.md").read_text("utf-8")
     rows = [line for line in manual.splitlines() if line.startswith("| `")]
-    for highway, speed in speeds.CAR_KMH.items():
+    for highway, speed in CAR_KMH.items():
         assert any(f"`{highway}`" in row and f"| {speed:g} |" in row for row in rows), highway

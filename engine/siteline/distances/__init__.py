@@ -46,6 +46,6 @@ def bind_distance(terrain: Terrain, points: Floats, extras: Extras) -> Distance:
 
 def travel_title(travel: Travel, *, short: bool = False) -> str:
     kind = distance_named(travel.distance)
-    if travel.mode and travel.distance == STREETS:
+    if travel.mode and travel.is_routed:
         return MODES[travel.mode].title + ("" if short else ", in minutes")
     return kind.short if short else kind.title + (f" at {travel.kmh:.3g} km/h" if travel.mode else "")

@@ -13,6 +13,7 @@ from siteline.distances.spd import corner_graph
 from siteline.geometry.terrain import Terrain
 from siteline.model.arrays import Floats, Ints, Shape
 from siteline.model.errors import amount
+from siteline.model.modes import street_modes
 from siteline.model.travel import MODES
 from siteline.networks.dial import Search, dijkstra
 from siteline.networks.snapping import Snaps
@@ -35,7 +36,7 @@ class AlongStreets(NetworkDistance):
         self.graph = self.streets.graph if travel.direction == "to" else self.streets.graph.reversed()
         self._walking = scale  # the cost of one local unit on the way to the street
         if travel.mode:
-            self._walking = travel.by("walk").per_km / 1000
+            self._walking = 60 / street_modes()[travel.mode].walking_kmh(travel) / 1000
         self._corner_walks: dict[int, float] = {}
         super().__init__(terrain, points, scale, extras)
 

@@ -1,34 +1,22 @@
-"""How trips are measured: by which distance and, on streets, by which mode and which way."""
+"""How trips are measured: by which distance, by which mode and which way."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
+from siteline.model.modes import MODES as MODES
+from siteline.model.modes.base import WALKING_KMH
+from siteline.model.modes.on_streets import STREETS as STREETS
+
 DEFAULT_DISTANCE = "spd"
-STREETS = "streets"
 MATRIX = "matrix"
-
-
-@dataclass(frozen=True)
-class Mode:
-    title: str
-    phrase: str  # ends "the average trip is 8 min ..."
-    noun: str  # "the average walk", "200 people walk further"
-    kmh: float  # a car's own speed depends on the road; this one only turns plain lengths into minutes
-
-
-MODES: Mapping[str, Mode] = {
-    "walk": Mode("Walking", "on foot", "walk", 5.0),
-    "bike": Mode("Cycling", "by bike", "ride", 15.0),
-    "drive": Mode("Driving", "by car", "drive", 30.0),
-}
 DIRECTIONS: Mapping[str, str] = {"to": "People go to the facility", "from": "The facility sends help to them"}
 
 
 @dataclass(frozen=True)
 class Travel:
-    """With a mode, trips are in minutes. A distance that leaves the streets is then covered at one even speed."""
+    """With a mode, trips are in minutes. Any distance but the mode's own is then covered at one even speed."""
 
     distance: str = DEFAULT_DISTANCE
     mode: str | None = None
@@ -38,7 +26,12 @@ class Travel:
 
     @property
     def kmh(self) -> float:
-        return self.speed or MODES[self.mode or "walk"].kmh / (self.traffic or 1.0)
+        return self.speed or (MODES[self.mode].kmh if self.mode else WALKING_KMH) / (self.traffic or 1.0)
+
+    @property
+    def is_routed(self) -> bool:
+        """Whether trips are the mode's own routes, and not some other distance at an even speed."""
+        return self.mode is not None and self.distance == MODES[self.mode].distance
 
     @property
     def per_km(self) -> float:
@@ -49,10 +42,11 @@ class Travel:
         return replace(self, distance=distance)
 
     def by(self, mode: str | None) -> Travel:
-        """Along the streets by this mode, or in km with none. A speed or traffic is for its own mode only."""
+        """By this mode's own routes, or along the streets in km with none. Travel options stay with their mode."""
+        distance = MODES[mode].distance if mode else STREETS
         if mode == self.mode:
-            return self.along(STREETS)
-        return Travel(STREETS, mode, self.direction if mode else "to")
+            return self.along(distance)
+        return Travel(distance, mode, self.direction if mode else "to")
 
     def reversed(self) -> Travel:
         return replace(self, direction="from" if self.direction == "to" else "to")

@@ -9,12 +9,12 @@ import pandas as pd
 from siteline.model.arrays import Floats, Mask
 from siteline.model.errors import InputError, counted, listing
 from siteline.model.layer import OSM, Layer
-from siteline.model.travel import MODES, Travel
+from siteline.model.modes import StreetMode, street_modes
+from siteline.model.modes.on_streets import ASSUMED_CLASS, MOTORWAYS, PATHS, ROADS, WAY_KEYS
+from siteline.model.travel import Travel
 from siteline.model.units import KMH_PER_MPH, kmh
-from siteline.networks import rules, speeds
 
 ON_THE_GROUND = frozenset({"", "no", "n", "false", "f", "0", "0.0", "building_passage"})  # as a bridge or tunnel
-_ASSUMED_CLASS = "residential"
 _YES = {"yes", "y", "true", "1", "1.0", "ja", "oui", "si", "sim"}
 _ONE_WAY = (
     dict.fromkeys([*_YES, "f", "ft", "forward", "with"], "yes")
@@ -22,7 +22,6 @@ _ONE_WAY = (
     | dict.fromkeys(["no", "n", "false", "0", "0.0", "b", "both", "2", "2.0", "nein", "non", "alternating"], "no")
     | {"": "", "reversible": "reversible"}
 )
-_PLAUSIBLE_KMH = {"walk": (0, 7), "bike": (7, 24), "drive": (0, np.inf)}
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,22 +40,23 @@ def passage(layer: Layer, travel: Travel, km: Floats) -> Passage:
     if travel.mode is None:
         used = np.ones(len(layer), dtype=bool)
         if layer.origin == OSM and "highway" in layer.table:
-            roads = (layer.table["highway"].isin(rules.ROADS) & (text_of(layer, "area") != "yes")).to_numpy()
+            roads = (layer.table["highway"].isin(ROADS) & (text_of(layer, "area") != "yes")).to_numpy()
             used = roads if roads.any() else used
         return Passage(used.astype(float), used.astype(float), used, np.zeros(len(layer), dtype=bool), ())
     notes: list[str] = []
-    tags = _tags(layer, travel.mode, notes)
+    mode = street_modes()[travel.mode]
+    tags = _tags(layer, mode, notes)
     kind, kinds = pd.factorize(pd.Series(list(zip(*(tags[key].tolist() for key in tags), strict=True))))
     each = [{key: value for key, value in zip(tags, values, strict=True) if value} for values in kinds]
-    along, against = np.array([rules.way_speeds(own, travel.mode, travel.kmh) for own in each], float)[kind].T
-    motorway = tags["highway"].isin(rules.MOTORWAYS).to_numpy()
-    delayed = ~motorway & (travel.mode == "drive")
-    for allowed, given in zip((along, against), _given_speeds(layer, travel, km, notes), strict=True):
+    along, against = np.array([mode.way_speeds(own, travel.kmh) for own in each], float)[kind].T
+    motorway = tags["highway"].isin(MOTORWAYS).to_numpy()
+    delayed = ~motorway
+    for allowed, given in zip((along, against), _given_speeds(layer, mode, travel, km, notes), strict=True):
         known = (allowed > 0) & (given > 0)
         allowed[known], delayed[known] = given[known], False
     if not (along.any() or against.any()):
         raise InputError(
-            f"No street in {layer.source or 'the streets'} may be used {MODES[travel.mode].phrase}. Choose another "
+            f"No street in {layer.source or 'the streets'} may be used {mode.phrase}. Choose another "
             "mode (--mode), or give streets that include such ways."
         )
     slower = travel.traffic or 1.0
@@ -81,31 +81,29 @@ def off_the_ground(layer: Layer) -> Mask:
     return np.any(found, axis=0) if found else np.zeros(len(layer), dtype=bool)
 
 
-def _tags(layer: Layer, mode: str, notes: list[str]) -> pd.DataFrame:
+def _tags(layer: Layer, mode: StreetMode, notes: list[str]) -> pd.DataFrame:
     """The layer's columns in OpenStreetMap's words."""
-    tags = pd.DataFrame({key: text_of(layer, key) for key in rules.WAY_KEYS if key in layer.table or key == "highway"})
+    tags = pd.DataFrame({key: text_of(layer, key) for key in WAY_KEYS if key in layer.table or key == "highway"})
     if layer.origin == OSM and "highway" in layer.table:
         return tags
     source, columns, assumed = layer.source or "The streets", layer.columns, []
     classes = text_of(layer, columns.get("class")).str.lower().replace({r"^track_grade\d$": "track"}, regex=True)
-    unknown = ~classes.isin([*rules.ROADS, *rules.PATHS, "construction", "proposed"])
-    tags["highway"] = classes.mask(unknown, _ASSUMED_CLASS)
+    unknown = ~classes.isin([*ROADS, *PATHS, "construction", "proposed"])
+    tags["highway"] = classes.mask(unknown, ASSUMED_CLASS)
     if unknown.any():
         which = "all streets" if unknown.all() else counted(int(unknown.sum()), "street") + " of no known class"
-        guessed = mode == "drive" and not {"speed", "time"} & columns.keys()
-        pace = f", at {speeds.CAR_KMH[_ASSUMED_CLASS]:g} km/h where no limit is given" if guessed else ""
+        pace = "" if {"speed", "time"} & columns.keys() else mode.assumed_pace
         assumed.append(f"{which} are taken to be open to everyone{pace}")
     if "limit" in columns:
         limits = _speeds(layer, columns["limit"])
         tags["maxspeed"] = np.where(limits > 0, limits.astype(str), "")
     if "oneway" in columns:
         tags["oneway"] = _one_way(text_of(layer, columns["oneway"]).str.lower(), columns["oneway"], assumed)
-    elif mode != "walk":
+    elif "oneway" in mode.reads:
         assumed.append("no column says which streets are one-way, so they run both ways")
-    used = ("class", "oneway", "limit") if mode == "drive" else ("class", "oneway") if mode == "bike" else ("class",)
     words = {"class": "class of road", "oneway": "one-way streets", "limit": "speed limit"}
-    read = [f"'{columns[key]}' gives the {words[key]}" for key in used if key in columns]
-    if "limit" in columns and mode == "drive":
+    read = [f"'{columns[key]}' gives the {words[key]}" for key in mode.reads if key in columns]
+    if "limit" in columns and "limit" in mode.reads:
         read[-1] += f" (in {_unit(columns['limit'])} where it names no unit)"
     notes.append(f"{source}: {'; '.join(read + assumed)}.")
     return tags
@@ -132,7 +130,9 @@ def _speeds(layer: Layer, column: str) -> Floats:
     return np.array([kmh(value, bare) for value in values])[codes]
 
 
-def _given_speeds(layer: Layer, travel: Travel, km: Floats, notes: list[str]) -> tuple[Floats, Floats]:
+def _given_speeds(
+    layer: Layer, mode: StreetMode, travel: Travel, km: Floats, notes: list[str]
+) -> tuple[Floats, Floats]:
     """The speeds that a column of times or speeds gives, along and against; NaN where it gives none.
 
     Such a column does not say whom it is for, so it counts only for a mode that could go that fast.
@@ -151,10 +151,10 @@ def _given_speeds(layer: Layer, travel: Travel, km: Floats, notes: list[str]) ->
         against = along
     else:
         return none, none
-    slowest, fastest = _PLAUSIBLE_KMH[str(travel.mode)]
+    slowest, fastest = mode.plausible_kmh
     source, known = layer.source or "The streets", along[along > 0]
     if travel.speed or not len(known) or not slowest < np.median(known) <= fastest:
-        notes.append(f"{source}: '{name}' was not used for travel {MODES[str(travel.mode)].phrase}.")
+        notes.append(f"{source}: '{name}' was not used for travel {mode.phrase}.")
         return none, none
     missing = len(layer) - len(known)
     rest = f" For {counted(missing, 'street')} with none, the speed is by class of road." if missing else ""

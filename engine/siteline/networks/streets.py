@@ -15,8 +15,8 @@ from siteline.geometry.terrain import Terrain
 from siteline.model.arrays import Floats, Ints, Mask, sums
 from siteline.model.errors import InputError, amount, counted
 from siteline.model.layer import OSM, Layer
+from siteline.model.modes import street_modes
 from siteline.model.travel import MODES, Travel
-from siteline.networks import speeds
 from siteline.networks.attributes import passage, stated_km
 from siteline.networks.changes import on_blocked_bridges, outside_closures, with_drawn_bridges
 from siteline.networks.graph import Graph
@@ -115,14 +115,15 @@ def _build(streets: Streets, projection: Projection, terrain: Terrain, travel: T
             "bridge, make the closures smaller, or give more streets (--streets)."
         )
 
-    waits = np.where(segments.degrees >= 3, speeds.JUNCTION_SECONDS, 0.0)
-    if layer.origin == OSM and travel.mode:
-        waits[streets.marked("signals")] += speeds.SIGNAL_SECONDS
     firsts, ends, nodes = _links(segments)
     rows = segments.rows[firsts[:-1]]
     lengths = np.add.reduceat(segments.lengths, firsts[:-1]) * stretch[rows]
     costs = [lengths * projection.scale] * 2
     if travel.mode:
+        mode = street_modes()[travel.mode]
+        waits = np.where(segments.degrees >= 3, mode.junction_seconds, 0.0)
+        if layer.origin == OSM:
+            waits[streets.marked("signals")] += mode.signal_seconds
         waiting = np.add.reduceat(waits[segments.pairs].mean(axis=1), firsts[:-1]) / 60 * (travel.traffic or 1.0)
         costs = [_minutes(lengths, speed[rows]) + np.where(delayed[rows], waiting, 0) for speed in (along, against)]
     snappable = np.flatnonzero(may_snap[segments.rows]) if may_snap[segments.rows].any() else np.arange(len(segments))

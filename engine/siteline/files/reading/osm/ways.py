@@ -6,8 +6,8 @@ import shapely
 
 from siteline.files.reading.osm.elements import Elements, highway_of
 from siteline.model.arrays import Floats, Ints, Shapes
-from siteline.model.travel import MODES
-from siteline.networks import rules
+from siteline.model.modes import street_modes
+from siteline.model.modes.on_streets import WAY_KEYS
 from siteline.networks.attributes import ON_THE_GROUND
 
 _NUDGE = 2e-9  # degrees: a fraction of a millimetre
@@ -22,9 +22,9 @@ def read_ways(found: Elements) -> tuple[pd.DataFrame, Shapes]:
     for number, way in found.ways.items():
         if not (highway := highway_of(way.tags)):
             continue
-        tags = {key: way.tags[key] for key in rules.WAY_KEYS if key in way.tags} | {"highway": highway}
+        tags = {key: way.tags[key] for key in WAY_KEYS if key in way.tags} | {"highway": highway}
         if (kind := tuple(tags.items())) not in usable:
-            usable[kind] = any(rules.may_use(tags, mode) for mode in MODES)
+            usable[kind] = any(mode.may_use(tags) for mode in street_modes().values())
         for run in way.runs() if usable[kind] else ():
             row = {"osm_id": f"way/{number}", "name": way.tags.get("name") or way.tags.get("ref", ""), **tags}
             row |= {key: way.tags[key] for key in ("bridge:name", "tunnel:name", "ford") if key in way.tags}
@@ -58,8 +58,8 @@ def _marks(found: Elements) -> dict[str, set[int]]:
     marks = {
         "signals": {node for node, (tags, _, _) in found.nodes.items() if tags.get("highway") == "traffic_signals"}
     }
-    for mode in MODES:
-        marks[f"closed_to_{mode}"] = {node for node, (tags, _, _) in found.nodes.items() if rules.stops(tags, mode)}
+    for name, mode in street_modes().items():
+        marks[f"closed_to_{name}"] = {node for node, (tags, _, _) in found.nodes.items() if mode.is_stopped_by(tags)}
     return marks
 
 

@@ -1,0 +1,117 @@
+"""Modes on the street graph, by OpenStreetMap's rules after its wiki: where they may pass, which way, and how fast."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Set
+from typing import TYPE_CHECKING, ClassVar
+
+from siteline.model.modes.base import WALKING_KMH, Mode
+
+if TYPE_CHECKING:
+    from siteline.model.travel import Travel
+
+Tags = Mapping[str, str]
+
+STREETS = "streets"  # the distance
+MOTORWAYS = frozenset({"motorway", "motorway_link"})
+OPEN_ROADS = frozenset({
+    "trunk", "trunk_link", "primary", "primary_link", "secondary", "secondary_link", "tertiary", "tertiary_link",
+    "unclassified", "residential", "road", "living_street", "service",
+})  # fmt: skip
+ROADS = MOTORWAYS | OPEN_ROADS | {"busway"}
+PATHS = frozenset({"footway", "path", "cycleway", "pedestrian", "steps", "bridleway", "track", "platform", "corridor"})
+UNPAVED = frozenset({"unpaved", "gravel", "dirt", "earth", "ground", "grass", "mud", "sand", "pebblestone"})
+WALLS = frozenset({"wall", "fence", "hedge", "retaining_wall", "city_wall", "ditch"})
+STILES = frozenset({"stile", "turnstile", "full-height_turnstile", "kissing_gate"})
+ASSUMED_CLASS = "residential"  # of a street whose file names none
+
+# All that any mode's rules read of a way.
+WAY_KEYS = (
+    "highway", "oneway", "junction", "maxspeed", "maxspeed:forward", "maxspeed:backward", "access", "foot", "bicycle",
+    "vehicle", "motor_vehicle", "motorcar", "motorroad", "oneway:bicycle", "oneway:foot", "cycleway", "cycleway:left",
+    "cycleway:right", "cycleway:left:oneway", "bridge", "tunnel", "area", "surface", "service",
+)  # fmt: skip
+
+_ALLOWED = {"yes", "designated", "permissive", "destination", "customers", "official", "public"}
+_REFUSED = {
+    "no", "private", "agricultural", "forestry", "delivery", "emergency", "military", "psv", "bus", "permit",
+    "use_sidepath", "dismount",
+}  # fmt: skip
+_GONE = {"collapsed", "destroyed", "abandoned", "razed", "demolished", "proposed", "construction"}
+_FORWARD, _BACKWARD, _BOTH = {"yes", "true", "1"}, {"-1", "reverse"}, {"no", "false", "0", "alternating"}
+
+
+class StreetMode(Mode):
+    """As it stands here, it keeps to one-way streets and goes at one even speed."""
+
+    explanation = "The quickest route along the streets, plus the walk to them."
+    distance = STREETS
+    needs = ("streets",)
+
+    access_keys: ClassVar[tuple[str, ...]]  # the most specific first
+    classes: ClassVar[Set[str]]  # of `highway`, that it may use unless a tag says otherwise
+    barriers: ClassVar[Set[str]] = WALLS  # that stop it, likewise
+    reads: ClassVar[tuple[str, ...]] = ("class", "oneway")  # the columns of a plain file that matter to it
+    plausible_kmh: ClassVar[tuple[float, float]] = (0, math.inf)  # a column of speeds with its median here is for it
+    junction_seconds: ClassVar[float] = 0.0  # but not on a motorway
+    signal_seconds: ClassVar[float] = 0.0
+    assumed_pace: ClassVar[str] = ""  # what to tell the user of its speed on streets of no known class
+
+    def in_words(self, travel: Travel) -> str:
+        return f"{self.pace_in_words(travel)}: the quickest route, plus the walk to the street at each end."
+
+    def pace_in_words(self, travel: Travel) -> str:
+        return f"at {travel.kmh:g} km/h"
+
+    def walking_kmh(self, travel: Travel) -> float:
+        """On the way to the street."""
+        return WALKING_KMH
+
+    def may_use(self, tags: Tags) -> bool:
+        if tags.get("highway") not in ROADS | PATHS or tags.get("bridge") in _GONE or tags.get("tunnel") in _GONE:
+            return False
+        key, allowed = self._access(tags)
+        if not allowed or key not in ("", "access", "vehicle"):  # a general "yes" opens no footway to cars
+            return allowed
+        return self.may_use_by_default(tags)
+
+    def may_use_by_default(self, tags: Tags) -> bool:
+        return tags["highway"] in self.classes and tags.get("motorroad") != "yes"
+
+    def way_speeds(self, tags: Tags, own_kmh: float) -> tuple[float, float]:
+        """km/h along the way and against it; 0 where that is not allowed. `own_kmh` is the user's, or `kmh`."""
+        if not self.may_use(tags):
+            return 0.0, 0.0
+        one_way = self.one_way(tags)
+        return (
+            0.0 if one_way in _BACKWARD else self.speed_on(tags, own_kmh, "forward"),
+            0.0 if one_way in _FORWARD else self.speed_on(tags, own_kmh, "backward"),
+        )
+
+    def speed_on(self, tags: Tags, own_kmh: float, side: str) -> float:
+        return own_kmh
+
+    def one_way(self, tags: Tags) -> str:
+        """As a value of the `oneway` tag."""
+        if tags.get("oneway") in _FORWARD | _BACKWARD | _BOTH:
+            return tags["oneway"]
+        implied = tags.get("junction") in ("roundabout", "circular") or tags.get("highway") == "motorway"
+        return "yes" if implied else "no"
+
+    def is_stopped_by(self, tags: Tags) -> bool:
+        """By a node's barrier. A gate is open unless a tag says otherwise."""
+        if tags.get("barrier", "no") == "no":
+            return False
+        key, allowed = self._access(tags)
+        if key:
+            return not allowed and tags[key] != "dismount"
+        return tags.get("locked") == "yes" or (tags["barrier"] in self.barriers and tags.get("bollard") != "rising")
+
+    def _access(self, tags: Tags) -> tuple[str, bool]:
+        """The most specific key that says anything, and what it says."""
+        for key in self.access_keys:
+            values = set(tags.get(key, "").split(";"))
+            if values & _ALLOWED or values & _REFUSED:
+                return key, bool(values & _ALLOWED)
+        return "", True

@@ -1,0 +1,32 @@
+"""On foot."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from siteline.model.modes.base import WALKING_KMH
+from siteline.model.modes.on_streets import OPEN_ROADS, PATHS, StreetMode, Tags
+
+if TYPE_CHECKING:
+    from siteline.model.travel import Travel
+
+_ON_STEPS = 0.8  # of the walking speed
+
+
+class Walk(StreetMode):
+    title, phrase, noun = "Walking", "on foot", "walk"
+    kmh = WALKING_KMH
+    takes = ("speed",)
+    access_keys = ("foot", "access")
+    classes = OPEN_ROADS | (PATHS - {"bridleway", "cycleway"})
+    reads = ("class",)
+    plausible_kmh = (0, 7)
+
+    def walking_kmh(self, travel: Travel) -> float:
+        return travel.kmh
+
+    def speed_on(self, tags: Tags, own_kmh: float, side: str) -> float:
+        return own_kmh * (_ON_STEPS if tags["highway"] == "steps" else 1.0)
+
+    def one_way(self, tags: Tags) -> str:
+        return tags.get("oneway:foot", "no")
