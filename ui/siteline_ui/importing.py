@@ -7,7 +7,7 @@ from itertools import product, starmap
 import shapely
 
 from siteline.files import PLANAR
-from siteline.model import DEFAULT_DISTANCE, MATRIX, ROLES, InputError, Layer, Request, Travel, TripTable
+from siteline.model import DEFAULT_DISTANCE, MATRIX, MODES, ROLES, InputError, Layer, Request, Travel, TripTable
 from siteline.scenarios import (
     Scenario,
     groups_of,
@@ -62,7 +62,7 @@ def take_osm(space: Workspace, found: Mapping[str, Layer]) -> None:
     had = {role for role in found if len(layer_of(space.scenario, role)) and not space.example}
     take_layers(space, *(layer for role, layer in found.items() if len(layer) or role not in had))
     if len(found["streets"]) and space.request.distance == DEFAULT_DISTANCE:
-        space.request = space.request.travelling(space.request.travel.by("walk"))
+        space.request = space.request.travelling(space.request.travel.by(next(iter(MODES))))
     sizes = ", ".join(f"{ROLES[role].title.lower()}: {len(layer):,}" for role, layer in found.items())
     space.notice = f"Taken from OpenStreetMap ({sizes}). © OpenStreetMap contributors, ODbL."
 

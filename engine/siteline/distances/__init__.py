@@ -13,7 +13,7 @@ from siteline.distances.streets import AlongStreets
 from siteline.geometry.terrain import Terrain
 from siteline.model.arrays import Floats
 from siteline.model.errors import InputError
-from siteline.model.travel import MODES, STREETS, Travel
+from siteline.model.travel import MODES, Travel
 
 __all__ = ["DISTANCES", "AlongStreets", "Distance", "bind_distance", "distance_named", "travel_title"]
 

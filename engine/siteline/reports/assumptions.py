@@ -8,7 +8,7 @@ from siteline.model.figures import price_unit
 from siteline.model.layer import ROLES
 from siteline.model.plan import Plan, request_of
 from siteline.model.request import DECAYS
-from siteline.model.travel import DIRECTIONS, STREETS
+from siteline.model.travel import DIRECTIONS, MODES
 from siteline.objectives import OBJECTIVES
 from siteline.reports import wording
 from siteline.scenarios.examples import bundled_examples
@@ -59,14 +59,6 @@ def files_read(scenario: Scenario) -> list[tuple[str, str]]:
 
 def _measured_by(problem: Problem) -> str:
     travel = problem.travel
-    if not travel.mode or travel.distance != STREETS:
+    if not travel.mode or not travel.is_routed:
         return f"{travel_title(travel)}. {DISTANCES[travel.distance].explanation}"
-    pace = f"at {travel.kmh:g} km/h"
-    if travel.mode == "drive":
-        pace = "below the speed limits, " + (
-            f"with times {travel.traffic:g} times as long" if travel.traffic else "in free traffic"
-        )
-    return (
-        f"{travel_title(travel)}, {pace}: the quickest route, plus the walk to the street at each end. "
-        f"{DIRECTIONS[travel.direction]}."
-    )
+    return f"{travel_title(travel)}, {MODES[travel.mode].in_words(travel)} {DIRECTIONS[travel.direction]}."

@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from siteline.model.errors import amount, counted, in_a_row
 from siteline.model.figures import beside_today, people, trip
 from siteline.model.layer import ALL_ROLES
-from siteline.model.plan import STOP_REASONS, Closed, Facility, Plan, open_rows, request_of
-from siteline.model.travel import MODES, STREETS
+from siteline.model.plan import STOP_REASONS, Closed, Facility, Plan, open_rows, request_of, travel_of
+from siteline.model.travel import MODES
 from siteline.objectives import objective_of
 
 
@@ -57,7 +57,7 @@ def _decision(plan: Plan, new: list[Facility]) -> str:
 
 
 def _effect(plan: Plan) -> str:
-    own = plan.mode and plan.distance == STREETS
+    own = travel_of(plan).is_routed
     noun = MODES[str(plan.mode)].noun if own else "trip"
     further = "wait longer" if plan.direction == "from" else f"{noun if own else 'travel'} further"
     longer = (plan.today or {}).get("longer_weight")

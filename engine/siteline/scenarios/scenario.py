@@ -20,7 +20,7 @@ from siteline.model.errors import InputError, amount
 from siteline.model.layer import GIVEN_ROLES, OSM, ROLES, Layer
 from siteline.model.notebook import html_summary
 from siteline.model.settings import Settings
-from siteline.model.travel import DEFAULT_DISTANCE, MATRIX, STREETS, Travel
+from siteline.model.travel import DEFAULT_DISTANCE, MATRIX, MODES, STREETS, Travel
 from siteline.model.trip_table import TripTable
 
 OSM_CREDIT = (
@@ -197,13 +197,20 @@ def with_layers(scenario: Scenario, *layers: Layer) -> Scenario:
     return changed
 
 
-def true_distance(scenario: Scenario) -> str:
+def possible_modes(scenario: Scenario) -> list[str]:
+    """Those that have the layers that they need."""
+    return [name for name, mode in MODES.items() if all(len(scenario._layers[role]) for role in mode.needs)]
+
+
+def true_distance(scenario: Scenario, mode: str | None = None) -> str:
+    if mode in possible_modes(scenario):
+        return MODES[mode].distance
     return STREETS if len(scenario._layers["streets"]) else DEFAULT_DISTANCE
 
 
 def true_travel(scenario: Scenario, travel: Travel) -> Travel:
     """The ruler for the true cost of a plan that was made this way. The user's own trips are their own ruler."""
-    return travel if travel.distance == MATRIX else travel.along(true_distance(scenario))
+    return travel if travel.distance == MATRIX else travel.along(true_distance(scenario, travel.mode))
 
 
 def unit_of(scenario: Scenario, travel: Travel) -> str:

@@ -53,7 +53,7 @@ def suggest_bridges(
     if request.distance == MATRIX:
         raise InputError("A matrix knows no bridges. Choose a distance that respects obstacles.")
     control.stage("Trying spans from bank to bank.")
-    problem = prepare(scenario, request.travel.along(true_distance(scenario)))
+    problem = prepare(scenario, request.travel.along(true_distance(scenario, request.mode)))
     landings, spans = _spans(problem, longest)
     if not len(spans):
         return []

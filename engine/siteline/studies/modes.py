@@ -11,7 +11,7 @@ from siteline.model.plan import Plan, request_of, travel_of
 from siteline.model.travel import MODES, STREETS
 from siteline.planning.evaluation import evaluate_plan
 from siteline.planning.running import run_solver
-from siteline.scenarios.scenario import Scenario, layer_of
+from siteline.scenarios.scenario import Scenario, layer_of, possible_modes
 from siteline.studies.comparing import street_ratios
 
 
@@ -38,13 +38,13 @@ def compare_modes(scenario: Scenario, plans: Sequence[Plan], control: Control) -
     if not request.mode and (scenario.planar or not ("highway" in streets.table or "class" in streets.columns)):
         return {}
     found = {}
-    for name, mode in MODES.items():
-        asked, own = request.travelling(request.travel.by(name)), control.titled(mode.title)
+    for name in possible_modes(scenario):
+        asked, own = request.travelling(request.travel.by(name)), control.titled(MODES[name].title)
         try:
             best = plans[-1] if travel_of(plans[-1]) == asked.travel else run_solver(scenario, asked, own)
         except InputError:  # no street for this mode, or none within the radius
             continue
-        simpler = [plan for plan in plans if plan.distance != STREETS]
+        simpler = [plan for plan in plans if plan.distance != STREETS and not travel_of(plan).is_routed]
         found[name] = ByMode(best, {p.distance: evaluate_plan(scenario, asked, own, p) for p in simpler})
     return found
 

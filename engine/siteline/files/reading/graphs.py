@@ -13,7 +13,7 @@ from siteline.files.source import Sheet
 from siteline.model.errors import InputError, listing
 from siteline.model.layer import GRAPH
 from siteline.model.limits import check_limit
-from siteline.networks.rules import WAY_KEYS
+from siteline.model.modes.on_streets import WAY_KEYS
 
 _KEYS = ("osmid", "name", "length", "travel_time", "speed_kph", *WAY_KEYS)
 _SOURCE = "the street graph"

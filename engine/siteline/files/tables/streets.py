@@ -3,7 +3,7 @@
 from siteline.files.source import NO_COLUMN, Choices, Sheet
 from siteline.files.tables.columns import column_named, columns_meaning
 from siteline.model.layer import GRAPH
-from siteline.networks.rules import PATHS, ROADS
+from siteline.model.modes.on_streets import PATHS, ROADS
 
 _KEYS = {"class": "highway", "oneway": "oneway", "limit": "maxspeed", "speed": "speed", "time": "time"}
 

@@ -2,16 +2,23 @@
 
 from collections.abc import Mapping
 
+from siteline.model.errors import InputError
 from siteline.model.modes.base import Mode
 from siteline.model.modes.bike import Bike
 from siteline.model.modes.drive import Drive
 from siteline.model.modes.on_streets import StreetMode
 from siteline.model.modes.walk import Walk
 
-__all__ = ["MODES", "Mode", "StreetMode", "modes_taking", "street_modes"]
+__all__ = ["MODES", "Mode", "StreetMode", "mode_named", "modes_taking", "street_modes"]
 
 # The first is the one that a new extract is shown with.
 MODES: Mapping[str, Mode] = {"walk": Walk(), "bike": Bike(), "drive": Drive()}
+
+
+def mode_named(name: str) -> Mode:
+    if name not in MODES:
+        raise InputError(f"There is no mode called '{name}'. Choose one of: {', '.join(MODES)} (--mode).")
+    return MODES[name]
 
 
 def street_modes() -> dict[str, StreetMode]:

@@ -7,7 +7,7 @@ import streamlit as st
 
 from siteline.distances import DISTANCES, travel_title
 from siteline.model import DIRECTIONS, MATRIX, MODES, STREETS, Travel
-from siteline.scenarios import Scenario, layer_of, matrix_of
+from siteline.scenarios import Scenario, layer_of, matrix_of, possible_modes
 from siteline_ui.visitor import bound
 from siteline_ui.workspace import Workspace
 
@@ -18,9 +18,11 @@ def name_of(travel: Travel) -> str:
 
 def ways_to_travel(scenarios: Collection[Scenario], now: Travel) -> dict[str, Travel]:
     """By name, those that all these scenarios allow. What `now` says of speed and direction is kept."""
-    ways = {name: Travel(name) for name in DISTANCES if name not in (STREETS, MATRIX)}
+    routers = {mode.distance for mode in MODES.values()}
+    ways = {name: Travel(name) for name in DISTANCES if name not in (STREETS, MATRIX, *routers)}
     if all(len(layer_of(scenario, "streets")) for scenario in scenarios):
-        ways = {mode: now.by(mode) for mode in MODES} | {STREETS: Travel(STREETS)} | ways
+        ways = {STREETS: Travel(STREETS)} | ways
+    ways = {mode: now.by(mode) for mode in MODES if all(mode in possible_modes(one) for one in scenarios)} | ways
     if all(matrix_of(scenario) is not None for scenario in scenarios):
         ways = {MATRIX: Travel(MATRIX)} | ways
     return ways
@@ -32,13 +34,10 @@ def distance_setting(space: Workspace, *, streets_only: bool = False) -> None:
     ways = ways_to_travel([space.scenario], now) | {name_of(now): now}
     chosen = name_of(now)
     if streets_only:
-        ways, chosen = {name: way for name, way in ways.items() if way.distance == STREETS}, now.mode or STREETS
+        ways = {name: way for name, way in ways.items() if way.is_routed or way.distance == STREETS}
+        chosen = now.mode or STREETS
     if chosen in ways:
-        hint = (
-            "The quickest route along the streets, plus the walk to them."
-            if now.mode
-            else DISTANCES[now.distance].explanation
-        )
+        hint = (MODES[now.mode] if now.mode else DISTANCES[now.distance]).explanation
         bound(
             space,
             st.selectbox,

@@ -19,7 +19,7 @@ from siteline.files.source import Sheet, Upload
 from siteline.model.arrays import Floats, Shapes
 from siteline.model.errors import InputError
 from siteline.model.layer import OSM
-from siteline.networks.rules import ROADS
+from siteline.model.modes.on_streets import ROADS
 from siteline.runtime.caches import sized_cache
 
 BRIDGE_LAYERS = ("road bridges", "foot bridges", "rail bridges")
