@@ -1,73 +1,139 @@
-"""What is asked of a solver."""
+"""What is asked of a solver, and the declaration of each of its options."""
 
-import math
-from collections.abc import Iterable, Mapping
-from dataclasses import asdict, dataclass, field, replace
-from numbers import Integral, Real
-from typing import Any
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field, fields, replace
+from typing import Annotated, Any
 
 from siteline.model.errors import InputError
 from siteline.model.limits import check_limit
+from siteline.model.options import Option, Topic, check_fields, options_of
 from siteline.model.travel import DEFAULT_DISTANCE, DIRECTIONS, MODES, Travel
+from siteline.model.values import Choice, Number, Several, Sizes, Switch, Value, named_values, places
+from siteline.model.values import check_number as check_number
 
 DEFAULT_SOLVER = "auto"
 DEFAULT_OBJECTIVE = "median"
 DECAYS: Mapping[str, str] = {"linear": "Evenly, to none at the radius", "exponential": "By half at half the radius"}
+CUT_OFF: Mapping[str, str] = {"serve": "Gets a facility of its own", "leave": "Is left unserved"}
 
 
 @dataclass(frozen=True, kw_only=True)
 class Request:
     """`siteline.solve` describes the fields."""
 
-    k: int | None = None
-    solver: str = DEFAULT_SOLVER
-    distance: str = DEFAULT_DISTANCE
-    seed: int = 0
-    time_limit: float | None = None
-    price_per_km: float = 1.0
-    objective: str = DEFAULT_OBJECTIVE
-    radius: float | None = None
-    fixed_cost: float | None = None
-    capacity: float | tuple[float, ...] | None = None
-    options: Mapping[str, Any] = field(default_factory=dict)
-    mode: str | None = None
-    direction: str = "to"
-    speed: float | None = None
-    traffic: float | None = None
-    split: bool = False
-    cut_off: str = "serve"
-    prove: bool = False
-    close: int = 0
-    aversion: float = 1.0
-    decay: str = "linear"
-    leeway: float | None = None
-    pinned: tuple[tuple[float, float], ...] = ()
-    tuning: float | None = None  # what an objective that is solved in rounds holds fixed in this one
+    # fmt: off
+    k: Annotated[int | None, Option(
+        "The number of facilities", Number(whole=True), Topic.QUESTION, "How many new facilities.", "N",
+        flags=("-k", "--k"), sweeps=True,
+    )] = None
+    solver: Annotated[str, Option(
+        "The solver", Value(), Topic.SOLVER, "A solver from `siteline list`.", "S", sweeps=True,
+    )] = DEFAULT_SOLVER
+    objective: Annotated[str, Option(
+        "The objective", Value(), Topic.QUESTION, "An objective from `siteline list`.", "O", scores=True,
+    )] = DEFAULT_OBJECTIVE
+
+    distance: Annotated[str, Option(
+        "The distance", Value(), Topic.TRAVEL, "A distance from `siteline list`.", "D", scores=True, sweeps=True,
+    )] = DEFAULT_DISTANCE
+    mode: Annotated[str | None, Option(
+        "The mode", Choice(MODES), Topic.TRAVEL, "Along the streets, in minutes.", "|".join(MODES),
+        scores=True, sweeps=True,
+    )] = None
+    direction: Annotated[str, Option(
+        "The direction", Choice(DIRECTIONS), Topic.TRAVEL, "To the facility, or from it.", "to|from",
+        label="Who travels", hint="One-way streets make the two differ.", scores=True,
+    )] = "to"
+    speed: Annotated[float | None, Option(
+        "The speed in km/h", Number(above_zero=True, step=0.5), Topic.TRAVEL, "Walking or cycling.", "KMH",
+        usual="5 on foot, 15 by bike", label="Speed (km/h)", modes=("walk", "bike"), scores=True,
+    )] = None
+    traffic: Annotated[float | None, Option(
+        "The factor on driving times", Number(above_zero=True, step=0.5), Topic.TRAVEL,
+        "A factor on driving times, such as 1.5.", "F",
+        usual="1, free flow", label="Traffic: times as slow", modes=("drive",), scores=True,
+    )] = None
+
+    capacity: Annotated[float | tuple[float, ...] | None, Option(
+        "The capacity", Sizes(), Topic.COST, "In people: 500 for all, or 100,200,300.", "N[,N...]",
+        label="Capacity (people)", scores=True,
+        hint="One number for all, or one for each facility: 100, 200, 300. A site's own capacity comes first.",
+    )] = None
+    split: Annotated[bool, Option(
+        "Splitting points", Switch(), Topic.COST, "Let a point's people go to several facilities.",
+        label="Share points among facilities", shown=lambda request: request.capacity or request.split, scores=True,
+        hint="A point's people may go to several facilities. Without this, each point goes whole.",
+    )] = False
+    fixed_cost: Annotated[float | None, Option(
+        "The fixed cost", Number(step=1000.0), Topic.COST, "Of each new facility; with no -k it decides how many.", "C",
+        label="Fixed cost of a facility", hint="With no k, it decides how many are built.", replaces_k=True,
+    )] = None
+    price_per_km: Annotated[float, Option(
+        "The price per km", Number(step=0.1), Topic.COST, "For the logistic cost.", "P",
+        label="Price per {priced}", scores=True,
+    )] = 1.0
+
+    radius: Annotated[float | None, Option(
+        "The radius", Number(above_zero=True, step=0.5), Topic.QUESTION,
+        "Who is within reach: km, or minutes with --mode.", "R", label="Radius ({trip})", scores=True,
+    )] = None
+    aversion: Annotated[float, Option(
+        "The aversion to long trips", Number(most=10, step=0.25), Topic.OBJECTIVE, "To long trips, for fair.", "A",
+        label="Aversion to long trips", scores=True, sweeps=True,
+        hint="At 0 all trips count alike. At 2, one of twice the average counts several times over.",
+    )] = 1.0
+    decay: Annotated[str, Option(
+        "The decay", Choice(DECAYS), Topic.OBJECTIVE, "How attendance falls: linear or exponential.", "HOW",
+        label="Attendance falls", scores=True,
+    )] = "linear"
+    close: Annotated[int, Option(
+        "The number of facilities to close", Number(whole=True), Topic.QUESTION,
+        "Close so many existing facilities; with -k, move them.", "N", replaces_k=True,
+    )] = 0
+    pinned: Annotated[tuple[tuple[float, float], ...], Option(
+        "A pin", Several(places), Topic.QUESTION, "Hold one new facility here. Repeatable.", "X,Y", name="pin",
+    )] = ()
+    leeway: Annotated[float | None, Option(
+        "The leeway in percent", Number(above_zero=True), Topic.QUESTION,
+        "Find where each new site could stand, at most so much worse.", "PERCENT",
+    )] = None
+    cut_off: Annotated[str, Option(
+        "Cut-off demand", Choice(CUT_OFF), Topic.QUESTION, "Serve cut-off demand, or leave it.", "serve|leave",
+        label="Leave cut-off demand unserved",
+        hint="Without this, people who cannot reach the rest get a facility of their own.",
+    )] = "serve"
+
+    seed: Annotated[int, Option(  # a browser holds whole numbers exactly up to 2**53
+        "The seed", Number(whole=True, most=2**53 - 1), Topic.SOLVER, "On one machine, the same seed repeats a plan.",
+        "N", label="Seed", hint="The same seed gives the same plan.", sweeps=True,
+    )] = 0
+    time_limit: Annotated[float | None, Option(
+        "The time limit", Number(above_zero=True, step=1.0), Topic.SOLVER, "Then give the best so far.", "SECONDS",
+        label="Time limit (s)", hint="Then the best plan so far is given.",
+    )] = None
+    prove: Annotated[bool, Option(
+        "Proving", Switch(), Topic.SOLVER, "Go on until the plan is within 0.5% of the best.",
+        label="Prove the plan", hint="Go on until no plan can be more than 0.5% better, or to the time limit.",
+    )] = False
+    options: Annotated[Mapping[str, Any], Option(
+        "A solver's option", Several(named_values), Topic.SOLVER, "One of the solver's options. Repeatable.",
+        "NAME=VALUE", flags=("--option",),
+    )] = field(default_factory=dict)
+    # fmt: on
+
+    tuning: float | None = None  # no option: what an objective that is solved in rounds holds fixed in this one
 
     def __post_init__(self) -> None:
-        if self.capacity is not None:
-            object.__setattr__(self, "capacity", _capacity(self.capacity))
+        check_fields(self, OPTIONS)
         if self.k is not None:
-            check_number(self.k, "The number of facilities (-k)", whole=True)
             check_limit("facilities", self.k, f"k = {self.k}")
-        check_number(self.seed, "The seed (--seed)", whole=True)
-        if self.seed >= 2**53:
-            raise InputError("The seed (--seed) is too large. Use one of at most 15 digits.")
-        check_number(self.price_per_km, "The price per km (--price-per-km)")
-        if self.radius is not None:
-            check_number(self.radius, "The radius (--radius)", above_zero=True)
-        if self.fixed_cost is not None:
-            check_number(self.fixed_cost, "The fixed cost (--fixed-cost)")
-        if self.time_limit is not None:
-            check_number(self.time_limit, "The time limit (--time-limit)", above_zero=True)
-        if self.cut_off not in ("serve", "leave"):
-            raise InputError(f"Cut-off demand (--cut-off) must be 'serve' or 'leave', not '{self.cut_off}'.")
-        self._check_travel()
-        self._check_decision()
+        for option in OPTIONS.values():
+            if not option.suits(self.mode) and getattr(self, option.field) != option.default:
+                raise InputError(wrong_mode(option, self.mode))
 
     @property
     def travel(self) -> Travel:
-        return Travel(self.distance, self.mode, self.direction, self.speed, self.traffic)
+        return Travel(**{own.name: getattr(self, own.name) for own in fields(Travel)})
 
     @property
     def price_per_unit(self) -> float:
@@ -81,74 +147,14 @@ class Request:
             radius = float(f"{radius * travel.per_km / self.travel.per_km:.12g}")
         return replace(self, **asdict(travel), radius=radius)
 
-    def _check_decision(self) -> None:
-        check_number(self.close, "The number of facilities to close (--close)", whole=True)
-        check_number(self.aversion, "The aversion to long trips (--aversion)")
-        if self.aversion > 10:
-            raise InputError(f"The aversion to long trips (--aversion) must be at most 10, not {self.aversion:g}.")
-        if self.decay not in DECAYS:
-            raise InputError(f"The decay (--decay) must be 'linear' or 'exponential', not '{self.decay}'.")
-        if self.leeway is not None:
-            check_number(self.leeway, "The leeway in percent (--leeway)", above_zero=True)
-        object.__setattr__(self, "pinned", tuple(map(_place, self.pinned)))
 
-    def _check_travel(self) -> None:
-        if self.mode is not None and self.mode not in MODES:
-            raise InputError(f"There is no mode called '{self.mode}'. Choose one of: {', '.join(MODES)} (--mode).")
-        if self.direction not in DIRECTIONS:
-            raise InputError(f"The direction (--direction) must be 'to' or 'from', not '{self.direction}'.")
-        if self.speed is not None:
-            check_number(self.speed, "The speed in km/h (--speed)", above_zero=True)
-            if self.mode not in ("walk", "bike"):
-                raise InputError(
-                    "A speed (--speed) is for walking or cycling. Choose one of those (--mode); to slow cars down, "
-                    "give "
-                    "a factor on their times (--traffic)."
-                )
-        if self.traffic is not None:
-            check_number(self.traffic, "The factor on driving times (--traffic)", above_zero=True)
-            if self.mode != "drive":
-                raise InputError("Traffic (--traffic) slows cars only. Choose driving (--mode drive), or leave it out.")
+OPTIONS = options_of(Request)
 
 
-def _place(given: Any) -> tuple[float, float]:
-    try:
-        x, y = map(float, given.split(",") if isinstance(given, str) else given)
-    except (TypeError, ValueError):
-        x = y = math.nan
-    if not math.isfinite(x + y):
-        raise InputError(
-            f"A pin (--pin) is a longitude and a latitude, or x and y, such as 16.37,48.21, not {given!r}."
-        )
-    return x, y
-
-
-def _capacity(given: Any) -> float | tuple[float, ...]:
-    """One number or several, which may come as text: '500', or '100, 200, 300'."""
-    try:
-        parts = (
-            given.replace(";", ",").split(",")
-            if isinstance(given, str)
-            else given
-            if isinstance(given, Iterable)
-            else [given]
-        )
-        sizes = tuple(float(part) for part in parts)
-    except (TypeError, ValueError):
-        sizes = ()
-    if not sizes or not all(math.isfinite(size) and size > 0 for size in sizes):
-        raise InputError(
-            f"The capacity (--capacity) must be a number above 0, or one for each facility such as 100,200,300, not "
-            f"{given!r}. Write numbers without thousands separators."
-        )
-    return sizes if len(sizes) > 1 else sizes[0]
-
-
-def check_number(value: object, subject: str, *, whole: bool = False, above_zero: bool = False) -> None:
-    right_kind = isinstance(value, Integral if whole else Real) and not isinstance(value, bool)
-    number = float(value) if right_kind and isinstance(value, Real) else math.nan
-    if not math.isfinite(number) or number < 0 or (above_zero and number == 0):
-        raise InputError(
-            f"{subject} must be a {'whole ' if whole else ''}number {'above 0' if above_zero else 'of 0 or more'}, "
-            f"not {value!r}."
-        )
+def wrong_mode(option: Option, mode: str | None) -> str:
+    own = [other.flags[0] for other in OPTIONS.values() if mode in other.modes]
+    return (
+        f"{option.title} is for {' or '.join(MODES[name].title.lower() for name in option.modes)}. Choose that "
+        f"(--mode {'|'.join(option.modes)}), or leave it out."
+        + (f" {MODES[mode].title} takes {', '.join(own)}." if mode and own else "")
+    )

@@ -2,9 +2,10 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Annotated
 
-from siteline.model.errors import InputError
-from siteline.model.request import check_number
+from siteline.model.options import Option, Topic, check_fields, options_of
+from siteline.model.values import Choice, Number
 
 REGION_POINTS: Mapping[str, str] = {
     "centre": "Centre, kept inside the region",
@@ -17,21 +18,28 @@ REGION_POINTS: Mapping[str, str] = {
 class Settings:
     """`siteline.Scenario` describes the fields."""
 
-    simplify: float | None = None
-    regions: str = "centre"
-    cell_size: float | None = None
-    power: float = 1.5
+    # fmt: off
+    simplify: Annotated[float | None, Option(
+        "Thinning in metres", Number(step=1.0), Topic.WATER, "Thin banks by this much; 0 for not at all.", "METRES",
+        usual="up to 5", label="Thin banks to (m)",
+        hint="Fewer points along detailed banks make solving quicker. 0 keeps them all.",
+    )] = None
+    regions: Annotated[str, Option(
+        "The point that stands for a region", Choice(REGION_POINTS), Topic.DEMAND,
+        "What stands for a polygon: centre, median or centroid.", "POINT", label="A region's point",
+    )] = "centre"
+    cell_size: Annotated[float | None, Option(
+        "The cell size", Number(above_zero=True, step=0.1), Topic.TRAVEL, "Of a mesh.", "KM",
+        usual="to suit the area", label="Cell size ({length})", shown=lambda request: "mesh" in request.distance,
+    )] = None
+    power: Annotated[float, Option(
+        "The power of the lp distance", Number(least=1, most=100, step=0.1), Topic.TRAVEL, "Of the lp distance.", "P",
+        label="Power p", shown=lambda request: request.distance == "lp",
+    )] = 1.5
+    # fmt: on
 
     def __post_init__(self) -> None:
-        if self.simplify is not None:
-            check_number(self.simplify, "Thinning in metres (--simplify)")
-        if self.regions not in REGION_POINTS:
-            raise InputError(
-                f"A region cannot be stood for by '{self.regions}'. Choose one of: {', '.join(REGION_POINTS)} "
-                "(--regions)."
-            )
-        if self.cell_size is not None:
-            check_number(self.cell_size, "The cell size (--cell-size)", above_zero=True)
-        check_number(self.power, "The power of the lp distance (--power)")
-        if not 1 <= self.power <= 100:
-            raise InputError(f"The power of the lp distance (--power) must be from 1 to 100, not {self.power}.")
+        check_fields(self, SETTINGS)
+
+
+SETTINGS = options_of(Settings)
