@@ -1,13 +1,13 @@
 """Between the library's keyword arguments and a request."""
 
-from dataclasses import asdict
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from siteline.model.control import Control
-from siteline.model.errors import InputError
-from siteline.model.request import Request
+from siteline.model.options import Option
+from siteline.model.request import OPTIONS, Request
 from siteline.model.travel import DEFAULT_DISTANCE
-from siteline.planning.requests import distance_for
+from siteline.planning.merging import merged, usual_request
 from siteline.scenarios.scenario import Scenario
 
 
@@ -18,25 +18,22 @@ class _NotGiven(str):
 USUAL = _NotGiven(DEFAULT_DISTANCE)
 
 
-def request_for(
-    scenario: Scenario, *, distance: str | None = USUAL, pin: Any = (), options: Any = None, **given: Any
-) -> Request:
-    if not isinstance(scenario, Scenario):
-        raise InputError(
-            f"A siteline.Scenario is needed, not {type(scenario).__name__}. Make one from your files first."
-        )
-    distance = distance_for(scenario, None if distance is USUAL else distance, given.get("mode"))
-    return Request(distance=distance, pinned=pin, options=options or {}, **given)
-
-
-def question_of(scenario: Scenario, arguments: dict[str, Any]) -> tuple[Request, Control]:
+def question_of(scenario: Scenario, **arguments: Any) -> tuple[Request, Control]:
     """From any of the keyword arguments of `solve`."""
-    control = Control(arguments.pop("cancel", None), arguments.pop("progress", None))
-    return request_for(scenario, **arguments), control
+    given, control = options_and_control(arguments)
+    return merged(usual_request(scenario), given), control
 
 
-def arguments_of(request: Request, control: Control) -> dict[str, Any]:
+def options_and_control(arguments: Mapping[str, Any]) -> tuple[dict[str, Any], Control]:
+    given = {name: value for name, value in arguments.items() if value is not USUAL}
+    control = Control(given.pop("cancel", None), given.pop("progress", None))
+    return given, control
+
+
+def arguments_of(request: Request, options: Iterable[Option] = OPTIONS.values()) -> dict[str, Any]:
     """The other way, for the command line."""
-    given = asdict(request)
-    del given["tuning"]
-    return {"pin": given.pop("pinned"), **given, "progress": control.report, "cancel": control.cancel}
+    return {option.name: getattr(request, option.field) for option in options}
+
+
+def line_of(control: Control) -> dict[str, Any]:
+    return {"progress": control.report, "cancel": control.cancel}

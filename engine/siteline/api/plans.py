@@ -3,10 +3,11 @@
 import threading
 from collections.abc import Callable, Mapping, Sequence
 
-from siteline.api.arguments import USUAL, request_for
-from siteline.model.control import Control
+from siteline.api.arguments import USUAL, question_of
+from siteline.model.errors import InputError
 from siteline.model.plan import Plan
-from siteline.model.request import DEFAULT_OBJECTIVE, DEFAULT_SOLVER
+from siteline.model.request import DEFAULT_OBJECTIVE, DEFAULT_SOLVER, Request
+from siteline.objectives import Kind, objective_of
 from siteline.planning.evaluation import score_existing
 from siteline.planning.file_rows import by_file_rows
 from siteline.planning.running import make_guaranteed_plan
@@ -65,13 +66,8 @@ def solve(
     short; then the best plan so far comes back. `options` are the solver's own. `progress` is called with a sentence
     now and then.
     """
-    request = request_for(
-        scenario, k=k, solver=solver, distance=distance, mode=mode, direction=direction, speed=speed, traffic=traffic,
-        objective=objective, radius=radius, fixed_cost=fixed_cost, capacity=capacity, split=split, cut_off=cut_off,
-        prove=prove, close=close, aversion=aversion, decay=decay, leeway=leeway, pin=pin, seed=seed,
-        time_limit=time_limit, price_per_km=price_per_km, options=options,
-    )  # fmt: skip
-    return by_file_rows(scenario, make_guaranteed_plan(scenario, request, Control(cancel, progress)))
+    request, control = question_of(**locals())  # first, while the arguments are the only locals
+    return by_file_rows(scenario, make_guaranteed_plan(scenario, request, control))
 
 
 def score(
@@ -88,10 +84,22 @@ def score(
     split: bool = False,
     aversion: float = 1.0,
     decay: str = "linear",
+    objective: str = DEFAULT_OBJECTIVE,
+    progress: Callable[[str], None] | None = None,
+    cancel: threading.Event | None = None,
 ) -> Plan:
-    """Judge the scenario's existing facilities, and solve nothing."""
-    request = request_for(
-        scenario, distance=distance, mode=mode, direction=direction, speed=speed, traffic=traffic, radius=radius,
-        capacity=capacity, price_per_km=price_per_km, split=split, aversion=aversion, decay=decay,
-    )  # fmt: skip
-    return by_file_rows(scenario, score_existing(scenario, request, Control()))
+    """Judge the scenario's existing facilities, and solve nothing. `objective_value` is theirs by `objective`."""
+    request, control = question_of(**locals())
+    check_scorable(request)
+    return by_file_rows(scenario, score_existing(scenario, request, control))
+
+
+def check_scorable(request: Request) -> None:
+    """Scoring would otherwise report the average trip under another objective's name."""
+    objective = objective_of(request)
+    if objective.kind is Kind.COUNT:
+        raise InputError(
+            f"The objective '{request.objective}' counts the facilities to build, and scoring builds none. To see who "
+            "is within reach, score by 'cover' (--objective) with a radius (--radius)."
+        )
+    objective.check(has_capacities=request.capacity is not None)

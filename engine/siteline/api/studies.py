@@ -1,40 +1,38 @@
 """The questions whose answers are tables. `**asked` are any of the keyword arguments of `solve`."""
 
-import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, fields
-from itertools import product
 from typing import Any
 
 import pandas as pd
 
-from siteline.api.arguments import question_of, request_for
+from siteline.api.arguments import options_and_control, question_of
 from siteline.api.files import checked_pair
 from siteline.files.pairs import read_pairs
 from siteline.files.source import Input
 from siteline.files.writing.columns import free_names
 from siteline.model.control import Control
 from siteline.model.errors import InputError, listing
-from siteline.model.limits import check_limit
 from siteline.model.plan import Plan, request_of
-from siteline.model.request import Request, check_number
-from siteline.planning.evaluation import score_existing
+from siteline.model.request import Request
+from siteline.model.values import check_number
 from siteline.planning.file_rows import by_file_rows
-from siteline.planning.requests import chooses_count
-from siteline.planning.running import run_solver
+from siteline.planning.guarantee import with_guarantee
+from siteline.planning.leeway.finding import with_leeway
+from siteline.planning.merging import check_known, usual_request
 from siteline.scenarios.saved_file import Case
 from siteline.scenarios.scenario import Scenario, crs_of, matrix_of, true_distance
 from siteline.studies import bridge_ranking, bridge_suggestions
 from siteline.studies import moves as moving
+from siteline.studies.bridge_plan import plan_for_bridges
 from siteline.studies.bridge_ranking import Closure
 from siteline.studies.bridge_suggestions import Crossing
 from siteline.studies.comparing import compare_distances
 from siteline.studies.moves import Loss
 from siteline.studies.pairs import Pairs, pair_distances
-from siteline.studies.sweep import run_all, worker_pool
+from siteline.studies.sweep import run_all, runs_of
 
 _FIGURES = ("cost", "true_cost", "mean_distance", "p90_distance", "max_distance", "unit", "unserved_weight", "seconds")
-_VARIED = ("k", "solver", "distance", "mode", "seed", "aversion")
 
 
 def _row(scenario: Scenario, plan: Plan) -> dict[str, Any]:
@@ -45,12 +43,19 @@ def _table(kind: type, records: Iterable[Any]) -> pd.DataFrame:
     return pd.DataFrame(map(asdict, records), columns=[own.name for own in fields(kind)])
 
 
+def _finished(scenario: Scenario, plan: Plan, control: Control) -> Plan:
+    """With its leeway and its proof, if asked for. Among many plans, a bound that nobody asked for costs too much."""
+    plan = with_leeway(scenario, plan, control)
+    return with_guarantee(scenario, plan, control) if request_of(plan).prove else plan
+
+
 def compare(scenario: Scenario, k: int | None = None, **asked: Any) -> pd.DataFrame:
     """Solve by SPD, P2D, PD, Euclidean and any streets, from one start. Only `true_cost` can rank the rows.
 
-    Each has its `distance`, its main figures and its `plan`.
+    Each has its `distance`, its main figures and its `plan`, with the leeway and the proof if those are asked for.
     """
-    plans = compare_distances(scenario, *question_of(scenario, {"k": k, **asked}))
+    request, control = question_of(scenario, k=k, **asked)
+    plans = [_finished(scenario, plan, control) for plan in compare_distances(scenario, request, control)]
     return pd.DataFrame({"distance": plan.distance, **_row(scenario, plan)} for plan in plans)
 
 
@@ -59,14 +64,14 @@ def _plan_to_evaluate(
 ) -> tuple[Plan, Request, Control]:
     """A given plan brings its own question. Else one is made, or with no k the existing facilities are taken."""
     if isinstance(plan, Plan):
-        control = Control(asked.pop("cancel", None), asked.pop("progress", None))
-        if asked:
-            raise InputError(f"A plan is measured as it was made. Leave out {listing(asked)}, or give k in its place.")
+        given, control = options_and_control(asked)
+        check_known(given)
+        if given:
+            raise InputError(f"A plan is measured as it was made. Leave out {listing(given)}, or give k in its place.")
         return checked_pair(scenario, plan)[1], request_of(plan), control
     usual = {} if asked.get("mode") or matrix_of(scenario) else {"distance": true_distance(scenario)}
-    request, control = question_of(scenario, {"k": plan, **usual, **asked})
-    is_given = request.k is None and not request.close and not chooses_count(scenario, request)
-    return (score_existing if is_given else run_solver)(scenario, request, control), request, control
+    request, control = question_of(scenario, **{"k": plan, **usual, **asked})
+    return plan_for_bridges(scenario, request, control), request, control
 
 
 def rank_bridges(
@@ -87,22 +92,20 @@ def suggest_bridges(
 ) -> pd.DataFrame:
     """The best places for one new bridge of at most `longest` metres, from `sx`, `sy` to `tx`, `ty`."""
     held, request, control = _plan_to_evaluate(scenario, plan, asked)
-    return crossing_table(bridge_suggestions.suggest_bridges(scenario, request, control, plan=held, longest=longest))
-
-
-def crossing_table(crossings: list[Crossing]) -> pd.DataFrame:
-    table = _table(Crossing, crossings)
+    table = _table(Crossing, bridge_suggestions.suggest_bridges(scenario, request, control, plan=held, longest=longest))
     return table.join(pd.DataFrame(list(table.pop("ends")), columns=["sx", "sy", "tx", "ty"]))
 
 
 def closing_costs(scenario: Scenario, **asked: Any) -> pd.DataFrame:
     """What closing each existing facility alone would cost, the least missed first."""
-    return _table(Loss, moving.closing_costs(scenario, *question_of(scenario, asked)).each)
+    return _table(Loss, moving.closing_costs(scenario, *question_of(scenario, **asked)).each)
 
 
 def moves(scenario: Scenario, most: int = 5, **asked: Any) -> pd.DataFrame:
     """Today's plan, and the best with 1, 2 and up to `most` facilities moved, each with its `gain_percent`."""
-    plans = moving.plans_by_moves(scenario, *question_of(scenario, asked), most=most)
+    request, control = question_of(scenario, **asked)
+    plans = moving.plans_by_moves(scenario, request, control, most=most)
+    plans = {count: _finished(scenario, plan, control) for count, plan in plans.items()}
     gains = moving.gains_by_moves(plans)
     return pd.DataFrame(
         {"moves": count, "gain_percent": gains[count], **_row(scenario, plan)} for count, plan in plans.items()
@@ -119,8 +122,9 @@ def sweep(
 ) -> pd.DataFrame:
     """Solve every scenario with every combination of `k`, `solver`, `distance`, `mode`, `seed` and `aversion`.
 
-    Each of those may be one value or several. A run that is refused has the reason in `error`. With several
-    `workers`, a script must start under `if __name__ == "__main__":`. `cluster` is a Dask scheduler's address.
+    Each of those may be one value or several. Among several modes, `speed` and `traffic` are for those that they suit.
+    A run that is refused has the reason in `error`. With several `workers`, a script must start under
+    `if __name__ == "__main__":`. `cluster` is a Dask scheduler's address.
     """
     check_number(workers, "The number of workers", whole=True, above_zero=True)
     if not isinstance(scenarios, Mapping):
@@ -129,22 +133,14 @@ def sweep(
         pairs = list(zip(names, listed, strict=True))
     else:
         pairs = list(scenarios.items())
-    asked |= {"k": k}
-    varied = {name: asked.pop(name) for name in _VARIED if name in asked}
-    lists = [
-        list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
-        for value in varied.values()
-    ]
-    check_limit("runs", len(pairs) * math.prod(map(len, lists)), "The sweep")
-    runs = []
-    for name, scenario in pairs:
-        case = Case(name, scenario, Request())
-        runs += [
-            (case, request_for(scenario, **dict(zip(varied, own, strict=True)), **asked)) for own in product(*lists)
-        ]
-    with worker_pool(workers, cluster) as pool:
-        rows = dict(run_all(runs, pool))
-    return pd.DataFrame(rows[number] for number in range(len(runs)))
+    given, control = options_and_control({"k": k, **asked})
+    runs, rows = runs_of([Case(name, one, usual_request(one)) for name, one in pairs], given), {}
+    for number, row in run_all(runs, workers, cluster):
+        rows[number] = row
+        control.report(f"{len(rows)} of {len(runs)} runs are done.")
+        if control.stop_reason:
+            break
+    return pd.DataFrame(rows[number] for number in sorted(rows))
 
 
 def distances(scenario: Scenario, pairs: Input, **asked: Any) -> pd.DataFrame:
@@ -152,7 +148,7 @@ def distances(scenario: Scenario, pairs: Input, **asked: Any) -> pd.DataFrame:
 
     A pair with no way gets infinity. What the command would warn of is in the table's `attrs["warnings"]`.
     """
-    request = request_for(scenario, **asked)
+    request, _ = question_of(scenario, **asked)
     table, starts, ends = read_pairs(pairs, crs_of(scenario))
     return with_distances(table, pair_distances(scenario, starts, ends, request.travel))
 

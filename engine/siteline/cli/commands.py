@@ -3,18 +3,20 @@
 import sys
 from dataclasses import asdict, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+import pandas as pd
 import shapely
 
 from siteline.api import plans, studies
-from siteline.api.arguments import arguments_of
+from siteline.api.arguments import arguments_of, line_of
 from siteline.api.files import check_export_path, checked_pair, export, write_file
 from siteline.cli import output
-from siteline.cli.flags import Inputs, Measuring, Reading, Solving
-from siteline.cli.gathering import asked, gather, saved_project, with_files
+from siteline.cli.flags import Given, Inputs, Reading
+from siteline.cli.gathering import gather, saved_project, with_files
 from siteline.cli.sources import join_of, sources_of
-from siteline.distances import DISTANCES
+from siteline.distances import DISTANCES, travel_title
 from siteline.files.crs import PLANAR
 from siteline.files.pairs import read_pairs
 from siteline.files.read import read_layer
@@ -22,24 +24,27 @@ from siteline.files.source import Choices
 from siteline.files.writing.columns import typed
 from siteline.geometry.misplaced import far_rows
 from siteline.model.control import Control
-from siteline.model.errors import amount, listing
+from siteline.model.errors import InputError, amount, listing
 from siteline.model.layer import Layer
-from siteline.model.plan import Plan
-from siteline.model.request import Request
+from siteline.model.plan import Plan, travel_of
+from siteline.model.request import DEFAULT_OBJECTIVE, OPTIONS, Request
 from siteline.planning.evaluation import evaluate_plan, score_existing
 from siteline.planning.file_rows import by_file_rows, by_used_rows
 from siteline.planning.leeway.finding import with_leeway
-from siteline.planning.running import run_solver
+from siteline.planning.merging import merged, settles_count
+from siteline.planning.requests import check_capacities
 from siteline.planning.warmup import warm_up
 from siteline.reports.report import report_page
+from siteline.reports.sections import leeway_section
 from siteline.reports.wording import columns_in_words
 from siteline.scenarios.saved_file import Case
-from siteline.scenarios.scenario import Scenario, true_distance
-from siteline.studies.bridge_ranking import Findings, rank_bridges
-from siteline.studies.bridge_suggestions import suggest_bridges
+from siteline.scenarios.scenario import Scenario, layer_of, true_distance
+from siteline.studies.bridge_plan import plan_for_bridges
+from siteline.studies.bridge_ranking import Closure, Findings
+from siteline.studies.bridge_suggestions import Crossing
 from siteline.studies.comparing import cost_of_ignoring
 from siteline.studies.modes import comparison
-from siteline.studies.moves import closing_costs, enough_moves
+from siteline.studies.moves import Loss, Losses, enough_moves
 from siteline.studies.pairs import pair_distances
 from siteline.studies.sections import (
     of_bridges,
@@ -52,30 +57,53 @@ from siteline.studies.sections import (
 )
 
 
-def plan(
-    inputs: Inputs, reading: Reading, measuring: Measuring, solving: Solving | None, out: Path | None, json: bool
-) -> None:
-    """Solve, or with no `solving` only score."""
+def solve(inputs: Inputs, reading: Reading, asked: Given, out: Path | None, json: bool) -> None:
     if out:
         check_export_path(out)
-    case = gather(inputs, reading, measuring, solving)
+    case = gather(inputs, reading, asked)
     with output.progress() as control:
-        found = (
-            plans.solve(case.scenario, **arguments_of(case.request, control)) if solving else _as_given(case, control)
-        )
-        if out and inputs.scenario and out.suffix.lower() == ".html":  # the report has all that the file holds
-            problem, used = checked_pair(case.scenario, found)
-            studies = report_sections(saved_project(inputs.scenario), case.scenario, used, control)
-            write_file(out, report_page(problem, used, studies))
-            out = None
+        found = plans.solve(case.scenario, **arguments_of(case.request), **line_of(control))
+        out = _after_full_report(inputs, case.scenario, found, out, control)
     show_plan(case.scenario, found, out, json)
 
 
-def _as_given(case: Case, control: Control) -> Plan:
+def score(inputs: Inputs, reading: Reading, asked: Given, out: Path | None, json: bool) -> None:
     """The sites of a saved plan if there is one, and else the existing facilities."""
-    if case.plan:
-        return with_leeway(case.scenario, evaluate_plan(case.scenario, case.request, control, case.plan), control)
-    return score_existing(case.scenario, case.request, control)
+    if out:
+        check_export_path(out)
+    case = gather(inputs, reading, asked)
+    scenario, request = case.scenario, case.request
+    try:
+        plans.check_scorable(request)
+    except InputError:
+        if "objective" in asked:
+            raise
+        request = replace(request, objective=DEFAULT_OBJECTIVE)  # an example's or a file's need not suit scoring
+    with output.progress() as control:
+        if case.plan:
+            found = with_leeway(scenario, evaluate_plan(scenario, request, control, case.plan), control)
+        else:
+            if isinstance(sizes := request.capacity, tuple) and request.k:  # the list is for new facilities too
+                check_capacities(scenario, request)
+                own = sizes[: len(layer_of(scenario, "existing"))] if len(sizes) != request.k else ()
+                request = replace(request, capacity=own or None)
+            scoring = arguments_of(request, [option for option in OPTIONS.values() if option.scores])
+            found = plans.score(scenario, **scoring, **line_of(control))
+        out = _after_full_report(inputs, scenario, found, out, control)
+    show_plan(scenario, found, out, json)
+
+
+def _after_full_report(
+    inputs: Inputs, scenario: Scenario, found: Plan, out: Path | None, control: Control
+) -> Path | None:
+    """A report from a saved file has all that the file holds. Returns the path that is still to be written."""
+    if not (out and inputs.scenario and out.suffix.lower() == ".html"):
+        return out
+    problem, used = checked_pair(scenario, found)
+    write_file(
+        out, report_page(problem, used, report_sections(saved_project(inputs.scenario), scenario, used, control))
+    )
+    return None
 
 
 def show_plan(scenario: Scenario, found: Plan, out: Path | None, json: bool) -> None:
@@ -88,10 +116,10 @@ def show_plan(scenario: Scenario, found: Plan, out: Path | None, json: bool) -> 
         output.print_plan(*checked_pair(scenario, found))
 
 
-def compare(inputs: Inputs, reading: Reading, measuring: Measuring, solving: Solving, json: bool) -> None:
-    case = gather(inputs, reading, measuring, solving)
+def compare(inputs: Inputs, reading: Reading, asked: Given, json: bool) -> None:
+    case = gather(inputs, reading, asked)
     with output.progress() as control:
-        runs = list(studies.compare(case.scenario, **arguments_of(case.request, control))["plan"])
+        runs = list(studies.compare(case.scenario, **arguments_of(case.request), **line_of(control))["plan"])
         found = comparison(case.scenario, list(map(by_used_rows, runs)), control)
     output.warn(warning for one in runs for warning in one.warnings)
     if json:
@@ -109,14 +137,25 @@ def compare(inputs: Inputs, reading: Reading, measuring: Measuring, solving: Sol
     output.print_sections([of_distances(found), *([of_modes(found)] if found.modes else [])])
     for name, ratio in found.ratios.items():
         print(f"By street, trips are {ratio:.2f} times as long as by {DISTANCES[name].short}.")
+    _print_as_asked(case, {f"By {travel_title(travel_of(one), short=True)}": one for one in runs})
 
 
-def moves(inputs: Inputs, reading: Reading, measuring: Measuring, solving: Solving, most: int, json: bool) -> None:
-    case = gather(inputs, reading, measuring, solving)
+def _print_as_asked(case: Case, found: dict[str, Plan]) -> None:
+    """Under each plan's title, the proof and the leeway, if those were asked for."""
+    for title, one in found.items():
+        if case.request.prove and one.bound:
+            print(f"{title}: {one.bound}")
+        if one.leeway and (section := leeway_section(*checked_pair(case.scenario, one))):
+            output.print_sections([replace(section, title=f"{title}: {section.title}")])
+
+
+def moves(inputs: Inputs, reading: Reading, asked: Given, most: int, json: bool) -> None:
+    case = gather(inputs, reading, asked)
     with output.progress() as control:
-        losses = closing_costs(case.scenario, case.request, control)
-        table = studies.moves(case.scenario, most, **arguments_of(case.request, control))
+        each = studies.closing_costs(case.scenario, **arguments_of(case.request), **line_of(control))
+        table = studies.moves(case.scenario, most, **arguments_of(case.request), **line_of(control))
     found = dict(zip(table["moves"].tolist(), table["plan"], strict=True))
+    losses = Losses(found[0], [Loss(**row) for row in _records(each)])
     output.warn(losses.today.warnings)
     if json:
         runs = [
@@ -126,38 +165,50 @@ def moves(inputs: Inputs, reading: Reading, measuring: Measuring, solving: Solvi
         output.print_json({"closing": list(map(asdict, losses.each)), "moves": runs, "summary": enough_moves(found)})
     else:
         output.print_sections([of_losses(losses), of_moves(found)])
+        _print_as_asked(case, {f"Moving {count}": one for count, one in found.items()})
 
 
-def bridges(
-    inputs: Inputs, reading: Reading, measuring: Measuring, solving: Solving, again: bool, suggest: float | None,
-    json: bool,
-) -> None:  # fmt: skip
-    case = gather(inputs, reading, measuring, solving)
-    chosen = measuring.distance or case.request.mode or inputs.matrix
-    if not chosen and not (inputs.scenario and DISTANCES[case.request.distance].avoids_obstacles):
-        case = replace(case, request=replace(case.request, distance=true_distance(case.scenario)))
+def bridges(inputs: Inputs, reading: Reading, asked: Given, again: bool, suggest: float | None, json: bool) -> None:
+    case = gather(inputs, reading, asked)
     scenario, request = case.scenario, case.request
-    given = solving.k is None and (inputs.existing or case.plan or not request.k)
+    chosen = "distance" in asked or request.mode or inputs.matrix
+    if not chosen and not (inputs.scenario and DISTANCES[request.distance].avoids_obstacles):
+        request = replace(request, distance=true_distance(scenario))
+    anew = "k" in asked or settles_count(asked)
     with output.progress() as control:
-        found = _as_given(case, control) if given else run_solver(scenario, request, control)
-        closures = rank_bridges(scenario, request, control, plan=found, again=again)
-        crossings = [] if suggest is None else suggest_bridges(scenario, request, control, plan=found, longest=suggest)
+        if inputs.existing and not anew:  # they come before the plan that an example or a saved file would make
+            found = score_existing(scenario, request, control)
+        else:
+            found = plan_for_bridges(scenario, request, control, None if anew else case.plan)
+        rows, new = _records(studies.rank_bridges(scenario, found, solve_again=again, **line_of(control))), []
+        if suggest is not None:
+            new = _records(studies.suggest_bridges(scenario, found, longest=suggest, **line_of(control)))
     output.warn(found.warnings)
     if json:
-        rows = [{name: value for name, value in asdict(one).items() if name != "rows"} for one in closures]
-        new = studies.crossing_table(crossings).to_dict("records")
         output.print_json(
             {"cost": found.cost, "unit": found.unit, "bridges": rows, "suggestions": new, "warnings": found.warnings}
         )
         return
-    suggested = [] if suggest is None else [of_crossings(Findings(found, found, crossings))]
-    output.print_sections([of_bridges(Findings(found, found, closures)), *suggested])
+    sections = [of_bridges(Findings(found, found, [Closure(rows=(), **row) for row in rows]))]
+    if suggest is not None:
+        ends = [tuple(row.pop(name) for name in ("sx", "sy", "tx", "ty")) for row in new]
+        crossings = [Crossing(ends=own, **row) for own, row in zip(ends, new, strict=True)]
+        sections.append(of_crossings(Findings(found, found, crossings)))
+    output.print_sections(sections)
 
 
-def distance(pairs: Path, inputs: Inputs, measuring: Measuring, out: Path | None) -> None:
+def _records(table: pd.DataFrame) -> list[dict[str, Any]]:
+    """A table's rows as plain values again: pandas has made NaN of None."""
+    return [
+        {str(name): None if pd.isna(value) is True else value for name, value in row.items()}
+        for row in table.to_dict("records")
+    ]
+
+
+def distance(pairs: Path, inputs: Inputs, asked: Given, out: Path | None) -> None:
     if out:
         check_export_path(out, output.TABLE_ENDINGS)
-    travel = asked(Request(), measuring).travel
+    travel = merged(Request(), asked).travel
     table, starts, ends = read_pairs(sources_of(inputs, pairs=pairs)["pairs"], inputs.crs)
     # The pairs' corners stand in as demand, so that a large extract is cut to them.
     places = np.vstack([starts, ends])

@@ -5,7 +5,7 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from siteline.cli.flags import Inputs, Measuring, Reading, Solving
+from siteline.cli.flags import Given, Inputs, Reading
 from siteline.cli.sources import join_of, sources_of
 from siteline.files.crs import MIXED, PLANAR, checked_crs
 from siteline.files.read import read_layer
@@ -15,22 +15,21 @@ from siteline.files.trip_table import read_trip_table
 from siteline.model.errors import InputError, listing
 from siteline.model.layer import GIVEN_ROLES, Layer
 from siteline.model.request import Request
-from siteline.model.travel import MATRIX, STREETS, Travel
-from siteline.objectives import Kind, objective_named
-from siteline.planning.requests import distance_for
+from siteline.model.travel import MATRIX
+from siteline.planning.merging import merged
 from siteline.scenarios.examples import bundled_examples, load_example
 from siteline.scenarios.saved_file import Case, Project
 from siteline.scenarios.scenario import Scenario, crs_of
 from siteline.studies.opening import open_project
 
 
-def gather(inputs: Inputs, reading: Reading, *groups: Measuring | Solving | None) -> Case:
+def gather(inputs: Inputs, reading: Reading, asked: Given) -> Case:
     """Flags come before the files and settings of an example or a saved scenario.
 
     The plan is a saved one, unless existing facilities are given in its place.
     """
     base = starting_case(inputs)
-    request = asked(base.request, *groups, matrix=inputs.matrix is not None)
+    request = merged(starting_request(base, inputs), asked)
     return Case(base.name, with_files(base.scenario, inputs, reading), request, None if inputs.existing else base.plan)
 
 
@@ -66,30 +65,16 @@ def starting_case(inputs: Inputs) -> Case:
     raise InputError(f"{inputs.scenario.name} has no kept scenario '{inputs.kept}'. It has (--kept): {names}.")
 
 
-def asked(base: Request, *groups: Measuring | Solving | None, matrix: bool = False) -> Request:
-    """`matrix` says that one was given just now, and so is what to measure by."""
-    given = {name: value for group in groups if group for name, value in asdict(group).items() if value is not None}
-    if "mode" in given:
-        given["distance"] = distance_for(Scenario(), given.get("distance"), given["mode"])
-        base = base.travelling(base.travel.by(Request(mode=given["mode"]).mode))
-    elif matrix or given.get("distance", STREETS) != STREETS:
-        base = base.travelling(Travel(given.get("distance", MATRIX)))
-    counts = "objective" in given and objective_named(given["objective"]).kind is Kind.COUNT
-    if "pin" in given:
-        given["pinned"] = given.pop("pin")
-    if counts or given.get("close") or "fixed_cost" in given or "," in given.get("capacity", ""):
-        base = replace(base, k=None)  # these settle the count themselves
-    options = base.options if given.get("solver", base.solver) == base.solver else {}
-    options = {**options, **dict(map(_option, given.pop("option", [])))}
-    return replace(base, **given, options=options)
+def starting_request(case: Case, inputs: Inputs) -> Request:
+    """A matrix that is given just now is what to measure by, unless a flag names a distance or a mode."""
+    return merged(case.request, {"distance": MATRIX}) if inputs.matrix else case.request
 
 
 def with_files(base: Scenario, inputs: Inputs, reading: Reading, **others: Path | None) -> Scenario:
     """Every file is read before any fault is reported. `others` are the command's own files, which --read may name."""
     sources = sources_of(inputs, **others)
     joins = {"demand": join_of(inputs, sources)}
-    settings = ("simplify", "regions", "spread", "cell_size", "power")
-    changes: dict[str, Any] = {name: value for name in settings if (value := getattr(inputs, name)) is not None}
+    changes: dict[str, Any] = inputs.settings | ({} if inputs.spread is None else {"spread": inputs.spread})
     crs = "planar" if base.planar else inputs.crs
     faults = []
     for role in GIVEN_ROLES:
@@ -116,10 +101,3 @@ def with_files(base: Scenario, inputs: Inputs, reading: Reading, **others: Path 
     if not changes and not inputs.osm and crs == crs_of(base):
         return base
     return base.replace(**changes, osm=inputs.osm, **({"crs": crs} if crs else {}))
-
-
-def _option(text: str) -> tuple[str, str]:
-    name, equals, value = text.partition("=")
-    if not equals:
-        raise InputError(f"--option takes NAME=VALUE, such as max_iterations=50, not '{text}'.")
-    return name.strip().replace("-", "_"), value

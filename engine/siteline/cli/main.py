@@ -13,7 +13,7 @@ from typer.core import TyperCommand, TyperGroup
 
 from siteline import __version__
 from siteline.cli import flags
-from siteline.cli.flags import Inputs, Measuring, Reading, Solving, with_groups
+from siteline.cli.flags import Inputs, Reading, Solving, with_groups
 from siteline.model.errors import InputError, SitelineError
 
 
@@ -58,41 +58,40 @@ def dashboard(
 @app.command(cls=_Command)
 @with_groups
 def solve(
-    inputs: Inputs, solving: Solving, measuring: Measuring, reading: Reading, out: flags.Out = None,
+    inputs: Inputs, asked: Solving, reading: Reading, out: flags.Out = None,
     json: flags.Json = False,
 ) -> None:  # fmt: skip
     """Find sites for new facilities, or close or move existing ones."""
     from siteline.cli import commands
 
-    commands.plan(inputs, reading, measuring, solving, out, json)
+    commands.solve(inputs, reading, asked, out, json)
 
 
 @app.command(cls=_Command)
 @with_groups
 def score(
-    inputs: Inputs, measuring: Measuring, reading: Reading, out: flags.Out = None, json: flags.Json = False
+    inputs: Inputs, asked: flags.Scoring, reading: Reading, out: flags.Out = None, json: flags.Json = False
 ) -> None:
     """Judge the sites in --existing or in a saved plan, and solve nothing."""
     from siteline.cli import commands
 
-    commands.plan(inputs, reading, measuring, None, out, json)
+    commands.score(inputs, reading, asked, out, json)
 
 
 @app.command(cls=_Command)
 @with_groups
-def compare(inputs: Inputs, solving: Solving, measuring: Measuring, reading: Reading, json: flags.Json = False) -> None:
+def compare(inputs: Inputs, asked: Solving, reading: Reading, json: flags.Json = False) -> None:
     """Solve with SPD, P2D, PD and Euclidean from the same starting centres, and by each mode."""
     from siteline.cli import commands
 
-    commands.compare(inputs, reading, measuring, solving, json)
+    commands.compare(inputs, reading, asked, json)
 
 
 @app.command(cls=_Command)
 @with_groups
 def bridges(
     inputs: Inputs,
-    solving: Solving,
-    measuring: Measuring,
+    asked: Solving,
     reading: Reading,
     again: Annotated[
         bool, typer.Option("--solve-again", metavar=" ", help="Let new sites move after each closure.")
@@ -103,15 +102,14 @@ def bridges(
     """Rank bridges by what closing each costs the sites in --existing, or a plan with -k new ones."""
     from siteline.cli import commands
 
-    commands.bridges(inputs, reading, measuring, solving, again, suggest, json)
+    commands.bridges(inputs, reading, asked, again, suggest, json)
 
 
 @app.command(cls=_Command)
 @with_groups
 def moves(
     inputs: Inputs,
-    solving: Solving,
-    measuring: Measuring,
+    asked: Solving,
     reading: Reading,
     most: Annotated[int, typer.Option(metavar="N", help="Try moving up to so many.")] = 5,
     json: flags.Json = False,
@@ -119,19 +117,19 @@ def moves(
     """Show what closing each existing facility would cost, and what moving 1, 2, 3... would gain."""
     from siteline.cli import commands
 
-    commands.moves(inputs, reading, measuring, solving, most, json)
+    commands.moves(inputs, reading, asked, most, json)
 
 
 @app.command(cls=_Command)
 @with_groups
 def risk(
-    mesh: flags.Risk, inputs: Inputs, solving: Solving, measuring: Measuring, reading: Reading, out: flags.Out = None,
+    mesh: flags.Risk, inputs: Inputs, asked: Solving, reading: Reading, out: flags.Out = None,
     json: flags.Json = False,
 ) -> None:  # fmt: skip
     """Weigh a study area's cells by population, faults or elevation, and find sites for them."""
     from siteline.cli.risk import run
 
-    run(mesh, inputs, reading, measuring, solving, out, json)
+    run(mesh, inputs, reading, asked, out, json)
 
 
 @app.command(cls=_Command)
@@ -155,22 +153,17 @@ def sweep(
 
 
 @app.command(cls=_Command)
+@with_groups
 def distance(
     pairs: Annotated[Path, typer.Option(help="A table with the columns sx, sy, tx and ty.", metavar="FILE")],
+    asked: flags.Travelling,
+    settings: flags.GroundSettings,
     obstacles: flags.Obstacles = None,
     bridges: flags.Bridges = None,
-    distance: flags.DistanceName = None,
     crs: flags.Crs = None,
-    simplify: flags.Simplify = None,
     streets: flags.Streets = None,
-    cell_size: flags.CellSize = None,
-    power: flags.Power = None,
     osm: flags.Osm = None,
     closures: flags.Closures = None,
-    mode: flags.ModeName = None,
-    direction: flags.Direction = None,
-    speed: flags.Speed = None,
-    traffic: flags.Traffic = None,
     read: flags.Read = None,
     strict: flags.Strict = False,
     out: flags.TableOut = None,
@@ -179,10 +172,10 @@ def distance(
     from siteline.cli import commands
 
     inputs = Inputs(
-        obstacles=obstacles, bridges=bridges, streets=streets, crs=crs, simplify=simplify, cell_size=cell_size,
-        power=power, osm=osm, closures=closures, read=read, strict=strict,
+        obstacles=obstacles, bridges=bridges, streets=streets, crs=crs, settings=settings, osm=osm,
+        closures=closures, read=read, strict=strict,
     )  # fmt: skip
-    commands.distance(pairs, inputs, Measuring(distance, mode, direction, speed, traffic), out)
+    commands.distance(pairs, inputs, asked, out)
 
 
 @app.command(cls=_Command)

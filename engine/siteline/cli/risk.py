@@ -3,26 +3,25 @@
 from dataclasses import asdict, replace
 from pathlib import Path
 
-from siteline.api.arguments import arguments_of
+from siteline.api.arguments import arguments_of, line_of
 from siteline.api.files import check_export_path
 from siteline.api.plans import solve
 from siteline.cli import output
 from siteline.cli.commands import show_plan
-from siteline.cli.flags import Inputs, Measuring, Reading, Risk, Solving
-from siteline.cli.gathering import asked, with_files
+from siteline.cli.flags import Given, Inputs, Reading, Risk
+from siteline.cli.gathering import with_files
 from siteline.cli.sources import sources_of
 from siteline.files.source import Choices
 from siteline.model.errors import InputError
 from siteline.model.layer import Layer
 from siteline.model.request import Request
+from siteline.planning.merging import merged
 from siteline.scenarios.risk_inputs import RISK_LAYERS, RiskInputs
 from siteline.scenarios.scenario import Scenario
 from siteline.studies.risk import read_risk_layer, risk_example, risk_scenario, with_mix
 
 
-def run(
-    risk: Risk, inputs: Inputs, reading: Reading, measuring: Measuring, solving: Solving, out: Path | None, json: bool
-) -> None:
+def run(risk: Risk, inputs: Inputs, reading: Reading, asked: Given, out: Path | None, json: bool) -> None:
     if out:
         check_export_path(out)
     if inputs.demand or inputs.scenario or inputs.example not in (None, "mazandaran"):
@@ -34,12 +33,12 @@ def run(
         if name in sources:
             choices = Choices(crs=inputs.crs, strict=inputs.strict, **(asdict(reading) if name == "population" else {}))
             mesh = replace(mesh, **{name: read_risk_layer(name, sources[name], choices)})
-    mesh = replace(mesh, cell_size=inputs.cell_size, planar=base.planar)
+    mesh = replace(mesh, cell_size=inputs.settings.get("cell_size"), planar=base.planar)
     mesh = with_mix(mesh, risk.preset, _mix(risk.mix) if risk.mix else None)
     scenario = risk_scenario(mesh, base)
-    request = asked(Request(k=6 if inputs.example else None, distance="mesh"), measuring, solving)
+    request = merged(Request(k=6 if inputs.example else None, distance="mesh"), asked)
     with output.progress() as control:
-        plan = solve(scenario, **arguments_of(request, control))
+        plan = solve(scenario, **arguments_of(request), **line_of(control))
     show_plan(scenario, plan, out, json)
 
 

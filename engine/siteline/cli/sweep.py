@@ -1,12 +1,9 @@
 """`siteline sweep`: from lists in flags to one table."""
 
-import math
-import re
 import sys
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 from rich.console import Console
@@ -14,57 +11,35 @@ from rich.progress import MofNCompleteColumn, Progress
 
 from siteline.api.files import check_export_path
 from siteline.cli import output
-from siteline.cli.flags import Inputs, Measuring, Reading, Solving, Varied
-from siteline.cli.gathering import asked, starting_case, with_files
+from siteline.cli.flags import Given, Inputs, Reading
+from siteline.cli.gathering import starting_case, starting_request, with_files
 from siteline.distances import distance_named
 from siteline.files.reading.archives import load
 from siteline.files.writing.spreadsheets import csv_bytes
 from siteline.model.errors import InputError, counted
-from siteline.model.limits import check_limit
 from siteline.scenarios.saved_file import ENDING, Case
 from siteline.solvers import solver_named
 from siteline.studies.opening import open_project
-from siteline.studies.sweep import run_all, runs_of, worker_pool
+from siteline.studies.sweep import run_all, runs_of
 
 
 def run(
-    sources: Sequence[str], inputs: Inputs, reading: Reading, varied: Varied, count: int | None, cluster: str | None,
+    sources: Sequence[str], inputs: Inputs, reading: Reading, varied: Given, count: int | None, cluster: str | None,
     out: Path | None, json: bool,
 ) -> None:  # fmt: skip
     if out:
         check_export_path(out, output.TABLE_ENDINGS)
-    lists = {
-        name: _values(name, text)
-        for name in ("k", "solver", "distance", "mode", "seed", "aversion")
-        if (text := getattr(varied, name))
-    }
+    for name, check in (("solver", solver_named), ("distance", distance_named)):
+        for value in varied.get(name, ()):  # a slip of the keys should not wait for the other runs
+            check(value)
     cases = [case for source in sources for case in _cases(source)]
     if inputs.demand or inputs.example or inputs.scenario or not cases:
         cases.append(starting_case(inputs))
-    check_limit("runs", len(cases) * math.prod(map(len, lists.values())), "The sweep")
-    modes = lists.pop("mode", [None])
-    solving = Solving(
-        objective=varied.objective,
-        fixed_cost=varied.fixed_cost,
-        time_limit=varied.time_limit,
-        close=varied.close,
-        split=varied.split,
-        cut_off=varied.cut_off,
-    )
-    runs = []
-    for case in cases:
-        scenario = with_files(case.scenario, inputs, reading)
-        for mode in modes:  # among several modes, a speed or traffic is for those that it suits
-            speed = None if mode == "drive" and len(modes) > 1 else varied.speed
-            traffic = None if mode != "drive" and len(modes) > 1 else varied.traffic
-            measuring = Measuring(
-                None, mode, varied.direction, speed, traffic, varied.radius, varied.capacity, decay=varied.decay
-            )
-            request = asked(case.request, measuring, solving, matrix=inputs.matrix is not None)
-            runs += runs_of([Case(case.name, scenario, request)], lists)
+    cases = [Case(one.name, with_files(one.scenario, inputs, reading), starting_request(one, inputs)) for one in cases]
+    runs = runs_of(cases, varied)
     bar = Progress(*Progress.get_default_columns(), MofNCompleteColumn(), console=Console(stderr=True))
-    with worker_pool(count, cluster) as pool, bar:
-        done = dict(bar.track(run_all(runs, pool), len(runs), description="Solving"))
+    with bar:
+        done = dict(bar.track(run_all(runs, count, cluster), len(runs), description="Solving"))
     rows = [done[number] for number in range(len(runs))]
     table = pd.DataFrame(rows, dtype=object)
     if failed := [row["error"] for row in rows if row["error"]]:
@@ -86,27 +61,3 @@ def _cases(source: str) -> list[Case]:
     project = open_project(load(Path(source))[0])
     name = Path(source).stem
     return [replace(project.current, name=name), *(replace(c, name=f"{name}: {c.name}") for c in project.kept)]
-
-
-def _values(name: str, text: str) -> list[Any]:
-    parts = [part.strip() for part in text.split(",")]
-    if name == "mode":
-        return parts
-    if name in ("solver", "distance"):
-        for part in parts:
-            (solver_named if name == "solver" else distance_named)(part)
-        return parts
-    if name == "aversion":
-        try:
-            return list(map(float, parts))
-        except ValueError:
-            raise InputError(f"--aversion takes numbers, such as 0,1,2, not '{text}'.") from None
-    values: list[int] = []
-    for part in parts:
-        span = re.fullmatch(r"(\d{1,9})(?:(?:-|\.\.)(\d{1,9}))?", part)
-        if not span or int(span[2] or span[1]) < int(span[1]):
-            raise InputError(f"--{name} takes whole numbers and rising ranges, such as 3,5,8-12, not '{part}'.")
-        numbers = range(int(span[1]), int(span[2] or span[1]) + 1)
-        check_limit("runs", len(numbers), "The sweep")
-        values += numbers
-    return values

@@ -1,10 +1,10 @@
 """Many solves into one table, on a pool of processes or on a Dask cluster."""
 
+import math
 import multiprocessing
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor, ProcessPoolExecutor, ThreadPoolExecutor, as_completed
 from contextlib import contextmanager
-from dataclasses import replace
 from functools import lru_cache
 from itertools import product
 from typing import Any
@@ -12,8 +12,10 @@ from typing import Any
 from siteline.files.source import Upload
 from siteline.model.control import Control
 from siteline.model.errors import InputError, SitelineError
-from siteline.model.request import Request
-from siteline.model.travel import STREETS
+from siteline.model.limits import check_limit
+from siteline.model.request import OPTIONS, Request
+from siteline.planning.guarantee import with_guarantee
+from siteline.planning.merging import check_known, merged
 from siteline.planning.running import run_solver
 from siteline.runtime.compiled import THREADS
 from siteline.scenarios.saved_file import Case, Project, write_project
@@ -25,36 +27,53 @@ _FIGURES = (
     "cost", "true_cost", "total_cost", "mean_distance", "p90_distance", "max_distance", "covered_weight",
     "unserved_weight", "lower_bound", "stop_reason", "seconds", "unit", "fair_distance", "attendance",
 )  # fmt: skip
+_VARIED = [name for name, option in OPTIONS.items() if option.sweeps]
+_FIRST_COLUMNS = ("k", "solver", "distance", "mode", "seed")  # others follow the figures, so that no column moves
 
 
-def runs_of(cases: Sequence[Case], varied: Mapping[str, Sequence[Any]]) -> list[Run]:
-    """Every case with every combination of the varied fields of its request."""
-    runs = []
-    for case, values in product(cases, product(*varied.values())):
-        request = replace(case.request, **dict(zip(varied, values, strict=True)))
-        if request.mode and request.distance != STREETS:
-            raise InputError("A mode (--mode) goes along the streets. Leave the distances or the mode out.")
-        runs.append((case, request if request.solver == case.request.solver else replace(request, options={})))
-    return runs
+def runs_of(cases: Sequence[Case], given: Mapping[str, Any]) -> list[Run]:
+    """Every case with every combination of the options that are given as lists."""
+    check_known(given)
+    lists = {name: _listed(given[name]) for name in _VARIED if name in given}
+    check_limit("runs", len(cases) * math.prod(map(len, lists.values())), "The sweep")
+    combinations = list(_combinations(given, lists))
+    return [(case, merged(case.request, one)) for case in cases for one in combinations]
 
 
-def run_all(runs: Sequence[Run], pool: Executor) -> Iterator[tuple[int, dict[str, Any]]]:
+def _listed(value: Any) -> list[Any]:
+    return list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
+
+
+def _combinations(given: Mapping[str, Any], lists: Mapping[str, list[Any]]) -> Iterator[dict[str, Any]]:
+    """Among several modes, an option is for those that it suits. One that suits none stays, and so is refused."""
+    wanted = [name for name in given if any(map(OPTIONS[name].suits, lists.get("mode", ())))]
+    for entries in product(*map(enumerate, lists.values())):
+        chosen = dict(zip(lists, entries, strict=True))
+        one = {**given, **{name: value for name, (_, value) in chosen.items()}}
+        unsuited = {name for name in wanted if not OPTIONS[name].suits(one["mode"])}
+        if all(chosen[name][0] == 0 for name in unsuited & chosen.keys()):  # its other values would repeat the run
+            yield {name: value for name, value in one.items() if name not in unsuited}
+
+
+def run_all(runs: Sequence[Run], workers: int | None, cluster: str | None) -> Iterator[tuple[int, dict[str, Any]]]:
     """Each run's number and row, as they finish. A run that is refused has the reason in `error`."""
     cases = dict.fromkeys(case for case, _ in runs)
     saved = {case: write_project(Project(Case(case.name, case.scenario, Request()))) for case in cases}
-    futures = {pool.submit(_row, saved[case], request): number for number, (case, request) in enumerate(runs)}
-    try:
-        for future in as_completed(futures):
-            case, request = runs[futures[future]]
-            asked = {name: getattr(request, name) for name in ("k", "solver", "distance", "mode", "seed")}
-            yield futures[future], {"scenario": case.name, **asked, **future.result(), "aversion": request.aversion}
-    finally:
-        for future in futures:
-            future.cancel()
+    with _worker_pool(workers, cluster) as pool:
+        futures = {pool.submit(_row, saved[case], request): number for number, (case, request) in enumerate(runs)}
+        try:
+            for future in as_completed(futures):
+                case, request = runs[futures[future]]
+                asked = {name: getattr(request, OPTIONS[name].field) for name in _VARIED}
+                first = {name: asked.pop(name) for name in _FIRST_COLUMNS}
+                yield futures[future], {"scenario": case.name, **first, **future.result(), **asked}
+        finally:
+            for future in futures:
+                future.cancel()
 
 
 @contextmanager
-def worker_pool(count: int | None, cluster: str | None) -> Iterator[Executor]:
+def _worker_pool(count: int | None, cluster: str | None) -> Iterator[Executor]:
     if cluster is None and count == 1:
         with ThreadPoolExecutor(1) as alone:
             yield alone
@@ -85,6 +104,8 @@ def _scenario(saved: bytes) -> Scenario:
 def _row(saved: bytes, request: Request) -> dict[str, Any]:
     try:
         plan = run_solver(_scenario(saved), request, Control())
+        if request.prove:
+            plan = with_guarantee(_scenario(saved), plan, Control())
     except SitelineError as error:
         return dict.fromkeys(("facilities", *_FIGURES)) | {"error": str(error)}
     return {"facilities": len(plan.facilities), **{name: getattr(plan, name) for name in _FIGURES}, "error": None}

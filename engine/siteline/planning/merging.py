@@ -1,0 +1,61 @@
+"""The one place where what a user gives, by arguments, flags, a sweep's lists or a link, becomes a request."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from difflib import get_close_matches
+from typing import Any
+
+from siteline.model.errors import InputError
+from siteline.model.request import OPTIONS, Request
+from siteline.model.travel import MATRIX, STREETS, Travel
+from siteline.objectives import Kind, objective_named
+from siteline.scenarios.scenario import Scenario, matrix_of
+
+
+def usual_request(scenario: Scenario) -> Request:
+    """What is asked before the user says anything. A scenario with a matrix is measured by it."""
+    if not isinstance(scenario, Scenario):
+        raise InputError(
+            f"A siteline.Scenario is needed, not {type(scenario).__name__}. Make one from your files first."
+        )
+    return Request() if matrix_of(scenario) is None else Request(distance=MATRIX)
+
+
+def merged(base: Request, given: Mapping[str, Any]) -> Request:
+    """`base` is the usual request, an example's or a saved file's. What in it would contradict `given` gives way."""
+    check_known(given)
+    # None is the library's way to leave these two out.
+    given = {name: value for name, value in given.items() if value is not None or name not in ("distance", "options")}
+    changes = {OPTIONS[name].field: OPTIONS[name].checked(value) for name, value in given.items()}
+    base = base.travelling(_travel(base.travel, changes))
+    if settles_count(given) or isinstance(changes.get("capacity"), tuple):
+        changes.setdefault("k", None)
+    kept = base.options if changes.get("solver", base.solver) == base.solver else {}
+    return replace(base, **changes | {"options": {**kept, **changes.get("options", {})}})
+
+
+def settles_count(given: Mapping[str, Any]) -> bool:
+    """Whether these options ask for a number of new facilities without giving k."""
+    if "objective" in given and objective_named(given["objective"]).kind is Kind.COUNT:
+        return True
+    return any(OPTIONS[name].replaces_k and value != OPTIONS[name].default for name, value in given.items())
+
+
+def check_known(names: Iterable[str]) -> None:
+    for name in names:
+        if name not in OPTIONS:
+            like = get_close_matches(name, OPTIONS, 1)
+            mend = f"Did you mean '{like[0]}'?" if like else f"Those of `solve` are: {', '.join(OPTIONS)}."
+            raise InputError(f"There is no argument called '{name}'. {mend}")
+
+
+def _travel(base: Travel, changes: Mapping[str, Any]) -> Travel:
+    mode, distance = changes.get("mode"), changes.get("distance")
+    if mode and distance not in (None, STREETS):
+        raise InputError(
+            f"A mode (--mode) goes along the streets, not by '{distance}'. Leave the distance or the mode out."
+        )
+    if mode:
+        return base.by(mode)
+    keeps_mode = "mode" not in changes and distance in (None, STREETS)
+    return base if keeps_mode else Travel(distance or base.distance)
