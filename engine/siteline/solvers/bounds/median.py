@@ -17,7 +17,7 @@ from siteline.solvers.bounds.cells import Cells
 from siteline.solvers.bounds.junctions import Junctions
 from siteline.solvers.bounds.multipliers import Places, maximise_dual
 
-# The most trips that are held at once: 480 MB in single precision.
+# The most trips that are held at once for streets: 480 MB in single precision.
 _MOST_TRIPS = 1.2e8
 # Every round measures each point against each triangle, so with more points a useful bound comes too late.
 _MOST_POINTS = 20_000

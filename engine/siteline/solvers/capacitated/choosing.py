@@ -19,13 +19,15 @@ from siteline.solvers.capacitated.task import Limits, Packed
 from siteline.solvers.discrete.choosing import choose
 from siteline.solvers.discrete.task import Choice, Effort, Run, Task
 
-_CHEAP_PAIRS = 1_000  # `auto` hands a task this small to the exact model
+# `auto` hands a task with this few pairs of site and point to the exact model too, which is quick at that size.
+_CHEAP_PAIRS = 1_000
 
 
 def choose_capacitated(task: Task, limits: Limits, start: Ints, run: Run) -> list[Choice]:
     """The best choice first, then runners-up. Where only those within the radius count, the rest get no facility."""
     if not task.objective.within_radius:
         return _choose(task, limits, start, run)
+    # A dummy facility of unlimited capacity takes those who go uncovered, so that they use up no real room.
     capacities = replace(limits.capacities, existing=np.append(np.inf, limits.capacities.existing))
     nowhere = np.full((1, len(limits.loads)), np.inf)
     choices = _choose(
@@ -71,6 +73,7 @@ def _choose(task: Task, limits: Limits, start: Ints, run: Run) -> list[Choice]:
     if is_open and run.wants_bound and run.effort >= Effort.BOUND:
         bound = max(bound or 0, capacitated_bound(costs, opening, limits, task.k, plans[0], run.control)) or None
     if objective.kind is Kind.COUNT:
+        # No fewer facilities will do than it takes of the largest to hold everyone.
         largest = np.sort(limits.capacities.of(np.arange(len(task.trips)))[len(limits.existing_trips) :])[::-1]
         room = limits.capacities.existing.sum() + np.append(0, np.cumsum(largest))
         bound = max(bound or 0, float(np.searchsorted(room, limits.loads.sum() * (1 - 1e-12))))
@@ -120,6 +123,7 @@ def _least_radius(task: Task, trips: Floats, limits: Limits, uncapacitated: Choi
 
     best = within(np.inf, uncapacitated.sites)
     low = 0.0 if best.unserved else uncapacitated.value
+    # Nine halvings bring the range to 0.2% of what it was. Each costs a whole search.
     for _ in range(9):
         if run.control.stop_reason or best.cost <= low:
             break

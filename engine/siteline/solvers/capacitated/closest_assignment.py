@@ -1,4 +1,9 @@
-"""Ouyang et al.'s question: the fewest sites such that nobody's nearest one is too far or overfull."""
+"""Ouyang et al.'s question: the fewest sites such that nobody's nearest one is too far or overfull.
+
+People cannot be sent past a full facility here (closest assignment), so only moving sites can mend an overload. For
+each count, simulated annealing moves one site at a time to bring the violation to 0. On success the site with the least
+load is dropped and the search goes on; until the first success, sites are added where the violation is.
+"""
 
 import numpy as np
 
@@ -7,7 +12,9 @@ from siteline.solvers.capacitated.packing import SLACK
 from siteline.solvers.capacitated.task import Limits, Packed
 from siteline.solvers.discrete.task import Run
 
-_WORK = 1.2e7  # trips compared for each number of sites
+# Trips compared for each count of sites. A count that fails takes all of it; with less, more counts fail wrongly.
+_WORK = 1.2e7
+# A site moves to one of the candidates nearest some point: this many.
 _NEAR = 25
 
 
@@ -18,7 +25,10 @@ def fewest_nearest(trips: Floats, limits: Limits, start: Ints, run: Run) -> Pack
     near = np.argsort(trips[fixed:], axis=0)[:_NEAR]
 
     def evaluate(sites: Ints) -> tuple[float, Ints, Floats]:
-        """How far from fitting these sites are, the assignment, and each point's share of the blame."""
+        """The violation, the assignment, and each point's part in the violation.
+
+        Overloads add as a Euclidean norm, so that spreading one counts as progress. Load out of reach counts double.
+        """
         open_trips = np.vstack([np.full(len(loads), np.inf), trips[:fixed], trips[fixed + sites]])
         nearest = open_trips.argmin(axis=0)
         over = np.maximum(sums(nearest, loads, len(open_trips)) - np.append(0, limits.capacities.of(sites)) * SLACK, 0)
@@ -43,6 +53,7 @@ def fewest_nearest(trips: Floats, limits: Limits, start: Ints, run: Run) -> Pack
             trial, coming = sites.copy(), random.choice(near[:, point])
             slot = assignment[point] - fixed
             trial[slot if slot >= 0 and random.random() < 0.8 else random.integers(len(sites))] = coming
+            # Metropolis's rule, at a temperature that falls in a straight line from 0.3 of a mean load to 0.
             if coming not in sites and (found := evaluate(trial))[0] <= violation - 0.3 * loads.mean() * (
                 1 - step / steps
             ) * np.log(random.random()):

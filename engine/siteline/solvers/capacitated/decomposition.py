@@ -1,4 +1,8 @@
-"""Many facilities under capacities: a few neighbours at a time are placed and filled again, with the rest held."""
+"""Many facilities under capacities: a few neighbours at a time are placed and filled again, with the rest held.
+
+This is POPMUSIC (Taillard and Voss, 2002). A subproblem is small enough to pack many sets of sites with whole points,
+which the search on the whole map cannot afford. After a gain, the facilities concerned are tried again.
+"""
 
 from dataclasses import replace
 
@@ -11,11 +15,12 @@ from siteline.solvers.capacitated.search import CapacitatedSearch
 from siteline.solvers.capacitated.task import Limits, Packed
 from siteline.solvers.discrete.task import Effort, Run
 
+# With fewer facilities a subproblem would be most of the problem, and a longer search of the whole does better.
 FROM_FACILITIES = 12
-_SIZES = (4, 6, 9)  # of a neighbourhood, in turn
-_MOST_SUBPROBLEMS = 130
-_MOST_POINTS = 250  # in one; with more, single points are too small to matter
-_WORK = 10_000  # points in all parts together
+_SIZES = (4, 6, 9)  # facilities in a subproblem, in turn: the quick ones first
+_MOST_SUBPROBLEMS = 130  # this and `_WORK` cap the run time, at the cost of some gains on large maps
+_MOST_POINTS = 250  # in one subproblem; with more, single points are too small for their packing to matter
+_WORK = 10_000  # points in all subproblems together
 _COARSE = 12  # points a facility, up to which it pays to pack many sets of sites
 
 

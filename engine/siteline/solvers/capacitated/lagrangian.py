@@ -1,10 +1,13 @@
-"""A Lagrangian bound that knows of capacities. Each point offers a price, and each site takes the offers that pay it
-most, as far as it has room:
+"""A Lagrangian bound that knows of capacities.
 
-    bound(prices) = sum_i price_i + over the sites that open, opening_s + min sum_i (cost_si - price_i) x_i
-    with  sum_i load_i x_i <= capacity_s
+As in `discrete/lagrangian.py`, "point i is served once" moves into the objective with a multiplier u_i. Each site then
+solves a knapsack of its own (the relaxation that Cornuéjols, Sridharan and Thizy, 1991, compare with others):
 
-x is whole where the knapsack is small, and else a share, which only lowers the bound.
+    reduced_s = opening_s + min sum_i (cost_si - u_i) x_i   subject to  sum_i load_i x_i <= capacity_s
+    bound(u)  = sum_i u_i + the sum of reduced_s over the existing sites and the cheapest candidates
+
+Where the knapsack is small, x is whole and found by dynamic programming. Otherwise x is a share, and points are taken
+in order of gain for each unit of load (Dantzig's rule), which can only lower the bound.
 """
 
 import numpy as np
@@ -16,10 +19,14 @@ from siteline.solvers.capacitated.task import Limits, Packed
 from siteline.solvers.discrete.lagrangian import SubgradientMethod
 from siteline.solvers.site_sums import SLACK
 
-_WORK = 4e8  # costs looked at
+# The most costs looked at, over all steps.
+_WORK = 4e8
+# If the work allows fewer steps than the first number, none is taken: the bound would still be too weak to use.
 _FEWEST_STEPS, _MOST_STEPS = 150, 1_500
-_MEMORY = 100  # steps
-_SMALL_ROOM = 250  # the largest capacity for which whole loads are packed whole
+# `shares` is an average over about this many steps, so that the poor early ones fade.
+_MEMORY = 100
+# The largest capacity for dynamic programming, whose work grows with it.
+_SMALL_ROOM = 250
 
 
 def capacitated_bound(

@@ -1,7 +1,8 @@
-"""More starts for many facilities under capacities: the sites that the bound's relaxation keeps opening.
+"""A Lagrangian heuristic: more starts for many facilities, from the sites that the relaxation keeps opening.
 
-The first search starts from the plan without capacities, and its kicks seldom move a facility across the map. The
-relaxation knows how many facilities each part of the map needs.
+The first search starts from the plan without capacities, and its perturbations seldom move a facility across the map.
+The share of subgradient steps in which a site is open approximates its value in a fractional solution (the idea of
+Barahona and Anbil's volume algorithm, 2000), and so tells how many facilities each part of the map needs.
 """
 
 import numpy as np
@@ -12,10 +13,10 @@ from siteline.solvers.capacitated.search import CapacitatedSearch
 from siteline.solvers.capacitated.task import Limits, Packed
 from siteline.solvers.discrete.task import Run
 
-_MOST_STARTS = 8
+_MOST_STARTS = 8  # each is a search of its own, so larger tasks get fewer
 _WORK = 4_000  # points in all starts together
-_WORK_FACTOR = 0.3
-_NOISE = 0.3  # the spread of the factors on the shares, after the first start
+_WORK_FACTOR = 0.3  # of a full search, for each start
+_NOISE = 0.3  # the spread of the random factors on the shares, which make the later starts differ
 _LEAST_OVERLAP = 0.1  # the least overlap at which one site can stand in for another
 
 
@@ -46,7 +47,11 @@ def lagrangian_heuristic(
 
 
 def _rounded(shares: Floats, gains: Floats, count: int) -> Ints:
-    """Whole sites from shares of sites. Each one takes a whole share from those that draw the same points."""
+    """Whole sites from shares of sites.
+
+    Two sites overlap as far as they gain from the same points (the cosine of their `gains`). The site with the most
+    share on and about it is chosen, one whole share is taken from those that overlap it most, and so on.
+    """
     directions = gains / np.linalg.norm(gains, axis=1, keepdims=True).clip(min=1e-300)
     overlap, left = directions @ directions.T, shares.copy()
     chosen: list[int] = []

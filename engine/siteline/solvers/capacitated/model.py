@@ -1,10 +1,14 @@
-"""The exact model with capacities.
+"""The exact model of single-source capacitated location.
 
-    x_si = 1 when site s serves point i, z_i when nobody does, y_ct when candidate c opens with size t
-    sum_s x_si + z_i = 1,   x_ci <= sum_t y_ct <= 1,   sum_i load_i x_ci <= sum_t size_t y_ct,   all whole
+x_si is 1 when site s serves point i, z_i when nobody does, and y_ct when candidate c opens with size t. All are whole:
 
-First sum_i load_i z_i is made least, then the objective. For `fewest`, z = 0 and every point goes to a nearest
-open site (Ouyang et al.):  sum_{s no farther from i than c} x_si >= y_c.
+    sum_s x_si + z_i = 1                        each point goes to one site, or to none
+    x_ci <= sum_t y_ct <= 1                     only to an open one, which has one size
+    sum_i load_i x_ci <= sum_t size_t y_ct      within its capacity
+
+The third line implies the second for whole values, but the second makes the linear relaxation much tighter. First the
+unserved load, sum_i load_i z_i, is made least, and then the objective. For `fewest`, z = 0 and every point goes to a
+nearest open site (Ouyang et al.):  sum_{s no farther from i than c} x_si >= y_c.
 """
 
 import numpy as np

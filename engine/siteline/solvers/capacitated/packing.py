@@ -1,4 +1,10 @@
-"""Whole points into facilities: the transport problem is rounded, and a tabu search mends the borders."""
+"""Whole points into given facilities: the generalised assignment problem.
+
+    minimise  sum_si cost_si x_si   subject to  sum_s x_si <= 1,   sum_i load_i x_si <= capacity_s,   x whole
+
+with as much load served as fits. The transportation problem, which allows shares, splits only a few points, all on
+borders between facilities. So its answer is rounded, and a tabu search (Glover, 1989) moves only border points.
+"""
 
 import numpy as np
 
@@ -11,15 +17,18 @@ from siteline.solvers.capacitated.rounding import filled_in_turn
 from siteline.solvers.capacitated.transport import Flow, transport
 from siteline.solvers.site_sums import SLACK, fits
 
-_BORDER = 260  # points that the search may move, besides the split ones
+# Points that the search may move, besides the split ones. A step tries their swaps, so it costs about their square.
+_BORDER = 260
 _MANY = 15  # points a facility, from which a knapsack has enough to choose from
 _OPTIONS = 4  # facilities that each of them may go to
-_THOROUGH = 2_000  # steps
+_THOROUGH = 2_000  # tabu steps for a plan that is final; searches ask for fewer
 
 
 def unit_costs(costs: Floats, loads: Floats, largest: float) -> tuple[Floats, float]:
     """Cost for each unit of load, and a penalty for going unserved that no chain of moves can outweigh."""
     units = np.where(loads <= largest * SLACK, costs / loads, np.inf)
+    # Serving one more unit may push load along a chain through every facility. The cap keeps the penalty from swamping
+    # real costs in rounding, on the assumption that no chain of use is longer.
     return units, 4 * min(len(costs) + 1, 60) * (float(np.max(units, where=np.isfinite(units), initial=0)) or 1.0)
 
 
@@ -51,6 +60,7 @@ def pack(
     steps: int,
     random: np.random.Generator,
 ) -> Ints:
+    """Each point's facility or UNSERVED, from `flow`, the best assignment with split points, in `steps` tabu steps."""
     count, points = units.shape
     units = np.vstack([units, np.full(points, penalty)])
     units[:count][loads > capacities[:, None] * SLACK] = np.inf
@@ -112,10 +122,13 @@ def _tabu_search(
     reduced: Floats, real: Floats, loads: Floats, options: Ints, prices: Floats, room: Floats, typical: float,
     draws: Floats, best: Ints,
 ) -> None:  # fmt: skip
-    """Shifts and swaps on reduced costs. Overfilling is allowed at a charge that rises while it lasts.
+    """Shifts (one point moves) and swaps (two change places), judged by reduced costs. `best` gets the best that fits.
 
-    Spare room costs its price, which is vast when capacity is short. It is let in gradually, so that the search
-    first finds short trips and then fills up. `best` gets the best assignment that fits; the last site is no site.
+    With tight capacities hardly any single move fits, so overloads are allowed, at a penalty that rises while they last
+    and falls while all fits (strategic oscillation). A point may not return to a facility for a few steps.
+
+    Spare room costs its dual price, which is vast when capacity is short. That is let in gradually, so that the search
+    first finds short trips and then fills up. The last site stands for going unserved.
     """
     points, count = reduced.shape
     now, tabu_until = best.copy(), np.empty((points, count), np.int64)

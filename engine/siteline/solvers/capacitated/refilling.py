@@ -1,7 +1,9 @@
 """Short capacity, with few points a facility: which whole points fill each one, and from nearest?
 
-That is a subset-sum problem, on which shifts and swaps stall. Here each facility solves its own knapsack, and a point
-that several of them want grows dearer, round by round.
+That is a subset-sum problem, on which shifts and swaps stall. This is a Lagrangian heuristic: "a point goes to one
+facility at most" is relaxed, so each facility solves its own knapsack, and the multiplier (`prices`) of a point that
+several of them select rises by subgradient steps. Every second round the facilities take their selections in a random
+order, each choosing again if its points are gone, which gives an assignment that fits.
 """
 
 import numpy as np
@@ -14,7 +16,7 @@ from siteline.solvers.capacitated.transport import Flow
 from siteline.solvers.site_sums import own_trips
 
 _ITEMS = 40  # points that a facility chooses among; it must hold fewer than half as many
-_ROUNDS = 40
+_ROUNDS = 40  # subgradient steps; if the work allows under a fifth of them, none is taken
 _WORK = 6e8  # cells of the knapsacks' tables
 
 
@@ -23,6 +25,7 @@ def refilled(
 ) -> Ints:
     """An assignment that serves more, or as many more cheaply; or else the one given. `flow` is for the same task."""
     held = np.bincount(assignment + 1, minlength=len(units) + 1)[1:]
+    # A dual price near the penalty means that one more place there would serve someone who is now unserved.
     short = np.flatnonzero((flow.prices[:-1] > penalty / 2) & (held < _ITEMS / 2))
     in_play = (assignment == UNSERVED) | np.isin(assignment, short)
     cells = min(_ITEMS, in_play.sum()) * sum(knapsack_states(loads, capacities[site]) for site in short)

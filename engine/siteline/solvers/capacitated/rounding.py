@@ -5,7 +5,9 @@ import numpy as np
 from siteline.model.arrays import Floats, Ints, Mask
 from siteline.model.plan import UNSERVED
 
-_ITEMS = 18  # on each side of a border
+# Points on each side of a border that a knapsack chooses among. Their subsets are many enough to fill it closely.
+_ITEMS = 18
+# The largest room that is counted in whole units. Time and memory grow with it.
 _STATES = 150_000
 
 
@@ -61,7 +63,10 @@ def _counts_whole(loads: Floats, room: float) -> bool:
 
 
 def knapsack(costs: Floats, loads: Floats, room: float) -> Mask:
-    """The items that fit and cost least. Loads that are not small whole numbers are rounded up to a fine grain."""
+    """The items that fit and cost least, by dynamic programming over the room.
+
+    Loads that are not small whole numbers are rounded up to a fine grain, so what is chosen always fits.
+    """
     if loads.sum() <= room:
         return costs < 0
     grain = 1.0 if _counts_whole(loads, room) else max(room, 1e-300) / (_STATES / 8)

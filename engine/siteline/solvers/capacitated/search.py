@@ -1,5 +1,11 @@
-"""Sites under capacities. Kicks and recentring explore with split points, where a plan is quick to price and its
-price is a bound; the sets of sites that could still win are then packed with whole points."""
+"""Sites under capacities, by iterated local search in two phases.
+
+The first works with split points. Its local search alternates, as Cooper's transportation-location heuristic (1972)
+does: solve the transportation problem, move each facility to the best candidate for its own load, and repeat.
+
+A set of sites costs no less with whole points than with split ones. So the second phase packs the sets that were seen,
+the cheapest first, until the next one's split cost cannot beat the best packed plan, or its budget ends.
+"""
 
 import heapq
 
@@ -16,9 +22,10 @@ from siteline.solvers.discrete.task import Effort, Run
 from siteline.solvers.site_sums import largest_to_busiest
 
 _NEAR = 40  # candidates that a facility may recentre to
-_REFILLS = 3
-_PACKINGS_WHEN_SHORT = 20  # no bound ends the packing then, and refilling gains more
-# For each effort: the most kicks without gain for each facility, the most work, and the most packings.
+_REFILLS = 3  # rounds of refilling and recentring, when capacity is short
+# When capacity is short, split costs are too far below packed ones to end the second phase, and refilling gains more.
+_PACKINGS_WHEN_SHORT = 20
+# For each effort: the most iterations without gain for each facility, the most work, and the most packings.
 _BUDGETS = {Effort.QUICK: (4, 1e7, 3), Effort.SEARCH: (40, 1.2e8, 40), Effort.BOUND: (150, 1.2e8, 500)}
 
 
@@ -64,6 +71,7 @@ class CapacitatedSearch:
             if found < best - 1e-7 * flow.cost:
                 best, iterations_without_gain = found, 0
                 self.run.show(trial, "Facilities move to where their capacity is best used.")
+            # Sets up to 2% worse than the best are accepted at times: the best with whole points may be among them.
             if found <= value or found < best + 0.02 * flow.cost * random.random():
                 sites, value, flow = trial, found, its_flow
 
@@ -133,6 +141,7 @@ class CapacitatedSearch:
         return sites
 
     def _evaluate(self, sites: Ints, prices: Floats | None) -> tuple[float, Flow]:
+        """The value of these sites with split points. `prices` are a similar set's, as a warm start."""
         capacities = self.limits.capacities.of(sites)
         prices = prices if prices is not None and len(prices) == len(capacities) + 1 else None
         flow = transport(self._rows(sites), self.limits.loads, capacities, self._penalty, prices)
@@ -166,6 +175,7 @@ class CapacitatedSearch:
         return sites, value, flow
 
     def _perturb(self, sites: Ints, flow: Flow) -> Ints:
+        """A copy with a facility added or dropped (if the count is free), sizes exchanged, or up to three moved."""
         random, sites = self.run.random, sites.copy()
         closed = np.ones(len(self._opening), dtype=bool)
         closed[sites] = False

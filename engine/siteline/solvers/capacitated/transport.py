@@ -1,6 +1,13 @@
-"""The transport problem: the best assignment if points could be split, by shortest paths among the facilities.
+"""The transportation problem: the best assignment to given facilities if points may be split.
 
-Its prices say what one more place at each facility is worth, and make the next, similar problem quick.
+    minimise  sum_si unit_si x_si   subject to  sum_s x_si = load_i,   sum_i x_si <= capacity_s,   x >= 0
+
+It is solved by successive shortest paths (Ahuja, Magnanti and Orlin, 1993, chapter 9). There are many points and few
+facilities, so the paths run among the facilities alone: an arc from one to another is the cheapest move of any point
+between them.
+
+`prices` are the dual values of the capacities: what one more place at each facility would save. Those of a similar
+problem are a warm start, which is why a search calls this and not a general solver.
 """
 
 from dataclasses import dataclass
@@ -10,7 +17,8 @@ import numpy as np
 from siteline.model.arrays import Floats, Ints
 from siteline.runtime.compiled import kernel
 
-_DIRECT = 4_000  # points; more start from the prices of a sample
+# With more points than this, the prices of a random sixth of them are the warm start, so that few points need move.
+_DIRECT = 4_000
 
 
 @dataclass(frozen=True)
@@ -41,6 +49,7 @@ def transport(units: Floats, loads: Floats, capacities: Floats, penalty: float, 
 
 @kernel
 def _update_moves(costs: Floats, point: int, site: int, moves: Floats, movers: Ints) -> None:
+    """A point has come to `site`: it may now be the cheapest to move from there to another facility."""
     for other in range(costs.shape[1]):
         if costs[point, other] - costs[point, site] < moves[site, other]:
             moves[site, other], movers[site, other] = costs[point, other] - costs[point, site], point
@@ -77,6 +86,7 @@ def _successive_shortest_paths(costs: Floats, loads: Floats, room: Floats, price
                 source = site
         if room[source] >= -tolerance * count:
             break
+        # Dijkstra's search from the most overloaded facility to one with room. The prices keep its arcs at 0 or more.
         distance[source], here = 0.0, source
         while here >= 0 and room[here] <= tolerance / 2:
             done[here], nearest = 1, -1

@@ -1,7 +1,11 @@
-"""Moving each site to a better place for its own points, with any distance.
+"""Cooper's (1964) alternating location-allocation, with any distance.
 
-Near a site, a trip is a fixed length plus the straight line to its anchor, the route's first bend. So the
-best place for the anchors is tried, and taken only if the real trips bear it out.
+Points go to their nearest site; each site moves to the best place for its own points; and so on. For straight lines
+that place is the Weber point, which minimises  sum_i weight_i |x - point_i|.
+
+Near a site, a trip round obstacles is a fixed length plus the straight line to its anchor, the route's first bend. So
+the Weber point of the anchors is tried. Routes may change on the way there, so a move is taken only if the real trips
+bear it out.
 """
 
 import math
@@ -49,12 +53,16 @@ class Clusters:
             )
         step = wanted - self.sites
         pending = self._movable & (np.hypot(*step.T) > 1e-9 * np.abs(self.sites).max(initial=0))
+        # A backtracking line search: a site whose full step fails tries a shorter one.
         for share in (1, 0.5, 0.2):
             pending &= ~self._try(self.sites + share * step, pending)
         return self.sites
 
     def compass_search(self, control: Control) -> Floats:
-        """For distances whose anchors say too little: those with jumps or kinks."""
+        """Try a step in eight directions, and shorten it when none gains (see Kolda, Lewis and Torczon, 2003).
+
+        It needs no gradient, so it serves distances whose anchors say too little: those with jumps or kinks.
+        """
         held = sums(self.assignment + 1, self.demand.weights, len(self.sites) + 1)[1:]
         spread = self._values if self._longest else self._values / np.maximum(held, 1e-300)
         if not self._longest and not self._objective.linear:  # its values are no lengths
@@ -122,7 +130,13 @@ def locate_allocate(
 
 @kernel
 def _weiszfeld(anchors: Floats, weights: Floats, cuts: Ints, sites: Floats, steps: int) -> None:
-    """Weiszfeld's steps, in Vardi and Zhang's form, which can leave or stay on an anchor."""
+    """Weiszfeld's (1937) iteration for each site's Weber point. `cuts` says where each site's anchors begin.
+
+        x  <-  sum_i (w_i a_i / d_i) / sum_i (w_i / d_i),   with d_i = |x - a_i|
+
+    That divides by 0 on an anchor. Vardi and Zhang's (2000) form stays there if the anchor's weight is at least the
+    force of the others, and leaves it otherwise.
+    """
     for site in range(len(sites)):
         x, y = sites[site, 0], sites[site, 1]
         for step in range(steps if cuts[site] < cuts[site + 1] else 0):
@@ -141,9 +155,11 @@ def _weiszfeld(anchors: Floats, weights: Floats, cuts: Ints, sites: Floats, step
             force = math.sqrt(force_x * force_x + force_y * force_y)
             if force <= here + 1e-7 * weights[nearest]:
                 break
-            if step == steps // 2 and largest_share > 0.7 * denominator:  # the last stretch to an anchor is endless
+            # Towards an optimum on an anchor the steps shrink without end, so a dominant anchor is tried once.
+            if step == steps // 2 and largest_share > 0.7 * denominator:
                 x, y = anchors[nearest, 0], anchors[nearest, 1]
             else:
+                # Steps of up to twice Weiszfeld's still descend (Ostresh, 1978), and longer ones converge sooner.
                 step_size = 1.6 * (1 - here / force) / denominator
                 x, y = x + step_size * force_x, y + step_size * force_y
         sites[site, 0], sites[site, 1] = x, y
@@ -151,7 +167,11 @@ def _weiszfeld(anchors: Floats, weights: Floats, cuts: Ints, sites: Floats, step
 
 @kernel
 def _smallest_circles(anchors: Floats, beyond: Floats, cuts: Ints, sites: Floats) -> None:
-    """The ellipsoid method on the longest trip, which is convex in the site's place."""
+    """The 1-center of each site's anchors, by the ellipsoid method: the longest trip is convex in the site's place.
+
+    Each trip has a fixed part, `beyond`, so the usual smallest-circle algorithms do not apply. (xx, xy, yy) is an
+    ellipse that holds the optimum. Each step cuts its area to 77%, so 260 steps reach the limit of rounding.
+    """
     for site in range(len(sites)):
         x, y = sites[site, 0], sites[site, 1]
         best, xx, xy, yy = np.inf, 0.0, 0.0, 0.0

@@ -1,7 +1,8 @@
 """Straight-line cover, center and fewest, with sites anywhere.
 
-A site can slide, losing none of its points, until it is where two of their circles cross. So only the sets of points
-that such places reach need be tried. A choice among those is a choice among all places: its bound holds for anywhere.
+Draw a circle of the radius about each point. A site can slide, losing none of its points, until it is where two of
+their circles cross (the circle intersection points of Church, 1984). So only the sets of points that such places reach
+need be tried. A choice among those is as good as a choice among all places, and its bound holds for anywhere.
 """
 
 import math
@@ -22,7 +23,7 @@ from siteline.solvers.discrete.iterated_local_search import IteratedLocalSearch
 from siteline.solvers.discrete.table import Table
 from siteline.solvers.discrete.task import Run
 
-MOST_POINTS = 700
+MOST_POINTS = 700  # the crossings grow with the square of the points, and their table with the cube
 _WIDER = 1 + 1e-10  # of the radius, so that points exactly on the rim are in
 _STEPS = (0.97, 0.99, 0.997, 0.9995, 1 - 1e-7)  # of the longest trip: the radii that are tried, in turn
 
@@ -120,7 +121,11 @@ def _shortest_longest(circles: _Circles, new: Floats, run: Run) -> Found:
 
 @kernel
 def _round_each_circle(xy: Floats, offsets: Ints, neighbours: Ints, radius: float) -> Floats:
-    """Going round a point's circle, neighbours come into reach and leave it. Each place where that turns is one."""
+    """An angular sweep: going round a point's circle, neighbours come into reach and leave it.
+
+    Where one's coming is followed by one's leaving, the set in reach is as large as it gets nearby, so the middle of
+    that arc is kept.
+    """
     places, count = np.empty((len(neighbours) + len(xy), 2)), 0
     for point in range(len(xy)):
         turns, size = np.empty(2 * (offsets[point + 1] - offsets[point])), 0

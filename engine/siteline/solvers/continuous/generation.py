@@ -17,6 +17,7 @@ def at_demand(problem: Problem, demand: AggregatedDemand) -> Floats:
 
 
 def at_bridge_ends(problem: Problem) -> Floats:
+    """All who cross a bridge pass its ends, so a best site often stands exactly there, where no grid would find it."""
     terrain = problem.geography.terrain
     decks = shapely.union_all(terrain.decks)
     banks = parts_of(shapely.intersection(decks, shapely.boundary(terrain.uncut)), 1)

@@ -1,4 +1,8 @@
-"""Free placement: good plans suggest new candidates, and the swap search puts the best of them together."""
+"""Free placement: good plans suggest new candidates, and the swap search puts the best of them together.
+
+Alternating location-allocation only moves sites a little, and swaps only reach candidates. Taking turns lets each
+escape the other's local optima, as in the reformulation local search of Brimberg, Drezner, Mladenović and Salhi (2014).
+"""
 
 from dataclasses import replace
 from functools import partial
@@ -17,16 +21,19 @@ from siteline.solvers.discrete.choosing import choose, median_table
 from siteline.solvers.discrete.iterated_local_search import IteratedLocalSearch
 from siteline.solvers.discrete.task import Choice, Effort, Run
 
-_VARIANTS = 4  # other plans that are polished in each round
-_MOST_PERTURBED = 12  # and shaken copies of the best, where measuring is cheap
+# Each round's new candidates come from this many other plans, and from up to so many perturbed copies of the best,
+# where measuring is cheap. More of either makes a round slower, and likelier to gain.
+_VARIANTS = 4
+_MOST_PERTURBED = 12  # copies
 _RIM_POINTS = 7  # of each facility, whose circles are crossed
-_MOST_SUGGESTED = 1500
+_MOST_SUGGESTED = 1500  # candidates kept beside the first ones; the oldest go, so that the table stays small
 _MOST_WORK = 6e7  # in trips measured, or steps like them
 
 
 def refine(candidates: CandidateSet, choice: Choice, run: Run) -> Choice:
     """Rounds of suggesting and choosing, until they gain nothing more."""
     objective, first = candidates.objective, len(candidates.xy)
+    # Rounds without gain before it stops. More facilities leave more corners in which a round may yet gain.
     patience = 2 + min(len(choice.sites) // 14, 5)
     if candidates.problem.distance.site_work(len(candidates.demand.rows)) < 200:  # rounds are cheap then
         patience = max(patience, 5)
@@ -41,7 +48,7 @@ def refine(candidates: CandidateSet, choice: Choice, run: Run) -> Choice:
         on_circles = objective.kind is not Kind.SUM or objective.all_or_nothing
         suggested = (_circle_crossings if on_circles else _other_local_optima)(candidates, choice, run)
         suggested = suggested[run.random.permutation(len(suggested))[:_MOST_SUGGESTED]]
-        site_work = candidates.problem.distance.site_work  # polishing searches round the obstacles many times over
+        site_work = candidates.problem.distance.site_work  # each move searches round the obstacles again
         work += (
             len(suggested) * (8 * site_work(len(candidates.demand.rows)) + 24 * site_work(0))
             + candidates.trips.size / 2
@@ -58,7 +65,7 @@ def refine(candidates: CandidateSet, choice: Choice, run: Run) -> Choice:
 
 
 def refine_briefly(candidates: CandidateSet, earlier: Floats, start: Ints, run: Run) -> Floats:
-    """After a small change: the earlier sites and a fresh choice both slide, and the best mix of the two is kept."""
+    """After a small change: the earlier sites and a fresh choice both move, and the best mix of the two is kept."""
     relocate, quick = partial(locate_allocate, candidates.problem, candidates.demand), replace(run, effort=Effort.QUICK)
     fresh = candidates.xy[choose(candidates.task(), start, quick).sites]
     starts = [candidates.add(relocate(sites, run.control, 30, gain=1e-5)) for sites in (earlier, fresh)]
@@ -123,7 +130,7 @@ def _circle_crossings(candidates: CandidateSet, choice: Choice, run: Run) -> Flo
 
 
 def finish(problem: Problem, demand: AggregatedDemand, objective: Objective, new: Floats, control: Control) -> Floats:
-    """A last polish of free sites, which gives up nothing of the objective."""
+    """The last small moves of free sites, which give up nothing of the objective."""
     if objective.all_or_nothing:  # those beyond the radius have no say
         trips = problem.distance.nearest(np.vstack([problem.existing, new]), demand.rows)[1]
         if (near := trips <= objective.radius * (1 + 1e-9)).any():

@@ -1,4 +1,4 @@
-"""Mixed-integer models on HiGHS, built from arrays."""
+"""Mixed-integer linear models on HiGHS, built from arrays. Searches limit it by nodes, so that its answers repeat."""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,9 @@
-"""The longest trip and the fewest facilities over large demand, where every single point must be reached."""
+"""The longest trip and the fewest facilities over large demand, where every single point must be reached.
+
+Aggregation would hide the outlying points that decide these objectives. So the problem is solved for some real points,
+those that the plan misses are added, and it is solved again (the relaxation method for p-center; see Chen and Chen,
+2009). With free sites and a smooth distance, `minimax.py` moves the sites for all the points instead.
+"""
 
 from dataclasses import replace
 
@@ -19,7 +24,7 @@ from siteline.solvers.large.minimax import longest_trip, minimise_p_norm, on_a_l
 
 
 def farthest_first(problem: Problem, count: int) -> AggregatedDemand:
-    """Points that leave no other far from them, outliers first: each next is the farthest from those before it."""
+    """Points that leave no other far from them: each is the farthest from those before it (Gonzalez, 1985)."""
     rows = np.flatnonzero(problem.weights > 0)
     if len(rows) > 60_000:  # one for each cell of a fine grid
         cells = np.round(problem.points[rows] / (np.ptp(problem.points, axis=0).max() / 240 or 1))
@@ -74,6 +79,7 @@ def _with_the_missed(
             break
         missed = missed[np.argsort(-trips[missed], kind="stable")]
         worst = missed[np.unique(assignment[missed], return_index=True)[1]]
+        # Each facility's worst point joins, and a sample that grows by the round, so that the rounds stay few.
         more = rows[np.union1d(worst, run.random.permutation(missed)[: 60 + 20 * done])]
         candidates.also_serve(more)
         if free:

@@ -1,4 +1,8 @@
-"""From a plan for aggregated demand to one for all of it, where the objective is a sum."""
+"""From a plan for aggregated demand to one for all of it, where the objective is a sum.
+
+Among the user's candidates, the search runs again on all the points (`sums.py`). Free sites are moved for finer and
+finer demand. With a radius, small moves change who is covered by jumps, so new candidates are tried instead.
+"""
 
 from dataclasses import replace
 
@@ -17,8 +21,9 @@ from siteline.solvers.large.minimax import minimise_p_norm, on_a_lattice
 from siteline.solvers.large.sums import MOST_WORK, least_sum
 from siteline.solvers.recorder import SearchRecorder
 
-_FEW_EACH = 40  # aggregated points for each facility, with which the aggregation has blurred the choice itself
-_MOST_CROSSED = 400_000  # pairs of circles
+# With fewer aggregated points than this for each facility, the choice itself is too coarse, and is made again.
+_FEW_EACH = 40
+_MOST_CROSSED = 400_000  # pairs of circles, up to which all their crossings become candidates
 
 
 def finish_sum(candidates: CandidateSet, choice: Choice, run: Run, recorder: SearchRecorder, *, free: bool) -> Found:

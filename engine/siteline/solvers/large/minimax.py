@@ -1,7 +1,12 @@
 """Shortening the longest trip by moving all free sites at once.
 
-Each site's own smallest circle soon jams against its neighbours'. A sum of high powers of the trips does not: it lets a
-crowded corner push sites across the whole map. The power rises until only the longest trips count.
+Moving each site to the centre of its own points soon stops, with each held in place by its neighbours. So L-BFGS
+minimises a smooth stand-in for the longest trip, the p-norm
+
+    (mean_i trip_i ^ p) ^ (1 / p),
+
+in which a crowded corner can draw sites from across the map. It nears the longest trip as p grows, but gets harder to
+minimise, so p rises in stages, each starting from the last.
 """
 
 import numpy as np
@@ -12,13 +17,8 @@ from siteline.model.control import Control
 from siteline.scenarios.problem import Problem
 from siteline.solvers.continuous import generation
 
-_STAGES = (
-    (2, 25, 4_000),
-    (8, 50, 8_000),
-    (24, 60, 16_000),
-    (80, 50, 60_000),
-    (300, 50, 60_000),
-)  # power, steps, points
+# For each stage: p, the steps, and the most points. At a low p a sample will do; at a high one every outlier counts.
+_STAGES = ((2, 25, 4_000), (8, 50, 8_000), (24, 60, 16_000), (80, 50, 60_000), (300, 50, 60_000))
 
 
 def longest_trip(problem: Problem, new: Floats, rows: Ints) -> tuple[int, float]:
@@ -46,7 +46,10 @@ def minimise_p_norm(problem: Problem, new: Floats, rows: Ints, control: Control,
 
 
 def on_a_lattice(problem: Problem, rows: Ints, count: int) -> Floats | None:
-    """Sites in staggered rows, which suit demand that fills its box evenly."""
+    """Sites in staggered rows, which suit demand that fills its box evenly.
+
+    Equal circles cover a plane most thinly on a hexagonal lattice, whose rows are 0.866 of a spacing apart.
+    """
     low, size = problem.points[rows].min(axis=0), np.ptp(problem.points[rows], axis=0)
     if not size.all():
         return None

@@ -1,7 +1,8 @@
 """A sum over large demand, on lists that hold only each point's nearer candidates.
 
-Beyond its list a point is taken to cost what the list's end does, which is no more than the truth. So a bound holds,
-and so does a plan's value once no point goes beyond its list.
+Beyond its list a point is taken to cost what the list's end does, which is no more than the truth. That is a
+relaxation, so its bound holds, and so does a plan's value once no point goes beyond its list. Lists that prove too
+short are lengthened, and the search is repeated (García, Labbé and Marín, 2011, grow their model likewise).
 """
 
 from dataclasses import replace
@@ -18,9 +19,9 @@ from siteline.solvers.discrete.iterated_local_search import IteratedLocalSearch
 from siteline.solvers.discrete.table import Table, penalties
 from siteline.solvers.discrete.task import Choice, Run
 
-MOST_WORK = 1.5e8  # in trips measured
-_MOST_ENTRIES = 1.6e7
-_AT_ONCE = 2_000_000  # trips
+MOST_WORK = 1.5e8  # in trips measured; demand that would take more is aggregated, and then gets no bound
+_MOST_ENTRIES = 1.6e7  # in all the lists: about 200 MB as a table
+_AT_ONCE = 2_000_000  # trips measured between two checks of the time limit and of Cancel
 
 
 def least_sum(

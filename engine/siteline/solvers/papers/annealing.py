@@ -23,13 +23,15 @@ from siteline.solvers.papers.regret import topped_up
 from siteline.solvers.seeding import starting_sites
 from siteline.solvers.site_sums import cost_of, own_trips
 
-_FROZEN = 25  # temperatures in a row at which nothing moves
+# The search ends after this many temperatures in a row at which no move is accepted.
+_FROZEN = 25
 _LARGE = 350  # points; Table 3 has one setting for 30 to 200, and one for 500
 
 
 def run(problem: Problem, request: Request, control: Control) -> Solution:
     """Centres stand still during a chain of moves, and go to their points' means between two temperatures."""
     random, options = np.random.default_rng(request.seed), request.options
+    # Their Table 3: the first temperature, the moves tried at each, and the most accepted. The cooling is theirs too.
     table = (1000, 270, 265) if len(problem.points) > _LARGE else (15_000, 400, 400)
     temperature, chain, most_accepted = (
         options[name] or default for name, default in zip(("temperature", "chain", "accepted"), table, strict=True)
@@ -176,6 +178,7 @@ def _chain(
                 held[site] + sign * load
             )
         change = (apart / after - between / ofv) / spread
+        # Metropolis's rule.
         if change > 0 or draws[move, 3] < math.exp(change / temperature):
             for site, sign in ((here, -1), (there, 1)):
                 held[site] += sign * load

@@ -1,4 +1,9 @@
-"""Liao and Guo's k-means with capacities (their sections 3.1 and 3.2)."""
+"""Liao and Guo's k-means with capacities (their sections 3.1 and 3.2).
+
+Capacities are first raised to 20% over the demand, so that centres can find their places; if capacity is short they
+then shrink by steps ("capacity annealing"). Last, the sites try each other's capacities. The 20% and the limit of 3,000
+rounds are the paper's.
+"""
 
 import numpy as np
 
@@ -13,7 +18,7 @@ from siteline.solvers.papers.kmeans import move_to_means
 from siteline.solvers.seeding import starting_sites
 from siteline.solvers.site_sums import own_trips
 
-_PATIENCE = 4  # rounds without a better plan: greedy allocation can keep centres trembling for ever
+_PATIENCE = 4  # rounds without a better plan: greedy allocation can keep centres moving to and fro for ever
 
 
 def run(problem: Problem, request: Request, control: Control) -> Solution:

@@ -1,4 +1,7 @@
-"""Colliding bodies optimisation, as Kaveh et al. use it (their section 3, equations 3 to 11)."""
+"""Colliding bodies optimisation, as Kaveh et al. use it (their section 3, equations 3 to 11).
+
+The 20 bodies and 200 iterations are those of their case study.
+"""
 
 import numpy as np
 
@@ -37,7 +40,14 @@ def run(problem: Problem, request: Request, control: Control) -> Solution:
 
 
 def collide(bodies: Floats, fitness: Floats, restitution: float, draws: Floats) -> Floats:
-    """The better half stands still, and the worse half runs into it. Both then start from the still body."""
+    """The better half is stationary, and the worse half runs into it. Both then start from the stationary body.
+
+    A body's mass is 1 / its cost. With m the moving mass, M the stationary one, v the velocity and e the restitution:
+
+        stationary body:  v' = m (1 + e) v / (m + M)        moving body:  v' = (m - e M) v / (m + M)
+
+    Each moves by v' times a random draw from -1 to 1. e falls from 1 to 0 over the run, so the search narrows.
+    """
     order = np.argsort(fitness, kind="stable")
     stationary, moving = np.split(bodies[order], 2)
     stationary_mass, moving_mass = np.split(1 / np.maximum(fitness[order], 1e-300)[:, None, None], 2)

@@ -1,4 +1,4 @@
-"""What the papers' solvers share: judging a set of sites, keeping the best, and recording frames."""
+"""What the papers' solvers share: evaluating a set of sites, keeping the best, and recording frames."""
 
 from dataclasses import dataclass
 from itertools import combinations, permutations
@@ -15,8 +15,9 @@ from siteline.solvers.papers.recorder import FrameRecorder
 from siteline.solvers.papers.regret import by_priority, topped_up
 from siteline.solvers.site_sums import cost_of, own_trips
 
-EXHAUSTIVE = 6  # facilities; more swap their capacities in pairs only
-_REMEMBERED = 30_000_000  # trips
+# Up to this many facilities, all pairings of sites and capacities are tried (6! = 720). More swap in pairs only.
+EXHAUSTIVE = 6
+_REMEMBERED = 30_000_000  # trips kept for sites that come up again: 240 MB
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +56,7 @@ class Evaluator:
         return np.vstack([self.existing_trips, *(self._known[site.tobytes()] for site in new)])
 
     def evaluate(self, new: Floats, trips: Floats, capacity_factor: float = 1.0) -> Evaluation:
-        """Allocate, with every capacity multiplied by `stretch`."""
+        """Allocate, with every capacity multiplied by `capacity_factor`."""
         problem, chosen = self.problem, self.problem.candidates_at(new)
         assignment, cost, unserved = by_priority(trips, problem.weights, self.capacities.of(chosen) * capacity_factor)
         fitness = cost + self._opening[chosen % len(self._opening)].sum() + self._unserved_penalty * unserved

@@ -1,4 +1,8 @@
-"""Liao and Guo's genetic algorithm (their section 3.3): a chromosome is k distinct demand locations."""
+"""Liao and Guo's genetic algorithm (their section 3.3): a chromosome is k distinct demand locations.
+
+The population of 50 is the paper's, and 100 generations its shortest run. It leaves the operators to a library, so
+these are common ones: tournaments of two, one-point crossover, and the best chromosome (the elite) kept as it is.
+"""
 
 import numpy as np
 
@@ -16,7 +20,7 @@ from siteline.solvers.site_sums import largest_to_busiest
 def run(problem: Problem, request: Request, control: Control) -> Solution:
     """A gene's position says which capacity it gets.
 
-    The paper tries every pairing for every chromosome. Here each tries its own and the likeliest, and a champion all.
+    The paper tries every pairing for every chromosome. Here each tries its own and the likeliest, and a new elite all.
     """
     random, options, k = np.random.default_rng(request.seed), request.options, request.k or 0
     evaluator = Evaluator(problem, request, control)

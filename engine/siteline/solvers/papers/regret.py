@@ -9,7 +9,7 @@ from siteline.solvers.capacitated.packing import allocate, repair
 from siteline.solvers.capacitated.rounding import filled_from_the_unserved
 from siteline.solvers.site_sums import SLACK, cost_of, own_trips
 
-_BUCKETS = 256
+_BUCKETS = 256  # ranges of priority; only the one in which a facility fills is sorted, so this affects speed alone
 
 
 def by_priority(trips: Floats, loads: Floats, capacities: Floats) -> tuple[Ints, float, float]:
