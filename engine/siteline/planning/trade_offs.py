@@ -1,14 +1,12 @@
 """What a rule of who is served costs everyone else, as a warning with the way out."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from siteline.model.errors import amount
 from siteline.model.figures import trip
 from siteline.model.plan import Plan, Solution, capacities_of, request_of
 from siteline.scenarios.problem import Problem
-from siteline.solvers.allocation import share_out
+from siteline.solvers.allocation import SplitPoints
 
 SERVING_THE_CUT_OFF = "Cut-off demand takes"  # how the two warnings begin, by which a page knows its button
 FILLING_TO_THE_BRIM = "Capacity is short"
@@ -44,8 +42,9 @@ def price_of_whole_points(problem: Problem, plan: Plan, solution: Solution) -> s
     sizes = capacities_of(plan)
     if request.split or not plan.mean_distance or not plan.unserved_weight or np.isinf(sizes).all():
         return None
-    rows, sites, weights = share_out(problem, replace(request, split=True), solution.sites, sizes)
-    mean = float(np.average(problem.distance.trips(solution.sites, sites, rows)[0], weights=weights))
+    split = SplitPoints(problem, request, sizes).allocate(solution.sites)
+    weights = split.shares.weights
+    mean = float(np.average(split.trips, weights=weights))
     if mean > (1 - _WORTH_SAYING) * plan.mean_distance:
         return None
     return (

@@ -1,6 +1,13 @@
-"""Sending each point to a facility, once the sites are known."""
+"""Allocation rules: who goes to which facility, once the sites are known.
 
-from dataclasses import replace
+Plans, `today`, closing, bridges and leeway all get their rule from `allocation_rule`, so they cannot disagree on it.
+A rule only sends people; the objective values the outcome, and `ranking` compares outcomes. Another rule is a subclass
+with `allocate`, and a line in `allocation_rule`.
+"""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, replace
+from typing import ClassVar
 
 import numpy as np
 
@@ -13,34 +20,141 @@ from siteline.scenarios.problem import Problem
 from siteline.solvers.aggregation import AggregatedDemand
 from siteline.solvers.capacitated.packing import allocate, unit_costs
 from siteline.solvers.capacitated.transport import transport
-from siteline.solvers.site_sums import fits, own_trips
+from siteline.solvers.site_sums import cost_of, fits, own_trips
+
+THOROUGH = 2_000  # steps of the packing search, for an allocation that a user will see
+_BRIEF = 200  # for those beyond the radius, who do not count in the objective
+_TIE_BREAK = 1e-6  # of one person: shorter trips decide only among allocations that reach as many
 
 
-def assign(
-    problem: Problem, request: Request, sites: Floats, capacities: Floats, demand: AggregatedDemand | None = None,
-    steps: int = 2_000,
-) -> tuple[Ints, Floats]:  # fmt: skip
-    """Where each point goes whole, and its trip: to the nearest site, or as well as the capacities allow."""
-    rows, weights = (None, problem.weights) if demand is None else (demand.rows, demand.weights)
-    assignment, lengths = problem.distance.nearest(sites, rows)
-    if fits(assignment, weights, capacities):
-        return assignment, lengths
-    check_limit("trips", len(sites) * len(weights), "Demand times facilities with capacities")
-    trips, objective = problem.distance.matrix(sites, rows), objective_of(request)
-    each = np.where(weights > 0, weights, 1)
-    if objective.within_radius:
-        assignment = allocate(with_nowhere(objective, trips) * each, weights, np.append(np.inf, capacities), steps) - 1
-        assignment = with_the_rest(trips, weights, capacities, assignment.clip(min=UNSERVED))
-    else:
-        assignment = allocate(objective.allocation_costs(trips) * each, weights, capacities, steps)
-    return assignment, own_trips(trips, assignment)
+@dataclass(frozen=True, eq=False)
+class Allocation:
+    assignment: Ints  # for each point that was asked about, the site that gets most of it
+    shares: Shares
+    trips: Floats  # one for each share
+
+    @property
+    def cost(self) -> float:
+        return cost_of(self.shares.weights, self.trips)
+
+
+class AllocationRule(ABC):
+    """`capacities` has one for each site that will be asked about, and is infinite where there is no limit."""
+
+    splits: ClassVar[bool] = False  # a point's people may go to several facilities
+    always_nearest: ClassVar[bool] = False  # so one point's trip can be worked out without regard to the others
+
+    def __init__(self, problem: Problem, request: Request, capacities: Floats) -> None:
+        self.problem, self.objective, self.capacities = problem, objective_of(request), capacities
+
+    @property
+    def can_fill_up(self) -> bool:
+        return bool((self.capacities < self.problem.weights.sum()).any())
+
+    @abstractmethod
+    def allocate(self, sites: Floats, demand: AggregatedDemand | None = None, *, steps: int = THOROUGH) -> Allocation:
+        """For `demand`, or else for every point. `steps` is the effort of a rule that has to search."""
+
+    def _points(self, demand: AggregatedDemand | None) -> tuple[Ints, Floats]:
+        if demand is None:
+            return np.arange(len(self.problem.weights)), self.problem.weights
+        return demand.rows, demand.weights
+
+    def _whole(self, demand: AggregatedDemand | None, assignment: Ints, trips: Floats) -> Allocation:
+        (rows, weights), served = self._points(demand), assignment != UNSERVED
+        return Allocation(assignment, Shares(rows[served], assignment[served], weights[served]), trips[served])
+
+    def _trip_matrix(self, sites: Floats, rows: Ints | None) -> Floats:
+        count = len(self.problem.weights if rows is None else rows)
+        check_limit("trips", len(sites) * count, "Demand times facilities with capacities")
+        return self.problem.distance.matrix(sites, rows)
+
+
+class Nearest(AllocationRule):
+    """Closest assignment: everyone goes to their nearest facility, however full it is."""
+
+    always_nearest = True
+
+    def allocate(self, sites: Floats, demand: AggregatedDemand | None = None, *, steps: int = THOROUGH) -> Allocation:
+        return self._whole(demand, *self.problem.distance.nearest(sites, demand and demand.rows))
+
+
+class WholePoints(AllocationRule):
+    """Single sourcing: each point goes whole to one facility with room.
+
+    That is the generalised assignment problem, which is NP-hard, so the answer is a search's and may not be the best.
+    """
+
+    def allocate(self, sites: Floats, demand: AggregatedDemand | None = None, *, steps: int = THOROUGH) -> Allocation:
+        rows, weights = demand and demand.rows, self._points(demand)[1]
+        assignment, lengths = self.problem.distance.nearest(sites, rows)
+        if fits(assignment, weights, self.capacities):
+            return self._whole(demand, assignment, lengths)
+        trips, objective = self._trip_matrix(sites, rows), self.objective
+        each = np.where(weights > 0, weights, 1)  # a point with no weight should still prefer a near facility
+        if objective.within_radius:
+            costs, capacities = with_nowhere(objective, trips) * each, np.append(np.inf, self.capacities)
+            within = (allocate(costs, weights, capacities, steps) - 1).clip(min=UNSERVED)
+            assignment = with_the_rest(trips, weights, self.capacities, within)
+        else:
+            assignment = allocate(objective.allocation_costs(trips) * each, weights, self.capacities, steps)
+        return self._whole(demand, assignment, own_trips(trips, assignment))
+
+
+class SplitPoints(AllocationRule):
+    """A point's people may go to several facilities: the transportation problem, which is solved exactly."""
+
+    splits = True
+
+    def allocate(self, sites: Floats, demand: AggregatedDemand | None = None, *, steps: int = THOROUGH) -> Allocation:
+        rows, weights = self._points(demand)
+        nearest, lengths = self.problem.distance.nearest(sites, rows)
+        stays = (nearest != UNSERVED) & ((weights == 0) | fits(nearest, weights, self.capacities))
+        shared = np.flatnonzero((nearest != UNSERVED) & ~stays)
+        trips = flows = np.zeros((len(sites), 0))
+        if len(shared):
+            trips = self._trip_matrix(sites, rows[shared])
+            flows = self._best_flows(trips, weights[shared])
+        site, column = np.nonzero(flows > 1e-10 * weights[shared])  # less is left over from rounding
+        points, goals = np.append(np.flatnonzero(stays), shared[column]), np.append(nearest[stays], site)
+        order = np.lexsort((goals, rows[points]))
+        shares = Shares(points[order], goals[order], np.append(weights[stays], flows[site, column])[order])
+        made = np.append(lengths[stays], trips[site, column])[order]
+        return Allocation(shares.largest(len(rows)), shares._replace(rows=rows[shares.rows]), made)
+
+    def _best_flows(self, trips: Floats, loads: Floats) -> Floats:
+        objective, capacities = self.objective, self.capacities
+        if objective.within_radius:  # those within the radius first; the rest take the room that is left
+            flows = _flows(with_nowhere(objective, trips), loads, np.append(np.inf, capacities))[1:]
+            left, room = np.maximum(loads - flows.sum(axis=0), 0), np.maximum(capacities - flows.sum(axis=1), 0)
+            return flows + _flows(trips, left, room)
+        if objective.kind is Kind.WORST:
+            return _bottleneck_flows(trips, loads, capacities)
+        return _flows(objective.costs(trips), loads, capacities)
+
+
+def allocation_rule(problem: Problem, request: Request, capacities: Floats) -> AllocationRule:
+    # Set covering promises that everyone's nearest facility has room, so it never sends anyone past one.
+    if np.isinf(capacities).all() or objective_of(request).kind is Kind.COUNT:
+        return Nearest(problem, request, capacities)
+    return (SplitPoints if request.split else WholePoints)(problem, request, capacities)
+
+
+def as_given(problem: Problem, request: Request, sites: Floats, chosen: Ints) -> Solution:
+    """The solution with these sites, the existing ones first. The new ones are the candidates in `chosen`."""
+    capacities, objective = problem.capacities(request).of(chosen), objective_of(request)
+    if objective.in_rounds and np.isfinite(capacities).any():  # its costs need a plan: take that of nearest trips
+        request = replace(request, tuning=objective.tuning_for(problem.distance.nearest(sites)[1], problem.weights))
+    rule = allocation_rule(problem, request, capacities)
+    found = rule.allocate(sites)
+    return Solution(sites, found.assignment, "given", chosen=chosen, shares=found.shares if rule.splits else None)
 
 
 def with_nowhere(objective: Objective, trips: Floats) -> Floats:
-    """Costs where only those within the radius count. The first row is for going nowhere, which has room for all."""
-    tie_break = 1e-6 * np.minimum(trips / objective.radius, 1)
+    """Costs where only those within the radius count. The first row is a dummy facility, which has room for all."""
+    tie_break = _TIE_BREAK * np.minimum(trips / objective.radius, 1)
     costs = np.where(trips <= objective.radius, objective.costs(trips) + tie_break, np.inf)
-    return np.vstack([np.full(trips.shape[1], 1 + 2e-6), costs])
+    return np.vstack([np.full(trips.shape[1], 1 + 2 * _TIE_BREAK), costs])
 
 
 def with_the_rest(trips: Floats, weights: Floats, capacities: Floats, assignment: Ints) -> Ints:
@@ -48,47 +162,19 @@ def with_the_rest(trips: Floats, weights: Floats, capacities: Floats, assignment
     rest, assignment = np.flatnonzero(assignment == UNSERVED), assignment.copy()
     if len(rest):
         room = np.maximum(capacities - sums(assignment + 1, weights, len(capacities) + 1)[1:], 0)
-        assignment[rest] = allocate(
-            trips[:, rest] * np.where(weights[rest] > 0, weights[rest], 1), weights[rest], room, 200
-        )
+        costs = trips[:, rest] * np.where(weights[rest] > 0, weights[rest], 1)
+        assignment[rest] = allocate(costs, weights[rest], room, _BRIEF)
     return assignment
 
 
-def share_out(
-    problem: Problem, request: Request, sites: Floats, capacities: Floats, demand: AggregatedDemand | None = None
-) -> Shares:
-    """The best flows when a point's people may go to several facilities."""
-    rows, weights = (
-        (np.arange(len(problem.weights)), problem.weights) if demand is None else (demand.rows, demand.weights)
-    )
-    nearest, objective = problem.distance.nearest(sites, rows)[0], objective_of(request)
-    stays = (nearest != UNSERVED) & ((weights == 0) | fits(nearest, weights, capacities))
-    shared = np.flatnonzero((nearest != UNSERVED) & ~stays)
-    flows, loads = np.zeros((len(sites), 0)), weights[shared]
-    if len(shared):
-        check_limit("trips", len(sites) * len(shared), "Demand times facilities with capacities")
-        trips = problem.distance.matrix(sites, rows[shared])
-        if objective.within_radius:
-            flows = _flows(with_nowhere(objective, trips), loads, np.append(np.inf, capacities))[1:]
-            left, room = np.maximum(loads - flows.sum(axis=0), 0), np.maximum(capacities - flows.sum(axis=1), 0)
-            flows += _flows(trips, left, room)
-        elif objective.kind is Kind.WORST:
-            flows = _shortest_longest(trips, loads, capacities)
-        else:
-            flows = _flows(objective.costs(trips), loads, capacities)
-    site, point = np.nonzero(flows > 1e-10 * loads)
-    found = [np.append(rows[stays], rows[shared[point]]), np.append(nearest[stays], site)]
-    order = np.lexsort((found[1], found[0]))
-    return Shares(found[0][order], found[1][order], np.append(weights[stays], flows[site, point])[order])
-
-
 def _flows(units: Floats, loads: Floats, capacities: Floats) -> Floats:
+    """As much load as fits, and then the least cost. `units` is the cost of one unit of load, a row for each site."""
     penalty = unit_costs(units, np.ones(len(loads)), np.inf)[1]
     return transport(units, loads, capacities, penalty).shares[:-1] if loads.any() else np.zeros_like(units)
 
 
-def _shortest_longest(trips: Floats, loads: Floats, capacities: Floats) -> Floats:
-    """Bisect on the longest trip within which as many are served as with no limit."""
+def _bottleneck_flows(trips: Floats, loads: Floats, capacities: Floats) -> Floats:
+    """The bottleneck transportation problem: bisect on the longest trip that serves as many as no limit does."""
     best, limits = _flows(trips, loads, capacities), np.unique(trips[np.isfinite(trips)])
     low, high, most = 0, len(limits) - 1, best.sum()
     while low < high:
@@ -99,14 +185,3 @@ def _shortest_longest(trips: Floats, loads: Floats, capacities: Floats) -> Float
         else:
             low = middle + 1
     return best
-
-
-def as_given(problem: Problem, request: Request, sites: Floats, chosen: Ints) -> Solution:
-    """The solution with these sites, the existing ones first."""
-    capacities, objective = problem.capacities(request).of(chosen), objective_of(request)
-    if objective.in_rounds and np.isfinite(capacities).any():
-        request = replace(request, tuning=objective.tuning_for(problem.distance.nearest(sites)[1], problem.weights))
-    if not request.split:
-        return Solution(sites, assign(problem, request, sites, capacities)[0], "given", chosen=chosen)
-    shares = share_out(problem, request, sites, capacities)
-    return Solution(sites, shares.largest(len(problem.weights)), "given", chosen=chosen, shares=shares)

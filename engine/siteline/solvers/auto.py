@@ -14,7 +14,7 @@ from siteline.model.request import Request
 from siteline.objectives import Kind, objective_of
 from siteline.scenarios.problem import Problem
 from siteline.solvers.aggregation import AggregatedDemand, aggregate
-from siteline.solvers.allocation import assign, share_out
+from siteline.solvers.allocation import allocation_rule
 from siteline.solvers.base import Solver
 from siteline.solvers.candidates import CandidateSet, Found
 from siteline.solvers.capacitated.siting import site_with_capacities
@@ -178,11 +178,10 @@ class _Siting:
         sizes = problem.capacities(request).of(
             problem.candidates_at(found.new) if found.chosen is None else found.chosen
         )
-        if shares is None and request.split:
-            shares = share_out(problem, request, sites, sizes)
+        rule = allocation_rule(problem, request, sizes)
         if shares is None:
-            assignment, trips = assign(problem, request, sites, sizes, steps=200)
-            cost = cost_of(problem.weights, trips)
+            allocation = rule.allocate(sites, steps=200)
+            assignment, shares, cost = allocation.assignment, allocation.shares, allocation.cost
         else:
             assignment = shares.largest(len(problem.weights))
             cost = cost_of(shares.weights, problem.distance.trips(sites, shares.sites, shares.rows)[0])
@@ -203,7 +202,7 @@ class _Siting:
             {},
             found.bound,
             found.chosen,
-            shares if request.split else None,
+            shares if rule.splits else None,
         )
 
     def _demand(self) -> AggregatedDemand:

@@ -1,4 +1,9 @@
-"""For an objective whose costs hang on the plan: solve, tune the costs to that plan, and repeat until they settle."""
+"""Successive linearisation, for an objective whose costs depend on the plan itself.
+
+Kolm and Pollak's measure is a plain sum once its parameter is held fixed (see `objectives/fair.py`). So: solve, tune
+the costs to that plan, and repeat until the tuning settles. That need not end at the best plan, so among candidates a
+last search uses the objective's own value.
+"""
 
 import math
 from dataclasses import replace
@@ -14,10 +19,10 @@ from siteline.objectives import objective_of
 from siteline.scenarios.problem import Problem
 from siteline.solvers.allocation import as_given
 from siteline.solvers.base import Solve
-from siteline.solvers.ranking import new_candidates, standing_of, trips_made
+from siteline.solvers.ranking import Ranks, new_candidates, rank_of_solution, trips_made
 
-_MOST_ROUNDS, _DEAR_ROUNDS = 5, 3
-_SETTLED = 0.03  # a change in the tuning
+_MOST_ROUNDS, _DEAR_ROUNDS = 5, 3  # each is a whole solve, which is dearest with free placement under capacities
+_SETTLED = 0.03  # a relative change in the tuning that is not worth another round
 _MOST_TRIED = 2e7  # trips, over all the choices of candidates that are valued as they are
 
 
@@ -34,7 +39,7 @@ def in_rounds(problem: Problem, request: Request, control: Control, *, solve: So
             break
         tried.append(tuning)
         found.append(solve(problem, replace(request, tuning=tuning), control))
-    best = min(found, key=lambda solution: standing_of(problem, request, solution))
+    best = min(found, key=lambda solution: rank_of_solution(problem, request, solution))
     # A round's bound is for its own tuning, and says nothing of the objective itself.
     best = replace(best, bound=None, stop_reason=control.stop_reason or "no_gain")
     if problem.candidates is None or problem.capacities(request).bind or control.stop_reason:
@@ -55,13 +60,9 @@ def _by_its_own_value(problem: Problem, request: Request, control: Control, best
     )
 
     def best_of(choices: Ints) -> Ints:
-        standings = []
-        for block in np.array_split(choices, choices.size * len(rows) // 1_000_000 + 1):
-            own = np.minimum(trips[block].min(axis=1), today)
-            standings.append(
-                [objective.values(own, problem.weights[rows]), objective.unserved(own, problem.weights[rows]).round(9)]
-            )
-        return choices[np.lexsort(np.hstack(standings))[0]]
+        blocks = np.array_split(choices, choices.size * len(rows) // 1_000_000 + 1)  # a million trips at a time
+        own = (Ranks.of(objective, np.minimum(trips[one].min(axis=1), today), problem.weights[rows]) for one in blocks)
+        return choices[Ranks(*np.hstack(list(own))).best()]
 
     start, every = chosen, math.comb(count, len(chosen)) * len(chosen) * len(rows) <= _MOST_TRIED
     if every:
@@ -77,4 +78,5 @@ def _by_its_own_value(problem: Problem, request: Request, control: Control, best
         best = replace(as_given(problem, request, sites, chosen), stop_reason=best.stop_reason)
     if not every:
         return best
-    return replace(best, stop_reason="proved", bound=Bound(standing_of(problem, request, best)[1], count, proved=True))
+    least = rank_of_solution(problem, request, best).value  # every choice was tried, which is the proof
+    return replace(best, stop_reason="proved", bound=Bound(least, count, proved=True))

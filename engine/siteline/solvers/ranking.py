@@ -1,10 +1,79 @@
-"""Setting whole solutions against each other."""
+"""Which of two plans is better: first who is served, then the objective, then shorter trips.
+
+Searches, closing, leeway and the studies all compare plans by a `Rank`, so a change to that order is made here alone.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
 
 from siteline.model.arrays import Floats, Ints
-from siteline.model.plan import Shares, Solution
+from siteline.model.plan import Plan, Shares, Solution, request_of
 from siteline.model.request import Request
-from siteline.objectives import Outcome, objective_of
+from siteline.objectives import Objective, Outcome, objective_of
 from siteline.scenarios.problem import Problem
+
+_DIGITS = 11  # sums of the same numbers in another order agree this far, so what differs later is a tie
+
+
+class Rank(NamedTuple):
+    """Ordered as tuples are (lexicographically), and the less the better."""
+
+    unserved: float  # the share of the demand that goes without
+    value: float  # of the objective
+    travel: float = 0.0  # weight x trip; 0 where ties are left unbroken
+
+    @classmethod
+    def of(cls, objective: Objective, unserved: float, value: float, travel: float = 0.0) -> Rank:
+        """No plan wins by dropping people. An objective that counts the unserved itself needs no such guard."""
+        return cls(0.0 if objective.within_radius else round(unserved, _DIGITS), value, travel)
+
+    def without_tie_break(self) -> Rank:
+        return self._replace(travel=0.0)
+
+    def beats(self, other: Rank, *, by: float) -> bool:
+        """Better, where a gain in the last term that is in use must be this share of it."""
+        if other.travel:
+            return self < other._replace(travel=other.travel * (1 - by))
+        return self < other._replace(value=other.value - by * abs(other.value))
+
+
+class Ranks(NamedTuple):
+    """Many plans at once, each given as a row of trips. Money is left out, and `unserved` is a weight."""
+
+    unserved: Floats
+    values: Floats
+
+    @classmethod
+    def of(cls, objective: Objective, trips: Floats, weights: Floats, left_out: float = 0.0) -> Ranks:
+        """`left_out` is further weight, which none of the plans serves."""
+        unserved, values = objective.unserved(trips, weights), objective.values(trips, weights)
+        return cls(unserved, values + left_out) if objective.within_radius else cls(unserved + left_out, values)
+
+    def best(self) -> int:
+        """The first of equals."""
+        return int(np.lexsort((self.values, self.unserved.round(9)))[0])
+
+
+def rank_of_plan(plan: Plan) -> Rank:
+    return Rank.of(objective_of(request_of(plan)), _unserved_share(plan), _rounded(plan.objective_value), plan.cost)
+
+
+def rank_by_mean_trip(plan: Plan) -> Rank:
+    """For plans that answer different questions: it depends on neither the objective nor the amount of demand."""
+    return Rank(round(_unserved_share(plan), _DIGITS), plan.mean_distance or 0.0)
+
+
+def rank_of_solution(problem: Problem, request: Request, solution: Solution) -> Rank:
+    objective, (trips, weights) = objective_of(request), trips_made(problem, solution)
+    chosen, everyone = new_candidates(problem, solution), float(problem.weights.sum())
+    unserved = max(everyone - float(weights.sum()), 0.0)
+    built = problem.site_values("fixed_cost", request.fixed_cost, len(chosen))[chosen]
+    offered = problem.site_values("fixed_cost", request.fixed_cost, 1)
+    outcome = Outcome(trips, weights, float(weights[trips > objective.radius].sum()), unserved, built, offered)
+    return Rank.of(objective, unserved / everyone, _rounded(objective.value(outcome)), float(weights @ trips))
 
 
 def trips_made(problem: Problem, solution: Solution) -> tuple[Floats, Floats]:
@@ -19,13 +88,9 @@ def new_candidates(problem: Problem, solution: Solution) -> Ints:
     return problem.candidates_at(new) if solution.chosen is None else solution.chosen
 
 
-def standing_of(problem: Problem, request: Request, solution: Solution) -> tuple[float, float, float]:
-    """The less, the better: the share that goes without, the objective, and the cost."""
-    objective, (trips, weights) = objective_of(request), trips_made(problem, solution)
-    chosen, everyone = new_candidates(problem, solution), float(problem.weights.sum())
-    unserved = max(everyone - float(weights.sum()), 0.0)
-    built = problem.site_values("fixed_cost", request.fixed_cost, len(chosen))[chosen]
-    offered = problem.site_values("fixed_cost", request.fixed_cost, 1)
-    outcome = Outcome(trips, weights, float(weights[trips > objective.radius].sum()), unserved, built, offered)
-    share = 0.0 if objective.within_radius else round(unserved / everyone, 11)
-    return share, float(f"{objective.value(outcome):.11g}"), float(weights @ trips)
+def _unserved_share(plan: Plan) -> float:
+    return plan.unserved_weight / (plan.served_weight + plan.unserved_weight)
+
+
+def _rounded(value: float) -> float:
+    return float(f"{value:.{_DIGITS}g}")

@@ -9,8 +9,7 @@ from siteline.model.control import Control
 from siteline.model.plan import Frame
 from siteline.model.request import Request
 from siteline.scenarios.problem import Problem
-from siteline.solvers.allocation import assign
-from siteline.solvers.site_sums import cost_of
+from siteline.solvers.allocation import WholePoints
 
 _MOST_FRAMES = 24
 _MOST_WORK = 1.5e7  # in trips measured
@@ -44,8 +43,9 @@ class SearchRecorder:
             order = _lined_up(before, new)
             new, sites = before[order], np.vstack([problem.existing, before[order]])
             sizes = np.append(capacities.existing, sizes[len(problem.existing) :][order])
-            assignment, trips = assign(problem, self._request, sites, sizes, steps=20)
-            frame = Frame(sites, assignment.astype(np.int16), cost_of(problem.weights, trips), seconds, text)
+            # A frame colours each point by one facility, so it shows whole points whatever the plan's rule is.
+            shown = WholePoints(problem, self._request, sizes).allocate(sites, steps=20)
+            frame = Frame(sites, shown.assignment.astype(np.int16), shown.cost, seconds, text)
             # Moves too small to see are left out.
             if len(sites) and (moment == 0 or abs(frame.cost - frames[0].cost) > 1e-5 * cost):
                 frames.insert(0, frame)

@@ -21,8 +21,8 @@ from siteline.reports.routes import local_routes
 from siteline.runtime.compiled import THREADS
 from siteline.scenarios.preparing import local_sites, prepare
 from siteline.scenarios.scenario import Scenario, layer_of
+from siteline.solvers.ranking import Rank, rank_of_plan
 from siteline.studies.detours import detours, is_nearest_by_spd
-from siteline.studies.racing import standing
 from siteline.studies.whatif import with_bridge_toggled
 
 _MOST_ROUTES = 5_000  # with more, drawing them all costs more than closing every bridge
@@ -89,8 +89,8 @@ def rank_bridges(
         own.stage("Finding the ways round.")
         if again or (trips := held_trips(number)) is None:
             after = evaluate_plan(without, request, own, plan)
-            if again and standing(after) > standing(plan):
-                after = min(after, run_solver(without, request, own, near=after), key=standing)
+            if again and _rank(after) > _rank(plan):
+                after = min(after, run_solver(without, request, own, near=after), key=_rank)
             trips, cut_off = after.distances, after.unserved_weight - plan.unserved_weight
         else:
             cut_off = float(weights[np.isnan(trips) & (plan.assignment != UNSERVED)].sum())
@@ -108,6 +108,11 @@ def rank_bridges(
     with ThreadPoolExecutor(THREADS) as pool:
         closures = list(pool.map(block, range(len(bridges))))
     return sorted(closures, key=lambda one: (one.closed, -one.cut_off_weight, -one.extra_cost))
+
+
+def _rank(plan: Plan) -> Rank:
+    """Shorter trips alone are no reason to move a facility after a bridge is lost."""
+    return rank_of_plan(plan).without_tie_break()
 
 
 def dearest_closure(closures: list[Closure], plan: Plan) -> str:

@@ -16,7 +16,7 @@ from siteline.planning.evaluation import as_it_stands, score_existing
 from siteline.planning.running import run_solver
 from siteline.scenarios.preparing import prepare
 from siteline.scenarios.scenario import Scenario, with_layers
-from siteline.studies.racing import standing
+from siteline.solvers.ranking import rank_of_plan
 
 
 @dataclass(frozen=True)
@@ -57,7 +57,7 @@ def closing_costs(scenario: Scenario, request: Request, control: Control) -> Los
             float(problem.weights[both] @ changes[both]), float(problem.weights[both & (changes > 0)].sum()),
             max(after.unserved_weight - today.unserved_weight, 0.0),
         )  # fmt: skip
-        found.append(((*standing(after), after.cost), loss))
+        found.append((rank_of_plan(after), loss))
     return Losses(today, [loss for _, loss in sorted(found, key=lambda entry: entry[0])])
 
 
@@ -102,7 +102,7 @@ def gains_by_moves(plans: dict[int, Plan]) -> dict[int, float]:
 
 def enough_moves(plans: dict[int, Plan]) -> str:
     gains, last = gains_by_moves(plans), max(plans)
-    if len({standing(plan)[0] for plan in plans.values()}) > 1:
+    if len({rank_of_plan(plan).unserved for plan in plans.values()}) > 1:
         served = amount(plans[0].unserved_weight - plans[last].unserved_weight)
         return f"These plans serve different people: {counted(last, 'move')} would serve {served} more than today."
     best = max(gains.values())
@@ -118,7 +118,7 @@ def enough_moves(plans: dict[int, Plan]) -> str:
 def cost_of_moving(before: Plan, after: Plan) -> str:
     """What a plan loses when its facilities are moved by hand."""
     trips = f"The average trip goes from {trip(before.mean_distance, before)} to {trip(after.mean_distance, after)}"
-    if before.objective != after.objective or standing(before)[0] != standing(after)[0]:
+    if before.objective != after.objective or rank_of_plan(before).unserved != rank_of_plan(after).unserved:
         return trips + (", for other people than before." if before.unserved_weight != after.unserved_weight else ".")
     objective, everyone = objective_of(request_of(after)), after.served_weight + after.unserved_weight
     worse = float(objective.worse_by(np.array(after.objective_value), before.objective_value, everyone))

@@ -10,10 +10,10 @@ from siteline.model.control import Control
 from siteline.model.errors import CancelledError, InputError
 from siteline.model.plan import UNSERVED, Plan, capacities_of
 from siteline.model.request import Request
-from siteline.objectives import objective_named
 from siteline.planning.running import run_solver
 from siteline.scenarios.scenario import Scenario, layer_of
 from siteline.solvers import SOLVERS, solver_named
+from siteline.solvers.ranking import rank_of_plan
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,17 +28,10 @@ class Race:
 
     def gap(self, plan: Plan) -> float | None:
         """The share by which a plan is above the bound, or with none the winner. None if it serves fewer people."""
-        if standing(plan)[0] > standing(self.winner)[0]:
+        if rank_of_plan(plan).unserved > rank_of_plan(self.winner).unserved:
             return None
         least = self.bound or self.winner.objective_value
         return plan.objective_value / least - 1 if least else 0.0
-
-
-def standing(plan: Plan) -> tuple[float, float]:
-    """The less, the better. No plan wins by dropping people, unless the objective counts them itself."""
-    if objective_named(plan.objective).within_radius:
-        return 0.0, plan.objective_value
-    return float(f"{plan.unserved_weight:.12g}"), plan.objective_value
 
 
 def race(scenario: Scenario, request: Request, control: Control, *, solvers: Sequence[str], seeds: int) -> Race:
@@ -59,7 +52,9 @@ def race(scenario: Scenario, request: Request, control: Control, *, solvers: Seq
             break
     if not plans:
         raise InputError("\n".join(dict.fromkeys(refusals)) or "Choose at least one solver to race.")
-    ranked = sorted(((name, sorted(own, key=standing)) for name, own in plans.items()), key=lambda e: standing(e[1][0]))
+    for own in plans.values():
+        own.sort(key=rank_of_plan)
+    ranked = sorted(plans.items(), key=lambda entry: rank_of_plan(entry[1][0]))
     bounds = [plan.lower_bound for own in plans.values() for plan in own if plan.lower_bound is not None]
     bound = max(bounds, default=None)
     return Race(dict(ranked), tuple(dict.fromkeys(refusals)), bound)

@@ -17,6 +17,7 @@ from siteline.planning.evaluation import evaluate_plan
 from siteline.planning.running import run_solver
 from siteline.scenarios.saved_file import Case
 from siteline.scenarios.scenario import Scenario, groups_of, layer_of, with_groups, with_layers
+from siteline.solvers.ranking import rank_by_mean_trip
 
 FIGURES = {"cost": "Cost", "mean_distance": "Average trip", "p90_distance": "9 in 10 are within"}
 FIGURES |= {"max_distance": "Longest trip", "unserved_weight": "Unserved"}
@@ -82,13 +83,7 @@ def measure_cases(cases: Sequence[Case], travel: Travel, control: Control) -> li
 
 
 def ranked(cases: Sequence[Measured]) -> list[Measured]:
-    """By the share that goes without, then the average trip: neither depends on the amount of demand."""
-
-    def standing(case: Measured) -> tuple[float, float]:
-        plan = case.plan
-        return round(plan.unserved_weight / (plan.served_weight + plan.unserved_weight), 12), plan.mean_distance or 0
-
-    return sorted(cases, key=standing)
+    return sorted(cases, key=lambda case: rank_by_mean_trip(case.plan))
 
 
 def trip_changes(first: Measured, second: Measured, control: Control) -> Floats:

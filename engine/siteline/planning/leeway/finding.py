@@ -25,6 +25,7 @@ from siteline.scenarios.preparing import local_sites, prepare, problem_of
 from siteline.scenarios.problem import Problem
 from siteline.scenarios.scenario import Scenario, layer_of
 from siteline.solvers.allocation import as_given
+from siteline.solvers.ranking import rank_of_plan
 
 _RUNNERS_UP = 3  # listed even if they are beyond the leeway
 _MOST_RUNNERS_UP = 25
@@ -108,7 +109,7 @@ def _among_candidates(moves: Moves, plan: Plan, new: list[int], percent: float) 
             own_sites, own_names = sites.copy(), list(names)
             own_sites[site - fixed], own_names[site - fixed] = problem.candidates[other], labels[other]
             tried = _scored(with_only(whole, own_sites, own_names), plan)
-            if tried and (objective.within_radius or tried.unserved_weight <= plan.unserved_weight + 1e-9 * everyone):
+            if tried and rank_of_plan(tried).unserved <= rank_of_plan(plan).unserved + 1e-9:
                 worse = 100 * float(objective.worse_by(np.array(tried.objective_value), plan.objective_value, everyone))
                 there = tried.facilities[site]
                 if np.isfinite(worse):
@@ -134,8 +135,6 @@ def _scored(problem: Problem, plan: Plan) -> Plan | None:
     left, chosen = problem.closing(closed), np.arange(len(problem.candidates))
     sites = np.vstack([left.existing, problem.candidates])
     solution = as_given(left, request, sites, chosen)
-    if objective_of(request).kind is Kind.COUNT:  # everyone goes to their nearest
-        solution = replace(solution, assignment=problem.distance.nearest(sites)[0])
     try:
         return score_solution(problem.unlocked(), request, replace(solution, closed=closed), 0.0)
     except InvalidPlanError:

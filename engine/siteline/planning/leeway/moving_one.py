@@ -4,26 +4,30 @@ import numpy as np
 
 from siteline.model.arrays import Floats, sums
 from siteline.model.plan import Plan, Shares, capacities_of, request_of, shares_of
-from siteline.objectives import Kind, objective_of
+from siteline.objectives import objective_of
 from siteline.scenarios.problem import Problem
 from siteline.solvers.aggregation import aggregate
+from siteline.solvers.allocation import allocation_rule
+from siteline.solvers.ranking import Ranks
 
 _MOST_POINTS = 4_000  # more are aggregated
 _AT_ONCE = 2_000_000  # trips
 
 
 class Moves:
-    """With capacities, a place is judged by an allocation that is known to fit, and may in truth be better.
+    """Allocating everyone again for each of thousands of places would take too long where facilities fill up.
 
-    That is everyone to their nearest if there is room, and else everyone to the facility that they had.
+    So a place is judged by the better of two allocations that need no search: everyone goes to their nearest facility,
+    if all then have room; or everyone stays with the facility that they had. The plan's own rule could do better than
+    either, so the leeway errs on the small side.
     """
 
     def __init__(self, problem: Problem, plan: Plan, sites: Floats) -> None:
         request = request_of(plan)
         self.problem, self.sites, self._objective = problem, sites, objective_of(request)
         counted = problem.as_asked(request)
-        self._sizes = capacities_of(plan)
-        self._binds = bool((self._sizes < problem.weights.sum()).any())
+        self._rule = allocation_rule(problem, request, capacities_of(plan))
+        self._binds = self._rule.can_fill_up
         demand = aggregate(counted, np.inf if self._binds else _MOST_POINTS)
         self.rows, self._weights, self.is_exact = demand.rows, demand.weights, demand.is_complete
         self._trips = problem.distance.matrix(sites, self.rows)
@@ -32,9 +36,9 @@ class Moves:
         self._flows = Shares(np.searchsorted(self.rows, rows[kept]), goals[kept], weights[kept])
         self._left_out = max(float(self._weights.sum() - self._flows.weights.sum()), 0.0)
         nearest = self._trips.min(axis=0)[None]
-        self._now = self._standing(nearest, self._weights)[:, 0]
+        self._now = self._ranks(nearest, self._weights)
         if self._binds:
-            self._now = self._keeping_their_people(0, self._trips[:1])[:, 0]
+            self._now = self._keeping_their_people(0, self._trips[:1])
         # Where money is counted, fixed costs are part of what is 1% worse.
         priced = self._objective.linear and plan.fixed_cost and request.price_per_unit
         self._fixed = plan.fixed_cost / request.price_per_unit if priced else 0.0
@@ -55,31 +59,27 @@ class Moves:
         others = self._trips.copy()
         others[site] = np.inf
         next_best = others.min(axis=0)
-        worse = self._share(self._standing(np.minimum(trips, next_best), self._weights))
+        worse = self._share(self._ranks(np.minimum(trips, next_best), self._weights))
         if not self._binds:
             return worse
         comes, goes_to = trips < next_best, others.argmin(axis=0)
         loads = np.array([sums(goes_to, self._weights * ~own * np.isfinite(next_best), len(others)) for own in comes])
         loads[:, site] = comes @ self._weights
-        worse[(loads > self._sizes * (1 + 1e-9)).any(axis=1)] = np.inf
-        if self._objective.kind is Kind.COUNT:  # which sends everyone to their nearest
+        worse[(loads > self._rule.capacities * (1 + 1e-9)).any(axis=1)] = np.inf
+        if self._rule.always_nearest:
             return worse
         return np.minimum(worse, self._share(self._keeping_their_people(site, trips)))
 
-    def _keeping_their_people(self, site: int, trips: Floats) -> Floats:
+    def _keeping_their_people(self, site: int, trips: Floats) -> Ranks:
         columns, goals, weights = self._flows
-        unserved, values = self._standing(
-            np.where(goals == site, trips[:, columns], self._trips[goals, columns]), weights
-        )
-        if self._objective.within_radius:
-            return np.array([unserved, values + self._left_out])
-        return np.array([unserved + self._left_out, values])
+        made = np.where(goals == site, trips[:, columns], self._trips[goals, columns])
+        return self._ranks(made, weights, self._left_out)
 
-    def _standing(self, trips: Floats, weights: Floats) -> Floats:
-        trips = trips * (1 - 1e-9)  # as the scorer does, forgive rounding at the radius
-        return np.array([self._objective.unserved(trips, weights), self._objective.values(trips, weights)])
+    def _ranks(self, trips: Floats, weights: Floats, left_out: float = 0.0) -> Ranks:
+        # As the scorer does, forgive rounding at the radius.
+        return Ranks.of(self._objective, trips * (1 - 1e-9), weights, left_out)
 
-    def _share(self, standing: Floats) -> Floats:
-        (unserved, values), everyone = standing, float(self._weights.sum())
-        worse = self._objective.worse_by(values + self._fixed, self._now[1] + self._fixed, everyone)
-        return np.where(unserved > self._now[0] + 1e-9 * everyone, np.inf, worse)
+    def _share(self, ranks: Ranks) -> Floats:
+        now, everyone = self._now, float(self._weights.sum())
+        worse = self._objective.worse_by(ranks.values + self._fixed, now.values[0] + self._fixed, everyone)
+        return np.where(ranks.unserved > now.unserved[0] + 1e-9 * everyone, np.inf, worse)

@@ -9,7 +9,7 @@ from siteline.model.errors import InputError
 from siteline.model.plan import UNSERVED, Shares
 from siteline.objectives import Kind
 from siteline.solvers.aggregation import AggregatedDemand, aggregate
-from siteline.solvers.allocation import assign, share_out, with_the_rest
+from siteline.solvers.allocation import THOROUGH, allocation_rule, with_the_rest
 from siteline.solvers.candidates import CandidateSet, Found
 from siteline.solvers.capacitated.choosing import choose_capacitated
 from siteline.solvers.capacitated.decomposition import FROM_FACILITIES
@@ -17,6 +17,7 @@ from siteline.solvers.capacitated.task import Limits
 from siteline.solvers.continuous import generation
 from siteline.solvers.continuous.alternating import Clusters
 from siteline.solvers.discrete.task import Choice, Effort, Run
+from siteline.solvers.ranking import Rank
 
 _SMALL = 60_000  # points times facilities, where searching twice costs little
 _MOST_RELOCATED = 2e6
@@ -50,7 +51,7 @@ def site_with_capacities(candidates: CandidateSet, start: Ints, run: Run, *, fre
             if run.control.stop_reason:
                 break
             candidates.add(np.vstack([plan.new for plan in found]))
-            best = min(found, key=_Plan.standing)
+            best = min(found, key=_Plan.rank)
             start = candidates.add(best.new)
             again = (
                 replace(run, subproblem_work_factor=0.1, work_factor=work_factor)
@@ -59,9 +60,9 @@ def site_with_capacities(candidates: CandidateSet, start: Ints, run: Run, *, fre
             )
             found.append(_Plan(candidates, choose_capacitated(candidates.task(), limits, start, again)[0]))
             found[-1].relocate(run)
-            if found[-1].standing() >= best.standing():
+            if found[-1].rank() >= best.rank():
                 break
-    best = min(found, key=_Plan.standing)
+    best = min(found, key=_Plan.rank)
     if not demand.is_complete:
         best.take(aggregate(problem))
         if free and len(best.demand.rows) * len(best.sites) < _MOST_RELOCATED:
@@ -101,31 +102,31 @@ class _Plan:
         self.problem, self.request, self.objective = candidates.problem, candidates.request, candidates.objective
         self.demand, self.sizes = candidates.demand, self.problem.capacities(self.request).of(choice.sites)
         self.sites = np.vstack([self.problem.existing, candidates.xy[choice.sites]])
-        own = choice.assignment
-        self.shares = self._shared_out() if self.request.split or own is None else self._whole(own)
+        self.rule, own = allocation_rule(self.problem, self.request, self.sizes), choice.assignment
+        self.shares = self._shared_out() if self.rule.splits or own is None else self._whole(own)
 
     @property
     def new(self) -> Floats:
         return self.sites[len(self.problem.existing) :]
 
-    def standing(self, shares: Shares | None = None) -> tuple[float, float]:
-        """The less, the better."""
+    def rank(self, shares: Shares | None = None) -> Rank:
+        """By the search's own measure of the objective, on the aggregated demand."""
         rows, sites, weights = shares or self.shares
         trips, objective = self.problem.distance.trips(self.sites, sites, rows)[0], self.objective
-        unserved = round(1 - weights.sum() / self.demand.weights.sum(), 11)
+        everyone, travel = self.demand.weights.sum(), float(weights @ trips)
+        unserved = 1 - weights.sum() / everyone
         if objective.kind is Kind.COUNT:
-            return len(self.sites), float(weights @ trips)
+            return Rank.of(objective, unserved, len(self.sites), travel)
         if objective.kind is Kind.WORST:
-            return unserved, float(trips.max(initial=0))
-        if objective.within_radius:
-            return round(float(weights @ (objective.costs(trips) - 1)) / self.demand.weights.sum(), 11), float(
-                weights @ trips
-            )
+            return Rank.of(objective, unserved, float(trips.max(initial=0)))
+        if objective.within_radius:  # the share that is reached, made negative; rounded, so that trips can break a tie
+            reached = float(weights @ (1 - objective.costs(trips))) / everyone
+            return Rank.of(objective, unserved, -round(reached, 11), travel)
         opening = (self.request.fixed_cost or 0) / (self.request.price_per_unit or 1e-9) if objective.linear else 0
-        return unserved, float(weights @ objective.costs(trips)) + opening * len(self.new)
+        return Rank.of(objective, unserved, float(weights @ objective.costs(trips)) + opening * len(self.new))
 
     def take(self, demand: AggregatedDemand) -> None:
-        self.demand, self.shares = demand, self._shared_out(demand, 2_000)
+        self.demand, self.shares = demand, self._shared_out(demand, THOROUGH)
 
     def relocate(self, run: Run) -> None:
         """Move sites off the candidates and allocate again, while that gains."""
@@ -139,17 +140,16 @@ class _Plan:
             limit, measure = (objective.radius, None) if objective.all_or_nothing else (np.inf, objective)
             members = AggregatedDemand(rows, weights, is_complete=False)
             self.sites = Clusters(self.problem, members, self.sites, sites, limit=limit, objective=measure).relocate()
-            first, second = self.standing()
             again = self._shared_out()
-            if self.standing(again) >= (first, second * (1 - 1e-6)):
+            if not self.rank(again).beats(self.rank(), by=1e-6):
                 return
             self.shares = again
 
     def for_all_rows(self) -> Shares:
         """Also those of no weight, and those beyond the radius for whom there is room."""
         problem = self.problem
-        if self.request.split:
-            return share_out(problem, self.request, self.sites, self.sizes)
+        if self.rule.splits:
+            return self.rule.allocate(self.sites).shares
         assignment = self.shares.largest(len(problem.weights))
         if self.objective.within_radius:
             assignment = with_the_rest(problem.distance.matrix(self.sites), problem.weights, self.sizes, assignment)
@@ -159,9 +159,7 @@ class _Plan:
 
     def _shared_out(self, demand: AggregatedDemand | None = None, steps: int = 600) -> Shares:
         self.demand = demand or self.demand
-        if self.request.split:
-            return share_out(self.problem, self.request, self.sites, self.sizes, self.demand)
-        return self._whole(assign(self.problem, self.request, self.sites, self.sizes, self.demand, steps)[0])
+        return self.rule.allocate(self.sites, self.demand, steps=steps).shares
 
     def _whole(self, assignment: Ints) -> Shares:
         served = assignment != UNSERVED

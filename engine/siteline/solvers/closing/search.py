@@ -18,10 +18,10 @@ from siteline.scenarios.problem import Problem
 from siteline.solvers.base import Solve
 from siteline.solvers.closing.screening import ranked_closings
 from siteline.solvers.closing.shrinking import shrink
-from siteline.solvers.ranking import new_candidates, standing_of
+from siteline.solvers.ranking import Rank, new_candidates, rank_of_solution
 
-_SMALL = 400_000  # ways to close x points x candidates
-_FEW_POINTS = 200
+_SMALL = 400_000  # ways to close x points x candidates, up to which `auto` too solves every way
+_FEW_POINTS = 200  # with no more, a trial is cheap enough to make four
 
 
 def close_and_open(problem: Problem, request: Request, control: Control, *, solve: Solve, every: bool) -> Solution:
@@ -35,14 +35,14 @@ def close_and_open(problem: Problem, request: Request, control: Control, *, solv
     count, binds = math.comb(len(rows), request.close), problem.capacities(request).bind
     if every:
         check_limit("closings", count, f"Closing {request.close} of {len(rows)} facilities")
-    elif problem.candidates is not None:
+    elif problem.candidates is not None:  # however small a trial is, it has a cost of setting up
         every = count * max(len(problem.points) * len(problem.candidates), 6_000 if binds else 2_000) <= _SMALL
     closings = [tuple(problem.existing_rows[list(own)].tolist()) for own in ranked_closings(problem, request, control)]
     if every:
         closings = list(dict.fromkeys([*closings, *combinations(rows, request.close)]))
     else:
         is_small, is_exact = len(problem.points) <= _FEW_POINTS, objective_of(request).linear and not binds
-        # The ranking is surest for plain sums, and each trial is dearest with capacities.
+        # The screening is surest for plain sums, and each trial is dearest with capacities.
         closings = closings[: 4 if is_small and not binds else 1 if is_exact else 2]
     trials = _Trials(problem, request, control, solve)
     for closing in closings:
@@ -52,7 +52,7 @@ def close_and_open(problem: Problem, request: Request, control: Control, *, solv
             break
         trials.solve(closing)
     best = trials.best()
-    bound = trials.bound() if len(trials.tried) == count else None
+    bound = trials.bound() if len(trials.tried) == count else None  # a way that was not tried could be better
     reason = "proved" if bound and bound.proved else control.stop_reason or "no_gain"
     return replace(best, bound=bound, stop_reason=reason)
 
@@ -61,7 +61,7 @@ class _Trials:
     def __init__(self, problem: Problem, request: Request, control: Control, solve: Solve) -> None:
         self._problem, self._request, self._control, self._solve = problem, request, control, solve
         self.tried: set[tuple[int, ...]] = set()
-        self._found: list[tuple[tuple[float, float, float], Solution]] = []
+        self._found: list[tuple[Rank, Solution]] = []
         self._refusal: InputError | None = None
 
     def solve(self, closing: tuple[int, ...]) -> None:
@@ -74,7 +74,7 @@ class _Trials:
         except InputError as error:  # such as a radius that cannot be kept without these
             self._refusal = error
         else:
-            self._found.append((standing_of(left, asked, solution), replace(solution, closed=closing)))
+            self._found.append((rank_of_solution(left, asked, solution), replace(solution, closed=closing)))
 
     def best(self) -> Solution:
         if not self._found and self._refusal:
@@ -82,6 +82,7 @@ class _Trials:
         return min(self._found, key=lambda entry: entry[0])[1]
 
     def best_closing_for_these_sites(self) -> tuple[int, ...]:
+        """One step of alternating search: the new sites are fixed, and what to close is chosen again."""
         best = self.best()
         left = self._problem.closing(best.closed)
         sizes = left.capacities(self._request).of(new_candidates(left, best))[len(left.existing) :]
@@ -90,8 +91,8 @@ class _Trials:
 
     def bound(self) -> Bound | None:
         """The least of the bounds of all ways to close that serve as many people."""
-        least = min(standing[0] for standing, _ in self._found)
-        bounds = [solution.bound for standing, solution in self._found if standing[0] == least]
+        least = min(rank.unserved for rank, _ in self._found)
+        bounds = [solution.bound for rank, solution in self._found if rank.unserved == least]
         known = [bound for bound in bounds if bound]
         if len(known) < len(bounds):
             return None

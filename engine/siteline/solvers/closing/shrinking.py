@@ -36,7 +36,7 @@ def shrink(problem: Problem, request: Request, control: Control, solve: Solve) -
         found.sites[order],
         number[found.assignment],
         found.stop_reason,
-        bound=found.bound and replace(found.bound, candidates=None),
+        bound=found.bound and replace(found.bound, candidates=None),  # they were not the user's candidates
         chosen=np.arange(0),
         shares=found.shares and found.shares._replace(sites=number[found.shares.sites]),
         closed=tuple(np.delete(rows, kept).tolist()),
