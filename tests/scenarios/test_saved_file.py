@@ -11,8 +11,8 @@ import shapely
 
 import siteline
 from siteline.files.source import Upload
-from siteline.model.layer import ROLES
 from siteline.model.plan import request_of
+from siteline.model.roles import ROLES
 from siteline.scenarios.saved_file import Case, Project, write_project
 from siteline.scenarios.scenario import layer_of, settings_of
 from siteline.studies.opening import STUDIES, open_project

@@ -176,7 +176,9 @@ def bridges(inputs: Inputs, reading: Reading, asked: Given, again: bool, suggest
         request = replace(request, distance=true_distance(scenario))
     anew = "k" in asked or settles_count(asked)
     with output.progress() as control:
-        if inputs.existing and not anew:  # they come before the plan that an example or a saved file would make
+        if (
+            inputs.layers.get("existing") and not anew
+        ):  # they come before the plan that an example or a saved file would make
             found = score_existing(scenario, request, control)
         else:
             found = plan_for_bridges(scenario, request, control, None if anew else case.plan)

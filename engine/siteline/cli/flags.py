@@ -12,6 +12,7 @@ from typer import Option
 from siteline.cli.option_flags import OptionFlags
 from siteline.model.options import Topic
 from siteline.model.request import OPTIONS
+from siteline.model.roles import GIVEN_ROLES
 from siteline.model.settings import SETTINGS
 
 
@@ -27,8 +28,8 @@ def _reading(help: str, *names: str, metavar: str = "COLUMN") -> Any:
     return _flag("Reading files", help, *names, metavar=metavar)
 
 
-def _place(help: str, metavar: str = "FILE") -> Any:
-    return _flag("Sites", help, metavar=metavar)
+def _layer(role: str) -> Any:
+    return _flag(GIVEN_ROLES[role].panel, GIVEN_ROLES[role].help, metavar="FILE")
 
 
 def _land(help: str, metavar: str = "FILE") -> Any:
@@ -39,6 +40,21 @@ def _switch(panel: str, help: str, name: str) -> Any:
     return _flag(panel, help, name, metavar=" ")
 
 
+class LayerFlags:
+    """A flag for each layer that users may give a file for."""
+
+    def parameters(self) -> list[inspect.Parameter]:
+        return [
+            inspect.Parameter(
+                role, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=Annotated[Path | None, _layer(role)]
+            )
+            for role in GIVEN_ROLES
+        ]
+
+    def gathered(self, typed: dict[str, Any]) -> dict[str, Path | None]:
+        return {role: typed[role] for role in GIVEN_ROLES}
+
+
 Json = Annotated[bool, _switch("Output", "Print one JSON object and nothing else.", "--json")]
 Out = Annotated[
     Path | None, _flag("Output", "Write the plan to this file; its ending names the format.", metavar="FILE")
@@ -47,9 +63,9 @@ TableOut = Annotated[Path | None, _flag("Output", "A .csv or .xlsx file. Default
 Crs = Annotated[
     str | None, _reading("For files that do not state theirs: EPSG:N, or planar for plain x and y.", metavar="C")
 ]
-Obstacles = Annotated[Path | None, _land("Rivers, lakes and the like: polygons, or lines with a width.")]
-Bridges = Annotated[Path | None, _land("Bridges: lines, deck polygons or points.")]
-Streets = Annotated[Path | None, _land("Streets, as lines. They become the ruler for true cost.")]
+Obstacles = Annotated[Path | None, _layer("obstacles")]
+Bridges = Annotated[Path | None, _layer("bridges")]
+Streets = Annotated[Path | None, _layer("streets")]
 Read = Annotated[
     list[str] | None, _reading("Say how one file is read, such as existing.layer=libraries.", metavar="ROLE.KEY=VALUE")
 ]
@@ -59,7 +75,7 @@ JoinColumns = Annotated[
 ]
 Strict = Annotated[bool, _switch("Reading files", "Refuse rows that would be left out.", "--strict")]
 Osm = Annotated[Path | None, _land("An OpenStreetMap extract: water, sea, crossings and streets. Other flags win.")]
-Closures = Annotated[Path | None, _land("Areas whose streets and crossings are shut, such as a flood.")]
+Closures = Annotated[Path | None, _layer("closures")]
 
 # Each of these stands for a flag an option, and reaches the command as the values that were given, by name.
 Given = dict[str, Any]
@@ -87,27 +103,21 @@ class Inputs:
     example: Annotated[str | None, _input("A bundled example from `siteline list`.", "NAME")] = None
     scenario: Annotated[Path | None, _input("A saved .siteline file.")] = None
     kept: Annotated[str | None, _input("One of its kept scenarios, not the current one.", "NAME")] = None
-    demand: Annotated[Path | None, _input("Points or polygons with weights, or a population raster.")] = None
+    layers: Annotated[dict[str, Path | None], LayerFlags()] = field(default_factory=dict)
     table: Table = None
     join: JoinColumns = None
     groups: Annotated[str | None, _input("Columns of the demand that count a group's people.", "COL[,COL]")] = None
-    obstacles: Obstacles = None
-    bridges: Bridges = None
-    existing: Annotated[Path | None, _place("Facilities that are there already. A column 'locked' protects some.")] = (
-        None
-    )
-    candidates: Annotated[Path | None, _place("Build only at these sites.")] = None
-    no_build: Annotated[Path | None, _place("Never build in these polygons.")] = None
-    starts: Annotated[Path | None, _place("Starting centres.")] = None
-    streets: Streets = None
     osm: Osm = None
-    closures: Closures = None
     matrix: Annotated[Path | None, _input("Your own trips: rows of demand name, site name and cost.")] = None
     crs: Crs = None
     spread: Annotated[float | None, _input("Split polygons that weigh more than this.", "WEIGHT")] = None
     settings: Settings = field(default_factory=dict)
     read: Read = None
     strict: Strict = False
+
+    @property
+    def demand(self) -> Path | None:
+        return self.layers.get("demand")
 
 
 @dataclass(frozen=True)
@@ -139,9 +149,10 @@ def with_groups(command: Callable[..., None]) -> Callable[..., None]:
     return gathered
 
 
-def _options_in(parameter: inspect.Parameter) -> OptionFlags | None:
+def _options_in(parameter: inspect.Parameter) -> OptionFlags | LayerFlags | None:
     return next(
-        (own for own in getattr(parameter.annotation, "__metadata__", ()) if isinstance(own, OptionFlags)), None
+        (own for own in getattr(parameter.annotation, "__metadata__", ()) if isinstance(own, OptionFlags | LayerFlags)),
+        None,
     )
 
 

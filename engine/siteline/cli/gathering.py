@@ -13,8 +13,9 @@ from siteline.files.reading.archives import load
 from siteline.files.source import Choices
 from siteline.files.trip_table import read_trip_table
 from siteline.model.errors import InputError, listing
-from siteline.model.layer import GIVEN_ROLES, Layer
+from siteline.model.layer import Layer
 from siteline.model.request import Request
+from siteline.model.roles import GIVEN_ROLES
 from siteline.model.travel import MATRIX
 from siteline.planning.merging import merged
 from siteline.scenarios.examples import bundled_examples, load_example
@@ -30,7 +31,12 @@ def gather(inputs: Inputs, reading: Reading, asked: Given) -> Case:
     """
     base = starting_case(inputs)
     request = merged(starting_request(base, inputs), asked)
-    return Case(base.name, with_files(base.scenario, inputs, reading), request, None if inputs.existing else base.plan)
+    return Case(
+        base.name,
+        with_files(base.scenario, inputs, reading),
+        request,
+        None if inputs.layers.get("existing") else base.plan,
+    )
 
 
 def saved_project(path: Path) -> Project:

@@ -171,10 +171,8 @@ def distance(
     """Print a table of pairs again, with the distance from s to t of each."""
     from siteline.cli import commands
 
-    inputs = Inputs(
-        obstacles=obstacles, bridges=bridges, streets=streets, crs=crs, settings=settings, osm=osm,
-        closures=closures, read=read, strict=strict,
-    )  # fmt: skip
+    layers = {"obstacles": obstacles, "bridges": bridges, "streets": streets, "closures": closures}
+    inputs = Inputs(layers=layers, crs=crs, settings=settings, osm=osm, read=read, strict=strict)
     commands.distance(pairs, inputs, asked, out)
 
 
@@ -187,7 +185,9 @@ def inspect(
     """Show what is read from a file."""
     from siteline.cli import commands
 
-    commands.inspect(Inputs(demand=file, table=table, join=join, crs=crs, read=read, strict=strict), reading, json)
+    commands.inspect(
+        Inputs(layers={"demand": file}, table=table, join=join, crs=crs, read=read, strict=strict), reading, json
+    )
 
 
 @app.command("list", cls=_Command)

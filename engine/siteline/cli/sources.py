@@ -11,7 +11,7 @@ from siteline.model.errors import InputError
 
 def sources_of(inputs: Inputs, **others: Path | None) -> dict[str, Input]:
     """By role, each file that was given, with what --read says of it."""
-    paths = {name: value for name, value in (vars(inputs) | others).items() if isinstance(value, Path)}
+    paths = {name: value for name, value in (vars(inputs) | inputs.layers | others).items() if isinstance(value, Path)}
     said: dict[str, dict[str, Any]] = {role: {} for role in paths.keys() - {"scenario", "osm"}}
     for text in inputs.read or ():
         target, equals, value = text.partition("=")

@@ -18,9 +18,10 @@ from siteline.files.tables.places import find_places
 from siteline.files.tables.streets import street_columns
 from siteline.model.arrays import Mask, Shapes
 from siteline.model.errors import InputError
-from siteline.model.layer import ALL_ROLES, OSM, Layer, Role
+from siteline.model.layer import OSM, Layer
 from siteline.model.left_out import NOTHING_LEFT_OUT, LeftOut
 from siteline.model.limits import check_limit
+from siteline.model.roles import ALL_ROLES, Role
 
 _KINDS = ("points", "lines", "polygons")
 _ANY = Role("File", "Row", (0, 1, 2), ("weight",))

@@ -9,7 +9,8 @@ import shapely
 from siteline.geometry.projection import Projection
 from siteline.model.arrays import Floats, Shapes
 from siteline.model.errors import amount, counted, listing
-from siteline.model.layer import ALL_ROLES, Layer
+from siteline.model.layer import Layer
+from siteline.model.roles import ALL_ROLES
 from siteline.runtime.caches import sized_cache
 
 _FAR_M = 20_000.0  # nearer than this, no row is worth a warning

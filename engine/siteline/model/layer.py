@@ -14,43 +14,13 @@ import shapely
 from siteline.model.arrays import Floats, Ints, Shape, Shapes
 from siteline.model.errors import listing
 from siteline.model.left_out import NOTHING_LEFT_OUT, LeftOut
+from siteline.model.roles import ALL_ROLES as ALL_ROLES
+from siteline.model.roles import GIVEN_ROLES as GIVEN_ROLES
+from siteline.model.roles import ROLES as ROLES
+from siteline.model.roles import Role as Role
 
-
-@dataclass(frozen=True)
-class Role:
-    """What a layer is for, and so which shapes and numbers it may hold."""
-
-    title: str
-    noun: str
-    dimensions: tuple[int, ...]  # 0 for points, 1 for lines, 2 for areas
-    numbers: tuple[str, ...] = ()
-    hints: tuple[str, ...] = ()  # words in the name of a file's layer that holds such rows
-    given: bool = True  # whether users give it a file of its own
-
-
-ROLES: Mapping[str, Role] = {
-    "demand": Role("Demand", "Point", (0, 2), ("weight",), ("demand", "pop", "tract")),
-    "obstacles": Role("Obstacles", "Obstacle", (1, 2), ("width",), ("obstacle", "water", "river")),
-    "bridges": Role("Bridges", "Bridge", (0, 1, 2), ("width",), ("bridge",)),
-    "existing": Role(
-        "Existing facilities", "Existing", (0, 2), ("capacity", "locked"), ("existing", "site", "facilit")
-    ),
-    "candidates": Role("Candidate sites", "Candidate", (0, 2), ("capacity", "fixed_cost"), ("candidate",)),
-    "no_build": Role("No-build zones", "Zone", (2,), (), ("build", "zone")),
-    "starts": Role("Starting centres", "Start", (0,), (), ("start",)),
-    "streets": Role("Streets", "Street", (1,), (), ("street", "road")),
-    "closures": Role("Closures", "Closure", (2,), (), ("clos", "flood", "works")),
-    "places": Role("Place names", "Place", (0,), (), ("place",), given=False),
-}
-GIVEN_ROLES: Mapping[str, Role] = {name: role for name, role in ROLES.items() if role.given}
 RISK_MESH = "Risk mesh of "  # how its source begins
 OSM, GRAPH = "osm", "graph"  # origins of streets that say themselves where they join
-# Layers that only feed a risk mesh are read in the same way, but are no part of a scenario.
-ALL_ROLES: Mapping[str, Role] = {
-    **ROLES,
-    "area": Role("Study area", "Area", (2,), (), ("area", "bound")),
-    "hazards": Role("Hazards", "Hazard", (0, 1, 2), (), ("fault", "hazard")),
-}
 
 
 @dataclass(frozen=True, eq=False)

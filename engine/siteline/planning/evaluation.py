@@ -8,9 +8,10 @@ import numpy as np
 from siteline.model.arrays import Floats
 from siteline.model.control import Control
 from siteline.model.errors import InputError, listing
-from siteline.model.layer import ROLES, Layer
+from siteline.model.layer import Layer
 from siteline.model.plan import Closed, Facility, Plan, changes_between, request_of, shares_of, travel_of
 from siteline.model.request import DEFAULT_OBJECTIVE, Request
+from siteline.model.roles import ROLES
 from siteline.objectives import Kind, objective_of
 from siteline.planning.groups import group_figures, group_notes
 from siteline.planning.requests import check_capacities

@@ -5,9 +5,9 @@ import numpy as np
 from siteline.distances import DISTANCES, travel_title
 from siteline.model.errors import amount, counted, listing
 from siteline.model.figures import price_unit
-from siteline.model.layer import ROLES
 from siteline.model.plan import Plan, request_of
 from siteline.model.request import DECAYS
+from siteline.model.roles import ROLES
 from siteline.model.travel import DIRECTIONS, MODES
 from siteline.objectives import OBJECTIVES
 from siteline.reports import wording

@@ -9,8 +9,8 @@ import shapely
 
 from siteline.model.errors import amount, counted, in_a_row, listing
 from siteline.model.figures import covered_share, people, trip
-from siteline.model.layer import GIVEN_ROLES
 from siteline.model.plan import Group, Plan
+from siteline.model.roles import GIVEN_ROLES
 from siteline.reports.wording import gainers_and_losers, markers
 from siteline.scenarios.preparing import local_sites
 from siteline.scenarios.problem import Problem

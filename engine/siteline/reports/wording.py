@@ -5,8 +5,8 @@ from collections.abc import Mapping
 
 from siteline.model.errors import amount, counted, in_a_row
 from siteline.model.figures import beside_today, people, trip
-from siteline.model.layer import ALL_ROLES
 from siteline.model.plan import STOP_REASONS, Closed, Facility, Plan, open_rows, request_of, travel_of
+from siteline.model.roles import ALL_ROLES
 from siteline.model.travel import MODES
 from siteline.objectives import objective_of
 

@@ -13,8 +13,9 @@ from siteline.geometry.regions import centres
 from siteline.geometry.terrain import local_shapes
 from siteline.model.arrays import Floats, Ints
 from siteline.model.errors import InputError, counted, listing
-from siteline.model.layer import GIVEN_ROLES, OSM, ROLES, Layer
+from siteline.model.layer import OSM, Layer
 from siteline.model.plan import Plan, travel_of
+from siteline.model.roles import GIVEN_ROLES, ROLES
 from siteline.model.travel import MATRIX, STREETS, Travel
 from siteline.scenarios.geography import Geography, Places, cached_blocking, cached_geography
 from siteline.scenarios.own_trips import sites_at_demand, trips_to

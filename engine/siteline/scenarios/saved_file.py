@@ -21,10 +21,11 @@ from siteline.files.reading.archives import unpacked
 from siteline.files.reading.formats import SAVED_MEMBER
 from siteline.files.source import Upload
 from siteline.model.errors import InputError
-from siteline.model.layer import ROLES, Layer
+from siteline.model.layer import Layer
 from siteline.model.limits import check_limit
 from siteline.model.plan import STOP_REASONS, UNSERVED, Plan, request_of
 from siteline.model.request import Request
+from siteline.model.roles import ROLES
 from siteline.model.settings import Settings
 from siteline.model.trip_table import TripTable
 from siteline.objectives import objective_named, objective_of

@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from siteline.model.layer import ALL_ROLES, GRAPH, OSM, Layer
+from siteline.model.layer import GRAPH, OSM, Layer
 from siteline.model.left_out import NOTHING_LEFT_OUT, LeftOut
 from siteline.model.limits import check_limit
+from siteline.model.roles import ALL_ROLES
 
 _Cell = str | int | float | bool | None
 _Table = list[tuple[str, list[_Cell]]]
@@ -64,8 +65,8 @@ def stored_layer(layer: Layer) -> LayerRecord:
 def opened_layer(record: LayerRecord) -> Layer:
     check_limit("rows", len(record.wkb), "A layer")
     shapes, rows = shapely.from_wkb(np.array(record.wkb, dtype=object)), range(len(record.wkb))
-    stored = {"locked": [None] * len(rows)} | record.numbers  # version 1 had no locks
-    numbers = {name: np.array(stored[name], dtype=float) for name in ALL_ROLES[record.role].numbers}
+    blank = [None] * len(rows)  # for a column that is newer than the file
+    numbers = {name: np.array(record.numbers.get(name, blank), dtype=float) for name in ALL_ROLES[record.role].numbers}
     usable = np.isin(shapely.get_dimensions(shapes), ALL_ROLES[record.role].dimensions) & ~shapely.is_empty(shapes)
     require(usable.all() and np.isfinite(shapely.get_coordinates(shapes)).all(), "a shape is unusable")
     require(not any((values < 0).any() for values in numbers.values()), "a number is negative")

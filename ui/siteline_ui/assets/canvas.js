@@ -183,19 +183,14 @@ Siteline.canvas = {
 
   marks(view) {
     const { pen } = this;
-    const outlines = {
-      candidates: "m0-5l5 5-5 5-5-5z",
-      existing: "m-7-7h14v14h-14z",
-      starts: "m-7 0a7 7 0 1 0 14 0a7 7 0 1 0-14 0m-3 0h20m-10-10v20",
-    };
-    pen.strokeStyle = Siteline.css("ink");
-    pen.lineWidth = 1.5;
-    for (const [role, outline] of Object.entries(outlines)) {
+    for (const role of Siteline.POINT_ROLES) {
+      const { marker, colour, fill, width } = Siteline.content.looks[role];
+      if (!marker) continue;
       const { pixels } = Siteline.layers[role];
-      pen.fillStyle = Siteline.css(role === "existing" ? "point" : "land");
+      Object.assign(pen, { strokeStyle: Siteline.css(colour), fillStyle: Siteline.css(fill || colour), lineWidth: width });
       for (let i = 0; i < pixels.length; i += 2) {
         if (role === "existing" && Siteline.plan && !Siteline.content.stale) break; // the plan draws them
-        const path = new Path2D(`M${view.x(pixels[i])} ${view.y(pixels[i + 1])}${outline}`);
+        const path = new Path2D(`M${view.x(pixels[i])} ${view.y(pixels[i + 1])}${marker}`);
         pen.fill(path);
         pen.stroke(path);
       }

@@ -1,7 +1,7 @@
 // What the map's scripts share. Users' text reaches the page only through textContent.
 window.Siteline = {
-  POINT_ROLES: ["demand", "candidates", "existing", "starts"],
-  SHAPE_ROLES: ["area", "left_out", "no_build", "obstacles", "bridges", "closures", "hazards"],
+  POINT_ROLES: [], // these two are set from the roles' looks, the lowest first
+  SHAPE_ROLES: [],
   content: null, // the last message from Python
   layers: {}, // by role, with the edits that Python has not yet acknowledged
   plan: null,
@@ -45,7 +45,7 @@ window.Siteline = {
   },
 
   css(name) {
-    return Siteline.colours[name];
+    return Siteline.colours[name] ?? name;
   },
 
   colour(site) {

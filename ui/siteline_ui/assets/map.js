@@ -35,6 +35,10 @@ Object.assign(Siteline, {
 
   start(map) {
     this.map = map;
+    const { looks } = this.content;
+    const roles = Object.keys(looks).sort((a, b) => looks[a].level - looks[b].level);
+    this.POINT_ROLES = roles.filter((role) => looks[role].places);
+    this.SHAPE_ROLES = roles.filter((role) => !looks[role].places && role !== "streets"); // streets.js draws those
     const container = map.getContainer();
     const frame = container.parentElement;
     frame.classList.add("sl-frame", this.content.compact ? "sl-compact" : "sl-full");

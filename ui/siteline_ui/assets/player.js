@@ -144,22 +144,29 @@ Siteline.player = {
     element("p", "sl-note", this.list, reasons.join(" "));
   },
 
+  symbol({ marker, colour, width, dashes, fill, opacity }) {
+    const [box, path] = ["svg", "path"].map((tag) => document.createElementNS("http://www.w3.org/2000/svg", tag));
+    const paint = (name) => (name in Siteline.colours ? `var(--${name})` : name);
+    box.setAttribute("class", "sl-mark");
+    box.setAttribute("viewBox", "-8 -8 16 16");
+    path.setAttribute("d", `M0 0${marker || "m-7-7h14v14h-14z"}`);
+    Object.assign(path.style, { stroke: paint(colour), strokeWidth: width, strokeDasharray: dashes, fill: paint(fill || colour), fillOpacity: opacity });
+    box.append(path);
+    return box;
+  },
+
   // Before there is a plan, the panel explains the map's symbols.
   showKey() {
-    const names = {
-      demand: "Demand, sized by weight", obstacles: "Water and other obstacles", bridges: "Bridge",
-      no_build: "No-build zone", existing: "Existing facility", candidates: "Candidate site", starts: "Starting centre",
-      closures: "Closed area", left_out: "Left out: point at it to see why", streets: "Street", area: "Study area", hazards: "Fault",
-    };
     this.key.replaceChildren();
     this.key.hidden = Boolean(Siteline.plan);
     Siteline.element("div", "sl-heading", this.key, "On the map");
-    for (const [role, name] of Object.entries(names)) {
+    for (const [role, look] of Object.entries(Siteline.content.looks)) {
       const layer = Siteline.layers[role];
       if (role === "demand" ? Siteline.content.heat : !layer?.xy.length && !layer?.shapes?.length && !layer?.lines) continue;
       const row = Siteline.element("div", "sl-entry", this.key);
-      Siteline.element("span", `sl-symbol sl-symbol-${role}`, row);
-      Siteline.element("span", "", row, layer.sampled ? `${name} (a sample)` : name);
+      if (look.colour) row.append(this.symbol(look));
+      else Siteline.element("span", `sl-symbol sl-symbol-${role}`, row);
+      Siteline.element("span", "", row, layer.sampled ? `${look.key} (a sample)` : look.key);
     }
     Siteline.element("p", "sl-note", this.key, Siteline.content.hint || "");
   },

@@ -44,12 +44,9 @@ Siteline.shapes = {
     const css = Siteline.css;
     const wide = (least) => Math.max(least, (Siteline.layers[role].widths?.[row] || 0) * pixels);
     const line = type.endsWith("LineString");
-    if (role === "area") return { color: css("ink"), weight: 1.5, fill: false };
-    if (role === "hazards") return { color: css("ink"), weight: 2.5, dashArray: "7 5", fillOpacity: 0.1 };
+    const { colour, width, dashes, fill, opacity } = Siteline.content.looks[role];
+    if (colour) return { color: css(colour), weight: width, dashArray: dashes || null, fillColor: css(fill || colour), fillOpacity: opacity, ...(opacity ? {} : { fill: false }) };
     if (role === "demand") return { color: css("edge"), weight: 0.6, stroke: !Siteline.content.heat, fillColor: css("point"), fillOpacity: 0.07 };
-    if (role === "left_out") return { color: css("alert"), weight: 1, fillColor: css("faint"), fillOpacity: 0.45 };
-    if (role === "closures") return { color: css("alert"), weight: 2, fillOpacity: 0.28 };
-    if (role === "no_build") return { color: css("alert"), weight: 1.5, dashArray: "5 4", fillOpacity: 0.13 };
     if (role === "bridges") return { color: css(Siteline.layers.bridges.closed?.includes(row) ? "alert" : "bridge"), weight: line ? wide(4) : 2, lineCap: "butt", fillOpacity: 1 };
     if (line) return { color: css("water"), weight: wide(3), lineCap: "butt" };
     return { color: css("bank"), weight: 0.8, fillColor: css("water"), fillOpacity: 1 };

@@ -2,6 +2,7 @@
 
 import json
 import secrets
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -30,10 +31,23 @@ from siteline.scenarios import OSM_CREDIT, Scenario, credit_of, layer_of, prepar
 from siteline_ui.map.packing import packed, packed_lines, shown_rows
 from siteline_ui.map.streets import street_content
 
-POINT_ROLES = ("demand", "existing", "candidates", "starts", "places")
+_LEFT_OUT = {
+    "key": "Left out: point at it to see why",
+    "level": 2,
+    "colour": "alert",
+    "width": 1,
+    "fill": "faint",
+    "opacity": 0.45,
+}
 _MOST_VERTICES = 40_000  # of a layer; more are thinned for show, and can then not be reshaped
 _MOST_NAMES = 20_000
 _MOST_ROUTES = 1_500
+
+
+def looks() -> dict[str, dict[str, Any]]:
+    """How each layer is drawn, in the order of the map's key."""
+    found = {name: asdict(role.look) | {"places": role.is_places} for name, role in ALL_ROLES.items() if role.look}
+    return found | {"left_out": _LEFT_OUT}
 
 
 def scenario_content(scenario: Scenario) -> dict[str, Any]:
@@ -162,14 +176,14 @@ def _filled_layer(layer: Layer) -> dict[str, Any]:
         content["locked"] = np.flatnonzero(layer.numbers("locked") > 0).tolist()
     if len(layer) <= _MOST_NAMES:
         content["names"] = layer.labels()
-    if layer.role in POINT_ROLES:
+    if ALL_ROLES[layer.role].is_places:
         shown = shown_rows(len(layer))
         content["xy"] = packed(shapely.get_coordinates(shapely.centroid(layer.geometry[shown])), "f8")
         content["sampled"] = len(shown) < len(layer)
     if layer.role == "demand":
         content["weights"] = packed(layer.numbers("weight")[shown], "f8")
     regions = layer.role == "demand" and len(layer) <= _MOST_NAMES and layer.has_areas
-    if regions or layer.role not in POINT_ROLES:
+    if regions or not ALL_ROLES[layer.role].is_places:
         content["shapes"], content["exact"] = geojson(layer.geometry)
     if "width" in layer.fields:
         content["widths"] = np.nan_to_num(layer.numbers("width"), nan=DEFAULT_WIDTH).tolist()

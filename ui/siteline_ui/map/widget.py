@@ -17,7 +17,7 @@ from folium.template import Template
 from streamlit_folium import st_folium
 
 from siteline.model import SERIES
-from siteline_ui.map.content import scenario_content
+from siteline_ui.map.content import looks, scenario_content
 from siteline_ui.workspace import Workspace
 
 _TILE_URL = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
@@ -92,6 +92,7 @@ def show_map(
     shared = {
         "channel": space.channel,
         "palette": SERIES,
+        "looks": looks(),
         "background": None if content["planar"] else _background(),
         "tiles": space.tiles and not content["planar"],
         "view": vars(space.view),

@@ -15,8 +15,8 @@ from siteline.files.reading.layers import choose_layer
 from siteline.files.source import Choices, Sheet, Upload
 from siteline.files.tables.numbers import is_either_way
 from siteline.model.errors import InputError
-from siteline.model.layer import Role
 from siteline.model.limits import check_limit
+from siteline.model.roles import Role
 
 _OLD_MAGIC = b"\xd0\xcf\x11\xe0"
 _ERROR = re.compile(rb'<c\s[^>]*\bt="e"[^>]*>(?:<f[^>]*>[^<]*(?:</f>)?)?<v>([^<]*)</v>')

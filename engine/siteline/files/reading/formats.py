@@ -23,8 +23,8 @@ from siteline.files.reading.text import decode
 from siteline.files.reading.unread import refuse_if_known
 from siteline.files.source import Choices, Input, Sheet, Upload, unwrapped
 from siteline.model.errors import InputError
-from siteline.model.layer import Role
 from siteline.model.limits import check_limit
+from siteline.model.roles import Role
 
 SAVED_MEMBER = "siteline.json"
 

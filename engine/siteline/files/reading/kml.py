@@ -15,7 +15,7 @@ from siteline.files.reading.layers import choose_layer
 from siteline.files.source import Choices, Sheet
 from siteline.model.arrays import Shape
 from siteline.model.errors import InputError
-from siteline.model.layer import Role
+from siteline.model.roles import Role
 
 _TABLE_ROW = re.compile(r"<tr[^<>]*>\s*<t[dh][^<>]*>([^<]*)</t[dh]>\s*<td[^<>]*>([^<]*)</td>\s*</tr>", re.IGNORECASE)
 _ALL = "all folders"

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from siteline.model.errors import InputError, listing
-from siteline.model.layer import Role
+from siteline.model.roles import Role
 
 _DIMENSIONS = {"Point": 0, "Line": 1, "Polygon": 2}
 

@@ -16,25 +16,7 @@ from siteline_ui.text import message, plain
 from siteline_ui.uploads import Attempt
 from siteline_ui.workspace import Workspace
 
-_HINTS = {
-    "demand": "Where people are: points or polygons with a weight, boundaries with a table, or a population raster.",
-    "obstacles": "Rivers, lakes and mountains: polygons, or lines with a width column in metres.",
-    "bridges": "Lines, deck polygons, or a point on each bridge.",
-    "existing": "Facilities that are there already. A column 'locked' protects some from being closed or moved.",
-    "candidates": "The only places where a new facility may go.",
-    "no_build": "Polygons where no new facility may go. Trips can still cross them.",
-    "starts": "Where the centres start from.",
-    "streets": "Lines, perhaps with columns for one-way, class or speed. They become the ruler for true cost.",
-    "closures": "Polygons, such as a flood or road works. Streets and crossings inside are shut.",
-}
 _FORMATS = "Spreadsheets and the usual GIS formats are read; zip a folder, or give a file's parts together."
-_NUMBERS = {
-    "weight": "Weight",
-    "locked": "Locked",
-    "capacity": "Capacity",
-    "fixed_cost": "Fixed cost",
-    "width": "Width",
-}
 # The label of each choice, and the meaning under which the guess is kept.
 _STREET_COLUMNS = {
     "highway": ("Class of road", "class"), "oneway": ("One-way", "oneway"), "maxspeed": ("Speed limit", "limit"),
@@ -59,7 +41,7 @@ def _dialog(space: Workspace) -> None:
     for (role, kind), tab in zip(GIVEN_ROLES.items(), [demand, *tabs], strict=True):
         with tab:
             attempt: Attempt = st.session_state.uploads[role]
-            st.caption(f"{_HINTS[role]} {_FORMATS}")
+            st.caption(f"{kind.help} {_FORMATS}")
             _uploader(attempt, f"{kind.title} file", partial(attempt.receive, space), label_visibility="collapsed")
             if attempt.files:
                 _outcome(space, attempt)
@@ -123,7 +105,7 @@ def _choices(space: Workspace, attempt: Attempt) -> None:
             _choice(space, attempt, _VALUES, "Its values are", "values", list(_VALUES), None)
         elif sheet:
             for meaning in ROLES[attempt.role].numbers:
-                choose(_NUMBERS[meaning], meaning, [*names, NO_COLUMN], guessed.get(meaning))
+                choose(meaning.replace("_", " ").capitalize(), meaning, [*names, NO_COLUMN], guessed.get(meaning))
             choose("Name", "name", [*names, NO_COLUMN], guessed.get("name"))
     if sheet and attempt.role == "streets":
         with st.container(horizontal=True):

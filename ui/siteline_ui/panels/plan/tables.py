@@ -9,7 +9,6 @@ import streamlit as st
 
 from siteline.model import ROLES, InputError, Layer, check_number
 from siteline.scenarios import layer_of
-from siteline_ui.map.content import POINT_ROLES
 from siteline_ui.visitor import button
 from siteline_ui.workspace import Workspace
 
@@ -30,7 +29,7 @@ def layer_table(space: Workspace, role: str) -> None:
     titles = dict(_TITLES)
     if "locked" in table:
         table["locked"] = table["locked"] > 0
-    if role in POINT_ROLES:
+    if ROLES[role].is_places:
         table[["x", "y"]] = shapely.get_coordinates(shapely.centroid(layer.geometry[:_MOST_ROWS]))
         titles |= {"x": "x", "y": "y"} if space.scenario.planar else {"x": "Longitude", "y": "Latitude"}
     columns: dict[str, Any] = {
@@ -44,7 +43,7 @@ def layer_table(space: Workspace, role: str) -> None:
         table,
         key=key,
         hide_index=True,
-        num_rows="dynamic" if role in POINT_ROLES else "delete",
+        num_rows="dynamic" if ROLES[role].is_places else "delete",
         column_config=columns | {"name": st.column_config.TextColumn("Name")},
         height=min(320, 35 * len(table) + 75),
         placeholder="",

@@ -23,8 +23,8 @@ from siteline.files.reading.layers import choose_layer
 from siteline.files.source import Sheet
 from siteline.model.arrays import Shapes
 from siteline.model.errors import InputError
-from siteline.model.layer import Role
 from siteline.model.limits import check_limit
+from siteline.model.roles import Role
 
 _VIRTUAL = re.compile(rb"<OGR\w*DataSource|<VRTDataset|WFS_Capabilities|gdal_streamed_alg", re.IGNORECASE)
 

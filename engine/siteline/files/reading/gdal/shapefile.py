@@ -10,7 +10,7 @@ from siteline.files.reading.gdal.copies import read_copies
 from siteline.files.reading.gdal.recoding import BYTE_FOR_BYTE, decode_cells
 from siteline.files.source import Choices, Sheet, Upload
 from siteline.model.errors import InputError
-from siteline.model.layer import Role
+from siteline.model.roles import Role
 
 MAGIC = b"\x00\x00\x27\x0a"
 PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")

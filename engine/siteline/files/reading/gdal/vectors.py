@@ -11,8 +11,8 @@ from siteline.files.reading.gdal.copies import read_copies
 from siteline.files.reading.gdal.recoding import BYTE_FOR_BYTE, decode_cells
 from siteline.files.source import Choices, Sheet, Upload
 from siteline.model.errors import InputError
-from siteline.model.layer import Role
 from siteline.model.limits import check_limit
+from siteline.model.roles import Role
 
 MAPINFO_PARTS = (".tab", ".dat", ".map", ".id", ".mif", ".mid")
 GEODATABASE_PARTS = (".gdbtable", ".gdbtablx")
