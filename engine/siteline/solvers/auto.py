@@ -35,6 +35,7 @@ _AGGREGATED = 1_500  # points that stand for more, with free placement
 _CELLS = 8_000_000  # points times candidates, with the user's own candidates
 _GRID = 600
 _MANY_POINTS = 500
+_BRIEF = 0.3
 _FIRST_WORK = 2.5e6  # in trips, for the candidates at the demand
 
 
@@ -113,45 +114,61 @@ class _Siting:
         return bool(problem.capacities(self.request).of(np.arange(k)).sum() <= problem.weights.sum())
 
     def without_capacities(self) -> Found:
-        problem, objective, run, free = self.problem, self.objective, self.run, self.free
+        """One branch for each row of the table at the top of this module."""
+        problem, is_a_sum = self.problem, self.objective.kind is Kind.SUM
         demand = self._demand()
-        if not demand.is_complete and objective.kind is not Kind.SUM:
+        if not demand.is_complete and not is_a_sum:
             demand = farthest_first(problem, int(np.clip(12 * (self.request.k or 100), 400, _AGGREGATED)))
         if not self._measure(demand):
             return Found(self.seeds)
-        candidates, start = self.candidates, self._numbers(self.seeds)
-        if not demand.is_complete:
-            effort = Effort.SEARCH if objective.kind is Kind.SUM else Effort.QUICK if free else Effort.BOUND
-            choice = choose(candidates.task(), start, replace(run, effort=effort, work_factor=0.3))
-            if objective.kind is not Kind.SUM:
-                return generate_constraints(candidates, choice, run, free=free)
-            if free and not objective.within_radius:
-                choice = refine(candidates, choice, replace(run, work_factor=0.3))
-            return finish_sum(candidates, choice, run, self.recorder, free=free)
-        if not free:
-            choice = choose(candidates.task(), start, replace(run, effort=self.effort))
-            return Found(
-                candidates.xy[choice.sites],
-                None if problem.candidates is None else choice.sites,
-                candidates.bound_of(choice),
-            )
+        start = self._numbers(self.seeds)
 
+        if not demand.is_complete and is_a_sum:
+            return self._large_sum(start)
+        if not demand.is_complete:
+            return self._large_covering(start)
+        if not self.free:
+            return self._among_candidates(start)
         if self.is_a_retry and problem.earlier is not None:
-            return Found(refine_briefly(candidates, problem.earlier, start, run))
+            return Found(refine_briefly(self.candidates, problem.earlier, start, self.run))
+        return self._anywhere(start)
+
+    def _large_sum(self, start: Ints) -> Found:
+        candidates, brief = self.candidates, replace(self.run, work_factor=_BRIEF)
+        choice = choose(candidates.task(), start, replace(brief, effort=Effort.SEARCH))
+        if self.free and not self.objective.within_radius:
+            choice = refine(candidates, choice, brief)
+        return finish_sum(candidates, choice, self.run, self.recorder, free=self.free)
+
+    def _large_covering(self, start: Ints) -> Found:
+        """Among the user's candidates, a bound for some of the points holds for all, so it is worth finding."""
+        brief = replace(self.run, effort=Effort.QUICK if self.free else Effort.BOUND, work_factor=_BRIEF)
+        choice = choose(self.candidates.task(), start, brief)
+        return generate_constraints(self.candidates, choice, self.run, free=self.free)
+
+    def _among_candidates(self, start: Ints) -> Found:
+        candidates = self.candidates
+        choice = choose(candidates.task(), start, replace(self.run, effort=self.effort))
+        chosen = None if self.problem.candidates is None else choice.sites
+        return Found(candidates.xy[choice.sites], chosen, candidates.bound_of(choice))
+
+    def _anywhere(self, start: Ints) -> Found:
+        """Choose among the first candidates, make better ones, choose again, and move the sites off them."""
+        problem, objective, candidates, run = self.problem, self.objective, self.candidates, self.run
         if objective.linear:  # better candidates gain more than a longer search among these
-            run = replace(run, work_factor=0.3)
-        choice = refine(candidates, choose(candidates.task(), start, replace(run, effort=Effort.SEARCH)), run)
-        choice = choose(
-            candidates.task(), choice.sites, run if objective.kind is Kind.SUM else replace(run, effort=Effort.SEARCH)
-        )
-        found = Found(finish(problem, demand, objective, candidates.xy[choice.sites], self.control))
+            run = replace(run, work_factor=_BRIEF)
+        without_bound = replace(run, effort=Effort.SEARCH)
+        choice = refine(candidates, choose(candidates.task(), start, without_bound), run)
+        choice = choose(candidates.task(), choice.sites, run if objective.kind is Kind.SUM else without_bound)
+        new = finish(problem, candidates.demand, objective, candidates.xy[choice.sites], self.control)
+
         on_circles = objective.kind is not Kind.SUM or objective.all_or_nothing
-        if on_circles and problem.distance.is_straight and len(demand.rows) <= circles.MOST_POINTS and len(found.new):
-            found = circles.best_anywhere(
-                candidates, found.new, Run(Effort.PROVE if self.request.prove else run.effort, run.random, self.control)
-            )
-            found = replace(found, new=finish(problem, demand, objective, found.new, self.control))
-        return found
+        is_small = len(candidates.demand.rows) <= circles.MOST_POINTS
+        if not (on_circles and problem.distance.is_straight and is_small and len(new)):
+            return Found(new)
+        effort = Effort.PROVE if self.request.prove else run.effort
+        found = circles.best_anywhere(candidates, new, Run(effort, run.random, self.control))
+        return replace(found, new=finish(problem, candidates.demand, objective, found.new, self.control))
 
     def with_capacities(self, uncapacitated: Found | None) -> Found:
         """`loose` is the plan without them."""
