@@ -1,4 +1,18 @@
-"""`auto` and `exact`: choose among candidates, and with free placement let `auto` improve the candidates too."""
+"""`auto` and `exact`: choose among candidates, and with free placement let `auto` improve the candidates too.
+
+A plan is first made without capacities, by the first row that applies. "Large" demand has more points than
+`_Siting._demand` measures against every candidate. `exact` always takes the third row.
+
+    Demand  Sites         Objective       Method                                           Modules
+    large   any           a sum           aggregate, search, then finish on all points     aggregation, large/finishing
+    large   any           center, fewest  constraint generation                            large/constraint_generation
+    small   candidates    any             iterated local search or covering; bound; proof  discrete/
+    small   free, again   median          a brief search from the earlier plan's sites     continuous/refinement
+    small   free          any             alternate choosing and making candidates         continuous/
+
+If that plan overfills a facility, `capacitated/` starts from it. `run` wraps all this in two outer loops: `closing/`
+chooses what to close, and `linearisation` repeats the search for the fair objective.
+"""
 
 from dataclasses import replace
 from functools import partial
@@ -31,12 +45,19 @@ from siteline.solvers.recorder import SearchRecorder
 from siteline.solvers.seeding import starting_sites, usable_regions
 from siteline.solvers.site_sums import cost_of, fits, largest_to_busiest
 
-_AGGREGATED = 1_500  # points that stand for more, with free placement
-_CELLS = 8_000_000  # points times candidates, with the user's own candidates
+# Up to this many points are searched as they are. With free placement each point is a candidate too, so the table of
+# trips grows with the square of this; fewer points give a coarser start.
+_AGGREGATED = 1_500
+# The user's candidates may be few, which leaves room for more points: up to this many trips, or 64 MB.
+_CELLS = 8_000_000
+# Grid candidates for tiny demand. With more points, which are candidates themselves, it thins to a third.
 _GRID = 600
+# With no more points than this, the plan without capacities is cheap enough to make even as a mere start.
 _MANY_POINTS = 500
+# The share of the usual work for a search whose result a later stage will improve anyway.
 _BRIEF = 0.3
-_FIRST_WORK = 2.5e6  # in trips, for the candidates at the demand
+# The most work, in trips, for measuring the first candidates at the demand.
+_FIRST_WORK = 2.5e6
 
 
 def run(problem: Problem, request: Request, control: Control, *, effort: Effort) -> Solution:
@@ -76,6 +97,7 @@ def _fitted(problem: Problem, request: Request, found: Found) -> Found | None:
 
 
 def first_candidates(problem: Problem, demand: AggregatedDemand, few: AggregatedDemand | None = None) -> Floats:
+    """Where a free search begins: at the demand, at bridge ends, where many routes meet, and on a grid between."""
     places = [generation.at_demand(problem, few or demand), generation.at_bridge_ends(problem)]
     grid = generation.on_a_grid(problem, demand, max(_GRID - len(demand.rows) // 2, _GRID // 3))
     if not problem.distance.smooth:
@@ -93,6 +115,8 @@ def exact_candidates(problem: Problem, demand: AggregatedDemand) -> Floats:
 
 
 class _Siting:
+    """One question on its way through the table above. `free` says whether sites may leave the candidates."""
+
     def __init__(self, problem: Problem, request: Request, control: Control, effort: Effort) -> None:
         self.problem, self.request, self.control = problem, request, control
         self.objective, self.recorder = objective_of(request), SearchRecorder(problem, request, control)
@@ -171,7 +195,7 @@ class _Siting:
         return replace(found, new=finish(problem, candidates.demand, objective, found.new, self.control))
 
     def with_capacities(self, uncapacitated: Found | None) -> Found:
-        """`loose` is the plan without them."""
+        """`uncapacitated` is the plan without them. It is the start, and its bound is a bound with them too."""
         problem, demand = self.problem, self._demand()
         if self.objective.kind is Kind.COUNT:  # whether a facility overfills depends on every single point
             demand = aggregate(problem)
@@ -223,6 +247,7 @@ class _Siting:
         )
 
     def _demand(self) -> AggregatedDemand:
+        """The points that the first search works on: all of them, or an aggregation if they are too many."""
         problem = self.problem
         if self.run.effort == Effort.PROVE:
             return aggregate(problem)

@@ -1,4 +1,8 @@
-"""`auto` and `exact` on a map when facilities can fill up."""
+"""`auto` and `exact` on a map when facilities can fill up.
+
+The search chooses among candidates. With free placement, its best few plans are then improved by turns of moving each
+site to the best place for its own points and allocating again (Cooper, 1972), and may be searched again from there.
+"""
 
 from dataclasses import replace
 
@@ -20,8 +24,8 @@ from siteline.solvers.discrete.task import Choice, Effort, Run
 from siteline.solvers.ranking import Rank
 
 _SMALL = 60_000  # points times facilities, where searching twice costs little
-_MOST_RELOCATED = 2e6
-_LARGE_TABLE = 500_000  # points times candidates
+_MOST_RELOCATED = 2e6  # points times facilities, up to which sites are moved again for all the demand
+_LARGE_TABLE = 500_000  # points times candidates, from which one search affords few iterations
 
 
 def site_with_capacities(candidates: CandidateSet, start: Ints, run: Run, *, free: bool) -> Found:
@@ -36,7 +40,7 @@ def site_with_capacities(candidates: CandidateSet, start: Ints, run: Run, *, fre
     run = replace(run, wants_bound=bound_is_of_use and problem.candidates is not None)
     if candidates.objective.linear and not bound_is_of_use and candidates.trips.size > _LARGE_TABLE:
         run = replace(run, uncapacitated_effort=Effort.QUICK)
-    if free:  # sliding the sites and searching again gain more
+    if free:  # moving the sites and searching again gain more than subproblems do
         run = replace(run, subproblem_work_factor=0.35)
     choices = choose_capacitated(candidates.task(), limits, start, run)
     # Many facilities spend their effort on neighbourhoods; a few spend it on more plans and longer searches.
@@ -72,7 +76,7 @@ def site_with_capacities(candidates: CandidateSet, start: Ints, run: Run, *, fre
 
 
 def _rounds_again(candidates: CandidateSet, count: int) -> int:
-    """Further searches, with the slid sites as candidates. On a large table one search affords few kicks."""
+    """Further searches, with the moved sites as candidates. On a large table one search is too short."""
     if len(candidates.demand.rows) * count > _SMALL:
         return 0
     if candidates.objective.linear:
