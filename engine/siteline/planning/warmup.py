@@ -15,7 +15,7 @@ from siteline.model.request import Request
 from siteline.model.travel import MATRIX
 from siteline.objectives import Kind, objective_of
 from siteline.planning.requests import has_capacities
-from siteline.runtime.compiled import has_compiled_before
+from siteline.runtime.compiled import INTERPRETED, has_compiled_before
 from siteline.scenarios.preparing import prepare
 from siteline.scenarios.problem import Problem
 from siteline.scenarios.scenario import Scenario, true_travel
@@ -47,7 +47,8 @@ def warm_up_bounds(control: Control) -> None:
 
 
 def _once(key: str, control: Control, work: Callable[[], None]) -> None:
-    if key not in _warm:
+    # With nothing to compile, the toy would only waste time and stop at a debugger's breakpoints.
+    if key not in _warm and not INTERPRETED:
         control.stage("Loading the fast code." if has_compiled_before() else COMPILING)
         with _lock:
             if key not in _warm:
