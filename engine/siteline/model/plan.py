@@ -234,7 +234,7 @@ def request_of(plan: Plan) -> Request:
 
 def capacities_of(plan: Plan) -> Floats:
     """Each facility's; infinite where there is no limit."""
-    return np.array([site.capacity or np.inf for site in plan.facilities])
+    return np.array([np.inf if site.capacity is None else site.capacity for site in plan.facilities])
 
 
 def shares_of(plan: Plan, weights: Floats) -> Shares:
