@@ -12,9 +12,10 @@ from siteline.planning.warmup import warm_up_bounds
 from siteline.scenarios.preparing import prepare
 from siteline.scenarios.scenario import Scenario, layer_of
 from siteline.solvers.bounds.median import can_bound, rising_bounds
+from siteline.solvers.soundness import UNSOUND_BOUND, is_sound
 
-ENOUGH = 0.005  # of the cost
-_OF_USE = 0.1
+ENOUGH = 0.005  # of the cost: a gap that no planner would wait to see narrowed
+_OF_USE = 0.1  # a wider gap says more about the bound than about the plan, and is shown only with `prove`
 _LEAST_SECONDS, _MOST_SECONDS = 0.3, 2.5  # without `prove`
 _PROVING_SECONDS = 120.0  # with no time limit
 
@@ -52,6 +53,8 @@ def with_guarantee(scenario: Scenario, plan: Plan, control: Control, *, seconds:
     objective, found = objective_of(request), plan
     unit = (plan.objective_value - plan.fixed_cost) / plan.cost
     for lower in rising_bounds(problem, rows, plan.distances[rows], request.k or 0, control.limited(seconds)):
+        if not is_sound(lower, plan.cost, proved=False):  # the earlier bounds came the same way, so they go too
+            return replace(plan, warnings=tuple(dict.fromkeys([*plan.warnings, UNSOUND_BOUND.text])))
         gap = 1 - lower / plan.cost
         if (gap <= _OF_USE or request.prove) and unit:
             bound = Bound(lower + plan.fixed_cost / unit, None, proved=False)

@@ -13,16 +13,18 @@ from siteline.model.request import Request
 from siteline.model.travel import MATRIX
 from siteline.objectives import objective_of
 from siteline.planning.groups import group_figures, group_notes, trip_quantile
-from siteline.planning.verdict import bound_in_words, judge
+from siteline.planning.verdict import bears_out, bound_in_words, judge
 from siteline.scenarios.addresses import addresses
 from siteline.scenarios.problem import Problem
 from siteline.scenarios.scenario import credit_of, layer_of, true_travel
+from siteline.solvers.soundness import UNSOUND_BOUND
 
 _TOO_LARGE, _FULL = "Larger than any facility in reach.", "The facilities in reach are full."
 _MENDS = {_TOO_LARGE: "Raise a capacity, or split the point.", _FULL: "Add capacity."}
 
 
 def score_solution(problem: Problem, request: Request, solution: Solution, seconds: float) -> Plan:
+    asked = problem.as_asked(request) if solution.bound else problem  # who is cut off is settled before any closing
     closed, problem = _closed(problem, request, solution.closed), problem.closing(solution.closed)
     _check_sites(problem, request, solution.sites)
     chosen = _chosen(problem, solution)
@@ -57,6 +59,8 @@ def score_solution(problem: Problem, request: Request, solution: Solution, secon
     fixed_costs = problem.site_values("fixed_cost", request.fixed_cost, len(chosen))[chosen]
     verdict = judge(problem, request, lengths, people, fixed_costs)
     _require(verdict.feasible, "it leaves demand beyond the radius")
+    if solution.bound and not bears_out(asked, request, solution.bound, shares, trips, fixed_costs):
+        solution = _without_its_claim(solution)
     lower_bound, words = bound_in_words(objective_of(request), verdict.value, verdict.unit, solution.bound)
     to_user = problem.geography.projection.to_user
     distances, main = np.full(len(weights), np.nan), shares.sites == assignment[shares.rows]
@@ -114,6 +118,11 @@ def score_solution(problem: Problem, request: Request, solution: Solution, secon
         counts_people=problem.geography.demand.counts_people,
         _request=request,
     )
+
+
+def _without_its_claim(solution: Solution) -> Solution:
+    reason = "no_gain" if solution.stop_reason == "proved" else solution.stop_reason
+    return replace(solution, bound=None, stop_reason=reason, notes=(*solution.notes, UNSOUND_BOUND.text))
 
 
 def _require(holds: bool | np.bool_, fault: str) -> None:

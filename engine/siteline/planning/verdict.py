@@ -7,10 +7,11 @@ import numpy as np
 from siteline.model.arrays import Floats
 from siteline.model.errors import amount
 from siteline.model.figures import people
-from siteline.model.plan import Bound
+from siteline.model.plan import Bound, Shares
 from siteline.model.request import Request
 from siteline.objectives import Attendance, Fair, Kind, Objective, Outcome, objective_of
 from siteline.scenarios.problem import Problem
+from siteline.solvers.soundness import is_sound
 
 NO_BOUND = "There is no bound on how far this is from the best plan."
 _ROUNDING = 1 + 1e-9
@@ -59,11 +60,26 @@ def judge(problem: Problem, request: Request, trips: Floats, weights: Floats, fi
     return Verdict(objective.value(outcome), unit, fixed, covered, feasible, tuple(notes), fair, coming)
 
 
+def bears_out(
+    problem: Problem, request: Request, bound: Bound, shares: Shares, trips: Floats, fixed_costs: Floats
+) -> bool:
+    """Whether a plan's value agrees with its bound. `problem` is as the solver saw it: the ignored have no weight."""
+    objective, counted = objective_of(request), (problem.weights[shares.rows] > 0) & (shares.weights > 0)
+    trips, weights = trips[counted], shares.weights[counted]
+    verdict, slack = judge(problem, request, trips, weights, fixed_costs), 0.0
+    if objective.linear and not request.price_per_unit:  # travel is free, but a search breaks ties by a tiny price
+        slack = abs(verdict.unit * float(weights @ trips) + verdict.fixed_cost - verdict.value)
+    if objective.within_radius:  # the scorer forgives a trip that rounding takes past the radius; a search does not
+        on_the_edge = (trips > objective.radius) & (trips <= objective.radius * _ROUNDING)
+        slack = float(weights[on_the_edge].sum() * objective.all_or_nothing + 1e-9 * problem.weights.sum())
+    return is_sound(bound.value * verdict.unit, verdict.value, proved=bound.proved, slack=slack)
+
+
 def bound_in_words(objective: Objective, value: float, unit: float, bound: Bound | None) -> tuple[float | None, str]:
-    """The lower bound on a plan's value, and the same as a sentence."""
+    """The lower bound on a plan's value, and the same as a sentence. The bound has passed `is_sound`."""
     if bound is None:
         return None, NO_BOUND
-    lower = value if bound.proved else min(bound.value * unit, value)
+    lower = value if bound.proved else min(bound.value * unit, value)  # what is left between them is rounding
     among = "" if bound.candidates is None else f" among these {bound.candidates:,} candidate sites"
     if objective.request.k == 0:
         among = f" among all ways to close {objective.request.close}"

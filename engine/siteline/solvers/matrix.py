@@ -1,5 +1,6 @@
 """`siteline.solve_matrix`: the same search, on the user's own travel matrix."""
 
+import warnings
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,10 +15,12 @@ from siteline.model.request import Request
 from siteline.solvers.capacitated.choosing import choose_capacitated
 from siteline.solvers.capacitated.task import Limits
 from siteline.solvers.discrete.choosing import choose
-from siteline.solvers.discrete.task import Effort, Run, Task
+from siteline.solvers.discrete.task import Choice, Effort, Run, Task
 from siteline.solvers.site_sums import fits
+from siteline.solvers.soundness import UNSOUND_BOUND, is_sound
 
 _EFFORTS = {"auto": Effort.BOUND, "exact": Effort.PROVE}
+_SPECK = 1e-14  # of the largest weight or load: above 0, and too small to sway a choice
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -71,7 +74,7 @@ def solve_matrix(
     limited = bool(np.isfinite(sizes).any() and load.any())
     counted = (weight > 0) | (limited & (load > 0))
     # A row may have a weight and no load, or the reverse; the searches divide by both.
-    speck = [np.maximum(values[counted], 1e-14 * values.max()) for values in (weight, load)]
+    speck = [np.maximum(values[counted], _SPECK * values.max()) for values in (weight, load)]
     task = Task(trips=trips[counted].T, weights=speck[0], today=np.full(counted.sum(), np.inf), opening=opening, k=k)
     start = np.empty(0, dtype=np.int64)
     choice = choose(task, start, run)
@@ -86,8 +89,19 @@ def solve_matrix(
 
     served = np.flatnonzero(assignment != UNSERVED)
     cost = float((weight[served] * trips[served, assignment[served]]).sum() + opening[sites].sum())
-    bound = None if choice.bound is None else cost if choice.proved else min(choice.bound, cost)
-    return MatrixResult(sites=sites, assignment=assignment, cost=cost, lower_bound=bound, optimal=choice.proved)
+    # The specks of weight are in the search's value, and not in the cost.
+    bound, optimal = _claim(choice, cost, slack=float(_SPECK * weight.max() * trips[served, assignment[served]].sum()))
+    return MatrixResult(sites=sites, assignment=assignment, cost=cost, lower_bound=bound, optimal=optimal)
+
+
+def _claim(choice: Choice, cost: float, slack: float) -> tuple[float | None, bool]:
+    """The lower bound, and whether it proves the cost least."""
+    if choice.bound is None:
+        return None, False
+    if not is_sound(choice.bound, cost, proved=choice.proved, slack=slack):
+        warnings.warn(str(UNSOUND_BOUND), RuntimeWarning, stacklevel=3)
+        return None, False
+    return cost if choice.proved else min(choice.bound, cost), choice.proved  # what is left between them is rounding
 
 
 def _fits(task: Task, loads: Floats, sizes: Floats, sites: Ints) -> bool:

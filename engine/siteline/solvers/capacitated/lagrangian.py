@@ -33,7 +33,7 @@ def capacitated_bound(
     costs: Floats, opening: Floats, limits: Limits, k: int | None, plan: Packed, control: Control
 ) -> float:
     """On all plans that serve everyone, as `plan` does. `costs` has the existing facilities' rows, then candidates'."""
-    return float(np.clip(solve_dual(costs, opening, limits, k, plan, control).bound, 0, plan.cost))
+    return max(float(solve_dual(costs, opening, limits, k, plan, control).bound), 0.0)
 
 
 def solve_dual(

@@ -34,7 +34,7 @@ def fewest(covers: Mask, start: Ints, run: Run) -> Choice:
     while better is not None:
         sites = better
         better, bound = _solve_by_row_generation(covers, len(sites) - 1, [], run)
-    return Choice(sites, len(sites), min(bound, len(sites)))
+    return Choice(sites, len(sites), bound)
 
 
 def least_radius(trips: Floats, today: Floats, start: Ints, run: Run) -> Choice:

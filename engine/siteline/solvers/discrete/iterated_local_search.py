@@ -73,11 +73,18 @@ class IteratedLocalSearch:
                     self.local_search(better, "An exact model finds a better choice.")
         else:
             self._iterate()
-        penalty_paid = self._penalty(unserved)
-        bound = self.value if self.bound >= self._cutoff() else max(self.bound, penalty_paid)
-        return Choice(
-            np.flatnonzero(self.best), self.value - penalty_paid, bound - penalty_paid if self.bound > -np.inf else None
-        )
+        return self._choice(unserved)
+
+    def _choice(self, unserved: Floats | None) -> Choice:
+        sites, value, penalty_paid = np.flatnonzero(self.best), self.value, self._penalty(unserved)
+        if penalty_paid:  # summed afresh, since subtracting huge penalties would leave few digits
+            costs = self._point_costs()
+            value = float(costs[costs != unserved].sum() + self.table.opening[sites].sum())
+        if self.bound == -np.inf:
+            return Choice(sites, value)
+        # A bound above the value by more than rounding is a fault. It is handed on as it is, for `soundness` to find.
+        is_proved = self._cutoff() <= self.bound <= self.value * (1 + 1e-9) + 1e-12
+        return Choice(sites, value, value if is_proved else max(self.bound - penalty_paid, 0.0))
 
     def local_search(self, is_open: Mask, note: str) -> float:
         """Descend from a choice, in place, and keep it if it is the best so far."""

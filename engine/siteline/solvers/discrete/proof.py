@@ -60,6 +60,7 @@ def prove(
     outcome = model.solve(
         run.control, nodes=None if thorough else 20, start=opened[best] if possible[best].all() else None, known=value
     )
+    # The model holds only the plans that could beat `value`. Its bound is for those, and `value` for all the others.
     return None if outcome.values is None else outcome.values[opened] > 0.5, min(outcome.bound, value)
 
 
