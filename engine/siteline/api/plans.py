@@ -7,7 +7,7 @@ from siteline.api.arguments import USUAL, question_of
 from siteline.model.errors import InputError
 from siteline.model.plan import Plan
 from siteline.model.request import DEFAULT_OBJECTIVE, DEFAULT_SOLVER, Request
-from siteline.objectives import Kind, objective_of
+from siteline.objectives import objective_of
 from siteline.planning.evaluation import score_existing
 from siteline.planning.file_rows import by_file_rows
 from siteline.planning.running import make_guaranteed_plan
@@ -97,7 +97,7 @@ def score(
 def check_scorable(request: Request) -> None:
     """Scoring would otherwise report the average trip under another objective's name."""
     objective = objective_of(request)
-    if objective.kind is Kind.COUNT:
+    if objective.counts_facilities:
         raise InputError(
             f"The objective '{request.objective}' counts the facilities to build, and scoring builds none. To see who "
             "is within reach, score by 'cover' (--objective) with a radius (--radius)."

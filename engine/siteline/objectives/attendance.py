@@ -9,6 +9,7 @@ from siteline.model.arrays import Floats
 from siteline.model.errors import amount
 from siteline.model.figures import covered_share, people
 from siteline.model.plan import Plan
+from siteline.model.request import DECAYS
 from siteline.objectives.base import Objective, average_trip
 
 
@@ -27,6 +28,9 @@ class Attendance(Objective):
 
     def gap_in_words(self, value: float, lower: float, unit: float) -> str:
         return f"draws over {amount(value - lower)} people more"
+
+    def assumptions(self) -> dict[str, str]:
+        return {"Attendance falls": DECAYS[self.request.decay]}
 
     def change_in_words(self, plan: Plan) -> str:
         before = (plan.today or {}).get("attendance") or 0.0

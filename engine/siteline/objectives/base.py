@@ -1,7 +1,7 @@
 """What every objective offers to the searches, the scorer and the pages."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum, auto
 from typing import ClassVar
 
@@ -11,15 +11,16 @@ from siteline.model.arrays import Floats
 from siteline.model.errors import InputError
 from siteline.model.figures import by_mode, trip
 from siteline.model.plan import Plan
-from siteline.model.request import Request
+from siteline.model.request import DEFAULT_OBJECTIVE, Request
 
 
 class Kind(Enum):
-    """Each kind has its own searches."""
+    """Each kind has its own searches. Only the solvers ask for it; all others ask the objective itself."""
 
     SUM = auto()  # of weight x the cost of each trip
     WORST = auto()  # the longest trip
     COUNT = auto()  # of facilities, with every trip within the radius
+    JOINT = auto()  # any value of the trips to all open facilities
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +41,8 @@ class Objective:
     title: ClassVar[str]
     explanation: ClassVar[str]
     kind: ClassVar[Kind] = Kind.SUM
+    counts_facilities: ClassVar[bool] = False  # it chooses how many there are, so it takes no k
+    takes_capacities: ClassVar[bool] = True
     uses_radius: ClassVar[bool] = False  # if not, a radius is only reported on
     linear: ClassVar[bool] = False  # a trip costs its length, so money can be set against it
     within_radius: ClassVar[bool] = False  # a trip costs at most 1, as do any beyond the radius and the unserved
@@ -59,6 +62,15 @@ class Objective:
     def at_a_given_count(self) -> Request:
         """The nearest question that can be asked for a number of facilities that the user gives."""
         return self.request
+
+    def for_given_sites(self) -> Request:
+        """The question by which facilities are judged where they stand."""
+        lacks_a_radius = self.uses_radius and not self.request.radius
+        return replace(self.request, objective=DEFAULT_OBJECTIVE) if lacks_a_radius else self.request
+
+    def allows(self, outcome: Outcome, excused: float) -> bool:
+        """Whether a plan keeps the objective's own constraints. So much weight as is `excused` may go unserved."""
+        return True
 
     def costs(self, trips: Floats) -> Floats:
         """What one person's trip adds to a sum. It never falls as the trip grows. With no way it is 1 or infinite."""
@@ -102,6 +114,10 @@ class Objective:
         most = "9 in 10 of those served are" if plan.unserved_weight else "9 in 10 people are"
         most = most if plan.counts_people else "90% of the weight is"
         return f"{average_trip(plan)}, and {most} within {trip(plan.p90_distance, plan)}"
+
+    def assumptions(self) -> dict[str, str]:
+        """Its own settings, by their labels in a report."""
+        return {}
 
     def change_in_words(self, plan: Plan) -> str:
         """What it measures, beside today, if that is more than the average trip."""

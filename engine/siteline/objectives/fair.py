@@ -47,6 +47,9 @@ class Fair(Objective):
             below = (counted * np.exp(kappa[:, None] * (trips - longest[:, None]))).sum(axis=1) / people
             return np.nan_to_num(np.where(kappa > 0, longest + np.log(below) / kappa, mean))
 
+    def assumptions(self) -> dict[str, str]:
+        return {"Aversion to long trips": f"{self.request.aversion:g}"}
+
     def change_in_words(self, plan: Plan) -> str:
         return f"the fair distance {beside_today(plan, 'fair_distance')}"
 

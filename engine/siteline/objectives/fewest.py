@@ -8,7 +8,7 @@ from dataclasses import replace
 from siteline.model.arrays import Floats
 from siteline.model.errors import InputError
 from siteline.model.plan import Plan
-from siteline.model.request import Request
+from siteline.model.request import DEFAULT_OBJECTIVE, Request
 from siteline.objectives.base import Kind, Objective, Outcome
 from siteline.objectives.cover import share_within_radius
 
@@ -17,7 +17,7 @@ class Fewest(Objective):
     title = "Fewest facilities that reach everyone"
     explanation = "The least number that puts everyone within the radius, the capacity, or both."
     kind = Kind.COUNT
-    uses_radius = True
+    uses_radius = counts_facilities = True
 
     def check(self, *, has_capacities: bool) -> None:
         if self.request.k is not None:
@@ -27,6 +27,13 @@ class Fewest(Objective):
 
     def at_a_given_count(self) -> Request:
         return replace(self.request, objective="cover" if self.request.radius else "median")
+
+    def for_given_sites(self) -> Request:
+        """They need not reach everyone."""
+        return replace(self.request, objective=DEFAULT_OBJECTIVE)
+
+    def allows(self, outcome: Outcome, excused: float) -> bool:
+        return not outcome.beyond and outcome.unserved <= excused
 
     def value(self, outcome: Outcome) -> float:
         return len(outcome.built) * self.value_per_unit(outcome)

@@ -13,7 +13,7 @@ from siteline.distances import distance_named
 from siteline.model.control import Control
 from siteline.model.request import Request
 from siteline.model.travel import MATRIX
-from siteline.objectives import Kind, objective_of
+from siteline.objectives import objective_of
 from siteline.planning.requests import has_capacities
 from siteline.runtime.compiled import INTERPRETED, has_compiled_before
 from siteline.scenarios.preparing import prepare
@@ -68,7 +68,7 @@ def _try_distance(name: str) -> None:
 def _try_solver(name: str, asked: dict[str, Any]) -> None:
     solver = SOLVERS[name]
     if solver.compiles:
-        k = None if objective_of(Request(**asked)).kind is Kind.COUNT else 2
+        k = None if objective_of(Request(**asked)).counts_facilities else 2
         request = Request(k=k, radius=4.0, options=solver.settle({}), **asked)
         solver.run(prepare(_toy(), "euclidean", cached=False), request, Control())
 

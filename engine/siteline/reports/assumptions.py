@@ -6,10 +6,9 @@ from siteline.distances import DISTANCES, travel_title
 from siteline.model.errors import amount, counted, listing
 from siteline.model.figures import price_unit
 from siteline.model.plan import Plan, request_of
-from siteline.model.request import DECAYS
 from siteline.model.roles import ROLES
 from siteline.model.travel import DIRECTIONS, MODES
-from siteline.objectives import OBJECTIVES
+from siteline.objectives import OBJECTIVES, objective_of
 from siteline.reports import wording
 from siteline.scenarios.examples import bundled_examples
 from siteline.scenarios.problem import Problem
@@ -31,8 +30,7 @@ def assumptions(problem: Problem, plan: Plan) -> list[tuple[str, str]]:
         "Capacity": listing(map(amount, sizes), 20),
         "Sharing": request.split and "A point's people may go to several facilities",
         "Cut-off demand": request.cut_off == "leave" and "Left unserved",
-        "Aversion to long trips": objective.setting == "aversion" and f"{request.aversion:g}",
-        "Attendance falls": objective.setting == "decay" and DECAYS[request.decay],
+        **objective_of(request).assumptions(),
         "Locked": plan.closed and listing(layer_of(scenario, "existing").labels(np.flatnonzero(~problem.closable)), 20),
         "Fixed costs": plan.fixed_cost and f"{amount(plan.fixed_cost)} in all",
         "Banks": plan.thinned_to_m and f"Thinned to {plan.thinned_to_m:g} m",

@@ -135,7 +135,7 @@ class SplitPoints(AllocationRule):
 
 def allocation_rule(problem: Problem, request: Request, capacities: Floats) -> AllocationRule:
     # Set covering promises that everyone's nearest facility has room, so it never sends anyone past one.
-    if np.isinf(capacities).all() or objective_of(request).kind is Kind.COUNT:
+    if np.isinf(capacities).all() or objective_of(request).counts_facilities:
         return Nearest(problem, request, capacities)
     return (SplitPoints if request.split else WholePoints)(problem, request, capacities)
 

@@ -13,7 +13,7 @@ from siteline.model.errors import InputError
 from siteline.model.limits import check_limit
 from siteline.model.plan import Bound, Solution
 from siteline.model.request import Request
-from siteline.objectives import Kind, objective_of
+from siteline.objectives import objective_of
 from siteline.scenarios.problem import Problem
 from siteline.solvers.base import Solve
 from siteline.solvers.closing.screening import ranked_closings
@@ -47,7 +47,7 @@ def close_and_open(problem: Problem, request: Request, control: Control, *, solv
     trials = _Trials(problem, request, control, solve)
     for closing in closings:
         trials.solve(closing)
-    for _ in range(0 if every or objective_of(request).kind is Kind.COUNT else 3):
+    for _ in range(0 if every or objective_of(request).counts_facilities else 3):
         if control.stop_reason or (closing := trials.best_closing_for_these_sites()) in trials.tried:
             break
         trials.solve(closing)

@@ -22,13 +22,10 @@ from siteline.solvers.discrete.task import Choice, Effort, Run, Task
 
 def choose(task: Task, start: Ints, run: Run) -> Choice:
     """The best choice that the run's effort finds, beginning from the candidates in `start`."""
-    if task.objective.linear:
-        table, unserved = median_table(task)
-        return IteratedLocalSearch(table, task.k, run, start).solve(unserved)
-    if task.objective.kind is Kind.SUM:
-        return _least_sum(task, start, run)
-    if task.objective.kind is Kind.WORST:
-        return _center(task, start, run)
+    return _SEARCHES[task.objective.kind](task, start, run)
+
+
+def _fewest(task: Task, start: Ints, run: Run) -> Choice:
     beyond = task.today > task.radius
     choice = covering.fewest(task.trips[:, beyond] <= task.radius, start, run)
     return _shortened(task, choice, task.radius, run)
@@ -43,6 +40,9 @@ def median_table(task: Task) -> tuple[Table, Floats]:
 
 def _least_sum(task: Task, start: Ints, run: Run) -> Choice:
     """Unless only those within the radius count, land that some facility can reach at all comes before the sum."""
+    if task.objective.linear:
+        table, unserved = median_table(task)
+        return IteratedLocalSearch(table, task.k, run, start).solve(unserved)
     objective, free = task.objective, np.zeros(len(task.trips))
     costs, today = (objective.costs(trips) * task.weights for trips in (task.trips, task.today))
     if not objective.within_radius:
@@ -81,3 +81,6 @@ def _shortened(task: Task, choice: Choice, limits: float | Floats, run: Run) -> 
     if not np.array_equal(sites, np.sort(choice.sites)):
         run.show(sites, "Among equally good plans, trips get shorter.")
     return replace(choice, sites=sites)
+
+
+_SEARCHES = {Kind.SUM: _least_sum, Kind.WORST: _center, Kind.COUNT: _fewest}

@@ -6,7 +6,7 @@ from functools import partial
 import streamlit as st
 
 from siteline.model import DEFAULT_SOLVER, Request
-from siteline.objectives import Kind, objective_of
+from siteline.objectives import objective_of
 from siteline.solvers import SOLVERS
 from siteline_ui.visitor import bound
 from siteline_ui.workspace import Workspace
@@ -39,7 +39,7 @@ def _intend(space: Workspace, intent: str | None) -> None:
         return
     if intent_of(request) == ADD:
         space.choices["adding"] = request.k
-    count, counts_itself = request.close or 1, objective_of(request).kind is Kind.COUNT
+    count, counts_itself = request.close or 1, objective_of(request).counts_facilities
     k = {ADD: space.choices.get("adding") or 3, MOVE: count}.get(intent, 0)
     if counts_itself and not k:
         request = objective_of(request).at_a_given_count()
