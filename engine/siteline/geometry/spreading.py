@@ -10,7 +10,7 @@ from siteline.geometry.rings import parts_of, repaired
 from siteline.model.arrays import Shape
 from siteline.model.layer import Layer
 from siteline.model.limits import check_limit
-from siteline.model.request import check_number
+from siteline.model.values import check_number
 
 
 def spread_regions(demand: Layer, most: float) -> Layer:

@@ -16,8 +16,9 @@ from siteline.model.control import Control
 from siteline.model.errors import InputError, amount
 from siteline.model.figures import cost_unit, people
 from siteline.model.plan import Plan
-from siteline.model.request import Request, check_number
+from siteline.model.request import Request
 from siteline.model.travel import MATRIX
+from siteline.model.values import check_number
 from siteline.planning.evaluation import evaluate_plan
 from siteline.scenarios.preparing import local_sites, prepare
 from siteline.scenarios.problem import Problem

@@ -10,7 +10,8 @@ from siteline.model.errors import CancelledError, InputError, amount, counted
 from siteline.model.figures import people, trip
 from siteline.model.layer import Layer
 from siteline.model.plan import Plan, changes_between, request_of
-from siteline.model.request import Request, check_number
+from siteline.model.request import Request
+from siteline.model.values import check_number
 from siteline.objectives import objective_of
 from siteline.planning.evaluation import as_it_stands, score_existing
 from siteline.planning.running import run_solver

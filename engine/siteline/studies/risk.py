@@ -21,7 +21,7 @@ from siteline.geometry.terrain import local_shapes
 from siteline.model.arrays import Floats, Mask, Shapes, sums
 from siteline.model.errors import InputError, amount
 from siteline.model.layer import RISK_MESH, Layer
-from siteline.model.request import check_number
+from siteline.model.values import check_number
 from siteline.runtime.caches import sized_cache
 from siteline.scenarios.examples import FOLDER, bundled_examples
 from siteline.scenarios.risk_inputs import RISK_LAYERS, RiskInputs
