@@ -1,12 +1,11 @@
 """One lesson for each paper, and links that open an example with given settings."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 
-from siteline.model import InputError, Request
-from siteline.objectives import Kind, objective_named
-from siteline.planning import check_names, distance_for
+from siteline.model import OPTIONS, InputError, Request, Several
+from siteline.objectives import Kind, objective_of
+from siteline.planning import check_names, merged
 from siteline.scenarios import bundled_examples, load_example
 from siteline_ui.store.projects import replacing_work
 from siteline_ui.workspace import View, Workspace
@@ -54,11 +53,7 @@ LESSONS: Mapping[str, Lesson] = {
         "risk", {"example": "mazandaran"},
     ),
 }  # fmt: skip
-_SETTINGS: Mapping[str, Callable[[str], Any]] = {
-    "k": int, "seed": int, "solver": str, "distance": str, "objective": str, "capacity": str, "radius": float,
-    "fixed_cost": float, "price_per_km": float, "time_limit": float, "mode": str, "direction": str,
-    "speed": float, "traffic": float, "aversion": float, "decay": str, "leeway": float,
-}  # fmt: skip
+_SETTINGS = {name: option for name, option in OPTIONS.items() if not isinstance(option.kind, Several)}
 
 
 def follow_link(space: Workspace, link: Mapping[str, str]) -> None:
@@ -67,19 +62,13 @@ def follow_link(space: Workspace, link: Mapping[str, str]) -> None:
     if "lesson" in link and not lesson:
         raise InputError(f"The link names no lesson. Choose one of: {', '.join(LESSONS)}.")
     link = {**(lesson.link if lesson else {}), **link}
-    scenario, settings = load_example(link["example"]), dict(bundled_examples()[link["example"]].settings)
-    if "objective" in link and objective_named(link["objective"]).kind is Kind.COUNT:
-        settings.pop("k", None)
-    for name in _SETTINGS.keys() & link.keys():
-        try:
-            settings[name] = _SETTINGS[name](link[name])
-        except ValueError:
-            raise InputError(f"The link's {name} must be a number, not '{link[name]}'.") from None
-    if "distance" in link and "mode" not in link:
-        settings.pop("mode", None)
-    if "mode" in link:
-        settings["distance"] = distance_for(scenario, link.get("distance"), link["mode"])
-    request = Request(**settings)
+    scenario, base = load_example(link["example"]), Request(**bundled_examples()[link["example"]].settings)
+    given = {name: option.read(link[name]) for name, option in _SETTINGS.items() if name in link}
+    if "distance" in given:  # as in the form, "streets" alone is in km
+        given.setdefault("mode", None)
+    request = merged(base, given)
+    if request.k is None and not request.close and objective_of(request).kind is not Kind.COUNT:
+        request = replace(request, k=base.k)  # a link with a fixed cost keeps the example's k, which the form can clear
     check_names(request)
     with replacing_work(space):
         space.start_afresh(scenario, request, View(), link["example"])

@@ -10,6 +10,7 @@ from enum import Enum, auto
 from functools import cached_property
 from typing import Any
 
+from siteline.model.modes import modes_taking
 from siteline.model.values import Switch, Value
 
 
@@ -38,7 +39,6 @@ class Option:
     hint: str = ""  # the control's tooltip
     shown: Callable[[Any], object] | None = None  # from the request, whether the control is of any use
 
-    modes: tuple[str, ...] = ()  # if any, it is refused with every other mode
     scores: bool = False  # it bears on sites that are given, so `score` takes it too
     sweeps: bool = False  # a sweep takes a list of them
     replaces_k: bool = False  # it settles how many are built, so an example's or a saved file's k gives way
@@ -58,6 +58,11 @@ class Option:
     def read(self, text: str) -> Any:
         """From a flag, a link, or one entry of a sweep's list."""
         return self.checked(self.kind.read(text))
+
+    @property
+    def modes(self) -> list[str]:
+        """Those that list it in their `takes`. If there are any, it is refused with every other."""
+        return modes_taking(self.name)
 
     def suits(self, mode: str | None) -> bool:
         return not self.modes or mode in self.modes

@@ -9,7 +9,6 @@ from siteline.model.limits import check_limit
 from siteline.model.options import Option, Topic, check_fields, options_of
 from siteline.model.travel import DEFAULT_DISTANCE, DIRECTIONS, MODES, Travel
 from siteline.model.values import Choice, Number, Several, Sizes, Switch, Value, named_values, places
-from siteline.model.values import check_number as check_number
 
 DEFAULT_SOLVER = "auto"
 DEFAULT_OBJECTIVE = "median"
@@ -24,7 +23,7 @@ class Request:
     # fmt: off
     k: Annotated[int | None, Option(
         "The number of facilities", Number(whole=True), Topic.QUESTION, "How many new facilities.", "N",
-        flags=("-k", "--k"), sweeps=True,
+        flags=("-k", "--k"), label="New facilities (k)", sweeps=True,
     )] = None
     solver: Annotated[str, Option(
         "The solver", Value(), Topic.SOLVER, "A solver from `siteline list`.", "S", sweeps=True,
@@ -46,12 +45,13 @@ class Request:
     )] = "to"
     speed: Annotated[float | None, Option(
         "The speed in km/h", Number(above_zero=True, step=0.5), Topic.TRAVEL, "Walking or cycling.", "KMH",
-        usual="5 on foot, 15 by bike", label="Speed (km/h)", modes=("walk", "bike"), scores=True,
+        usual=", ".join(f"{mode.kmh:g} {mode.phrase}" for mode in MODES.values() if "speed" in mode.takes),
+        label="Speed (km/h)", scores=True,
     )] = None
     traffic: Annotated[float | None, Option(
         "The factor on driving times", Number(above_zero=True, step=0.5), Topic.TRAVEL,
         "A factor on driving times, such as 1.5.", "F",
-        usual="1, free flow", label="Traffic: times as slow", modes=("drive",), scores=True,
+        usual="1, free flow", label="Traffic: times as slow", scores=True,
     )] = None
 
     capacity: Annotated[float | tuple[float, ...] | None, Option(
@@ -128,8 +128,8 @@ class Request:
         if self.k is not None:
             check_limit("facilities", self.k, f"k = {self.k}")
         for option in OPTIONS.values():
-            if not option.suits(self.mode) and getattr(self, option.field) != option.default:
-                raise InputError(wrong_mode(option, self.mode))
+            if getattr(self, option.field) != option.default and not option.suits(self.mode):
+                raise InputError(_wrong_mode(option, self.mode))
 
     @property
     def travel(self) -> Travel:
@@ -151,7 +151,7 @@ class Request:
 OPTIONS = options_of(Request)
 
 
-def wrong_mode(option: Option, mode: str | None) -> str:
+def _wrong_mode(option: Option, mode: str | None) -> str:
     own = [other.flags[0] for other in OPTIONS.values() if mode in other.modes]
     return (
         f"{option.title} is for {' or '.join(MODES[name].title.lower() for name in option.modes)}. Choose that "

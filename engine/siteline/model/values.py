@@ -55,7 +55,7 @@ class Choice(Value):
 
 class Switch(Value):
     def read(self, text: str) -> Any:
-        return {"true": True, "false": False}.get(text.lower(), text)
+        return {"true": True, "1": True, "false": False, "0": False}.get(text.lower(), text)
 
     def checked(self, value: Any, subject: str) -> Any:
         if value not in (True, False, None):  # the text "no" would otherwise count as yes

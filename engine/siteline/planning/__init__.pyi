@@ -6,8 +6,8 @@ from .guarantee import may_be_guaranteed as may_be_guaranteed
 from .guarantee import with_guarantee as with_guarantee
 from .leeway.finding import with_another_leeway as with_another_leeway
 from .leeway.finding import with_leeway as with_leeway
+from .merging import merged as merged
 from .requests import check_names as check_names
-from .requests import distance_for as distance_for
 from .running import make_plan as make_plan
 from .running import run_solver as run_solver
 from .trade_offs import FILLING_TO_THE_BRIM as FILLING_TO_THE_BRIM

@@ -5,9 +5,10 @@ from dataclasses import replace
 from difflib import get_close_matches
 from typing import Any
 
+from siteline.distances import DISTANCES
 from siteline.model.errors import InputError
 from siteline.model.request import OPTIONS, Request
-from siteline.model.travel import MATRIX, STREETS, Travel
+from siteline.model.travel import MATRIX, MODES, Travel
 from siteline.objectives import Kind, objective_named
 from siteline.scenarios.scenario import Scenario, matrix_of
 
@@ -31,7 +32,8 @@ def merged(base: Request, given: Mapping[str, Any]) -> Request:
     if settles_count(given) or isinstance(changes.get("capacity"), tuple):
         changes.setdefault("k", None)
     kept = base.options if changes.get("solver", base.solver) == base.solver else {}
-    return replace(base, **changes | {"options": {**kept, **changes.get("options", {})}})
+    changes["options"] = {**kept, **changes.get("options", {})}
+    return replace(base, **changes)
 
 
 def settles_count(given: Mapping[str, Any]) -> bool:
@@ -51,11 +53,10 @@ def check_known(names: Iterable[str]) -> None:
 
 def _travel(base: Travel, changes: Mapping[str, Any]) -> Travel:
     mode, distance = changes.get("mode"), changes.get("distance")
-    if mode and distance not in (None, STREETS):
-        raise InputError(
-            f"A mode (--mode) goes along the streets, not by '{distance}'. Leave the distance or the mode out."
-        )
     if mode:
+        if distance not in (None, own := MODES[mode].distance):
+            how = DISTANCES[own].title.lower()
+            raise InputError(f"A mode (--mode) goes {how}, not by '{distance}'. Leave the distance or the mode out.")
         return base.by(mode)
-    keeps_mode = "mode" not in changes and distance in (None, STREETS)
+    keeps_mode = "mode" not in changes and distance in (None, base.distance)
     return base if keeps_mode else Travel(distance or base.distance)

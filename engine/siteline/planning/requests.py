@@ -2,14 +2,13 @@
 
 import numpy as np
 
-from siteline.distances import DISTANCES, distance_named
+from siteline.distances import distance_named
 from siteline.model.errors import InputError, counted
-from siteline.model.modes import mode_named
 from siteline.model.request import Request
-from siteline.model.travel import DEFAULT_DISTANCE, MATRIX
+from siteline.model.travel import MATRIX
 from siteline.objectives import Kind, objective_named, objective_of
 from siteline.scenarios.problem import Problem
-from siteline.scenarios.scenario import Scenario, layer_of, matrix_of
+from siteline.scenarios.scenario import Scenario, layer_of
 from siteline.solvers import SOLVERS, Solver, solver_named
 
 
@@ -18,17 +17,6 @@ def check_names(request: Request) -> None:
     objective_named(request.objective)
     solver_named(request.solver).settle(request.options)
     distance_named(request.distance)
-
-
-def distance_for(scenario: Scenario, given: str | None, mode: str | None, usual: str = DEFAULT_DISTANCE) -> str:
-    """The distance that was asked for, or that a mode or a matrix implies."""
-    if not mode:
-        return given or (usual if matrix_of(scenario) is None else MATRIX)
-    own = mode_named(mode).distance
-    if given not in (None, own):
-        how = DISTANCES[own].title.lower()
-        raise InputError(f"A mode (--mode) goes {how}, not by '{given}'. Leave the distance or the mode out.")
-    return own
 
 
 def check_request(scenario: Scenario, request: Request, solver: Solver) -> None:

@@ -19,7 +19,7 @@ from siteline.geometry.spreading import spread_regions
 from siteline.model.errors import InputError, amount
 from siteline.model.layer import GIVEN_ROLES, OSM, ROLES, Layer
 from siteline.model.notebook import html_summary
-from siteline.model.settings import Settings
+from siteline.model.settings import SETTINGS, Settings
 from siteline.model.travel import DEFAULT_DISTANCE, MATRIX, MODES, STREETS, Travel
 from siteline.model.trip_table import TripTable
 
@@ -80,7 +80,7 @@ class Scenario:
         power: float = 1.5,
         name: str = "",
     ) -> None:
-        self._settings = Settings(simplify=simplify, regions=regions, cell_size=cell_size, power=power)
+        self._settings = Settings(**{name: value for name, value in locals().items() if name in SETTINGS})
         self._crs, self._name = checked_crs(crs), name
         sources = {
             "demand": demand, "obstacles": obstacles, "bridges": bridges, "existing": existing,

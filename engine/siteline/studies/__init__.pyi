@@ -1,3 +1,4 @@
+from .bridge_plan import plan_for_bridges as plan_for_bridges
 from .bridge_ranking import Closure as Closure
 from .bridge_ranking import Findings as Findings
 from .bridge_ranking import dearest_closure as dearest_closure

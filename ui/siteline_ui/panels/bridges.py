@@ -8,7 +8,7 @@ import shapely
 import streamlit as st
 
 from siteline.model import Control, Request, amount, colour, cost_unit, listing, people, trip
-from siteline.planning import evaluate_plan, run_solver
+from siteline.planning import evaluate_plan
 from siteline.scenarios import Scenario, layer_of
 from siteline.studies import (
     Closure,
@@ -17,6 +17,7 @@ from siteline.studies import (
     best_crossing,
     dearest_closure,
     of_bridges,
+    plan_for_bridges,
     with_bridge,
     with_bridge_toggled,
 )
@@ -32,12 +33,11 @@ def examine(space: Workspace, task: str, analyse: Callable[..., list[Any]]) -> N
     last = space.results.get("plan")
 
     def work(scenario: Scenario, request: Request, control: Control) -> Findings:
-        if last is None or last.request != request:
-            plan = run_solver(scenario, request, control)
-        elif last.scenario is scenario:
-            plan = last.value
+        earlier = last if last and last.request == request else None
+        if earlier and earlier.scenario is scenario:
+            plan = earlier.value
         else:
-            plan = evaluate_plan(scenario, request, control, last.value)
+            plan = plan_for_bridges(scenario, request, control, earlier.value if earlier else None)
         bridges, all_open = layer_of(scenario, "bridges"), plan
         if bridges.blocked:
             all_open = evaluate_plan(scenario.replace(bridges=bridges.unblocked), request, control, plan)

@@ -1,17 +1,19 @@
-"""The sidebar's form: what is asked of the solver. Distances, solvers and options come from their registries."""
+"""The sidebar's form: what is asked of the solver. Its controls come from the declared options."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterable
 from functools import partial
 from typing import Any
 
 import shapely
 import streamlit as st
 
-from siteline.model import DECAYS, DEFAULT_SOLVER, LIMITS, REGION_POINTS, Request
+from siteline.model import DEFAULT_SOLVER, LIMITS, MODES, OPTIONS, SETTINGS, Option, Request, Topic
 from siteline.objectives import OBJECTIVES, Kind, objective_named, objective_of
-from siteline.scenarios import layer_of, settings_of, unit_of
-from siteline.solvers import SOLVERS, Option
+from siteline.scenarios import layer_of, unit_of
+from siteline.solvers import SOLVERS
+from siteline.solvers import Option as SolverOption
 from siteline.studies import with_demand_changed
+from siteline_ui.panels.common.controls import applies, control, options_for
 from siteline_ui.panels.common.intent import ADD, CLOSE, JUDGE, intent_of
 from siteline_ui.panels.common.travel import distance_setting, mode_settings
 from siteline_ui.visitor import bound
@@ -32,14 +34,7 @@ def main_settings(space: Workspace, *, without: Collection[str] = (), by_intent:
         _counts(space, without, by_intent)
         if _shows_radius(request):
             _radius(space)
-    if objective.setting == "aversion":
-        hint = "At 0 all trips count alike. At 2, one of twice the average counts several times over."
-        most = max(4.0, request.aversion)
-        _setting(
-            space, st.slider, "Aversion to long trips", "aversion", min_value=0.0, max_value=most, step=0.25, help=hint
-        )
-    if objective.setting == "decay":
-        _setting(space, st.selectbox, "Attendance falls", "decay", options=list(DECAYS), format_func=DECAYS.get)
+    _controls(space, [one for one in options_for(space, Topic.OBJECTIVE) if one.name == objective.setting])
     distance_setting(space, streets_only="distance" in without)
     if "solver" not in without and intent == ADD:
         bound(
@@ -70,51 +65,22 @@ def _counts(space: Workspace, without: Collection[str], by_intent: bool) -> None
         bound(space, st.number_input, label, request.close, close, min_value=1, max_value=max(most, request.close))
     is_asked = request.k != 0 or not by_intent
     if is_asked and not is_move and "k" not in without and objective_of(request).kind is not Kind.COUNT:
-        options = {"min_value": 0, "max_value": most, "value": None, "placeholder": "Any"}
-        _setting(space, st.number_input, "New facilities (k)", "k", **options)
+        control(space, OPTIONS["k"], max_value=most, placeholder="Any")
 
 
 def more_settings(space: Workspace) -> None:
     mode_settings(space)
     with st.expander("Costs, capacity and demand"):
-        sizes = space.request.capacity
-        bound(
-            space,
-            st.text_input,
-            "Capacity (people)",
-            ", ".join(f"{size:.12g}" for size in (sizes if isinstance(sizes, tuple) else [sizes]) if size),
-            partial(_limit_to, space),
-            placeholder="No limit",
-            help="One number for all, or one for each facility: 100, 200, 300. A site's own capacity comes first.",
-        )
-        if sizes or space.request.split:
-            hint = "A point's people may go to several facilities. Without this, each point goes whole."
-            _setting(space, st.checkbox, "Share points among facilities", "split", help=hint)
-        _optional(
-            space, "Fixed cost of a facility", "fixed_cost", 0.0, 1000.0, "With no k, it decides how many are built."
-        )
-        _price(space)
+        _controls(space, options_for(space, Topic.COST))
         if not _shows_radius(space.request):
             _radius(space)
         _demand_change(space)
-        hint = "Without this, people who cannot reach the rest get a facility of their own."
-        leaving = space.request.cut_off == "leave"
-        bound(
-            space,
-            st.checkbox,
-            "Leave cut-off demand unserved",
-            leaving,
-            lambda on: space.ask(cut_off="leave" if on else "serve"),
-            help=hint,
-        )
+        _controls(space, options_for(space, Topic.QUESTION, but=("k", "radius")))
     with st.expander("More settings"):
-        _setting(space, st.number_input, "Seed", "seed", min_value=0, help="The same seed gives the same plan.")
-        _optional(space, "Time limit (s)", "time_limit", 0.1, 1.0, "Then the best plan so far is given.")
-        hint = "Go on until no plan can be more than 0.5% better, or to the time limit."
-        _setting(space, st.checkbox, "Prove the plan", "prove", help=hint)
+        _controls(space, options_for(space, Topic.SOLVER))
         _scenario_settings(space)
         for name, option in SOLVERS[space.request.solver].options.items():
-            _option(space, name, option)
+            _solver_option(space, name, option)
 
 
 def _demand_change(space: Workspace) -> None:
@@ -127,25 +93,41 @@ def _demand_change(space: Workspace) -> None:
 
 
 def _scenario_settings(space: Workspace) -> None:
-    def setting(widget: Callable[..., Any], label: str, field: str, **options: Any) -> None:
-        value = getattr(settings_of(space.scenario), field, None)
-        bound(space, widget, label, value, lambda new: space.change(space.scenario.replace(**{field: new})), **options)
-
-    number = partial(st.number_input, min_value=0.0, value=None, format="%g")
-    hint = "Fewer points along detailed banks make solving quicker. 0 keeps them all."
-    setting(number, "Thin banks to (m)", "simplify", step=1.0, placeholder="Up to 5", help=hint)
-    if layer_of(space.scenario, "demand").has_areas:
-        setting(st.selectbox, "A region's point", "regions", options=list(REGION_POINTS), format_func=REGION_POINTS.get)
-        hint = "Each heavier region becomes several parts of equal area. Undo joins them again."
-        setting(number, "Split regions above (people)", "spread", step=1000.0, placeholder="None", help=hint)
-    if space.request.distance.startswith("mesh"):
-        setting(number, f"Cell size ({length_unit(space)})", "cell_size", step=0.1, placeholder="To suit the area")
-    if space.request.distance == "lp":
-        setting(st.number_input, "Power p", "power", min_value=1.0, max_value=100.0, step=0.1, format="%g")
+    has_areas = layer_of(space.scenario, "demand").has_areas
+    for option in SETTINGS.values():
+        if applies(space, option) and (has_areas or option.topic is not Topic.DEMAND):
+            control(space, option)
+    if has_areas:  # no setting, since it changes the demand once and is not kept
+        bound(
+            space, st.number_input, "Split regions above (people)", None,
+            lambda most: space.change(space.scenario.replace(spread=most)),
+            min_value=0.0, value=None, format="%g", step=1000.0, placeholder="None",
+            help="Each heavier region becomes several parts of equal area. Undo joins them again.",
+        )  # fmt: skip
 
 
-def length_unit(space: Workspace) -> str:
-    return "unit" if space.scenario.planar else "km"
+def _controls(space: Workspace, options: Iterable[Option]) -> None:
+    """Three options read better with a control of their own than with the one that their kind would give."""
+    own = {"aversion": _aversion, "capacity": _capacity, "cut_off": _cut_off}
+    for option in options:
+        own.get(option.name, control)(space, option)
+
+
+def _aversion(space: Workspace, option: Option) -> None:
+    control(space, option, st.slider, max_value=max(4.0, space.request.aversion))
+
+
+def _capacity(space: Workspace, option: Option) -> None:
+    sizes = space.request.capacity
+    text = ", ".join(f"{size:.12g}" for size in (sizes if isinstance(sizes, tuple) else [sizes]) if size)
+    bound(space, st.text_input, option.label, text, partial(_limit_to, space), placeholder="No limit", help=option.hint)
+
+
+def _cut_off(space: Workspace, option: Option) -> None:
+    def leave(on: bool) -> None:
+        space.ask(cut_off="leave" if on else "serve")
+
+    bound(space, st.checkbox, option.label, space.request.cut_off == "leave", leave, help=option.hint)
 
 
 def _limit_to(space: Workspace, text: str) -> None:
@@ -161,7 +143,7 @@ def _aim_for(space: Workspace, name: str) -> None:
     request, demand = space.request, layer_of(space.scenario, "demand")
     objective, radius = objective_named(name), request.radius
     if radius is None and objective.uses_radius and unit_of(space.scenario, request.travel) == "min":
-        radius = 6.0 if request.mode == "drive" else 15.0
+        radius = MODES[request.mode or "walk"].usual_radius
     elif radius is None and objective.uses_radius and len(demand):
         _, south, _, north = shapely.total_bounds(demand.geometry)
         radius = float(f"{(north - south) * (1 if space.scenario.planar else 111) / 4:.1g}") or 1.0
@@ -177,35 +159,10 @@ def _aim_for(space: Workspace, name: str) -> None:
 
 
 def _radius(space: Workspace) -> None:
-    unit = unit_of(space.scenario, space.request.travel)
-    _optional(space, f"Radius ({unit})", "radius", 0.0, 1.0 if unit == "min" else 0.5, None)
+    control(space, OPTIONS["radius"], step=1.0 if unit_of(space.scenario, space.request.travel) == "min" else 0.5)
 
 
-def _price(space: Workspace) -> None:
-    unit = "km" if space.request.mode else unit_of(space.scenario, space.request.travel).rstrip("s")
-    _setting(space, st.number_input, f"Price per {unit}", "price_per_km", min_value=0.0, step=0.1, format="%g")
-
-
-def _optional(space: Workspace, label: str, field: str, least: float, step: float, help: str | None) -> None:
-    _setting(
-        space,
-        st.number_input,
-        label,
-        field,
-        min_value=least,
-        step=step,
-        value=None,
-        format="%.10g",
-        placeholder="None",
-        help=help,
-    )
-
-
-def _setting(space: Workspace, widget: Callable[..., Any], label: str, field: str, **options: Any) -> None:
-    bound(space, widget, label, getattr(space.request, field), lambda value: space.ask(**{field: value}), **options)
-
-
-def _option(space: Workspace, name: str, option: Option) -> None:
+def _solver_option(space: Workspace, name: str, option: SolverOption) -> None:
     kind = type(option.default)
     widget: Callable[..., Any] = st.checkbox
     if kind is str:

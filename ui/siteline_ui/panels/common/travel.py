@@ -6,8 +6,9 @@ from dataclasses import replace
 import streamlit as st
 
 from siteline.distances import DISTANCES, travel_title
-from siteline.model import DIRECTIONS, MATRIX, MODES, STREETS, Travel
+from siteline.model import MATRIX, MODES, STREETS, Choice, Topic, Travel
 from siteline.scenarios import Scenario, layer_of, matrix_of, possible_modes
+from siteline_ui.panels.common.controls import control, options_for
 from siteline_ui.visitor import bound
 from siteline_ui.workspace import Workspace
 
@@ -51,35 +52,11 @@ def distance_setting(space: Workspace, *, streets_only: bool = False) -> None:
 
 
 def mode_settings(space: Workspace) -> None:
-    now = space.request.travel
-    if now.mode is None:
+    if space.request.mode is None:
         return
     with st.expander("Direction and speed"):
-        bound(
-            space,
-            st.radio,
-            "Who travels",
-            now.direction,
-            lambda way: space.ask(direction=way),
-            options=list(DIRECTIONS),
-            format_func=DIRECTIONS.get,
-            help="One-way streets make the two differ.",
-        )
-        field, label, usual = "speed", "Speed (km/h)", f"{MODES[now.mode].kmh:g}"
-        if now.mode == "drive":
-            field, label, usual = "traffic", "Traffic: times as slow", "1, free flow"
-        bound(
-            space,
-            st.number_input,
-            label,
-            getattr(now, field),
-            lambda value: space.ask(**{field: value}),
-            min_value=0.1,
-            step=0.5,
-            value=None,
-            format="%g",
-            placeholder=usual,
-        )
+        for option in options_for(space, Topic.TRAVEL):
+            control(space, option, st.radio if isinstance(option.kind, Choice) else None)
 
 
 def _travel(space: Workspace, travel: Travel) -> None:

@@ -1,0 +1,58 @@
+"""An option's control, made from its declaration."""
+
+import math
+from collections.abc import Callable, Collection
+from typing import Any
+
+import streamlit as st
+
+from siteline.model import OPTIONS, SETTINGS, Choice, Number, Option, Switch, Topic
+from siteline.scenarios import settings_of, unit_of
+from siteline_ui.visitor import bound
+from siteline_ui.workspace import Workspace
+
+
+def options_for(space: Workspace, topic: Topic, *, but: Collection[str] = ()) -> list[Option]:
+    """Those of a request that have a control under this topic, and that apply now."""
+    own = [option for name, option in OPTIONS.items() if option.topic is topic and name not in but]
+    return [option for option in own if applies(space, option)]
+
+
+def applies(space: Workspace, option: Option) -> bool:
+    request = space.request
+    return bool(option.label and option.suits(request.mode) and (option.shown is None or option.shown(request)))
+
+
+def control(space: Workspace, option: Option, widget: Callable[..., Any] | None = None, **changes: Any) -> None:
+    """`widget` and `changes` come before what the option's kind would give."""
+    is_setting = option.name in SETTINGS
+    value = getattr(settings_of(space.scenario) if is_setting else space.request, option.field)
+
+    def keep(new: Any) -> None:
+        if is_setting:
+            space.change(space.scenario.replace(**{option.name: new}))
+        else:
+            space.ask(**{option.field: new})
+
+    usual, looks = _widget(option)
+    bound(space, widget or usual, _label(space, option), value, keep, help=option.hint or None, **looks | changes)
+
+
+def _widget(option: Option) -> tuple[Callable[..., Any], dict[str, Any]]:
+    kind, usual = option.kind, option.usual or "none"
+    empty = {"value": None, "placeholder": usual[0].upper() + usual[1:]} if option.default is None else {}
+    if isinstance(kind, Switch):
+        return st.checkbox, {}
+    if isinstance(kind, Choice):
+        return st.selectbox, {"options": list(kind.titles), "format_func": kind.titles.get}
+    if isinstance(kind, Number):
+        number = int if kind.whole else float
+        most = number(kind.most) if math.isfinite(kind.most) else None
+        limits = {"min_value": number(kind.least), "max_value": most, "step": kind.step}
+        return st.number_input, limits | empty | {"format": "%d" if kind.whole else "%.10g"}
+    return st.text_input, empty
+
+
+def _label(space: Workspace, option: Option) -> str:
+    trip, length = unit_of(space.scenario, space.request.travel), "unit" if space.scenario.planar else "km"
+    return option.label.format(trip=trip, length=length, priced="km" if space.request.mode else trip.rstrip("s"))
