@@ -10,7 +10,8 @@ from siteline_ui.map.content import scenario_content, still_content
 from siteline_ui.map.edits import apply_edits
 from siteline_ui.map.widget import show_map
 from siteline_ui.panels import bridges
-from siteline_ui.panels.common.banner import banner, top_row, undo_button, warnings
+from siteline_ui.panels.common.banner import banner, top_row, undo_button
+from siteline_ui.panels.common.notices import show_notices
 from siteline_ui.panels.common.settings import main_settings, more_settings
 from siteline_ui.panels.common.source import source_panel
 from siteline_ui.shell import enter_page
@@ -63,4 +64,4 @@ if suggested:
     bridges.suggestions(space, suggested, rank)
 if ranked:
     bridges.ranking(space, ranked, rank)
-    warnings(ranked.plan.warnings)
+    show_notices(space, ranked.plan.notices)

@@ -17,15 +17,16 @@ from siteline_ui.map.edits import apply_edits
 from siteline_ui.map.overlays import catchment_areas, leeway_content, plan_overlay
 from siteline_ui.map.streets import network_content
 from siteline_ui.map.widget import show_map, whole_window
-from siteline_ui.panels.common.banner import banner, figures, one_of, section_table, top_row, undo_button, warnings
+from siteline_ui.panels.common.banner import banner, figures, one_of, section_table, top_row, undo_button
 from siteline_ui.panels.common.intent import ADD, CLOSE, JUDGE, MOVE, intent_of, intent_setting
+from siteline_ui.panels.common.notices import show_notices
 from siteline_ui.panels.common.settings import main_settings, more_settings
 from siteline_ui.panels.common.source import about, source_panel, ways_in
 from siteline_ui.panels.plan import result
 from siteline_ui.panels.plan.closer import closer_views
-from siteline_ui.panels.plan.faults import far_row_warnings
+from siteline_ui.panels.plan.faults import far_row_answers
 from siteline_ui.panels.plan.result import BY_CHANGE, BY_TRIP, colouring_setting
-from siteline_ui.panels.plan.solving import GUARANTEE, find_sites, pin_offer, remedies
+from siteline_ui.panels.plan.solving import GUARANTEE, find_sites, pin_offer, plan_answers
 from siteline_ui.panels.plan.tables import layer_table
 from siteline_ui.shell import enter_page
 from siteline_ui.text import plain
@@ -90,8 +91,9 @@ with window, top_row():
     else:
         result.actions(space, solved, with_undo=not dragged)
 
-with window, st.container(key="remedies"):
-    told = far_row_warnings(space) | (remedies(space, fresh) if fresh else set())
+answers = far_row_answers(space) | (plan_answers(space, fresh) if fresh else {})
+with window, st.container(key="remedies"):  # what a press can answer stands above the map, and the rest under it
+    show_notices(space, answers, answers)
 with window:
     figures(result.plan_figures(solved.value) if solved else result.scenario_figures(space.scenario), stale=stale)
 
@@ -114,7 +116,8 @@ with window:
 
 if views := closer_views(space, solved):
     one_of(views, "Look closer", "Facilities" if solved else None)
-warnings([text for text in solved.value.warnings if text not in told] if solved else [])
+with st.container():
+    show_notices(space, result.under_the_map(solved.value, answers) if solved else [])
 if solved and (read := columns_read(solved.value)):
     st.caption(plain(f"Columns that were used. {read}"))
 

@@ -6,6 +6,7 @@ from functools import partial
 import streamlit as st
 
 from siteline.model import LIMITS, InputError, Layer, Request
+from siteline.model.notices import warning
 from siteline.planning import run_solver
 from siteline.reports import headline
 from siteline.scenarios import Scenario, layer_of, settings_of
@@ -14,7 +15,8 @@ from siteline_ui.map.content import layer_content, plan_content, scenario_conten
 from siteline_ui.map.edits import apply_edits
 from siteline_ui.map.widget import show_map, whole_window
 from siteline_ui.panels import risk
-from siteline_ui.panels.common.banner import banner, top_row, warnings
+from siteline_ui.panels.common.banner import banner, top_row
+from siteline_ui.panels.common.notices import show_notices
 from siteline_ui.panels.plan import result
 from siteline_ui.shell import enter_page
 from siteline_ui.store.projects import replacing_work
@@ -64,7 +66,7 @@ with window, top_row():
         banner(space, "plan", "Where is the risk? Mix the layers, then press Find sites.", "" if fault else size)
     result.actions(space, solved)
 with window:
-    warnings([fault] if fault else [])
+    show_notices(space, [warning("no_mesh", fault)] if fault else [])
 
 content = scenario_content(mesh)
 content["layers"] |= {
@@ -81,4 +83,4 @@ content |= {
 edited = partial(apply_edits, space, apply=partial(risk.edit_layers, space))
 with window:
     show_map(space, "risk map", content, on_edits=edited)
-warnings(solved.value.warnings if solved else cells.notes)
+show_notices(space, solved.value.notices if solved else cells.notes)

@@ -55,7 +55,7 @@ def test_pittsburghs_streets_equal_networkx(data):
         reach = nx.single_source_dijkstra_path_length(graph, tuple(site))
         expected = [reach[tuple(point)] / 1000 for point in problem.points]
         assert problem.distance.matrix(site[None])[0] == pytest.approx(expected, abs=1e-5)
-    assert any("stray pieces" in note for note in problem.notes)
+    assert any("stray pieces" in note.text for note in problem.notes)
 
 
 def test_an_overpass_is_no_junction():

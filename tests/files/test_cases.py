@@ -24,7 +24,7 @@ def xy(layer):
 
 
 def told(layer, words):
-    return any(words in note for note in layer.notes)
+    return any(words in note.text for note in layer.notes)
 
 
 def test_a_few_bad_rows_are_left_out_named_and_kept(capsys, tmp_path):

@@ -34,7 +34,7 @@ def joined(ids, table, **options):
 )
 def test_the_key_is_found_by_its_values(keys):
     layer = joined(IDS, {"row": range(1, 6), "key": keys[::-1], "population": [50, 40, 30, 20, 10]})
-    assert list(layer.numbers("weight")) == [10, 20, 30, 40, 50] and "5 of 5 shapes matched" in layer.notes[0]
+    assert list(layer.numbers("weight")) == [10, 20, 30, 40, 50] and "5 of 5 shapes matched" in layer.notes[0].text
 
 
 def test_keys_that_are_names_or_come_in_parts():
@@ -119,7 +119,7 @@ def test_a_density_is_multiplied_by_the_true_area_of_a_cell(crs, corner, size, k
         assert people(raster([[100]], name, crs, corner, size), **said).numbers("weight") == pytest.approx(
             [100 * km2], 0.01
         )
-    assert "If they are a density" in people(raster([[100]], "a.tif", crs, corner, size)).notes[0]
+    assert "If they are a density" in people(raster([[100]], "a.tif", crs, corner, size)).notes[0].text
 
 
 def test_a_raster_is_cut_to_an_area_and_added_up_with_the_total_kept(monkeypatch):

@@ -47,7 +47,7 @@ def test_every_form_gives_the_same_rows(form):
 
 def test_with_no_header_no_row_is_lost_and_the_guess_is_told():
     layer = read("A;6,96;50,94\nB;7,1;50,73\n")
-    assert len(layer) == 2 and layer.geometry[0].x == 6.96 and "no header" in " ".join(layer.notes)
+    assert len(layer) == 2 and layer.geometry[0].x == 6.96 and "no header" in layer.notes[0].text
 
 
 def test_a_number_that_reads_two_ways_is_asked_about():

@@ -66,6 +66,6 @@ def test_a_heavy_region_is_spread_in_equal_parts_that_keep_its_columns():
 
 def test_ten_of_south_carolinas_centroids_lie_outside(data):
     problem = prepare(siteline.Scenario(data / "cities" / "south_carolina" / "demand.geojson"), "euclidean")
-    assert any("centroid of 10 regions" in note for note in problem.notes)
+    assert any("centroid of 10 regions" in note.text for note in problem.notes)
     xy = problem.geography.projection.to_user(problem.points)
     assert shapely.dwithin(problem.geography.demand.geometry, shapely.points(xy), 1e-6).all()

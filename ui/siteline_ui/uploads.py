@@ -17,6 +17,7 @@ from siteline.files import (
     read_sheet,
 )
 from siteline.model import InputError, Layer
+from siteline.model.notices import Notice, Remedy
 from siteline_ui.importing import take_layers
 from siteline_ui.workspace import Workspace
 
@@ -33,12 +34,23 @@ class Attempt:
     table_encoding: str | None = None
     sheet: Sheet | None = None
     layer: Layer | None = None
-    error: str | None = None
+    faults: tuple[Notice, ...] = ()  # why there is no layer
     round: int = 0  # gives the widgets new keys
 
     @property
     def is_raster(self) -> bool:
         return bool(self.files and self.files[0].is_tiff) or (self.sheet is not None and self.sheet.unit == "point")
+
+    @property
+    def lacks_boundaries(self) -> bool:
+        """Whether a table came first that may be meant for joining."""
+        return not self.table and any(fault.code == "no_coordinates" for fault in self.faults)
+
+    def can_apply(self, remedy: Remedy) -> bool:
+        return remedy.role == self.role or (remedy.role is None and remedy.key == "crs")
+
+    def apply(self, space: Workspace, remedy: Remedy) -> None:
+        self.choose(space, remedy.key, remedy.value)
 
     def receive(self, space: Workspace, files: list[Upload]) -> None:
         """A shapefile's parts may come one after another, and boundaries with their table; all else replaces."""
@@ -48,7 +60,7 @@ class Attempt:
         tables = [file for file in files if file.name.lower().endswith(_TABLES)]
         if self.role == "demand" and len(tables) == 1 < len(files):
             self.table, files = tables, [file for file in files if file not in tables]
-        elif self.error and "--table" in self.error and not self.table:  # the table came first
+        elif self.lacks_boundaries:
             self.table = self.files
         elif self.layer:
             self.table = []
@@ -69,20 +81,20 @@ class Attempt:
         self.read(space)
 
     def read(self, space: Workspace) -> None:
-        self.sheet = self.layer = self.error = None
+        self.sheet, self.layer, self.faults = None, None, ()
         self.round += 1
         if not self.files:
             return
         columns = (self.keys["shapes"], self.keys["table"]) if len(self.keys) == 2 else None
         join = Join(Source(self.table, encoding=self.table_encoding), columns) if self.table else None
         try:
-            with advising(None):
+            with advising(self.role):
                 self.sheet = read_sheet(self.files, self.role, self.choices, join)
                 layer = interpret(self.sheet, self.role, self.choices)
             take_layers(space, layer)
             self.layer = layer
         except InputError as error:
-            self.error = str(error)
+            self.faults = error.notices
 
     def key_columns(self) -> dict[str, list[str]]:
         """What a join could go by."""

@@ -157,4 +157,5 @@ def with_distances(table: pd.DataFrame, found: Pairs) -> pd.DataFrame:
     columns = {"distance": found.distances} | ({} if found.km is None else {"km": found.km})
     table = table.set_axis(free_names(table, columns), axis=1).assign(**columns)
     table.attrs["warnings"] = found.warnings
+    table.attrs["notices"] = [notice.to_dict() for notice in found.notices]  # pandas writes attrs as JSON
     return table

@@ -107,7 +107,7 @@ def _after_full_report(
 
 
 def show_plan(scenario: Scenario, found: Plan, out: Path | None, json: bool) -> None:
-    output.warn(found.warnings)
+    output.tell(found.notices)
     if out:
         export(scenario, found, out)
     if json:
@@ -121,7 +121,7 @@ def compare(inputs: Inputs, reading: Reading, asked: Given, json: bool) -> None:
     with output.progress() as control:
         runs = list(studies.compare(case.scenario, **arguments_of(case.request), **line_of(control))["plan"])
         found = comparison(case.scenario, list(map(by_used_rows, runs)), control)
-    output.warn(warning for one in runs for warning in one.warnings)
+    output.tell(notice for one in runs for notice in one.notices)
     if json:
         by_mode = [
             {
@@ -156,7 +156,7 @@ def moves(inputs: Inputs, reading: Reading, asked: Given, most: int, json: bool)
         table = studies.moves(case.scenario, most, **arguments_of(case.request), **line_of(control))
     found = dict(zip(table["moves"].tolist(), table["plan"], strict=True))
     losses = Losses(found[0], [Loss(**row) for row in _records(each)])
-    output.warn(losses.today.warnings)
+    output.tell(losses.today.notices)
     if json:
         runs = [
             {"moves": row.moves, "gain_percent": row.gain_percent, "plan": row.plan.to_dict()}
@@ -185,10 +185,16 @@ def bridges(inputs: Inputs, reading: Reading, asked: Given, again: bool, suggest
         rows, new = _records(studies.rank_bridges(scenario, found, solve_again=again, **line_of(control))), []
         if suggest is not None:
             new = _records(studies.suggest_bridges(scenario, found, longest=suggest, **line_of(control)))
-    output.warn(found.warnings)
+    output.tell(found.notices)
     if json:
         output.print_json(
-            {"cost": found.cost, "unit": found.unit, "bridges": rows, "suggestions": new, "warnings": found.warnings}
+            {
+                "cost": found.cost,
+                "unit": found.unit,
+                "bridges": rows,
+                "suggestions": new,
+                **output.notices_json(found.notices),
+            }
         )
         return
     sections = [of_bridges(Findings(found, found, [Closure(rows=(), **row) for row in rows]))]
@@ -219,7 +225,7 @@ def distance(pairs: Path, inputs: Inputs, asked: Given, out: Path | None) -> Non
     with output.progress() as control:
         warm_up(control, [travel.distance])
         found = pair_distances(scenario, starts, ends, travel)
-    output.warn(found.warnings)
+    output.tell(found.notices)
     table = studies.with_distances(typed(table, table) if out and out.suffix.lower() != ".csv" else table, found)
     if out:
         output.write_table(table, out, "Pairs")
@@ -230,7 +236,7 @@ def distance(pairs: Path, inputs: Inputs, asked: Given, out: Path | None) -> Non
 def inspect(inputs: Inputs, reading: Reading, json: bool) -> None:
     sources, choices = sources_of(inputs), Choices(crs=inputs.crs, strict=inputs.strict, **asdict(reading))
     layer = read_layer(sources["demand"], None, choices, join_of(inputs, sources))
-    warnings = [*layer.notes, *(far.sentence for far in far_rows(layer, layer, layer.read_in == PLANAR))]
+    notices = [*layer.notes, *(far.notice for far in far_rows(layer, layer, layer.read_in == PLANAR))]
     found = {
         "rows": len(layer),
         "total_weight": float(layer.numbers("weight").sum()),
@@ -239,9 +245,9 @@ def inspect(inputs: Inputs, reading: Reading, json: bool) -> None:
         "columns": dict(layer.columns),
         "left_out": layer.left_out.rows.tolist(),
     }
-    output.warn(warnings)
+    output.tell(notices)
     if json:
-        output.print_json(found | {"warnings": warnings, "labels": dict(layer.captions)})
+        output.print_json(found | output.notices_json(notices) | {"labels": dict(layer.captions)})
     else:
         box = ", ".join(f"{value:.6g}" for value in layer.bounds)
         lines = {"Rows": f"{len(layer):,}", "Total weight": amount(layer.numbers("weight").sum()), "Bounds": box}

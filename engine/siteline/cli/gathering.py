@@ -7,13 +7,14 @@ from typing import Any
 
 from siteline.cli.flags import Given, Inputs, Reading
 from siteline.cli.sources import join_of, sources_of
-from siteline.files.crs import MIXED, PLANAR, checked_crs
+from siteline.files.crs import MIXED_FAULT, PLANAR, checked_crs
 from siteline.files.read import read_layer
 from siteline.files.reading.archives import load
 from siteline.files.source import Choices
 from siteline.files.trip_table import read_trip_table
 from siteline.model.errors import InputError, listing
 from siteline.model.layer import Layer
+from siteline.model.notices import Notice
 from siteline.model.request import Request
 from siteline.model.roles import GIVEN_ROLES
 from siteline.model.travel import MATRIX
@@ -82,7 +83,7 @@ def with_files(base: Scenario, inputs: Inputs, reading: Reading, **others: Path 
     joins = {"demand": join_of(inputs, sources)}
     changes: dict[str, Any] = inputs.settings | ({} if inputs.spread is None else {"spread": inputs.spread})
     crs = "planar" if base.planar else inputs.crs
-    faults = []
+    faults: list[Notice] = []
     for role in GIVEN_ROLES:
         if role in sources:
             own = asdict(reading) if role == "demand" else {"decimal": reading.decimal}
@@ -91,18 +92,18 @@ def with_files(base: Scenario, inputs: Inputs, reading: Reading, **others: Path 
                     sources[role], role, Choices(crs=crs, strict=inputs.strict, **own), joins.get(role)
                 )
             except InputError as error:
-                faults.append(str(error))
+                faults += error.notices
     try:
         changes |= {"matrix": read_trip_table(sources["matrix"], reading.decimal)} if inputs.matrix else {}
     except InputError as error:
-        faults.append(str(error))
+        faults += error.notices
     if any(
         isinstance(one, Layer) and one.read_in and (one.read_in == PLANAR) != (checked_crs(crs) == PLANAR)
         for one in changes.values()
     ):
-        faults.append(MIXED)
+        faults.append(MIXED_FAULT)
     if faults:
-        raise InputError("\n".join(faults))
+        raise InputError.of(faults)
     changes |= {} if inputs.groups is None else {"groups": inputs.groups}
     if not changes and not inputs.osm and crs == crs_of(base):
         return base

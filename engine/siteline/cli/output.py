@@ -5,7 +5,7 @@ import shutil
 import signal
 import sys
 import threading
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -20,6 +20,7 @@ from siteline.files.writing.spreadsheets import csv_bytes, excel_bytes
 from siteline.model.control import Control
 from siteline.model.errors import amount
 from siteline.model.figures import cost_unit, trip
+from siteline.model.notices import Notice, texts, warnings_first
 from siteline.model.plan import Plan, travel_of
 from siteline.model.travel import MODES
 from siteline.objectives import OBJECTIVES
@@ -58,9 +59,13 @@ def progress() -> Iterator[Control]:
         report("")
 
 
-def warn(warnings: Iterable[str]) -> None:
-    for warning in dict.fromkeys(warnings):
-        print(f"warning: {warning}", file=sys.stderr)
+def tell(notices: Iterable[Notice]) -> None:
+    for notice in warnings_first(notices):
+        print(f"{notice.level}: {notice.text}", file=sys.stderr)
+
+
+def notices_json(notices: Sequence[Notice]) -> dict[str, object]:
+    return {"notices": [notice.to_dict() for notice in notices], "warnings": texts(notices)}
 
 
 def write_table(table: pd.DataFrame, path: Path, title: str) -> None:

@@ -17,6 +17,7 @@ from siteline.distances import distance_named
 from siteline.files.reading.archives import load
 from siteline.files.writing.spreadsheets import csv_bytes
 from siteline.model.errors import InputError, counted
+from siteline.model.notices import warning
 from siteline.scenarios.saved_file import ENDING, Case
 from siteline.solvers import solver_named
 from siteline.studies.opening import open_project
@@ -45,7 +46,9 @@ def run(
     if failed := [row["error"] for row in rows if row["error"]]:
         if len(failed) == len(rows):
             raise InputError("\n".join(dict.fromkeys(failed)))
-        output.warn([f"{counted(len(failed), 'run')} gave no plan; the column 'error' says why."])
+        output.tell(
+            [warning("runs_failed", f"{counted(len(failed), 'run')} gave no plan; the column 'error' says why.")]
+        )
     if out:
         output.write_table(table, out, "Runs")
     if json:

@@ -1,9 +1,7 @@
 """What every distance offers to solvers and to the scorer."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
 from dataclasses import dataclass, field
-from types import MappingProxyType
 from typing import ClassVar
 
 import numpy as np
@@ -16,6 +14,7 @@ from siteline.geometry.projection import Projection
 from siteline.geometry.terrain import Terrain
 from siteline.model.arrays import Floats, Ints, Shape
 from siteline.model.layer import Layer
+from siteline.model.notices import Notice
 from siteline.model.travel import Travel
 from siteline.runtime.compiled import THREADS, in_chunks
 
@@ -34,6 +33,20 @@ class Extras:
     known: tuple[Floats, Floats] | None = None  # sites, and a row of the user's own trips for each
 
 
+@dataclass(frozen=True, eq=False)
+class PoorAccess:
+    """Points that join the network badly, or are `cut_off` from it. They may be demand, or the ends of pairs."""
+
+    code: str
+    where: str
+    rows: Ints
+    cut_off: bool
+
+    def words(self, subject: str, if_cut_off: str) -> str:
+        outcome = if_cut_off if self.cut_off else "walks to the nearest; extend the streets for true trips"
+        return f"{subject} {self.where} {outcome}"
+
+
 class Distance(ABC):
     """A way to measure trips, bound to the demand points that they start from.
 
@@ -47,7 +60,8 @@ class Distance(ABC):
     never_below_straight = True  # whether no trip is shorter than the straight line
     smooth: ClassVar[bool] = True  # whether, near a site, a trip is a fixed length plus a straight line
     takes_shortest_way: ClassVar[bool] = False  # if so, closing what no route uses changes nothing
-    notes: Mapping[str, Ints] = MappingProxyType({})  # what to tell the user, and of which demand points
+    notes: tuple[Notice, ...] = ()
+    poor_access: tuple[PoorAccess, ...] = ()
 
     def __init__(self, terrain: Terrain, points: Floats, scale: float, extras: Extras | None = None) -> None:
         self.extras = extras or Extras()

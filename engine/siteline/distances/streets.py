@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from siteline.distances import spd_kernels
-from siteline.distances.base import Extras
+from siteline.distances.base import Extras, PoorAccess
 from siteline.distances.network import NetworkDistance
 from siteline.distances.spd import corner_graph
 from siteline.geometry.terrain import Terrain
@@ -44,15 +44,16 @@ class AlongStreets(NetworkDistance):
         far = float(np.ptp(self.graph.nodes, axis=0).max()) / 10 if planar else _FAR_M
         apart = np.isfinite(walks) & (self.regions != np.bincount(self.streets.parts).argmax())
         usable = f" that can be used{how}" if how else ""
-        notes = {
-            f"Demand over {amount(far * extras.projection.scale)} {'units' if planar else 'km'} from any "
-            f"street{usable} "
-            "walks to the nearest; extend the streets for true trips": np.isfinite(walks) & (walks > far),
-            f"Demand on land with no street{usable} needs a facility of its own": np.isinf(walks),
-            f"Demand on streets that do not join the main network{how} needs a facility of its own": apart,
-        }
-        self.notes = {text: np.flatnonzero(rows) for text, rows in notes.items() if rows.any()}
-        self.notes |= dict.fromkeys(self.streets.notes, np.empty(0, dtype=np.int64))
+        reach = f"{amount(far * extras.projection.scale)} {'units' if planar else 'km'}"
+        kinds = (
+            ("far_from_streets", f"over {reach} from any street{usable}", np.isfinite(walks) & (walks > far), False),
+            ("no_street", f"on land with no street{usable}", np.isinf(walks), True),
+            ("streets_apart", f"on streets that do not join the main network{how}", apart, True),
+        )
+        self.poor_access = tuple(
+            PoorAccess(code, where, np.flatnonzero(rows), cut_off) for code, where, rows, cut_off in kinds if rows.any()
+        )
+        self.notes = self.streets.notes
 
     def why_cut_off(self, row: int) -> str:
         mode = self.extras.travel.mode

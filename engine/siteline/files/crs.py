@@ -10,10 +10,17 @@ from siteline.files.faults import Faults
 from siteline.files.source import Choices, Sheet
 from siteline.model.arrays import Floats, Mask, Shapes
 from siteline.model.errors import InputError
+from siteline.model.notices import Notice, Remedy, reading, warning
 
 PLANAR = "planar"
 WGS84 = "EPSG:4326"
-MIXED = "Plain x and y cannot be mixed with longitude and latitude. Say it for all files, or for none (--crs planar)."
+MIXED_FAULT = Notice(
+    "error",
+    "mixed_coordinates",
+    "Plain x and y cannot be mixed with longitude and latitude. Say it for all files, or for none.",
+    (Remedy("crs", PLANAR),),
+)
+MIXED = MIXED_FAULT.text
 _NEAR_DEGREES = 0.5  # outside a system's area, where it is still in common use
 _LARGEST = 1e12  # beyond this a coordinate is a fault, and squares of it lose all precision
 
@@ -54,26 +61,32 @@ def to_lon_lat(shapes: Shapes, sheet: Sheet, choices: Choices, faults: Faults) -
     if system.is_geographic and outside.any():
         if not rows_with((np.abs(xy) > (90, 180)).any(axis=1))[outside].any():
             fault = "the latitude is beyond 90 degrees"
-            mend = "Latitude and longitude look swapped: swap the columns (--x, --y), or use --crs planar if not"
+            mend = "Latitude and longitude look swapped: swap the columns, or say that they are plain x and y"
+            remedies = [reading("x"), reading("y")]
         else:
             fault = "the coordinates are not longitude and latitude"
-            mend = "Give the file's coordinate system (--crs EPSG:N), or 'planar' for plain x and y"
+            mend = "Give the file's coordinate system, or 'planar' for plain x and y"
+            remedies = [Remedy("crs")]
             if not mostly_outside and outside.sum() <= 3:
-                mend = "Correct them, or give the file's coordinate system (--crs EPSG:N, or planar)"
-        faults.add(outside, fault, mend)
+                mend = "Correct them, or give the file's coordinate system"
+        faults.add(outside, fault, mend, *remedies, Remedy("crs", PLANAR, "Plain x and y"))
         if (np.abs(xy[~outside[row], 1]) > 80).any():  # the rest only happen to pass for degrees
             faults.raise_any()
         lost = lost | outside
     if not system.equals(WGS84, ignore_axis_order=True):
         moved, astray = _transformed(xy, system, sheet, may_swap=sheet.crs is None)
         failed = rows_with(~np.isfinite(moved).all(axis=1)) & ~lost
-        mend = "Check the system (--read ROLE.crs=EPSG:N)"
-        faults.add(failed, f"the coordinates lie outside {system.name}", mend)
+        mend = "Check the system"
+        faults.add(failed, f"the coordinates lie outside {system.name}", mend, reading("crs"))
         lost = lost | failed
         if (beyond := rows_with(astray) & ~lost).any():
             sheet.notes.append(
-                f"{sheet.source}, {faults.where(beyond)}: the place is outside the area that {system.name} is made "
-                f"for. {mend}."
+                warning(
+                    "outside_crs",
+                    f"{sheet.source}, {faults.where(beyond)}: the place is outside the area that {system.name} is made "
+                    f"for. {mend}.",
+                    reading("crs"),
+                ).about(np.flatnonzero(beyond))
             )
         shapes = shapely.set_coordinates(shapes.copy(), np.nan_to_num(moved, posinf=0, neginf=0))
     return np.where(lost, np.array(None), shapes), system.to_string() if system.to_authority() else system.name
@@ -113,8 +126,11 @@ def _transformed(xy: Floats, system: pyproj.CRS, sheet: Sheet, *, may_swap: bool
         swapped = np.column_stack(transformer.transform(xy[:, 1], xy[:, 0]))
         if astray(swapped).mean() < 0.1:
             sheet.notes.append(
-                f"{sheet.source}: as given, the rows fall outside the area of {system.name}. Swapping x and y mends "
-                "that, so they were swapped."
+                warning(
+                    "axes_swapped",
+                    f"{sheet.source}: as given, the rows fall outside the area of {system.name}. Swapping x and y "
+                    "mends that, so they were swapped.",
+                )
             )
             moved = swapped
     return moved, astray(moved)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from siteline.files.advice import advising, for_role
+from siteline.files.advice import advising
 from siteline.files.crs import PLANAR, to_lon_lat
 from siteline.files.faults import Faults
 from siteline.files.reading.formats import open_source
@@ -21,6 +21,7 @@ from siteline.model.errors import InputError
 from siteline.model.layer import OSM, Layer
 from siteline.model.left_out import NOTHING_LEFT_OUT, LeftOut
 from siteline.model.limits import check_limit
+from siteline.model.notices import warning
 from siteline.model.roles import ALL_ROLES, Role
 
 _KINDS = ("points", "lines", "polygons")
@@ -33,8 +34,7 @@ def read_layer(
     """With no role, any shapes are taken. Messages advise the flags of that role, or of `flags_of`."""
     source, choices = unwrapped(source, choices)
     with advising(flags_of or role):
-        layer = interpret(read_sheet(source, role, choices, join), role, choices)
-    return replace(layer, notes=tuple(for_role(note, flags_of or role) for note in layer.notes))
+        return interpret(read_sheet(source, role, choices, join), role, choices, flags_of=flags_of)
 
 
 def read_sheet(source: Input, role: str | None, choices: Choices, join: Join | None = None) -> Sheet:
@@ -71,14 +71,18 @@ def _whereabouts(sheet: Sheet, choices: Choices) -> tuple[float, float] | None:
     return (float(np.median(xy[:, 0])), float(np.median(xy[:, 1]))) if len(xy) and crs != PLANAR else None
 
 
-def interpret(sheet: Sheet, role: str | None, choices: Choices) -> Layer:
+def interpret(sheet: Sheet, role: str | None, choices: Choices, *, flags_of: str = "") -> Layer:
     """Give a sheet's columns their meanings."""
-    sheet = replace(sheet, notes=list(sheet.notes))
+    layer = _layer_of(replace(sheet, notes=list(sheet.notes)), role, choices)
+    return replace(layer, notes=tuple(notice.for_role(flags_of or layer.role) for notice in layer.notes))
+
+
+def _layer_of(sheet: Sheet, role: str | None, choices: Choices) -> Layer:
     kind = ALL_ROLES[role] if role else _ANY
     if not len(sheet.table):
         if role in (None, "demand") or sheet.geometry is None:
             raise InputError(f"{sheet.source} has no rows. It needs one for each place, with its coordinates.")
-        notes = (*sheet.notes, f"{sheet.source} has no rows.")
+        notes = (*sheet.notes, warning("no_rows", f"{sheet.source} has no rows."))
         return replace(Layer.of_shapes(str(role)), source=sheet.source, notes=notes)
     check_limit("rows", len(sheet.table), sheet.source)
     columns: dict[str, str] = {}

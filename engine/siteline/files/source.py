@@ -11,6 +11,7 @@ import pandas as pd
 import pyproj
 
 from siteline.model.arrays import Floats, Ints, Shapes
+from siteline.model.notices import Notice
 
 
 @dataclass(frozen=True)
@@ -108,7 +109,7 @@ class Sheet:
     separator: str | None = None
     layers: tuple[str, ...] = ()
     layer: str | None = None
-    notes: list[str] = field(default_factory=list)
+    notes: list[Notice] = field(default_factory=list)
     origin: str = ""  # as `Layer.origin`
     captions: dict[str, str] = field(default_factory=dict)  # likewise these two
     untyped: tuple[str, ...] = ()

@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
-from siteline.files.advice import advising, for_role
+from siteline.files.advice import advising
 from siteline.files.faults import Faults
 from siteline.files.reading.formats import open_source
 from siteline.files.source import Choices, Input, Sheet, unwrapped
@@ -13,6 +13,7 @@ from siteline.files.tables.columns import simplified
 from siteline.files.tables.keys import key_texts
 from siteline.files.tables.numbers import decimal_mark, looks_numeric, parse_numbers
 from siteline.model.errors import InputError, counted, listing
+from siteline.model.notices import note, warning
 from siteline.model.trip_table import TripTable
 
 _COLUMNS = {
@@ -31,20 +32,27 @@ def read_trip_table(source: Input, decimal: str | None = None) -> TripTable:
     source, choices = unwrapped(source, Choices(decimal=decimal, plain_table=True))
     with advising("matrix"):
         sheet = open_source(source, None, choices)
-    table, notes = sheet.table, [for_role(note, "matrix") for note in sheet.notes]
+    table, notes = sheet.table, list(sheet.notes)
     if table.shape[1] < 3 or not len(table):
         raise InputError(f"{sheet.source} is no travel matrix. It needs rows of a demand name, a site name and a cost.")
     found = _long_columns(sheet)
     if found is None:
         sheet = _lengthened(sheet)
         table, found = sheet.table, list(sheet.table)
-        notes.append(f"{sheet.source} was read as a row for each demand point and a column for each site.")
+        notes.append(
+            note("wide_matrix", f"{sheet.source} was read as a row for each demand point and a column for each site.")
+        )
     demand, site, cost = found
     unit, factor = next(
         (own for words, own in _UNITS.items() if re.search(rf"(^|_)({words})($|_)", simplified(cost))), ("units", 1.0)
     )
     told = f"in {unit}" if unit != "units" else "in no known unit (call that column 'minutes' or 'km' to give one)"
-    notes.append(f"{sheet.source}: trips lead from '{demand}' to '{site}' and cost '{cost}', reported {told}.")
+    notes.append(
+        note(
+            "matrix_columns",
+            f"{sheet.source}: trips lead from '{demand}' to '{site}' and cost '{cost}', reported {told}.",
+        )
+    )
 
     no_way = table[cost].astype(str).str.strip().str.lower().isin(["inf", "infinity"]).to_numpy()
     costs, wrong = parse_numbers(table[cost], choices.decimal or decimal_mark(table[cost].iloc[:5000]) or ".")
@@ -58,9 +66,15 @@ def read_trip_table(source: Input, decimal: str | None = None) -> TripTable:
     (rows, demand_names), (sites, site_names) = map(pd.factorize, names)
     trips = pd.DataFrame({"demand": rows, "site": sites, "cost": costs * factor}).dropna().sort_values("cost")
     if repeated := int(trips.drop_duplicates().duplicated(["demand", "site"]).sum()):
-        notes.append(f"{sheet.source} gives {counted(repeated, 'pair')} more than one cost; the least is used.")
+        notes.append(
+            warning(
+                "repeated_pairs",
+                f"{sheet.source} gives {counted(repeated, 'pair')} more than one cost; the least is used.",
+            )
+        )
     trips = trips.drop_duplicates(["demand", "site"])
     rows, sites, costs = (trips[name].to_numpy(copy=True) for name in trips)
+    notes = [notice.for_role("matrix") for notice in notes]
     return TripTable(tuple(demand_names), tuple(site_names), rows, sites, costs, unit, sheet.source, tuple(notes))
 
 

@@ -10,6 +10,7 @@ from siteline.geometry.projection import Projection
 from siteline.model.arrays import Floats, Shapes
 from siteline.model.errors import amount, counted, listing
 from siteline.model.layer import Layer
+from siteline.model.notices import Notice, reading, warning
 from siteline.model.roles import ALL_ROLES
 from siteline.runtime.caches import sized_cache
 
@@ -26,7 +27,7 @@ _MENDS: Mapping[str, Callable[[Floats], Floats]] = {
 @dataclass(frozen=True, eq=False)
 class FarRows:
     rows: tuple[int, ...]
-    sentence: str
+    notice: Notice
     mended: Shapes | None  # their shapes with the likely slip undone
 
 
@@ -69,7 +70,7 @@ def far_rows(demand: Layer, layer: Layer, planar: bool) -> tuple[FarRows, ...]:
             f"{listing(layer.labels(rows))}. "
             f"{cause}."
         )
-        told.append(FarRows(tuple(rows.tolist()), sentence, mended))
+        told.append(FarRows(tuple(rows.tolist()), layer.concerning(rows, warning("far_rows", sentence)), mended))
     return tuple(told)
 
 
@@ -78,7 +79,7 @@ def _middles(shapes: Shapes) -> Floats:
     return np.where(bounds[:, 2:] - bounds[:, :2] > 180, bounds[:, :2], (bounds[:, :2] + bounds[:, 2:]) / 2)
 
 
-def far_apart(demand: Layer, layer: Layer, planar: bool) -> list[str]:
+def far_apart(demand: Layer, layer: Layer, planar: bool) -> list[Notice]:
     """A warning, if the layer is farther from the demand than three times the size of either."""
     if layer is demand or not len(layer) or not len(demand):
         return []
@@ -87,14 +88,15 @@ def far_apart(demand: Layer, layer: Layer, planar: bool) -> list[str]:
     near = max(3 * size, 0.0 if planar else 0.5)
     if not near or (gap := _gap(ours, theirs, planar)) <= near:
         return []
-    mend = f"Check the coordinate system of both (--read {layer.role}.crs=EPSG:N)."
+    mend, remedies = "Check the coordinate system of both.", [reading("crs")]
     if _gap(ours[[1, 0, 3, 2]], theirs, planar) <= near:
-        mend = "Latitude and longitude look swapped in one of them: "
-        mend += f"swap the columns (--x, --y, or --read {layer.role}.x=COLUMN)."
+        mend = "Latitude and longitude look swapped in one of them: swap the columns."
+        remedies = [reading("x", role="demand"), reading("y", role="demand"), reading("x")]
     apart = f"{amount(gap)} units" if planar else f"{amount(gap)} degrees"
-    return [
+    said = (
         f"{layer.source or ALL_ROLES[layer.role].title} lies far from {demand.source or 'the demand'} ({apart}). {mend}"
-    ]
+    )
+    return [warning("far_layer", said, *remedies).for_role(layer.role)]
 
 
 def _gap(first: Floats, second: Floats, planar: bool) -> float:

@@ -20,6 +20,7 @@ from siteline.model.arrays import Floats, Mask, Shape, Shapes
 from siteline.model.errors import counted, listing
 from siteline.model.layer import Layer
 from siteline.model.limits import check_limit
+from siteline.model.notices import Notice, note, warning
 
 DEFAULT_WIDTH = 10.0
 _GAP_M = 1.0
@@ -40,7 +41,7 @@ class Terrain:
     thinned_to: float
     epsilon: float
     margin: float
-    notes: tuple[str, ...]
+    notes: tuple[Notice, ...]
     drawn_bridges: Mapping[int, Shape]  # by row: those that bring their own street
     blocked_area: Shape = field(default_factory=shapely.Polygon)  # where streets and crossings are blocked
 
@@ -95,7 +96,7 @@ def prepare_terrain(
     obstacles: Layer, bridges: Layer, projection: Projection, *, points: Floats, simplify: float | None
 ) -> Terrain:
     """Repair, merge, thin and cut. `points` are the local places that must stay on their own bank."""
-    notes: list[str] = []
+    notes: list[Notice] = []
     shapes = local_shapes(obstacles, projection, notes)
     crossings = local_shapes(bridges, projection, notes)
     xy = np.vstack([points, shapely.get_coordinates(shapes), shapely.get_coordinates(crossings)])
@@ -118,8 +119,14 @@ def prepare_terrain(
     built = build_bridges(crossings, bridges.labels(), widths[1], true_water, 2 * margin)
     if idle := [bridge.name for bridge in built if not bridge.joins]:
         notes.append(
-            f"Left out {counted(len(idle), 'bridge')} joining nothing: {listing(idle)}. A bridge must cross "
-            f"an obstacle and end within {REACH:.0f}{'' if projection.planar else ' m'} of land on both sides."
+            bridges.concerning(
+                sorted(row for bridge in built if not bridge.joins for row in bridge.rows),
+                warning(
+                    "idle_bridges",
+                    f"Left out {counted(len(idle), 'bridge')} joining nothing: {listing(idle)}. A bridge must cross "
+                    f"an obstacle and end within {REACH:.0f}{'' if projection.planar else ' m'} of land on both sides.",
+                ),
+            )
         )
     decks = np.array([bridge.deck for bridge in built if bridge.joins], dtype=object)
 
@@ -144,15 +151,21 @@ def _cut(water: Shape, decks: list[Shape], epsilon: float) -> Shape:
     return dissolve(parts_of(shapely.difference(water, shapely.union_all(decks))), epsilon)
 
 
-def local_shapes(layer: Layer, projection: Projection, notes: list[str]) -> Shapes:
+def local_shapes(layer: Layer, projection: Projection, notes: list[Notice]) -> Shapes:
     """A layer's shapes, projected and valid; a note names those that had to be repaired."""
     shapes = layer.geometry.copy()
     areas = shapely.get_dimensions(shapes) == 2
     broken = np.flatnonzero(areas & ~shapely.is_valid(shapes))
     if len(broken):
         notes.append(
-            f"Repaired {counted(len(broken), 'invalid shape')} in {layer.source or 'the drawing'}: "
-            f"{listing(layer.labels(broken))}."
+            layer.concerning(
+                broken,
+                note(
+                    "shapes_repaired",
+                    f"Repaired {counted(len(broken), 'invalid shape')} in {layer.source or 'the drawing'}: "
+                    f"{listing(layer.labels(broken))}.",
+                ),
+            )
         )
         mended = repaired(shapes[broken])
         # An outline that encloses nothing still marks a place.
@@ -163,13 +176,19 @@ def local_shapes(layer: Layer, projection: Projection, notes: list[str]) -> Shap
     return shapes
 
 
-def _widths(layer: Layer, shapes: Shapes, extent: float, notes: list[str]) -> Floats:
+def _widths(layer: Layer, shapes: Shapes, extent: float, notes: list[Notice]) -> Floats:
     widths = layer.numbers("width")
     assumed = np.isnan(widths) & (shapely.get_dimensions(shapes) < 2)
     if assumed.any() and extent < 5 * DEFAULT_WIDTH:
         notes.append(
-            f"The {layer.role} have no width, and the default of {DEFAULT_WIDTH:.0f} is large for an area "
-            f"{extent:.3g} across. Give them a 'width' column."
+            layer.concerning(
+                np.flatnonzero(assumed),
+                warning(
+                    "default_width",
+                    f"The {layer.role} have no width, and the default of {DEFAULT_WIDTH:.0f} is large for an area "
+                    f"{extent:.3g} across. Give them a 'width' column.",
+                ),
+            )
         )
     return np.nan_to_num(widths, nan=DEFAULT_WIDTH)
 

@@ -14,6 +14,7 @@ import shapely
 from siteline.model.arrays import Floats, Ints, Shape, Shapes
 from siteline.model.errors import listing
 from siteline.model.left_out import NOTHING_LEFT_OUT, LeftOut
+from siteline.model.notices import Notice, note
 from siteline.model.roles import ALL_ROLES as ALL_ROLES
 from siteline.model.roles import GIVEN_ROLES as GIVEN_ROLES
 from siteline.model.roles import ROLES as ROLES
@@ -32,7 +33,7 @@ class Layer:
     fields: pd.DataFrame  # "name" and the role's numbers; "" and NaN where none was given
     table: pd.DataFrame  # the user's columns as they were read
     source: str = ""
-    notes: tuple[str, ...] = ()
+    notes: tuple[Notice, ...] = ()
     columns: Mapping[str, str] = field(default_factory=dict)  # the column that each field came from
     read_in: str = ""  # the coordinate system that the source was read in
     blocked: frozenset[int] = frozenset()  # rows of bridges that cannot be crossed
@@ -42,6 +43,11 @@ class Layer:
     captions: Mapping[str, str] = field(default_factory=dict)  # what a row of labels or units says of each column
     untyped: tuple[str, ...] = ()  # columns that came as text, in which numbers are not marked as such
     credit: str = ""  # what must be printed with anything that is made from it
+
+    def __post_init__(self) -> None:
+        """A risk mesh still brings sentences."""
+        notes = (Notice("warning", "risk_mesh", own) if isinstance(own, str) else own for own in self.notes)
+        object.__setattr__(self, "notes", tuple(notes))
 
     @cached_property
     def bounds(self) -> Floats:
@@ -144,9 +150,15 @@ class Layer:
             gone - np.arange(len(gone)), tuple(self.labels(gone)), (reason,) * len(gone), weights, self.geometry[gone],
             self.table.iloc[gone].reset_index(drop=True),
         )  # fmt: skip
-        note = f"Left out of {self.source or 'the drawing'}: {listing(more.names)}. {reason}"
+        told = self.concerning(
+            gone,
+            note("left_out_by_user", f"Left out of {self.source or 'the drawing'}: {listing(more.names)}. {reason}"),
+        )
         order = np.argsort(np.append(self.left_out.rows, self.in_file(gone)))
-        return replace(fewer, left_out=fewer.left_out.merged(more, order), notes=(*self.notes, note))
+        return replace(fewer, left_out=fewer.left_out.merged(more, order), notes=(*self.notes, told))
+
+    def concerning(self, rows: Sequence[int] | Ints, notice: Notice) -> Notice:
+        return notice.about(self.in_file(np.asarray(rows, dtype=np.int64)).tolist(), self.role)
 
     def in_file(self, rows: Ints) -> Ints:
         """These rows' numbers when those that were left out count too."""

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import asdict, dataclass, replace
+from operator import attrgetter
 from typing import Any, Literal
 
 Level = Literal["note", "warning", "error"]  # an error is found only in an `InputError`
 
 # The keys that have a flag and an argument of their own, which reach the demand alone.
 _DEMAND_KEYS = ("layer", "encoding", "x", "y", "name", "weight")
-_BLANKS = {"layer": "NAME", "encoding": "NAME", "crs": "EPSG:N"}  # any other key takes a column
+_BLANKS = {"layer": "NAME", "encoding": "NAME", "crs": "EPSG:N"}  # after --read; any other key takes a column
+_FORMS = {"crs": "EPSG:N", "join": "A=B"}  # after a flag whose value has a form that nobody would guess
+_MOST_ALTERNATIVES = 3  # in a sentence
 
 
 @dataclass(frozen=True)
@@ -27,7 +30,8 @@ class Remedy:
 
     @property
     def _has_a_flag(self) -> bool:
-        return self.role is None or (self.role in ("", "demand") and self.key in _DEMAND_KEYS)
+        of_the_demand = self.role in ("", "demand") and self.key in _DEMAND_KEYS
+        return self.role is None or of_the_demand or self.key == "decimal"  # which reaches every file
 
     @property
     def flag(self) -> str:
@@ -36,7 +40,8 @@ class Remedy:
             value = _BLANKS.get(self.key, "COLUMN") if self.value is None else self.value
             return f"--read {self.role or 'demand'}.{self.key}={_quoted(value)}"
         flag = "-k" if self.key == "k" else f"--{'no-' if self.value is False else ''}{self.key.replace('_', '-')}"
-        return flag if self.value is None or isinstance(self.value, bool) else f"{flag} {_quoted(self.value)}"
+        given = _FORMS.get(self.key) if self.value is None else self.value
+        return flag if given is None or isinstance(given, bool) else f"{flag} {_quoted(given)}"
 
     @property
     def argument(self) -> str:
@@ -74,19 +79,23 @@ class Notice:
     @property
     def text(self) -> str:
         """The message with its remedies as flags."""
-        return self._with([remedy.flag for remedy in self.remedies])
+        return self._worded(attrgetter("flag"))
 
     def __str__(self) -> str:
         """The message with its remedies as the library's arguments."""
-        return self._with([remedy.argument for remedy in self.remedies])
+        return self._worded(attrgetter("argument"))
 
-    def _with(self, ways: list[str]) -> str:
-        if not ways:
+    def _worded(self, word: Callable[[Remedy], str]) -> str:
+        remedies = self.remedies
+        if not remedies:
             return self.message
-        are_alternatives = any(remedy.value is not None for remedy in self.remedies)
-        return f"{self.message.removesuffix('.')} ({(' or ' if are_alternatives else ', ').join(ways)})."
+        if len(remedies) > _MOST_ALTERNATIVES:
+            remedies = tuple(dict.fromkeys(Remedy(own.key, role=own.role) for own in remedies))
+        blanks = ", ".join(word(own) for own in remedies if own.value is None)
+        ways = filter(None, [blanks, *(word(own) for own in remedies if own.value is not None)])
+        return f"{self.message.removesuffix('.')} ({' or '.join(ways)})."
 
-    def about(self, layer: str, rows: Iterable[int] = ()) -> Notice:
+    def about(self, rows: Iterable[int], layer: str | None = None) -> Notice:
         return replace(self, layer=layer, rows=tuple(map(int, rows)))
 
     def for_role(self, role: str) -> Notice:
@@ -112,6 +121,11 @@ def warning(code: str, message: str, *remedies: Remedy) -> Notice:
 def of_level(level: Level, notices: Iterable[Notice]) -> list[Notice]:
     """In their order, and each once."""
     return [notice for notice in dict.fromkeys(notices) if notice.level == level]
+
+
+def warnings_first(notices: Iterable[Notice]) -> list[Notice]:
+    """Each once."""
+    return sorted(dict.fromkeys(notices), key=lambda notice: notice.level == "note")
 
 
 def texts(notices: Iterable[Notice]) -> list[str]:

@@ -9,6 +9,7 @@ import numpy as np
 from siteline.model.arrays import Floats, Ints
 from siteline.model.errors import amount, counted, listing
 from siteline.model.notebook import html_summary
+from siteline.model.notices import Notice, of_level, texts
 from siteline.model.request import Request
 from siteline.model.travel import Travel
 
@@ -80,7 +81,7 @@ class Solution:
     assignment: Ints
     stop_reason: str
     frames: tuple[Frame, ...] = ()
-    notes: tuple[str, ...] = ()
+    notes: tuple[Notice, ...] = ()
     figures: Mapping[str, float] = field(default_factory=dict)
     bound: Bound | None = None
     chosen: Ints | None = None  # which of the problem's candidates the new sites are, if the solver knows
@@ -181,7 +182,7 @@ class Plan:
     direction: str = "to"
     unit: str
     thinned_to_m: float
-    warnings: tuple[str, ...]
+    notices: tuple[Notice, ...]
     credit: str = ""
     columns: Mapping[str, Mapping[str, str]] = field(default_factory=dict, repr=False)
     left_out: tuple[int, ...] = ()
@@ -196,6 +197,11 @@ class Plan:
     frames: tuple[Frame, ...] = field(repr=False)
     _request: Request = field(repr=False)
 
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """The text of every notice, whatever its level."""
+        return tuple(texts(self.notices))
+
     def __repr__(self) -> str:
         mean = "none" if self.mean_distance is None else f"{amount(self.mean_distance)} {self.unit}"
         return f"<Plan: {counted(len(self.facilities), 'facility', 'facilities')}, average trip {mean}>"
@@ -207,8 +213,9 @@ class Plan:
         ]
         closed = self.closed and f"Closed: {listing(site.name for site in self.closed)}."
         unserved = self.unserved_weight and f"Unserved: {amount(self.unserved_weight)}."
-        warned = self.warnings and f"See {counted(len(self.warnings), 'warning')} in .warnings."
-        notes = [str(note) for note in (closed, unserved, self.bound, warned, self.credit) if note]
+        warned = [f"Warning: {notice}" for notice in of_level("warning", self.notices)]
+        noted = (count := len(of_level("note", self.notices))) and f"See {counted(count, 'note')} in .notices."
+        notes = [str(line) for line in (closed, unserved, self.bound, *warned, noted, self.credit) if line]
         return html_summary(repr(self)[1:-1], ("Facility", "Where", "Serves"), rows, notes)
 
     def to_dict(self) -> dict[str, Any]:
@@ -221,6 +228,7 @@ class Plan:
             "closed": [asdict(facility) for facility in self.closed],
             "groups": [asdict(group) for group in self.groups],
             "leeway": [asdict(own) | {"runners_up": list(map(asdict, own.runners_up))} for own in self.leeway],
+            "notices": [notice.to_dict() for notice in self.notices],
             "warnings": list(self.warnings),
             "left_out": list(self.left_out),
             "flows": None if self.flows is None else [flow._asdict() for flow in self.flows],

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from siteline.model.arrays import Floats, Ints
+from siteline.model.notices import Notice
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,7 +17,7 @@ class TripTable:
     costs: Floats
     unit: str
     source: str
-    notes: tuple[str, ...] = ()
+    notes: tuple[Notice, ...] = ()
 
     def __len__(self) -> int:
         return len(self.costs)

@@ -11,6 +11,7 @@ from siteline.model.errors import InputError, counted, listing
 from siteline.model.layer import OSM, Layer
 from siteline.model.modes import StreetMode, street_modes
 from siteline.model.modes.on_streets import ASSUMED_CLASS, MOTORWAYS, PATHS, ROADS, WAY_KEYS
+from siteline.model.notices import Notice, note, warning
 from siteline.model.travel import Travel
 from siteline.model.units import KMH_PER_MPH, kmh
 
@@ -32,7 +33,7 @@ class Passage:
     against: Floats
     snappable: Mask  # whether a place may join it
     delayed: Mask  # whether signals and junctions add to its time
-    notes: tuple[str, ...]
+    notes: tuple[Notice, ...]
 
 
 def passage(layer: Layer, travel: Travel, km: Floats) -> Passage:
@@ -43,7 +44,7 @@ def passage(layer: Layer, travel: Travel, km: Floats) -> Passage:
             roads = (layer.table["highway"].isin(ROADS) & (text_of(layer, "area") != "yes")).to_numpy()
             used = roads if roads.any() else used
         return Passage(used.astype(float), used.astype(float), used, np.zeros(len(layer), dtype=bool), ())
-    notes: list[str] = []
+    notes: list[Notice] = []
     mode = street_modes()[travel.mode]
     tags = _tags(layer, mode, notes)
     kind, kinds = pd.factorize(pd.Series(list(zip(*(tags[key].tolist() for key in tags), strict=True))))
@@ -81,7 +82,7 @@ def off_the_ground(layer: Layer) -> Mask:
     return np.any(found, axis=0) if found else np.zeros(len(layer), dtype=bool)
 
 
-def _tags(layer: Layer, mode: StreetMode, notes: list[str]) -> pd.DataFrame:
+def _tags(layer: Layer, mode: StreetMode, notes: list[Notice]) -> pd.DataFrame:
     """The layer's columns in OpenStreetMap's words."""
     tags = pd.DataFrame({key: text_of(layer, key) for key in WAY_KEYS if key in layer.table or key == "highway"})
     if layer.origin == OSM and "highway" in layer.table:
@@ -105,7 +106,14 @@ def _tags(layer: Layer, mode: StreetMode, notes: list[str]) -> pd.DataFrame:
     read = [f"'{columns[key]}' gives the {words[key]}" for key in mode.reads if key in columns]
     if "limit" in columns and "limit" in mode.reads:
         read[-1] += f" (in {_unit(columns['limit'])} where it names no unit)"
-    notes.append(f"{source}: {'; '.join(read + assumed)}.")
+    by_guess = mode == "drive" and unknown.all() and not {"limit", "speed", "time"} & columns.keys()
+    misread = (
+        "oneway" in columns
+        and mode != "walk"
+        and not text_of(layer, columns["oneway"]).str.lower().isin(_ONE_WAY).all()
+    )
+    tell = warning if by_guess or misread else note
+    notes.append(tell("street_columns", f"{source}: {'; '.join(read + assumed)}."))
     return tags
 
 
@@ -131,7 +139,7 @@ def _speeds(layer: Layer, column: str) -> Floats:
 
 
 def _given_speeds(
-    layer: Layer, mode: StreetMode, travel: Travel, km: Floats, notes: list[str]
+    layer: Layer, mode: StreetMode, travel: Travel, km: Floats, notes: list[Notice]
 ) -> tuple[Floats, Floats]:
     """The speeds that a column of times or speeds gives, along and against; NaN where it gives none.
 
@@ -154,11 +162,12 @@ def _given_speeds(
     slowest, fastest = mode.plausible_kmh
     source, known = layer.source or "The streets", along[along > 0]
     if travel.speed or not len(known) or not slowest < np.median(known) <= fastest:
-        notes.append(f"{source}: '{name}' was not used for travel {mode.phrase}.")
+        tell = warning if travel.mode == "drive" and not travel.speed else note  # such columns are mostly for cars
+        notes.append(tell("speeds_not_used", f"{source}: '{name}' was not used for travel {mode.phrase}."))
         return none, none
     missing = len(layer) - len(known)
     rest = f" For {counted(missing, 'street')} with none, the speed is by class of road." if missing else ""
-    notes.append(f"{source}: travel times come from '{name}', read as {unit}.{rest}")
+    notes.append(note("street_times", f"{source}: travel times come from '{name}', read as {unit}.{rest}"))
     return along, against
 
 

@@ -16,6 +16,7 @@ from siteline.geometry.projection import Projection
 from siteline.model.arrays import Floats, Ints, Mask
 from siteline.model.errors import InputError, counted
 from siteline.model.layer import GRAPH, Layer
+from siteline.model.notices import Notice, warning
 from siteline.networks.attributes import off_the_ground, text_of
 from siteline.networks.segments import Segments
 from siteline.runtime.caches import sized_cache
@@ -31,7 +32,7 @@ class Streets:
     segments: Segments
     vertices: Ints  # the number of each of the layer's coordinates
     firsts: Ints  # where each row's coordinates begin among those
-    notes: tuple[str, ...]
+    notes: tuple[Notice, ...]
 
     def marked(self, column: str) -> Ints:
         """The vertices that a column lists for each row, by their positions in its line."""
@@ -64,7 +65,7 @@ def node_streets(layer: Layer, projection: Projection) -> Streets:
             f"The lines of {layer.source or 'the streets'} have no length. Give other streets (--streets)."
         )
     segments = Segments(xy, np.column_stack([label[:-1], label[1:]])[inner], row_of_line[line[1:][inner]])
-    notes: list[str] = []
+    notes: list[Notice] = []
     if not layer.origin:
         ends = np.column_stack([label, row_of_line[line]])[is_end]
         reach = min(_TOUCHING_M, extent / 100) if projection.planar else _TOUCHING_M
@@ -84,7 +85,7 @@ def _coordinates(layer: Layer) -> tuple[Floats, Ints, Ints]:
     return xy, line, rows[is_line]
 
 
-def _noded(segments: Segments, ends: Ints, reach: float, raised: Mask, notes: list[str]) -> Segments:
+def _noded(segments: Segments, ends: Ints, reach: float, raised: Mask, notes: list[Notice]) -> Segments:
     """`ends` holds the vertex and the row of each line's two ends."""
     tree = shapely.STRtree(segments.lines())
     segment, vertex = _touching(segments, tree, ends, reach, raised)
@@ -100,8 +101,12 @@ def _noded(segments: Segments, ends: Ints, reach: float, raised: Mask, notes: li
         segments, added = segments.with_vertices(spots)
         segment, vertex = np.concatenate([segment, first, second]), np.concatenate([vertex, added[spot], added[spot]])
         notes.append(
-            f"Hardly any streets share a vertex where they cross, so they were joined at all "
-            f"{counted(len(spots), 'crossing')}. An overpass is then a junction, unless a 'bridge' column marks it."
+            warning(
+                "joined_at_crossings",
+                f"Hardly any streets share a vertex where they cross, so they were joined at all "
+                f"{counted(len(spots), 'crossing')}. An overpass is then a junction, unless a 'bridge' column marks "
+                "it.",
+            )
         )
     return segments.through(segment, vertex)
 

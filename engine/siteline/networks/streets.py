@@ -16,6 +16,7 @@ from siteline.model.arrays import Floats, Ints, Mask, sums
 from siteline.model.errors import InputError, amount, counted
 from siteline.model.layer import OSM, Layer
 from siteline.model.modes import street_modes
+from siteline.model.notices import Notice, note
 from siteline.model.travel import MODES, Travel
 from siteline.networks.attributes import passage, stated_km
 from siteline.networks.changes import on_blocked_bridges, outside_closures, with_drawn_bridges
@@ -39,7 +40,7 @@ class StreetGraph:
     snappable: Ints  # the segments that a place may join
     parts: Ints  # of the nodes: the same for those that can reach each other
     sight: Sight
-    notes: tuple[str, ...]
+    notes: tuple[Notice, ...]
 
     @cached_property
     def link_of(self) -> Ints:
@@ -99,8 +100,11 @@ def _build(streets: Streets, projection: Projection, terrain: Terrain, travel: T
             else "joining nothing"
         )
         notes.append(
-            f"Left out {counted(len(stray), 'stray piece')} of street, {amount(stray.sum() * projection.scale)} {unit} "
-            f"in all, {why}."
+            note(
+                "stray_streets",
+                f"Left out {counted(len(stray), 'stray piece')} of street, {amount(stray.sum() * projection.scale)} "
+                f"{unit} in all, {why}.",
+            )
         )
     if len(segments):
         if not may_snap[segments.rows].any():

@@ -9,6 +9,7 @@ from siteline.model.arrays import Floats
 from siteline.model.control import Control
 from siteline.model.errors import InputError, listing
 from siteline.model.layer import Layer
+from siteline.model.notices import Notice, warning
 from siteline.model.plan import Closed, Facility, Plan, changes_between, request_of, shares_of, travel_of
 from siteline.model.request import DEFAULT_OBJECTIVE, Request
 from siteline.model.roles import ROLES
@@ -73,7 +74,7 @@ def _rows_of(closed: Sequence[Closed], existing: Layer) -> tuple[int, ...]:
     return tuple(sorted(rows))
 
 
-def on_allowed_land(problem: Problem, places: Floats, names: Sequence[str]) -> tuple[Floats, tuple[str, ...]]:
+def on_allowed_land(problem: Problem, places: Floats, names: Sequence[str]) -> tuple[Floats, tuple[Notice, ...]]:
     """From the user's coordinates to local sites, and what to say of any that had to move."""
     geography = problem.geography
     if not problem.scenario.planar and (np.abs(places) > (360, 90)).any():
@@ -86,7 +87,7 @@ def on_allowed_land(problem: Problem, places: Floats, names: Sequence[str]) -> t
     if np.isnan(placed).any():
         raise InputError("There is no land left to build on. Make the no-build zones smaller.")
     moved = listing(names[row] for row in np.flatnonzero(barred).tolist())
-    return placed, (f"Moved to the nearest land that may be built on: {moved}.",)
+    return placed, (warning("sites_moved", f"Moved to the nearest land that may be built on: {moved}."),)
 
 
 def with_only(problem: Problem, sites: Floats, names: Sequence[str]) -> Problem:
@@ -120,8 +121,8 @@ def with_its_groups(scenario: Scenario, plan: Plan, control: Control) -> Plan:
     problem = prepare(scenario, travel_of(plan))
     shares = shares_of(plan, problem.weights)
     trips = problem.distance.trips(local_sites(problem, plan), shares.sites, shares.rows)[0]
-    warnings = tuple(dict.fromkeys([*plan.warnings, *group_notes(scenario)]))
-    plan = replace(plan, groups=group_figures(problem, plan.radius, shares, trips), warnings=warnings)
+    notices = tuple(dict.fromkeys([*plan.notices, *group_notes(scenario)]))
+    plan = replace(plan, groups=group_figures(problem, plan.radius, shares, trips), notices=notices)
     return beside_todays_plan(problem, request_of(plan), control, plan) if plan.today else plan
 
 

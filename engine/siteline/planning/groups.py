@@ -5,6 +5,7 @@ import numpy as np
 from siteline.files.tables.groups import group_counts
 from siteline.model.arrays import Floats
 from siteline.model.errors import counted, listing
+from siteline.model.notices import Notice, warning
 from siteline.model.plan import Group, Shares
 from siteline.scenarios.problem import Problem
 from siteline.scenarios.scenario import Scenario, groups_of, layer_of
@@ -32,11 +33,17 @@ def group_figures(problem: Problem, radius: float | None, shares: Shares, trips:
     return tuple(found)
 
 
-def group_notes(scenario: Scenario) -> list[str]:
+def group_notes(scenario: Scenario) -> list[Notice]:
     demand = layer_of(scenario, "demand")
     blanks = {column: np.flatnonzero(np.isnan(group_counts(demand, column))) for column in groups_of(scenario)}
     return [
-        f"'{column}' is blank in {counted(len(rows), 'row')}, taken as nobody: {listing(demand.labels(rows))}."
+        demand.concerning(
+            rows,
+            warning(
+                "blank_group",
+                f"'{column}' is blank in {counted(len(rows), 'row')}, taken as nobody: {listing(demand.labels(rows))}.",
+            ),
+        )
         for column, rows in blanks.items()
         if len(rows)
     ]

@@ -54,7 +54,7 @@ def with_guarantee(scenario: Scenario, plan: Plan, control: Control, *, seconds:
     unit = (plan.objective_value - plan.fixed_cost) / plan.cost
     for lower in rising_bounds(problem, rows, plan.distances[rows], request.k or 0, control.limited(seconds)):
         if not is_sound(lower, plan.cost, proved=False):  # the earlier bounds came the same way, so they go too
-            return replace(plan, warnings=tuple(dict.fromkeys([*plan.warnings, UNSOUND_BOUND.text])))
+            return replace(plan, notices=tuple(dict.fromkeys([*plan.notices, UNSOUND_BOUND])))
         gap = 1 - lower / plan.cost
         if (gap <= _OF_USE or request.prove) and unit:
             bound = Bound(lower + plan.fixed_cost / unit, None, proved=False)

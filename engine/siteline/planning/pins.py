@@ -7,6 +7,7 @@ from scipy.spatial.distance import cdist
 
 from siteline.model.control import Control
 from siteline.model.errors import listing
+from siteline.model.notices import note
 from siteline.model.plan import Solution
 from siteline.model.request import Request
 from siteline.planning.evaluation import on_allowed_land, with_only
@@ -53,5 +54,9 @@ def solve_around_pins(problem: Problem, request: Request, control: Control, solv
         names += offered.labels(others.candidate_rows[chosen])
     final = with_only(replace(problem, ignored=None), solution.sites[len(solution.sites) - len(names) :], names)
     reason = "no_gain" if solution.stop_reason == "proved" else solution.stop_reason  # a proof was for the others only
-    said = (*solution.notes, *notes, f"Pinned, and so not moved by the solver: {listing(names[:count])}.")
+    said = (
+        *solution.notes,
+        *notes,
+        note("pinned", f"Pinned, and so not moved by the solver: {listing(names[:count])}."),
+    )
     return final, replace(solution, chosen=np.arange(len(names)), bound=None, stop_reason=reason, notes=said)

@@ -45,7 +45,7 @@ def run_solver(scenario: Scenario, request: Request, control: Control, *, near: 
     control.report("Checking the plan.")
     plan = score_solution(problem, request, solution, seconds)
     if price := price_of_whole_points(problem.closing(solution.closed), plan, solution):
-        plan = replace(plan, warnings=(*plan.warnings, price))
+        plan = replace(plan, notices=(*plan.notices, price))
     return beside_todays_plan(problem, request, control, plan)
 
 
@@ -71,7 +71,7 @@ def make_plan(scenario: Scenario, request: Request, control: Control) -> Plan:
         with suppress(InputError, CancelledError):
             asked = replace(request, cut_off="leave", time_limit=left, prove=False)
             without = run_solver(scenario, asked, control.titled("Without the cut-off"), near=plan if is_dear else None)
-    return replace(plan, warnings=(*plan.warnings, price_of_the_cut_off(problem, plan, without)))
+    return replace(plan, notices=(*plan.notices, price_of_the_cut_off(problem, plan, without)))
 
 
 def make_guaranteed_plan(scenario: Scenario, request: Request, control: Control) -> Plan:

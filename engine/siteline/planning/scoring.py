@@ -8,6 +8,7 @@ from siteline.geometry.river_ends import at_a_clipped_end
 from siteline.model.arrays import Floats, Ints, sums
 from siteline.model.errors import InvalidPlanError, amount, counted, listing
 from siteline.model.layer import GIVEN_ROLES
+from siteline.model.notices import Notice, Remedy, warning
 from siteline.model.plan import UNSERVED, Closed, Facility, Flow, Plan, Shares, Solution
 from siteline.model.request import Request
 from siteline.model.travel import MATRIX
@@ -101,7 +102,7 @@ def score_solution(problem: Problem, request: Request, solution: Solution, secon
         credit=credit_of(problem.scenario),
         unit=problem.unit,
         thinned_to_m=problem.geography.terrain.thinned_to,
-        warnings=(
+        notices=(
             *problem.notes,
             *solution.notes,
             *verdict.notes,
@@ -122,7 +123,7 @@ def score_solution(problem: Problem, request: Request, solution: Solution, secon
 
 def _without_its_claim(solution: Solution) -> Solution:
     reason = "no_gain" if solution.stop_reason == "proved" else solution.stop_reason
-    return replace(solution, bound=None, stop_reason=reason, notes=(*solution.notes, UNSOUND_BOUND.text))
+    return replace(solution, bound=None, stop_reason=reason, notes=(*solution.notes, UNSOUND_BOUND))
 
 
 def _require(holds: bool | np.bool_, fault: str) -> None:
@@ -146,10 +147,14 @@ def _closed(problem: Problem, request: Request, rows: tuple[int, ...]) -> tuple[
     )
 
 
-def _unlimited_note(request: Request, existing: Floats, new: Floats) -> list[str]:
+def _unlimited_note(request: Request, existing: Floats, new: Floats) -> list[Notice]:
     if request.close and np.isfinite(existing).any() and np.isinf(new).any():
         return [
-            "A new facility does not take over a closed one's capacity, and has no limit. Give it one (--capacity)."
+            warning(
+                "no_capacity",
+                "A new facility does not take over a closed one's capacity, and has no limit. Give it one.",
+                Remedy("capacity"),
+            )
         ]
     return []
 
@@ -221,9 +226,11 @@ def _facilities(
     )
 
 
-def _warnings(problem: Problem, reasons: dict[int, str], without: Floats, stranded: Ints, bends: Floats) -> list[str]:
+def _warnings(
+    problem: Problem, reasons: dict[int, str], without: Floats, stranded: Ints, bends: Floats
+) -> list[Notice]:
     """`without` is each row's unserved weight. The `stranded` have no true trip, and true routes turn at `bends`."""
-    warnings, labels = [], problem.geography.demand.labels
+    warnings, demand = [], problem.geography.demand
     cut_off = "Raise k, or add its trips." if problem.travel.distance == MATRIX else "Raise k, or add a bridge."
     if not len(problem.geography.terrain.bridges) and problem.geography.terrain.uncut.is_empty:
         cut_off = cut_off.replace("add a bridge", "join the streets")
@@ -231,21 +238,36 @@ def _warnings(problem: Problem, reasons: dict[int, str], without: Floats, strand
         mend = _MENDS.get(reason, cut_off)
         if rows := [row for row, why in reasons.items() if why == reason and without[row] > 0]:
             warnings.append(
-                f"Unserved: {counted(len(rows), 'demand point')} (weight {amount(without[rows].sum())}): "
-                f"{listing(labels(rows))}. {reason} {mend}"
+                demand.concerning(
+                    rows,
+                    warning(
+                        "unserved",
+                        f"Unserved: {counted(len(rows), 'demand point')} (weight {amount(without[rows].sum())}): "
+                        f"{listing(demand.labels(rows))}. {reason} {mend}",
+                    ),
+                )
             )
     if len(stranded):
         warnings.append(
-            f"This plan has no true cost: there is no real way from {listing(labels(stranded))} to "
-            "the facility that it gives them. Choose the distance "
-            f"'{true_travel(problem.scenario, problem.travel).distance}'."
+            demand.concerning(
+                np.unique(stranded),
+                warning(
+                    "no_true_cost",
+                    f"This plan has no true cost: there is no real way from {listing(demand.labels(stranded))} to "
+                    "the facility that it gives them. Choose the distance "
+                    f"'{true_travel(problem.scenario, problem.travel).distance}'.",
+                ),
+            )
         )
     places, trips = np.unique(bends[:, 0] + 1j * bends[:, 1], return_counts=True)
     bends = np.column_stack([places.real, places.imag])
     round_the_end = trips[at_a_clipped_end(bends, problem.points, problem.geography.terrain)].sum()
     if round_the_end:
         warnings.append(
-            f"{counted(int(round_the_end), 'trip goes', 'trips go')} round the end of a river at the edge of the "
-            "data. The river was probably clipped there: extend it, or the real trips will be longer."
+            warning(
+                "clipped_river",
+                f"{counted(int(round_the_end), 'trip goes', 'trips go')} round the end of a river at the edge of the "
+                "data. The river was probably clipped there: extend it, or the real trips will be longer.",
+            )
         )
     return warnings

@@ -4,12 +4,11 @@ import numpy as np
 
 from siteline.model.errors import amount
 from siteline.model.figures import trip
+from siteline.model.notices import Notice, Remedy, warning
 from siteline.model.plan import Plan, Solution, capacities_of, request_of
 from siteline.scenarios.problem import Problem
 from siteline.solvers.allocation import SplitPoints
 
-SERVING_THE_CUT_OFF = "Cut-off demand takes"  # how the two warnings begin, by which a page knows its button
-FILLING_TO_THE_BRIM = "Capacity is short"
 _WORTH_SAYING = 0.05
 
 
@@ -19,7 +18,7 @@ def spent_on_the_cut_off(problem: Problem, plan: Plan) -> int:
     return sum(site >= len(problem.existing) for site in there - set(plan.assignment[~problem.cut_off].tolist()))
 
 
-def price_of_the_cut_off(problem: Problem, plan: Plan, without: Plan | None) -> str:
+def price_of_the_cut_off(problem: Problem, plan: Plan, without: Plan | None) -> Notice:
     """`without` is the plan that leaves them unserved, if there was time for it."""
     spent, new = spent_on_the_cut_off(problem, plan), len(plan.facilities) - len(problem.existing)
     rest = ~problem.cut_off & ~np.isnan(plan.distances) & (problem.weights > 0)
@@ -30,14 +29,19 @@ def price_of_the_cut_off(problem: Problem, plan: Plan, without: Plan | None) -> 
             f" Everyone else's average trip is {trip(theirs, plan)}, and would be "
             f"{trip(without.mean_distance, plan)} without that."
         )
-    return (
-        f"{SERVING_THE_CUT_OFF} {spent} of the {new} new facilities, for "
-        f"{amount(problem.weights[problem.cut_off].sum())} "
-        f"people.{price} They can be left unserved instead (--cut-off leave)."
+    return problem.geography.demand.concerning(
+        np.flatnonzero(problem.cut_off),
+        warning(
+            "cut_off_served",
+            f"Cut-off demand takes {spent} of the {new} new facilities, for "
+            f"{amount(problem.weights[problem.cut_off].sum())} "
+            f"people.{price} They can be left unserved instead.",
+            Remedy("cut_off", "leave", "Leave them unserved"),
+        ),
     )
 
 
-def price_of_whole_points(problem: Problem, plan: Plan, solution: Solution) -> str | None:
+def price_of_whole_points(problem: Problem, plan: Plan, solution: Solution) -> Notice | None:
     request = request_of(plan)
     sizes = capacities_of(plan)
     if request.split or not plan.mean_distance or not plan.unserved_weight or np.isinf(sizes).all():
@@ -47,8 +51,10 @@ def price_of_whole_points(problem: Problem, plan: Plan, solution: Solution) -> s
     mean = float(np.average(split.trips, weights=weights))
     if mean > (1 - _WORTH_SAYING) * plan.mean_distance:
         return None
-    return (
-        f"{FILLING_TO_THE_BRIM}, and whole points that fill a facility come from far away. If a point's people may be "
+    return warning(
+        "whole_points",
+        "Capacity is short, and whole points that fill a facility come from far away. If a point's people may be "
         f"shared among facilities, these sites serve {amount(weights.sum())} with an average trip of "
-        f"{trip(mean, plan)} (--split)."
+        f"{trip(mean, plan)}.",
+        Remedy("split", True, "Share points"),
     )

@@ -7,6 +7,7 @@ import numpy as np
 from siteline.model.arrays import Floats
 from siteline.model.errors import amount
 from siteline.model.figures import people
+from siteline.model.notices import Notice, note
 from siteline.model.plan import Bound, Shares
 from siteline.model.request import Request
 from siteline.objectives import Attendance, Fair, Kind, Objective, Outcome, objective_of
@@ -25,7 +26,7 @@ class Verdict:
     fixed_cost: float
     covered_weight: float | None
     feasible: bool
-    notes: tuple[str, ...]
+    notes: tuple[Notice, ...]
     fair_distance: float | None
     attendance: float | None
 
@@ -44,12 +45,18 @@ def judge(problem: Problem, request: Request, trips: Floats, weights: Floats, fi
     notes = []
     if beyond and not objective.uses_radius and request.k != 0:
         notes.append(
-            f"{amount(beyond)} {people(problem.geography.demand)} are beyond the radius, which this objective "
-            "only reports on. To hold every trip to it, ask for the fewest facilities that reach everyone."
+            note(
+                "beyond_radius",
+                f"{amount(beyond)} {people(problem.geography.demand)} are beyond the radius, which this objective "
+                "only reports on. To hold every trip to it, ask for the fewest facilities that reach everyone.",
+            )
         )
     if request.mode and objective.linear and not np.isnan(offered).all():
         notes.append(
-            f"To set travel against fixed costs, its minutes were turned into km at {request.travel.kmh:.3g} km/h."
+            note(
+                "minutes_as_km",
+                f"To set travel against fixed costs, its minutes were turned into km at {request.travel.kmh:.3g} km/h.",
+            )
         )
     excused = problem.weights[problem.cut_off].sum() if request.cut_off == "leave" else 0.0
     feasible = objective.kind is not Kind.COUNT or (not beyond and unserved <= excused * _ROUNDING)

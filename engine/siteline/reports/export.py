@@ -13,6 +13,7 @@ from siteline.files.writing.gis import geojson_bytes, geopackage_bytes
 from siteline.files.writing.spreadsheets import csv_bytes, excel_bytes
 from siteline.geometry.meridian import cut_at_the_meridian
 from siteline.model.arrays import Shapes
+from siteline.model.notices import warnings_first
 from siteline.model.plan import Plan, request_of, shares_of
 from siteline.model.request import DEFAULT_SOLVER
 from siteline.planning.file_rows import by_file_rows
@@ -67,7 +68,8 @@ def _geojson(problem: Problem, plan: Plan) -> bytes:
 
 def _workbook(problem: Problem, plan: Plan) -> bytes:
     about = [("Result", headline(plan)), *assumptions(problem, plan), *files_read(problem.scenario)]
-    about += [*([("Credit", plan.credit)] if plan.credit else []), *(("Warning", text) for text in plan.warnings)]
+    about += [("Credit", plan.credit)] if plan.credit else []
+    about += [(one.level.title(), one.text) for one in warnings_first(plan.notices)]
     sheets = {
         "Summary": pd.DataFrame(about, columns=["Item", "Value"]),
         "Facilities": facility_table(plan),

@@ -20,6 +20,7 @@ from siteline.geometry.terrain import local_shapes, prepare_terrain
 from siteline.model.arrays import Floats, Ints, Mask, Shapes
 from siteline.model.errors import amount, counted, listing
 from siteline.model.layer import Layer
+from siteline.model.notices import Notice, note, warning
 from siteline.model.settings import Settings
 from siteline.model.travel import Travel
 from siteline.runtime.caches import sized_cache
@@ -34,7 +35,7 @@ class Geography:
     ) -> None:  # fmt: skip
         """All bridges are open here. Thinning leaves the local places in `keep` on their own bank."""
         began = time.perf_counter()
-        notes: list[str] = []
+        notes: list[Notice] = []
         self.demand = demand
         self.weights = demand.numbers("weight")
         self.projection = Projection.around(shapely.get_coordinates(demand.geometry), planar=planar)
@@ -91,45 +92,66 @@ class Geography:
             return KDTree(self.points, balanced_tree=False).query(xy)[1]
         return np.array([cdist(place[None], self.points, "sqeuclidean").argmin() for place in xy], dtype=np.int64)
 
-    def distance_notes(self, travel: Travel) -> list[str]:
-        return [
-            f"{text} ({counted(len(rows), 'point')}): {listing(self.demand.labels(rows))}." if len(rows) else text
-            for text, rows in self.distance(travel)[0].notes.items()
-        ]
+    def distance_notes(self, travel: Travel) -> list[Notice]:
+        distance, notes = self.distance(travel)[0], []
+        for poor in distance.poor_access:
+            said = poor.words("Demand", "needs a facility of its own")
+            said += f" ({counted(len(poor.rows), 'point')}): {listing(self.demand.labels(poor.rows))}."
+            notes.append(self.demand.concerning(poor.rows, warning(poor.code, said)))
+        return [*notes, *distance.notes]
 
-    def _outside_note(self, shapes: Shapes, settings: Settings) -> list[str]:
+    def _outside_note(self, shapes: Shapes, settings: Settings) -> list[Notice]:
         outside = np.flatnonzero(centroids_outside(shapes))
         if not len(outside):
             return []
         mend = "It is used all the same." if settings.regions == "centroid" else "A point inside is used instead."
         return [
-            f"The centroid of {counted(len(outside), 'region')} lies outside the region: "
-            f"{listing(self.demand.labels(outside))}. {mend}"
+            self.demand.concerning(
+                outside,
+                note(
+                    "centroid_outside",
+                    f"The centroid of {counted(len(outside), 'region')} lies outside the region: "
+                    f"{listing(self.demand.labels(outside))}. {mend}",
+                ),
+            )
         ]
 
-    def moved_note(self, layer: Layer, noun: str, given: Floats, placed: Floats, moved: Mask) -> str:
+    def moved_note(self, layer: Layer, noun: str, given: Floats, placed: Floats, moved: Mask) -> Notice:
         farthest = amount(np.hypot(*(placed - given)[moved].T).max()) + ("" if self.projection.planar else " m")
-        return (
-            f"Moved {counted(int(moved.sum()), noun)} out of an obstacle to the nearest land that can be reached, "
-            f"by at most {farthest}: {listing(layer.labels(np.flatnonzero(moved)))}."
+        return layer.concerning(
+            np.flatnonzero(moved),
+            warning(
+                "moved_ashore",
+                f"Moved {counted(int(moved.sum()), noun)} out of an obstacle to the nearest land that can be reached, "
+                f"by at most {farthest}: {listing(layer.labels(np.flatnonzero(moved)))}.",
+            ),
         )
 
-    def _notes(self, given: Floats, moved: Mask) -> list[str]:
+    def _notes(self, given: Floats, moved: Mask) -> list[Notice]:
         notes = []
         if moved.any():
             notes.append(self.moved_note(self.demand, "demand point", given, self.points, moved))
         if (error := self.projection.worst_error(self.points)) > 0.01:
             notes.append(
-                f"The area is so large that the map projection stretches distances by up to {error:.1%}. "
-                "Split it into smaller areas for exact figures."
+                warning(
+                    "projection_stretch",
+                    f"The area is so large that the map projection stretches distances by up to {error:.1%}. "
+                    "Split it into smaller areas for exact figures.",
+                )
             )
         apart = (self.pieces != np.bincount(self.pieces, self.weights).argmax()) & (self.weights > 0)
         if apart.any():
             notes.append(
-                f"{counted(int(apart.sum()), 'demand point')} (weight {amount(self.weights[apart].sum())}) "
-                f"{'is' if apart.sum() == 1 else 'are'} cut off from the rest, on an island or a bank with no "
-                f"bridge: {listing(self.demand.labels(np.flatnonzero(apart)))}. Such land needs a facility of its "
-                "own, or a bridge."
+                self.demand.concerning(
+                    np.flatnonzero(apart),
+                    warning(
+                        "cut_off_land",
+                        f"{counted(int(apart.sum()), 'demand point')} (weight {amount(self.weights[apart].sum())}) "
+                        f"{'is' if apart.sum() == 1 else 'are'} cut off from the rest, on an island or a bank with no "
+                        f"bridge: {listing(self.demand.labels(np.flatnonzero(apart)))}. Such land needs a facility of "
+                        "its own, or a bridge.",
+                    ),
+                )
             )
         return notes
 

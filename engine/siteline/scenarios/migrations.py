@@ -1,13 +1,56 @@
 """Bringing scenarios from older saved files up to date."""
 
+import re
 from dataclasses import replace
+from typing import Any
 
+import msgspec
 import numpy as np
 import shapely
 
 from siteline.model.layer import OSM, Layer
+from siteline.model.notices import Notice, Remedy, warning
 from siteline.runtime.caches import sized_cache
 from siteline.scenarios.scenario import Scenario, layer_of, with_layers
+
+# Versions 1 and 2 kept sentences alone. These are the ones that are acted on, by words that those releases wrote.
+_KNOWN_SENTENCES = {
+    "Cut-off demand takes": ("cut_off_served", Remedy("cut_off", "leave", "Leave them unserved")),
+    "Capacity is short": ("whole_points", Remedy("split", True, "Share points")),
+    "The leeway is": ("leeway_estimated", None),
+    "The leeway was": ("leeway_cancelled", None),
+}
+
+
+def with_notices(document: bytes) -> bytes:
+    """A document of version 1 or 2, with a notice for each sentence of its layers, matrices and plans."""
+    file = msgspec.json.decode(document, type=dict[str, Any])
+    for record in (*file["layers"], *file.get("matrices", ())):
+        record["notes"] = _notices(record["notes"])
+    _convert_plans([file.get(key) for key in ("current", "solved", "kept", "studies")])
+    return msgspec.json.encode(file)
+
+
+def _convert_plans(value: Any) -> None:
+    if isinstance(value, dict) and {"facilities", "warnings"} <= value.keys():
+        value["notices"] = _notices(value.pop("warnings"))
+    elif isinstance(value, dict | list):
+        for item in value.values() if isinstance(value, dict) else value:
+            _convert_plans(item)
+
+
+def _notices(sentences: Any) -> list[Notice]:
+    return list(map(_notice, msgspec.convert(sentences, list[str])))
+
+
+def _notice(sentence: str) -> Notice:
+    """Each was shown as a warning, and stays one: nothing says which could safely be folded away."""
+    for start, (code, remedy) in _KNOWN_SENTENCES.items():
+        if sentence.startswith(start):
+            return (
+                warning(code, sentence.replace(f" ({remedy.flag})", ""), remedy) if remedy else warning(code, sentence)
+            )
+    return warning("far_rows" if re.search(r"rows? lies? .* from the rest: ", sentence) else "saved", sentence)
 
 
 def from_version_1(scenario: Scenario) -> Scenario:

@@ -11,6 +11,7 @@ from siteline.model.arrays import Floats, Ints
 from siteline.model.errors import InputError, counted, listing
 from siteline.model.layer import Layer
 from siteline.model.limits import check_limit
+from siteline.model.notices import Notice, note, warning
 from siteline.model.trip_table import TripTable
 from siteline.runtime.caches import sized_cache
 
@@ -32,7 +33,7 @@ def sites_at_demand(matrix: TripTable, demand: Layer, existing: Layer) -> Layer:
 
 
 @sized_cache(2)
-def trips_to(matrix: TripTable, demand: Layer, existing: Layer, candidates: Layer) -> tuple[Floats, tuple[str, ...]]:
+def trips_to(matrix: TripTable, demand: Layer, existing: Layer, candidates: Layer) -> tuple[Floats, tuple[Notice, ...]]:
     """A row of trips for each existing facility and then each candidate, and what to tell the user."""
     source, notes = matrix.source, list(matrix.notes)
     points = positions(demand, matrix.demand_names)
@@ -60,10 +61,28 @@ def trips_to(matrix: TripTable, demand: Layer, existing: Layer, candidates: Laye
 
     for noun, layer, at in (("demand point", demand, points), ("candidate site", candidates, offered)):
         if len(rows := np.flatnonzero(at < 0)):
-            notes.append(f"{source} has no trips for {counted(len(rows), noun)}: {listing(layer.labels(rows))}.")
+            notes.append(
+                layer.concerning(
+                    rows,
+                    warning(
+                        "not_in_matrix",
+                        f"{source} has no trips for {counted(len(rows), noun)}: {listing(layer.labels(rows))}.",
+                    ),
+                )
+            )
     for noun, names, used in (("demand name", matrix.demand_names, points), ("site", matrix.site_names, sites)):
         if unused := [names[at] for at in np.setdiff1d(np.arange(len(names)), used)]:
-            notes.append(f"{source}: passed over {counted(len(unused), noun)} not in the scenario: {listing(unused)}.")
+            notes.append(
+                note(
+                    "only_in_matrix",
+                    f"{source}: passed over {counted(len(unused), noun)} not in the scenario: {listing(unused)}.",
+                )
+            )
     if missing := int(np.isinf(trips[np.ix_(sites >= 0, points >= 0)]).sum()):
-        notes.append(f"{source} has no cost for {counted(missing, 'pair')}, taken to mean that there is no way.")
+        notes.append(
+            warning(
+                "missing_pairs",
+                f"{source} has no cost for {counted(missing, 'pair')}, taken to mean that there is no way.",
+            )
+        )
     return trips, tuple(notes)

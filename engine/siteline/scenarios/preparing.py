@@ -14,6 +14,7 @@ from siteline.geometry.terrain import local_shapes
 from siteline.model.arrays import Floats, Ints
 from siteline.model.errors import InputError, counted, listing
 from siteline.model.layer import OSM, Layer
+from siteline.model.notices import Notice, note, warning
 from siteline.model.plan import Plan, travel_of
 from siteline.model.roles import GIVEN_ROLES, ROLES
 from siteline.model.travel import MATRIX, STREETS, Travel
@@ -43,7 +44,7 @@ def prepare(scenario: Scenario, travel: Travel | str, *, cached: bool = True) ->
     )  # fmt: skip
     geography_of = cached_geography if cached else Geography
     geography = geography_of(*key, ())
-    notes: list[str] = []
+    notes: list[Notice] = []
     given = {
         role: centres(local_shapes(layers[role], geography.projection, notes))
         for role in ("existing", "candidates", "starts")
@@ -81,11 +82,13 @@ def prepare(scenario: Scenario, travel: Travel | str, *, cached: bool = True) ->
         (existing, candidates), seconds = np.split(sites, [len(existing)]), 0.0
         notes += told
     if travel.mode and scenario.planar:
-        notes.append("To give minutes, plain x and y were taken as metres.")
-    file_notes = [note for layer in layers.values() for note in layer.notes]
-    file_notes += [note for layer in layers.values() for note in far_apart(layers["demand"], layer, scenario.planar)]
+        notes.append(note("planar_as_metres", "To give minutes, plain x and y were taken as metres."))
+    file_notes = [notice for layer in layers.values() for notice in layer.notes]
+    file_notes += [
+        notice for layer in layers.values() for notice in far_apart(layers["demand"], layer, scenario.planar)
+    ]
     for layer in (layers[role] for role in GIVEN_ROLES if layers[role].origin != OSM):
-        file_notes += [far.sentence for far in far_rows(layers["demand"], layer, scenario.planar)]
+        file_notes += [far.notice for far in far_rows(layers["demand"], layer, scenario.planar)]
     return Problem(
         scenario=scenario,
         geography=geography,
@@ -105,11 +108,14 @@ def prepare(scenario: Scenario, travel: Travel | str, *, cached: bool = True) ->
     )
 
 
-def closure_notes(blocked: list[str], closures: Layer, travel: Travel) -> list[str]:
-    notes = [f"Closed: {listing(blocked)}."] if blocked else []
+def closure_notes(blocked: list[str], closures: Layer, travel: Travel) -> list[Notice]:
+    notes = [note("blocked", f"Closed: {listing(blocked)}.")] if blocked else []
     if len(closures) and travel.distance != STREETS:
         notes.append(
-            "Closures shut streets and crossings. This distance leaves the streets, so trips may pass through."
+            warning(
+                "closures_ignored",
+                "Closures shut streets and crossings. This distance leaves the streets, so trips may pass through.",
+            )
         )
     return notes
 
@@ -128,7 +134,7 @@ def _near_a_thinned_bank(geography: Geography, xy: Floats) -> Places:
     return tuple(map(tuple, xy[near & ~shapely.contains_xy(terrain.true_water, *xy.T)].tolist()))
 
 
-def _usable_candidates(layer: Layer, xy: Floats, ground: Ground, geography: Geography, notes: list[str]) -> Ints:
+def _usable_candidates(layer: Layer, xy: Floats, ground: Ground, geography: Geography, notes: list[Notice]) -> Ints:
     allowed = ~ground.is_unbuildable(xy) & (geography.terrain.land.piece_of(xy) != WATER)
     if len(layer) and not allowed.any():
         raise InputError(
@@ -136,9 +142,16 @@ def _usable_candidates(layer: Layer, xy: Floats, ground: Ground, geography: Geog
             "or remove them to leave the placement free."
         )
     if not allowed.all():
+        tell = warning if geography.terrain.in_obstacle(xy).any() else note  # zones are drawn to rule sites out
         notes.append(
-            f"Left out {counted(int((~allowed).sum()), 'candidate site')} in an obstacle, on a bridge or in a "
-            f"no-build zone: {listing(layer.labels(np.flatnonzero(~allowed)))}."
+            layer.concerning(
+                np.flatnonzero(~allowed),
+                tell(
+                    "candidates_left_out",
+                    f"Left out {counted(int((~allowed).sum()), 'candidate site')} in an obstacle, on a bridge or in a "
+                    f"no-build zone: {listing(layer.labels(np.flatnonzero(~allowed)))}.",
+                ),
+            )
         )
     return np.flatnonzero(allowed)
 

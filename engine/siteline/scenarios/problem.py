@@ -16,6 +16,7 @@ from siteline.geometry.regions import main_pieces
 from siteline.model.arrays import Floats, Ints, Mask, Shape
 from siteline.model.capacities import Capacities
 from siteline.model.layer import Layer
+from siteline.model.notices import Notice
 from siteline.model.request import Request
 from siteline.model.travel import Travel
 from siteline.scenarios.geography import Geography
@@ -39,7 +40,7 @@ class Problem:
     starts: Floats
     candidates: Floats | None  # None leaves the placement free
     candidate_rows: Ints  # their rows in the user's file
-    notes: tuple[str, ...]
+    notes: tuple[Notice, ...]
     prepare_seconds: float
     ignored: Mask | None = None  # demand that is to have no say in where facilities go
     earlier: Floats | None = None  # the new sites of a good plan for nearly the same question

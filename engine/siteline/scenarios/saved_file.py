@@ -29,12 +29,12 @@ from siteline.model.roles import ROLES
 from siteline.model.settings import Settings
 from siteline.model.trip_table import TripTable
 from siteline.objectives import objective_named, objective_of
-from siteline.scenarios.migrations import from_version_1
+from siteline.scenarios.migrations import from_version_1, with_notices
 from siteline.scenarios.risk_inputs import RISK_LAYERS, RiskInputs
 from siteline.scenarios.saved_layers import LayerRecord, opened_layer, require, stored_layer
 from siteline.scenarios.scenario import Scenario, groups_of, layer_of, matrix_of, settings_of, with_groups, with_layers
 
-VERSION = 2
+VERSION = 3
 ENDING = ".siteline"
 
 
@@ -180,6 +180,7 @@ def read_project(name: str, document: bytes, check: Callable[[Request], None], k
     """`check` refuses a request that names something unknown, and `kinds` are the types of the studies' values."""
     try:
         if (version := msgspec.json.decode(document, type=_Header).version) <= VERSION:
+            document = with_notices(document) if version < 3 else document
             return _project(msgspec.json.decode(document, type=_File, dec_hook=_decoded), check, kinds)
     except (msgspec.MsgspecError, ValueError, LookupError, TypeError, RecursionError, shapely.errors.ShapelyError) as e:
         raise InputError(f"{name} is damaged ({str(e)[:150]}). Open an earlier copy, or save it again.") from None

@@ -10,6 +10,7 @@ import shapely
 from siteline.model.layer import GRAPH, OSM, Layer
 from siteline.model.left_out import NOTHING_LEFT_OUT, LeftOut
 from siteline.model.limits import check_limit
+from siteline.model.notices import Notice
 from siteline.model.roles import ALL_ROLES
 
 _Cell = str | int | float | bool | None
@@ -32,7 +33,7 @@ class LayerRecord(msgspec.Struct):
     numbers: dict[str, list[float | None]]
     table: _Table
     source: str
-    notes: tuple[str, ...]
+    notes: tuple[Notice, ...]
     columns: dict[str, str]
     read_in: str
     closed: list[int]

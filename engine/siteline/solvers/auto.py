@@ -23,6 +23,7 @@ from siteline.model.arrays import Floats, Ints, sums
 from siteline.model.control import Control
 from siteline.model.errors import InputError
 from siteline.model.limits import check_limit
+from siteline.model.notices import note
 from siteline.model.plan import Solution
 from siteline.model.request import Request
 from siteline.objectives import Kind, objective_of
@@ -230,8 +231,11 @@ class _Siting:
         notes = []
         if problem.candidates is None and not self.free:
             notes.append(
-                "With no candidate sites, the exact solver chooses among the demand points and bridge ends. The auto "
-                "solver places freely, and may do better."
+                note(
+                    "demand_as_candidates",
+                    "With no candidate sites, the exact solver chooses among the demand points and bridge ends. The "
+                    "auto solver places freely, and may do better.",
+                )
             )
         frames = () if self.is_a_retry else self.recorder.frames(found.new, assignment, cost)
         return Solution(

@@ -74,7 +74,7 @@ def test_parquet_with_broken_text_is_refused():
 
 def test_one_stray_byte_spoils_no_other_name(files):
     layer = read("a.csv", files["a.csv"].replace(b"007,", "Märsta-Åre,".encode()).replace(b"010", b"\xa0"))
-    assert layer.labels() == ["Åby", "Öst", "Väst"] and "but for a few bytes" in layer.notes[0]
+    assert layer.labels() == ["Åby", "Öst", "Väst"] and "but for a few bytes" in layer.notes[0].text
 
 
 def test_rows_at_zero_are_caught_unless_the_data_is_there():
@@ -128,7 +128,7 @@ def test_a_geopackages_views_and_virtual_tables_are_never_run(files, tmp_path):
             database.executescript(script)
         return read("a.gpkg", path.read_bytes())
 
-    assert "view 'twin' was passed over" in with_sql("CREATE VIEW twin AS SELECT * FROM a").notes[0]
+    assert "view 'twin' was passed over" in with_sql("CREATE VIEW twin AS SELECT * FROM a").notes[0].text
     linked = f"CREATE VIRTUAL TABLE t USING VirtualText(''{tmp_path / 'other.csv'}'')"
     with pytest.raises(siteline.InputError, match="virtual table"):
         with_sql(f"PRAGMA writable_schema = 1; INSERT INTO sqlite_master VALUES ('table', 't', 't', 0, '{linked}')")

@@ -48,7 +48,7 @@ def test_of_several_layers_the_one_that_suits_is_read_and_that_is_told(tmp_path)
     path = tmp_path / "city.gpkg"
     gpd.GeoDataFrame(geometry=[shapely.LineString(PLACES)], crs=4326).to_file(path, layer="roads")
     TOWNS.to_file(path, layer="towns")
-    assert "'towns' was read" in check(path).notes[0]
+    assert "'towns' was read" in check(path).notes[0].text
     with pytest.raises(InputError, match="lines cannot be demand"):
         check(path, layer="roads")
 

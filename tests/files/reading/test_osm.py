@@ -76,7 +76,7 @@ def test_overpass_json_with_a_relations_geometry_inside():
 def test_widths_have_units_and_streams_are_no_obstacle():
     water = layer_of(siteline.Scenario(osm=CASES / "osm" / "widths.osm"), "obstacles")
     np.testing.assert_allclose(water.numbers("width"), [40, 40, 36.576, 36.576, 200, 12.5, np.nan, np.nan])
-    assert "'1,200', '10-20'" in water.notes[0]
+    assert "'1,200', '10-20'" in water.notes[0].text
     assert not len(layer_of(siteline.Scenario(obstacles=CASES / "osm" / "stream_area.osm"), "obstacles"))
 
 
@@ -115,14 +115,16 @@ def test_the_sea_lies_to_the_right_of_the_coast_and_a_broken_coast_floods_nothin
     broken = coastal_town().way((-100, 1050), (700, 1050), natural="coastline").scenario()
     through = coastal_town().way((-100, 1050), (2100, 1050), natural="coastline").scenario()
     for scenario in (broken, through):
-        assert not len(layer_of(scenario, "obstacles")) and "too broken" in layer_of(scenario, "obstacles").notes[0]
+        assert (
+            not len(layer_of(scenario, "obstacles")) and "too broken" in layer_of(scenario, "obstacles").notes[0].text
+        )
 
 
 def test_a_lake_that_the_extract_cuts_is_closed_on_the_side_without_streets():
     town = coastal_town().way((2100, 0), (-100, 0))
     scenario = town.relation([22, 999], natural="water", name="Long Lake").scenario()
     assert is_water(scenario, on_earth((1500, -300))[0]) and not is_water(scenario, on_earth((1500, 1000))[0])
-    assert "part of the outline of Long Lake" in layer_of(scenario, "obstacles").notes[0]
+    assert "part of the outline of Long Lake" in layer_of(scenario, "obstacles").notes[0].text
 
 
 @pytest.mark.parametrize(
@@ -144,7 +146,7 @@ def test_a_large_extract_is_cut_to_the_demand(binary, tmp_path):
     source = as_pbf(file.data, tmp_path) if binary else file
     scenario = siteline.Scenario(points(on_earth((0, 100))), osm=source)
     streets = layer_of(scenario, "streets")
-    assert (len(streets), len(layer_of(scenario, "obstacles"))) == (5, 1) and "margin of 10 km" in streets.notes[0]
+    assert (len(streets), len(layer_of(scenario, "obstacles"))) == (5, 1) and "margin of 10 km" in streets.notes[0].text
     with pytest.raises(siteline.InputError, match="within 10 km of the demand"):
         siteline.Scenario(points([(20, 20)]), osm=source)
 
@@ -162,4 +164,4 @@ def test_a_broken_extract_is_refused_and_one_with_no_water_says_so(tmp_path):
     ):
         with pytest.raises(siteline.InputError, match=words):
             siteline.Scenario(osm=Upload("a", data))
-    assert "has no water" in layer_of(Town().street((0, 0), (9, 0)).scenario(), "obstacles").notes[0]
+    assert "has no water" in layer_of(Town().street((0, 0), (9, 0)).scenario(), "obstacles").notes[0].text

@@ -16,6 +16,7 @@ from siteline.files.tables.columns import columns_meaning
 from siteline.files.tables.margins import without_labels
 from siteline.files.tables.numbers import looks_numeric
 from siteline.model.errors import InputError, counted, listing
+from siteline.model.notices import note
 
 _SEPARATORS = ("\t", ";", "|", ",", " ")
 _HEAD_ROWS = 60
@@ -55,7 +56,7 @@ def sheet_of_cells(rows: list[list[str]], lines: list[int], source: str, *, plai
     header, first = (_plain_header if plain else _header)(rows[:_HEAD_ROWS])
     notes = []
     if titles := (first if header is None else header):
-        notes.append(f"{source}: passed over {counted(titles, 'line')} above the table.")
+        notes.append(note("lines_above_table", f"{source}: passed over {counted(titles, 'line')} above the table."))
     names = [] if header is None else [cell.strip() for cell in rows[header]]
     rows, lines = rows[first:], lines[first:]
     if names and any(len(row) > len(names) for row in rows):

@@ -16,6 +16,7 @@ from siteline.files.source import Choices, Sheet, Upload
 from siteline.files.tables.numbers import is_either_way
 from siteline.model.errors import InputError
 from siteline.model.limits import check_limit
+from siteline.model.notices import Notice
 from siteline.model.roles import Role
 
 _OLD_MAGIC = b"\xd0\xcf\x11\xe0"
@@ -88,7 +89,7 @@ def read_excel(file: Upload, role: Role | None, choices: Choices) -> Sheet:
         for name in grids
         if grids[name] and (placed[name] or choices.layer or choices.plain_table or not any(placed.values()))
     ]
-    notes: list[str] = []
+    notes: list[Notice] = []
     chosen = choose_layer(dict.fromkeys(names, ""), role, choices.layer, file.name, notes)
     rows = {line: cells for line, row in enumerate(grids[chosen], 1) if "".join(cells := list(map(_text, row))).strip()}
     sheet = sheet_of_cells(list(rows.values()), list(rows), file.name, plain=choices.plain_table)

@@ -24,6 +24,7 @@ from siteline.files.reading.unread import refuse_if_known
 from siteline.files.source import Choices, Input, Sheet, Upload, unwrapped
 from siteline.model.errors import InputError
 from siteline.model.limits import check_limit
+from siteline.model.notices import Notice
 from siteline.model.roles import Role
 
 SAVED_MEMBER = "siteline.json"
@@ -85,7 +86,7 @@ def _of_files(files: Sequence[Upload], role: Role | None, choices: Choices, pack
     if not mains and any(ending_of(file.name) in shapefile.PARTS for file in files):
         raise InputError(f"{files[0].name} is one part of a shapefile. Give the .shp, .dbf and .prj together.")
     mains = mains or {file.name: file for file in files}
-    notes: list[str] = []
+    notes: list[Notice] = []
     name = next(iter(mains))
     if len(mains) > 1:
         name = choose_layer(dict.fromkeys(mains, ""), role, choices.layer, "The set of files", notes)
@@ -119,7 +120,7 @@ def _of_file(file: Upload, role: Role | None, choices: Choices, packed: int) -> 
 
         return _of_frame(read_parquet(file), file.name)
     if is_osm(file.data):
-        told: list[str] = []
+        told: list[Notice] = []
         name = choose_layer(dict.fromkeys(LAYERS, ""), role, choices.layer, file.name, told)
         sheet = read_extract(file, None).sheet(name)
         return replace(sheet, layers=LAYERS, layer=name, notes=sheet.notes + ([] if role else told))
@@ -134,7 +135,7 @@ def _of_file(file: Upload, role: Role | None, choices: Choices, packed: int) -> 
     if file.data.startswith(shapefile.MAGIC):
         return shapefile.read_shapefile({".shp": file}, role, choices)
     refuse_if_known(file)
-    notes: list[str] = []
+    notes: list[Notice] = []
     text, guessed = decode(file, choices, notes)
     sheet = _of_text(text, file.name, role, choices)
     return replace(sheet, notes=notes + sheet.notes, guessed_encoding=guessed)

@@ -15,6 +15,7 @@ from siteline.files.reading.layers import choose_layer
 from siteline.files.source import Choices, Sheet
 from siteline.model.arrays import Shape
 from siteline.model.errors import InputError
+from siteline.model.notices import Notice, warning
 from siteline.model.roles import Role
 
 _TABLE_ROW = re.compile(r"<tr[^<>]*>\s*<t[dh][^<>]*>([^<]*)</t[dh]>\s*<td[^<>]*>([^<]*)</td>\s*</tr>", re.IGNORECASE)
@@ -36,10 +37,14 @@ def read_kml(text: str, source: str, role: Role | None, choices: Choices) -> She
     kinds = {
         name: " ".join({own.geom_type for mark in marks if (own := shapes[mark])}) for name, marks in folders.items()
     }
-    notes: list[str] = []
+    notes: list[Notice] = []
     chosen = choose_layer(kinds, role, choices.layer, source, notes)
     if root.find(".//{*}NetworkLink") is not None:
-        notes.append(f"{source} links to other files, which are not opened. Give those files themselves.")
+        notes.append(
+            warning(
+                "links_not_opened", f"{source} links to other files, which are not opened. Give those files themselves."
+            )
+        )
     marks = folders[chosen]
     table = pd.DataFrame(list(map(_properties, marks)), index=range(len(marks)), dtype=object)
     geometry = np.array([shapes[mark] for mark in marks], dtype=object)

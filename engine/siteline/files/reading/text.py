@@ -10,6 +10,7 @@ import charset_normalizer
 
 from siteline.files.source import Choices, Upload
 from siteline.model.errors import InputError
+from siteline.model.notices import Notice, note, reading
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -36,7 +37,7 @@ _RARE_LATIN = "ƒµªÐðÞþŸÿ"
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w-]+)""")
 
 
-def decode(upload: Upload, choices: Choices, notes: list[str]) -> tuple[str, str | None]:
+def decode(upload: Upload, choices: Choices, notes: list[Notice]) -> tuple[str, str | None]:
     """The file's text, and the code page if that was guessed. A guess cannot be sure, so it is noted."""
     data, guessed = upload.data, None
     encoding = choices.encoding or _marked(data) or _declared(data)
@@ -45,8 +46,8 @@ def decode(upload: Upload, choices: Choices, notes: list[str]) -> tuple[str, str
     except (LookupError, UnicodeError):
         if encoding:
             raise InputError(
-                f"{upload.name} cannot be read as {encoding} text. Save it again as UTF-8, or name its "
-                "encoding (--encoding)."
+                f"{upload.name} cannot be read as {encoding} text. Save it again as UTF-8, or name its encoding.",
+                reading("encoding"),
             ) from None
         text = data.decode("utf-8", errors="replace")
         sample = text[:2_000_000]
@@ -55,7 +56,13 @@ def decode(upload: Upload, choices: Choices, notes: list[str]) -> tuple[str, str
         else:
             text = data.decode(guessed := guess_encoding(data, choices.near), errors="replace")
             found = f"is not UTF-8 and was read as {guessed}"
-        notes.append(f"{upload.name} {found}. If names look wrong, name its encoding (--encoding).")
+        notes.append(
+            note(
+                "encoding_guessed",
+                f"{upload.name} {found}. If names look wrong, name its encoding.",
+                reading("encoding"),
+            )
+        )
     text = text.lstrip("\ufeff").removesuffix("\x1a")
     if "\x00" in text:
         raise InputError(

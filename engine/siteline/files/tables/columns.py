@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Iterable
 
 from siteline.model.errors import InputError, listing
+from siteline.model.notices import Remedy
 
 # For each meaning, patterns for the whole simplified name, the likeliest first.
 _PATTERNS = {
@@ -92,12 +93,14 @@ def is_no_count(name: str) -> bool:
     )
 
 
-def column_named(wanted: str, names: Iterable[str], source: str, flag: str) -> str:
+def column_named(wanted: str, names: Iterable[str], source: str, *remedies: Remedy) -> str:
     """The column that the user named, whatever its case or spacing."""
     names = list(names)
     for name in [name for name in names if name == wanted] + names:
         if simplified(name) == simplified(wanted):
             return name
     raise InputError(
-        f"{source} has no column '{wanted}'. Choose one of its columns ({flag}): {listing(names, 20) or 'none'}."
+        f"{source} has no column '{wanted}'. Choose one of its columns: {listing(names, 20) or 'none'}.",
+        *remedies,
+        code="no_such_column",
     )

@@ -10,6 +10,7 @@ from siteline.files.tables.keys import key_texts
 from siteline.files.tables.numbers import decimal_mark, either_way, is_blank, mostly_numbers, parse_numbers
 from siteline.model.arrays import Floats, Mask
 from siteline.model.errors import InputError, listing
+from siteline.model.notices import Remedy, note, reading, warning
 from siteline.model.units import metres
 
 _YES = {"yes", "y", "true", "t", "1", "1.0", "x", "locked", "ja", "oui", "si", "sí", "sim", "wahr", "vrai"}
@@ -23,7 +24,7 @@ def read_names(sheet: Sheet, choices: Choices, columns: dict[str, str]) -> list[
     found = [name for name in found if name.lower() != "fid" or table[name].tolist() != list(range(1, len(table) + 1))]
     if choices.name == NO_COLUMN or not (found or choices.name):
         return [""] * len(table)
-    columns["name"] = column_named(choices.name, table, sheet.source, "--name") if choices.name else found[0]
+    columns["name"] = column_named(choices.name, table, sheet.source, reading("name")) if choices.name else found[0]
     names = key_texts(table[columns["name"]])
     for other in [] if choices.name or sheet.unmatched is None else found[1:]:  # the table has no name for those
         names = np.where(names == "", key_texts(table[other]), names)
@@ -32,7 +33,7 @@ def read_names(sheet: Sheet, choices: Choices, columns: dict[str, str]) -> list[
 
 def read_numbers(sheet: Sheet, meaning: str, choices: Choices, columns: dict[str, str], faults: Faults) -> Floats:
     """A field's values. Only weights must be there for every row; without any, each row counts as 1."""
-    name = _column(sheet, meaning, choices)
+    name = _column(sheet, meaning, choices, columns)
     if name is None:
         return np.full(len(sheet.table), 1.0 if meaning == "weight" else np.nan)
     if meaning == "locked":
@@ -46,7 +47,11 @@ def read_numbers(sheet: Sheet, meaning: str, choices: Choices, columns: dict[str
         unusable = (wrong & np.isnan(values)) | (values <= 0)
         if unusable.any():
             sheet.notes.append(
-                f"{sheet.source}, {faults.where(unusable)}: '{name}' is no width in metres, so the default is used."
+                warning(
+                    "bad_width",
+                    f"{sheet.source}, {faults.where(unusable)}: '{name}' is no width in metres, so the default is "
+                    "used.",
+                ).about(np.flatnonzero(unusable))
             )
         return np.where(unusable, np.nan, values)
 
@@ -70,9 +75,11 @@ def read_numbers(sheet: Sheet, meaning: str, choices: Choices, columns: dict[str
             faults.add(rows, fault, mend)
         elif rows.any():
             sheet.notes.append(
-                f"{sheet.source}, {faults.where(rows)}: {fault}, so that site has no {meaning.replace('_', ' ')} of "
-                "its "
-                f"own. {mend}."
+                warning(
+                    "bad_number",
+                    f"{sheet.source}, {faults.where(rows)}: {fault}, so that site has no {meaning.replace('_', ' ')} "
+                    f"of its own. {mend}.",
+                ).about(np.flatnonzero(rows))
             )
     return values * sheet.shares if meaning == "weight" and sheet.shares is not None else values
 
@@ -83,7 +90,10 @@ def _yes_or_no(sheet: Sheet, name: str, faults: Faults) -> Floats:
     no = (words.isin(_NO) | words.map(is_blank)).to_numpy(dtype=bool)
     if (unclear := ~no & ~words.isin(_YES).to_numpy()).any():
         sheet.notes.append(
-            f"{sheet.source}, {faults.where(unclear)}: '{name}' is neither yes nor no, and is taken as yes."
+            warning(
+                "neither_yes_nor_no",
+                f"{sheet.source}, {faults.where(unclear)}: '{name}' is neither yes nor no, and is taken as yes.",
+            ).about(np.flatnonzero(unclear))
         )
     return (~no).astype(float)
 
@@ -95,14 +105,13 @@ def _is_a_code(values: Floats) -> Mask:
     return nines & (values > 50 * others.max()) if len(others) >= 4 else np.zeros(len(values), dtype=bool)
 
 
-def _column(sheet: Sheet, meaning: str, choices: Choices) -> str | None:
+def _column(sheet: Sheet, meaning: str, choices: Choices, columns: dict[str, str]) -> str | None:
     table, wanted, noun = sheet.table, getattr(choices, meaning), meaning.replace("_", " ")
-    flag = "--weight" if meaning == "weight" else f"--read ROLE.{meaning}=COLUMN"
     if wanted == NO_COLUMN and NO_COLUMN not in table:
         return None
     if wanted:
         by_label = [name for name, label in sheet.captions.items() if label == wanted and wanted not in table]
-        return by_label[0] if by_label else column_named(wanted, table, sheet.source, flag)
+        return by_label[0] if by_label else column_named(wanted, table, sheet.source, reading(meaning))
     found = columns_meaning(meaning, sheet.joined)  # a table is joined for its numbers, so they come first
     if meaning == "weight":
         found += [name for name, label in sheet.captions.items() if is_total_label(label)]
@@ -110,24 +119,42 @@ def _column(sheet: Sheet, meaning: str, choices: Choices) -> str | None:
     found.sort(key=lambda name: not mostly_numbers(table[name]))
     if rivals := [name for name in found[1:] if mostly_numbers(table[name])]:
         sheet.notes.append(
-            f"{sheet.source}: '{found[0]}' is the {noun}, not {listing(rivals)}. To change that, name it ({flag})."
+            warning(
+                "rival_columns",
+                f"{sheet.source}: '{found[0]}' is the {noun}, not {listing(rivals)}. To change that, name it.",
+                *_offered(meaning, rivals),
+            )
         )
     if found:
         return found[0]
-    doubtful = [f"'{name}'" for name in doubtful_columns(meaning, table) if mostly_numbers(table[name])]
+    doubtful = [name for name in doubtful_columns(meaning, table) if mostly_numbers(table[name])]
+    quoted = listing(f"'{name}'" for name in doubtful)
     if meaning == "weight":
-        passed = f" ({listing(doubtful)} need not count people)" if doubtful else ""
+        passed = f" ({quoted} need not count people)" if doubtful else ""
+        numbers = [name for name in table if name not in columns.values() and mostly_numbers(table[name])]
+        tell = warning if numbers else note  # with nothing else to count, 1 each is what the file means
         sheet.notes.append(
-            f"{sheet.source} has no column that looks like a weight{passed}, so every row counts as 1. To weigh rows, "
-            "name the column (--weight)."
+            tell(
+                "no_weight",
+                f"{sheet.source} has no column that looks like a weight{passed}, so every row counts as 1. To weigh "
+                "rows, name the column.",
+                *(_offered(meaning, numbers) or [reading(meaning)]),
+            )
         )
     elif doubtful:
         sheet.notes.append(
-            f"{sheet.source}: {listing(doubtful)} could mean many things, and was not taken for the {noun}. If it is "
-            "that, "
-            f"name it ({flag})."
+            warning(
+                "doubtful_column",
+                f"{sheet.source}: {quoted} could mean many things, and was not taken for the {noun}. If it is that, "
+                "name it.",
+                *_offered(meaning, doubtful),
+            )
         )
     return None
+
+
+def _offered(meaning: str, names: list[str]) -> list[Remedy]:
+    return [reading(meaning, name, f"Use '{name}'") for name in names]
 
 
 def _decimal(sheet: Sheet, name: str, choices: Choices, columns: dict[str, str]) -> str:
@@ -147,6 +174,9 @@ def _decimal(sheet: Sheet, name: str, choices: Choices, columns: dict[str, str])
     if mark is None or (mark == "." and sheet.separator == ";"):
         raise InputError(
             f"{sheet.source}, {sheet.unit} {sheet.places[row]}: '{column.iloc[row]}' in '{name}' could have "
-            "decimals or thousands. Say which mark is the decimal one (--decimal . or --decimal ,)."
+            "decimals or thousands. Say which mark is the decimal one.",
+            reading("decimal", ".", "The point"),
+            reading("decimal", ",", "The comma"),
+            code="decimal_mark",
         )
     return mark

@@ -11,6 +11,7 @@ from siteline.files.tables.numbers import decimal_mark, mostly_numbers, parse_nu
 from siteline.model.arrays import Floats
 from siteline.model.errors import InputError, listing
 from siteline.model.layer import Layer
+from siteline.model.notices import Remedy
 from siteline.runtime.caches import sized_cache
 
 _A_SHARE = re.compile(r"%|pct|percent|share|proportion", re.IGNORECASE)
@@ -22,7 +23,7 @@ def group_columns(demand: Layer, wanted: str | Iterable[str] | None) -> tuple[st
         wanted = [wanted] if wanted in demand.table else [name for part in wanted.split(",") if (name := part.strip())]
     by_label = {label: name for name, label in demand.captions.items() if label not in demand.table}
     source = demand.source or "The demand"
-    names = [by_label.get(name) or column_named(name, demand.table, source, "--groups") for name in wanted or ()]
+    names = [by_label.get(name) or column_named(name, demand.table, source, Remedy("groups")) for name in wanted or ()]
     for name in names:
         group_counts(demand, name)
     return tuple(dict.fromkeys(names))

@@ -8,13 +8,14 @@ import pandas as pd
 import shapely
 from numpy.typing import NDArray
 
-from siteline.files.advice import advising, for_role
+from siteline.files.advice import advising
 from siteline.files.reading.formats import open_source
 from siteline.files.source import Choices, Input, Sheet, unwrapped
 from siteline.files.tables.columns import column_named, simplified
 from siteline.files.tables.keys import key_texts
 from siteline.model.arrays import Ints, sums
 from siteline.model.errors import InputError, counted, listing
+from siteline.model.notices import Notice, Remedy, note, warning
 
 Keys = NDArray[np.object_]
 _PREFIX = re.compile(r"(\d{7}US|\D*)(\d+)")
@@ -49,16 +50,17 @@ def joined(sheet: Sheet, join: Join, choices: Choices) -> Sheet:
         own, equals, their = (
             join.columns.partition("=") if isinstance(join.columns, str) else (join.columns[0], "=", join.columns[1])
         )
-        own = column_named(own, ours, sheet.source, "--join")
+        own = column_named(own, ours, sheet.source, Remedy("join"))
         matches = _matches(
-            ours, theirs, [own], [column_named(their if equals else own, theirs, other.source, "--join")], 0
+            ours, theirs, [own], [column_named(their if equals else own, theirs, other.source, Remedy("join"))], 0
         )
     if not matches:
         raise InputError(
             f"No column of {other.source} has the ids or names of the shapes in {sheet.source}. Check that both are of "
-            "the same level (tracts, say), or name the two columns (--join A=B). The shapes have "
-            f"{listing(sheet.table, 8)}; "
-            f"the table has {listing(other.table, 8)}."
+            "the same level (tracts, say), or name the two columns: the shapes have "
+            f"{listing(sheet.table, 8)}; the table has {listing(other.table, 8)}.",
+            Remedy("join"),
+            code="no_key",
         )
     best, *rivals = matches
     if best.repeated:
@@ -68,14 +70,21 @@ def joined(sheet: Sheet, join: Join, choices: Choices) -> Sheet:
         )
     found = best.rows >= 0
     unused = len(other.table) - len(set(best.rows[found].tolist()))
-    notes = [*sheet.notes, *(for_role(note, "table") for note in other.notes)]
+    notes = [*sheet.notes, *(notice.for_role("table") for notice in other.notes)]
     notes.append(
-        f"{found.sum():,} of {counted(len(found), 'shape')} matched a row of {other.source}, by '{best.own}' and "
-        f"'{best.theirs}'." + (f" Its other {counted(unused, 'row has', 'rows have')} no shape." if unused else "")
+        note(
+            "joined",
+            f"{found.sum():,} of {counted(len(found), 'shape')} matched a row of {other.source}, by '{best.own}' and "
+            f"'{best.theirs}'." + (f" Its other {counted(unused, 'row has', 'rows have')} no shape." if unused else ""),
+        )
     )
     if rival := next((one for one in rivals if _disagree(best, one)), None):
         notes.append(
-            f"'{rival.own}' and '{rival.theirs}' match too, but pair other rows. To use them, say so (--join A=B)."
+            warning(
+                "rival_keys",
+                f"'{rival.own}' and '{rival.theirs}' match too, but pair other rows. To use them, say so.",
+                Remedy("join", f"{rival.own}={rival.theirs}"),
+            )
         )
 
     taken = {name.lower() for name in sheet.table}
@@ -152,11 +161,16 @@ def _disagree(best: _Match, other: _Match) -> bool:
     )
 
 
-def _shares(sheet: Sheet, rows: Ints, notes: list[str]) -> NDArray[np.float64] | None:
+def _shares(sheet: Sheet, rows: Ints, notes: list[Notice]) -> NDArray[np.float64] | None:
     """A district that comes as several shapes shares its people among them, by area."""
     parts = np.bincount(rows + 1)[rows + 1]
     if not (several := (parts > 1) & (rows >= 0)).any():
         return None
-    notes.append(f"{counted(int(several.sum()), 'shape')} share a key with another, and share its weight by area.")
+    notes.append(
+        note(
+            "shared_key",
+            f"{counted(int(several.sum()), 'shape')} share a key with another, and share its weight by area.",
+        )
+    )
     areas = np.ones(len(rows)) if sheet.geometry is None else np.nan_to_num(shapely.area(sheet.geometry)) + 1e-300
     return np.where(several, areas / sums(rows + 1, areas)[rows + 1], 1.0)

@@ -10,6 +10,7 @@ from siteline.files.source import Sheet
 from siteline.files.tables.columns import columns_meaning, simplified
 from siteline.files.tables.numbers import decimal_mark, is_blank, looks_numeric, mostly_numbers, parse_numbers
 from siteline.model.errors import listing
+from siteline.model.notices import note
 
 _TOTAL = re.compile(
     r"((grand|sub|overall|city|county)_?)?(totals?|totale|totaal|sum|summe|suma|gesamt|insgesamt|zusammen|ensemble|"
@@ -34,8 +35,8 @@ def without_labels(sheet: Sheet) -> Sheet:
     captions = {
         name: ": ".join(filter(None, (p.strip(" :") for p in text.split("!!")))) for name, text in first.items() if text
     }
-    note = f"{sheet.source}: row {sheet.places[0]} was read as the columns' labels or units."
-    return replace(sheet.only(np.arange(1, len(table))), captions=captions, notes=[*sheet.notes, note])
+    told = note("row_of_labels", f"{sheet.source}: row {sheet.places[0]} was read as the columns' labels or units.")
+    return replace(sheet.only(np.arange(1, len(table))), captions=captions, notes=[*sheet.notes, told])
 
 
 def without_totals(sheet: Sheet) -> Sheet:
@@ -61,5 +62,8 @@ def without_totals(sheet: Sheet) -> Sheet:
     gone = sorted({row for row in called | unnamed if placeless[row]} | (called & sums) | footnotes)
     if not gone or len(gone) == len(table):
         return sheet
-    note = f"{sheet.source}: passed over row {listing(sheet.places[gone])}, as a total or a footnote."
-    return replace(sheet.only(np.setdiff1d(np.arange(len(table)), gone)), notes=[*sheet.notes, note])
+    told = note(
+        "totals_passed_over",
+        f"{sheet.source}: passed over row {listing(sheet.places[gone])}, as a total or a footnote.",
+    )
+    return replace(sheet.only(np.setdiff1d(np.arange(len(table)), gone)), notes=[*sheet.notes, told])

@@ -14,6 +14,7 @@ from siteline.files.tables.columns import column_named, columns_meaning, simplif
 from siteline.files.tables.numbers import decimal_mark, looks_numeric, parse_numbers
 from siteline.model.arrays import Floats, Shapes
 from siteline.model.errors import InputError, listing
+from siteline.model.notices import Remedy, reading, warning
 
 _SAMPLE = 200
 _AXIS_WORDS = re.compile(r"longitude|latitude|easting|northing|long?|lng|lat|(?<![a-z])[xy]|[xy](?![a-z])")
@@ -24,7 +25,7 @@ def find_places(sheet: Sheet, choices: Choices) -> tuple[Shapes, dict[str, str]]
     """A shape for each row (None where it has none), and the columns that they came from."""
     table = sheet.table
     x, y = (
-        wanted and column_named(wanted, table, sheet.source, f"--{axis}")
+        wanted and column_named(wanted, table, sheet.source, reading(axis))
         for axis, wanted in (("x", choices.x), ("y", choices.y))
     )
     if x and y in (x, None) and (shapes := _in_one_column(sheet, x)) is not None:
@@ -80,8 +81,13 @@ def _named_pairs(sheet: Sheet, x: str | None, y: str | None) -> list[tuple[str, 
 def _tell_rivals(sheet: Sheet, found: list[str]) -> None:
     if len(found) > 1:
         sheet.notes.append(
-            f"{sheet.source}: the places are in {found[0]}, not in {listing(found[1:])}. To change that, name the "
-            "columns (--x, --y)."
+            warning(
+                "rival_places",
+                f"{sheet.source}: the places are in {found[0]}, not in {listing(found[1:])}. To change that, name the "
+                "columns.",
+                reading("x"),
+                reading("y"),
+            )
         )
 
 
@@ -142,8 +148,11 @@ def _in_one_column(sheet: Sheet, name: str) -> Shapes | None:
         return _points(first, second)
     if not re.search(r"lat.*(lon|lng)", simplified(name)):
         sheet.notes.append(
-            f"{sheet.source}: '{name}' was read as latitude, then longitude. If it is the other way round, call the "
-            "column 'lon, lat'."
+            warning(
+                "axis_order_guessed",
+                f"{sheet.source}: '{name}' was read as latitude, then longitude. If it is the other way round, call "
+                "the column 'lon, lat'.",
+            )
         )
     return _points(np.where(is_sure, first, second), np.where(is_sure, second, first))
 
@@ -158,15 +167,24 @@ def _unnamed_pair(sheet: Sheet) -> tuple[str, str]:
     if not pairs and len(numeric) != 2:
         raise InputError(
             f"{sheet.source} has no coordinates that Siteline can find. Call its coordinate columns lon and "
-            f"lat (or x and y), or name them (--x, --y). Its columns are: {listing(table, 12)}. If it is a table of "
-            "districts, give their boundaries as the demand and join it to them (--table)."
+            f"lat (or x and y), or name them. Its columns are: {listing(table, 12)}. If it is a table of "
+            "districts, give their boundaries as the demand and join it to them.",
+            reading("x"),
+            reading("y"),
+            Remedy("table"),
+            code="no_coordinates",
         )
     x, y = pairs[0] if pairs else numeric
     first, second = (pd.Series(coordinates(table[name], Choices())).abs().dropna().median() for name in (x, y))
     if first <= 90 < second <= 180:
         x, y = y, x
     sheet.notes.append(
-        f"{sheet.source} has no header: {x} was read as longitude or x, and {y} as latitude or y. If that is "
-        "wrong, name the columns (--x, --y)."
+        warning(
+            "no_header",
+            f"{sheet.source} has no header: {x} was read as longitude or x, and {y} as latitude or y. If that is "
+            "wrong, name the columns.",
+            reading("x"),
+            reading("y"),
+        )
     )
     return x, y

@@ -4,6 +4,7 @@ from siteline.files.source import NO_COLUMN, Choices, Sheet
 from siteline.files.tables.columns import column_named, columns_meaning
 from siteline.model.layer import GRAPH
 from siteline.model.modes.on_streets import PATHS, ROADS
+from siteline.model.notices import reading
 
 _KEYS = {"class": "highway", "oneway": "oneway", "limit": "maxspeed", "speed": "speed", "time": "time"}
 
@@ -17,8 +18,7 @@ def street_columns(sheet: Sheet, choices: Choices) -> dict[str, str]:
     ]
     for meaning, key in _KEYS.items():
         if wanted := getattr(choices, key):
-            flag = f"--read ROLE.{key}=COLUMN"
-            found[meaning] = [] if wanted == NO_COLUMN else [column_named(wanted, table, sheet.source, flag)]
+            found[meaning] = [] if wanted == NO_COLUMN else [column_named(wanted, table, sheet.source, reading(key))]
     if sheet.origin == GRAPH:
         own = {"time_back": "travel_time_back", "length": "length"}
         found |= {meaning: [name] for meaning, name in own.items() if name in table}

@@ -15,6 +15,7 @@ from siteline.geometry.rings import parts_of
 from siteline.model.arrays import Floats, Mask
 from siteline.model.control import Control
 from siteline.model.errors import CancelledError, InvalidPlanError
+from siteline.model.notices import note, warning
 from siteline.model.plan import Leeway, Plan, RunnerUp, request_of
 from siteline.objectives import Kind, objective_of
 from siteline.planning.evaluation import with_only
@@ -29,13 +30,14 @@ from siteline.solvers.ranking import rank_of_plan
 
 _RUNNERS_UP = 3  # listed even if they are beyond the leeway
 _MOST_RUNNERS_UP = 25
+_ESTIMATED, _CANCELLED = "leeway_estimated", "leeway_cancelled"
 _TESTS = 4_500  # places, for all facilities together
 
 
 def with_another_leeway(scenario: Scenario, plan: Plan, control: Control, percent: float | None) -> Plan:
-    warnings = tuple(text for text in plan.warnings if not text.startswith("The leeway "))
+    others = tuple(notice for notice in plan.notices if notice.code not in (_ESTIMATED, _CANCELLED))
     asked = replace(request_of(plan), leeway=percent)
-    return with_leeway(scenario, replace(plan, leeway=(), warnings=warnings, _request=asked), control)
+    return with_leeway(scenario, replace(plan, leeway=(), notices=others, _request=asked), control)
 
 
 def with_leeway(scenario: Scenario, plan: Plan, control: Control) -> Plan:
@@ -52,11 +54,15 @@ def with_leeway(scenario: Scenario, plan: Plan, control: Control) -> Plan:
             found.append(leeway)
             control.stage(f"Finding the leeway: {len(found)} of {len(new)} facilities.")
     notes = (
-        [] if moves.is_exact else [f"The leeway is an estimate: {len(moves.rows):,} points stood for all the demand."]
+        []
+        if moves.is_exact
+        else [note(_ESTIMATED, f"The leeway is an estimate: {len(moves.rows):,} points stood for all the demand.")]
     )
     if len(found) < len(new):
-        notes.append(f"The leeway was cancelled after {len(found)} of the {len(new)} new facilities.")
-    return replace(plan, leeway=tuple(found), warnings=(*plan.warnings, *notes))
+        notes.append(
+            warning(_CANCELLED, f"The leeway was cancelled after {len(found)} of the {len(new)} new facilities.")
+        )
+    return replace(plan, leeway=tuple(found), notices=(*plan.notices, *notes))
 
 
 def _anywhere(moves: Moves, plan: Plan, new: list[int], percent: float) -> Iterator[Leeway]:

@@ -86,12 +86,6 @@ def one_of(views: Mapping[str, Callable[[], object]], label: str, default: str |
         views[chosen]()
 
 
-def warnings(texts: tuple[str, ...] | list[str]) -> None:
-    with st.container():
-        for text in dict.fromkeys(texts):
-            st.warning(message(text), icon=":material/warning:")
-
-
 @st.fragment(run_every=0.5)
 def _going_on(space: Workspace, task: str, sentence: str, detail: str) -> None:
     job = space.jobs.get(task)

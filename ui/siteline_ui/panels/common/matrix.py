@@ -6,6 +6,7 @@ from siteline.files import Upload, read_trip_table
 from siteline.model import counted
 from siteline.scenarios import matrix_of
 from siteline_ui.importing import take_matrix
+from siteline_ui.panels.common.notices import show_notices
 from siteline_ui.text import message, plain
 from siteline_ui.visitor import button
 from siteline_ui.workspace import Workspace
@@ -28,5 +29,5 @@ def matrix_tab(space: Workspace) -> None:
     elif (matrix := matrix_of(space.scenario)) is not None:
         sizes = f"{counted(len(matrix), 'trip')} to {counted(len(matrix.site_names), 'site')}"
         st.success(plain(f"{matrix.source} is in use: {sizes}."))
-        st.caption(plain(" ".join(matrix.notes)))
+        show_notices(space, matrix.notes)
         button(space, "Remove the matrix", lambda: take_matrix(space, None), icon=":material/delete:")

@@ -9,10 +9,12 @@ import streamlit as st
 from siteline.files import CODE_PAGES, NO_COLUMN, Upload
 from siteline.geometry import far_apart
 from siteline.model import GIVEN_ROLES, ROLES, amount, counted
+from siteline.model.notices import Notice
 from siteline.scenarios import layer_of
 from siteline_ui.panels.common.matrix import matrix_tab
+from siteline_ui.panels.common.notices import answers_to, show_notices
 from siteline_ui.panels.common.osm import osm_tab
-from siteline_ui.text import message, plain
+from siteline_ui.text import plain
 from siteline_ui.uploads import Attempt
 from siteline_ui.workspace import Workspace
 
@@ -67,16 +69,14 @@ def _outcome(space: Workspace, attempt: Attempt) -> None:
         st.success(plain(f"{layer.source} is on the map: {counted(len(layer), 'row')}{total}."))
         others = [layer_of(space.scenario, name) for name in ROLES] if role == "demand" else [layer]
         demand, planar = layer_of(space.scenario, "demand"), space.scenario.planar
-        if notes := [*layer.notes, *(note for other in others for note in far_apart(demand, other, planar))]:
-            st.warning(message("\n".join(notes)))
-    elif attempt.error:
-        table_first = "--table" in attempt.error and not attempt.table
-        st.error(
-            message(
-                attempt.error
-                + ("\nUpload the boundaries here next." if table_first else "\nYour scenario is unchanged.")
-            )
-        )
+        notices = [*layer.notes, *(notice for other in others for notice in far_apart(demand, other, planar))]
+    elif attempt.faults:
+        after = "Upload the boundaries here next." if attempt.lacks_boundaries else "Your scenario is unchanged."
+        notices = [*attempt.faults, Notice("error", "what_next", after)]
+    else:
+        return
+    answers = answers_to(notices, partial(attempt.apply, space), attempt.can_apply)
+    show_notices(space, notices, answers, key=f"{role} {attempt.round}")
 
 
 def _second_file(space: Workspace, attempt: Attempt) -> None:
@@ -116,7 +116,7 @@ def _choices(space: Workspace, attempt: Attempt) -> None:
         if not attempt.is_raster:
             choose("Text encoding", "encoding", ["utf-8", *CODE_PAGES], sheet.guessed_encoding if sheet else None)
             choose("Decimal mark", "decimal", [".", ","], None)
-    if attempt.table and st.toggle("Choose how the table is joined", attempt.error is not None or bool(attempt.keys)):
+    if attempt.table and st.toggle("Choose how the table is joined", bool(attempt.faults) or bool(attempt.keys)):
         _join_choices(space, attempt)
     if sheet and names and not attempt.is_raster:
         preview = sheet.table.head(4).astype(str).map(lambda cell: str(cell)[:60])

@@ -19,7 +19,8 @@ from siteline.studies import (
 from siteline_ui import charts
 from siteline_ui.map.content import matched, plan_content, scenario_content
 from siteline_ui.map.widget import show_map
-from siteline_ui.panels.common.banner import banner, say, section_table, start_button, top_row, warnings
+from siteline_ui.panels.common.banner import banner, say, section_table, start_button, top_row
+from siteline_ui.panels.common.notices import show_notices
 from siteline_ui.panels.common.settings import main_settings, more_settings
 from siteline_ui.visitor import go_button
 from siteline_ui.workspace import Workspace
@@ -86,7 +87,7 @@ def distances_view(space: Workspace) -> None:
         section_table(of_modes(found))
     if plans:
         section_table(of_distances(found))
-    warnings([warning for plan in plans for warning in plan.warnings])
+    show_notices(space, [notice for plan in plans for notice in plan.notices])
 
 
 def _charts(plans: list[Plan]) -> None:

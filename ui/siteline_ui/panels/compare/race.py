@@ -6,13 +6,15 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from siteline.model import colour, cost_unit
+from siteline.model.notices import warning
 from siteline.scenarios import Scenario
 from siteline.solvers import SOLVERS
 from siteline.studies import Race, best_so_far, of_race, race, who_won
 from siteline_ui import charts
 from siteline_ui.map.content import plan_content, scenario_content
 from siteline_ui.map.widget import show_map, show_scenario, whole_window
-from siteline_ui.panels.common.banner import banner, section_table, start_button, top_row, warnings
+from siteline_ui.panels.common.banner import banner, section_table, start_button, top_row
+from siteline_ui.panels.common.notices import show_notices
 from siteline_ui.panels.common.settings import main_settings, more_settings
 from siteline_ui.visitor import go_button, remembered
 from siteline_ui.workspace import Workspace
@@ -49,7 +51,7 @@ def race_view(space: Workspace) -> None:
         _curves(raced.scenario, result)
     with spread:
         _spread(result)
-    warnings([*result.refusals, *result.winner.warnings])
+    show_notices(space, [*(warning("solver_refused", text) for text in result.refusals), *result.winner.notices])
     content = scenario_content(raced.scenario) | {"plan": plan_content(raced.scenario, result.winner), "still": True}
     show_map(space, "winner map", content | {"title": SOLVERS[result.winner.solver].title}, height=440)
 

@@ -1,8 +1,11 @@
 """A plan on the page: its figures, its facilities and its downloads."""
 
+from collections.abc import Collection
+
 import streamlit as st
 
 from siteline.model import STREETS, Plan, amount, colour, cost_unit, counted, covered_share, people, price_unit, trip
+from siteline.model.notices import Notice, of_level
 from siteline.reports import facilities_section, gain_over_today, how_it_ended
 from siteline.scenarios import Scenario, layer_of
 from siteline_ui.keeping import free_name, keep
@@ -54,9 +57,15 @@ def plan_figures(plan: Plan) -> dict[str, tuple[str, str]]:
     return found | ({"Unserved": (amount(plan.unserved_weight), people(plan))} if plan.unserved_weight else {})
 
 
+def under_the_map(plan: Plan, above: Collection[Notice]) -> list[Notice]:
+    """Far rows are found in the scenario as it is now, so a plan's own word on them is a repeat or out of date."""
+    return [notice for notice in plan.notices if notice not in above and notice.code != "far_rows"]
+
+
 def plan_detail(plan: Plan) -> str:
     thinned = f" Banks thinned to {plan.thinned_to_m:g} m." if plan.thinned_to_m else ""
-    warned = f" {counted(len(plan.warnings), 'warning')} under the map." if plan.warnings else ""
+    count = len(of_level("warning", plan.notices))
+    warned = f" See {counted(count, 'warning')}." if count else ""
     if own := plan.solver_figures:
         thinned += f" {', '.join(f'{name} = {amount(value)}' for name, value in own.items())}."
     return " ".join(filter(None, [gain_over_today(plan), plan.bound, how_it_ended(plan)])) + thinned + warned

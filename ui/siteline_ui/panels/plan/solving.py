@@ -1,25 +1,19 @@
 """Finding sites: the plan shows at once, and its guarantee tightens afterwards. Also the remedies that solve again."""
 
-from dataclasses import replace
+from dataclasses import fields, replace
 from functools import partial
-from typing import Any
-
-import streamlit as st
 
 from siteline.model import Control, Plan, Request
-from siteline.planning import FILLING_TO_THE_BRIM, SERVING_THE_CUT_OFF, make_plan, may_be_guaranteed, with_guarantee
+from siteline.model.notices import Notice, Remedy
+from siteline.planning import make_plan, may_be_guaranteed, with_guarantee
 from siteline.scenarios import Scenario
 from siteline_ui.dragging import DRAGGED, Dragged
-from siteline_ui.text import message
+from siteline_ui.panels.common.notices import Buttons, answers_to
 from siteline_ui.visitor import button
 from siteline_ui.workspace import Result, Workspace
 
 GUARANTEE = "guarantee"
 _GUARANTEE_SECONDS = 8.0
-_REMEDIES: dict[str, tuple[str, dict[str, Any]]] = {
-    SERVING_THE_CUT_OFF: ("Leave them unserved", {"cut_off": "leave"}),
-    FILLING_TO_THE_BRIM: ("Share points", {"split": True}),
-}
 
 
 def find_sites(space: Workspace) -> None:
@@ -43,21 +37,15 @@ def _guarantee(space: Workspace, solved: Result) -> None:
         space.start(GUARANTEE, work, take, on_the_side=True)
 
 
-def remedies(space: Workspace, plan: Plan) -> set[str]:
-    """Show the warnings that a press can answer, and return them."""
+def plan_answers(space: Workspace, plan: Plan) -> dict[Notice, Buttons]:
+    """For the notices that another value of an option would answer."""
+    options = {option.name for option in fields(Request)}
 
-    def again(changes: dict[str, Any]) -> None:
-        space.ask(**changes)
+    def again(remedy: Remedy) -> None:
+        space.ask(**{remedy.key: remedy.value})
         find_sites(space)
 
-    shown = set()
-    for text in plan.warnings:
-        for label, changes in (remedy for start, remedy in _REMEDIES.items() if text.startswith(start)):
-            shown.add(text)
-            with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-                st.warning(message(text), icon=":material/balance:")
-                button(space, label, partial(again, changes))
-    return shown
+    return answers_to(plan.notices, again, lambda remedy: remedy.role is None and remedy.key in options)
 
 
 def pin_offer(space: Workspace, dragged: Dragged, plan: Plan) -> None:

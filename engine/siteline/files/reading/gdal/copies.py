@@ -24,6 +24,7 @@ from siteline.files.source import Sheet
 from siteline.model.arrays import Shapes
 from siteline.model.errors import InputError
 from siteline.model.limits import check_limit
+from siteline.model.notices import Notice
 from siteline.model.roles import Role
 
 _VIRTUAL = re.compile(rb"<OGR\w*DataSource|<VRTDataset|WFS_Capabilities|gdal_streamed_alg", re.IGNORECASE)
@@ -31,14 +32,14 @@ _VIRTUAL = re.compile(rb"<OGR\w*DataSource|<VRTDataset|WFS_Capabilities|gdal_str
 
 def read_copies(
     files: Mapping[str, bytes], main: str, source: str, role: Role | None, layer: str | None, *, driver: str = "",
-    prepare: Callable[[Path, list[str]], None] | None = None, **options: str,
+    prepare: Callable[[Path, list[Notice]], None] | None = None, **options: str,
 ) -> Sheet:  # fmt: skip
     """`files` are by our own names, and `main` is the one to open. `prepare` may change its copy and add notes."""
     import pyogrio  # it is slow to import, and tables and GeoJSON do without it
 
     if any(_VIRTUAL.search(data[:20_000]) for data in files.values()):
         raise InputError(f"{source} refers to other files or addresses, which are not opened. Export the data itself.")
-    notes: list[str] = []
+    notes: list[Notice] = []
     with tempfile.TemporaryDirectory(prefix="siteline-") as folder:
         for name, data in files.items():
             Path(folder, name).parent.mkdir(exist_ok=True)

@@ -15,6 +15,7 @@ from siteline.files.reading.gdal.raster import opened, read_values, window_over
 from siteline.files.source import Choices, Sheet, Upload
 from siteline.model.arrays import Floats, Shape, sums
 from siteline.model.errors import InputError, amount, counted
+from siteline.model.notices import note, reading
 
 _MOST_POINTS = 20_000
 _FINEST = 2_000_000  # blocks that are held at once
@@ -25,7 +26,9 @@ _DENSITY = re.compile(r"dens|per.?(sq|km)|/ ?km|_pd_", re.IGNORECASE)
 def read_population(file: Upload, choices: Choices) -> Sheet:
     if choices.values not in (None, "count", "density"):
         raise InputError(
-            f"A raster's values are 'count' or 'density', not '{choices.values}' (--read ROLE.values=count)."
+            f"A raster's values are 'count' or 'density', not '{choices.values}'.",
+            reading("values", "count"),
+            reading("values", "density"),
         )
     crs = checked_crs(choices.crs)
     with opened(file) as raster:
@@ -36,9 +39,7 @@ def read_population(file: Upload, choices: Choices) -> Sheet:
             system = None if crs == PLANAR else pyproj.CRS(own)
             area = _in_system(choices.area, system)
         except (pyproj.exceptions.CRSError, pyproj.exceptions.ProjError):
-            raise InputError(
-                f"{file.name} is in no known coordinate system. Name it (--read ROLE.crs=EPSG:N)."
-            ) from None
+            raise InputError(f"{file.name} is in no known coordinate system. Name it.", reading("crs")) from None
         whole = Window(0, 0, raster.width, raster.height)
         if area is not None and system and system.is_geographic and area.bounds[2] < raster.bounds.left:
             area = shapely.affinity.translate(area, 360)
@@ -59,19 +60,32 @@ def read_population(file: Upload, choices: Choices) -> Sheet:
         xy[:, 0] = (xy[:, 0] + 180) % 360 - 180
 
     kind, other = ("people per square km", "count") if is_density else ("people in each cell", "density")
-    doubt = "" if choices.values else f" If they are a {other}, say so (--read ROLE.values={other})."
+    doubt = "" if choices.values else f" If they are a {other}, say so."
+    remedies = [] if choices.values else [reading("values", other, f"They are a {other}")]
     blocks = f", each the people of {side} x {side} cells" if side > 1 else ""
     notes = [
-        f"{file.name}: its values were read as {kind}, which gives {amount(people.sum())} people at "
-        f"{counted(len(people), 'point')}{blocks}.{doubt}"
+        note(
+            "raster_values",
+            f"{file.name}: its values were read as {kind}, which gives {amount(people.sum())} people at "
+            f"{counted(len(people), 'point')}{blocks}.{doubt}",
+            *remedies,
+        )
     ]
     if is_density:
         notes.append(
-            f"{file.name}: each density was multiplied by its whole cell. Where it is per square km of land, cells on "
-            "a coast count too many people; a raster of counts is exact."
+            note(
+                "density_of_whole_cells",
+                f"{file.name}: each density was multiplied by its whole cell. Where it is per square km of land, "
+                "cells on a coast count too many people; a raster of counts is exact.",
+            )
         )
     if negative:
-        notes.append(f"{file.name}: {counted(negative, 'cell is', 'cells are')} below 0, taken to have no value.")
+        notes.append(
+            note(
+                "negative_cells",
+                f"{file.name}: {counted(negative, 'cell is', 'cells are')} below 0, taken to have no value.",
+            )
+        )
     table = pd.DataFrame({"population": people})
     return Sheet(file.name, table, np.arange(1, len(people) + 1), "point", shapely.points(xy), system, notes=notes)
 

@@ -3,6 +3,7 @@
 from siteline.files.reading.text import guess_encoding
 from siteline.files.source import Choices, Sheet
 from siteline.model.errors import InputError
+from siteline.model.notices import note, reading
 
 BYTE_FOR_BYTE = "ISO-8859-1"
 
@@ -23,13 +24,17 @@ def decode_cells(sheet: Sheet, encoding: str | None, choices: Choices) -> None:
     elif encoding is None or (encoding == "utf-8" and not choices.encoding):
         encoding = sheet.guessed_encoding = guess_encoding(b"\n".join(raw.values()), choices.near)
         sheet.notes.append(
-            f"{sheet.source} was read as {encoding}. If names look wrong, name its encoding (--encoding)."
+            note(
+                "encoding_guessed",
+                f"{sheet.source} was read as {encoding}. If names look wrong, name its encoding.",
+                reading("encoding"),
+            )
         )
     try:
         decoded = {text: data.decode(encoding, errors="replace") for text, data in raw.items()}
     except (LookupError, UnicodeError):
         raise InputError(
-            f"There is no text encoding called '{encoding}'. Name one such as cp1252 (--encoding)."
+            f"There is no text encoding called '{encoding}'. Name one such as cp1252.", reading("encoding")
         ) from None
     for name in worded:
         table[name] = table[name].map(lambda cell: decoded.get(cell, cell))

@@ -10,6 +10,7 @@ from siteline.files.reading.gdal.copies import read_copies
 from siteline.files.reading.gdal.recoding import BYTE_FOR_BYTE, decode_cells
 from siteline.files.source import Choices, Sheet, Upload
 from siteline.model.errors import InputError
+from siteline.model.notices import warning
 from siteline.model.roles import Role
 
 MAGIC = b"\x00\x00\x27\x0a"
@@ -33,12 +34,14 @@ def read_shapefile(parts: Mapping[str, Upload], role: Role | None, choices: Choi
     if ".dbf" in parts:
         decode_cells(sheet, choices.encoding or _declared(parts), choices)
     else:
-        sheet.notes.append(f"{source} came without its .dbf file, so it has no names or weights.")
+        sheet.notes.append(warning("no_dbf", f"{source} came without its .dbf file, so it has no names or weights."))
     if ".prj" in parts:
         try:
             sheet.crs = pyproj.CRS.from_wkt(parts[".prj"].data.decode("utf-8-sig", errors="replace"))
         except pyproj.exceptions.CRSError:
-            sheet.notes.append(f"The .prj file of {source} could not be read and was passed over.")
+            sheet.notes.append(
+                warning("unreadable_prj", f"The .prj file of {source} could not be read and was passed over.")
+            )
     return sheet
 
 

@@ -12,6 +12,7 @@ from siteline.files.reading.gdal.recoding import BYTE_FOR_BYTE, decode_cells
 from siteline.files.source import Choices, Sheet, Upload
 from siteline.model.errors import InputError
 from siteline.model.limits import check_limit
+from siteline.model.notices import Notice, note, warning
 from siteline.model.roles import Role
 
 MAPINFO_PARTS = (".tab", ".dat", ".map", ".id", ".mif", ".mid")
@@ -94,16 +95,25 @@ def read_json(text: str, driver: str, source: str, role: Role | None, choices: C
     )
     sheet.table = sheet.table.dropna(axis=1, how="all")
     if document.get("exceededTransferLimit"):
-        sheet.notes.append(f"{source} is only the first page of its server's answer. Download the whole layer.")
+        sheet.notes.append(
+            warning(
+                "first_page_only", f"{source} is only the first page of its server's answer. Download the whole layer."
+            )
+        )
     return sheet
 
 
-def _disarm(path: Path, source: str, notes: list[str]) -> None:
+def _disarm(path: Path, source: str, notes: list[Notice]) -> None:
     """A database can hold programs: a virtual table may open any file, and a view may never end."""
     with closing(sqlite3.connect(path, isolation_level=None)) as database:
         for kind, name, sql in database.execute("SELECT type, name, sql FROM sqlite_master").fetchall():
             if str(kind).lower() == "view":
                 database.execute('DROP VIEW "{}"'.format(str(name).replace('"', '""')))
-                notes.append(f"{source}: the view '{name}' was passed over. Export it as a layer to use it.")
+                notes.append(
+                    note(
+                        "view_passed_over",
+                        f"{source}: the view '{name}' was passed over. Export it as a layer to use it.",
+                    )
+                )
             elif str(kind).lower() == "table" and not _PLAIN_TABLE.match(str(sql)):
                 raise InputError(f"{source} has a virtual table ('{name}'). Export the layer alone to a new file.")

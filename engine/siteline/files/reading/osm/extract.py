@@ -20,6 +20,7 @@ from siteline.model.arrays import Floats, Shapes
 from siteline.model.errors import InputError
 from siteline.model.layer import OSM
 from siteline.model.modes.on_streets import ROADS
+from siteline.model.notices import Notice
 from siteline.runtime.caches import sized_cache
 
 BRIDGE_LAYERS = ("road bridges", "foot bridges", "rail bridges")
@@ -58,7 +59,7 @@ class Extract:
                 "nodes: in Overpass, end the query with 'out geom;'."
             )
         self._ways, self._lines = read_ways(found)
-        notes: list[str] = []
+        notes: list[Notice] = []
         self._water = read_water(found, on_the_ground(self._ways, self._lines), notes)
         self._water_notes = notes
         self._rails = [
@@ -103,7 +104,7 @@ class Extract:
         table = pd.DataFrame(rows, columns=["osm_id", "name", "place", "shape"], dtype=object)
         return table.drop(columns="shape"), table["shape"].to_numpy()
 
-    def _sheet(self, layer: str, table: pd.DataFrame, shapes: Shapes, notes: list[str]) -> Sheet:
+    def _sheet(self, layer: str, table: pd.DataFrame, shapes: Shapes, notes: list[Notice]) -> Sheet:
         places = np.arange(1, len(table) + 1)
         source = f"{self.name} ({layer})"
         return Sheet(source, table, places, "feature", shapes, pyproj.CRS(WGS84), notes=list(notes), origin=OSM)

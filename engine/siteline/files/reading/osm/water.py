@@ -12,13 +12,14 @@ from siteline.geometry.projection import Projection
 from siteline.geometry.rings import joined_lines, parts_of, repaired
 from siteline.model.arrays import Floats, Shape, Shapes
 from siteline.model.errors import counted, listing
+from siteline.model.notices import Notice, note, warning
 from siteline.model.units import metres
 
 _FEW_STREETS = 200  # vertices, which say too little about the extent of the data
 _BORDER = 0.02  # of the data's width, so that the sea goes all round an island
 
 
-def read_water(found: Elements, ground: Floats, notes: list[str]) -> tuple[pd.DataFrame, Shapes]:
+def read_water(found: Elements, ground: Floats, notes: list[Notice]) -> tuple[pd.DataFrame, Shapes]:
     """`ground` is where streets stand on land."""
     rows: list[tuple[str, str, float, Shape]] = []
     unclear = []
@@ -29,7 +30,12 @@ def read_water(found: Elements, ground: Floats, notes: list[str]) -> tuple[pd.Da
                 unclear.append(f"'{way.tags['width']}'")
             rows.append((f"way/{number}", _name(way.tags), width or math.nan, shapely.multilinestrings(lines)))
     if unclear:
-        notes.append(f"{found.source}: a river's width is unclear ({listing(unclear)}), so the default is used.")
+        notes.append(
+            note(
+                "unclear_width",
+                f"{found.source}: a river's width is unclear ({listing(unclear)}), so the default is used.",
+            )
+        )
 
     members = found.members()
     outlines = [
@@ -113,7 +119,7 @@ def _extent(found: Elements, ground: Floats, coast: Shapes, shores: Shapes) -> F
 
 
 def _sealed_at_the_edge(
-    found: Elements, ground: Floats, coast: Shapes, cut: list[tuple[str, str, Shapes]], notes: list[str]
+    found: Elements, ground: Floats, coast: Shapes, cut: list[tuple[str, str, Shapes]], notes: list[Notice]
 ) -> list[tuple[str, str, float, Shape]]:
     xy = _extent(found, ground, coast, np.concatenate([coast, *(rings for *_, rings in cut)]))
     projection = Projection.around(xy, planar=False)
@@ -129,19 +135,25 @@ def _sealed_at_the_edge(
     if len(coast):
         faces, remark = sea(shapely.transform(coast, projection.to_local), extent)
         rows += [("coastline", "Sea", math.nan, to_user(faces))] if len(faces) else []
-        notes += [f"{found.source}: {remark}."] if remark else []
+        notes += [warning("broken_coastline", f"{found.source}: {remark}.")] if remark else []
     for key, name, rings in cut:
         faces = cut_lake(shapely.transform(rings, projection.to_local), extent) if len(rings) else rings
         rows += [(key, name, math.nan, to_user(faces))] if len(faces) else []
         (sealed if len(faces) else lost).append(name or key)
     if sealed:
         notes.append(
-            f"{found.source} has only part of the outline of {listing(sealed)}. The side without streets was taken for "
-            "water, up to the edge of the data."
+            note(
+                "lake_sealed",
+                f"{found.source} has only part of the outline of {listing(sealed)}. The side without streets was "
+                "taken for water, up to the edge of the data.",
+            )
         )
     if lost:
         notes.append(
-            f"{found.source}: left out {counted(len(lost), 'water area')} whose outline is not whole in the extract "
-            f"({listing(lost, 3)}). Use a larger extract, or draw what is missing."
+            warning(
+                "water_left_out",
+                f"{found.source}: left out {counted(len(lost), 'water area')} whose outline is not whole in the "
+                f"extract ({listing(lost, 3)}). Use a larger extract, or draw what is missing.",
+            )
         )
     return rows
