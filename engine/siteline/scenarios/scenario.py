@@ -79,13 +79,16 @@ class Scenario:
         cell_size: float | None = None,
         power: float = 1.5,
         name: str = "",
+        **layers: Input | Layer | None,
     ) -> None:
+        if unknown := layers.keys() - GIVEN_ROLES.keys():
+            raise TypeError(f"Scenario() got an unexpected keyword argument '{min(unknown)}'")
         self._settings = Settings(**{name: value for name, value in locals().items() if name in SETTINGS})
         self._crs, self._name = checked_crs(crs), name
         sources = {
             "demand": demand, "obstacles": obstacles, "bridges": bridges, "existing": existing,
             "candidates": candidates, "no_build": no_build, "starts": starts, "streets": streets,
-            "closures": closures,
+            "closures": closures, **layers,
         }  # fmt: skip
         self._layers: dict[str, Layer] = {role: _empty(role) for role in ROLES}
         self._matrix = matrix if isinstance(matrix, TripTable) else None
