@@ -13,7 +13,7 @@ from siteline.model.figures import cost_unit
 from siteline.model.layer import Layer
 from siteline.model.plan import Plan, travel_of
 from siteline.model.request import Request
-from siteline.model.travel import MATRIX, STREETS
+from siteline.model.travel import MATRIX, MODES
 from siteline.planning.running import run_solver
 from siteline.planning.warmup import prepared
 from siteline.scenarios.preparing import local_sites, prepare
@@ -23,9 +23,9 @@ from siteline.solvers.seeding import starting_sites
 COMPARED = ("spd", "p2d", "pd", "euclidean")
 
 
-def compared(scenario: Scenario) -> tuple[str, ...]:
-    """The paper's four distances, and the streets where there are any."""
-    return tuple(dict.fromkeys((*COMPARED, true_distance(scenario))))
+def compared(scenario: Scenario, mode: str | None = None) -> tuple[str, ...]:
+    """The paper's four distances, and the ruler: the mode's own routes, or the streets where there are any."""
+    return tuple(dict.fromkeys((*COMPARED, true_distance(scenario, mode))))
 
 
 def compare_distances(scenario: Scenario, request: Request, control: Control) -> list[Plan]:
@@ -34,7 +34,8 @@ def compare_distances(scenario: Scenario, request: Request, control: Control) ->
         raise InputError(
             "A matrix cannot be set beside the other distances. Leave it out (--matrix), or choose one of them."
         )
-    problem = prepared(scenario, replace(request, distance=STREETS if request.mode else "spd", solver="none"), control)
+    own = MODES[request.mode].distance if request.mode else "spd"
+    problem = prepared(scenario, replace(request, distance=own, solver="none"), control)
     if request.k and len(problem.starts) <= request.k <= problem.distinct_points and problem.candidates is None:
         sites, _ = starting_sites(problem, request.k, np.random.default_rng(request.seed), any_candidate=True)
         starts = Layer.of_shapes("starts", shapely.points(problem.geography.projection.to_user(sites)))
@@ -45,7 +46,7 @@ def compare_distances(scenario: Scenario, request: Request, control: Control) ->
             replace(request, distance=name),
             control.titled(travel_title(request.travel.along(name), short=True)),
         )
-        for name in compared(scenario)
+        for name in compared(scenario, request.mode)
     ]
 
 
