@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from siteline.model import OPTIONS, InputError, Request, Several
-from siteline.objectives import Kind, objective_of
+from siteline.objectives import objective_of
 from siteline.planning import check_names, merged
 from siteline.scenarios import bundled_examples, load_example
 from siteline_ui.store.projects import replacing_work
@@ -67,7 +67,7 @@ def follow_link(space: Workspace, link: Mapping[str, str]) -> None:
     if "distance" in given:  # as in the form, "streets" alone is in km
         given.setdefault("mode", None)
     request = merged(base, given)
-    if request.k is None and not request.close and objective_of(request).kind is not Kind.COUNT:
+    if request.k is None and not request.close and not objective_of(request).counts_facilities:
         request = replace(request, k=base.k)  # a link with a fixed cost keeps the example's k, which the form can clear
     check_names(request)
     with replacing_work(space):

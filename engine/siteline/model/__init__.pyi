@@ -21,6 +21,8 @@ from .layer import OSM as OSM
 from .layer import ROLES as ROLES
 from .layer import Layer as Layer
 from .limits import LIMITS as LIMITS
+from .modes import MODES as MODES
+from .modes import Mode as Mode
 from .options import Option as Option
 from .options import Topic as Topic
 from .palette import MUTED as MUTED
@@ -42,7 +44,6 @@ from .request import Request as Request
 from .settings import SETTINGS as SETTINGS
 from .travel import DEFAULT_DISTANCE as DEFAULT_DISTANCE
 from .travel import MATRIX as MATRIX
-from .travel import MODES as MODES
 from .travel import STREETS as STREETS
 from .travel import Travel as Travel
 from .trip_table import TripTable as TripTable

@@ -20,6 +20,8 @@ class Fewest(Objective):
     uses_radius = counts_facilities = True
 
     def check(self, *, has_capacities: bool) -> None:
+        if self.request.split:
+            raise InputError("With 'fewest' everyone goes to their nearest facility. Leave --split out.")
         if self.request.k is not None:
             raise InputError("The objective 'fewest' chooses how many facilities there are. Leave k out (-k).")
         if self.request.radius is None and not has_capacities:

@@ -9,7 +9,7 @@ from siteline.distances import DISTANCES
 from siteline.model.errors import InputError
 from siteline.model.request import OPTIONS, Request
 from siteline.model.travel import MATRIX, MODES, Travel
-from siteline.objectives import Kind, objective_named
+from siteline.objectives import objective_named
 from siteline.scenarios.scenario import Scenario, matrix_of
 
 
@@ -38,7 +38,7 @@ def merged(base: Request, given: Mapping[str, Any]) -> Request:
 
 def settles_count(given: Mapping[str, Any]) -> bool:
     """Whether these options ask for a number of new facilities without giving k."""
-    if "objective" in given and objective_named(given["objective"]).kind is Kind.COUNT:
+    if "objective" in given and objective_named(given["objective"]).counts_facilities:
         return True
     return any(OPTIONS[name].replaces_k and value != OPTIONS[name].default for name, value in given.items())
 

@@ -6,7 +6,7 @@ from siteline.distances import distance_named
 from siteline.model.errors import InputError, counted
 from siteline.model.request import Request
 from siteline.model.travel import MATRIX
-from siteline.objectives import Kind, objective_named, objective_of
+from siteline.objectives import objective_named, objective_of
 from siteline.scenarios.problem import Problem
 from siteline.scenarios.scenario import Scenario, layer_of
 from siteline.solvers import SOLVERS, Solver, solver_named
@@ -34,8 +34,6 @@ def check_request(scenario: Scenario, request: Request, solver: Solver) -> None:
         needs["closing"] = "closing facilities"
     if request.split:
         needs["split points"] = "points that are split"
-        if objective.kind is Kind.COUNT:
-            raise InputError(f"With '{request.objective}' everyone goes to their nearest facility. Leave --split out.")
     check_capacities(scenario, request)
     for need, words in needs.items():
         if need not in solver.honours:
@@ -59,7 +57,7 @@ def chooses_count(scenario: Scenario, request: Request) -> bool:
     """Whether, with no k, the question itself settles how many are built."""
     own_costs = not np.isnan(layer_of(scenario, "candidates").numbers("fixed_cost")).all()
     objective = objective_of(request)
-    return objective.kind is Kind.COUNT or (objective.linear and (own_costs or request.fixed_cost is not None))
+    return objective.counts_facilities or (objective.linear and (own_costs or request.fixed_cost is not None))
 
 
 def _check_closing(scenario: Scenario, request: Request) -> None:
@@ -104,6 +102,11 @@ def has_capacities(scenario: Scenario, request: Request) -> bool:
 
 
 def check_capacities(scenario: Scenario, request: Request) -> None:
+    if not objective_of(request).takes_capacities and has_capacities(scenario, request):
+        raise InputError(
+            f"The objective '{request.objective}' takes no capacities. Leave them out (--capacity, or the files' "
+            "column), or choose another objective (--objective)."
+        )
     if not isinstance(request.capacity, tuple):
         return
     if request.k is None:

@@ -7,8 +7,8 @@ from typing import Any
 import shapely
 import streamlit as st
 
-from siteline.model import DEFAULT_SOLVER, LIMITS, MODES, OPTIONS, SETTINGS, Option, Request, Topic
-from siteline.objectives import OBJECTIVES, Kind, objective_named, objective_of
+from siteline.model import DEFAULT_SOLVER, LIMITS, MODES, OPTIONS, SETTINGS, Mode, Option, Request, Topic
+from siteline.objectives import OBJECTIVES, objective_named, objective_of
 from siteline.scenarios import layer_of, unit_of
 from siteline.solvers import SOLVERS
 from siteline.solvers import Option as SolverOption
@@ -25,7 +25,7 @@ def main_settings(space: Workspace, *, without: Collection[str] = (), by_intent:
     request, intent = space.request, intent_of(space.request)
     objective = objective_of(request)
     if intent != JUDGE or not by_intent:
-        goals = [name for name, own in OBJECTIVES.items() if intent != CLOSE or own.kind is not Kind.COUNT]
+        goals = [name for name, own in OBJECTIVES.items() if intent != CLOSE or not own.counts_facilities]
         bound(
             space, st.selectbox, "Goal", request.objective, partial(_aim_for, space), options=goals,
             format_func=lambda name: OBJECTIVES[name].title, help=objective.explanation,
@@ -64,7 +64,7 @@ def _counts(space: Workspace, without: Collection[str], by_intent: bool) -> None
         label = "How many to move" if is_move else "How many to close"
         bound(space, st.number_input, label, request.close, close, min_value=1, max_value=max(most, request.close))
     is_asked = request.k != 0 or not by_intent
-    if is_asked and not is_move and "k" not in without and objective_of(request).kind is not Kind.COUNT:
+    if is_asked and not is_move and "k" not in without and not objective_of(request).counts_facilities:
         control(space, OPTIONS["k"], max_value=most, placeholder="Any")
 
 
@@ -143,14 +143,14 @@ def _aim_for(space: Workspace, name: str) -> None:
     request, demand = space.request, layer_of(space.scenario, "demand")
     objective, radius = objective_named(name), request.radius
     if radius is None and objective.uses_radius and unit_of(space.scenario, request.travel) == "min":
-        radius = MODES[request.mode or "walk"].usual_radius
+        radius = (MODES[request.mode] if request.mode else Mode).usual_radius
     elif radius is None and objective.uses_radius and len(demand):
         _, south, _, north = shapely.total_bounds(demand.geometry)
         radius = float(f"{(north - south) * (1 if space.scenario.planar else 111) / 4:.1g}") or 1.0
     k = request.k
-    if objective.kind is Kind.COUNT:
+    if objective.counts_facilities:
         k = None
-    elif not k and objective_of(request).kind is Kind.COUNT:
+    elif not k and objective_of(request).counts_facilities:
         k = request.close or 3
     able = objective.linear or "any objective" in SOLVERS[request.solver].honours
     solver = request.solver if able else DEFAULT_SOLVER
