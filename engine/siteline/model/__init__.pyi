@@ -15,10 +15,7 @@ from .figures import covered_share as covered_share
 from .figures import people as people
 from .figures import price_unit as price_unit
 from .figures import trip as trip
-from .layer import ALL_ROLES as ALL_ROLES
-from .layer import GIVEN_ROLES as GIVEN_ROLES
 from .layer import OSM as OSM
-from .layer import ROLES as ROLES
 from .layer import Layer as Layer
 from .limits import LIMITS as LIMITS
 from .modes import MODES as MODES
@@ -41,6 +38,9 @@ from .request import DEFAULT_OBJECTIVE as DEFAULT_OBJECTIVE
 from .request import DEFAULT_SOLVER as DEFAULT_SOLVER
 from .request import OPTIONS as OPTIONS
 from .request import Request as Request
+from .roles import ALL_ROLES as ALL_ROLES
+from .roles import GIVEN_ROLES as GIVEN_ROLES
+from .roles import ROLES as ROLES
 from .settings import SETTINGS as SETTINGS
 from .travel import DEFAULT_DISTANCE as DEFAULT_DISTANCE
 from .travel import MATRIX as MATRIX

@@ -15,10 +15,7 @@ from siteline.model.arrays import Floats, Ints, Shape, Shapes
 from siteline.model.errors import listing
 from siteline.model.left_out import NOTHING_LEFT_OUT, LeftOut
 from siteline.model.notices import Notice, note
-from siteline.model.roles import ALL_ROLES as ALL_ROLES
-from siteline.model.roles import GIVEN_ROLES as GIVEN_ROLES
-from siteline.model.roles import ROLES as ROLES
-from siteline.model.roles import Role as Role
+from siteline.model.roles import ALL_ROLES
 
 RISK_MESH = "Risk mesh of "  # how its source begins
 OSM, GRAPH = "osm", "graph"  # origins of streets that say themselves where they join

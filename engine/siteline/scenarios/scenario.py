@@ -17,8 +17,9 @@ from siteline.files.tables.joins import Join
 from siteline.files.trip_table import read_trip_table
 from siteline.geometry.spreading import spread_regions
 from siteline.model.errors import InputError, amount
-from siteline.model.layer import GIVEN_ROLES, OSM, ROLES, Layer
+from siteline.model.layer import OSM, Layer
 from siteline.model.notebook import html_summary
+from siteline.model.roles import GIVEN_ROLES, ROLES
 from siteline.model.settings import SETTINGS, Settings
 from siteline.model.travel import DEFAULT_DISTANCE, MATRIX, MODES, STREETS, Travel
 from siteline.model.trip_table import TripTable
