@@ -129,7 +129,7 @@ def print_choices() -> None:
     print("\nDistances (--distance)")
     for name, distance in DISTANCES.items():
         print(f"  {name:<22}{distance.explanation}")
-    print("\nModes (--mode), along the streets in minutes")
+    print("\nModes (--mode), in minutes")
     for name, mode in MODES.items():
         print(f"  {name:<22}{mode.title}")
     print("\nSolvers (--solver), and their options (--option NAME=VALUE)")

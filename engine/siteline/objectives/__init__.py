@@ -10,6 +10,7 @@ from siteline.objectives.center import Center
 from siteline.objectives.cover import Cover
 from siteline.objectives.fair import Fair
 from siteline.objectives.fewest import Fewest
+from siteline.objectives.joint import JointObjective
 from siteline.objectives.median import Median
 
 __all__ = [
@@ -17,6 +18,7 @@ __all__ = [
     "Attendance",
     "Center",
     "Fair",
+    "JointObjective",
     "Kind",
     "Median",
     "Objective",

@@ -1,6 +1,7 @@
 """What every objective offers to the searches, the scorer and the pages."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from enum import Enum, auto
 from typing import ClassVar
@@ -33,6 +34,7 @@ class Outcome:
     unserved: float
     built: Floats  # the fixed cost of each new facility; NaN where it has none
     offered: Floats  # likewise for each candidate, or one for any site
+    every_trip: Callable[[], tuple[Floats, Floats]]  # measures all demand to all open sites: trips, and weights
 
 
 class Objective:

@@ -11,9 +11,9 @@ from siteline.model.errors import InputError, listing
 from siteline.model.layer import Layer
 from siteline.model.notices import Notice, warning
 from siteline.model.plan import Closed, Facility, Plan, changes_between, request_of, shares_of, travel_of
-from siteline.model.request import DEFAULT_OBJECTIVE, Request
+from siteline.model.request import Request
 from siteline.model.roles import ROLES
-from siteline.objectives import Kind, objective_of
+from siteline.objectives import objective_of
 from siteline.planning.groups import group_figures, group_notes
 from siteline.planning.requests import check_capacities
 from siteline.planning.scoring import score_solution
@@ -47,9 +47,7 @@ def evaluate_sites(
     new, rows = [site for site in sites if not site.existing], _rows_of(closed, layer_of(scenario, "existing"))
     if not new and not rows:
         return score_existing(scenario, request, control)
-    if objective_of(request).kind is Kind.COUNT:  # held sites need not reach everyone
-        request = replace(request, objective=DEFAULT_OBJECTIVE)
-    request = replace(request, k=len(new), close=len(rows))
+    request = replace(objective_of(request).for_given_sites(), k=len(new), close=len(rows))
     check_capacities(scenario, request)
     problem = prepared(scenario, replace(request, solver="none"), control)
     clock = control.limited(None)
@@ -140,10 +138,8 @@ def as_it_stands(problem: Problem, request: Request, control: Control, closed: t
     if isinstance(capacity, tuple):  # the part of a list that is for the existing facilities
         own = capacity[: len(problem.existing)] if len(capacity) != request.k else ()
         capacity = own or None
-    objective = objective_of(request)
-    is_usable = objective.kind is not Kind.COUNT and (request.radius or not objective.uses_radius)
-    name = request.objective if is_usable else DEFAULT_OBJECTIVE
-    request = replace(request, k=0, solver="none", objective=name, capacity=capacity, close=len(closed), pinned=())
+    request = objective_of(request).for_given_sites()
+    request = replace(request, k=0, solver="none", capacity=capacity, close=len(closed), pinned=())
     left = problem.closing(closed)
     solution = replace(as_given(left, request, left.existing, np.arange(0)), closed=closed)
     return score_solution(problem.unlocked(), request, solution, clock.seconds)

@@ -7,7 +7,7 @@ from siteline.model.control import Control
 from siteline.model.errors import CancelledError, InputError
 from siteline.model.plan import Plan, request_of
 from siteline.model.request import Request
-from siteline.objectives import Kind, objective_of
+from siteline.objectives import objective_of
 from siteline.planning.evaluation import beside_todays_plan, score_existing
 from siteline.planning.guarantee import with_guarantee
 from siteline.planning.leeway.finding import with_leeway
@@ -51,7 +51,7 @@ def run_solver(scenario: Scenario, request: Request, control: Control, *, near: 
 
 def _with_its_count(scenario: Scenario, request: Request) -> Request:
     """With no k, closing opens nothing, and a list of capacities says how many there are."""
-    if request.k is not None or objective_of(request).kind is Kind.COUNT:
+    if request.k is not None or objective_of(request).counts_facilities:
         return request
     if request.close and request.fixed_cost is None:
         return replace(request, k=len(request.pinned))

@@ -7,10 +7,10 @@ import numpy as np
 from siteline.geometry.river_ends import at_a_clipped_end
 from siteline.model.arrays import Floats, Ints, sums
 from siteline.model.errors import InvalidPlanError, amount, counted, listing
-from siteline.model.layer import GIVEN_ROLES
 from siteline.model.notices import Notice, Remedy, warning
 from siteline.model.plan import UNSERVED, Closed, Facility, Flow, Plan, Shares, Solution
 from siteline.model.request import Request
+from siteline.model.roles import GIVEN_ROLES
 from siteline.model.travel import MATRIX
 from siteline.objectives import objective_of
 from siteline.planning.groups import group_figures, group_notes, trip_quantile
@@ -58,9 +58,9 @@ def score_solution(problem: Problem, request: Request, solution: Solution, secon
         logistic_cost = float(people @ metres[counting]) / 1000 * request.price_per_km
     served_weight = float(people.sum())
     fixed_costs = problem.site_values("fixed_cost", request.fixed_cost, len(chosen))[chosen]
-    verdict = judge(problem, request, lengths, people, fixed_costs)
+    verdict = judge(problem, request, solution.sites, lengths, people, fixed_costs)
     _require(verdict.feasible, "it leaves demand beyond the radius")
-    if solution.bound and not bears_out(asked, request, solution.bound, shares, trips, fixed_costs):
+    if solution.bound and not bears_out(asked, request, solution.sites, solution.bound, shares, trips, fixed_costs):
         solution = _without_its_claim(solution)
     lower_bound, words = bound_in_words(objective_of(request), verdict.value, verdict.unit, solution.bound)
     to_user = problem.geography.projection.to_user

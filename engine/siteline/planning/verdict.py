@@ -1,6 +1,7 @@
 """The scorer's view of the objective: its value, and what a bound says about it."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from siteline.model.figures import people
 from siteline.model.notices import Notice, note
 from siteline.model.plan import Bound, Shares
 from siteline.model.request import Request
-from siteline.objectives import Attendance, Fair, Kind, Objective, Outcome, objective_of
+from siteline.objectives import Attendance, Fair, Objective, Outcome, objective_of
 from siteline.scenarios.problem import Problem
 from siteline.solvers.soundness import is_sound
 
@@ -31,7 +32,9 @@ class Verdict:
     attendance: float | None
 
 
-def judge(problem: Problem, request: Request, trips: Floats, weights: Floats, fixed_costs: Floats) -> Verdict:
+def judge(
+    problem: Problem, request: Request, sites: Floats, trips: Floats, weights: Floats, fixed_costs: Floats
+) -> Verdict:
     """`trips` and `weights` are those of the served. `fixed_costs` are NaN for new sites that have none."""
     objective = objective_of(request)
     trips = np.where(trips <= objective.radius * _ROUNDING, np.minimum(trips, objective.radius), trips)
@@ -40,7 +43,7 @@ def judge(problem: Problem, request: Request, trips: Floats, weights: Floats, fi
     unserved = float(problem.weights.sum() - weights.sum())
     unserved = unserved if unserved > 1e-9 * problem.weights.sum() else 0.0
     offered = problem.site_values("fixed_cost", request.fixed_cost, 1)
-    outcome = Outcome(trips, weights, beyond, unserved, fixed_costs, offered)
+    outcome = Outcome(trips, weights, beyond, unserved, fixed_costs, offered, partial(problem.every_trip, sites))
 
     notes = []
     if beyond and not objective.uses_radius and request.k != 0:
@@ -59,7 +62,7 @@ def judge(problem: Problem, request: Request, trips: Floats, weights: Floats, fi
             )
         )
     excused = problem.weights[problem.cut_off].sum() if request.cut_off == "leave" else 0.0
-    feasible = objective.kind is not Kind.COUNT or (not beyond and unserved <= excused * _ROUNDING)
+    feasible = objective.allows(outcome, excused * _ROUNDING)
     fixed = float(np.nansum(fixed_costs))
     fair = Fair(request).value(outcome) if len(trips) else None
     coming = None if request.radius is None else float(weights @ Attendance(request).shares(trips))
@@ -68,12 +71,12 @@ def judge(problem: Problem, request: Request, trips: Floats, weights: Floats, fi
 
 
 def bears_out(
-    problem: Problem, request: Request, bound: Bound, shares: Shares, trips: Floats, fixed_costs: Floats
+    problem: Problem, request: Request, sites: Floats, bound: Bound, shares: Shares, trips: Floats, fixed_costs: Floats
 ) -> bool:
     """Whether a plan's value agrees with its bound. `problem` is as the solver saw it: the ignored have no weight."""
     objective, counted = objective_of(request), (problem.weights[shares.rows] > 0) & (shares.weights > 0)
     trips, weights = trips[counted], shares.weights[counted]
-    verdict, slack = judge(problem, request, trips, weights, fixed_costs), 0.0
+    verdict, slack = judge(problem, request, sites, trips, weights, fixed_costs), 0.0
     if objective.linear and not request.price_per_unit:  # travel is free, but a search breaks ties by a tiny price
         slack = abs(verdict.unit * float(weights @ trips) + verdict.fixed_cost - verdict.value)
     if objective.within_radius:  # the scorer forgives a trip that rounding takes past the radius; a search does not

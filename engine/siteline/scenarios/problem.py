@@ -16,6 +16,7 @@ from siteline.geometry.regions import main_pieces
 from siteline.model.arrays import Floats, Ints, Mask, Shape
 from siteline.model.capacities import Capacities
 from siteline.model.layer import Layer
+from siteline.model.limits import check_limit
 from siteline.model.notices import Notice
 from siteline.model.request import Request
 from siteline.model.travel import Travel
@@ -95,6 +96,12 @@ class Problem:
             self.site_values("capacity", each, 1),
             float(self.weights.sum()),
         )
+
+    def every_trip(self, sites: Floats) -> tuple[Floats, Floats]:
+        """From all demand that has weight to each site, a row a site; and those weights."""
+        rows = np.flatnonzero(self.weights > 0)
+        check_limit("trips", len(sites) * len(rows), "Demand times facilities")
+        return self.distance.matrix(sites, rows), self.weights[rows]
 
     def closing(self, rows: Iterable[int]) -> Problem:
         """Without the existing facilities in these rows of their layer."""

@@ -37,6 +37,7 @@ from siteline.solvers.closing.search import close_and_open
 from siteline.solvers.continuous import circles, generation
 from siteline.solvers.continuous.refinement import finish, refine, refine_briefly
 from siteline.solvers.discrete.choosing import choose
+from siteline.solvers.discrete.joint import choose_jointly
 from siteline.solvers.discrete.task import Effort, Run
 from siteline.solvers.feasibility import check_radius, check_sizes
 from siteline.solvers.large.constraint_generation import farthest_first, generate_constraints
@@ -67,17 +68,32 @@ def run(problem: Problem, request: Request, control: Control, *, effort: Effort)
 
 
 def _site(problem: Problem, request: Request, control: Control, *, effort: Effort) -> Solution:
+    return _SEARCHES[objective_of(request).kind](problem, request, control, effort)
+
+
+def _by_nearest_trips(problem: Problem, request: Request, control: Control, effort: Effort) -> Solution:
     """Capacities come second: a plan that is made without them, and fits, is kept."""
-    objective, capacities = objective_of(request), problem.capacities(request)
-    if objective.kind is Kind.COUNT:
-        check_radius(problem, objective.radius)
-        check_sizes(problem, capacities)
-    usable_regions(problem)
-    siting, found = _Siting(problem, request, control, effort), None
-    if (objective.kind is not Kind.COUNT or request.radius) and not siting.is_sure_to_overfill():
-        found = siting.without_capacities()
-    fitting = _fitted(problem, request, found) if found and capacities.bind else found
+    siting = _Siting(problem, request, control, effort)
+    found = None if siting.is_sure_to_overfill() else siting.without_capacities()
+    fitting = _fitted(problem, request, found) if found and problem.capacities(request).bind else found
     return siting.solution(fitting or siting.with_capacities(found))
+
+
+def _fewest(problem: Problem, request: Request, control: Control, effort: Effort) -> Solution:
+    check_radius(problem, objective_of(request).radius)
+    check_sizes(problem, problem.capacities(request))
+    if request.radius:
+        return _by_nearest_trips(problem, request, control, effort)
+    siting = _Siting(problem, request, control, effort)  # with no radius, only capacities call for a facility
+    return siting.solution(siting.with_capacities(None))
+
+
+def _jointly(problem: Problem, request: Request, control: Control, effort: Effort) -> Solution:
+    siting = _Siting(problem, request, control, effort)
+    return siting.solution(siting.jointly())
+
+
+_SEARCHES = {Kind.SUM: _by_nearest_trips, Kind.WORST: _by_nearest_trips, Kind.COUNT: _fewest, Kind.JOINT: _jointly}
 
 
 def _fitted(problem: Problem, request: Request, found: Found) -> Found | None:
@@ -119,6 +135,7 @@ class _Siting:
     """One question on its way through the table above. `free` says whether sites may leave the candidates."""
 
     def __init__(self, problem: Problem, request: Request, control: Control, effort: Effort) -> None:
+        usable_regions(problem)
         self.problem, self.request, self.control = problem, request, control
         self.objective, self.recorder = objective_of(request), SearchRecorder(problem, request, control)
         self.free = problem.candidates is None and effort < Effort.PROVE
@@ -194,6 +211,18 @@ class _Siting:
         effort = Effort.PROVE if self.request.prove else run.effort
         found = circles.best_anywhere(candidates, new, Run(effort, run.random, self.control))
         return replace(found, new=finish(problem, candidates.demand, objective, found.new, self.control))
+
+    def jointly(self) -> Found:
+        """With free placement, among the first candidates: moving a site needs each point's cost, which this lacks."""
+        problem = self.problem
+        if not self._measure(self._demand()):
+            return Found(self.seeds)
+        candidates = self.candidates
+        self._numbers(self.seeds)  # adds the starts, or refuses a k that there are too few places for
+        to_existing = problem.distance.matrix(problem.existing, candidates.demand.rows)
+        choice = choose_jointly(candidates.task(), to_existing, replace(self.run, effort=self.effort))
+        chosen = None if problem.candidates is None else choice.sites
+        return Found(candidates.xy[choice.sites], chosen, candidates.bound_of(choice))
 
     def with_capacities(self, uncapacitated: Found | None) -> Found:
         """`uncapacitated` is the plan without them. It is the start, and its bound is a bound with them too."""

@@ -5,6 +5,7 @@ Searches, closing, leeway and the studies all compare plans by a `Rank`, so a ch
 
 from __future__ import annotations
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -72,7 +73,8 @@ def rank_of_solution(problem: Problem, request: Request, solution: Solution) -> 
     unserved = max(everyone - float(weights.sum()), 0.0)
     built = problem.site_values("fixed_cost", request.fixed_cost, len(chosen))[chosen]
     offered = problem.site_values("fixed_cost", request.fixed_cost, 1)
-    outcome = Outcome(trips, weights, float(weights[trips > objective.radius].sum()), unserved, built, offered)
+    beyond = float(weights[trips > objective.radius].sum())
+    outcome = Outcome(trips, weights, beyond, unserved, built, offered, partial(problem.every_trip, solution.sites))
     return Rank.of(objective, unserved / everyone, _rounded(objective.value(outcome)), float(weights @ trips))
 
 

@@ -17,7 +17,7 @@ from siteline.model.control import Control
 from siteline.model.errors import CancelledError, InvalidPlanError
 from siteline.model.notices import note, warning
 from siteline.model.plan import Leeway, Plan, RunnerUp, request_of
-from siteline.objectives import Kind, objective_of
+from siteline.objectives import objective_of
 from siteline.planning.evaluation import with_only
 from siteline.planning.leeway.moving_one import Moves
 from siteline.planning.leeway.shapes import passing_land, passing_streets, rays_from, street_pieces
@@ -144,6 +144,6 @@ def _scored(problem: Problem, plan: Plan) -> Plan | None:
     try:
         return score_solution(problem.unlocked(), request, replace(solution, closed=closed), 0.0)
     except InvalidPlanError:
-        if objective_of(request).kind is not Kind.COUNT:
+        if not objective_of(request).counts_facilities:
             raise
         return None
