@@ -41,6 +41,20 @@ def test_a_far_row_is_mended_or_left_out_with_one_press(visit):
     expect(visitor.figure("Total weight")).to_contain_text("500")
 
 
+def test_a_doubt_about_a_file_is_answered_with_a_button_and_notes_are_folded(visit, tmp_path):
+    (tmp_path / "a.csv").write_text("A title\nlon,lat,jobs,**cars**\n7,50,1,10\n7.02,50.01,2,20\n")
+    visitor = visit()
+    panel = visitor.upload("Demand", tmp_path / "a.csv")
+    expect(panel.get_by_text("every row counts as 1")).to_be_visible()
+    expect(panel.get_by_text("above the table")).to_be_hidden()
+    visitor.screenshot("doubt")
+    visitor.press("Use '**cars**'")
+    expect(panel).to_contain_text("total weight 30")
+    expect(panel.get_by_text("every row counts as 1")).to_have_count(0)
+    visitor.unfold("1 note")
+    expect(panel.get_by_text("above the table")).to_be_visible()
+
+
 def test_a_raster_is_demand(visit, tmp_path):
     (tmp_path / "a.tif").write_bytes(raster([[100, 200], [300, 400]], corner=(10, 0.02)).data)
     visitor = visit()
