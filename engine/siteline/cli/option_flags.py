@@ -51,8 +51,8 @@ class OptionFlags:
         if not isinstance(option.kind, Switch) and (default := option.usual or option.default):
             help += f" Default: {default:g}." if isinstance(default, float) else f" Default: {default}."
         if self._lists and option.sweeps:
-            several = "3,5,8-12" if _is_whole(option) else "A,B,C"
-            help, metavar, panel = f"{help} Several: {several}.", "LIST", "Varied"
+            several = "Or several, such as 3,5,8-12." if _is_whole(option) else "Or several, with commas."
+            help, metavar, panel = f"{help} {several}", "LIST", "Varied"
         flag = typer.Option(*option.flags, help=help, metavar=metavar, rich_help_panel=panel, show_default=False)
         return Annotated[typed, flag]
 
