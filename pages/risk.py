@@ -5,8 +5,7 @@ from functools import partial
 
 import streamlit as st
 
-from siteline.model import LIMITS, InputError, Layer, Request
-from siteline.model.notices import warning
+from siteline.model import LIMITS, InputError, Layer, Request, warning
 from siteline.planning import run_solver
 from siteline.reports import headline
 from siteline.scenarios import Scenario, layer_of, settings_of

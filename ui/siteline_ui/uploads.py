@@ -16,8 +16,7 @@ from siteline.files import (
     open_source,
     read_sheet,
 )
-from siteline.model import InputError, Layer
-from siteline.model.notices import Notice, Remedy
+from siteline.model import InputError, Layer, Notice, Remedy
 from siteline_ui.importing import take_layers
 from siteline_ui.workspace import Workspace
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from siteline.cli.flags import Given, Inputs, Reading
 from siteline.cli.sources import join_of, sources_of
-from siteline.files.crs import MIXED_FAULT, PLANAR, checked_crs
+from siteline.files.crs import MIXED, PLANAR, checked_crs
 from siteline.files.read import read_layer
 from siteline.files.reading.archives import load
 from siteline.files.source import Choices
@@ -101,7 +101,7 @@ def with_files(base: Scenario, inputs: Inputs, reading: Reading, **others: Path 
         isinstance(one, Layer) and one.read_in and (one.read_in == PLANAR) != (checked_crs(crs) == PLANAR)
         for one in changes.values()
     ):
-        faults.append(MIXED_FAULT)
+        faults.append(MIXED)
     if faults:
         raise InputError.of(faults)
     changes |= {} if inputs.groups is None else {"groups": inputs.groups}

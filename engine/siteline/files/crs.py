@@ -14,13 +14,12 @@ from siteline.model.notices import Notice, Remedy, reading, warning
 
 PLANAR = "planar"
 WGS84 = "EPSG:4326"
-MIXED_FAULT = Notice(
+MIXED = Notice(
     "error",
     "mixed_coordinates",
     "Plain x and y cannot be mixed with longitude and latitude. Say it for all files, or for none.",
     (Remedy("crs", PLANAR),),
 )
-MIXED = MIXED_FAULT.text
 _NEAR_DEGREES = 0.5  # outside a system's area, where it is still in common use
 _LARGEST = 1e12  # beyond this a coordinate is a fault, and squares of it lose all precision
 

@@ -20,6 +20,11 @@ from .layer import Layer as Layer
 from .limits import LIMITS as LIMITS
 from .modes import MODES as MODES
 from .modes import Mode as Mode
+from .notices import Notice as Notice
+from .notices import Remedy as Remedy
+from .notices import note as note
+from .notices import of_level as of_level
+from .notices import warning as warning
 from .options import Option as Option
 from .options import Topic as Topic
 from .palette import MUTED as MUTED

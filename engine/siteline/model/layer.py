@@ -41,11 +41,6 @@ class Layer:
     untyped: tuple[str, ...] = ()  # columns that came as text, in which numbers are not marked as such
     credit: str = ""  # what must be printed with anything that is made from it
 
-    def __post_init__(self) -> None:
-        """A risk mesh still brings sentences."""
-        notes = (Notice("warning", "risk_mesh", own) if isinstance(own, str) else own for own in self.notes)
-        object.__setattr__(self, "notes", tuple(notes))
-
     @cached_property
     def bounds(self) -> Floats:
         """West, south, east and north."""

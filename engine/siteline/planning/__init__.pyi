@@ -10,6 +10,4 @@ from .merging import merged as merged
 from .requests import check_names as check_names
 from .running import make_plan as make_plan
 from .running import run_solver as run_solver
-from .trade_offs import FILLING_TO_THE_BRIM as FILLING_TO_THE_BRIM
-from .trade_offs import SERVING_THE_CUT_OFF as SERVING_THE_CUT_OFF
 from .warmup import warm_up as warm_up

@@ -19,6 +19,7 @@ from siteline.geometry.spreading import spread_regions
 from siteline.model.errors import InputError, amount
 from siteline.model.layer import OSM, Layer
 from siteline.model.notebook import html_summary
+from siteline.model.notices import Notice
 from siteline.model.roles import GIVEN_ROLES, ROLES
 from siteline.model.settings import SETTINGS, Settings
 from siteline.model.travel import DEFAULT_DISTANCE, MATRIX, MODES, STREETS, Travel
@@ -93,7 +94,7 @@ class Scenario:
         }  # fmt: skip
         self._layers: dict[str, Layer] = {role: _empty(role) for role in ROLES}
         self._matrix = matrix if isinstance(matrix, TripTable) else None
-        faults = []
+        faults: list[Notice] = []
         if (table is not None and (demand is None or isinstance(demand, Layer))) or (join and table is None):
             raise InputError("A join needs the demand's shapes (--demand) and a table (--table), given together.")
         joins = {} if table is None else {"demand": Join(table, join)}
@@ -103,19 +104,19 @@ class Scenario:
                     source, role, Choices(crs=self._crs, weight=weight, strict=strict), joins.get(role)
                 )
             except InputError as error:
-                faults.append(str(error))
+                faults += error.notices
         try:
             if matrix is not None and not isinstance(matrix, TripTable):
                 self._matrix = read_trip_table(matrix)
             if osm is not None:
                 self._take_extract(osm, [role for role in EXTRACT_ROLES if sources.get(role) is None])
         except InputError as error:
-            faults.append(str(error))
+            faults += error.notices
         fresh = [self._layers[role] for role, source in sources.items() if not isinstance(source, Layer)]
         if any(layer.read_in and (layer.read_in == PLANAR) != self.planar for layer in fresh):
             faults.append(MIXED)
         if faults:
-            raise InputError("\n".join(faults))
+            raise InputError.of(faults)
         if spread is not None:
             self._layers["demand"] = spread_regions(self._layers["demand"], spread)
         self._groups = group_columns(self._layers["demand"], groups)

@@ -21,6 +21,7 @@ from siteline.geometry.terrain import local_shapes
 from siteline.model.arrays import Floats, Mask, Shapes, sums
 from siteline.model.errors import InputError, amount
 from siteline.model.layer import RISK_MESH, Layer
+from siteline.model.notices import Notice, warning
 from siteline.model.values import check_number
 from siteline.runtime.caches import sized_cache
 from siteline.scenarios.examples import FOLDER, bundled_examples
@@ -101,7 +102,7 @@ def risk_scenario(inputs: RiskInputs, base: Scenario) -> Scenario:
     if unknown := [name for name, share in mix.items() if name not in FACTORS or not np.isfinite(share)]:
         raise InputError(f"The mix cannot use '{unknown[0]}'. Give numbers for: {', '.join(FACTORS)} (--mix).")
     cells = _cells(inputs.area, inputs.cell_size, inputs.inside, inputs.planar)
-    table, weights, notes = pd.DataFrame(index=range(len(cells.xy))), np.zeros(len(cells.xy)), list[str]()
+    table, weights, notes = pd.DataFrame(index=range(len(cells.xy))), np.zeros(len(cells.xy)), list[Notice]()
     for name, share in mix.items():
         source = None if name == "even" else getattr(inputs, name)
         if name != "even" and not source:
@@ -137,10 +138,10 @@ def with_mix(inputs: RiskInputs, preset: str | None, mix: Mapping[str, float] | 
 
 
 @sized_cache(12)
-def _factor(cells: _Cells, name: str, source: Layer | Upload | None) -> tuple[Floats, tuple[str, ...]]:
+def _factor(cells: _Cells, name: str, source: Layer | Upload | None) -> tuple[Floats, tuple[Notice, ...]]:
     if source is None:
         return np.ones(len(cells.xy)), ()
-    notes: list[str] = []
+    notes: list[Notice] = []
     if isinstance(source, Upload):
         values = _sampled(cells, source, name == "population", notes)
     elif name == "population":
@@ -159,7 +160,7 @@ def _factor(cells: _Cells, name: str, source: Layer | Upload | None) -> tuple[Fl
     return values, tuple(notes)
 
 
-def _counted(cells: _Cells, people: Layer, notes: list[str]) -> Floats:
+def _counted(cells: _Cells, people: Layer, notes: list[Notice]) -> Floats:
     """A point counts for its cell, and a polygon for each cell by the share of its area there."""
     shapes, weights = local_shapes(people, cells.projection, notes), people.numbers("weight")
     row, cell = shapely.STRtree(cells.boxes).query(shapes, predicate="intersects")
@@ -174,11 +175,16 @@ def _counted(cells: _Cells, people: Layer, notes: list[str]) -> Floats:
     if not values.any():
         raise InputError(f"Nobody in {people.source} is in the study area. Check its coordinate system (--crs).")
     if (outside := weights.sum() - values.sum()) > 1e-3 * weights.sum():
-        notes.append(f"{amount(outside)} of the {amount(weights.sum())} people in {people.source} are in no cell.")
+        notes.append(
+            warning(
+                "people_outside_mesh",
+                f"{amount(outside)} of the {amount(weights.sum())} people in {people.source} are in no cell.",
+            )
+        )
     return values
 
 
-def _sampled(cells: _Cells, file: Upload, add: bool, notes: list[str]) -> Floats:
+def _sampled(cells: _Cells, file: Upload, add: bool, notes: list[Notice]) -> Floats:
     from siteline.files.reading.gdal.raster import sample_raster  # it is slow to import
 
     grid, projection = cells.grid, cells.projection
@@ -191,6 +197,9 @@ def _sampled(cells: _Cells, file: Upload, add: bool, notes: list[str]) -> Floats
         raise InputError(f"{file.name} has no data in the study area. Check that it covers it.")
     if blank.any():
         notes.append(
-            f"{file.name} has no data for {blank.sum():,} of {len(values):,} cells, which get no weight from it."
+            warning(
+                "raster_gaps",
+                f"{file.name} has no data for {blank.sum():,} of {len(values):,} cells, which get no weight from it.",
+            )
         )
     return np.where(blank, np.nan, values.clip(min=0) if add else values)

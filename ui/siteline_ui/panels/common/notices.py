@@ -5,8 +5,7 @@ from functools import partial
 
 import streamlit as st
 
-from siteline.model import counted
-from siteline.model.notices import Notice, Remedy, of_level
+from siteline.model import Notice, Remedy, counted, of_level
 from siteline_ui.text import message, plain, shortened
 from siteline_ui.visitor import button
 from siteline_ui.workspace import Workspace

@@ -8,8 +8,7 @@ import streamlit as st
 
 from siteline.files import CODE_PAGES, NO_COLUMN, Upload
 from siteline.geometry import far_apart
-from siteline.model import GIVEN_ROLES, ROLES, amount, counted
-from siteline.model.notices import Notice
+from siteline.model import GIVEN_ROLES, ROLES, Notice, amount, counted
 from siteline.scenarios import layer_of
 from siteline_ui.panels.common.matrix import matrix_tab
 from siteline_ui.panels.common.notices import answers_to, show_notices

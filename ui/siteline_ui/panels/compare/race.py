@@ -5,8 +5,7 @@ from functools import partial
 import plotly.graph_objects as go
 import streamlit as st
 
-from siteline.model import colour, cost_unit
-from siteline.model.notices import warning
+from siteline.model import colour, cost_unit, warning
 from siteline.scenarios import Scenario
 from siteline.solvers import SOLVERS
 from siteline.studies import Race, best_so_far, of_race, race, who_won

@@ -4,8 +4,7 @@ from dataclasses import replace
 from functools import partial
 
 from siteline.geometry import FarRows, far_rows
-from siteline.model import GIVEN_ROLES, OSM, Layer, listing
-from siteline.model.notices import Notice, note
+from siteline.model import GIVEN_ROLES, OSM, Layer, Notice, listing, note
 from siteline.scenarios import layer_of
 from siteline_ui.panels.common.notices import Buttons
 from siteline_ui.workspace import View, Workspace

@@ -4,8 +4,20 @@ from collections.abc import Collection
 
 import streamlit as st
 
-from siteline.model import STREETS, Plan, amount, colour, cost_unit, counted, covered_share, people, price_unit, trip
-from siteline.model.notices import Notice, of_level
+from siteline.model import (
+    STREETS,
+    Notice,
+    Plan,
+    amount,
+    colour,
+    cost_unit,
+    counted,
+    covered_share,
+    of_level,
+    people,
+    price_unit,
+    trip,
+)
 from siteline.reports import facilities_section, gain_over_today, how_it_ended
 from siteline.scenarios import Scenario, layer_of
 from siteline_ui.keeping import free_name, keep

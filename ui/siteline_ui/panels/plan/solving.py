@@ -3,8 +3,7 @@
 from dataclasses import fields, replace
 from functools import partial
 
-from siteline.model import Control, Plan, Request
-from siteline.model.notices import Notice, Remedy
+from siteline.model import Control, Notice, Plan, Remedy, Request
 from siteline.planning import make_plan, may_be_guaranteed, with_guarantee
 from siteline.scenarios import Scenario
 from siteline_ui.dragging import DRAGGED, Dragged
