@@ -56,6 +56,11 @@ class Objective:
         self.request = request
         self.radius = math.inf if request.radius is None else request.radius
 
+    @property
+    def only_reach_counts(self) -> bool:
+        """Whether all that matters is who is within some radius, so that the best sites lie where circles cross."""
+        return self.kind in (Kind.WORST, Kind.COUNT) or self.all_or_nothing
+
     def check(self, *, has_capacities: bool) -> None:
         """Refuse a request that lacks what this objective needs."""
         if self.uses_radius and self.request.radius is None:

@@ -204,7 +204,7 @@ class _Siting:
         choice = choose(candidates.task(), choice.sites, run if objective.kind is Kind.SUM else without_bound)
         new = finish(problem, candidates.demand, objective, candidates.xy[choice.sites], self.control)
 
-        on_circles = objective.kind is not Kind.SUM or objective.all_or_nothing
+        on_circles = objective.only_reach_counts
         is_small = len(candidates.demand.rows) <= circles.MOST_POINTS
         if not (on_circles and problem.distance.is_straight and is_small and len(new)):
             return Found(new)

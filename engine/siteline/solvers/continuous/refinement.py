@@ -45,7 +45,7 @@ def refine(candidates: CandidateSet, choice: Choice, run: Run) -> Choice:
         if objective.kind is not Kind.COUNT and not objective.all_or_nothing:
             best = locate_allocate(candidates.problem, candidates.demand, best, run.control, 30, objective=objective)
         # Where only the radius or the longest trip counts, the best places lie on circles about the demand.
-        on_circles = objective.kind is not Kind.SUM or objective.all_or_nothing
+        on_circles = objective.only_reach_counts
         suggested = (_circle_crossings if on_circles else _other_local_optima)(candidates, choice, run)
         suggested = suggested[run.random.permutation(len(suggested))[:_MOST_SUGGESTED]]
         site_work = candidates.problem.distance.site_work  # each move searches round the obstacles again
@@ -140,7 +140,7 @@ def finish(problem: Problem, demand: AggregatedDemand, objective: Objective, new
         new = locate_allocate(problem, demand, new, control, 30, objective=objective)
         trips = problem.distance.nearest(np.vstack([problem.existing, new]), demand.rows)[1]
         limit = trips[np.isfinite(trips)].max(initial=0)
-    elif objective.kind is Kind.SUM and not objective.all_or_nothing:
+    elif not objective.only_reach_counts:
         limit, measure = np.inf, objective
     new = locate_allocate(problem, demand, new, control, 30, limit=limit, objective=measure)
     if len(new) * problem.distance.site_work(0) + len(demand.rows) * 10 < _MOST_WORK / 200 and not control.stop_reason:
