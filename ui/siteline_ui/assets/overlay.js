@@ -71,8 +71,8 @@ Siteline.overlay = {
 
   labels(pen, view) {
     Object.assign(pen, { font: "600 13px sans-serif", textAlign: "center", textBaseline: "middle", lineWidth: 1 });
-    const closed = Siteline.shapes.groups.bridges.getLayers().filter((shape) => Siteline.layers.bridges.closed?.includes(shape.sl.row));
-    const labels = closed.map((shape) => ({ xy: Siteline.shapes.middle(shape), text: "Closed", alert: true }));
+    const blocked = Siteline.shapes.groups.bridges.getLayers().filter((shape) => Siteline.layers.bridges.blocked?.includes(shape.sl.row));
+    const labels = blocked.map((shape) => ({ xy: Siteline.shapes.middle(shape), text: "Closed", alert: true }));
     for (const { xy, text, alert, below } of [...(Siteline.content.overlay?.labels || []), ...labels]) {
       const pixels = Siteline.project(xy);
       const side = below ? 1 : -1;

@@ -47,7 +47,7 @@ Siteline.shapes = {
     const { colour, width, dashes, fill, opacity } = Siteline.content.looks[role];
     if (colour) return { color: css(colour), weight: width, dashArray: dashes || null, fillColor: css(fill || colour), fillOpacity: opacity, ...(opacity ? {} : { fill: false }) };
     if (role === "demand") return { color: css("edge"), weight: 0.6, stroke: !Siteline.content.heat, fillColor: css("point"), fillOpacity: 0.07 };
-    if (role === "bridges") return { color: css(Siteline.layers.bridges.closed?.includes(row) ? "alert" : "bridge"), weight: line ? wide(4) : 2, lineCap: "butt", fillOpacity: 1 };
+    if (role === "bridges") return { color: css(Siteline.layers.bridges.blocked?.includes(row) ? "alert" : "bridge"), weight: line ? wide(4) : 2, lineCap: "butt", fillOpacity: 1 };
     if (line) return { color: css("water"), weight: wide(3), lineCap: "butt" };
     return { color: css("bank"), weight: 0.8, fillColor: css("water"), fillOpacity: 1 };
   },

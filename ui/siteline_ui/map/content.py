@@ -171,7 +171,7 @@ def _filled_layer(layer: Layer) -> dict[str, Any]:
     content: dict[str, Any] = {"id": secrets.token_hex(6), "noun": ALL_ROLES[layer.role].noun}
     if layer.role == "streets":
         return content | street_content(layer) | {"box": layer.bounds.tolist()}
-    content["closed"] = sorted(layer.blocked)
+    content["blocked"] = sorted(layer.blocked)
     if "locked" in layer.fields:
         content["locked"] = np.flatnonzero(layer.numbers("locked") > 0).tolist()
     if len(layer) <= _MOST_NAMES:
