@@ -183,6 +183,7 @@ class Plan:
     unit: str
     thinned_to_m: float
     notices: tuple[Notice, ...]
+    warnings: tuple[str, ...] = field(default=(), init=False)  # the text of every notice, whatever its level
     credit: str = ""
     columns: Mapping[str, Mapping[str, str]] = field(default_factory=dict, repr=False)
     left_out: tuple[int, ...] = ()
@@ -197,10 +198,8 @@ class Plan:
     frames: tuple[Frame, ...] = field(repr=False)
     _request: Request = field(repr=False)
 
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        """The text of every notice, whatever its level."""
-        return tuple(texts(self.notices))
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "warnings", tuple(texts(self.notices)))
 
     def __repr__(self) -> str:
         mean = "none" if self.mean_distance is None else f"{amount(self.mean_distance)} {self.unit}"
