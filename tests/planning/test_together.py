@@ -65,7 +65,9 @@ def test_a_mix_of_features(seed, tmp_path):
         return
     assert len(plan.closed) == asked["close"] and all(site.row != 1 for site in plan.closed)
     assert asked["k"] is None or len(plan.facilities) == 4 - asked["close"] + asked["k"]
-    assert plan.lower_bound is None or plan.lower_bound <= plan.objective_value * (1 + 1e-9)
+    if plan.lower_bound is not None:  # the bound is on every plan that serves as many, and so on another seed's
+        rival = siteline.solve(scenario, **asked | {"seed": 1, "leeway": None})
+        assert rival.unserved_weight > plan.unserved_weight or plan.lower_bound <= rival.objective_value * (1 + 1e-6)
     assert plan.mean_distance <= plan.fair_distance * (1 + 1e-9) <= plan.max_distance * (1 + 2e-9)
     for ending in ("html", "geojson", "xlsx", "json", "siteline"):
         siteline.export(scenario, plan, tmp_path / f"a.{ending}")

@@ -4,6 +4,8 @@ from itertools import combinations
 
 import numpy as np
 import shapely
+from scipy import sparse
+from scipy.optimize import LinearConstraint, milp
 
 from tests.helpers import measure, planar, points
 
@@ -50,3 +52,23 @@ def value_of(objective, trips, weights, radius):
         "fair": lambda: fair_distance(trips, weights),
         "attendance": lambda: weights @ np.minimum(trips / radius, 1),
     }[objective]()
+
+
+def least_cost(costs, k=None, fixed_cost=0, loads=None, capacity=None):
+    """The optimum of the textbook model, which shares no code with Siteline's. `costs` has a row for each site."""
+    sites, count = costs.shape
+    each_site, one_a_point = sparse.eye(sites), sparse.kron(np.ones((1, sites)), sparse.eye(count))
+
+    def rule(serving, opening, least, most):
+        return LinearConstraint(sparse.hstack([sparse.csr_matrix(serving), sparse.csr_matrix(opening)]), least, most)
+
+    rules = [
+        rule(one_a_point, np.zeros((count, sites)), 1, 1),
+        rule(sparse.eye(costs.size), -sparse.kron(each_site, np.ones((count, 1))), -np.inf, 0),
+        rule(np.zeros((1, costs.size)), np.ones((1, sites)), k or 1, k or sites),
+    ]
+    if capacity:
+        rules.append(rule(sparse.kron(each_site, loads[None]), -capacity * each_site, -np.inf, 0))
+    whole = np.append(np.full(costs.size, bool(capacity)), np.ones(sites))
+    prices = np.append(costs, np.full(sites, fixed_cost))
+    return milp(prices, constraints=rules, integrality=whole, bounds=(0, 1), options={"mip_rel_gap": 0}).fun

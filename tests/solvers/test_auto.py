@@ -6,12 +6,13 @@ from itertools import combinations
 import numpy as np
 import pytest
 import shapely
+from scipy.spatial.distance import cdist
 
 import siteline
 from benchmarks import instances
 from siteline.scenarios.examples import load_example
 from tests.helpers import LAKE_WITH_ISLAND, planar, points, shapes, sites_of, warned
-from tests.solvers.brute import choices, small_case
+from tests.solvers.brute import choices, least_cost, small_case
 
 both = pytest.mark.parametrize("solver", ["auto", "exact"])
 seeds = pytest.mark.parametrize("seed", range(8))
@@ -201,4 +202,5 @@ def test_the_guarantee_is_tight_when_fixed_costs_choose_the_count(fixed_cost):
     random = np.random.default_rng(2)
     xy, weights = random.uniform(0, 10, (120, 2)), random.integers(1, 20, 120)
     plan = siteline.solve(planar(xy, weights, candidates=points(xy)), fixed_cost=fixed_cost)
-    assert 0.995 * plan.objective_value < plan.lower_bound <= plan.objective_value
+    best = least_cost(cdist(xy, xy) * weights, fixed_cost=fixed_cost)
+    assert 0.995 * plan.objective_value < plan.lower_bound <= best * (1 + 1e-9)
