@@ -18,14 +18,23 @@ SLOW = {
     "test_sweep",
     "test_who_is_served",
 }
+# Browser tests that start servers of their own, and so can go to whichever worker is free.
+OWN_SERVERS = {"test_installed", "test_projects"}
+
+
+def pytest_addoption(parser):
+    parser.addoption("--screenshots", action="store_true", help="picture the end of each browser test, failed or not")
 
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """The browser tests share one worker, one server and one Chromium, and the rest run beside them."""
+    """Most browser tests share one worker, with its server and its Chromium, and the rest run beside them."""
+    # The quick ones go last, so that no worker is left with a long test while the other has nothing to do.
+    items.sort(key=lambda item: (item.path.parent.name != "browser", item.path.stem not in SLOW | VERSIONS))
     for item in items:
         if item.path.parent.name == "browser":
-            item.add_marker(pytest.mark.xdist_group("browser"))
+            if item.path.stem not in OWN_SERVERS:
+                item.add_marker(pytest.mark.xdist_group("browser"))
         elif item.path.stem not in SLOW | VERSIONS and "data" not in item.fixturenames:
             item.add_marker(pytest.mark.quick)
         if item.path.stem in VERSIONS:

@@ -15,11 +15,39 @@ from urllib.parse import urlsplit
 from playwright.sync_api import expect, sync_playwright
 
 SCREENSHOTS = Path(__file__).parents[2] / "screenshots"
-expect.set_options(timeout=30_000)
+# Milliseconds. Only a test that fails waits this long, so it allows for kernels that compile on a busy machine.
+PATIENCE = 180_000
+expect.set_options(timeout=PATIENCE)
+# The headless shell is the same Chromium without the window, whose toolbars each visitor would draw unseen.
+_BROWSERS = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
+# No other host can be reached. Playwright's routing could do that too, but holds up each request and stops caching.
+_FLAGS = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--no-proxy-server",
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE localhost",
+]
 
 
 class NoBrowserError(Exception):
     pass
+
+
+def wait_until(condition):
+    """For what happens outside the page."""
+    deadline = time.monotonic() + PATIENCE / 1000
+    while not condition():
+        assert time.monotonic() < deadline, "waited in vain"
+        time.sleep(0.05)
+
+
+def _is_up(port):
+    direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+    try:
+        direct.open(f"http://localhost:{port}/_stcore/health", timeout=10).close()
+    except OSError:
+        return False
+    return True
 
 
 @contextmanager
@@ -31,15 +59,9 @@ def serving(folder, command=(sys.executable, "-m", "siteline", "--headless", "--
     log, env = Path(folder) / "server.log", (env or dict(os.environ)) | {"SITELINE_HOME": str(Path(folder, "home"))}
     with log.open("w") as output:
         process = subprocess.Popen([*command, str(port)], cwd=folder, stdout=output, stderr=output, env=env)
-    direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
     try:
-        for _ in range(300):
-            try:
-                direct.open(f"http://localhost:{port}/_stcore/health", timeout=1).close()
-                break
-            except OSError:
-                assert process.poll() is None, log.read_text()
-                time.sleep(0.1)
+        wait_until(lambda: process.poll() is not None or _is_up(port))
+        assert process.poll() is None, log.read_text()
         yield f"http://localhost:{port}"
     finally:
         process.kill()
@@ -50,29 +72,40 @@ def serving(folder, command=(sys.executable, "-m", "siteline", "--headless", "--
 @contextmanager
 def chromium():
     """The Chromium on PATH, or else Playwright's own, which is fetched if need be."""
-    path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    path = next(filter(None, map(shutil.which, _BROWSERS)), None)
     with sync_playwright() as playwright:
         if path is None and not Path(playwright.chromium.executable_path).exists():
             fetch = subprocess.run([sys.executable, "-m", "playwright", "install", "chromium"], capture_output=True)
             if fetch.returncode:
                 raise NoBrowserError("Chromium is not on PATH and could not be fetched: install it")
-        browser = playwright.chromium.launch(executable_path=path, args=["--disable-gpu", "--disable-quic"])
+        browser = playwright.chromium.launch(executable_path=path, args=_FLAGS)
         yield browser
         browser.close()
 
 
+def new_tab(browser, size=(1366, 768), script="", **options):
+    """In a browser profile of its own. `script` runs before those of each page."""
+    page = browser.new_context(viewport={"width": size[0], "height": size[1]}, **options).new_page()
+    page.set_default_timeout(PATIENCE)
+    page.add_init_script(Path(__file__).with_name("reruns.js").read_text() + script)
+    return page
+
+
 class Visitor:
-    def __init__(self, browser, server, path="", *, size=(1366, 768), maps=1, **options):
+    def __init__(self, browser, server, path="", *, maps=1, tab=None, **options):
         self.faults = []
-        self.page = browser.new_context(viewport={"width": size[0], "height": size[1]}, **options).new_page()
-        self.page.route(lambda url: urlsplit(url).hostname not in ("localhost", None), self._block)
-        self.page.on("pageerror", lambda error: self.faults.append(f"script error: {error.stack or error.message}"))
+        self.page = tab or new_tab(browser, **options)
+        self.page.on("request", self._note_outside)
+        self.page.on("pageerror", self._note_error)
         self.page.goto(f"{server}/{path}")
         self.map(maps - 1)
 
-    def _block(self, route):
-        self.faults.append(f"outside request: {route.request.url}")
-        route.abort()
+    def _note_error(self, error):
+        self.faults.append(f"script error: {error.stack or error.message}")
+
+    def _note_outside(self, request):
+        if urlsplit(request.url).hostname not in ("localhost", None):
+            self.faults.append(f"outside request: {request.url}")
 
     @property
     def banner(self):
@@ -89,8 +122,16 @@ class Visitor:
         return element.element_handle().content_frame()
 
     def settle(self):
-        self.page.wait_for_timeout(250)
-        expect(self.page.locator('.stApp[data-test-script-state="notRunning"]')).to_be_attached()
+        """Until the server has answered all that the visitor has done, and the answer is drawn."""
+        self.page.wait_for_function("reruns.settled()")
+
+    @contextmanager
+    def answered(self):
+        """Around the use of a widget that waits a moment before it tells the server, as sliders and tables do."""
+        before = self.page.evaluate("reruns.asked")
+        yield
+        self.page.wait_for_function("(before) => reruns.asked > before", arg=before)
+        self.settle()
 
     def press(self, label):
         self.page.get_by_role("button", name=re.compile(rf"(^|\s){re.escape(label)}($|\s+expand)")).last.click(
@@ -100,7 +141,6 @@ class Visitor:
 
     def go(self, title):
         self.page.get_by_role("link", name=title).first.click()
-        self.page.wait_for_timeout(250)
         self.settle()
 
     def fill(self, label, value):
@@ -123,7 +163,8 @@ class Visitor:
 
     def unfold(self, title):
         self.page.locator("summary", has_text=title).click()
-        self.page.wait_for_timeout(600)
+        self.settle()
+        self.page.wait_for_function("!document.getAnimations().some((one) => one.effect.target.matches('details'))")
 
     def upload(self, tab, *paths):
         dialog = self.page.get_by_role("dialog")
@@ -147,8 +188,13 @@ class Visitor:
 
     def solve(self, label="Find sites", outcome="average trip"):
         self.press(label)
-        expect(self.banner).not_to_contain_text("Out of date", timeout=90_000)
-        expect(self.banner).to_contain_text(outcome, timeout=90_000)
+        expect(self.banner).not_to_contain_text("Out of date")
+        expect(self.banner).to_contain_text(outcome)
+        self.guaranteed()
+
+    def guaranteed(self):
+        """When the guarantee ends the page is drawn again, and its last words can take another line."""
+        self.page.wait_for_function("!document.body.textContent.includes('Checking how much better')", polling=50)
         self.settle()
 
     def download(self, label):
@@ -166,8 +212,7 @@ class Visitor:
 
     def spot(self, x, y, number=0):
         """A place on a map, in pixels from its top left, as a place on the page."""
-        # The guarantee's last words can take another line, which moves the map.
-        expect(self.page.get_by_text("Checking how much better")).to_have_count(0)
+        self.guaranteed()
         box = self.map(number).locator("#map_div").bounding_box()
         return box["x"] + x, box["y"] + y
 
@@ -181,7 +226,7 @@ class Visitor:
         for x, y in places:
             self.page.mouse.move(left + x, top + y)
             self.page.mouse.click(left + x, top + y)
-            self.page.wait_for_timeout(60)
+            self.page.evaluate("reruns.drawn()")
         self.settle()
 
     def drag(self, start, end, number=0):

@@ -56,11 +56,12 @@ def test_from_philadelphias_census_to_which_two_should_move_and_who_is_worse_off
 def test_fairness_has_a_slider_and_a_price(visit):
     visitor = visit("?example=isfahan-22")
     visitor.choose("Goal", "Fairest trips")
-    visitor.page.get_by_role("slider", name="Aversion to long trips").press("ArrowRight")
+    with visitor.answered():
+        visitor.page.get_by_role("slider", name="Aversion to long trips").press("ArrowRight")
     visitor.solve(outcome="long trips counting for more")
     visitor.segment("What fairness costs")
     visitor.press("Try several aversions")
-    expect(visitor.page.get_by_text("At aversion 1.25 the average trip is")).to_be_visible(timeout=90_000)
+    expect(visitor.page.get_by_text("At aversion 1.25 the average trip is")).to_be_visible()
     visitor.page.locator(".js-plotly-plot").scroll_into_view_if_needed()
 
 

@@ -1,6 +1,5 @@
 """Many visitors on one server, and data from OpenStreetMap."""
 
-import os
 import re
 
 from playwright.sync_api import expect
@@ -8,9 +7,7 @@ from playwright.sync_api import expect
 import siteline
 from siteline.reports.wording import headline
 from siteline.scenarios.examples import load_example
-from tests.browser.driver import serving
 from tests.files import samples
-from tests.overpass import stand_in
 
 
 def test_eight_visitors_solve_at_once_and_each_gets_their_own_answer(visit):
@@ -18,7 +15,7 @@ def test_eight_visitors_solve_at_once_and_each_gets_their_own_answer(visit):
     for visitor in visitors.values():
         visitor.page.get_by_role("button", name="Find sites").dispatch_event("click")
     for k, visitor in visitors.items():
-        expect(visitor.banner).to_contain_text(headline(siteline.solve(load_example("isfahan-22"), k)), timeout=180_000)
+        expect(visitor.banner).to_contain_text(headline(siteline.solve(load_example("isfahan-22"), k)))
 
 
 def test_cancel_ends_a_long_solve(visit):
@@ -26,34 +23,30 @@ def test_cancel_ends_a_long_solve(visit):
     visitor.unfold("More settings")
     visitor.fill(re.compile("generations", re.IGNORECASE), 9999)
     visitor.page.get_by_role("button", name="Find sites").click()
-    expect(visitor.banner).to_contain_text("Cost", timeout=90_000)
+    expect(visitor.banner).to_contain_text("Cost")
     visitor.press("Cancel")
     expect(visitor.banner).to_contain_text("it was cancelled")
 
 
-def test_excel_then_water_from_overpass_then_streets(visit, tmp_path):
+def test_excel_then_water_from_overpass_then_streets(visit, overpass, tmp_path):
     (tmp_path / "towns.xlsx").write_bytes(samples.workbook())
     (tmp_path / "banks.csv").write_text("lon,lat,people\n16.006,58.0055,9\n16.006,58.0045,1\n16.002,58.0058,2\n")
-    with stand_in() as overpass:
-        env = os.environ | {"SITELINE_OVERPASS_URL": overpass.url, "no_proxy": "127.0.0.1"}
-        with serving(tmp_path, env=env) as own:
-            visitor = visit("?example=uniform-1500", server=own)
-            expect(visitor.upload("Demand", tmp_path / "towns.xlsx")).to_contain_text("3 rows, total weight 2,004")
-            visitor.screenshot("excel")
-            expect(visitor.upload("Demand", tmp_path / "banks.csv")).to_contain_text("total weight 12")
-            for status, words in ((429, "too many requests"), (200, "Taken from OpenStreetMap")):
-                assert len(overpass.queries) == (status == 200)  # never unasked
-                overpass.answer = status, samples.extract()
-                if status == 200:
-                    visitor.press("Upload")
-                visitor.page.get_by_role("tab", name="OpenStreetMap").click()
-                visitor.screenshot("osm")
-                visitor.press("Download for the demand's area")
-                expect(visitor.page.get_by_text(words)).to_be_visible()
-            visitor.fill("New facilities (k)", 1)
-            visitor.choose("Distance", "Along the streets")
-            visitor.solve(outcome="With 1 facility")
-            visitor.go("Compare")
-            visitor.solve("Compare the four distances", "obstacles and streets")
-            expect(visitor.page.get_by_text("How near each distance comes")).to_be_attached()
-            visitor.leave()
+    visitor = visit("?example=uniform-1500")
+    expect(visitor.upload("Demand", tmp_path / "towns.xlsx")).to_contain_text("3 rows, total weight 2,004")
+    visitor.screenshot("excel")
+    expect(visitor.upload("Demand", tmp_path / "banks.csv")).to_contain_text("total weight 12")
+    for status, words in ((429, "too many requests"), (200, "Taken from OpenStreetMap")):
+        assert len(overpass.queries) == (status == 200)  # never unasked
+        overpass.answer = status, samples.extract()
+        if status == 200:
+            visitor.press("Upload")
+        visitor.page.get_by_role("tab", name="OpenStreetMap").click()
+        visitor.screenshot("osm")
+        visitor.press("Download for the demand's area")
+        expect(visitor.page.get_by_text(words)).to_be_visible()
+    visitor.fill("New facilities (k)", 1)
+    visitor.choose("Distance", "Along the streets")
+    visitor.solve(outcome="With 1 facility")
+    visitor.go("Compare")
+    visitor.solve("Compare the four distances", "obstacles and streets")
+    expect(visitor.page.get_by_text("How near each distance comes")).to_be_attached()

@@ -15,9 +15,7 @@ new MutationObserver(() => {
 
 @pytest.mark.parametrize("page", ["", "bridges", "compare", "whatifs", "risk", "learn"])
 def test_a_map_holds_its_room_while_it_loads(visit, page):
-    visitor = visit(page)
-    visitor.page.add_init_script(WATCH)
-    visitor.page.reload()
+    visitor = visit(page, script=WATCH)
     height = visitor.map().evaluate("innerHeight")
     assert height >= 300
     assert min(visitor.page.evaluate("rooms")) == pytest.approx(height, abs=1)

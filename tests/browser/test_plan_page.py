@@ -36,6 +36,16 @@ def test_one_press_gives_a_plan_that_plays_and_goes_stale(visit):
     visitor.solve(outcome="With 3 facilities")
 
 
+def test_what_is_being_typed_outlasts_a_rerun(visit):
+    """As when the guarantee ends behind the plan. Here the map causes the rerun, so that its moment is known."""
+    visitor = visit()
+    box = visitor.page.get_by_label("New facilities (k)", exact=True)
+    box.fill("17")
+    with visitor.answered():
+        visitor.map().evaluate("Siteline.report()")
+    expect(box).to_have_value("17", timeout=2_000)
+
+
 def test_pittsburgh_goes_in_and_a_plan_comes_out(visit, data):
     visitor, city = visit(), data / "cities" / "pittsburgh"
     expect(visitor.upload("Demand", city / "demand.geojson")).to_contain_text("138 rows, total weight 309,107")
@@ -130,14 +140,15 @@ def test_weights_are_edited_in_the_table_and_a_negative_one_is_refused(visit, tm
     def type_weight(text):
         table = visitor.page.get_by_test_id("stDataFrame").locator("visible=true")
         table.scroll_into_view_if_needed()
-        visitor.page.wait_for_timeout(500)
+        expect(table.locator("canvas td").first).to_be_attached()  # the grid has measured itself and drawn its cells
+        visitor.settle()
         box = table.bounding_box()
         visitor.page.mouse.dblclick(box["x"] + 0.4 * box["width"], box["y"] + 52, delay=60)
         editor = visitor.page.locator("#portal input")
         editor.fill(text)
-        visitor.page.wait_for_timeout(200)
-        editor.press("Enter")
         visitor.settle()
+        with visitor.answered():
+            editor.press("Enter")
 
     type_weight("250")
     expect(visitor.figure("Total weight")).to_have_text("255 people")

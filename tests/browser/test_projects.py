@@ -4,10 +4,12 @@ from urllib.parse import urlsplit
 
 from playwright.sync_api import expect
 
-from tests.browser.driver import serving
+from siteline_ui.store.projects import restored
+from tests.browser.driver import serving, wait_until
 
 
-def test_work_is_on_the_page_again_after_the_server_is_killed(visit, tmp_path):
+def test_work_is_on_the_page_again_after_the_server_is_killed(visit, tmp_path, monkeypatch):
+    monkeypatch.setenv("SITELINE_HOME", str(tmp_path / "home"))  # to look into the server's store
     (tmp_path / "town.csv").write_text("name,lon,lat,people\nMill,7,50,10\nQuay,7.01,50,5\nHill,7,50.01,2\n")
     with serving(tmp_path) as server:
         visitor = visit(server=server)
@@ -17,7 +19,8 @@ def test_work_is_on_the_page_again_after_the_server_is_killed(visit, tmp_path):
         visitor.solve(outcome="near Mill")
         visitor.go("Compare")
         visitor.solve("Show me", "Ignoring")
-        visitor.page.wait_for_timeout(2_000)
+        token = next(one["value"] for one in visitor.page.context.cookies() if one["name"] == "siteline_visitor")
+        wait_until(lambda: "distances" in restored(token).results)
         visitor.leave()
     with serving(tmp_path, port=urlsplit(server).port):
         visitor.page.goto(server)

@@ -1,7 +1,6 @@
 """The first screen, the real city, the background map and the printed report."""
 
 import io
-import os
 import re
 
 import pandas as pd
@@ -10,7 +9,7 @@ import pytest
 from playwright.sync_api import expect
 
 import siteline
-from tests.browser.driver import SCREENSHOTS, serving
+from tests.browser.driver import SCREENSHOTS
 from tests.helpers import EXAMPLES
 
 
@@ -28,18 +27,16 @@ def test_the_real_city_says_where_on_a_map_that_fills_half_the_screen(visit):
     expect(visitor.map().locator(".sl-credit")).to_contain_text(re.compile("AequilibraE.+OpenStreetMap"))
 
 
-def test_the_background_is_off_until_one_press_that_is_remembered(visit, tmp_path):
-    with serving(tmp_path, env=os.environ | {"SITELINE_TILE_URL": "/own-tiles/{z}/{x}/{y}.png"}) as server:
-        visitor = visit(server=server)
-        tiles = 'img[src^="/own-tiles/"]'
-        expect(visitor.map().locator(tiles)).to_have_count(0)
-        visitor.map().get_by_role("button", name="Background").click()
-        visitor.settle()
-        visitor.page.reload()
-        expect(visitor.map().locator(tiles).first).to_be_attached()
-        link = visitor.map().get_by_role("link", name="OpenStreetMap")
-        expect(link).to_have_attribute("href", "https://www.openstreetmap.org/copyright")
-        visitor.leave()
+def test_the_background_is_off_until_one_press_that_is_remembered(visit):
+    visitor = visit()
+    tiles = 'img[src^="/own-tiles/"]'
+    expect(visitor.map().locator(tiles)).to_have_count(0)
+    visitor.map().get_by_role("button", name="Background").click()
+    visitor.settle()
+    visitor.page.reload()
+    expect(visitor.map().locator(tiles).first).to_be_attached()
+    link = visitor.map().get_by_role("link", name="OpenStreetMap")
+    expect(link).to_have_attribute("href", "https://www.openstreetmap.org/copyright")
 
 
 def test_what_ifs_start_with_one_press(visit):
