@@ -5,19 +5,22 @@ NEWEST ?= 3.13
 # Without compiled Python, each of the tests' many processes would start a second later.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test quick lint versions benchmarks
+.PHONY: run test quick kernels lint versions benchmarks
 
 run: .venv/installed
 	$(BIN)/siteline
 
-test: .venv/installed-test
+test: kernels
 	$(BIN)/pytest -n 2 --dist loadgroup
 
-quick: .venv/installed-test
+quick: kernels
 	$(BIN)/pytest -n 2 -m quick
 
+kernels: .venv/installed-test
+	$(BIN)/python -m tests.compile_kernels
+
 # The quick tests, the command line and a plan in Chromium: at the lowest declared versions, then on the newest Python.
-versions: .venv/installed-versions
+versions: $(BIN)/uv
 	$(BIN)/uv venv --quiet --clear --python $(BIN)/python .venv/lowest
 	$(BIN)/uv pip compile --quiet --python .venv/lowest --resolution lowest-direct pyproject.toml -o .venv/lowest/pins.txt
 	$(BIN)/uv pip install --quiet --python .venv/lowest -c .venv/lowest/pins.txt -e ".[test]"
@@ -44,6 +47,13 @@ $(BIN)/python:
 	$(BIN)/python -m pip install --quiet -r requirements.txt
 	touch $@
 
-.venv/installed-%: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet -e ".[$*]"
+$(BIN)/uv: | $(BIN)/python
+	$(BIN)/python -m pip install --quiet uv
+
+# uv is much quicker than pip, but reads none of its settings. So it is told pip's index, and pip is left to do
+# whatever uv cannot, such as behind a proxy that only pip knows of.
+.venv/installed-%: pyproject.toml | $(BIN)/uv
+	index=$${PIP_INDEX_URL:-$$($(BIN)/python -m pip config get global.index-url 2>/dev/null)}; \
+	env $${index:+UV_DEFAULT_INDEX="$$index"} $(BIN)/uv pip install --quiet --python $(BIN)/python -e ".[$*]" \
+		|| $(BIN)/python -m pip install --quiet -e ".[$*]"
 	touch $@
