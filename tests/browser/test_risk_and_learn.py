@@ -98,4 +98,4 @@ def test_a_link_opens_an_example_once_and_a_bad_one_says_why(visit):
     visitor.fill("New facilities (k)", 2)
     visitor.page.reload()
     expect(visitor.page.get_by_label("New facilities (k)")).to_have_value("2")
-    expect(visit("?example=isfahan-22&k=many").banner).to_contain_text("must be a number")
+    expect(visit("?example=isfahan-22&k=many").banner).to_contain_text("must be a whole number")

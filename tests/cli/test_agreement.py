@@ -90,7 +90,7 @@ def test_score_sets_aside_what_an_example_asks_of_new_facilities(capsys, tmp_pat
 
 
 def test_compare_honours_leeway_and_prove(capsys, town):
-    asked = {"k": 1, "solver": "kmeans", "leeway": 5, "prove": True}
+    asked = {"k": 1, "leeway": 5, "prove": True}
     plans = list(siteline.compare(town, **asked)["plan"])
     assert plain(printed(capsys, "compare", **asked)["runs"]) == plain(plans)
     assert all(plan.leeway for plan in plans) and plans[0].lower_bound > 0

@@ -51,9 +51,9 @@ def test_each_mode_and_direction_has_its_own_way_and_the_price_stays_per_km():
         ({"mode": "fly"}, "walk, bike, drive"),
         ({"mode": "walk", "distance": "spd"}, "along the streets"),
         ({"mode": "drive", "speed": 50}, "--traffic"),
-        ({"mode": "walk", "traffic": 2}, "cars only"),
+        ({"mode": "walk", "traffic": 2}, "is for driving"),
         ({"mode": "walk", "speed": 0}, "above 0"),
-        ({"mode": "walk", "direction": "up"}, "'to' or 'from'"),
+        ({"mode": "walk", "direction": "up"}, "one of: to, from"),
     ],
 )
 def test_what_makes_no_sense_is_refused(asked, words):
