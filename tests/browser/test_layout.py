@@ -25,7 +25,7 @@ def test_a_result_makes_the_bridges_map_lower_without_loading_it_again(visit):
     visitor = visit("bridges?example=isfahan-22")
     before = visitor.map().evaluate("window.firstHeight = innerHeight")
     visitor.press("Suggest a new bridge")
-    expect(visitor.page.get_by_role("button", name="Build A")).to_be_in_viewport(timeout=90_000)
+    expect(visitor.page.get_by_role("button", name="Build A")).to_be_in_viewport()
     assert visitor.map().evaluate("window.firstHeight") == before > visitor.map().evaluate("innerHeight")
 
 
