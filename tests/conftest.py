@@ -5,6 +5,9 @@ import pytest
 
 from tests.helpers import ROOT, missing
 
+# A bound that fails its check raises, here and in every server and command that a test starts.
+os.environ["SITELINE_STRICT"] = "1"
+
 # All other files are quick. These are not, and `make versions` runs only the first group of them.
 VERSIONS = {"test_docs", "test_formats", "test_library", "test_store", "test_together", "test_compare_page"}
 SLOW = {
