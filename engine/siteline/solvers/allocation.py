@@ -76,7 +76,7 @@ class Nearest(AllocationRule):
     always_nearest = True
 
     def allocate(self, sites: Floats, demand: AggregatedDemand | None = None, *, steps: int = THOROUGH) -> Allocation:
-        return self._whole(demand, *self.problem.distance.nearest(sites, demand and demand.rows))
+        return self._whole(demand, *self.problem.distance.nearest(sites, None if demand is None else demand.rows))
 
 
 class WholePoints(AllocationRule):
@@ -86,7 +86,7 @@ class WholePoints(AllocationRule):
     """
 
     def allocate(self, sites: Floats, demand: AggregatedDemand | None = None, *, steps: int = THOROUGH) -> Allocation:
-        rows, weights = demand and demand.rows, self._points(demand)[1]
+        rows, weights = None if demand is None else demand.rows, self._points(demand)[1]
         assignment, lengths = self.problem.distance.nearest(sites, rows)
         if fits(assignment, weights, self.capacities):
             return self._whole(demand, assignment, lengths)
