@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 import siteline
+from siteline.model.soundness import STRICT
 from siteline.planning import guarantee
 from siteline.solvers.candidates import CandidateSet
 from siteline.solvers.capacitated import choosing
 from siteline.solvers.discrete.lagrangian import LagrangianRelaxation
-from siteline.solvers.soundness import STRICT
 from tests.helpers import LAKE_WITH_ISLAND, planar, points, sites_of, warned
 
 LINE = planar([(0, 0), (1, 0), (5, 0), (9, 0)], [1, 2, 3, 4], candidates=points([(0, 0), (4, 0), (8, 0)]))

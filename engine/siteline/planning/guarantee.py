@@ -6,13 +6,13 @@ import numpy as np
 
 from siteline.model.control import Control
 from siteline.model.plan import UNSERVED, Bound, Plan, request_of, travel_of
+from siteline.model.soundness import UNSOUND_BOUND, is_sound
 from siteline.objectives import objective_of
 from siteline.planning.verdict import bound_in_words
 from siteline.planning.warmup import warm_up_bounds
 from siteline.scenarios.preparing import prepare
 from siteline.scenarios.scenario import Scenario, layer_of
 from siteline.solvers.bounds.median import can_bound, rising_bounds
-from siteline.solvers.soundness import UNSOUND_BOUND, is_sound
 
 ENOUGH = 0.005  # of the cost: a gap that no planner would wait to see narrowed
 _OF_USE = 0.1  # a wider gap says more about the bound than about the plan, and is shown only with `prove`

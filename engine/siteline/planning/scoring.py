@@ -11,6 +11,7 @@ from siteline.model.notices import Notice, Remedy, warning
 from siteline.model.plan import UNSERVED, Closed, Facility, Flow, Plan, Shares, Solution
 from siteline.model.request import Request
 from siteline.model.roles import GIVEN_ROLES
+from siteline.model.soundness import UNSOUND_BOUND
 from siteline.model.travel import MATRIX
 from siteline.objectives import objective_of
 from siteline.planning.groups import group_figures, group_notes, trip_quantile
@@ -18,7 +19,6 @@ from siteline.planning.verdict import bears_out, bound_in_words, judge
 from siteline.scenarios.addresses import addresses
 from siteline.scenarios.problem import Problem
 from siteline.scenarios.scenario import credit_of, layer_of, true_travel
-from siteline.solvers.soundness import UNSOUND_BOUND
 
 _TOO_LARGE, _FULL = "Larger than any facility in reach.", "The facilities in reach are full."
 _MENDS = {_TOO_LARGE: "Raise a capacity, or split the point.", _FULL: "Add capacity."}

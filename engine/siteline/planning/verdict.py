@@ -11,9 +11,9 @@ from siteline.model.figures import people
 from siteline.model.notices import Notice, note
 from siteline.model.plan import Bound, Shares
 from siteline.model.request import Request
+from siteline.model.soundness import is_sound
 from siteline.objectives import Attendance, Fair, Objective, Outcome, objective_of
 from siteline.scenarios.problem import Problem
-from siteline.solvers.soundness import is_sound
 
 NO_BOUND = "There is no bound on how far this is from the best plan."
 _ROUNDING = 1 + 1e-9

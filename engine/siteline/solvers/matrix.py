@@ -12,12 +12,12 @@ from siteline.model.control import Control
 from siteline.model.errors import InputError
 from siteline.model.plan import UNSERVED
 from siteline.model.request import Request
+from siteline.model.soundness import UNSOUND_BOUND, is_sound
 from siteline.solvers.capacitated.choosing import choose_capacitated
 from siteline.solvers.capacitated.task import Limits
 from siteline.solvers.discrete.choosing import choose
 from siteline.solvers.discrete.task import Choice, Effort, Run, Task
 from siteline.solvers.site_sums import fits
-from siteline.solvers.soundness import UNSOUND_BOUND, is_sound
 
 _EFFORTS = {"auto": Effort.BOUND, "exact": Effort.PROVE}
 _SPECK = 1e-14  # of the largest weight or load: above 0, and too small to sway a choice
