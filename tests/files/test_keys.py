@@ -11,7 +11,7 @@ from siteline.files.tables.keys import is_row_counter, match_ids
     [
         ("b|a|b||c", "a|a|b|", [2, 0, 2, -1, -1]),
         ("São Paulo|Saint-Denis", "SAINT DENIS|SAO PAULO", [1, 0]),
-        ("Sé|Se|Luz", "LUZ|SE", [-1, -1, 0]),
+        ("Sé|Sè|Luz", "LUZ|SE", [-1, -1, 0]),
         ("a|A", "A|a", [1, 0]),
         ("060750101.00|060750479.01", "60750479.01|60750101", [1, 0]),
         ("7.0|8.0", "008|007", [1, 0]),

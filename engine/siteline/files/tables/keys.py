@@ -129,7 +129,7 @@ def _unprefixed(forms: Forms, others: Forms) -> Iterator[Forms]:
     """The ids without what they all begin with, in each way that it could be cut off."""
     yield from _by_census_level(forms)
     numbered = {at: text for at, text in forms.items() if _DIGIT.search(text)}  # a row called "Total" has no say
-    shared = os.path.commonprefix(list(numbered.values()))
+    shared = os.path.commonprefix(list(numbered.values()))  # noqa: RUF071 - letter by letter is what is meant
     word = shared.rstrip("0123456789.")
     cuts = {len(word)} if any(map(str.isalpha, word)) else set()
     cuts |= {len(found[0])} if (found := re.match(r"\D+", shared)) and cuts else set()
