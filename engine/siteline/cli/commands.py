@@ -22,6 +22,7 @@ from siteline.files.pairs import read_pairs
 from siteline.files.read import read_layer
 from siteline.files.source import Choices
 from siteline.files.writing.columns import typed
+from siteline.files.writing.spreadsheets import csv_text
 from siteline.geometry.misplaced import far_rows
 from siteline.model.control import Control
 from siteline.model.errors import InputError, amount, listing
@@ -230,7 +231,7 @@ def distance(pairs: Path, inputs: Inputs, asked: Given, out: Path | None) -> Non
     if out:
         output.write_table(table, out, "Pairs")
     else:
-        table.to_csv(sys.stdout, index=False, lineterminator="\n")
+        sys.stdout.write(csv_text(table))
 
 
 def inspect(inputs: Inputs, reading: Reading, json: bool) -> None:

@@ -15,7 +15,7 @@ from siteline.cli.flags import Given, Inputs, Reading
 from siteline.cli.gathering import starting_case, starting_request, with_files
 from siteline.distances import distance_named
 from siteline.files.reading.archives import load
-from siteline.files.writing.spreadsheets import csv_bytes
+from siteline.files.writing.spreadsheets import csv_text
 from siteline.model.errors import InputError, counted
 from siteline.model.notices import warning
 from siteline.scenarios.saved_file import ENDING, Case
@@ -54,7 +54,7 @@ def run(
     if json:
         output.print_json({"runs": rows})
     elif not out:
-        sys.stdout.write(csv_bytes(table).decode("utf-8-sig"))
+        sys.stdout.write(csv_text(table))
 
 
 def _cases(source: str) -> list[Case]:

@@ -3,6 +3,7 @@
 import io
 import math
 from collections.abc import Mapping
+from typing import Any
 
 import pandas as pd
 
@@ -11,16 +12,25 @@ from siteline.model.errors import InputError
 
 _LONGEST_CELL = 32_767
 _EXACT = 10**15  # Excel keeps 15 digits
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
 
 
 def csv_bytes(table: pd.DataFrame) -> bytes:
-    """UTF-8 with the mark that Excel needs. Text that a spreadsheet would run gets a leading apostrophe."""
+    """UTF-8 with the mark that Excel needs."""
+    return csv_text(table).encode("utf-8-sig")
+
+
+def csv_text(table: pd.DataFrame) -> str:
+    """Text that a spreadsheet would run gets a leading apostrophe."""
     safe = table.rename(columns=_inert)
     for name in safe:
         if not pd.api.types.is_numeric_dtype(safe[name]):
             safe[name] = pd.Series([_inert(cell) for cell in safe[name]], index=safe.index, dtype=object)
-    return safe.to_csv(index=False, lineterminator="\n").encode("utf-8-sig")
+    # Python quotes a cell only for the line breaks that its rows end in, and readers end a row at either kind. So rows
+    # are written with both, and then lose the carriage return, which is the only one that stands outside quotes.
+    pieces = safe.to_csv(index=False, lineterminator="\r\n").split('"')
+    pieces[::2] = [piece.replace("\r\n", "\n") for piece in pieces[::2]]
+    return '"'.join(pieces)
 
 
 def excel_bytes(sheets: Mapping[str, pd.DataFrame]) -> bytes:
@@ -38,15 +48,22 @@ def excel_bytes(sheets: Mapping[str, pd.DataFrame]) -> bytes:
             sheet = book.add_worksheet(name)
             sheet.freeze_panes(1, 0)
             for place, (title, column) in enumerate(table.items()):
-                sheet.write_string(0, place, str(title), bold)
+                _write_text(sheet, 0, place, str(title), bold)
                 longest = max(len(str(cell)) for cell in [title, *column.iloc[:200]])
                 sheet.set_column(place, place, min(longest + 2, 100 if len(table.columns) == 2 else 30))
                 for row, (cell, blank) in enumerate(zip(column.tolist(), column.isna(), strict=True), start=1):
                     if not blank and _fits_a_number(cell):
                         sheet.write(row, place, cell)
                     elif not blank:
-                        sheet.write_string(row, place, str(cell))
+                        _write_text(sheet, row, place, str(cell))
     return buffer.getvalue()
+
+
+def _write_text(sheet: Any, row: int, column: int, text: str, *style: Any) -> None:
+    if text.startswith("<r>") and text.endswith("</r>"):  # XlsxWriter would take it for its own XML, and not escape it
+        sheet.write_rich_string(row, column, text[0], text[1], text[2:], *style)
+    else:
+        sheet.write_string(row, column, text, *style)
 
 
 def _fits_a_number(cell: object) -> bool:
