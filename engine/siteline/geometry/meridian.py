@@ -11,7 +11,7 @@ def cut_at_the_meridian(shapes: Shapes) -> Shapes:
     """A line or an area that seems to span over half the globe crosses the meridian, and becomes two parts."""
     west, _, east, _ = shapely.bounds(shapes).T
     shapes = shapes.copy()
-    for row in np.flatnonzero(east - west > 180):
+    for row in np.flatnonzero((east - west > 180) & (shapely.get_dimensions(shapes) > 0)):
         whole = shapely.transform(shapes[row : row + 1], lambda xy: np.column_stack([xy[:, 0] % 360, xy[:, 1]]))
         dimension = int(shapely.get_dimensions(whole[0]))
         near, far = shapely.intersection(repaired(whole), shapely.box([0, 180], -90, [180, 360], 90))

@@ -11,7 +11,7 @@ import shapely
 from siteline.files.crs import WGS84
 from siteline.files.writing.gis import geojson_bytes, geopackage_bytes
 from siteline.files.writing.spreadsheets import csv_bytes, excel_bytes
-from siteline.geometry.meridian import cut_at_the_meridian
+from siteline.geometry.validity import valid_shapes
 from siteline.model.arrays import Shapes
 from siteline.model.notices import warnings_first
 from siteline.model.plan import Plan, request_of, shares_of
@@ -34,14 +34,14 @@ _KINDS = {"sites": "facility", "assignment": "demand", "routes": "route", "runne
 def plan_layers(problem: Problem, plan: Plan, *, with_catchments: bool = True) -> dict[str, gpd.GeoDataFrame]:
     def located(table: pd.DataFrame, shapes: Shapes | None = None) -> gpd.GeoDataFrame:
         shapes = shapely.points(table.x, table.y) if shapes is None else shapes
-        shapes = shapes if problem.scenario.planar else cut_at_the_meridian(shapes)
+        shapes = valid_shapes(shapes, planar=problem.scenario.planar)
+        shapes[shapely.is_empty(shapes) & (shapely.get_dimensions(shapes) == 1)] = None  # a trip of no length
         return gpd.GeoDataFrame(table, geometry=list(shapes), crs=None if problem.scenario.planar else WGS84)
 
     sites, demand = facility_table(plan), assignment_table(problem, plan)
     places = shapely.points(demand.demand_x, demand.demand_y)
     routes = flow_routes(problem, plan, shares_of(plan, problem.weights))
     places[demand.demand_x.isna()] = None
-    routes[shapely.length(routes) < 1e-12] = None  # a line of no length is no valid shape
     layers = {
         "sites": located(sites),
         "assignment": located(demand, places),

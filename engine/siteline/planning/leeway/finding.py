@@ -12,6 +12,7 @@ from scipy.spatial.distance import cdist
 from siteline.distances import AlongStreets
 from siteline.geometry.grid import Grid
 from siteline.geometry.rings import parts_of
+from siteline.geometry.validity import valid_shapes
 from siteline.model.arrays import Floats, Mask
 from siteline.model.control import Control
 from siteline.model.errors import CancelledError, InvalidPlanError
@@ -89,8 +90,8 @@ def _anywhere(moves: Moves, plan: Plan, new: list[int], percent: float) -> Itera
             shape = passing_streets(pieces, xy, passes, partial(test, site), most)
         parts = list(parts_of(shape.difference(barred), 2 if pieces is None else 1))
         shape = (shapely.MultiPolygon if pieces is None else shapely.MultiLineString)(parts)
-        wkt = shapely.to_wkt(projection.shapes_to_user(np.array([shape]))[0], -1 if projection.planar else 8)
-        yield Leeway(facility=site, percent=percent, wkt=wkt)
+        (shape,) = valid_shapes(projection.shapes_to_user(np.array([shape])), planar=projection.planar)
+        yield Leeway(facility=site, percent=percent, wkt=shapely.to_wkt(shape, -1 if projection.planar else 8))
 
 
 def _among_candidates(moves: Moves, plan: Plan, new: list[int], percent: float) -> Iterator[Leeway]:
