@@ -9,6 +9,7 @@ import types as _types
 import typing as _typing
 
 if _typing.TYPE_CHECKING:
+    from siteline.api.checking import check
     from siteline.api.files import example, export, layers, load, risk_mesh
     from siteline.api.plans import score, solve
     from siteline.api.studies import closing_costs, compare, distances, moves, rank_bridges, suggest_bridges, sweep
@@ -21,13 +22,14 @@ if _typing.TYPE_CHECKING:
 __version__ = "0.2.0"
 
 __all__ = [
-    "InputError", "Plan", "Scenario", "SitelineError", "Source", "closing_costs", "compare", "distances", "example",
-    "export", "layers", "load", "moves", "rank_bridges", "risk_mesh", "score", "solve", "solve_matrix",
+    "InputError", "Plan", "Scenario", "SitelineError", "Source", "check", "closing_costs", "compare", "distances",
+    "example", "export", "layers", "load", "moves", "rank_bridges", "risk_mesh", "score", "solve", "solve_matrix",
     "suggest_bridges", "sweep",
 ]  # fmt: skip
 
 _HOMES = {
     **dict.fromkeys(["InputError", "SitelineError"], "model.errors"),
+    "check": "api.checking",
     "Plan": "model.plan",
     "Source": "files.source",
     "Scenario": "scenarios.scenario",

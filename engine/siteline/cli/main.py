@@ -57,6 +57,15 @@ def dashboard(
 
 @app.command(cls=_Command)
 @with_groups
+def check(inputs: Inputs, asked: flags.Travelling, reading: Reading, json: flags.Json = False) -> None:
+    """Show what was read from each file and how, and every doubt with its remedy. Solve nothing."""
+    from siteline.cli.check import run
+
+    run(inputs, reading, asked, json)
+
+
+@app.command(cls=_Command)
+@with_groups
 def solve(
     inputs: Inputs, asked: Solving, reading: Reading, out: flags.Out = None,
     json: flags.Json = False,

@@ -17,6 +17,7 @@ from siteline.objectives import objective_of
 from siteline.planning.groups import group_figures, group_notes, trip_quantile
 from siteline.planning.verdict import bears_out, bound_in_words, judge
 from siteline.scenarios.addresses import addresses
+from siteline.scenarios.answers import as_answered
 from siteline.scenarios.problem import Problem
 from siteline.scenarios.scenario import credit_of, layer_of, true_travel
 
@@ -103,10 +104,10 @@ def score_solution(problem: Problem, request: Request, solution: Solution, secon
         unit=problem.unit,
         thinned_to_m=problem.geography.terrain.thinned_to,
         notices=(
-            *problem.notes,
+            *as_answered(problem.scenario, problem.notes),
             *solution.notes,
             *verdict.notes,
-            *group_notes(problem.scenario),
+            *as_answered(problem.scenario, group_notes(problem.scenario)),
             *_unlimited_note(request, capacities[: len(problem.existing)], capacities[len(problem.existing) :]),
             *_warnings(problem, reasons, without, shares.rows[counting & np.isinf(true_trips)], bends),
         ),

@@ -2,6 +2,8 @@ from .basemap import STREET_RANKS as STREET_RANKS
 from .basemap import street_labels as street_labels
 from .basemap import street_ranks as street_ranks
 from .catchments import plan_catchments as plan_catchments
+from .checking import READ as READ
+from .checking import input_notices as input_notices
 from .coverage import within_reach as within_reach
 from .export import FORMATS as FORMATS
 from .network import snap_walks as snap_walks

@@ -3,16 +3,16 @@
 import numpy as np
 
 from siteline.distances import DISTANCES, travel_title
-from siteline.model.errors import amount, counted, listing
+from siteline.model.errors import amount, listing
 from siteline.model.figures import price_unit
 from siteline.model.plan import Plan, request_of
-from siteline.model.roles import ROLES
 from siteline.model.travel import DIRECTIONS, MODES
 from siteline.objectives import OBJECTIVES, objective_of
 from siteline.reports import wording
+from siteline.reports.checking import how_read, title_of
 from siteline.scenarios.examples import bundled_examples
 from siteline.scenarios.problem import Problem
-from siteline.scenarios.scenario import Scenario, layer_of, matrix_of, true_travel
+from siteline.scenarios.scenario import Scenario, layer_of, true_travel
 from siteline.solvers import SOLVERS
 
 
@@ -40,19 +40,7 @@ def assumptions(problem: Problem, plan: Plan) -> list[tuple[str, str]]:
 
 
 def files_read(scenario: Scenario) -> list[tuple[str, str]]:
-    """Each layer's source, with the columns and the coordinate system that were taken."""
-    found = {}
-    for role, kind in ROLES.items():
-        if len(layer := layer_of(scenario, role)):
-            parts = [counted(len(layer), "row"), f"{len(layer.left_out):,} left out" if len(layer.left_out) else ""]
-            parts += [
-                wording.columns_in_words(layer.columns, layer.captions),
-                layer.read_in and f"read in {layer.read_in}",
-            ]
-            found[kind.title] = f"{layer.source or 'Drawn'}: {'; '.join(filter(None, parts))}"
-    if (matrix := matrix_of(scenario)) is not None:
-        found["Travel matrix"] = f"{matrix.source}: {counted(len(matrix), 'trip')}"
-    return list(found.items())
+    return [(title_of(role), text) for role, text in how_read(scenario).items()]
 
 
 def _measured_by(problem: Problem) -> str:

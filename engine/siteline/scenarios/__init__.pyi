@@ -1,3 +1,5 @@
+from .answers import is_answered as is_answered
+from .answers import keeping as keeping
 from .examples import bundled_examples as bundled_examples
 from .examples import load_example as load_example
 from .preparing import prepare as prepare
@@ -11,6 +13,7 @@ from .saved_file import project_document as project_document
 from .saved_file import write_project as write_project
 from .scenario import OSM_CREDIT as OSM_CREDIT
 from .scenario import Scenario as Scenario
+from .scenario import answers_of as answers_of
 from .scenario import credit_of as credit_of
 from .scenario import groups_of as groups_of
 from .scenario import layer_of as layer_of
@@ -20,5 +23,6 @@ from .scenario import settings_of as settings_of
 from .scenario import true_distance as true_distance
 from .scenario import true_travel as true_travel
 from .scenario import unit_of as unit_of
+from .scenario import with_answers as with_answers
 from .scenario import with_groups as with_groups
 from .scenario import with_layers as with_layers

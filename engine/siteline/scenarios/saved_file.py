@@ -20,6 +20,7 @@ from siteline.distances import distance_named
 from siteline.files.reading.archives import unpacked
 from siteline.files.reading.formats import SAVED_MEMBER
 from siteline.files.source import Upload
+from siteline.model.answer import Answer
 from siteline.model.errors import InputError
 from siteline.model.layer import Layer
 from siteline.model.limits import check_limit
@@ -32,7 +33,17 @@ from siteline.objectives import objective_named, objective_of
 from siteline.scenarios.migrations import from_version_1, with_notices
 from siteline.scenarios.risk_inputs import RISK_LAYERS, RiskInputs
 from siteline.scenarios.saved_layers import LayerRecord, opened_layer, require, stored_layer
-from siteline.scenarios.scenario import Scenario, groups_of, layer_of, matrix_of, settings_of, with_groups, with_layers
+from siteline.scenarios.scenario import (
+    Scenario,
+    answers_of,
+    groups_of,
+    layer_of,
+    matrix_of,
+    settings_of,
+    with_answers,
+    with_groups,
+    with_layers,
+)
 
 VERSION = 3
 ENDING = ".siteline"
@@ -78,6 +89,7 @@ class _Scenario(msgspec.Struct):
     layers: list[int]
     matrix: int | None = None
     groups: tuple[str, ...] = ()
+    answers: tuple[Answer, ...] = ()
 
 
 class _Case(msgspec.Struct):
@@ -149,7 +161,8 @@ def project_document(project: Project, part: Part) -> bytes:
         own = [layer for role in ROLES if len(layer := layer_of(scenario, role)) or layer.notes]
         numbers = [layers.setdefault(layer, len(layers)) for layer in own]
         matrix = None if (trips := matrix_of(scenario)) is None else matrices.setdefault(trips, len(matrices))
-        return _Scenario(scenario.name, scenario.planar, settings_of(scenario), numbers, matrix, groups_of(scenario))
+        said = groups_of(scenario), answers_of(scenario)
+        return _Scenario(scenario.name, scenario.planar, settings_of(scenario), numbers, matrix, *said)
 
     cases = case(project.current), case(project.solved) if project.solved else None, list(map(case, project.kept))
     studies = [_Study(one.kind, number(one.scenario), one.request, bulky(one.value)) for one in project.studies]
@@ -199,7 +212,7 @@ def _project(file: _File, check: Callable[[Request], None], kinds: Mapping[str, 
         matrix = None if record.matrix is None else _checked_matrix(file.matrices[record.matrix])
         scenario = Scenario(matrix=matrix, **asdict(record.settings), crs=crs, name=record.name)
         scenario = with_layers(scenario, *(layer for role, layer in given.items() if role in ROLES))
-        scenario = with_groups(scenario, record.groups)
+        scenario = with_answers(with_groups(scenario, record.groups), record.answers)
         scenarios.append(from_version_1(scenario) if file.version == 1 else scenario)
 
     def case(record: _Case) -> Case:

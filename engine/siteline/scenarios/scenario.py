@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import asdict
 from functools import cache
 from typing import Any
@@ -16,6 +16,7 @@ from siteline.files.tables.groups import group_columns
 from siteline.files.tables.joins import Join
 from siteline.files.trip_table import read_trip_table
 from siteline.geometry.spreading import spread_regions
+from siteline.model.answer import Answer
 from siteline.model.errors import InputError, amount
 from siteline.model.layer import OSM, Layer
 from siteline.model.notebook import html_summary
@@ -87,6 +88,7 @@ class Scenario:
             raise TypeError(f"Scenario() got an unexpected keyword argument '{min(unknown)}'")
         self._settings = Settings(**{name: value for name, value in locals().items() if name in SETTINGS})
         self._crs, self._name = checked_crs(crs), name
+        self._answers: tuple[Answer, ...] = ()
         sources = {
             "demand": demand, "obstacles": obstacles, "bridges": bridges, "existing": existing,
             "candidates": candidates, "no_build": no_build, "starts": starts, "streets": streets,
@@ -145,6 +147,7 @@ class Scenario:
         if "weight" in changes and "demand" not in changes:
             raise InputError("A new weight column needs the demand to be given again with it.")
         changed = Scenario(**(arguments | changes))
+        changed._answers = self._answers
         if "groups" not in changes:
             changed._groups = self._groups
         if not anew and "streets" not in changes:
@@ -188,6 +191,16 @@ def groups_of(scenario: Scenario) -> tuple[str, ...]:
 def with_groups(scenario: Scenario, names: str | Sequence[str] | None) -> Scenario:
     changed = copy.copy(scenario)
     changed._groups = group_columns(scenario._layers["demand"], names)
+    return changed
+
+
+def answers_of(scenario: Scenario) -> tuple[Answer, ...]:
+    return scenario._answers
+
+
+def with_answers(scenario: Scenario, answers: Iterable[Answer]) -> Scenario:
+    changed = copy.copy(scenario)
+    changed._answers = tuple(dict.fromkeys(answers))
     return changed
 
 

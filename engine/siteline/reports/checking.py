@@ -1,0 +1,68 @@
+"""What was read from each file and how, and every doubt about it. Nothing is solved."""
+
+import numpy as np
+
+from siteline.model.control import Control
+from siteline.model.errors import InputError, amount, counted
+from siteline.model.layer import Layer
+from siteline.model.notices import Notice, note
+from siteline.model.roles import ROLES
+from siteline.model.travel import DEFAULT_DISTANCE, Travel
+from siteline.planning.groups import group_notes
+from siteline.planning.warmup import warm_up
+from siteline.reports.wording import columns_in_words
+from siteline.scenarios.answers import as_answered
+from siteline.scenarios.preparing import prepare
+from siteline.scenarios.scenario import Scenario, layer_of, matrix_of, true_travel
+
+READ = "read"  # the code of the note that sums up a file
+
+
+def input_notices(scenario: Scenario, travel: Travel, control: Control) -> list[Notice]:
+    """What a plan would say of these inputs. Where they do not fit together, the refusal is among the notices."""
+    matrix = matrix_of(scenario)
+    notices = [note(READ, text).for_role(role) for role, text in how_read(scenario).items()]
+    notices += [notice for role in ROLES for notice in layer_of(scenario, role).notes]
+    notices += () if matrix is None else matrix.notes
+    if len(layer_of(scenario, "demand")):
+        ruler = true_travel(scenario, travel)
+        if ruler.distance == DEFAULT_DISTANCE:  # its paths take long to prepare, and show nothing more of the files
+            ruler = ruler.along("euclidean")
+        else:
+            warm_up(control, [ruler.distance])
+        control.stage("Checking the files against each other.")
+        try:
+            notices += [*prepare(scenario, ruler).notes, *group_notes(scenario)]
+        except InputError as error:
+            notices += error.notices
+    return list(as_answered(scenario, dict.fromkeys(notices)))
+
+
+def how_read(scenario: Scenario) -> dict[str, str]:
+    """By role, each file's size and total, with the columns, the unit and the coordinate system that were taken."""
+    found = {role: _layer_read(layer) for role in ROLES if len(layer := layer_of(scenario, role))}
+    if (matrix := matrix_of(scenario)) is not None:
+        found["matrix"] = (
+            f"{matrix.source}: {counted(len(matrix), 'trip')} to {counted(len(matrix.site_names), 'site')} from "
+            f"{counted(len(matrix.demand_names), 'place')}; "
+            f"{'in no known unit' if matrix.unit == 'units' else f'in {matrix.unit}'}."
+        )
+    return found
+
+
+def title_of(role: str) -> str:
+    return ROLES[role].title if role in ROLES else "Travel matrix"
+
+
+def _layer_read(layer: Layer) -> str:
+    sizes = [counted(len(layer), "row")]
+    for name in ("weight", "capacity"):
+        if name in layer.fields and not np.isnan(values := layer.numbers(name)).all():
+            sizes.append(f"total {name} {amount(np.nansum(values))}")
+    parts = [
+        ", ".join(sizes),
+        f"{len(layer.left_out):,} left out" if len(layer.left_out) else "",
+        columns_in_words(layer.columns, layer.captions),
+        layer.read_in and f"read in {layer.read_in}",
+    ]
+    return f"{layer.source or 'Drawn'}: {'; '.join(filter(None, parts))}."
