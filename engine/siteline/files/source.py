@@ -53,6 +53,11 @@ class Choices:
     time: str | None = None
     values: str | None = None
     area: Any = None
+    origin: str | None = None
+    destination: str | None = None
+    cost: str | None = None
+    unit: str | None = None
+    no_way: str | float | None = None
     # The rest is not for users to give by name.
     crs_wins: bool = False  # it was given for this file alone, and so corrects what the file says
     strict: bool = False
@@ -71,6 +76,9 @@ class Source:
     `highway`, `oneway`, `maxspeed`, `speed` and `time` for streets. `crs` corrects the file's own. `encoding` and
     `decimal` say how text and numbers are written. A raster's `values` are "count" or "density" (per square km), and
     it is cut to `area`: polygons, or "west,south,east,north".
+
+    Of a travel matrix, `origin`, `destination` and `cost` name columns, `unit` is that of the costs, such as "s" or
+    "mi", and `no_way` is the number that stands for no trip, or "none".
     """
 
     def __init__(
@@ -79,6 +87,8 @@ class Source:
         locked: str | None = None, width: str | None = None, highway: str | None = None, oneway: str | None = None,
         maxspeed: str | None = None, speed: str | None = None, time: str | None = None, crs: str | None = None,
         encoding: str | None = None, decimal: str | None = None, values: str | None = None, area: Input | None = None,
+        origin: str | None = None, destination: str | None = None, cost: str | None = None, unit: str | None = None,
+        no_way: str | float | None = None,
     ) -> None:  # fmt: skip
         given = locals()
         self._path = path

@@ -11,7 +11,8 @@ Level = Literal["note", "warning", "error"]  # an error is found only in an `Inp
 
 # The keys that have a flag and an argument of their own, which reach the demand alone.
 _DEMAND_KEYS = ("layer", "encoding", "x", "y", "name", "weight")
-_BLANKS = {"layer": "NAME", "encoding": "NAME", "crs": "EPSG:N"}  # after --read; any other key takes a column
+# After --read; any other key takes a column.
+_BLANKS = {"layer": "NAME", "encoding": "NAME", "crs": "EPSG:N", "unit": "UNIT", "no_way": "NUMBER"}
 _FORMS = {"crs": "EPSG:N", "join": "A=B"}  # after a flag whose value has a form that nobody would guess
 _MOST_ALTERNATIVES = 3  # in a sentence
 
