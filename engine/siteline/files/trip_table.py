@@ -1,107 +1,130 @@
-"""`--matrix`: rows of a demand name, a site name and a cost; or a row for each demand and a column for each site."""
+"""`--matrix`: a row for each pair of places, or a row for each origin and a column for each destination."""
 
-import re
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from siteline.files.advice import advising
 from siteline.files.faults import Faults
-from siteline.files.reading.formats import open_source
+from siteline.files.matrices.costs import decimal_of, find_cost, is_clock, parse_costs
+from siteline.files.matrices.ends import End, find_ends, with_names_split
+from siteline.files.matrices.names import end_named, is_coordinate_name, is_cost_name, is_departure_name, is_id_name
+from siteline.files.matrices.opening import open_matrix
+from siteline.files.matrices.pairs import Pairs, both_ways, each_once
+from siteline.files.matrices.values import find_unit, without_codes
+from siteline.files.matrices.wide import is_wide, read_grid
 from siteline.files.source import Choices, Input, Sheet, unwrapped
-from siteline.files.tables.columns import simplified
 from siteline.files.tables.keys import key_texts
-from siteline.files.tables.numbers import decimal_mark, looks_numeric, parse_numbers
-from siteline.model.errors import InputError, counted, listing
-from siteline.model.notices import note, warning
-from siteline.model.trip_table import TripTable
+from siteline.files.tables.numbers import mostly_numbers
+from siteline.model.arrays import Floats
+from siteline.model.errors import InputError, listing
+from siteline.model.notices import Notice, note, reading
+from siteline.model.trip_table import UNITS, Naming, TripTable
 
-_COLUMNS = {
-    "demand": r"(demand|origin|orig|from|source|zone|input|o|i)_?(id|name|zone|no)?",
-    "site": r"(site|destination|dest|to|target|facility|candidate|d|j)_?(id|name|zone|no)?",
-    "cost": r"(.*_)?(cost|time|min|mins|minutes|seconds|duration|distance|dist|km|length)(_.*)?",
-}
-# By a word in the cost's name: the unit that is reported, and how many of it one of the file's is.
-_UNITS = {
-    r"min|mins|minutes?": ("min", 1.0), r"s|sec|secs|seconds?": ("min", 1 / 60), r"h|hours?": ("min", 60.0),
-    r"km|kilomet(re|er)s?": ("km", 1.0), r"m|met(re|er)s?": ("km", 0.001), r"mi|miles?": ("km", 1.609344),
-}  # fmt: skip
+_SAVED_CHOICES = ("origin", "destination", "cost", "unit", "no_way", "layer", "encoding", "decimal")
+
+
+class _Rows(NamedTuple):
+    """A matrix with a row for each trip, whatever its layout was."""
+
+    sheet: Sheet
+    ends: tuple[End, End]
+    namings: tuple[Naming, Naming]
+    cells: pd.Series
 
 
 def read_trip_table(source: Input, decimal: str | None = None) -> TripTable:
     source, choices = unwrapped(source, Choices(decimal=decimal, plain_table=True))
     with advising("matrix"):
-        sheet = open_source(source, None, choices)
-    table, notes = sheet.table, list(sheet.notes)
-    if table.shape[1] < 3 or not len(table):
-        raise InputError(f"{sheet.source} is no travel matrix. It needs rows of a demand name, a site name and a cost.")
-    found = _long_columns(sheet)
-    if found is None:
-        sheet = _lengthened(sheet)
-        table, found = sheet.table, list(sheet.table)
-        notes.append(
-            note("wide_matrix", f"{sheet.source} was read as a row for each demand point and a column for each site.")
-        )
-    demand, site, cost = found
-    unit, factor = next(
-        (own for words, own in _UNITS.items() if re.search(rf"(^|_)({words})($|_)", simplified(cost))), ("units", 1.0)
-    )
-    told = f"in {unit}" if unit != "units" else "in no known unit (call that column 'minutes' or 'km' to give one)"
-    notes.append(
-        note(
-            "matrix_columns",
-            f"{sheet.source}: trips lead from '{demand}' to '{site}' and cost '{cost}', reported {told}.",
-        )
-    )
-
-    no_way = table[cost].astype(str).str.strip().str.lower().isin(["inf", "infinity"]).to_numpy()
-    costs, wrong = parse_numbers(table[cost], choices.decimal or decimal_mark(table[cost].iloc[:5000]) or ".")
-    names = [key_texts(table[name]) for name in (demand, site)]
-    faults = Faults(sheet)
-    examples = listing((f"'{cell}'" for cell in table[cost][wrong & ~no_way].iloc[:3]), 3)
-    faults.add(wrong & ~no_way, f"'{cost}' is not a number ({examples})", "Write plain numbers, or nothing for no way")
-    faults.add(costs < 0, f"'{cost}' is negative", "Use 0 or more, or leave the pair out")
-    faults.add((names[0] == "") | (names[1] == ""), "a name is missing", "Fill it in, or remove the row")
-    faults.raise_any()
-    (rows, demand_names), (sites, site_names) = map(pd.factorize, names)
-    trips = pd.DataFrame({"demand": rows, "site": sites, "cost": costs * factor}).dropna().sort_values("cost")
-    if repeated := int(trips.drop_duplicates().duplicated(["demand", "site"]).sum()):
-        notes.append(
-            warning(
-                "repeated_pairs",
-                f"{sheet.source} gives {counted(repeated, 'pair')} more than one cost; the least is used.",
+        sheet = open_matrix(source, choices)
+        sheet.table = with_names_split(sheet.table)
+        if sheet.table.shape[1] < 3 or not len(sheet.table):
+            raise InputError(
+                f"{sheet.source} is no travel matrix. It needs rows of an origin, a destination and a cost."
             )
-        )
-    trips = trips.drop_duplicates(["demand", "site"])
-    rows, sites, costs = (trips[name].to_numpy(copy=True) for name in trips)
-    notes = [notice.for_role("matrix") for notice in notes]
-    return TripTable(tuple(demand_names), tuple(site_names), rows, sites, costs, unit, sheet.source, tuple(notes))
+        notes = list(sheet.notes)
+        rows = (_of_wide if is_wide(sheet.table, choices) else _of_long)(sheet, choices, notes)
+        costs = _costs(rows, choices, notes)
+        unit = "min" if is_clock(rows.cells) else find_unit(str(rows.cells.name), costs, sheet.source, choices, notes)
+    (origins, destinations), namings = rows.ends, rows.namings
+    pairs = Pairs(origins.places, destinations.places, costs * UNITS[unit].size)
+    pairs = each_once(pairs, sheet.source, notes, by_departure=any(map(is_departure_name, rows.sheet.table)))
+    has_way = ~np.isnan(pairs.costs)
+    pairs = pairs if has_way.all() else Pairs(*(values[has_way] for values in pairs))
+    names = origins.names, destinations.names
+    if whole := both_ways(pairs, rows.ends, sheet.source, notes):
+        pairs, names, namings = whole[0], (whole[1], whole[1]), (Naming(origins.column), Naming(destinations.column))
+    if (reported := UNITS[unit].reported) != unit:
+        told = f"{sheet.source}: its costs are in {UNITS[unit].title}, and were turned into {UNITS[reported].title}."
+        notes.append(note("unit_converted", told))
+    return TripTable(
+        *names, *pairs, reported, sheet.source, tuple(notice.for_role("matrix") for notice in notes),
+        *namings, int((~has_way).sum()),
+        {key: str(said) for key in _SAVED_CHOICES if (said := getattr(choices, key)) is not None},
+    )  # fmt: skip
 
 
-def _long_columns(sheet: Sheet) -> list[str] | None:
-    """The columns of demand, site and cost: by their names, or else by their order. None for a wide table."""
-    table = sheet.table
-    named = [[name for name in table if re.fullmatch(words, simplified(name))] for words in _COLUMNS.values()]
-    if all(named):
-        return [own[0] for own in named]
-    first, second = table.columns[:2]
-    costs_twice = table[first].is_unique and table[second].astype(str).map(looks_numeric).all() and not named[2]
-    if (costs_twice and first != "column 1") or (table[first].is_unique and table.shape[1] > 3):
-        return None
-    if table.shape[1] > 3:
-        raise InputError(
-            f"{sheet.source} has the columns {listing(table, 12)}. Call three of them demand, site and cost."
-        )
-    return list(table)
-
-
-def _lengthened(sheet: Sheet) -> Sheet:
-    names, sites = sheet.table.iloc[:, 0].to_numpy(), sheet.table.columns[1:].to_numpy()
-    table = pd.DataFrame(
-        {
-            "demand": np.repeat(names, len(sites)),
-            "site": np.tile(sites, len(names)),
-            "cost": sheet.table.iloc[:, 1:].to_numpy().ravel(),
-        }
+def _of_wide(sheet: Sheet, choices: Choices, notes: list[Notice]) -> _Rows:
+    grid = read_grid(sheet, choices)
+    notes.append(
+        note("wide_matrix", f"{sheet.source} was read as a row for each origin and a column for each destination.")
     )
-    return Sheet(sheet.source, table, np.repeat(sheet.places, len(sites)))
+    others = {
+        name: column for name, column in grid.labels.items() if name != grid.origins.column and not choices.origin
+    }
+    namings = _naming(grid.origins, {str(name): column for name, column in others.items()}), Naming()
+    places = np.repeat(grid.rows, len(grid.cells) // max(len(grid.rows), 1))
+    cells = grid.cells.rename(grid.origins.column if is_cost_name(grid.origins.column) else "")  # the corner may say
+    return _Rows(
+        replace(sheet, table=cells.to_frame(), places=places), (grid.origins, grid.destinations), namings, cells
+    )
+
+
+def _of_long(sheet: Sheet, choices: Choices, notes: list[Notice]) -> _Rows:
+    ends, table = find_ends(sheet, choices), sheet.table
+    rest = [name for name in table if name not in (ends[0].column, ends[1].column)]
+    described = [
+        {name: own for name in rest if len(rest) > 1 and (own := end.described_by(table[name])) is not None}
+        for end in ends
+    ]
+    # With one site, every column has one value for each origin.
+    fixed = [name for end, own in zip(ends, described, strict=True) if len(end.names) < len(table) for name in own]
+    cost, others = find_cost(sheet, ends, fixed, choices)
+    told = f"{sheet.source}: trips lead from '{ends[0].column}' to '{ends[1].column}' and cost '{cost}'."
+    told += f" It also has {listing(map(repr, others))}, which could be named as the cost." if others else ""
+    notes.append(note("matrix_columns", told, *(reading("cost", name, f"Use {name}") for name in others)))
+    origin, destination = (
+        _naming(end, {} if said else {name: own for name, own in columns.items() if name != cost})
+        for end, columns, said in zip(ends, described, (choices.origin, choices.destination), strict=True)
+    )
+    return _Rows(sheet, ends, (origin, destination), table[cost])
+
+
+def _naming(end: End, columns: dict[str, pd.Series]) -> Naming:
+    """Of the columns that describe the places, those that could name them. The layers may know them by any."""
+    others = {}
+    for name, column in columns.items():
+        could_name = is_id_name(name) or end_named(name) is not None or not mostly_numbers(column)
+        names = tuple(key_texts(column))
+        if could_name and not is_coordinate_name(name) and len(set(names)) == len(names) == len(end.names):
+            others[name] = names
+    return Naming(end.column, others)
+
+
+def _costs(rows: _Rows, choices: Choices, notes: list[Notice]) -> Floats:
+    """In the file's own unit, and NaN where there is no way."""
+    sheet, cells = rows.sheet, rows.cells
+    costs, wrong = parse_costs(cells, decimal_of(cells, sheet, choices, notes))
+    costs = without_codes(costs, sheet.source, choices, notes)
+    faults, cost = Faults(sheet), f"'{cells.name}'" if cells.name else "a cost"
+    examples = listing((f"'{cell}'" for cell in cells[wrong].iloc[:3]), 3)
+    faults.add(wrong, f"{cost} is not a number ({examples})", "Write plain numbers, or nothing for no way")
+    faults.add(costs < 0, f"{cost} is negative", "Use 0 or more, or say that it stands for no way", reading("no_way"))
+    for end in (end for end in rows.ends if "" in end.names):
+        faults.add(end.places == end.names.index(""), "a name is missing", "Fill it in, or remove the row")
+    faults.raise_any()
+    if np.isnan(costs).all():
+        raise InputError(f"{sheet.source} has no trip with a cost. Check that the router found the places' streets.")
+    return costs

@@ -23,6 +23,7 @@ LIMITS: Mapping[str, Limit] = {
     "exact_capacitated": Limit(300_000, "possible trips with capacities", "Use the auto solver, or fewer candidates"),
     "closings": Limit(500, "ways to close", "Use the auto solver, or lock more facilities"),
     "trips": Limit(60_000_000, "pairs", "Give fewer candidates, or none"),
+    "matrix_cells": Limit(120_000_000, "cells in a matrix", "Keep only the ends and the cost, and the shorter trips"),
     "sheet_cells": Limit(30_000_000, "cells in a sheet", "Clear the cells outside the table, or save it as CSV"),
     "download_km2": Limit(2_500, "square km for a download", "Upload an extract of the area instead"),
     "runs": Limit(100_000, "runs", "Give fewer values"),

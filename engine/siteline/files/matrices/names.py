@@ -1,0 +1,105 @@
+"""What the names of a matrix's columns suggest. A name is one piece of evidence, beside the column's values."""
+
+import re
+
+from siteline.files.tables.columns import columns_meaning, simplified
+
+# Words for the two ends of a trip. Some tell which way it leads, and some tell which end has the facility.
+_FROM = r"origins?|orig|ori|org|origen|origem|origine|from|source|src|start|input|in|o|i|von|quelle|herkunft|depart"
+_TO = r"destinations?|dest|des|dst|destino|destinazione|to|target|end|near|d|j|nach|ziel|arrivee"
+_DEMAND = r"demand|clients?|customers?|incidents?|home"
+_SITE = r"sites?|facility|facilities|candidates?|supply|stores?|depots?|hospitals?|clinics?|schools?|stations?"
+_ID = r"id|oid|fid|name|zone|no|nr|code|key|taz|index|idx|node|geoid|tract"
+
+_TIME = r"time|times|tt|duration|durations|tiempo|tempo|temps|duree|dauer|\w*zeit|\w*tijd|(travel|drive|walk)time"
+_LENGTH = r"distances?|dist|length|distancia|distanza|entfernung|distanz|afstand|lange"
+_COST = r"costs?|impedance|costo|coste|custo|cout|kosten|skim"
+_PART = (
+    r"entry|exit|access|egress|wait|waiting|transfers?|ride|rides|departure|arrival|shape|straight|euclidean|"
+    r"haversine|crow|geodesic|snap|snapped"
+)
+_NO_COST = r"rank|draw|count|speed|kmh|kph|mph|routes"
+UNIT_WORDS = {
+    "min": r"min|mins|minutes?|minutos|minuten|minuti", "s": r"s|secs?|seconds?|segundos|sekunden|secondes",
+    "h": r"h|hrs?|hours?", "km": r"kms?|kilomet(re|er|ro)s?", "m": r"m|met(re|er|ro)s?", "mi": r"mi|miles?",
+    "ft": r"ft|feet",
+}  # fmt: skip
+TIME_UNITS = ("min", "s", "h")
+
+
+def words_of(name: str) -> list[str]:
+    """'Total_TravelTime' is total, travel and time; 'fromid' is from and id."""
+    words = simplified(re.sub(r"(?<=[a-z])(?=[A-Z])", "_", name))
+    return re.sub(rf"^({_FROM}|{_TO}|{_DEMAND}|{_SITE})(id|name|zone|taz|node)$", r"\1_\2", words).split("_")
+
+
+def _has(pattern: str, name: str) -> bool:
+    return any(re.fullmatch(pattern, word) for word in words_of(name))
+
+
+def end_named(name: str) -> int | None:
+    """0 for the origin or the demand, 1 for the destination or the site."""
+    if is_cost_name(name) or _has(_NO_COST, name) or is_coordinate_name(name):
+        return None
+    return next((end for end, words in ((0, _FROM), (1, _TO), (0, _DEMAND), (1, _SITE)) if _has(words, name)), None)
+
+
+def names_a_role(name: str) -> bool:
+    """Whether it says that its places are the demand or the sites, and not only where trips begin or end."""
+    return _has(f"{_DEMAND}|{_SITE}", name) and not _has(f"{_FROM}|{_TO}", name)
+
+
+def is_id_name(name: str) -> bool:
+    return _has(_ID, name)
+
+
+def is_coordinate_name(name: str) -> bool:
+    return bool(columns_meaning("x", [name]) or columns_meaning("y", [name])) or _has("x|y", name)
+
+
+def stem(name: str) -> str:
+    """Without the word for the end, so that 'from_id' is the like of a layer's 'id'."""
+    return "".join(word for word in words_of(name) if not re.fullmatch(f"{_FROM}|{_TO}", word))
+
+
+def is_cost_name(name: str) -> bool:
+    return bool(kind_named(name) or _has(_COST, name)) and not _has(_NO_COST, name) and not is_id_name(name)
+
+
+def is_no_cost_name(name: str) -> bool:
+    return _has(_NO_COST, name) or is_coordinate_name(name)
+
+
+def is_part_name(name: str) -> bool:
+    """Of one leg of a trip, its hour, or the straight line beside it."""
+    return _has(_PART, name)
+
+
+def is_total_name(name: str) -> bool:
+    return _has("total|tot|gesamt|totale", name)
+
+
+def is_median_name(name: str) -> bool:
+    return _has(r"p0?50|median|(time)?0?50", name)
+
+
+def is_departure_name(name: str) -> bool:
+    return _has("departure|draw", name)
+
+
+def unit_named(name: str) -> str | None:
+    """The last word that is a unit counts, as in 'min_distance_km'."""
+    words = words_of(name)
+    found = [unit for word in words for unit, pattern in UNIT_WORDS.items() if re.fullmatch(pattern, word)]
+    if found and words[0] == "min" and _has(f"{_TIME}|{_LENGTH}|{_COST}", name):  # the minimum
+        found = found[1:]
+    if found and found[-1] == "m" and _has(_TIME, name):
+        return "min"
+    return found[-1] if found else None
+
+
+def kind_named(name: str) -> str | None:
+    """'time' or 'length'."""
+    if unit := unit_named(name):
+        return "time" if unit in TIME_UNITS else "length"
+    return "time" if _has(_TIME, name) else "length" if _has(_LENGTH, name) else None

@@ -1,0 +1,164 @@
+"""One small matrix, written as each router writes it. Every spelling must give the same trips."""
+
+import gzip
+import io
+import json
+import zipfile
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from siteline import InputError, Source
+from siteline.files.source import Upload
+from siteline.files.trip_table import read_trip_table
+from siteline.model.limits import LIMITS
+
+MINUTES = {("A", "P"): 3, ("A", "Q"): 25, ("B", "P"): 9, ("B", "Q"): 6, ("C", "P"): 20, ("C", "Q"): 2}
+
+
+def long(header, row, trips=MINUTES):
+    """`row` makes a line from its number, the two ends and the minutes."""
+    return "\n".join([header, *(row(n, *pair, cost) for n, (pair, cost) in enumerate(trips.items(), 1))]).lstrip()
+
+
+def read(text, name="m.csv", **said):
+    return read_trip_table(Source(Upload(name, text.encode() if isinstance(text, str) else text), **said))
+
+
+def trips_of(matrix):
+    ends = zip(matrix.demand, matrix.sites, strict=True)
+    return {
+        (matrix.demand_names[a], matrix.site_names[b]): cost for (a, b), cost in zip(ends, matrix.costs, strict=True)
+    }
+
+
+def rank(origin, minutes):
+    return 1 + sum(cost < minutes for (own, _), cost in MINUTES.items() if own == origin)
+
+
+# fmt: off
+SPELLINGS = {
+    "no header": (long("", lambda n, o, d, t: f"{o},{d},{t}"), "units"),
+    "QGIS": (long("InputID,TargetID,Distance", lambda n, o, d, t: f"{o},{d},{t}"), "units"),
+    "QNEAT3": (long("fid,origin_id,destination_id,entry_cost,network_cost,exit_cost,total_cost",
+                    lambda n, o, d, t: f"{n},{o},{d},0.5,{t - 1},0.5,{t}"), "units"),
+    "ORS Tools": (long("FROM_ID,TO_ID,DURATION_H", lambda n, o, d, t: f"{o},{d},{t / 60}"), "min"),
+    "ArcGIS": (long("ObjectID,Name,DestinationRank,Total_Kilometers,Total_TravelTime,Shape_Length",
+                    lambda n, o, d, t: f"{n},{o} - {d},{rank(o, t)},{n * 1.5},{t},{n * 700.1}"), "min"),
+    "ArcGIS near table": (long("OBJECTID,IN_FID,NEAR_FID,NEAR_DIST,NEAR_RANK",
+                               lambda n, o, d, t: f"{n},{o},{d},{t},{rank(o, t)}"), "units"),
+    "r5r percentiles": (long('"","from_id","to_id","travel_time_p25","travel_time_p50","travel_time_p75"',
+                             lambda n, o, d, t: f'"{n}","{o}","{d}",{t - 1},{t},{t + n}'), "min"),
+    "r5py": (long(",from_id,to_id,travel_time", lambda n, o, d, t: f"{n - 1},{o},{d},{t}.0"), "min"),
+    "destination first": (long("to,from,time_s", lambda n, o, d, t: f"{d},{o},{t * 60}"), "min"),
+    "with places and people": (long("origin,from_lon,from_lat,population,destination,minutes",
+                                    lambda n, o, d, t: f"{o},-8.{ord(o)},4.{ord(o)},{ord(o)},{d},{t}"), "min"),
+    "one cost in two units": (long("o,d,seconds,minutes", lambda n, o, d, t: f"{o},{d},{t * 60},{t}"), "min"),
+    "parts": (long("o,d,walk_time,bus_time,time", lambda n, o, d, t: f"{o},{d},{n / 4},{t - n / 4},{t}"), "min"),
+    "clock": (long("from,to,duration", lambda n, o, d, t: f"{o},{d},0:{t:02}:00"), "min"),
+    "German": (long("Von;Nach;Fahrzeit [min]", lambda n, o, d, t: f"{o};{d};{t},0"), "min"),
+    "unknown names": (long("wijk,locatie,waarde", lambda n, o, d, t: f"{o},{d},{t}"), "units"),
+    "the minimum": (long("from,to,min_distance", lambda n, o, d, t: f"{o},{d},{t}"), "units"),
+    "wide": ("minutes,P,Q\nA,3,25\nB,9,6\nC,20,2", "min"),
+    "wide from R": ('"","zone","P","Q"\n"1","A",3,25\n"2","B",9,6\n"3","C",20,2', "units"),
+    "wide with places": ("zone,lon,lat,population,P,Q\nA,-8,4,7,3,25\nB,-9,4,7,9,6\nC,-7,4,7,20,2", "units"),
+    "pivot table": ("Row Labels,P,Q,Grand Total\nA,3,25,28\nB,9,6,15\nC,20,2,22\nGrand Total,32,33,65", "units"),
+}
+# fmt: on
+
+
+@pytest.mark.parametrize("name", SPELLINGS)
+def test_every_spelling_gives_the_same_trips(name):
+    text, unit = SPELLINGS[name]
+    matrix = read(text)
+    assert (trips_of(matrix), matrix.unit) == (pytest.approx(MINUTES), unit)
+    assert not [notice for notice in matrix.notes if notice.level == "warning"]
+
+
+def test_frames_parquet_and_excel(tmp_path):
+    frame = pd.Series(MINUTES).rename_axis(["from_id", "to_id"]).rename("travel_time")
+    frame.reset_index().to_parquet(tmp_path / "long.parquet")
+    frame.unstack().to_parquet(tmp_path / "wide.parquet")
+    frame.unstack().to_excel(tmp_path / "wide.xlsx")
+    unnamed = frame.unstack().rename_axis(index=None)
+    for source in (*tmp_path.iterdir(), frame.to_frame(), unnamed, frame.reset_index().iloc[::-1]):
+        assert trips_of(read_trip_table(source)) == MINUTES
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "3,25,1,4\n9,6,1,4\n20.5,2,1,4",
+        "0,1,2,3\n3,25,1,4\n9,6,1,4\n20.5,2,1,4",
+        json.dumps({"code": "Ok", "durations": [[180, 1500, 60, 240], [540, 360, 60, 240], [1230, 120, 60, None]]}),
+    ],
+)
+def test_a_matrix_with_no_names_calls_places_by_their_positions(text):
+    trips = trips_of(read(text))
+    assert (trips["0", "1"], trips["2", "0"], trips["1", "3"]) == (25, 20.5, 4)
+
+
+def test_two_costs_are_refused_with_remedies_that_work():
+    text = long("source,target,duration,distance", lambda n, o, d, t: f"{o},{d},{t * 60},{n * 900}")
+    with pytest.raises(InputError, match=r"--read matrix\.cost=duration or --read matrix\.cost=distance") as refusal:
+        read(text)
+    remedy = refusal.value.notices[0].remedies[0]
+    assert trips_of(read(text, **{remedy.key: remedy.value}, unit="seconds")) == pytest.approx(MINUTES)
+
+
+def test_ends_that_nothing_tells_apart_are_asked_for():
+    rows = [f"{n},{a},{b},{c},{n}.5" for n, (a, b, c) in enumerate(["APx", "AQy", "BPy", "BQx"])]
+    text = "\n".join(["n,a,b,c,minutes", *rows])
+    with pytest.raises(InputError, match="between 'a' and 'b', or between 'a' and 'c'"):
+        read(text)
+    assert trips_of(read(text, origin="c", destination="a"))["y", "B"] == 2.5
+
+
+@pytest.mark.parametrize("code", ["999", "99999", "4294967.295", "1e20", "-1", "-9999", "NULL", "Inf", "", "#N/A"])
+def test_codes_for_no_way(code):
+    matrix = read(long("from,to,minutes", lambda n, o, d, t: f"{o},{d},{code if t == 25 else t}"))
+    assert trips_of(matrix) == {pair: cost for pair, cost in MINUTES.items() if cost != 25}
+
+
+def test_a_long_trip_is_no_code_and_the_user_has_the_last_word():
+    text = long("from,to,minutes", lambda n, o, d, t: f"{o},{d},{999 if t == 25 else t}")
+    assert len(read(text.replace("999", "1234"))) == len(read(text.replace(",20", ",700"))) == 6
+    assert len(read(text, no_way="none")) == 6
+    assert len(read(text.replace("999", "0"), no_way=0)) == 5
+    for said in ({"no_way": "never"}, {"unit": "furlongs"}, {"cost": "fare"}):
+        with pytest.raises(InputError, match=next(iter(said.values()))):
+            read(text, **said)
+
+
+def test_the_median_over_departures_counts_no_way_as_longest():
+    times = {"P": [30, 10, 20], "Q": [5, "", ""]}
+    rows = [f"A,{site},08:0{at}:00,{time}" for site, own in times.items() for at, time in enumerate(own)]
+    assert trips_of(read("\n".join(["from_id,to_id,departure_time,total_time", *rows]))) == {("A", "P"): 20}
+
+
+@pytest.mark.parametrize("text", ["from,to,km\nA,B,1\nA,C,2\nB,C,3", ",A,B,C\nA,0,,\nB,1,0,\nC,2,3,0"])
+def test_half_a_matrix_holds_both_ways(text):
+    trips = trips_of(read(text))
+    assert (trips["A", "C"], trips["C", "A"], trips["B", "C"], trips["C", "B"]) == (2, 2, 3, 3)
+
+
+def zipped(data):
+    with zipfile.ZipFile(buffer := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("m.csv", data)
+    return buffer.getvalue()
+
+
+@pytest.mark.parametrize(("name", "pack"), [("m.csv", bytes), ("m.csv.gz", gzip.compress), ("m.zip", zipped)])
+def test_a_large_file_is_read_by_columns_to_the_same_trips(monkeypatch, name, pack):
+    costs = np.random.default_rng(0).integers(1, 999, (30, 8)) / 10
+    rows = [
+        f"0{a}.10;S{b};{cost}".replace(f"{cost}", f"{cost}".replace(".", ","))
+        for (a, b), cost in np.ndenumerate(costs + 100)
+    ]
+    data = "\r\n".join(["Skims", "", "tract;to;minutes", *rows, "099.10;S1;NA"]).encode()
+    whole = read(data)
+    monkeypatch.setattr("siteline.files.matrices.opening._HEAD_BYTES", 400)
+    monkeypatch.setitem(LIMITS, "rows", LIMITS["rows"]._replace(most=50))  # so that the ordinary way would refuse it
+    assert trips_of(read(pack(data), name)) == trips_of(whole)
+    assert trips_of(whole)["03.10", "S2"] == pytest.approx(costs[3, 2] + 100)
