@@ -63,7 +63,7 @@ def test_what_is_missing_is_named():
     assert plan.unserved_weight == 1 and warned(plan, "no trips for 1 demand point: 03")
     for rows, inputs, words in (
         ([("x", "A", 1)], {}, "No name in"),
-        ([("01", "Z", 1)], {}, "no place on the map"),
+        ([("01", "Z", 1)], {}, "none of the candidates"),
         (LONG, {"existing": points([(5, 5)], name=["Old"])}, "no trips to the existing Old"),
         ([("01", "A", "soon")], {}, "not a number"),
         ([("01", "A", -1)], {}, "negative"),

@@ -35,6 +35,7 @@ from siteline.planning.leeway.finding import with_leeway
 from siteline.planning.merging import merged, settles_count
 from siteline.planning.requests import check_capacities
 from siteline.planning.warmup import warm_up
+from siteline.reports.export import GIS_ENDINGS, check_mappable
 from siteline.reports.report import report_page
 from siteline.reports.sections import leeway_section
 from siteline.reports.wording import columns_in_words
@@ -62,6 +63,8 @@ def solve(inputs: Inputs, reading: Reading, asked: Given, out: Path | None, json
     if out:
         check_export_path(out)
     case = gather(inputs, reading, asked)
+    if out and out.suffix.lower() in GIS_ENDINGS:  # before the wait for a plan
+        check_mappable(case.scenario)
     with output.progress() as control:
         found = plans.solve(case.scenario, **arguments_of(case.request), **line_of(control))
         out = _after_full_report(inputs, case.scenario, found, out, control)

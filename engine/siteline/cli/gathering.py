@@ -21,7 +21,7 @@ from siteline.model.travel import MATRIX
 from siteline.planning.merging import merged
 from siteline.scenarios.examples import bundled_examples, load_example
 from siteline.scenarios.saved_file import Case, Project
-from siteline.scenarios.scenario import Scenario, crs_of
+from siteline.scenarios.scenario import Scenario, crs_of, matrix_of
 from siteline.studies.opening import open_project
 
 
@@ -83,13 +83,14 @@ def with_files(base: Scenario, inputs: Inputs, reading: Reading, **others: Path 
     joins = {"demand": join_of(inputs, sources)}
     changes: dict[str, Any] = inputs.settings | ({} if inputs.spread is None else {"spread": inputs.spread})
     crs = "planar" if base.planar else inputs.crs
+    usual, beside_matrix = Choices(crs=crs, strict=inputs.strict), bool(inputs.matrix) or matrix_of(base) is not None
     faults: list[Notice] = []
     for role in GIVEN_ROLES:
         if role in sources:
             own = asdict(reading) if role == "demand" else {"decimal": reading.decimal}
             try:
                 changes[role] = read_layer(
-                    sources[role], role, Choices(crs=crs, strict=inputs.strict, **own), joins.get(role)
+                    sources[role], role, replace(usual, **own), joins.get(role), beside_matrix=beside_matrix
                 )
             except InputError as error:
                 faults += error.notices

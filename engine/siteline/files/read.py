@@ -14,6 +14,7 @@ from siteline.files.source import Choices, Input, Sheet, unwrapped
 from siteline.files.tables.fields import read_names, read_numbers
 from siteline.files.tables.joins import Join, joined
 from siteline.files.tables.margins import without_totals
+from siteline.files.tables.no_places import id_column, places_if_any
 from siteline.files.tables.places import find_places
 from siteline.files.tables.streets import street_columns
 from siteline.model.arrays import Mask, Shapes
@@ -22,19 +23,24 @@ from siteline.model.layer import OSM, Layer
 from siteline.model.left_out import NOTHING_LEFT_OUT, LeftOut
 from siteline.model.limits import check_limit
 from siteline.model.notices import warning
-from siteline.model.roles import ALL_ROLES, Role
+from siteline.model.roles import ALL_ROLES, MATRIX_ROLES, Role
 
 _KINDS = ("points", "lines", "polygons")
 _ANY = Role("File", "Row", (0, 1, 2), ("weight",))
 
 
 def read_layer(
-    source: Input, role: str | None, choices: Choices, join: Join | None = None, *, flags_of: str = ""
-) -> Layer:
-    """With no role, any shapes are taken. Messages advise the flags of that role, or of `flags_of`."""
+    source: Input, role: str | None, choices: Choices, join: Join | None = None, *, flags_of: str = "",
+    beside_matrix: bool = False,
+) -> Layer:  # fmt: skip
+    """With no role, any shapes are taken. Messages advise the flags of that role, or of `flags_of`.
+
+    `beside_matrix` says that a travel matrix gives the trips, so that demand and sites need no coordinates.
+    """
     source, choices = unwrapped(source, choices)
     with advising(flags_of or role):
-        return interpret(read_sheet(source, role, choices, join), role, choices, flags_of=flags_of)
+        sheet = read_sheet(source, role, choices, join)
+        return interpret(sheet, role, choices, flags_of=flags_of, beside_matrix=beside_matrix)
 
 
 def read_sheet(source: Input, role: str | None, choices: Choices, join: Join | None = None) -> Sheet:
@@ -71,13 +77,15 @@ def _whereabouts(sheet: Sheet, choices: Choices) -> tuple[float, float] | None:
     return (float(np.median(xy[:, 0])), float(np.median(xy[:, 1]))) if len(xy) and crs != PLANAR else None
 
 
-def interpret(sheet: Sheet, role: str | None, choices: Choices, *, flags_of: str = "") -> Layer:
+def interpret(
+    sheet: Sheet, role: str | None, choices: Choices, *, flags_of: str = "", beside_matrix: bool = False
+) -> Layer:
     """Give a sheet's columns their meanings."""
-    layer = _layer_of(replace(sheet, notes=list(sheet.notes)), role, choices)
+    layer = _layer_of(replace(sheet, notes=list(sheet.notes)), role, choices, beside_matrix and role in MATRIX_ROLES)
     return replace(layer, notes=tuple(notice.for_role(flags_of or layer.role) for notice in layer.notes))
 
 
-def _layer_of(sheet: Sheet, role: str | None, choices: Choices) -> Layer:
+def _layer_of(sheet: Sheet, role: str | None, choices: Choices, beside_matrix: bool) -> Layer:
     kind = ALL_ROLES[role] if role else _ANY
     if not len(sheet.table):
         if role in (None, "demand") or sheet.geometry is None:
@@ -86,7 +94,9 @@ def _layer_of(sheet: Sheet, role: str | None, choices: Choices) -> Layer:
         return replace(Layer.of_shapes(str(role)), source=sheet.source, notes=notes)
     check_limit("rows", len(sheet.table), sheet.source)
     columns: dict[str, str] = {}
-    if sheet.geometry is None or choices.x or choices.y:
+    if beside_matrix:
+        sheet.geometry, columns = places_if_any(sheet, choices)
+    elif sheet.geometry is None or choices.x or choices.y:
         sheet.geometry, columns = find_places(sheet, choices)
     sheet = without_totals(sheet)
     assert sheet.geometry is not None
@@ -95,11 +105,8 @@ def _layer_of(sheet: Sheet, role: str | None, choices: Choices) -> Layer:
     if sheet.unmatched is not None:
         lacking = np.isin(np.arange(len(sheet.table)), sheet.unmatched)
         faults.add(lacking, "the table has no row with that key", "Check that both are of the same year and level")
-    shapes = _checked_shapes(sheet.geometry, kind, faults)
-    at_zero = (shapely.bounds(shapes) == 0).all(axis=1)
-    shapes, crs = to_lon_lat(shapes, sheet, choices, faults)
-    if crs != PLANAR and at_zero.any():
-        _check_zeros(shapes, at_zero, faults)
+    is_placeless = beside_matrix and shapely.is_empty(sheet.geometry).all()
+    shapes, crs = (sheet.geometry, "") if is_placeless else _placed(sheet.geometry, sheet, kind, choices, faults)
 
     fields = pd.DataFrame({"name": read_names(sheet, choices, columns)}, dtype=object)
     for meaning in kind.numbers:
@@ -107,6 +114,8 @@ def _layer_of(sheet: Sheet, role: str | None, choices: Choices) -> Layer:
             fields[meaning] = read_numbers(sheet, meaning, choices, columns, faults)
         except InputError as error:
             faults.add_general(error)
+    if is_placeless and "name" not in columns and not choices.name and (key := id_column(sheet, columns.values())):
+        fields["name"] = pd.Series(read_names(sheet, replace(choices, name=key), columns), dtype=object)
     faults.raise_if_too_many(strict=choices.strict)
     if role == "streets" and sheet.origin != OSM:
         columns |= street_columns(sheet, choices)
@@ -118,6 +127,16 @@ def _layer_of(sheet: Sheet, role: str | None, choices: Choices) -> Layer:
         role or "demand", shapes, fields, table, sheet.source, tuple(sheet.notes), columns, crs, origin=sheet.origin,
         left_out=left_out, captions=sheet.captions, untyped=sheet.untyped,
     )  # fmt: skip
+
+
+def _placed(shapes: Shapes, sheet: Sheet, role: Role, choices: Choices, faults: Faults) -> tuple[Shapes, str]:
+    """The checked shapes in longitude and latitude, and the system that they were read in."""
+    shapes = _checked_shapes(shapes, role, faults)
+    at_zero = (shapely.bounds(shapes) == 0).all(axis=1)
+    shapes, crs = to_lon_lat(shapes, sheet, choices, faults)
+    if crs != PLANAR and at_zero.any():
+        _check_zeros(shapes, at_zero, faults)
+    return shapes, crs
 
 
 def _left_out(sheet: Sheet, role: Role, shapes: Shapes, fields: pd.DataFrame, faults: Faults) -> LeftOut:

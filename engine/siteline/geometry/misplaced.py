@@ -35,7 +35,7 @@ class FarRows:
 def far_rows(demand: Layer, layer: Layer, planar: bool) -> tuple[FarRows, ...]:
     """Rows far from where most of the demand is, by their likely cause. A layer that is all elsewhere has none."""
     home = demand if len(demand) >= 3 else layer
-    if len(home) < 3 or not len(layer):
+    if len(home) < 3 or not len(layer) or home.lacks_coordinates or layer.lacks_coordinates:
         return ()
     places = _middles(home.geometry[:: len(home) // 20_000 + 1])
     middle = places[np.abs(places - np.median(places, axis=0)).sum(axis=1).argmin()]
@@ -81,7 +81,7 @@ def _middles(shapes: Shapes) -> Floats:
 
 def far_apart(demand: Layer, layer: Layer, planar: bool) -> list[Notice]:
     """A warning, if the layer is farther from the demand than three times the size of either."""
-    if layer is demand or not len(layer) or not len(demand):
+    if layer is demand or not len(layer) or not len(demand) or demand.lacks_coordinates or layer.lacks_coordinates:
         return []
     ours, theirs = demand.bounds, layer.bounds
     size = max(np.hypot(*(box[2:] - box[:2])) for box in (ours, theirs))

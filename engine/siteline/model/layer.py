@@ -21,6 +21,11 @@ RISK_MESH = "Risk mesh of "  # how its source begins
 OSM, GRAPH = "osm", "graph"  # origins of streets that say themselves where they join
 
 
+def no_places(count: int) -> Shapes:
+    """The shapes of rows that have no coordinates: empty points."""
+    return np.full(count, shapely.Point(), dtype=object)
+
+
 @dataclass(frozen=True, eq=False)
 class Layer:
     """Rows of shapes in longitude and latitude, or in planar units. A change returns a copy."""
@@ -49,6 +54,11 @@ class Layer:
     @cached_property
     def has_areas(self) -> bool:
         return bool((shapely.get_dimensions(self.geometry) == 2).any())
+
+    @property
+    def lacks_coordinates(self) -> bool:
+        """Whether its rows are only names in a travel matrix. Either all rows have a place, or none has."""
+        return len(self) > 0 and not shapely.get_num_coordinates(self.geometry[0])
 
     @property
     def counts_people(self) -> bool:

@@ -91,10 +91,13 @@ class Solution:
 
 @dataclass(frozen=True, kw_only=True)
 class Facility:
-    """One site of a plan: longitude and latitude (or planar x and y), and the weight that it serves."""
+    """One site of a plan: longitude and latitude (or planar x and y), and the weight that it serves.
 
-    x: float
-    y: float
+    `x` and `y` are None for a site that has no coordinates, and is known only by its name in a travel matrix.
+    """
+
+    x: float | None
+    y: float | None
     load: float
     name: str
     existing: bool
@@ -108,8 +111,8 @@ class Closed:
     """An existing facility that a plan shuts. `row` counts those that are used, from 0."""
 
     name: str
-    x: float
-    y: float
+    x: float | None
+    y: float | None
     address: str
     row: int
 
@@ -130,8 +133,8 @@ class Group:
 @dataclass(frozen=True, kw_only=True)
 class RunnerUp:
     name: str
-    x: float
-    y: float
+    x: float | None
+    y: float | None
     objective_value: float
     worse_percent: float
 

@@ -98,6 +98,7 @@ ROLES: Mapping[str, Role] = {
     "places": Role("Place names", "Place", (POINTS,), (), ("place",)),
 }  # fmt: skip
 GIVEN_ROLES: Mapping[str, Role] = {name: role for name, role in ROLES.items() if role.help}
+MATRIX_ROLES = ("demand", "existing", "candidates")  # a travel matrix names their rows, which then need no coordinates
 # Layers that only feed a risk mesh are read in the same way, but are no part of a scenario.
 ALL_ROLES: Mapping[str, Role] = {
     **ROLES,

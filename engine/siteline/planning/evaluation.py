@@ -18,7 +18,7 @@ from siteline.planning.groups import group_figures, group_notes
 from siteline.planning.requests import check_capacities
 from siteline.planning.scoring import score_solution
 from siteline.planning.warmup import prepared
-from siteline.scenarios.preparing import local_sites, prepare
+from siteline.scenarios.preparing import go_by_name, local_sites, places_of, prepare
 from siteline.scenarios.problem import Problem
 from siteline.scenarios.scenario import Scenario, layer_of
 from siteline.solvers.allocation import as_given
@@ -52,7 +52,10 @@ def evaluate_sites(
     problem = prepared(scenario, replace(request, solver="none"), control)
     clock = control.limited(None)
     names = [site.name for site in new]
-    placed, notes = on_allowed_land(problem, np.reshape([(site.x, site.y) for site in new], (-1, 2)), names)
+    by_name = go_by_name(problem, new)
+    placed, notes = (
+        (problem.candidates_named(names), ()) if by_name else on_allowed_land(problem, places_of(new), names)
+    )
     # A lock that was set since does not undo what the plan closed.
     problem = with_only(problem, placed, names).unlocked()
     left = problem.closing(rows)

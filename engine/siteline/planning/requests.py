@@ -7,6 +7,7 @@ from siteline.model.errors import InputError, counted
 from siteline.model.request import Request
 from siteline.model.travel import MATRIX
 from siteline.objectives import objective_named, objective_of
+from siteline.scenarios.no_coordinates import require_coordinates, without_coordinates
 from siteline.scenarios.problem import Problem
 from siteline.scenarios.scenario import Scenario, layer_of
 from siteline.solvers import SOLVERS, Solver, solver_named
@@ -94,6 +95,20 @@ def check_count(problem: Problem, request: Request) -> None:
             f"k is {request.k}, but the demand has only {counted(problem.distinct_points, 'distinct point')}. "
             f"Lower k to {problem.distinct_points} or less, or add demand."
         )
+
+
+def solvers_for(scenario: Scenario) -> list[str]:
+    """The papers' solvers move centres about a map, and so need one."""
+    has_map = not without_coordinates(scenario)
+    return [name for name, solver in SOLVERS.items() if has_map or "no coordinates" in solver.honours]
+
+
+def check_map(problem: Problem, request: Request) -> None:
+    if request.solver not in (able := solvers_for(problem.scenario)):
+        instead = f"choose {' or '.join(able)} (--solver)"
+        require_coordinates(problem.scenario, f"The solver '{request.solver}'", instead=instead)
+    if request.pinned:
+        require_coordinates(problem.scenario, "Pinning a site", instead="list it among the existing facilities")
 
 
 def has_capacities(scenario: Scenario, request: Request) -> bool:

@@ -12,7 +12,7 @@ from siteline.planning.evaluation import beside_todays_plan, score_existing
 from siteline.planning.guarantee import with_guarantee
 from siteline.planning.leeway.finding import with_leeway
 from siteline.planning.pins import solve_around_pins
-from siteline.planning.requests import check_count, check_request
+from siteline.planning.requests import check_count, check_map, check_request
 from siteline.planning.scoring import score_solution
 from siteline.planning.trade_offs import price_of_the_cut_off, price_of_whole_points, spent_on_the_cut_off
 from siteline.planning.warmup import prepared
@@ -32,6 +32,7 @@ def run_solver(scenario: Scenario, request: Request, control: Control, *, near: 
     check_request(scenario, request, solver)
     problem = prepared(scenario, request, control)
     check_count(problem, request)
+    check_map(problem, request)
     control.stage("Solving.")
     clock = control.limited(request.time_limit)
     asked = problem.as_asked(request)

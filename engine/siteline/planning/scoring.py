@@ -141,7 +141,7 @@ def _closed(problem: Problem, request: Request, rows: tuple[int, ...]) -> tuple[
     if not rows:
         return ()
     sites, names = problem.existing[list(rows)], layer_of(problem.scenario, "existing").labels(rows)
-    places = problem.geography.projection.to_user(sites).tolist()
+    places = problem.coordinates(sites)
     return tuple(
         Closed(name=name, x=x, y=y, address=address, row=row)
         for name, (x, y), address, row in zip(names, places, addresses(problem, sites), rows, strict=True)
@@ -214,8 +214,8 @@ def _facilities(
         names += layer_of(problem.scenario, "candidates").labels(problem.candidate_rows[chosen])
     return tuple(
         Facility(
-            x=float(x),
-            y=float(y),
+            x=x,
+            y=y,
             load=float(loads[site]),
             name=names[site],
             existing=site < fixed,
@@ -223,7 +223,7 @@ def _facilities(
             mean_distance=float(costs[site] / loads[site]) if loads[site] else None,
             address=where[site],
         )
-        for site, (x, y) in enumerate(problem.geography.projection.to_user(sites))
+        for site, (x, y) in enumerate(problem.coordinates(sites))
     )
 
 

@@ -23,15 +23,24 @@ from siteline.reports.report import report_page
 from siteline.reports.routes import flow_routes
 from siteline.reports.tables import assignment_table, facility_table, flow_table, group_table, runner_up_table
 from siteline.reports.wording import headline
+from siteline.scenarios.no_coordinates import require_coordinates
 from siteline.scenarios.problem import Problem
 from siteline.scenarios.saved_file import ENDING, Case, Project, write_project
+from siteline.scenarios.scenario import Scenario
 from siteline.solvers import SOLVERS
 
+GIS_ENDINGS = (".geojson", ".gpkg")
 # In GeoJSON the layers are told apart by these kinds.
 _KINDS = {"sites": "facility", "assignment": "demand", "routes": "route", "runners_up": "runner_up"}
 
 
+def check_mappable(scenario: Scenario, plan: Plan | None = None) -> None:
+    require_coordinates(scenario, "A GIS file or layer", plan, instead="write tables (.csv, .xlsx) or a report (.html)")
+
+
 def plan_layers(problem: Problem, plan: Plan, *, with_catchments: bool = True) -> dict[str, gpd.GeoDataFrame]:
+    check_mappable(problem.scenario, plan)
+
     def located(table: pd.DataFrame, shapes: Shapes | None = None) -> gpd.GeoDataFrame:
         shapes = shapely.points(table.x, table.y) if shapes is None else shapes
         shapes = valid_shapes(shapes, planar=problem.scenario.planar)

@@ -26,6 +26,7 @@ from siteline.reports.sections import (
     left_out_section,
     today_section,
 )
+from siteline.scenarios.no_coordinates import without_coordinates
 from siteline.scenarios.problem import Problem
 
 _PLAN = "#117699"
@@ -58,7 +59,8 @@ def report_page(problem: Problem, plan: Plan, studies: Sequence[Section] = ()) -
         colour=colour,
         cell_text=cell_text,
         markers=wording.markers(plan),
-        map=plan_drawing(problem, plan),
+        map=plan_drawing(problem, plan) if problem.has_map else None,
+        without_coordinates=without_coordinates(scenario),
         curves=[
             (" ".join(f"{45 + 2 * at},{190 - 180 * share:.1f}" for at, share in enumerate(own)), shade)
             for own, shade in curves

@@ -45,12 +45,13 @@ def facilities_section(plan: Plan, *, planar: bool) -> Section:
             "Capacity": site.capacity,
             "How full (%)": site.capacity and 100 * site.load / site.capacity,
             f"Average trip ({plan.unit})": site.mean_distance,
-            x: f"{site.x:.6f}",
-            y: f"{site.y:.6f}",
+            x: None if site.x is None else f"{site.x:.6f}",
+            y: None if site.y is None else f"{site.y:.6f}",
         }
         for site, marker in zip(plan.facilities, markers(plan), strict=True)
     ]
-    closing = in_a_row(f"{site.name} ({site.address})" for site in plan.closed) if plan.closed else ""
+    closed = [f"{site.name} ({site.address})" if site.address else site.name for site in plan.closed]
+    closing = in_a_row(closed) if closed else ""
     return Section("Facilities", closing and f"Closed: {closing}.", pd.DataFrame(rows).dropna(axis=1, how="all"))
 
 
@@ -148,8 +149,9 @@ def leeway_section(problem: Problem, plan: Plan) -> Section | None:
     percent, projection, rows = plan.leeway[0].percent, problem.geography.projection, list[dict[str, object]]()
     unit, sites = "units" if projection.planar else "m", local_sites(problem, plan)
     for own in plan.leeway:
-        site, shape = plan.facilities[own.facility], projection.shapes_to_local(shapely.from_wkt([own.wkt]))[0]
+        site = plan.facilities[own.facility]
         if problem.candidates is None:
+            shape = projection.shapes_to_local(shapely.from_wkt([own.wkt]))[0]
             farthest = np.hypot(*(shapely.get_coordinates(shape) - sites[own.facility]).T).max(initial=0)
             rows.append(
                 {"Facility": site.name, "Where": site.address, f"Could move by up to ({unit})": float(farthest)}

@@ -46,7 +46,7 @@ def assignment_table(problem: Problem, plan: Plan, *, with_numbers: bool = True)
         ours["flows"] = flows_in_words(plan, len(demand))
     theirs, gone = demand.table, demand.left_out
     if len(gone):
-        x, y = shapely.get_x(centres := shapely.centroid(gone.geometry)), shapely.get_y(centres)
+        x, y = shapely.bounds(shapely.centroid(gone.geometry))[:, :2].T
         left = {"demand_name": gone.names, "demand_x": x, "demand_y": y, "demand_weight": gone.weights}
         order = np.argsort(np.append(demand.in_file(np.arange(len(demand))), gone.rows))
         ours, theirs = (

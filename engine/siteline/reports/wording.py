@@ -39,7 +39,7 @@ def has_own_name(site: Facility | Closed) -> bool:
 def _whereabouts(new: list[Facility], most: int) -> str:
     """Each one's place, or of many only the busiest's."""
     shown = new if len(new) <= most else [max(new, key=lambda site: site.load)]
-    places = [f"at {site.name}" if has_own_name(site) else site.address for site in shown]
+    places = [f"at {site.name}" if has_own_name(site) or site.x is None else site.address for site in shown]
     if not places or not all(places):  # a plan from an older file has no addresses
         return ""
     if len(shown) < len(new):

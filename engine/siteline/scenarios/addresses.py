@@ -60,6 +60,8 @@ def _shared_ending(demand: Layer) -> str:
 
 def addresses(problem: Problem, sites: Floats) -> list[str]:
     """For local sites: "near Mill Road and 5th Street, Oakland"."""
+    if not problem.has_map:
+        return [""] * len(sites)
     scenario, geography = problem.scenario, problem.geography
     streets, places = (_named(layer_of(scenario, role), scenario.planar) for role in ("streets", "places"))
     stretch = float(np.ptp(problem.points, axis=0).max()) / 10 / _STREET_M if scenario.planar else 1.0

@@ -9,7 +9,7 @@ import pandas as pd
 from siteline.files.tables.keys import key_texts
 from siteline.model.arrays import Floats, Ints
 from siteline.model.errors import InputError, counted, listing
-from siteline.model.layer import Layer
+from siteline.model.layer import Layer, no_places
 from siteline.model.limits import check_limit
 from siteline.model.notices import Notice, note, warning
 from siteline.model.trip_table import TripTable
@@ -25,9 +25,15 @@ def positions(layer: Layer, names: Sequence[str]) -> Ints:
 
 @sized_cache(4)
 def sites_at_demand(matrix: TripTable, demand: Layer, existing: Layer) -> Layer:
-    """With no candidates given: the demand points that the matrix names as sites."""
-    at = positions(demand, matrix.site_names)
-    rows = np.flatnonzero((at >= 0) & ~np.isin(at, positions(existing, matrix.site_names)))
+    """With no candidates given: the demand points that the matrix names as sites.
+
+    Where there would be no map anyway, or no site at all, they are all of its sites, with no coordinates.
+    """
+    at, taken = positions(demand, matrix.site_names), positions(existing, matrix.site_names)
+    rows = np.flatnonzero((at >= 0) & ~np.isin(at, taken))
+    if demand.lacks_coordinates or existing.lacks_coordinates or not (len(rows) or len(existing)):
+        names = [matrix.site_names[site] for site in np.setdiff1d(np.arange(len(matrix.site_names)), taken)]
+        return replace(Layer.of_shapes("candidates", no_places(len(names)), name=names), source=matrix.source)
     layer = Layer.of_shapes("candidates", demand.geometry[rows], name=[matrix.site_names[site] for site in at[rows]])
     return replace(layer, source=f"The demand that {matrix.source} names as sites")
 
@@ -50,8 +56,8 @@ def trips_to(matrix: TripTable, demand: Layer, existing: Layer, candidates: Laye
         )
     if (offered < 0).all() and (len(offered) or not len(own)):
         raise InputError(
-            f"The sites in {source} ({listing(matrix.site_names, 3)}) have no place on the map. Give candidate sites "
-            "with those names (--candidates)."
+            f"The sites in {source} ({listing(matrix.site_names, 3)}) are none of the candidates. Give candidate "
+            "sites with those names (--candidates), or none at all."
         )
     sites = np.append(own, offered)
     check_limit("trips", (len(matrix.demand_names) + 1) * (len(matrix.site_names) + 1), source)

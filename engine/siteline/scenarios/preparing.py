@@ -1,5 +1,6 @@
 """From a scenario to a problem: its places in local metres, checked, with a distance bound to the demand."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -15,10 +16,11 @@ from siteline.model.arrays import Floats, Ints
 from siteline.model.errors import InputError, counted, listing
 from siteline.model.layer import OSM, Layer
 from siteline.model.notices import Notice, note, warning
-from siteline.model.plan import Plan, travel_of
+from siteline.model.plan import Facility, Plan, travel_of
 from siteline.model.roles import GIVEN_ROLES, ROLES
 from siteline.model.travel import MATRIX, STREETS, Travel
 from siteline.scenarios.geography import Geography, Places, cached_blocking, cached_geography
+from siteline.scenarios.no_coordinates import check_measured_by_matrix, off_the_map, stand_ins, without_coordinates
 from siteline.scenarios.own_trips import sites_at_demand, trips_to
 from siteline.scenarios.problem import Problem
 from siteline.scenarios.scenario import Scenario, layer_of, matrix_of, settings_of, true_travel, with_layers
@@ -32,29 +34,20 @@ def prepare(scenario: Scenario, travel: Travel | str, *, cached: bool = True) ->
     if matrix is not None and not len(layer_of(scenario, "candidates")):
         offered = sites_at_demand(matrix, layer_of(scenario, "demand"), layer_of(scenario, "existing"))
         scenario = with_layers(scenario, offered)
+    check_measured_by_matrix(scenario, by_matrix=matrix is not None)
+    has_map = not without_coordinates(scenario)
+    scenario, notes = (scenario, []) if has_map else off_the_map(scenario)
     layers = {role: layer_of(scenario, role) for role in ROLES}
     if not len(layers["demand"]):
         raise InputError("There is no demand yet. Give a demand file, or draw points on the map.")
     if not layers["demand"].numbers("weight").any():
         raise InputError("Every demand weight is 0. Give at least one point a weight above 0.")
-    bridges = layers["bridges"]
-    key = (
-        layers["demand"], layers["obstacles"], bridges.unblocked, layers["streets"], scenario.planar,
-        settings_of(scenario),
-    )  # fmt: skip
-    geography_of = cached_geography if cached else Geography
-    geography = geography_of(*key, ())
-    notes: list[Notice] = []
-    given = {
-        role: centres(local_shapes(layers[role], geography.projection, notes))
-        for role in ("existing", "candidates", "starts")
-    }
-    if at_risk := _near_a_thinned_bank(geography, np.vstack([given["existing"], given["candidates"]])):
-        geography = geography_of(*key, at_risk)
-    if bridges.blocked or len(layers["closures"]):
-        geography = cached_blocking(geography, bridges.blocked, layers["closures"])
-        blocked = [bridge.name for bridge in geography.terrain.bridges if bridge.blocked]
-        notes += closure_notes(blocked, layers["closures"], travel)
+    if matrix is not None:
+        trips, told = trips_to(matrix, layers["demand"], layers["existing"], layers["candidates"])
+    if has_map:
+        geography, given = _on_the_map(scenario, travel, notes, cached=cached)
+    else:
+        geography, given = stand_ins(layers["demand"], layers["existing"], layers["candidates"], trips)
     terrain = geography.terrain
 
     existing, wet = given["existing"].copy(), terrain.in_obstacle(given["existing"])
@@ -75,7 +68,6 @@ def prepare(scenario: Scenario, travel: Travel | str, *, cached: bool = True) ->
             *(geography.distance_notes(ruler) if len(layers["streets"]) else ()),
         ]
     else:
-        trips, told = trips_to(matrix, layers["demand"], layers["existing"], layers["candidates"])
         sites = _kept_apart(np.vstack([existing, candidates]), terrain.margin / 20)
         known = sites, trips[np.append(np.arange(len(existing)), len(existing) + usable)]
         bound = bind_distance(terrain, geography.points, replace(geography.extras, travel=travel, known=known))
@@ -106,6 +98,31 @@ def prepare(scenario: Scenario, travel: Travel | str, *, cached: bool = True) ->
         notes=tuple(dict.fromkeys([*file_notes, *geography.notes, *notes])),
         prepare_seconds=geography.seconds + seconds,
     )
+
+
+def _on_the_map(
+    scenario: Scenario, travel: Travel, notes: list[Notice], *, cached: bool
+) -> tuple[Geography, dict[str, Floats]]:
+    """The demand on its terrain, and the sites' local places by role."""
+    layers = {role: layer_of(scenario, role) for role in ROLES}
+    bridges = layers["bridges"]
+    key = (
+        layers["demand"], layers["obstacles"], bridges.unblocked, layers["streets"], scenario.planar,
+        settings_of(scenario),
+    )  # fmt: skip
+    geography_of = cached_geography if cached else Geography
+    geography = geography_of(*key, ())
+    given = {
+        role: centres(local_shapes(layers[role], geography.projection, notes))
+        for role in ("existing", "candidates", "starts")
+    }
+    if at_risk := _near_a_thinned_bank(geography, np.vstack([given["existing"], given["candidates"]])):
+        geography = geography_of(*key, at_risk)
+    if bridges.blocked or len(layers["closures"]):
+        geography = cached_blocking(geography, bridges.blocked, layers["closures"])
+        blocked = [bridge.name for bridge in geography.terrain.bridges if bridge.blocked]
+        notes += closure_notes(blocked, layers["closures"], travel)
+    return geography, given
 
 
 def closure_notes(blocked: list[str], closures: Layer, travel: Travel) -> list[Notice]:
@@ -162,7 +179,16 @@ def problem_of(scenario: Scenario, plan: Plan) -> Problem:
 
 
 def local_sites(problem: Problem, plan: Plan) -> Floats:
-    sites = problem.geography.projection.to_local(np.reshape([(site.x, site.y) for site in plan.facilities], (-1, 2)))
-    existing = problem.closing(site.row for site in plan.closed).existing
-    sites[: len(existing)] = existing  # exactly, since one may stand right on a bank
-    return sites
+    existing = problem.closing(site.row for site in plan.closed).existing  # exactly: one may stand right on a bank
+    new = plan.facilities[len(existing) :]
+    if go_by_name(problem, new):
+        return np.vstack([existing, problem.candidates_named([site.name for site in new])])
+    return np.vstack([existing, problem.geography.projection.to_local(places_of(new))])
+
+
+def go_by_name(problem: Problem, sites: Sequence[Facility]) -> bool:
+    return not problem.has_map or any(site.x is None for site in sites)
+
+
+def places_of(sites: Sequence[Facility]) -> Floats:
+    return np.array([(site.x, site.y) for site in sites], dtype=float).reshape(-1, 2)

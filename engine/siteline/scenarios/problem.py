@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -15,12 +15,14 @@ from siteline.geometry.land import Ground
 from siteline.geometry.regions import main_pieces
 from siteline.model.arrays import Floats, Ints, Mask, Shape
 from siteline.model.capacities import Capacities
+from siteline.model.errors import InputError, listing
 from siteline.model.layer import Layer
 from siteline.model.limits import check_limit
 from siteline.model.notices import Notice
 from siteline.model.request import Request
 from siteline.model.travel import Travel
 from siteline.scenarios.geography import Geography
+from siteline.scenarios.no_coordinates import StandIns
 from siteline.scenarios.scenario import Scenario, layer_of, unit_of, with_layers
 
 
@@ -49,6 +51,26 @@ class Problem:
     @property
     def unit(self) -> str:
         return unit_of(self.scenario, self.travel)
+
+    @property
+    def has_map(self) -> bool:
+        """If not, local places are stand-ins, which tell rows apart and mean nothing to the user."""
+        return not isinstance(self.geography.projection, StandIns)
+
+    def coordinates(self, sites: Floats) -> list[tuple[float | None, float | None]]:
+        """The user's, for local sites; None for one that has none."""
+        return [(None, None) if np.isnan(x) else (x, y) for x, y in self.geography.projection.to_user(sites).tolist()]
+
+    def candidates_named(self, names: Sequence[str]) -> Floats:
+        """Their local places. This is how a plan's sites are found again where there are no coordinates."""
+        labels = layer_of(self.scenario, "candidates").labels(self.candidate_rows)
+        numbers = {label: number for number, label in enumerate(labels)}
+        if unknown := [name for name in names if name not in numbers]:
+            raise InputError(
+                f"With no coordinates a site is known by its name, and no candidate is called {listing(unknown)}. "
+                "Solve again."
+            )
+        return self.existing[:0] if self.candidates is None else self.candidates[[numbers[name] for name in names]]
 
     @property
     def points(self) -> Floats:

@@ -11,7 +11,7 @@ from siteline.model.layer import GRAPH, OSM, Layer
 from siteline.model.left_out import NOTHING_LEFT_OUT, LeftOut
 from siteline.model.limits import check_limit
 from siteline.model.notices import Notice
-from siteline.model.roles import ALL_ROLES
+from siteline.model.roles import ALL_ROLES, MATRIX_ROLES
 
 _Cell = str | int | float | bool | None
 _Table = list[tuple[str, list[_Cell]]]
@@ -69,6 +69,7 @@ def opened_layer(record: LayerRecord) -> Layer:
     blank = [None] * len(rows)  # for a column that is newer than the file
     numbers = {name: np.array(record.numbers.get(name, blank), dtype=float) for name in ALL_ROLES[record.role].numbers}
     usable = np.isin(shapely.get_dimensions(shapes), ALL_ROLES[record.role].dimensions) & ~shapely.is_empty(shapes)
+    usable |= record.role in MATRIX_ROLES and shapely.is_empty(shapes).all()
     require(usable.all() and np.isfinite(shapely.get_coordinates(shapes)).all(), "a shape is unusable")
     require(not any((values < 0).any() for values in numbers.values()), "a number is negative")
     require(not np.isnan(numbers.get("weight", 0)).any(), "a weight is missing")

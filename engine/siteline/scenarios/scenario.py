@@ -21,7 +21,7 @@ from siteline.model.errors import InputError, amount
 from siteline.model.layer import OSM, Layer
 from siteline.model.notebook import html_summary
 from siteline.model.notices import Notice
-from siteline.model.roles import GIVEN_ROLES, ROLES
+from siteline.model.roles import GIVEN_ROLES, MATRIX_ROLES, ROLES
 from siteline.model.settings import SETTINGS, Settings
 from siteline.model.travel import DEFAULT_DISTANCE, MATRIX, MODES, STREETS, Travel
 from siteline.model.trip_table import TripTable
@@ -39,7 +39,8 @@ class Scenario:
 
     `streets` may also be a networkx graph as OSMnx makes it. `osm` is an OpenStreetMap extract, which gives the
     obstacles, bridges and streets that are not given otherwise. `closures` are areas whose streets and crossings are
-    shut. `matrix` is a table of the user's own trips: rows of a demand name, a site name and a cost.
+    shut. `matrix` is a table of the user's own trips: rows of a demand name, a site name and a cost. With it, the
+    demand and the sites need no coordinates.
 
     A `Source` in place of a path says what to read from it. `table` is joined to the demand's shapes, by a key that is
     found from the values or by `join`: "A=B", the shapes' column and the table's. A few rows that cannot be used are
@@ -103,7 +104,11 @@ class Scenario:
         for role, source in sources.items():
             try:
                 self._layers[role] = _layer(
-                    source, role, Choices(crs=self._crs, weight=weight, strict=strict), joins.get(role)
+                    source,
+                    role,
+                    Choices(crs=self._crs, weight=weight, strict=strict),
+                    joins.get(role),
+                    beside_matrix=matrix is not None,
                 )
             except InputError as error:
                 faults += error.notices
@@ -126,7 +131,9 @@ class Scenario:
     def _take_extract(self, osm: Input, roles: list[str]) -> None:
         if self.planar:
             raise InputError("OpenStreetMap is in longitude and latitude, not plain x and y. Leave out --crs planar.")
-        around = [self._layers[role] for role in ("demand", "existing", "candidates")]
+        around = [self._layers[role] for role in MATRIX_ROLES]
+        if lacking := [layer.source for layer in around if layer.lacks_coordinates]:
+            raise InputError(f"{lacking[0]} has no coordinates, so OpenStreetMap is of no use. Leave it out (--osm).")
         layers = extract_layers(osm, around, None if "obstacles" in roles else self._layers["obstacles"])
         self._layers |= {role: layers[role] for role in roles}
 
@@ -245,10 +252,12 @@ def credit_of(scenario: Scenario) -> str:
     return ". ".join(dict.fromkeys(filter(None, [*(layer.credit for layer in layers), OSM_CREDIT if from_osm else ""])))
 
 
-def _layer(source: Input | Layer | None, role: str, choices: Choices, join: Join | None) -> Layer:
+def _layer(
+    source: Input | Layer | None, role: str, choices: Choices, join: Join | None, *, beside_matrix: bool
+) -> Layer:
     if source is None:
         return _empty(role)
-    return source if isinstance(source, Layer) else read_layer(source, role, choices, join)
+    return source if isinstance(source, Layer) else read_layer(source, role, choices, join, beside_matrix=beside_matrix)
 
 
 @cache

@@ -318,7 +318,9 @@ class _Siting:
         self.recorder.note(self.candidates.xy[sites], note)
 
 
-_ALL = frozenset({"any objective", "fixed costs", "any count", "capacities", "split points", "closing"})
+_ALL = frozenset(
+    {"any objective", "fixed costs", "any count", "capacities", "split points", "closing", "no coordinates"}
+)
 AUTO = Solver(
     title="Best plan (auto)",
     explanation="Searches until it gains no more, and says how far from the best its plan can be.",

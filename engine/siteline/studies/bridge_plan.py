@@ -7,11 +7,13 @@ from siteline.model.request import Request
 from siteline.planning.evaluation import evaluate_plan, score_existing
 from siteline.planning.requests import chooses_count
 from siteline.planning.running import run_solver
+from siteline.scenarios.no_coordinates import require_coordinates
 from siteline.scenarios.scenario import Scenario, layer_of
 
 
 def plan_for_bridges(scenario: Scenario, request: Request, control: Control, earlier: Plan | None = None) -> Plan:
     """An earlier plan's sites where they stand; else a new plan, if the request asks for one; else today's."""
+    require_coordinates(scenario, "A study of bridges")
     if earlier:
         return evaluate_plan(scenario, request, control, earlier)
     if request.k is not None or request.close or chooses_count(scenario, request):

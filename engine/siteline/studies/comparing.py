@@ -16,6 +16,7 @@ from siteline.model.request import Request
 from siteline.model.travel import MATRIX, MODES
 from siteline.planning.running import run_solver
 from siteline.planning.warmup import prepared
+from siteline.scenarios.no_coordinates import require_coordinates
 from siteline.scenarios.preparing import local_sites, prepare
 from siteline.scenarios.scenario import Scenario, true_distance
 from siteline.solvers.seeding import starting_sites
@@ -30,6 +31,7 @@ def compared(scenario: Scenario, mode: str | None = None) -> tuple[str, ...]:
 
 def compare_distances(scenario: Scenario, request: Request, control: Control) -> list[Plan]:
     """One plan for each distance, all from the same starting centres."""
+    require_coordinates(scenario, "Comparing distances")
     if request.distance == MATRIX:
         raise InputError(
             "A matrix cannot be set beside the other distances. Leave it out (--matrix), or choose one of them."

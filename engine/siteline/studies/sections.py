@@ -134,7 +134,7 @@ def of_losses(losses: Losses) -> Section:
     rows = (
         {
             "Facility": loss.name,
-            "Where": loss.address,
+            "Where": loss.address or None,
             "Serves today": loss.load,
             f"Closing adds ({cost_unit(today)})": loss.extra_cost,
             f"Average trip without it ({today.unit})": loss.mean_distance,

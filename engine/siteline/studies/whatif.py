@@ -95,7 +95,8 @@ def trip_changes(first: Measured, second: Measured, control: Control) -> Floats:
             f"{first.name} and {second.name} cannot be set side by side: one is in plain x and y, and the other in "
             "longitude and latitude. Choose two of one kind."
         )
-    if len(own) != len(demand) or not shapely.equals_exact(own.geometry, demand.geometry).all():
+    is_same = len(own) == len(demand) and shapely.equals_exact(own.geometry, demand.geometry).all()
+    if not is_same or (demand.lacks_coordinates and own.labels() != demand.labels()):
         request = request_of(before)
         before = evaluate_plan(first.scenario.replace(demand=demand), request, control, before)
     return changes_between(before.distances, second.plan.distances)

@@ -168,10 +168,12 @@ def _unnamed_pair(sheet: Sheet) -> tuple[str, str]:
         raise InputError(
             f"{sheet.source} has no coordinates that Siteline can find. Call its coordinate columns lon and "
             f"lat (or x and y), or name them. Its columns are: {listing(table, 12)}. If it is a table of "
-            "districts, give their boundaries as the demand and join it to them.",
+            "districts, give their boundaries as the demand and join it to them. With a travel matrix, demand "
+            "and sites need no coordinates.",
             reading("x"),
             reading("y"),
             Remedy("table"),
+            Remedy("matrix"),
             code="no_coordinates",
         )
     x, y = pairs[0] if pairs else numeric

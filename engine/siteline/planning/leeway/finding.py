@@ -130,8 +130,8 @@ def _among_candidates(moves: Moves, plan: Plan, new: list[int], percent: float) 
                         )
                     )
         found.sort(key=lambda one: one.worse_percent)
-        within = [(one.x, one.y) for one in found if one.worse_percent <= percent]
-        wkt = shapely.to_wkt(shapely.MultiPoint(within), -1)
+        within = [one for one in found if one.worse_percent <= percent]
+        wkt = shapely.to_wkt(shapely.MultiPoint([(one.x, one.y) for one in within if one.x is not None]), -1)
         yield Leeway(facility=site, percent=percent, wkt=wkt, runners_up=tuple(found[: max(len(within), _RUNNERS_UP)]))
 
 

@@ -1,0 +1,36 @@
+"""A table of demand or sites with no coordinates, which will do beside a travel matrix."""
+
+from collections.abc import Collection
+
+import shapely
+
+from siteline.files.source import Choices, Sheet
+from siteline.files.tables.keys import is_counter_name, key_texts
+from siteline.files.tables.places import find_places
+from siteline.model.arrays import Shapes
+from siteline.model.errors import InputError
+from siteline.model.layer import no_places
+from siteline.model.notices import note, reading
+
+
+def places_if_any(sheet: Sheet, choices: Choices) -> tuple[Shapes, dict[str, str]]:
+    """As `find_places`, but where no row has a place, each gets an empty point. Columns that were named must work."""
+    is_named = bool(choices.x or choices.y)
+    try:
+        shapes, columns = find_places(sheet, choices) if sheet.geometry is None or is_named else (sheet.geometry, {})
+        if is_named or shapely.get_num_coordinates(shapes).any():
+            return shapes, columns
+    except InputError as error:
+        if is_named or error.notices[0].code != "no_coordinates":
+            raise
+    said = f"{sheet.source} has no coordinates that Siteline can find, so there is no map. The matrix gives every trip."
+    sheet.notes.append(note("no_map", said, reading("x"), reading("y")))
+    return no_places(len(sheet.table)), {}
+
+
+def id_column(sheet: Sheet, used: Collection[str]) -> str | None:
+    """The first column that tells all rows apart. With no map, "Point 7" would tell a reader nothing."""
+    for name in sorted(sheet.table, key=is_counter_name):
+        if name not in used and len(set(key_texts(sheet.table[name])) - {""}) == len(sheet.table):
+            return str(name)
+    return None

@@ -1,0 +1,127 @@
+"""A travel matrix needs no coordinates, and none are made up."""
+
+import json
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+import pytest
+import shapely
+from python_calamine import CalamineWorkbook
+
+import siteline
+from tests.helpers import CASES, command_json, shapes
+
+FOLDER = CASES / "studies" / "no_coordinates"
+ZONES, TRIPS = FOLDER / "zones.csv", FOLDER / "trips.csv"
+
+
+def town(zones, sites, seed=0):
+    """Demand, sites and trips as tables, and the trips as an array. The trips are no distances on any map."""
+    random = np.random.default_rng(seed)
+    minutes = random.uniform(1, 60, (zones, sites)).round(2)
+    demand = pd.DataFrame({"zone": [f"Z{row}" for row in range(zones)], "people": random.integers(1, 99, zones)})
+    offered = pd.DataFrame({"site": [f"S{column}" for column in range(sites)]})
+    trips = pd.merge(demand.zone.rename("origin"), offered.site.rename("destination"), how="cross")
+    return demand, offered, trips.assign(minutes=minutes.ravel()), minutes
+
+
+@pytest.fixture(scope="module")
+def moved():
+    scenario = siteline.Scenario(ZONES, existing=FOLDER / "today.csv", matrix=TRIPS, groups="over_65")
+    return scenario, siteline.solve(scenario, 1, close=1, leeway=5)
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_plans_and_runners_up_against_enumeration(seed):
+    demand, _, trips, minutes = town(25, 7, seed)
+    scenario, people = siteline.Scenario(demand, matrix=trips), demand.people.to_numpy()
+
+    def nearest(names):
+        return minutes[:, [int(name[1:]) for name in names]].min(axis=1)
+
+    every = [nearest(names) for names in combinations(trips.destination.unique(), 2)]
+    plan = siteline.solve(scenario, 2, leeway=50)
+    assert plan.cost == pytest.approx(min(people @ own for own in every))
+    assert siteline.solve(scenario, 2, objective="center").max_distance == min(own.max() for own in every)
+    covered = siteline.solve(scenario, 2, objective="cover", radius=15).covered_weight
+    assert covered == max(people @ (own <= 15) for own in every)
+    other = plan.leeway[0].runners_up[0]
+    assert other.objective_value == pytest.approx(people @ nearest([other.name, plan.facilities[1].name]))
+    assert other.x is None and shapely.from_wkt(plan.leeway[0].wkt).is_empty
+
+
+def test_no_output_has_a_place(moved, tmp_path):
+    for ending in ("json", "csv", "xlsx", "html"):
+        siteline.export(*moved, tmp_path / f"plan.{ending}")
+    written = json.loads((tmp_path / "plan.json").read_text())
+    assert {(site["x"], site["y"], site["address"]) for site in written["facilities"] + written["closed"]} == {
+        (None, None, "")
+    }
+    assert moved[1].frames and all(np.isnan(frame.sites).all() for frame in moved[1].frames)
+    table = pd.read_csv(tmp_path / "plan.csv")
+    assert table[["demand_x", "demand_y"]].isna().all(axis=None)
+    assert list(table.demand_name) == ["All Saints", "B", "C", "D"] and list(table.facility_name) == list("QQQR")
+    header, *rows = CalamineWorkbook.from_path(tmp_path / "plan.xlsx").get_sheet_by_name("Facilities").to_python()
+    assert {row[header.index(axis)] for row in rows for axis in "xy"} == {""}
+    page = (tmp_path / "plan.html").read_text("utf-8")
+    assert "Close P and open at R" in page and "zones.csv has no coordinates" in page
+    assert 'class="map"' not in page and "Longitude" not in page
+
+
+@pytest.mark.parametrize(
+    "ask",
+    [
+        lambda scenario, plan, folder: siteline.export(scenario, plan, folder / "plan.geojson"),
+        lambda scenario, plan, folder: siteline.export(scenario, plan, folder / "plan.gpkg"),
+        lambda scenario, plan, _: siteline.layers(scenario, plan),
+        lambda scenario, *_: siteline.solve(scenario, 1, distance="euclidean"),
+        lambda scenario, *_: siteline.solve(scenario, 1, mode="walk"),
+        lambda scenario, *_: siteline.solve(scenario, 1, solver="kmeans"),
+        lambda scenario, *_: siteline.solve(scenario, 1, pin=[(0, 0)]),
+        lambda scenario, *_: siteline.solve(scenario.replace(matrix=None), 1),
+        lambda scenario, *_: siteline.compare(scenario, 1),
+        lambda scenario, *_: siteline.rank_bridges(scenario, 1),
+    ],
+)
+def test_what_needs_a_map_is_refused(moved, tmp_path, ask):
+    with pytest.raises(siteline.InputError, match=r"zones\.csv has no coordinates"):
+        ask(*moved, tmp_path)
+
+
+def test_a_saved_plan_opens_and_is_scored_again(moved, tmp_path, capsys):
+    siteline.export(*moved, tmp_path / "plan.siteline")
+    scored = command_json(capsys, "score", "--scenario", tmp_path / "plan.siteline")
+    assert scored["cost"] == 360 and [site["name"] for site in scored["facilities"]] == ["Q", "R"]
+
+
+def test_studies(moved):
+    scenario, _ = moved
+    assert list(siteline.closing_costs(scenario).extra_cost) == [110, 870]
+    assert list(siteline.moves(scenario, 1).cost) == [790, 360]
+    assert list(siteline.sweep(scenario.replace(existing=None), [1, 2, 3]).cost) == [800, 360, 250]
+
+
+def test_sites_that_share_a_name_stay_apart(tmp_path):
+    sites = pd.DataFrame({"name": "Clinic", "id": list("PQR"), "capacity": [1, 1, 500]})
+    scenario = siteline.Scenario(ZONES, candidates=sites, matrix=TRIPS)
+    plan = siteline.solve(scenario, 1, split=True)
+    siteline.export(scenario, plan, tmp_path / "plan.xlsx")
+    _, *flows = CalamineWorkbook.from_path(tmp_path / "plan.xlsx").get_sheet_by_name("Flows").to_python()
+    assert [(row[3], row[4]) for row in flows] == [("Clinic (3)", minutes) for minutes in (20, 15, 8, 1)]
+
+
+def test_demand_keeps_its_own_coordinates_beside_sites_with_none(tmp_path):
+    demand = pd.read_csv(ZONES).assign(lon=[10, 10.1, 10.2, 10.3], lat=50)
+    scenario = siteline.Scenario(demand, matrix=TRIPS, no_build=shapes(shapely.box(9, 49, 10.05, 51)))
+    plan = siteline.solve(scenario, 1)
+    siteline.export(scenario, plan, tmp_path / "plan.csv")
+    assert plan.facilities[0].x is None and list(pd.read_csv(tmp_path / "plan.csv").demand_x) == list(demand.lon)
+    assert "layers_unused" in [notice.code for notice in plan.notices if notice.level == "warning"]
+
+
+def test_a_row_that_is_left_out_is_still_exported(tmp_path):
+    demand, sites, trips, _ = town(10, 3)
+    scenario = siteline.Scenario(demand.assign(people=[-5, *demand.people[1:]]), candidates=sites, matrix=trips)
+    siteline.export(scenario, siteline.solve(scenario, 1), tmp_path / "plan.csv")
+    assert list(pd.read_csv(tmp_path / "plan.csv").left_out_reason.notna()) == [True] + [False] * 9
