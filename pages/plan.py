@@ -18,13 +18,13 @@ from siteline_ui.map.overlays import catchment_areas, leeway_content, plan_overl
 from siteline_ui.map.streets import network_content
 from siteline_ui.map.widget import show_map, whole_window
 from siteline_ui.panels.common.banner import banner, figures, one_of, section_table, top_row, undo_button
+from siteline_ui.panels.common.far_rows import far_row_answers
 from siteline_ui.panels.common.intent import ADD, CLOSE, JUDGE, MOVE, intent_of, intent_setting
 from siteline_ui.panels.common.notices import show_notices
 from siteline_ui.panels.common.settings import main_settings, more_settings
 from siteline_ui.panels.common.source import about, source_panel, ways_in
 from siteline_ui.panels.plan import result
 from siteline_ui.panels.plan.closer import closer_views
-from siteline_ui.panels.plan.faults import far_row_answers
 from siteline_ui.panels.plan.result import BY_CHANGE, BY_TRIP, colouring_setting
 from siteline_ui.panels.plan.solving import GUARANTEE, find_sites, pin_offer, plan_answers
 from siteline_ui.panels.plan.tables import layer_table
