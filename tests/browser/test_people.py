@@ -55,6 +55,28 @@ def test_a_doubt_about_a_file_is_answered_with_a_button_and_notes_are_folded(vis
     expect(panel.get_by_text("above the table")).to_be_visible()
 
 
+def test_a_refusal_is_a_question_that_waits_and_a_kept_reading_is_not_asked_again(visit, tmp_path):
+    (tmp_path / "a.csv").write_text("lon;lat;population;residents\n7.0;50.0;1.200;1\n7.02;50.01;2.500;2\n")
+    visitor = visit()
+    visitor.upload("Demand", tmp_path / "a.csv")
+    visitor.screenshot("refusal-as-question")
+    visitor.press("Done")
+    visitor.press("Upload")
+    visitor.press("The comma")
+    dialog = visitor.page.get_by_role("dialog")
+    expect(dialog).to_contain_text("total weight 3,700")
+    visitor.screenshot("question")
+    visitor.press("Keep it as it is")
+    expect(dialog.get_by_role("button", name="Use 'residents'")).to_be_hidden()
+    visitor.page.reload()
+    visitor.map()
+    visitor.press("Upload")
+    visitor.unfold("1 note")
+    expect(dialog.get_by_text("Kept as it is, by choice")).to_be_visible()
+    expect(dialog.get_by_role("button", name="Keep it as it is")).to_have_count(0)
+    visitor.screenshot("answered")
+
+
 def test_a_raster_is_demand(visit, tmp_path):
     (tmp_path / "a.tif").write_bytes(raster([[100, 200], [300, 400]], corner=(10, 0.02)).data)
     visitor = visit()

@@ -10,11 +10,13 @@ from siteline.files import PLANAR
 from siteline.model import DEFAULT_DISTANCE, MATRIX, MODES, ROLES, InputError, Layer, Request, Travel, TripTable
 from siteline.scenarios import (
     Scenario,
+    answers_of,
     groups_of,
     layer_of,
     load_example,
     matrix_of,
     settings_of,
+    with_answers,
     with_groups,
     with_layers,
 )
@@ -39,7 +41,7 @@ def take_layers(space: Workspace, *new: Layer) -> None:
         **asdict(settings_of(space.scenario)), matrix=matrix_of(space.scenario), crs=PLANAR if planar else None
     )
     noted = {role: old for role, old in layers.items() if old.notes}  # an empty layer may have something to say
-    scenario = with_layers(bare, *(noted | kept | given).values())
+    scenario = with_answers(with_layers(bare, *(noted | kept | given).values()), answers_of(space.scenario))
     if "demand" not in given and "demand" in kept:
         scenario = with_groups(scenario, groups_of(space.scenario))
     if elsewhere and (space.example or not kept):

@@ -1,6 +1,6 @@
-"""One role's uploaded files, and how far reading them got. Nothing here calls Streamlit."""
+"""The uploaded files, how far reading them got, and the answers to doubts about them. Nothing here calls Streamlit."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 from siteline.files import (
@@ -15,22 +15,41 @@ from siteline.files import (
     interpret,
     open_source,
     read_sheet,
+    read_trip_table,
 )
-from siteline.model import InputError, Layer, Notice, Remedy
-from siteline_ui.importing import take_layers
+from siteline.model import (
+    GIVEN_ROLES,
+    MATRIX,
+    OPTIONS,
+    SETTINGS,
+    Control,
+    InputError,
+    Layer,
+    Notice,
+    Remedy,
+    Travel,
+    TripTable,
+)
+from siteline.planning import merged
+from siteline.reports import input_notices
+from siteline.scenarios import Scenario, layer_of, matrix_of
+from siteline_ui.importing import take_layers, take_matrix
 from siteline_ui.workspace import Workspace
 
 _TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods")
+_CHOICES = {choice.name for choice in fields(Choices)}
 
 
 @dataclass
 class Attempt:
+    """One role's files. They are kept when they are refused, so that an answer can have them read again."""
+
     role: str
     files: list[Upload] = field(default_factory=list)
     table: list[Upload] = field(default_factory=list)  # to join to the shapes
     choices: Choices = field(default_factory=Choices)
     keys: dict[str, str] = field(default_factory=dict)  # the columns to join by, under "shapes" and "table"
-    table_encoding: str | None = None
+    table_choices: dict[str, Any] = field(default_factory=dict)
     sheet: Sheet | None = None
     layer: Layer | None = None
     faults: tuple[Notice, ...] = ()  # why there is no layer
@@ -45,11 +64,35 @@ class Attempt:
         """Whether a table came first that may be meant for joining."""
         return not self.table and any(fault.code == "no_coordinates" for fault in self.faults)
 
+    @property
+    def what_next(self) -> str:
+        """After a refusal."""
+        if self.lacks_boundaries:
+            return "Upload the boundaries here next."
+        return f"Your scenario is unchanged{', and the file waits for your answer' if self.is_a_question else ''}."
+
+    @property
+    def is_a_question(self) -> bool:
+        return any(own.value is not None and self.can_apply(own) for fault in self.faults for own in fault.remedies)
+
+    def is_in_use(self, space: Workspace) -> bool:
+        return self.layer is layer_of(space.scenario, self.role)
+
     def can_apply(self, remedy: Remedy) -> bool:
-        return remedy.role == self.role or (remedy.role is None and remedy.key == "crs")
+        if remedy.role == "table" or remedy.key == "join":
+            return bool(self.table)
+        return bool(self.files) and remedy.role in (self.role, None) and remedy.key in _CHOICES
 
     def apply(self, space: Workspace, remedy: Remedy) -> None:
-        self.choose(space, remedy.key, remedy.value)
+        if remedy.key == "join":
+            shapes, _, table = str(remedy.value).partition("=")
+            self.keys = {"shapes": shapes, "table": table or shapes}
+            self.read(space)
+        elif remedy.role == "table":
+            self.table_choices[remedy.key] = remedy.value
+            self.read(space)
+        else:
+            self.choose(space, remedy.key, remedy.value)
 
     def receive(self, space: Workspace, files: list[Upload]) -> None:
         """A shapefile's parts may come one after another, and boundaries with their table; all else replaces."""
@@ -63,7 +106,7 @@ class Attempt:
             self.table = self.files
         elif self.layer:
             self.table = []
-        self.files, self.keys = list({file.name: file for file in files}.values()), {}
+        self.files, self.keys, self.table_choices = list({file.name: file for file in files}.values()), {}, {}
         self.choices = Choices(crs=PLANAR if space.scenario.planar and not space.example else None)
         self.read(space)
 
@@ -84,25 +127,111 @@ class Attempt:
         self.round += 1
         if not self.files:
             return
-        columns = (self.keys["shapes"], self.keys["table"]) if len(self.keys) == 2 else None
-        join = Join(Source(self.table, encoding=self.table_encoding), columns) if self.table else None
         try:
-            with advising(self.role):
-                self.sheet = read_sheet(self.files, self.role, self.choices, join)
-                layer = interpret(self.sheet, self.role, self.choices)
-            take_layers(space, layer)
-            self.layer = layer
+            self._take(space)
         except InputError as error:
             self.faults = error.notices
+
+    def _take(self, space: Workspace) -> None:
+        columns = (self.keys["shapes"], self.keys["table"]) if len(self.keys) == 2 else None
+        join = Join(Source(self.table, **self.table_choices), columns) if self.table else None
+        with advising(self.role):
+            self.sheet = read_sheet(self.files, self.role, self.choices, join)
+            layer = interpret(self.sheet, self.role, self.choices)
+        take_layers(space, layer)
+        self.layer = layer
 
     def key_columns(self) -> dict[str, list[str]]:
         """What a join could go by."""
         try:
             shapes = open_source(self.files, None, self.choices)
-            table = open_source(self.table, None, Choices(plain_table=True, encoding=self.table_encoding))
+            table = open_source(self.table, None, Choices(plain_table=True, **self.table_choices))
         except InputError:
             return {}
         return {"shapes": list(shapes.table), "table": list(table.table)}
+
+
+@dataclass
+class MatrixAttempt(Attempt):
+    said: dict[str, Any] = field(default_factory=dict)  # how to read it, as arguments of `Source`
+    matrix: TripTable | None = None
+
+    def is_in_use(self, space: Workspace) -> bool:
+        return self.matrix is not None and self.matrix is matrix_of(space.scenario)
+
+    def can_apply(self, remedy: Remedy) -> bool:
+        return bool(self.files) and remedy.role == self.role
+
+    def receive(self, space: Workspace, files: list[Upload]) -> None:
+        self.files, self.said = files, {}
+        self.read(space)
+
+    def choose(self, space: Workspace, name: str, value: Any) -> None:
+        self.said[name] = value
+        self.read(space)
+
+    def _take(self, space: Workspace) -> None:
+        matrix = read_trip_table(Source(self.files, **self.said))
+        take_matrix(space, matrix)
+        self.matrix = matrix
+
+
+class Uploads:
+    """An attempt for each role and for the matrix, and what checking them against each other found."""
+
+    def __init__(self) -> None:
+        self.attempts = {role: _fresh(role) for role in (*GIVEN_ROLES, MATRIX)}
+        self._latest = "demand"  # the role whose file came last
+        self._checked: tuple[Scenario, Travel] | None = None
+        self._notices: list[Notice] = []
+
+    def reopen(self, space: Workspace) -> None:
+        """Files are let go, unless a question about them is still open."""
+        doubts = [notice for notice in self._notices if notice.level != "note"]
+        remedies = [remedy for doubt in doubts for remedy in doubt.remedies if remedy.value is not None]
+        for role, attempt in self.attempts.items():
+            if not (attempt.is_a_question or (attempt.is_in_use(space) and any(map(attempt.can_apply, remedies)))):
+                self.attempts[role] = _fresh(role)
+        self._latest = "demand"  # which is the tab that opens
+
+    def receive(self, space: Workspace, role: str, files: list[Upload]) -> None:
+        self._latest = role
+        self.attempts[role].receive(space, files)
+
+    def notices_for(self, space: Workspace, role: str) -> list[Notice]:
+        """A file's own. A new file can cast doubt on any other, so the latest has every open question."""
+        if self._checked != (asked := (space.scenario, space.request.travel)):
+            self._notices, self._checked = input_notices(*asked, Control()), asked
+
+        def belongs(notice: Notice) -> bool:
+            about = notice.layer if notice.layer in self.attempts else "demand"  # also its table, and the whole map
+            return about == role or (role == self._latest and notice.level != "note")
+
+        return list(filter(belongs, self._notices))
+
+    def can_apply(self, role: str, remedy: Remedy) -> bool:
+        is_an_option = remedy.role is None and (remedy.key in OPTIONS or remedy.key in SETTINGS)
+        return is_an_option or self._reader(role, remedy) is not None
+
+    def apply(self, space: Workspace, role: str, remedy: Remedy) -> None:
+        """`role` is that of the tab in which it was chosen."""
+        if attempt := self._reader(role, remedy):
+            attempt.apply(space, remedy)
+            if attempt.faults and attempt.role != role:  # which only that file's own tab would show
+                space.notice = f"{attempt.files[0].name} is not read yet. See its tab in Upload."
+        elif remedy.key in SETTINGS:
+            space.change(space.scenario.replace(**{remedy.key: remedy.value}))
+        else:
+            space.request = merged(space.request, {remedy.key: remedy.value})
+
+    def _reader(self, role: str, remedy: Remedy) -> Attempt | None:
+        """The attempt whose files the remedy would have read again."""
+        attempt = self.attempts.get("demand" if remedy.role == "table" or remedy.key == "join" else remedy.role or role)
+        return attempt if attempt and attempt.can_apply(remedy) else None
+
+
+def _fresh(role: str) -> Attempt:
+    return MatrixAttempt(role) if role == MATRIX else Attempt(role)
 
 
 def _is_part(file: Upload) -> bool:

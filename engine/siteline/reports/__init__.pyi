@@ -3,6 +3,7 @@ from .basemap import street_labels as street_labels
 from .basemap import street_ranks as street_ranks
 from .catchments import plan_catchments as plan_catchments
 from .checking import READ as READ
+from .checking import how_read as how_read
 from .checking import input_notices as input_notices
 from .coverage import within_reach as within_reach
 from .export import FORMATS as FORMATS

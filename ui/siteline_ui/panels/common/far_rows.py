@@ -1,12 +1,12 @@
-"""Rows that are in the wrong place, with buttons to mend them; and rows that were left out."""
+"""Rows that are in the wrong place, with buttons to mend them."""
 
 from dataclasses import replace
 from functools import partial
 
 from siteline.geometry import FarRows, far_rows
 from siteline.model import GIVEN_ROLES, OSM, Layer, Notice, listing, note
-from siteline.scenarios import layer_of
-from siteline_ui.panels.common.notices import Buttons
+from siteline.scenarios import is_answered, layer_of
+from siteline_ui.panels.common.notices import Buttons, keep_answer
 from siteline_ui.workspace import View, Workspace
 
 
@@ -14,8 +14,11 @@ def far_row_answers(space: Workspace) -> dict[Notice, Buttons]:
     scenario, answers = space.scenario, dict[Notice, Buttons]()
     for layer in (own for role in GIVEN_ROLES if (own := layer_of(scenario, role)).origin != OSM):
         for far in far_rows(layer_of(scenario, "demand"), layer, scenario.planar):
+            if is_answered(scenario, far.notice):
+                continue
             mend = {} if far.mended is None else {"Mend it": partial(_mend, space, layer, far)}
-            answers[far.notice] = mend | {"Leave it out": partial(_leave_out, space, layer, far)}
+            leave = {"Leave it out": partial(_leave_out, space, layer, far)}
+            answers[far.notice] = {**mend, **leave, **keep_answer(space, far.notice)}
     return answers
 
 

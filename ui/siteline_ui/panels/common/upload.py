@@ -1,4 +1,4 @@
-"""The upload dialog: a file for each role, and a preview in which every guess can be changed."""
+"""The upload dialog: a file for each role, its doubts, and a preview in which every guess can be changed."""
 
 from collections.abc import Callable, Mapping
 from functools import partial
@@ -7,14 +7,11 @@ from typing import Any
 import streamlit as st
 
 from siteline.files import CODE_PAGES, NO_COLUMN, Upload
-from siteline.geometry import far_apart
-from siteline.model import GIVEN_ROLES, ROLES, Notice, amount, counted
-from siteline.scenarios import layer_of
-from siteline_ui.panels.common.matrix import matrix_tab
-from siteline_ui.panels.common.notices import answers_to, show_notices
+from siteline.model import GIVEN_ROLES, ROLES
+from siteline_ui.panels.common.doubts import outcome
+from siteline_ui.panels.common.matrix import MATRIX_HELP, matrix_choices
 from siteline_ui.panels.common.osm import osm_tab
-from siteline_ui.text import plain
-from siteline_ui.uploads import Attempt
+from siteline_ui.uploads import Attempt, Uploads
 from siteline_ui.workspace import Workspace
 
 _FORMATS = "Spreadsheets and the usual GIS formats are read; zip a folder, or give a file's parts together."
@@ -27,29 +24,35 @@ _VALUES = {"count": "People in each cell", "density": "People per square km"}
 
 
 def upload_dialog(space: Workspace) -> None:
-    st.session_state.uploads = {role: Attempt(role) for role in GIVEN_ROLES}
-    _dialog(space)
+    uploads: Uploads = st.session_state.setdefault("uploads", Uploads())
+    uploads.reopen(space)
+    _dialog(space, uploads)
 
 
 @st.dialog("Upload your data", width="large", on_dismiss="rerun")
-def _dialog(space: Workspace) -> None:
+def _dialog(space: Workspace, uploads: Uploads) -> None:
     first, *others = (kind.title for kind in GIVEN_ROLES.values())
-    demand, extract, *tabs, matrix = st.tabs([first, "OpenStreetMap", *others, "Matrix"])
+    demand, extract, *tabs = st.tabs([first, "OpenStreetMap", *others, "Matrix"])
     with extract:
         osm_tab(space)
-    with matrix:
-        matrix_tab(space)
-    for (role, kind), tab in zip(GIVEN_ROLES.items(), [demand, *tabs], strict=True):
+    outcomes = {}
+    for (role, attempt), tab in zip(uploads.attempts.items(), [demand, *tabs], strict=True):
         with tab:
-            attempt: Attempt = st.session_state.uploads[role]
-            st.caption(f"{kind.help} {_FORMATS}")
-            _uploader(attempt, f"{kind.title} file", partial(attempt.receive, space), label_visibility="collapsed")
-            if attempt.files:
-                _outcome(space, attempt)
+            kind = GIVEN_ROLES.get(role)
+            st.caption(f"{kind.help} {_FORMATS}" if kind else MATRIX_HELP)
+            label = f"{kind.title if kind else 'Matrix'} file"
+            _uploader(attempt, label, partial(uploads.receive, space, role), label_visibility="collapsed")
+            outcomes[role] = st.container()
+            if not kind:
+                matrix_choices(space, attempt)
+            elif attempt.files:
                 _second_file(space, attempt)
                 _choices(space, attempt)
     if st.button("Done", type="primary"):
         st.rerun()
+    for role, place in outcomes.items():  # last, so that the dialog is whole while a large city is checked
+        with place:
+            outcome(space, uploads, role)
 
 
 def _uploader(attempt: Attempt, label: str, take: Callable[[list[Upload]], None], **options: Any) -> None:
@@ -61,26 +64,9 @@ def _uploader(attempt: Attempt, label: str, take: Callable[[list[Upload]], None]
     st.file_uploader(label, accept_multiple_files=True, key=key, on_change=received, **options)
 
 
-def _outcome(space: Workspace, attempt: Attempt) -> None:
-    layer, role = attempt.layer, attempt.role
-    if layer is not None and layer is layer_of(space.scenario, role):
-        total = f", total weight {amount(layer.numbers('weight').sum())}" if role == "demand" else ""
-        st.success(plain(f"{layer.source} is on the map: {counted(len(layer), 'row')}{total}."))
-        others = [layer_of(space.scenario, name) for name in ROLES] if role == "demand" else [layer]
-        demand, planar = layer_of(space.scenario, "demand"), space.scenario.planar
-        notices = [*layer.notes, *(notice for other in others for notice in far_apart(demand, other, planar))]
-    elif attempt.faults:
-        after = "Upload the boundaries here next." if attempt.lacks_boundaries else "Your scenario is unchanged."
-        notices = [*attempt.faults, Notice("error", "what_next", after)]
-    else:
-        return
-    answers = answers_to(notices, partial(attempt.apply, space), attempt.can_apply)
-    show_notices(space, notices, answers, key=f"{role} {attempt.round}")
-
-
 def _second_file(space: Workspace, attempt: Attempt) -> None:
     def join(files: list[Upload]) -> None:
-        attempt.table, attempt.keys = files, {}
+        attempt.table, attempt.keys, attempt.table_choices = files, {}, {}
         attempt.choose(space, "weight", None)
 
     if attempt.is_raster:
@@ -145,7 +131,7 @@ def _join_choices(space: Workspace, attempt: Attempt) -> None:
     def changed() -> None:
         state = st.session_state
         attempt.keys = {side: state[f"key {side}"] for side in ("shapes", "table") if state.get(f"key {side}")}
-        attempt.table_encoding = state["table encoding"]
+        attempt.table_choices["encoding"] = state["table encoding"]
         attempt.read(space)
 
     with st.container(horizontal=True):
