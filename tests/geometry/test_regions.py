@@ -31,6 +31,18 @@ def test_centre_and_median_are_the_best_points_inside_by_brute_force(region):
         assert (cdist([found], grid) ** power).sum() <= 1.001 * (cdist(grid[::3], grid) ** power).sum(axis=1).min()
 
 
+@pytest.mark.parametrize("kind", ["centre", "median"])
+def test_people_stand_on_the_main_part_of_a_region(kind):
+    town, rock, island = shapely.box(0, 0, 2, 2), shapely.box(14, 0.5, 15, 1.5), shapely.box(40, 0, 41, 2)
+    archipelago = shapely.MultiPolygon([rock, town, island])
+    assert point_of(archipelago, kind) == pytest.approx([1, 1], abs=0.02)
+    assert rock.contains(shapely.Point(point_of(archipelago, "centroid")))
+    strips = shapely.MultiPolygon([shapely.box(x, 0, x + 2, 2) for x in (0, 3, 6)])
+    assert point_of(strips, kind) == pytest.approx([4, 1], abs=0.02)
+    notes = prepare(siteline.Scenario(shapes(strips, archipelago), crs="planar", regions=kind), "euclidean").notes
+    assert [note.rows for note in notes if note.code == "main_part"] == [(1,)]
+
+
 def test_case_1_a_concave_regions_centroid_lies_in_its_neighbour():
     assert shapely.contains_xy(shapely.box(2, 3, 10, 7), *point_of(HOLLOW, "centroid"))
     # The centroid is at x = (100 * 5 - 32 * 6) / 68, and the region's nearest points are 2 above and below it.

@@ -10,25 +10,52 @@ from siteline.geometry.terrain import Terrain
 from siteline.model.arrays import Floats, Ints, Mask, Shape, Shapes
 
 _MAIN_SHARE = 0.25  # of the demand on the busiest piece of land: with less, a piece is a backwater
+_OUTLYING = 3.0  # widths of a region's largest part: a part that lies farther off does not pull at its point
+_AS_LARGE = 0.8  # of the largest part's area: such a part is a main one too
 
 
 def centres(shapes: Shapes) -> Floats:
-    """Each shape's centroid or, where that lies outside a region, the region's nearest point to it."""
-    areas = shapely.get_dimensions(shapes) == 2
-    xy = shapely.get_coordinates(shapely.centroid(shapes))
-    for row in np.flatnonzero(areas)[~shapely.contains_xy(shapes[areas], *xy[areas].T)]:
-        xy[row] = _nearest_inside(shapes[row], xy[row])
-    return xy
+    """Each shape's centroid or, where that misses a region's main part, the nearest point of that part."""
+    return region_points(shapes, "centre")
 
 
 def region_points(shapes: Shapes, kind: str) -> Floats:
-    """The point that stands for each shape, by one of `REGION_POINTS`."""
+    """The point that stands for each shape, by one of `REGION_POINTS`. Only a plain centroid may miss the main part."""
     if kind == "centroid":
         return shapely.get_coordinates(shapely.centroid(shapes))
-    xy = centres(shapes)
+    near, main = _near_and_main_parts(shapes)
+    areas = shapely.get_dimensions(shapes) == 2
+    xy = shapely.get_coordinates(shapely.centroid(near))
+    for row in np.flatnonzero(areas)[~shapely.contains_xy(main[areas], *xy[areas].T)]:
+        xy[row] = _nearest_inside(main[row], xy[row])
     for row in np.flatnonzero(shapely.area(shapes) > 0) if kind == "median" else ():
-        xy[row] = _median(shapes[row], xy[row])
+        xy[row] = _median(near[row], main[row], xy[row])
     return xy
+
+
+def scattered(shapes: Shapes) -> Mask:
+    """The regions with parts that lie far off, or whose centroid is on a minor part."""
+    near, main = _near_and_main_parts(shapes)
+    found = shapely.get_num_geometries(shapes) > 1
+    middles = shapely.centroid(shapes[found])
+    on_a_minor_part = shapely.intersects(shapes[found], middles) & ~shapely.intersects(main[found], middles)
+    found[found] = on_a_minor_part | (shapely.area(near[found]) < shapely.area(shapes[found]) * (1 - 1e-9))
+    return found
+
+
+def _near_and_main_parts(shapes: Shapes) -> tuple[Shapes, Shapes]:
+    """Each region without its outlying parts, and its main part alone.
+
+    Census boundaries join a town and its far islands in one shape, whose centroid is at sea or on a rock.
+    """
+    near, main = shapes.copy(), shapes.copy()
+    for row in np.flatnonzero((shapely.get_num_geometries(shapes) > 1) & (shapely.area(shapes) > 0)):
+        parts = parts_of(shapes[row])
+        areas, boxes = shapely.area(parts), shapely.envelope(parts)
+        is_near = shapely.distance(boxes, boxes[areas.argmax()]) <= _OUTLYING * np.sqrt(areas.max())
+        near[row] = shapely.multipolygons(parts[is_near])
+        main[row] = shapely.multipolygons(parts[is_near & (areas >= _AS_LARGE * areas.max())])
+    return near, main
 
 
 def centroids_outside(shapes: Shapes) -> Mask:
@@ -37,8 +64,8 @@ def centroids_outside(shapes: Shapes) -> Mask:
     return areas
 
 
-def _median(region: Shape, start: Floats) -> Floats:
-    """The region's point with the least total distance to all of it.
+def _median(region: Shape, main: Shape, start: Floats) -> Floats:
+    """The point of the region's `main` part with the least total distance to all of the region.
 
     The total is convex, so the answer is its free minimum or, if that is outside, a point of the outline.
     """
@@ -59,11 +86,11 @@ def _median(region: Shape, start: Floats) -> Floats:
     for _ in range(60):
         pull = masses[:, 0] / np.sqrt(((xy - free) ** 2).sum(axis=1) + 1e-4)
         free = pull @ xy / pull.sum()
-    if shapely.contains_xy(region, *(start + size * free)):
+    if shapely.contains_xy(main, *(start + size * free)):
         return start + size * free
-    rim = shapely.get_coordinates(shapely.segmentize(region.boundary, region.length / 1000))
+    rim = shapely.get_coordinates(shapely.segmentize(main.boundary, main.length / 1000))
     rim = rim[:: len(rim) // 2000 + 1]
-    return _nearest_inside(region, rim[(cdist((rim - start) / size, xy) @ masses).argmin()])
+    return _nearest_inside(main, rim[(cdist((rim - start) / size, xy) @ masses).argmin()])
 
 
 def main_pieces(pieces: Ints, weights: Floats) -> list[int]:

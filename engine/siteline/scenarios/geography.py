@@ -15,7 +15,7 @@ from scipy.spatial.distance import cdist
 from siteline.distances import Distance, bind_distance
 from siteline.distances.base import Extras
 from siteline.geometry.projection import Projection
-from siteline.geometry.regions import brought_ashore, centroids_outside, main_pieces, region_points
+from siteline.geometry.regions import brought_ashore, centroids_outside, main_pieces, region_points, scattered
 from siteline.geometry.terrain import local_shapes, prepare_terrain
 from siteline.model.arrays import Floats, Ints, Mask, Shapes
 from siteline.model.errors import amount, counted, listing
@@ -50,7 +50,8 @@ class Geography:
         )
         self.points = brought_ashore(self._given, shapes, self.weights, self.terrain)
         self.extras = Extras(Travel(), self.projection, streets, settings.cell_size, settings.power)
-        self._first_notes = (*notes, *self._outside_note(shapes, settings), *self.terrain.notes)
+        notes += self._outside_note(shapes, settings) + self._main_part_note(shapes, settings)
+        self._first_notes = (*notes, *self.terrain.notes)
         self._settle()
         self.seconds = time.perf_counter() - began
 
@@ -115,6 +116,16 @@ class Geography:
                 ),
             )
         ]
+
+    def _main_part_note(self, shapes: Shapes, settings: Settings) -> list[Notice]:
+        if settings.regions == "centroid" or not len(rows := np.flatnonzero(scattered(shapes))):
+            return []
+        told = note(
+            "main_part",
+            f"{counted(len(rows), 'region has', 'regions have')} parts that lie apart, such as islands: "
+            f"{listing(self.demand.labels(rows))}. All the people of such a region stand on its largest part.",
+        )
+        return [self.demand.concerning(rows, told)]
 
     def moved_note(self, layer: Layer, noun: str, given: Floats, placed: Floats, moved: Mask) -> Notice:
         farthest = amount(np.hypot(*(placed - given)[moved].T).max()) + ("" if self.projection.planar else " m")
