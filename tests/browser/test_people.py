@@ -2,7 +2,7 @@
 
 from playwright.sync_api import expect
 
-from tests.files.test_people import raster
+from tests.files.reading.test_rasters import raster
 from tests.helpers import CASES
 
 

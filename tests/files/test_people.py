@@ -1,15 +1,10 @@
-"""Population as it is published: tables joined to boundaries, and rasters."""
+"""Population as it is published: tables joined to boundaries."""
 
-import numpy as np
 import pandas as pd
 import pytest
-import rasterio
 import shapely
 
 import siteline
-from siteline.files.reading.gdal import population
-from siteline.files.reading.gdal.raster import sample_raster
-from siteline.files.source import Upload
 from siteline.scenarios.scenario import layer_of
 from tests.helpers import command_json, shapes
 
@@ -76,73 +71,3 @@ def test_philadelphia(data, capsys):
         capsys, "inspect", data / "people" / "philadelphia_2010.geojson", *table, "--weight", "P1_004N"
     )
     assert len(found["left_out"]) == 185 and any("1,151 of 1,336" in text for text in found["warnings"])
-
-
-def raster(values, name="a.tif", crs="EPSG:4326", corner=(10, 50), size=0.01, scale=1, offset=0, **profile):
-    values = np.asarray(values, dtype=profile.pop("dtype", "float32"))
-    transform = rasterio.Affine(size, 0, corner[0], 0, -size, corner[1])
-    with rasterio.MemoryFile() as memory:
-        shape = dict(zip(("height", "width"), values.shape, strict=True))
-        with memory.open(
-            driver="GTiff", count=1, dtype=values.dtype, crs=crs, transform=transform, **shape, **profile
-        ) as out:
-            out.write(values, 1)
-            out.scales, out.offsets = [scale], [offset]
-        return Upload(name, memory.read())
-
-
-def people(file, **said):
-    return layer_of(siteline.Scenario(siteline.Source(file, **said)), "demand")
-
-
-def test_scale_offset_untagged_nan_and_longitudes_to_360():
-    layer = people(raster([[2, np.nan], [4, -3e38]], corner=(280, 40), scale=10, offset=1))
-    assert list(layer.numbers("weight")) == [21, 41] and layer.bounds == pytest.approx(
-        [-79.995, 39.985, -79.995, 39.995]
-    )
-    file = raster([[2, np.nan], [4, 6]], corner=(279.99, 40.01), scale=10, offset=1)
-    assert sample_raster(
-        file, np.zeros(2), 5000, (1, 1), "+proj=aeqd +lon_0=-80 +lat_0=40", add=False
-    ) == pytest.approx([41], 0.01)
-
-
-@pytest.mark.parametrize(
-    ("crs", "corner", "size", "km2"),
-    [
-        ("EPSG:4326", (10, 0.01), 0.01, 1.2309),
-        ("ESRI:54009", (1e6, 5e6), 100, 0.01),
-        ("EPSG:3857", (0, 8.4e6), 1000, 0.2507),
-    ],
-)
-def test_a_density_is_multiplied_by_the_true_area_of_a_cell(crs, corner, size, km2):
-    for name, said in (("pop_density.tif", {}), ("a.tif", {"values": "density"})):
-        assert people(raster([[100]], name, crs, corner, size), **said).numbers("weight") == pytest.approx(
-            [100 * km2], 0.01
-        )
-    assert "If they are a density" in people(raster([[100]], "a.tif", crs, corner, size)).notes[0].text
-
-
-def test_a_raster_is_cut_to_an_area_and_added_up_with_the_total_kept(monkeypatch):
-    for name, most in (("_MOST_POINTS", 50), ("_FINEST", 900), ("_STRIP", 500)):
-        monkeypatch.setattr(population, name, most)
-    values = np.random.default_rng(0).integers(0, 9, (90, 100))
-    whole = people(raster(values))
-    assert len(whole) <= 50 and whole.numbers("weight").sum() == values.sum()
-    for area in ("10,49.8,10.3,50", shapes(shapely.box(10, 49.8, 10.3, 50))):
-        assert people(raster(values), area=area).numbers("weight").sum() == values[:20, :30].sum()
-    with pytest.raises(siteline.InputError, match="nobody in the area"):
-        people(raster(values), area="0,0,1,1")
-
-
-@pytest.mark.parametrize(
-    ("name", "total"),
-    [
-        ("com_ppp_2020_UNadj", 869_595),
-        ("sao_miguel_gpw_v411_2020_count_2020", 145_603),
-        ("sao_miguel_gpw_v411_2020_density_2020", 145_603),
-    ],
-)
-def test_real_rasters(data, name, total):
-    """The density is per square km of land, and cells on the coast are partly sea, so whole cells give too many."""
-    found = people(data / "people" / f"{name}.tif").numbers("weight").sum()
-    assert found == pytest.approx(total, abs=1) if "density" not in name else total < found < 1.45 * total

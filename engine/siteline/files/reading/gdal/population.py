@@ -1,93 +1,171 @@
-"""A population raster as demand: cut to an area, and added up in blocks of cells with the total kept."""
+"""A population raster as demand: its band, its unit and its area, and a notice for each guess."""
 
 import math
 import re
+from collections.abc import Sequence
+from pathlib import PurePosixPath
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import pyproj
 import shapely
+from rasterio.enums import ColorInterp
 from rasterio.windows import Window
 
 from siteline.files.crs import PLANAR, WGS84, checked_crs
-from siteline.files.reading.gdal.raster import opened, read_values, window_over
+from siteline.files.reading.gdal.cells import Cells, in_few_blocks, inhabited_cells
+from siteline.files.reading.gdal.raster import band_descriptions, opened, window_over
+from siteline.files.reading.gdal.units import RASTER_UNITS, Statement, stated_units
+from siteline.files.reading.layers import choose_layer
 from siteline.files.source import Choices, Sheet, Upload
-from siteline.model.arrays import Floats, Shape, sums
-from siteline.model.errors import InputError, amount, counted
-from siteline.model.notices import note, reading
+from siteline.model.arrays import Floats, Shape
+from siteline.model.errors import InputError, amount, counted, listing
+from siteline.model.notices import Notice, Remedy, note, reading, warning
+from siteline.model.roles import ROLES
 
-_MOST_POINTS = 20_000
-_FINEST = 2_000_000  # blocks that are held at once
-_STRIP = 2_000_000  # cells that are read at once
-_DENSITY = re.compile(r"dens|per.?(sq|km)|/ ?km|_pd_", re.IGNORECASE)
+_MOST_PER_KM2 = 150_000  # on average over all inhabited cells: about three times the most crowded cities
+_FEWEST_IN_THE_FULLEST = 0.2  # people; with fewer even in its fullest cell, a raster is hardly a density
+# Tags that tell how a file was made, and so may name other files and their units.
+_LINEAGE = re.compile(r"history|lineage|source|reference|citation|software|statistics", re.IGNORECASE)
 
 
 def read_population(file: Upload, choices: Choices) -> Sheet:
-    if choices.values not in (None, "count", "density"):
+    if choices.values is not None and choices.values not in RASTER_UNITS:
         raise InputError(
-            f"A raster's values are 'count' or 'density', not '{choices.values}'.",
-            reading("values", "count"),
-            reading("values", "density"),
+            f"A raster's values are one of {', '.join(RASTER_UNITS)}; not '{choices.values}'.", *_offered(*RASTER_UNITS)
         )
-    crs = checked_crs(choices.crs)
+    notes: list[Notice] = []
     with opened(file) as raster:
-        words = " ".join(map(str, [file.name, raster.units[0], raster.descriptions[0], *raster.tags(1).values()]))
-        is_density = choices.values == "density" if choices.values else _DENSITY.search(words) is not None
-        own = raster.crs.to_wkt() if raster.crs and not choices.crs_wins else crs or WGS84
-        try:
-            system = None if crs == PLANAR else pyproj.CRS(own)
-            area = _in_system(choices.area, system)
-        except (pyproj.exceptions.CRSError, pyproj.exceptions.ProjError):
-            raise InputError(f"{file.name} is in no known coordinate system. Name it.", reading("crs")) from None
-        whole = Window(0, 0, raster.width, raster.height)
-        if area is not None and system and system.is_geographic and area.bounds[2] < raster.bounds.left:
-            area = shapely.affinity.translate(area, 360)
-        window = whole if area is None else window_over(raster, raster.transform, area.bounds)
-        step = 1 if window is None else math.ceil(math.sqrt(window.width * window.height / _FINEST))
-        cells, people, negative = _blocks(raster, window, step, area) if window else (np.empty((0, 2)), np.empty(0), 0)
+        descriptions = band_descriptions(file)
+        bands = _bands(raster, descriptions)
+        layer = choose_layer(dict.fromkeys(bands, ""), ROLES["demand"], choices.layer, file.name, notes)
+        band = bands[layer]
+        if raster.colorinterp[band - 1] == ColorInterp.palette and not choices.values:
+            raise InputError(
+                f"{file.name} is a picture or a map of classes: its values are numbers of colours. Give the raster "
+                "of people behind it. If the values do count people, say so.",
+                *_offered("count", "density"),
+                code="raster_is_a_picture",
+            )
+        stated = [] if choices.values else stated_units(_texts(raster, band, descriptions[band - 1], file.name))
+        system, area = _system_and_area(raster, file.name, choices)
         transform = raster.transform
-    if not len(people):
+        whole = Window(0, 0, raster.width, raster.height)
+        window = whole if area is None else window_over(raster, transform, area.bounds)
+        cells = inhabited_cells(raster, file, band, window, area) if window else None
+    if cells is None or not cells.inhabited:
         where = "in the area that was given" if area is not None else "at all"
         raise InputError(
             f"{file.name} has nobody {where}. Check that it is a raster of population, and covers the area."
         )
-    if is_density:
-        people = people * _cell_km2(np.column_stack(transform * cells.T), abs(transform.determinant), system)
-    cells, people, side = _added_up(cells, people, step)
-    xy = np.column_stack(transform * cells.T)
+    unit = choices.values or (stated[0].unit if stated else "count")
+    km2 = _cell_km2(np.column_stack(transform * cells.middles.T), abs(transform.determinant), system)
+    per_km2 = RASTER_UNITS[unit].km2
+    middles, people, side = in_few_blocks(cells, cells.values * km2 / per_km2 if per_km2 else cells.values)
+    xy = np.column_stack(transform * middles.T)
     if system and system.is_geographic:
         xy[:, 0] = (xy[:, 0] + 180) % 360 - 180
 
-    kind, other = ("people per square km", "count") if is_density else ("people in each cell", "density")
-    doubt = "" if choices.values else f" If they are a {other}, say so."
-    remedies = [] if choices.values else [reading("values", other, f"They are a {other}")]
     blocks = f", each the people of {side} x {side} cells" if side > 1 else ""
-    notes = [
-        note(
-            "raster_values",
-            f"{file.name}: its values were read as {kind}, which gives {amount(people.sum())} people at "
-            f"{counted(len(people), 'point')}{blocks}.{doubt}",
-            *remedies,
-        )
-    ]
+    outcome = f"{amount(people.sum())} people at {counted(len(people), 'point')}{blocks}"
+    if choices.values:
+        notes.append(note("raster_values", f"{file.name}: {_read_as(unit)}, which gives {outcome}."))
+    else:
+        doubt = None if system is None else _doubt(unit, cells, float(np.median(km2)))
+        notes.append(_guess_told(file.name, unit, stated, outcome, doubt))
+    return Sheet(
+        file.name, pd.DataFrame({"population": people}), np.arange(1, len(people) + 1), "point", shapely.points(xy),
+        system, layers=tuple(bands) if len(bands) > 1 else (), layer=layer,
+        notes=notes + _cell_notes(file.name, cells, is_density=per_km2 is not None),
+    )  # fmt: skip
+
+
+def _bands(raster: Any, descriptions: Sequence[str | None]) -> dict[str, int]:
+    """Their numbers, by their descriptions if those tell them apart."""
+    numbers = [band for band in raster.indexes if raster.colorinterp[band - 1] != ColorInterp.alpha] or [1]
+    named = {descriptions[band - 1] or "": band for band in numbers}
+    return named if all(named) and len(named) == len(numbers) else {str(band): band for band in numbers}
+
+
+def _texts(raster: Any, band: int, description: str | None, name: str) -> dict[str, str]:
+    """All that may state the unit, by where it stands, the surest first."""
+    texts = {"its unit": raster.units[band - 1], "its description": description}
+    for tags in (raster.tags(band), raster.tags()):
+        for key in sorted(tags, key=lambda key: "unit" not in key.lower()):
+            if not _LINEAGE.search(key):
+                texts.setdefault(f"its tag {key}", tags[key])
+    return {where: text for where, text in texts.items() if text} | {"its name": PurePosixPath(name).stem}
+
+
+def _system_and_area(raster: Any, name: str, choices: Choices) -> tuple[pyproj.CRS | None, Shape | None]:
+    """The raster's coordinate system, None if planar, and the wanted area in it."""
+    crs = checked_crs(choices.crs)
+    own = raster.crs.to_wkt() if raster.crs and not choices.crs_wins else crs or WGS84
+    try:
+        system = None if crs == PLANAR else pyproj.CRS(own)
+        area = _in_system(choices.area, system)
+    except (pyproj.exceptions.CRSError, pyproj.exceptions.ProjError):
+        raise InputError(f"{name} is in no known coordinate system. Name it.", reading("crs")) from None
+    if area is not None and system and system.is_geographic and area.bounds[2] < raster.bounds.left:
+        area = shapely.affinity.translate(area, 360)
+    return system, area
+
+
+def _doubt(unit: str, cells: Cells, cell_km2: float) -> str | None:
+    """What the values themselves say against this unit."""
+    per_km2 = RASTER_UNITS[unit].km2
+    crowding = cells.values.sum() / cells.inhabited / (per_km2 or cell_km2)
+    if crowding > _MOST_PER_KM2:
+        return f"That is {amount(round(crowding))} people per square km, more than in any city"
+    if per_km2 and cells.largest * cell_km2 / per_km2 < _FEWEST_IN_THE_FULLEST:
+        return "Even the fullest cell then holds a small part of one person"
+    return None
+
+
+def _guess_told(name: str, unit: str, stated: list[Statement], outcome: str, doubt: str | None) -> Notice:
+    reason = f"as {stated[0].where} says" if stated else "as nothing in it says otherwise"
+    told = f"{name}: {_read_as(unit)}, {reason}, which gives {outcome}."
+    if rivals := stated[1:]:
+        others = listing(f"{rival.where} says {RASTER_UNITS[rival.unit].words}" for rival in rivals)
+        remedies = _offered(*(own.unit for own in stated))
+        return warning("raster_values_doubtful", f"{told} But {others}. Say which is right.", *remedies)
+    other = "density" if unit == "count" else "count"
+    if doubt:
+        return warning("raster_values_doubtful", f"{told} {doubt}. Say which is right.", *_offered(other, unit))
+    return note("raster_values", f"{told} If they are a {other}, say so.", *_offered(other))
+
+
+def _read_as(unit: str) -> str:
+    return f"its values were read as {RASTER_UNITS[unit].words}"
+
+
+def _offered(*units: str) -> list[Remedy]:
+    return [reading("values", unit, RASTER_UNITS[unit].label) for unit in units]
+
+
+def _cell_notes(name: str, cells: Cells, *, is_density: bool) -> list[Notice]:
+    notes = []
     if is_density:
         notes.append(
             note(
                 "density_of_whole_cells",
-                f"{file.name}: each density was multiplied by its whole cell. Where it is per square km of land, "
+                f"{name}: each density was multiplied by its whole cell. Where it is a density of the land alone, "
                 "cells on a coast count too many people; a raster of counts is exact.",
             )
         )
-    if negative:
+    if cells.negative:
+        below = counted(cells.negative, "cell is", "cells are")
+        notes.append(note("negative_cells", f"{name}: {below} below 0, taken to have no value."))
+    if cells.code is not None:
         notes.append(
-            note(
-                "negative_cells",
-                f"{file.name}: {counted(negative, 'cell is', 'cells are')} below 0, taken to have no value.",
+            warning(
+                "undeclared_no_value",
+                f"{name}: {counted(cells.coded, 'cell holds', 'cells hold')} {amount(cells.code)}, which was taken "
+                "as a code for no value, though the file does not say so. Export it again with its nodata value set.",
             )
         )
-    table = pd.DataFrame({"population": people})
-    return Sheet(file.name, table, np.arange(1, len(people) + 1), "point", shapely.points(xy), system, notes=notes)
+    return notes
 
 
 def _in_system(area: Shape | None, system: pyproj.CRS | None) -> Shape | None:
@@ -95,40 +173,6 @@ def _in_system(area: Shape | None, system: pyproj.CRS | None) -> Shape | None:
         return area
     forward = pyproj.Transformer.from_crs(WGS84, system, always_xy=True)
     return shapely.transform(shapely.segmentize(area, 0.05), forward.transform, interleaved=False)
-
-
-def _blocks(raster: Any, window: Window, step: int, area: Shape | None) -> tuple[Floats, Floats, int]:
-    """The column and row of the middle of each block's people, how many they are, and the count of cells below 0."""
-    height, negative = step * max(1, _STRIP // (window.width * step)), 0
-    found = []
-    for top in range(window.row_off, window.row_off + window.height, height):
-        strip = Window(window.col_off, top, window.width, min(height, window.row_off + window.height - top))
-        values = read_values(raster, strip)
-        negative += int((values < 0).sum())
-        row, column = np.nonzero(values > 0)
-        cells, people = np.column_stack([column + window.col_off + 0.5, row + top + 0.5]), values[row, column]
-        inside = slice(None) if area is None else shapely.intersects_xy(area, *(raster.transform * cells.T))
-        block = row // step * (window.width // step + 1) + column // step
-        found.append(_merged(cells[inside], people[inside], block[inside]))
-    return np.vstack([cells for cells, _ in found]), np.concatenate([people for _, people in found]), negative
-
-
-def _merged(cells: Floats, people: Floats, block: np.ndarray) -> tuple[Floats, Floats]:
-    totals = sums(block, people)
-    used = totals > 0
-    return np.column_stack([sums(block, people * axis)[used] / totals[used] for axis in cells.T]), totals[used]
-
-
-def _added_up(cells: Floats, people: Floats, step: int) -> tuple[Floats, Floats, int]:
-    """In the smallest square blocks that give few enough points."""
-    side, low = step * max(1, math.isqrt(len(people) // _MOST_POINTS)), np.floor(cells.min(axis=0))
-    while len(people) > _MOST_POINTS:
-        column, row = ((cells - low) // side).astype(np.int64).T
-        merged = _merged(cells, people, row * (column.max() + 1) + column)
-        if len(merged[1]) <= _MOST_POINTS:
-            return *merged, side
-        side += step * max(1, side // step // 8)
-    return cells, people, step
 
 
 def _cell_km2(xy: Floats, size: float, system: pyproj.CRS | None) -> Floats | float:

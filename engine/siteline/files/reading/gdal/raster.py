@@ -1,5 +1,6 @@
 """GeoTIFF rasters. Only GDAL's TIFF driver sees the bytes, and only in memory, so no other file is opened."""
 
+import math
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -8,7 +9,7 @@ from typing import Any
 import numpy as np
 import rasterio
 from rasterio.crs import CRS
-from rasterio.enums import Resampling
+from rasterio.enums import ColorInterp, MaskFlags, Resampling
 from rasterio.transform import array_bounds
 from rasterio.warp import reproject, transform_bounds
 from rasterio.windows import Window
@@ -39,6 +40,7 @@ def sample_raster(
         for turn in turns:
             placed = rasterio.Affine.translation(-turn, 0) * raster.transform
             if window := window_over(raster, placed, bounds):
+                check_limit("raster_cells", window.width * window.height, file.name)
                 part = np.full(shape, np.nan)
                 corner = placed * rasterio.Affine.translation(window.col_off, window.row_off)
                 reproject(
@@ -50,11 +52,17 @@ def sample_raster(
     return np.flipud(values).ravel()
 
 
-def read_values(raster: Any, window: Window) -> Floats:
-    """The first band with its scale and offset; NaN where it has no value, whether the file says so or not."""
-    values = raster.read(1, window=window, masked=True, out_dtype="float64").filled(np.nan)
+def read_values(raster: Any, window: Window, band: int = 1, *, masks: bool = True) -> Floats:
+    """A band with its scale and offset; NaN where it has no value, whether the file says so or not.
+
+    Without `masks`, only the values are asked, and no mask or alpha band that is stored beside them.
+    """
+    if masks or raster.mask_flag_enums[band - 1] == [MaskFlags.nodata]:
+        values = raster.read(band, window=window, masked=True, out_dtype="float64").filled(np.nan)
+    else:
+        values = raster.read(band, window=window, out_dtype="float64")
     values[np.abs(values) > _NO_VALUE] = np.nan
-    return values * raster.scales[0] + raster.offsets[0]
+    return values * raster.scales[band - 1] + raster.offsets[band - 1]
 
 
 def window_over(raster: Any, transform: Any, bounds: Sequence[float]) -> Window | None:
@@ -75,9 +83,30 @@ def opened(file: Upload) -> Iterator[Any]:
         raise InputError(f"{file.name} is not a GeoTIFF. Export the raster as one.")
     try:
         with rasterio.MemoryFile(file.data) as memory, memory.open(driver="GTiff", OVERVIEW_LEVEL="NONE") as raster:
-            check_limit("raster_cells", raster.width * raster.height, file.name)
+            # GDAL unpacks a whole tile to read any cell of it.
+            check_limit("raster_cells", math.prod(raster.block_shapes[0]), file.name)
             if raster.transform.is_identity or not abs(raster.transform.determinant) > 0:
                 raise InputError(f"{file.name} is a picture with no place on the map. Export it as a GeoTIFF.")
+            if _is_a_picture(raster, file):
+                raise InputError(
+                    f"{file.name} is a picture: its bands are red, green and blue. Export the raster's raw data, "
+                    "not a rendered image.",
+                    code="raster_is_a_picture",
+                )
             yield raster
     except (rasterio.errors.RasterioError, rasterio.errors.CRSError, rasterio._err.CPLE_BaseError, UnicodeError):
         raise InputError(f"{file.name} is a damaged GeoTIFF. Export it again.") from None
+
+
+def band_descriptions(file: Upload) -> tuple[str | None, ...]:
+    """Of a file that is `opened`. Opening it without its overviews, as that does, hides them."""
+    with rasterio.MemoryFile(file.data) as memory, memory.open(driver="GTiff") as raster:
+        return raster.descriptions
+
+
+def _is_a_picture(raster: Any, file: Upload) -> bool:
+    """Some tools leave a picture's three or four bands of bytes unmarked. Bands of data tend to have descriptions."""
+    described = {text.lower() for text in band_descriptions(file) if text} - {"red", "green", "blue", "alpha"}
+    if raster.count < 3 or any(not text.startswith("band") for text in described):
+        return False
+    return ColorInterp.red in raster.colorinterp or (raster.count <= 4 and raster.dtypes[0] == "uint8")
