@@ -17,15 +17,19 @@ from siteline.files.reading.gdal import shapefile, vectors
 from siteline.files.reading.geojson import read_geojson
 from siteline.files.reading.graphs import is_graph, read_graph
 from siteline.files.reading.kml import read_kml
+from siteline.files.reading.kml_links import with_links_followed
 from siteline.files.reading.layers import choose_layer
 from siteline.files.reading.osm.extract import LAYERS, is_osm, read_extract
+from siteline.files.reading.osm.sites import SITES, read_sites
+from siteline.files.reading.paging import page_notices
+from siteline.files.reading.records import read_records
 from siteline.files.reading.text import decode
 from siteline.files.reading.unread import refuse_if_known
 from siteline.files.source import Choices, Input, Sheet, Upload, unwrapped
 from siteline.model.errors import InputError
 from siteline.model.limits import check_limit
 from siteline.model.notices import Notice
-from siteline.model.roles import Role
+from siteline.model.roles import ROLES, Role
 
 SAVED_MEMBER = "siteline.json"
 
@@ -79,6 +83,8 @@ def _of_files(files: Sequence[Upload], role: Role | None, choices: Choices, pack
     check_limit("unpacked_mb" if packed else "file_mb", sum(len(f.data) for f in files) / 1e6, files[0].name)
     if tables := [file for file in files if ending_of(file.name) in vectors.GEODATABASE_PARTS]:
         return vectors.read_geodatabase(tables, role, choices)
+    notes: list[Notice] = []
+    files = with_links_followed(files, choices, notes)
     mains = {file.name: file for file in files if ending_of(file.name) in MAIN_ENDINGS}
     mains = {name: file for name, file in mains.items() if ending_of(name) != ".txt"} or mains
     if not mains and choices.plain_table:
@@ -86,7 +92,6 @@ def _of_files(files: Sequence[Upload], role: Role | None, choices: Choices, pack
     if not mains and any(ending_of(file.name) in shapefile.PARTS for file in files):
         raise InputError(f"{files[0].name} is one part of a shapefile. Give the .shp, .dbf and .prj together.")
     mains = mains or {file.name: file for file in files}
-    notes: list[Notice] = []
     name = next(iter(mains))
     if len(mains) > 1:
         name = choose_layer(dict.fromkeys(mains, ""), role, choices.layer, "The set of files", notes)
@@ -100,7 +105,8 @@ def _of_files(files: Sequence[Upload], role: Role | None, choices: Choices, pack
     else:
         sheet = _of_file(mains[name], role, choices, packed)
     if len(mains) > 1:
-        sheet.layers, sheet.layer, sheet.notes = tuple(mains), name, notes + sheet.notes
+        sheet.layers, sheet.layer = tuple(mains), name
+    sheet.notes = notes + sheet.notes
     return sheet
 
 
@@ -120,10 +126,7 @@ def _of_file(file: Upload, role: Role | None, choices: Choices, packed: int) -> 
 
         return _of_frame(read_parquet(file), file.name)
     if is_osm(file.data):
-        told: list[Notice] = []
-        name = choose_layer(dict.fromkeys(LAYERS, ""), role, choices.layer, file.name, told)
-        sheet = read_extract(file, None).sheet(name)
-        return replace(sheet, layers=LAYERS, layer=name, notes=sheet.notes + ([] if role else told))
+        return _of_extract(file, role, choices.layer)
     if is_archive(file):
         if packed > 1:
             raise InputError(f"{file.name} is an archive inside archives. Unpack it first.")
@@ -138,7 +141,20 @@ def _of_file(file: Upload, role: Role | None, choices: Choices, packed: int) -> 
     notes: list[Notice] = []
     text, guessed = decode(file, choices, notes)
     sheet = _of_text(text, file.name, role, choices)
-    return replace(sheet, notes=notes + sheet.notes, guessed_encoding=guessed)
+    return replace(sheet, notes=notes + sheet.notes + page_notices(text, sheet), guessed_encoding=guessed)
+
+
+def _of_extract(file: Upload, role: Role | None, layer: str | None) -> Sheet:
+    wants_places = role is not None and role.is_places and role is not ROLES["places"]
+    if layer == SITES or "=" in (layer or "") or (wants_places and layer not in LAYERS):
+        return read_sites(file, layer)
+    told: list[Notice] = []
+    name = choose_layer(dict.fromkeys(LAYERS, ""), role, layer, file.name, told)
+    extract = read_extract(file, None)
+    if role is None and layer is None and not any(len(extract.sheet(own).table) for own in ("water", "streets")):
+        return read_sites(file, None)
+    sheet = extract.sheet(name)
+    return replace(sheet, layers=LAYERS, layer=name, notes=sheet.notes + ([] if role else told))
 
 
 def _of_text(text: str, name: str, role: Role | None, choices: Choices) -> Sheet:
@@ -148,7 +164,7 @@ def _of_text(text: str, name: str, role: Role | None, choices: Choices) -> Sheet
             return vectors.read_json(text, "TopoJSON", name, role, choices)
         if re.search(r'"(geometryType|spatialReference|attributes)"\s*:', head) and '"FeatureCollection"' not in head:
             return vectors.read_json(text, "ESRIJSON", name, role, choices)
-        return read_geojson(text, name)
+        return read_records(text, name) or read_geojson(text, name)
     if re.match(r"\s*<(\?xml|!DOCTYPE|!--|(\w+:)?(kml|gpx|FeatureCollection)\b)", head):
         root = re.search(r"<(?:[\w.-]+:)?([A-Za-z]\w*)", re.sub(r"(?s)<!--.*?-->", "", head))
         if root and root[1] == "gpx":

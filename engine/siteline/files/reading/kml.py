@@ -1,4 +1,4 @@
-"""KML. Only placemarks are read: no link is followed, and no entity is expanded."""
+"""KML. Only placemarks are read: no link is followed here, and no entity is expanded."""
 
 import html
 import re
@@ -14,7 +14,7 @@ from siteline.files.crs import WGS84
 from siteline.files.reading.layers import choose_layer
 from siteline.files.source import Choices, Sheet
 from siteline.model.arrays import Shape
-from siteline.model.errors import InputError
+from siteline.model.errors import InputError, listing
 from siteline.model.notices import Notice, warning
 from siteline.model.roles import Role
 
@@ -22,13 +22,22 @@ _TABLE_ROW = re.compile(r"<tr[^<>]*>\s*<t[dh][^<>]*>([^<]*)</t[dh]>\s*<td[^<>]*>
 _ALL = "all folders"
 
 
-def read_kml(text: str, source: str, role: Role | None, choices: Choices) -> Sheet:
+def parse_kml(text: str, source: str) -> Any:
     try:
-        root = ElementTree.fromstring(text.lstrip())
+        return ElementTree.fromstring(text.lstrip())
     except DefusedXmlException:
         raise InputError(f"{source} declares XML entities, which are not read. Export it again as KML.") from None
     except (ElementTree.ParseError, ValueError) as error:
         raise InputError(f"{source} is not valid KML ({error}). Export it again.") from None
+
+
+def link_target(link: Any) -> str:
+    """What a NetworkLink names."""
+    return (link.findtext(".//{*}href") or "").strip()
+
+
+def read_kml(text: str, source: str, role: Role | None, choices: Choices) -> Sheet:
+    root = parse_kml(text, source)
     folders = {_ALL: root.findall(".//{*}Placemark")}
     for folder in root.iterfind(".//{*}Folder"):
         if 0 < len(marks := folder.findall("{*}Placemark")) < len(folders[_ALL]):
@@ -39,12 +48,14 @@ def read_kml(text: str, source: str, role: Role | None, choices: Choices) -> She
     }
     notes: list[Notice] = []
     chosen = choose_layer(kinds, role, choices.layer, source, notes)
-    if root.find(".//{*}NetworkLink") is not None:
-        notes.append(
-            warning(
-                "links_not_opened", f"{source} links to other files, which are not opened. Give those files themselves."
-            )
+    if targets := [link_target(link) or "nothing" for link in root.iterfind(".//{*}NetworkLink")]:
+        told = (
+            f"{source} links to {listing(dict.fromkeys(targets), 3)}, which did not come with it and is never "
+            "fetched. Download the data itself, and give that."
         )
+        if not folders[_ALL]:
+            raise InputError(f"{told} The file has no places of its own.", code="links_not_opened")
+        notes.append(warning("links_not_opened", f"{told} Only the file's own places were read."))
     marks = folders[chosen]
     table = pd.DataFrame(list(map(_properties, marks)), index=range(len(marks)), dtype=object)
     geometry = np.array([shapes[mark] for mark in marks], dtype=object)

@@ -12,7 +12,7 @@ from siteline.files.reading.gdal.recoding import BYTE_FOR_BYTE, decode_cells
 from siteline.files.source import Choices, Sheet, Upload
 from siteline.model.errors import InputError
 from siteline.model.limits import check_limit
-from siteline.model.notices import Notice, note, warning
+from siteline.model.notices import Notice, note
 from siteline.model.roles import Role
 
 MAPINFO_PARTS = (".tab", ".dat", ".map", ".id", ".mif", ".mid")
@@ -94,12 +94,6 @@ def read_json(text: str, driver: str, source: str, role: Role | None, choices: C
         {"layer.json": json.dumps(document).encode()}, "layer.json", source, role, choices.layer, driver=driver
     )
     sheet.table = sheet.table.dropna(axis=1, how="all")
-    if document.get("exceededTransferLimit"):
-        sheet.notes.append(
-            warning(
-                "first_page_only", f"{source} is only the first page of its server's answer. Download the whole layer."
-            )
-        )
     return sheet
 
 

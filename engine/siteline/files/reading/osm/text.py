@@ -6,7 +6,7 @@ libosmium is not used for these: it knows neither JOSM's deletions nor the coord
 import json
 from array import array
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, Protocol
 from xml.parsers import expat
 
 import numpy as np
@@ -17,8 +17,20 @@ from siteline.model.errors import InputError
 _MADE_UP = -(2**50)  # ids from here down are for nodes and ways that came with none
 
 
-class _Collector:
+class Collector(Protocol):
     """Takes elements in any order, in the form that Overpass's JSON has."""
+
+    def add(self, kind: str, element: Mapping[str, Any]) -> None: ...
+
+    def cover(self, west: float, south: float, east: float, north: float) -> None: ...
+
+
+def is_deleted(element: Mapping[str, Any]) -> bool:
+    return element.get("action") == "delete" or str(element.get("visible")).lower() == "false"
+
+
+class _Collector:
+    """Keeps the streets, water and places."""
 
     def __init__(self, found: Elements) -> None:
         self._found = found
@@ -27,7 +39,7 @@ class _Collector:
         self._made_up: dict[tuple[float, float], int] = {}
 
     def add(self, kind: str, element: Mapping[str, Any]) -> None:
-        if element.get("action") == "delete" or str(element.get("visible")).lower() == "false":
+        if is_deleted(element):
             return
         number, tags = int(element["id"]), {str(k): str(v) for k, v in (element.get("tags") or {}).items()}
         if kind == "node" and "lon" in element:
@@ -86,7 +98,7 @@ class _Collector:
 
 
 class _XmlReader:
-    def __init__(self, collector: _Collector) -> None:
+    def __init__(self, collector: Collector) -> None:
         self._collector = collector
         self._element: dict[str, Any] = {}
         self._way: dict[str, Any] = {}  # the way, or the member, that `nd` elements belong to
@@ -106,6 +118,8 @@ class _XmlReader:
             attributes["nodes"] = []
         elif name == "bounds" and not self._element and "minlon" in attributes:  # a way may have its own
             self._collector.cover(*(float(attributes[key]) for key in ("minlon", "minlat", "maxlon", "maxlat")))
+        elif name in ("center", "bounds") and self._element:
+            self._element[name] = attributes
         elif name == "member":
             self._way = attributes | {"nodes": []}
             self._element.setdefault("members", []).append(self._way)
@@ -125,6 +139,11 @@ class _XmlReader:
 
 def read_text(data: bytes, found: Elements) -> None:
     collector = _Collector(found)
+    read_elements(data, collector, found.source)
+    collector.finish()
+
+
+def read_elements(data: bytes, collector: Collector, source: str) -> None:
     data = data.removeprefix(b"\xef\xbb\xbf").lstrip()
     try:
         remark = _read_json(data, collector) if data.startswith(b"{") else _read_xml(data, collector)
@@ -140,18 +159,16 @@ def read_text(data: bytes, found: Elements) -> None:
         RecursionError,
     ) as error:
         raise InputError(
-            f"{found.source} is a damaged OpenStreetMap extract ({str(error)[:200]}). It may be cut short: get it "
-            "again."
+            f"{source} is a damaged OpenStreetMap extract ({str(error)[:200]}). It may be cut short: get it again."
         ) from None
     if "runtime error" in remark:
         raise InputError(
-            f"{found.source} is not whole: the server that made it gave up ({remark.strip()[:200]}). Get it again, "
+            f"{source} is not whole: the server that made it gave up ({remark.strip()[:200]}). Get it again, "
             "for a smaller area."
         )
-    collector.finish()
 
 
-def _read_xml(data: bytes, collector: _Collector) -> str:
+def _read_xml(data: bytes, collector: Collector) -> str:
     reader, parser = _XmlReader(collector), expat.ParserCreate()
     parser.buffer_text = True
     parser.StartElementHandler, parser.EndElementHandler = reader.start, reader.end
@@ -160,7 +177,7 @@ def _read_xml(data: bytes, collector: _Collector) -> str:
     return reader.remark
 
 
-def _read_json(data: bytes, collector: _Collector) -> str:
+def _read_json(data: bytes, collector: Collector) -> str:
     document = json.loads(data)
     for element in document["elements"]:
         collector.add(element["type"], element)
