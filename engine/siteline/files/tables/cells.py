@@ -10,6 +10,7 @@ import shapely
 
 from siteline.files.reading.gdal.copies import straightened
 from siteline.files.reading.geojson import lenient_shape
+from siteline.files.tables.grids import cell_of
 from siteline.model.arrays import Shapes
 
 _CURVES = "CIRCULARSTRING|COMPOUNDCURVE|CURVEPOLYGON|MULTICURVE|MULTISURFACE"
@@ -41,7 +42,7 @@ def is_a_shape(cell: str) -> bool:
 
 
 def is_a_place(cell: str) -> bool:
-    return is_a_shape(cell) or pair_in(cell) is not None
+    return is_a_shape(cell) or pair_in(cell) is not None or cell_of(cell) is not None
 
 
 def shapes_in(cells: list[str]) -> tuple[Shapes, set[int]]:
