@@ -1,4 +1,4 @@
-"""Finding the places in a table: a column of shapes, two columns of coordinates, or a pair in one column."""
+"""Finding the places in a table: a column of shapes, of pairs or of grid ids, or two columns of coordinates."""
 
 import re
 from itertools import pairwise
@@ -11,6 +11,7 @@ import shapely
 from siteline.files.source import Choices, Sheet
 from siteline.files.tables.cells import degrees, is_a_shape, pair_in, shapes_in
 from siteline.files.tables.columns import column_named, columns_meaning, simplified
+from siteline.files.tables.grids import cell_centres, cells_in, grid_columns
 from siteline.files.tables.numbers import decimal_mark, looks_numeric, parse_numbers
 from siteline.model.arrays import Floats, Shapes
 from siteline.model.errors import InputError, listing
@@ -36,6 +37,10 @@ def find_places(sheet: Sheet, choices: Choices) -> tuple[Shapes, dict[str, str]]
         _tell_rivals(sheet, [f"'{name}'" for name in drawn])
         return _shapes(sheet, drawn[0]), {"x": drawn[0], "y": drawn[0]}
     pairs = _named_pairs(sheet, x, y)
+    grids = [] if x or y else grid_columns(table)
+    if grids and (not pairs or _restate_the_cells(table.iloc[:_SAMPLE], pairs[0], grids[0], choices)):
+        _tell_rivals(sheet, [f"'{name}'" for name in grids])
+        return _points(*cell_centres(sheet, grids[0]).T), {"x": grids[0], "y": grids[0]}
     if not pairs:
         for name in table:
             if (shapes := _in_one_column(sheet, name)) is not None:
@@ -76,6 +81,15 @@ def _named_pairs(sheet: Sheet, x: str | None, y: str | None) -> list[tuple[str, 
 
     most = max(map(places, pairs), default=0)
     return sorted(pairs, key=lambda pair: places(pair) <= most / 2)
+
+
+def _restate_the_cells(table: pd.DataFrame, pair: tuple[str, str], grid: str, choices: Choices) -> bool:
+    """Whether coordinates in metres are the same corner, or the centre, of each row's cell. Its id then says more."""
+    cells = cells_in(table[grid])
+    offsets = np.column_stack([coordinates(table[name], choices) for name in pair]) - cells[:, :2]
+    offsets = offsets[~np.isnan(offsets).any(axis=1)] / np.nanmax(cells[:, 2])
+    in_metres = np.nanmax(np.abs(cells[:, :2])) > 360
+    return bool(in_metres and len(offsets) and np.abs(offsets).max() <= 0.5 and np.ptp(offsets, axis=0).max() < 0.01)
 
 
 def _tell_rivals(sheet: Sheet, found: list[str]) -> None:
@@ -140,6 +154,8 @@ def _in_one_column(sheet: Sheet, name: str) -> Shapes | None:
     sample = _sample(column)
     if sum(map(is_a_shape, sample)) > len(sample) / 2:
         return _shapes(sheet, name)
+    if grid_columns(sheet.table[[name]]):
+        return _points(*cell_centres(sheet, name).T)
     if sum(pair_in(cell) is not None for cell in sample) <= len(sample) / 2:
         return None
     found: Floats = np.array([pair_in(str(cell)) or (np.nan, np.nan, True) for cell in column], float)
