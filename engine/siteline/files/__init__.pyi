@@ -6,6 +6,7 @@ from .read import interpret as interpret
 from .read import read_sheet as read_sheet
 from .reading.archives import PART_ENDINGS as PART_ENDINGS
 from .reading.formats import open_source as open_source
+from .reading.gdal.units import RASTER_UNITS as RASTER_UNITS
 from .reading.osm.extract import BRIDGE_LAYERS as BRIDGE_LAYERS
 from .reading.osm.overpass import fetch_extract as fetch_extract
 from .reading.osm.overpass import host as host

@@ -74,8 +74,9 @@ class Source:
     `layer` is the layer, sheet or folder. `x` and `y` name the coordinate columns, or `x` alone a column of shapes.
     `weight`, `name`, `capacity`, `fixed_cost`, `locked` and `width` name columns, or are "none" for no column; so do
     `highway`, `oneway`, `maxspeed`, `speed` and `time` for streets. `crs` corrects the file's own. `encoding` and
-    `decimal` say how text and numbers are written. A raster's `values` are "count" or "density" (per square km), and
-    it is cut to `area`: polygons, or "west,south,east,north".
+    `decimal` say how text and numbers are written. A raster's `values` are "count", "density" (per square km),
+    "per-hectare", "per-square-mile", "per-acre" or "per-square-metre", and its `layer` is a band. It is cut to `area`:
+    polygons, or "west,south,east,north".
 
     Of a travel matrix, `origin`, `destination` and `cost` name columns, `unit` is that of the costs, such as "s" or
     "mi", and `no_way` is the number that stands for no trip, or "none".

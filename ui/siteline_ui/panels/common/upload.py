@@ -6,7 +6,7 @@ from typing import Any
 
 import streamlit as st
 
-from siteline.files import CODE_PAGES, NO_COLUMN, Upload
+from siteline.files import CODE_PAGES, NO_COLUMN, RASTER_UNITS, Upload
 from siteline.model import GIVEN_ROLES, ROLES
 from siteline_ui.panels.common.doubts import outcome
 from siteline_ui.panels.common.matrix import MATRIX_HELP, matrix_choices
@@ -20,7 +20,7 @@ _STREET_COLUMNS = {
     "highway": ("Class of road", "class"), "oneway": ("One-way", "oneway"), "maxspeed": ("Speed limit", "limit"),
     "speed": ("Speed", "speed"), "time": ("Travel time", "time"),
 }  # fmt: skip
-_VALUES = {"count": "People in each cell", "density": "People per square km"}
+_VALUES = {name: unit.label for name, unit in RASTER_UNITS.items()}
 
 
 def upload_dialog(space: Workspace) -> None:
