@@ -102,9 +102,9 @@ def test_the_command_the_report_and_the_workbook_tell_notes_from_warnings(capsys
     assert "is the weight" in summary["Warning"] and "above the table" in summary["Note"]
 
 
-def test_coquimbo_by_car_has_one_warning():
+def test_coquimbo_by_car_has_no_warning_for_its_few_people_far_from_a_street():
     plan = siteline.solve(siteline.example("coquimbo"), 1, distance="streets", mode="drive")
-    assert [notice.code for notice in plan.notices if notice.level == "warning"] == ["far_from_streets"]
+    assert {notice.level for notice in plan.notices} == {"note"} and "far_from_streets" in by_code(plan.notices)
     assert len(plan.warnings) == 4
 
 

@@ -12,7 +12,7 @@ from siteline.files.reading.osm.extract import BRIDGE_LAYERS, is_osm, read_extra
 from siteline.files.source import Choices, Input
 from siteline.model.errors import InputError
 from siteline.model.layer import Layer
-from siteline.model.notices import note, warning
+from siteline.model.notices import note
 
 EXTRACT_ROLES = ("obstacles", "bridges", "streets", "places")
 USABLE_CROSSINGS = BRIDGE_LAYERS[:2]
@@ -44,7 +44,7 @@ def extract_layers(
         where = f"within {margin:.0f} km of the demand. Check where the demand lies" if extract.was_cut else "in it"
         raise InputError(f"{file.name} has no water, bridges or streets {where}. Give an extract of the whole area.")
     if not len(layers["obstacles"]):
-        none = warning(
+        none = note(
             "no_water",
             f"{file.name} has no water in this area. If there should be some, the extract was filtered or cut short.",
         )

@@ -26,6 +26,7 @@ from siteline.model.travel import Travel
 from siteline.runtime.caches import sized_cache
 
 Places = tuple[tuple[float, float], ...]
+_MINOR_SHARE = 0.01  # of the people: every city has a few who live far from a street, and they are served all the same
 
 
 class Geography:
@@ -98,7 +99,8 @@ class Geography:
         for poor in distance.poor_access:
             said = poor.words("Demand", "needs a facility of its own")
             said += f" ({counted(len(poor.rows), 'point')}): {listing(self.demand.labels(poor.rows))}."
-            notes.append(self.demand.concerning(poor.rows, warning(poor.code, said)))
+            is_minor = not poor.cut_off and self.weights[poor.rows].sum() <= _MINOR_SHARE * self.weights.sum()
+            notes.append(self.demand.concerning(poor.rows, (note if is_minor else warning)(poor.code, said)))
         return [*notes, *distance.notes]
 
     def _outside_note(self, shapes: Shapes, settings: Settings) -> list[Notice]:
