@@ -20,22 +20,28 @@ READ = "read"  # the code of the note that sums up a file
 
 def input_notices(scenario: Scenario, travel: Travel, control: Control) -> list[Notice]:
     """What a plan would say of these inputs. Where they do not fit together, the refusal is among the notices."""
-    matrix = matrix_of(scenario)
     notices = [note(READ, text).for_role(role) for role, text in how_read(scenario).items()]
-    notices += [notice for role in ROLES for notice in layer_of(scenario, role).notes]
-    notices += () if matrix is None else matrix.notes
-    if len(layer_of(scenario, "demand")):
-        ruler = true_travel(scenario, travel)
-        if ruler.distance == DEFAULT_DISTANCE:  # its paths take long to prepare, and show nothing more of the files
-            ruler = ruler.along("euclidean")
-        else:
-            warm_up(control, [ruler.distance])
-        control.stage("Checking the files against each other.")
-        try:
-            notices += [*prepare(scenario, ruler).notes, *group_notes(scenario)]
-        except InputError as error:
-            notices += error.notices
+    try:
+        notices += _as_prepared(scenario, travel, control) if len(layer_of(scenario, "demand")) else _as_read(scenario)
+    except InputError as error:
+        notices += [*_as_read(scenario), *error.notices]
     return list(as_answered(scenario, dict.fromkeys(notices)))
+
+
+def _as_prepared(scenario: Scenario, travel: Travel, control: Control) -> list[Notice]:
+    ruler = true_travel(scenario, travel)
+    if ruler.distance == DEFAULT_DISTANCE:  # its paths take long to prepare, and show nothing more of the files
+        ruler = ruler.along("euclidean")
+    else:
+        warm_up(control, [ruler.distance])
+    control.stage("Checking the files against each other.")
+    return [*prepare(scenario, ruler).notes, *group_notes(scenario)]
+
+
+def _as_read(scenario: Scenario) -> list[Notice]:
+    """Each file's own notices, for when the files cannot be put together."""
+    files = [*(layer_of(scenario, role) for role in ROLES), matrix_of(scenario)]
+    return [notice for file in files if file is not None for notice in file.notes]
 
 
 def how_read(scenario: Scenario) -> dict[str, str]:
