@@ -1,5 +1,7 @@
 """The user's own trips, between the demand and known sites only."""
 
+import copy
+
 import numpy as np
 import shapely
 from scipy.spatial import KDTree
@@ -25,10 +27,20 @@ class OwnMatrix(Distance):
             )
         sites, self._trips = extras.known
         self._tree = KDTree(sites)
-        site, point = np.nonzero(np.isfinite(self._trips))
-        self._parts = groups(len(points) + len(sites), point, len(points) + site).astype(np.int64)
+        self.has_gaps = bool(np.isinf(self._trips).any())
+        self._parts = np.zeros(len(points) + len(sites), dtype=np.int64)
+        if self.has_gaps:
+            site, point = np.nonzero(np.isfinite(self._trips))
+            self._parts[:] = groups(len(self._parts), point, len(points) + site)
         self._count = len(points)
         super().__init__(terrain, points, scale, extras)
+
+    def filled(self, trip: float) -> "OwnMatrix":
+        """With this trip for every pair that has no way."""
+        whole = copy.copy(self)
+        whole._trips, whole.has_gaps = np.where(np.isinf(self._trips), trip, self._trips), False
+        whole._parts, whole.regions = np.zeros_like(self._parts), np.zeros_like(self.regions)
+        return whole
 
     def region_of(self, xy: Floats) -> Ints:
         """Within a region, too, a pair may have no way."""

@@ -8,6 +8,7 @@ from siteline.model.errors import CancelledError, InputError
 from siteline.model.plan import Plan, request_of
 from siteline.model.request import Request
 from siteline.objectives import objective_of
+from siteline.planning.cut_matrix import longest_trip, with_gaps_filled, with_true_trips
 from siteline.planning.evaluation import beside_todays_plan, score_existing
 from siteline.planning.guarantee import with_guarantee
 from siteline.planning.leeway.finding import with_leeway
@@ -35,13 +36,17 @@ def run_solver(scenario: Scenario, request: Request, control: Control, *, near: 
     check_map(problem, request)
     control.stage("Solving.")
     clock = control.limited(request.time_limit)
-    asked = problem.as_asked(request)
+    distance, longest = problem.distance, longest_trip(problem, request)
+    asked = problem.as_asked(request) if longest is None else with_gaps_filled(problem, longest)
     if near and not request.pinned and not request.close:
         asked = replace(asked, earlier=local_sites(problem, near)[len(problem.existing) :])
     if request.pinned:
         problem, solution = solve_around_pins(asked, request, clock, solver.run)
     else:
         solution = solver.run(asked, request, clock)
+    if longest is not None:
+        problem = replace(problem, distance=distance)
+        solution = with_true_trips(problem, request, solution, longest)
     seconds = clock.seconds
     control.report("Checking the plan.")
     plan = score_solution(problem, request, solution, seconds)
@@ -64,7 +69,12 @@ def make_plan(scenario: Scenario, request: Request, control: Control) -> Plan:
     plan = with_leeway(scenario, run_solver(scenario, request, control), control)
     request, objective = request_of(plan), objective_of(request)
     problem = problem_of(scenario, plan)
-    if objective.within_radius or not request.k or not spent_on_the_cut_off(problem, plan):
+    if (
+        objective.within_radius
+        or not request.k
+        or request.cut_off == "leave"
+        or not spent_on_the_cut_off(problem, plan)
+    ):
         return plan
     left = None if request.time_limit is None else request.time_limit - plan.seconds
     without, is_dear = None, problem.distance.site_work(0) > _DEAR
