@@ -81,7 +81,7 @@ def _check_closing(scenario: Scenario, request: Request) -> None:
 
 
 def check_count(problem: Problem, request: Request) -> None:
-    if problem.travel.distance == MATRIX and problem.candidates is None:
+    if problem.travel.distance == MATRIX and problem.candidates is None and request.k != 0:
         raise InputError("The matrix names no site to build at. Give candidate sites with its names (--candidates).")
     if request.k is None:
         return

@@ -11,6 +11,7 @@ from siteline.model.figures import people, trip
 from siteline.model.layer import Layer
 from siteline.model.plan import Plan, changes_between, request_of
 from siteline.model.request import Request
+from siteline.model.travel import MATRIX
 from siteline.model.values import check_number
 from siteline.objectives import objective_of
 from siteline.planning.evaluation import as_it_stands, score_existing
@@ -82,9 +83,12 @@ def plans_by_moves(scenario: Scenario, request: Request, control: Control, *, mo
         raise InputError("A list of capacities fixes how many facilities there are. Give one for all (--capacity).")
     request = replace(objective_of(request).at_a_given_count(), pinned=())
     plans = {0: score_existing(scenario, request, control)}
-    free = int(prepare(scenario, request.travel).closable.sum())
+    problem = prepare(scenario, request.travel)
+    last = max(min(most, int(problem.closable.sum())), 1)
+    if problem.travel.distance == MATRIX:  # it may have trips to today's facilities alone
+        last = min(last, len(problem.candidate_rows))
     with suppress(CancelledError):
-        for count in range(1, max(min(most, free), 1) + 1):
+        for count in range(1, last + 1):
             own = control.titled(f"Moving {count} of up to {most}")
             plans[count] = run_solver(
                 with_layers(scenario, Layer.of_shapes("starts")), replace(request, k=count, close=count), own
@@ -103,6 +107,8 @@ def gains_by_moves(plans: dict[int, Plan]) -> dict[int, float]:
 
 def enough_moves(plans: dict[int, Plan]) -> str:
     gains, last = gains_by_moves(plans), max(plans)
+    if not last and plans[0].distance == MATRIX:
+        return "No move was tried. For that, the matrix needs trips to candidate sites too."
     if len({rank_of_plan(plan).unserved for plan in plans.values()}) > 1:
         served = amount(plans[0].unserved_weight - plans[last].unserved_weight)
         return f"These plans serve different people: {counted(last, 'move')} would serve {served} more than today."
