@@ -21,7 +21,7 @@ from siteline.model.roles import GIVEN_ROLES, ROLES
 from siteline.model.travel import MATRIX, STREETS, Travel
 from siteline.scenarios.geography import Geography, Places, cached_blocking, cached_geography
 from siteline.scenarios.no_coordinates import check_measured_by_matrix, off_the_map, stand_ins, without_coordinates
-from siteline.scenarios.own_trips import sites_at_demand, trips_to
+from siteline.scenarios.own_trips import own_trips
 from siteline.scenarios.problem import Problem
 from siteline.scenarios.scenario import Scenario, layer_of, matrix_of, settings_of, true_travel, with_layers
 
@@ -31,19 +31,18 @@ def prepare(scenario: Scenario, travel: Travel | str, *, cached: bool = True) ->
     travel = Travel(travel) if isinstance(travel, str) else travel
     distance_named(travel.distance)
     matrix = matrix_of(scenario) if travel.distance == MATRIX else None
-    if matrix is not None and not len(layer_of(scenario, "candidates")):
-        offered = sites_at_demand(matrix, layer_of(scenario, "demand"), layer_of(scenario, "existing"))
-        scenario = with_layers(scenario, offered)
+    if not len(layer_of(scenario, "demand")):
+        raise InputError("There is no demand yet. Give a demand file, or draw points on the map.")
+    if matrix is not None:
+        ends = (layer_of(scenario, role) for role in ("demand", "existing", "candidates"))
+        own = own_trips(matrix, *ends, travel.direction, scenario.planar)
+        scenario, trips = with_layers(scenario, own.candidates), own.trips
     check_measured_by_matrix(scenario, by_matrix=matrix is not None)
     has_map = not without_coordinates(scenario)
     scenario, notes = (scenario, []) if has_map else off_the_map(scenario)
     layers = {role: layer_of(scenario, role) for role in ROLES}
-    if not len(layers["demand"]):
-        raise InputError("There is no demand yet. Give a demand file, or draw points on the map.")
     if not layers["demand"].numbers("weight").any():
         raise InputError("Every demand weight is 0. Give at least one point a weight above 0.")
-    if matrix is not None:
-        trips, told = trips_to(matrix, layers["demand"], layers["existing"], layers["candidates"])
     if has_map:
         geography, given = _on_the_map(scenario, travel, notes, cached=cached)
     else:
@@ -72,7 +71,7 @@ def prepare(scenario: Scenario, travel: Travel | str, *, cached: bool = True) ->
         known = sites, trips[np.append(np.arange(len(existing)), len(existing) + usable)]
         bound = bind_distance(terrain, geography.points, replace(geography.extras, travel=travel, known=known))
         (existing, candidates), seconds = np.split(sites, [len(existing)]), 0.0
-        notes += told
+        notes += own.notes
     if travel.mode and scenario.planar:
         notes.append(note("planar_as_metres", "To give minutes, plain x and y were taken as metres."))
     file_notes = [notice for layer in layers.values() for notice in layer.notes]
