@@ -27,15 +27,21 @@ class Faults:
         self._general: list[Notice] = []
         self.rows = np.zeros(len(sheet.table), dtype=bool)
         self._counting = self.rows.copy()
+        self._aside, self._why_aside = self.rows.copy(), ""
 
     def where(self, rows: Mask) -> str:
         """'rows 3, 8': the places of these rows in the file."""
         places = self._sheet.places[rows]
         return f"{self._sheet.unit}{'s' if len(places) > 1 else ''} {listing(places, 8)}"
 
+    def set_aside(self, rows: Mask, reason: str) -> None:
+        """These rows are left out through no fault, so what is wrong with them does not matter. Call it first."""
+        self._aside, self._why_aside = rows, reason
+        self.rows |= rows
+
     def add(self, rows: Mask, fault: str, mend: str, *remedies: Remedy, counts: bool = True) -> None:
         """These rows cannot be used. Unless the fault `counts`, any number of them may be left out."""
-        if rows.any():
+        if (rows := rows & ~self._aside).any():
             self._found.append(_Fault(rows, fault, mend, remedies, counts))
             self.rows |= rows
             self._counting |= rows & counts
@@ -54,13 +60,14 @@ class Faults:
             raise InputError.of(told + self._general)
 
     def raise_if_too_many(self, *, strict: bool) -> None:
-        too_many = self._counting.sum() > _MOST_LEFT_OUT * len(self.rows) * (1 + 1e-9) or self.rows.all()
+        wanted = int((~self._aside).sum())
+        too_many = self._counting.sum() > _MOST_LEFT_OUT * wanted * (1 + 1e-9) or self.rows.all()
         if too_many and not strict and not self.rows.all():
             self._general.append(
                 Notice(
                     "error",
                     "too_many_bad_rows",
-                    f"That is {self._counting.sum():,} of {counted(len(self.rows), self._sheet.unit)}: over a fifth, "
+                    f"That is {self._counting.sum():,} of {counted(wanted, self._sheet.unit)}: over a fifth, "
                     "and so too many to leave out.",
                 )
             )
@@ -69,10 +76,10 @@ class Faults:
 
     def reasons(self) -> list[str]:
         """For each row with a fault, its first."""
-        first = np.zeros(len(self.rows), dtype=np.int64)
+        first = np.full(len(self.rows), len(self._found))
         for number, fault in reversed(list(enumerate(self._found))):
             first[fault.rows] = number
-        sentences = [f"{fault.cause[0].upper()}{fault.cause[1:]}." for fault in self._found]
+        sentences = [f"{fault.cause[0].upper()}{fault.cause[1:]}." for fault in self._found] + [self._why_aside]
         return [sentences[number] for number in first[self.rows]]
 
     def notes(self, names: list[str], weights: Floats) -> list[Notice]:

@@ -16,6 +16,7 @@ from siteline.files.tables.joins import Join, joined
 from siteline.files.tables.margins import without_totals
 from siteline.files.tables.no_places import id_column, places_if_any
 from siteline.files.tables.places import find_places
+from siteline.files.tables.registers import beds_notes, set_closed_aside
 from siteline.files.tables.streets import street_columns
 from siteline.model.arrays import Mask, Shapes
 from siteline.model.errors import InputError
@@ -102,6 +103,8 @@ def _layer_of(sheet: Sheet, role: str | None, choices: Choices, beside_matrix: b
     assert sheet.geometry is not None
     check_limit("vertices", shapely.get_num_coordinates(sheet.geometry).sum(), sheet.source)
     faults = Faults(sheet)
+    if role == "existing":  # a closed building may well be a candidate
+        set_closed_aside(sheet, choices, columns, faults)
     if sheet.unmatched is not None:
         lacking = np.isin(np.arange(len(sheet.table)), sheet.unmatched)
         faults.add(lacking, "the table has no row with that key", "Check that both are of the same year and level")
@@ -116,6 +119,8 @@ def _layer_of(sheet: Sheet, role: str | None, choices: Choices, beside_matrix: b
             faults.add_general(error)
     if is_placeless and "name" not in columns and not choices.name and (key := id_column(sheet, columns.values())):
         fields["name"] = pd.Series(read_names(sheet, replace(choices, name=key), columns), dtype=object)
+    if "capacity" in kind.numbers:
+        sheet.notes += beds_notes(sheet, choices, columns)
     faults.raise_if_too_many(strict=choices.strict)
     if role == "streets" and sheet.origin != OSM:
         columns |= street_columns(sheet, choices)

@@ -45,6 +45,8 @@ class Choices:
     capacity: str | None = None
     fixed_cost: str | None = None
     locked: str | None = None
+    status: str | None = None
+    closed: str | None = None
     width: str | None = None
     highway: str | None = None
     oneway: str | None = None
@@ -78,6 +80,9 @@ class Source:
     "per-hectare", "per-square-mile", "per-acre" or "per-square-metre", and its `layer` is a band. It is cut to `area`:
     polygons, or "west,south,east,north".
 
+    Of existing facilities, `status` names the column that says which are open, or is "none", and `closed` lists its
+    values that mean closed, with commas between.
+
     Of a travel matrix, `origin`, `destination` and `cost` name columns, `unit` is that of the costs, such as "s" or
     "mi", and `no_way` is the number that stands for no trip, or "none".
     """
@@ -90,6 +95,7 @@ class Source:
         encoding: str | None = None, decimal: str | None = None, values: str | None = None, area: Input | None = None,
         origin: str | None = None, destination: str | None = None, cost: str | None = None, unit: str | None = None,
         no_way: str | float | None = None,
+        status: str | None = None, closed: str | None = None,
     ) -> None:  # fmt: skip
         given = locals()
         self._path = path

@@ -7,12 +7,12 @@ from dataclasses import asdict, dataclass, replace
 from operator import attrgetter
 from typing import Any, Literal
 
-Level = Literal["note", "warning", "error"]  # an error is found only in an `InputError`
+Level = Literal["note", "warning", "error"]  # an error is a refusal, as an `InputError` holds
 
 # The keys that have a flag and an argument of their own, which reach the demand alone.
 _DEMAND_KEYS = ("layer", "encoding", "x", "y", "name", "weight")
 # After --read; any other key takes a column.
-_BLANKS = {"layer": "NAME", "encoding": "NAME", "crs": "EPSG:N", "unit": "UNIT", "no_way": "NUMBER"}
+_BLANKS = {"layer": "NAME", "encoding": "NAME", "crs": "EPSG:N", "unit": "UNIT", "no_way": "NUMBER", "closed": "VALUE"}
 _FORMS = {"crs": "EPSG:N", "join": "A=B"}  # after a flag whose value has a form that nobody would guess
 _MOST_ALTERNATIVES = 3  # in a sentence
 

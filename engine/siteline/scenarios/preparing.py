@@ -19,6 +19,7 @@ from siteline.model.notices import Notice, note, warning
 from siteline.model.plan import Facility, Plan, travel_of
 from siteline.model.roles import GIVEN_ROLES, ROLES
 from siteline.model.travel import MATRIX, STREETS, Travel
+from siteline.scenarios.capacity_doubts import capacity_doubts
 from siteline.scenarios.geography import Geography, Places, cached_blocking, cached_geography
 from siteline.scenarios.no_coordinates import check_measured_by_matrix, off_the_map, stand_ins, without_coordinates
 from siteline.scenarios.own_trips import own_trips
@@ -80,6 +81,7 @@ def prepare(scenario: Scenario, travel: Travel | str, *, cached: bool = True) ->
     ]
     for layer in (layers[role] for role in GIVEN_ROLES if layers[role].origin != OSM):
         file_notes += [far.notice for far in far_rows(layers["demand"], layer, scenario.planar)]
+    file_notes += capacity_doubts(layers["demand"], layers["existing"], layers["candidates"])
     return Problem(
         scenario=scenario,
         geography=geography,
