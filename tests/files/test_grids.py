@@ -77,3 +77,11 @@ def test_rows_with_no_cell_and_repeated_cells_are_told():
     assert doubts(read(f"cell,population\n{rows}{rows}")) == ["repeated_cells"]
     with pytest.raises(siteline.InputError, match="mix the systems"):
         read(f"cell,population\n{LONG},1\nCRS2975RES200mN7634200E0359400,1\n")
+
+
+@pytest.mark.parametrize(
+    ("header", "first", "second"), [("M,T", "1,3", "2,4"), ("men,ind", "1,2.5", "2,4.5"), ("Einwohner", "-1", "7")]
+)
+def test_the_offices_own_columns_count_the_people(header, first, second):
+    layer = read(f"cell,{header}\n1kmN2987E4177,{first}\n1kmN2987E4178,{second}\n")
+    assert (len(layer), layer.numbers("weight").sum(), doubts(layer)) == (2, 7, [])

@@ -24,6 +24,8 @@ _EUROPEAN, _DEGREES = 3035, 4326  # EPSG codes
 _EUROPE = ((900_000, 900_000), (7_400_000, 5_500_000))  # the grid's extent, by Regulation (EU) 2018/1799
 _MOST_METRES = 10_000_000
 _SAMPLE = 200
+_TOTALS = ("t", "ind")  # Eurostat's and INSEE's names for a cell's people, too short to be believed in another table
+_ZENSUS = "einwohner"  # in which Germany's grid of 2011 has -1 for a cell that is empty, or whose few people are secret
 
 
 class Cell(NamedTuple):
@@ -84,7 +86,7 @@ def grid_columns(table: pd.DataFrame) -> list[str]:
 
 
 def cell_centres(sheet: Sheet, name: str) -> Floats:
-    """NaN for a row with no id. The sheet takes the ids' coordinate system, and a note."""
+    """NaN for a row with no id. The sheet takes the ids' coordinate system, and notes on what was read."""
     cells = cells_in(sheet.table[name])
     known = cells[cells[:, 3] >= 0]
     systems = set(known[:, 3].astype(int).tolist())
@@ -113,4 +115,16 @@ def cell_centres(sheet: Sheet, name: str) -> Floats:
                 "counted. If they are years, or totals beside their parts, keep one row for each cell.",
             )
         )
+    if known[0, 3] != _DEGREES:
+        _follow_the_offices(sheet)
     return cells[:, :2]
+
+
+def _follow_the_offices(sheet: Sheet) -> None:
+    """How the census offices write the people of an INSPIRE grid."""
+    sheet.captions = {name: "Total population" for name in sheet.table if name.lower() in _TOTALS} | sheet.captions
+    for name in [name for name in sheet.table if name.lower() == _ZENSUS]:
+        if (empty := sheet.table[name].isin([-1, "-1"])).any():
+            sheet.table = sheet.table.replace({name: {-1: 0, "-1": "0"}})
+            cells = counted(int(empty.sum()), "cell")
+            sheet.notes.append(note("empty_cells", f"{sheet.source}: '{name}' is -1 in {cells}, taken as nobody."))
