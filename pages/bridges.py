@@ -5,12 +5,14 @@ from typing import Any
 
 import streamlit as st
 
+from siteline.scenarios import without_coordinates
 from siteline.studies import rank_bridges, suggest_bridges
 from siteline_ui.map.content import scenario_content, still_content
 from siteline_ui.map.edits import apply_edits
 from siteline_ui.map.widget import show_map
 from siteline_ui.panels import bridges
 from siteline_ui.panels.common.banner import banner, top_row, undo_button
+from siteline_ui.panels.common.no_map import say_map_is_needed
 from siteline_ui.panels.common.notices import show_notices
 from siteline_ui.panels.common.settings import main_settings, more_settings
 from siteline_ui.panels.common.source import source_panel
@@ -21,6 +23,11 @@ enter_page()
 space = workspace()
 with st.sidebar:
     source_panel(space)
+if without_coordinates(space.scenario):
+    say_map_is_needed(space.scenario, "A study of bridges")
+    st.stop()
+
+with st.sidebar:
     main_settings(space, without=["solver"])
     again = remembered(space, st.toggle, "Solve again after each closure", False, help="If not, the sites stay put.")
     rank = partial(bridges.examine, space, "bridges", partial(rank_bridges, again=again))
@@ -51,6 +58,8 @@ def edited(message: dict[str, Any]) -> None:
 
 
 solved = space.results.get("plan")
+if solved and without_coordinates(solved.scenario, solved.value):
+    solved = None
 content = scenario_content(space.scenario) | {
     "plan": solved and still_content(solved.scenario, solved.value),
     "stale": solved is not None and space.is_stale(solved),

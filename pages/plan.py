@@ -8,7 +8,7 @@ import streamlit as st
 from siteline.model import GIVEN_ROLES, counted
 from siteline.planning import score_existing
 from siteline.reports import columns_read, headline, left_out_section
-from siteline.scenarios import layer_of
+from siteline.scenarios import layer_of, without_coordinates
 from siteline.studies import cost_of_moving
 from siteline_ui.dragging import dragged_plan, put_back
 from siteline_ui.keeping import score_sites
@@ -20,6 +20,7 @@ from siteline_ui.map.widget import show_map, whole_window
 from siteline_ui.panels.common.banner import banner, figures, one_of, section_table, top_row, undo_button
 from siteline_ui.panels.common.far_rows import far_row_answers
 from siteline_ui.panels.common.intent import ADD, CLOSE, JUDGE, MOVE, intent_of, intent_setting
+from siteline_ui.panels.common.no_map import inputs_table, plan_charts
 from siteline_ui.panels.common.notices import show_notices
 from siteline_ui.panels.common.settings import main_settings, more_settings
 from siteline_ui.panels.common.source import about, source_panel, ways_in
@@ -49,6 +50,8 @@ space = workspace()
 solved = space.results.get("plan")
 stale = solved is not None and space.is_stale(solved)
 fresh = space.fresh_plan
+has_map = not without_coordinates(space.scenario, fresh)
+drawn = solved if solved and not without_coordinates(solved.scenario, solved.value) else None
 dragged = dragged_plan(space)
 weights = layer_of(space.scenario, "demand").numbers("weight")
 intent = intent_of(space.request)
@@ -66,19 +69,24 @@ with st.sidebar:
         button(space, "Score the same sites", partial(score_sites, space, solved.value), width="stretch", help=hint)
     if pins := len(space.request.pinned):
         button(space, f"Unpin {counted(pins, 'site')}", partial(space.ask, pinned=()), width="stretch")
-    colouring = colouring_setting(space, solved.value) if solved else ""
-    with_areas = solved is not None and remembered(space, st.toggle, "Show catchment areas", False)
+    colouring = colouring_setting(space, drawn.value) if drawn and has_map else ""
+    with_areas = drawn is not None and has_map and remembered(space, st.toggle, "Show catchment areas", False)
     more_settings(space)
 
-window = whole_window()
+window = whole_window() if has_map else st.container()
 with window, top_row():
     if solved:
         detail = cost_of_moving(dragged.before, solved.value) if dragged else result.plan_detail(solved.value)
         banner(space, "plan", headline(solved.value), detail, stale=stale, after=GUARANTEE)
     elif not len(weights):
-        banner(space, "plan", "Add demand: choose Demand on the map and click, or upload a file.")
+        banner(
+            space,
+            "plan",
+            "Add demand: choose Demand on the map and click, or upload a file." if has_map else "Upload the demand.",
+        )
     elif intent != ADD and not len(layer_of(space.scenario, "existing")):
-        banner(space, "plan", question, "First add today's: choose Existing on the map and click, or upload them.")
+        how = "choose Existing on the map and click, or upload them" if has_map else "upload them"
+        banner(space, "plan", question, f"First add today's: {how}.")
     else:
         banner(space, "plan", f"{question} Press {label}.", about(space))
     if dragged and solved:
@@ -97,22 +105,27 @@ with window, st.container(key="remedies"):  # what a press can answer stands abo
 with window:
     figures(result.plan_figures(solved.value) if solved else result.scenario_figures(space.scenario), stale=stale)
 
-content = scenario_content(space.scenario) | {
-    "plan": solved and plan_content(solved.scenario, solved.value),
-    "stale": stale,
-    "areas": catchment_areas(space.scenario, fresh) if fresh and with_areas else None,
-    "overlay": plan_overlay(space.scenario, fresh, by_change=colouring == BY_CHANGE) if fresh else None,
-    "leeway": leeway_content(dragged.before if dragged else fresh) if fresh else None,
-    "network": network_content(space.scenario, fresh) if fresh else None,
-    "banded": colouring == BY_TRIP,
-    "draggable": not stale,
-    "details": bool(space.lesson),
-    "tools": TOOLS,
-    "defaults": {"weight": float(f"{np.median(weights):.2g}") if len(weights) else 100, "width": 100},
-    "hint": "Draw with the tools on the left. After a solve, watch the centres move here.",
-}
-with window:
-    show_map(space, "plan map", content, on_edits=partial(apply_edits, space))
+if has_map:
+    content = scenario_content(space.scenario) | {
+        "plan": drawn and plan_content(drawn.scenario, drawn.value),
+        "stale": stale,
+        "areas": catchment_areas(space.scenario, fresh) if fresh and with_areas else None,
+        "overlay": plan_overlay(space.scenario, fresh, by_change=colouring == BY_CHANGE) if fresh else None,
+        "leeway": leeway_content(dragged.before if dragged else fresh) if fresh else None,
+        "network": network_content(space.scenario, fresh) if fresh else None,
+        "banded": colouring == BY_TRIP,
+        "draggable": not stale,
+        "details": bool(space.lesson),
+        "tools": TOOLS,
+        "defaults": {"weight": float(f"{np.median(weights):.2g}") if len(weights) else 100, "width": 100},
+        "hint": "Draw with the tools on the left. After a solve, watch the centres move here.",
+    }
+    with window:
+        show_map(space, "plan map", content, on_edits=partial(apply_edits, space))
+elif solved and not drawn:
+    plan_charts(solved.scenario, solved.value)
+else:
+    inputs_table(space.scenario)
 
 if views := closer_views(space, solved):
     one_of(views, "Look closer", "Facilities" if solved else None)

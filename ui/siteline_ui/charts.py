@@ -3,11 +3,16 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+import numpy as np
 import plotly.graph_objects as go
 import streamlit as st
 
-from siteline.model import MUTED, amount, colour
+from siteline.model import MUTED, Plan, amount, colour
+from siteline.reports import within_reach
+from siteline.studies import Measured
 from siteline_ui.text import chart_text, shortened
+
+_MOST_BARS = 12  # whose names can still be read in a chart beside another
 
 
 def show(
@@ -81,3 +86,23 @@ def line(x: Sequence[float | None], y: Sequence[float | None], labels: Sequence[
     """One series, with a label at each point."""
     trace = {"mode": "lines+markers+text", "textposition": "top center", "cliponaxis": False, "marker_size": 9}
     return go.Figure(go.Scatter(x=list(x), y=list(y), text=list(labels), line_color=colour(0), **trace))
+
+
+def reach(cases: Sequence[Measured], *, height: int = 270) -> None:
+    """The share of the demand within each length of trip, for one plan or two. The first of two is grey."""
+    figure, lengths = go.Figure(), np.linspace(0, max(case.plan.max_distance or 0 for case in cases), 200)
+    for case, shade in zip(cases, (MUTED, colour(0))[-len(cases) :], strict=True):
+        shares = within_reach(case.scenario, case.plan, lengths)
+        figure.add_scatter(x=lengths, y=shares, name=chart_text(case.name), line_color=shade, mode="lines")
+    figure.update_layout(yaxis_tickformat=".0%", hovermode="x", xaxis_hoverformat=".3r")
+    show(figure, "Share within reach", x=f"Trip ({cases[0].plan.unit})", height=height)
+
+
+def loads(plan: Plan, *, height: int = 300) -> None:
+    """What each facility serves, the busiest first, in the colours of the table of facilities."""
+    order = sorted(range(len(plan.facilities)), key=lambda number: -plan.facilities[number].load)[:_MOST_BARS]
+    sites = [plan.facilities[number] for number in order]
+    figure = before_and_after([site.name for site in sites], [], [site.load for site in sites])
+    figure.update_traces(marker_color=list(map(colour, order)))
+    some = f", at the {_MOST_BARS} busiest" if len(order) < len(plan.facilities) else ""
+    show(figure, f"{'People' if plan.counts_people else 'Weight'} served{some}", height=height)

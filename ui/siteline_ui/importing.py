@@ -7,7 +7,20 @@ from itertools import product, starmap
 import shapely
 
 from siteline.files import PLANAR
-from siteline.model import DEFAULT_DISTANCE, MATRIX, MODES, ROLES, InputError, Layer, Request, Travel, TripTable
+from siteline.model import (
+    DEFAULT_DISTANCE,
+    DEFAULT_SOLVER,
+    MATRIX,
+    MATRIX_ROLES,
+    MODES,
+    ROLES,
+    InputError,
+    Layer,
+    Request,
+    Travel,
+    TripTable,
+)
+from siteline.planning import solvers_for
 from siteline.scenarios import (
     Scenario,
     answers_of,
@@ -19,6 +32,7 @@ from siteline.scenarios import (
     with_answers,
     with_groups,
     with_layers,
+    without_coordinates,
 )
 from siteline_ui.workspace import View, Workspace
 
@@ -26,13 +40,15 @@ from siteline_ui.workspace import View, Workspace
 def take_layers(space: Workspace, *new: Layer) -> None:
     """Replace the layers of those roles. An example's own layers go too, if the upload is somewhere else."""
     planar, given = any(layer.read_in == PLANAR for layer in new), {layer.role: layer for layer in new}
+    if all(layer.lacks_coordinates for layer in new):
+        planar = space.scenario.planar and not space.example
     layers = {role: layer_of(space.scenario, role) for role in ROLES}
     elsewhere = planar != space.scenario.planar or not any(starmap(overlap, product(new, layers.values())))
     if space.example and elsewhere:
         example = load_example(space.example)
         layers = {role: old for role, old in layers.items() if not old.unblocked.is_like(layer_of(example, role))}
     kept = {role: old for role, old in layers.items() if len(old) and role not in given}
-    if kept and planar != space.scenario.planar:
+    if planar != space.scenario.planar and not all(old.lacks_coordinates for old in kept.values()):
         raise InputError(
             "Plain x and y cannot be mixed with longitude and latitude. Give this file the same kind of "
             "coordinates as the others, or start from an empty map."
@@ -44,6 +60,7 @@ def take_layers(space: Workspace, *new: Layer) -> None:
     scenario = with_answers(with_layers(bare, *(noted | kept | given).values()), answers_of(space.scenario))
     if "demand" not in given and "demand" in kept:
         scenario = with_groups(scenario, groups_of(space.scenario))
+    by_matrix = space.request.distance == MATRIX or bool(without_coordinates(scenario))
     if elsewhere and (space.example or not kept):
         # An example's capacities, goal and distance were chosen for its own data.
         request = Request(k=space.request.k or 3, solver=space.request.solver) if space.example else space.request
@@ -51,12 +68,16 @@ def take_layers(space: Workspace, *new: Layer) -> None:
     else:
         space.change(scenario, View() if "demand" in given else None)
         space.example = None if "demand" in given else space.example
+    if by_matrix:
+        space.request = space.request.travelling(Travel(MATRIX))
+    if space.request.solver not in solvers_for(scenario):
+        space.ask(solver=DEFAULT_SOLVER, options={})
 
 
 def own_places(space: Workspace) -> list[Layer]:
     """What an extract is cut to: the visitor's demand and sites, and not an example's."""
-    roles = () if space.example or space.scenario.planar else ("demand", "existing", "candidates")
-    return [layer_of(space.scenario, role) for role in roles]
+    roles = () if space.example or space.scenario.planar else MATRIX_ROLES
+    return [layer for role in roles if not (layer := layer_of(space.scenario, role)).lacks_coordinates]
 
 
 def take_osm(space: Workspace, found: Mapping[str, Layer]) -> None:
@@ -75,7 +96,7 @@ def take_matrix(space: Workspace, matrix: TripTable | None) -> None:
 
 
 def overlap(first: Layer, second: Layer) -> bool:
-    if not len(first) or not len(second):
+    if any(not len(layer) or layer.lacks_coordinates for layer in (first, second)):
         return False
     boxes = [shapely.box(*layer.bounds) for layer in (first, second)]
     return bool(boxes[0].distance(boxes[1]) <= max(box.length for box in boxes) / 8)

@@ -20,6 +20,7 @@ from siteline.files import (
 from siteline.model import (
     GIVEN_ROLES,
     MATRIX,
+    MATRIX_ROLES,
     OPTIONS,
     SETTINGS,
     Control,
@@ -62,13 +63,19 @@ class Attempt:
     @property
     def lacks_boundaries(self) -> bool:
         """Whether a table came first that may be meant for joining."""
-        return not self.table and any(fault.code == "no_coordinates" for fault in self.faults)
+        return self.role == "demand" and not self.table and self.waits_for_matrix
+
+    @property
+    def waits_for_matrix(self) -> bool:
+        """Whether it was refused for having no coordinates, which a travel matrix would make needless."""
+        return self.role in MATRIX_ROLES and any(fault.code == "no_coordinates" for fault in self.faults)
 
     @property
     def what_next(self) -> str:
         """After a refusal."""
-        if self.lacks_boundaries:
-            return "Upload the boundaries here next."
+        if self.waits_for_matrix:
+            boundaries = "Upload the boundaries here next. " if self.lacks_boundaries else ""
+            return f"{boundaries}If you add a travel matrix under Matrix, this file is taken as it is."
         return f"Your scenario is unchanged{', and the file waits for your answer' if self.is_a_question else ''}."
 
     @property
@@ -100,9 +107,10 @@ class Attempt:
         if all(map(_is_part, files)):
             files = [*(old for old in self.files if {old.name.rpartition(".")[0]} == stems and _is_part(old)), *files]
         tables = [file for file in files if file.name.lower().endswith(_TABLES)]
+        is_a_bare_table = self.role == "demand" and self.layer is not None and self.layer.lacks_coordinates
         if self.role == "demand" and len(tables) == 1 < len(files):
             self.table, files = tables, [file for file in files if file not in tables]
-        elif self.lacks_boundaries:
+        elif self.lacks_boundaries or (is_a_bare_table and not tables):
             self.table = self.files
         elif self.layer:
             self.table = []
@@ -137,7 +145,7 @@ class Attempt:
         join = Join(Source(self.table, **self.table_choices), columns) if self.table else None
         with advising(self.role):
             self.sheet = read_sheet(self.files, self.role, self.choices, join)
-            layer = interpret(self.sheet, self.role, self.choices)
+            layer = interpret(self.sheet, self.role, self.choices, beside_matrix=matrix_of(space.scenario) is not None)
         take_layers(space, layer)
         self.layer = layer
 
@@ -186,17 +194,24 @@ class Uploads:
         self._notices: list[Notice] = []
 
     def reopen(self, space: Workspace) -> None:
-        """Files are let go, unless a question about them is still open."""
+        """Files are let go, unless a question about them is still open, or they wait for a matrix."""
         doubts = [notice for notice in self._notices if notice.level != "note"]
         remedies = [remedy for doubt in doubts for remedy in doubt.remedies if remedy.value is not None]
         for role, attempt in self.attempts.items():
-            if not (attempt.is_a_question or (attempt.is_in_use(space) and any(map(attempt.can_apply, remedies)))):
+            waits = attempt.is_a_question or attempt.waits_for_matrix
+            if not (waits or (attempt.is_in_use(space) and any(map(attempt.can_apply, remedies)))):
                 self.attempts[role] = _fresh(role)
         self._latest = "demand"  # which is the tab that opens
 
     def receive(self, space: Workspace, role: str, files: list[Upload]) -> None:
         self._latest = role
         self.attempts[role].receive(space, files)
+        self._read_waiting(space)
+
+    def _read_waiting(self, space: Workspace) -> None:
+        for attempt in self.attempts.values():
+            if attempt.waits_for_matrix and matrix_of(space.scenario) is not None:
+                attempt.read(space)
 
     def notices_for(self, space: Workspace, role: str) -> list[Notice]:
         """A file's own. A new file can cast doubt on any other, so the latest has every open question."""
@@ -217,6 +232,7 @@ class Uploads:
         """`role` is that of the tab in which it was chosen."""
         if attempt := self._reader(role, remedy):
             attempt.apply(space, remedy)
+            self._read_waiting(space)
             if attempt.faults and attempt.role != role:  # which only that file's own tab would show
                 space.notice = f"{attempt.files[0].name} is not read yet. See its tab in Upload."
         elif remedy.key in SETTINGS:

@@ -45,6 +45,7 @@ from .request import OPTIONS as OPTIONS
 from .request import Request as Request
 from .roles import ALL_ROLES as ALL_ROLES
 from .roles import GIVEN_ROLES as GIVEN_ROLES
+from .roles import MATRIX_ROLES as MATRIX_ROLES
 from .roles import ROLES as ROLES
 from .settings import SETTINGS as SETTINGS
 from .travel import DEFAULT_DISTANCE as DEFAULT_DISTANCE

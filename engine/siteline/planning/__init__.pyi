@@ -8,6 +8,7 @@ from .leeway.finding import with_another_leeway as with_another_leeway
 from .leeway.finding import with_leeway as with_leeway
 from .merging import merged as merged
 from .requests import check_names as check_names
+from .requests import solvers_for as solvers_for
 from .running import make_plan as make_plan
 from .running import run_solver as run_solver
 from .warmup import warm_up as warm_up

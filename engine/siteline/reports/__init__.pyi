@@ -7,6 +7,7 @@ from .checking import how_read as how_read
 from .checking import input_notices as input_notices
 from .coverage import within_reach as within_reach
 from .export import FORMATS as FORMATS
+from .export import GIS_ENDINGS as GIS_ENDINGS
 from .network import snap_walks as snap_walks
 from .network import street_bands as street_bands
 from .report import report_page as report_page

@@ -2,6 +2,7 @@ from .answers import is_answered as is_answered
 from .answers import keeping as keeping
 from .examples import bundled_examples as bundled_examples
 from .examples import load_example as load_example
+from .no_coordinates import without_coordinates as without_coordinates
 from .preparing import prepare as prepare
 from .risk_inputs import RISK_LAYERS as RISK_LAYERS
 from .risk_inputs import RiskInputs as RiskInputs

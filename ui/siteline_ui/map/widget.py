@@ -17,7 +17,7 @@ from folium.template import Template
 from streamlit_folium import st_folium
 
 from siteline.model import SERIES
-from siteline_ui.map.content import looks, scenario_content
+from siteline_ui.map.content import looks
 from siteline_ui.workspace import Workspace
 
 _TILE_URL = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
@@ -115,8 +115,3 @@ def _background() -> dict[str, str]:
         "url": os.environ.get("SITELINE_TILE_URL") or _TILE_URL,
         "credit": os.environ.get("SITELINE_TILE_CREDIT", ""),
     }
-
-
-def show_scenario(space: Workspace) -> None:
-    """The visitor's scenario alone, on a page that has no result yet."""
-    show_map(space, "lone map", scenario_content(space.scenario) | {"compact": True})

@@ -120,6 +120,8 @@ def _from_scenario(space: Workspace) -> None:
         raise InputError(
             "Your scenario has no demand yet. Add some on the Plan page, or give a study area under Layers."
         )
+    if demand.lacks_coordinates:
+        raise InputError(f"A mesh needs a map, and {demand.source} has no coordinates. Give a study area under Layers.")
     hull = shapely.convex_hull(shapely.multipoints(shapely.get_coordinates(demand.geometry)))
     area = Layer.of_shapes("area", [hull.buffer(hull.length / 100 or 0.01, join_style="mitre")])
     space.change_risk(RiskInputs(area, demand, planar=space.scenario.planar, mix={"population": 1.0}))

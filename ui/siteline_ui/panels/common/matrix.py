@@ -8,7 +8,8 @@ from siteline_ui.workspace import Workspace
 
 MATRIX_HELP = (
     "Trips from your own transport model: rows of a demand name, a site name and a cost, in CSV, Excel or Parquet. "
-    "Call the cost 'minutes' or 'km'. The names are those of your demand, and of your candidate and existing sites."
+    "Call the cost 'minutes' or 'km'. The names are those of your demand, and of your candidate and existing sites, "
+    "which then need no coordinates."
 )
 
 

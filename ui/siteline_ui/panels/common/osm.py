@@ -22,7 +22,7 @@ def osm_tab(space: Workspace) -> None:
     pressed = st.button(
         "Download for the demand's area",
         icon=":material/cloud_download:",
-        disabled=space.scenario.planar or not len(demand),
+        disabled=space.scenario.planar or not len(demand) or demand.lacks_coordinates,
     )
     st.caption(plain(f"This needs internet, and sends the corners of the demand's area to {host()}, nothing else."))
     if file or pressed:

@@ -4,12 +4,14 @@ from collections.abc import Callable, Collection, Iterable
 from functools import partial
 from typing import Any
 
+import numpy as np
 import shapely
 import streamlit as st
 
 from siteline.model import DEFAULT_SOLVER, LIMITS, MODES, OPTIONS, SETTINGS, Mode, Option, Request, Topic
 from siteline.objectives import OBJECTIVES, objective_named, objective_of
-from siteline.scenarios import layer_of, unit_of
+from siteline.planning import solvers_for
+from siteline.scenarios import layer_of, matrix_of, unit_of
 from siteline.solvers import SOLVERS
 from siteline.solvers import Option as SolverOption
 from siteline.studies import with_demand_changed
@@ -43,7 +45,7 @@ def main_settings(space: Workspace, *, without: Collection[str] = (), by_intent:
             "Solver",
             request.solver,
             lambda name: space.ask(solver=name, options={}),
-            options=list(SOLVERS),
+            options=list(dict.fromkeys([*solvers_for(space.scenario), request.solver])),
             format_func=lambda name: SOLVERS[name].title,
             help=SOLVERS[request.solver].explanation,
         )
@@ -144,6 +146,9 @@ def _aim_for(space: Workspace, name: str) -> None:
     objective, radius = objective_named(name), request.radius
     if radius is None and objective.uses_radius and unit_of(space.scenario, request.travel) == "min":
         radius = (MODES[request.mode] if request.mode else Mode).usual_radius
+    elif radius is None and objective.uses_radius and demand.lacks_coordinates:
+        matrix = matrix_of(space.scenario)  # half the usual trip is about the quarter of the area's height below
+        radius = (matrix is not None and float(f"{np.median(matrix.costs[np.isfinite(matrix.costs)]) / 2:.1g}")) or 1.0
     elif radius is None and objective.uses_radius and len(demand):
         _, south, _, north = shapely.total_bounds(demand.geometry)
         radius = float(f"{(north - south) * (1 if space.scenario.planar else 111) / 4:.1g}") or 1.0

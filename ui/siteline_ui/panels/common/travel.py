@@ -7,7 +7,7 @@ import streamlit as st
 
 from siteline.distances import DISTANCES, travel_title
 from siteline.model import MATRIX, MODES, STREETS, Choice, Topic, Travel
-from siteline.scenarios import Scenario, layer_of, matrix_of, possible_modes
+from siteline.scenarios import Scenario, layer_of, matrix_of, possible_modes, without_coordinates
 from siteline_ui.panels.common.controls import control, options_for
 from siteline_ui.visitor import bound
 from siteline_ui.workspace import Workspace
@@ -19,6 +19,8 @@ def name_of(travel: Travel) -> str:
 
 def ways_to_travel(scenarios: Collection[Scenario], now: Travel) -> dict[str, Travel]:
     """By name, those that all these scenarios allow. What `now` says of speed and direction is kept."""
+    if all(map(without_coordinates, scenarios)):
+        return {MATRIX: Travel(MATRIX)}
     routers = {mode.distance for mode in MODES.values()}
     ways = {name: Travel(name) for name in DISTANCES if name not in (STREETS, MATRIX, *routers)}
     if all(len(layer_of(scenario, "streets")) for scenario in scenarios):

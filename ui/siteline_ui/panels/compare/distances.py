@@ -6,7 +6,7 @@ import streamlit as st
 
 from siteline.distances import DISTANCES, travel_title
 from siteline.model import Control, Plan, Request, by_mode, cost_unit, travel_of
-from siteline.scenarios import Scenario
+from siteline.scenarios import Scenario, without_coordinates
 from siteline.studies import (
     COMPARED,
     Comparison,
@@ -20,6 +20,7 @@ from siteline_ui import charts
 from siteline_ui.map.content import matched, plan_content, scenario_content
 from siteline_ui.map.widget import show_map
 from siteline_ui.panels.common.banner import banner, say, section_table, start_button, top_row
+from siteline_ui.panels.common.no_map import say_map_is_needed
 from siteline_ui.panels.common.notices import show_notices
 from siteline_ui.panels.common.settings import main_settings, more_settings
 from siteline_ui.visitor import go_button
@@ -31,6 +32,9 @@ def _compare(scenario: Scenario, request: Request, control: Control) -> Comparis
 
 
 def distances_view(space: Workspace) -> None:
+    if without_coordinates(space.scenario):
+        say_map_is_needed(space.scenario, "Comparing distances")
+        return
     with st.sidebar:
         main_settings(space, without=["distance"])
         go_button(space, "Compare the four distances", "distances", _compare)

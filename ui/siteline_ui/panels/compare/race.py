@@ -6,13 +6,15 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from siteline.model import colour, cost_unit, warning
-from siteline.scenarios import Scenario
+from siteline.planning import solvers_for
+from siteline.scenarios import Scenario, without_coordinates
 from siteline.solvers import SOLVERS
 from siteline.studies import Race, best_so_far, of_race, race, who_won
 from siteline_ui import charts
 from siteline_ui.map.content import plan_content, scenario_content
-from siteline_ui.map.widget import show_map, show_scenario, whole_window
+from siteline_ui.map.widget import show_map, whole_window
 from siteline_ui.panels.common.banner import banner, section_table, start_button, top_row
+from siteline_ui.panels.common.no_map import plan_charts, show_scenario
 from siteline_ui.panels.common.notices import show_notices
 from siteline_ui.panels.common.settings import main_settings, more_settings
 from siteline_ui.visitor import go_button, remembered
@@ -22,11 +24,10 @@ from siteline_ui.workspace import Workspace
 def race_view(space: Workspace) -> None:
     with st.sidebar:
         main_settings(space, without=["solver"])
-        usual = [name for name in SOLVERS if name != "exact"]
+        usable = solvers_for(space.scenario)
+        usual = usable if without_coordinates(space.scenario) else [name for name in usable if name != "exact"]
         with st.popover("Solvers and seeds", width="stretch"):
-            solvers = [
-                name for name, solver in SOLVERS.items() if remembered(space, st.checkbox, solver.title, name in usual)
-            ]
+            solvers = [name for name in usable if remembered(space, st.checkbox, SOLVERS[name].title, name in usual)]
             seeds = remembered(space, st.number_input, "Seeds for each", 3, min_value=1, max_value=30)
         go_button(space, "Race the solvers", "race", partial(race, solvers=solvers, seeds=seeds))
         more_settings(space)
@@ -51,6 +52,9 @@ def race_view(space: Workspace) -> None:
     with spread:
         _spread(result)
     show_notices(space, [*(warning("solver_refused", text) for text in result.refusals), *result.winner.notices])
+    if without_coordinates(raced.scenario, result.winner):
+        plan_charts(raced.scenario, result.winner)
+        return
     content = scenario_content(raced.scenario) | {"plan": plan_content(raced.scenario, result.winner), "still": True}
     show_map(space, "winner map", content | {"title": SOLVERS[result.winner.solver].title}, height=440)
 

@@ -11,7 +11,7 @@ from siteline.model import Control, Plan, request_of, travel_of
 from siteline.objectives import objective_of
 from siteline.planning import with_another_leeway, with_its_groups
 from siteline.reports import gainers_and_losers, group_measures, group_titles, groups_section, leeway_section
-from siteline.scenarios import groups_of, layer_of, prepare, with_groups
+from siteline.scenarios import groups_of, layer_of, prepare, with_groups, without_coordinates
 from siteline.studies import (
     closing_costs,
     for_one_group,
@@ -190,7 +190,8 @@ def _leeway(space: Workspace, solved: Result) -> None:
     if "leeway" in space.jobs:
         progress(space, "leeway")
     elif section := leeway_section(prepare(solved.scenario, travel_of(solved.value)), solved.value):
-        say(section.sentence, "It is shaded on the map. With the Move tool, drag a facility to see what a place costs.")
+        hint = "It is shaded on the map. With the Move tool, drag a facility to see what a place costs."
+        say(section.sentence, "" if without_coordinates(solved.scenario, solved.value) else hint)
         section_table(section, row_height=28)
     else:
-        st.caption("No city gets the exact spot. This shades where each new facility could stand at little cost.")
+        st.caption("No city gets the exact spot. This shows where each new facility could stand at little cost.")

@@ -6,10 +6,11 @@ import streamlit as st
 
 from siteline.files import csv_bytes
 from siteline.model import Control, Request, travel_of
-from siteline.reports import FORMATS, facility_table, report_page
-from siteline.scenarios import Project, Scenario, prepare
+from siteline.reports import FORMATS, GIS_ENDINGS, facility_table, report_page
+from siteline.scenarios import Project, Scenario, prepare, without_coordinates
 from siteline.studies import report_sections
 from siteline_ui.keeping import project_of
+from siteline_ui.text import plain
 from siteline_ui.visitor import button
 from siteline_ui.workspace import Result, Workspace
 
@@ -30,10 +31,15 @@ _PRESS = """<script>(function press(tries) {
 
 def download_menu(space: Workspace, solved: Result) -> None:
     project = project_of(space)
+    lacking = without_coordinates(solved.scenario, solved.value)
     for ending, title in _TITLES.items():
-        button(space, title, partial(space.start, "export", partial(_make, solved, project, ending)), width="stretch")
+        if not (lacking and ending in GIS_ENDINGS):
+            make = partial(_make, solved, project, ending)
+            button(space, title, partial(space.start, "export", make), width="stretch")
     sites = partial(csv_bytes, facility_table(solved.value))
     st.download_button("Facilities (CSV)", sites, "siteline-facilities.csv", on_click="ignore", width="stretch")
+    if lacking:
+        st.caption(plain(f"There are no GIS files, since {lacking} has no coordinates."))
 
 
 def deliver(space: Workspace) -> None:

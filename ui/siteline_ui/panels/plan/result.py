@@ -19,7 +19,7 @@ from siteline.model import (
     trip,
 )
 from siteline.reports import facilities_section, gain_over_today, how_it_ended
-from siteline.scenarios import Scenario, layer_of
+from siteline.scenarios import Scenario, layer_of, without_coordinates
 from siteline_ui.keeping import free_name, keep
 from siteline_ui.panels.common.banner import undo_button
 from siteline_ui.panels.plan.downloads import deliver, download_menu
@@ -36,11 +36,11 @@ def scenario_figures(scenario: Scenario) -> dict[str, tuple[str, str]]:
         return number, unit
 
     demand = layer_of(scenario, "demand")
+    ground = {"Obstacles": rows("obstacles", "shape"), "Bridges": rows("bridges", "shape")}
     return {
         "Demand": rows("demand", "area" if demand.has_areas else "point"),
         "Total weight": (amount(demand.numbers("weight").sum()), "people" if demand.counts_people else ""),
-        "Obstacles": rows("obstacles", "shape"),
-        "Bridges": rows("bridges", "shape"),
+        **({} if without_coordinates(scenario) else ground),
         **({"Streets": rows("streets", "line")} if len(layer_of(scenario, "streets")) else {}),
         "Existing": rows("existing", "facility", "facilities"),
     }

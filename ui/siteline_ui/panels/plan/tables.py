@@ -29,7 +29,8 @@ def layer_table(space: Workspace, role: str) -> None:
     titles = dict(_TITLES)
     if "locked" in table:
         table["locked"] = table["locked"] > 0
-    if ROLES[role].is_places:
+    has_places = ROLES[role].is_places and not layer.lacks_coordinates
+    if has_places:
         table[["x", "y"]] = shapely.get_coordinates(shapely.centroid(layer.geometry[:_MOST_ROWS]))
         titles |= {"x": "x", "y": "y"} if space.scenario.planar else {"x": "Longitude", "y": "Latitude"}
     columns: dict[str, Any] = {
@@ -43,7 +44,7 @@ def layer_table(space: Workspace, role: str) -> None:
         table,
         key=key,
         hide_index=True,
-        num_rows="dynamic" if ROLES[role].is_places else "delete",
+        num_rows="dynamic" if has_places else "delete",
         column_config=columns | {"name": st.column_config.TextColumn("Name")},
         height=min(320, 35 * len(table) + 75),
         placeholder="",

@@ -9,13 +9,14 @@ import streamlit as st
 
 from siteline.model import MUTED, Plan, colour, cost_unit, request_of
 from siteline.reports import headline, within_reach
-from siteline.scenarios import Case
+from siteline.scenarios import Case, without_coordinates
 from siteline.studies import advised_count, plans_by_count
 from siteline_ui import charts
 from siteline_ui.keeping import work_on_copy
 from siteline_ui.map.content import scenario_content, still_content
-from siteline_ui.map.widget import show_map, show_scenario, whole_window
+from siteline_ui.map.widget import show_map, whole_window
 from siteline_ui.panels.common.banner import banner, say, start_button, top_row
+from siteline_ui.panels.common.no_map import show_scenario
 from siteline_ui.panels.common.settings import main_settings, more_settings
 from siteline_ui.visitor import button, go_button, remembered
 from siteline_ui.workspace import Workspace
@@ -53,8 +54,11 @@ def counts_view(space: Workspace) -> None:
             k = remembered(space, st.selectbox, _SHOWN, advised, options=list(plans))
             case = Case("", tried.scenario, replace(request_of(plans[k]), solver=tried.request.solver), plans[k])
             button(space, "Use this plan", partial(work_on_copy, space, case))
-        content = {"plan": still_content(tried.scenario, plans[k]), "compact": True}
-        show_map(space, "count map", scenario_content(tried.scenario) | content, height=470)
+        if without_coordinates(tried.scenario, plans[k]):
+            charts.loads(plans[k], height=400)
+        else:
+            content = {"plan": still_content(tried.scenario, plans[k]), "compact": True}
+            show_map(space, "count map", scenario_content(tried.scenario) | content, height=470)
         say(headline(plans[k]))
     with curves:
         _curves(space, plans, k)

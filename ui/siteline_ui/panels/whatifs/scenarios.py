@@ -4,23 +4,24 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
-import plotly.graph_objects as go
 import streamlit as st
+from numpy.typing import NDArray
 
 from siteline.distances import travel_title
-from siteline.model import MUTED, Plan, Travel, amount, colour, cost_unit, people
+from siteline.model import Plan, Travel, amount, cost_unit, people
 from siteline.objectives import objective_of
-from siteline.reports import within_reach
-from siteline.scenarios import Case, layer_of, true_travel
+from siteline.reports import facilities_section
+from siteline.scenarios import Case, layer_of, true_travel, without_coordinates
 from siteline.studies import FIGURES, Measured, measure_cases, of_scenarios, trip_changes, what_changed
 from siteline_ui import charts, keeping
 from siteline_ui.map.content import matched, scenario_content, still_content
 from siteline_ui.map.overlays import gains_and_losses
-from siteline_ui.map.widget import show_map, show_scenario, whole_window
+from siteline_ui.map.widget import show_map, whole_window
 from siteline_ui.panels.common.banner import banner, figures, section_table, top_row, undo_button
+from siteline_ui.panels.common.no_map import show_scenario
 from siteline_ui.panels.common.travel import name_of, ways_to_travel
 from siteline_ui.panels.plan.result import keep_form
-from siteline_ui.text import chart_text
+from siteline_ui.text import plain
 from siteline_ui.visitor import button, remembered
 from siteline_ui.workspace import Workspace
 
@@ -49,6 +50,22 @@ def scenarios_view(space: Workspace) -> None:
         banner(space, "scenarios", what_changed(first, second, changes), detail)
         undo_button(space)
     figures({title: _difference(first.plan, second.plan, name) for name, title in FIGURES.items()})
+    if any(without_coordinates(case.scenario, case.plan) for case in (first, second)):
+        _tables(first, second)
+    else:
+        _maps(space, first, second, changes)
+    section_table(of_scenarios(measured))
+
+
+def _tables(first: Measured, second: Measured) -> None:
+    for cell, case in zip(st.columns(2), (first, second), strict=True):
+        with cell:
+            st.markdown(f"**{plain(case.name)}**")
+            section_table(facilities_section(case.plan, planar=case.scenario.planar), row_height=28)
+    charts.reach([first, second])
+
+
+def _maps(space: Workspace, first: Measured, second: Measured, changes: NDArray[np.float64]) -> None:
     together = {"compact": True, "group": "scenarios"}
     for number, (cell, case) in enumerate(zip(st.columns(2, gap="xsmall"), (first, second), strict=True)):
         content = {"title": case.name, "plan": matched(still_content(case.scenario, case.plan), case.plan, first.plan)}
@@ -59,8 +76,7 @@ def scenarios_view(space: Workspace) -> None:
         content = {"title": "Who gains, who loses", "overlay": gains_and_losses(changes)}
         show_map(space, "gain map", scenario_content(second.scenario) | together | content, height=270)
     with right:
-        _reach_chart(first, second)
-    section_table(of_scenarios(measured))
+        charts.reach([first, second])
 
 
 def _first_steps(space: Workspace) -> None:
@@ -94,7 +110,7 @@ def _one_more(space: Workspace) -> None:
 def _choices(space: Workspace, cases: list[Case]) -> tuple[list[str], Travel]:
     names, now = [case.name for case in cases], space.request.travel
     ways = ways_to_travel([case.scenario for case in cases], now)
-    ruler = next(name for name in (name_of(true_travel(space.scenario, now)), "spd") if name in ways)
+    ruler = next(name for name in (name_of(true_travel(space.scenario, now)), "spd", *ways) if name in ways)
     with st.sidebar:
         chosen = [
             remembered(space, st.selectbox, label, names[at], options=names)
@@ -117,12 +133,3 @@ def _difference(first: Plan, second: Plan, name: str) -> tuple[str, str]:
         return "Same", f"{amount(after)} {unit}"
     share = f" ({after / before - 1:+.1%})" if before else ""
     return f"{'+' if after > before else '-'}{amount(abs(after - before))}", unit + share
-
-
-def _reach_chart(*cases: Measured) -> None:
-    figure, lengths = go.Figure(), np.linspace(0, max(case.plan.max_distance or 0 for case in cases), 200)
-    for case, shade in zip(cases, (MUTED, colour(0)), strict=True):
-        shares = within_reach(case.scenario, case.plan, lengths)
-        figure.add_scatter(x=lengths, y=shares, name=chart_text(case.name), line_color=shade, mode="lines")
-    figure.update_layout(yaxis_tickformat=".0%", hovermode="x", xaxis_hoverformat=".3r")
-    charts.show(figure, "Share within reach", x=f"Trip ({cases[0].plan.unit})", height=270)

@@ -1,0 +1,31 @@
+"""Tables with no coordinates and their matrix may come in any order, and are kept."""
+
+from itertools import permutations
+
+import pytest
+
+from siteline.files import Upload
+from siteline.model import ROLES, Control
+from siteline.planning import make_plan
+from siteline.scenarios import layer_of
+from siteline_ui.uploads import Uploads
+from siteline_ui.workspace import Workspace
+from tests.helpers import CASES
+
+FILES = {"demand": "zones.csv", "existing": "today.csv", "matrix": "trips.csv"}
+
+
+def upload(space, uploads, role):
+    uploads.reopen(space)  # as when the dialog is closed between files
+    uploads.receive(space, role, [Upload(FILES[role], (CASES / "studies/no_coordinates" / FILES[role]).read_bytes())])
+
+
+@pytest.mark.parametrize("order", list(permutations(FILES)))
+def test_any_order_of_uploads(order):
+    space, uploads = Workspace(), Uploads()
+    space.ask(solver="kmeans")
+    for role in order:
+        upload(space, uploads, role)
+    assert [role for role in ROLES if len(layer_of(space.scenario, role))] == ["demand", "existing"]
+    space.ask(k=1)
+    assert make_plan(space.scenario, space.request, Control()).cost == 250
