@@ -48,6 +48,7 @@ ESRI = {
         (collection(), True),
         (collection(exceededTransferLimit=True), False),
         (collection(properties={"exceededTransferLimit": False}), True),
+        (collection(properties={"total": 5000}), True),
         (collection(totalFeatures=3), False),
         (collection(numberMatched="unknown"), True),
         (collection(links=NEXT), False),

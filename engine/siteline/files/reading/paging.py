@@ -23,6 +23,8 @@ def page_notices(text: str, sheet: Sheet) -> list[Notice]:
     """`sheet` was read from `text`. What the server says comes first; a round count of rows is only a sign."""
     rows, said = len(sheet.table), _said_by_the_server(text)
     held = counted(rows, sheet.unit)
+    if sheet.unit != "record":
+        said.pop("total", None)  # beside features it is as likely a total of people
     totals = [int(said[key]) for key in _TOTALS if re.fullmatch(r"[0-9]{1,15}", str(said.get(key)))]
     links = said["links"] if isinstance(said.get("links"), list) else []
     relations = [link.get("rel") for link in links if isinstance(link, dict)]

@@ -38,7 +38,7 @@ def _is_geojson(row: dict[str, Any]) -> bool:
 
 def _cells(row: dict[str, Any]) -> dict[str, Any]:
     """A shape stays one cell; another object, such as a location with its latitude, gives a column a member."""
-    cells = {}
+    cells: dict[str, Any] = {}
     for key, value in row.items():
         is_group = isinstance(value, dict) and not _is_geojson(value)
         cells |= {f"{key}_{name}": own for name, own in value.items()} if is_group else {key: value}
