@@ -6,15 +6,21 @@ from siteline.api.arguments import arguments_of, line_of
 from siteline.api.checking import check
 from siteline.cli import output
 from siteline.cli.flags import Given, Inputs, Reading
-from siteline.cli.gathering import gather
+from siteline.cli.gathering import gather, with_files
 from siteline.model.errors import InputError, counted
 from siteline.reports.checking import READ, title_of
+from siteline.scenarios.scenario import Scenario
 
 
 def run(inputs: Inputs, reading: Reading, asked: Given, json: bool) -> None:
-    case = gather(inputs, reading, asked)
+    if any(inputs.layers.values()) and not (inputs.demand or inputs.example or inputs.scenario):
+        scenario = with_files(Scenario(crs=inputs.crs), inputs, reading)  # sites or streets can be looked at alone
+        arguments = asked
+    else:
+        case = gather(inputs, reading, asked)
+        scenario, arguments = case.scenario, arguments_of(case.request)
     with output.progress() as control:
-        table = check(case.scenario, **arguments_of(case.request), **line_of(control))
+        table = check(scenario, **arguments, **line_of(control))
     faults, doubts = (table["text"][table["level"] == level].tolist() for level in ("error", "warning"))
     told = [
         f"{level}: {text}"

@@ -91,6 +91,8 @@ def _choices(space: Workspace, attempt: Attempt) -> None:
         elif sheet:
             for meaning in ROLES[attempt.role].numbers:
                 choose(meaning.replace("_", " ").capitalize(), meaning, [*names, NO_COLUMN], guessed.get(meaning))
+            if attempt.role == "existing":
+                choose("Open or closed", "status", [*names, NO_COLUMN], guessed.get("status"))
             choose("Name", "name", [*names, NO_COLUMN], guessed.get("name"))
     if sheet and attempt.role == "streets":
         with st.container(horizontal=True):
