@@ -1,40 +1,17 @@
-"""`--cut-off leave` with a travel matrix.
-
-Routers cut a matrix at a longest time, so a missing pair often means "far". If reaching everyone came first, a plan
-would go to the fringe for a handful of people. So the search takes a missing trip to be as long as the longest that the
-matrix has, and afterwards those who would make one are unserved.
-"""
+"""`--cut-off leave` with a travel matrix: the search fills its gaps (`Problem.missing_trip`), and a plan must not."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from siteline.distances.matrix import OwnMatrix
 from siteline.model.errors import amount
 from siteline.model.notices import note
 from siteline.model.plan import UNSERVED, Shares, Solution
 from siteline.model.request import Request
 from siteline.objectives import objective_of
 from siteline.scenarios.problem import Problem
-from siteline.scenarios.scenario import matrix_of
 from siteline.solvers.allocation import as_given
 from siteline.solvers.ranking import new_candidates
-
-
-def longest_trip(problem: Problem, request: Request) -> float | None:
-    """What a missing trip counts for in the search; None if it stays no way.
-
-    An objective with a radius has its own rule for those out of reach.
-    """
-    matrix, distance = matrix_of(problem.scenario), problem.distance
-    if request.cut_off == "serve" or objective_of(request).uses_radius or matrix is None:
-        return None
-    return float(matrix.costs.max()) if isinstance(distance, OwnMatrix) and distance.has_gaps else None
-
-
-def with_gaps_filled(problem: Problem, longest: float) -> Problem:
-    assert isinstance(problem.distance, OwnMatrix)
-    return replace(problem, distance=problem.distance.filled(longest))
 
 
 def with_true_trips(problem: Problem, request: Request, solution: Solution, longest: float) -> Solution:

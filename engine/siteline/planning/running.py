@@ -8,7 +8,7 @@ from siteline.model.errors import CancelledError, InputError
 from siteline.model.plan import Plan, request_of
 from siteline.model.request import Request
 from siteline.objectives import objective_of
-from siteline.planning.cut_matrix import longest_trip, with_gaps_filled, with_true_trips
+from siteline.planning.cut_matrix import with_true_trips
 from siteline.planning.evaluation import beside_todays_plan, score_existing
 from siteline.planning.guarantee import with_guarantee
 from siteline.planning.leeway.finding import with_leeway
@@ -36,8 +36,8 @@ def run_solver(scenario: Scenario, request: Request, control: Control, *, near: 
     check_map(problem, request)
     control.stage("Solving.")
     clock = control.limited(request.time_limit)
-    distance, longest = problem.distance, longest_trip(problem, request)
-    asked = problem.as_asked(request) if longest is None else with_gaps_filled(problem, longest)
+    distance, longest = problem.distance, problem.missing_trip(request)
+    asked = problem.as_asked(request)
     if near and not request.pinned and not request.close:
         asked = replace(asked, earlier=local_sites(problem, near)[len(problem.existing) :])
     if request.pinned:

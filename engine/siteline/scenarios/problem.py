@@ -11,6 +11,7 @@ import numpy as np
 import shapely
 
 from siteline.distances import Distance
+from siteline.distances.matrix import OwnMatrix
 from siteline.geometry.land import Ground
 from siteline.geometry.regions import main_pieces
 from siteline.model.arrays import Floats, Ints, Mask, Shape
@@ -21,9 +22,10 @@ from siteline.model.limits import check_limit
 from siteline.model.notices import Notice
 from siteline.model.request import Request
 from siteline.model.travel import Travel
+from siteline.objectives import objective_of
 from siteline.scenarios.geography import Geography
 from siteline.scenarios.no_coordinates import StandIns
-from siteline.scenarios.scenario import Scenario, layer_of, unit_of, with_layers
+from siteline.scenarios.scenario import Scenario, layer_of, matrix_of, unit_of, with_layers
 
 
 @dataclass(frozen=True, eq=False)
@@ -138,8 +140,21 @@ class Problem:
         return replace(self, closable=np.ones_like(self.closable))
 
     def as_asked(self, request: Request) -> Problem:
-        """Cut-off demand has no say if the request leaves it."""
+        """As a search is to see it. Cut-off demand has no say if the request leaves it."""
+        if isinstance(self.distance, OwnMatrix) and (longest := self.missing_trip(request)) is not None:
+            return replace(self, distance=self.distance.filled(longest))
         return replace(self, ignored=self.cut_off) if request.cut_off == "leave" else self
+
+    def missing_trip(self, request: Request) -> float | None:
+        """What a pair that a matrix lacks counts for in a search; None if it stays no way.
+
+        Routers cut a matrix at a longest time, so a missing pair often means "far". If reaching everyone came first, a
+        plan would go to the fringe for a handful of people. An objective with a radius has its own rule for them.
+        """
+        matrix, distance = matrix_of(self.scenario), self.distance
+        if request.cut_off == "serve" or objective_of(request).uses_radius or matrix is None:
+            return None
+        return float(matrix.costs.max()) if isinstance(distance, OwnMatrix) and distance.has_gaps else None
 
     def holding(self, sites: Floats, sizes: Floats) -> Problem:
         """With more facilities that stay where they are."""
