@@ -153,7 +153,7 @@ def test_nobody_is_sent_on_a_trip_that_the_matrix_lacks(options):
 
 def test_san_francisco(data):
     demand, matrix, stores = sorted((data / "studies" / "san_francisco").iterdir())
-    own = Scenario(demand, candidates=stores, matrix=matrix)
+    own = Scenario(demand, weight="POP2000", candidates=stores, matrix=matrix)
     plan = siteline.solve(own, 4)
     assert {site.name for site in plan.facilities} == {"Store_2", "Store_11", "Store_12", "Store_15"}
     assert (round(plan.mean_distance, 2), doubts(plan)) == (2982.13, {})

@@ -130,7 +130,7 @@ def _layer_of(sheet: Sheet, role: str | None, choices: Choices, beside_matrix: b
         shapes, fields, table = shapes[used], fields[used].reset_index(drop=True), table[used].reset_index(drop=True)
     return Layer(
         role or "demand", shapes, fields, table, sheet.source, tuple(sheet.notes), columns, crs, origin=sheet.origin,
-        left_out=left_out, captions=sheet.captions, untyped=sheet.untyped,
+        left_out=left_out, captions=sheet.captions, untyped=sheet.untyped, named_by_user=bool(choices.name),
     )  # fmt: skip
 
 

@@ -45,6 +45,7 @@ class Layer:
     captions: Mapping[str, str] = field(default_factory=dict)  # what a row of labels or units says of each column
     untyped: tuple[str, ...] = ()  # columns that came as text, in which numbers are not marked as such
     credit: str = ""  # what must be printed with anything that is made from it
+    named_by_user: bool = False  # the column of names was chosen, and so is the one to match ids by
 
     @cached_property
     def bounds(self) -> Floats:

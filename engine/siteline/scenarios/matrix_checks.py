@@ -17,6 +17,8 @@ _SAMPLE = 20_000
 _LEAST_CORRELATION, _ENOUGH_PAIRS = 0.25, 20
 _SLOWEST_KMH, _FASTEST_KMH = 1.5, 200  # along the straight line
 _LEAST_DETOUR, _MOST_DETOUR = 0.8, 20  # a zone's point is not quite where its trips begin, so the least is under 1
+_MANY_TRIPS = 10_000
+_FARTHER_THAN = 0.65  # the share of the listed pairs; gaps that fall at random would give a half
 _EXCEL_ROWS = (65_535, 1_048_575)  # below the header of a full sheet
 
 
@@ -101,7 +103,10 @@ def _gaps(matrix: TripTable, trips: Floats, sample: Sample) -> Notice | None:
         )
     if missing <= matrix.no_way:
         return note("missing_pairs", told)
-    if made.any() and not made.all() and np.median(sample.straight[~made]) > np.quantile(sample.straight[made], 0.7):
-        longest = f"{amount(float(matrix.costs.max()))} {matrix.unit}"
-        return note("missing_pairs", f"{told} They are the far ones: its longest trip is {longest}.")
+    longest = float(matrix.costs.max())
+    is_cut = longest % 5 == 0 and len(matrix) >= _MANY_TRIPS  # so many reach right up to the router's round limit
+    if made.any() and not made.all():
+        is_cut |= bool(np.median(sample.straight[~made]) > np.quantile(sample.straight[made], _FARTHER_THAN))
+    if is_cut:
+        return note("missing_pairs", f"{told} It seems to leave out trips over {amount(longest)} {matrix.unit}.")
     return warning("missing_pairs", told)

@@ -8,7 +8,6 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from siteline.files.matrices.names import is_id_name, stem
-from siteline.files.tables.columns import columns_meaning
 from siteline.files.tables.keys import is_counter_name, is_row_counter, key_texts, match_ids
 from siteline.files.tables.numbers import mostly_numbers
 from siteline.model.arrays import Ints
@@ -45,9 +44,7 @@ def match_layer(layer: Layer, names: tuple[str, ...], naming: Naming) -> Match:
     if not found:
         return Match(np.full(len(layer), -1), np.array(layer.labels(), dtype=object), "", naming.column)
     most, name = max(match.count for match in found), layer.columns.get("name", "")
-    if said := [
-        match for match in found if match.column == name and _is_named_by_user(layer) and match.count > most / 2
-    ]:
+    if said := [match for match in found if match.column == name and layer.named_by_user and match.count > most / 2]:
         return replace(max(said, key=lambda match: match.count), is_counter=False)
     true_ids = [match for match in found if not match.is_counter and match.count >= _BEATS_A_COUNTER * most]
     least = _NEAR * max(match.count for match in true_ids) if true_ids else most
@@ -118,14 +115,6 @@ def _matches(layer: Layer, names: tuple[str, ...], theirs: str) -> Iterator[Matc
                 layer.left_out
             ):
                 yield match
-
-
-def _is_named_by_user(layer: Layer) -> bool:
-    return (
-        "name" in layer.columns
-        and layer.columns["name"] not in columns_meaning("name", layer.table)[:1]
-        and not layer.lacks_coordinates
-    )
 
 
 def _has_one_name(match: Match) -> bool:

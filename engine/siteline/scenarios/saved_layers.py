@@ -43,6 +43,7 @@ class LayerRecord(msgspec.Struct):
     captions: dict[str, str] = {}
     untyped: tuple[str, ...] = ()
     credit: str = ""
+    named_by_user: bool = False
 
 
 def require(holds: object, fault: str) -> None:
@@ -59,7 +60,7 @@ def stored_layer(layer: Layer) -> LayerRecord:
         layer.role, shapely.to_wkb(layer.geometry).tolist(), layer.fields["name"].tolist(),
         {name: layer.numbers(name).tolist() for name in ALL_ROLES[layer.role].numbers}, _stored_table(layer.table),
         layer.source, layer.notes, dict(layer.columns), layer.read_in, sorted(layer.blocked), sorted(layer.drawn),
-        layer.origin, left_out, dict(layer.captions), layer.untyped, layer.credit,
+        layer.origin, left_out, dict(layer.captions), layer.untyped, layer.credit, layer.named_by_user,
     )  # fmt: skip
 
 
@@ -79,7 +80,7 @@ def opened_layer(record: LayerRecord) -> Layer:
         record.role, shapes, fields, _opened_table(record.table, len(rows)), record.source, record.notes,
         record.columns, record.read_in, drawn=frozenset(record.drawn), origin=record.origin,
         captions=record.captions, untyped=record.untyped, left_out=_opened_left_out(record.left_out, len(rows)),
-        credit=record.credit,
+        credit=record.credit, named_by_user=record.named_by_user,
     )  # fmt: skip
     return layer.with_blocked(record.closed)
 

@@ -36,6 +36,8 @@ _UNREADABLE = (OSError, EOFError, ValueError, RuntimeError, LookupError, TypeErr
 def open_matrix(source: Input, choices: Choices) -> Sheet:
     if isinstance(source, pd.DataFrame):
         return _of_frame(source, "the matrix")
+    if isinstance(source, list | tuple) and len(source) == 1:  # as the dashboard gives an upload
+        source = source[0]
     if isinstance(source, str | os.PathLike | Upload):
         try:
             with _stream(source) as (name, stream):
