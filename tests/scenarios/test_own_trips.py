@@ -121,7 +121,7 @@ def test_zone_3_is_not_clinic_3():
 @pytest.mark.parametrize("longest", [14, 18, 22])
 @pytest.mark.parametrize("solver", ["auto", "exact"])
 def test_leaving_the_cut_off_equals_enumeration(longest, solver):
-    costs = np.where(MINUTES > longest, np.inf, MINUTES)
+    costs = np.where(longest < MINUTES, np.inf, MINUTES)
     filled = np.minimum(costs, costs[np.isfinite(costs)].max())
     best = min(PEOPLE @ filled[:, list(pair)].min(axis=1) for pair in combinations(range(5), 2))
     own = scenario(long(costs=costs))
