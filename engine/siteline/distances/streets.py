@@ -153,7 +153,7 @@ class AlongStreets(NetworkDistance):
         return segment, feet, walk
 
     def _in_sight(self, xy: Floats) -> tuple[Ints, Floats]:
-        return self.streets.sight.walk(xy, self.streets.tree.nearest(shapely.points(xy)))
+        return self.streets.sight.walk(xy, self.streets.nearest(xy))
 
     def _walk_round(self, place: Floats) -> Floats:
         """The place, and the corners that it passes until a street is in sight; no corners if none ever is."""

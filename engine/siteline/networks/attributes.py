@@ -10,12 +10,22 @@ from siteline.model.arrays import Floats, Mask
 from siteline.model.errors import InputError, counted, listing
 from siteline.model.layer import OSM, Layer
 from siteline.model.modes import StreetMode, street_modes
-from siteline.model.modes.on_streets import ASSUMED_CLASS, MOTORWAYS, PATHS, ROADS, WAY_KEYS
+from siteline.model.modes.on_streets import (
+    ASSUMED_CLASS,
+    MOTORWAYS,
+    PATHS,
+    ROADS,
+    WAY_KEYS,
+    Tags,
+    for_residents,
+    is_expressway,
+)
 from siteline.model.notices import Notice, note, warning
 from siteline.model.travel import Travel
 from siteline.model.units import KMH_PER_MPH, kmh
 
 ON_THE_GROUND = frozenset({"", "no", "n", "false", "f", "0", "0.0", "building_passage"})  # as a bridge or tunnel
+PRIVATE = "private"  # the column that marks the ways of an extract that no mode may use freely
 _YES = {"yes", "y", "true", "1", "1.0", "ja", "oui", "si", "sim"}
 _ONE_WAY = (
     dict.fromkeys([*_YES, "f", "ft", "forward", "with"], "yes")
@@ -33,6 +43,7 @@ class Passage:
     against: Floats
     snappable: Mask  # whether a place may join it
     delayed: Mask  # whether signals and junctions add to its time
+    private: Mask  # whether it is only for trips that begin or end there
     notes: tuple[Notice, ...]
 
 
@@ -43,15 +54,21 @@ def passage(layer: Layer, travel: Travel, km: Floats) -> Passage:
         if layer.origin == OSM and "highway" in layer.table:
             roads = (layer.table["highway"].isin(ROADS) & (text_of(layer, "area") != "yes")).to_numpy()
             used = roads if roads.any() else used
-        return Passage(used.astype(float), used.astype(float), used, np.zeros(len(layer), dtype=bool), ())
+        private = (text_of(layer, PRIVATE) == "yes").to_numpy() & (layer.origin == OSM)
+        return Passage(used.astype(float), used.astype(float), used, np.zeros(len(layer), dtype=bool), private, ())
     notes: list[Notice] = []
     mode = street_modes()[travel.mode]
     tags = _tags(layer, mode, notes)
     kind, kinds = pd.factorize(pd.Series(list(zip(*(tags[key].tolist() for key in tags), strict=True))))
     each = [{key: value for key, value in zip(tags, values, strict=True) if value} for values in kinds]
-    along, against = np.array([mode.way_speeds(own, travel.kmh) for own in each], float)[kind].T
-    motorway = tags["highway"].isin(MOTORWAYS).to_numpy()
-    delayed = ~motorway
+    for_all, for_some = (
+        np.array([_way_speeds(mode, own, travel.kmh) for own in ways], float)[kind]
+        for ways in (each, map(for_residents, each))
+    )
+    private = ~for_all.any(axis=1)
+    along, against = np.where(private[:, None], for_some, for_all).T
+    snappable = ~np.array([is_expressway(own) for own in each])[kind] & ~off_the_ground(layer)
+    delayed = ~tags["highway"].isin(MOTORWAYS).to_numpy()
     for allowed, given in zip((along, against), _given_speeds(layer, mode, travel, km, notes), strict=True):
         known = (allowed > 0) & (given > 0)
         allowed[known], delayed[known] = given[known], False
@@ -61,7 +78,13 @@ def passage(layer: Layer, travel: Travel, km: Floats) -> Passage:
             "mode (--mode), or give streets that include such ways."
         )
     slower = travel.traffic or 1.0
-    return Passage(along / slower, against / slower, ~motorway & ~off_the_ground(layer), delayed, tuple(notes))
+    return Passage(along / slower, against / slower, snappable, delayed, private, tuple(notes))
+
+
+def _way_speeds(mode: StreetMode, tags: Tags, own_kmh: float) -> Floats:
+    """A street that was merged from ways of several classes is as slow as the slowest, and closed if one is."""
+    classes = tags.get("highway", "").split(";")
+    return np.min([mode.way_speeds({**tags, "highway": own}, own_kmh) for own in classes], axis=0)
 
 
 def text_of(layer: Layer, column: str | None) -> pd.Series:

@@ -126,7 +126,9 @@ def _touching(segments: Segments, tree: shapely.STRtree, ends: Ints, reach: floa
     # A street that ends below a bridge does not join it, and neither does one that passes between two of its spans.
     on_a_bridge = np.isin(vertex, ends[raised[ends[:, 1]], 0]) & ~np.isin(vertex, ends[~raised[ends[:, 1]], 0])
     mid_air = on_a_bridge & (segments.degrees[vertex] > 1)
+    nearer = segments.pairs[segment, (share > 0.5).astype(np.int64)]
     at_its_end = np.minimum(share, 1 - share) * segments.lengths[segment] <= reach
+    at_its_end &= np.isin(nearer * rows + segments.rows[segment], ends @ [rows, 1])  # and not at a bend
     level = np.where(raised[segments.rows[segment]], on_a_bridge | at_its_end, ~mid_air)
     near = np.flatnonzero((gaps <= reach) & level & ~np.isin(key, joined))
     near = near[np.argsort(gaps[near], kind="stable")]

@@ -30,6 +30,12 @@ class Segments:
     def degrees(self) -> Ints:
         return np.bincount(self.pairs.ravel(), minlength=len(self.xy))
 
+    @cached_property
+    def branches(self) -> Ints:
+        """How many ways lead from each vertex. A street that is drawn once for each direction counts as one."""
+        distinct = np.unique(np.sort(self.pairs, axis=1) @ [len(self.xy), 1])
+        return np.bincount(np.concatenate(np.divmod(distinct, len(self.xy))), minlength=len(self.xy))
+
     def lines(self, which: Ints | slice = slice(None)) -> Shapes:
         return shapely.linestrings(self.xy[self.pairs[which]])
 

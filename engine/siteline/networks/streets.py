@@ -1,6 +1,6 @@
 """The street graph of one way to travel: what it may use, both to and from a network that is worth the name."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from weakref import WeakKeyDictionary
 
@@ -16,16 +16,18 @@ from siteline.model.arrays import Floats, Ints, Mask, sums
 from siteline.model.errors import InputError, amount, counted
 from siteline.model.layer import OSM, Layer
 from siteline.model.modes import street_modes
-from siteline.model.notices import Notice, note
+from siteline.model.notices import Notice, note, warning
 from siteline.model.travel import MODES, Travel
 from siteline.networks.attributes import passage, stated_km
 from siteline.networks.changes import on_blocked_bridges, outside_closures, with_drawn_bridges
 from siteline.networks.graph import Graph
 from siteline.networks.noding import Streets, node_streets
+from siteline.networks.private import without_short_cuts
 from siteline.networks.segments import Segments
 from siteline.networks.snapping import Sight
 
 _STRAY = 0.1  # a part shorter than this share of the longest is stray, unless it is all that its land has
+_NEARER_IF_PRIVATE = 0.5  # so that a house beside a factory's yard still uses its own street
 _BUILT: WeakKeyDictionary[Terrain, dict[tuple[Layer, Travel], "StreetGraph"]] = WeakKeyDictionary()
 _KEPT_FOR_A_TERRAIN = 6
 
@@ -38,6 +40,7 @@ class StreetGraph:
     segments: Segments
     firsts: Ints
     snappable: Ints  # the segments that a place may join
+    private: Mask  # which of those are on private ground
     parts: Ints  # of the nodes: the same for those that can reach each other
     sight: Sight
     notes: tuple[Notice, ...]
@@ -55,8 +58,20 @@ class StreetGraph:
         return (run - start[:, None]) / np.maximum(end - start, 1e-300)[:, None]
 
     @cached_property
-    def tree(self) -> shapely.STRtree:
-        return shapely.STRtree(self.segments.lines(self.snappable))
+    def _trees(self) -> list[tuple[Ints, shapely.STRtree]]:
+        """Of the public and of the private streets, if there are any."""
+        kinds = (np.flatnonzero(~self.private), np.flatnonzero(self.private))
+        return [(own, shapely.STRtree(self.segments.lines(self.snappable[own]))) for own in kinds if len(own)]
+
+    def nearest(self, xy: Floats) -> Ints:
+        """Which of the snappable segments each place would join, were no obstacle in the way."""
+        places = shapely.points(xy)
+        found = [(own, tree, tree.nearest(places)) for own, tree in self._trees]
+        if len(found) == 1:
+            return found[0][2]
+        public, private = (own[at] for own, _, at in found)
+        to_public, to_private = (shapely.distance(places, tree.geometries[at]) for _, tree, at in found)
+        return np.where(to_private < _NEARER_IF_PRIVATE * to_public, private, public)
 
     def line(self, link: int) -> Floats:
         pairs = self.segments.pairs[self.firsts[link] : self.firsts[link + 1]]
@@ -81,17 +96,21 @@ def _build(streets: Streets, projection: Projection, terrain: Terrain, travel: T
     drawn_km = sums(segments.rows, segments.lengths, len(layer)) / 1000
     km = stated_km(layer, drawn_km)
     ways = passage(layer, travel, km)
-    # One more row stands for the bridges that were drawn.
-    own = travel.kmh if travel.mode else 1.0
+    # One more row stands for the bridges that were drawn. Each row then comes again, for its stretches on private
+    # ground. Those run both ways, as their people come and go by one entrance.
+    own, count = travel.kmh if travel.mode else 1.0, len(layer) + 1
     along, against = np.append(ways.along, own), np.append(ways.against, own)
-    may_snap, delayed = np.append(ways.snappable, travel.mode is None), np.append(ways.delayed, False)
-    stretch = np.append(km / np.maximum(drawn_km, 1e-300), 1.0)
+    along, against = (np.append(speeds, np.maximum(along, against)) for speeds in (along, against))
+    may_snap = np.tile(np.append(ways.snappable, travel.mode is None), 2)
+    delayed = np.tile(np.append(ways.delayed, False), 2)
+    stretch = np.tile(np.append(km / np.maximum(drawn_km, 1e-300), 1.0), 2)
 
-    segments = segments.only((along + against)[segments.rows] > 0)
+    segments, gates = segments.only((along + against)[segments.rows] > 0), np.empty(0, dtype=np.int64)
     if travel.mode and layer.origin == OSM:
         segments = segments.cut_at(streets.marked(f"closed_to_{travel.mode}"))
-    kept, stray = _main_parts(segments, _parts(segments, along, against), terrain)
-    segments, notes = segments.only(kept), [*streets.notes, *ways.notes]
+        gates = streets.marked(f"private_to_{travel.mode}")
+    notes = [*streets.notes, *ways.notes]
+    segments, stray = _network(segments, ways.private, gates, (along, against), terrain, notes)
     if len(stray):
         unit = "units" if projection.planar else "km"
         why = (
@@ -109,7 +128,8 @@ def _build(streets: Streets, projection: Projection, terrain: Terrain, travel: T
     if len(segments):
         if not may_snap[segments.rows].any():
             may_snap[:] = True
-        segments = with_drawn_bridges(segments, terrain, np.unique(segments.pairs[may_snap[segments.rows]]), len(layer))
+        landings = segments.pairs[may_snap[segments.rows] & (segments.rows < count)]
+        segments = with_drawn_bridges(segments, terrain, np.unique(landings), len(layer))
         segments = outside_closures(segments.only(~on_blocked_bridges(segments, terrain)), terrain)
     part = _parts(segments, along, against)
     segments = segments.only(part[segments.pairs[:, 0]] == part[segments.pairs[:, 1]])
@@ -125,7 +145,7 @@ def _build(streets: Streets, projection: Projection, terrain: Terrain, travel: T
     costs = [lengths * projection.scale] * 2
     if travel.mode:
         mode = street_modes()[travel.mode]
-        waits = np.where(segments.degrees >= 3, mode.junction_seconds, 0.0)
+        waits = np.where(segments.only(segments.rows < count).branches >= 3, mode.junction_seconds, 0.0)
         if layer.origin == OSM:
             waits[streets.marked("signals")] += mode.signal_seconds
         waiting = np.add.reduceat(waits[segments.pairs].mean(axis=1), firsts[:-1]) / 60 * (travel.traffic or 1.0)
@@ -133,7 +153,59 @@ def _build(streets: Streets, projection: Projection, terrain: Terrain, travel: T
     snappable = np.flatnonzero(may_snap[segments.rows]) if may_snap[segments.rows].any() else np.arange(len(segments))
     sight = Sight(terrain, segments.xy[segments.pairs[snappable]].reshape(-1, 4))
     graph = Graph(segments.xy[nodes], ends, lengths, *costs)
-    return StreetGraph(graph, segments, firsts, snappable, part[nodes].astype(np.int64), sight, tuple(notes))
+    private, segments = segments.rows[snappable] >= count, replace(segments, rows=segments.rows % count)
+    return StreetGraph(graph, segments, firsts, snappable, private, part[nodes].astype(np.int64), sight, tuple(notes))
+
+
+def _network(
+    whole: Segments, private_rows: Mask, gates: Ints, speeds: tuple[Floats, Floats], terrain: Terrain,
+    notes: list[Notice],
+) -> tuple[Segments, Floats]:  # fmt: skip
+    """The main parts with the private ground that they lead to, whose rows are the second set; the strays' lengths."""
+    segments, is_public = whole.cut_at(gates), ~private_rows[whole.rows]
+    if not is_public.any():  # a campus, say
+        is_public[:] = True
+    public = segments.only(is_public)
+    part, kept = _parts(public, *speeds), is_public.copy()
+    kept[is_public], stray = _main_parts(public, part, terrain)
+    if not kept.any() or (is_public.all() and not len(gates)):
+        return segments.only(kept), stray
+
+    estate, other = _parts(whole, *speeds)[whole.pairs].T  # the parts, were every gate and private way open
+    reached = (estate == other) & np.isin(estate, estate[kept])
+    own_part = part[segments.pairs[:, 0]]
+    lengths = sums(own_part[kept], segments.lengths[kept], len(part))
+    longest = np.zeros(len(part))
+    np.maximum.at(longest, estate[kept], lengths[own_part[kept]])
+    order = np.flatnonzero(kept & (lengths[own_part] == longest[estate]))
+    main = kept & np.isin(own_part, own_part[order[np.unique(estate[order], return_index=True)[1]]])
+    undivided, gated = np.arange(len(part)), np.unique(segments.pairs[kept & ~main])
+    undivided[gated] = gated[np.unique(part[gated], return_index=True)[1]][
+        np.unique(part[gated], return_inverse=True)[1]
+    ]
+    private = reached & ~kept
+    if private.any() or len(gated):
+        notes.append(_private_notice(segments.lengths[kept & ~main].sum() / lengths.sum()))
+    loose = (segments.pairs != whole.pairs) & reached[:, None]
+    ends = np.column_stack([segments.pairs[loose], whole.pairs[loose]])
+    left = is_public & ~reached & (own_part == part[segments.pairs[:, 1]])
+    stray = sums(own_part[left], segments.lengths[left], len(part))
+    segments = replace(segments, rows=segments.rows + private * (len(private_rows) + 1))
+    joined = without_short_cuts(
+        segments.only(reached), private[reached], ends, np.unique(segments.pairs[main]), undivided
+    )
+    return joined, stray[stray > 0]
+
+
+def _private_notice(gated_share: float) -> Notice:
+    rule = "Private ways and gates are used by trips that begin or end behind them, and never as a short cut."
+    if gated_share < _STRAY / 2:
+        return note("private_ways", rule)
+    return warning(
+        "behind_a_gate",
+        f"{gated_share:.0%} of the streets can be reached only through a private gate or way. {rule} Check that it "
+        "will be open to them.",
+    )
 
 
 def _minutes(metres: Floats, kmh: Floats) -> Floats:

@@ -1,6 +1,6 @@
 """By bicycle, which is pushed where it may not be ridden."""
 
-from siteline.model.modes.on_streets import OPEN_ROADS, STILES, UNPAVED, WALLS, StreetMode, Tags
+from siteline.model.modes.on_streets import CYCLE_LANES, OPEN_ROADS, STILES, UNPAVED, WALLS, StreetMode, Tags
 from siteline.model.modes.walk import Walk
 
 _PUSHING_KMH = 4.5
@@ -32,7 +32,9 @@ class Bike(StreetMode):
     def one_way(self, tags: Tags) -> str:
         if "oneway:bicycle" in tags:
             return tags["oneway:bicycle"]
-        lanes = (tags.get(key, "") for key in ("cycleway", "cycleway:left", "cycleway:right"))
-        if any(lane.startswith("opposite") for lane in lanes) or tags.get("cycleway:left:oneway") in ("-1", "no"):
-            return "no"
-        return super().one_way(tags)
+        one_way = super().one_way(tags)
+        contraflow = ("no", "yes" if one_way == "-1" else "-1")  # a lane's direction is relative to the line
+        for lane in CYCLE_LANES:
+            if tags.get(lane, "").startswith("opposite") or tags.get(f"{lane}:oneway") in contraflow:
+                return "no"
+        return one_way

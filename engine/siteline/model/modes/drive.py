@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import math
-import re
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
-from siteline.model.modes.on_streets import ASSUMED_CLASS, STILES, UNPAVED, WALLS, StreetMode, Tags
-from siteline.model.units import kmh
+from siteline.model.modes.on_streets import ASSUMED_CLASS, UNPAVED, StreetMode, Tags
+from siteline.model.modes.speed_limits import limit_kmh
 
 if TYPE_CHECKING:
     from siteline.model.travel import Travel
@@ -22,7 +21,12 @@ CAR_KMH: Mapping[str, float] = {
 _ELSEWHERE_KMH = 10.0  # on another class, which a tag must open to cars
 _SHARE_OF_LIMIT = 0.8
 _UNPAVED_KMH = 30.0  # at most
-_TOO_NARROW = {"bollard", "block", "jersey_barrier", "cycle_barrier", "chain", "bus_trap", "planter", "log", "debris"}
+# Mappers have many words for what stops a car, so it is those that do not which are listed.
+_PASSABLE = {
+    "gate", "lift_gate", "swing_gate", "sliding_gate", "sliding_beam", "bump_gate", "hampshire_gate", "sally_port",
+    "entrance", "arch", "height_restrictor", "cattle_grid", "toll_booth", "border_control", "checkpoint", "kerb",
+    "spikes",
+}  # fmt: skip
 
 
 class Drive(StreetMode):
@@ -32,7 +36,6 @@ class Drive(StreetMode):
     usual_radius = 6.0
     access_keys = ("motorcar", "motor_vehicle", "vehicle", "access")
     classes = frozenset(CAR_KMH)
-    barriers = WALLS | STILES | _TOO_NARROW
     reads = ("class", "oneway", "limit")
     junction_seconds, signal_seconds = 1.0, 2.0
     assumed_pace = f", at {CAR_KMH[ASSUMED_CLASS]:g} km/h where no limit is given"
@@ -49,13 +52,9 @@ class Drive(StreetMode):
         return tags["highway"] in self.classes and tags.get("service") != "emergency_access"
 
     def speed_on(self, tags: Tags, own_kmh: float, side: str) -> float:
-        limit = _limit(tags.get(f"maxspeed:{side}") or tags.get("maxspeed", ""))
+        limit = limit_kmh(tags.get(f"maxspeed:{side}") or tags.get("maxspeed", ""))
         speed = CAR_KMH.get(tags["highway"], _ELSEWHERE_KMH) if math.isnan(limit) else limit * _SHARE_OF_LIMIT
         return min(speed, _UNPAVED_KMH) if tags.get("surface") in UNPAVED else speed
 
-
-def _limit(text: str) -> float:
-    """Beside numbers there are words such as "walk", "DE:zone30" and "FR:urban"."""
-    if zone := re.search(r"zone:?(\d+)", text):
-        return float(zone[1])
-    return {"walk": 7.0, "living_street": 10.0, "urban": 50.0}.get(text.rpartition(":")[2]) or kmh(text)
+    def is_barrier(self, kind: str) -> bool:
+        return not _PASSABLE.issuperset(kind.split(";"))

@@ -26,20 +26,37 @@ WALLS = frozenset({"wall", "fence", "hedge", "retaining_wall", "city_wall", "dit
 STILES = frozenset({"stile", "turnstile", "full-height_turnstile", "kissing_gate"})
 ASSUMED_CLASS = "residential"  # of a street whose file names none
 
+_ACCESS_KEYS = ("access", "foot", "bicycle", "vehicle", "motor_vehicle", "motorcar")
+_SIDES = ("forward", "backward")
+CYCLE_LANES = ("cycleway", "cycleway:left", "cycleway:right", "cycleway:both")
+
 # All that any mode's rules read of a way.
 WAY_KEYS = (
-    "highway", "oneway", "junction", "maxspeed", "maxspeed:forward", "maxspeed:backward", "access", "foot", "bicycle",
-    "vehicle", "motor_vehicle", "motorcar", "motorroad", "oneway:bicycle", "oneway:foot", "cycleway", "cycleway:left",
-    "cycleway:right", "cycleway:left:oneway", "bridge", "tunnel", "area", "surface", "service",
+    "highway", "oneway", "junction", "maxspeed", "maxspeed:forward", "maxspeed:backward", "motorroad", "expressway",
+    "bridge", "tunnel", "area", "surface", "smoothness", "impassable", "service", *_ACCESS_KEYS, *CYCLE_LANES,
+    *(f"{key}:{side}" for key in _ACCESS_KEYS for side in _SIDES), *(f"oneway:{key}" for key in _ACCESS_KEYS[1:]),
+    *(f"{lane}:oneway" for lane in CYCLE_LANES[1:]),
 )  # fmt: skip
 
 _ALLOWED = {"yes", "designated", "permissive", "destination", "customers", "official", "public"}
-_REFUSED = {
-    "no", "private", "agricultural", "forestry", "delivery", "emergency", "military", "psv", "bus", "permit",
-    "use_sidepath", "dismount",
+_PRIVATE = {"private", "permit", "residents"}  # open to those who live or work there
+_REFUSED = _PRIVATE | {
+    "no", "agricultural", "forestry", "delivery", "emergency", "military", "psv", "bus", "taxi", "minibus",
+    "share_taxi", "hgv", "goods", "restricted", "use_sidepath", "dismount",
 }  # fmt: skip
 _GONE = {"collapsed", "destroyed", "abandoned", "razed", "demolished", "proposed", "construction"}
 _FORWARD, _BACKWARD, _BOTH = {"yes", "true", "1"}, {"-1", "reverse"}, {"no", "false", "0", "alternating"}
+
+
+def for_residents(tags: Tags) -> Tags:
+    """The tags of a way or a gate as they apply to those who have the right to use it."""
+    opened = {key: "yes" for key in _ACCESS_KEYS if _PRIVATE.intersection(tags.get(key, "").split(";"))}
+    return {**tags, **opened}
+
+
+def is_expressway(tags: Tags) -> bool:
+    """Whether a road is fenced off from the plots beside it."""
+    return tags.get("highway") in MOTORWAYS or "yes" in (tags.get("motorroad"), tags.get("expressway"))
 
 
 class StreetMode(Mode):
@@ -52,6 +69,7 @@ class StreetMode(Mode):
     access_keys: ClassVar[tuple[str, ...]]  # the most specific first
     classes: ClassVar[Set[str]]  # of `highway`, that it may use unless a tag says otherwise
     barriers: ClassVar[Set[str]] = WALLS  # that stop it, likewise
+    has_wheels: ClassVar[bool] = True
     reads: ClassVar[tuple[str, ...]] = ("class", "oneway")  # the columns of a plain file that matter to it
     plausible_kmh: ClassVar[tuple[float, float]] = (0, math.inf)  # a column of speeds with its median here is for it
     junction_seconds: ClassVar[float] = 0.0  # but not on a motorway
@@ -71,6 +89,8 @@ class StreetMode(Mode):
     def may_use(self, tags: Tags) -> bool:
         if tags.get("highway") not in ROADS | PATHS or tags.get("bridge") in _GONE or tags.get("tunnel") in _GONE:
             return False
+        if tags.get("impassable") == "yes" or (self.has_wheels and tags.get("smoothness") == "impassable"):
+            return False
         key, allowed = self._access(tags)
         if not allowed or key not in ("", "access", "vehicle"):  # a general "yes" opens no footway to cars
             return allowed
@@ -84,18 +104,20 @@ class StreetMode(Mode):
         if not self.may_use(tags):
             return 0.0, 0.0
         one_way = self.one_way(tags)
-        return (
-            0.0 if one_way in _BACKWARD else self.speed_on(tags, own_kmh, "forward"),
-            0.0 if one_way in _FORWARD else self.speed_on(tags, own_kmh, "backward"),
+        along, against = (
+            self.speed_on(tags, own_kmh, side) if one_way not in other_way and self._access(tags, side)[1] else 0.0
+            for side, other_way in zip(_SIDES, (_BACKWARD, _FORWARD), strict=True)
         )
+        return along, against
 
     def speed_on(self, tags: Tags, own_kmh: float, side: str) -> float:
         return own_kmh
 
     def one_way(self, tags: Tags) -> str:
         """As a value of the `oneway` tag."""
-        if tags.get("oneway") in _FORWARD | _BACKWARD | _BOTH:
-            return tags["oneway"]
+        for key in (*(f"oneway:{key}" for key in self.access_keys), "oneway"):
+            if tags.get(key) in _FORWARD | _BACKWARD | _BOTH:
+                return tags[key]
         implied = tags.get("junction") in ("roundabout", "circular") or tags.get("highway") == "motorway"
         return "yes" if implied else "no"
 
@@ -106,12 +128,15 @@ class StreetMode(Mode):
         key, allowed = self._access(tags)
         if key:
             return not allowed and tags[key] != "dismount"
-        return tags.get("locked") == "yes" or (tags["barrier"] in self.barriers and tags.get("bollard") != "rising")
+        return tags.get("locked") == "yes" or (self.is_barrier(tags["barrier"]) and tags.get("bollard") != "rising")
 
-    def _access(self, tags: Tags) -> tuple[str, bool]:
-        """The most specific key that says anything, and what it says."""
+    def is_barrier(self, kind: str) -> bool:
+        return kind in self.barriers
+
+    def _access(self, tags: Tags, side: str = "") -> tuple[str, bool]:
+        """The most specific key that says anything, for one side if that is given, and what it says."""
         for key in self.access_keys:
-            values = set(tags.get(key, "").split(";"))
+            values = set(tags.get(f"{key}:{side}", tags.get(key, "")).split(";"))
             if values & _ALLOWED or values & _REFUSED:
                 return key, bool(values & _ALLOWED)
         return "", True

@@ -19,6 +19,7 @@ class Walk(StreetMode):
     takes = ("speed",)
     access_keys = ("foot", "access")
     classes = OPEN_ROADS | (PATHS - {"bridleway", "cycleway"})
+    has_wheels = False
     reads = ("class",)
     plausible_kmh = (0, 7)
 

@@ -21,6 +21,7 @@ from siteline.model.errors import InputError
 from siteline.model.layer import OSM
 from siteline.model.modes.on_streets import ROADS
 from siteline.model.notices import Notice
+from siteline.networks.attributes import PRIVATE
 from siteline.runtime.caches import sized_cache
 
 BRIDGE_LAYERS = ("road bridges", "foot bridges", "rail bridges")
@@ -85,6 +86,8 @@ class Extract:
         road = self._ways["highway"].isin(ROADS).to_numpy()
         wanted = np.where(road, "road bridges" in kinds, "foot bridges" in kinds)
         wanted &= (self._ways["highway"] != "platform").to_numpy()
+        if PRIVATE in self._ways:
+            wanted &= self._ways[PRIVATE].isna().to_numpy()
         table, lines = self._ways[wanted], self._lines[wanted]
         if "rail bridges" in kinds and self._rails:
             rails = pd.DataFrame(self._rails, columns=["osm_id", "name", "bridge", "shape"], dtype=object)

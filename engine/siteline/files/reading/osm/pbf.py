@@ -12,6 +12,7 @@ from siteline.model.errors import InputError
 
 _NOWHERE = 2**31 - 1  # libosmium's coordinate for a node that it lacks
 _PER_DEGREE = 1e7
+_MOST_FEATURES = 8  # that a header lists as optional; the format names five
 
 
 def read_pbf(data: bytes, found: Elements) -> None:
@@ -27,7 +28,8 @@ def read_pbf(data: bytes, found: Elements) -> None:
 
 
 def _read(file: Any, found: Elements) -> None:
-    if (box := osmium.FileProcessor(file).header.box()).valid():
+    header = osmium.FileProcessor(file).header
+    if (box := header.box()).valid():
         found.bounds = box.bottom_left.lon, box.bottom_left.lat, box.top_right.lon, box.top_right.lat
     places = osmium.NodeLocationsForWays(osmium.index.create_map("flex_mem"))
     places.ignore_errors()
@@ -41,7 +43,12 @@ def _read(file: Any, found: Elements) -> None:
         elif thing.location.valid() and not found.is_outside(thing.lon, thing.lat):
             found.nodes[thing.id] = _tags(thing), thing.lon, thing.lat
 
-    for way in osmium.FileProcessor(file, WAY).with_filter(osmium.filter.KeyFilter(*WAY_KEYS)).with_filter(places):
+    def placed(ways: Any) -> Any:
+        """Looking nodes up would wipe the coordinates that `osmium add-locations-to-ways` has stored in the ways."""
+        features = (header.get(f"pbf_optional_feature_{number}") for number in range(_MOST_FEATURES))
+        return ways if "LocationsOnWays" in features else ways.with_filter(places)
+
+    for way in placed(osmium.FileProcessor(file, WAY).with_filter(osmium.filter.KeyFilter(*WAY_KEYS))):
         if not way.visible or not len(way.nodes):
             continue
         if _starts_far_away(way, found) and "highway" in way.tags:
@@ -57,7 +64,7 @@ def _read(file: Any, found: Elements) -> None:
         reader = osmium.FileProcessor(file, WAY)
         if min(members) > 0:
             reader = reader.with_filter(osmium.filter.IdFilter(members))
-        for way in reader.with_filter(places):
+        for way in placed(reader):
             if way.id in members and not way.deleted and len(way.nodes):
                 found.add_way(way.id, _way(way, {}))
     _place_new_nodes(file, found)

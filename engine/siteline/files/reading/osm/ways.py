@@ -6,9 +6,9 @@ import shapely
 
 from siteline.files.reading.osm.elements import Elements, highway_of
 from siteline.model.arrays import Floats, Ints, Shapes
-from siteline.model.modes import street_modes
-from siteline.model.modes.on_streets import WAY_KEYS
-from siteline.networks.attributes import ON_THE_GROUND
+from siteline.model.modes import StreetMode, street_modes
+from siteline.model.modes.on_streets import WAY_KEYS, Tags, for_residents
+from siteline.networks.attributes import ON_THE_GROUND, PRIVATE
 
 _NUDGE = 2e-9  # degrees: a fraction of a millimetre
 
@@ -17,15 +17,18 @@ def read_ways(found: Elements) -> tuple[pd.DataFrame, Shapes]:
     """One row for each stretch of a way that some mode may use. Signals and barriers are listed by position."""
     marks = _marks(found)
     marked = set().union(*marks.values())
-    usable: dict[tuple[tuple[str, str], ...], bool] = {}
+    usable: dict[tuple[tuple[str, str], ...], tuple[bool, bool]] = {}
     rows, nodes, places = [], [], []
     for number, way in found.ways.items():
         if not (highway := highway_of(way.tags)):
             continue
         tags = {key: way.tags[key] for key in WAY_KEYS if key in way.tags} | {"highway": highway}
         if (kind := tuple(tags.items())) not in usable:
-            usable[kind] = any(mode.may_use(tags) for mode in street_modes().values())
-        for run in way.runs() if usable[kind] else ():
+            usable[kind] = _is_usable(tags), _is_usable(for_residents(tags))
+        by_all, by_residents = usable[kind]
+        if not by_all:
+            tags[PRIVATE] = "yes"
+        for run in way.runs() if by_residents else ():
             row = {"osm_id": f"way/{number}", "name": way.tags.get("name") or way.tags.get("ref", ""), **tags}
             row |= {key: way.tags[key] for key in ("bridge:name", "tunnel:name", "ford") if key in way.tags}
             if not marked.isdisjoint(own := way.nodes[run].tolist()):
@@ -40,6 +43,10 @@ def read_ways(found: Elements) -> tuple[pd.DataFrame, Shapes]:
     xy = _kept_apart(np.concatenate(nodes), np.vstack(places))
     line = np.repeat(np.arange(len(rows)), list(map(len, nodes)))
     return pd.DataFrame(rows, dtype=object), shapely.linestrings(xy, indices=line)
+
+
+def _is_usable(tags: Tags) -> bool:
+    return any(mode.may_use(tags) for mode in street_modes().values())
 
 
 def on_the_ground(table: pd.DataFrame, lines: Shapes) -> Floats:
@@ -59,8 +66,14 @@ def _marks(found: Elements) -> dict[str, set[int]]:
         "signals": {node for node, (tags, _, _) in found.nodes.items() if tags.get("highway") == "traffic_signals"}
     }
     for name, mode in street_modes().items():
-        marks[f"closed_to_{name}"] = {node for node, (tags, _, _) in found.nodes.items() if mode.is_stopped_by(tags)}
+        stops = {node: tags for node, (tags, _, _) in found.nodes.items() if mode.is_stopped_by(tags)}
+        gates = {node for node, tags in stops.items() if _is_a_private_gate(tags, mode)}
+        marks[f"closed_to_{name}"], marks[f"private_to_{name}"] = stops.keys() - gates, gates
     return marks
+
+
+def _is_a_private_gate(tags: Tags, mode: StreetMode) -> bool:
+    return not mode.is_barrier(tags["barrier"]) and not mode.is_stopped_by(for_residents(tags))
 
 
 def _kept_apart(nodes: Ints, xy: Floats) -> Floats:
