@@ -148,3 +148,5 @@ def test_sites_of_several_kinds_are_asked_about():
     assert read(xml, layer="amenity=school").bounds == pytest.approx([8.1, 50, 8.1, 50])
     with pytest.raises(siteline.InputError, match="out center"):
         read({"elements": [{"type": "way", "id": 1, "nodes": [1, 2], "tags": SCHOOL}]})
+    with pytest.raises(siteline.InputError, match="pbf extract"):
+        read(b"\x00\x00\x00\x0d\x0a\x09OSMHeader")

@@ -35,10 +35,10 @@ def is_osm(data: bytes) -> bool:
     as_json = (
         head.startswith(b"{") and re.search(rb'"elements"\s*:\s*\[', head) is not None and b'"features"' not in head
     )
-    return _is_pbf(data) or as_xml or as_json
+    return is_pbf(data) or as_xml or as_json
 
 
-def _is_pbf(data: bytes) -> bool:
+def is_pbf(data: bytes) -> bool:
     return b"OSMHeader" in data[:20]
 
 
@@ -48,7 +48,7 @@ class Extract:
     def __init__(self, file: Upload, window: Window | None) -> None:
         self.name = file.name
         found = self._found = Elements(file.name, window)
-        if _is_pbf(file.data):
+        if is_pbf(file.data):
             from siteline.files.reading.osm.pbf import read_pbf  # libosmium is slow to import
 
             read_pbf(file.data, found)

@@ -11,6 +11,7 @@ import shapely
 
 from siteline.files.crs import WGS84
 from siteline.files.reading.osm.elements import is_wanted
+from siteline.files.reading.osm.extract import is_pbf
 from siteline.files.reading.osm.text import is_deleted, read_elements
 from siteline.files.source import Sheet, Upload
 from siteline.model.errors import InputError, listing
@@ -71,7 +72,7 @@ def _places_in(element: Mapping[str, Any]) -> list[Place]:
 
 def read_sites(file: Upload, layer: str | None) -> Sheet:
     """`layer` is `SITES`, or one kind, such as amenity=school."""
-    if not file.data[:2000].lstrip(b"\xef\xbb\xbf \t\r\n").startswith((b"{", b"<")):
+    if is_pbf(file.data):
         raise InputError(
             f"{file.name} is a .pbf extract, from which only water, streets and place names are read. For sites, ask "
             "Overpass for them, and give its JSON or XML."
