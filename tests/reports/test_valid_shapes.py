@@ -41,8 +41,9 @@ def test_across_180_degrees(with_candidates):
     assert west < -179 and east > 179
 
 
-def test_what_rounding_would_collapse_is_dropped():
+@pytest.mark.parametrize("planar", [False, True])
+def test_what_rounding_would_collapse_is_dropped(planar):
     spike = shapely.Polygon([(0, 0), (1, 0), (1, 0.5), (2, 0.5), (1, 0.5 + 1e-9), (1, 1), (0, 1)])
     lines = shapely.MultiLineString([[(0, 0), (1, 1)], [(2, 2), (2, 2 + 1e-9)]])
-    area, line = valid_shapes(np.array([spike, lines]), planar=False)
+    area, line = valid_shapes(np.array([spike, lines]), planar=planar)
     assert area.equals(shapely.box(0, 0, 1, 1)) and line.equals(shapely.LineString([(0, 0), (1, 1)]))
