@@ -58,8 +58,16 @@ SPELLINGS = {
     "parts": (long("o,d,walk_time,bus_time,time", lambda n, o, d, t: f"{o},{d},{n / 4},{t - n / 4},{t}"), "min"),
     "clock": (long("from,to,duration", lambda n, o, d, t: f"{o},{d},0:{t:02}:00"), "min"),
     "German": (long("Von;Nach;Fahrzeit [min]", lambda n, o, d, t: f"{o};{d};{t},0"), "min"),
+    "Visum": (long("TOZONENO,FROMZONENO,TTC", lambda n, o, d, t: f"{d},{o},{t}"), "units"),
+    "no header and a remark": (long("", lambda n, o, d, t: f"{o},{d},{t},ok"), "units"),
     "unknown names": (long("wijk,locatie,waarde", lambda n, o, d, t: f"{o},{d},{t}"), "units"),
     "the minimum": (long("from,to,min_distance", lambda n, o, d, t: f"{o},{d},{t}"), "units"),
+    "units in the cells": (long("from,to,trip", lambda n, o, d, t: f"{o},{d},{t} mins"), "min"),
+    "a row of units": (long("from,to,cost\n,,s", lambda n, o, d, t: f"{o},{d},{t * 60}"), "min"),
+    "two headers": (long("Trip,,Values\nfrom,to,seconds", lambda n, o, d, t: f"{o},{d},{t * 60}"), "min"),
+    "a total and a source": (long("from,to,km", lambda n, o, d, t: f"{o},{d},{t}") + "\nTotal,,65\nSource: us", "km"),
+    "wide with the measure in each name": ("zone,km_to_P,km_to_Q,remark\nA,3,25,ok\nB,9,6,ok\nC,20,2,ok", "km"),
+    "wide with the names last": ("Q,P,zone\n25,3,A\n6,9,B\n2,20,C", "units"),
     "wide": ("minutes,P,Q\nA,3,25\nB,9,6\nC,20,2", "min"),
     "wide from R": ('"","zone","P","Q"\n"1","A",3,25\n"2","B",9,6\n"3","C",20,2', "units"),
     "wide with places": ("zone,lon,lat,population,P,Q\nA,-8,4,7,3,25\nB,-9,4,7,9,6\nC,-7,4,7,20,2", "units"),
@@ -97,6 +105,24 @@ def test_frames_parquet_and_excel(tmp_path):
 def test_a_matrix_with_no_names_calls_places_by_their_positions(text):
     trips = trips_of(read(text))
     assert (trips["0", "1"], trips["2", "0"], trips["1", "3"]) == (25, 20.5, 4)
+
+
+@pytest.mark.parametrize(
+    "names", [list("ABCDEFGHIJKLMNOPQRSTUVWXYZ"), ["Zone A", "Clinic X", "Mile End", "demand_1", "East", "Ely"]]
+)
+def test_places_in_a_header_are_places_whatever_they_are_called(names):
+    costs = np.arange(3 * len(names)).reshape(3, -1) + 1
+    assert read(pd.DataFrame(costs, index=["a", "b", "c"], columns=names).to_csv()).site_names == tuple(names)
+
+
+def test_a_square_with_names_only_in_its_header():
+    trips = trips_of(read("A,B,C,D\n0.0,1,2,3\n4,0.0,5,6\n7,8,0.0,9\n10,11,12,0.0"))
+    assert (trips["B", "A"], trips["A", "D"], len(trips)) == (4, 3, 16)
+
+
+def test_a_first_trip_with_a_bad_cost_is_not_taken_for_captions():
+    with pytest.raises(InputError, match="row 2: 'km' is not a number"):
+        read(long("from,to,km", lambda n, o, d, t: f"{o},{d},{'#DIV/0!' if n == 1 else t}"))
 
 
 def test_two_costs_are_refused_with_remedies_that_work():

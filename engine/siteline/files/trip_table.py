@@ -8,9 +8,10 @@ import pandas as pd
 
 from siteline.files.advice import advising
 from siteline.files.faults import Faults
-from siteline.files.matrices.costs import decimal_of, find_cost, is_clock, parse_costs
+from siteline.files.matrices.costs import decimal_of, find_cost, is_clock, parse_costs, without_shared_unit
 from siteline.files.matrices.ends import End, find_ends, with_names_split
-from siteline.files.matrices.names import end_named, is_coordinate_name, is_cost_name, is_departure_name, is_id_name
+from siteline.files.matrices.margins import without_margins
+from siteline.files.matrices.names import end_named, is_coordinate_name, is_departure_name, is_id_name
 from siteline.files.matrices.opening import open_matrix
 from siteline.files.matrices.pairs import Pairs, both_ways, each_once
 from siteline.files.matrices.values import find_unit, without_codes
@@ -38,7 +39,7 @@ class _Rows(NamedTuple):
 def read_trip_table(source: Input, decimal: str | None = None) -> TripTable:
     source, choices = unwrapped(source, Choices(decimal=decimal, plain_table=True))
     with advising("matrix"):
-        sheet = open_matrix(source, choices)
+        sheet = without_margins(open_matrix(source, choices))
         sheet.table = with_names_split(sheet.table)
         if sheet.table.shape[1] < 3 or not len(sheet.table):
             raise InputError(
@@ -76,7 +77,7 @@ def _of_wide(sheet: Sheet, choices: Choices, notes: list[Notice]) -> _Rows:
     }
     namings = _naming(grid.origins, {str(name): column for name, column in others.items()}), Naming()
     places = np.repeat(grid.rows, len(grid.cells) // max(len(grid.rows), 1))
-    cells = grid.cells.rename(grid.origins.column if is_cost_name(grid.origins.column) else "")  # the corner may say
+    cells = without_shared_unit(grid.cells)
     return _Rows(
         replace(sheet, table=cells.to_frame(), places=places), (grid.origins, grid.destinations), namings, cells
     )
@@ -99,7 +100,7 @@ def _of_long(sheet: Sheet, choices: Choices, notes: list[Notice]) -> _Rows:
         _naming(end, {} if said else {name: own for name, own in columns.items() if name != cost})
         for end, columns, said in zip(ends, described, (choices.origin, choices.destination), strict=True)
     )
-    return _Rows(sheet, ends, (origin, destination), table[cost])
+    return _Rows(sheet, ends, (origin, destination), without_shared_unit(table[cost]))
 
 
 def _naming(end: End, columns: dict[str, pd.Series]) -> Naming:

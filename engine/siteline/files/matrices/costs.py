@@ -1,5 +1,6 @@
 """Which of a long table's columns is the cost of a trip, and its cells as numbers."""
 
+import re
 from itertools import combinations
 
 import numpy as np
@@ -7,6 +8,7 @@ import pandas as pd
 
 from siteline.files.matrices.ends import End, sample_rows
 from siteline.files.matrices.names import (
+    UNIT_WORDS,
     is_cost_name,
     is_median_name,
     is_no_cost_name,
@@ -18,12 +20,26 @@ from siteline.files.matrices.names import (
 from siteline.files.source import Choices, Sheet
 from siteline.files.tables.columns import column_named
 from siteline.files.tables.keys import is_counter_name, key_texts
-from siteline.files.tables.numbers import decimal_mark, is_either_way, mostly_numbers, parse_numbers
+from siteline.files.tables.numbers import decimal_mark, is_blank, is_either_way, mostly_numbers, parse_numbers
 from siteline.model.arrays import Floats, Mask
 from siteline.model.errors import InputError, in_a_row, listing
 from siteline.model.notices import Notice, note, reading
 
-_NO_WAY = {"inf", "+inf", "infinity", "∞", "#n/a", "<null>", "<na>", "unreachable", "no route", "no path", "\\n", "--"}
+NO_WAY_WORDS = {
+    "inf",
+    "+inf",
+    "infinity",
+    "∞",
+    "#n/a",
+    "<null>",
+    "<na>",
+    "unreachable",
+    "no route",
+    "no path",
+    "\\n",
+    "--",
+}
+_WITH_UNIT = re.compile(r"([\d.,]+)\s*([A-Za-z]+)")
 _CLOCK = r"(?:0 days )?(\d{1,3}):([0-5]\d):([0-5]\d(?:\.\d+)?)"
 
 
@@ -33,6 +49,16 @@ def is_clock(column: pd.Series) -> bool:
         return True
     first = pd.Series(key_texts(column.iloc[:200]), dtype=object)
     return bool(first.str.fullmatch(_CLOCK).sum() > (first != "").sum() / 2)
+
+
+def without_shared_unit(column: pd.Series) -> pd.Series:
+    """If every cell ends in the same unit, such as '12 min', that unit moves to the column's name."""
+    found = [_WITH_UNIT.fullmatch(text) for text in key_texts(column.iloc[:200]) if not is_blank(text)]
+    units = {own and unit_named(own[2]) for own in found}
+    if len(units) != 1 or (unit := units.pop()) is None:
+        return column
+    bare = column.astype(object).str.replace(rf"(?i)(?<=\d)\s*({UNIT_WORDS[unit]})\s*$", "", regex=True)
+    return bare.rename(column.name if unit_named(str(column.name)) == unit else f"{column.name} ({unit})")
 
 
 def parse_costs(column: pd.Series, decimal: str) -> tuple[Floats, Mask]:
@@ -47,7 +73,7 @@ def parse_costs(column: pd.Series, decimal: str) -> tuple[Floats, Mask]:
     costs, wrong = parse_numbers(cells, decimal)
     odd = cells[wrong].astype(str).str.strip().str.lower()
     costs[wrong] = odd.str.extract(f"^{_CLOCK}$").to_numpy(dtype=float, na_value=np.nan) @ (60, 1, 1 / 60)
-    wrong[wrong] = np.isnan(costs[wrong]) & ~odd.isin(_NO_WAY).to_numpy()
+    wrong[wrong] = np.isnan(costs[wrong]) & ~odd.isin(NO_WAY_WORDS).to_numpy()
     return costs[codes], wrong[codes]
 
 
@@ -85,7 +111,7 @@ def find_cost(sheet: Sheet, ends: tuple[End, End], fixed: list[str], choices: Ch
         return column_named(choices.cost, table, sheet.source, reading("cost")), []
     rows = sample_rows(len(table))
     sample, rest = table.iloc[rows], [name for name in table if name not in (ends[0].column, ends[1].column)]
-    numbers = [name for name in rest if mostly_numbers(sample[name]) or is_clock(sample[name])]
+    numbers = [name for name in rest if mostly_numbers(without_shared_unit(sample[name])) or is_clock(sample[name])]
     left = _preferring(rest, [name in numbers for name in rest])
     if len(left) > 1 and not numbers:
         raise InputError(

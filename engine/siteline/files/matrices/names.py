@@ -6,10 +6,10 @@ from siteline.files.tables.columns import columns_meaning, simplified
 
 # Words for the two ends of a trip. Some tell which way it leads, and some tell which end has the facility.
 _FROM = r"origins?|orig|ori|org|origen|origem|origine|from|source|src|start|input|in|o|i|von|quelle|herkunft|depart"
-_TO = r"destinations?|dest|des|dst|destino|destinazione|to|target|end|near|d|j|nach|ziel|arrivee"
+_TO = r"destinat\w*|dest|des|dst|destino|destinazione|to|target|end|near|d|j|nach|ziel|arrivee"
 _DEMAND = r"demand|clients?|customers?|incidents?|home"
 _SITE = r"sites?|facility|facilities|candidates?|supply|stores?|depots?|hospitals?|clinics?|schools?|stations?"
-_ID = r"id|oid|fid|name|zone|no|nr|code|key|taz|index|idx|node|geoid|tract"
+_ID = r"id|oid|fid|name|zone|no|nr|code|key|taz|index|idx|node|geoid|tract|(zone|taz|node)(id|no|nr)"
 
 _TIME = r"time|times|tt|duration|durations|tiempo|tempo|temps|duree|dauer|\w*zeit|\w*tijd|(travel|drive|walk)time"
 _LENGTH = r"distances?|dist|length|distancia|distanza|entfernung|distanz|afstand|lange"
@@ -20,7 +20,7 @@ _PART = (
 )
 _NO_COST = r"rank|draw|count|speed|kmh|kph|mph|routes"
 UNIT_WORDS = {
-    "min": r"min|mins|minutes?|minutos|minuten|minuti", "s": r"s|secs?|seconds?|segundos|sekunden|secondes",
+    "min": r"min|mins|minu|minut(es?|os|en|i)?", "s": r"s|secs?|seconds?|segundos|sekunden|secondes",
     "h": r"h|hrs?|hours?", "km": r"kms?|kilomet(re|er|ro)s?", "m": r"m|met(re|er|ro)s?", "mi": r"mi|miles?",
     "ft": r"ft|feet",
 }  # fmt: skip
@@ -30,7 +30,14 @@ TIME_UNITS = ("min", "s", "h")
 def words_of(name: str) -> list[str]:
     """'Total_TravelTime' is total, travel and time; 'fromid' is from and id."""
     words = simplified(re.sub(r"(?<=[a-z])(?=[A-Z])", "_", name))
-    return re.sub(rf"^({_FROM}|{_TO}|{_DEMAND}|{_SITE})(id|name|zone|taz|node)$", r"\1_\2", words).split("_")
+    return re.sub(rf"^({_FROM}|{_TO}|{_DEMAND}|{_SITE})(id|name|(zone|taz|node)(id|no|nr)?)$", r"\1_\2", words).split(
+        "_"
+    )
+
+
+def without_copy_number(name: str) -> str:
+    """The reader of tables puts '(2)' after a name that repeats."""
+    return re.sub(r" \(\d+\)$", "", name)
 
 
 def _has(pattern: str, name: str) -> bool:
@@ -51,6 +58,14 @@ def names_a_role(name: str) -> bool:
 
 def is_id_name(name: str) -> bool:
     return _has(_ID, name)
+
+
+def is_plain_id_name(name: str) -> bool:
+    """Such as 'zone_id' or 'OriginName'; not 'Zone A', which is a place."""
+    words = words_of(name)
+    return is_id_name(name) and all(
+        re.fullmatch(f"{_ID}|{_FROM}|{_DEMAND}|{_SITE}", word) and len(word) > 1 for word in words
+    )
 
 
 def is_coordinate_name(name: str) -> bool:

@@ -1,22 +1,26 @@
 """A wide matrix, which has a row for each origin and a column for each destination."""
 
+import os
 import re
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
+from siteline.files.matrices.costs import NO_WAY_WORDS, is_clock
 from siteline.files.matrices.ends import End
-from siteline.files.matrices.names import end_named, is_coordinate_name, is_cost_name, is_id_name
+from siteline.files.matrices.margins import is_total
+from siteline.files.matrices.names import end_named, is_cost_name, is_id_name, is_plain_id_name, without_copy_number
 from siteline.files.source import Choices, Sheet
-from siteline.files.tables.columns import column_named, columns_meaning
-from siteline.files.tables.keys import is_counter_name, key_texts
-from siteline.files.tables.numbers import is_blank, looks_numeric, mostly_numbers
+from siteline.files.tables.columns import column_named, simplified
+from siteline.files.tables.keys import is_counter_name, is_row_counter, key_texts
+from siteline.files.tables.numbers import is_blank, looks_numeric, mostly_numbers, parse_numbers
+from siteline.model.arrays import Ints
 from siteline.model.notices import reading
 
-_COPY = re.compile(r" \(\d+\)$")  # which the reader of tables puts after a name that repeats
 _UNNAMED = re.compile(r"column \d+")
-_MARGIN = re.compile(r"(grand )?total|sum|all", re.IGNORECASE)  # of a spreadsheet's pivot table
+# Whole names only, since a destination may be called 'demand_7' or 'Clinic X'.
+_MEASURES = re.compile(r"lon|lng|long|longitude|lat|latitude|easting|northing|population|pop|weight|demand|capacity")
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +29,7 @@ class Grid:
     destinations: End
     cells: pd.Series  # one for each trip
     labels: pd.DataFrame  # the columns that describe the origins, with a row for each of the file's
-    rows: np.ndarray  # where a user finds each of those rows
+    rows: Ints  # where a user finds each of those rows
 
 
 def is_wide(table: pd.DataFrame, choices: Choices) -> bool:
@@ -34,93 +38,106 @@ def is_wide(table: pd.DataFrame, choices: Choices) -> bool:
         return False
     ends = [end_named(name) for name in table]
     costs = [name for name in table.columns[1:] if is_cost_name(name)]
-    if 0 in ends and 1 in ends and ends.count(1) < table.shape[1] - 1 and (costs or table.shape[1] == 3):
+    # Among many places, some will be called 'Mile End', 'O' or 'S'. So names count only if they are a good part of all.
+    are_named = 3 * (len(costs) + len(ends) - ends.count(None)) > len(ends)
+    if are_named and 0 in ends and 0 < ends.count(1) < len(ends) - 1 and (costs or len(ends) == 3):
         return False
-    if _is_bare(table):
-        return True
     labels = _label_columns(table)
     rest = [name for name in table if name not in labels]
-    if len(rest) < 2 or (costs and len(costs) < len(rest)) or _UNNAMED.fullmatch(rest[0]):
+    if _is_bare(table, labels):
+        return True
+    if len(rest) < 2 or (are_named and 0 < len(costs) < len(rest)) or _UNNAMED.fullmatch(rest[0]):
         return False
-    is_numeric = sum(map(_holds_costs, (table[name] for name in rest[:50]))) > min(len(rest), 50) / 2
     # Beside a row number, the ids of a long table repeat.
-    return is_numeric and len(table) <= 2 * min(table[name].nunique() for name in _naming(labels)) - 1
+    return len(table) < 2 * table[_key(table, labels)].nunique()
 
 
 def read_grid(sheet: Sheet, choices: Choices) -> Grid:
     table, rows = sheet.table, sheet.places
-    if _is_bare(table):
+    if _is_bare(table, _label_columns(table)):
         table, rows = _with_positions(table, rows)
     labels = _label_columns(table)
-    key = column_named(choices.origin, table, sheet.source, reading("origin")) if choices.origin else _naming(labels)[0]
+    key = (
+        column_named(choices.origin, table, sheet.source, reading("origin")) if choices.origin else _key(table, labels)
+    )
     costs = [name for name in table if name not in (*labels, key)]
-    if _MARGIN.fullmatch(costs[-1]):
-        costs.pop()
-    if _MARGIN.fullmatch(str(table[key].iloc[-1])):
-        table, rows = table.iloc[:-1], rows[:-1]
-    origins, sites = End.of(table[key]), End.of(pd.Series(costs, name=""))
+    costs = costs[:-1] if is_total(costs[-1]) else costs
+    measure = _shared_words(costs)  # as in time_to_North, time_to_South
+    origins, sites = End.of(table[key]), End.of(pd.Series([name.removeprefix(measure) for name in costs]))
     return Grid(
         End(key, np.repeat(origins.places, len(costs)), origins.names),
         End("", np.tile(sites.places, len(table)), sites.names),
-        pd.Series(table[costs].to_numpy().ravel(), name=""),
+        pd.Series(table[costs].to_numpy().ravel(), name=measure or (key if is_cost_name(key) else "")),
         table[labels],
         rows,
     )
 
 
+def _shared_words(names: list[str]) -> str:
+    """Those at the start of every name, if they say what is measured."""
+    found = re.match(r".*[ _.]", os.path.commonprefix(names))  # noqa: RUF071 - letter by letter is what is meant
+    return found[0] if found and len(names) > 1 and is_cost_name(found[0]) and len(found[0]) > 2 else ""
+
+
 def _holds_costs(column: pd.Series) -> bool:
     cells = key_texts(column.iloc[:200])
-    return any(map(looks_numeric, cells)) or all(is_blank(cell) or cell.lower() == "inf" for cell in cells)
-
-
-def _label_columns(table: pd.DataFrame) -> list[str]:
-    """The first column, those right after it that hold no costs, and any place or weight."""
-    labels = [table.columns[0]]
-    for name in table.columns[1:-1]:
-        is_an_id = is_counter_name(name) or (is_id_name(name) and name.replace("_", "").isalpha())
-        if not (is_an_id or _describes(name) or not _holds_costs(table[name])):
-            break
-        labels.append(name)
-    return labels + [
-        name
-        for name in table
-        if name not in labels and _describes(name) and len(name) > 1 and not _is_a_compass_point(name)
-    ]
-
-
-def _is_a_compass_point(name: str) -> bool:
-    """'East' and 'North' are names of coordinates, and of sites too."""
-    return name.casefold() in ("east", "north")
-
-
-def _describes(name: str) -> bool:
-    return (is_coordinate_name(name) and not _is_a_compass_point(name) and name not in "XY") or bool(
-        columns_meaning("weight", [name])
+    return (
+        any(map(looks_numeric, cells))
+        or all(is_blank(cell) or cell.lower() in NO_WAY_WORDS for cell in cells)
+        or is_clock(column)
     )
 
 
-def _naming(labels: list[str]) -> list[str]:
-    """Those that could name the rows, with row numbers last."""
-    named = [name for name in labels if not _describes(name)] or labels
-    return [name for name in named if not is_counter_name(name)] or named
+def _label_columns(table: pd.DataFrame) -> list[str]:
+    """Those with words, ids, coordinates or people; and the first, unless the names stand further right."""
+    first, *others = table.columns
+    labels = [name for name in others if _is_a_label(name, table)]
+    # An id's name at the far right, beside numbers under a place's name at the far left.
+    is_mirrored = labels == others[-1:] and is_plain_id_name(labels[0]) and mostly_numbers(table[first])
+    is_named = is_id_name(first) or is_counter_name(first) or end_named(first) == 0
+    return labels if is_mirrored and not is_named and len(others) > 1 else [first, *labels]
 
 
-def _is_bare(table: pd.DataFrame) -> bool:
+def _is_a_label(name: str, table: pd.DataFrame) -> bool:
+    return (
+        _is_a_measure(name, table) or is_counter_name(name) or is_plain_id_name(name) or not _holds_costs(table[name])
+    )
+
+
+def _is_a_measure(name: str, table: pd.DataFrame) -> bool:
+    is_xy = name in ("x", "y") and "x" in table and "y" in table
+    return is_xy or _MEASURES.fullmatch(simplified(name)) is not None
+
+
+def _key(table: pd.DataFrame, labels: list[str]) -> str:
+    """The column that names the rows: the first that is no row number."""
+    named = (name for name in labels if not _is_a_measure(name, table))
+    return next((name for name in named if not (is_counter_name(name) and is_row_counter(table[name]))), labels[0])
+
+
+def _is_bare(table: pd.DataFrame, labels: list[str]) -> bool:
     """Whether the first column holds costs too, as when an array is saved with no names for its rows."""
-    names, first = [_COPY.sub("", name) for name in table], table.iloc[:, 0]
-    if not mostly_numbers(first) or is_counter_name(names[0]):
+    names, first = [without_copy_number(name) for name in table], table.iloc[:, 0]
+    if len(labels) > 1 or not mostly_numbers(first) or is_counter_name(names[0]):
         return False
     if all(map(looks_numeric, names)):  # unless the corner holds a 0, and the zones' numbers follow it both ways
         return set(names[1:]) != set(key_texts(first)) and (len(names) > 3 or first.is_unique)
-    is_square = len(table) == len(names) > 3
-    return is_square and all(key_texts(table.iloc[[at], at])[0] == "0" for at in range(min(len(names), 20)))
+    if len(names) <= 3 or is_id_name(names[0]) or end_named(names[0]) == 0:
+        return False
+    corner = np.column_stack([parse_numbers(table[name].iloc[:20], ".")[0] for name in table.columns[:20]])
+    if len(table) == len(names) and not corner.diagonal().any():
+        return True
+    # Ids with decimals are rare, and then unlike the costs in size.
+    own, others = np.nan_to_num(corner[:, 0]).mean(), np.nan_to_num(corner[:, 1:]).mean()
+    return any("." in cell for cell in key_texts(first.iloc[:20])) and others / 5 < own < others * 5
 
 
-def _with_positions(table: pd.DataFrame, rows: np.ndarray) -> tuple[pd.DataFrame, np.ndarray]:
+def _with_positions(table: pd.DataFrame, rows: Ints) -> tuple[pd.DataFrame, Ints]:
     """With names for the rows: those of the columns if there are as many, or else their positions."""
-    names = [_COPY.sub("", name) for name in table]
+    names = [without_copy_number(name) for name in table]
     cells, positions = table.to_numpy(), [str(at) for at in range(len(names))]
-    has_header = names == positions or (len(table) == len(names) and not _repeats_or_has_decimals(names))
+    is_square = len(table) == len(names) and not _repeats_or_has_decimals(names)
+    has_header = names == positions or is_square or not all(map(looks_numeric, names))
     if not has_header:  # the first row of costs was taken for one
         cells, rows, names = np.vstack([np.array(names, dtype=object), cells]), np.append(rows[0] - 1, rows), positions
     frame = pd.DataFrame(cells, columns=names)
