@@ -24,6 +24,7 @@ from siteline_ui.panels.common.no_map import inputs_table, plan_charts
 from siteline_ui.panels.common.notices import show_notices
 from siteline_ui.panels.common.settings import main_settings, more_settings
 from siteline_ui.panels.common.source import about, source_panel, ways_in
+from siteline_ui.panels.common.upload import questions_reminder
 from siteline_ui.panels.plan import result
 from siteline_ui.panels.plan.closer import closer_views
 from siteline_ui.panels.plan.result import BY_CHANGE, BY_TRIP, colouring_setting
@@ -102,6 +103,8 @@ with window, top_row():
 answers = far_row_answers(space) | (plan_answers(space, fresh) if fresh else {})
 with window, st.container(key="remedies"):  # what a press can answer stands above the map, and the rest under it
     show_notices(space, answers, answers)
+    if not fresh:  # a plan has them among its own warnings
+        questions_reminder(space, answers)
 with window:
     figures(result.plan_figures(solved.value) if solved else result.scenario_figures(space.scenario), stale=stale)
 

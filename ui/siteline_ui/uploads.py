@@ -35,7 +35,7 @@ from siteline.planning import merged
 from siteline.reports import input_notices
 from siteline.scenarios import Scenario, layer_of, matrix_of
 from siteline_ui.importing import take_layers, take_matrix
-from siteline_ui.workspace import Workspace
+from siteline_ui.workspace import Result, Workspace
 
 _TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods")
 _CHOICES = {choice.name for choice in fields(Choices)}
@@ -124,6 +124,8 @@ class Attempt:
         if name in ("x", "y") and self.layer:
             x, y = (self.layer.columns.get(axis) for axis in "xy")
             changes = {"x": y, "y": x} if value in (x, y) else {"x": x, "y": y}
+        if name in ("layer", "status"):
+            changes |= {"status": None, "closed": None}
         if name == "crs":
             changes["crs_wins"] = bool(value)
         changes[name] = value or None
@@ -187,8 +189,10 @@ class MatrixAttempt(Attempt):
 class Uploads:
     """An attempt for each role and for the matrix, and what checking them against each other found."""
 
-    def __init__(self) -> None:
+    def __init__(self, project: str = "") -> None:
+        self.project = project  # files that wait must not end up in another
         self.attempts = {role: _fresh(role) for role in (*GIVEN_ROLES, MATRIX)}
+        self.first_tab = "demand"  # the role that the dialog opens on
         self._latest = "demand"  # the role whose file came last
         self._checked: tuple[Scenario, Travel] | None = None
         self._notices: list[Notice] = []
@@ -201,7 +205,8 @@ class Uploads:
             waits = attempt.is_a_question or attempt.waits_for_matrix
             if not (waits or (attempt.is_in_use(space) and any(map(attempt.can_apply, remedies)))):
                 self.attempts[role] = _fresh(role)
-        self._latest = "demand"  # which is the tab that opens
+        asking = [role for role, attempt in self.attempts.items() if attempt.is_a_question]
+        self.first_tab = self._latest = asking[0] if asking else "demand"
 
     def receive(self, space: Workspace, role: str, files: list[Upload]) -> None:
         self._latest = role
@@ -223,6 +228,20 @@ class Uploads:
             return about == role or (role == self._latest and notice.level != "note")
 
         return list(filter(belongs, self._notices))
+
+    def check_in_a_job(self, space: Workspace, task: str) -> None:
+        """For files that arrive once the dialog has closed."""
+
+        def take(found: Result) -> None:
+            self._notices, self._checked = found.value, (found.scenario, found.request.travel)
+
+        space.start(task, lambda scenario, request, control: input_notices(scenario, request.travel, control), take)
+
+    def open_questions(self, space: Workspace) -> list[Notice]:
+        """As far as they are known: a scenario that was changed on the map is not checked again for this."""
+        is_checked = self._checked is not None and self._checked[0] is space.scenario
+        waiting = [attempt.faults[0] for attempt in self.attempts.values() if attempt.is_a_question]
+        return waiting + [notice for notice in self._notices if is_checked and notice.level != "note"]
 
     def can_apply(self, role: str, remedy: Remedy) -> bool:
         is_an_option = remedy.role is None and (remedy.key in OPTIONS or remedy.key in SETTINGS)

@@ -7,10 +7,11 @@ from siteline.model import Control, Layer, Request
 from siteline.scenarios import Scenario, layer_of
 from siteline_ui.importing import own_places, take_osm
 from siteline_ui.text import plain
-from siteline_ui.workspace import Workspace
+from siteline_ui.uploads import Uploads
+from siteline_ui.workspace import Result, Workspace
 
 
-def osm_tab(space: Workspace) -> None:
+def osm_tab(space: Workspace, uploads: Uploads) -> None:
     st.caption(
         "One .osm or .pbf extract gives water and sea, crossings, place names, and the streets for walking, cycling "
         "and driving. Upload the demand first, and a large extract is cut to it."
@@ -33,6 +34,10 @@ def osm_tab(space: Workspace) -> None:
             control.stage("Reading the extract.")
             return extract_layers(extract, around, kinds=kinds)
 
+        def take(result: Result) -> None:
+            take_osm(space, result.value)
+            uploads.check_in_a_job(space, "download")
+
         space.error = None
-        space.start("download", read, then=lambda result: take_osm(space, result.value))
+        space.start("download", read, then=take)
         st.rerun()

@@ -1,17 +1,18 @@
 """The upload dialog: a file for each role, its doubts, and a preview in which every guess can be changed."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from functools import partial
 from typing import Any
 
 import streamlit as st
 
 from siteline.files import CODE_PAGES, NO_COLUMN, RASTER_UNITS, Upload
-from siteline.model import GIVEN_ROLES, ROLES
+from siteline.model import GIVEN_ROLES, ROLES, Notice, counted
 from siteline_ui.panels.common.doubts import outcome
 from siteline_ui.panels.common.matrix import MATRIX_HELP, matrix_choices
 from siteline_ui.panels.common.osm import osm_tab
 from siteline_ui.uploads import Attempt, Uploads
+from siteline_ui.visitor import dialog_button
 from siteline_ui.workspace import Workspace
 
 _FORMATS = "Spreadsheets and the usual GIS formats are read; zip a folder, or give a file's parts together."
@@ -24,23 +25,38 @@ _VALUES = {name: unit.label for name, unit in RASTER_UNITS.items()}
 
 
 def upload_dialog(space: Workspace) -> None:
-    uploads: Uploads = st.session_state.setdefault("uploads", Uploads())
+    uploads = _uploads(space)
     uploads.reopen(space)
     _dialog(space, uploads)
+
+
+def questions_reminder(space: Workspace, shown: Collection[Notice]) -> None:
+    """One line on the page for the questions that were left open in the dialog, but for those that it has `shown`."""
+    if questions := [notice for notice in _uploads(space).open_questions(space) if notice not in shown]:
+        with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+            st.warning(f"{counted(len(questions), 'question')} about your files.", icon=":material/help:")
+            dialog_button("Answer", partial(upload_dialog, space))
+
+
+def _uploads(space: Workspace) -> Uploads:
+    if "uploads" not in st.session_state or st.session_state.uploads.project != space.project:
+        st.session_state.uploads = Uploads(space.project)
+    uploads: Uploads = st.session_state.uploads
+    return uploads
 
 
 @st.dialog("Upload your data", width="large", on_dismiss="rerun")
 def _dialog(space: Workspace, uploads: Uploads) -> None:
     first, *others = (kind.title for kind in GIVEN_ROLES.values())
-    demand, extract, *tabs = st.tabs([first, "OpenStreetMap", *others, "Matrix"])
+    demand, extract, *tabs = st.tabs([first, "OpenStreetMap", *others, "Matrix"], default=_title(uploads.first_tab))
     with extract:
-        osm_tab(space)
+        osm_tab(space, uploads)
     outcomes = {}
     for (role, attempt), tab in zip(uploads.attempts.items(), [demand, *tabs], strict=True):
         with tab:
             kind = GIVEN_ROLES.get(role)
             st.caption(f"{kind.help} {_FORMATS}" if kind else MATRIX_HELP)
-            label = f"{kind.title if kind else 'Matrix'} file"
+            label = f"{_title(role)} file"
             _uploader(attempt, label, partial(uploads.receive, space, role), label_visibility="collapsed")
             outcomes[role] = st.container()
             if not kind:
@@ -53,6 +69,10 @@ def _dialog(space: Workspace, uploads: Uploads) -> None:
     for role, place in outcomes.items():  # last, so that the dialog is whole while a large city is checked
         with place:
             outcome(space, uploads, role)
+
+
+def _title(role: str) -> str:
+    return GIVEN_ROLES[role].title if role in GIVEN_ROLES else "Matrix"
 
 
 def _uploader(attempt: Attempt, label: str, take: Callable[[list[Upload]], None], **options: Any) -> None:
