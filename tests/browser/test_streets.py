@@ -58,10 +58,20 @@ def test_modes_closures_and_where_a_point_joins(visit, tmp_path):
 
 def test_a_matrix_is_uploaded_and_solved(visit, tmp_path):
     (tmp_path / "d.csv").write_text("name,lon,lat,people\na,11,48,5\nb,11.01,48.01,1\n")
-    (tmp_path / "m.csv").write_text("from,to,minutes\na,a,0\na,b,1\nb,a,30\nb,b,0\n")
+    (tmp_path / "m.csv").write_text("from,to,duration,distance\na,a,0,0\na,b,60,1400\nb,a,1800,1500\nb,b,0,0\n")
     visitor = visit()
     visitor.upload("Demand", tmp_path / "d.csv")
-    expect(visitor.upload("Matrix", tmp_path / "m.csv")).to_contain_text("4 trips to 2 sites")
+    dialog = visitor.upload("Matrix", tmp_path / "m.csv")
+    expect(dialog).to_contain_text("more than one cost")
+    visitor.press("Use duration")
+    visitor.unfold("How to read it")
+    visitor.choose("Unit of the cost", "seconds")
+    expect(dialog).to_contain_text("4 trips to 2 sites")
+    visitor.screenshot("matrix")
     visitor.press("Done")
     visitor.fill("New facilities (k)", 1)
     visitor.solve(outcome="average trip is 0.83 min")
+    visitor.unfold("Direction")
+    with visitor.answered():
+        visitor.page.get_by_text("The facility sends help to them").click()
+    visitor.solve(outcome="0.17 min")

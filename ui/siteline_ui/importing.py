@@ -92,7 +92,8 @@ def take_osm(space: Workspace, found: Mapping[str, Layer]) -> None:
 
 def take_matrix(space: Workspace, matrix: TripTable | None) -> None:
     space.change(space.scenario.replace(matrix=matrix))
-    space.request = space.request.travelling(Travel() if matrix is None else Travel(MATRIX))
+    travel = Travel() if matrix is None else Travel(MATRIX, direction=space.request.direction)
+    space.request = space.request.travelling(travel)
 
 
 def overlap(first: Layer, second: Layer) -> bool:

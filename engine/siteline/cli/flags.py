@@ -108,7 +108,7 @@ class Inputs:
     join: JoinColumns = None
     groups: Annotated[str | None, _input("Columns of the demand that count a group's people.", "COL[,COL]")] = None
     osm: Osm = None
-    matrix: Annotated[Path | None, _input("Your own trips: rows of demand name, site name and cost.")] = None
+    matrix: Annotated[Path | None, _input("Your own trips, as a router or a transport model wrote them.")] = None
     crs: Crs = None
     spread: Annotated[float | None, _input("Split polygons that weigh more than this.", "WEIGHT")] = None
     settings: Settings = field(default_factory=dict)

@@ -52,6 +52,7 @@ from .travel import DEFAULT_DISTANCE as DEFAULT_DISTANCE
 from .travel import MATRIX as MATRIX
 from .travel import STREETS as STREETS
 from .travel import Travel as Travel
+from .trip_table import UNITS as UNITS
 from .trip_table import TripTable as TripTable
 from .values import Choice as Choice
 from .values import Number as Number

@@ -6,7 +6,7 @@ from siteline.distances import DISTANCES, travel_title
 from siteline.model.errors import amount, listing
 from siteline.model.figures import price_unit
 from siteline.model.plan import Plan, request_of
-from siteline.model.travel import DIRECTIONS, MODES
+from siteline.model.travel import DIRECTIONS, MATRIX, MODES
 from siteline.objectives import OBJECTIVES, objective_of
 from siteline.reports import wording
 from siteline.reports.checking import how_read, title_of
@@ -46,5 +46,6 @@ def files_read(scenario: Scenario) -> list[tuple[str, str]]:
 def _measured_by(problem: Problem) -> str:
     travel = problem.travel
     if not travel.mode or not travel.is_routed:
-        return f"{travel_title(travel)}. {DISTANCES[travel.distance].explanation}"
+        way = f" {DIRECTIONS[travel.direction]}." if travel.distance == MATRIX else ""
+        return f"{travel_title(travel)}. {DISTANCES[travel.distance].explanation}{way}"
     return f"{travel_title(travel)}, {MODES[travel.mode].in_words(travel)} {DIRECTIONS[travel.direction]}."

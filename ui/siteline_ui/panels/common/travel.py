@@ -54,9 +54,9 @@ def distance_setting(space: Workspace, *, streets_only: bool = False) -> None:
 
 
 def mode_settings(space: Workspace) -> None:
-    if space.request.mode is None:
+    if space.request.mode is None and space.request.distance != MATRIX:
         return
-    with st.expander("Direction and speed"):
+    with st.expander("Direction and speed" if space.request.mode else "Direction"):
         for option in options_for(space, Topic.TRAVEL):
             control(space, option, st.radio if isinstance(option.kind, Choice) else None)
 
