@@ -11,6 +11,7 @@ from siteline.solvers import SOLVERS
 
 NAMES = (
     "files",
+    "matrices",
     "distances",
     "travel",
     "solvers",
