@@ -12,7 +12,7 @@ import pandas as pd
 
 from siteline.files.source import Sheet
 from siteline.files.tables.cells import is_a_place
-from siteline.files.tables.columns import columns_meaning
+from siteline.files.tables.columns import columns_meaning, year_in
 from siteline.files.tables.margins import without_labels
 from siteline.files.tables.numbers import looks_numeric
 from siteline.model.errors import InputError, counted, listing
@@ -122,10 +122,30 @@ def _header(rows: list[list[str]]) -> tuple[int | None, int]:
 def _plain_header(rows: list[list[str]]) -> tuple[int | None, int]:
     """In a table with no coordinates: the first row that is about full, unless it is like the rows below it."""
     filled = [sum(bool(cell.strip()) for cell in row) for row in rows]
-    first = next(at for at, count in enumerate(filled) if count > max(filled) / 2)
-    kinds = [list(map(looks_numeric, row)) for row in rows[first : first + 2]]
-    is_data = len(kinds) == 2 and kinds[0] == kinds[1] and any(kinds[0]) and len(kinds[0]) <= 3
-    return (None, first) if is_data else (first, first + 1)
+    full = [at for at, count in enumerate(filled) if count > max(filled) / 2]
+    first = next((at for at in full if not _is_a_setting(rows[at])), full[0])
+    if first + 1 == len(rows) or not _is_like(rows[first], rows[first + 1]):
+        return first, first + 1
+    # Offices often leave the cells above the ids and names empty, and head only the numbers.
+    above = rows[first - 1] if first else []
+    heads_numbers = len(above) == len(rows[first]) and above[-1].strip() and not above[0].strip()
+    return first - 1 if heads_numbers else None, first
+
+
+def _is_a_setting(row: list[str]) -> bool:
+    """A line such as "Units :","Persons", of which Nomis writes several above the table."""
+    return row[0].strip().endswith(":")
+
+
+def _is_like(row: list[str], below: list[str]) -> bool:
+    """Whether both are rows of data. A header may have numbers too: a column for each year, or for each age."""
+    kinds = list(map(looks_numeric, row))
+    if kinds != list(map(looks_numeric, below)) or not any(kinds):
+        return False
+    if any(map(str.isdigit, row[0])) and re.sub(r"\d", "0", row[0]) == re.sub(r"\d", "0", below[0]):
+        return True  # two ids of one pattern
+    dated = all(year_in(cell) for cell in row if looks_numeric(cell))
+    return len(row) <= 3 and not dated
 
 
 def _distinct(names: list[str]) -> list[str]:

@@ -7,6 +7,31 @@ from collections.abc import Iterable
 from siteline.model.errors import InputError, listing
 from siteline.model.notices import Remedy
 
+_PEOPLE = (
+    r"pop(ulation|n)?|people|persons|residents|inhabitants|head_?count|"
+    r"einwohner(zahl|innen|_innen)?|ewz?|bevo(e?)lkerung(sstand)?|wohnbevolkerung|personen|"
+    r"pob(lacion?|l)?|habitantes|habitants|hab|personas|residentes|personnes|"
+    r"popolazione|abitanti|residenti|populacao|pessoas|moradores|individuos|"
+    r"inwoners|inw|bevolking|ludnosc|obyvatel|nepesseg|lakossag|befolkning|folkmangd|folketal|vaesto|asukkaat|nufus|"
+    r"penduduk|население|населения|人口|総人口|总人口|人口総数|인구|총인구"
+)
+# Words that may stand beside one for people, and still leave it a count of everyone.
+_OF_EVERYONE = (
+    r"(?<!\d)(?:(?:19|20)\d\d|p\d\d)(?!\d)|tot(?:al|ale|aal|ales)?|all|usual(?:ly)?|resident(?:e|es|ial)?|census|"
+    r"est(?:imate|imated|imada)?|mid|acs|count|number|num|no|n|nb|nr|of|in|the|sum|ages|"
+    r"gesamt|insgesamt|ins|anzahl|nombre|numero|de|d|en|al|municipale|legale|princ|censo|aantal|aant|liczba|ogolem|"
+    r"pocet|celkem|jumlah|toplam|численность"
+)
+_EVERYONE = (
+    r"weights?|demand|population|pop|people",
+    _PEOPLE,
+    # The offices' codes: the US census and its surveys, Australia's, INSEE's, Eurostat's grid, and Statistics Canada's.
+    r"b0(100[13]|2001|300[23])_?(001e?|e_?0*1)|p(1|2|8|9|12)_001n|p0010001|p001001|(dp05|dp1)_0001[ec]|s0101_c01_001e|"
+    r"tot_p(_p|_\d{4})?|pmun(_?\d+)?|t1_1agett",
+    rf"(?:(?:{_OF_EVERYONE})_?)*(?:{_PEOPLE})(?:_?(?:{_OF_EVERYONE}|t))*",
+    rf"(tot|total)?_?(pop|population|pob|einwohner|ew)_?\d+|(?:{_PEOPLE})_(am_|al_|au_|op_)?\d\d?_(\d\d?|jan[a-z]*|de[cz][a-z]*)_(19|20)\d\d",
+)
+
 # For each meaning, patterns for the whole simplified name, the likeliest first.
 _PATTERNS = {
     "x": [
@@ -22,11 +47,9 @@ _PATTERNS = {
         r"(point|coord|coordinate|centroid|center|centre|utm|pos)_?y|y_?(coord|coordinate|m|ft|utm|km)|northing_.*",
     ],
     "weight": [
-        r"weights?|demand|population|pop|people",
-        r"residents|inhabitants|persons|einwohner|poblacion|habitantes|habitants|bevolkerung|popolazione|populacao|inwoners|ludnosc|население|人口",
-        r"b0100[13]_?001e?|p1_001n|p0010001|dp05_0001e",
-        r"(tot|total)?_?pop(ulation)?_?(\d+|tot|total|est)?|(weight|demand|population)_.*|.*_population|tot_p|pop_\d{4}_.*",
-        r"households|customers|pupils|students|patients",
+        *_EVERYONE,
+        r"(weight|demand|population)_.*|.*_population|pop_\d{4}_.*",
+        r"((n|num|no_of|number_of|total)_)?(households|customers|pupils|students|patients)",
     ],
     "name": [
         r"name",
@@ -49,6 +72,9 @@ _DOUBTFUL = {"weight": r"w|p|n|total|count|value", "capacity": r"cap|places|size
 _NO_COUNT = re.compile(
     r"(^|_)(dens\w*|\w*density|change\w*|chg|diff\w*|growth|share|pct|percent\w*|perc|proportion|median|mean|average|"
     r"avg|rate|ratio|per|index|rank|score|sq_?(km|mi)\w*|km2|moe|margin|error|year|date|class|type|category|code|id)(_|$)"
+)
+_ID = re.compile(
+    r"(^|_)(id|code?|codes|codigo|codice|cd|cve|key|fips|zip|ags|geo_?id\d*|(state|county)fp\d*|tract(ce)?\d*)(_|$)"
 )
 
 
@@ -77,20 +103,28 @@ def doubtful_columns(meaning: str, names: Iterable[str]) -> list[str]:
     ]
 
 
-def is_total_label(label: str) -> bool:
-    """Whether a row of labels calls a column the whole population."""
-    return (
-        re.fullmatch(r"(estimate_)?(total_)?(population|persons|people|residents)(_total)?", simplified(label))
-        is not None
-    )
+def is_head_count(name: str) -> bool:
+    """Whether a column's name or label says that it counts everyone, and not a part such as the women."""
+    plain = simplified(name)
+    return not is_no_count(name) and any(re.fullmatch(pattern, plain) for pattern in _EVERYONE)
+
+
+def is_id_name(name: str) -> bool:
+    return _ID.search(_words(name)) is not None
+
+
+def year_in(text: str) -> int | None:
+    found = re.search(r"(?<!\d)(19|20)\d\d(?!\d)", text)
+    return int(found[0]) if found else None
+
+
+def _words(name: str) -> str:
+    """Simplified, with popDensity taken for two words."""
+    return simplified(re.sub(r"(?<=[a-z])(?=[A-Z])", "_", name))
 
 
 def is_no_count(name: str) -> bool:
-    return (
-        "%" in name
-        or "/" in name
-        or _NO_COUNT.search(simplified(re.sub(r"(?<=[a-z])(?=[A-Z])", "_", name))) is not None
-    )
+    return "%" in name or re.search(r"(?<!\d)/|/(?!\d)", name) is not None or _NO_COUNT.search(_words(name)) is not None
 
 
 def column_named(wanted: str, names: Iterable[str], source: str, *remedies: Remedy) -> str:

@@ -1,13 +1,23 @@
 """Reading the fields that Siteline uses from the user's columns: names, weights, capacities, costs and widths."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
 from siteline.files.faults import Faults
 from siteline.files.source import NO_COLUMN, Choices, Sheet
-from siteline.files.tables.columns import column_named, columns_meaning, doubtful_columns, is_total_label
+from siteline.files.tables.columns import column_named, columns_meaning, doubtful_columns, is_head_count
+from siteline.files.tables.head_counts import head_counts, other_numbers
 from siteline.files.tables.keys import key_texts
-from siteline.files.tables.numbers import decimal_mark, either_way, is_blank, mostly_numbers, parse_numbers
+from siteline.files.tables.numbers import (
+    decimal_mark,
+    either_way,
+    is_blank,
+    mostly_numbers,
+    parse_numbers,
+    thousands_mark,
+)
 from siteline.model.arrays import Floats, Mask
 from siteline.model.errors import InputError, listing
 from siteline.model.notices import Remedy, note, reading, warning
@@ -15,6 +25,7 @@ from siteline.model.units import metres
 
 _YES = {"yes", "y", "true", "t", "1", "1.0", "x", "locked", "ja", "oui", "si", "sí", "sim", "wahr", "vrai"}
 _NO = {"no", "n", "false", "f", "0", "0.0", "unlocked", "nein", "non", "não", "falsch", "faux"}
+_MOST_OFFERED = 4  # as many as a question has buttons for
 _NINES = 10.0 ** np.arange(4, 12) - 1
 
 
@@ -33,14 +44,14 @@ def read_names(sheet: Sheet, choices: Choices, columns: dict[str, str]) -> list[
 
 def read_numbers(sheet: Sheet, meaning: str, choices: Choices, columns: dict[str, str], faults: Faults) -> Floats:
     """A field's values. Only weights must be there for every row; without any, each row counts as 1."""
-    name = _column(sheet, meaning, choices, columns)
+    name = column_for(sheet, meaning, choices, columns)
     if name is None:
         return np.full(len(sheet.table), 1.0 if meaning == "weight" else np.nan)
     if meaning == "locked":
         columns[meaning] = name
         return _yes_or_no(sheet, name, faults)
     cells = sheet.table[name]
-    values, wrong = parse_numbers(cells, _decimal(sheet, name, choices, columns))
+    values, wrong = parse_numbers(cells, decimal_of(sheet, name, choices, columns, counts=meaning != "width"))
     columns[meaning] = name
     if meaning == "width":  # map data often holds widths such as "3 lanes", or 0 for "not known"
         values[wrong] = [metres(str(cell)) for cell in cells[wrong]]
@@ -105,40 +116,46 @@ def _is_a_code(values: Floats) -> Mask:
     return nines & (values > 50 * others.max()) if len(others) >= 4 else np.zeros(len(values), dtype=bool)
 
 
-def _column(sheet: Sheet, meaning: str, choices: Choices, columns: dict[str, str]) -> str | None:
+def column_for(sheet: Sheet, meaning: str, choices: Choices, columns: dict[str, str]) -> str | None:
+    """The column that the user named or that wins clearly. Any doubt is added to the sheet's notes."""
     table, wanted, noun = sheet.table, getattr(choices, meaning), meaning.replace("_", " ")
     if wanted == NO_COLUMN and NO_COLUMN not in table:
         return None
     if wanted:
         by_label = [name for name, label in sheet.captions.items() if label == wanted and wanted not in table]
         return by_label[0] if by_label else column_named(wanted, table, sheet.source, reading(meaning))
-    found = columns_meaning(meaning, sheet.joined)  # a table is joined for its numbers, so they come first
-    if meaning == "weight":
-        found += [name for name, label in sheet.captions.items() if is_total_label(label)]
-    found = list(dict.fromkeys(found + columns_meaning(meaning, table)))
-    found.sort(key=lambda name: not mostly_numbers(table[name]))
-    if rivals := [name for name in found[1:] if mostly_numbers(table[name])]:
-        sheet.notes.append(
-            warning(
-                "rival_columns",
-                f"{sheet.source}: '{found[0]}' is the {noun}, not {listing(rivals)}. To change that, name it.",
-                *_offered(meaning, rivals),
+    ranks = head_counts(sheet) if meaning == "weight" else [columns_meaning(meaning, table)]
+    if found := sorted((name for rank in ranks for name in rank), key=lambda name: not mostly_numbers(table[name])):
+        best = found[0]
+        others = [name for name in found[1:] if mostly_numbers(table[name]) and not table[name].equals(table[best])]
+        rivals = [name for name in others if any(best in rank and name in rank for rank in ranks)]
+        if others:
+            sheet.notes.append(
+                (warning if rivals else note)(
+                    "rival_columns",
+                    f"{sheet.source}: '{best}' is the {noun}, not {listing(rivals or others)}. "
+                    "To change that, name it.",
+                    *_offered(meaning, (rivals or others)[:_MOST_OFFERED]),
+                )
             )
-        )
-    if found:
-        return found[0]
+        elif best in sheet.joined and not columns_meaning(meaning, [best, sheet.captions.get(best, "")]):
+            sheet.notes.append(
+                note("values_as_weight", f"The table's '{best}' is the {noun}, though it does not say what it counts.")
+            )
+        return best
     doubtful = [name for name in doubtful_columns(meaning, table) if mostly_numbers(table[name])]
     quoted = listing(f"'{name}'" for name in doubtful)
     if meaning == "weight":
         passed = f" ({quoted} need not count people)" if doubtful else ""
-        numbers = [name for name in table if name not in columns.values() and mostly_numbers(table[name])]
+        numbers = list(dict.fromkeys(doubtful + other_numbers(sheet, list(columns.values()))))
+        choice = f": it has numbers in {listing(numbers)}" if numbers else ""
         tell = warning if numbers else note  # with nothing else to count, 1 each is what the file means
         sheet.notes.append(
             tell(
                 "no_weight",
                 f"{sheet.source} has no column that looks like a weight{passed}, so every row counts as 1. To weigh "
-                "rows, name the column.",
-                *(_offered(meaning, numbers) or [reading(meaning)]),
+                f"rows, name the column{choice}.",
+                *(_offered(meaning, numbers[:_MOST_OFFERED]) or [reading(meaning)]),
             )
         )
     elif doubtful:
@@ -157,7 +174,7 @@ def _offered(meaning: str, names: list[str]) -> list[Remedy]:
     return [reading(meaning, name, f"Use '{name}'") for name in names]
 
 
-def _decimal(sheet: Sheet, name: str, choices: Choices, columns: dict[str, str]) -> str:
+def decimal_of(sheet: Sheet, name: str, choices: Choices, columns: dict[str, str], *, counts: bool) -> str:
     """A column's decimal mark: by the user's word, its own cells, or how the coordinates are written."""
     column = sheet.table[name]
     if choices.decimal or pd.api.types.is_numeric_dtype(column):
@@ -168,13 +185,25 @@ def _decimal(sheet: Sheet, name: str, choices: Choices, columns: dict[str, str])
     if row is None:
         return mark or "."
     mark = decimal_mark(cell for axis in "xy" if axis in columns for cell in sheet.table[columns[axis]].iloc[:200])
+    lead = f"{sheet.source}, {sheet.unit} {sheet.places[row]}: '{column.iloc[row]}' in '{name}'"
+    grouping = thousands_mark(distinct) if counts else None
+    if grouping == "," and mark != ",":
+        return "."
+    if grouping == ".":
+        told = f"{lead} has a point between its thousands, to judge by the other rows. If it has decimals, say so."
+        sheet.notes.append(note("thousands", told, reading("decimal", ".", "They are decimals")))
+        return ","
     if mark is None and sheet.separator == ",":
         mark = "."
+    is_people = is_head_count(name) and not re.match(r"(?i)weight|demand", name)
+    if mark == "." and sheet.separator != ";" and is_people and "." in column.iloc[row]:
+        told = f"{lead} was read with decimals, which is odd for people. If the point marks thousands, say so."
+        remedies = reading("decimal", ",", "They are thousands"), reading("decimal", ".", "They are decimals")
+        sheet.notes.append(warning("decimals_in_count", told, *remedies))
     # Coordinates often keep their points where all else is written the local way.
     if mark is None or (mark == "." and sheet.separator == ";"):
         raise InputError(
-            f"{sheet.source}, {sheet.unit} {sheet.places[row]}: '{column.iloc[row]}' in '{name}' could have "
-            "decimals or thousands. Say which mark is the decimal one.",
+            f"{lead} could have decimals or thousands. Say which mark is the decimal one.",
             reading("decimal", ".", "The point"),
             reading("decimal", ",", "The comma"),
             code="decimal_mark",

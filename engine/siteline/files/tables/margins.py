@@ -12,12 +12,18 @@ from siteline.files.tables.numbers import decimal_mark, is_blank, looks_numeric,
 from siteline.model.errors import listing
 from siteline.model.notices import note
 
-_TOTAL = re.compile(
-    r"((grand|sub|overall|city|county)_?)?(totals?|totale|totaal|sum|summe|suma|gesamt|insgesamt|zusammen|ensemble|"
-    r"итого|всего|合计|总计|合計|總計)(_.*)?|.*_total|all(_\w+)?"
+_TOTAL_WORD = (
+    r"((grand|sub|overall|city|county)_?)?(totals?|totale|totaal|totalt|sum|summe|suma|gesamt|insgesamt|zusammen|"
+    r"ensemble|ogolem|razem|celkem|итого|всего|合计|总计|合計|總計|総数)"
 )
+_TOTAL = re.compile(rf"{_TOTAL_WORD}(_.*)?|.*_total|(all|alle|tod[ao]s|tous|toutes|tutt[ei])(_\w+)?")
 _FOOTNOTE = re.compile(r"\s*(sources?|notes?|quelle|fuente|stand|©|\*)", re.IGNORECASE)
 _MOST_PLACELESS = 5_000  # that are looked at; a file with more is refused anyway
+
+
+def is_called_total(label: str, *, alone: bool = False) -> bool:
+    """Whether it reads like "Total" or "All ages"; with `alone`, only if it says no more than the former."""
+    return re.fullmatch(f"{_TOTAL_WORD}|all" if alone else _TOTAL, simplified(label)) is not None
 
 
 def without_labels(sheet: Sheet) -> Sheet:
@@ -49,7 +55,7 @@ def without_totals(sheet: Sheet) -> Sheet:
     texts = {
         row: [cell for cell in table.iloc[row] if isinstance(cell, str) and cell.strip()] for row in suspects.tolist()
     }
-    called = {row for row, own in texts.items() if any(_TOTAL.fullmatch(simplified(cell)) for cell in own)}
+    called = {row for row, own in texts.items() if any(map(is_called_total, own))}
     sums: set[int] = set()
     if (called or placeless.any()) and len(table) > 3 and (found := columns_meaning("weight", table)):
         weights = parse_numbers(table[found[0]], decimal_mark(table[found[0]].iloc[:2000]) or ".")[0]

@@ -18,7 +18,7 @@ _GROUPED = {
     ",": re.compile(r"[+-]?\d{1,3}(\.\d{3})+(,\d*)?"),
 }
 _NUMBER = re.compile(r"[+-]?(\d[\d.,]*|[.,]\d+)([eE][+-]?\d+)?")
-_BLANKS = {"", "na", "n/a", "nan", "null", "none", "-"}
+_BLANKS = {"", "na", "n/a", "nan", "null", "none", "-", ":", "..", "...", "\u2026"}
 
 
 def looks_numeric(cell: str) -> bool:
@@ -56,6 +56,21 @@ def is_either_way(cell: object) -> bool:
 def either_way(column: pd.Series) -> int | None:
     """The first row whose value depends on which mark is the decimal one."""
     return next((row for row, cell in enumerate(column.tolist()) if is_either_way(cell)), None)
+
+
+def thousands_mark(cells: Iterable[object]) -> str | None:
+    """The mark that counts show to stand between thousands, as 1.200 does beside 950.
+
+    With decimals it would be 1.2 beside 950, or 1.200 beside 950.000; and counts do not differ tenfold by
+    whether they are whole.
+    """
+    texts = [text for cell in cells if isinstance(cell, str) and looks_numeric(text := cell.strip().translate(_NOISE))]
+    marked = [text for text in texts if _EITHER_WAY.fullmatch(text)]
+    plain = [float(text) for text in texts if text.isdecimal() and text.strip("0")]
+    if not plain or max(plain) >= 1000 or len({text[-4] for text in marked}) != 1:
+        return None
+    dwarfed = np.median(plain) > 10 * np.median([float(text[:-4]) + 1 for text in marked])
+    return marked[0][-4] if dwarfed or any(text.endswith("0") for text in marked) else None
 
 
 def parse_numbers(column: pd.Series, decimal: str) -> tuple[Floats, Mask]:
