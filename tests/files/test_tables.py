@@ -97,3 +97,18 @@ def test_a_weight_column_can_be_named_and_a_wrong_name_lists_the_choices():
     assert list(read("x,y,pop,Beds\n1,2,3,4", weight="beds").numbers("weight")) == [4]
     with pytest.raises(InputError, match=r"no column 'cots'.*pop, Beds"):
         read("x,y,pop,Beds\n1,2,3,4", weight="cots")
+
+
+@pytest.mark.parametrize(
+    ("cells", "total", "codes"),
+    [
+        (["1.200", "950"], 2150, ["thousands"]),
+        (["1.234", "950"], 2184, ["thousands"]),
+        (["1.234", "2", "3.125"], 6.359, ["decimals_in_count"]),
+        (["1.200", "12.300"], 13.5, ["decimals_in_count"]),
+        (["1.234", "950.5"], 951.734, []),
+    ],
+)
+def test_the_other_counts_tell_whether_a_point_marks_thousands(cells, total, codes):
+    layer = read("lon,lat,population" + "".join(f"\n8.01,50.01,{cell}" for cell in cells))
+    assert layer.numbers("weight").sum() == pytest.approx(total) and [own.code for own in layer.notes] == codes

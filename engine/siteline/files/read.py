@@ -56,7 +56,7 @@ def read_sheet(source: Input, role: str | None, choices: Choices, join: Join | N
     near = _whereabouts(sheet, choices) if sheet.guessed_encoding or join else None
     if near and sheet.guessed_encoding:
         sheet = open_source(source, kind, replace(choices, near=near))
-    return joined(sheet, join, Choices(decimal=choices.decimal, near=near)) if join else sheet
+    return joined(sheet, join, Choices(weight=choices.weight, decimal=choices.decimal, near=near)) if join else sheet
 
 
 def _box(text: str) -> shapely.Polygon:

@@ -60,6 +60,7 @@ class Choices:
     cost: str | None = None
     unit: str | None = None
     no_way: str | float | None = None
+    rows: str | None = None
     # The rest is not for users to give by name.
     crs_wins: bool = False  # it was given for this file alone, and so corrects what the file says
     strict: bool = False
@@ -85,6 +86,9 @@ class Source:
 
     Of a travel matrix, `origin`, `destination` and `cost` name columns, `unit` is that of the costs, such as "s" or
     "mi", and `no_way` is the number that stands for no trip, or "none".
+
+    Of a joined table with several rows to an area, `rows` says which to use, as in "year=2023;sex=F". It may end in
+    "sum" to add up those that are left, or in "largest".
     """
 
     def __init__(
@@ -95,7 +99,7 @@ class Source:
         encoding: str | None = None, decimal: str | None = None, values: str | None = None, area: Input | None = None,
         origin: str | None = None, destination: str | None = None, cost: str | None = None, unit: str | None = None,
         no_way: str | float | None = None,
-        status: str | None = None, closed: str | None = None,
+        status: str | None = None, closed: str | None = None, rows: str | None = None,
     ) -> None:  # fmt: skip
         given = locals()
         self._path = path
@@ -132,6 +136,7 @@ class Sheet:
     untyped: tuple[str, ...] = ()
     guessed_encoding: str | None = None
     joined: tuple[str, ...] = ()  # the columns that a joined table brought
+    joined_weight: str | None = None  # the one of them that the user named as the weight
     unmatched: Ints | None = None  # the rows that it had nothing for
     shares: Floats | None = None  # of its weight, for rows that have one key between them
 

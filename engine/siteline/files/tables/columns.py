@@ -18,16 +18,16 @@ _PEOPLE = (
 # Words that may stand beside one for people, and still leave it a count of everyone.
 _OF_EVERYONE = (
     r"(?<!\d)(?:(?:19|20)\d\d|p\d\d)(?!\d)|tot(?:al|ale|aal|ales)?|all|usual(?:ly)?|resident(?:e|es|ial)?|census|"
-    r"est(?:imate|imated|imada)?|mid|acs|count|number|num|no|n|nb|nr|of|in|the|sum|ages|"
-    r"gesamt|insgesamt|ins|anzahl|nombre|numero|de|d|en|al|municipale|legale|princ|censo|aantal|aant|liczba|ogolem|"
+    r"est(?:imate|imated|imada)?|mid|acs|count|number|num|of|sum|ages|(?<![a-z])(?:no?|nb|nr|in|the|de?|en|al)(?![a-z])|"
+    r"gesamt|insgesamt|ins|anzahl|nombre|numero|municipale|legale|princ|censo|aantal|aant|liczba|ogolem|"
     r"pocet|celkem|jumlah|toplam|численность"
 )
 _EVERYONE = (
     r"weights?|demand|population|pop|people",
     _PEOPLE,
-    # The offices' codes: the US census and its surveys, Australia's, INSEE's, Eurostat's grid, and Statistics Canada's.
+    # The offices' codes: the US census and its surveys, Australia's, France's, Ireland's and the Netherlands'.
     r"b0(100[13]|2001|300[23])_?(001e?|e_?0*1)|p(1|2|8|9|12)_001n|p0010001|p001001|(dp05|dp1)_0001[ec]|s0101_c01_001e|"
-    r"tot_p(_p|_\d{4})?|pmun(_?\d+)?|t1_1agett",
+    r"aantalinwoners_\d+|tot_p(_p|_\d{4})?|pmun(_?\d+)?|t1_1agett",
     rf"(?:(?:{_OF_EVERYONE})_?)*(?:{_PEOPLE})(?:_?(?:{_OF_EVERYONE}|t))*",
     rf"(tot|total)?_?(pop|population|pob|einwohner|ew)_?\d+|(?:{_PEOPLE})_(am_|al_|au_|op_)?\d\d?_(\d\d?|jan[a-z]*|de[cz][a-z]*)_(19|20)\d\d",
 )

@@ -119,6 +119,8 @@ def _is_a_code(values: Floats) -> Mask:
 def column_for(sheet: Sheet, meaning: str, choices: Choices, columns: dict[str, str]) -> str | None:
     """The column that the user named or that wins clearly. Any doubt is added to the sheet's notes."""
     table, wanted, noun = sheet.table, getattr(choices, meaning), meaning.replace("_", " ")
+    if meaning == "weight":
+        wanted = wanted or sheet.joined_weight
     if wanted == NO_COLUMN and NO_COLUMN not in table:
         return None
     if wanted:

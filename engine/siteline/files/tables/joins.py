@@ -1,6 +1,6 @@
-"""`--table`: joining a table of numbers to boundaries, by a key that is found from its values."""
+"""`--table`: joining a table of numbers to boundaries, and telling what was matched and what was lost."""
 
-import re
+import os
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,16 +11,20 @@ from numpy.typing import NDArray
 from siteline.files.advice import advising
 from siteline.files.reading.formats import open_source
 from siteline.files.source import Choices, Input, Sheet, unwrapped
-from siteline.files.tables.columns import column_named, simplified
+from siteline.files.tables.breakdowns import chosen_rows, one_row_each
+from siteline.files.tables.columns import is_id_name
+from siteline.files.tables.fields import column_for, decimal_of
 from siteline.files.tables.keys import key_texts
-from siteline.model.arrays import Ints, sums
-from siteline.model.errors import InputError, counted, listing
-from siteline.model.notices import Notice, Remedy, note, warning
+from siteline.files.tables.margins import is_called_total
+from siteline.files.tables.numbers import decimal_mark, either_way, mostly_numbers, parse_numbers
+from siteline.files.tables.offices import unpacked, with_whole_ids
+from siteline.files.tables.pairing import Pairing, best_pairing, named_pairing
+from siteline.model.arrays import Floats, Ints, Mask, sums
+from siteline.model.errors import InputError, amount, counted, listing
+from siteline.model.notices import Notice, note, warning
 
-Keys = NDArray[np.object_]
-_PREFIX = re.compile(r"(\d{7}US|\D*)(\d+)")
-# The US census gives an id in parts, each with its number of digits.
-_PARTS = {r"state(fp)?\d*": 2, r"county(fp)?\d*": 3, r"tract(ce)?\d*": 6, r"(block_group|blkgrpce)\d*": 1}
+_MOST_DROPPED = 0.01  # of the table's people, before a warning
+_MOST_TOTALS = 500  # large areas with no shape that are looked at, to see whether they are totals
 
 
 @dataclass(frozen=True)
@@ -29,136 +33,123 @@ class Join:
     columns: str | tuple[str, str] | None = None  # "A=B": the shapes' column and the table's
 
 
-@dataclass(frozen=True, eq=False)
-class _Match:
-    own: str
-    theirs: str
-    rows: Ints  # of the table, for each shape; -1 where it has none
-    repeated: list[str]  # keys that match and are in several of the table's rows
-    strength: tuple[int, float]
-
-
 def joined(sheet: Sheet, join: Join, choices: Choices) -> Sheet:
+    """The shapes with the table's columns beside their own. `choices` are the demand's that also reach its table."""
+    notes = list(sheet.notes)
     with advising("table"):
         source, choices = unwrapped(join.table, replace(choices, plain_table=True))
-        other = open_source(source, None, choices)
-    ours, theirs = _with_whole_id(sheet.table), _with_whole_id(other.table)
-    if join.columns is None:
-        matches = _matches(ours, theirs, _key_like(ours), _key_like(theirs))
-        matches = matches or _matches(ours, theirs, _key_like(ours), list(theirs)[:12])
-    else:
-        own, equals, their = (
-            join.columns.partition("=") if isinstance(join.columns, str) else (join.columns[0], "=", join.columns[1])
-        )
-        own = column_named(own, ours, sheet.source, Remedy("join"))
-        matches = _matches(
-            ours, theirs, [own], [column_named(their if equals else own, theirs, other.source, Remedy("join"))], 0
-        )
-    if not matches:
-        raise InputError(
-            f"No column of {other.source} has the ids or names of the shapes in {sheet.source}. Check that both are of "
-            "the same level (tracts, say), or name the two columns: the shapes have "
-            f"{listing(sheet.table, 8)}; the table has {listing(other.table, 8)}.",
-            Remedy("join"),
-            code="no_key",
-        )
-    best, *rivals = matches
-    if best.repeated:
-        raise InputError(
-            f"{other.source} has several rows for one '{best.theirs}' ({listing(best.repeated, 3)}). Keep one year or "
-            "category, so that each shape has one row."
-        )
-    found = best.rows >= 0
-    unused = len(other.table) - len(set(best.rows[found].tolist()))
-    notes = [*sheet.notes, *(notice.for_role("table") for notice in other.notes)]
+        other = unpacked(open_source(source, None, choices))
+        other = other.only(np.flatnonzero(chosen_rows(other, choices.rows)))
+        own_columns, weight = list(other.table), _weight_column(other, choices)
+        shapes, other = (replace(own, table=with_whole_ids(own.table)) for own in (sheet, other))
+        pairing = named_pairing(shapes, other, join.columns) if join.columns else best_pairing(shapes, other, notes)
+        key = pairing.theirs.name
+        other = _with_plain_numbers(other, weight, key, choices)
+        has_shape = np.isin(pairing.theirs.codes, pairing.areas)
+        used = one_row_each(other.only(np.flatnonzero(has_shape)), key, weight, choices.rows)
+    ids = np.array([*pairing.theirs.ids, ""], dtype=object)[pairing.areas]
+    rows = pd.Index(key_texts(used.table[key])).get_indexer(ids)
+    found, unused = rows >= 0, int((~has_shape).sum())
+    notes += [notice.for_role("table") for notice in used.notes]
     notes.append(
         note(
             "joined",
-            f"{found.sum():,} of {counted(len(found), 'shape')} matched a row of {other.source}, by '{best.own}' and "
-            f"'{best.theirs}'." + (f" Its other {counted(unused, 'row has', 'rows have')} no shape." if unused else ""),
+            f"{found.sum():,} of {counted(len(found), 'shape')} matched a row of {other.source}, by {pairing.words}."
+            + (f" Its other {counted(unused, 'row has', 'rows have')} no shape." if unused else ""),
         )
     )
-    if rival := next((one for one in rivals if _disagree(best, one)), None):
-        notes.append(
-            warning(
-                "rival_keys",
-                f"'{rival.own}' and '{rival.theirs}' match too, but pair other rows. To use them, say so.",
-                Remedy("join", f"{rival.own}={rival.theirs}"),
-            )
-        )
+    if weight and unused:
+        notes += _people_dropped(other, weight, pairing, has_shape)
 
     taken = {name.lower() for name in sheet.table}
-    names = {name: f"{name} (table)" if name.lower() in taken else name for name in other.table}
+    names = {name: f"{name} (table)" if name.lower() in taken else name for name in own_columns}
     own_names = {name: name for name in sheet.table}
-    for name in [name for name in sheet.table if name in other.table and name != best.own]:
+    for name in [name for name in sheet.table if name in names and name != pairing.own.name]:
         own_names[name], names[name] = f"{name} (shapes)", name  # the table's numbers keep their names
-    brought = other.table.astype(object).reindex(best.rows).reset_index(drop=True).rename(columns=names)
+    brought = used.table[own_columns].astype(object).reindex(rows).reset_index(drop=True).rename(columns=names)
     return replace(
         sheet,
         table=pd.concat([sheet.table.rename(columns=own_names), brought], axis=1),
         notes=notes,
-        captions={names[name]: label for name, label in other.captions.items()},
+        captions={names[name]: label for name, label in other.captions.items() if name in names},
         untyped=(*(own_names[name] for name in sheet.untyped), *(names[name] for name in other.untyped)),
         joined=tuple(brought),
+        joined_weight=names[weight] if weight and choices.weight else None,
         unmatched=np.flatnonzero(~found),
-        shares=_shares(sheet, best.rows, notes),
+        shares=_shares(sheet, rows, notes),
     )
 
 
-def _with_whole_id(table: pd.DataFrame) -> pd.DataFrame:
-    parts = {
-        name: digits for words, digits in _PARTS.items() for name in table if re.fullmatch(words, simplified(name))
-    }
-    if len(parts) < 2:
-        return table
-    padded = [pd.Series(key_texts(table[name])).str.zfill(digits) for name, digits in parts.items()]
-    return table.assign(**{" + ".join(parts): padded[0].str.cat(padded[1:])})
+def _weight_column(table: Sheet, choices: Choices) -> str | None:
+    """As it will be chosen once the table is joined, which is when any doubt or fault is told."""
+    try:
+        return column_for(replace(table, joined=tuple(table.table), notes=[]), "weight", choices, {})
+    except InputError:  # it may be one of the shapes' columns
+        return None
 
 
-def _key_like(table: pd.DataFrame) -> list[str]:
-    return [name for name in table if table[name].iloc[:2000].astype(str).nunique() > 0.6 * min(len(table), 2000)]
+def _with_plain_numbers(sheet: Sheet, weight: str | None, key: str, choices: Choices) -> Sheet:
+    """What 1.200 means is settled while the table's own separator and all its rows are there to judge by."""
+    if weight is None or either_way(sheet.table[weight]) is None:
+        return sheet
+    mark, table = decimal_of(sheet, weight, choices, {}, counts=True), sheet.table.copy()
+    for name in table:
+        if name == weight or (name != key and not is_id_name(name) and mostly_numbers(table[name])):
+            cells = table[name]
+            if either_way(cells) is not None:
+                values, wrong = parse_numbers(cells, mark if name == weight else decimal_mark(cells) or mark)
+                table[name] = np.where(wrong, cells.to_numpy(dtype=object), values.astype(object))
+    return replace(sheet, table=table)
 
 
-def _forms(column: pd.Series) -> list[Keys]:
-    """The keys with case, spacing and leading zeros set aside; and also without a prefix, if they share one."""
-    texts = [text.removesuffix(".0") for text in key_texts(column)]
-    plain = [text.lstrip("0") or "0" if text.isdecimal() else simplified(text).replace("_", "") for text in texts]
-    only_digits = "".join(texts).isdecimal()  # as most of a census table's columns are: no prefix to look for
-    split = [] if only_digits else [_PREFIX.fullmatch(text) for text in texts]
-    forms = [plain]
-    if 0 < len({found[1] for found in split if found} - {""}) <= 3:
-        forms.append([found[2].lstrip("0") or "0" if found else "" for found in split])
-    return [np.array(form, dtype=object) for form in forms]
+def _people_dropped(table: Sheet, weight: str, pairing: Pairing, has_shape: Mask) -> list[Notice]:
+    """The people of the rows that no shape has. Areas are compared by all their rows, whatever those are."""
+    cells, key = table.table[weight], pairing.theirs
+    people = sums(key.codes, np.nan_to_num(parse_numbers(cells, decimal_mark(cells) or ".")[0]).clip(0))
+    kept = np.isin(np.arange(len(key.ids)), key.codes[has_shape])
+    lost = ~kept & (people > 0) & ~_larger_areas(table, pairing, people, kept)
+    # A city's shapes often meet the table of its whole state, and then their ids begin in a way of their own.
+    start = os.path.commonprefix(pairing.matched)  # noqa: RUF071 - letter by letter is what is meant
+    elsewhere = lost & np.array([not text.startswith(start) for text in key.ids])
+    notices = []
+    if kept.sum() >= 10 and elsewhere.sum() >= 2 * kept.sum():
+        lost &= ~elsewhere
+        notices.append(
+            note(
+                "table_is_wider",
+                f"{table.source} covers a wider region than the shapes, whose ids all begin with {start}. Its "
+                f"{counted(int(elsewhere.sum()), 'area')} elsewhere, with {people[elsewhere].sum() / people.sum():.0%} "
+                "of its total, went unused.",
+            )
+        )
+    if people[lost].sum() > _MOST_DROPPED * people[kept | lost].sum():
+        largest = [key.ids[at] or "no id" for at in np.argsort(-people, kind="stable") if lost[at]]
+        weight_lost = f" ({amount(people[lost].sum())})" if np.bincount(key.codes)[lost].max() == 1 else ""
+        notices.append(
+            warning(
+                "people_dropped",
+                f"{people[lost].sum() / people[kept | lost].sum():.1%} of the '{weight}' in {table.source}"
+                f"{weight_lost} is left out, as there is no shape for {counted(len(largest), 'area')} of it: "
+                f"{listing(largest, 5)}. If they belong to the study, check that both files are of the same year.",
+            )
+        )
+    return [notice.for_role("table") for notice in notices]
 
 
-def _matches(
-    ours: pd.DataFrame, theirs: pd.DataFrame, own: list[str], their: list[str], least: float = 0.3
-) -> list[_Match]:
-    """The pairs of columns that match, the best first. Among equals longer keys win: row numbers match by chance."""
-    own_forms = [(name, keys, set(keys) - {""}) for name in own for keys in _forms(ours[name])]
-    found = []
-    for name in their:
-        for keys in _forms(theirs[name]):
-            known = set(keys)
-            for own_name, own_keys, distinct in own_forms:
-                shared = distinct & known
-                if len(shared) > least * min(len(ours), len(known)):
-                    twice = pd.Series(keys).duplicated().to_numpy()
-                    repeated = [key for key in dict.fromkeys(keys[twice]) if key in shared]
-                    rows = np.append(np.flatnonzero(~twice), -1)[pd.Index(keys[~twice]).get_indexer(own_keys)]
-                    rows[own_keys == ""] = -1
-                    length = float(np.mean([len(key) for key in shared]))
-                    by_chance = all(key.isdecimal() and len(key) < 9 and int(key) <= len(theirs) for key in shared)
-                    strength = len(shared) // (2 if by_chance or repeated else 1), length
-                    found.append(_Match(own_name, name, rows, repeated, strength))
-    return sorted(found, key=lambda match: match.strength, reverse=True)
-
-
-def _disagree(best: _Match, other: _Match) -> bool:
-    both = (best.rows >= 0) & (other.rows >= 0)
-    return bool(
-        other.strength[0] >= 0.9 * best.strength[0] and not other.repeated and (best.rows != other.rows)[both].any()
-    )
+def _larger_areas(table: Sheet, pairing: Pairing, people: Floats, kept: Mask) -> Mask:
+    """The ids whose people are counted in other rows too: totals, and regions whose id begins those of their parts."""
+    key, everyone = pairing.theirs, people[kept].sum()
+    starts = {text[:end] for text in pairing.matched for end in range(1, len(text))}
+    widths = set(map(len, pairing.matched))
+    # Among ids of one width, one of another is of another level. Among 1, 2 ... 12 it is not.
+    larger = np.array([len(widths) == 1 and text.rstrip("0") in starts and len(text) not in widths for text in key.ids])
+    names = table.table[[name for name in table.table if not mostly_numbers(table.table[name])][:3]]
+    for at in np.flatnonzero(~kept & (people > people[kept].max()))[:_MOST_TOTALS]:
+        # A column such as "sex" says Total in the rows of every area.
+        labels = [str(names[name].iloc[key.first_rows[at]]) for name in names if names[name].iloc[:200].is_unique]
+        is_the_sum = kept.sum() > 2 and np.isclose(people[at], [everyone, people.sum() / 2], rtol=1e-6).any()
+        larger[at] |= is_the_sum or any(map(is_called_total, [key.ids[at], *labels]))
+    return larger
 
 
 def _shares(sheet: Sheet, rows: Ints, notes: list[Notice]) -> NDArray[np.float64] | None:
