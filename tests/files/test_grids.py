@@ -85,3 +85,8 @@ def test_rows_with_no_cell_and_repeated_cells_are_told():
 def test_the_offices_own_columns_count_the_people(header, first, second):
     layer = read(f"cell,{header}\n1kmN2987E4177,{first}\n1kmN2987E4178,{second}\n")
     assert (len(layer), layer.numbers("weight").sum(), doubts(layer)) == (2, 7, [])
+
+
+def test_a_first_cell_with_no_number_is_no_row_of_labels():
+    rows = "".join(f"1kmN2987E{east},1\n" for east in range(4170, 4179))
+    assert doubts(read(f"cell,population\n1kmN2987E4169,secret\n{rows}")) == ["rows_left_out"]

@@ -7,6 +7,7 @@ import numpy as np
 import shapely
 
 from siteline.files.source import Sheet
+from siteline.files.tables.cells import is_a_place
 from siteline.files.tables.columns import columns_meaning, simplified
 from siteline.files.tables.numbers import decimal_mark, is_blank, looks_numeric, mostly_numbers, parse_numbers
 from siteline.model.errors import listing
@@ -27,12 +28,12 @@ def is_called_total(label: str, *, alone: bool = False) -> bool:
 
 
 def without_labels(sheet: Sheet) -> Sheet:
-    """A first row with words, and no number, where all below it have numbers."""
+    """A first row with words, and no number or place, where all below it have numbers."""
     table = sheet.table
     if len(table) < 2:
         return sheet
     first = {name: str(cell).strip() for name, cell in table.iloc[0].items()}
-    if any(map(looks_numeric, first.values())):
+    if any(looks_numeric(cell) or is_a_place(cell) for cell in first.values()):
         return sheet
     numeric = [name for name in table if mostly_numbers(table[name].iloc[1:])]
     worded = [name for name in numeric if not is_blank(first[name]) and not re.match(r"[+-]?\d+[.,°]", first[name])]
