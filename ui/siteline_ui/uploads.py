@@ -204,7 +204,7 @@ class Uploads:
         for role, attempt in self.attempts.items():
             waits = attempt.is_a_question or attempt.waits_for_matrix
             if not (waits or (attempt.is_in_use(space) and any(map(attempt.can_apply, remedies)))):
-                self.attempts[role] = _fresh(role)
+                self.drop(role)
         asking = [role for role, attempt in self.attempts.items() if attempt.is_a_question]
         self.first_tab = self._latest = asking[0] if asking else "demand"
 
@@ -212,6 +212,9 @@ class Uploads:
         self._latest = role
         self.attempts[role].receive(space, files)
         self._read_waiting(space)
+
+    def drop(self, role: str) -> None:
+        self.attempts[role] = replace(_fresh(role), round=self.attempts[role].round + 1)
 
     def _read_waiting(self, space: Workspace) -> None:
         for attempt in self.attempts.values():

@@ -10,6 +10,7 @@ from siteline_ui.panels.common.far_rows import far_row_answers
 from siteline_ui.panels.common.notices import answers_to, keep_answer, show_notices
 from siteline_ui.text import plain
 from siteline_ui.uploads import Uploads
+from siteline_ui.visitor import button
 from siteline_ui.workspace import Workspace
 
 
@@ -18,7 +19,10 @@ def outcome(space: Workspace, uploads: Uploads, role: str) -> None:
     attempt = uploads.attempts[role]
     if attempt.faults:
         _ask(space, uploads, role, list(attempt.faults))
-        st.caption(attempt.what_next)
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.caption(attempt.what_next, width="content")
+            if attempt.is_a_question:
+                button(space, "Drop the file", partial(uploads.drop, role), key=f"drop {role}", type="tertiary")
     elif attempt.files or not space.example:
         if read := how_read(space.scenario).get(role):
             (st.success if attempt.files else st.caption)(plain(read))
