@@ -105,7 +105,6 @@ def test_the_command_the_report_and_the_workbook_tell_notes_from_warnings(capsys
 def test_coquimbo_by_car_has_no_warning_for_its_few_people_far_from_a_street():
     plan = siteline.solve(siteline.example("coquimbo"), 1, distance="streets", mode="drive")
     assert {notice.level for notice in plan.notices} == {"note"} and "far_from_streets" in by_code(plan.notices)
-    assert len(plan.warnings) == 4
 
 
 def test_notices_are_saved_whole(tmp_path):

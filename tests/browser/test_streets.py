@@ -66,7 +66,7 @@ def test_a_matrix_is_uploaded_and_solved(visit, tmp_path):
     visitor.press("Use duration")
     visitor.unfold("How to read it")
     visitor.choose("Unit of the cost", "seconds")
-    expect(dialog).to_contain_text("4 trips to 2 sites")
+    expect(dialog).to_contain_text("4 trips from 2 origins")
     visitor.screenshot("matrix")
     visitor.press("Done")
     visitor.fill("New facilities (k)", 1)

@@ -8,6 +8,7 @@ from siteline.model.layer import Layer
 from siteline.model.notices import Notice, note
 from siteline.model.roles import ROLES
 from siteline.model.travel import DEFAULT_DISTANCE, Travel
+from siteline.model.trip_table import UNITS
 from siteline.planning.groups import group_notes
 from siteline.planning.warmup import warm_up
 from siteline.reports.wording import columns_in_words
@@ -48,10 +49,10 @@ def how_read(scenario: Scenario) -> dict[str, str]:
     """By role, each file's size and total, with the columns, the unit and the coordinate system that were taken."""
     found = {role: _layer_read(layer) for role in ROLES if len(layer := layer_of(scenario, role))}
     if (matrix := matrix_of(scenario)) is not None:
+        # Not demand and sites: which end is which is only known beside the layers, and has a note of its own.
         found["matrix"] = (
-            f"{matrix.source}: {counted(len(matrix), 'trip')} to {counted(len(matrix.site_names), 'site')} from "
-            f"{counted(len(matrix.demand_names), 'place')}; "
-            f"{'in no known unit' if matrix.unit == 'units' else f'in {matrix.unit}'}."
+            f"{matrix.source}: {counted(len(matrix), 'trip')} from {counted(len(matrix.demand_names), 'origin')} to "
+            f"{counted(len(matrix.site_names), 'destination')}; reported in {UNITS[matrix.unit].title}."
         )
     return found
 
