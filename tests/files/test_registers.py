@@ -98,9 +98,10 @@ def test_a_status_comes_before_an_old_closing_date():
     assert names(scenario) == "AC" and list(doubts(scenario).code) == ["closed_left_out", "status_unused"]
 
 
-def test_closed_rows_are_no_faults_however_many_and_whatever_they_lack():
+@pytest.mark.parametrize("strict", [False, True])
+def test_closed_rows_are_no_faults_however_many_and_whatever_they_lack(strict):
     columns = {"status": ["Closed", "Closed", "Open", "Closed"], "x": [None, None, 1, 2], "capacity": [-9, 1, 900, 1]}
-    scenario = register(columns, strict=True)
+    scenario = register(columns, strict=strict)
     assert names(scenario) == "C" and list(doubts(scenario).code) == ["closed_left_out"]
     assert set(layer_of(scenario, "existing").left_out.reasons) == {"It is not open, by 'status'."}
 
@@ -114,3 +115,19 @@ def test_closed_buildings_may_be_candidates_and_planned_sites_may_be_scored():
 def test_a_value_that_no_row_has_is_refused():
     with pytest.raises(siteline.InputError, match=r"No row .* 'shut' in 'status'. Choose among: A, I"):
         register({"status": ["A", "I"]}, closed="shut")
+
+
+@pytest.mark.parametrize(
+    ("column", "people", "said", "codes"),
+    [
+        ("beds", 10_000, {}, []),
+        ("bed_capacity", 10_000, {}, []),
+        ("beds", 60, {}, ["beds_fit_demand"]),
+        ("beds", 60, {"capacity": "none"}, []),
+        ("beds", 60, {"capacity": "beds"}, []),
+        ("seats", 10_000, {}, ["capacity_sliver"]),
+        ("capacity", 130, {}, []),
+    ],
+)
+def test_capacities_are_checked_against_the_demand(column, people, said, codes):
+    assert list(doubts(register({column: [40, 25]}, people, **said)).code) == codes

@@ -57,7 +57,7 @@ _PATTERNS = {
         r"id|geo_?id\d*|code|fid",
     ],
     "width": [r"width(_m|_metres|_meters)?"],
-    "capacity": [r"capacity|capacite|kapazitat|capacidad|capacita", r"capacity_.*|.*_capacity|seats|beds"],
+    "capacity": [r"capacity|capacite|kapazitat|capacidad|capacita", r"capacity_.*|.*_capacity|seats"],
     "fixed_cost": [r"fixed_?costs?|opening_cost|(build|building|construction|site)_cost"],
     "locked": [r"(is_?)?locked|protected|must_stay"],
     "class": [r"highway|fclass", r"(road|street|link)?_?(class|type|category)"],
@@ -73,6 +73,7 @@ _NO_COUNT = re.compile(
     r"(^|_)(dens\w*|\w*density|change\w*|chg|diff\w*|growth|share|pct|percent\w*|perc|proportion|median|mean|average|"
     r"avg|rate|ratio|per|index|rank|score|sq_?(km|mi)\w*|km2|moe|margin|error|year|date|class|type|category|code|id)(_|$)"
 )
+_BEDS = re.compile(r"(^|_)(\w*beds?|lits|\w*betten(zahl)?|camas|leitos|letti|bedden|lozka)(_|\d|$)|病床|床位|коек")
 _ID = re.compile(
     r"(^|_)(id|code?|codes|codigo|codice|cd|cve|key|fips|zip|ags|geo_?id\d*|(state|county)fp\d*|tract(ce)?\d*)(_|$)"
 )
@@ -88,8 +89,14 @@ def columns_meaning(meaning: str, names: Iterable[str]) -> list[str]:
     plain = {name: simplified(name) for name in names}
     if meaning in ("weight", "capacity"):
         plain = {name: own for name, own in plain.items() if not is_no_count(name)}
+    if meaning == "capacity":
+        plain = {name: own for name, own in plain.items() if not counts_beds(name)}
     found = [name for pattern in _PATTERNS[meaning] for name in plain if re.fullmatch(pattern, plain[name])]
     return list(dict.fromkeys(found))
+
+
+def counts_beds(name: str) -> bool:
+    return _BEDS.search(simplified(name)) is not None
 
 
 def doubtful_columns(meaning: str, names: Iterable[str]) -> list[str]:

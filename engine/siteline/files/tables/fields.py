@@ -7,7 +7,7 @@ import pandas as pd
 
 from siteline.files.faults import Faults
 from siteline.files.source import NO_COLUMN, Choices, Sheet
-from siteline.files.tables.columns import column_named, columns_meaning, doubtful_columns, is_head_count
+from siteline.files.tables.columns import column_named, columns_meaning, doubtful_columns, is_head_count, simplified
 from siteline.files.tables.head_counts import head_counts, other_numbers
 from siteline.files.tables.keys import key_texts
 from siteline.files.tables.numbers import (
@@ -18,13 +18,12 @@ from siteline.files.tables.numbers import (
     parse_numbers,
     thousands_mark,
 )
+from siteline.files.tables.statuses import NO, YES
 from siteline.model.arrays import Floats, Mask
 from siteline.model.errors import InputError, listing
 from siteline.model.notices import Remedy, note, reading, warning
 from siteline.model.units import metres
 
-_YES = {"yes", "y", "true", "t", "1", "1.0", "x", "locked", "ja", "oui", "si", "sí", "sim", "wahr", "vrai"}
-_NO = {"no", "n", "false", "f", "0", "0.0", "unlocked", "nein", "non", "não", "falsch", "faux"}
 _MOST_OFFERED = 4  # as many as a question has buttons for
 _NINES = 10.0 ** np.arange(4, 12) - 1
 
@@ -84,7 +83,7 @@ def read_numbers(sheet: Sheet, meaning: str, choices: Choices, columns: dict[str
         values[rows] = np.nan
         if meaning == "weight" or choices.strict:
             faults.add(rows, fault, mend)
-        elif rows.any():
+        elif (rows := rows & ~faults.rows).any():  # those that are left out anyway do not matter
             sheet.notes.append(
                 warning(
                     "bad_number",
@@ -97,9 +96,10 @@ def read_numbers(sheet: Sheet, meaning: str, choices: Choices, columns: dict[str
 
 def _yes_or_no(sheet: Sheet, name: str, faults: Faults) -> Floats:
     """What is unclear counts as yes, since the worse mistake is to close a facility that was meant to stay."""
-    words = pd.Series(key_texts(sheet.table[name])).str.strip().str.casefold()
-    no = (words.isin(_NO) | words.map(is_blank)).to_numpy(dtype=bool)
-    if (unclear := ~no & ~words.isin(_YES).to_numpy()).any():
+    cells = pd.Series(key_texts(sheet.table[name])).str.removesuffix(".0")
+    words = cells.map(simplified)
+    no = (words.isin([*NO, "unlocked"]) | cells.map(is_blank)).to_numpy(dtype=bool)
+    if (unclear := ~no & ~words.isin([*YES, "locked"]).to_numpy()).any():
         sheet.notes.append(
             warning(
                 "neither_yes_nor_no",

@@ -8,7 +8,7 @@ import pandas as pd
 
 from siteline.files.faults import Faults
 from siteline.files.source import NO_COLUMN, Choices, Sheet
-from siteline.files.tables.columns import column_named, simplified
+from siteline.files.tables.columns import column_named, counts_beds, simplified
 from siteline.files.tables.numbers import is_blank, mostly_numbers
 from siteline.files.tables.statuses import CLOSED, OPEN, UNCLEAR, is_called_status, names_the_status, states_in
 from siteline.model.arrays import Mask
@@ -16,7 +16,6 @@ from siteline.model.errors import InputError, counted, listing
 from siteline.model.notices import Notice, Remedy, note, reading, warning
 
 BEDS_UNUSED = "beds_unused"
-_BEDS = re.compile(r"(^|_)(\w*beds?|lits|\w*betten(zahl)?|camas|leitos|letti|bedden|lozka)(_|\d|$)|病床|床位|коек")
 _MOST_STATES = 12  # a column with more values is free text, and no list of states
 _MOST_UNCLEAR = 0.2  # the share of such rows in a column that is not called a status
 # Libraries' registers have a column for each day, in which "Closed" is usual.
@@ -65,7 +64,7 @@ def set_closed_aside(sheet: Sheet, choices: Choices, columns: dict[str, str], fa
             doubt = warning(
                 "status_unused",
                 f"{sheet.source}: '{other.column}' may mean that {counted(int(more.sum()), 'facility', 'facilities')} "
-                f"closed ({other.quoted(more)}), yet they count as open. If it does, name it as the status.",
+                f"closed ({other.quoted(more)}). That was not acted on. If it does, name it as the status.",
                 reading("status", other.column, f"Go by '{other.column}'"),
             )
             sheet.notes.append(doubt.about(np.flatnonzero(more)))
@@ -149,8 +148,8 @@ def _unclear(sheet: Sheet, status: _Status) -> list[Notice]:
     doubt = warning(
         "status_unclear",
         f"{sheet.source}: '{status.column}' does not say plainly whether "
-        f"{counted(int(unclear.sum()), 'facility is', 'facilities are')} open ({status.quoted(unclear)}), so they "
-        "count as open. Say which values mean closed.",
+        f"{counted(int(unclear.sum()), 'facility is', 'facilities are')} open ({status.quoted(unclear)}). "
+        "That counts as open, unless you say which values mean closed.",
         *(reading("closed", ",".join([*closed, value]), f"'{value}' means closed") for value in values[:_MOST_STATES]),
     )
     return [doubt.about(np.flatnonzero(unclear))]
@@ -160,7 +159,7 @@ def beds_notes(sheet: Sheet, choices: Choices, columns: dict[str, str]) -> list[
     """A hospital with 100 beds serves tens of thousands, so beds limit a plan only if the user says so."""
     if choices.capacity or "capacity" in columns:
         return []
-    beds = [name for name in sheet.table if _counts_beds(name) and mostly_numbers(sheet.table[name])]
+    beds = [name for name in sheet.table if counts_beds(name) and mostly_numbers(sheet.table[name])]
     return [
         note(
             BEDS_UNUSED,
@@ -170,7 +169,3 @@ def beds_notes(sheet: Sheet, choices: Choices, columns: dict[str, str]) -> list[
         )
         for name in beds[:1]
     ]
-
-
-def _counts_beds(column: str) -> bool:
-    return _BEDS.search(simplified(column)) is not None

@@ -59,8 +59,8 @@ _NOT_OPEN = (
 )
 _OPEN_WORD, _NOT_OPEN_WORD = (re.compile(rf"(\d+_)?({words})(_|$)") for words in (_OPEN, _NOT_OPEN))
 _FOR_A_WHILE = re.compile(r"temp|provis|vorubergehend|tijdelijk|season|renovat|repair|refurb|until|days?(_|$)")
-_YES = {"yes", "y", "true", "t", "1", "x", "ja", "j", "oui", "o", "si", "s", "sim", "wahr", "vrai"}
-_NO = {"no", "n", "false", "f", "0", "nein", "nee", "non", "nao", "falsch", "faux"}
+YES = {"yes", "y", "true", "t", "1", "x", "ja", "j", "oui", "o", "si", "s", "sim", "wahr", "vrai"}
+NO = {"no", "n", "false", "f", "0", "nein", "nee", "non", "nao", "falsch", "faux"}
 _YEAR = re.compile(r"(?<!\d)(19|20)\d\d(\d{4})?(?!\d)|^\d\d?[-/.]\w{1,3}[-/.]\d\d$")
 _FIRST_REAL_YEAR = 1902  # databases and spreadsheets write 1899, 1900 or 1901 for no date
 
@@ -86,8 +86,8 @@ def states_in(column: str, values: Iterable[str], *, is_named: bool = False) -> 
         word = simplified(value)
         if is_blank(value):
             return OPEN
-        if (says_open or says_closed) and word in _YES | _NO:
-            return CLOSED if (word in _YES) == says_closed else OPEN
+        if (says_open or says_closed) and word in YES | NO:
+            return CLOSED if (word in YES) == says_closed else OPEN
         if _NOT_OPEN_WORD.match(word):
             return UNCLEAR if _FOR_A_WHILE.search(word) else CLOSED
         if _OPEN_WORD.match(word):
