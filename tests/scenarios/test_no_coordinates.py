@@ -51,6 +51,23 @@ def test_plans_and_runners_up_against_enumeration(seed):
     assert other.x is None and shapely.from_wkt(plan.leeway[0].wkt).is_empty
 
 
+def test_the_published_study_of_clinics(data, capsys):
+    folder = data / "studies" / "clinics"
+    files = ["--demand", folder / "sh_demand.csv", "--matrix", folder / "clinic_car_travel_time.csv"]
+    plan = command_json(capsys, "solve", *files, "-k", 3)
+    assert {site["name"] for site in plan["facilities"]} == {"clinic_1", "clinic_8", "clinic_12"}
+    assert (plan["mean_distance"], plan["unit"]) == (pytest.approx(11.118, abs=5e-4), "min")
+    assert {notice["level"] for notice in plan["notices"]} == {"note"}
+
+
+@pytest.mark.parametrize("names", [["Mill Road", "Elm Street"], ["Clinic 1", "Clinic 2"]])
+def test_a_list_of_names_with_spaces(tmp_path, names):
+    (tmp_path / "today.csv").write_text("\n".join(["name", *names]))
+    trips = pd.read_csv(TRIPS).replace(dict(zip("PQ", names, strict=True)))
+    plan = siteline.score(siteline.Scenario(ZONES, existing=tmp_path / "today.csv", matrix=trips))
+    assert [site.name for site in plan.facilities] == names and plan.cost == 790
+
+
 def test_no_output_has_a_place(moved, tmp_path):
     for ending in ("json", "csv", "xlsx", "html"):
         siteline.export(*moved, tmp_path / f"plan.{ending}")

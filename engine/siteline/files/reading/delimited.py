@@ -91,6 +91,8 @@ def _fit(text: str, separator: str) -> tuple[bool, bool, float]:
     width, count = Counter(map(len, rows)).most_common(1)[0]
     placed = sum(map(holds_a_place, rows)) >= len(rows) / 3
     even = round(count / len(rows), 1) if width > 1 else 0.0
+    if separator == " " and not placed and (len(rows[0]) != width or not any(map(looks_numeric, rows[-1]))):
+        even = 0.0  # one column of names, which have spaces in them
     return any(map(_names_coordinates, rows)), placed, even - (0.5 if separator == " " else 0.0)
 
 
