@@ -34,7 +34,7 @@ def _answer_to(scenario: Scenario, doubt: Notice) -> Answer:
 
     Any other doubt is known by its whole sentence, so that keeping two rows never hides a third.
     """
-    if doubt.layer in ROLES:
+    if doubt.layer and doubt.layer in ROLES:
         source = layer_of(scenario, doubt.layer).source
     else:
         matrix = matrix_of(scenario)

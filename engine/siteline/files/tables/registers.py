@@ -92,7 +92,7 @@ def _is_plausible(status: _Status) -> bool:
         return True
     if _HOURS.search(simplified(status.column)) or status.rows(UNCLEAR).mean() > _MOST_UNCLEAR:
         return False
-    return names_the_status(status.column) or (status.rows(CLOSED).any() and status.has_a_word_for_open)
+    return names_the_status(status.column) or (status.has_a_word_for_open and bool(status.rows(CLOSED).any()))
 
 
 def _has_words(status: _Status) -> bool:
