@@ -120,6 +120,11 @@ def test_a_square_with_names_only_in_its_header():
     assert (trips["B", "A"], trips["A", "D"], len(trips)) == (4, 3, 16)
 
 
+def test_a_header_alone_is_refused():
+    with pytest.raises(InputError, match="no travel matrix"):
+        read("fid,origin_id,destination_id,total_cost")
+
+
 def test_a_first_trip_with_a_bad_cost_is_not_taken_for_captions():
     with pytest.raises(InputError, match="row 2: 'km' is not a number"):
         read(long("from,to,km", lambda n, o, d, t: f"{o},{d},{'#DIV/0!' if n == 1 else t}"))

@@ -63,7 +63,7 @@ def with_names_split(table: pd.DataFrame) -> pd.DataFrame:
     """With two more columns for one that holds the names of both ends."""
     for name in columns_meaning("name", table):
         first = key_texts(table[name].iloc[:50])
-        if len(set(first)) < len(first) or not all(text.count(_JOINED) == 1 for text in first):
+        if not 0 < len(set(first)) == len(first) or not all(text.count(_JOINED) == 1 for text in first):
             continue
         codes, texts = pd.factorize(key_texts(table[name]))
         halves = np.array([own for text in texts if len(own := text.split(_JOINED)) == 2], dtype=object)
