@@ -101,9 +101,9 @@ def _matches(layer: Layer, names: tuple[str, ...], theirs: str) -> Iterator[Matc
     for column in (given, *(layer.table[own] for own in layer.table if own not in measures)):
         ids, label = key_texts(column), str(column.name)
         looks_like_ids = label == name or is_id_name(label) or stem(label) == stem(theirs) or not mostly_numbers(column)
-        if not looks_like_ids and len(set(ids)) < _NEAR * len(ids):
-            continue
         places = known.get_indexer(ids)
+        if not looks_like_ids and len(set(ids)) < _NEAR * len(ids) and (places < 0).any():
+            continue  # numbers that repeat are counts, unless each is a zone that several rows lie in
         if (places < 0).any() and (looks_like_ids or len(ids) <= _FEW_ROWS):
             places = match_ids(ids, names)
         yield Match(places, ids, label, theirs, is_row_counter(column))

@@ -20,6 +20,7 @@ from siteline.files.matrices.router_json import is_router_json, read_router_json
 from siteline.files.reading.archives import ending_of
 from siteline.files.reading.formats import open_source
 from siteline.files.source import Choices, Input, Sheet, Upload
+from siteline.files.tables.keys import is_counter_name, is_row_counter
 from siteline.files.tables.numbers import decimal_mark, is_either_way, mostly_numbers
 from siteline.model.errors import InputError
 from siteline.model.limits import LIMITS, check_limit
@@ -154,6 +155,8 @@ def _delimited(first: Sheet, stream: IO[bytes], choices: Choices) -> Sheet:
 def _holds_measures(table: pd.DataFrame, name: str) -> bool:
     """Whether it is safe to read as numbers: an id such as 0601.10 would lose its zeros."""
     column = table[name]
+    if is_counter_name(name) and is_row_counter(column):  # as text, each row's number would be held apart
+        return True
     if name == table.columns[0] and not is_cost_name(name):
         return False
     if table.shape[1] > _MOST_LONG_COLUMNS:
