@@ -21,7 +21,7 @@ class Attendance(Objective):
 
     def shares(self, trips: Floats) -> Floats:
         far = np.minimum(trips, self.radius) / self.radius
-        return np.where(trips <= self.radius, 1 - far if self.request.decay == "linear" else 0.25**far, 0.0)
+        return np.where(trips <= self.reach, 1 - far if self.request.decay == "linear" else 0.25**far, 0.0)
 
     def costs(self, trips: Floats) -> Floats:
         return 1 - self.shares(trips)

@@ -14,6 +14,9 @@ from siteline.model.figures import by_mode, trip
 from siteline.model.plan import Plan
 from siteline.model.request import DEFAULT_OBJECTIVE, Request
 
+# A trip is within the radius if it passes it by no more than rounding does, as 0.1 + 0.2 passes 0.3.
+_ROUNDING = 1 + 1e-9
+
 
 class Kind(Enum):
     """Each kind has its own searches. Only the solvers ask for it; all others ask the objective itself."""
@@ -55,6 +58,7 @@ class Objective:
     def __init__(self, request: Request) -> None:
         self.request = request
         self.radius = math.inf if request.radius is None else request.radius
+        self.reach = self.radius * _ROUNDING  # the longest trip that counts as within it, for searches and scorer alike
 
     @property
     def only_reach_counts(self) -> bool:
@@ -82,10 +86,6 @@ class Objective:
     def costs(self, trips: Floats) -> Floats:
         """What one person's trip adds to a sum. It never falls as the trip grows. With no way it is 1 or infinite."""
         return trips
-
-    def allocation_costs(self, trips: Floats) -> Floats:
-        """What to keep small when the sites are known and facilities fill up."""
-        return self.costs(trips)
 
     def value(self, outcome: Outcome) -> float:
         return float(outcome.weights @ self.costs(outcome.trips)) + (outcome.unserved if self.within_radius else 0)

@@ -13,9 +13,6 @@ class Center(Objective):
     explanation = "Whoever is farthest from a facility is as near as can be."
     kind = Kind.WORST
 
-    def allocation_costs(self, trips: Floats) -> Floats:
-        return trips**4  # a sum of high powers is ruled by the longest trips
-
     def value(self, outcome: Outcome) -> float:
         return float(outcome.trips.max(initial=0))
 

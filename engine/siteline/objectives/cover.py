@@ -13,7 +13,7 @@ class Cover(Objective):
     uses_radius = within_radius = all_or_nothing = True
 
     def costs(self, trips: Floats) -> Floats:
-        return (trips > self.radius).astype(float)
+        return (trips > self.reach).astype(float)
 
     def value(self, outcome: Outcome) -> float:
         return outcome.beyond + outcome.unserved

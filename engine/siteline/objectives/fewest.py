@@ -42,7 +42,7 @@ class Fewest(Objective):
 
     def values(self, trips: Floats, weights: Floats) -> Floats:
         """For a given count, only whether everyone is reached."""
-        return (trips > self.radius) @ weights
+        return (trips > self.reach) @ weights
 
     def value_per_unit(self, outcome: Outcome) -> float:
         each = self.request.fixed_cost

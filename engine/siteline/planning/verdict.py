@@ -37,9 +37,8 @@ def judge(
 ) -> Verdict:
     """`trips` and `weights` are those of the served. `fixed_costs` are NaN for new sites that have none."""
     objective = objective_of(request)
-    trips = np.where(trips <= objective.radius * _ROUNDING, np.minimum(trips, objective.radius), trips)
-    beyond = float(weights[trips > objective.radius].sum())
-    covered = None if request.radius is None else float(weights[trips <= objective.radius].sum())
+    beyond = float(weights[trips > objective.reach].sum())
+    covered = None if request.radius is None else float(weights[trips <= objective.reach].sum())
     unserved = float(problem.weights.sum() - weights.sum())
     unserved = unserved if unserved > 1e-9 * problem.weights.sum() else 0.0
     offered = problem.site_values("fixed_cost", request.fixed_cost, 1)
@@ -79,9 +78,8 @@ def bears_out(
     verdict, slack = judge(problem, request, sites, trips, weights, fixed_costs), 0.0
     if objective.linear and not request.price_per_unit:  # travel is free, but a search breaks ties by a tiny price
         slack = abs(verdict.unit * float(weights @ trips) + verdict.fixed_cost - verdict.value)
-    if objective.within_radius:  # the scorer forgives a trip that rounding takes past the radius; a search does not
-        on_the_edge = (trips > objective.radius) & (trips <= objective.radius * _ROUNDING)
-        slack = float(weights[on_the_edge].sum() * objective.all_or_nothing + 1e-9 * problem.weights.sum())
+    if objective.within_radius:  # the unserved are a difference of sums
+        slack = 1e-9 * float(problem.weights.sum())
     return is_sound(bound.value * verdict.unit, verdict.value, proved=bound.proved, slack=slack)
 
 

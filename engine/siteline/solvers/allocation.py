@@ -20,10 +20,13 @@ from siteline.scenarios.problem import Problem
 from siteline.solvers.aggregation import AggregatedDemand
 from siteline.solvers.capacitated.packing import allocate, unit_costs
 from siteline.solvers.capacitated.transport import transport
+from siteline.solvers.ranking import TIE, Rank
 from siteline.solvers.site_sums import cost_of, fits, own_trips
 
 THOROUGH = 2_000  # steps of the packing search, for an allocation that a user will see
 _BRIEF = 200  # for those beyond the radius, who do not count in the objective
+_FEW_PAIRS = 200  # of site and point, with which even a brief search affords the bisection for the longest trip
+_MOST_LIMITS = 10  # steps of that bisection, each a whole packing: they leave a thousandth of the trips undecided
 _TIE_BREAK = 1e-6  # of one person: shorter trips decide only among allocations that reach as many
 
 
@@ -96,8 +99,10 @@ class WholePoints(AllocationRule):
             costs, capacities = with_nowhere(objective, trips) * each, np.append(np.inf, self.capacities)
             within = (allocate(costs, weights, capacities, steps) - 1).clip(min=UNSERVED)
             assignment = with_the_rest(trips, weights, self.capacities, within)
+        elif objective.kind is Kind.WORST:
+            assignment = _bottleneck_assignment(trips, weights, self.capacities, steps)
         else:
-            assignment = allocate(objective.allocation_costs(trips) * each, weights, self.capacities, steps)
+            assignment = allocate(objective.costs(trips) * each, weights, self.capacities, steps)
         return self._whole(demand, assignment, own_trips(trips, assignment))
 
 
@@ -153,7 +158,7 @@ def as_given(problem: Problem, request: Request, sites: Floats, chosen: Ints) ->
 def with_nowhere(objective: Objective, trips: Floats) -> Floats:
     """Costs where only those within the radius count. The first row is a dummy facility, which has room for all."""
     tie_break = _TIE_BREAK * np.minimum(trips / objective.radius, 1)
-    costs = np.where(trips <= objective.radius, objective.costs(trips) + tie_break, np.inf)
+    costs = np.where(trips <= objective.reach, objective.costs(trips) + tie_break, np.inf)
     return np.vstack([np.full(trips.shape[1], 1 + 2 * _TIE_BREAK), costs])
 
 
@@ -165,6 +170,34 @@ def with_the_rest(trips: Floats, weights: Floats, capacities: Floats, assignment
         costs = trips[:, rest] * np.where(weights[rest] > 0, weights[rest], 1)
         assignment[rest] = allocate(costs, weights[rest], room, _BRIEF)
     return assignment
+
+
+def _bottleneck_assignment(trips: Floats, loads: Floats, capacities: Floats, steps: int) -> Ints:
+    """Whole points with the shortest longest trip, and then the least travel: bisect on a limit for trips."""
+
+    def within(limit: float, power: int) -> tuple[Rank, Ints]:
+        costs = np.where((trips <= limit) | (loads == 0), trips**power * np.where(loads > 0, loads, 1), np.inf)
+        assignment = allocate(costs, loads, capacities, steps)
+        made, served = own_trips(trips, assignment), assignment != UNSERVED
+        longest = float(made[served & (loads > 0)].max(initial=0))
+        return Rank(float(loads[~served].sum()), longest, cost_of(loads, made)), assignment
+
+    best = within(np.inf, 4)  # a sum of high powers is ruled by the longest trips, so this is a good start
+    if steps < THOROUGH and trips.size > _FEW_PAIRS:
+        return best[1]
+    limits = np.unique(trips[trips < best[0].value])
+    low, middle = 0, len(limits) - 1  # the first try is just under the start, as one failure there settles it
+    for _ in range(_MOST_LIMITS):
+        if middle < low:
+            break
+        found = within(limits[middle], 4)
+        if found[0].unserved <= best[0].unserved * (1 + TIE):
+            best = found
+        else:
+            low = middle + 1
+        middle = (low + int(np.searchsorted(limits, best[0].value)) - 1) // 2
+    found = within(best[0].value, 1)
+    return (found if found[0].unserved <= best[0].unserved * (1 + TIE) and found[0][1:] < best[0][1:] else best)[1]
 
 
 def _flows(units: Floats, loads: Floats, capacities: Floats) -> Floats:

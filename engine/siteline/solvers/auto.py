@@ -80,7 +80,7 @@ def _by_nearest_trips(problem: Problem, request: Request, control: Control, effo
 
 
 def _fewest(problem: Problem, request: Request, control: Control, effort: Effort) -> Solution:
-    check_radius(problem, objective_of(request).radius)
+    check_radius(problem, objective_of(request))
     check_sizes(problem, problem.capacities(request))
     if request.radius:
         return _by_nearest_trips(problem, request, control, effort)

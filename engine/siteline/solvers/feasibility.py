@@ -4,10 +4,11 @@ import numpy as np
 
 from siteline.model.capacities import Capacities
 from siteline.model.errors import InputError, counted, listing
+from siteline.objectives import Objective
 from siteline.scenarios.problem import Problem
 
 
-def check_radius(problem: Problem, radius: float) -> None:
+def check_radius(problem: Problem, objective: Objective) -> None:
     """Raise an error that names the points that no allowed site is near enough to, and a radius that works."""
     distance, rows = problem.distance, np.flatnonzero(problem.weights > 0)
     if problem.candidates is not None:
@@ -17,7 +18,7 @@ def check_radius(problem: Problem, radius: float) -> None:
         sites = problem.place(problem.points[rows], rows)
         least = distance.trips(sites, np.where(np.isnan(sites[:, 0]), -1, np.arange(len(rows))), rows)[0]
     least = np.minimum(least, distance.nearest(problem.existing, rows)[1])
-    order = np.argsort(-least, kind="stable")[: (least > radius).sum()]
+    order = np.argsort(-least, kind="stable")[: (least > objective.reach).sum()]
     if not len(order):
         return
     labels = problem.geography.demand.labels
@@ -28,8 +29,9 @@ def check_radius(problem: Problem, radius: float) -> None:
         )
     unit = problem.unit
     raise InputError(
-        f"{counted(len(order), 'demand point has', 'demand points have')} no allowed site within {radius:g} {unit}: "
-        f"{listing(labels(rows[order]))}. A radius of {rounded_up(least.max()):g} {unit} would work (--radius)."
+        f"{counted(len(order), 'demand point has', 'demand points have')} no allowed site within {objective.radius:g} "
+        f"{unit}: {listing(labels(rows[order]))}. "
+        f"A radius of {rounded_up(least.max()):g} {unit} would work (--radius)."
     )
 
 

@@ -17,6 +17,7 @@ from siteline.objectives import Objective, Outcome, objective_of
 from siteline.scenarios.problem import Problem
 
 _DIGITS = 11  # sums of the same numbers in another order agree this far, so what differs later is a tie
+TIE = 10.0**-_DIGITS
 
 
 class Rank(NamedTuple):
@@ -53,9 +54,10 @@ class Ranks(NamedTuple):
         unserved, values = objective.unserved(trips, weights), objective.values(trips, weights)
         return cls(unserved, values + left_out) if objective.within_radius else cls(unserved + left_out, values)
 
-    def best(self) -> int:
-        """The first of equals."""
-        return int(np.lexsort((self.values, self.unserved.round(9)))[0])
+    def best(self, travel: Floats | None = None) -> int:
+        """The first of equals. `travel` is each plan's weight x trip, if that is to break ties."""
+        serves_fewer = self.unserved > self.unserved.min() * (1 + TIE)
+        return int(np.lexsort((self.values if travel is None else travel, self.values, serves_fewer))[0])
 
 
 def rank_of_plan(plan: Plan) -> Rank:
@@ -73,7 +75,7 @@ def rank_of_solution(problem: Problem, request: Request, solution: Solution) -> 
     unserved = max(everyone - float(weights.sum()), 0.0)
     built = problem.site_values("fixed_cost", request.fixed_cost, len(chosen))[chosen]
     offered = problem.site_values("fixed_cost", request.fixed_cost, 1)
-    beyond = float(weights[trips > objective.radius].sum())
+    beyond = float(weights[trips > objective.reach].sum())
     outcome = Outcome(trips, weights, beyond, unserved, built, offered, partial(problem.every_trip, solution.sites))
     return Rank.of(objective, unserved / everyone, _rounded(objective.value(outcome)), float(weights @ trips))
 

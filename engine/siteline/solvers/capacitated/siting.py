@@ -122,7 +122,7 @@ class _Plan:
         if objective.kind is Kind.COUNT:
             return Rank.of(objective, unserved, len(self.sites), travel)
         if objective.kind is Kind.WORST:
-            return Rank.of(objective, unserved, float(trips.max(initial=0)))
+            return Rank.of(objective, unserved, float(trips.max(initial=0)), travel)
         if objective.within_radius:  # the share that is reached, made negative; rounded, so that trips can break a tie
             reached = float(weights @ (1 - objective.costs(trips))) / everyone
             return Rank.of(objective, unserved, -round(reached, 11), travel)

@@ -63,7 +63,7 @@ class _Screen:
             longest = float(objective.values(today.min(axis=0)[None], weights)[0]) or 1.0
             today, costs = (np.where(np.isinf(own), own, np.minimum(own / longest, 4) ** 10) for own in (today, trips))
         else:
-            today, costs = (np.where(own <= objective.radius, 0.0, np.inf) for own in (today, trips))
+            today, costs = (np.where(own <= objective.reach, 0.0, np.inf) for own in (today, trips))
             opening += 1
         # With N closed, everyone still has one of their N + 1 nearest.
         today = np.vstack([today, penalties(np.vstack([costs, today]), weights, opening)])

@@ -16,13 +16,16 @@ from siteline.model.arrays import Floats, Ints
 from siteline.objectives import Kind, Median
 from siteline.solvers.discrete import covering
 from siteline.solvers.discrete.iterated_local_search import IteratedLocalSearch
+from siteline.solvers.discrete.most_served import serving_most
 from siteline.solvers.discrete.table import Table, penalties
 from siteline.solvers.discrete.task import Choice, Effort, Run, Task
 
 
 def choose(task: Task, start: Ints, run: Run) -> Choice:
     """The best choice that the run's effort finds, beginning from the candidates in `start`."""
-    return _SEARCHES[task.objective.kind](task, start, run)
+    search = _SEARCHES[task.objective.kind]
+    choice = search(task, start, run)
+    return choice if task.objective.uses_radius else serving_most(task, choice, run, search)
 
 
 def _fewest(task: Task, start: Ints, run: Run) -> Choice:
@@ -54,20 +57,21 @@ def _least_sum(task: Task, start: Ints, run: Run) -> Choice:
     covered = np.minimum(task.trips[choice.sites].min(axis=0), task.today) <= task.radius
     if not objective.all_or_nothing or not covered.any():
         return choice
-    own = replace(task, trips=task.trips[:, covered], weights=task.weights[covered], today=task.today[covered])
-    return _shortened(own, choice, task.radius, run)
+    return _shortened(task.for_points(covered), choice, task.radius, run)
 
 
 def _center(task: Task, start: Ints, run: Run) -> Choice:
     """The longest trip counts only those who can be served, so a quick median first reaches as many as it can."""
     sites = start
-    if len(np.unique(start)) != task.k or np.isinf(np.minimum(task.trips[start].min(axis=0), task.today)).any():
+    if len(np.unique(start)) != task.k or not task.served_by(start).all():
         sites = choose(
             replace(task, objective=Median(task.objective.request)), start, replace(run, effort=Effort.QUICK)
         ).sites
-    served = np.isfinite(np.minimum(task.trips[sites].min(axis=0), task.today))
-    choice = covering.least_radius(task.trips[:, served], task.today[served], sites, run)
-    return _shortened(task, choice, choice.value, run)
+    served = task.for_points(task.served_by(sites))
+    if not len(served.weights):
+        return Choice(sites, 0.0, 0.0)
+    choice = covering.least_radius(served.trips, served.today, sites, run)
+    return _shortened(served, choice, choice.value, run)
 
 
 def _shortened(task: Task, choice: Choice, limits: float | Floats, run: Run) -> Choice:

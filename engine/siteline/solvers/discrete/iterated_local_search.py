@@ -55,7 +55,10 @@ class IteratedLocalSearch:
         self._elite: deque[Mask] = deque(maxlen=16)  # the relaxation's recent choices, improved by swaps
 
     def solve(self, unserved: Floats | None = None) -> Choice:
-        """`unserved` marks, by its penalty, each fallback that is no real cost and so no part of the value."""
+        """`unserved` marks, by its penalty, each fallback that is no real cost and so no part of the value.
+
+        A choice that pays a penalty gets no bound, since penalties rank who is served only roughly.
+        """
         self._first_descent()
         if self.run.effort >= Effort.BOUND:
             self._penalty_paid = self._penalty(unserved)
@@ -66,7 +69,8 @@ class IteratedLocalSearch:
             if not (decomposed and self._gap_is_small()):
                 self._iterate(0.2 if decomposed else 1.0)
             self._penalty_paid = self._penalty(unserved)
-            if not self._done() and (self.run.effort == Effort.PROVE or not decomposed or self._granularity):
+            is_worth_proving = self.run.effort == Effort.PROVE or not decomposed or self._granularity
+            if is_worth_proving and not self._penalty_paid and not self._done():
                 better, bound = prove(relaxation, self.best, self.value, self._cutoff(), self.run)
                 self.bound = max(self.bound, bound)
                 if better is not None:
@@ -80,11 +84,11 @@ class IteratedLocalSearch:
         if penalty_paid:  # summed afresh, since subtracting huge penalties would leave few digits
             costs = self._point_costs()
             value = float(costs[costs != unserved].sum() + self.table.opening[sites].sum())
-        if self.bound == -np.inf:
+        if penalty_paid or self.bound == -np.inf:
             return Choice(sites, value)
         # A bound above the value by more than rounding is a fault. It is handed on as it is, for `soundness` to find.
         is_proved = self._cutoff() <= self.bound <= self.value * (1 + 1e-9) + 1e-12
-        return Choice(sites, value, value if is_proved else max(self.bound - penalty_paid, 0.0))
+        return Choice(sites, value, value if is_proved else max(self.bound, 0.0))
 
     def local_search(self, is_open: Mask, note: str) -> float:
         """Descend from a choice, in place, and keep it if it is the best so far."""

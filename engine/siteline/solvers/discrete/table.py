@@ -18,6 +18,9 @@ import numpy as np
 from siteline.model.arrays import Floats, Ints, Mask
 from siteline.runtime.compiled import kernel
 
+# A penalty tells weights apart down to the heaviest divided by this. With more, real costs would vanish in rounding.
+_GRAINS = 1e5
+
 
 class Table(NamedTuple):
     """Point `i` has the entries `offsets[i]:offsets[i + 1]`: the candidates that beat its fallback, best first."""
@@ -76,9 +79,13 @@ def _by_point_and_cost(offsets: Ints, points: Ints, sites: Ints, costs: Floats) 
 
 
 def penalties(costs: Floats, weights: Floats, opening: Floats) -> Floats:
-    """What leaving each point unserved costs: enough that serving more always beats a lower cost."""
-    worst = np.max(costs, axis=0, where=np.isfinite(costs), initial=0).sum() + opening.sum()
-    # `worst` is the most that any plan can cost, so the lightest point's penalty exceeds any saving. Heavier points pay
-    # in proportion, up to a ratio that keeps real costs from vanishing in the rounding of the sum. Whole penalties keep
-    # a whole table whole.
-    return np.ceil(2 * worst + 1) * np.ceil(np.minimum(weights / weights.min(), 1e5))
+    """What leaving each point unserved costs a search: more than any plan does, and 0 if nothing can serve it.
+
+    So a plan that serves all who can be served beats any that does not. Among those that do not, the penalties only
+    guide, and `most_served` decides.
+    """
+    has_a_way = np.isfinite(costs)
+    worst = np.max(costs, axis=0, where=has_a_way, initial=0).sum() + opening.sum()
+    weights = np.where(has_a_way.any(axis=0), weights, 0)
+    grains = np.maximum(_GRAINS * weights / (weights.max() or 1), weights > 0)
+    return np.ceil((2 * worst + 1) * grains)  # whole penalties keep a whole table whole

@@ -1,12 +1,12 @@
 """A choice among candidates, and its answer."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import IntEnum
 
 import numpy as np
 
-from siteline.model.arrays import Floats, Ints
+from siteline.model.arrays import Floats, Ints, Mask
 from siteline.model.control import Control
 from siteline.model.request import Request
 from siteline.objectives import Median, Objective
@@ -34,7 +34,16 @@ class Task:
 
     @property
     def radius(self) -> float:
-        return self.objective.radius
+        return self.objective.reach
+
+    def served_by(self, sites: Ints) -> Mask:
+        """The points that have a way to one of these candidates, or to an existing facility."""
+        return np.isfinite(self.trips[sites]).any(axis=0) | np.isfinite(self.today)
+
+    def for_points(self, points: Mask) -> "Task":
+        if points.all():
+            return self
+        return replace(self, trips=self.trips[:, points], weights=self.weights[points], today=self.today[points])
 
 
 @dataclass(frozen=True, eq=False)

@@ -53,6 +53,11 @@ def generate_constraints(candidates: CandidateSet, choice: Choice, run: Run, *, 
             return Found(moved)
     bound, (choice, value) = choice.bound, _with_the_missed(candidates, choice, rows, run, free=free)
     if not free:
+        unserved = rows[
+            problem.distance.nearest(np.vstack([problem.existing, candidates.xy[choice.sites]]), rows)[0] < 0
+        ]
+        if (problem.distance.nearest(candidates.xy, unserved)[0] >= 0).any():
+            bound = None  # the best plan may serve other points than those that the bound is for
         told = None if bound is None else Bound(bound, len(candidates.xy), bound >= value * (1 - 1e-9))
         return Found(candidates.xy[choice.sites], choice.sites, told)
     new, objective = candidates.xy[choice.sites], candidates.objective
@@ -65,7 +70,7 @@ def _with_the_missed(
     candidates: CandidateSet, choice: Choice, rows: Ints, run: Run, *, free: bool
 ) -> tuple[Choice, float]:
     """Points that the plan misses join the search, until it misses none. Gives the value on all the demand too."""
-    problem, radius = candidates.problem, candidates.objective.radius
+    problem, radius = candidates.problem, candidates.objective.reach
     fewest, best = candidates.objective.kind is Kind.COUNT, (choice, np.inf)
     for done in range(10_000):
         assignment, trips = problem.distance.nearest(np.vstack([problem.existing, candidates.xy[choice.sites]]), rows)

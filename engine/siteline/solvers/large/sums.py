@@ -31,7 +31,7 @@ def least_sum(
     demand = _affordable(problem, objective, xy, len(start))
     today = problem.distance.nearest(problem.existing, demand.rows)[1]
     limits = (
-        np.full(len(today), objective.radius) if objective.within_radius else _limits(problem, xy[start], demand, today)
+        np.full(len(today), objective.reach) if objective.within_radius else _limits(problem, xy[start], demand, today)
     )
     choice = Choice(start, np.inf)
     for _ in range(4):
@@ -42,7 +42,7 @@ def least_sum(
         beyond = np.nextafter(limits, np.inf) if objective.within_radius else limits
         costs = objective.costs(trips) * demand.weights[points]
         fallback = objective.costs(np.minimum(beyond, today)) * demand.weights
-        dearest = np.where(np.isfinite(fallback), fallback, 0)
+        dearest = np.where(np.isfinite(fallback), fallback, -np.inf)
         np.maximum.at(dearest, points, costs)
         unserved = penalties(dearest[None], demand.weights, opening)
         table = Table.of_entries(points, sites, costs, np.minimum(fallback, unserved), opening)
