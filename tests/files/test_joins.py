@@ -72,6 +72,9 @@ CLEAN = {
         "DGUID,GEO_NAME,CHARACTERISTIC_ID,CHARACTERISTIC_NAME,C1_COUNT_TOTAL",
         '2021A0005{id},{name},1,"Population, 2021",{n}', "2021A0005{id},{name},4,Total private dwellings,{a}",
     ),
+    "ISTAT, by age": table("Codice comune;Età;Totale", "{id};0;{a}", "{id};1;{b}", "{id};999;{n}"),
+    "IBGE's SIDRA": table("Tabela 4709\nCód.,Município,Ano\nCód.,Município,2022", "{id},{name} (SP),{n}"),
+    "ONS's estimates": table("Code,Name,All ages,0,1", "{id},{name},{n},{a},{b}"),
     "ABS": table("LGA_CODE_2021,Tot_P_M,Tot_P_F,Tot_P_P", "LGA{id},{a},{b},{n}"),
     "CBS": table("ID;WijkenEnBuurten;AantalInwoners_5;Mannen_6", "{a};GM{id}   ;{n};{a}"),
     "ONS": table(

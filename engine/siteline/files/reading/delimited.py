@@ -126,6 +126,8 @@ def _plain_header(rows: list[list[str]]) -> tuple[int | None, int]:
     filled = [sum(bool(cell.strip()) for cell in row) for row in rows]
     full = [at for at, count in enumerate(filled) if count > max(filled) / 2]
     first = next((at for at in full if not _is_a_setting(rows[at])), full[0])
+    if first + 2 < len(rows) and rows[first][0].strip() and rows[first][0] == rows[first + 1][0]:
+        first += not _is_like(rows[first], rows[first + 1])  # the lower line of a header of two says more
     if first + 1 == len(rows) or not _is_like(rows[first], rows[first + 1]):
         return first, first + 1
     # Offices often leave the cells above the ids and names empty, and head only the numbers.

@@ -135,11 +135,13 @@ class _Breakdown:
         cells = self.labels[name]
         labels = cells.unique().tolist()
         sure = [own for own in labels if is_called_total(own, alone=True) or _CODE_FOR_ALL.fullmatch(simplified(own))]
-        likely = [own for own in labels if is_called_total(own) or re.fullmatch(r"|0+|9+", own)]
+        called = [own for own in labels if is_called_total(own)]
+        coded = [[own] for own in labels if re.fullmatch(r"|0+|9+", own)]
         readings = [sure] if len(sure) == 1 and (simplified(sure[0]) != "t" or _PART.search(simplified(name))) else []
-        readings += [own for own in (sure, likely) if own and self._add_up_to(cells.isin(own))]
+        readings += [own for own in (sure, called) if own and self._add_up_to(cells.isin(own))]
+        readings += [own for own in coded if len(labels) > 2 and self._add_up_to(cells.isin(own), _ROUNDING / 10)]
         if _PART.search(simplified(name)):  # "All ages", beside bands that overlap and so add up to more
-            readings.append([own for own in labels if is_called_total(own)])
+            readings.append(called)
         elif self._runs_through(cells):  # a column of indicators, or of counts and percentages
             readings.append([own for own in labels if is_head_count(own)])
             readings.append([own for own in labels if not is_no_count(own)] if any(map(_is_share, labels)) else [])

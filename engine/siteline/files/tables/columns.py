@@ -25,9 +25,10 @@ _OF_EVERYONE = (
 _EVERYONE = (
     r"weights?|demand|population|pop|people",
     _PEOPLE,
-    # The offices' codes: the US census and its surveys, Australia's, France's, Ireland's and the Netherlands'.
+    # The offices' codes: the US census and its surveys, Australia's, and some of Europe's.
     r"b0(100[13]|2001|300[23])_?(001e?|e_?0*1)|p(1|2|8|9|12)_001n|p0010001|p001001|(dp05|dp1)_0001[ec]|s0101_c01_001e|"
-    r"aantalinwoners_\d+|tot_p(_p|_\d{4})?|pmun(_?\d+)?|t1_1agett",
+    r"(aantalinwoners|totalebevolking|bevolkingop1januari)_\d+|bev(std|\d{3})_bevo(e?)lkerung(sstand)?_anzahl|"
+    r"all_ages|tot_p(_p|_\d{4})?|pmun(_?\d+)?|t1_1agett",
     rf"(?:(?:{_OF_EVERYONE})_?)*(?:{_PEOPLE})(?:_?(?:{_OF_EVERYONE}|t))*",
     rf"(tot|total)?_?(pop|population|pob|einwohner|ew)_?\d+|(?:{_PEOPLE})_(am_|al_|au_|op_)?\d\d?_(\d\d?|jan[a-z]*|de[cz][a-z]*)_(19|20)\d\d",
 )
@@ -75,7 +76,7 @@ _NO_COUNT = re.compile(
 )
 _BEDS = re.compile(r"(^|_)(\w*beds?|lits|\w*betten(zahl)?|camas|leitos|letti|bedden|lozka)(_|\d|$)|病床|床位|коек")
 _ID = re.compile(
-    r"(^|_)(id|code?|codes|codigo|codice|cd|cve|key|fips|zip|ags|geo_?id\d*|(state|county)fp\d*|tract(ce)?\d*)(_|$)"
+    r"(^|_)(id|code?|codes|codigo|codice|cd|cve|key|fips|zip|ags|geo_?id\d*|(state|county)fp\d*|(tract|block|blkgrp)ce\d*|tract)(_|$)"
 )
 
 
@@ -117,7 +118,13 @@ def is_head_count(name: str) -> bool:
 
 
 def is_id_name(name: str) -> bool:
-    return _ID.search(_words(name)) is not None
+    """Parts of an id that were put together are named as "state + county"."""
+    return " + " in name or _ID.search(_words(name)) is not None
+
+
+def is_a_size(name: str) -> bool:
+    """Whether it is one of the measures that GIS programs and the US census add to shapes."""
+    return re.fullmatch(r"(shape|st)_+(area|len\w*)|a(land|water)\d*|perimeter", simplified(name)) is not None
 
 
 def year_in(text: str) -> int | None:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from siteline.files.source import Sheet
-from siteline.files.tables.columns import columns_meaning, is_head_count, is_id_name, simplified, year_in
+from siteline.files.tables.columns import columns_meaning, is_a_size, is_head_count, is_id_name, simplified, year_in
 from siteline.files.tables.keys import is_counter_name
 from siteline.files.tables.margins import is_called_total
 from siteline.files.tables.numbers import is_either_way, mostly_numbers, parse_numbers
@@ -56,5 +56,6 @@ def _is_whole(column: pd.Series) -> bool:
 def other_numbers(sheet: Sheet, used: list[str]) -> list[str]:
     """The columns worth offering as the weight where none was found, those of a joined table first."""
     names = dict.fromkeys([*sheet.joined, *sheet.table])
+    used = [*used, *columns_meaning("x", names), *columns_meaning("y", names)]
     found = [name for name in names if name not in used and mostly_numbers(sheet.table[name])]
-    return [name for name in found if not is_counter_name(name) and not is_id_name(name)]
+    return [name for name in found if not (is_counter_name(name) or is_id_name(name) or is_a_size(name))]

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from siteline.files.source import Sheet
-from siteline.files.tables.columns import column_named, columns_meaning, is_id_name, simplified
+from siteline.files.tables.columns import column_named, columns_meaning, is_a_size, is_id_name, simplified
 from siteline.files.tables.keys import is_counter_name, is_row_counter, key_texts, match_ids
 from siteline.files.tables.numbers import mostly_numbers
 from siteline.model.arrays import Ints
@@ -18,7 +18,7 @@ from siteline.model.notices import Notice, Remedy, warning
 _LEAST_MATCHED = 0.3  # of the shapes, for a pair to be weighed at all
 _NEAR = 0.9  # of the best pair's strength, for another to be its rival
 _SLIGHT = 0.05  # of the shapes: rivals that differ in fewer show slips in one column, and are no other reading
-_MEASURE = re.compile(r"(shape|st)_+(area|len\w*)|a(land|water)\d*|perimeter")
+_FIRST_COLUMNS = 12  # among which a table has its ids, even if they repeat
 _BEFORE_THE_NUMBER = re.compile(r"^(\w{7}US|\D*)0*")
 
 
@@ -179,8 +179,14 @@ def _pairings(ours: pd.DataFrame, theirs: pd.DataFrame) -> list[Pairing]:
 def _keys(table: pd.DataFrame) -> list[Key]:
     """Head counts, sizes and coordinates are no ids, though both files may have the same ones."""
     measures = {name for meaning in ("weight", "x", "y") for name in columns_meaning(meaning, table)}
-    measures |= {name for name in table if _MEASURE.fullmatch(simplified(name))}
-    return [Key(table[name]) for name in table if name not in measures or not mostly_numbers(table[name])]
+    keys = []
+    for at, name in enumerate(table):
+        if mostly_numbers(table[name]) and not is_id_name(name):
+            is_a_late_count = at >= _FIRST_COLUMNS and table[name].nunique() < 0.9 * len(table)
+            if name in measures or is_a_size(name) or is_a_late_count:
+                continue
+        keys.append(Key(table[name]))
+    return keys
 
 
 def _paired(own: Key, theirs: Key) -> Pairing:
