@@ -196,6 +196,12 @@ def test_the_rest_of_a_wider_region_is_no_loss_but_a_gap_in_the_city_is():
     assert "8.3%" in warnings(joined(text, {"tract": city[1:]}))["people_dropped"].text
 
 
+def test_a_fault_of_the_table_is_not_laid_on_the_shapes():
+    assert "table.csv has no rows" in refusal("code,pop\n").text
+    layer = joined(table("code,pop", "{id},{n}").replace("950", "many"))
+    assert "'pop' in the joined table is not a number" in warnings(layer)["rows_left_out"].text
+
+
 def test_a_groups_thousands_are_read_as_the_weights_are():
     layer = joined(table("code;pop;old", "{id};{dots};1.000"))
     assert weights(layer) == PEOPLE and list(layer.table["old"]) == [1000] * 5

@@ -68,17 +68,18 @@ def read_numbers(sheet: Sheet, meaning: str, choices: Choices, columns: dict[str
     def examples(rows: Mask) -> str:
         return listing((f"'{cell}'" for cell in dict.fromkeys(cells[rows].iloc[:20].tolist())), 3)
 
+    column = f"'{name}' in the joined table" if name in sheet.joined else f"'{name}'"
     code, large = _is_a_code(values), values > 1e15
     found = [
-        (wrong, f"'{name}' is not a number ({examples(wrong)})", "Write plain numbers"),
-        (values < 0, f"'{name}' is negative, or a code for no value ({examples(values < 0)})", "Use 0 or more"),
-        (code, f"'{name}' is a code for no value ({examples(code)})", "Fill in the true number"),
-        (large, f"'{name}' is too large", "Use a larger unit"),
+        (wrong, f"{column} is not a number ({examples(wrong)})", "Write plain numbers"),
+        (values < 0, f"{column} is negative, or a code for no value ({examples(values < 0)})", "Use 0 or more"),
+        (code, f"{column} is a code for no value ({examples(code)})", "Fill in the true number"),
+        (large, f"{column} is too large", "Use a larger unit"),
     ]
     if meaning == "weight":
         blank = np.isnan(values) & ~wrong
         blank[[] if sheet.unmatched is None else sheet.unmatched] = False
-        found.append((blank, f"'{name}' is missing", "Fill in the weight, or 0 for no demand"))
+        found.append((blank, f"{column} is missing", "Fill in the weight, or 0 for no demand"))
     for rows, fault, mend in found:
         values[rows] = np.nan
         if meaning == "weight" or choices.strict:

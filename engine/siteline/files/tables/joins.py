@@ -39,6 +39,8 @@ def joined(sheet: Sheet, join: Join, choices: Choices) -> Sheet:
     with advising("table"):
         source, choices = unwrapped(join.table, replace(choices, plain_table=True))
         other = unpacked(open_source(source, None, choices))
+        if not len(other.table):
+            raise InputError(f"{other.source} has no rows. It needs one for each area, with its id and its people.")
         other = other.only(np.flatnonzero(chosen_rows(other, choices.rows)))
         own_columns, weight = list(other.table), _weight_column(other, choices)
         shapes, other = (replace(own, table=with_whole_ids(own.table)) for own in (sheet, other))
