@@ -60,6 +60,7 @@ SPELLINGS = {
     "German": (long("Von;Nach;Fahrzeit [min]", lambda n, o, d, t: f"{o};{d};{t},0"), "min"),
     "Visum": (long("TOZONENO,FROMZONENO,TTC", lambda n, o, d, t: f"{d},{o},{t}"), "units"),
     "no header and a remark": (long("", lambda n, o, d, t: f"{o},{d},{t},ok"), "units"),
+    "spaces after commas": (long("to, from, km", lambda n, o, d, t: f"{d}, {o}, {t}"), "km"),
     "unknown names": (long("wijk,locatie,waarde", lambda n, o, d, t: f"{o},{d},{t}"), "units"),
     "the minimum": (long("from,to,min_distance", lambda n, o, d, t: f"{o},{d},{t}"), "units"),
     "units in the cells": (long("from,to,trip", lambda n, o, d, t: f"{o},{d},{t} mins"), "min"),
@@ -113,6 +114,10 @@ def test_a_matrix_with_no_names_calls_places_by_their_positions(text):
 def test_places_in_a_header_are_places_whatever_they_are_called(names):
     costs = np.arange(3 * len(names)).reshape(3, -1) + 1
     assert read(pd.DataFrame(costs, index=["a", "b", "c"], columns=names).to_csv()).site_names == tuple(names)
+
+
+def test_rows_with_names_and_no_header():
+    assert trips_of(read("Z1,3,25,1\nZ2,9,6,2"))["Z1", "1"] == 25
 
 
 def test_a_square_with_names_only_in_its_header():

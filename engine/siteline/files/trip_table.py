@@ -15,7 +15,7 @@ from siteline.files.matrices.names import end_named, is_coordinate_name, is_depa
 from siteline.files.matrices.opening import open_matrix
 from siteline.files.matrices.pairs import Pairs, both_ways, each_once
 from siteline.files.matrices.values import find_unit, without_codes
-from siteline.files.matrices.wide import is_wide, read_grid
+from siteline.files.matrices.wide import is_wide, read_grid, with_header
 from siteline.files.source import Choices, Input, Sheet, unwrapped
 from siteline.files.tables.keys import key_texts
 from siteline.files.tables.numbers import mostly_numbers
@@ -39,7 +39,7 @@ class _Rows(NamedTuple):
 def read_trip_table(source: Input, decimal: str | None = None) -> TripTable:
     source, choices = unwrapped(source, Choices(decimal=decimal, plain_table=True))
     with advising("matrix"):
-        sheet = without_margins(open_matrix(source, choices))
+        sheet = with_header(without_margins(open_matrix(source, choices)))
         sheet.table = with_names_split(sheet.table)
         if sheet.table.shape[1] < 3 or not len(sheet.table):
             raise InputError(

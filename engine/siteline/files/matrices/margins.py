@@ -15,7 +15,7 @@ from siteline.model.notices import note
 
 _TOTAL = re.compile(r"(grand )?total|sum|all|mean|average", re.IGNORECASE)
 _MOST_AT_THE_FOOT = 5
-_MOST_UNNAMED = 8  # columns of a long table with no header
+MOST_UNNAMED = 8  # columns of a long table with no header
 
 
 def is_total(text: str) -> bool:
@@ -66,7 +66,7 @@ def _with_header_as_trip(sheet: Sheet) -> Sheet:
     if not sheet.untyped or table.shape[1] < 3 or not all(table[name].eq(name).any() for name in table.columns[:2]):
         return sheet
     if (
-        2 * table.iloc[:, 0].nunique() > len(table) + 1 or table.shape[1] > _MOST_UNNAMED
+        2 * table.iloc[:, 0].nunique() > len(table) + 1 or table.shape[1] > MOST_UNNAMED
     ):  # a wide table of numbers may repeat any
         return sheet
     unnamed = table.set_axis([f"column {at + 1}" for at in range(table.shape[1])], axis="columns")

@@ -2,14 +2,14 @@
 
 import os
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from siteline.files.matrices.costs import NO_WAY_WORDS, is_clock
 from siteline.files.matrices.ends import End
-from siteline.files.matrices.margins import is_total
+from siteline.files.matrices.margins import MOST_UNNAMED, is_total
 from siteline.files.matrices.names import end_named, is_cost_name, is_id_name, is_plain_id_name, without_copy_number
 from siteline.files.source import Choices, Sheet
 from siteline.files.tables.columns import column_named, simplified
@@ -30,6 +30,21 @@ class Grid:
     cells: pd.Series  # one for each trip
     labels: pd.DataFrame  # the columns that describe the origins, with a row for each of the file's
     rows: Ints  # where a user finds each of those rows
+
+
+def with_header(sheet: Sheet) -> Sheet:
+    """A wide table in which no header was seen: a first row of numbers may be one, or else columns go by position."""
+    table = sheet.table
+    if table.shape[1] <= 3 or not all(map(_UNNAMED.fullmatch, table)):
+        return sheet
+    if table.shape[1] <= MOST_UNNAMED and 2 * table.iloc[:, 0].nunique() <= len(table) + 1:  # a long table
+        return sheet
+    first = key_texts(table.iloc[0])
+    if not looks_numeric(first[0]) or len(table) < 2:
+        return replace(sheet, table=table.set_axis(["id", *map(str, range(len(first) - 1))], axis="columns"))
+    copies = pd.Series(first).groupby(first).cumcount()
+    names = [f"{cell} ({copy + 1})" if copy else cell for cell, copy in zip(first, copies, strict=True)]
+    return replace(sheet, table=table.set_axis(names, axis="columns")).only(np.arange(1, len(table)))
 
 
 def is_wide(table: pd.DataFrame, choices: Choices) -> bool:

@@ -91,6 +91,8 @@ def _fit(text: str, separator: str) -> tuple[bool, bool, float]:
     width, count = Counter(map(len, rows)).most_common(1)[0]
     placed = sum(map(holds_a_place, rows)) >= len(rows) / 3
     even = round(count / len(rows), 1) if width > 1 else 0.0
+    if separator == " " and all(cell[-1:] in (",", ";") for cell in rows[0][:-1]):  # the space only follows one
+        return False, False, 0.0
     if separator == " " and not placed and (len(rows[0]) != width or not any(map(looks_numeric, rows[-1]))):
         even = 0.0  # one column of names, which have spaces in them
     return any(map(_names_coordinates, rows)), placed, even - (0.5 if separator == " " else 0.0)
@@ -149,7 +151,7 @@ def _is_like(row: list[str], below: list[str]) -> bool:
     if any(map(str.isdigit, row[0])) and re.sub(r"\d", "0", row[0]) == re.sub(r"\d", "0", below[0]):
         return True  # two ids of one pattern
     dated = all(year_in(cell) for cell in row if looks_numeric(cell))
-    return len(row) <= 3 and not dated
+    return (len(row) <= 3 or row[0] == below[0]) and not dated  # a matrix repeats its origin
 
 
 def _distinct(names: list[str]) -> list[str]:
