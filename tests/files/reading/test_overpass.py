@@ -27,11 +27,25 @@ def overpass(monkeypatch):
 
 
 def test_the_download_asks_for_the_demands_area(overpass):
-    layers = extract_layers(fetch_extract(DEMAND, Control()), [DEMAND])
+    layers = extract_layers(fetch_extract([DEMAND], Control()), [DEMAND])
     assert [len(layer) for layer in layers.values()] == [2, 2, 5, 0]
     (query,) = overpass.queries
-    assert query.startswith("[out:xml]") and 'wr["natural"="water"](57.99000,15.99000,58.03000,16.02000);' in query
+    assert query.startswith("[out:xml]") and 'wr["natural"="water"](57.973' in query
     assert all(part in query for part in ('way["highway"](', 'node["place"]', '"coastline"'))
+
+
+def asked_box(overpass, *places):
+    fetch_extract(
+        [DEMAND, Layer.of_shapes("existing", shapely.points(places)), Layer.of_shapes("candidates")], Control()
+    )
+    south, west, north, east = map(float, overpass.queries[-1].split('way["highway"](')[1].split(")")[0].split(","))
+    return shapely.box(west, south, east, north)
+
+
+def test_the_download_covers_the_sites_with_room_for_detours_as_far_as_the_limit_allows(overpass):
+    assert asked_box(overpass, (16.3, 58.0)).contains(shapely.box(15.95, 57.97, 16.35, 58.05))
+    large = asked_box(overpass, (16.75, 58.4))  # 44 km each way
+    assert large.contains(shapely.Point(16.76, 58.41)) and 2400 < large.area * 111.2**2 * 0.527 <= 2501
 
 
 @pytest.mark.parametrize(
@@ -49,25 +63,25 @@ def test_the_download_asks_for_the_demands_area(overpass):
 def test_each_failure_has_its_own_message(overpass, answer, words):
     overpass.answer = answer
     with pytest.raises(siteline.InputError, match=words):
-        extract_layers(fetch_extract(DEMAND, Control()), [DEMAND])
+        extract_layers(fetch_extract([DEMAND], Control()), [DEMAND])
 
 
 def test_a_large_area_is_refused_unasked_and_being_offline_is_explained(overpass):
     with pytest.raises(siteline.InputError, match="2,500 square km"):
-        fetch_extract(DEMAND.with_row(shapely.Point(17, 59)), Control())
+        fetch_extract([DEMAND.with_row(shapely.Point(17, 59))], Control())
     assert overpass.queries == []
     overpass.shutdown()
     overpass.server_close()
     with pytest.raises(siteline.InputError, match="could not be reached"):
-        fetch_extract(DEMAND, Control())
+        fetch_extract([DEMAND], Control())
 
 
 def test_a_silent_server_times_out_and_can_be_cancelled(overpass, monkeypatch):
     overpass.may_answer.clear()
     cancel = threading.Event()
     with pytest.raises(CancelledError):
-        fetch_extract(DEMAND, Control(cancel, lambda message: "Waiting" in message and cancel.set()))
+        fetch_extract([DEMAND], Control(cancel, lambda message: "Waiting" in message and cancel.set()))
     monkeypatch.setattr(module, "_PATIENCE", 0.0)
     monkeypatch.setattr(module, "_GRACE", 0.3)
     with pytest.raises(siteline.InputError, match="timed out"):
-        fetch_extract(DEMAND, Control())
+        fetch_extract([DEMAND], Control())

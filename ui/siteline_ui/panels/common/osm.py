@@ -25,12 +25,17 @@ def osm_tab(space: Workspace, uploads: Uploads) -> None:
         icon=":material/cloud_download:",
         disabled=space.scenario.planar or not len(demand) or demand.lacks_coordinates,
     )
-    st.caption(plain(f"This needs internet, and sends the corners of the demand's area to {host()}, nothing else."))
+    st.caption(
+        plain(
+            f"This needs internet, and sends {host()} the corners of a box round the demand and the sites, nothing else."
+        )
+    )
     if file or pressed:
         given, around = Upload(file.name, file.getvalue()) if file else None, own_places(space)
+        places = [layer_of(space.scenario, role) for role in ("demand", "existing", "candidates")]
 
         def read(_: Scenario, __: Request, control: Control) -> dict[str, Layer]:
-            extract = given or fetch_extract(demand, control)
+            extract = given or fetch_extract(places, control)
             control.stage("Reading the extract.")
             return extract_layers(extract, around, kinds=kinds)
 

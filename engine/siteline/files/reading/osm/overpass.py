@@ -4,6 +4,7 @@ import html
 import os
 import re
 import threading
+from collections.abc import Iterable
 from concurrent.futures import Future, wait
 from urllib.parse import urlsplit
 
@@ -15,11 +16,13 @@ from siteline.files.source import Upload
 from siteline.model.control import Control
 from siteline.model.errors import InputError
 from siteline.model.layer import Layer
-from siteline.model.limits import check_limit
+from siteline.model.limits import LIMITS, check_limit
 
 _PATIENCE = 120.0  # seconds that the server may take over the query
 _GRACE = 10.0
-_MARGIN = 0.01  # degrees round the demand, so that the nearest bridges are in
+_MARGIN_KM = 3.0  # at least, or a quarter of the area's width: room for a route that leaves the box to find a bridge
+_LEAST_MARGIN_KM = 1.0  # to which it may shrink for the download to keep within its limit
+_KM_PER_DEGREE = 111.2
 # All that an upload would use. The ways' nodes follow with their tags, which bring barriers and signals.
 _WANTED = (
     'wr["natural"="water"]', 'wr["waterway"~"^(riverbank|dock)$"]', 'wr["landuse"="reservoir"]',
@@ -38,11 +41,23 @@ def host() -> str:
     return urlsplit(address()).hostname or address()
 
 
-def fetch_extract(demand: Layer, control: Control) -> Upload:
-    west, south, east, north = np.add(demand.bounds, np.repeat([-_MARGIN, _MARGIN], 2))
-    area = (east - west) * (north - south) * 111.2**2 * np.cos(np.radians((north + south) / 2))
-    check_limit("download_km2", area, f"The demand's area of {area:,.0f} square km")
-    box = f"{south:.5f},{west:.5f},{north:.5f},{east:.5f}"
+def _box(layers: Iterable[Layer]) -> str:
+    """South, west, north and east of all the layers, with room for detours."""
+    bounds = np.array([layer.bounds for layer in layers if len(layer)])
+    low, high = bounds[:, :2].min(axis=0), bounds[:, 2:].max(axis=0)
+    km = _KM_PER_DEGREE * np.array([np.cos(np.radians((low[1] + high[1]) / 2)), 1])
+    size = (high - low) * km
+    least = float(np.prod(size + 2 * _LEAST_MARGIN_KM))
+    check_limit("download_km2", least, f"The area of the demand and the sites, {least:,.0f} square km,")
+    margins = np.linspace(_LEAST_MARGIN_KM, max(_MARGIN_KM, size.max() / 4))
+    margin = margins[np.prod(size + 2 * margins[:, None], axis=1) <= LIMITS["download_km2"].most].max()
+    (west, south), (east, north) = np.clip([low - margin / km, high + margin / km], (-180, -90), (180, 90))
+    return f"{south:.5f},{west:.5f},{north:.5f},{east:.5f}"
+
+
+def fetch_extract(around: Iterable[Layer], control: Control) -> Upload:
+    """`around` are the demand and the sites, between which trips will run."""
+    box = _box(around)
     query = f"[out:xml][timeout:{_PATIENCE:.0f}];({''.join(f'{part}({box});' for part in _WANTED)});(._;>;);out body;"
     data, unwanted, answer = bytearray(), threading.Event(), Future[None]()
 
