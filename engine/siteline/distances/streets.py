@@ -41,12 +41,12 @@ class AlongStreets(NetworkDistance):
         super().__init__(terrain, points, scale, extras)
 
         walks, how = self.demand_snaps.walk_length, f" {MODES[travel.mode].phrase}" if travel.mode else ""
-        far = float(np.ptp(self.graph.nodes, axis=0).max()) / 10 if planar else _FAR_M
+        self.far = float(np.ptp(self.graph.nodes, axis=0).max()) / 10 if planar else _FAR_M
         apart = np.isfinite(walks) & (self.regions != np.bincount(self.streets.parts).argmax())
-        usable = f" that can be used{how}" if how else ""
-        reach = f"{amount(far * extras.projection.scale)} {'units' if planar else 'km'}"
+        usable = self.usable_in_words = f" that can be used{how}" if how else ""
+        reach, is_far = self.length_in_words(self.far), np.isfinite(walks) & (walks > self.far)
         kinds = (
-            ("far_from_streets", f"over {reach} from any street{usable}", np.isfinite(walks) & (walks > far), False),
+            ("far_from_streets", f"over {reach} from any street{usable}", is_far, False),
             ("no_street", f"on land with no street{usable}", np.isinf(walks), True),
             ("streets_apart", f"on streets that do not join the main network{how}", apart, True),
         )
@@ -54,6 +54,10 @@ class AlongStreets(NetworkDistance):
             PoorAccess(code, where, np.flatnonzero(rows), cut_off) for code, where, rows, cut_off in kinds if rows.any()
         )
         self.notes = self.streets.notes
+
+    def length_in_words(self, local: float) -> str:
+        projection = self.extras.projection
+        return f"{amount(local * projection.scale)} {'units' if projection.planar else 'km'}"
 
     def why_cut_off(self, row: int) -> str:
         mode = self.extras.travel.mode

@@ -20,6 +20,7 @@ from siteline.scenarios.addresses import addresses
 from siteline.scenarios.answers import as_answered
 from siteline.scenarios.problem import Problem
 from siteline.scenarios.scenario import credit_of, layer_of, true_travel
+from siteline.scenarios.street_checks import long_detours
 
 _TOO_LARGE, _FULL = "Larger than any facility in reach.", "The facilities in reach are full."
 _MENDS = {_TOO_LARGE: "Raise a capacity, or split the point.", _FULL: "Add capacity."}
@@ -54,6 +55,7 @@ def score_solution(problem: Problem, request: Request, solution: Solution, secon
     people, lengths = shares.weights[counting], trips[counting]
     cost, true_cost = float((people * lengths).sum()), float((people * true_trips[counting]).sum())
     logistic_cost = cost * request.price_per_km
+    metres = trips / problem.distance.scale
     if request.mode:  # the price is for km, not minutes
         metres = problem.distance.route_lengths(solution.sites, shares.sites, shares.rows)
         logistic_cost = float(people @ metres[counting]) / 1000 * request.price_per_km
@@ -107,6 +109,7 @@ def score_solution(problem: Problem, request: Request, solution: Solution, secon
             *as_answered(problem.scenario, problem.notes),
             *solution.notes,
             *verdict.notes,
+            *long_detours(problem.distance, problem.geography.demand, solution.sites, shares, metres),
             *as_answered(problem.scenario, group_notes(problem.scenario)),
             *_unlimited_note(request, capacities[: len(problem.existing)], capacities[len(problem.existing) :]),
             *_warnings(problem, reasons, without, shares.rows[counting & np.isinf(true_trips)], bends),

@@ -25,6 +25,7 @@ from siteline.scenarios.no_coordinates import check_measured_by_matrix, off_the_
 from siteline.scenarios.own_trips import own_trips
 from siteline.scenarios.problem import Problem
 from siteline.scenarios.scenario import Scenario, layer_of, matrix_of, settings_of, true_travel, with_layers
+from siteline.scenarios.street_checks import sites_off_the_streets
 
 
 def prepare(scenario: Scenario, travel: Travel | str, *, cached: bool = True) -> Problem:
@@ -66,6 +67,8 @@ def prepare(scenario: Scenario, travel: Travel | str, *, cached: bool = True) ->
         notes += [
             *geography.distance_notes(travel),
             *(geography.distance_notes(ruler) if len(layers["streets"]) else ()),
+            *sites_off_the_streets(bound, layers["existing"], existing, np.arange(len(existing))),
+            *sites_off_the_streets(bound, layers["candidates"], candidates, usable),
         ]
     else:
         sites = _kept_apart(np.vstack([existing, candidates]), terrain.margin / 20)

@@ -1,0 +1,60 @@
+"""Checks of the streets against the other inputs. A street file that is cut short or badly joined gives no error."""
+
+import numpy as np
+import shapely
+
+from siteline.distances import AlongStreets
+from siteline.distances.base import Distance
+from siteline.model.arrays import Floats, Ints
+from siteline.model.errors import amount, listing
+from siteline.model.layer import Layer
+from siteline.model.notices import Notice, warning
+from siteline.model.plan import Shares
+from siteline.model.roles import ROLES
+
+_DETOUR = 3.0  # times the straight line; trips in a town are typically 1.2 to 1.5 times it
+_MANY = 0.2  # of the people who are served
+
+
+def sites_off_the_streets(distance: Distance, layer: Layer, xy: Floats, rows: Ints) -> list[Notice]:
+    """`xy` are the local places of these rows of a layer of sites."""
+    if not isinstance(distance, AlongStreets) or not len(xy):
+        return []
+    walks = distance.snaps(xy).walk_length
+    far = np.flatnonzero(walks > distance.far)
+    if not len(far):
+        return []
+    far = far[np.argsort(-walks[far], kind="stable")]
+    named = (
+        f"{name} ({distance.length_in_words(walk) if np.isfinite(walk) else 'no way to one'})"
+        for name, walk in zip(layer.labels(rows[far]), walks[far], strict=True)
+    )
+    said = (
+        f"{ROLES[layer.role].title} far from any street{distance.usable_in_words}: {listing(named)}. Every trip walks "
+        "that stretch in a straight line. Give streets that reach there, or check the place."
+    )
+    return [layer.concerning(np.sort(rows[far]), warning("site_far_from_streets", said))]
+
+
+def long_detours(distance: Distance, demand: Layer, sites: Floats, shares: Shares, lengths: Floats) -> list[Notice]:
+    """`lengths` are those of the routes, in local units. A detour round a known obstacle is no doubt."""
+    if not isinstance(distance, AlongStreets):
+        return []
+    homes, goals, enough = distance.points[shares.rows], sites[shares.sites], _MANY * shares.weights.sum()
+    straight = np.hypot(*(homes - goals).T)
+    long = np.flatnonzero((lengths > _DETOUR * straight) & (lengths - straight > 2 * distance.far))
+    if shares.weights[long].sum() <= enough:
+        return []
+    lines, terrain = shapely.linestrings(np.stack([homes[long], goals[long]], axis=1)), distance.terrain
+    for known in (terrain.true_water, terrain.blocked_area):
+        crossing = shapely.STRtree(lines).query(known, predicate="intersects")
+        long, lines = np.delete(long, crossing), np.delete(lines, crossing)
+    if (people := shares.weights[long].sum()) <= enough:
+        return []
+    rows = np.unique(shares.rows[long])
+    said = (
+        f"For {people / shares.weights.sum():.0%} of the demand (weight {amount(people)}), the route by street is over "
+        f"{_DETOUR:g} times the straight line, with no obstacle between: {listing(demand.labels(rows))}. Check that no "
+        "street is missing, unjoined or one-way in the wrong direction."
+    )
+    return [demand.concerning(rows, warning("long_detours", said))]
