@@ -123,7 +123,7 @@ def _layer_of(sheet: Sheet, role: str | None, choices: Choices, beside_matrix: b
         sheet.notes += beds_notes(sheet, choices, columns)
     faults.raise_if_too_many(strict=choices.strict)
     if role == "streets" and sheet.origin != OSM:
-        columns |= street_columns(sheet, choices)
+        columns |= street_columns(sheet, choices, shapes, planar=crs == PLANAR)
     left_out, table = _left_out(sheet, kind, shapes, fields, faults), sheet.table
     if len(left_out):
         used = ~faults.rows

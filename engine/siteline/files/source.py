@@ -53,6 +53,10 @@ class Choices:
     maxspeed: str | None = None
     speed: str | None = None
     time: str | None = None
+    levels: str | None = None
+    oneway_codes: str | None = None
+    speed_unit: str | None = None
+    time_unit: str | None = None
     values: str | None = None
     area: Any = None
     origin: str | None = None
@@ -84,6 +88,10 @@ class Source:
     Of existing facilities, `status` names the column that says which are open, or is "none", and `closed` lists its
     values that mean closed, with commas between.
 
+    Of streets, `levels` names the column of levels, or those of the two ends with a comma between. `oneway_codes` lists
+    the codes for along the line, against it and closed, as in "2,3,4". `speed_unit` is "km/h", "mph", "m/s", "m/min" or
+    "ft/min", and `time_unit` is "seconds", "minutes" or "hours".
+
     Of a travel matrix, `origin`, `destination` and `cost` name columns, `unit` is that of the costs, such as "s" or
     "mi", and `no_way` is the number that stands for no trip, or "none".
 
@@ -100,6 +108,8 @@ class Source:
         origin: str | None = None, destination: str | None = None, cost: str | None = None, unit: str | None = None,
         no_way: str | float | None = None,
         status: str | None = None, closed: str | None = None, rows: str | None = None,
+        levels: str | None = None, oneway_codes: str | None = None, speed_unit: str | None = None,
+        time_unit: str | None = None,
     ) -> None:  # fmt: skip
         given = locals()
         self._path = path

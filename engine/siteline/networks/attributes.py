@@ -1,13 +1,13 @@
 """What a street layer's columns say about each street, for one way to travel, and what had to be assumed."""
 
-import re
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+import shapely
 
-from siteline.model.arrays import Floats, Mask
-from siteline.model.errors import InputError, counted, listing
+from siteline.model.arrays import Floats, Ints, Mask
+from siteline.model.errors import InputError, counted
 from siteline.model.layer import OSM, Layer
 from siteline.model.modes import StreetMode, street_modes
 from siteline.model.modes.on_streets import (
@@ -22,17 +22,11 @@ from siteline.model.modes.on_streets import (
 )
 from siteline.model.notices import Notice, note, warning
 from siteline.model.travel import Travel
-from siteline.model.units import KMH_PER_MPH, kmh
+from siteline.networks.columns import PRIVATE, UNITS_PER_HOUR, as_kmh, as_numbers, off_the_ground, text_of, unit_of
+from siteline.networks.directions import ALONG, BOTH, directions
 
-ON_THE_GROUND = frozenset({"", "no", "n", "false", "f", "0", "0.0", "building_passage"})  # as a bridge or tunnel
-PRIVATE = "private"  # the column that marks the ways of an extract that no mode may use freely
-_YES = {"yes", "y", "true", "1", "1.0", "ja", "oui", "si", "sim"}
-_ONE_WAY = (
-    dict.fromkeys([*_YES, "f", "ft", "forward", "with"], "yes")
-    | dict.fromkeys(["-1", "-1.0", "t", "tf", "reverse", "backward", "against"], "-1")
-    | dict.fromkeys(["no", "n", "false", "0", "0.0", "b", "both", "2", "2.0", "nein", "non", "alternating"], "no")
-    | {"": "", "reversible": "reversible"}
-)
+_KNOWN_CLASSES = ROADS | PATHS | {"construction", "proposed"}
+_MOSTLY = 0.5  # of the lines: if so many come in opposite pairs, the file has a line for each direction
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,8 +43,9 @@ class Passage:
 
 def passage(layer: Layer, travel: Travel, km: Floats) -> Passage:
     """With no mode every speed is 1: streets run both ways, and only their lengths count."""
+    first, second = _opposite_pairs(layer, km)
     if travel.mode is None:
-        used = np.ones(len(layer), dtype=bool)
+        used = ~np.isin(np.arange(len(layer)), second)
         if layer.origin == OSM and "highway" in layer.table:
             roads = (layer.table["highway"].isin(ROADS) & (text_of(layer, "area") != "yes")).to_numpy()
             used = roads if roads.any() else used
@@ -58,7 +53,7 @@ def passage(layer: Layer, travel: Travel, km: Floats) -> Passage:
         return Passage(used.astype(float), used.astype(float), used, np.zeros(len(layer), dtype=bool), private, ())
     notes: list[Notice] = []
     mode = street_modes()[travel.mode]
-    tags = _tags(layer, mode, notes)
+    tags = _tags(layer, mode, np.append(first, second), notes)
     kind, kinds = pd.factorize(pd.Series(list(zip(*(tags[key].tolist() for key in tags), strict=True))))
     each = [{key: value for key, value in zip(tags, values, strict=True) if value} for values in kinds]
     for_all, for_some = (
@@ -70,8 +65,12 @@ def passage(layer: Layer, travel: Travel, km: Floats) -> Passage:
     snappable = ~np.array([is_expressway(own) for own in each])[kind] & ~off_the_ground(layer)
     delayed = ~tags["highway"].isin(MOTORWAYS).to_numpy()
     for allowed, given in zip((along, against), _given_speeds(layer, mode, travel, km, notes), strict=True):
-        known = (allowed > 0) & (given > 0)
-        allowed[known], delayed[known] = given[known], False
+        known = (allowed > 0) & (given >= 0)
+        allowed[known], delayed[known & (given > 0)] = given[known], False
+    # A pair becomes one street, or a home might join one line and a facility next door the other.
+    along[first] = np.where(along[first] > 0, along[first], against[second])
+    against[first] = np.where(along[second] > 0, along[second], against[first])
+    along[second] = against[second] = 0
     if not (along.any() or against.any()):
         raise InputError(
             f"No street in {layer.source or 'the streets'} may be used {mode.phrase}. Choose another "
@@ -87,121 +86,95 @@ def _way_speeds(mode: StreetMode, tags: Tags, own_kmh: float) -> Floats:
     return np.min([mode.way_speeds({**tags, "highway": own}, own_kmh) for own in classes], axis=0)
 
 
-def text_of(layer: Layer, column: str | None) -> pd.Series:
-    """A column as plain text, empty where it has no value or the layer has no such column."""
-    if column not in layer.table:
-        return pd.Series("", index=range(len(layer)), dtype=object)
-    codes, values = pd.factorize(layer.table[column])
-    return pd.Series(np.array([*(str(value).strip() for value in values), ""], dtype=object)[codes], dtype=object)
+def _opposite_pairs(layer: Layer, km: Floats) -> tuple[Ints, Ints]:
+    """Rows that are one street in its two directions, if the file is made so, as OSMnx's and transport models' are."""
+    none = np.empty(0, dtype=np.int64)
+    if layer.origin:
+        return none, none
+    xy, row = shapely.get_coordinates(layer.geometry, return_index=True)
+    places, rows = xy[:, 0] + 1j * xy[:, 1], np.arange(len(layer))
+    start, end = pd.factorize(places)[0][[np.searchsorted(row, rows), np.searchsorted(row, rows, side="right") - 1]]
+    lines = pd.DataFrame({"start": start, "end": end, "km": km.round(4), "row": rows})
+    lines = lines.drop_duplicates(["start", "end", "km"])
+    pairs = lines[lines["start"] < lines["end"]].merge(
+        lines, left_on=["start", "end", "km"], right_on=["end", "start", "km"]
+    )
+    return (
+        (pairs["row_x"].to_numpy(), pairs["row_y"].to_numpy()) if 2 * len(pairs) > _MOSTLY * len(rows) else (none, none)
+    )
 
 
-def off_the_ground(layer: Layer) -> Mask:
-    """Which rows are bridges or tunnels."""
-    found = [
-        ~text_of(layer, name).str.lower().isin(ON_THE_GROUND)
-        for name in layer.table
-        if name.lower() in ("bridge", "tunnel")
-    ]
-    return np.any(found, axis=0) if found else np.zeros(len(layer), dtype=bool)
-
-
-def _tags(layer: Layer, mode: StreetMode, notes: list[Notice]) -> pd.DataFrame:
+def _tags(layer: Layer, mode: StreetMode, paired: Ints, notes: list[Notice]) -> pd.DataFrame:
     """The layer's columns in OpenStreetMap's words."""
     tags = pd.DataFrame({key: text_of(layer, key) for key in WAY_KEYS if key in layer.table or key == "highway"})
     if layer.origin == OSM and "highway" in layer.table:
         return tags
-    source, columns, assumed = layer.source or "The streets", layer.columns, []
+    columns, said = layer.columns, []
     classes = text_of(layer, columns.get("class")).str.lower().replace({r"^track_grade\d$": "track"}, regex=True)
-    unknown = ~classes.isin([*ROADS, *PATHS, "construction", "proposed"])
-    tags["highway"] = classes.mask(unknown, ASSUMED_CLASS)
+    known = {own: ";".join(kind for kind in own.split(";") if kind in _KNOWN_CLASSES) for own in classes.unique()}
+    unknown = classes.map(known) == ""
+    tags["highway"] = classes.map(known).mask(unknown, ASSUMED_CLASS)
+    if "class" in columns:
+        said.append(f"'{columns['class']}' gives the class of road")
     if unknown.any():
         which = "all streets" if unknown.all() else counted(int(unknown.sum()), "street") + " of no known class"
         pace = "" if {"speed", "time"} & columns.keys() else mode.assumed_pace
-        assumed.append(f"{which} are taken to be open to everyone{pace}")
-    if "limit" in columns:
-        limits = _speeds(layer, columns["limit"])
-        tags["maxspeed"] = np.where(limits > 0, limits.astype(str), "")
-    if "oneway" in columns:
-        tags["oneway"] = _one_way(text_of(layer, columns["oneway"]).str.lower(), columns["oneway"], assumed)
+        said.append(f"{which} are taken to be open to everyone{pace}")
+
+    tags = tags.drop(columns=["oneway", "maxspeed"], errors="ignore")  # unless they were chosen, as follows
+    for meaning, key in (("limit", "maxspeed"), ("limit_back", "maxspeed:backward")):
+        if meaning in columns:
+            text = text_of(layer, columns[meaning])
+            limits = as_kmh(text, unit_of(layer, "limit"))
+            tags[key] = np.where(limits > 0, limits.astype(str), text.where(text.str.contains("[a-z]"), ""))
+    if name := columns.get("oneway"):
+        tags["oneway"] = directions(text_of(layer, name), layer.geometry, layer.captions.get(name, ""))
+    elif len(paired):
+        tags["oneway"] = np.where(np.isin(np.arange(len(layer)), paired), BOTH, ALONG)
+        if "oneway" in mode.reads:
+            said.append("most streets have a line for each direction, so those with a single line are one-way")
     elif "oneway" in mode.reads:
-        assumed.append("no column says which streets are one-way, so they run both ways")
-    words = {"class": "class of road", "oneway": "one-way streets", "limit": "speed limit"}
-    read = [f"'{columns[key]}' gives the {words[key]}" for key in mode.reads if key in columns]
-    if "limit" in columns and "limit" in mode.reads:
-        read[-1] += f" (in {_unit(columns['limit'])} where it names no unit)"
-    by_guess = mode == "drive" and unknown.all() and not {"limit", "speed", "time"} & columns.keys()
-    misread = (
-        "oneway" in columns
-        and mode != "walk"
-        and not text_of(layer, columns["oneway"]).str.lower().isin(_ONE_WAY).all()
-    )
-    tell = warning if by_guess or misread else note
-    notes.append(tell("street_columns", f"{source}: {'; '.join(read + assumed)}."))
+        said.append("no column says which streets are one-way, so they run both ways")
+    if said:
+        by_guess = mode.assumed_pace and unknown.all() and not {"limit", "speed", "time"} & columns.keys()
+        tell = warning if by_guess else note
+        notes.append(tell("street_columns", f"{layer.source or 'The streets'}: {'; '.join(said)}."))
     return tags
-
-
-def _one_way(values: pd.Series, column: str, assumed: list[str]) -> pd.Series:
-    """F and T are directions where B stands for both, as in Geofabrik's files, and otherwise false and true."""
-    meanings = _ONE_WAY
-    if set(values) - {""} == {"t", "f"}:
-        meanings = _ONE_WAY | {"t": "yes", "f": "no"}
-        assumed.append(f"T and F in '{column}' are taken as true and false")
-    if unclear := sorted(set(values) - meanings.keys()):
-        assumed.append(f"streets whose '{column}' is {listing(unclear, 4)} are taken to run both ways")
-    return values.map(meanings).fillna("no")
-
-
-def _unit(column: str) -> str:
-    return "mph" if "mph" in column.lower() else "km/h"
-
-
-def _speeds(layer: Layer, column: str) -> Floats:
-    bare = KMH_PER_MPH if _unit(column) == "mph" else 1.0
-    codes, values = pd.factorize(text_of(layer, column))
-    return np.array([kmh(value, bare) for value in values])[codes]
 
 
 def _given_speeds(
     layer: Layer, mode: StreetMode, travel: Travel, km: Floats, notes: list[Notice]
 ) -> tuple[Floats, Floats]:
-    """The speeds that a column of times or speeds gives, along and against; NaN where it gives none.
+    """The speeds that a column of times or speeds gives, along and against; NaN where it gives none, 0 where closed.
 
     Such a column does not say whom it is for, so it counts only for a mode that could go that fast.
     """
-    columns, none = layer.columns, np.full(len(layer), np.nan)
-    if "time" in columns:
-        name = columns["time"]
-        unit, per_hour = ("minutes", 60) if re.search("min", name, re.IGNORECASE) else ("seconds", 3600)
-        along, against = (
-            km * per_hour / np.maximum(_numbers(layer, column), 1e-9)
-            for column in (name, columns.get("time_back", name))
-        )
-    elif "speed" in columns:
-        name = columns["speed"]
-        unit, along = _unit(name), _speeds(layer, name)
-        against = along
-    else:
-        return none, none
-    slowest, fastest = mode.plausible_kmh
-    source, known = layer.source or "The streets", along[along > 0]
-    if travel.speed or not len(known) or not slowest < np.median(known) <= fastest:
-        tell = warning if travel.mode == "drive" and not travel.speed else note  # such columns are mostly for cars
-        notes.append(tell("speeds_not_used", f"{source}: '{name}' was not used for travel {mode.phrase}."))
-        return none, none
-    missing = len(layer) - len(known)
-    rest = f" For {counted(missing, 'street')} with none, the speed is by class of road." if missing else ""
-    notes.append(note("street_times", f"{source}: travel times come from '{name}', read as {unit}.{rest}"))
-    return along, against
+    source, (slowest, fastest) = layer.source or "The streets", mode.plausible_kmh
+    for meaning in (own for own in ("time", "speed") if own in layer.columns):
+        name, unit = layer.columns[meaning], unit_of(layer, meaning)
+        sides = [text_of(layer, own) for own in (name, layer.columns.get(f"{meaning}_back", name))]
+        along, against = (as_kmh(text, unit) if meaning == "speed" else _timed_kmh(text, unit, km) for text in sides)
+        known = along[along > 0]
+        if travel.speed or not len(known) or not slowest < np.median(known) <= fastest:
+            notes.append(note("speeds_not_used", f"{source}: '{name}' was not used for travel {mode.phrase}."))
+            continue
+        if f"{meaning}_back" in layer.columns:  # Esri and pgRouting close one direction with a negative cost
+            along[as_numbers(sides[0]) < 0], against[as_numbers(sides[1]) < 0] = 0, 0
+        missing = int((np.isnan(along) & np.isnan(against)).sum())
+        rest = f" For {counted(missing, 'street')} with none, the speed is by class of road." if missing else ""
+        notes.append(note("street_times", f"{source}: travel times come from '{name}', read as {unit}.{rest}"))
+        return along, against
+    return np.full(len(layer), np.nan), np.full(len(layer), np.nan)
 
 
-def _numbers(layer: Layer, column: str) -> Floats:
-    values = pd.to_numeric(text_of(layer, column).str.replace(",", "."), errors="coerce").to_numpy(dtype=float)
-    return np.where(values >= 0, values, np.nan)
+def _timed_kmh(text: pd.Series, unit: str, km: Floats) -> Floats:
+    times = as_numbers(text)
+    return np.where((times >= 0) & (km > 0), km * UNITS_PER_HOUR[unit] / np.maximum(times, 1e-9), np.nan)
 
 
 def stated_km(layer: Layer, drawn_km: Floats) -> Floats:
     """Each row's length: the one that a graph states, in metres, or else that of its line."""
     if "length" not in layer.columns:
         return drawn_km
-    stated = _numbers(layer, layer.columns["length"]) / 1000
+    stated = as_numbers(text_of(layer, layer.columns["length"])) / 1000
     return np.where(stated > 0, stated, drawn_km)

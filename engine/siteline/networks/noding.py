@@ -2,7 +2,7 @@
 
 An extract's ways join at the nodes that they share, and a graph's edges at their ends. In a plain file, lines join at
 a shared vertex and where an end touches another line. Lines that merely cross are an overpass, unless the file is one
-that marks hardly any of its crossings.
+that marks hardly any of its crossings. Where the file gives each end a level, lines join on the same level only.
 """
 
 from dataclasses import dataclass
@@ -17,7 +17,7 @@ from siteline.model.arrays import Floats, Ints, Mask
 from siteline.model.errors import InputError, counted
 from siteline.model.layer import GRAPH, Layer
 from siteline.model.notices import Notice, warning
-from siteline.networks.attributes import off_the_ground, text_of
+from siteline.networks.columns import end_levels, off_the_ground, text_of
 from siteline.networks.segments import Segments
 from siteline.runtime.caches import sized_cache
 
@@ -59,6 +59,11 @@ def node_streets(layer: Layer, projection: Projection) -> Streets:
         same = 2e-10 * extent if projection.planar else _SAME_M
         group = groups(len(xy), *KDTree(xy).query_pairs(same, output_type="ndarray").T)
         xy, label = xy[np.unique(group, return_index=True)[1]], group[label].astype(np.int64)
+    level = np.zeros(len(xy), dtype=np.int64)
+    if (levels := end_levels(layer)).any():
+        own = _coordinate_levels(row_of_line[line], levels)
+        kinds, label = np.unique(label * (own.max() + 1) + own, return_inverse=True)
+        xy, level = xy[kinds // (own.max() + 1)], kinds % (own.max() + 1)
     inner = ~is_first[1:] & (label[:-1] != label[1:])
     if not inner.any():
         raise InputError(
@@ -69,7 +74,7 @@ def node_streets(layer: Layer, projection: Projection) -> Streets:
     if not layer.origin:
         ends = np.column_stack([label, row_of_line[line]])[is_end]
         reach = min(_TOUCHING_M, extent / 100) if projection.planar else _TOUCHING_M
-        segments = _noded(segments, ends, reach, off_the_ground(layer), notes)
+        segments = _noded(segments, ends, reach, off_the_ground(layer), level, notes)
     firsts = np.searchsorted(row_of_line[line], np.arange(len(layer)))
     return Streets(layer, segments, label, firsts, tuple(notes))
 
@@ -85,16 +90,24 @@ def _coordinates(layer: Layer) -> tuple[Floats, Ints, Ints]:
     return xy, line, rows[is_line]
 
 
-def _noded(segments: Segments, ends: Ints, reach: float, raised: Mask, notes: list[Notice]) -> Segments:
-    """`ends` holds the vertex and the row of each line's two ends."""
+def _coordinate_levels(rows: Ints, levels: Ints) -> Ints:
+    """A row's first and last coordinates are on its two levels. The bends of a ramp count as on the ground."""
+    is_first = np.append(True, rows[1:] != rows[:-1])
+    start, end = levels[rows].T
+    return np.select([is_first, np.roll(is_first, -1), start == end], [start, end, start], 0)
+
+
+def _noded(segments: Segments, ends: Ints, reach: float, raised: Mask, level: Ints, notes: list[Notice]) -> Segments:
+    """`ends` holds the vertex and the row of each line's two ends, and `level` is each vertex's."""
     tree = shapely.STRtree(segments.lines())
-    segment, vertex = _touching(segments, tree, ends, reach, raised)
+    segment, vertex = _touching(segments, tree, ends, reach, raised, level)
+    aloft = raised[segments.rows] | level[segments.pairs].any(axis=1)
     junctions = int((segments.degrees >= 3).sum()) + len(vertex)
     step = len(segments) // _SAMPLE + 1
-    unmarked = len(_crossing(segments, tree, np.arange(0, len(segments), step), raised)[0]) * step / 2
+    unmarked = len(_crossing(segments, tree, np.arange(0, len(segments), step), aloft)[0]) * step / 2
     lines_meet = len(vertex) or len(np.unique(ends[:, 0])) < len(ends)
     if unmarked > max(4 * (segments.degrees >= 4).sum(), junctions / 4, 2 if lines_meet else 0):
-        first, second = _crossing(segments, tree, np.arange(len(segments)), raised)
+        first, second = _crossing(segments, tree, np.arange(len(segments)), aloft)
         first, second = first[first < second], second[first < second]
         spots = shapely.get_coordinates(shapely.centroid(shapely.intersection(*tree.geometries[[first, second]])))
         spots, spot = np.unique(spots, axis=0, return_inverse=True)
@@ -111,7 +124,9 @@ def _noded(segments: Segments, ends: Ints, reach: float, raised: Mask, notes: li
     return segments.through(segment, vertex)
 
 
-def _touching(segments: Segments, tree: shapely.STRtree, ends: Ints, reach: float, raised: Mask) -> tuple[Ints, Ints]:
+def _touching(
+    segments: Segments, tree: shapely.STRtree, ends: Ints, reach: float, raised: Mask, level: Ints
+) -> tuple[Ints, Ints]:
     """Segments, and the end of another line that lies within reach of each."""
     tips = np.unique(ends[:, 0])
     tip, segment = tree.query(shapely.box(*(segments.xy[tips] - reach).T, *(segments.xy[tips] + reach).T))
@@ -129,19 +144,19 @@ def _touching(segments: Segments, tree: shapely.STRtree, ends: Ints, reach: floa
     nearer = segments.pairs[segment, (share > 0.5).astype(np.int64)]
     at_its_end = np.minimum(share, 1 - share) * segments.lengths[segment] <= reach
     at_its_end &= np.isin(nearer * rows + segments.rows[segment], ends @ [rows, 1])  # and not at a bend
-    level = np.where(raised[segments.rows[segment]], on_a_bridge | at_its_end, ~mid_air)
-    near = np.flatnonzero((gaps <= reach) & level & ~np.isin(key, joined))
+    meets = np.where(raised[segments.rows[segment]], on_a_bridge | at_its_end, ~mid_air)
+    near = np.flatnonzero((gaps <= reach) & meets & (level[vertex] == level[nearer]) & ~np.isin(key, joined))
     near = near[np.argsort(gaps[near], kind="stable")]
     nearest = near[np.unique(key[near], return_index=True)[1]]
     return segment[nearest], vertex[nearest]
 
 
-def _crossing(segments: Segments, tree: shapely.STRtree, some: Ints, raised: Mask) -> tuple[Ints, Ints]:
+def _crossing(segments: Segments, tree: shapely.STRtree, some: Ints, aloft: Mask) -> tuple[Ints, Ints]:
     """Pairs of segments on the ground that meet at no shared vertex; the first of each is among `some`."""
     first, second = tree.query(tree.geometries[some], predicate="intersects")
     first = some[first]
     shared = (segments.pairs[first, :, None] == segments.pairs[second, None, :]).any(axis=(1, 2))
     dead_end = (segments.degrees[segments.pairs] == 1).any(axis=1)
     touches = (dead_end[first] | dead_end[second]) & shapely.touches(*tree.geometries[[first, second]])
-    kept = ~shared & ~touches & ~raised[segments.rows[first]] & ~raised[segments.rows[second]]
+    kept = ~shared & ~touches & ~aloft[first] & ~aloft[second]
     return first[kept], second[kept]

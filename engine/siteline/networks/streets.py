@@ -6,8 +6,6 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 import shapely
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from siteline.geometry.ordering import curve_ranks
 from siteline.geometry.projection import Projection
@@ -16,17 +14,17 @@ from siteline.model.arrays import Floats, Ints, Mask, sums
 from siteline.model.errors import InputError, amount, counted
 from siteline.model.layer import OSM, Layer
 from siteline.model.modes import street_modes
-from siteline.model.notices import Notice, note, warning
+from siteline.model.notices import Notice, note
 from siteline.model.travel import MODES, Travel
 from siteline.networks.attributes import passage, stated_km
 from siteline.networks.changes import on_blocked_bridges, outside_closures, with_drawn_bridges
 from siteline.networks.graph import Graph
 from siteline.networks.noding import Streets, node_streets
-from siteline.networks.private import without_short_cuts
+from siteline.networks.parts import strong_parts
+from siteline.networks.private import usable_network
 from siteline.networks.segments import Segments
 from siteline.networks.snapping import Sight
 
-_STRAY = 0.1  # a part shorter than this share of the longest is stray, unless it is all that its land has
 _NEARER_IF_PRIVATE = 0.5  # so that a house beside a factory's yard still uses its own street
 _BUILT: WeakKeyDictionary[Terrain, dict[tuple[Layer, Travel], "StreetGraph"]] = WeakKeyDictionary()
 _KEPT_FOR_A_TERRAIN = 6
@@ -110,7 +108,7 @@ def _build(streets: Streets, projection: Projection, terrain: Terrain, travel: T
         segments = segments.cut_at(streets.marked(f"closed_to_{travel.mode}"))
         gates = streets.marked(f"private_to_{travel.mode}")
     notes = [*streets.notes, *ways.notes]
-    segments, stray = _network(segments, ways.private, gates, (along, against), terrain, notes)
+    segments, stray = usable_network(segments, ways.private, gates, (along, against), terrain, notes)
     if len(stray):
         unit = "units" if projection.planar else "km"
         why = (
@@ -131,7 +129,7 @@ def _build(streets: Streets, projection: Projection, terrain: Terrain, travel: T
         landings = segments.pairs[may_snap[segments.rows] & (segments.rows < count)]
         segments = with_drawn_bridges(segments, terrain, np.unique(landings), len(layer))
         segments = outside_closures(segments.only(~on_blocked_bridges(segments, terrain)), terrain)
-    part = _parts(segments, along, against)
+    part = strong_parts(segments, along, against)
     segments = segments.only(part[segments.pairs[:, 0]] == part[segments.pairs[:, 1]])
     if not len(segments):
         raise InputError(
@@ -157,81 +155,8 @@ def _build(streets: Streets, projection: Projection, terrain: Terrain, travel: T
     return StreetGraph(graph, segments, firsts, snappable, private, part[nodes].astype(np.int64), sight, tuple(notes))
 
 
-def _network(
-    whole: Segments, private_rows: Mask, gates: Ints, speeds: tuple[Floats, Floats], terrain: Terrain,
-    notes: list[Notice],
-) -> tuple[Segments, Floats]:  # fmt: skip
-    """The main parts with the private ground that they lead to, whose rows are the second set; the strays' lengths."""
-    segments, is_public = whole.cut_at(gates), ~private_rows[whole.rows]
-    if not is_public.any():  # a campus, say
-        is_public[:] = True
-    public = segments.only(is_public)
-    part, kept = _parts(public, *speeds), is_public.copy()
-    kept[is_public], stray = _main_parts(public, part, terrain)
-    if not kept.any() or (is_public.all() and not len(gates)):
-        return segments.only(kept), stray
-
-    estate, other = _parts(whole, *speeds)[whole.pairs].T  # the parts, were every gate and private way open
-    reached = (estate == other) & np.isin(estate, estate[kept])
-    own_part = part[segments.pairs[:, 0]]
-    lengths = sums(own_part[kept], segments.lengths[kept], len(part))
-    longest = np.zeros(len(part))
-    np.maximum.at(longest, estate[kept], lengths[own_part[kept]])
-    order = np.flatnonzero(kept & (lengths[own_part] == longest[estate]))
-    main = kept & np.isin(own_part, own_part[order[np.unique(estate[order], return_index=True)[1]]])
-    undivided, gated = np.arange(len(part)), np.unique(segments.pairs[kept & ~main])
-    undivided[gated] = gated[np.unique(part[gated], return_index=True)[1]][
-        np.unique(part[gated], return_inverse=True)[1]
-    ]
-    private = reached & ~kept
-    if private.any() or len(gated):
-        notes.append(_private_notice(segments.lengths[kept & ~main].sum() / lengths.sum()))
-    loose = (segments.pairs != whole.pairs) & reached[:, None]
-    ends = np.column_stack([segments.pairs[loose], whole.pairs[loose]])
-    left = is_public & ~reached & (own_part == part[segments.pairs[:, 1]])
-    stray = sums(own_part[left], segments.lengths[left], len(part))
-    segments = replace(segments, rows=segments.rows + private * (len(private_rows) + 1))
-    joined = without_short_cuts(
-        segments.only(reached), private[reached], ends, np.unique(segments.pairs[main]), undivided
-    )
-    return joined, stray[stray > 0]
-
-
-def _private_notice(gated_share: float) -> Notice:
-    rule = "Private ways and gates are used by trips that begin or end behind them, and never as a short cut."
-    if gated_share < _STRAY / 2:
-        return note("private_ways", rule)
-    return warning(
-        "behind_a_gate",
-        f"{gated_share:.0%} of the streets can be reached only through a private gate or way. {rule} Check that it "
-        "will be open to them.",
-    )
-
-
 def _minutes(metres: Floats, kmh: Floats) -> Floats:
     return np.divide(metres * 0.06, kmh, out=np.full(len(kmh), np.inf), where=kmh > 0)
-
-
-def _parts(segments: Segments, along: Floats, against: Floats) -> Ints:
-    """A label for each vertex, the same for those that can reach each other both ways."""
-    forward, backward = segments.pairs[along[segments.rows] > 0], segments.pairs[against[segments.rows] > 0]
-    arcs = np.append(forward[:, 0], backward[:, 1]), np.append(forward[:, 1], backward[:, 0])
-    links = coo_array((np.ones(len(arcs[0])), arcs), shape=(len(segments.xy),) * 2)
-    return connected_components(links, connection="strong")[1]
-
-
-def _main_parts(segments: Segments, part_of_vertex: Ints, terrain: Terrain) -> tuple[Mask, Floats]:
-    """Which segments are kept, and the lengths of the stray parts."""
-    part, other = part_of_vertex[segments.pairs].T
-    inner = np.flatnonzero(part == other)
-    lengths = sums(part[inner], segments.lengths[inner], len(part_of_vertex))
-    kept = lengths >= _STRAY * lengths.max()
-    if len(terrain.land.pieces) > 1 and (lengths[~kept] > 0).any():
-        pieces = terrain.land.piece_of(segments.xy[segments.pairs[inner, 0]])
-        for piece in np.unique(pieces[pieces >= 0]):
-            there = part[inner[pieces == piece]]
-            kept[there[lengths[there].argmax()]] = True
-    return (part == other) & kept[part], lengths[~kept & (lengths > 0)]
 
 
 def _links(segments: Segments) -> tuple[Ints, Ints, Ints]:

@@ -9,7 +9,7 @@ import shapely
 from siteline.model.arrays import Floats, Ints
 from siteline.model.layer import Layer
 from siteline.model.modes.on_streets import PATHS
-from siteline.networks.attributes import text_of
+from siteline.networks.columns import text_of
 from siteline.scenarios.addresses import is_a_name
 
 MAIN, THROUGH, LOCAL, PATH = STREET_RANKS = range(4)

@@ -89,7 +89,8 @@ def columns_in_words(columns: Mapping[str, str], captions: Mapping[str, str] | N
     def named(column: str) -> str:
         return f"'{column}'" + (f" ({captions[column]})" if captions and column in captions else "")
 
-    words = {"fixed_cost": "fixed cost", "limit": "speed limit", "oneway": "one-way"}
+    words = {"fixed_cost": "fixed cost", "limit": "speed limit", "oneway": "one-way", "level_end": "end level"}
+    words |= {"limit_back": "speed limit back", "speed_back": "speed back"}
     parts = [
         f"{words.get(key, key)} {named(name)}" for key, name in columns.items() if key not in ("x", "y", "time_back")
     ]

@@ -71,7 +71,7 @@ def _of_frame(frame: pd.DataFrame, name: str) -> Sheet:
         raise InputError(f"{name} has two columns called '{table.columns[table.columns.duplicated()][0]}'. Rename one.")
     for column in table:
         first = next(iter(table[column].iloc[:200].dropna()), None)
-        if shapely.is_geometry(first):  # a second column of shapes is kept as text
+        if isinstance(first, shapely.Geometry):  # a second column of shapes is kept as text
             table[column] = [cell.wkt if shapely.is_geometry(cell) else None for cell in table[column]]
         elif isinstance(first, np.ndarray | list | dict | bytes):
             table[column] = table[column].map(lambda cell: cell.hex() if isinstance(cell, bytes) else str(cell))

@@ -41,6 +41,8 @@ def read_graph(graph: Any) -> Sheet:
             twins.pop().update(oneway="no", travel_time_back=_one(own.get("travel_time")))
             continue
         rows.append({key: _one(own[key]) for key in _KEYS if key in own})
+        if isinstance(classes := own.get("highway"), list | tuple | set):  # a footway among them keeps cars out
+            rows[-1]["highway"] = ";".join(sorted(map(str, classes)))
         rows[-1] |= {"oneway": "yes" if graph.is_directed() else "no", "travel_time_back": rows[-1].get("travel_time")}
         lines.append(shapely.linestrings(line))
         if graph.is_directed():

@@ -21,7 +21,7 @@ from siteline.model.errors import InputError
 from siteline.model.layer import OSM
 from siteline.model.modes.on_streets import ROADS
 from siteline.model.notices import Notice
-from siteline.networks.attributes import PRIVATE
+from siteline.networks.columns import PRIVATE
 from siteline.runtime.caches import sized_cache
 
 BRIDGE_LAYERS = ("road bridges", "foot bridges", "rail bridges")

@@ -8,7 +8,7 @@ from siteline.files.reading.osm.elements import Elements, highway_of
 from siteline.model.arrays import Floats, Ints, Shapes
 from siteline.model.modes import StreetMode, street_modes
 from siteline.model.modes.on_streets import WAY_KEYS, Tags, for_residents
-from siteline.networks.attributes import ON_THE_GROUND, PRIVATE
+from siteline.networks.columns import ON_THE_GROUND, PRIVATE
 
 _NUDGE = 2e-9  # degrees: a fraction of a millimetre
 
