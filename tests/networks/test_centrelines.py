@@ -104,6 +104,7 @@ def minutes_at(place, columns, **said):
         (TORONTO, {"SPD_LIM": [40, 50, 60, 30]}, 0.8 * 40),
         (IOWA, {"highway": ["primary"] * 4, "maxspeed": ["['35 mph', '25 mph']", None, "nan", "50"]}, 0.8 * 40.23),
         (IOWA, {"speed": [2640, 4842, 2640, 3960]}, 48.28),
+        (MUNICH, {"FR_SPD_LIM": [999, 50, 30, 50], "TO_SPD_LIM": [999, 50, 0, 50]}, 25),
         (MUNICH, {"freespeed": [13.889, 8.333, 13.889, 27.778]}, 50),
         (MUNICH, {"TravelTime": [1.5, 2, 1, 1]}, 40),
         (MUNICH, {"TravelTime": [90, 120, 60, 60]}, 40),
@@ -120,6 +121,18 @@ def test_a_unit_that_the_place_and_the_values_disagree_on_is_asked_about():
     assert minutes_at(MUNICH, limits, speed_unit="mph") == (pytest.approx(3 / 1.609344, 1e-3), [])
     with pytest.raises(siteline.InputError, match="no unit 'knots'"):
         minutes_at(MUNICH, limits, speed_unit="knots")
+
+
+def test_a_named_speed_is_not_overruled_by_a_guessed_time():
+    assert minutes_at(MUNICH, {"minutes": [3] * 4, "V85": [60] * 4}, speed="V85") == (pytest.approx(1, 1e-3), [])
+
+
+def test_osmnxs_table_of_edges():
+    lines = [BLOCK[0], BLOCK[0].reverse(), BLOCK[1], BLOCK[1].reverse()]
+    highway = [["residential", "steps"], ["steps", "residential"], "tertiary", "tertiary"]
+    scenario = block({"highway": highway, "oneway": [False] * 4, "reversed": [False, True] * 2}, lines)
+    assert trip(scenario, A, B, "drive") == pytest.approx((4.5, 3000)) and not doubts(by_car(scenario))
+    assert trip(scenario, (400, 1), (600, -1), "walk")[1] == pytest.approx(202)
 
 
 def test_each_direction_has_its_own_time_and_a_negative_one_closes_it():

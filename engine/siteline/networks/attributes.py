@@ -26,6 +26,7 @@ from siteline.networks.columns import PRIVATE, UNITS_PER_HOUR, as_kmh, as_number
 from siteline.networks.directions import ALONG, BOTH, directions
 
 _KNOWN_CLASSES = ROADS | PATHS | {"construction", "proposed"}
+_FASTEST_KMH = 250.0  # anything more is a code, such as 999 for "not known"
 _MOSTLY = 0.5  # of the lines: if so many come in opposite pairs, the file has a line for each direction
 
 
@@ -125,7 +126,7 @@ def _tags(layer: Layer, mode: StreetMode, paired: Ints, notes: list[Notice]) -> 
     for meaning, key in (("limit", "maxspeed"), ("limit_back", "maxspeed:backward")):
         if meaning in columns:
             text = text_of(layer, columns[meaning])
-            limits = as_kmh(text, unit_of(layer, "limit"))
+            limits = _stated_kmh(text, unit_of(layer, "limit"))
             tags[key] = np.where(limits > 0, limits.astype(str), text.where(text.str.contains("[a-z]"), ""))
     if name := columns.get("oneway"):
         tags["oneway"] = directions(text_of(layer, name), layer.geometry, layer.captions.get(name, ""))
@@ -153,7 +154,9 @@ def _given_speeds(
     for meaning in (own for own in ("time", "speed") if own in layer.columns):
         name, unit = layer.columns[meaning], unit_of(layer, meaning)
         sides = [text_of(layer, own) for own in (name, layer.columns.get(f"{meaning}_back", name))]
-        along, against = (as_kmh(text, unit) if meaning == "speed" else _timed_kmh(text, unit, km) for text in sides)
+        along, against = (
+            _stated_kmh(text, unit) if meaning == "speed" else _timed_kmh(text, unit, km) for text in sides
+        )
         known = along[along > 0]
         if travel.speed or not len(known) or not slowest < np.median(known) <= fastest:
             notes.append(note("speeds_not_used", f"{source}: '{name}' was not used for travel {mode.phrase}."))
@@ -165,6 +168,11 @@ def _given_speeds(
         notes.append(note("street_times", f"{source}: travel times come from '{name}', read as {unit}.{rest}"))
         return along, against
     return np.full(len(layer), np.nan), np.full(len(layer), np.nan)
+
+
+def _stated_kmh(text: pd.Series, unit: str) -> Floats:
+    speeds = as_kmh(text, unit)
+    return np.where(speeds <= _FASTEST_KMH, speeds, np.nan)
 
 
 def _timed_kmh(text: pd.Series, unit: str, km: Floats) -> Floats:

@@ -59,6 +59,7 @@ def score_solution(problem: Problem, request: Request, solution: Solution, secon
     if request.mode:  # the price is for km, not minutes
         metres = problem.distance.route_lengths(solution.sites, shares.sites, shares.rows)
         logistic_cost = float(people @ metres[counting]) / 1000 * request.price_per_km
+    detours = long_detours(problem.distance, problem.geography.demand, solution.sites, shares, metres)
     served_weight = float(people.sum())
     fixed_costs = problem.site_values("fixed_cost", request.fixed_cost, len(chosen))[chosen]
     verdict = judge(problem, request, solution.sites, lengths, people, fixed_costs)
@@ -109,7 +110,7 @@ def score_solution(problem: Problem, request: Request, solution: Solution, secon
             *as_answered(problem.scenario, problem.notes),
             *solution.notes,
             *verdict.notes,
-            *long_detours(problem.distance, problem.geography.demand, solution.sites, shares, metres),
+            *as_answered(problem.scenario, detours),
             *as_answered(problem.scenario, group_notes(problem.scenario)),
             *_unlimited_note(request, capacities[: len(problem.existing)], capacities[len(problem.existing) :]),
             *_warnings(problem, reasons, without, shares.rows[counting & np.isinf(true_trips)], bends),

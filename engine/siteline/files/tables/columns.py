@@ -61,11 +61,6 @@ _PATTERNS = {
     "capacity": [r"capacity|capacite|kapazitat|capacidad|capacita", r"capacity_.*|.*_capacity|seats"],
     "fixed_cost": [r"fixed_?costs?|opening_cost|(build|building|construction|site)_cost"],
     "locked": [r"(is_?)?locked|protected|must_stay"],
-    "class": [r"highway|fclass", r"(road|street|link)?_?(class|type|category)"],
-    "oneway": [r"one_?way(_?(dir|direction|street))?", r"sens_unique|einbahn(strasse)?|sentido_unico"],
-    "limit": [r"(max_?speed|speed_?lim(it)?|posted_?speed)(_?(kph|kmh|km_h|mph))?"],
-    "speed": [r"((avg|average|mean|free_?flow)_?)?speed(_?(kph|kmh|km_h|mph))?|kph|kmh|mph"],
-    "time": [r"(travel|drive)_?time(_?(s|sec|seconds|min|minutes))?|time_(s|sec|seconds|min|minutes)|minutes|seconds"],
 }
 
 # Names that are never taken unasked: they are too short to be sure of, or they hold no head count.

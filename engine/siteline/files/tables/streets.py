@@ -46,7 +46,6 @@ _NAMES = {
     "time": (
         rf"{_SIDE}((travel|trav|drive|driving|car|freeflow|ff)time{_TIME_UNIT}?|(time|travel|drive|cost){_TIME_UNIT}|"
         r"minutes|seconds|fftt)(ft|ab)?|(ft|ab)(time|mins?)|time(ft|ab)?",
-        rf"(walk|bike)(ing)?time{_TIME_UNIT}?",
     ),
     "level": (
         rf"(f|fr|frm|from|start|begin|ref)(node)?{_LEVEL}|(node)?{_LEVEL}(f|from|start)",
@@ -181,7 +180,9 @@ class _Reader:
         return not is_one_end and 0.5 <= on_the_ground < 1 and text.str.fullmatch(r"(-?\d;?)*").mean() > 0.99
 
     def read_pace(self) -> None:
-        for meaning in ("time", "speed", "limit"):
+        meanings = ["time", "speed", "limit"]  # each wins over the next, so none is guessed ahead of one that is named
+        named = [own for own in meanings if getattr(self._choices, _KEYS.get(own, own)) not in (None, "", NO_COLUMN)]
+        for meaning in meanings[meanings.index(named[0]) if named else 0 :]:
             for name in self._candidates(meaning):
                 if unit := self._time_unit(name) if meaning == "time" else self._speed_unit(name, meaning):
                     self._take(meaning, name, unit)

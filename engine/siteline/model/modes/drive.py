@@ -37,7 +37,6 @@ class Drive(StreetMode):
     access_keys = ("motorcar", "motor_vehicle", "vehicle", "access")
     classes = frozenset(CAR_KMH)
     reads = ("class", "oneway", "limit")
-    plausible_kmh = (7, math.inf)
     junction_seconds, signal_seconds = 1.0, 2.0
     assumed_pace = f", at {CAR_KMH[ASSUMED_CLASS]:g} km/h where no limit is given"
 

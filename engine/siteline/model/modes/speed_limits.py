@@ -1,6 +1,7 @@
 """What OpenStreetMap's `maxspeed` means where it is no number."""
 
 import re
+from collections.abc import Mapping
 
 from siteline.model.units import KMH_PER_MPH, kmh
 
@@ -11,7 +12,7 @@ _USUAL_KMH = {
     "nsl_restricted": 30 * KMH_PER_MPH, "nsl_single": 60 * KMH_PER_MPH, "nsl_dual": 70 * KMH_PER_MPH,
 }  # fmt: skip
 # The countries whose law differs from the usual, as OSRM's and SUMO's importers list them.
-_NATIONAL_KMH = {
+_NATIONAL_KMH: Mapping[str, Mapping[str, float]] = {
     "urban": {"by": 60, "ph": 40, "ru": 60, "uz": 70, "za": 60},
     "rural": dict.fromkeys(("ch", "dk", "fr", "nl", "no", "ph", "rs"), 80)
     | dict.fromkeys(("at", "de", "uz", "za"), 100),

@@ -26,9 +26,7 @@ def osm_tab(space: Workspace, uploads: Uploads) -> None:
         disabled=space.scenario.planar or not len(demand) or demand.lacks_coordinates,
     )
     st.caption(
-        plain(
-            f"This needs internet, and sends {host()} the corners of a box round the demand and the sites, nothing else."
-        )
+        plain(f"This needs internet, and sends {host()} only the corners of a box round the demand and the sites.")
     )
     if file or pressed:
         given, around = Upload(file.name, file.getvalue()) if file else None, own_places(space)
