@@ -36,8 +36,8 @@ def prepare(scenario: Scenario, travel: Travel | str, *, cached: bool = True) ->
     if not len(layer_of(scenario, "demand")):
         raise InputError("There is no demand yet. Give a demand file, or draw points on the map.")
     if matrix is not None:
-        ends = (layer_of(scenario, role) for role in ("demand", "existing", "candidates"))
-        own = own_trips(matrix, *ends, travel.direction, scenario.planar)
+        demand, open_now, offered = (layer_of(scenario, role) for role in ("demand", "existing", "candidates"))
+        own = own_trips(matrix, demand, open_now, offered, travel.direction, scenario.planar)
         scenario, trips = with_layers(scenario, own.candidates), own.trips
     check_measured_by_matrix(scenario, by_matrix=matrix is not None)
     has_map = not without_coordinates(scenario)
