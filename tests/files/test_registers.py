@@ -66,6 +66,7 @@ def test_a_closed_facility_is_left_out_and_can_be_brought_back(column, cells):
         ("open", ["9-17", "Open 24 hours", "Mon-Fri"]),
         ("closed", ["Sunday", "Monday", ""]),
         ("closed", ["1800", "2130", "17:00"]),
+        ("service", ["yes", "no", "no"]),
         ("open_24h", ["yes", "no", "no"]),
         ("open_date", ["1999", "2001", "2015"]),
     ],
@@ -82,6 +83,7 @@ def test_other_columns_close_nothing_and_raise_no_doubt(column, cells):
         ("status", ["Open", "Temporarily closed", "Open"], "status_unclear"),
         ("status", ["Open", "Merged", "Open"], "status_unclear"),
         ("status", ["A", "I", "A"], "status_unclear"),
+        ("status", ["Yes", "No", "Yes"], "status_unclear"),
     ],
 )
 def test_what_is_unclear_stays_open_until_the_user_answers(column, cells, code):
@@ -110,6 +112,12 @@ def test_closed_buildings_may_be_candidates_and_planned_sites_may_be_scored():
     assert names(register({"status": ["Closed", "Open"]}, role="candidates"), "candidates") == "AB"
     planned = register({"status": ["Planned", "Planned"]})
     assert names(planned) == "AB" and list(doubts(planned).code) == ["none_open"]
+
+
+def test_a_named_column_of_unknown_words_is_asked_about_and_a_value_may_hold_a_comma():
+    columns = {"tila": ["Auki", "Auki, ei potilaita", "Suljettu"]}
+    assert list(doubts(register(columns, status="tila")).code) == ["status_unclear"]
+    assert names(register(columns, status="tila", closed="suljettu,Auki, ei potilaita")) == "A"
 
 
 def test_a_value_that_no_row_has_is_refused():

@@ -10,7 +10,7 @@ from siteline.files.faults import Faults
 from siteline.files.source import NO_COLUMN, Choices, Sheet
 from siteline.files.tables.columns import column_named, counts_beds, simplified
 from siteline.files.tables.numbers import is_blank, mostly_numbers
-from siteline.files.tables.statuses import CLOSED, OPEN, UNCLEAR, is_called_status, names_the_status, states_in
+from siteline.files.tables.statuses import CLOSED, NO, OPEN, UNCLEAR, YES, is_called_status, names_the_status, states_in
 from siteline.model.arrays import Mask
 from siteline.model.errors import InputError, counted, listing
 from siteline.model.notices import Notice, Remedy, note, reading, warning
@@ -58,7 +58,7 @@ def set_closed_aside(sheet: Sheet, choices: Choices, columns: dict[str, str], fa
         closed = _leave_out(sheet, status, faults, is_a_guess=not (choices.status or choices.closed))
         if not closed.all() and (closed.any() or status.has_a_word_for_open):
             columns["status"] = status.column
-        sheet.notes += _unclear(sheet, status)
+        sheet.notes += _unclear(sheet, status, is_named=bool(choices.status))
     for other in [] if choices.closed else found:
         if other not in trusted[:1] and (more := other.rows(CLOSED) & ~closed).any():
             doubt = warning(
@@ -101,19 +101,22 @@ def _has_words(status: _Status) -> bool:
 
 
 def _with_users_words(status: _Status, closed: str, source: str) -> _Status:
-    """Values are parted by commas, and may hold commas themselves."""
-    said = f",{','.join(part.strip() for part in closed.casefold().split(','))},"
-    meant = [
-        value
-        for value in status.cells.unique()
-        if f",{','.join(part.strip() for part in value.casefold().split(','))}," in said
-    ]
+    """Values are parted by commas, and may hold commas themselves, so the longest are looked for first."""
+
+    def fenced(text: str) -> str:
+        return f",{','.join(part.strip() for part in text.casefold().split(','))},"
+
+    said, meant = fenced(closed), set()
+    for value in sorted(map(fenced, status.cells.unique()), key=len, reverse=True):
+        if value in said:
+            said = said.replace(value, ",")
+            meant.add(value)
     if not meant:
         raise InputError(
             f"No row of {source} has '{closed}' in '{status.column}'. Choose among: {listing(status.cells.unique())}.",
             reading("closed"),
         )
-    return _Status(status.column, status.cells, status.cells.isin(meant).map({True: CLOSED, False: OPEN}))
+    return _Status(status.column, status.cells, status.cells.map(fenced).isin(meant).map({True: CLOSED, False: OPEN}))
 
 
 def _leave_out(sheet: Sheet, status: _Status, faults: Faults, *, is_a_guess: bool) -> Mask:
@@ -138,12 +141,14 @@ def _ignoring() -> Remedy:
     return reading("status", NO_COLUMN, "Count them as open")
 
 
-def _unclear(sheet: Sheet, status: _Status) -> list[Notice]:
+def _unclear(sheet: Sheet, status: _Status, *, is_named: bool) -> list[Notice]:
     """Values beside known states, or short codes. A status of other words, such as public or private, is none."""
     unclear, closed = status.rows(UNCLEAR), status.values(status.rows(CLOSED))
     values = status.values(unclear)
-    are_codes = 1 < len(values) <= _MOST_STATES and all(re.fullmatch(r"\w|\d\d", value) for value in values)
-    if not values or not (are_codes or closed or status.has_a_word_for_open):
+    are_codes = 1 < len(values) <= _MOST_STATES and all(
+        re.fullmatch(r"\w|\d\d", value) or simplified(value) in YES | NO for value in values
+    )
+    if not values or not (is_named or are_codes or closed or status.has_a_word_for_open):
         return []
     doubt = warning(
         "status_unclear",

@@ -22,8 +22,8 @@ _BESIDE = (
 )
 _STATUS_NAME = re.compile(rf"({_BESIDE})*({_STATUS})_?({_BESIDE})*")
 _OPEN_FLAG = re.compile(
-    r"((is|currently|still|in)_?)?(open|active|operational|operating|operation|service|use|functional|aktiv|geoffnet|"
-    r"betrieb|actif|ouvert|activo|abierto|ativo|attivo|aperto|actief)(_?(flag|ind|yn|y_n))?"
+    r"((is|currently|still)_?)?(open|active|operational|operating|in_?(operation|service|use|betrieb)|functional|"
+    r"aktiv|geoffnet|actif|ouvert|activo|abierto|ativo|attivo|aperto|actief)(_?(flag|ind|yn|y_n))?"
 )
 _CLOSED_FLAG = re.compile(
     r"(is_?|permanently_?)?(closed|inactive|disused|defunct|geschlossen|ferme|cerrado|fechado|chiuso|gesloten)"
