@@ -5,7 +5,7 @@ from functools import partial
 
 import streamlit as st
 
-from siteline.model import LIMITS, InputError, Layer, Request, warning
+from siteline.model import LIMITS, InputError, Layer, warning
 from siteline.planning import run_solver
 from siteline.reports import headline
 from siteline.scenarios import Scenario, layer_of, settings_of
@@ -20,7 +20,7 @@ from siteline_ui.panels.plan import result
 from siteline_ui.shell import enter_page
 from siteline_ui.store.projects import replacing_work
 from siteline_ui.visitor import main_button, remembered, workspace
-from siteline_ui.workspace import View
+from siteline_ui.workspace import View, new_request
 
 enter_page()
 space = workspace()
@@ -41,7 +41,7 @@ with st.sidebar:
     solver = remembered(
         space, st.selectbox, "Solver", "cbo", options=list(titles), format_func=titles.get, key="risk solver"
     )
-    request = Request(k=k, solver=solver, distance="mesh")
+    request = new_request(k=k, solver=solver, distance="mesh")
 
     def solve() -> None:
         """The mesh becomes the visitor's scenario."""

@@ -43,6 +43,25 @@ def planar(xy, weights=1, obstacles=(), bridges=(), **layers):
     return Scenario(points(xy, weights), obstacles, bridges, crs="planar", **layers)
 
 
+def moats(*centres):
+    """A ring of water round each of these places on the x axis."""
+    return [shapely.box(x - 20, -20, x + 20, 20) - shapely.box(x - 10, -10, x + 10, 10) for x in centres]
+
+
+def by_matrix(weights, trips, **columns):
+    """`trips` has a row for each demand point and a column for each candidate; `columns` are the candidates'."""
+    trips = np.array(trips, dtype=float)
+    zones, sites = (
+        [f"{kind}{at}" for at in range(count)] for kind, count in zip(("zone", "site"), trips.shape, strict=True)
+    )
+    pairs = [(zones[row], sites[site], trips[row, site]) for row, site in np.argwhere(np.isfinite(trips))]
+    return Scenario(
+        pd.DataFrame({"name": zones, "weight": weights}),
+        candidates=pd.DataFrame({"name": sites, **columns}),
+        matrix=pd.DataFrame(pairs, columns=["demand", "site", "cost"]),
+    )
+
+
 def on_earth(geometry):
     """Shapes or coordinates given in metres about a place in Bavaria, as longitude and latitude."""
 

@@ -141,4 +141,4 @@ def test_a_sweep_gives_a_modes_option_to_that_mode_alone(monkeypatch):
 )
 def test_a_link_sets_the_form(link, wanted):
     follow_link(space := Workspace(), link)
-    assert space.request == wanted
+    assert space.request == replace(wanted, cut_off="leave-small")

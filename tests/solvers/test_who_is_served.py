@@ -48,7 +48,7 @@ def test_cover_spends_nothing_on_those_beyond_reach(solver):
 
 def test_the_price_of_serving_the_cut_off_is_said():
     scenario = planar([(0, 0), (0, 10), (50, 0)], [10, 10, 1], [LAKE_WITH_ISLAND])
-    assert warned(siteline.solve(scenario, 2), "average trip is 5.00 units, and would be 0 units without")
+    assert warned(siteline.solve(scenario, 2), "takes 1 of the 2 new facilities, for 1 of 21 people")
     left = siteline.solve(scenario, 2, cut_off="leave")
     assert (left.cost, left.unserved_weight) == (0, 1) and not warned(left, "Cut-off demand takes")
 

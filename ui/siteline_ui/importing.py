@@ -16,7 +16,6 @@ from siteline.model import (
     ROLES,
     InputError,
     Layer,
-    Request,
     Travel,
     TripTable,
 )
@@ -34,7 +33,7 @@ from siteline.scenarios import (
     with_layers,
     without_coordinates,
 )
-from siteline_ui.workspace import View, Workspace
+from siteline_ui.workspace import View, Workspace, new_request
 
 
 def take_layers(space: Workspace, *new: Layer) -> None:
@@ -63,7 +62,7 @@ def take_layers(space: Workspace, *new: Layer) -> None:
     by_matrix = space.request.distance == MATRIX or bool(without_coordinates(scenario))
     if elsewhere and (space.example or not kept):
         # An example's capacities, goal and distance were chosen for its own data.
-        request = Request(k=space.request.k or 3, solver=space.request.solver) if space.example else space.request
+        request = new_request(k=space.request.k or 3, solver=space.request.solver) if space.example else space.request
         space.start_afresh(scenario, request, View())
     else:
         space.change(scenario, View() if "demand" in given else None)

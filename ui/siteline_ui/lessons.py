@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from siteline.model import OPTIONS, InputError, Request, Several
+from siteline.model import OPTIONS, InputError, Several
 from siteline.objectives import objective_of
 from siteline.planning import check_names, merged
 from siteline.scenarios import bundled_examples, load_example
 from siteline_ui.store.projects import replacing_work
-from siteline_ui.workspace import View, Workspace
+from siteline_ui.workspace import View, Workspace, new_request
 
 
 @dataclass(frozen=True)
@@ -62,7 +62,7 @@ def follow_link(space: Workspace, link: Mapping[str, str]) -> None:
     if "lesson" in link and not lesson:
         raise InputError(f"The link names no lesson. Choose one of: {', '.join(LESSONS)}.")
     link = {**(lesson.link if lesson else {}), **link}
-    scenario, base = load_example(link["example"]), Request(**bundled_examples()[link["example"]].settings)
+    scenario, base = load_example(link["example"]), new_request(**bundled_examples()[link["example"]].settings)
     given = {name: option.read(link[name]) for name, option in _SETTINGS.items() if name in link}
     if "distance" in given:  # as in the form, "streets" alone is in km
         given.setdefault("mode", None)

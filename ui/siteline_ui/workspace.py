@@ -19,6 +19,11 @@ _UNDO_STEPS = 50
 _QUICK = 0.4  # seconds: work that ends sooner shows no progress
 
 
+def new_request(**settings: Any) -> Request:
+    """What a new project asks. Programs rely on "serve" as the default; a planner seldom means it for an islet."""
+    return Request(**{"cut_off": "leave-small", **settings})
+
+
 @dataclass(frozen=True, eq=False)
 class Result:
     """What some work gave, and what it was given."""
@@ -55,7 +60,7 @@ class Workspace:
         self.channel = secrets.token_hex(8)  # names this visitor's maps to each other
         self.example: str | None = next(iter(bundled_examples()))
         self.scenario = load_example(self.example)
-        self.request = Request(**bundled_examples()[self.example].settings)
+        self.request = new_request(**bundled_examples()[self.example].settings)
         self.view = View()
         self.revision = 0  # counts changes of the scenario, to give its tables new keys
         self.tiles = False  # whether the online background is shown
@@ -115,7 +120,7 @@ class Workspace:
             self.jobs.popitem()[1].cancel(0)
 
     def open_example(self, name: str) -> None:
-        self.start_afresh(load_example(name), Request(**bundled_examples()[name].settings), View(), name)
+        self.start_afresh(load_example(name), new_request(**bundled_examples()[name].settings), View(), name)
 
     @property
     def can_undo(self) -> bool:

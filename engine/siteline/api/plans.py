@@ -55,8 +55,9 @@ def solve(
     some of the `k` at these coordinates. `leeway` finds where each new facility could stand, the others held, with
     the plan at most so many percent worse.
     `capacity` is in weight: one number for all, or one for each new facility. With `split`, a point's people may
-    go to several. `cut_off` is "serve" or "leave", for demand that cannot reach the rest. `prove` goes on until the
-    plan is known to be within 0.5% of the best, or to the time limit.
+    go to several. `cut_off` is "serve", "leave" or "leave-small", for demand that cannot reach the rest; the last
+    leaves only places with under a tenth of an average facility's demand. `prove` goes on until the plan is known to
+    be within 0.5% of the best, or to the time limit.
 
     `mode` is "walk", "bike" or "drive": trips then follow the streets, and they and the radius are in minutes.
     `direction` is "to" the facility or "from" it. `speed` is a walker's or a cyclist's in km/h, and `traffic` a factor

@@ -13,7 +13,7 @@ from siteline.model.values import Choice, Number, Several, Sizes, Switch, Value,
 DEFAULT_SOLVER = "auto"
 DEFAULT_OBJECTIVE = "median"
 DECAYS: Mapping[str, str] = {"linear": "Evenly, to none at the radius", "exponential": "By half at half the radius"}
-CUT_OFF: Mapping[str, str] = {"serve": "Gets a facility of its own", "leave": "Is left unserved"}
+CUT_OFF: Mapping[str, str] = {"serve": "Serve everyone", "leave-small": "Leave small places", "leave": "Leave unserved"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -98,9 +98,10 @@ class Request:
         "Find where each new site could stand, at most so much worse.", "PERCENT",
     )] = None
     cut_off: Annotated[str, Option(
-        "Cut-off demand", Choice(CUT_OFF), Topic.QUESTION, "Serve cut-off demand, or leave it.", "serve|leave",
-        label="Leave cut-off demand unserved",
-        hint="Without this, people who cannot reach the rest get a facility of their own.",
+        "Cut-off demand", Choice(CUT_OFF), Topic.QUESTION,
+        "For demand that cannot reach the rest: serve, leave-small or leave.", "HOW", label="Cut-off demand",
+        hint="People who cannot reach the rest, as on an island, need a facility of their own. A place is small if it "
+        "has under a tenth of an average facility's people.",
     )] = "serve"
 
     seed: Annotated[int, Option(  # a browser holds whole numbers exactly up to 2**53

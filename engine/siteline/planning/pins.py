@@ -42,6 +42,9 @@ def solve_around_pins(problem: Problem, request: Request, control: Control, solv
     capacity = asked.capacity[count:] or None if isinstance(asked.capacity, tuple) else asked.capacity
     asked = replace(asked, k=None if request.k is None else request.k - count, capacity=capacity, pinned=())
     others = others.holding(pins, sizes)
+    if others.ignored is not None:  # a piece with a pin on it is no longer cut off
+        has_a_pin = np.isin(others.distance.regions, others.distance.region_of(pins))
+        others = replace(others, ignored=others.ignored & ~has_a_pin)
     if asked.k == 0 and not asked.close:
         solution = as_given(others, asked, others.existing, np.arange(0))
     else:

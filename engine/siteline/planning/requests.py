@@ -90,7 +90,8 @@ def check_count(problem: Problem, request: Request) -> None:
             f"k is {request.k}, but only {counted(len(problem.candidates), 'candidate site')} can be used. "
             "Lower k, or add candidates."
         )
-    if request.k > problem.distinct_points:
+    # Anywhere, a facility on each point is enough, unless one point can fill several.
+    if request.k > problem.distinct_points and problem.candidates is None and not request.split:
         raise InputError(
             f"k is {request.k}, but the demand has only {counted(problem.distinct_points, 'distinct point')}. "
             f"Lower k to {problem.distinct_points} or less, or add demand."

@@ -1,27 +1,23 @@
 """From a scenario and a request to a checked plan."""
 
-from contextlib import suppress
 from dataclasses import replace
 
 from siteline.model.control import Control
-from siteline.model.errors import CancelledError, InputError
-from siteline.model.plan import Plan, request_of
+from siteline.model.plan import Plan
 from siteline.model.request import Request
 from siteline.objectives import objective_of
-from siteline.planning.cut_matrix import with_true_trips
+from siteline.planning.cut_off import with_the_left_out, with_true_trips
 from siteline.planning.evaluation import beside_todays_plan, score_existing
 from siteline.planning.guarantee import with_guarantee
 from siteline.planning.leeway.finding import with_leeway
 from siteline.planning.pins import solve_around_pins
 from siteline.planning.requests import check_count, check_map, check_request
 from siteline.planning.scoring import score_solution
-from siteline.planning.trade_offs import price_of_the_cut_off, price_of_whole_points, spent_on_the_cut_off
+from siteline.planning.trade_offs import price_of_the_cut_off, price_of_whole_points
 from siteline.planning.warmup import prepared
-from siteline.scenarios.preparing import local_sites, problem_of
+from siteline.scenarios.preparing import local_sites, prepare
 from siteline.scenarios.scenario import Scenario, layer_of
 from siteline.solvers import solver_named
-
-_DEAR = 5_000  # the work of measuring one site, with which a second solve is kept brief
 
 
 def run_solver(scenario: Scenario, request: Request, control: Control, *, near: Plan | None = None) -> Plan:
@@ -47,6 +43,8 @@ def run_solver(scenario: Scenario, request: Request, control: Control, *, near: 
     if longest is not None:
         problem = replace(problem, distance=distance)
         solution = with_true_trips(problem, request, solution, longest)
+    elif asked.ignored is not None:
+        solution = with_the_left_out(problem, request, solution, asked.ignored)
     seconds = clock.seconds
     control.report("Checking the plan.")
     plan = score_solution(problem, request, solution, seconds)
@@ -67,22 +65,8 @@ def _with_its_count(scenario: Scenario, request: Request) -> Request:
 def make_plan(scenario: Scenario, request: Request, control: Control) -> Plan:
     """One plan that someone will read: with its leeway, and with what serving cut-off demand costs."""
     plan = with_leeway(scenario, run_solver(scenario, request, control), control)
-    request, objective = request_of(plan), objective_of(request)
-    problem = problem_of(scenario, plan)
-    if (
-        objective.within_radius
-        or not request.k
-        or request.cut_off == "leave"
-        or not spent_on_the_cut_off(problem, plan)
-    ):
-        return plan
-    left = None if request.time_limit is None else request.time_limit - plan.seconds
-    without, is_dear = None, problem.distance.site_work(0) > _DEAR
-    if not control.stop_reason and (left is None or left > plan.seconds):
-        with suppress(InputError, CancelledError):
-            asked = replace(request, cut_off="leave", time_limit=left, prove=False)
-            without = run_solver(scenario, asked, control.titled("Without the cut-off"), near=plan if is_dear else None)
-    return replace(plan, notices=(*plan.notices, price_of_the_cut_off(problem, plan, without)))
+    price = price_of_the_cut_off(prepare(scenario, request.travel), plan)
+    return replace(plan, notices=(*plan.notices, price)) if price else plan
 
 
 def make_guaranteed_plan(scenario: Scenario, request: Request, control: Control) -> Plan:

@@ -28,6 +28,7 @@ _MENDS = {_TOO_LARGE: "Raise a capacity, or split the point.", _FULL: "Add capac
 
 def score_solution(problem: Problem, request: Request, solution: Solution, seconds: float) -> Plan:
     asked = problem.as_asked(request) if solution.bound else problem  # who is cut off is settled before any closing
+    left_out = problem.left_out(request) & (solution.stop_reason != "given")
     closed, problem = _closed(problem, request, solution.closed), problem.closing(solution.closed)
     _check_sites(problem, request, solution.sites)
     chosen = _chosen(problem, solution)
@@ -113,7 +114,14 @@ def score_solution(problem: Problem, request: Request, solution: Solution, secon
             *as_answered(problem.scenario, detours),
             *as_answered(problem.scenario, group_notes(problem.scenario)),
             *_unlimited_note(request, capacities[: len(problem.existing)], capacities[len(problem.existing) :]),
-            *_warnings(problem, reasons, without, shares.rows[counting & np.isinf(true_trips)], bends),
+            *_left_out_warning(problem, request, np.where(left_out & (sent == 0), without, 0)),
+            *_warnings(
+                problem,
+                reasons,
+                np.where(left_out & (sent == 0), 0, without),
+                shares.rows[counting & np.isinf(true_trips)],
+                bends,
+            ),
         ),
         frames=tuple(replace(frame, sites=to_user(frame.sites)) for frame in solution.frames),
         flows=tuple(map(Flow, *(values.tolist() for values in shares))) if request.split else None,
@@ -229,6 +237,24 @@ def _facilities(
         )
         for site, (x, y) in enumerate(problem.coordinates(sites))
     )
+
+
+def _left_out_warning(problem: Problem, request: Request, without: Floats) -> list[Notice]:
+    """`without` is each row's weight that goes unserved because the request leaves it."""
+    demand, rows = problem.geography.demand, np.flatnonzero(without)
+    if not len(rows):
+        return []
+    rows = rows[np.argsort(-without[rows], kind="stable")]
+    why = "They cannot reach the rest, and were left as asked."
+    if request.cut_off == "leave-small":
+        why = "They cannot reach the rest, and are too few, or have no site, for a facility of their own."
+    told = warning(
+        "unserved",
+        f"Unserved: {counted(len(rows), 'demand point')} (weight {amount(without.sum())}): "
+        f"{listing(demand.labels(rows))}. {why} They can be put first instead.",
+        Remedy("cut_off", "serve", "Serve everyone"),
+    )
+    return [demand.concerning(np.sort(rows), told)]
 
 
 def _warnings(

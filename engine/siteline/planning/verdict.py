@@ -16,7 +16,6 @@ from siteline.objectives import Attendance, Fair, Objective, Outcome, objective_
 from siteline.scenarios.problem import Problem
 
 NO_BOUND = "There is no bound on how far this is from the best plan."
-_ROUNDING = 1 + 1e-9
 _OF_NO_USE = 0.5  # of the value: a bound below this says nothing
 
 
@@ -40,7 +39,8 @@ def judge(
     beyond = float(weights[trips > objective.reach].sum())
     covered = None if request.radius is None else float(weights[trips <= objective.reach].sum())
     unserved = float(problem.weights.sum() - weights.sum())
-    unserved = unserved if unserved > 1e-9 * problem.weights.sum() else 0.0
+    rounding = 1e-12 * float(problem.weights.sum())
+    unserved = unserved if unserved > rounding else 0.0
     offered = problem.site_values("fixed_cost", request.fixed_cost, 1)
     outcome = Outcome(trips, weights, beyond, unserved, fixed_costs, offered, partial(problem.every_trip, sites))
 
@@ -60,8 +60,7 @@ def judge(
                 f"To set travel against fixed costs, its minutes were turned into km at {request.travel.kmh:.3g} km/h.",
             )
         )
-    excused = problem.weights[problem.cut_off].sum() if request.cut_off == "leave" else 0.0
-    feasible = objective.allows(outcome, excused * _ROUNDING)
+    feasible = objective.allows(outcome, float(problem.weights[problem.left_out(request)].sum()) + rounding)
     fixed = float(np.nansum(fixed_costs))
     fair = Fair(request).value(outcome) if len(trips) else None
     coming = None if request.radius is None else float(weights @ Attendance(request).shares(trips))

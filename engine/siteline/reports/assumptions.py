@@ -6,6 +6,7 @@ from siteline.distances import DISTANCES, travel_title
 from siteline.model.errors import amount, listing
 from siteline.model.figures import price_unit
 from siteline.model.plan import Plan, request_of
+from siteline.model.request import CUT_OFF
 from siteline.model.travel import DIRECTIONS, MATRIX, MODES
 from siteline.objectives import OBJECTIVES, objective_of
 from siteline.reports import wording
@@ -29,7 +30,7 @@ def assumptions(problem: Problem, plan: Plan) -> list[tuple[str, str]]:
         "Radius": plan.radius and f"{plan.radius:g} {plan.unit}",
         "Capacity": listing(map(amount, sizes), 20),
         "Sharing": request.split and "A point's people may go to several facilities",
-        "Cut-off demand": request.cut_off == "leave" and "Left unserved",
+        "Cut-off demand": request.cut_off != "serve" and CUT_OFF[request.cut_off],
         **objective_of(request).assumptions(),
         "Locked": plan.closed and listing(layer_of(scenario, "existing").labels(np.flatnonzero(~problem.closable)), 20),
         "Fixed costs": plan.fixed_cost and f"{amount(plan.fixed_cost)} in all",

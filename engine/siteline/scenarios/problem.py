@@ -14,7 +14,7 @@ from siteline.distances import Distance
 from siteline.distances.matrix import OwnMatrix
 from siteline.geometry.land import Ground
 from siteline.geometry.regions import main_pieces
-from siteline.model.arrays import Floats, Ints, Mask, Shape
+from siteline.model.arrays import Floats, Ints, Mask, Shape, sums
 from siteline.model.capacities import Capacities
 from siteline.model.errors import InputError, listing
 from siteline.model.layer import Layer
@@ -26,6 +26,8 @@ from siteline.objectives import objective_of
 from siteline.scenarios.geography import Geography
 from siteline.scenarios.no_coordinates import StandIns
 from siteline.scenarios.scenario import Scenario, layer_of, matrix_of, unit_of, with_layers
+
+_SMALL_SHARE = 0.1  # of an average facility's demand: a cut-off piece with less is too small for one of its own
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,6 +91,29 @@ class Problem:
         main = np.isin(region, main_pieces(region, self.geography.weights))
         return ~main & ~np.isin(regions, self.distance.region_of(self.existing))[region]
 
+    def small_pieces(self, request: Request) -> Mask:
+        """Cut-off demand whose piece of land, or of the network, is too small for a facility of its own."""
+        regions, region = np.unique(self.distance.regions, return_inverse=True)
+        held = sums(region, self.geography.weights)
+        new = request.k
+        if new is None:  # the count is yet to be chosen, so take the least that serves every piece
+            new = int(((held > 0) & ~np.isin(regions, self.distance.region_of(self.existing))).sum())
+        facilities = max(len(self.existing) - request.close + new, 1)
+        # The margin keeps a piece that holds just that share from failing by rounding.
+        return self.cut_off & (held * (1 + 1e-12) < _SMALL_SHARE * held.sum() / facilities)[region]
+
+    def left_out(self, request: Request) -> Mask:
+        """Demand that the request's `cut_off` gives no say in where facilities go. It is always whole pieces."""
+        if request.cut_off == "serve" or self.missing_trip(request) is not None:
+            return np.zeros(len(self.points), dtype=bool)
+        left = self.cut_off if request.cut_off == "leave" else self.small_pieces(request)
+        if not objective_of(request).counts_facilities:
+            return left
+        # Everyone else must be reached, so a piece on which nothing can be built is left whatever its size.
+        regions, rows, region = np.unique(self.distance.regions, return_index=True, return_inverse=True)
+        has_no_site = np.isnan(self.place(self.points[rows], rows)[:, 0])
+        return left | (has_no_site & ~np.isin(regions, self.distance.region_of(self.existing)))[region]
+
     @cached_property
     def distinct_points(self) -> int:
         return len(np.unique(self.points[:, 0] + 1j * self.points[:, 1]))
@@ -143,7 +168,7 @@ class Problem:
         """As a search is to see it. Cut-off demand has no say if the request leaves it."""
         if isinstance(self.distance, OwnMatrix) and (longest := self.missing_trip(request)) is not None:
             return replace(self, distance=self.distance.filled(longest))
-        return replace(self, ignored=self.cut_off) if request.cut_off == "leave" else self
+        return replace(self, ignored=left) if (left := self.left_out(request)).any() else self
 
     def missing_trip(self, request: Request) -> float | None:
         """What a pair that a matrix lacks counts for in a search; None if it stays no way.

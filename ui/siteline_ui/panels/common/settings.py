@@ -109,8 +109,8 @@ def _scenario_settings(space: Workspace) -> None:
 
 
 def _controls(space: Workspace, options: Iterable[Option]) -> None:
-    """Three options read better with a control of their own than with the one that their kind would give."""
-    own = {"aversion": _aversion, "capacity": _capacity, "cut_off": _cut_off}
+    """Two options read better with a control of their own than with the one that their kind would give."""
+    own = {"aversion": _aversion, "capacity": _capacity}
     for option in options:
         own.get(option.name, control)(space, option)
 
@@ -123,13 +123,6 @@ def _capacity(space: Workspace, option: Option) -> None:
     sizes = space.request.capacity
     text = ", ".join(f"{size:.12g}" for size in (sizes if isinstance(sizes, tuple) else [sizes]) if size)
     bound(space, st.text_input, option.label, text, partial(_limit_to, space), placeholder="No limit", help=option.hint)
-
-
-def _cut_off(space: Workspace, option: Option) -> None:
-    def leave(on: bool) -> None:
-        space.ask(cut_off="leave" if on else "serve")
-
-    bound(space, st.checkbox, option.label, space.request.cut_off == "leave", leave, help=option.hint)
 
 
 def _limit_to(space: Workspace, text: str) -> None:

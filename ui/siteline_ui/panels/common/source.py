@@ -7,7 +7,7 @@ from functools import partial
 import streamlit as st
 
 from siteline.files import Upload
-from siteline.model import InputError, Request
+from siteline.model import InputError
 from siteline.scenarios import ENDING, Scenario, bundled_examples, write_project
 from siteline.studies import open_project
 from siteline_ui.keeping import project_of, take_project
@@ -16,7 +16,7 @@ from siteline_ui.panels.common.upload import upload_dialog
 from siteline_ui.store.projects import replacing_work
 from siteline_ui.text import message
 from siteline_ui.visitor import bound, button, dialog_button, remembered, workspace
-from siteline_ui.workspace import View, Workspace
+from siteline_ui.workspace import View, Workspace, new_request
 
 
 def page_of_views(label: str, views: Mapping[str, Callable[[Workspace], None]]) -> None:
@@ -92,7 +92,7 @@ def about(space: Workspace) -> str:
 def _empty_map_dialog(space: Workspace) -> None:
     def start(centre: tuple[float, float]) -> None:
         with replacing_work(space):
-            space.start_afresh(Scenario(), Request(k=2), View(centre))
+            space.start_afresh(Scenario(), new_request(k=2), View(centre))
 
     with st.form("empty map", border=False):
         place = st.text_input("Where: latitude, longitude", "40.44, -79.99")

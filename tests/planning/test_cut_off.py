@@ -1,0 +1,72 @@
+"""`cut_off`: who is left on islands and at the fringe of a matrix, and what is said about it."""
+
+import numpy as np
+import pytest
+
+import siteline
+from siteline_ui.workspace import Workspace
+from tests.helpers import by_matrix, moats, planar, points
+
+NO_WAY = np.inf
+
+
+def archipelago(islet, **layers):
+    """1,500 people on the mainland, 500 on an island, and some on an islet."""
+    xy = [(-300, 0), (0, 0), (100, 0), (200, 0)]
+    return planar(xy, [750, 750, 500, islet], moats(100, 200), **{"candidates": points(xy), **layers})
+
+
+def remedies(plan):
+    return {
+        notice.code: [(own.key, own.value) for own in notice.remedies] for notice in plan.notices if notice.remedies
+    }
+
+
+@pytest.mark.parametrize("layers", [{}, {"candidates": None}], ids=["candidates", "anywhere"])
+def test_only_the_small_island_is_left_and_it_is_named(layers):
+    plan = siteline.solve(archipelago(2, **layers), 3, cut_off="leave-small")
+    assert (plan.served_weight, plan.cost) == (2000, pytest.approx(0, abs=1e-3))
+    assert [notice.rows for notice in plan.notices if notice.code == "unserved"] == [(3,)]
+    assert remedies(plan) == {"unserved": [("cut_off", "serve")]}
+
+
+@pytest.mark.parametrize(("islet", "left"), [(68, 68), (69, 0)])
+def test_small_is_under_a_tenth_of_an_average_facility(islet, left):
+    """A thirtieth of 2,068 is 68.9, and the existing facility counts as one of the three."""
+    scenario = archipelago(islet, existing=points([(-150, 0)]))
+    assert siteline.solve(scenario, 2, cut_off="leave-small").unserved_weight == left
+
+
+@pytest.mark.parametrize("asked", [{"k": 3}, {"objective": "fewest", "radius": 5}, {"fixed_cost": 10}], ids=str)
+def test_serve_offers_to_leave_small_places_where_that_changes_the_plan(asked):
+    assert remedies(siteline.solve(archipelago(2), **asked)) == {"cut_off_served": [("cut_off", "leave-small")]}
+    assert siteline.solve(archipelago(2), **asked, cut_off="leave-small").unserved_weight == 2
+    assert ("cut_off", "leave-small") not in remedies(siteline.solve(archipelago(400), **asked)).get(
+        "cut_off_served", []
+    )
+
+
+def test_a_matrix_that_is_cut_offers_it_only_where_the_fringe_drew_the_site():
+    trips = [[5, 40], [5, 40], [NO_WAY, 60]]
+    drawn = by_matrix([500, 500, 2], trips)
+    assert ("cut_off", "leave-small") in remedies(siteline.solve(drawn, 1))["cut_off_served"]
+    assert siteline.solve(drawn, 1, cut_off="leave-small").mean_distance == 5
+    assert "cut_off_served" not in remedies(siteline.solve(drawn, 2))
+
+
+def test_fewest_leaves_those_who_can_reach_no_site():
+    scenario = planar([(0, 0), (100, 0)], [100, 30], moats(100), candidates=points([(1, 0)]))
+    assert siteline.solve(scenario, objective="fewest", radius=5, cut_off="leave").served_weight == 100
+    with pytest.raises(siteline.InputError, match="No radius can work"):
+        siteline.solve(scenario, objective="fewest", radius=5)
+
+
+@pytest.mark.parametrize("split", [False, True])
+def test_those_who_were_left_use_a_spare_facility_as_far_as_it_has_room(split):
+    xy = [(0, 0), (100, 0), (101, 0)]
+    scenario = planar(xy, [100, 2, 3], moats(100), candidates=points(xy[:2], capacity=[100, 4]))
+    assert siteline.solve(scenario, 2, split=split, cut_off="leave").served_weight == (104 if split else 103)
+
+
+def test_a_new_project_leaves_small_places():
+    assert Workspace().request.cut_off == "leave-small"
