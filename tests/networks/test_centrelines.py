@@ -31,7 +31,7 @@ def by_car(scenario, start=A, end=B):
 
 
 def doubts(found):
-    return {own.code: own.text for own in found.notices if own.level == "warning" and own.code != "street_columns"}
+    return {own.code: own.text for own in found.notices if own.level == "warning"}
 
 
 def metres(scenario):

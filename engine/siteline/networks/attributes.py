@@ -20,7 +20,7 @@ from siteline.model.modes.on_streets import (
     for_residents,
     is_expressway,
 )
-from siteline.model.notices import Notice, note, warning
+from siteline.model.notices import Notice, note
 from siteline.model.travel import Travel
 from siteline.networks.columns import PRIVATE, UNITS_PER_HOUR, as_kmh, as_numbers, off_the_ground, text_of, unit_of
 from siteline.networks.directions import ALONG, BOTH, directions
@@ -137,9 +137,7 @@ def _tags(layer: Layer, mode: StreetMode, paired: Ints, notes: list[Notice]) -> 
     elif "oneway" in mode.reads:
         said.append("no column says which streets are one-way, so they run both ways")
     if said:
-        by_guess = mode.assumed_pace and unknown.all() and not {"limit", "speed", "time"} & columns.keys()
-        tell = warning if by_guess else note
-        notes.append(tell("street_columns", f"{layer.source or 'The streets'}: {'; '.join(said)}."))
+        notes.append(note("street_columns", f"{layer.source or 'The streets'}: {'; '.join(said)}."))
     return tags
 
 
