@@ -1,6 +1,7 @@
 """Set covering:  minimise  the number of new facilities, with everyone's nearest within the radius and not overfull.
 
-Where all sites cost the same, the value is in money.
+A point that may be split is shared only among facilities that are equally near. Where all sites cost the same, the
+value is in money.
 """
 
 from dataclasses import replace
@@ -20,8 +21,6 @@ class Fewest(Objective):
     uses_radius = counts_facilities = True
 
     def check(self, *, has_capacities: bool) -> None:
-        if self.request.split:
-            raise InputError("With 'fewest' everyone goes to their nearest facility. Leave --split out.")
         if self.request.k is not None:
             raise InputError("The objective 'fewest' chooses how many facilities there are. Leave k out (-k).")
         if self.request.radius is None and not has_capacities:

@@ -21,7 +21,7 @@ from siteline.solvers.aggregation import AggregatedDemand
 from siteline.solvers.capacitated.packing import allocate, unit_costs
 from siteline.solvers.capacitated.transport import transport
 from siteline.solvers.ranking import TIE, Rank
-from siteline.solvers.site_sums import cost_of, fits, own_trips
+from siteline.solvers.site_sums import SLACK, cost_of, fits, own_trips
 
 THOROUGH = 2_000  # steps of the packing search, for an allocation that a user will see
 _BRIEF = 200  # for those beyond the radius, who do not count in the objective
@@ -135,12 +135,14 @@ class SplitPoints(AllocationRule):
             return flows + _flows(trips, left, room)
         if objective.kind is Kind.WORST:
             return _bottleneck_flows(trips, loads, capacities)
+        if objective.counts_facilities:  # only among those that are equally near
+            return _flows(np.where(trips <= trips.min(axis=0) * SLACK, trips, np.inf), loads, capacities)
         return _flows(objective.costs(trips), loads, capacities)
 
 
 def allocation_rule(problem: Problem, request: Request, capacities: Floats) -> AllocationRule:
     # Set covering promises that everyone's nearest facility has room, so it never sends anyone past one.
-    if np.isinf(capacities).all() or objective_of(request).counts_facilities:
+    if np.isinf(capacities).all() or (objective_of(request).counts_facilities and not request.split):
         return Nearest(problem, request, capacities)
     return (SplitPoints if request.split else WholePoints)(problem, request, capacities)
 

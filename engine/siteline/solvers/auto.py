@@ -81,7 +81,8 @@ def _by_nearest_trips(problem: Problem, request: Request, control: Control, effo
 
 def _fewest(problem: Problem, request: Request, control: Control, effort: Effort) -> Solution:
     check_radius(problem, objective_of(request))
-    check_sizes(problem, problem.capacities(request))
+    if not request.split or problem.candidates is None:  # only given sites can be just as near as each other
+        check_sizes(problem, problem.capacities(request))
     if request.radius:
         return _by_nearest_trips(problem, request, control, effort)
     siting = _Siting(problem, request, control, effort)  # with no radius, only capacities call for a facility

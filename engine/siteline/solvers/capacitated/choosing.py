@@ -21,6 +21,7 @@ from siteline.solvers.discrete.task import Choice, Effort, Run, Task
 
 # `auto` hands a task with this few pairs of site and point to the exact model too, which is quick at that size.
 _CHEAP_PAIRS = 1_000
+_SPLIT_PAIRS = 20_000  # likewise for `exact` with split points
 
 
 def choose_capacitated(task: Task, limits: Limits, start: Ints, run: Run) -> list[Choice]:
@@ -65,7 +66,9 @@ def _choose(task: Task, limits: Limits, start: Ints, run: Run) -> list[Choice]:
             if not plans[0].unserved and run.effort >= Effort.BOUND:
                 plans[0] = lagrangian_heuristic(searched, opening, limits, task.k, plans[0], run)
             plans[0] = solve_subproblems(searched, opening, limits, plans[0], run)
-        if objective.within_radius and not limits.split:  # without the tie-break
+        if objective.within_radius and limits.split:  # without the tie-break
+            plans[0] = CapacitatedSearch(costs, opening, limits, False, run).packed(plans[0].sites, 0)
+        elif objective.within_radius:
             plans = [replace(plan, cost=float(_trips_of(plan, costs, limits).sum())) for plan in plans]
 
     bound = uncapacitated.bound if not plans or not plans[0].unserved else None
@@ -78,12 +81,9 @@ def _choose(task: Task, limits: Limits, start: Ints, run: Run) -> list[Choice]:
         room = limits.capacities.existing.sum() + np.append(0, np.cumsum(largest))
         bound = max(bound or 0, float(np.searchsorted(room, limits.loads.sum() * (1 - 1e-12))))
     settled = bool(plans) and bound is not None and bound >= plans[0].cost * (1 - 1e-9)
-    if (
-        not settled
-        and not limits.split
-        and not run.control.stop_reason
-        and (run.effort == Effort.PROVE or costs.size <= _CHEAP_PAIRS)
-    ):
+    # The search is near the best with split points, so there a model that is too large is left out, and not refused.
+    must_prove = run.effort == Effort.PROVE and (not limits.split or costs.size <= _SPLIT_PAIRS)
+    if not settled and not run.control.stop_reason and (must_prove or costs.size <= _CHEAP_PAIRS):
         exact, tighter = solve_exactly(task, limits, costs, plans[0] if plans else None, run)
         if exact is not None and (not plans or exact.beats(plans[0])):
             plans.insert(0, exact)

@@ -1,4 +1,4 @@
-"""The exact model of single-source capacitated location.
+"""The exact model of capacitated location.
 
 x_si is 1 when site s serves point i, z_i when nobody does, and y_ct when candidate c opens with size t. All are whole:
 
@@ -9,6 +9,8 @@ x_si is 1 when site s serves point i, z_i when nobody does, and y_ct when candid
 The third line implies the second for whole values, but the second makes the linear relaxation much tighter. First the
 unserved load, sum_i load_i z_i, is made least, and then the objective. For `fewest`, z = 0 and every point goes to a
 nearest open site (Ouyang et al.):  sum_{s no farther from i than c} x_si >= y_c.
+
+Where points may be split, x and z are shares, and need not be whole.
 """
 
 import numpy as np
@@ -21,6 +23,8 @@ from siteline.solvers.capacitated.task import Limits, Packed
 from siteline.solvers.discrete.milp import Model
 from siteline.solvers.discrete.task import Effort, Run, Task
 from siteline.solvers.site_sums import SLACK, fits, largest_to_busiest
+
+_SPECK = 1e-9  # of a point: a smaller share is left over from rounding
 
 
 def solve_exactly(
@@ -39,15 +43,16 @@ def solve_exactly(
         kinds, wanted = np.unique(capacities.sizes, return_counts=True)
         sizes = np.tile(kinds, (count, 1))
     sizes, existing = np.minimum(sizes / grain, loads.sum()), np.minimum(capacities.existing / grain, loads.sum())
-    site, point = np.nonzero(np.isfinite(costs) & (loads <= np.append(existing, sizes.max(axis=1))[:, None] * SLACK))
+    has_room = limits.split | (loads <= np.append(existing, sizes.max(axis=1))[:, None] * SLACK)
+    site, point = np.nonzero(np.isfinite(costs) & has_room)
     check_limit("exact_capacitated", len(site), "The exact model")
 
     summed, fewest = task.objective.kind is Kind.SUM, task.objective.kind is Kind.COUNT
     model, new = Model(), site >= fixed
     opening = task.opening if task.objective.linear else np.full(count, 1.0 if fewest else 0.0)
     opened = model.variables(np.repeat(opening, sizes.shape[1]), whole=True).reshape(sizes.shape)
-    serves = model.variables(costs[site, point] if summed else np.zeros(len(site)), whole=True)
-    left_out = model.variables(np.zeros(points), whole=True, most=float(not fewest))
+    serves = model.variables(costs[site, point] if summed else np.zeros(len(site)), whole=not limits.split)
+    left_out = model.variables(np.zeros(points), whole=not limits.split, most=float(not fewest))
     rows, each = np.arange(count)[:, None], np.arange(points)
     model.require(points, (point, serves, 1), (each, left_out, 1), least=1, most=1)
     links = np.arange(new.sum())
@@ -61,40 +66,46 @@ def solve_exactly(
     )
     if task.k is not None:
         model.require(len(wanted), (np.arange(len(wanted)), opened, 1), least=wanted, most=wanted)
+    in_use = serves
     if task.objective.kind is Kind.WORST:
-        longest = (known.cost if known else 0) or 1.0
-        model.require(
-            points,
-            (point, serves, costs[site, point] / longest),
-            (each, model.variables([longest], whole=False, most=np.inf), -1),
-            most=0,
-        )
+        scale = (known.cost if known else 0) or 1.0
+        longest, rule = model.variables([scale], whole=False, most=np.inf), point
+        if limits.split:  # the least share counts as a whole trip, so each pair has a switch and a rule of its own
+            in_use, rule = model.variables(np.zeros(len(site)), whole=True), np.arange(len(site))
+            model.require(len(site), (rule, serves, 1), (rule, in_use, -1), most=0)
+        rules = np.arange(len(site) if limits.split else points)
+        model.require(len(rules), (rule, in_use, costs[site, point] / scale), (rules, longest, -1), most=0)
     if fewest:
         _nearest_only(model, costs, site, point, serves, opened[:, 0], fixed)
 
     def as_start(plan: Packed) -> Ints:
         kind = 0 if capacities.sizes is None else np.searchsorted(kinds, capacities.sizes)
         row = np.concatenate([np.arange(fixed), fixed + plan.sites, [UNSERVED]])[plan.assignment]
-        return np.concatenate([opened[plan.sites, kind], serves[row[point] == site], left_out[row == UNSERVED]])
+        used = in_use[costs[site, point] <= plan.cost] if limits.split else serves[row[point] == site]
+        return np.concatenate([opened[plan.sites, kind], used, left_out[row == UNSERVED]])
 
     def as_plan(values: Floats) -> Packed:
         chosen, kind = np.nonzero(values[opened] > 0.5)
         if capacities.sizes is not None:
             chosen = chosen[largest_to_busiest(kinds[kind], capacities.sizes)]
-        used = values[serves] > 0.5
+        shares, lacking = values[serves], values[left_out]
+        shares, lacking = (np.where(own > _SPECK, own, 0) if limits.split else own.round() for own in (shares, lacking))
+        used = np.flatnonzero(shares)[np.argsort(shares[shares > 0])]  # so that a point's largest share is written last
         slot, assignment = np.arange(fixed + count), np.full(points, UNSERVED)
         slot[fixed + chosen] = fixed + np.arange(len(chosen))
         assignment[point[used]] = slot[site[used]]
         trips = costs[site[used], point[used]]
-        value = opening[chosen].sum() + (trips.sum() if summed else 0)
+        value = opening[chosen].sum() + (trips @ shares[used] if summed else 0)
         if task.objective.kind is Kind.WORST:
             value = trips.max(initial=0)
-        return Packed(chosen, assignment, float(limits.loads[assignment == UNSERVED].sum()), float(value))
+        return Packed(chosen, assignment, float(limits.loads @ lacking), float(value))
 
     def found_in(values: Floats | None) -> Packed | None:
         """Nothing, too, if rounding has overfilled a facility."""
         plan = None if values is None else as_plan(values)
-        return plan if plan and fits(plan.assignment, limits.loads, capacities.of(plan.sites)) else None
+        return (
+            plan if plan and (limits.split or fits(plan.assignment, limits.loads, capacities.of(plan.sites))) else None
+        )
 
     nodes, sure = None if run.effort == Effort.PROVE else 300, True
     if known is not None and known.unserved:
