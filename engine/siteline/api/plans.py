@@ -5,11 +5,12 @@ from collections.abc import Callable, Mapping, Sequence
 
 from siteline.api.arguments import USUAL, question_of
 from siteline.model.errors import InputError
+from siteline.model.frame import Frame
 from siteline.model.plan import Plan
 from siteline.model.request import DEFAULT_OBJECTIVE, DEFAULT_SOLVER, Request
 from siteline.objectives import objective_of
 from siteline.planning.evaluation import score_existing
-from siteline.planning.file_rows import by_file_rows
+from siteline.planning.file_rows import by_file_rows, frame_by_file_rows
 from siteline.planning.running import make_guaranteed_plan
 from siteline.scenarios.scenario import Scenario
 
@@ -42,6 +43,7 @@ def solve(
     options: Mapping[str, object] | None = None,
     progress: Callable[[str], None] | None = None,
     cancel: threading.Event | None = None,
+    on_frame: Callable[[Frame], object] | None = None,
 ) -> Plan:
     """Place `k` new facilities, on top of the scenario's existing ones.
 
@@ -65,9 +67,15 @@ def solve(
 
     On one machine the same `seed` gives the same plan, unless `time_limit` (seconds of solving) or `cancel` cuts it
     short; then the best plan so far comes back. `options` are the solver's own. `progress` is called with a sentence
-    now and then.
+    now and then, and `on_frame` with each of the plan's `frames` as it is made.
     """
-    request, control = question_of(**locals())  # first, while the arguments are the only locals
+    arguments = dict(locals())  # first, while they are the only locals
+    del arguments["on_frame"]
+    request, control = question_of(**arguments)
+    if on_frame is not None:
+        if not callable(on_frame):
+            raise InputError(f"on_frame must be a function that takes a frame, not {on_frame!r}.")
+        control = control.showing(lambda frame: on_frame(frame_by_file_rows(scenario, frame)))
     return by_file_rows(scenario, make_guaranteed_plan(scenario, request, control))
 
 

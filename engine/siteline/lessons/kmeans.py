@@ -8,7 +8,8 @@ import numpy as np
 from siteline.model.arrays import Floats, Ints
 from siteline.model.control import Control
 from siteline.model.errors import counted
-from siteline.model.plan import Frame, Plan
+from siteline.model.frame import Frame
+from siteline.model.plan import Plan
 from siteline.model.request import Request
 from siteline.planning.running import run_solver
 from siteline.scenarios.preparing import prepare

@@ -15,6 +15,7 @@ from .figures import covered_share as covered_share
 from .figures import people as people
 from .figures import price_unit as price_unit
 from .figures import trip as trip
+from .frame import Frame as Frame
 from .layer import OSM as OSM
 from .layer import Layer as Layer
 from .limits import LIMITS as LIMITS

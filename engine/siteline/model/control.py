@@ -1,12 +1,17 @@
-"""The line between running work and whoever waits for it: progress one way, stopping the other."""
+"""The line between running work and whoever waits for it: progress and frames one way, stopping the other."""
 
 from __future__ import annotations
 
+import copy
 import threading
 import time
 from collections.abc import Callable
+from typing import TYPE_CHECKING
 
 from siteline.model.errors import CancelledError
+
+if TYPE_CHECKING:  # the command's --help loads this module, and must not wait for numpy
+    from siteline.model.frame import OnFrame
 
 
 class Control:
@@ -19,6 +24,7 @@ class Control:
         self.cancel = cancel or threading.Event()
         self.report = report or (lambda message: None)
         self.time_limit = time_limit
+        self.on_frame: OnFrame | None = None
         self._began = time.perf_counter()
 
     def limited(self, time_limit: float | None) -> Control:
@@ -28,6 +34,12 @@ class Control:
     def titled(self, title: str) -> Control:
         """The same line for one part of the work, whose messages start with a title."""
         return Control(self.cancel, lambda message: self.report(f"{title}: {message}"))
+
+    def showing(self, on_frame: OnFrame | None) -> Control:
+        """The same line and clock, with frames going here. Those from `limited` and `titled` show no frames."""
+        other = copy.copy(self)
+        other.on_frame = on_frame
+        return other
 
     @property
     def seconds(self) -> float:

@@ -8,6 +8,7 @@ import numpy as np
 
 from siteline.model.arrays import Floats, Ints
 from siteline.model.errors import amount, counted, listing
+from siteline.model.frame import Frame
 from siteline.model.notebook import html_summary
 from siteline.model.notices import Notice, of_level, texts
 from siteline.model.request import Request
@@ -25,17 +26,6 @@ STOP_REASONS: Mapping[str, str] = {
     "cancelled": "it was cancelled",
     "given": "the sites were given, so there was nothing to solve",
 }
-
-
-@dataclass(frozen=True, eq=False)
-class Frame:
-    """One moment of a solve, for playback. In a `Plan`, sites are in the user's coordinates."""
-
-    sites: Floats
-    assignment: Ints
-    cost: float
-    seconds: float
-    note: str
 
 
 @dataclass(frozen=True)
@@ -80,7 +70,6 @@ class Solution:
     sites: Floats
     assignment: Ints
     stop_reason: str
-    frames: tuple[Frame, ...] = ()
     notes: tuple[Notice, ...] = ()
     figures: Mapping[str, float] = field(default_factory=dict)
     bound: Bound | None = None

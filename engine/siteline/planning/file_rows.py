@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from siteline.model.frame import Frame
 from siteline.model.plan import UNSERVED, Plan
 from siteline.scenarios.scenario import Scenario, layer_of
 
@@ -20,10 +21,15 @@ def by_file_rows(scenario: Scenario, plan: Plan) -> Plan:
         distances=np.insert(plan.distances, gone.before, np.nan),
         today_distances=None if plan.today_distances is None else np.insert(plan.today_distances, gone.before, np.nan),
         unserved_reasons=dict(zip(rows, plan.unserved_reasons.values(), strict=True)),
-        frames=tuple(replace(f, assignment=np.insert(f.assignment, gone.before, UNSERVED)) for f in plan.frames),
+        frames=tuple(frame_by_file_rows(scenario, frame) for frame in plan.frames),
         left_out=tuple(gone.rows.tolist()),
         flows=plan.flows and tuple(flow._replace(row=int(demand.in_file(np.array(flow.row)))) for flow in plan.flows),
     )
+
+
+def frame_by_file_rows(scenario: Scenario, frame: Frame) -> Frame:
+    gone = layer_of(scenario, "demand").left_out
+    return replace(frame, assignment=np.insert(frame.assignment, gone.before, UNSERVED)) if len(gone) else frame
 
 
 def by_used_rows(plan: Plan) -> Plan:

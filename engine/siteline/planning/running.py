@@ -8,6 +8,7 @@ from siteline.model.request import Request
 from siteline.objectives import objective_of
 from siteline.planning.cut_off import with_the_left_out, with_true_trips
 from siteline.planning.evaluation import beside_todays_plan, score_existing
+from siteline.planning.frames import FrameLog
 from siteline.planning.guarantee import with_guarantee
 from siteline.planning.leeway.finding import with_leeway
 from siteline.planning.pins import solve_around_pins
@@ -36,10 +37,12 @@ def run_solver(scenario: Scenario, request: Request, control: Control, *, near: 
     asked = problem.as_asked(request)
     if near and not request.pinned and not request.close:
         asked = replace(asked, earlier=local_sites(problem, near)[len(problem.existing) :])
-    if request.pinned:
-        problem, solution = solve_around_pins(asked, request, clock, solver.run)
-    else:
-        solution = solver.run(asked, request, clock)
+    frames = FrameLog(problem, control.on_frame)
+    with frames as on_frame:
+        if request.pinned:
+            problem, solution = solve_around_pins(asked, request, clock.showing(on_frame), solver.run)
+        else:
+            solution = solver.run(asked, request, clock.showing(on_frame))
     if longest is not None:
         problem = replace(problem, distance=distance)
         solution = with_true_trips(problem, request, solution, longest)
@@ -47,7 +50,7 @@ def run_solver(scenario: Scenario, request: Request, control: Control, *, near: 
         solution = with_the_left_out(problem, request, solution, asked.ignored)
     seconds = clock.seconds
     control.report("Checking the plan.")
-    plan = score_solution(problem, request, solution, seconds)
+    plan = frames.with_frames(score_solution(problem, request, solution, seconds), solution)
     if price := price_of_whole_points(problem.closing(solution.closed), plan, solution):
         plan = replace(plan, notices=(*plan.notices, price))
     return beside_todays_plan(problem, request, control, plan)

@@ -68,7 +68,6 @@ def score_solution(problem: Problem, request: Request, solution: Solution, secon
     if solution.bound and not bears_out(asked, request, solution.sites, solution.bound, shares, trips, fixed_costs):
         solution = _without_its_claim(solution)
     lower_bound, words = bound_in_words(objective_of(request), verdict.value, verdict.unit, solution.bound)
-    to_user = problem.geography.projection.to_user
     distances, main = np.full(len(weights), np.nan), shares.sites == assignment[shares.rows]
     distances[shares.rows[main]] = trips[main]
     assignment.flags.writeable = distances.flags.writeable = False
@@ -123,7 +122,7 @@ def score_solution(problem: Problem, request: Request, solution: Solution, secon
                 bends,
             ),
         ),
-        frames=tuple(replace(frame, sites=to_user(frame.sites)) for frame in solution.frames),
+        frames=(),
         flows=tuple(map(Flow, *(values.tolist() for values in shares))) if request.split else None,
         closed=closed,
         fair_distance=verdict.fair_distance,

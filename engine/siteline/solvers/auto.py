@@ -40,12 +40,13 @@ from siteline.solvers.discrete.choosing import choose
 from siteline.solvers.discrete.joint import choose_jointly
 from siteline.solvers.discrete.task import Effort, Run
 from siteline.solvers.feasibility import check_radius, check_sizes
+from siteline.solvers.first_plan import measure_candidates
 from siteline.solvers.large.constraint_generation import farthest_first, generate_constraints
 from siteline.solvers.large.finishing import finish_sum
 from siteline.solvers.linearisation import in_rounds
-from siteline.solvers.recorder import SearchRecorder
+from siteline.solvers.recorder import SearchRecorder, SteadyOrder
 from siteline.solvers.seeding import starting_sites, usable_regions
-from siteline.solvers.site_sums import cost_of, fits, largest_to_busiest
+from siteline.solvers.site_sums import fits, largest_to_busiest
 
 # Up to this many points are searched as they are. With free placement each point is a candidate too, so the table of
 # trips grows with the square of this; fewer points give a coarser start.
@@ -64,7 +65,11 @@ _FIRST_WORK = 2.5e6
 
 def run(problem: Problem, request: Request, control: Control, *, effort: Effort) -> Solution:
     solve = partial(in_rounds, solve=partial(_site, effort=effort))
-    return close_and_open(problem, request, control, solve=solve, every=effort == Effort.PROVE)
+    order = SteadyOrder(control, fixed=len(problem.existing) - request.close)
+    solution = close_and_open(problem, request, order.control, solve=solve, every=effort == Effort.PROVE)
+    # Candidates are listed in the order of their file, and a list of capacities gives each site its number.
+    is_ordered = problem.candidates is not None or isinstance(request.capacity, tuple)
+    return solution if is_ordered else order.applied_to(solution)
 
 
 def _site(problem: Problem, request: Request, control: Control, *, effort: Effort) -> Solution:
@@ -231,8 +236,11 @@ class _Siting:
         if self.objective.kind is Kind.COUNT:  # whether a facility overfills depends on every single point
             demand = aggregate(problem)
         measured = len(self.candidates.xy) and np.array_equal(demand.rows, self.candidates.demand.rows)
+        if uncapacitated and self.control.stop_reason and self.objective.kind is not Kind.COUNT:
+            return Found(uncapacitated.new, uncapacitated.chosen)
+        in_time = measured or self._measure(demand)
         new = self.seeds if uncapacitated is None else uncapacitated.new
-        if not measured and not self._measure(demand):
+        if not in_time:
             return Found(new)
         found = site_with_capacities(
             self.candidates, self._numbers(new), replace(self.run, effort=self.effort), free=self.free
@@ -253,10 +261,9 @@ class _Siting:
         rule = allocation_rule(problem, request, sizes)
         if shares is None:
             allocation = rule.allocate(sites, steps=200)
-            assignment, shares, cost = allocation.assignment, allocation.shares, allocation.cost
+            assignment, shares = allocation.assignment, allocation.shares
         else:
             assignment = shares.largest(len(problem.weights))
-            cost = cost_of(shares.weights, problem.distance.trips(sites, shares.sites, shares.rows)[0])
         reason = "proved" if found.bound and found.bound.proved else self.control.stop_reason or "no_gain"
         notes = []
         if problem.candidates is None and not self.free:
@@ -267,17 +274,8 @@ class _Siting:
                     "auto solver places freely, and may do better.",
                 )
             )
-        frames = () if self.is_a_retry else self.recorder.frames(found.new, assignment, cost)
         return Solution(
-            sites,
-            assignment,
-            reason,
-            frames,
-            tuple(notes),
-            {},
-            found.bound,
-            found.chosen,
-            shares if rule.splits else None,
+            sites, assignment, reason, tuple(notes), {}, found.bound, found.chosen, shares if rule.splits else None
         )
 
     def _demand(self) -> AggregatedDemand:
@@ -290,7 +288,7 @@ class _Siting:
         return aggregate(problem, max(_AGGREGATED, _CELLS / len(problem.candidates)))
 
     def _measure(self, demand: AggregatedDemand) -> bool:
-        """The first candidates' trips to this demand. False if there was no time."""
+        """The first candidates' trips to this demand, which improves `seeds` on the way. False if time ran out."""
         problem, k = self.problem, self.request.k or 0
         if self.run.effort == Effort.PROVE:
             places = exact_candidates(problem, demand)
@@ -303,7 +301,8 @@ class _Siting:
             places = first_candidates(problem, demand, aggregate(problem, most) if most < len(demand.rows) else demand)
         check_limit("trips", len(demand.rows) * len(places), "Demand times candidate sites")
         self.candidates = CandidateSet(problem, self.request, demand)
-        return self.candidates.measure_first(places, self.control)
+        self.seeds, is_whole = measure_candidates(self.candidates, places, self.seeds, self.control, self.recorder.note)
+        return is_whole
 
     def _numbers(self, sites: Floats) -> Ints:
         """These sites among the candidates: added, or else the nearest."""

@@ -5,16 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from siteline.model.arrays import Floats, Ints
-from siteline.model.control import Control
-from siteline.model.errors import CancelledError
 from siteline.model.plan import Bound, Shares
 from siteline.model.request import Request
 from siteline.objectives import objective_of
 from siteline.scenarios.problem import Problem
 from siteline.solvers.aggregation import AggregatedDemand
 from siteline.solvers.discrete.task import Choice, Task
-
-_AT_ONCE = 128  # candidates measured between two looks at the clock
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,19 +32,6 @@ class CandidateSet:
         self.xy: Floats = np.empty((0, 2))
         self.trips: Floats = np.empty((0, len(demand.rows)))
         self.today = problem.distance.nearest(problem.existing, demand.rows)[1]
-
-    def measure_first(self, xy: Floats, control: Control) -> bool:
-        """The first candidates. False if there was no time; but with no k there is no other plan to give."""
-        blocks = [self.trips]
-        for first in range(0, len(xy), _AT_ONCE):
-            if control.stop_reason and self.request.k:
-                return False
-            if control.stop_reason == "cancelled":
-                raise CancelledError("The work was cancelled.")
-            control.report(f"Measuring trips to candidate sites: {first:,} of {len(xy):,}.")
-            blocks.append(self.problem.distance.matrix(xy[first : first + _AT_ONCE], self.demand.rows))
-        self.xy, self.trips = xy, np.vstack(blocks)
-        return True
 
     def add(self, xy: Floats) -> Ints:
         """The numbers of these places, which are added where they are new."""
@@ -72,15 +55,18 @@ class CandidateSet:
         self.trips = np.hstack([self.trips, distance.matrix(self.xy, rows)])
         self.today = np.append(self.today, distance.nearest(self.problem.existing, rows)[1])
 
+    def opening(self, count: int) -> Floats:
+        """The fixed cost of each of the user's candidates, or of so many free sites, as weight x distance."""
+        fixed = self.problem.site_values("fixed_cost", self.request.fixed_cost, count)
+        return np.nan_to_num(fixed) / (self.request.price_per_unit or 1e-9)
+
     def task(self) -> Task:
-        request = self.request
-        fixed = self.problem.site_values("fixed_cost", request.fixed_cost, len(self.xy))
         return Task(
             trips=self.trips,
             weights=self.demand.weights,
             today=self.today,
-            opening=np.nan_to_num(fixed) / (request.price_per_unit or 1e-9),
-            k=request.k,
+            opening=self.opening(len(self.xy)),
+            k=self.request.k,
             objective=self.objective,
         )
 

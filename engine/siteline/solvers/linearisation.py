@@ -20,6 +20,7 @@ from siteline.scenarios.problem import Problem
 from siteline.solvers.allocation import as_given
 from siteline.solvers.base import Solve
 from siteline.solvers.ranking import Ranks, new_candidates, rank_of_solution, trips_made
+from siteline.solvers.recorder import show_solution
 
 _MOST_ROUNDS, _DEAR_ROUNDS = 5, 3  # each is a whole solve, which is dearest with free placement under capacities
 _SETTLED = 0.03  # a relative change in the tuning that is not worth another round
@@ -31,15 +32,17 @@ def in_rounds(problem: Problem, request: Request, control: Control, *, solve: So
     if not objective.in_rounds:
         return solve(problem, request, control)
     found = [solve(problem, replace(request, objective=DEFAULT_OBJECTIVE, fixed_cost=None), control)]
-    tried: list[float] = []
+    best, tried = found[0], list[float]()
     most = _DEAR_ROUNDS if problem.candidates is None and problem.capacities(request).bind else _MOST_ROUNDS
     while len(found) < most and not control.stop_reason:
         tuning = objective.tuning_for(*trips_made(problem, found[-1]))
         if not tuning or any(math.isclose(tuning, earlier, rel_tol=_SETTLED) for earlier in tried):
             break
         tried.append(tuning)
-        found.append(solve(problem, replace(request, tuning=tuning), control))
-    best = min(found, key=lambda solution: rank_of_solution(problem, request, solution))
+        found.append(solve(problem, replace(request, tuning=tuning), control.showing(None)))
+        if rank_of_solution(problem, request, found[-1]) < rank_of_solution(problem, request, best):
+            best = found[-1]
+            show_solution(problem, best, control, "Long trips count for more, and the facilities move towards them.")
     # A round's bound is for its own tuning, and says nothing of the objective itself.
     best = replace(best, bound=None, stop_reason=control.stop_reason or "no_gain")
     if problem.candidates is None or problem.capacities(request).bind or control.stop_reason:

@@ -19,6 +19,7 @@ from siteline.solvers.base import Solve
 from siteline.solvers.closing.screening import ranked_closings
 from siteline.solvers.closing.shrinking import shrink
 from siteline.solvers.ranking import Rank, new_candidates, rank_of_solution
+from siteline.solvers.recorder import show_solution
 
 _SMALL = 400_000  # ways to close x points x candidates, up to which `auto` too solves every way
 _FEW_POINTS = 200  # with no more, a trial is cheap enough to make four
@@ -69,12 +70,15 @@ class _Trials:
             return
         left, asked = self._problem.closing(closing), replace(self._request, close=0)
         self.tried.add(closing)
+        is_first = not self._found
         try:
-            solution = self._solve(left, asked, self._control)
+            solution = self._solve(left, asked, self._control if is_first else self._control.showing(None))
         except InputError as error:  # such as a radius that cannot be kept without these
             self._refusal = error
         else:
             self._found.append((rank_of_solution(left, asked, solution), replace(solution, closed=closing)))
+            if not is_first and self.best() is self._found[-1][1]:
+                show_solution(left, solution, self._control, "It is better to close other facilities.")
 
     def best(self) -> Solution:
         if not self._found and self._refusal:
@@ -87,7 +91,7 @@ class _Trials:
         left = self._problem.closing(best.closed)
         sizes = left.capacities(self._request).of(new_candidates(left, best))[len(left.existing) :]
         held = self._problem.holding(best.sites[len(left.existing) :], sizes)
-        return shrink(held, self._request, self._control, self._solve).closed
+        return shrink(held, self._request, self._control.showing(None), self._solve).closed
 
     def bound(self) -> Bound | None:
         """The least of the bounds of all ways to close that serve as many people."""

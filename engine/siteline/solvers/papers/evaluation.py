@@ -11,8 +11,8 @@ from siteline.model.limits import check_limit
 from siteline.model.plan import Solution
 from siteline.model.request import Request
 from siteline.scenarios.problem import Problem
-from siteline.solvers.papers.recorder import FrameRecorder
 from siteline.solvers.papers.regret import by_priority, topped_up
+from siteline.solvers.recorder import FrameRecorder
 from siteline.solvers.site_sums import cost_of, own_trips
 
 # Up to this many facilities, all pairings of sites and capacities are tried (6! = 720). More swap in pairs only.
@@ -31,7 +31,7 @@ class Evaluation:
 
 class Evaluator:
     def __init__(self, problem: Problem, request: Request, control: Control) -> None:
-        self.problem, self.request, self.recorder = problem, request, FrameRecorder(control)
+        self.problem, self.request, self.recorder = problem, request, FrameRecorder(problem, control)
         self.capacities = problem.capacities(request)
         self.fixed = len(problem.existing)
         check_limit("trips", (self.fixed + (request.k or 0)) * len(problem.points), "Demand times facilities")
@@ -87,5 +87,6 @@ class Evaluator:
         weights = self.problem.weights
         capacities = self.capacities.of(self.problem.candidates_at(best.sites[self.fixed :]))
         assignment = topped_up(best.trips, weights, capacities, best.assignment)
-        self.recorder.record(best.sites, assignment, cost_of(weights, own_trips(best.trips, assignment)), note)
-        return Solution(best.sites, assignment, reason, self.recorder.frames)
+        cost = cost_of(weights, own_trips(best.trips, assignment))
+        self.recorder.record(best.sites, assignment, cost, note, is_last=True)
+        return Solution(best.sites, assignment, reason)

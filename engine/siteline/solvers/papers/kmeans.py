@@ -9,7 +9,7 @@ from siteline.model.request import Request
 from siteline.scenarios.problem import Problem
 from siteline.solvers.base import Option, Solver
 from siteline.solvers.papers.partition import LandPartition
-from siteline.solvers.papers.recorder import FrameRecorder
+from siteline.solvers.recorder import FrameRecorder
 from siteline.solvers.seeding import starting_sites
 from siteline.solvers.site_sums import cost_of, heaviest_members, weighted_means
 
@@ -19,7 +19,7 @@ def run(problem: Problem, request: Request, control: Control) -> Solution:
     partition = LandPartition(problem, request.k or 0, random) if request.options["banks_alone"] else None
     new = partition.start if partition else starting_sites(problem, request.k or 0, random)[0]
     threshold = request.options["threshold"] * float(np.ptp(problem.points, axis=0).max())
-    recorder, seen = FrameRecorder(control), set()
+    recorder, seen = FrameRecorder(problem, control), set()
     best: tuple[float, Floats, Ints] = (np.inf, new, np.empty(0, dtype=np.int64))
     note = "The starting centres."
     for done in range(request.options["max_iterations"] + 1):
@@ -31,13 +31,13 @@ def run(problem: Problem, request: Request, control: Control) -> Solution:
         seen.add(new.tobytes())
         moved, note = move_to_means(problem, sites, assignment, trips)
         if np.hypot(*(moved - new).T).max(initial=0) <= threshold:
-            return Solution(sites, assignment, "converged", recorder.frames)
+            return Solution(sites, assignment, "converged")
         new, note = moved, f"Round {done + 1}: {note}"
         if reason := "cycle" if new.tobytes() in seen else control.stop_reason:
             break
     if best[0] < cost:
-        recorder.record(best[1], best[2], best[0], "Back to the best round.")
-    return Solution(best[1], best[2], reason or "iteration_limit", recorder.frames)
+        recorder.record(best[1], best[2], best[0], "Back to the best round.", is_last=True)
+    return Solution(best[1], best[2], reason or "iteration_limit")
 
 
 def move_to_means(problem: Problem, sites: Floats, assignment: Ints, trips: Floats) -> tuple[Floats, str]:

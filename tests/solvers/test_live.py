@@ -1,0 +1,140 @@
+"""Frames as they are made, and plans that are cut short. The clock is driven by the tests."""
+
+import threading
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import siteline
+from siteline.model.control import Control
+from siteline.model.errors import InputError
+from siteline.model.frame import order_like
+from siteline.scenarios import prepare
+from siteline.solvers import SOLVERS, auto
+from siteline.solvers.recorder import FrameRecorder
+
+
+def places(count, seed, **columns):
+    x, y = np.random.default_rng(seed).uniform(0, 100, (2, count))
+    return pd.DataFrame({"x": x, "y": y, **columns})
+
+
+def town(points=40, **layers):
+    demand = places(points, 1, weight=np.arange(points) % 5 + 1.0)
+    return siteline.Scenario(demand, crs="planar", **layers)
+
+
+OFFERED, EXISTING = {"candidates": places(25, 2)}, {"existing": places(5, 3)}
+QUESTIONS = {
+    "free": ({}, {"k": 4}),
+    "candidates": (OFFERED, {"k": 4}),
+    "cover": ({}, {"k": 4, "objective": "cover", "radius": 20}),
+    "center": (OFFERED, {"k": 4, "objective": "center"}),
+    "fewest": (OFFERED, {"objective": "fewest", "radius": 45}),
+    "fixed costs": (OFFERED, {"fixed_cost": 400}),
+    "fair": ({}, {"k": 3, "objective": "fair"}),
+    "capacities": (OFFERED, {"k": 4, "capacity": 32}),
+    "split": ({}, {"k": 3, "capacity": [55, 40, 30], "split": True}),
+    "moving": (EXISTING, {"k": 2, "close": 2}),
+    "closing": (EXISTING, {"close": 2}),
+    "pinned": ({}, {"k": 4, "pin": [(50, 50)]}),
+    **{name: (OFFERED, {"k": 3, "solver": name}) for name in SOLVERS if name != "auto"},
+}
+
+
+def sites_of(plan):
+    return [[site.x, site.y] for site in plan.facilities]
+
+
+def contents(frames):
+    return [(frame.sites.tolist(), frame.assignment.tolist(), frame.cost, frame.note) for frame in frames]
+
+
+@pytest.mark.parametrize("name", QUESTIONS)
+def test_the_frames_seen_live_are_the_plans_and_watching_changes_nothing(name):
+    layers, asked = QUESTIONS[name]
+    scenario, events = town(**layers), []
+    plan = siteline.solve(scenario, **asked, on_frame=events.append, progress=events.append)
+    seen = [event for event in events if not isinstance(event, str)]
+    assert contents(seen) == contents(plan.frames) == contents(siteline.solve(scenario, **asked).frames)
+    assert events.index(seen[0]) < events.index("Checking the plan.")
+    assert seen[-1].sites.tolist() == sites_of(plan) and seen[-1].assignment.tolist() == plan.assignment.tolist()
+    assert seen[-1].cost == pytest.approx(plan.cost)
+    assert [frame.seconds for frame in seen] == sorted(frame.seconds for frame in seen)
+
+
+def test_each_centre_keeps_its_number_and_each_frame_has_its_own_cost():
+    plan, demand = siteline.solve(town(), 6), places(40, 1).to_numpy()
+    assert len(plan.frames) >= 4
+    for before, frame in zip(plan.frames, plan.frames[1:], strict=False):
+        assert order_like(frame.sites, before.sites, 0).tolist() == list(range(6))
+        trips = np.hypot(*(demand - frame.sites[frame.assignment]).T)
+        assert frame.cost == pytest.approx(trips @ (np.arange(40) % 5 + 1))
+
+
+def test_a_live_frame_has_a_place_for_each_row_of_the_file():
+    demand, seen = places(12, 1, weight=1.0), []
+    demand.loc[3, "x"] = np.nan
+    plan = siteline.solve(siteline.Scenario(demand, crs="planar"), 2, on_frame=seen.append)
+    assert plan.left_out == (3,) and contents(seen) == contents(plan.frames) and seen[0].assignment[3] == -1
+
+
+@pytest.mark.parametrize("error", [InputError("mine"), StopIteration(), KeyError("mine")])
+def test_an_exception_in_the_watcher_comes_out_as_it_is(error):
+    """Trying a way to close passes over an `InputError` of its own."""
+    errors = [error]
+
+    def watch(frame):
+        if errors:
+            raise errors.pop()
+
+    with pytest.raises(type(error)) as caught:
+        siteline.solve(town(**EXISTING), 1, close=1, on_frame=watch)
+    assert caught.value is error
+
+
+def test_a_long_run_has_all_its_first_frames_and_few_more():
+    seen = []
+    recorder = FrameRecorder(prepare(town(), "euclidean"), Control().showing(seen.append))
+    for step in range(10_000):
+        recorder.record(np.zeros((1, 2)), np.zeros(40), step, "")
+    assert [frame.cost for frame in seen[:60]] == list(range(60)) and len(seen) < 200 and seen[-1].cost > 9_000
+
+
+@pytest.mark.parametrize("large", [False, True])
+@pytest.mark.parametrize(
+    "asked",
+    [{}, {"capacity": 130}, {"objective": "fair"}, {"objective": "center"}, {"objective": "cover", "radius": 15}],
+    ids=str,
+)
+@pytest.mark.parametrize("layers", [{}, {"candidates": places(200, 2)}], ids=["free", "candidates"])
+def test_with_no_time_at_all_there_is_still_a_fair_plan(layers, asked, large, monkeypatch):
+    corner = pd.DataFrame({"x": np.arange(8.0), "y": 0.0})
+    scenario = town(300, starts=corner, **layers)
+    monkeypatch.setattr(Control, "seconds", 2.0)
+    if large:
+        monkeypatch.setattr(auto, "_AGGREGATED", 100)
+        monkeypatch.setattr(auto, "_CELLS", 100)
+    plan = siteline.solve(scenario, 8, time_limit=1, **asked)
+    # Eight equal squares of this town have an average trip of 13.5. From the corner it is over 45.
+    assert plan.stop_reason == "time_limit" and plan.mean_distance < 18 and plan.lower_bound is None
+
+
+@pytest.mark.parametrize("name", ["free", "capacities", "fixed costs", "moving", "genetic"])
+def test_stopping_at_any_frame_keeps_a_plan_at_least_as_good(name):
+    layers, asked = QUESTIONS[name]
+    scenario = town(**layers)
+    for last in (1, 2, 3):
+        cancel, seen = threading.Event(), []
+
+        def watch(frame, cancel=cancel, seen=seen, last=last):
+            seen.append(frame)
+            if len(seen) == last:
+                cancel.set()
+
+        plan = siteline.solve(scenario, **asked, cancel=cancel, on_frame=watch)
+        assert contents(seen) == contents(plan.frames) and plan.unserved_weight == 0
+        then = seen[:last][-1]
+        slack = 1.01 if "capacity" in asked else 1 + 1e-9  # the search begins without regard to capacities
+        assert plan.total_cost <= (then.cost + asked.get("fixed_cost", 0) * len(then.sites)) * slack
