@@ -18,12 +18,13 @@ from siteline.model.request import Request
 from siteline.objectives import Kind, Objective, objective_of
 from siteline.scenarios.problem import Problem
 from siteline.solvers.aggregation import AggregatedDemand
-from siteline.solvers.capacitated.packing import allocate, unit_costs
+from siteline.solvers.capacitated.packing import THOROUGH, allocate, unit_costs
 from siteline.solvers.capacitated.transport import transport
-from siteline.solvers.ranking import TIE, Rank
+from siteline.solvers.ranking import TIE, Rank, Ranks, rounded
 from siteline.solvers.site_sums import SLACK, cost_of, fits, own_trips
 
-THOROUGH = 2_000  # steps of the packing search, for an allocation that a user will see
+_ROUNDS = 4  # of annealing, for an allocation that a user will see
+_TUNINGS = 3  # allocations for an objective whose costs depend on the trips, each tuned to the one before
 _BRIEF = 200  # for those beyond the radius, who do not count in the objective
 _FEW_PAIRS = 200  # of site and point, with which even a brief search affords the bisection for the longest trip
 _MOST_LIMITS = 10  # steps of that bisection, each a whole packing: they leave a thousandth of the trips undecided
@@ -35,6 +36,24 @@ class Allocation:
     assignment: Ints  # for each point that was asked about, the site that gets most of it
     shares: Shares
     trips: Floats  # one for each share
+
+    @classmethod
+    def whole(cls, assignment: Ints, weights: Floats, trips: Floats) -> "Allocation":
+        """Of every point, each with its own trip."""
+        return cls(assignment, Shares.whole(assignment, weights), trips[assignment != UNSERVED])
+
+    def renumbered(self, numbers: Ints) -> "Allocation":
+        """With these numbers for its sites."""
+        assignment = np.append(numbers, UNSERVED)[self.assignment]
+        return Allocation(assignment, self.shares._replace(sites=numbers[self.shares.sites]), self.trips)
+
+    def rank(self, objective: Objective, weights: Floats) -> Rank:
+        """Among allocations to the same sites, so without money. `weights` are those of all who were asked about."""
+        some = self.shares.weights > 0
+        people, trips = self.shares.weights[some], self.trips[some]
+        unserved = max(float(weights.sum() - people.sum()), 0.0)
+        value = float(Ranks.of(objective, trips[None], people, unserved).values[0]) if some.any() else unserved
+        return Rank.of(objective, unserved / weights.sum(), rounded(value), self.cost)
 
     @property
     def cost(self) -> float:
@@ -67,7 +86,7 @@ class AllocationRule(ABC):
         (rows, weights), served = self._points(demand), assignment != UNSERVED
         return Allocation(assignment, Shares(rows[served], assignment[served], weights[served]), trips[served])
 
-    def _trip_matrix(self, sites: Floats, rows: Ints | None) -> Floats:
+    def trip_matrix(self, sites: Floats, rows: Ints | None) -> Floats:
         count = len(self.problem.weights if rows is None else rows)
         check_limit("trips", len(sites) * count, "Demand times facilities with capacities")
         return self.problem.distance.matrix(sites, rows)
@@ -88,22 +107,33 @@ class WholePoints(AllocationRule):
     That is the generalised assignment problem, which is NP-hard, so the answer is a search's and may not be the best.
     """
 
-    def allocate(self, sites: Floats, demand: AggregatedDemand | None = None, *, steps: int = THOROUGH) -> Allocation:
+    def allocate(
+        self, sites: Floats, demand: AggregatedDemand | None = None, *, steps: int = THOROUGH, start: Ints | None = None
+    ) -> Allocation:
+        """The answer is no worse than the assignment in `start`, if that fits."""
         rows, weights = None if demand is None else demand.rows, self._points(demand)[1]
         assignment, lengths = self.problem.distance.nearest(sites, rows)
         if fits(assignment, weights, self.capacities):
             return self._whole(demand, assignment, lengths)
-        trips, objective = self._trip_matrix(sites, rows), self.objective
-        each = np.where(weights > 0, weights, 1)  # a point with no weight should still prefer a near facility
-        if objective.within_radius:
-            costs, capacities = with_nowhere(objective, trips) * each, np.append(np.inf, self.capacities)
-            within = (allocate(costs, weights, capacities, steps) - 1).clip(min=UNSERVED)
-            assignment = with_the_rest(trips, weights, self.capacities, within)
-        elif objective.kind is Kind.WORST:
-            assignment = _bottleneck_assignment(trips, weights, self.capacities, steps)
-        else:
-            assignment = allocate(objective.costs(trips) * each, weights, self.capacities, steps)
+        trips, rounds = self.trip_matrix(sites, rows), _ROUNDS * (steps >= THOROUGH)
+        assignment = self.assign(trips, weights, self.capacities, steps, rounds=rounds, start=start)
         return self._whole(demand, assignment, own_trips(trips, assignment))
+
+    def assign(
+        self, trips: Floats, weights: Floats, capacities: Floats, steps: int, *, rounds: int, start: Ints | None = None
+    ) -> Ints:
+        """The same from a matrix with a row for each site, and with so many rounds of annealing."""
+        objective = self.objective
+        each = np.where(weights > 0, weights, 1)  # a point with no weight should still prefer a near facility
+        if objective.kind is Kind.WORST:
+            return _bottleneck_assignment(trips, weights, capacities, steps, start)
+        if not objective.within_radius:
+            return allocate(objective.costs(trips) * each, weights, capacities, steps, rounds=rounds, start=start)
+        if start is not None:
+            start = np.where(own_trips(trips, start) <= objective.reach, start + 1, 0)
+        costs = with_nowhere(objective, trips) * each
+        within = allocate(costs, weights, np.append(np.inf, capacities), steps, rounds=rounds, start=start)
+        return with_the_rest(trips, weights, capacities, (within - 1).clip(min=UNSERVED))
 
 
 class SplitPoints(AllocationRule):
@@ -118,8 +148,8 @@ class SplitPoints(AllocationRule):
         shared = np.flatnonzero((nearest != UNSERVED) & ~stays)
         trips = flows = np.zeros((len(sites), 0))
         if len(shared):
-            trips = self._trip_matrix(sites, rows[shared])
-            flows = self._best_flows(trips, weights[shared])
+            trips = self.trip_matrix(sites, rows[shared])
+            flows = self.best_flows(trips, weights[shared])
         site, column = np.nonzero(flows > 1e-10 * weights[shared])  # less is left over from rounding
         points, goals = np.append(np.flatnonzero(stays), shared[column]), np.append(nearest[stays], site)
         order = np.lexsort((goals, rows[points]))
@@ -127,7 +157,8 @@ class SplitPoints(AllocationRule):
         made = np.append(lengths[stays], trips[site, column])[order]
         return Allocation(shares.largest(len(rows)), shares._replace(rows=rows[shares.rows]), made)
 
-    def _best_flows(self, trips: Floats, loads: Floats) -> Floats:
+    def best_flows(self, trips: Floats, loads: Floats) -> Floats:
+        """The load from each point at each site, laid out as `trips` is."""
         objective, capacities = self.objective, self.capacities
         if objective.within_radius:  # those within the radius first; the rest take the room that is left
             flows = _flows(with_nowhere(objective, trips), loads, np.append(np.inf, capacities))[1:]
@@ -147,14 +178,41 @@ def allocation_rule(problem: Problem, request: Request, capacities: Floats) -> A
     return (SplitPoints if request.split else WholePoints)(problem, request, capacities)
 
 
-def as_given(problem: Problem, request: Request, sites: Floats, chosen: Ints) -> Solution:
+def tuned_rule(problem: Problem, request: Request, capacities: Floats, like: Allocation) -> AllocationRule:
+    """For allocations whose trips will be like these, on which the costs of the fair objective depend."""
+    tuning = objective_of(request).tuning_for(like.trips, like.shares.weights)
+    return allocation_rule(problem, replace(request, tuning=tuning), capacities)
+
+
+def best_allocation(
+    problem: Problem, request: Request, sites: Floats, capacities: Floats, start: Ints | None = None
+) -> Allocation:
+    """Of all the demand, for a user to see. `start` is an assignment that a search is to do no worse than."""
+
+    def by(rule: AllocationRule) -> Allocation:
+        return rule.allocate(sites, start=start) if isinstance(rule, WholePoints) else rule.allocate(sites)
+
+    rule = allocation_rule(problem, replace(request, tuning=None), capacities)
+    found = [by(rule)]
+    if not (rule.objective.in_rounds and rule.can_fill_up):
+        return found[0]
+    for _ in range(_TUNINGS):
+        found.append(by(tuned_rule(problem, request, capacities, found[-1])))
+        if found[-1].cost == found[-2].cost:
+            break
+    if start is not None and not rule.splits and fits(start, problem.weights, capacities):
+        trips = problem.distance.trips(sites, start)[0]
+        if np.isfinite(trips[start != UNSERVED]).all() and np.array_equal(start < 0, found[-1].assignment < 0):
+            found.append(Allocation.whole(start, problem.weights, trips))
+    return min(found, key=lambda one: one.rank(rule.objective, problem.weights))
+
+
+def as_given(problem: Problem, request: Request, sites: Floats, chosen: Ints, start: Ints | None = None) -> Solution:
     """The solution with these sites, the existing ones first. The new ones are the candidates in `chosen`."""
-    capacities, objective = problem.capacities(request).of(chosen), objective_of(request)
-    if objective.in_rounds and np.isfinite(capacities).any():  # its costs need a plan: take that of nearest trips
-        request = replace(request, tuning=objective.tuning_for(problem.distance.nearest(sites)[1], problem.weights))
-    rule = allocation_rule(problem, request, capacities)
-    found = rule.allocate(sites)
-    return Solution(sites, found.assignment, "given", chosen=chosen, shares=found.shares if rule.splits else None)
+    capacities = problem.capacities(request).of(chosen)
+    found = best_allocation(problem, request, sites, capacities, start)
+    splits = allocation_rule(problem, request, capacities).splits
+    return Solution(sites, found.assignment, "given", chosen=chosen, shares=found.shares if splits else None)
 
 
 def with_nowhere(objective: Objective, trips: Floats) -> Floats:
@@ -174,17 +232,20 @@ def with_the_rest(trips: Floats, weights: Floats, capacities: Floats, assignment
     return assignment
 
 
-def _bottleneck_assignment(trips: Floats, loads: Floats, capacities: Floats, steps: int) -> Ints:
+def _bottleneck_assignment(trips: Floats, loads: Floats, capacities: Floats, steps: int, start: Ints | None) -> Ints:
     """Whole points with the shortest longest trip, and then the least travel: bisect on a limit for trips."""
 
     def within(limit: float, power: int) -> tuple[Rank, Ints]:
         costs = np.where((trips <= limit) | (loads == 0), trips**power * np.where(loads > 0, loads, 1), np.inf)
-        assignment = allocate(costs, loads, capacities, steps)
+        assignment = allocate(costs, loads, capacities, steps, start=start)
         made, served = own_trips(trips, assignment), assignment != UNSERVED
         longest = float(made[served & (loads > 0)].max(initial=0))
         return Rank(float(loads[~served].sum()), longest, cost_of(loads, made)), assignment
 
     best = within(np.inf, 4)  # a sum of high powers is ruled by the longest trips, so this is a good start
+    if start is not None:
+        longest = own_trips(trips, start)[(start != UNSERVED) & (loads > 0)].max(initial=0)
+        best = min(best, within(longest, 4), key=lambda found: found[0])
     if steps < THOROUGH and trips.size > _FEW_PAIRS:
         return best[1]
     limits = np.unique(trips[trips < best[0].value])

@@ -61,7 +61,7 @@ class Ranks(NamedTuple):
 
 
 def rank_of_plan(plan: Plan) -> Rank:
-    return Rank.of(objective_of(request_of(plan)), _unserved_share(plan), _rounded(plan.objective_value), plan.cost)
+    return Rank.of(objective_of(request_of(plan)), _unserved_share(plan), rounded(plan.objective_value), plan.cost)
 
 
 def rank_by_mean_trip(plan: Plan) -> Rank:
@@ -77,7 +77,7 @@ def rank_of_solution(problem: Problem, request: Request, solution: Solution) -> 
     offered = problem.site_values("fixed_cost", request.fixed_cost, 1)
     beyond = float(weights[trips > objective.reach].sum())
     outcome = Outcome(trips, weights, beyond, unserved, built, offered, partial(problem.every_trip, solution.sites))
-    return Rank.of(objective, unserved / everyone, _rounded(objective.value(outcome)), float(weights @ trips))
+    return Rank.of(objective, unserved / everyone, rounded(objective.value(outcome)), float(weights @ trips))
 
 
 def trips_made(problem: Problem, solution: Solution) -> tuple[Floats, Floats]:
@@ -96,5 +96,5 @@ def _unserved_share(plan: Plan) -> float:
     return plan.unserved_weight / (plan.served_weight + plan.unserved_weight)
 
 
-def _rounded(value: float) -> float:
+def rounded(value: float) -> float:
     return float(f"{value:.{_DIGITS}g}")

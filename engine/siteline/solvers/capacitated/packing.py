@@ -12,16 +12,19 @@ from siteline.model.arrays import Floats, Ints, sums
 from siteline.model.control import Control
 from siteline.model.plan import UNSERVED
 from siteline.runtime.compiled import kernel
+from siteline.solvers.capacitated.annealing import annealed, best_parts
+from siteline.solvers.capacitated.branching import MOST_POINTS, branch_and_bound
 from siteline.solvers.capacitated.refilling import refilled
 from siteline.solvers.capacitated.rounding import filled_in_turn
 from siteline.solvers.capacitated.transport import Flow, transport
-from siteline.solvers.site_sums import SLACK, fits
+from siteline.solvers.site_sums import SLACK, fits, own_trips
 
 # Points that the search may move, besides the split ones. A step tries their swaps, so it costs about their square.
 _BORDER = 260
 _MANY = 15  # points a facility, from which a knapsack has enough to choose from
 _OPTIONS = 4  # facilities that each of them may go to
-_THOROUGH = 2_000  # tabu steps for a plan that is final; searches ask for fewer
+THOROUGH = 2_000  # tabu steps for an allocation that a user will see; searches ask for fewer
+_NODES = 250  # of branch and bound for each tabu step, which take about as long
 
 
 def unit_costs(costs: Floats, loads: Floats, largest: float) -> tuple[Floats, float]:
@@ -32,8 +35,19 @@ def unit_costs(costs: Floats, loads: Floats, largest: float) -> tuple[Floats, fl
     return units, 4 * min(len(costs) + 1, 60) * (float(np.max(units, where=np.isfinite(units), initial=0)) or 1.0)
 
 
-def allocate(costs: Floats, loads: Floats, capacities: Floats, steps: int = _THOROUGH) -> Ints:
-    """Each point's facility (a row of `costs`) or UNSERVED: as much load as fits, and then the least cost."""
+def allocate(
+    costs: Floats,
+    loads: Floats,
+    capacities: Floats,
+    steps: int = THOROUGH,
+    *,
+    rounds: int = 0,
+    start: Ints | None = None,
+) -> Ints:
+    """Each point's facility (a row of `costs`) or UNSERVED: as much load as fits, and then the least cost.
+
+    `rounds` of annealing follow the tabu search. The answer is no worse than a `start` that fits.
+    """
     assignment = (
         np.where(np.isfinite(costs).any(axis=0), costs.argmin(axis=0), UNSERVED)
         if len(costs)
@@ -42,12 +56,23 @@ def allocate(costs: Floats, loads: Floats, capacities: Floats, steps: int = _THO
     if fits(assignment, loads, capacities):
         return assignment
     heavy = loads > 0
-    units, penalty = unit_costs(costs[:, heavy], loads[heavy], np.inf)
-    units[loads[heavy] > capacities[:, None] * SLACK] = np.inf
-    flow = transport(units, loads[heavy], capacities, penalty)
-    assignment[heavy] = pack(units, loads[heavy], capacities, penalty, flow, steps, np.random.default_rng(0))
-    if steps >= _THOROUGH:
-        assignment[heavy] = refilled(units, loads[heavy], capacities, penalty, flow, assignment[heavy], Control())
+    loads = loads[heavy]
+    units, penalty = unit_costs(costs[:, heavy], loads, np.inf)
+    units[loads > capacities[:, None] * SLACK] = np.inf
+    flow = transport(units, loads, capacities, penalty)
+    found = pack(units, loads, capacities, penalty, flow, steps, np.random.default_rng(0))
+    if start is not None:
+        possible = np.where(np.isfinite(own_trips(units, start[heavy])), start[heavy], UNSERVED)
+        found = best_parts(units, loads, found, repair(units, loads, capacities, possible))
+    is_proved = False
+    if len(loads) <= MOST_POINTS:
+        found, is_proved = branch_and_bound(units, loads, capacities, penalty, flow, found, _NODES * steps)
+    if steps >= THOROUGH and not is_proved:
+        found = refilled(units, loads, capacities, penalty, flow, found, Control())
+    if rounds and not is_proved and (served := found != UNSERVED).any():
+        own = flow if served.all() else transport(units[:, served], loads[served], capacities, penalty)
+        found[served] = annealed(units[:, served], loads[served], capacities, own, found[served], rounds)
+    assignment[heavy] = repair(units, loads, capacities, found)
     return assignment
 
 

@@ -13,7 +13,7 @@ from siteline.model.errors import InputError
 from siteline.model.plan import UNSERVED, Shares
 from siteline.objectives import Kind
 from siteline.solvers.aggregation import AggregatedDemand, aggregate
-from siteline.solvers.allocation import THOROUGH, allocation_rule, with_the_rest
+from siteline.solvers.allocation import WholePoints, allocation_rule, with_the_rest
 from siteline.solvers.candidates import CandidateSet, Found
 from siteline.solvers.capacitated.choosing import choose_capacitated
 from siteline.solvers.capacitated.decomposition import FROM_FACILITIES
@@ -25,6 +25,7 @@ from siteline.solvers.ranking import Rank
 
 _SMALL = 60_000  # points times facilities, where searching twice costs little
 _MOST_RELOCATED = 2e6  # points times facilities, up to which sites are moved again for all the demand
+_STEPS = 600  # of the packing search, for a plan that is not yet final
 _LARGE_TABLE = 500_000  # points times candidates, from which one search affords few iterations
 
 
@@ -72,7 +73,9 @@ def site_with_capacities(candidates: CandidateSet, start: Ints, run: Run, *, fre
         if free and len(best.demand.rows) * len(best.sites) < _MOST_RELOCATED:
             best.relocate(run)
     bound = candidates.bound_of(choices[0])
-    return Found(best.new, None if free else choices[0].sites, bound, best.for_all_rows())
+    return Found(
+        best.new, None if free else choices[0].sites, bound, best.for_all_rows(hurried=bool(run.control.stop_reason))
+    )
 
 
 def _rounds_again(candidates: CandidateSet, count: int) -> int:
@@ -130,7 +133,7 @@ class _Plan:
         return Rank.of(objective, unserved, float(weights @ objective.costs(trips)) + opening * len(self.new))
 
     def take(self, demand: AggregatedDemand) -> None:
-        self.demand, self.shares = demand, self._shared_out(demand, THOROUGH)
+        self.demand, self.shares = demand, self._shared_out(demand)
 
     def relocate(self, run: Run) -> None:
         """Move sites off the candidates and allocate again, while that gains."""
@@ -149,21 +152,26 @@ class _Plan:
                 return
             self.shares = again
 
-    def for_all_rows(self) -> Shares:
-        """Also those of no weight, and those beyond the radius for whom there is room."""
+    def for_all_rows(self, *, hurried: bool) -> Shares:
+        """Also those of no weight, and those beyond the radius for whom there is room.
+
+        Unless time is up, whole points are allocated as for any given sites, and no worse than the search had them.
+        """
         problem = self.problem
         if self.rule.splits:
             return self.rule.allocate(self.sites).shares
         assignment = self.shares.largest(len(problem.weights))
+        if isinstance(self.rule, WholePoints) and not hurried:
+            return self.rule.allocate(self.sites, start=assignment).shares
         if self.objective.within_radius:
             assignment = with_the_rest(problem.distance.matrix(self.sites), problem.weights, self.sizes, assignment)
         elif len(weightless := np.flatnonzero(problem.weights == 0)):
             assignment[weightless] = problem.distance.nearest(self.sites, weightless)[0]
         return Shares.whole(assignment, problem.weights)
 
-    def _shared_out(self, demand: AggregatedDemand | None = None, steps: int = 600) -> Shares:
+    def _shared_out(self, demand: AggregatedDemand | None = None) -> Shares:
         self.demand = demand or self.demand
-        return self.rule.allocate(self.sites, self.demand, steps=steps).shares
+        return self.rule.allocate(self.sites, self.demand, steps=_STEPS).shares
 
     def _whole(self, assignment: Ints) -> Shares:
         served = assignment != UNSERVED
