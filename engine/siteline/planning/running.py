@@ -12,7 +12,7 @@ from siteline.planning.frames import FrameLog
 from siteline.planning.guarantee import with_guarantee
 from siteline.planning.leeway.finding import with_leeway
 from siteline.planning.pins import solve_around_pins
-from siteline.planning.requests import check_count, check_map, check_request
+from siteline.planning.requests import check_count, check_map, check_request, chooses_count
 from siteline.planning.scoring import score_solution
 from siteline.planning.trade_offs import price_of_the_cut_off, price_of_whole_points
 from siteline.planning.warmup import prepared
@@ -57,10 +57,10 @@ def run_solver(scenario: Scenario, request: Request, control: Control, *, near: 
 
 
 def _with_its_count(scenario: Scenario, request: Request) -> Request:
-    """With no k, closing opens nothing, and a list of capacities says how many there are."""
+    """With no k, closing opens nothing unless fixed costs choose the count. A list of capacities gives the count."""
     if request.k is not None or objective_of(request).counts_facilities:
         return request
-    if request.close and request.fixed_cost is None:
+    if request.close and (isinstance(request.capacity, tuple) or not chooses_count(scenario, request)):
         return replace(request, k=len(request.pinned))
     return replace(request, k=len(request.capacity)) if isinstance(request.capacity, tuple) else request
 

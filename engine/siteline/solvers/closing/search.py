@@ -95,9 +95,8 @@ class _Trials:
 
     def bound(self) -> Bound | None:
         """The least of the bounds of all ways to close that serve as many people."""
-        least = min(rank.unserved for rank, _ in self._found)
-        bounds = [solution.bound for rank, solution in self._found if rank.unserved == least]
-        known = [bound for bound in bounds if bound]
-        if len(known) < len(bounds):
+        if not all(solution.bound for _, solution in self._found):  # one with no bound might serve more than was found
             return None
+        least = min(rank.unserved for rank, _ in self._found)
+        known = [solution.bound for rank, solution in self._found if solution.bound and rank.unserved == least]
         return replace(min(known, key=lambda bound: bound.value), proved=all(bound.proved for bound in known))
