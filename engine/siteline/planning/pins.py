@@ -24,20 +24,20 @@ def solve_around_pins(problem: Problem, request: Request, control: Control, solv
     count = len(request.pinned)
     names = [f"Facility {number + 1}" for number in range(count)]
     pins, notes = on_allowed_land(problem, np.array(request.pinned), names)
-    offered, others = layer_of(problem.scenario, "candidates"), problem
+    offered, others, rows = layer_of(problem.scenario, "candidates"), problem, np.full(count, -1)
     if problem.candidates is not None:  # a pin on a candidate is that candidate
         gaps = cdist(pins, problem.candidates)
         on = np.flatnonzero(gaps.min(axis=1) <= 2 * problem.geography.terrain.margin)
         taken = gaps.argmin(axis=1)[on]
-        pins[on] = problem.candidates[taken]
-        for pin, name in zip(on, offered.labels(problem.candidate_rows[taken]), strict=True):
+        pins[on], rows[on] = problem.candidates[taken], problem.candidate_rows[taken]
+        for pin, name in zip(on, offered.labels(rows[on]), strict=True):
             names[pin] = name
         others = replace(
             problem,
             candidates=np.delete(problem.candidates, taken, axis=0),
             candidate_rows=np.delete(problem.candidate_rows, taken),
         )
-    sizes = with_only(problem, pins, names).capacities(request).of(np.arange(count))[len(problem.existing) :]
+    sizes = with_only(problem, pins, names, rows).capacities(request).of(np.arange(count))[len(problem.existing) :]
     others, asked = replace(others, starts=pins[:0]).with_sizes_settled(request)
     capacity = asked.capacity[count:] or None if isinstance(asked.capacity, tuple) else asked.capacity
     asked = replace(asked, k=None if request.k is None else request.k - count, capacity=capacity, pinned=())
@@ -53,9 +53,11 @@ def solve_around_pins(problem: Problem, request: Request, control: Control, solv
     chosen = new_candidates(others.closing(solution.closed), solution)
     if others.candidates is None:
         names += [f"Facility {count + number + 1}" for number in range(len(chosen))]
+        rows = np.full(len(names), -1)
     else:
         names += offered.labels(others.candidate_rows[chosen])
-    final = with_only(replace(problem, ignored=None), solution.sites[len(solution.sites) - len(names) :], names)
+        rows = np.append(rows, others.candidate_rows[chosen])
+    final = with_only(replace(problem, ignored=None), solution.sites[len(solution.sites) - len(names) :], names, rows)
     reason = "no_gain" if solution.stop_reason == "proved" else solution.stop_reason  # a proof was for the others only
     said = (
         *solution.notes,

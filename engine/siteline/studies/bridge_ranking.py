@@ -8,19 +8,21 @@ import numpy as np
 import shapely
 
 from siteline.geometry.bridges import REACH
-from siteline.model.arrays import Floats
 from siteline.model.control import Control
 from siteline.model.errors import InputError, amount, listing
 from siteline.model.figures import cost_unit, people
 from siteline.model.plan import UNSERVED, Plan
 from siteline.model.request import Request
 from siteline.model.travel import STREETS
+from siteline.objectives import objective_of
+from siteline.planning.changes import allocation_of, changes, site_numbers
 from siteline.planning.evaluation import evaluate_plan
 from siteline.planning.running import run_solver
 from siteline.reports.routes import local_routes
 from siteline.runtime.compiled import THREADS
 from siteline.scenarios.preparing import local_sites, prepare
 from siteline.scenarios.scenario import Scenario, layer_of
+from siteline.solvers.allocation import Allocation
 from siteline.solvers.ranking import Rank, rank_of_plan
 from siteline.studies.detours import detours, is_nearest_by_spd
 from siteline.studies.whatif import with_bridge_toggled
@@ -61,24 +63,33 @@ def rank_bridges(
         raise InputError(f"The distance '{request.distance}' ignores bridges. Choose one that respects obstacles.")
     if again and all(site.existing for site in plan.facilities):
         raise InputError("Existing facilities stay, so there is nothing to solve again. Ask for new ones (-k).")
+    if again and objective_of(request).counts_facilities:  # its sites may move, but their number is settled
+        count = sum(not site.existing for site in plan.facilities)
+        request = replace(objective_of(request).at_a_given_count(), k=count)
+        plan = evaluate_plan(scenario, request, control, plan)
+    flows = allocation_of(problem, plan).shares
     matters = np.array([bridge.carries for bridge in bridges], dtype=bool)
     routes, passing = np.empty(0, dtype=object), np.empty((2, 0), dtype=np.int64)
     if problem.distance.takes_shortest_way and len(weights) <= _MOST_ROUTES:
-        routes = local_routes(problem, plan, np.arange(len(weights)))
+        routes = local_routes(problem, plan, flows.rows, flows.sites)
         decks = np.array([bridge.deck for bridge in bridges], dtype=object)
         reach = 2 * REACH if problem.travel.distance == STREETS else 2 * problem.geography.terrain.margin
         passing = shapely.STRtree(routes).query(decks, "dwithin", reach)
         matters &= np.isin(np.arange(len(bridges)), passing[0])
     is_local = len(routes) and is_nearest_by_spd(problem, plan)
 
-    def held_trips(number: int) -> Floats | None:
-        rows = passing[1, passing[0] == number]
-        found = detours(problem, local_sites(problem, plan), bridges[number], rows, routes[rows]) if is_local else None
-        if found is None:
+    def allocation(own: Plan, of: Scenario) -> Allocation:
+        return allocation_of(prepare(of, request.travel), own).renumbered(site_numbers(own))
+
+    def by_detours(number: int) -> Allocation | None:
+        crossing = passing[1, passing[0] == number]
+        rows, sites = flows.rows[crossing], local_sites(problem, plan)
+        if not is_local or (found := detours(problem, sites, bridges[number], rows, routes[crossing])) is None:
             return None
         trips = plan.distances.copy()
-        trips[rows] = np.where(np.isinf(found), np.nan, found)
-        return trips
+        trips[rows] = found
+        # No point is split here, so only who is served matters, and not by which facility.
+        return Allocation.whole(np.where(np.isfinite(trips), plan.assignment, UNSERVED), weights, trips)
 
     def block(number: int) -> Closure:
         bridge = bridges[number]
@@ -87,22 +98,22 @@ def rank_bridges(
             return nothing
         own, without = control.titled(f"Closing {bridge.name}"), with_bridge_toggled(scenario, bridge.rows)
         own.stage("Finding the ways round.")
-        if again or (trips := held_trips(number)) is None:
-            after = evaluate_plan(without, request, own, plan)
-            if again and _rank(after) > _rank(plan):
-                after = min(after, run_solver(without, request, own, near=after), key=_rank)
-            trips, cut_off = after.distances, after.unserved_weight - plan.unserved_weight
-        else:
-            cut_off = float(weights[np.isnan(trips) & (plan.assignment != UNSERVED)].sum())
-        lost = np.flatnonzero(np.isnan(trips) & (plan.assignment != UNSERVED) & (weights > 0))
-        longer = np.nan_to_num(trips - plan.distances)
-        longer[np.abs(longer) < 1e-9 * (plan.max_distance or 0)] = 0
+        before = plan
+        if again or (after := by_detours(number)) is None:
+            held = evaluate_plan(without, request, own, plan)
+            if again and _rank(held) > _rank(plan):
+                held = min(held, run_solver(without, request, own, near=held), key=_rank)
+            if held.objective == plan.objective and _rank(held) < _rank(plan):  # by a search's luck
+                before = evaluate_plan(scenario, request, own, held)
+            after = allocation(held, without)
+        found = changes(weights, allocation(before, scenario), after)
+        cut_off = before.served_weight - float(after.shares.weights.sum())
         return replace(
             nothing,
-            extra_cost=float(weights @ longer),
-            affected_weight=float(weights[longer > 0].sum()),
-            cut_off_weight=max(0.0, cut_off),
-            cut_off=tuple(layer_of(scenario, "demand").labels(lost)),
+            extra_cost=found.extra_cost,
+            affected_weight=found.weight_of(np.isfinite(found.extra) & (found.extra > 0)),
+            cut_off_weight=cut_off if cut_off > 1e-9 * before.served_weight else 0.0,
+            cut_off=tuple(layer_of(scenario, "demand").labels(found.rows_cut_off)),
         )
 
     with ThreadPoolExecutor(THREADS) as pool:

@@ -15,15 +15,18 @@ from siteline.model.arrays import Floats, Ints, Shape
 from siteline.model.control import Control
 from siteline.model.errors import InputError, amount
 from siteline.model.figures import cost_unit, people
-from siteline.model.plan import Plan
+from siteline.model.plan import UNSERVED, Plan, shares_of
 from siteline.model.request import Request
 from siteline.model.travel import MATRIX
 from siteline.model.values import check_number
+from siteline.planning.changes import allocation_of, changes
 from siteline.planning.evaluation import evaluate_plan
 from siteline.scenarios.preparing import local_sites, prepare
 from siteline.scenarios.problem import Problem
 from siteline.scenarios.scenario import Scenario, true_distance
 from siteline.solvers.aggregation import aggregate
+from siteline.solvers.allocation import Allocation
+from siteline.solvers.ranking import rank_of_plan
 from siteline.studies.detours import is_nearest_by_spd
 from siteline.studies.whatif import with_bridge
 
@@ -72,21 +75,30 @@ def suggest_bridges(
         ends = landings[spans[best]]
         line = shapely.linestrings(problem.geography.projection.to_user(ends))
         own = control.titled(f"Checking place {len(found) + 1}")
+        before = plan
         if is_detailed and is_nearest_by_spd(problem, plan) and plan.distance == problem.travel.distance:
             own.stage("Measuring.")
             trips = _trips_with(problem, plan, ends)
-            newly = float(problem.weights[np.isnan(plan.distances) & ~np.isnan(trips)].sum())
+            # No point is split here, so only who is served matters, and not by which facility.
+            after = Allocation.whole(np.where(np.isnan(trips), UNSERVED, 0), problem.weights, trips)
         else:
-            after = evaluate_plan(with_bridge(scenario, line, "New bridge"), request, own, plan)
-            trips, newly = after.distances, plan.unserved_weight - after.unserved_weight
-        shorter = np.nan_to_num(plan.distances - trips)
-        helped = float(problem.weights[shorter > 1e-3 * (plan.mean_distance or 0)].sum())
-        reconnected = max(0.0, newly)
-        saving = float(problem.weights @ shorter)
+            bridged = with_bridge(scenario, line, "New bridge")
+            held = evaluate_plan(bridged, request, own, plan)
+            after = allocation_of(prepare(bridged, request.travel), held)
+            if _can_fill_up(plan) and held.objective == plan.objective:  # a search's luck is not the bridge's doing
+                before = min(plan, evaluate_plan(scenario, request, own, held), key=rank_of_plan)
+        changed = changes(problem.weights, allocation_of(prepare(scenario, request.travel), before), after)
+        helped = changed.weight_of(np.isfinite(changed.extra) & (changed.extra < -1e-3 * (plan.mean_distance or 0)))
+        newly, saving = float(after.shares.weights.sum()) - before.served_weight, -changed.extra_cost + 0.0
+        reconnected = newly if newly > 1e-9 * before.served_weight else 0.0
         if reconnected or (helped and saving > 0):
             places = tuple(shapely.get_coordinates(line).ravel().tolist())
             found.append(Crossing(places, float(np.hypot(*(ends[1] - ends[0]))), saving, helped, reconnected))
     return sorted(found, key=lambda one: (-one.reconnected_weight, -one.saving))[:count]
+
+
+def _can_fill_up(plan: Plan) -> bool:
+    return any(site.capacity is not None for site in plan.facilities)
 
 
 def _trips_with(problem: Problem, plan: Plan, ends: Floats) -> Floats:
@@ -136,14 +148,25 @@ def _gains(problem: Problem, plan: Plan, landings: Floats, spans: Ints, control:
     backwards = problem.geography.bind(problem.travel.reversed(), landings) if problem.travel.mode else distance
     trips = np.ascontiguousarray(backwards.matrix(problem.points[demand.rows]).T)
     today, onward = problem.distance.nearest(sites, demand.rows)[1], distance.nearest(sites)[1]
-    today[np.isinf(today)] = 1e3 * np.ptp(landings, axis=0).max() * distance.scale  # serving more comes first
+    far = 1e3 * np.ptp(landings, axis=0).max() * distance.scale  # for the unserved, as serving more comes first
+    estimates = [(trips, onward[:, None], np.minimum(today, far), demand.weights)]
+    if _can_fill_up(plan):  # people who pass a full facility gain from a shorter way to their own
+        rows, goals, weights = shares_of(plan, problem.weights)
+        kept = np.isin(rows, demand.rows)
+        rows, goals, weights = rows[kept], goals[kept], weights[kept]
+        order = np.argsort(demand.rows)
+        columns = order[np.searchsorted(demand.rows, rows, sorter=order)]
+        made, some = problem.distance.trips(sites, goals, rows)[0], weights / problem.weights[rows]
+        to_their_own = distance.matrix(sites)[goals].T
+        estimates.append((trips[:, columns], to_their_own, np.minimum(made, far), some * demand.weights[columns]))
     gains = np.zeros(len(spans))
     for first in range(0, len(spans), 2_000):
         control.stage(f"Trying span {first:,} of {len(spans):,}.")
-        a, b = spans[first : first + 2_000].T
+        (a, b), own = spans[first : first + 2_000].T, gains[first : first + 2_000]
         length = np.hypot(*(landings[a] - landings[b]).T) * distance.scale
-        over = np.minimum(trips[a] + onward[b, None], trips[b] + onward[a, None]) + length[:, None]
-        gains[first : first + 2_000] = np.maximum(today - over, 0) @ demand.weights
+        for there, beyond, now, people_there in estimates:
+            over = np.minimum(there[a] + beyond[b], there[b] + beyond[a]) + length[:, None]
+            np.maximum(own, np.maximum(now - over, 0) @ people_there, out=own)
     return gains
 
 

@@ -9,15 +9,20 @@ from siteline.model.control import Control
 from siteline.model.errors import CancelledError, InputError, amount, counted
 from siteline.model.figures import people, trip
 from siteline.model.layer import Layer
-from siteline.model.plan import Plan, changes_between, request_of
+from siteline.model.plan import Plan, request_of
 from siteline.model.request import Request
 from siteline.model.travel import MATRIX
 from siteline.model.values import check_number
 from siteline.objectives import objective_of
-from siteline.planning.evaluation import as_it_stands, score_existing
+from siteline.planning.changes import allocation_of, changes
+from siteline.planning.evaluation import allocating, as_it_stands, score_existing
 from siteline.planning.running import run_solver
+from siteline.planning.verdict import judge
 from siteline.scenarios.preparing import prepare
+from siteline.scenarios.problem import Problem
 from siteline.scenarios.scenario import Scenario, with_layers
+from siteline.solvers.allocation import Allocation
+from siteline.solvers.closing.each import Closings
 from siteline.solvers.ranking import rank_of_plan
 
 
@@ -48,19 +53,31 @@ def closing_costs(scenario: Scenario, request: Request, control: Control) -> Los
         raise InputError(
             "There is only one existing facility, so closing it would leave nobody served. Add the others."
         )
-    problem, asked, found = prepare(scenario, request.travel), request_of(today), []
-    for row, site in enumerate(today.facilities):
+    problem, asked = prepare(scenario, request.travel), replace(request_of(today), objective=request.objective)
+    objective, before = objective_of(request_of(today)), allocation_of(problem, today)
+    closings, found = Closings(problem, allocating(asked), before), []
+    for row in range(len(today.facilities)):
         control.stage(f"Closing each in turn: {row + 1} of {len(today.facilities)}.")
-        after = as_it_stands(problem, asked, control, (row,))
-        changes = changes_between(today.distances, after.distances)
-        both = np.isfinite(changes)
-        loss = Loss(
-            site.name, site.address, not problem.closable[row], site.load, after.objective_value, after.mean_distance,
-            float(problem.weights[both] @ changes[both]), float(problem.weights[both & (changes > 0)].sum()),
-            max(after.unserved_weight - today.unserved_weight, 0.0),
-        )  # fmt: skip
-        found.append((rank_of_plan(after), loss))
+        after = closings.without(row)
+        # Whole points are a search's answer. If it did better with a facility fewer, today can do as well.
+        if after.rank(objective, problem.weights).beats(before.rank(objective, problem.weights), by=1e-9):
+            today = as_it_stands(problem, asked, control, after.assignment)
+            before = allocation_of(problem, today)
+            closings = Closings(problem, allocating(asked), before)
+        found.append((after.rank(objective, problem.weights), _loss(problem, today, row, before, after)))
     return Losses(today, [loss for _, loss in sorted(found, key=lambda entry: entry[0])])
+
+
+def _loss(problem: Problem, today: Plan, row: int, before: Allocation, after: Allocation) -> Loss:
+    site, found, some = today.facilities[row], changes(problem.weights, before, after), after.shares.weights > 0
+    served, others = float(after.shares.weights.sum()), np.delete(problem.existing, row, axis=0)
+    verdict = judge(problem, request_of(today), others, after.trips[some], after.shares.weights[some], np.empty(0))
+    cut_off = today.served_weight - served
+    return Loss(
+        site.name, site.address, not problem.closable[row], site.load, verdict.value,
+        after.cost / served if served else None, found.extra_cost,
+        found.weight_of(np.isfinite(found.extra) & (found.extra > 0)), cut_off if cut_off > 1e-9 * served else 0.0,
+    )  # fmt: skip
 
 
 def least_missed(losses: Losses) -> str:
@@ -77,30 +94,31 @@ def least_missed(losses: Losses) -> str:
 
 
 def plans_by_moves(scenario: Scenario, request: Request, control: Control, *, most: int) -> dict[int, Plan]:
-    """From today's plan up to `most` moves. Cancelling keeps those that are done."""
+    """For each number up to `most`, the best plan with at most so many moves. Cancelling keeps those that are done."""
     check_number(most, "The most moves to try (--most)", whole=True, above_zero=True)
     if isinstance(request.capacity, tuple):
         raise InputError("A list of capacities fixes how many facilities there are. Give one for all (--capacity).")
     request = replace(objective_of(request).at_a_given_count(), pinned=())
     plans = {0: score_existing(scenario, request, control)}
     problem = prepare(scenario, request.travel)
-    last = max(min(most, int(problem.closable.sum())), 1)
-    if problem.travel.distance == MATRIX:  # it may have trips to today's facilities alone
+    last = max(min(most, int(problem.closable.sum()), problem.distinct_points), 1)
+    if problem.candidates is not None or problem.travel.distance == MATRIX:  # a matrix may have no candidates at all
         last = min(last, len(problem.candidate_rows))
     with suppress(CancelledError):
         for count in range(1, last + 1):
             own = control.titled(f"Moving {count} of up to {most}")
-            plans[count] = run_solver(
+            moved = run_solver(
                 with_layers(scenario, Layer.of_shapes("starts")), replace(request, k=count, close=count), own
             )
+            plans[count] = min(plans[count - 1], moved, key=rank_of_plan)
     return plans
 
 
 def gains_by_moves(plans: dict[int, Plan]) -> dict[int, float]:
-    """In percent of today's objective, fixed costs aside."""
+    """In percent of today's objective."""
     today = plans[0]
     objective, everyone = objective_of(request_of(today)), today.served_weight + today.unserved_weight
-    values = np.array([plan.cost if objective.linear else plan.objective_value for plan in plans.values()])
+    values = np.array([plan.objective_value for plan in plans.values()])
     gains = np.nan_to_num(-100 * objective.worse_by(values, float(values[0]), everyone), posinf=0, neginf=0) + 0.0
     return dict(zip(plans, gains.tolist(), strict=True))
 

@@ -13,6 +13,7 @@ from siteline.model.errors import InputError, amount
 from siteline.model.figures import people, trip
 from siteline.model.plan import Plan, changes_between, request_of, travel_of
 from siteline.model.travel import Travel
+from siteline.planning.changes import mean_trips
 from siteline.planning.evaluation import evaluate_plan
 from siteline.planning.running import run_solver
 from siteline.scenarios.saved_file import Case
@@ -87,7 +88,7 @@ def ranked(cases: Sequence[Measured]) -> list[Measured]:
 
 
 def trip_changes(first: Measured, second: Measured, control: Control) -> Floats:
-    """For each demand point of the second, how much longer its trip is; infinite if it is served in one only."""
+    """For each demand point of the second, how much longer its average trip is; infinite if served in one only."""
     demand, before = layer_of(second.scenario, "demand"), first.plan
     own = layer_of(first.scenario, "demand")
     if first.scenario.planar != second.scenario.planar:
@@ -96,10 +97,13 @@ def trip_changes(first: Measured, second: Measured, control: Control) -> Floats:
             "longitude and latitude. Choose two of one kind."
         )
     is_same = len(own) == len(demand) and shapely.equals_exact(own.geometry, demand.geometry).all()
+    scenario, is_split = first.scenario, before.flows is not None or second.plan.flows is not None
     if not is_same or (demand.lacks_coordinates and own.labels() != demand.labels()):
-        request = request_of(before)
-        before = evaluate_plan(first.scenario.replace(demand=demand), request, control, before)
-    return changes_between(before.distances, second.plan.distances)
+        scenario = scenario.replace(demand=demand)
+        before = evaluate_plan(scenario, request_of(before), control, before)
+    if not is_split:
+        return changes_between(before.distances, second.plan.distances)
+    return changes_between(mean_trips(scenario, before), mean_trips(second.scenario, second.plan))
 
 
 def what_changed(first: Measured, second: Measured, changes: Floats) -> str:

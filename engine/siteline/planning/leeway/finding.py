@@ -19,7 +19,7 @@ from siteline.model.errors import CancelledError, InvalidPlanError
 from siteline.model.notices import note, warning
 from siteline.model.plan import Leeway, Plan, RunnerUp, request_of
 from siteline.objectives import objective_of
-from siteline.planning.evaluation import with_only
+from siteline.planning.evaluation import own_candidates, with_only
 from siteline.planning.leeway.moving_one import Moves
 from siteline.planning.leeway.shapes import passing_land, passing_streets, rays_from, street_pieces
 from siteline.planning.scoring import score_solution
@@ -101,6 +101,7 @@ def _among_candidates(moves: Moves, plan: Plan, new: list[int], percent: float) 
     fixed, everyone = len(problem.existing), float(problem.weights.sum())
     labels = layer_of(problem.scenario, "candidates").labels(problem.candidate_rows)
     names, sites = [site.name for site in plan.facilities[fixed:]], moves.sites[fixed:]
+    rows = own_candidates(problem, plan.facilities[fixed:], sites)
     in_use = cdist(sites, problem.candidates).min(axis=0) <= problem.geography.terrain.margin / 100
     free = np.flatnonzero(~in_use)
     trips = problem.distance.matrix(problem.candidates[free], moves.rows)
@@ -113,9 +114,10 @@ def _among_candidates(moves: Moves, plan: Plan, new: list[int], percent: float) 
         likely = max(_RUNNERS_UP + 3, min(int((guesses <= percent / 100).sum()), _MOST_RUNNERS_UP), 60 // len(new))
         found = []
         for other in free[np.lexsort((np.hypot(*(problem.candidates[free] - moves.sites[site]).T), guesses))[:likely]]:
-            own_sites, own_names = sites.copy(), list(names)
+            own_sites, own_names, own_rows = sites.copy(), list(names), rows.copy()
             own_sites[site - fixed], own_names[site - fixed] = problem.candidates[other], labels[other]
-            tried = _scored(with_only(whole, own_sites, own_names), plan)
+            own_rows[site - fixed] = problem.candidate_rows[other]
+            tried = _scored(with_only(whole, own_sites, own_names, own_rows), plan)
             if tried and rank_of_plan(tried).unserved <= rank_of_plan(plan).unserved + 1e-9:
                 worse = 100 * float(objective.worse_by(np.array(tried.objective_value), plan.objective_value, everyone))
                 there = tried.facilities[site]
