@@ -61,6 +61,11 @@ class Objective:
         self.reach = self.radius * _ROUNDING  # the longest trip that counts as within it, for searches and scorer alike
 
     @property
+    def is_smooth_sum(self) -> bool:
+        """Whether every trip counts, and counts more the longer it is, so that small moves show the way."""
+        return self.kind is Kind.SUM and not self.within_radius
+
+    @property
     def only_reach_counts(self) -> bool:
         """Whether all that matters is who is within some radius, so that the best sites lie where circles cross."""
         return self.kind in (Kind.WORST, Kind.COUNT) or self.all_or_nothing

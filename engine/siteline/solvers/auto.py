@@ -35,6 +35,7 @@ from siteline.solvers.candidates import CandidateSet, Found
 from siteline.solvers.capacitated.siting import site_with_capacities
 from siteline.solvers.closing.search import close_and_open
 from siteline.solvers.continuous import circles, generation
+from siteline.solvers.continuous.interchange import has_few_junctions
 from siteline.solvers.continuous.refinement import finish, refine, refine_briefly
 from siteline.solvers.discrete.choosing import choose
 from siteline.solvers.discrete.joint import choose_jointly
@@ -53,14 +54,12 @@ from siteline.solvers.site_sums import fits, largest_to_busiest
 _AGGREGATED = 1_500
 # The user's candidates may be few, which leaves room for more points: up to this many trips, or 64 MB.
 _CELLS = 8_000_000
-# Grid candidates for tiny demand. With more points, which are candidates themselves, it thins to a third.
-_GRID = 600
 # With no more points than this, the plan without capacities is cheap enough to make even as a mere start.
 _MANY_POINTS = 500
 # The share of the usual work for a search whose result a later stage will improve anyway.
 _BRIEF = 0.3
-# The most work, in trips, for measuring the first candidates at the demand.
-_FIRST_WORK = 2.5e6
+# From this many free facilities on, the sites that a Lagrangian bound points to are worth its time.
+_MANY_FACILITIES = 25
 
 
 def run(problem: Problem, request: Request, control: Control, *, effort: Effort) -> Solution:
@@ -117,15 +116,6 @@ def _fitted(problem: Problem, request: Request, found: Found) -> Found | None:
         if fits(assignment, problem.weights, capacities.of(order if found.chosen is None else found.chosen))
         else None
     )
-
-
-def first_candidates(problem: Problem, demand: AggregatedDemand, few: AggregatedDemand | None = None) -> Floats:
-    """Where a free search begins: at the demand, at bridge ends, where many routes meet, and on a grid between."""
-    places = [generation.at_demand(problem, few or demand), generation.at_bridge_ends(problem)]
-    grid = generation.on_a_grid(problem, demand, max(_GRID - len(demand.rows) // 2, _GRID // 3))
-    if not problem.distance.smooth:
-        grid = generation.on_the_network(problem, few or demand, grid)
-    return np.unique(np.vstack([*places, grid]), axis=0)
 
 
 def exact_candidates(problem: Problem, demand: AggregatedDemand) -> Floats:
@@ -203,11 +193,14 @@ class _Siting:
     def _anywhere(self, start: Ints) -> Found:
         """Choose among the first candidates, make better ones, choose again, and move the sites off them."""
         problem, objective, candidates, run = self.problem, self.objective, self.candidates, self.run
-        if objective.linear:  # better candidates gain more than a longer search among these
+        if objective.is_smooth_sum:  # better candidates gain more than a longer search among these
             run = replace(run, work_factor=_BRIEF)
         without_bound = replace(run, effort=Effort.SEARCH)
         choice = refine(candidates, choose(candidates.task(), start, without_bound), run)
-        choice = choose(candidates.task(), choice.sites, run if objective.kind is Kind.SUM else without_bound)
+        if not objective.is_smooth_sum or len(choice.sites) >= _MANY_FACILITIES:
+            choice = choose(candidates.task(), choice.sites, run if objective.kind is Kind.SUM else without_bound)
+        if objective.linear and problem.zones is None and has_few_junctions(candidates, len(choice.sites)):
+            return Found(candidates.xy[choice.sites])  # no place along a street beats the best junction
         new = finish(problem, candidates.demand, objective, candidates.xy[choice.sites], self.control)
 
         on_circles = objective.only_reach_counts
@@ -289,16 +282,13 @@ class _Siting:
 
     def _measure(self, demand: AggregatedDemand) -> bool:
         """The first candidates' trips to this demand, which improves `seeds` on the way. False if time ran out."""
-        problem, k = self.problem, self.request.k or 0
+        problem = self.problem
         if self.run.effort == Effort.PROVE:
             places = exact_candidates(problem, demand)
         elif problem.candidates is not None:
             places = problem.candidates
         else:
-            most = max(_AGGREGATED, 2 * k)
-            if self.objective.linear:  # sites are polished later, so where each is dear to measure, fewer will do
-                most = min(most, int(max(_FIRST_WORK / (problem.distance.site_work(0) + 1), 4 * (k or _AGGREGATED))))
-            places = first_candidates(problem, demand, aggregate(problem, most) if most < len(demand.rows) else demand)
+            places = generation.first_candidates(problem, demand, self.request)
         check_limit("trips", len(demand.rows) * len(places), "Demand times candidate sites")
         self.candidates = CandidateSet(problem, self.request, demand)
         self.seeds, is_whole = measure_candidates(self.candidates, places, self.seeds, self.control, self.recorder.note)

@@ -14,8 +14,9 @@ from siteline.model.arrays import Floats, Ints
 from siteline.model.control import Control
 from siteline.scenarios.problem import Problem
 from siteline.solvers.bounds.cells import Cells
-from siteline.solvers.bounds.junctions import Junctions
 from siteline.solvers.bounds.multipliers import Places, maximise_dual
+from siteline.solvers.continuous.alternating import has_true_anchors
+from siteline.solvers.junctions import Junctions, trip_count
 
 # The most trips that are held at once for streets: 480 MB in single precision.
 _MOST_TRIPS = 1.2e8
@@ -28,8 +29,8 @@ _ACTIVE_TRIPS = 1.2e6
 def can_bound(problem: Problem, points: int) -> bool:
     distance = problem.distance
     if isinstance(distance, AlongStreets):
-        return points * (len(distance.graph.nodes) + 2 * points) <= _MOST_TRIPS
-    return points <= _MOST_POINTS and distance.smooth and (distance.is_straight or distance.takes_shortest_way)
+        return trip_count(distance, points) <= _MOST_TRIPS
+    return points <= _MOST_POINTS and has_true_anchors(distance)
 
 
 def rising_bounds(problem: Problem, rows: Ints, trips: Floats, count: int, control: Control) -> Iterator[float]:

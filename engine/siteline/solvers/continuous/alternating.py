@@ -12,6 +12,7 @@ import math
 
 import numpy as np
 
+from siteline.distances import Distance
 from siteline.model.arrays import Floats, Ints, Mask, sums
 from siteline.model.control import Control
 from siteline.model.request import Request
@@ -20,6 +21,13 @@ from siteline.runtime.compiled import kernel
 from siteline.scenarios.problem import Problem
 from siteline.solvers.aggregation import AggregatedDemand
 from siteline.solvers.site_sums import cost_of, heaviest_members
+
+_COMPASS = np.column_stack([np.cos(np.arange(8) * np.pi / 4), np.sin(np.arange(8) * np.pi / 4)])
+
+
+def has_true_anchors(distance: Distance) -> bool:
+    """Whether a trip never jumps as its site moves, and shortens fastest towards its anchor."""
+    return distance.is_straight or (distance.smooth and distance.takes_shortest_way)
 
 
 class Clusters:
@@ -38,45 +46,58 @@ class Clusters:
         self._limits = np.where(self.trips <= limit, limit, np.inf)
         heaviest = heaviest_members(self.assignment, demand.weights, len(sites))
         self._movable, self._rows = heaviest >= 0, demand.rows[heaviest]
-        self._values = self._evaluate(self.trips, self.assignment)
+        self._values = self._evaluate(self.trips[None], self.assignment)[0]
 
     def relocate(self) -> Floats:
         """Head for the Weber point of the anchors, or for the middle of their smallest circle."""
+        step = self._wanted() - self.sites
+        pending = self._movable & (np.hypot(*step.T) > 1e-9 * np.abs(self.sites).max(initial=0))
+        # A backtracking line search: a site whose full step fails tries a shorter one.
+        for share in (1, 0.5, 0.2):
+            pending &= ~self._try((self.sites + share * step)[None], pending)
+        return self.sites
+
+    def compass_search(self, control: Control) -> Floats:
+        """Take the best step of eight directions, or shorten it if none gains (see Kolda, Lewis and Torczon, 2003).
+
+        It needs no gradient, so it serves distances whose anchors say too little: those with jumps or kinks.
+        """
+        distance = self.problem.distance
+        held = sums(self.assignment + 1, self.demand.weights, len(self.sites) + 1)[1:]
+        lengths = self.demand.weights * np.where(np.isfinite(self.trips), self.trips, 0)
+        mean_trips = sums(self.assignment + 1, lengths, len(self.sites) + 1)[1:] / np.maximum(held, 1e-300)
+        spread = (self._values if self._longest else mean_trips) / distance.scale
+        is_cheap = distance.site_work(0) == 0 and not distance.smooth
+        step_size, least_step = spread / 8, spread * (1e-8 if is_cheap else 1e-3)
+        pending = self._movable.copy()
+        if has_true_anchors(distance):
+            # A site that its anchors leave where it is has nothing to gain then.
+            pending &= np.hypot(*(self._wanted() - self.sites).T) > least_step
+        for _ in range(48 if is_cheap else 14):
+            if control.stop_reason:
+                break
+            moved = self._try(self.sites + step_size[:, None] * _COMPASS[:, None], pending)
+            step_size = np.where(moved, step_size, step_size / 3)
+            pending &= step_size > least_step
+        return self.sites
+
+    def _wanted(self) -> Floats:
         order = np.argsort(self.assignment, kind="stable")
         cuts = np.searchsorted(self.assignment[order], np.arange(len(self.sites) + 1))
         wanted = self.sites.copy()
         if self._longest:
             _smallest_circles(self.anchors[order], self.beyond_anchors()[order], cuts, wanted)
         else:
-            _weiszfeld(
-                self.anchors[order], self.demand.weights[order], cuts, wanted, 100 if len(order) < 50_000 else 12
-            )
-        step = wanted - self.sites
-        pending = self._movable & (np.hypot(*step.T) > 1e-9 * np.abs(self.sites).max(initial=0))
-        # A backtracking line search: a site whose full step fails tries a shorter one.
-        for share in (1, 0.5, 0.2):
-            pending &= ~self._try(self.sites + share * step, pending)
-        return self.sites
+            weiszfeld(self.anchors[order], self._pulls()[order], cuts, wanted, 100 if len(order) < 50_000 else 12)
+        return wanted
 
-    def compass_search(self, control: Control) -> Floats:
-        """Try a step in eight directions, and shorten it when none gains (see Kolda, Lewis and Torczon, 2003).
-
-        It needs no gradient, so it serves distances whose anchors say too little: those with jumps or kinks.
-        """
-        held = sums(self.assignment + 1, self.demand.weights, len(self.sites) + 1)[1:]
-        spread = self._values if self._longest else self._values / np.maximum(held, 1e-300)
-        if not self._longest and not self._objective.linear:  # its values are no lengths
-            lengths = self.demand.weights * np.where(np.isfinite(self.trips), self.trips, 0)
-            spread = sums(self.assignment + 1, lengths, len(self.sites) + 1)[1:] / np.maximum(held, 1e-300)
-        step_size = spread / self.problem.distance.scale / 8
-        plain = self.problem.distance.site_work(0) == 0
-        for _ in range(24 if plain and not self.problem.distance.smooth else 9):
-            moved = np.zeros(len(self.sites), dtype=bool)
-            for turn in np.arange(8) * np.pi / 4:
-                if not control.stop_reason:
-                    moved |= self._try(self.sites + step_size[:, None] * [np.cos(turn), np.sin(turn)], self._movable)
-            step_size = np.where(moved, step_size, step_size / 3)
-        return self.sites
+    def _pulls(self) -> Floats:
+        """Each point's weight, times how fast its cost grows with its trip: the weights of the cost's gradient."""
+        if self._objective.linear:
+            return self.demand.weights
+        trips = np.where(np.isfinite(self.trips), self.trips, 0)
+        step = 1e-6 * (trips.max(initial=0) or 1)
+        return self.demand.weights * np.maximum(self._objective.costs(trips + step) - self._objective.costs(trips), 0)
 
     def beyond_anchors(self) -> Floats:
         """What is left of each trip after its anchor, in local units."""
@@ -84,24 +105,31 @@ class Clusters:
         return np.maximum(self.trips / self.problem.distance.scale - straight, 0)
 
     def _evaluate(self, trips: Floats, assignment: Ints) -> Floats:
-        trips = np.where(trips <= self._limits, trips, np.inf)
-        if not self._longest:
-            return sums(assignment + 1, self.demand.weights * self._objective.costs(trips), len(self.sites) + 1)[1:]
-        longest = np.zeros(len(self.sites) + 1)
-        np.maximum.at(longest, assignment + 1, trips)
-        return longest[1:]
+        """Each site's value, in a row for each row of trips. `assignment` numbers the sites on through the rows."""
+        trips, count = np.where(trips <= self._limits, trips, np.inf), len(trips) * len(self.sites) + 1
+        if self._longest:
+            values = np.zeros(count)
+            np.maximum.at(values, assignment + 1, trips.ravel())
+        else:
+            values = sums(assignment + 1, (self.demand.weights * self._objective.costs(trips)).ravel(), count)
+        return values[1:].reshape(len(trips), len(self.sites))
 
     def _try(self, wanted: Floats, which: Mask) -> Mask:
-        """Make the moves that are allowed and better; says which."""
+        """`wanted` has some trial places for all sites. Each site takes its best, if allowed and better; says which."""
         if not which.any():
             return which
-        trial = self.sites.copy()
-        trial[which] = self.problem.place(wanted[which], self._rows[which])
-        which = which & ~np.isnan(trial[:, 0])
-        assignment = np.where(np.append(which, False)[self.assignment], self.assignment, -1)
-        values = self._evaluate(self.problem.distance.trips(trial, assignment, self.demand.rows)[0], assignment)
-        better = which & (values < self._values * (1 - 1e-12))
-        self.sites[better], self._values[better] = trial[better], values[better]
+        tries, count = len(wanted), len(self.sites)
+        trial = np.full(wanted.shape, np.nan)
+        placed = self.problem.place(wanted[:, which].reshape(-1, 2), np.tile(self._rows[which], tries))
+        trial[:, which] = placed.reshape(tries, -1, 2)
+        is_placed = ~np.isnan(trial[..., 0])
+        is_measured = is_placed[:, self.assignment] & (self.assignment >= 0)
+        assignment = np.where(is_measured, self.assignment + count * np.arange(tries)[:, None], -1).ravel()
+        trips = self.problem.distance.trips(trial.reshape(-1, 2), assignment, np.tile(self.demand.rows, tries))[0]
+        values = np.where(is_placed, self._evaluate(trips.reshape(tries, -1), assignment), np.inf)
+        best = values.argmin(axis=0), np.arange(count)
+        better = values[best] < self._values * (1 - 1e-12)
+        self.sites[better], self._values[better] = trial[best][better], values[best][better]
         return better
 
 
@@ -128,8 +156,29 @@ def locate_allocate(
     return new
 
 
+def locate_allocate_each(
+    problem: Problem, demand: AggregatedDemand, plans: list[Floats], control: Control, rounds: int
+) -> list[Floats]:
+    """As `locate_allocate` for each of these plans. They move together, as a step costs little more for many sites."""
+    fixed, firsts = len(problem.existing), np.cumsum([0, *map(len, plans[:-1])])
+    copies = AggregatedDemand(np.tile(demand.rows, len(plans)), np.tile(demand.weights, len(plans)), is_complete=False)
+    new, today = np.vstack(plans), problem.distance.nearest(problem.existing, demand.rows)[1]
+    for _ in range(rounds):
+        if control.stop_reason:
+            break
+        trips = np.split(problem.distance.matrix(new, demand.rows), firsts[1:])
+        assignment = np.concatenate(
+            [
+                np.where(own.min(axis=0) < today, fixed + first + own.argmin(axis=0), -1)
+                for own, first in zip(trips, firsts, strict=True)
+            ]
+        )
+        new = Clusters(problem, copies, np.vstack([problem.existing, new]), assignment).relocate()[fixed:]
+    return np.split(new, firsts[1:])
+
+
 @kernel
-def _weiszfeld(anchors: Floats, weights: Floats, cuts: Ints, sites: Floats, steps: int) -> None:
+def weiszfeld(anchors: Floats, weights: Floats, cuts: Ints, sites: Floats, steps: int) -> None:
     """Weiszfeld's (1937) iteration for each site's Weber point. `cuts` says where each site's anchors begin.
 
         x  <-  sum_i (w_i a_i / d_i) / sum_i (w_i / d_i),   with d_i = |x - a_i|
