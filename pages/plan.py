@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 import streamlit as st
 
-from siteline.model import GIVEN_ROLES, counted
+from siteline.model import GIVEN_ROLES, counted, was_cut_short
 from siteline.planning import score_existing
 from siteline.reports import columns_read, headline, left_out_section
 from siteline.scenarios import layer_of, without_coordinates
@@ -14,6 +14,7 @@ from siteline_ui.dragging import dragged_plan, put_back
 from siteline_ui.keeping import score_sites
 from siteline_ui.map.content import plan_content, scenario_content
 from siteline_ui.map.edits import apply_edits
+from siteline_ui.map.live import live_content
 from siteline_ui.map.overlays import catchment_areas, leeway_content, plan_overlay
 from siteline_ui.map.streets import network_content
 from siteline_ui.map.widget import show_map, whole_window
@@ -78,7 +79,8 @@ window = whole_window() if has_map else st.container()
 with window, top_row():
     if solved:
         detail = cost_of_moving(dragged.before, solved.value) if dragged else result.plan_detail(solved.value)
-        banner(space, "plan", headline(solved.value), detail, stale=stale, after=GUARANTEE)
+        tag = "Stopped early" if was_cut_short(solved.value) else ""
+        banner(space, "plan", headline(solved.value), detail, stale=stale, after=GUARANTEE, tag=tag)
     elif not len(weights):
         banner(
             space,
@@ -121,10 +123,10 @@ if has_map:
         "details": bool(space.lesson),
         "tools": TOOLS,
         "defaults": {"weight": float(f"{np.median(weights):.2g}") if len(weights) else 100, "width": 100},
-        "hint": "Draw with the tools on the left. After a solve, watch the centres move here.",
+        "hint": "Draw with the tools on the left. During a solve, watch the centres move here.",
     }
     with window:
-        show_map(space, "plan map", content, on_edits=partial(apply_edits, space))
+        show_map(space, "plan map", content | live_content(space, "plan"), on_edits=partial(apply_edits, space))
 elif solved and not drawn:
     plan_charts(solved.scenario, solved.value)
 else:

@@ -2,6 +2,7 @@
 
 import re
 
+import pytest
 from playwright.sync_api import expect
 
 import siteline
@@ -18,14 +19,21 @@ def test_eight_visitors_solve_at_once_and_each_gets_their_own_answer(visit):
         expect(visitor.banner).to_contain_text(headline(siteline.solve(load_example("isfahan-22"), k)))
 
 
-def test_cancel_ends_a_long_solve(visit):
+def test_a_long_solve_is_watched_and_stop_keeps_its_plan(visit):
     visitor = visit("?example=uniform-1500&solver=genetic")
     visitor.unfold("More settings")
     visitor.fill(re.compile("generations", re.IGNORECASE), 9999)
+    frame = visitor.map()
+    view = frame.evaluate("(Siteline.map.panBy([40, 0], { animate: false }), Siteline.map.getCenter())")
     visitor.page.get_by_role("button", name="Find sites").click()
-    expect(visitor.banner).to_contain_text("Cost")
-    visitor.press("Cancel")
-    expect(visitor.banner).to_contain_text("it was cancelled")
+    frame.wait_for_function("Siteline.plan?.live && Siteline.plan.frames.length > 2")
+    number, sites = frame.evaluate("[Siteline.plan.frames[1].number, Siteline.plan.frames[1].sites]")
+    visitor.press("Stop")
+    expect(visitor.banner).to_contain_text(re.compile("Stopped early.*best plan found so far"))
+    frame.wait_for_function("!Siteline.plan.live")  # in the same frame, so the map was not mounted anew
+    assert frame.evaluate(f"Siteline.plan.frames[{number}].sites") == sites
+    assert frame.evaluate("Siteline.map.getCenter()") == pytest.approx(view, abs=1e-3)
+    expect(frame.get_by_role("button", name="Play")).to_be_visible()
 
 
 def test_excel_then_water_from_overpass_then_streets(visit, overpass, tmp_path):

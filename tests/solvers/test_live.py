@@ -10,9 +10,11 @@ import siteline
 from siteline.model.control import Control
 from siteline.model.errors import InputError
 from siteline.model.frame import order_like
+from siteline.model.request import Request
 from siteline.scenarios import prepare
 from siteline.solvers import SOLVERS, auto
 from siteline.solvers.recorder import FrameRecorder
+from siteline.studies import COMPARED, compare_distances, cost_of_ignoring
 
 
 def places(count, seed, **columns):
@@ -138,3 +140,15 @@ def test_stopping_at_any_frame_keeps_a_plan_at_least_as_good(name):
         then = seen[:last][-1]
         slack = 1.01 if "capacity" in asked else 1 + 1e-9  # the search begins without regard to capacities
         assert plan.total_cost <= (then.cost + asked.get("fixed_cost", 0) * len(then.sites)) * slack
+
+
+def test_a_comparison_that_is_stopped_keeps_a_plan_for_each_distance_and_draws_no_conclusion():
+    cancel, parts = threading.Event(), []
+
+    def watch(part, frame):
+        parts.append(part)
+        cancel.set()
+
+    plans = compare_distances(town(), Request(k=3), Control(cancel), watch)
+    assert [plan.distance for plan in plans] == list(dict.fromkeys(parts)) == list(COMPARED)
+    assert {plan.stop_reason for plan in plans} == {"cancelled"} and "was stopped" in cost_of_ignoring(plans)

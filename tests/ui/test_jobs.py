@@ -7,6 +7,7 @@ import pytest
 
 from siteline.model.errors import CancelledError, SitelineError
 from siteline_ui import jobs, registry
+from siteline_ui.workspace import Workspace
 
 
 def until_stopped(control):
@@ -49,3 +50,23 @@ def test_the_registry_is_bounded_and_forgets_those_who_only_looked_first(monkeyp
     worker.open_example("isfahan-22")
     assert len({id(registry.workspace_for(str(number))) for number in range(2)} | {id(worker), id(looker)}) == 4
     assert registry.workspace_for("worker") is worker and registry.workspace_for("looker") is not looker
+
+
+def test_stop_waits_for_a_job_that_has_a_plan_however_slow_it_is():
+    space, may_end = Workspace(), threading.Event()
+
+    def work(scenario, request, control, on_frame):
+        on_frame("", "the start")
+        on_frame("", "a move")
+        may_end.wait(60)
+        return control.stop_reason
+
+    space.watch("plan", work)
+    job = space.jobs["plan"]
+    assert job.live.worth_showing.wait(60) and job.live.newest(1) == {"": [(1, "a move")]}
+    space.cancel("plan")
+    assert job.is_stopping and "plan" in space.jobs
+    may_end.set()
+    assert job.finished(60)
+    space.collect()
+    assert space.results["plan"].value == "cancelled" and space.notice is None

@@ -13,6 +13,7 @@ from siteline.model import DEFAULT_DISTANCE, DEFAULT_OBJECTIVE, DEFAULT_SOLVER, 
 from siteline.planning import warm_up
 from siteline.runtime import THREADS
 from siteline.studies import COMPARED
+from siteline_ui.live import LiveFrames
 
 UNEXPECTED = "Something went wrong in Siteline, not in your data, and your work is kept. The server's log says more."
 ABANDONED_AFTER = 90.0  # seconds; a browser wakes a hidden tab only once a minute
@@ -36,12 +37,21 @@ class _Leash(threading.Event):
 class Job:
     """One piece of work in the queue that all visitors share."""
 
-    def __init__(self, work: Callable[[Control], Any], *, on_the_side: bool = False) -> None:
+    def __init__(
+        self, work: Callable[[Control], Any], *, on_the_side: bool = False, live: LiveFrames | None = None
+    ) -> None:
+        self.live = live
         self.message = "Waiting for other visitors' work to finish."
         self.began = time.monotonic()
         self._leash = _Leash()
         self._leash.seen = self.began
         self._future: Future[Any] = (_SIDE_POOL if on_the_side else _POOL).submit(self._run, work)
+        if live:
+            self._future.add_done_callback(lambda _: live.worth_showing.set())
+
+    @property
+    def is_stopping(self) -> bool:
+        return self._leash.is_set()
 
     def finished(self, patience: float = 0.0) -> bool:
         """Whether it is over. Asking also shows that somebody still waits for it."""

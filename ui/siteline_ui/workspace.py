@@ -9,14 +9,17 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
-from siteline.model import ROLES, CancelledError, Control, Plan, Request, SitelineError
+from siteline.model import ROLES, CancelledError, Control, OnPartFrame, Plan, Request, SitelineError
 from siteline.runtime import Holdings, holdings_of, memory_budget
 from siteline.scenarios import Case, RiskInputs, Scenario, bundled_examples, layer_of, load_example
 from siteline_ui.jobs import Job
+from siteline_ui.live import LiveFrames
 
 Work = Callable[[Scenario, Request, Control], Any]
+WatchedWork = Callable[[Scenario, Request, Control, OnPartFrame], Any]
 _UNDO_STEPS = 50
 _QUICK = 0.4  # seconds: work that ends sooner shows no progress
+_INSTANT = 0.05  # seconds: a solve that ends sooner is only replayed
 
 
 def new_request(**settings: Any) -> Request:
@@ -168,14 +171,24 @@ class Workspace:
         self, task: str, work: Work, then: Callable[[Any], object] | None = None, *, on_the_side: bool = False
     ) -> None:
         """Run work on the scenario as it is now; its result will be `results[task]`, and is handed to `then`."""
+        self._submit(task, work, then, on_the_side=on_the_side).finished(0 if on_the_side else _QUICK)
+
+    def watch(self, task: str, work: WatchedWork, then: Callable[[Any], object] | None = None) -> None:
+        """As `start`, for work whose frames the maps show as they come. The page goes on at the first move."""
+        live = LiveFrames(self.scenario, self.request)
+        job = self._submit(
+            task, lambda scenario, request, control: work(scenario, request, control, live.add), then, live=live
+        )
+        if not job.finished(_INSTANT):
+            live.worth_showing.wait(_QUICK - _INSTANT)
+
+    def _submit(self, task: str, work: Work, then: Callable[[Any], object] | None, **options: Any) -> Job:
         self._then[task] = then or (lambda result: None)
         scenario, request = self.scenario, self.request
         if task in self.jobs:
             self.jobs[task].cancel(0)
-        self.jobs[task] = Job(
-            lambda control: Result(scenario, request, work(scenario, request, control)), on_the_side=on_the_side
-        )
-        self.jobs[task].finished(0 if on_the_side else _QUICK)
+        self.jobs[task] = Job(lambda control: Result(scenario, request, work(scenario, request, control)), **options)
+        return self.jobs[task]
 
     def ensure(self, task: str, question: object, work: Work) -> Any:
         """The answer to a question, or None while there is none. Work starts only when the question changes."""
@@ -195,9 +208,11 @@ class Workspace:
         return solved.value if solved and not self.is_stale(solved) else None
 
     def cancel(self, task: str) -> None:
-        if task in self.jobs:
-            self.jobs[task].cancel()
-            self._take(task)
+        """A job that has a plan is waited for, however long it needs to hand it over."""
+        if job := self.jobs.get(task):
+            job.cancel()
+            if job.finished() or not (job.live and job.live.has_a_plan):
+                self._take(task)
 
     def collect(self) -> None:
         """Take in the results of all jobs that have ended."""

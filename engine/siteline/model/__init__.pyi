@@ -16,6 +16,7 @@ from .figures import people as people
 from .figures import price_unit as price_unit
 from .figures import trip as trip
 from .frame import Frame as Frame
+from .frame import OnPartFrame as OnPartFrame
 from .layer import OSM as OSM
 from .layer import Layer as Layer
 from .limits import LIMITS as LIMITS
@@ -40,6 +41,7 @@ from .plan import open_rows as open_rows
 from .plan import request_of as request_of
 from .plan import shares_of as shares_of
 from .plan import travel_of as travel_of
+from .plan import was_cut_short as was_cut_short
 from .request import DEFAULT_OBJECTIVE as DEFAULT_OBJECTIVE
 from .request import DEFAULT_SOLVER as DEFAULT_SOLVER
 from .request import OPTIONS as OPTIONS

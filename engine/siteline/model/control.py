@@ -25,6 +25,7 @@ class Control:
         self.report = report or (lambda message: None)
         self.time_limit = time_limit
         self.on_frame: OnFrame | None = None
+        self._may_give_up = True
         self._began = time.perf_counter()
 
     def limited(self, time_limit: float | None) -> Control:
@@ -39,6 +40,12 @@ class Control:
         """The same line and clock, with frames going here. Those from `limited` and `titled` show no frames."""
         other = copy.copy(self)
         other.on_frame = on_frame
+        return other
+
+    def insisting(self) -> Control:
+        """The same line for work that must give a result: once cancelled it hurries, and `stage` does not end it."""
+        other = copy.copy(self)
+        other._may_give_up = False
         return other
 
     @property
@@ -56,6 +63,6 @@ class Control:
 
     def stage(self, message: str) -> None:
         """Begin a step that has nothing to show if it is left out."""
-        if self.cancel.is_set():
+        if self._may_give_up and self.cancel.is_set():
             raise CancelledError("The work was cancelled.")
         self.report(message)

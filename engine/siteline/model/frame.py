@@ -30,6 +30,7 @@ class Frame:
 
 
 OnFrame = Callable[[Frame], object]
+OnPartFrame = Callable[[str, Frame], object]  # for work that makes several plans: which of them, and its frame
 
 
 def order_like(sites: Floats, model: Floats, fixed: int) -> Ints:

@@ -226,6 +226,10 @@ class Plan:
         }
 
 
+def was_cut_short(plan: Plan) -> bool:
+    return plan.stop_reason in ("cancelled", "time_limit")
+
+
 def request_of(plan: Plan) -> Request:
     """For Siteline's own modules: what was asked is no part of the public class."""
     return plan._request

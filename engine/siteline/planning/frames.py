@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from siteline.model.frame import Frame, OnFrame
-from siteline.model.plan import Plan, Solution
+from siteline.model.plan import Plan, Solution, was_cut_short
 from siteline.scenarios.problem import Problem
 
 
@@ -39,7 +39,7 @@ class FrameLog:
             and np.array_equal(last.assignment, plan.assignment)
             and np.isclose(last.cost, plan.cost, rtol=1e-9, atol=0)
         ):
-            note = "The best plan so far." if plan.stop_reason in ("cancelled", "time_limit") else "The final plan."
+            note = "The best plan so far." if was_cut_short(plan) else "The final plan."
             self._add(Frame(solution.sites, plan.assignment.astype(np.int16), plan.cost, plan.seconds, note))
         return replace(plan, frames=tuple(self._frames))
 

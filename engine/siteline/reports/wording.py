@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 from siteline.model.errors import amount, counted, in_a_row
 from siteline.model.figures import beside_today, people, trip
-from siteline.model.plan import STOP_REASONS, Closed, Facility, Plan, open_rows, request_of, travel_of
+from siteline.model.plan import STOP_REASONS, Closed, Facility, Plan, open_rows, request_of, travel_of, was_cut_short
 from siteline.model.roles import ALL_ROLES
 from siteline.model.travel import MODES
 from siteline.objectives import objective_of
@@ -74,7 +74,8 @@ def _effect(plan: Plan) -> str:
 def how_it_ended(plan: Plan) -> str:
     if plan.stop_reason == "given":
         return "The sites were scored as given."
-    return f"Stopped after {plan.seconds:.2f} s because {STOP_REASONS[plan.stop_reason]}."
+    ended = f"Stopped after {plan.seconds:.2f} s because {STOP_REASONS[plan.stop_reason]}."
+    return f"{ended} This is the best plan found so far." if was_cut_short(plan) else ended
 
 
 def markers(plan: Plan) -> list[str]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import shapely
@@ -10,6 +11,7 @@ from siteline.distances import travel_title
 from siteline.model.control import Control
 from siteline.model.errors import InputError, amount
 from siteline.model.figures import cost_unit
+from siteline.model.frame import OnPartFrame
 from siteline.model.layer import Layer
 from siteline.model.plan import Plan, travel_of
 from siteline.model.request import Request
@@ -29,7 +31,9 @@ def compared(scenario: Scenario, mode: str | None = None) -> tuple[str, ...]:
     return tuple(dict.fromkeys((*COMPARED, true_distance(scenario, mode))))
 
 
-def compare_distances(scenario: Scenario, request: Request, control: Control) -> list[Plan]:
+def compare_distances(
+    scenario: Scenario, request: Request, control: Control, on_frame: OnPartFrame | None = None
+) -> list[Plan]:
     """One plan for each distance, all from the same starting centres."""
     require_coordinates(scenario, "Comparing distances")
     if request.distance == MATRIX:
@@ -42,14 +46,13 @@ def compare_distances(scenario: Scenario, request: Request, control: Control) ->
         sites, _ = starting_sites(problem, request.k, np.random.default_rng(request.seed), any_candidate=True)
         starts = Layer.of_shapes("starts", shapely.points(problem.geography.projection.to_user(sites)))
         scenario = scenario.replace(starts=starts)
-    return [
-        run_solver(
-            scenario,
-            replace(request, distance=name),
-            control.titled(travel_title(request.travel.along(name), short=True)),
-        )
-        for name in compared(scenario, request.mode)
-    ]
+    plans: list[Plan] = []
+    for name in compared(scenario, request.mode):
+        own = control.titled(travel_title(request.travel.along(name), short=True))
+        own = own.showing(partial(on_frame, name) if on_frame else None)
+        # After a stop the others get their first plan, or those already made would be lost.
+        plans.append(run_solver(scenario, replace(request, distance=name), own.insisting() if plans else own))
+    return plans
 
 
 def street_ratios(scenario: Scenario, plans: Sequence[Plan]) -> dict[str, float]:
@@ -70,6 +73,8 @@ def street_ratios(scenario: Scenario, plans: Sequence[Plan]) -> dict[str, float]
 
 def cost_of_ignoring(plans: Sequence[Plan]) -> str:
     """One sentence on what planning with straight lines costs here."""
+    if any(plan.stop_reason == "cancelled" for plan in plans):
+        return "The comparison was stopped. These are the best plans so far, so they cannot be compared fairly."
     by_distance = {plan.distance: plan for plan in plans}
     straight, around = by_distance["euclidean"], by_distance.get("streets", by_distance["spd"])
     ignoring = "Ignoring the obstacles" + (" and streets" if around.distance == "streets" else "")

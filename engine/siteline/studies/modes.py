@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from siteline.distances import DISTANCES
 from siteline.model.control import Control
-from siteline.model.errors import InputError
+from siteline.model.errors import CancelledError, InputError
 from siteline.model.figures import by_mode, trip
 from siteline.model.plan import Plan, request_of, travel_of
 from siteline.model.travel import MODES, STREETS
@@ -44,8 +44,12 @@ def compare_modes(scenario: Scenario, plans: Sequence[Plan], control: Control) -
             best = plans[-1] if travel_of(plans[-1]) == asked.travel else run_solver(scenario, asked, own)
         except InputError:  # no street for this mode, or none within the radius
             continue
+        except CancelledError:
+            break
+        if control.stop_reason:  # a plan that was cut short is no yardstick
+            break
         simpler = [plan for plan in plans if plan.distance != STREETS and not travel_of(plan).is_routed]
-        found[name] = ByMode(best, {p.distance: evaluate_plan(scenario, asked, own, p) for p in simpler})
+        found[name] = ByMode(best, {p.distance: evaluate_plan(scenario, asked, own.insisting(), p) for p in simpler})
     return found
 
 

@@ -2,12 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from siteline.model.arrays import Floats, sums
 from siteline.model.control import Control
 from siteline.model.errors import CancelledError, InputError
+from siteline.model.frame import OnPartFrame
 from siteline.model.plan import UNSERVED, Plan, capacities_of
 from siteline.model.request import Request
 from siteline.planning.running import run_solver
@@ -34,7 +36,17 @@ class Race:
         return plan.objective_value / least - 1 if least else 0.0
 
 
-def race(scenario: Scenario, request: Request, control: Control, *, solvers: Sequence[str], seeds: int) -> Race:
+def race(
+    scenario: Scenario,
+    request: Request,
+    control: Control,
+    on_frame: OnPartFrame | None = None,
+    *,
+    solvers: Sequence[str],
+    seeds: int,
+) -> Race:
+    """The runs follow each other, so their frames are all of one part."""
+    show = partial(on_frame, "") if on_frame else None
     plans: dict[str, list[Plan]] = {}
     refusals = []
     for name in solvers:
@@ -42,7 +54,7 @@ def race(scenario: Scenario, request: Request, control: Control, *, solvers: Seq
         try:
             for seed in range(request.seed, request.seed + seeds):
                 asked = replace(request, solver=name, seed=seed, options=options)
-                plan = run_solver(scenario, asked, control.titled(f"{title}, seed {seed}"))
+                plan = run_solver(scenario, asked, control.titled(f"{title}, seed {seed}").showing(show))
                 plans.setdefault(name, []).append(plan)
         except InputError as error:
             refusals.append(str(error))

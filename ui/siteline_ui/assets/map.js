@@ -1,7 +1,13 @@
 // The entry point: Python calls Siteline.show with all that the map should hold, and only changes are redrawn.
 Object.assign(Siteline, {
   show(map, text) {
-    const content = JSON.parse(text);
+    this.sent = JSON.parse(text);
+    this.apply(map);
+    this.live.catchUp();
+  },
+
+  apply(map) {
+    const content = this.live.over(this.sent);
     const first = !this.map;
     const before = this.content;
     this.content = content;
@@ -16,10 +22,12 @@ Object.assign(Siteline, {
     const newView = content.view.id !== before?.view.id;
     if (newView) this.meridian = content.view.centre?.[0] ?? this.places()[0]?.[0] ?? 0;
     for (const role of newView ? roles : changed) this.refresh(role);
-    if (first || newView || content.plan?.id !== this.plan?.id) {
-      this.plan = content.plan ? this.openedPlan(content.plan) : null;
-      this.player.load();
+    const moving = this.live.plan?.frames.length ? this.live.plan : null;
+    if (first || newView || (moving || content.plan)?.id !== this.plan?.id) {
+      this.plan = moving || (content.plan ? this.openedPlan(content.plan) : null);
+      this.player.load(this.live.reached);
     }
+    this.live.reached = undefined;
     if (this.wantsTiles === content.tiles) this.wantsTiles = undefined;
     this.setTiles(this.wantsTiles ?? content.tiles);
     this.title.textContent = content.title || "";
@@ -81,6 +89,7 @@ Object.assign(Siteline, {
 
     this.channel = new BroadcastChannel(`siteline ${this.content.channel}`);
     this.channel.onmessage = ({ data }) => {
+      if (data.live) return this.live.take(data.live);
       if (data.group !== this.content.group) return;
       if (data.centre) this.quietly(() => map.setView(data.centre, data.zoom, { animate: false }));
       else this.player.go(data.position, data.playing);
@@ -173,17 +182,20 @@ Object.assign(Siteline, {
   },
 
   openedPlan(plan) {
-    const pixels = (text) => this.project(this.unpack(text, Float64Array));
     const { site, row } = plan.routes;
     return {
       ...plan,
-      pixels: pixels(plan.points),
+      pixels: this.project(this.unpack(plan.points, Float64Array)),
       why: this.unpack(plan.why, Int8Array),
       trips: this.unpack(plan.trips, Float32Array),
-      frames: plan.frames.map((frame) =>
-        ({ ...frame, pixels: pixels(frame.sites), assignment: this.unpack(frame.assignment, Int16Array) })),
+      frames: plan.frames.map((frame) => this.openedFrame(frame)),
       routes: { ...this.streets.opened(plan.routes), row: this.unpack(row, Int32Array), site: this.unpack(site, Int16Array) },
     };
+  },
+
+  openedFrame(frame) {
+    const pixels = this.project(this.unpack(frame.sites, Float64Array));
+    return { ...frame, pixels, assignment: this.unpack(frame.assignment, Int16Array) };
   },
 
   refresh(role) {

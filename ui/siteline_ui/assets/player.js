@@ -48,7 +48,7 @@ Siteline.player = {
     return Math.min(this.position, Siteline.plan.frames.length - 1);
   },
   atEnd() {
-    return this.position >= Siteline.plan.frames.length - 1;
+    return !Siteline.plan.live && this.position >= Siteline.plan.frames.length - 1;
   },
   // Trails fade in a second once the search has ended.
   trailStrength() {
@@ -65,21 +65,33 @@ Siteline.player = {
     const share = this.shown() % 1;
     if (!share) return from;
     const to = Siteline.plan.frames[Math.ceil(this.shown())].pixels;
-    return from.map((value, i) => value + ((to[i] ?? value) - value) * share * share * (3 - 2 * share));
+    const stands = (i) => Siteline.plan.facilities[i >> 1]?.existing; // another may stay open instead, but none moves
+    return from.map((value, i) => (stands(i) ? value : value + ((to[i] ?? value) - value) * share * share * (3 - 2 * share)));
   },
 
-  // A plan plays by itself the first time that it is seen.
-  load() {
+  isCalm() {
+    return matchMedia("(prefers-reduced-motion: reduce)").matches || Siteline.content.still;
+  },
+
+  // A plan plays by itself the first time that it is seen. If it was watched live, it goes on from the frame `reached`.
+  load(reached) {
     const plan = Siteline.plan;
-    this.film.hidden = !plan || (plan.frames.length < 2 && !Siteline.content.frames);
+    this.film.hidden = !plan || (plan.frames.length < 2 && !Siteline.content.frames && !plan.live);
+    this.film.classList.toggle("sl-live", Boolean(plan?.live));
     this.list.replaceChildren();
-    if (!plan) return this.go(0, false);
+    if (!plan || plan.live) return this.go(0, false);
     this.slider.max = this.last();
     this.listFacilities(plan);
-    const calm = matchMedia("(prefers-reduced-motion: reduce)").matches || Siteline.content.still;
-    const play = !calm && !sessionStorage.getItem(`seen ${plan.id}`) && this.last() > 0;
+    const play = !this.isCalm() && !sessionStorage.getItem(`seen ${plan.id}`) && this.last() > 0;
     sessionStorage.setItem(`seen ${plan.id}`, "yes");
-    this.go(play || Siteline.content.lesson ? 0 : this.last(), play);
+    if (play && reached !== undefined) this.follow(reached);
+    else this.go(play || Siteline.content.lesson ? 0 : this.last(), play);
+  },
+
+  // On to the newest frame, at a pace that never falls a second behind the search.
+  follow(from = this.position) {
+    if (this.isCalm()) this.go(this.last(), false);
+    else this.go(from, true, Math.min(300, 900 / Math.max(this.last() - from, 1)));
   },
 
   command(position, playing) {
@@ -87,13 +99,13 @@ Siteline.player = {
     Siteline.tell({ position, playing });
   },
 
-  go(position, playing) {
+  go(position, playing, pace) {
     cancelAnimationFrame(this.timer);
     this.playing = playing;
     Siteline.label(this.toggle, playing ? "Pause" : "Play", playing ? this.PAUSE : this.PLAY);
     if (!Siteline.plan) return;
     const began = performance.now();
-    const frameTime = Math.max(60, Math.min(600, 4000 / this.last()));
+    const frameTime = pace ?? Math.max(60, Math.min(600, 4000 / this.last()));
     const tick = () => {
       const played = playing ? (performance.now() - began) / frameTime : 0;
       this.position = Math.max(0, Math.min(this.last(), position + played));
@@ -106,10 +118,10 @@ Siteline.player = {
   },
 
   update() {
-    const { frames, costUnit, routesNote } = Siteline.plan;
+    const { frames, costUnit, routesNote, live } = Siteline.plan;
     const index = Math.floor(this.shown());
     this.slider.value = Math.floor(this.position);
-    this.counter.textContent = `Step ${index + 1} of ${frames.length}`;
+    this.counter.textContent = live ? `Step ${frames[index].number + 1}` : `Step ${index + 1} of ${frames.length}`;
     this.cost.textContent = `${Siteline.amount(frames[index].cost)} ${costUnit}`;
     this.note.textContent = this.note.title = `${frames[index].note} ${this.atEnd() ? routesNote : ""}`;
     const costs = frames.map((frame) => frame.cost);

@@ -15,12 +15,14 @@ from siteline.model import (
     ALL_ROLES,
     ROLES,
     Facility,
+    Frame,
     Layer,
     Plan,
     Shapes,
     Shares,
     amount,
     cost_unit,
+    open_rows,
     shares_of,
     travel_of,
     trip,
@@ -69,9 +71,6 @@ def plan_content(scenario: Scenario, plan: Plan) -> dict[str, Any]:
     routed = Shares(*(values[sample] for values in flows))
     lines, line_of = shapely.get_parts(flow_routes(problem, plan, routed), return_index=True)
     demand = layer_content(layer_of(scenario, "demand"))["id"]
-    frames = [(frame.sites, frame.assignment, frame.cost, frame.note) for frame in plan.frames[:-1]]
-    last = np.array([(facility.x, facility.y) for facility in plan.facilities])
-    frames.append((last, plan.assignment, plan.cost, plan.frames[-1].note if plan.frames else ""))
     reasons, why = sorted(set(plan.unserved_reasons.values())), np.zeros(len(plan.assignment), dtype=np.int8)
     why[list(plan.unserved_reasons)] = list(map(reasons.index, plan.unserved_reasons.values()))
     return {
@@ -87,15 +86,29 @@ def plan_content(scenario: Scenario, plan: Plan) -> dict[str, Any]:
         "unserved": amount(plan.unserved_weight) if plan.unserved_weight else "",
         "reasons": reasons,
         "why": packed(why[shown], "i1"),
-        "frames": [
-            {"sites": packed(sites, "f8"), "assignment": packed(assignment[shown], "i2"), "cost": cost, "note": note}
-            for sites, assignment, cost, note in frames
-        ],
+        "frames": list(map(frame_content, _replay(plan))),
         "routes": packed_lines(lines)
         | {"row": packed(np.searchsorted(shown, routed.rows[line_of]), "i4")}
         | {"site": packed(routed.sites[line_of], "i2")},
         "routesNote": f"Routes: a sample of {len(sample):,}." if len(sample) < len(flows.rows) else "",
     }
+
+
+def frame_content(frame: Frame) -> dict[str, Any]:
+    assignment = packed(frame.assignment[shown_rows(len(frame.assignment))], "i2")
+    return {"sites": packed(frame.sites, "f8"), "assignment": assignment, "cost": frame.cost, "note": frame.note}
+
+
+def _replay(plan: Plan) -> list[Frame]:
+    """A plan lists candidates in their file's order, so the frames before it are numbered to lead there."""
+    sites, fixed = np.array([(site.x, site.y) for site in plan.facilities]), len(open_rows(plan))
+    frames = [Frame(sites, plan.assignment, plan.cost, plan.seconds, plan.frames[-1].note if plan.frames else "")]
+    earlier = plan.frames[:-1]
+    if not earlier or np.array_equal(earlier[-1].lined_up(sites, fixed).sites, earlier[-1].sites):
+        return [*earlier, *frames]
+    for frame in reversed(earlier):
+        frames.insert(0, frame.lined_up(frames[0].sites, fixed))
+    return frames
 
 
 def still_content(scenario: Scenario, plan: Plan) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """Bulk numbers for the map, as base64 typed arrays."""
 
 import base64
+import json
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,14 @@ def shown_rows(count: int) -> Ints:
 
 def packed(values: ArrayLike, kind: str) -> str:
     return base64.b64encode(np.ascontiguousarray(values, dtype="<" + kind).tobytes()).decode()
+
+
+def as_script_text(content: dict[str, Any]) -> str:
+    """For `JSON.parse`. Encoded twice and escaped, users' text means nothing to Jinja, HTML or streamlit-folium."""
+    text = json.dumps(json.dumps(content, separators=(",", ":"), allow_nan=False))
+    for mark in "{<_":
+        text = text.replace(mark, f"\\u{ord(mark):04x}")
+    return text
 
 
 def packed_lines(lines: Shapes) -> dict[str, Any]:

@@ -4,7 +4,6 @@ The base map never changes, since a change would mount it anew and lose the view
 feature group whose only content is a call to our own script.
 """
 
-import json
 import os
 from collections.abc import Callable
 from pathlib import Path
@@ -18,6 +17,7 @@ from streamlit_folium import st_folium
 
 from siteline.model import SERIES
 from siteline_ui.map.content import looks
+from siteline_ui.map.packing import as_script_text
 from siteline_ui.workspace import Workspace
 
 _TILE_URL = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
@@ -31,6 +31,7 @@ _SCRIPTS = (
     "names.js",
     "overlay.js",
     "player.js",
+    "live.js",
     "tools.js",
     "map.js",
 )
@@ -43,10 +44,7 @@ class _Call(folium.MacroElement):
 
     def __init__(self, content: dict[str, Any]) -> None:
         super().__init__()
-        # Encoded twice and escaped, users' text means nothing to Jinja, HTML or streamlit-folium's renaming.
-        self.text = json.dumps(json.dumps(content, separators=(",", ":"), allow_nan=False))
-        for mark in "{<_":
-            self.text = self.text.replace(mark, f"\\u{ord(mark):04x}")
+        self.text = as_script_text(content)
 
     def render(self, **kwargs: Any) -> None:
         """st_folium takes the script from the template; rendering would only parse it as Jinja again."""

@@ -10,13 +10,14 @@ import streamlit as st
 
 from siteline.model import amount
 from siteline.reports import Section
+from siteline_ui.map.live import send_frames
 from siteline_ui.text import message, plain
 from siteline_ui.visitor import DIALOG_OPEN, button
 from siteline_ui.workspace import Workspace
 
 
 def banner(
-    space: Workspace, task: str, sentence: str, detail: str = "", *, stale: bool = False, after: str = ""
+    space: Workspace, task: str, sentence: str, detail: str = "", *, stale: bool = False, after: str = "", tag: str = ""
 ) -> None:
     """`after` is a task that goes on behind the result, and whose messages stand under it."""
     with st.container(key="banner", vertical_alignment="center"):
@@ -29,7 +30,7 @@ def banner(
         elif after in space.jobs:
             _going_on(space, after, sentence, space.lesson)
         else:
-            say(sentence, space.lesson or detail)
+            say(sentence, space.lesson or detail, tag)
 
 
 def undo_button(space: Workspace) -> None:
@@ -100,5 +101,11 @@ def progress(space: Workspace, task: str) -> None:
     if job is None or job.finished():
         st.rerun()
     with st.container(horizontal=True, vertical_alignment="center"):
-        say(f"Working ({time.monotonic() - job.began:.0f} s)", job.message)
-        button(space, "Cancel", lambda: space.cancel(task), icon=":material/stop:")
+        if job.is_stopping:
+            say("Stopping", "The best plan so far is being checked.")
+        else:
+            say(f"Working ({time.monotonic() - job.began:.0f} s)", job.message)
+        label = "Stop" if job.live else "Cancel"
+        button(space, label, lambda: space.cancel(task), icon=":material/stop:", disabled=job.is_stopping)
+    if job.live:
+        send_frames(space, task, job.live)

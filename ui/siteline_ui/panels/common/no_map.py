@@ -26,12 +26,12 @@ def say_map_is_needed(scenario: Scenario, subject: str) -> None:
     )
 
 
-def show_scenario(space: Workspace) -> None:
+def show_scenario(space: Workspace, **content: object) -> None:
     """The visitor's scenario alone, on a page that has no result yet."""
     if without_coordinates(space.scenario):
         inputs_table(space.scenario)
     else:
-        show_map(space, "lone map", scenario_content(space.scenario) | {"compact": True})
+        show_map(space, "lone map", scenario_content(space.scenario) | {"compact": True} | content)
 
 
 def inputs_table(scenario: Scenario) -> None:

@@ -5,7 +5,7 @@ from functools import partial
 import streamlit as st
 
 from siteline.distances import DISTANCES, travel_title
-from siteline.model import Control, Plan, Request, by_mode, cost_unit, travel_of
+from siteline.model import Control, OnPartFrame, Plan, Request, by_mode, cost_unit, travel_of
 from siteline.scenarios import Scenario, without_coordinates
 from siteline.studies import (
     COMPARED,
@@ -18,26 +18,28 @@ from siteline.studies import (
 )
 from siteline_ui import charts
 from siteline_ui.map.content import matched, plan_content, scenario_content
+from siteline_ui.map.live import live_content
 from siteline_ui.map.widget import show_map
 from siteline_ui.panels.common.banner import banner, say, section_table, start_button, top_row
 from siteline_ui.panels.common.no_map import say_map_is_needed
 from siteline_ui.panels.common.notices import show_notices
 from siteline_ui.panels.common.settings import main_settings, more_settings
-from siteline_ui.visitor import go_button
+from siteline_ui.visitor import main_button
 from siteline_ui.workspace import Workspace
 
 
-def _compare(scenario: Scenario, request: Request, control: Control) -> Comparison:
-    return comparison(scenario, compare_distances(scenario, request, control), control)
+def _compare(scenario: Scenario, request: Request, control: Control, on_frame: OnPartFrame) -> Comparison:
+    return comparison(scenario, compare_distances(scenario, request, control, on_frame), control)
 
 
 def distances_view(space: Workspace) -> None:
     if without_coordinates(space.scenario):
         say_map_is_needed(space.scenario, "Comparing distances")
         return
+    start = partial(space.watch, "distances", _compare)
     with st.sidebar:
         main_settings(space, without=["distance"])
-        go_button(space, "Compare the four distances", "distances", _compare)
+        main_button(space, "Compare the four distances", start)
         more_settings(space)
 
     compared = space.results.get("distances")
@@ -56,12 +58,15 @@ def distances_view(space: Workspace) -> None:
                 "What does ignoring the obstacles cost?",
                 "Solve with each distance, from one start.",
             )
-            start_button(space, "distances", partial(space.start, "distances", _compare))
+            start_button(space, "distances", start)
 
     maps, side = st.columns([2, 1])
-    base = scenario_content(compared.scenario if compared else space.scenario) | {"compact": True, "group": "distances"}
+    shown = compared.scenario if compared and "distances" not in space.jobs else space.scenario
+    base = scenario_content(shown) | {"compact": True, "group": "distances"}
     for number, cell in enumerate([*maps.columns(2, gap="xsmall"), *maps.columns(2, gap="xsmall")]):
-        content = base | {"title": DISTANCES[COMPARED[number]].title}
+        content = (
+            base | {"title": DISTANCES[COMPARED[number]].title} | live_content(space, "distances", COMPARED[number])
+        )
         if compared:
             content["plan"] = matched(plan_content(compared.scenario, plans[number]), plans[number], plans[0])
             content["frames"] = max(len(plan.frames) for plan in plans)
@@ -82,7 +87,15 @@ def distances_view(space: Workspace) -> None:
                 "plan": matched(plan_content(compared.scenario, plans[-1]), plans[-1], plans[0]),
                 "frames": content["frames"],
             }
-            show_map(space, "street map", base | plan | {"title": travel_title(travel_of(plans[-1]))}, height=320)
+            show_map(
+                space,
+                "street map",
+                base
+                | plan
+                | live_content(space, "distances", plans[-1].distance)
+                | {"title": travel_title(travel_of(plans[-1]))},
+                height=320,
+            )
         with chart:
             figure = charts.bars([DISTANCES[name].short for name in ratios], {"Ratio": list(ratios.values())})
             charts.show(figure, "How near each distance comes to the streets", y="Street trip / its trip", height=320)

@@ -12,12 +12,13 @@ from siteline.solvers import SOLVERS
 from siteline.studies import Race, best_so_far, of_race, race, who_won
 from siteline_ui import charts
 from siteline_ui.map.content import plan_content, scenario_content
+from siteline_ui.map.live import live_content
 from siteline_ui.map.widget import show_map, whole_window
 from siteline_ui.panels.common.banner import banner, section_table, start_button, top_row
 from siteline_ui.panels.common.no_map import plan_charts, show_scenario
 from siteline_ui.panels.common.notices import show_notices
 from siteline_ui.panels.common.settings import main_settings, more_settings
-from siteline_ui.visitor import go_button, remembered
+from siteline_ui.visitor import main_button, remembered
 from siteline_ui.workspace import Workspace
 
 
@@ -29,18 +30,19 @@ def race_view(space: Workspace) -> None:
         with st.popover("Solvers and seeds", width="stretch"):
             solvers = [name for name in usable if remembered(space, st.checkbox, SOLVERS[name].title, name in usual)]
             seeds = remembered(space, st.number_input, "Seeds for each", 3, min_value=1, max_value=30)
-        go_button(space, "Race the solvers", "race", partial(race, solvers=solvers, seeds=seeds))
+        start = partial(space.watch, "race", partial(race, solvers=solvers, seeds=seeds))
+        main_button(space, "Race the solvers", start)
         more_settings(space)
 
     raced = space.results.get("race")
-    if raced is None:
+    if raced is None or "race" in space.jobs:
         with whole_window():
             with top_row():
                 banner(
                     space, "race", "Which solver finds the best plan, and how fast?", "Each runs with several seeds."
                 )
-                start_button(space, "race", partial(space.start, "race", partial(race, solvers=solvers, seeds=seeds)))
-            show_scenario(space)
+                start_button(space, "race", start)
+            show_scenario(space, **live_content(space, "race"))
         return
     result: Race = raced.value
     detail = "Each solver's best seed counts. Serving more people comes before a lower cost."

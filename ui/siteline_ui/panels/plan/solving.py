@@ -3,7 +3,7 @@
 from dataclasses import fields, replace
 from functools import partial
 
-from siteline.model import Control, Notice, Plan, Remedy, Request
+from siteline.model import Control, Notice, OnPartFrame, Plan, Remedy, Request
 from siteline.planning import make_plan, may_be_guaranteed, with_guarantee
 from siteline.scenarios import Scenario
 from siteline_ui.dragging import DRAGGED, Dragged
@@ -19,7 +19,11 @@ def find_sites(space: Workspace) -> None:
     if GUARANTEE in space.jobs:
         space.jobs.pop(GUARANTEE).cancel(0)
     space.choices.pop(DRAGGED, None)
-    space.start("plan", make_plan, partial(_guarantee, space))
+    space.watch("plan", _make_plan, partial(_guarantee, space))
+
+
+def _make_plan(scenario: Scenario, request: Request, control: Control, on_frame: OnPartFrame) -> Plan:
+    return make_plan(scenario, request, control.showing(partial(on_frame, "")))
 
 
 def _guarantee(space: Workspace, solved: Result) -> None:
