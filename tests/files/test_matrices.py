@@ -72,6 +72,16 @@ SPELLINGS = {
     "wide": ("minutes,P,Q\nA,3,25\nB,9,6\nC,20,2", "min"),
     "wide from R": ('"","zone","P","Q"\n"1","A",3,25\n"2","B",9,6\n"3","C",20,2', "units"),
     "wide with places": ("zone,lon,lat,population,P,Q\nA,-8,4,7,3,25\nB,-9,4,7,9,6\nC,-7,4,7,20,2", "units"),
+    "wide with the unit after each name": ("zone,P_mins,Q_mins\nA,3,25\nB,9,6\nC,20,2", "min"),
+    "wide with patients and the nearest":
+        ("sector,n_patients,IMD_decile,P,Q,Min,Nearest\nA,1,2,3,25,3,P\nB,4,1,9,6,6,Q\nC,2,9,20,2,2,Q", "units"),
+    "R's write.table": ('"P" "Q"\n"A" 3 25\n"B" 9 6\n"C" 20 2', "units"),
+    "pandas's unstack": (",minutes,minutes\nto_id,P,Q\nfrom_id,,\nA,3,25\nB,9,6\nC,20,2", "min"),
+    "Cube": (long("I,J,M,TIME", lambda n, o, d, t: f"{o},{d},1,{t}"), "min"),
+    "person-minutes": (long("from,to,time,total_time", lambda n, o, d, t: f"{o},{d},{t},{t * (ord(o) - 62)}"), "min"),
+    "a mean and its spread": (long("from,to,Min_Total_Time,Max_Total_Time,Mean_Total_Time,NumTimes",
+                                   lambda n, o, d, t: f"{o},{d},{t - 1},{t + n},{t},{n}"), "min"),
+    "spelt out": (long("from,to,duration", lambda n, o, d, t: f"{o},{d},{'0 hours ' * (n % 2)}{t} mins"), "min"),
     "pivot table": ("Row Labels,P,Q,Grand Total\nA,3,25,28\nB,9,6,15\nC,20,2,22\nGrand Total,32,33,65", "units"),
 }
 # fmt: on
@@ -109,11 +119,53 @@ def test_a_matrix_with_no_names_calls_places_by_their_positions(text):
 
 
 @pytest.mark.parametrize(
-    "names", [list("ABCDEFGHIJKLMNOPQRSTUVWXYZ"), ["Zone A", "Clinic X", "Mile End", "demand_1", "East", "Ely"]]
+    "names",
+    [
+        list("ABCDEFGHIJKLMNOPQRSTUVWXYZ"),
+        ["Zone A", "Clinic X", "Mile End", "demand_1", "East", "Ely"],
+        ["Mill Road", "St Mary's Hospital", "North Clinic", "Home Farm", "West End"],
+    ],
 )
 def test_places_in_a_header_are_places_whatever_they_are_called(names):
     costs = np.arange(3 * len(names)).reshape(3, -1) + 1
-    assert read(pd.DataFrame(costs, index=["a", "b", "c"], columns=names).to_csv()).site_names == tuple(names)
+    text = pd.DataFrame(costs, index=["a", "b", "c"], columns=names).to_csv(index_label="from_id")
+    assert read(text).site_names == tuple(names)
+
+
+@pytest.mark.parametrize(
+    ("answer", "cost"),
+    [
+        ({"sources_to_targets": [[{"time": 120, "distance": 9}, {"time": None, "distance": None}]]}, "duration_s"),
+        ({"sources_to_targets": {"distances": [[2 / 1.609344, None]]}, "units": "miles"}, None),
+        ({"distances": [[2, None]], "metadata": {"query": {"units": "km"}}}, None),
+        ({"times": [[120, None]]}, None),
+        ({"origin_addresses": ["A"], "rows": [{"elements": [{"duration": {"value": 120}}, {"status": "x"}]}]}, None),
+    ],
+    ids=["Valhalla", "Valhalla, concise", "openrouteservice", "GraphHopper", "Google"],
+)
+def test_a_routers_json_is_read_in_its_own_unit(answer, cost):
+    assert trips_of(read(json.dumps(answer), "m.json", cost=cost)) == {("0", "0"): pytest.approx(2)}
+
+
+@pytest.mark.parametrize(
+    ("text", "told"),
+    [
+        (long("from,to,car,bus,distance", lambda n, o, d, t: f"{o},{d},{t},{t + n * n},{n}"), "'car', 'bus' and 'dis"),
+        (long("from,to,walk_p50,car_time", lambda n, o, d, t: f"{o},{d},{t * 9 + n * n},{t}"), "more than one cost"),
+        (long("from,to,segment,time", lambda n, o, d, t: f"{o},{d},0,1\n{o},{d},1,{t}"), "each leg"),
+        ("InputID,MEAN,STDDEV,MIN,MAX\nA,14,11,3,25\nB,7.5,1.5,6,9", "only sums up"),
+    ],
+    ids=["modes", "a median of another mode", "legs", "a summary"],
+)
+def test_numbers_that_need_not_be_the_trips_costs_are_not_taken_in_silence(text, told):
+    with pytest.raises(InputError, match=told):
+        read(text)
+
+
+def test_a_table_of_commuters_gets_a_warning_until_it_is_named_as_the_cost():
+    text = long("origin,destination,trips", lambda n, o, d, t: f"{o},{d},{t}")
+    codes = [[own.code for own in read(text, cost=cost).notes if own.level == "warning"] for cost in (None, "trips")]
+    assert codes == [["flows_as_costs"], []]
 
 
 def test_rows_with_names_and_no_header():
@@ -151,7 +203,9 @@ def test_ends_that_nothing_tells_apart_are_asked_for():
     assert trips_of(read(text, origin="c", destination="a"))["y", "B"] == 2.5
 
 
-@pytest.mark.parametrize("code", ["999", "99999", "4294967.295", "1e20", "-1", "-9999", "NULL", "Inf", "", "#N/A"])
+@pytest.mark.parametrize(
+    "code", ["999", "99999", "4294967.295", "1e20", "-1", "-9999", "NULL", "Inf", "", "#N/A", ">24"]
+)
 def test_codes_for_no_way(code):
     matrix = read(long("from,to,minutes", lambda n, o, d, t: f"{o},{d},{code if t == 25 else t}"))
     assert trips_of(matrix) == {pair: cost for pair, cost in MINUTES.items() if cost != 25}

@@ -49,6 +49,12 @@ CLEAN = {
     "lost zeros": (long(range(601, 613)), {"GEOID": [f"0{n}" for n in range(601, 613)]}, None),
     "ArcGIS's numbers in another order, and its names":
         (ARCGIS.assign(Name=long().origin + " - " + long().destination), {"id": SHUFFLED, "name": ZONES}, None),
+    "ArcGIS's names, where a site has a dash in its own":
+        (ARCGIS.assign(Name=long().origin + " - " + long().destination.replace("P", "P - Old Town")),
+         {"id": SHUFFLED, "name": ZONES}, {"name": ["P - Old Town", *"QRST"]}),
+    "R's points for spaces":
+        (pd.DataFrame(MINUTES, index=ZONES, columns=[f"EX{n}.2ED" for n in range(5)]), None,
+         {"postcode": [f"EX{n} 2ED" for n in range(5)]}),
     "R's X before numbers":
         (pd.DataFrame(MINUTES, index=ZONES, columns=[f"X{n}" for n in range(71, 76)]), None, {"id": range(71, 76)}),
 }

@@ -11,17 +11,25 @@ from siteline.files.faults import Faults
 from siteline.files.matrices.costs import decimal_of, find_cost, is_clock, parse_costs, without_shared_unit
 from siteline.files.matrices.ends import End, find_ends, with_names_split
 from siteline.files.matrices.margins import without_margins
-from siteline.files.matrices.names import end_named, is_coordinate_name, is_departure_name, is_id_name
+from siteline.files.matrices.names import (
+    counts_travellers,
+    end_named,
+    is_coordinate_name,
+    is_departure_name,
+    is_id_name,
+    is_leg_name,
+    is_total_name,
+)
 from siteline.files.matrices.opening import open_matrix
 from siteline.files.matrices.pairs import Pairs, both_ways, each_once
 from siteline.files.matrices.values import find_unit, without_codes
-from siteline.files.matrices.wide import is_wide, read_grid, with_header
+from siteline.files.matrices.wide import is_wide, read_grid, refuse_summary, with_header
 from siteline.files.source import Choices, Input, Sheet, unwrapped
 from siteline.files.tables.keys import key_texts
 from siteline.files.tables.numbers import mostly_numbers
 from siteline.model.arrays import Floats
 from siteline.model.errors import InputError, listing
-from siteline.model.notices import Notice, note, reading
+from siteline.model.notices import Notice, note, reading, warning
 from siteline.model.trip_table import UNITS, Naming, TripTable
 
 _SAVED_CHOICES = ("origin", "destination", "cost", "unit", "no_way", "layer", "encoding", "decimal")
@@ -45,6 +53,7 @@ def read_trip_table(source: Input, decimal: str | None = None) -> TripTable:
             raise InputError(
                 f"{sheet.source} is no travel matrix. It needs rows of an origin, a destination and a cost."
             )
+        refuse_summary(sheet)
         notes = list(sheet.notes)
         rows = (_of_wide if is_wide(sheet.table, choices) else _of_long)(sheet, choices, notes)
         costs = _costs(rows, choices, notes)
@@ -69,9 +78,9 @@ def read_trip_table(source: Input, decimal: str | None = None) -> TripTable:
 
 def _of_wide(sheet: Sheet, choices: Choices, notes: list[Notice]) -> _Rows:
     grid = read_grid(sheet, choices)
-    notes.append(
-        note("wide_matrix", f"{sheet.source} was read as a row for each origin and a column for each destination.")
-    )
+    told = f"{sheet.source} was read as a row for each origin and a column for each destination."
+    passed = [name for name in grid.labels if name != grid.origins.column]
+    notes.append(note("wide_matrix", f"{told} No destination: {listing(map(repr, passed))}." if passed else told))
     others = {
         name: column for name, column in grid.labels.items() if name != grid.origins.column and not choices.origin
     }
@@ -96,11 +105,29 @@ def _of_long(sheet: Sheet, choices: Choices, notes: list[Notice]) -> _Rows:
     told = f"{sheet.source}: trips lead from '{ends[0].column}' to '{ends[1].column}' and cost '{cost}'."
     told += f" It also has {listing(map(repr, others))}, which could be named as the cost." if others else ""
     notes.append(note("matrix_columns", told, *(reading("cost", name, f"Use {name}") for name in others)))
+    _check_cost(sheet, cost, choices, notes)
     origin, destination = (
         _naming(end, {} if said else {name: own for name, own in columns.items() if name != cost})
         for end, columns, said in zip(ends, described, (choices.origin, choices.destination), strict=True)
     )
     return _Rows(sheet, ends, (origin, destination), without_shared_unit(table[cost]))
+
+
+def _check_cost(sheet: Sheet, cost: str, choices: Choices, notes: list[Notice]) -> None:
+    """Tables of legs and of commuters are laid out as a matrix is, and would give a plan with no sign of a fault."""
+    has_legs = any(is_leg_name(name) and sheet.table[name].nunique() > 1 for name in sheet.table)
+    if has_legs and not is_total_name(cost):
+        raise InputError(
+            f"{sheet.source} has a row for each leg of a trip, so '{cost}' is not the whole trip's. Export a travel "
+            "time matrix instead, or add up the legs and the waits of each trip.",
+            code="legs_of_trips",
+        )
+    if counts_travellers(cost) and not choices.cost:
+        told = (
+            f"'{cost}' in {sheet.source} looks like a number of travellers, and not the time or the length of a trip. "
+            "Give a matrix of those, or say that this is the cost."
+        )
+        notes.append(warning("flows_as_costs", told, reading("cost", cost, "It is the cost")))
 
 
 def _naming(end: End, columns: dict[str, pd.Series]) -> Naming:

@@ -10,10 +10,11 @@ from siteline.files.matrices.ends import End, sample_rows
 from siteline.files.matrices.names import (
     UNIT_WORDS,
     is_cost_name,
-    is_median_name,
+    is_mode_name,
     is_no_cost_name,
     is_part_name,
     is_total_name,
+    typical_names,
     unit_named,
     words_of,
 )
@@ -21,7 +22,7 @@ from siteline.files.source import Choices, Sheet
 from siteline.files.tables.columns import column_named
 from siteline.files.tables.keys import is_counter_name, key_texts
 from siteline.files.tables.numbers import decimal_mark, is_blank, is_either_way, mostly_numbers, parse_numbers
-from siteline.model.arrays import Floats, Mask
+from siteline.model.arrays import Floats, Ints, Mask
 from siteline.model.errors import InputError, in_a_row, listing
 from siteline.model.notices import Notice, note, reading
 
@@ -41,14 +42,16 @@ NO_WAY_WORDS = {
 }
 _WITH_UNIT = re.compile(r"([\d.,]+)\s*([A-Za-z]+)")
 _CLOCK = r"(?:0 days )?(\d{1,3}):([0-5]\d):([0-5]\d(?:\.\d+)?)"
+_SPELT_OUT = r"(?=\d)(?:(\d+) ?(?:h|hrs?|hours?))? ?(?:(\d+) ?(?:mins?|minutes?))?"  # as Google writes a time
+_OVER_THE_LIMIT = r">\s*\d[\d.,]*"
 
 
 def is_clock(column: pd.Series) -> bool:
-    """Whether it holds times such as 0:12:30, which `parse_costs` gives in minutes."""
+    """Whether it holds times such as 0:12:30 or "1 hour 5 mins", which `parse_costs` gives in minutes."""
     if pd.api.types.is_timedelta64_dtype(column):
         return True
     first = pd.Series(key_texts(column.iloc[:200]), dtype=object)
-    return bool(first.str.fullmatch(_CLOCK).sum() > (first != "").sum() / 2)
+    return bool(first.str.fullmatch(f"{_CLOCK}|{_SPELT_OUT}").sum() > (first != "").sum() / 2)
 
 
 def without_shared_unit(column: pd.Series) -> pd.Series:
@@ -72,8 +75,9 @@ def parse_costs(column: pd.Series, decimal: str) -> tuple[Floats, Mask]:
     cells = pd.Series([*values, ""], dtype=object)  # the last is for the code -1, of an empty cell
     costs, wrong = parse_numbers(cells, decimal)
     odd = cells[wrong].astype(str).str.strip().str.lower()
-    costs[wrong] = odd.str.extract(f"^{_CLOCK}$").to_numpy(dtype=float, na_value=np.nan) @ (60, 1, 1 / 60)
-    wrong[wrong] = np.isnan(costs[wrong]) & ~odd.isin(NO_WAY_WORDS).to_numpy()
+    parts = odd.str.extract(f"^(?:{_CLOCK}|{_SPELT_OUT})$").to_numpy(dtype=float, na_value=np.nan)
+    costs[wrong] = np.where(np.isnan(parts).all(axis=1), np.nan, np.nan_to_num(parts) @ (60, 1, 1 / 60, 60, 1))
+    wrong[wrong] = np.isnan(costs[wrong]) & ~(odd.isin(NO_WAY_WORDS) | odd.str.fullmatch(_OVER_THE_LIMIT)).to_numpy()
     return costs[codes], wrong[codes]
 
 
@@ -119,15 +123,20 @@ def find_cost(sheet: Sheet, ends: tuple[End, End], fixed: list[str], choices: Ch
         )
     left = _preferring(left, [not is_counter_name(name) and not is_no_cost_name(name) for name in left])
     left = _preferring(left, [name not in fixed or (is_cost_name(name) and not is_part_name(name)) for name in left])
+    left = _preferring(left, [sample[name].nunique() > 1 for name in left])
     possible = left
     left = _preferring(left, [not is_part_name(name) for name in left])
     values = {name: parse_costs(sample[name], choices.decimal or decimal_mark(sample[name]) or ".")[0] for name in left}
-    left = _preferring(left, [is_cost_name(name) or is_total_name(name) for name in left])
-    left = [name for name in left if not _is_a_part(name, left, values)]
-    left = _preferring(left, [is_median_name(name) for name in left])
+    left = _preferring(left, [is_cost_name(name) or is_total_name(name) or is_mode_name(name) for name in left])
+    for places in (end.places[rows] for end in ends):
+        left = [
+            name for name in left if not any(_is_weighted(values[name], values[own], places) for own in left)
+        ] or left
+    origins = ends[0].places[rows]
+    left = typical_names([name for name in left if not _is_a_part(name, left, values)])
     for rank in (name for name in numbers if "rank" in words_of(name) and len(left) > 1):
-        order = np.lexsort((parse_costs(sample[rank], ".")[0], ends[0].places[rows]))
-        same = np.diff(ends[0].places[rows][order]) == 0
+        order = np.lexsort((parse_costs(sample[rank], ".")[0], origins))
+        same = np.diff(origins[order]) == 0
         left = _preferring(left, [not (np.diff(values[name][order])[same] < 0).any() for name in left])
     if all(_in_proportion(values[left[0]], values[name]) for name in left[1:]):
         left = _preferring(left, [unit_named(name) is not None for name in left])[:1]
@@ -143,6 +152,15 @@ def find_cost(sheet: Sheet, ends: tuple[End, End], fixed: list[str], choices: Ch
 def _preferring(names: list[str], good: list[bool]) -> list[str]:
     """Those that are good, or all if none is."""
     return [name for name, is_good in zip(names, good, strict=True) if is_good] or names
+
+
+def _is_weighted(total: Floats, cost: Floats, places: Ints) -> bool:
+    """Whether it is the cost times each place's people, as a table of person-minutes has it."""
+    known = (total > 0) & (cost > 0)
+    people = pd.Series(total[known] / cost[known]).groupby(places[known])
+    least, most = people.min(), people.max()
+    is_one_factor = known.sum() > len(least) and (most <= 1.01 * least).all()
+    return bool(is_one_factor and least.median() > 1 and most.max() > 1.5 * least.min())
 
 
 def _is_a_part(name: str, names: list[str], values: dict[str, Floats]) -> bool:

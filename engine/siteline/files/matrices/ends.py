@@ -6,7 +6,7 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from siteline.files.matrices.names import end_named, is_cost_name, is_id_name, is_no_cost_name, names_a_role
+from siteline.files.matrices.names import end_named, is_cost_name, is_id_name, is_no_cost_name, names_a_role, unit_named
 from siteline.files.source import Choices, Sheet
 from siteline.files.tables.columns import column_named, columns_meaning
 from siteline.files.tables.keys import key_texts
@@ -63,13 +63,23 @@ def with_names_split(table: pd.DataFrame) -> pd.DataFrame:
     """With two more columns for one that holds the names of both ends."""
     for name in columns_meaning("name", table):
         first = key_texts(table[name].iloc[:50])
-        if not 0 < len(set(first)) == len(first) or not all(text.count(_JOINED) == 1 for text in first):
+        if not 0 < len(set(first)) == len(first) or not all(_JOINED in text for text in first):
             continue
         codes, texts = pd.factorize(key_texts(table[name]))
-        halves = np.array([own for text in texts if len(own := text.split(_JOINED)) == 2], dtype=object)
-        if len(halves) == len(texts):
+        if len(halves := np.array(_halves(list(texts)), dtype=object)) == len(texts):
             return table.assign(**{f"{name} (from)": halves[codes, 0], f"{name} (to)": halves[codes, 1]})
     return table
+
+
+def _halves(texts: list[str]) -> list[list[str]]:
+    """Of those that can be split. Where a place has a dash in its own name, the other trips show where it ends."""
+    split = [text.split(_JOINED) for text in texts]
+    origins, destinations = ({parts[end] for parts in split if len(parts) == 2} for end in (0, 1))
+    halves = []
+    for parts in split:
+        ways = [[_JOINED.join(parts[:at]), _JOINED.join(parts[at:])] for at in range(1, len(parts))]
+        halves += [way for way in ways if way[0] in origins or way[1] in destinations][:1]
+    return halves
 
 
 def find_ends(sheet: Sheet, choices: Choices) -> tuple[End, End]:
@@ -112,12 +122,10 @@ def find_ends(sheet: Sheet, choices: Choices) -> tuple[End, End]:
 
 def _likeness_to_ids(column: pd.Series) -> float:
     name = str(column.name)
-    if is_cost_name(name) or is_no_cost_name(name):
+    has_decimals = any("." in text or "," in text for text in key_texts(column.iloc[:200]))
+    if is_cost_name(name) or is_no_cost_name(name) or (has_decimals and unit_named(name) and mostly_numbers(column)):
         return -3.0
-    if not mostly_numbers(column):
-        values = 1.0
-    else:
-        values = -1.0 if any("." in text or "," in text for text in key_texts(column.iloc[:200])) else 0.0
+    values = -float(has_decimals) if mostly_numbers(column) else 1.0
     # 'demand' is also what a weight is called, so it counts for less than 'origin' does.
     named = 0.0 if end_named(name) is None else 1.0 if names_a_role(name) else 2.0
     return values + named + is_id_name(name)

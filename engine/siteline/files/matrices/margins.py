@@ -18,10 +18,6 @@ _MOST_AT_THE_FOOT = 5
 MOST_UNNAMED = 8  # columns of a long table with no header
 
 
-def is_total(text: str) -> bool:
-    return _TOTAL.fullmatch(text) is not None
-
-
 def without_margins(sheet: Sheet) -> Sheet:
     sheet = _with_captions_used(sheet) if sheet.captions else _with_header_as_trip(sheet)
     table, count = sheet.table, len(sheet.table)
@@ -44,7 +40,7 @@ def _is_a_foot(cells: list[str]) -> bool:
     """An origin with no way anywhere also has one cell, but an id is not a sentence."""
     filled = list(filter(None, cells))
     is_a_remark = len(filled) == 1 and (len(filled[0].split()) > 3 or not filled[0][0].isalnum() or ":" in filled[0])
-    return not filled or is_a_remark or (is_total(filled[0]) and all(map(looks_numeric, filled[1:])))
+    return not filled or is_a_remark or (bool(_TOTAL.fullmatch(filled[0])) and all(map(looks_numeric, filled[1:])))
 
 
 def _with_captions_used(sheet: Sheet) -> Sheet:
@@ -53,6 +49,12 @@ def _with_captions_used(sheet: Sheet) -> Sheet:
     if any(table[name].eq(text).any() for name, text in captions.items() if not is_blank(text)):
         notes = [notice for notice in sheet.notes if notice.code != "row_of_labels"]
         return _with_first_row(replace(sheet, captions={}, notes=notes), [captions.get(name, "") for name in table])
+    # pandas heads an unstacked table twice: with what is measured, and below that with the places.
+    if len(set(map(without_copy_number, table.columns[1:]))) == 1 < table.shape[1] - 1:
+        lead = f"{table.columns[1]} " if is_cost_name(table.columns[1]) else ""
+        return replace(
+            sheet, table=table.rename(columns={name: lead + captions.get(name, "") for name in table.columns[1:]})
+        )
     texts = list(captions.values())
     if len(set(texts)) == table.shape[1] and any(map(is_cost_name, texts)) and 0 in map(end_named, texts):
         return replace(sheet, table=table.rename(columns=captions))
@@ -65,9 +67,8 @@ def _with_header_as_trip(sheet: Sheet) -> Sheet:
     table = sheet.table
     if not sheet.untyped or table.shape[1] < 3 or not all(table[name].eq(name).any() for name in table.columns[:2]):
         return sheet
-    if (
-        2 * table.iloc[:, 0].nunique() > len(table) + 1 or table.shape[1] > MOST_UNNAMED
-    ):  # a wide table of numbers may repeat any
+    # A wide table of numbers may repeat any of them.
+    if 2 * table.iloc[:, 0].nunique() > len(table) + 1 or table.shape[1] > MOST_UNNAMED:
         return sheet
     unnamed = table.set_axis([f"column {at + 1}" for at in range(table.shape[1])], axis="columns")
     return _with_first_row(replace(sheet, table=unnamed), [without_copy_number(name) for name in table])

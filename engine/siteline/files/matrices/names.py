@@ -19,6 +19,10 @@ _PART = (
     r"haversine|crow|geodesic|snap|snapped"
 )
 _NO_COST = r"rank|draw|count|speed|kmh|kph|mph|routes"
+_MODE = r"car|auto|drive|driving|walk|walking|foot|bike|bicycle|cycle|cycling|bus|rail|transit|pt"
+_TRAVELLERS = r"trips|flows?|commuters|workers|passengers|journeys|count|volume|viajes|viagens|flux|pendler"
+_MEDIAN, _MEAN = r"p?0?50|median", r"mean|avg|average"
+_STATISTIC = rf"{_MEDIAN}|{_MEAN}|p?\d+|min(imum)?|max(imum)?|std?(dev)?|sd|standard|deviation|variance|geometric"
 UNIT_WORDS = {
     "min": r"min|mins|minu|minut(es?|os|en|i)?", "s": r"s|secs?|seconds?|segundos|sekunden|secondes",
     "h": r"h|hrs?|hours?", "km": r"kms?|kilomet(re|er|ro)s?", "m": r"m|met(re|er|ro)s?", "mi": r"mi|miles?",
@@ -56,6 +60,13 @@ def names_a_role(name: str) -> bool:
     return _has(f"{_DEMAND}|{_SITE}", name) and not _has(f"{_FROM}|{_TO}", name)
 
 
+def is_plain_end_name(name: str) -> bool:
+    """Such as 'from_tract' or 'hospital_id'; not 'West End', 'North Clinic' or 'Site 3', which are places."""
+    known = f"{_ID}|{_FROM}|{_TO}|{_DEMAND}|{_SITE}"
+    is_plain = _has(r"origins?|from|destinat\w*|to", name) or all(re.fullmatch(known, word) for word in words_of(name))
+    return is_plain and end_named(name) is not None
+
+
 def is_id_name(name: str) -> bool:
     return _has(_ID, name)
 
@@ -82,7 +93,7 @@ def is_cost_name(name: str) -> bool:
 
 
 def is_no_cost_name(name: str) -> bool:
-    return _has(_NO_COST, name) or is_coordinate_name(name)
+    return _has(_NO_COST, name) or words_of(name) == ["num", "times"] or is_coordinate_name(name)
 
 
 def is_part_name(name: str) -> bool:
@@ -94,8 +105,34 @@ def is_total_name(name: str) -> bool:
     return _has("total|tot|gesamt|totale", name)
 
 
-def is_median_name(name: str) -> bool:
-    return _has(r"p0?50|median|(time)?0?50", name)
+def is_mode_name(name: str) -> bool:
+    """A column for each mode is often called by that alone, as 'car' or 'pt_r_t' is."""
+    return _has(_MODE, name) and end_named(name) is None and not is_id_name(name)
+
+
+def counts_travellers(name: str) -> bool:
+    return _has(_TRAVELLERS, name) and not is_cost_name(name)
+
+
+def typical_names(names: list[str]) -> list[str]:
+    """Of several statistics of one measure, such as its least, mean and greatest, only the median or else the mean."""
+    measures: dict[tuple[str, ...], dict[str, str]] = {}
+    for name in names:
+        words = words_of(re.sub(r"(?<=time)(?=\d)", "_", name))
+        statistic = [word for word in words if re.fullmatch(_STATISTIC, word)]
+        measures.setdefault(tuple(word for word in words if word not in statistic), {})[name] = " ".join(statistic)
+    kept = []
+    for own in measures.values():
+        median, mean = (
+            [name for name in own if re.fullmatch(f"({kind})( min)?", own[name])] for kind in (_MEDIAN, _MEAN)
+        )
+        kept += median or mean or own
+    return [name for name in names if name in kept]
+
+
+def is_leg_name(name: str) -> bool:
+    """Of the column that numbers the legs of a trip."""
+    return words_of(name) in (["segment"], ["leg"])
 
 
 def is_departure_name(name: str) -> bool:

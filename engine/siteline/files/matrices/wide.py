@@ -9,18 +9,33 @@ import pandas as pd
 
 from siteline.files.matrices.costs import NO_WAY_WORDS, is_clock
 from siteline.files.matrices.ends import End
-from siteline.files.matrices.margins import MOST_UNNAMED, is_total
-from siteline.files.matrices.names import end_named, is_cost_name, is_id_name, is_plain_id_name, without_copy_number
+from siteline.files.matrices.margins import MOST_UNNAMED
+from siteline.files.matrices.names import (
+    end_named,
+    is_cost_name,
+    is_id_name,
+    is_plain_end_name,
+    is_plain_id_name,
+    without_copy_number,
+)
 from siteline.files.source import Choices, Sheet
-from siteline.files.tables.columns import column_named, simplified
+from siteline.files.tables.columns import column_named, is_head_count, simplified
 from siteline.files.tables.keys import is_counter_name, is_row_counter, key_texts
 from siteline.files.tables.numbers import is_blank, looks_numeric, mostly_numbers, parse_numbers
 from siteline.model.arrays import Ints
+from siteline.model.errors import InputError, listing
 from siteline.model.notices import reading
 
 _UNNAMED = re.compile(r"column \d+")
 # Whole names only, since a destination may be called 'demand_7' or 'Clinic X'.
-_MEASURES = re.compile(r"lon|lng|long|longitude|lat|latitude|easting|northing|population|pop|weight|demand|capacity")
+_MEASURES = re.compile(
+    r"lon|lng|long|longitude|lat|latitude|easting|northing|capacity|imd(_\w+)?|(\w+_)?(decile|quintile|density)|"
+    r"((n|num|no_of|number_of|total)_)?(households|customers|pupils|students|patients|admissions|referrals|calls)"
+)
+_SUMMARY = re.compile(
+    r"((grand|row)_)?(total|sum|all|mean|average|avg|median|std_?dev|min|minimum|max|maximum|nearest|closest|shortest)"
+    r"(_(time|dist|distance|cost|site|facility))?"
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +66,7 @@ def is_wide(table: pd.DataFrame, choices: Choices) -> bool:
     """In a long table each place is in many rows. With only one site it is not, but then the names tell."""
     if choices.destination or choices.cost:
         return False
-    ends = [end_named(name) for name in table]
+    ends = [end_named(name) if _could_be_an_end(name, table) else None for name in table]
     costs = [name for name in table.columns[1:] if is_cost_name(name)]
     # Among many places, some will be called 'Mile End', 'O' or 'S'. So names count only if they are a good part of all.
     are_named = 3 * (len(costs) + len(ends) - ends.count(None)) > len(ends)
@@ -67,6 +82,19 @@ def is_wide(table: pd.DataFrame, choices: Choices) -> bool:
     return len(table) < 2 * table[_key(table, labels)].nunique()
 
 
+def _could_be_an_end(name: str, table: pd.DataFrame) -> bool:
+    return is_plain_end_name(name) or (end_named(name) is not None and not _holds_costs(table[name]))
+
+
+def refuse_summary(sheet: Sheet) -> None:
+    """QGIS can write each origin's mean, least and greatest trip under the name of a distance matrix."""
+    if all(map(_is_a_summary, rest := sheet.table.columns[1:])):
+        raise InputError(
+            f"{sheet.source} only sums up each place's trips ({listing(rest)}). Export the trips themselves, with a "
+            "row for each pair of places or a column for each destination."
+        )
+
+
 def read_grid(sheet: Sheet, choices: Choices) -> Grid:
     table, rows = sheet.table, sheet.places
     if _is_bare(table, _label_columns(table)):
@@ -76,9 +104,8 @@ def read_grid(sheet: Sheet, choices: Choices) -> Grid:
         column_named(choices.origin, table, sheet.source, reading("origin")) if choices.origin else _key(table, labels)
     )
     costs = [name for name in table if name not in (*labels, key)]
-    costs = costs[:-1] if is_total(costs[-1]) else costs
-    measure = _shared_words(costs)  # as in time_to_North, time_to_South
-    origins, sites = End.of(table[key]), End.of(pd.Series([name.removeprefix(measure) for name in costs]))
+    measure, names = _measure_and_places(costs)
+    origins, sites = End.of(table[key]), End.of(pd.Series(names))
     return Grid(
         End(key, np.repeat(origins.places, len(costs)), origins.names),
         End("", np.tile(sites.places, len(table)), sites.names),
@@ -88,10 +115,15 @@ def read_grid(sheet: Sheet, choices: Choices) -> Grid:
     )
 
 
-def _shared_words(names: list[str]) -> str:
-    """Those at the start of every name, if they say what is measured."""
-    found = re.match(r".*[ _.]", os.path.commonprefix(names))  # noqa: RUF071 - letter by letter is what is meant
-    return found[0] if found and len(names) > 1 and is_cost_name(found[0]) and len(found[0]) > 2 else ""
+def _measure_and_places(names: list[str]) -> tuple[str, list[str]]:
+    """The words in every name that say what is measured, as in time_to_North or North_mins, and the rest of each."""
+    if names == [f"V{at + 1}" for at in range(len(names))]:  # R's for columns that have no names
+        return "", [name[1:] for name in names]
+    for step in (1, -1):  # from the start, and then from the end
+        found = re.match(r".*[ _.]", os.path.commonprefix([name[::step] for name in names]))  # noqa: RUF071 - by letter
+        if found and len(names) > 1 and len(measure := found[0][::step]) > 2 and is_cost_name(measure):
+            return measure, [name[::step][len(measure) :][::step] for name in names]
+    return "", names
 
 
 def _holds_costs(column: pd.Series) -> bool:
@@ -121,7 +153,12 @@ def _is_a_label(name: str, table: pd.DataFrame) -> bool:
 
 def _is_a_measure(name: str, table: pd.DataFrame) -> bool:
     is_xy = name in ("x", "y") and "x" in table and "y" in table
-    return is_xy or _MEASURES.fullmatch(simplified(name)) is not None
+    counts_people = is_head_count(name) and not re.search(r"(?<!\d)\d{1,3}$", name)  # 'pop_7' may be a place
+    return is_xy or counts_people or _is_a_summary(name) or _MEASURES.fullmatch(simplified(name)) is not None
+
+
+def _is_a_summary(name: str) -> bool:
+    return _SUMMARY.fullmatch(simplified(name)) is not None
 
 
 def _key(table: pd.DataFrame, labels: list[str]) -> str:

@@ -44,6 +44,9 @@ def read_delimited(text: str, source: str, *, plain: bool = False) -> Sheet:
         if len(row) < width and separator in row[0]:
             again = next(_reader(separator.join(row), separator))
             rows[at] = again if len(again) == width else row
+    # R's write.table quotes its header, and has no cell there for the rows' names.
+    if plain and text.startswith('"') and len(rows) > 2 and {len(row) for row in rows[1:]} == {len(rows[0]) + 1}:
+        rows[0].insert(0, "")
     sheet = sheet_of_cells(rows, lines, source, plain=plain)
     sheet.separator = separator
     return sheet

@@ -67,6 +67,8 @@ def match_ids(ours: Iterable[str], theirs: Iterable[str]) -> Ints:
         left, right = _each(str.casefold, left), _each(str.casefold, right)
         pairs = _loosely_paired(left, right, pairs)
     if len(pairs) < min(len(left), len(right)):
+        pairs = _paired(_each(_as_header, left), _each(_as_header, right), pairs)
+    if len(pairs) < min(len(left), len(right)):
         tries = [(bare, right) for bare in _unprefixed(left, right)]
         tries += [(left, bare) for bare in _unprefixed(right, left)]
         # Different letters before the same number are different ids; but the census's prefixes change with the years.
@@ -111,6 +113,11 @@ def _as_plain_name(text: str) -> str:
     if not text.isascii():
         text = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
     return text if _DIGIT.search(text) else " ".join(_IN_NAMES.sub(" ", text).split()) or text
+
+
+def _as_header(text: str) -> str:
+    """R and GIS tools put a point or an underscore for each space or mark in a column's name: EX1.2ED, Site_1."""
+    return re.sub(r"[\W_]", "_", text) if any(map(str.isalpha, text)) else text
 
 
 def _without_decimals(text: str) -> str:
