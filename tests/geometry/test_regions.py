@@ -76,6 +76,13 @@ def test_a_heavy_region_is_spread_in_equal_parts_that_keep_its_columns():
     assert shapely.union_all(layer.geometry[:5]).symmetric_difference(HOLLOW).area < 1e-9
 
 
+def test_spreading_puts_nobody_on_a_far_islet():
+    town = shapely.box(0, 0, 10, 10)
+    demand = shapes(shapely.MultiPolygon([town, shapely.box(200, 0, 206, 6)]), weight=[800])
+    parts = layer_of(siteline.Scenario(demand, crs="planar", spread=100), "demand").geometry
+    assert len(parts) == 8 and shapely.union_all(parts).symmetric_difference(town).area < 1e-9
+
+
 def test_ten_of_south_carolinas_centroids_lie_outside(data):
     problem = prepare(siteline.Scenario(data / "cities" / "south_carolina" / "demand.geojson"), "euclidean")
     assert any("centroid of 10 regions" in note.text for note in problem.notes)

@@ -33,6 +33,10 @@ def region_points(shapes: Shapes, kind: str) -> Floats:
     return xy
 
 
+def without_outlying_parts(shapes: Shapes) -> Shapes:
+    return _near_and_main_parts(shapes)[0]
+
+
 def scattered(shapes: Shapes) -> Mask:
     """The regions with parts that lie far off, or whose centroid is on a minor part."""
     near, main = _near_and_main_parts(shapes)

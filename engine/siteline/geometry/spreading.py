@@ -6,6 +6,7 @@ import numpy as np
 import scipy
 import shapely
 
+from siteline.geometry.regions import without_outlying_parts
 from siteline.geometry.rings import parts_of, repaired
 from siteline.model.arrays import Shape
 from siteline.model.layer import Layer
@@ -18,7 +19,7 @@ def spread_regions(demand: Layer, most: float) -> Layer:
     check_number(most, "The most weight in one part (--spread)", above_zero=True)
     weights, shapes = demand.numbers("weight"), demand.geometry.copy()
     heavy = (shapely.get_dimensions(shapes) == 2) & (weights > most * (1 + 1e-12))
-    shapes[heavy] = repaired(shapes[heavy])
+    shapes[heavy] = without_outlying_parts(repaired(shapes[heavy]))  # nobody is put on a far rock
     heavy &= shapely.area(shapes) > 0
     if not heavy.any():
         return demand
