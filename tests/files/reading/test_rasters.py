@@ -85,7 +85,9 @@ def test_a_raster_is_cut_to_an_area_and_added_up_with_the_total_kept(monkeypatch
 )
 def test_real_rasters(data, name, total):
     """The density is per square km of land, and cells on the coast are partly sea, so whole cells give too many."""
-    found = people(data / "people" / f"{name}.tif").numbers("weight").sum()
+    layer = people(data / "people" / f"{name}.tif")
+    found, warnings = layer.numbers("weight").sum(), [own.code for own in layer.notes if own.level == "warning"]
+    assert warnings == (["density_of_whole_cells"] if "density" in name else [])
     assert found == pytest.approx(total, abs=1) if "density" not in name else total < found < 1.45 * total
 
 

@@ -13,7 +13,7 @@ from rasterio.windows import Window
 
 from siteline.files.reading.gdal.raster import read_values
 from siteline.files.source import Upload
-from siteline.model.arrays import Floats, Shape, sums
+from siteline.model.arrays import Floats, Mask, Shape, sums
 from siteline.model.limits import LIMITS, check_limit
 
 _MOST_POINTS = 20_000
@@ -33,6 +33,7 @@ class Cells:
     side: int = 1  # of a block, in cells
     inhabited: int = 0  # cells
     largest: float = 0.0  # value of one cell
+    on_the_edge: float = 0.0  # the share of the values that is in cells beside one with no value
     negative: int = 0  # cells below 0
     code: float | None = None  # a value that was taken for "no value", though the file does not say so
     coded: int = 0  # cells that hold it
@@ -106,7 +107,7 @@ def _tiles_with_people(raster: Any, file: Upload, band: int, window: Window) -> 
 def _gathered(raster: Any, band: int, pieces: list[Window], area: Shape | None, code: float | None) -> Cells:
     """Blocks grow only when too many are held, so that a few towns in a wide raster keep their single cells."""
     cells = Cells(np.empty((0, 2)), np.empty(0))
-    held, count = [(cells.middles, cells.values)], 0
+    held, count, on_the_edge = [(cells.middles, cells.values)], 0, 0.0
 
     def merged() -> tuple[Floats, Floats]:
         return _merged(np.vstack([own for own, _ in held]), np.concatenate([own for _, own in held]), cells.side)
@@ -115,10 +116,12 @@ def _gathered(raster: Any, band: int, pieces: list[Window], area: Shape | None, 
         values = read_values(raster, piece, band)
         cells.negative += int((values < 0).sum())
         row, column = np.nonzero(values > 0 if code is None else (values > 0) & (values != code))
+        is_edge = _beside(np.isnan(values) | (values < 0))[row, column]
         middles, values = np.column_stack([column + piece.col_off, row + piece.row_off]) + 0.5, values[row, column]
         if area is not None:
             inside = shapely.intersects_xy(area, *(raster.transform * middles.T))
-            middles, values = middles[inside], values[inside]
+            middles, values, is_edge = middles[inside], values[inside], is_edge[inside]
+        on_the_edge += float(values[is_edge].sum())
         cells.inhabited += len(values)
         cells.largest = float(values.max(initial=cells.largest))
         held.append((middles, values) if cells.side == 1 else _merged(middles, values, cells.side))
@@ -128,7 +131,14 @@ def _gathered(raster: Any, band: int, pieces: list[Window], area: Shape | None, 
             held = [merged()]
             count = len(held[0][1])
     cells.middles, cells.values = merged()
+    cells.on_the_edge = on_the_edge / (cells.values.sum() or 1.0)
     return cells
+
+
+def _beside(cells: Mask) -> Mask:
+    """The cells that share a side with one of these."""
+    wider = np.pad(cells, 1)
+    return wider[:-2, 1:-1] | wider[2:, 1:-1] | wider[1:-1, :-2] | wider[1:-1, 2:]
 
 
 def _cells_with_a_code(raster: Any, band: int, pieces: list[Window], largest: float) -> int:

@@ -26,6 +26,7 @@ from siteline.model.roles import ROLES
 
 _MOST_PER_KM2 = 150_000  # on average over all inhabited cells: about three times the most crowded cities
 _FEWEST_IN_THE_FULLEST = 0.2  # people; with fewer even in its fullest cell, a raster is hardly a density
+_MOST_ON_THE_EDGE = 0.2  # of the people; such cells are half sea on average, so the total may be a tenth too large
 # Tags that tell how a file was made, and so may name other files and their units.
 _LINEAGE = re.compile(r"history|lineage|source|reference|citation|software|statistics", re.IGNORECASE)
 
@@ -147,12 +148,14 @@ def _offered(*units: str) -> list[Remedy]:
 def _cell_notes(name: str, cells: Cells, *, is_density: bool) -> list[Notice]:
     notes = []
     if is_density:
+        told = (
+            f"{name}: each density was multiplied by its whole cell. Where it is a density of the land alone, cells on "
+            "a coast count too many people; a raster of counts is exact."
+        )
+        share = f" Here {cells.on_the_edge:.0%} of the people are beside a cell with no value, which may be sea."
+        matters = cells.on_the_edge > _MOST_ON_THE_EDGE
         notes.append(
-            note(
-                "density_of_whole_cells",
-                f"{name}: each density was multiplied by its whole cell. Where it is a density of the land alone, "
-                "cells on a coast count too many people; a raster of counts is exact.",
-            )
+            warning("density_of_whole_cells", told + share) if matters else note("density_of_whole_cells", told)
         )
     if cells.negative:
         below = counted(cells.negative, "cell is", "cells are")
