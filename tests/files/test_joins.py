@@ -1,5 +1,7 @@
 """Tables in the manner of statistics offices, joined to five districts of 1,100, 950, 3,300, 470 and 12,500 people."""
 
+import json
+
 import pytest
 import shapely
 
@@ -91,6 +93,10 @@ CLEAN = {
         "unit,sex,age,geo\\TIME_PERIOD\t2023 ",
         "NR,F,TOTAL,{id}\t{a} p", "NR,T,TOTAL,{id}\t{n} ep", "NR,T,Y_LT15,{id}\t: ", "NR,M,TOTAL,{id}\t{b} ",
     ),
+    "tidycensus": table("GEOID,variable,estimate,moe", "{id},B01003_001,{n},{a}", "{id},B19013_001,52000,{b}"),
+    "smaller areas with only a long id": table("GEO_ID,P1_001N", "1400000US{id}000100,{a}", "1400000US{id}000200,{b}"),
+    "a remark in the name": table("code,Population aged 16-59,Total population (excluding prisoners)", "{id},{a},{n}"),
+    "SCB": table("region;kön;2023", "{id} {name};män;{a}", "{id} {name};kvinnor;{b}"),
     "sections": table("district,name,population,households", "{id},{name} Nord,{a},3", "{id},{name} Süd,{b},{a}"),
     "sections and their total": table(
         "district,section,pop", "{id},{id}1,{a}", "{id},{id}2,{b}", "{id},Total {name},{n}", foot="Total,,36640"
@@ -105,6 +111,29 @@ def test_an_offices_table_gives_each_district_its_people_with_no_warning(office)
     columns = {"CD_MUN": [f"0100{key[2:]}" for key in IDS]} if office == "IBGE" else None
     layer = joined(CLEAN[office], columns)
     assert weights(layer) == PEOPLE and not warnings(layer)
+
+
+@pytest.mark.parametrize(
+    ("names", "codes"),
+    [
+        ("Population 0-17,Population 65+", ["part_as_weight"]),
+        ("population_female,males", ["part_as_weight"]),
+        ("zip,population_over_65", []),
+        ("zip,Population (thousands)", ["weight_in_thousands"]),
+    ],
+)
+def test_a_weight_that_is_not_everyone_is_doubted_where_there_is_a_choice(names, codes):
+    assert list(warnings(joined(table(f"code,{names}", "{id},{a},{b}")))) == codes
+
+
+def test_of_two_censuses_the_later_counts():
+    layer = joined(table("code,POP2010,POP2020", "{id},{a},{n}"))
+    assert (weights(layer), list(warnings(layer))) == (PEOPLE, ["rival_columns"])
+
+
+def test_the_answer_of_the_us_census_api():
+    rows = [[str(people), key[:2], key[2:]] for key, people in zip(IDS, PEOPLE, strict=True)]
+    assert weights(joined(json.dumps([["B01003_001E", "state", "county"], *rows]))) == PEOPLE
 
 
 @pytest.mark.parametrize(

@@ -22,7 +22,7 @@ from siteline.files.reading.layers import choose_layer
 from siteline.files.reading.osm.extract import LAYERS, is_osm, read_extract
 from siteline.files.reading.osm.sites import SITES, read_sites
 from siteline.files.reading.paging import page_notices
-from siteline.files.reading.records import read_records
+from siteline.files.reading.records import read_records, read_rows
 from siteline.files.reading.text import decode
 from siteline.files.reading.unread import refuse_if_known
 from siteline.files.source import Choices, Input, Sheet, Upload, unwrapped
@@ -165,6 +165,8 @@ def _of_text(text: str, name: str, role: Role | None, choices: Choices) -> Sheet
         if re.search(r'"(geometryType|spatialReference|attributes)"\s*:', head) and '"FeatureCollection"' not in head:
             return vectors.read_json(text, "ESRIJSON", name, role, choices)
         return read_records(text, name) or read_geojson(text, name)
+    if (sheet := read_rows(text, name)) is not None:
+        return sheet
     if re.match(r"\s*<(\?xml|!DOCTYPE|!--|(\w+:)?(kml|gpx|FeatureCollection)\b)", head):
         root = re.search(r"<(?:[\w.-]+:)?([A-Za-z]\w*)", re.sub(r"(?s)<!--.*?-->", "", head))
         if root and root[1] == "gpx":

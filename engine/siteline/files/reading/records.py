@@ -1,4 +1,4 @@
-"""A table as JSON, one object a row, as the servers of Socrata, CKAN and Opendatasoft answer."""
+"""A table as JSON, as the servers of Socrata, CKAN, Opendatasoft and the US census answer."""
 
 import json
 import re
@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from siteline.files.reading.delimited import sheet_of_cells
 from siteline.files.source import Sheet
 from siteline.model.limits import check_limit
 
@@ -15,7 +16,7 @@ _GEOJSON_KEYS = {"features", "coordinates", "geometries"}
 
 
 def read_records(text: str, source: str) -> Sheet | None:
-    """None if the JSON is something else."""
+    """One object a row. None if the JSON is something else."""
     if re.search(r'"type"\s*:\s*"Feature', text[:5000]) or not re.search(r'^\s*\[|"(records|results)"\s*:', text):
         return None
     check_limit("vertices", text.count("{") + text.count("["), source)  # before parsing them all
@@ -30,6 +31,18 @@ def read_records(text: str, source: str) -> Sheet | None:
         return None
     table = pd.DataFrame(list(map(_cells, rows)), index=range(len(rows)), dtype=object)
     return Sheet(source, table, np.arange(1, len(rows) + 1), "record")
+
+
+def read_rows(text: str, source: str) -> Sheet | None:
+    """One list a row, of which the first may be a header. None if the text is something else."""
+    if not re.match(r"\s*\[\s*\[", text):
+        return None
+    check_limit("rows", text.count("["), source)
+    try:
+        rows = [["" if cell is None else str(cell) for cell in row] for row in json.loads(text) if row]
+    except (ValueError, TypeError, RecursionError):
+        return None
+    return sheet_of_cells(rows, list(range(1, len(rows) + 1)), source, plain=True)
 
 
 def _is_geojson(row: dict[str, Any]) -> bool:

@@ -23,7 +23,7 @@ _TIME = re.compile(
 _AGE = re.compile(r"(^|_)(ages?|aged?\d+|agegroup|alter\w*|edad|edat|eta\d?|idade|leeftijd|wiek)(_|$)")
 # What divides people so that each is counted once.
 _PART = re.compile(
-    rf"{_AGE.pattern}|(^|_)(sex[eo]?|sesso|sexistat\d|gender|geschlecht|geslacht|race|ethnic\w*|"
+    rf"{_AGE.pattern}|(^|_)(sex[eo]?|sesso|sexistat\d|gender|geschlecht|geslacht|k[oø]n|kjønn|sukupuoli|race|ethnic\w*|"
     r"sec[ct]ion\w*|seccio|sezione|se[ct]+or|blocks?|tract|precinct|manzana|mza|iris|buurt)(_|$)"
 )
 _REMARK = re.compile(r"flag|status|symbol|(^|_)(foot)?notes?(_|$)")

@@ -28,9 +28,15 @@ _EVERYONE = (
     # The offices' codes: the US census and its surveys, Australia's, and some of Europe's.
     r"b0(100[13]|2001|300[23])_?(001e?|e_?0*1)|p(1|2|8|9|12)_001n|p0010001|p001001|(dp05|dp1)_0001[ec]|s0101_c01_001e|"
     r"(aantalinwoners|totalebevolking|bevolkingop1januari)_\d+|bev(std|\d{3})_bevo(e?)lkerung(sstand)?_anzahl|"
-    r"all_ages|tot_p(_p|_\d{4})?|pmun(_?\d+)?|t1_1agett",
-    rf"(?:(?:{_OF_EVERYONE})_?)*(?:{_PEOPLE})(?:_?(?:{_OF_EVERYONE}|t))*",
+    r"all_ages|tot_p(_p|_\d{4})?|pmun(_?\d+)?|t1_1agett|e_totpop|t_tl|jinko|he_vakiy|(u7b|u7h|h7v)001",
+    rf"(?:(?:{_OF_EVERYONE})_?)*(?:{_PEOPLE})(?:_?(?:{_OF_EVERYONE}|t))*(?:_(?:ex|in)cluding_\w+)?",
     rf"(tot|total)?_?(pop|population|pob|einwohner|ew)_?\d+|(?:{_PEOPLE})_(am_|al_|au_|op_)?\d\d?_(\d\d?|jan[a-z]*|de[cz][a-z]*)_(19|20)\d\d",
+)
+
+# An age or a sex. POP20 is the census of 2020, but POP65 is those of 65 and over.
+_OF_A_PART = re.compile(
+    r"(^|_)((fe)?males?|(wo)?men|aged?|under|over|child\w*|adults?|elderly)(_|\d|$)|\dplus|"
+    r"^[a-z_]+([56][05]|7[05]|85|\d\d?_(to_)?\d\d?)$"
 )
 
 # For each meaning, patterns for the whole simplified name, the likeliest first.
@@ -109,7 +115,12 @@ def doubtful_columns(meaning: str, names: Iterable[str]) -> list[str]:
 def is_head_count(name: str) -> bool:
     """Whether a column's name or label says that it counts everyone, and not a part such as the women."""
     plain = simplified(name)
-    return not is_no_count(name) and any(re.fullmatch(pattern, plain) for pattern in _EVERYONE)
+    return not (is_no_count(name) or counts_a_part(name)) and any(re.fullmatch(own, plain) for own in _EVERYONE)
+
+
+def counts_a_part(name: str) -> bool:
+    """Whether it names an age or a sex."""
+    return re.search(r"\d\s*\+", name) is not None or _OF_A_PART.search(simplified(name)) is not None
 
 
 def is_id_name(name: str) -> bool:

@@ -7,7 +7,14 @@ import pandas as pd
 
 from siteline.files.faults import Faults
 from siteline.files.source import NO_COLUMN, Choices, Sheet
-from siteline.files.tables.columns import column_named, columns_meaning, doubtful_columns, is_head_count, simplified
+from siteline.files.tables.columns import (
+    column_named,
+    columns_meaning,
+    counts_a_part,
+    doubtful_columns,
+    is_head_count,
+    simplified,
+)
 from siteline.files.tables.head_counts import head_counts, other_numbers
 from siteline.files.tables.keys import key_texts
 from siteline.files.tables.numbers import (
@@ -21,7 +28,7 @@ from siteline.files.tables.numbers import (
 from siteline.files.tables.statuses import NO, YES
 from siteline.model.arrays import Floats, Mask
 from siteline.model.errors import InputError, listing
-from siteline.model.notices import Remedy, note, reading, warning
+from siteline.model.notices import Notice, Remedy, note, reading, warning
 from siteline.model.units import metres
 
 _MOST_OFFERED = 4  # as many as a question has buttons for
@@ -132,7 +139,9 @@ def column_for(sheet: Sheet, meaning: str, choices: Choices, columns: dict[str, 
         best = found[0]
         others = [name for name in found[1:] if mostly_numbers(table[name]) and not table[name].equals(table[best])]
         rivals = [name for name in others if any(best in rank and name in rank for rank in ranks)]
-        if others:
+        if meaning == "weight" and (doubt := _not_everyone(sheet, best, list(columns.values()))):
+            sheet.notes.append(doubt)
+        elif others:
             sheet.notes.append(
                 (warning if rivals else note)(
                     "rival_columns",
@@ -170,6 +179,18 @@ def column_for(sheet: Sheet, meaning: str, choices: Choices, columns: dict[str, 
                 *_offered(meaning, doubtful),
             )
         )
+    return None
+
+
+def _not_everyone(sheet: Sheet, name: str, used: list[str]) -> Notice | None:
+    """A file whose only numbers are those of one group was made for that group, and raises no doubt."""
+    lead = f"{sheet.source}: '{name}' is the weight, but"
+    if re.search(r"(^|_)(thousands?|1?_?000s?|millions?|milliers|tsd)$", simplified(name)):
+        told = f"{lead} it does not count single people. The sites are right; totals and capacities are in its unit."
+        return warning("weight_in_thousands", told, *_offered("weight", [name]))
+    if counts_a_part(name) and (numbers := other_numbers(sheet, [*used, name])):
+        told = f"{lead} it counts only some of the people. Name the column to use: there is also {listing(numbers)}."
+        return warning("part_as_weight", told, *_offered("weight", [name, *numbers][:_MOST_OFFERED]))
     return None
 
 

@@ -29,16 +29,25 @@ def head_counts(sheet: Sheet) -> list[list[str]]:
         found += [name for name in names if is_head_count(sheet.captions.get(name, ""))]
         if names is sheet.joined and not found:
             found = _values(sheet.table, sheet.joined) or named[:1]
-        everyone += found
+        everyone += _latest_first(found)
         others += named
     everyone = list(dict.fromkeys(everyone))
     return [everyone, [name for name in others if name not in everyone]]
+
+
+def _latest_first(names: list[str]) -> list[str]:
+    """Where the likeliest is one of several that differ only in their year, such as POP2010 and POP2020."""
+    undated = [name.replace(str(year_in(name)), "") for name in names]
+    years = [name for name, own in zip(names, undated, strict=True) if own == undated[0] and year_in(name)]
+    return sorted(years, key=lambda name: -(year_in(name) or 0)) + [name for name in names if name not in years]
 
 
 def _values(table: pd.DataFrame, names: tuple[str, ...]) -> list[str]:
     """A column called Total or Value, else one for each year with the latest first; but only of whole numbers."""
     found = [name for name in names if is_called_total(name, alone=True)]
     found = found or [name for name in names if _VALUE.fullmatch(simplified(name))]
+    if not found and "variable" in names and any(map(is_head_count, table["variable"].iloc[:200].astype(str))):
+        found = [name for name in names if name == "estimate"]  # tidycensus's, which may also be of incomes
     years = [name for name in names if year_in(name) and not re.search(r"[^\W\d]{2}", name)]
     found = found or sorted(years, key=lambda name: year_in(name) or 0, reverse=True)
     return [name for name in found if mostly_numbers(table[name]) and _is_whole(table[name])]

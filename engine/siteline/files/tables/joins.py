@@ -17,7 +17,7 @@ from siteline.files.tables.fields import column_for, decimal_of
 from siteline.files.tables.keys import key_texts
 from siteline.files.tables.margins import is_called_total
 from siteline.files.tables.numbers import decimal_mark, either_way, mostly_numbers, parse_numbers
-from siteline.files.tables.offices import unpacked, with_whole_ids
+from siteline.files.tables.offices import unpacked, with_whole_ids, with_wider_ids
 from siteline.files.tables.pairing import Pairing, best_pairing, named_pairing
 from siteline.model.arrays import Floats, Ints, Mask, sums
 from siteline.model.errors import InputError, amount, counted, listing
@@ -44,7 +44,7 @@ def joined(sheet: Sheet, join: Join, choices: Choices) -> Sheet:
         other = other.only(np.flatnonzero(chosen_rows(other, choices.rows)))
         own_columns, weight = list(other.table), _weight_column(other, choices)
         shapes, other = (replace(own, table=with_whole_ids(own.table)) for own in (sheet, other))
-        pairing = named_pairing(shapes, other, join.columns) if join.columns else best_pairing(shapes, other, notes)
+        other, pairing = _paired(shapes, other, join, notes)
         key = pairing.theirs.name
         other = _with_plain_numbers(other, weight, key, choices)
         has_shape = np.isin(pairing.theirs.codes, pairing.areas)
@@ -80,6 +80,21 @@ def joined(sheet: Sheet, join: Join, choices: Choices) -> Sheet:
         unmatched=np.flatnonzero(~found),
         shares=_shares(sheet, rows, notes),
     )
+
+
+def _paired(shapes: Sheet, table: Sheet, join: Join, notes: list[Notice]) -> tuple[Sheet, Pairing]:
+    """A table that has no key may be of smaller areas than the shapes are. It then gains a column with theirs."""
+
+    def pairing(own: Sheet) -> Pairing:
+        return named_pairing(shapes, own, join.columns) if join.columns else best_pairing(shapes, own, notes)
+
+    try:
+        return table, pairing(table)
+    except InputError as error:
+        wider = replace(table, table=with_wider_ids(table.table, shapes.table))
+        if error.notices[0].code == "rival_keys" or wider.table.shape == table.table.shape:
+            raise
+    return wider, pairing(wider)
 
 
 def _weight_column(table: Sheet, choices: Choices) -> str | None:

@@ -19,6 +19,7 @@ _PARTS = (
     {r"cod_uf": 2, r"cod_munic": 5},  # IBGE
 )
 _CODE = r"[A-Za-z]{0,4}\d[\w.]*"
+_LONG_CODE = r"(\w{7}US)?[A-Z]{0,2}\d{4}\w+"  # shorter numbers begin others by chance
 _CODE_AND_NAME = re.compile(rf"({_CODE})(?:\s*:\s*|\s+-\s+|\s+)[^\W\d].*|.*\D\s[(\[]({_CODE})[)\]]")
 _FLAGGED = r"^\s*(?:(-?[\d.]+)|:)(?:\s+[@a-zA-Z]{1,4})?\s*$"  # "1101 p" is provisional, and ":" is not known
 
@@ -33,6 +34,27 @@ def unpacked(sheet: Sheet) -> Sheet:
     numbers = sheet.table.drop(columns=packed).astype(str).replace(_FLAGGED, r"\1", regex=True)
     table = pd.DataFrame({**dict(codes.set_axis(names, axis=1).items()), **dict(numbers.items())}, dtype=object)
     return replace(sheet, table=table, untyped=tuple(table))
+
+
+def with_wider_ids(table: pd.DataFrame, shapes: pd.DataFrame) -> pd.DataFrame:
+    """With a column more for each id that begins with a shape's, as a block group's begins with its tract's."""
+    areas = [own for name in shapes if len(own := _codes(shapes[name]))]
+    ids = {}
+    for name in table:
+        codes = _codes(table[name])
+        for own in areas if len(codes) else ():
+            if (width := len(own[0])) < len(codes[0]) and (starts := codes.str[:width]).isin(own).any():
+                ids[f"{name} (first {width})"] = starts
+    return table.assign(**ids)
+
+
+def _codes(column: pd.Series) -> pd.Series:
+    """A column's ids if all are codes of one width, and so of one level; else none."""
+    if re.fullmatch(_LONG_CODE, "".join(key_texts(column.iloc[:1]))):
+        codes = pd.Series(key_texts(column), dtype=object).str.replace(r"^\w{7}US", "", regex=True)
+        if codes.str.len().nunique() == 1:
+            return codes
+    return pd.Series([], dtype=object)
 
 
 def with_whole_ids(table: pd.DataFrame) -> pd.DataFrame:
