@@ -90,3 +90,10 @@ def test_the_offices_own_columns_count_the_people(header, first, second):
 def test_a_first_cell_with_no_number_is_no_row_of_labels():
     rows = "".join(f"1kmN2987E{east},1\n" for east in range(4170, 4179))
     assert doubts(read(f"cell,population\n1kmN2987E4169,secret\n{rows}")) == ["rows_left_out"]
+
+
+def test_a_grid_is_cut_to_an_area():
+    text = "cell,population\n1kmN2987E4177,3\n1kmN2987E4178,4\n1kmN3287E4577,500\n"
+    assert list(read(text, area="7,49,9,51").numbers("weight")) == [3, 4]
+    with pytest.raises(siteline.InputError, match="no row in the area"):
+        read(text, area="1,49,2,51")

@@ -142,3 +142,36 @@ def test_a_row_that_is_left_out_is_still_exported(tmp_path):
     scenario = siteline.Scenario(demand.assign(people=[-5, *demand.people[1:]]), candidates=sites, matrix=trips)
     siteline.export(scenario, siteline.solve(scenario, 1), tmp_path / "plan.csv")
     assert list(pd.read_csv(tmp_path / "plan.csv").left_out_reason.notna()) == [True] + [False] * 9
+
+
+@pytest.mark.parametrize("lon", [[7, None, 7.1, 7.2, 7.3, 7.4], [None, None, 7, 7, 7, 7], range(290_000, 290_006)])
+def test_rows_that_cannot_be_placed_are_kept_by_doing_without_the_map(lon):
+    demand, _, trips, minutes = town(6, 3)
+    demand = demand.assign(lon=lon, lat=50.0)
+    try:
+        notices = siteline.solve(siteline.Scenario(demand, matrix=trips), 1).notices
+    except siteline.InputError as error:
+        notices = error.notices
+    (remedy,) = (own for notice in notices for own in notice.remedies if own.value == "none")
+    plan = siteline.solve(siteline.Scenario(siteline.Source(demand, **{remedy.key: remedy.value}), matrix=trips), 1)
+    assert plan.cost == pytest.approx((demand.people @ minutes).min())
+
+
+def test_ids_and_people_with_no_header_are_not_coordinates(tmp_path):
+    (zones := tmp_path / "zones.csv").write_text("11,40\n12,7\n13,20\n")
+    trips = pd.DataFrame({"zone": [11, 12, 13], "P": [1, 2, 3], "Q": [4, 1, 1]})
+    assert siteline.solve(siteline.Scenario(zones, matrix=trips, weight="column 2"), 1).cost == 114
+
+
+def test_inspect_with_no_coordinates(capsys):
+    found = command_json(capsys, "inspect", ZONES, "--x", "none")
+    assert (found["rows"], found["bounds"]) == (4, None)
+
+
+def test_one_file_of_existing_and_possible_sites():
+    demand, offered, trips, minutes = town(8, 4)
+    sites = offered.assign(Existing=["No", "Yes", "No", "No"])
+    alone = siteline.solve(siteline.Scenario(demand, candidates=sites, matrix=trips), 1)
+    assert [own.rows for own in alone.notices if own.code == "existing_among_candidates"] == [(1,)]
+    both = siteline.solve(siteline.Scenario(demand, existing=sites, candidates=sites, matrix=trips), 1)
+    assert both.cost == pytest.approx((demand.people @ np.minimum(minutes, minutes[:, [1]])).min())

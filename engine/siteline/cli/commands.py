@@ -244,7 +244,7 @@ def inspect(inputs: Inputs, reading: Reading, json: bool) -> None:
     found = {
         "rows": len(layer),
         "total_weight": float(layer.numbers("weight").sum()),
-        "bounds": shapely.total_bounds(layer.geometry).tolist(),
+        "bounds": None if layer.lacks_coordinates else shapely.total_bounds(layer.geometry).tolist(),
         "crs": layer.read_in,
         "columns": dict(layer.columns),
         "left_out": layer.left_out.rows.tolist(),
@@ -253,7 +253,7 @@ def inspect(inputs: Inputs, reading: Reading, json: bool) -> None:
     if json:
         output.print_json(found | output.notices_json(notices) | {"labels": dict(layer.captions)})
     else:
-        box = ", ".join(f"{value:.6g}" for value in layer.bounds)
+        box = "" if layer.lacks_coordinates else ", ".join(f"{value:.6g}" for value in layer.bounds)
         lines = {"Rows": f"{len(layer):,}", "Total weight": amount(layer.numbers("weight").sum()), "Bounds": box}
         lines |= {"Read in": layer.read_in, "Columns": columns_in_words(layer.columns, layer.captions)}
         output.print_pairs(lines | {"Left out": listing(layer.left_out.names)})

@@ -1,5 +1,7 @@
 """Gathering every fault of a file: a few bad rows are left out, and more are refused all in one go."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import NamedTuple
 
 import numpy as np
@@ -25,6 +27,7 @@ class Faults:
         self._sheet = sheet
         self._found: list[_Fault] = []
         self._general: list[Notice] = []
+        self._offered: list[Remedy] = []
         self.rows = np.zeros(len(sheet.table), dtype=bool)
         self._counting = self.rows.copy()
         self._aside, self._why_aside = self.rows.copy(), ""
@@ -42,9 +45,16 @@ class Faults:
     def add(self, rows: Mask, fault: str, mend: str, *remedies: Remedy, counts: bool = True) -> None:
         """These rows cannot be used. Unless the fault `counts`, any number of them may be left out."""
         if (rows := rows & ~self._aside).any():
-            self._found.append(_Fault(rows, fault, mend, remedies, counts))
+            self._found.append(_Fault(rows, fault, mend, (*remedies, *self._offered), counts))
             self.rows |= rows
             self._counting |= rows & counts
+
+    @contextmanager
+    def offering(self, remedies: list[Remedy]) -> Iterator[None]:
+        """These are remedies too for each fault that is added meanwhile."""
+        self._offered = remedies
+        yield
+        self._offered = []
 
     def add_general(self, error: InputError) -> None:
         self._general += error.notices

@@ -14,16 +14,16 @@ from siteline.files.source import Choices, Input, Sheet, unwrapped
 from siteline.files.tables.fields import read_names, read_numbers
 from siteline.files.tables.joins import Join, joined
 from siteline.files.tables.margins import without_totals
-from siteline.files.tables.no_places import id_column, places_if_any
+from siteline.files.tables.no_places import NO_MAP, id_column, places_if_any, wants_no_places
 from siteline.files.tables.places import find_places
 from siteline.files.tables.registers import beds_notes, set_closed_aside
 from siteline.files.tables.streets import street_columns
 from siteline.model.arrays import Mask, Shapes
-from siteline.model.errors import InputError
+from siteline.model.errors import InputError, counted
 from siteline.model.layer import OSM, Layer
 from siteline.model.left_out import NOTHING_LEFT_OUT, LeftOut
 from siteline.model.limits import check_limit
-from siteline.model.notices import warning
+from siteline.model.notices import note, warning
 from siteline.model.roles import ALL_ROLES, MATRIX_ROLES, Role
 
 _KINDS = ("points", "lines", "polygons")
@@ -56,6 +56,8 @@ def read_sheet(source: Input, role: str | None, choices: Choices, join: Join | N
     near = _whereabouts(sheet, choices) if sheet.guessed_encoding or join else None
     if near and sheet.guessed_encoding:
         sheet = open_source(source, kind, replace(choices, near=near))
+    if choices.area is not None and sheet.unit != "point":  # a raster is cut as it is read
+        sheet = _within_area(sheet, choices)
     return joined(sheet, join, Choices(weight=choices.weight, decimal=choices.decimal, near=near)) if join else sheet
 
 
@@ -67,11 +69,28 @@ def _box(text: str) -> shapely.Polygon:
     return shapely.box(west, south, east, north)
 
 
+def _lon_lat(sheet: Sheet, choices: Choices) -> tuple[Shapes, str]:
+    """A first look at the places. Their doubts are told when the sheet is interpreted."""
+    own = replace(sheet, notes=[])
+    shapes = own.geometry if own.geometry is not None else find_places(own, choices)[0]
+    return to_lon_lat(shapes, own, choices, Faults(own))
+
+
+def _within_area(sheet: Sheet, choices: Choices) -> Sheet:
+    """Rows with no place stay, so that they are named as faults."""
+    shapes = _lon_lat(sheet, choices)[0]
+    shapely.prepare(choices.area)
+    inside = shapely.intersects(choices.area, shapes)
+    if not inside.any():
+        raise InputError(f"{sheet.source} has no row in the area that was given. Check that it covers the area.")
+    kept = np.flatnonzero(inside | shapely.is_missing(shapes))
+    told = f"{sheet.source}: {len(kept):,} of {counted(len(shapes), sheet.unit)} lie in the area; the rest went unused."
+    return replace(sheet.only(kept), notes=[*sheet.notes, note("cut_to_area", told)])
+
+
 def _whereabouts(sheet: Sheet, choices: Choices) -> tuple[float, float] | None:
     try:
-        few = replace(sheet.only(np.arange(min(len(sheet.table), 50))), notes=[])
-        shapes = few.geometry if few.geometry is not None else find_places(few, choices)[0]
-        shapes, crs = to_lon_lat(shapes, few, choices, Faults(few))
+        shapes, crs = _lon_lat(sheet.only(np.arange(min(len(sheet.table), 50))), choices)
     except InputError:
         return None
     xy = shapely.get_coordinates(shapes)
@@ -82,11 +101,12 @@ def interpret(
     sheet: Sheet, role: str | None, choices: Choices, *, flags_of: str = "", beside_matrix: bool = False
 ) -> Layer:
     """Give a sheet's columns their meanings."""
-    layer = _layer_of(replace(sheet, notes=list(sheet.notes)), role, choices, beside_matrix and role in MATRIX_ROLES)
+    may_lack_places = role in (*MATRIX_ROLES, None) and (beside_matrix or wants_no_places(sheet, choices))
+    layer = _layer_of(replace(sheet, notes=list(sheet.notes)), role, choices, may_lack_places)
     return replace(layer, notes=tuple(notice.for_role(flags_of or layer.role) for notice in layer.notes))
 
 
-def _layer_of(sheet: Sheet, role: str | None, choices: Choices, beside_matrix: bool) -> Layer:
+def _layer_of(sheet: Sheet, role: str | None, choices: Choices, may_lack_places: bool) -> Layer:
     kind = ALL_ROLES[role] if role else _ANY
     if not len(sheet.table):
         if role in (None, "demand") or sheet.geometry is None:
@@ -95,7 +115,7 @@ def _layer_of(sheet: Sheet, role: str | None, choices: Choices, beside_matrix: b
         return replace(Layer.of_shapes(str(role)), source=sheet.source, notes=notes)
     check_limit("rows", len(sheet.table), sheet.source)
     columns: dict[str, str] = {}
-    if beside_matrix:
+    if may_lack_places:
         sheet.geometry, columns = places_if_any(sheet, choices)
     elif sheet.geometry is None or choices.x or choices.y:
         sheet.geometry, columns = find_places(sheet, choices)
@@ -108,8 +128,9 @@ def _layer_of(sheet: Sheet, role: str | None, choices: Choices, beside_matrix: b
     if sheet.unmatched is not None:
         lacking = np.isin(np.arange(len(sheet.table)), sheet.unmatched)
         faults.add(lacking, "the table has no row with that key", "Check that both are of the same year and level")
-    is_placeless = beside_matrix and shapely.is_empty(sheet.geometry).all()
-    shapes, crs = (sheet.geometry, "") if is_placeless else _placed(sheet.geometry, sheet, kind, choices, faults)
+    is_placeless = may_lack_places and shapely.is_empty(sheet.geometry).all()
+    with faults.offering([NO_MAP] if may_lack_places else []):
+        shapes, crs = (sheet.geometry, "") if is_placeless else _placed(sheet.geometry, sheet, kind, choices, faults)
 
     fields = pd.DataFrame({"name": read_names(sheet, choices, columns)}, dtype=object)
     for meaning in kind.numbers:

@@ -8,6 +8,7 @@ import pandas as pd
 import shapely
 
 from siteline.distances import bind_distance, distance_named
+from siteline.files.tables.registers import marked_as_existing
 from siteline.geometry.land import WATER, Ground
 from siteline.geometry.misplaced import far_apart, far_rows
 from siteline.geometry.regions import centres
@@ -85,6 +86,7 @@ def prepare(scenario: Scenario, travel: Travel | str, *, cached: bool = True) ->
     for layer in (layers[role] for role in GIVEN_ROLES if layers[role].origin != OSM):
         file_notes += [far.notice for far in far_rows(layers["demand"], layer, scenario.planar)]
     file_notes += capacity_doubts(layers["demand"], layers["existing"], layers["candidates"])
+    file_notes += [] if len(layers["existing"]) else marked_as_existing(layers["candidates"])
     return Problem(
         scenario=scenario,
         geography=geography,

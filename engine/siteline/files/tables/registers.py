@@ -9,10 +9,12 @@ import pandas as pd
 from siteline.files.faults import Faults
 from siteline.files.source import NO_COLUMN, Choices, Sheet
 from siteline.files.tables.columns import column_named, counts_beds, simplified
+from siteline.files.tables.keys import key_texts
 from siteline.files.tables.numbers import is_blank, mostly_numbers
 from siteline.files.tables.statuses import CLOSED, NO, OPEN, UNCLEAR, YES, is_called_status, names_the_status, states_in
 from siteline.model.arrays import Mask
 from siteline.model.errors import InputError, counted, listing
+from siteline.model.layer import Layer
 from siteline.model.notices import Notice, Remedy, note, reading, warning
 
 BEDS_UNUSED = "beds_unused"
@@ -68,6 +70,18 @@ def set_closed_aside(sheet: Sheet, choices: Choices, columns: dict[str, str], fa
                 reading("status", other.column, f"Go by '{other.column}'"),
             )
             sheet.notes.append(doubt.about(np.flatnonzero(more)))
+
+
+def marked_as_existing(candidates: Layer) -> list[Notice]:
+    """Studies often keep today's facilities and the possible ones in one file. Ask only if no others are given."""
+    for name in (name for name in candidates.table if re.fullmatch(r"(is_?)?existing", simplified(name))):
+        if len(rows := np.flatnonzero([simplified(cell) in YES for cell in key_texts(candidates.table[name])])):
+            told = (
+                f"{candidates.source}: '{name}' marks {listing(candidates.labels(rows))}, but as candidates they are "
+                "open only if chosen. To keep them open, give this file as the existing facilities too."
+            )
+            return [candidates.concerning(rows, warning("existing_among_candidates", told))]
+    return []
 
 
 def _statuses(sheet: Sheet, choices: Choices) -> list[_Status]:

@@ -22,7 +22,7 @@ _BESIDE = (
 )
 _STATUS_NAME = re.compile(rf"({_BESIDE})*({_STATUS})_?({_BESIDE})*")
 _OPEN_FLAG = re.compile(
-    r"((is|currently|still)_?)?(open|active|operational|operating|in_?(operation|service|use|betrieb)|functional|"
+    r"((is|currently|still)_?)?(open|active|existing|operational|operating|in_?(operation|service|use|betrieb)|functional|"
     r"aktiv|geoffnet|actif|ouvert|activo|abierto|ativo|attivo|aperto|actief)(_?(flag|ind|yn|y_n))?"
 )
 _CLOSED_FLAG = re.compile(
