@@ -12,12 +12,15 @@ from siteline.planning.verdict import bound_in_words
 from siteline.planning.warmup import warm_up_bounds
 from siteline.scenarios.preparing import prepare
 from siteline.scenarios.scenario import Scenario, layer_of
-from siteline.solvers.bounds.median import can_bound, rising_bounds
+from siteline.solvers.bounds.median import can_bound, is_worth_starting, rising_bounds
 
 ENOUGH = 0.005  # of the cost: a gap that no planner would wait to see narrowed
 _OF_USE = 0.1  # a wider gap says more about the bound than about the plan, and is shown only with `prove`
-_LEAST_SECONDS, _MOST_SECONDS = 0.3, 2.5  # without `prove`
-_PROVING_SECONDS = 120.0  # with no time limit
+# Work is counted in trips measured, of which a core does about ten million a second.
+# While someone waits: so much, more for each point and each new facility, and no more than the last.
+_WORK, _POINT_WORK, _SITE_WORK, _MOST_WORK = 1.6e6, 5e3, 1.5e5, 6e6
+_UNHURRIED_WORK = 6e7
+_PROVING_WORK = 1.2e9  # with no time limit
 
 
 def may_be_guaranteed(scenario: Scenario, plan: Plan) -> bool:
@@ -35,24 +38,23 @@ def may_be_guaranteed(scenario: Scenario, plan: Plan) -> bool:
     return all_who_can and can_bound(problem, int((problem.weights > 0).sum()))
 
 
-def with_guarantee(scenario: Scenario, plan: Plan, control: Control, *, seconds: float | None = None) -> Plan:
-    """The plan with a bound, if one of any use is found in the time. By default that is at most the search's."""
+def with_guarantee(scenario: Scenario, plan: Plan, control: Control, *, unhurried: bool = False) -> Plan:
+    """The plan with a bound, if one of any use is found. `unhurried` is for when nobody waits, and looks for longer."""
     if not may_be_guaranteed(scenario, plan):
         return plan
     request, problem = request_of(plan), prepare(scenario, travel_of(plan))
-    if seconds is None:
-        seconds = _PROVING_SECONDS if request.prove else min(max(plan.seconds, _LEAST_SECONDS), _MOST_SECONDS)
-    if request.time_limit is not None:
-        left = request.time_limit - plan.seconds
-        seconds = left if request.prove else min(seconds, left)
-    if seconds <= 0:
+    rows, count = np.flatnonzero((plan.assignment != UNSERVED) & (problem.weights > 0)), request.k or 0
+    seconds = None if request.time_limit is None else request.time_limit - plan.seconds
+    work = _UNHURRIED_WORK if unhurried else min(_WORK + _POINT_WORK * len(rows) + _SITE_WORK * count, _MOST_WORK)
+    if request.prove:
+        work = _PROVING_WORK if seconds is None else np.inf
+    if (seconds is not None and seconds <= 0) or not is_worth_starting(problem, len(rows), count, work):
         return plan
     warm_up_bounds(control)
     control.report(plan.bound)
-    rows = np.flatnonzero((plan.assignment != UNSERVED) & (problem.weights > 0))
     objective, found = objective_of(request), plan
     unit = (plan.objective_value - plan.fixed_cost) / plan.cost
-    for lower in rising_bounds(problem, rows, plan.distances[rows], request.k or 0, control.limited(seconds)):
+    for lower in rising_bounds(problem, rows, plan.distances[rows], count, control.limited(seconds), work):
         if not is_sound(lower, plan.cost, proved=False):  # the earlier bounds came the same way, so they go too
             return replace(plan, notices=tuple(dict.fromkeys([*plan.notices, UNSOUND_BOUND])))
         gap = 1 - lower / plan.cost

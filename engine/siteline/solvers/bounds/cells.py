@@ -32,17 +32,16 @@ class Cells:
     def __len__(self) -> int:
         return len(self.corners)
 
-    def gains(self, weights: Floats, multipliers: Floats) -> Floats:
-        """For each triangle, the most that any place in it gains."""
-        gains = np.empty(len(self))
+    def gains(self, weights: Floats, multipliers: Floats, cells: Ints | None = None) -> Floats:
+        """For each of these triangles (default: all), the most that any place in it gains."""
+        corners, floor_of = (own if cells is None else own[cells] for own in (self.corners, self._floor_of))
+        gains, (x, y) = np.empty(len(corners)), np.ascontiguousarray(self._xy.T)
 
         def work(first: int, last: int) -> None:
             part = slice(first, last)
-            _most_gained(
-                self.corners[part], self._floors, self._floor_of[part], self._xy, weights, multipliers, gains[part]
-            )
+            _most_gained(corners[part], self._floors, floor_of[part], x, y, weights, multipliers, gains[part])
 
-        in_chunks(work, len(self), len(multipliers))
+        in_chunks(work, len(gains), len(multipliers) / 10)
         return gains
 
     def trips(self, cells: Ints) -> Floats:
@@ -108,15 +107,19 @@ def _size(corners: Floats, cell: int) -> float:
 
 @kernel
 def _most_gained(
-    corners: Floats, floors: Floats, floor_of: Ints, xy: Floats, weights: Floats, multipliers: Floats, gains: Floats
-) -> None:
+    corners: Floats, floors: Floats, floor_of: Ints, x: Floats, y: Floats, weights: Floats, multipliers: Floats,
+    gains: Floats,
+) -> None:  # fmt: skip
     for cell in range(len(corners)):
         first = second = third = 0.0
-        radius = _size(corners, cell)
-        for point in range(len(xy)):
-            a, b, c = _least_trips(
-                corners, cell, xy[point, 0], xy[point, 1], float(floors[floor_of[cell], point]), radius
-            )
+        radius, own_floors = _size(corners, cell), floors[floor_of[cell]]
+        middle_x = (corners[cell, 0, 0] + corners[cell, 1, 0] + corners[cell, 2, 0]) / 3
+        middle_y = (corners[cell, 0, 1] + corners[cell, 1, 1] + corners[cell, 2, 1]) / 3
+        for point in range(len(x)):
+            # No corner is as far as `radius` from the middle, so most points are too far to give any gain.
+            if (middle_x - x[point]) ** 2 + (middle_y - y[point]) ** 2 > (multipliers[point] + radius) ** 2:
+                continue
+            a, b, c = _least_trips(corners, cell, x[point], y[point], float(own_floors[point]), radius)
             first += weights[point] * max(multipliers[point] - a, 0.0)
             second += weights[point] * max(multipliers[point] - b, 0.0)
             third += weights[point] * max(multipliers[point] - c, 0.0)

@@ -12,7 +12,6 @@ from siteline_ui.visitor import button
 from siteline_ui.workspace import Result, Workspace
 
 GUARANTEE = "guarantee"
-_GUARANTEE_SECONDS = 8.0
 
 
 def find_sites(space: Workspace) -> None:
@@ -28,8 +27,7 @@ def _make_plan(scenario: Scenario, request: Request, control: Control, on_frame:
 
 def _guarantee(space: Workspace, solved: Result) -> None:
     def work(_: Scenario, __: Request, control: Control) -> Plan:
-        seconds = None if solved.request.prove else _GUARANTEE_SECONDS
-        return with_guarantee(solved.scenario, solved.value, control, seconds=seconds)
+        return with_guarantee(solved.scenario, solved.value, control, unhurried=True)
 
     def take(done: Result) -> None:
         del space.results[GUARANTEE]
