@@ -1,6 +1,7 @@
 """What every distance offers to solvers and to the scorer."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import ClassVar
 
@@ -8,7 +9,7 @@ import numpy as np
 from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
-from siteline.geometry.land import WATER
+from siteline.geometry.land import WATER, Ground
 from siteline.geometry.ordering import curve_ranks
 from siteline.geometry.projection import Projection
 from siteline.geometry.terrain import Terrain
@@ -16,6 +17,7 @@ from siteline.model.arrays import Floats, Ints, Shape
 from siteline.model.layer import Layer
 from siteline.model.notices import Notice
 from siteline.model.travel import Travel
+from siteline.networks.covering import CoveringSets
 from siteline.runtime.compiled import THREADS, in_chunks
 
 _BLOCK_CELLS = 2_000_000
@@ -146,6 +148,25 @@ class Distance(ABC):
     def route_lengths(self, sites: Floats, assignment: Ints, rows: Ints | None = None) -> Floats:
         """How long each point's route to its own site is, in local units, whatever its trip is counted in."""
         return self.trips(sites, assignment, rows)[0] / self.scale
+
+    def covering_sets(
+        self, rows: Ints, radius: float, ground: Ground, proceed: Callable[[], None]
+    ) -> CoveringSets | None:
+        """The largest sets of these points that one site on the `ground` has within the radius; None to decline.
+
+        A distance that answers vouches that no site covers more than one of the sets, since bounds rest on that.
+        `proceed` is called several times a second, and may raise to end the work.
+        """
+        return None
+
+    def junction_shares(
+        self, rows: Ints, radius: float, shares: Callable[[Floats], Floats], ground: Ground, proceed: Callable[[], None]
+    ) -> CoveringSets | None:
+        """Likewise where a trip within the radius wins a share of a point, and the shorter the more.
+
+        If `shares` is convex, some best plan must stand on these places.
+        """
+        return None
 
     def why_cut_off(self, row: int) -> str:
         """Why a demand point that reaches no facility cannot."""

@@ -14,11 +14,12 @@ from siteline.distances.base import Distance, Extras
 from siteline.distances.network import NetworkDistance
 from siteline.distances.spd import ShortestPath
 from siteline.geometry.grid import Grid, round_size
-from siteline.geometry.land import WATER
+from siteline.geometry.land import WATER, Ground
 from siteline.geometry.merging import groups
 from siteline.geometry.rings import parts_of
 from siteline.geometry.terrain import Terrain
 from siteline.model.arrays import Floats, Ints
+from siteline.networks.covering import Links
 from siteline.networks.graph import Graph
 from siteline.networks.snapping import Sight, Snaps
 from siteline.runtime.compiled import kernel
@@ -138,6 +139,14 @@ class Mesh(NetworkDistance):
         walk[cells < 0] = np.inf
         nodes = np.maximum(cells, 0)  # a place joins at a node, whose number stands for the link too
         return Snaps(np.ascontiguousarray(xy), walk * self.scale, walk, cells, zeros, nodes, nodes, zeros, zeros, zeros)
+
+    def _links_for_sites(self, ground: Ground) -> Links:
+        nodes, depth = np.arange(len(self.graph.nodes)), ground.depth(self.graph.nodes)
+        zeros = np.zeros(len(nodes))
+        return Links(nodes, nodes, zeros, zeros, np.where(depth > self._grid.size, depth * self.scale, 0.0))
+
+    def _locate(self, links: Ints, shares: Floats) -> Floats:
+        return self.graph.nodes[links]
 
     def _line(self, link: int) -> Floats:
         detour = link - len(self.graph.ends) + len(self._detours)

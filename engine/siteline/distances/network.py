@@ -1,14 +1,17 @@
 """What the street and mesh distances share: a graph, and where each place joins it."""
 
 from abc import abstractmethod
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
 import shapely
 
 from siteline.distances.base import Distance
+from siteline.geometry.land import Ground
 from siteline.model.arrays import Floats, Ints, Shape
 from siteline.networks import kernels
+from siteline.networks.covering import CoveringSets, Links, covering_sets
 from siteline.networks.dial import Search
 from siteline.networks.graph import Graph
 from siteline.networks.snapping import Snaps
@@ -33,6 +36,18 @@ class NetworkDistance(Distance):
     @abstractmethod
     def _stretch(self, link: int, start: float, stop: float) -> Floats:
         """A link's vertices between two spots, each given as a share of the link."""
+
+    @abstractmethod
+    def _links_for_sites(self, ground: Ground) -> Links:
+        """Where sites on this ground may join the network."""
+
+    @abstractmethod
+    def _locate(self, links: Ints, shares: Floats) -> Floats:
+        """The places that lie so far along these links."""
+
+    def _last_spots(self, ground: Ground) -> Floats:
+        """Where links that sites may stand along leave this ground."""
+        return np.empty((0, 2))
 
     def _walk_from(self, place: Floats) -> Floats:
         """The place, and any bends of its walk to the network."""
@@ -66,6 +81,16 @@ class NetworkDistance(Distance):
 
         in_chunks(work, len(sites), self.site_work(len(rows)) / len(others))
         return lengths
+
+    def covering_sets(
+        self, rows: Ints, radius: float, ground: Ground, proceed: Callable[[], None]
+    ) -> CoveringSets | None:
+        own = Snaps(*(values[rows] for values in self.demand_snaps))
+        return covering_sets(
+            self.graph.reversed().arcs, own._replace(forward=own.backward, backward=own.forward),
+            self._links_for_sites(ground), radius, last_spots=self.snaps(self._last_spots(ground)),
+            locate=self._locate, may_build=ground.holds, proceed=proceed,
+        )  # fmt: skip
 
     def route_lengths(self, sites: Floats, assignment: Ints, rows: Ints | None = None) -> Floats:
         rows = np.arange(len(self.points)) if rows is None else rows

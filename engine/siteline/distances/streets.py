@@ -3,24 +3,31 @@
 The walk goes to the nearest street in sight. Where none is, it takes the shortest way round the obstacles.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 import shapely
+from scipy.sparse import csr_array, vstack
 
 from siteline.distances import spd_kernels
 from siteline.distances.base import Extras, PoorAccess
 from siteline.distances.network import NetworkDistance
 from siteline.distances.spd import corner_graph
+from siteline.geometry.land import Ground
 from siteline.geometry.terrain import Terrain
 from siteline.model.arrays import Floats, Ints, Shape
 from siteline.model.errors import amount
 from siteline.model.modes import street_modes
 from siteline.model.travel import MODES
+from siteline.networks.covering import CoveringSets, Links
 from siteline.networks.dial import Search, dijkstra
 from siteline.networks.snapping import Snaps
 from siteline.networks.streets import street_graph
 from siteline.runtime.compiled import in_chunks
 
 _FAR_M = 500.0
+_MOST_SHARES = 1.2e7  # pairs of a junction and a point within the radius: about 500 MB on the way to a table
+_AT_ONCE = 64  # points searched from between two calls of `proceed`
 
 
 class AlongStreets(NetworkDistance):
@@ -97,10 +104,10 @@ class AlongStreets(NetworkDistance):
             costs[own] = np.minimum(costs[own], along + goals.walk[site])
         return costs
 
-    def trips_to_all_places(self, rows: Ints, others: Ints) -> Floats:
+    def trips_to_all_places(self, rows: Ints, others: Ints, limit: float = np.inf) -> Floats:
         """From each of these points: to each node, to where each of the `others` joins, and to that point itself.
 
-        They are in single precision, rounded down.
+        They are in single precision, rounded down. Those beyond the `limit` may be too long.
         """
         own, graph = self.demand_snaps, self.graph
         arcs, backwards = graph.reversed().arcs, own._replace(forward=own.backward, backward=own.forward)
@@ -111,7 +118,7 @@ class AlongStreets(NetworkDistance):
         firsts, seconds, places, walks = own.first[others], own.second[others], own.xy[others], own.walk[others]
 
         def trips_from(row: int, search: Search) -> Floats:
-            dijkstra(arcs, backwards, row, row + 1, -1, np.inf, search)
+            dijkstra(arcs, backwards, row, row + 1, -1, limit, search)
             joins = np.minimum(search.costs[firsts] + from_first, search.costs[seconds] + from_second)
             same = np.flatnonzero(link == own.link[row])
             ahead = share[same] - own.share[row]
@@ -126,6 +133,26 @@ class AlongStreets(NetworkDistance):
             return np.array([trips_from(row, search) for row in rows[first:last].tolist()])
 
         return np.vstack(in_chunks(work, len(rows), self.site_work(len(others))))
+
+    def junction_shares(
+        self, rows: Ints, radius: float, shares: Callable[[Floats], Floats], ground: Ground, proceed: Callable[[], None]
+    ) -> CoveringSets | None:
+        """Between junctions and the spots where points join, every trip is concave (Hakimi, 1964 and 1965)."""
+        blocks, entries = [], 0
+        for first in range(0, len(rows), _AT_ONCE):
+            proceed()
+            trips = self.trips_to_all_places(rows[first : first + _AT_ONCE], rows, radius)
+            near = np.flatnonzero(trips <= radius)
+            won = shares(trips.ravel()[near].astype(float))
+            blocks.append(csr_array((won, np.divmod(near, trips.shape[1])), shape=trips.shape))
+            entries += len(near)
+            if entries * len(rows) > _MOST_SHARES * (first + len(trips)):  # at this rate there would be too many
+                return None
+        xy = np.vstack([self.graph.nodes, self.snap_spots(rows)[0], self.points[rows]])
+        covers, may_join = vstack(blocks, format="csr").T.tocsr(), np.arange(len(xy)) >= len(self.graph.nodes)
+        may_join[self.graph.ends[self.streets.link_of[self.streets.snappable]]] = True
+        useful = np.flatnonzero(may_join & (np.diff(covers.indptr) > 0))
+        return CoveringSets(xy[useful], covers[useful], ground.holds(xy[useful]))
 
     def routes(self, site: Floats, rows: Ints) -> list[Shape | None]:
         routes = super().routes(site, rows)
@@ -179,6 +206,29 @@ class AlongStreets(NetworkDistance):
 
     def _walk_from(self, place: Floats) -> Floats:
         return place[None] if self._in_sight(place[None])[0][0] >= 0 else self._walk_round(place)
+
+    def _links_for_sites(self, ground: Ground) -> Links:
+        """A street in a no-build zone still serves the sites outside it, which walk at least to the zone's edge."""
+        streets, graph, own = self.streets, self.graph, self.streets.snappable
+        middles = streets.segments.xy[streets.segments.pairs[own]].mean(axis=1)
+        least = np.maximum(ground.depth(middles) - streets.segments.lengths[own] / 2, 0)
+        walks = np.full(len(graph.ends), np.inf)
+        np.minimum.at(walks, streets.link_of[own], least * self._walking)
+        first, second = np.ascontiguousarray(graph.ends.T)
+        return Links(first, second, graph.forward, graph.backward, walks)
+
+    def _last_spots(self, ground: Ground) -> Floats:
+        if ground.is_everywhere:
+            return np.empty((0, 2))
+        return ground.crossings(self.streets.segments.lines(self.streets.snappable))
+
+    def _locate(self, links: Ints, shares: Floats) -> Floats:
+        streets = self.streets
+        segment = np.searchsorted(streets.link_of + streets.shares[:, 1], links + shares)
+        segment = segment.clip(streets.firsts[links], streets.firsts[links + 1] - 1)
+        (before, after), ends = streets.shares[segment].T, streets.segments.xy[streets.segments.pairs[segment]]
+        along = ((shares - before) / np.maximum(after - before, 1e-300)).clip(0, 1)[:, None]
+        return ends[:, 0] * (1 - along) + ends[:, 1] * along
 
     def _line(self, link: int) -> Floats:
         return self.streets.line(link)

@@ -69,6 +69,19 @@ class Ground:
             return np.ones(len(xy), dtype=bool)
         return ~shapely.dwithin(self._blocked, shapely.points(xy), self._margin / 2)
 
+    def depth(self, xy: Floats) -> Floats:
+        """How far each point is, at the least, from any place that is not `is_unbuildable`."""
+        depths, inside = np.zeros(len(xy)), np.flatnonzero(shapely.contains_xy(self._blocked, *xy.T))
+        if len(inside):
+            points, edges = shapely.points(xy[inside]), self._blocked_edges
+            depths[inside] = shapely.distance(points, edges.geometries[edges.nearest(points)]) - self._land.epsilon
+        return np.maximum(depths, 0)
+
+    def crossings(self, lines: Shapes) -> Floats:
+        """The last clear points of these lines, where they enter what is blocked."""
+        line, edge = self._clear_edges.query(lines, predicate="intersects")
+        return shapely.get_coordinates(shapely.intersection(lines[line], self._clear_edges.geometries[edge]))
+
     def on(self, pieces: Collection[int]) -> Shapes:
         """The clear polygons on these pieces of land."""
         parts, piece = self._parts
@@ -93,6 +106,14 @@ class Ground:
                 least[nearer] = shapely.length(ways[nearer])
                 found[moving[nearer]] = shapely.get_coordinates(ways[nearer])[1::2]
         return found
+
+    @cached_property
+    def _clear_edges(self) -> shapely.STRtree:
+        return shapely.STRtree(Rings.of(self._parts[0]).edges())
+
+    @cached_property
+    def _blocked_edges(self) -> shapely.STRtree:
+        return shapely.STRtree(Rings.of(parts_of(self._blocked)).edges())
 
     @cached_property
     def _parts(self) -> tuple[Shapes, Ints]:
