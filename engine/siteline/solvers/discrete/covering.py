@@ -21,19 +21,24 @@ _CHEAP_ENTRIES = 6_000
 # And it stops adding points to that relaxation here. The bound so far still holds.
 _MOST_RELAXED_ROWS = 400
 
+_Lists = tuple[Ints, Ints]
 
-def fewest(covers: Mask, start: Ints, run: Run) -> Choice:
-    """`covers` has one row a candidate, and some candidate covers each point."""
-    sites = _greedy_cover(covers, start)
-    while len(sites) > 1 and (fewer := _cover_with(covers, _less_one(covers, sites), run)) is not None:
+
+def fewest(covers: Mask, start: Ints, run: Run, *, most_entries: float = np.inf) -> Choice:
+    """`covers` has one row a candidate, and some candidate covers each point.
+
+    The bound stops rising once its linear relaxation has more than `most_entries`.
+    """
+    sites, lists = _greedy_cover(covers, start), (_lists(covers), _lists(covers.T))
+    while len(sites) > 1 and (fewer := _cover_with(covers, _less_one(covers, sites), run, lists)) is not None:
         sites = fewer
         run.show(sites, "One facility fewer still reaches everyone.")
     if run.effort < Effort.BOUND or len(sites) < 2:
         return Choice(sites, len(sites), len(sites) if len(sites) < 2 else None)
-    better, bound = _solve_by_row_generation(covers, len(sites) - 1, [], run)
+    better, bound = _solve_by_row_generation(covers, len(sites) - 1, [], run, most_entries)
     while better is not None:
         sites = better
-        better, bound = _solve_by_row_generation(covers, len(sites) - 1, [], run)
+        better, bound = _solve_by_row_generation(covers, len(sites) - 1, [], run, most_entries)
     return Choice(sites, len(sites), bound)
 
 
@@ -112,21 +117,22 @@ def _less_one(covers: Mask, sites: Ints) -> Ints:
     return np.delete(sites, covers[sites][:, alone].sum(axis=1).argmin())
 
 
-def _lists(marks: Mask) -> tuple[Ints, Ints]:
+def _lists(marks: Mask) -> _Lists:
     """For each row, its marked columns: offsets, and all the members in a row."""
     marks = np.ascontiguousarray(marks)
     members = np.flatnonzero(marks) % max(marks.shape[1], 1)
     return np.append(0, np.cumsum(np.count_nonzero(marks, axis=1))), members.astype(np.uint32)
 
 
-def _cover_with(covers: Mask, sites: Ints, run: Run) -> Ints | None:
-    """The same number of sites covering everything, if a search finds them."""
+def _cover_with(covers: Mask, sites: Ints, run: Run, lists: tuple[_Lists, _Lists] | None = None) -> Ints | None:
+    """The same number of sites covering everything, if a search finds them. `lists` are by site and by point."""
     if run.control.stop_reason:
         return None
     sites = sites.astype(np.int64)
-    step_work = 1 + covers.sum() ** 2 / max(covers.size, 1)
+    by_site, by_point = lists or (_lists(covers), _lists(covers.T))
+    step_work = 1 + len(by_site[1]) ** 2 / max(covers.size, 1)
     steps = int(np.clip(5e4 * _STEPS[run.effort] / step_work, 30, _STEPS[run.effort]))
-    return sites if _swap_until_covered(_lists(covers), _lists(covers.T), sites, run.random.random(steps)) else None
+    return sites if _swap_until_covered(by_site, by_point, sites, run.random.random(steps)) else None
 
 
 @kernel
@@ -183,7 +189,9 @@ def _swap_until_covered(by_site: tuple[Ints, Ints], by_point: tuple[Ints, Ints],
     return False
 
 
-def _solve_by_row_generation(covers: Mask, most: int, modelled: list[int], run: Run) -> tuple[Ints | None, float]:
+def _solve_by_row_generation(
+    covers: Mask, most: int, modelled: list[int], run: Run, most_entries: float = np.inf
+) -> tuple[Ints | None, float]:
     """A cover of at most `most` sites, if one is found, and a bound on the size of any cover.
 
         minimise  sum_c y_c   subject to  sum_{c covers i} y_c >= 1 for each point i,   y whole
@@ -212,7 +220,7 @@ def _solve_by_row_generation(covers: Mask, most: int, modelled: list[int], run: 
         missing = share[share > 0] @ covers[share > 0] < 1 - 1e-6
         if not missing.any():
             return (np.flatnonzero(share) if not relaxed and share.sum() <= most else None), bound
-        if relaxed and len(modelled) > _MOST_RELAXED_ROWS:
+        if relaxed and (len(modelled) > _MOST_RELAXED_ROWS or len(site) > most_entries):
             break
         # Add points that share no candidate, the hardest to cover first: each calls for a site of its own.
         while missing.any():

@@ -59,7 +59,7 @@ class IteratedLocalSearch:
 
         A choice that pays a penalty gets no bound, since penalties rank who is served only roughly.
         """
-        self._first_descent()
+        self.first_descent()
         if self.run.effort >= Effort.BOUND:
             self._penalty_paid = self._penalty(unserved)
             relaxation = self._raise_bound()
@@ -157,7 +157,7 @@ class IteratedLocalSearch:
     def _penalty(self, unserved: Floats | None) -> float:
         return 0.0 if unserved is None else float(unserved[self._point_costs() == unserved].sum())
 
-    def _first_descent(self) -> None:
+    def first_descent(self) -> None:
         """In small steps, which are the ones worth watching."""
         while not self.run.control.stop_reason:
             value, work = descend(self.table[:], self.best, self.k is None, 1 + int(self.best.sum()) // 12)
