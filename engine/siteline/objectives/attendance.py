@@ -19,6 +19,11 @@ class Attendance(Objective):
     uses_radius = within_radius = True
     setting = "decay"
 
+    @property
+    def is_concave(self) -> bool:
+        """Whether the cost is concave in the trip, so that on streets some best plan stands on junctions."""
+        return self.request.decay == "linear"  # the other falls by a step at the radius
+
     def shares(self, trips: Floats) -> Floats:
         far = np.minimum(trips, self.radius) / self.radius
         return np.where(trips <= self.reach, 1 - far if self.request.decay == "linear" else 0.25**far, 0.0)

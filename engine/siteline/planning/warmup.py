@@ -32,6 +32,8 @@ def warm_up(control: Control, distances: Iterable[str], solver: str | None = Non
     for name in sorted(set(distances) - {MATRIX}):
         distance_named(name)
         _once(name, control, partial(_try_distance, name))
+        if solver == "auto" and not distance_named(name).smooth and objective_of(Request(**asked)).uses_radius:
+            _once("covering sets", control, _try_covering_sets)
     if solver and solver in SOLVERS:
         _once(f"{solver} {asked}", control, partial(_try_solver, solver, asked))
 
@@ -63,6 +65,11 @@ def _try_distance(name: str) -> None:
     problem.distance.nearest(problem.points)
     if not problem.distance.smooth:  # a mesh has another kernel for open land
         prepare(problem.scenario.replace(obstacles=None), name, cached=False).distance.matrix(problem.points)
+
+
+def _try_covering_sets() -> None:
+    problem = prepare(_toy(with_streets=True), "streets", cached=False)
+    problem.distance.covering_sets(np.arange(2), 4.0, problem.ground, lambda: None)
 
 
 def _try_solver(name: str, asked: dict[str, Any]) -> None:

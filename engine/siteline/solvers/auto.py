@@ -1,9 +1,10 @@
 """`auto` and `exact`: choose among candidates, and with free placement let `auto` improve the candidates too.
 
 A plan is first made without capacities, by the first row that applies. "Large" demand has more points than
-`_Siting._demand` measures against every candidate. `exact` always takes the third row.
+`_Siting._demand` measures against every candidate. `exact` always takes the fourth row.
 
     Demand  Sites         Objective       Method                                           Modules
+    any     on a network  with a radius   list whom each place reaches; choose; bound      within_radius
     large   any           a sum           aggregate, search, then finish on all points     aggregation, large/finishing
     large   any           center, fewest  constraint generation                            large/constraint_generation
     small   candidates    any             iterated local search or covering; bound; proof  discrete/
@@ -48,6 +49,7 @@ from siteline.solvers.linearisation import in_rounds
 from siteline.solvers.recorder import SearchRecorder, SteadyOrder
 from siteline.solvers.seeding import starting_sites, usable_regions
 from siteline.solvers.site_sums import fits, largest_to_busiest
+from siteline.solvers.within_radius import site_within_radius, without_those_reached_along_streets
 
 # Up to this many points are searched as they are. With free placement each point is a candidate too, so the table of
 # trips grows with the square of this; fewer points give a coarser start.
@@ -84,7 +86,9 @@ def _by_nearest_trips(problem: Problem, request: Request, control: Control, effo
 
 
 def _fewest(problem: Problem, request: Request, control: Control, effort: Effort) -> Solution:
-    check_radius(problem, objective_of(request))
+    objective, is_free = objective_of(request), problem.candidates is None and effort < Effort.PROVE
+    in_doubt = without_those_reached_along_streets(problem, objective.reach) if is_free and request.radius else problem
+    check_radius(in_doubt, objective)
     if not request.split or problem.candidates is None:  # only given sites can be just as near as each other
         check_sizes(problem, problem.capacities(request))
     if request.radius:
@@ -154,6 +158,8 @@ class _Siting:
     def without_capacities(self) -> Found:
         """One branch for each row of the table at the top of this module."""
         problem, is_a_sum = self.problem, self.objective.kind is Kind.SUM
+        if self.free and (found := site_within_radius(problem, self.request, self.seeds, self.run, self.recorder.note)):
+            return found
         demand = self._demand()
         if not demand.is_complete and not is_a_sum:
             demand = farthest_first(problem, int(np.clip(12 * (self.request.k or 100), 400, _AGGREGATED)))
