@@ -19,6 +19,7 @@ from typing import Any
 import numba
 import numpy as np
 from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
 ENDING = ".kernel"
@@ -32,8 +33,11 @@ class KernelCache(FunctionCache):
         self._cache_file = _KernelFiles(Path(self.cache_path), compiled)
 
     def load_overload(self, signature: Any, context: Any) -> Any:
+        # numba would first import all its implementations, a quarter of a second that only compiling needs. Code that
+        # is compiled already needs just the runtime that allocates its arrays.
+        rtsys.initialize(context)
         with suppress(OSError, EOFError, pickle.UnpicklingError):
-            return super().load_overload(signature, context)
+            return self._load_overload(signature, context)
         return None
 
     def save_overload(self, signature: Any, result: Any) -> None:
