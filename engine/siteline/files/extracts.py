@@ -13,6 +13,7 @@ from siteline.files.source import Choices, Input
 from siteline.model.errors import InputError
 from siteline.model.layer import Layer
 from siteline.model.notices import note
+from siteline.runtime.collector import collector_paused
 
 EXTRACT_ROLES = ("obstacles", "bridges", "streets", "places")
 USABLE_CROSSINGS = BRIDGE_LAYERS[:2]
@@ -20,6 +21,7 @@ _MARGIN_KM = 10.0  # at least, or half the demand's width: room for the way roun
 _KM_PER_DEGREE = 111.2
 
 
+@collector_paused()
 def extract_layers(
     source: Input, around: Iterable[Layer], obstacles: Layer | None = None, kinds: Collection[str] = USABLE_CROSSINGS
 ) -> dict[str, Layer]:

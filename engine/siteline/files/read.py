@@ -25,11 +25,13 @@ from siteline.model.left_out import NOTHING_LEFT_OUT, LeftOut
 from siteline.model.limits import check_limit
 from siteline.model.notices import note, warning
 from siteline.model.roles import ALL_ROLES, MATRIX_ROLES, Role
+from siteline.runtime.collector import collector_paused
 
 _KINDS = ("points", "lines", "polygons")
 _ANY = Role("File", "Row", (0, 1, 2), ("weight",))
 
 
+@collector_paused()
 def read_layer(
     source: Input, role: str | None, choices: Choices, join: Join | None = None, *, flags_of: str = "",
     beside_matrix: bool = False,

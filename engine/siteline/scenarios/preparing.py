@@ -20,6 +20,7 @@ from siteline.model.notices import Notice, note, warning
 from siteline.model.plan import Facility, Plan, travel_of
 from siteline.model.roles import GIVEN_ROLES, ROLES
 from siteline.model.travel import MATRIX, STREETS, Travel
+from siteline.runtime.collector import collector_paused
 from siteline.scenarios.capacity_doubts import capacity_doubts
 from siteline.scenarios.geography import Geography, Places, cached_blocking, cached_geography
 from siteline.scenarios.no_coordinates import check_measured_by_matrix, off_the_map, stand_ins, without_coordinates
@@ -29,6 +30,7 @@ from siteline.scenarios.scenario import Scenario, layer_of, matrix_of, settings_
 from siteline.scenarios.street_checks import sites_off_the_streets
 
 
+@collector_paused()
 def prepare(scenario: Scenario, travel: Travel | str, *, cached: bool = True) -> Problem:
     """`travel` may be just a distance's name."""
     travel = Travel(travel) if isinstance(travel, str) else travel
