@@ -10,7 +10,10 @@ from scipy.optimize import linprog
 
 import siteline
 from siteline.objectives import OBJECTIVES, Kind
-from tests.helpers import LAKE_WITH_ISLAND, command_json, planar, points, warned
+from siteline.solvers.discrete import most_served
+from tests.helpers import LAKE_WITH_ISLAND, by_matrix, command_json, moats, planar, points, warned
+
+NO_WAY = np.inf
 
 
 @pytest.mark.parametrize("capacity", [1e9, 40])
@@ -44,6 +47,67 @@ def test_cover_spends_nothing_on_those_beyond_reach(solver):
     assert siteline.solve(island, 2, objective="cover", radius=1, solver=solver).covered_weight == 20_000
     short = planar([(0, 0), (1, 0), (100, 0)], [50, 49, 100], candidates=points([(0, 0)]))
     assert siteline.solve(short, 1, objective="cover", radius=2, capacity=100, solver=solver).covered_weight == 99
+
+
+@pytest.fixture(params=["every choice", "a covering model"])
+def _either_method(request, monkeypatch):
+    if request.param == "a covering model":
+        monkeypatch.setattr(most_served, "_MOST_TRIED", 0)
+
+
+@pytest.mark.usefixtures("_either_method")
+@pytest.mark.parametrize("objective", ["median", "center"])
+@pytest.mark.parametrize(
+    ("weights", "trips", "served"),
+    [
+        ([101, 101, 300, 100], [[1, NO_WAY], [1, NO_WAY], [NO_WAY, 1], [NO_WAY, NO_WAY]], 300),
+        ([200, 200, 5000, 0.001], [[1, NO_WAY], [1, NO_WAY], [NO_WAY, 1], [1, 1]], 5000.001),
+        ([101, 102, 100], [[1, NO_WAY], [NO_WAY, 2], [1, 1]], 202),
+        ([1e6, 1e6 + 0.01], [[1, NO_WAY], [NO_WAY, 900]], 1e6 + 0.01),
+    ],
+)
+def test_serving_more_comes_first_whatever_the_weights(weights, trips, served, objective):
+    plan = siteline.solve(by_matrix(weights, trips), 1, objective=objective)
+    assert (plan.served_weight, plan.stop_reason) == (served, "proved")
+    found = siteline.solve_matrix(trips, 1, weights=weights)
+    assert np.sum(weights, where=found.assignment >= 0) == served and found.optimal
+
+
+def test_one_facility_goes_to_the_island_with_most_people():
+    xy = [(0, 0), (100, 0), (200, 0)]
+    scenario = planar(xy, [20, 21, 22], moats(100, 200), candidates=points([(1, 0), (101, 0), (202, 0)]))
+    assert siteline.solve(scenario, 1).served_weight == 22
+
+
+@pytest.mark.usefixtures("_either_method")
+def test_center_compares_plans_that_serve_as_many_but_other_people():
+    plan = siteline.solve(by_matrix([1, 1, 1], [[1, 6], [8, NO_WAY], [NO_WAY, 6]]), 1, objective="center")
+    assert plan.objective_value == plan.lower_bound == 6
+
+
+def test_center_sends_whole_points_for_the_longest_trip_however_few_make_it():
+    """The town cannot stay 1 from its nearest, since the hamlet would then go 13 and not 3."""
+    scenario = planar([(1, 0), (-3, 0)], [1000, 1], existing=points([(0, 0), (10, 0)]))
+    assert siteline.score(scenario, objective="center", capacity=1000).max_distance == 9
+
+
+def test_a_trip_that_rounding_takes_past_the_radius_is_within_it():
+    scenario = by_matrix([2, 1], [[0.1 + 0.2, 9], [9, 0.1]])
+    assert siteline.solve(scenario, 1, objective="cover", radius=0.3).covered_weight == 2
+    assert siteline.solve(scenario, objective="fewest", radius=0.3).objective_value == 2
+
+
+def test_points_are_split_beside_an_island():
+    scenario = planar([(0, 0), (100, 0)], [100, 1], moats(100), candidates=points([(1, 0), (101, 0)]))
+    assert siteline.solve(scenario, 2, split=True).cost == 101
+    assert siteline.solve(scenario, 1, split=True, cut_off="leave").served_weight == 100
+
+
+def test_one_town_can_fill_two_facilities():
+    shared = {"capacity": 100, "split": True}
+    assert siteline.solve(planar([(0, 0)], 200, candidates=points([(1, 0), (2, 0)])), 2, **shared).cost == 300
+    midway = planar([(0, 0)], 200, candidates=points([(-1, 0), (1, 0)]))
+    assert siteline.solve(midway, objective="fewest", radius=5, **shared).objective_value == 2
 
 
 def test_the_price_of_serving_the_cut_off_is_said():

@@ -37,7 +37,7 @@ def check_radius(problem: Problem, objective: Objective) -> None:
 
 def check_sizes(problem: Problem, capacities: Capacities) -> None:
     """Likewise for points that no facility could hold."""
-    largest = max(capacities.by_candidate.max(), capacities.existing.max(initial=0))
+    largest = max(capacities.by_candidate.max(initial=0), capacities.existing.max(initial=0))
     rows = np.flatnonzero(problem.weights > largest)
     if len(rows):
         raise InputError(
