@@ -104,7 +104,7 @@ def test_rival_columns_are_named():
     assert list(xy(layer)[0]) == [10.2, 50.1] and told(
         layer, "'GEO_LON' and 'GEO_LAT', not in 'COUNTY_LON' and 'COUNTY_LAT'"
     )
-    assert told(read("lon,lat,pop2010,pop2020\n10,50,1,2\n"), "not pop2020")
+    assert told(read("lon,lat,pop2010,pop2020\n10,50,1,2\n"), "not pop2010")
 
 
 @pytest.mark.parametrize(
