@@ -75,6 +75,10 @@ SPELLINGS = {
     "wide with the unit after each name": ("zone,P_mins,Q_mins\nA,3,25\nB,9,6\nC,20,2", "min"),
     "wide with patients and the nearest":
         ("sector,n_patients,IMD_decile,P,Q,Min,Nearest\nA,1,2,3,25,3,P\nB,4,1,9,6,6,Q\nC,2,9,20,2,2,Q", "units"),
+    "r5py percentiles and fares": (long("from_id,to_id,travel_time_p25,travel_time,monetary_cost",
+                                        lambda n, o, d, t: f"{o},{d},{t - n / 9},{t},{n % 3}"), "min"),
+    "travellers by mode": (long("from,to,bus_trips,minutes", lambda n, o, d, t: f"{o},{d},{n * n},{t}"), "min"),
+    "wide with 'to' before each name": ("origin,to_P,to_Q\nA,3,25\nB,9,6\nC,20,2", "units"),
     "R's write.table": ('"P" "Q"\n"A" 3 25\n"B" 9 6\n"C" 20 2', "units"),
     "pandas's unstack": (",minutes,minutes\nto_id,P,Q\nfrom_id,,\nA,3,25\nB,9,6\nC,20,2", "min"),
     "Cube": (long("I,J,M,TIME", lambda n, o, d, t: f"{o},{d},1,{t}"), "min"),
@@ -124,6 +128,7 @@ def test_a_matrix_with_no_names_calls_places_by_their_positions(text):
         list("ABCDEFGHIJKLMNOPQRSTUVWXYZ"),
         ["Zone A", "Clinic X", "Mile End", "demand_1", "East", "Ely"],
         ["Mill Road", "St Mary's Hospital", "North Clinic", "Home Farm", "West End"],
+        ["Mile End", "Long Cross", "Three Mile Cross"],
     ],
 )
 def test_places_in_a_header_are_places_whatever_they_are_called(names):
@@ -160,6 +165,21 @@ def test_a_routers_json_is_read_in_its_own_unit(answer, cost):
 def test_numbers_that_need_not_be_the_trips_costs_are_not_taken_in_silence(text, told):
     with pytest.raises(InputError, match=told):
         read(text)
+
+
+def test_a_wide_matrix_of_times_and_lengths_asks_which():
+    text = "zone,time_P,time_Q,time_R,km_P,km_Q,km_R\nA,4,5,6,1,2,3\nB,9,8,7,5,4,3"
+    with pytest.raises(InputError, match=r"cost=time or --read matrix\.cost=km"):
+        read(text)
+    matrix = read(text, cost="km")
+    assert (matrix.site_names, matrix.unit, trips_of(matrix)["B", "P"]) == (("P", "Q", "R"), "km", 5)
+
+
+def test_a_workbook_is_read_from_its_sheet_of_trips(tmp_path):
+    with pd.ExcelWriter(book := tmp_path / "study.xlsx") as writer:
+        pd.DataFrame({"zone": ["A"], "x": [1], "y": [2]}).to_excel(writer, sheet_name="Demand")
+        pd.Series(MINUTES).unstack().to_excel(writer, sheet_name="Travel times")
+    assert trips_of(read_trip_table(book)) == MINUTES
 
 
 def test_a_table_of_commuters_gets_a_warning_until_it_is_named_as_the_cost():

@@ -175,3 +175,34 @@ def test_one_file_of_existing_and_possible_sites():
     assert [own.rows for own in alone.notices if own.code == "existing_among_candidates"] == [(1,)]
     both = siteline.solve(siteline.Scenario(demand, existing=sites, candidates=sites, matrix=trips), 1)
     assert both.cost == pytest.approx((demand.people @ np.minimum(minutes, minutes[:, [1]])).min())
+
+
+def doubts(plan):
+    return [notice for notice in plan.notices if notice.level == "warning"]
+
+
+@pytest.mark.parametrize(
+    ("column", "codes"),
+    [({}, []), ({"area": np.arange(12) / 20}, ["column_as_site"]), ({"over_65": 30.5}, ["column_as_site"])],
+)
+def test_a_column_that_is_no_site_does_not_become_one_in_silence(column, codes):
+    demand, offered, _, minutes = town(12, 5)
+    wide = pd.DataFrame(minutes, index=demand.zone, columns=offered.site).assign(**column)
+    plan = siteline.solve(siteline.Scenario(demand.assign(over_65=1), matrix=wide), 2)
+    assert [doubt.code for doubt in doubts(plan)] == codes
+
+
+@pytest.mark.parametrize(("column", "labels"), [("year", [2020, 2021]), ("sex", ["F", "Total"])])
+def test_people_who_are_listed_twice_get_a_warning_whose_remedy_works(column, labels):
+    demand, _, trips, minutes = town(6, 3)
+    twice = pd.concat([demand.assign(people=1, **{column: labels[0]}), demand.assign(**{column: labels[1]})])
+    (doubt,) = doubts(siteline.solve(siteline.Scenario(twice, matrix=trips), 1))
+    plan = siteline.solve(siteline.Scenario(siteline.Source(twice, rows=doubt.remedies[0].value), matrix=trips), 1)
+    assert (plan.cost, doubts(plan)) == (pytest.approx((demand.people @ minutes).min()), [])
+
+
+def test_an_offices_table_with_titles_and_codes_beside_names(tmp_path):
+    rows = '"E011 : Exe 1A",40\n"E012 : Exe 1B",7\n"E013 : Exe 1C",20\n'
+    (zones := tmp_path / "zones.csv").write_text(f'"TS001"\n"Units :","Persons"\n\n"area","population"\n{rows}')
+    trips = pd.DataFrame({"zone": ["E011", "E012", "E013"], "P": [1, 2, 3], "Q": [4, 1, 1]})
+    assert siteline.solve(siteline.Scenario(zones, matrix=trips), 1).cost == 114

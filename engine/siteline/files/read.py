@@ -11,6 +11,7 @@ from siteline.files.crs import PLANAR, to_lon_lat
 from siteline.files.faults import Faults
 from siteline.files.reading.formats import open_source
 from siteline.files.source import Choices, Input, Sheet, unwrapped
+from siteline.files.tables.breakdowns import chosen_rows, counted_again
 from siteline.files.tables.fields import read_names, read_numbers
 from siteline.files.tables.joins import Join, joined
 from siteline.files.tables.margins import without_totals
@@ -58,6 +59,8 @@ def read_sheet(source: Input, role: str | None, choices: Choices, join: Join | N
     near = _whereabouts(sheet, choices) if sheet.guessed_encoding or join else None
     if near and sheet.guessed_encoding:
         sheet = open_source(source, kind, replace(choices, near=near))
+    if choices.rows:
+        sheet = sheet.only(np.flatnonzero(chosen_rows(sheet, choices.rows)))
     if choices.area is not None and sheet.unit != "point":  # a raster is cut as it is read
         sheet = _within_area(sheet, choices)
     return joined(sheet, join, Choices(weight=choices.weight, decimal=choices.decimal, near=near)) if join else sheet
@@ -142,6 +145,8 @@ def _layer_of(sheet: Sheet, role: str | None, choices: Choices, may_lack_places:
             faults.add_general(error)
     if is_placeless and "name" not in columns and not choices.name and (key := id_column(sheet, columns.values())):
         fields["name"] = pd.Series(read_names(sheet, replace(choices, name=key), columns), dtype=object)
+    if "weight" in kind.numbers and not (sheet.joined or choices.rows):
+        sheet.notes += counted_again(sheet, columns)
     if "capacity" in kind.numbers:
         sheet.notes += beds_notes(sheet, choices, columns)
     faults.raise_if_too_many(strict=choices.strict)

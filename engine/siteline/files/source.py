@@ -82,8 +82,8 @@ class Source:
     `weight`, `name`, `capacity`, `fixed_cost`, `locked` and `width` name columns, or are "none" for no column; so do
     `highway`, `oneway`, `maxspeed`, `speed` and `time` for streets. `crs` corrects the file's own. `encoding` and
     `decimal` say how text and numbers are written. A raster's `values` are "count", "density" (per square km),
-    "per-hectare", "per-square-mile", "per-acre" or "per-square-metre", and its `layer` is a band. It is cut to `area`:
-    polygons, or "west,south,east,north".
+    "per-hectare", "per-square-mile", "per-acre" or "per-square-metre", and its `layer` is a band. Any layer is cut
+    to `area`: polygons, or "west,south,east,north". With `x="none"`, a layer beside a travel matrix has no coordinates.
 
     Of existing facilities, `status` names the column that says which are open, or is "none", and `closed` lists its
     values that mean closed, with commas between.
@@ -95,8 +95,8 @@ class Source:
     Of a travel matrix, `origin`, `destination` and `cost` name columns, `unit` is that of the costs, such as "s" or
     "mi", and `no_way` is the number that stands for no trip, or "none".
 
-    Of a joined table with several rows to an area, `rows` says which to use, as in "year=2023;sex=F". It may end in
-    "sum" to add up those that are left, or in "largest".
+    `rows` says which rows to use, as in "year=2023;sex=F". For a joined table with several rows to an area, it may end
+    in "sum" to add up those that are left, or in "largest".
     """
 
     def __init__(

@@ -8,8 +8,8 @@ import pyproj
 import shapely
 
 from siteline.model.arrays import Floats, Shapes
-from siteline.model.errors import amount, counted
-from siteline.model.notices import Notice, note, reading, warning
+from siteline.model.errors import amount, counted, listing
+from siteline.model.notices import Notice, Remedy, note, reading, warning
 from siteline.model.trip_table import UNITS, TripTable
 
 _SAMPLE = 20_000
@@ -18,6 +18,7 @@ _LEAST_CORRELATION, _ENOUGH_PAIRS = 0.25, 20
 _SLOWEST_KMH, _FASTEST_KMH = 1.5, 200  # along the straight line
 _LEAST_DETOUR, _MOST_DETOUR = 0.8, 20  # a zone's point is not quite where its trips begin, so the least is under 1
 _MANY_TRIPS = 10_000
+_ENOUGH_SITES, _NEAREST_TO_ALL = 5, 0.9  # among so many, no true site is the nearest for such a share
 _FARTHER_THAN = 0.65  # the share of the listed pairs; gaps that fall at random would give a half
 _EXCEL_ROWS = (65_535, 1_048_575)  # below the header of a full sheet
 
@@ -57,6 +58,20 @@ def doubts(matrix: TripTable, trips: Floats, sample: Sample, *, planar: bool) ->
     elif len(costs) and not planar:
         found.append(_wrong_unit(matrix, float(np.median(costs / straight))))
     return [notice.for_role("matrix") for notice in found if notice]
+
+
+def unlike_sites(names: list[str], trips: Floats, demands_columns: list[str], source: str) -> list[Notice]:
+    """A column of areas or scores among those of trips would be a site, and one that is near to everybody."""
+    shared = [name for name in names if name in demands_columns]
+    odd = shared if 2 * len(shared) < len(names) else []  # one file may be both the demand and the matrix
+    if len(names) >= _ENOUGH_SITES and trips.shape[1] >= 2 * _ENOUGH_SITES:
+        nearest = np.bincount(trips.argmin(axis=0))
+        odd += [names[nearest.argmax()]] if nearest.max() > _NEAREST_TO_ALL * trips.shape[1] else []
+    told = (
+        f"In {source}, {listing(map(repr, dict.fromkeys(odd)))} may describe the places, but was taken for the trips "
+        "to a site. If it is no site, remove the column or give a list of the candidates."
+    )
+    return [warning("column_as_site", told, Remedy("candidates")).for_role("matrix")] if odd else []
 
 
 def _rank_correlation(first: Floats, second: Floats) -> float:

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from siteline.files.matrices.names import is_id_name, stem
 from siteline.files.tables.keys import is_counter_name, is_row_counter, key_texts, match_ids
 from siteline.files.tables.numbers import mostly_numbers
+from siteline.files.tables.offices import with_whole_ids
 from siteline.model.arrays import Ints
 from siteline.model.errors import InputError
 from siteline.model.layer import Layer
@@ -98,7 +99,8 @@ def _matches(layer: Layer, names: tuple[str, ...], theirs: str) -> Iterator[Matc
         labels = np.array(layer.labels(), dtype=object)
         yield Match(known.get_indexer(labels), labels, name, theirs)
     measures = {column for meaning, column in layer.columns.items() if meaning != "name"}
-    for column in (given, *(layer.table[own] for own in layer.table if own not in measures)):
+    table = with_whole_ids(layer.table)
+    for column in (given, *(table[own] for own in table if own not in measures)):
         ids, label = key_texts(column), str(column.name)
         looks_like_ids = label == name or is_id_name(label) or stem(label) == stem(theirs) or not mostly_numbers(column)
         places = known.get_indexer(ids)

@@ -16,7 +16,7 @@ from siteline.model.limits import check_limit
 from siteline.model.notices import Notice, note, reading, warning
 from siteline.model.trip_table import TripTable
 from siteline.runtime.caches import sized_cache
-from siteline.scenarios.matrix_checks import doubts, sample_pairs
+from siteline.scenarios.matrix_checks import doubts, sample_pairs, unlike_sites
 from siteline.scenarios.matrix_ids import Match, match_layer, match_notices
 
 _CLEARLY_BETTER = 0.02  # in shares of the rows that are matched: a zone or two may be missing at one end
@@ -76,6 +76,8 @@ def own_trips(
 
     notes += _unmatched(matrix, ("demand point", demand, points), ("candidate site", candidates, offered))
     notes += _unused(matrix, points, sites)
+    if are_sites and not matrix.site_naming.column:  # every column of a wide matrix became a site
+        notes += unlike_sites(candidates.labels(), trips[len(existing) :], list(demand.table), matrix.source)
     known = trips if min(sites.min(), points.min()) >= 0 else trips[np.ix_(sites >= 0, points >= 0)]
     shapes = np.append(existing.geometry, candidates.geometry)[sites >= 0], demand.geometry[points >= 0]
     notes += doubts(matrix, known, sample_pairs(known, *shapes, planar=planar), planar=planar)

@@ -141,12 +141,16 @@ def find_cost(sheet: Sheet, ends: tuple[End, End], fixed: list[str], choices: Ch
     if all(_in_proportion(values[left[0]], values[name]) for name in left[1:]):
         left = _preferring(left, [unit_named(name) is not None for name in left])[:1]
     if len(left) > 1:
-        raise InputError(
-            f"{sheet.source} has more than one cost for each trip: {in_a_row(map(repr, left[:12]))}. Say which to use.",
-            *(reading("cost", name, f"Use {name}") for name in left),
-            code="which_cost",
-        )
+        raise which_cost(left, sheet.source)
     return left[0], [name for name in possible if name != left[0] and name not in fixed]
+
+
+def which_cost(names: list[str], source: str) -> InputError:
+    return InputError(
+        f"{source} has more than one cost for each trip: {in_a_row(map(repr, names[:12]))}. Say which to use.",
+        *(reading("cost", name, f"Use {name}") for name in names),
+        code="which_cost",
+    )
 
 
 def _preferring(names: list[str], good: list[bool]) -> list[str]:

@@ -16,7 +16,7 @@ _LENGTH = r"distances?|dist|length|distancia|distanza|entfernung|distanz|afstand
 _COST = r"costs?|impedance|costo|coste|custo|cout|kosten|skim"
 _PART = (
     r"entry|exit|access|egress|wait|waiting|transfers?|ride|rides|departure|arrival|shape|straight|euclidean|"
-    r"haversine|crow|geodesic|snap|snapped"
+    r"haversine|crow|geodesic|snap|snapped|fare|monetary|changes"
 )
 _NO_COST = r"rank|draw|count|speed|kmh|kph|mph|routes"
 _MODE = r"car|auto|drive|driving|walk|walking|foot|bike|bicycle|cycle|cycling|bus|rail|transit|pt"
@@ -92,6 +92,13 @@ def is_cost_name(name: str) -> bool:
     return bool(kind_named(name) or _has(_COST, name)) and not _has(_NO_COST, name) and not is_id_name(name)
 
 
+def is_plain_cost_name(name: str) -> bool:
+    """Not 'Mile End', in which only one word is a unit."""
+    known = "|".join([*UNIT_WORDS.values(), _MODE, "total", "travel", "trip", "in"])
+    is_plain = _has(f"{_TIME}|{_LENGTH}|{_COST}", name) or all(re.fullmatch(known, word) for word in words_of(name))
+    return is_plain and is_cost_name(name)
+
+
 def is_no_cost_name(name: str) -> bool:
     return _has(_NO_COST, name) or words_of(name) == ["num", "times"] or is_coordinate_name(name)
 
@@ -107,7 +114,7 @@ def is_total_name(name: str) -> bool:
 
 def is_mode_name(name: str) -> bool:
     """A column for each mode is often called by that alone, as 'car' or 'pt_r_t' is."""
-    return _has(_MODE, name) and end_named(name) is None and not is_id_name(name)
+    return _has(_MODE, name) and end_named(name) is None and not is_id_name(name) and not _has(_TRAVELLERS, name)
 
 
 def counts_travellers(name: str) -> bool:
@@ -126,7 +133,9 @@ def typical_names(names: list[str]) -> list[str]:
         median, mean = (
             [name for name in own if re.fullmatch(f"({kind})( min)?", own[name])] for kind in (_MEDIAN, _MEAN)
         )
-        kept += median or mean or own
+        plain = [name for name in own if not own[name]]  # r5py's median, beside its other percentiles
+        are_percentiles = all(re.fullmatch(r"(p\d+)?", statistic) for statistic in own.values())
+        kept += median or mean or (are_percentiles and plain) or own
     return [name for name in names if name in kept]
 
 

@@ -22,13 +22,15 @@ from siteline.files.reading.formats import open_source
 from siteline.files.source import Choices, Input, Sheet, Upload
 from siteline.files.tables.keys import is_counter_name, is_row_counter
 from siteline.files.tables.numbers import decimal_mark, is_either_way, mostly_numbers
-from siteline.model.errors import InputError
+from siteline.model.errors import InputError, listing
 from siteline.model.limits import LIMITS, check_limit
+from siteline.model.notices import reading
 
 _HEAD_BYTES = 500_000  # are read as any table is, which finds the encoding, the separator and the header
 _BLOCK_BYTES = 16_000_000
 _MOST_LONG_COLUMNS = 30  # a table with more has a column for each place
 _BLANKS = ["", "NA", "N/A", "NaN", "nan", "NULL", "null", "None", "-"]
+_MATRIX_SHEET = re.compile(r"matri|travel|^o-?d\b", re.IGNORECASE)
 _TEXT_ENDINGS = (".csv", ".tsv", ".txt")
 # Whatever the quick way cannot read goes the ordinary way, which mends more and says what is wrong.
 _UNREADABLE = (OSError, EOFError, ValueError, RuntimeError, LookupError, TypeError, zipfile.BadZipFile, zlib.error)
@@ -48,7 +50,15 @@ def open_matrix(source: Input, choices: Choices) -> Sheet:
             raise
         except _UNREADABLE:
             pass
-    return open_source(source, None, choices)
+    sheet = open_source(source, None, choices)
+    # A study's workbook has sheets of demand and of sites too.
+    named = [name for name in sheet.layers if is_cost_name(name) or _MATRIX_SHEET.search(name)]
+    if not choices.layer and named and sheet.layer not in named:
+        if len(named) > 1:
+            remedies = (reading("layer", name, f"Use {name}") for name in named)
+            raise InputError(f"{sheet.source} may have its trips in {listing(named)}. Say which to use.", *remedies)
+        return open_source(source, None, replace(choices, layer=named[0]))
+    return sheet
 
 
 def _of_frame(frame: pd.DataFrame, name: str) -> Sheet:

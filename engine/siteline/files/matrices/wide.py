@@ -7,13 +7,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from siteline.files.matrices.costs import NO_WAY_WORDS, is_clock
+from siteline.files.matrices.costs import NO_WAY_WORDS, is_clock, which_cost
 from siteline.files.matrices.ends import End
 from siteline.files.matrices.margins import MOST_UNNAMED
 from siteline.files.matrices.names import (
     end_named,
     is_cost_name,
     is_id_name,
+    is_mode_name,
+    is_plain_cost_name,
     is_plain_end_name,
     is_plain_id_name,
     without_copy_number,
@@ -64,10 +66,12 @@ def with_header(sheet: Sheet) -> Sheet:
 
 def is_wide(table: pd.DataFrame, choices: Choices) -> bool:
     """In a long table each place is in many rows. With only one site it is not, but then the names tell."""
+    if _starts_with_unique_names(table) and _measures(list(table)):
+        return True
     if choices.destination or choices.cost:
         return False
     ends = [end_named(name) if _could_be_an_end(name, table) else None for name in table]
-    costs = [name for name in table.columns[1:] if is_cost_name(name)]
+    costs = [name for name in table.columns[1:] if is_plain_cost_name(name)]
     # Among many places, some will be called 'Mile End', 'O' or 'S'. So names count only if they are a good part of all.
     are_named = 3 * (len(costs) + len(ends) - ends.count(None)) > len(ends)
     if are_named and 0 in ends and 0 < ends.count(1) < len(ends) - 1 and (costs or len(ends) == 3):
@@ -83,7 +87,17 @@ def is_wide(table: pd.DataFrame, choices: Choices) -> bool:
 
 
 def _could_be_an_end(name: str, table: pd.DataFrame) -> bool:
-    return is_plain_end_name(name) or (end_named(name) is not None and not _holds_costs(table[name]))
+    if end_named(name) is None or not _holds_costs(table[name]):
+        return end_named(name) is not None
+    cells = key_texts(table[name].iloc[:200])
+    # Some tracts' ids have decimals too, but then the table does not have one row for each named place.
+    are_costs = any(re.search(r"[.,]\d*[1-9]", cell) for cell in cells) and not is_id_name(name)
+    return is_plain_end_name(name) and not (are_costs and _starts_with_unique_names(table))
+
+
+def _starts_with_unique_names(table: pd.DataFrame) -> bool:
+    first = table.iloc[:, 0]
+    return not mostly_numbers(first) and first.is_unique
 
 
 def refuse_summary(sheet: Sheet) -> None:
@@ -104,6 +118,8 @@ def read_grid(sheet: Sheet, choices: Choices) -> Grid:
         column_named(choices.origin, table, sheet.source, reading("origin")) if choices.origin else _key(table, labels)
     )
     costs = [name for name in table if name not in (*labels, key)]
+    if measures := _measures(costs):
+        costs = _columns_of_measure(measures, sheet.source, choices)
     measure, names = _measure_and_places(costs)
     origins, sites = End.of(table[key]), End.of(pd.Series(names))
     return Grid(
@@ -115,10 +131,33 @@ def read_grid(sheet: Sheet, choices: Choices) -> Grid:
     )
 
 
+def _measures(names: list[str]) -> dict[str, list[str]]:
+    """By measure, the columns of a table that has several for each site, as in time_North and km_North; else none."""
+    for split, at in ((str.partition, 0), (str.rpartition, 2)):
+        columns: dict[str, dict[str, str]] = {}
+        for name in names:
+            parts = split(name, "_")
+            if parts[1] and len(parts[at]) > 1 and is_cost_name(parts[at]):
+                columns.setdefault(parts[at], {})[parts[2 - at]] = name
+        places = [set(own) for own in columns.values()]
+        are_alike = len(places) > 1 and len(places[0]) > 2 and places.count(places[0]) == len(places)
+        if are_alike and not any(map(is_mode_name, places[0])):  # car_time and bus_time are not two sites
+            return {measure: list(own.values()) for measure, own in columns.items()}
+    return {}
+
+
+def _columns_of_measure(measures: dict[str, list[str]], source: str, choices: Choices) -> list[str]:
+    if choices.cost not in measures:
+        raise which_cost(list(measures), source)
+    return measures[choices.cost]
+
+
 def _measure_and_places(names: list[str]) -> tuple[str, list[str]]:
     """The words in every name that say what is measured, as in time_to_North or North_mins, and the rest of each."""
     if names == [f"V{at + 1}" for at in range(len(names))]:  # R's for columns that have no names
         return "", [name[1:] for name in names]
+    if all(name.lower().startswith("to_") for name in names):
+        return "", [name[len("to_") :] for name in names]
     for step in (1, -1):  # from the start, and then from the end
         found = re.match(r".*[ _.]", os.path.commonprefix([name[::step] for name in names]))  # noqa: RUF071 - by letter
         if found and len(names) > 1 and len(measure := found[0][::step]) > 2 and is_cost_name(measure):

@@ -117,8 +117,8 @@ def _header(rows: list[list[str]]) -> tuple[int | None, int]:
     if named:
         return named[0], named[0] + 1
     first = next((at for at, row in enumerate(rows) if holds_a_place(row)), None)
-    if first is None:
-        return 0, 1
+    if first is None:  # as beside a travel matrix
+        return _plain_header(rows)
     filled = [sum(bool(cell.strip()) for cell in row) for row in rows]
     for at in range(first):
         if filled[at] > filled[first] / 2:

@@ -14,7 +14,7 @@ from siteline.files.tables.margins import is_called_total
 from siteline.files.tables.numbers import decimal_mark, mostly_numbers, parse_numbers
 from siteline.model.arrays import Floats, Mask
 from siteline.model.errors import InputError, counted, listing
-from siteline.model.notices import Remedy, note, reading, warning
+from siteline.model.notices import Notice, Remedy, note, reading, warning
 
 SUM, LARGEST = "sum", "largest"
 _TIME = re.compile(
@@ -28,6 +28,7 @@ _PART = re.compile(
 )
 _REMARK = re.compile(r"flag|status|symbol|(^|_)(foot)?notes?(_|$)")
 _CODE_FOR_ALL = re.compile(r"t|_t|tot|t001038|persons|people|both_sexes|ambos_sexos|ambdos_sexes|hombres_y_mujeres")
+_NEARLY_ALL = 0.9  # of the places, for a label to run through them; dates of single visits do not
 _ROUNDING = 0.02  # offices round or perturb small counts, so that parts miss their total by a little
 
 
@@ -52,6 +53,31 @@ def chosen_rows(sheet: Sheet, said: str | None) -> Mask:
             )
         kept &= np.isin(cells, values)
     return kept
+
+
+def counted_again(sheet: Sheet, columns: dict[str, str]) -> list[Notice]:
+    """In demand that is not joined all rows count, also those for other years and a total beside its parts."""
+    table = sheet.table
+    key = list(dict.fromkeys(columns[meaning] for meaning in ("name", "x", "y") if meaning in columns))
+    key = key or list(table)[:1]
+    names = [name for name in table if _TIME.search(simplified(name)) or _PART.search(simplified(name))]
+    for name in (name for name in names if name not in columns.values() and name not in key and "weight" in columns):
+        labels, places = pd.unique(key_texts(table[name])).tolist(), len(table[key].drop_duplicates())
+        if len(labels) < 2 or len(table[[*key, name]].drop_duplicates()) < _NEARLY_ALL * places * len(labels):
+            continue
+        if _TIME.search(simplified(name)):
+            single = sorted(labels, key=lambda own: -(year_in(own) or 0))[:2]
+        else:
+            single = [own for own in labels if is_called_total(own) or _CODE_FOR_ALL.fullmatch(simplified(own))][:1]
+        if single:
+            told = (
+                f"{sheet.source} has a row for each '{name}' ({listing(labels)}) at each place, and all of them count. "
+                "If they hold the same people, say which rows to use."
+            )
+            return [
+                warning("counted_again", told, *(reading("rows", f"{name}={own}", f"Use '{own}'") for own in single))
+            ]
+    return []
 
 
 def _terms(said: str | None) -> list[str]:

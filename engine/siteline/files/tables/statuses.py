@@ -15,7 +15,7 @@ OPEN, CLOSED, UNCLEAR = "open", "closed", "unclear"
 # Names of columns. "ER_status" or "legal_status" is about something else, so only these words may stand beside it.
 _STATUS = r"status|statut|etat|estado|estatus|situacion|situacao|stato|zustand|статус|状态|状態"
 _BESIDE = (
-    r"(facility|fac|site|school|hospital|library|station|branch|establishment|organi[sz]ation|current|activity|open|"
+    r"(facility|fac|site|location|school|hospital|library|station|branch|establishment|organi[sz]ation|current|activity|open|"
     r"operating|operation(al|s)?|oper|op|functional|business|service|type|name|text|desc(ription)?|code|label|"
     r"lib(elle)?|administratif|etablissement|betriebs?|funcionamiento|operacion|funcionamento|operativo|establecimiento|"
     r"cadastral|attivita|de|del|do|di|l|sy|updated)_?"
