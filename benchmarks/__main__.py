@@ -17,6 +17,7 @@ NAMES = (
     "solvers",
     "large",
     "guarantees",
+    "radius",
     "capacities",
     "annealing",
     "decisions",

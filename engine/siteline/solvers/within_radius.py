@@ -37,7 +37,7 @@ from siteline.solvers.large.sums import least_sum
 
 _ALWAYS_WHOLE = 1_500  # points. With more, a sample shows how many can be afforded
 _FIRST, _SAMPLE = 128, 400
-_MOST_ENTRIES = 6e6  # pairs of a place and a point that it covers
+_MOST_ENTRIES = 3e6  # pairs of a place and a point that it covers; twice as many took 1 GB to list
 _MOST_WORK = 8e7  # points times the work of measuring one site
 _MEASURED = 300  # further places that are tried at a time; each costs a search of the whole network
 _THOROUGH = 4e4  # sites times the work of measuring one, up to which ties are broken by a full search of small moves
@@ -191,8 +191,7 @@ class _Search:
         if (demand := aggregate(self.needy, _ALWAYS_WHOLE)).is_complete:
             return demand
         self.list_places(aggregate(self.needy, _SAMPLE))
-        growth = _MOST_ENTRIES / max(self.sets.covers.nnz, 1)
-        most = _SAMPLE * (np.sqrt(growth) if self.objective.only_reach_counts else growth)
+        most = _SAMPLE * np.sqrt(_MOST_ENTRIES / max(self.sets.covers.nnz, 1))
         # A mesh on open land is measured without a search, but has as many nodes as a small city.
         most = min(most, _MOST_WORK / max(self.problem.distance.site_work(0), 5_000))
         return aggregate(self.needy, most) if most > _ALWAYS_WHOLE else demand
