@@ -149,11 +149,20 @@ class _Siting:
             self.recorder.note(self.seeds, "The starting centres.")
 
     def is_sure_to_overfill(self) -> bool:
-        """With many points and no room to spare, a free plan made without capacities is neither kept nor a bound."""
+        """With many points, a free plan made without capacities is of no use if it cannot fit.
+
+        That is so with no room to spare, or if the existing facilities have more to shed than the new ones can hold.
+        """
         problem, k = self.problem, self.request.k
         if not (k and self.free and self.objective.linear and len(problem.weights) > _MANY_POINTS):
             return False
-        return bool(problem.capacities(self.request).of(np.arange(k)).sum() <= problem.weights.sum())
+        existing, new = np.split(problem.capacities(self.request).of(np.arange(k)), [len(problem.existing)])
+        if existing.sum() + new.sum() <= problem.weights.sum():
+            return True
+        if np.isinf(existing).all() or np.isinf(new).any():
+            return False
+        loads = sums(problem.distance.nearest(problem.existing)[0] + 1, problem.weights, len(existing) + 1)[1:]
+        return bool(np.maximum(loads - existing, 0).sum() > new.sum())
 
     def without_capacities(self) -> Found:
         """One branch for each row of the table at the top of this module."""
