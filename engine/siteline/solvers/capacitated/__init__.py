@@ -6,6 +6,7 @@ transportation problem and quick. So sites are searched with split points, and o
 
     choosing      the entry, from a matrix; `siting` is the entry on a map
     search        sites, by iterated local search; `lagrangian_heuristic` and `decomposition` add to it for many
+    exchange      which moves across the map the dual prices suggest to that search
     transport     split points for given sites
     packing       whole points for given sites, with `rounding`, `refilling`, `annealing` and `branching`
     lagrangian    the lower bound

@@ -76,7 +76,7 @@ class KnapsackRelaxation(SubgradientMethod):
 
     def _solve(self, multipliers: Floats) -> tuple[Floats, Mask, Floats]:
         served, reduced = np.zeros(len(multipliers)), self._opening.copy()
-        _solve_knapsacks(self._costs, multipliers, self._loads, self.rows, self._rooms, self._whole, reduced, served)
+        solve_knapsacks(self._costs, multipliers, self._loads, self.rows, self._rooms, self._whole, reduced, served)
         chosen = np.arange(len(reduced)) < self._fixed
         for wanted, own in zip(self._wanted, np.split(np.flatnonzero(~chosen), len(self._wanted)), strict=True):
             count = max(self._fewest, int((reduced[own] < 0).sum())) if wanted is None else wanted
@@ -85,12 +85,12 @@ class KnapsackRelaxation(SubgradientMethod):
         self.shares += (chosen - self.shares) / min(self._steps, _MEMORY)
         served[:] = 0
         rows, rooms = self.rows[chosen], self._rooms[chosen]
-        _solve_knapsacks(self._costs, multipliers, self._loads, rows, rooms, self._whole, np.zeros(len(rows)), served)
+        solve_knapsacks(self._costs, multipliers, self._loads, rows, rooms, self._whole, np.zeros(len(rows)), served)
         return reduced, chosen, 1 - served
 
 
 @kernel
-def _solve_knapsacks(
+def solve_knapsacks(
     costs: Floats,
     multipliers: Floats,
     loads: Floats,

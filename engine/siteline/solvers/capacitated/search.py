@@ -14,6 +14,7 @@ import numpy as np
 from siteline.model.arrays import Floats, Ints, sums
 from siteline.model.plan import UNSERVED
 from siteline.runtime.compiled import kernel
+from siteline.solvers.capacitated.exchange import promising_exchanges
 from siteline.solvers.capacitated.packing import pack, unit_costs
 from siteline.solvers.capacitated.refilling import refilled
 from siteline.solvers.capacitated.task import Limits, Packed
@@ -22,6 +23,7 @@ from siteline.solvers.discrete.task import Effort, Run
 from siteline.solvers.site_sums import largest_to_busiest
 
 _NEAR = 40  # candidates that a facility may recentre to
+_DEAR = 20_000  # facilities times points, from which the budget allows too few random changes to rely on them
 _REFILLS = 3  # rounds of refilling and recentring, when capacity is short
 # When capacity is short, split costs are too far below packed ones to end the second phase, and refilling gains more.
 _PACKINGS_WHEN_SHORT = 20
@@ -60,6 +62,8 @@ class CapacitatedSearch:
             for each in (iterations, most_work, packings)
         )
         sites, value, flow = self._descend(self._initial_sites(start), None, shown=True)
+        if flow.shares.size >= _DEAR and self.run.effort > Effort.QUICK and self.limits.capacities.sizes is None:
+            sites, value, flow = self._exchange(sites, value, flow, 2 * most_work)
         best, iterations_without_gain = value, 0
         while (
             iterations_without_gain < iterations * max(len(sites), 2)
@@ -172,6 +176,24 @@ class CapacitatedSearch:
             sites, value, flow = moved, found, its_flow
             if shown:
                 self.run.show(sites, "Each facility moves towards the people that it has room for.")
+        return sites, value, flow
+
+    def _exchange(self, sites: Ints, value: float, flow: Flow, most_work: float) -> tuple[Ints, float, Flow]:
+        """Move facilities across the map as the dual prices suggest, while that gains. This has a budget of its own."""
+        before, has_gained = self._work, True
+        while has_gained:
+            has_gained, capacities = False, self.limits.capacities.of(sites)
+            for slot, site in promising_exchanges(
+                self._units, self.limits.loads, sites, capacities, flow, self._penalty, self._opening, self._largest
+            ):
+                if self._work > before + most_work or self.run.control.stop_reason:
+                    break
+                found = self._descend(np.where(np.arange(len(sites)) == slot, site, sites), flow.prices)
+                if has_gained := found[1] < value - 1e-7 * flow.cost:
+                    sites, value, flow = found
+                    self.run.show(sites, "A facility moves to where room is short.")
+                    break
+        self._work = before
         return sites, value, flow
 
     def _perturb(self, sites: Ints, flow: Flow) -> Ints:

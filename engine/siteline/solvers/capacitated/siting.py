@@ -2,6 +2,9 @@
 
 The search chooses among candidates. With free placement, its best few plans are then improved by turns of moving each
 site to the best place for its own points and allocating again (Cooper, 1972), and may be searched again from there.
+
+Where it hardly matters to the sites that points go whole, all this is done with split points, which is many times
+quicker, and only the last plan is packed.
 """
 
 from dataclasses import replace
@@ -13,7 +16,7 @@ from siteline.model.errors import InputError
 from siteline.model.plan import UNSERVED, Shares
 from siteline.objectives import Kind
 from siteline.solvers.aggregation import AggregatedDemand, aggregate
-from siteline.solvers.allocation import WholePoints, allocation_rule, with_the_rest
+from siteline.solvers.allocation import THOROUGH, SplitPoints, WholePoints, allocation_rule, with_the_rest
 from siteline.solvers.candidates import CandidateSet, Found
 from siteline.solvers.capacitated.choosing import choose_capacitated
 from siteline.solvers.capacitated.decomposition import FROM_FACILITIES
@@ -26,27 +29,65 @@ from siteline.solvers.ranking import Rank
 _SMALL = 60_000  # points times facilities, where searching twice costs little
 _MOST_RELOCATED = 2e6  # points times facilities, up to which sites are moved again for all the demand
 _STEPS = 600  # of the packing search, for a plan that is not yet final
+_QUICK_TABLE = 50_000  # points times candidates, from which the plan without capacities is only a quick start
+_MANY_POINTS = 300  # with fewer, whole points are cheap to pack throughout
+_FINE = 50  # points a facility, from which whole points cost only about 0.1% more than split ones, wherever it stands
+_SPARE = 1.005  # the least capacity, as a share of the demand, that whole points are likely to fit into
 _LARGE_TABLE = 500_000  # points times candidates, from which one search affords few iterations
 
 
 def site_with_capacities(candidates: CandidateSet, start: Ints, run: Run, *, free: bool) -> Found:
+    problem, request = candidates.problem, candidates.request
+    if request.split or run.effort == Effort.PROVE or not _splitting_is_harmless(candidates):
+        return _site(candidates, start, run, free=free, split=request.split)
+    found = _site(candidates, start, run, free=free, split=True)
+    assert found.shares is not None
+    sizes = problem.capacities(request).of(np.arange(len(found.new)) if found.chosen is None else found.chosen)
+    sites, steps = np.vstack([problem.existing, found.new]), _STEPS if run.control.stop_reason else THOROUGH
+    whole = WholePoints(problem, request, sizes).allocate(sites, steps=steps).shares
+    if whole.weights.sum() >= found.shares.weights.sum() * (1 - 1e-9):
+        return replace(found, shares=whole, bound=found.bound and replace(found.bound, proved=False))
+    if run.control.stop_reason:
+        return replace(found, shares=whole, bound=None)
+    return _site(candidates, start, run, free=free, split=False)
+
+
+def _splitting_is_harmless(candidates: CandidateSet) -> bool:
+    """Whether the sites that are best for split points can be expected to be so for whole ones.
+
+    That holds where a facility has many points, and where most facilities stay as they are whatever is chosen.
+    """
+    problem, k, objective = candidates.problem, candidates.request.k, candidates.objective
+    weights, fixed = problem.weights, len(problem.existing)
+    if not k or objective.kind is not Kind.SUM or objective.within_radius or np.count_nonzero(weights) <= _MANY_POINTS:
+        return False
+    sizes = problem.capacities(candidates.request).of(np.arange(len(candidates.xy)))
+    sizes = np.append(sizes[:fixed], np.sort(sizes[fixed:])[-k:])
+    if sizes.sum() < _SPARE * weights.sum() or weights.max() > sizes.max():
+        return False
+    points = weights.sum() ** 2 / (weights @ weights)  # as many equal ones would be as coarse (Kish's effective size)
+    return (
+        points >= _FINE * len(sizes)
+        or k < FROM_FACILITIES <= fixed
+        or k >= max(0.75 * len(candidates.xy), FROM_FACILITIES)
+    )
+
+
+def _site(candidates: CandidateSet, start: Ints, run: Run, *, free: bool, split: bool) -> Found:
     problem, request, demand = candidates.problem, candidates.request, candidates.demand
     limits = Limits(
-        demand.weights,
-        problem.capacities(request),
-        problem.distance.matrix(problem.existing, demand.rows),
-        request.split,
+        demand.weights, problem.capacities(request), problem.distance.matrix(problem.existing, demand.rows), split
     )
     bound_is_of_use = demand.is_complete and not free
     run = replace(run, wants_bound=bound_is_of_use and problem.candidates is not None)
-    if candidates.objective.linear and not bound_is_of_use and candidates.trips.size > _LARGE_TABLE:
+    if candidates.objective.linear and not bound_is_of_use and candidates.trips.size > _QUICK_TABLE:
         run = replace(run, uncapacitated_effort=Effort.QUICK)
     if free:  # moving the sites and searching again gain more than subproblems do
         run = replace(run, subproblem_work_factor=0.35)
     choices = choose_capacitated(candidates.task(), limits, start, run)
     # Many facilities spend their effort on neighbourhoods; a few spend it on more plans and longer searches.
     relocated, work_factor = (8, 1.0) if len(choices[0].sites) < FROM_FACILITIES else (4, 0.5)
-    found = [_Plan(candidates, choice) for choice in choices[: relocated if free else 1]]
+    found = [_Plan(candidates, limits, choice) for choice in choices[: relocated if free else 1]]
     if free:
         if len(demand.rows) ** 2 <= _SMALL and not run.control.stop_reason:
             found += _among_the_demand(candidates, limits, run)
@@ -63,7 +104,7 @@ def site_with_capacities(candidates: CandidateSet, start: Ints, run: Run, *, fre
                 if candidates.objective.linear
                 else run
             )
-            found.append(_Plan(candidates, choose_capacitated(candidates.task(), limits, start, again)[0]))
+            found.append(_Plan(candidates, limits, choose_capacitated(candidates.task(), limits, start, again)[0]))
             found[-1].relocate(run)
             if found[-1].rank() >= best.rank():
                 break
@@ -97,7 +138,7 @@ def _among_the_demand(candidates: CandidateSet, limits: Limits, run: Run) -> lis
         run.effort, run.random, run.control, subproblem_work_factor=run.subproblem_work_factor / 2, wants_bound=False
     )
     try:
-        return [_Plan(few, choose_capacitated(few.task(), limits, np.empty(0, np.int64), quiet)[0])]
+        return [_Plan(few, limits, choose_capacitated(few.task(), limits, np.empty(0, np.int64), quiet)[0])]
     except InputError:
         return []
 
@@ -105,10 +146,14 @@ def _among_the_demand(candidates: CandidateSet, limits: Limits, run: Run) -> lis
 class _Plan:
     """Sites, and who goes to them."""
 
-    def __init__(self, candidates: CandidateSet, choice: Choice) -> None:
-        self.problem, self.request, self.objective = candidates.problem, candidates.request, candidates.objective
+    def __init__(self, candidates: CandidateSet, limits: Limits, choice: Choice) -> None:
+        self.problem, self.objective = candidates.problem, candidates.objective
+        self.request = replace(candidates.request, split=limits.split)
         self.demand, self.sizes = candidates.demand, self.problem.capacities(self.request).of(choice.sites)
         self.sites = np.vstack([self.problem.existing, candidates.xy[choice.sites]])
+        self._trips = np.vstack(
+            [limits.existing_trips, candidates.trips[choice.sites]]
+        )  # a column for each of `demand`
         self.rule, own = allocation_rule(self.problem, self.request, self.sizes), choice.assignment
         self.shares = self._shared_out() if self.rule.splits or own is None else self._whole(own)
 
@@ -119,7 +164,9 @@ class _Plan:
     def rank(self, shares: Shares | None = None) -> Rank:
         """By the search's own measure of the objective, on the aggregated demand."""
         rows, sites, weights = shares or self.shares
-        trips, objective = self.problem.distance.trips(self.sites, sites, rows)[0], self.objective
+        columns = np.empty(len(self.problem.weights), dtype=np.int64)
+        columns[self.demand.rows] = np.arange(len(self.demand.rows))
+        trips, objective = self._trips[sites, columns[rows]], self.objective
         everyone, travel = self.demand.weights.sum(), float(weights @ trips)
         unserved = 1 - weights.sum() / everyone
         if objective.kind is Kind.COUNT:
@@ -133,7 +180,8 @@ class _Plan:
         return Rank.of(objective, unserved, float(weights @ objective.costs(trips)) + opening * len(self.new))
 
     def take(self, demand: AggregatedDemand) -> None:
-        self.demand, self.shares = demand, self._shared_out(demand)
+        self.demand, self._trips = demand, self.rule.trip_matrix(self.sites, demand.rows)
+        self.shares = self._shared_out()
 
     def relocate(self, run: Run) -> None:
         """Move sites off the candidates and allocate again, while that gains."""
@@ -147,6 +195,7 @@ class _Plan:
             limit, measure = (objective.radius, None) if objective.all_or_nothing else (np.inf, objective)
             members = AggregatedDemand(rows, weights, is_complete=False)
             self.sites = Clusters(self.problem, members, self.sites, sites, limit=limit, objective=measure).relocate()
+            self._trips[len(self.problem.existing) :] = self.problem.distance.matrix(self.new, self.demand.rows)
             again = self._shared_out()
             if not self.rank(again).beats(self.rank(), by=1e-6):
                 return
@@ -169,9 +218,15 @@ class _Plan:
             assignment[weightless] = problem.distance.nearest(self.sites, weightless)[0]
         return Shares.whole(assignment, problem.weights)
 
-    def _shared_out(self, demand: AggregatedDemand | None = None) -> Shares:
-        self.demand = demand or self.demand
-        return self.rule.allocate(self.sites, self.demand, steps=_STEPS).shares
+    def _shared_out(self) -> Shares:
+        rule, rows, weights = self.rule, self.demand.rows, self.demand.weights
+        if isinstance(rule, WholePoints):
+            return self._whole(rule.assign(self._trips, weights, self.sizes, _STEPS, rounds=0))
+        if not isinstance(rule, SplitPoints):
+            return rule.allocate(self.sites, self.demand).shares
+        flows = rule.best_flows(self._trips, weights)
+        sites, columns = np.nonzero(flows > 1e-10 * weights)
+        return Shares(rows[columns], sites, flows[sites, columns])
 
     def _whole(self, assignment: Ints) -> Shares:
         served = assignment != UNSERVED
