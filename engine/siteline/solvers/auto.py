@@ -66,8 +66,9 @@ _MANY_FACILITIES = 25
 
 def run(problem: Problem, request: Request, control: Control, *, effort: Effort) -> Solution:
     solve = partial(in_rounds, solve=partial(_site, effort=effort))
+    sketch = partial(in_rounds, solve=partial(_site, effort=Effort.SEARCH))
     order = SteadyOrder(control, fixed=len(problem.existing) - request.close)
-    solution = close_and_open(problem, request, order.control, solve=solve, every=effort == Effort.PROVE)
+    solution = close_and_open(problem, request, order.control, solve=solve, sketch=sketch, every=effort == Effort.PROVE)
     # Candidates are listed in the order of their file, and a list of capacities gives each site its number.
     is_ordered = problem.candidates is not None or isinstance(request.capacity, tuple)
     return solution if is_ordered else order.applied_to(solution)
