@@ -22,7 +22,7 @@ from siteline.planning.warmup import prepared
 from siteline.scenarios.preparing import go_by_name, places_of, prepare
 from siteline.scenarios.problem import Problem
 from siteline.scenarios.scenario import Scenario, layer_of
-from siteline.solvers.allocation import as_given
+from siteline.solvers.allocation import THOROUGH, as_given
 from siteline.solvers.ranking import rank_of_plan
 from siteline.solvers.site_sums import fits
 
@@ -36,6 +36,8 @@ _TODAY = (
     "fair_distance",
     "attendance",
 )
+# Everything is compared with today's allocation, so it gets more search than any of the others.
+_STEPS_TODAY = 3 * THOROUGH
 _GROUP_TODAY = ("mean_distance", "p90_distance", "covered_weight", "unserved_weight")
 
 
@@ -79,11 +81,11 @@ def allocating(request: Request) -> Request:
     return objective_of(objective_of(request).at_a_given_count()).for_given_sites()
 
 
-def _held(problem: Problem, request: Request, new: Floats, start: Ints | None) -> Solution:
+def _held(problem: Problem, request: Request, new: Floats, start: Ints | None, steps: int = THOROUGH) -> Solution:
     sites, chosen = np.vstack([problem.existing, new]), np.arange(len(new))
     if start is not None and (len(start) != len(problem.weights) or start.max() >= len(sites)):  # another scenario's
         start = None
-    solution = as_given(problem, allocating(request), sites, chosen, start)
+    solution = as_given(problem, allocating(request), sites, chosen, start, steps)
     capacities = problem.capacities(request).of(chosen)
     if not objective_of(request).counts_facilities or np.isinf(capacities).all():
         return solution
@@ -195,5 +197,5 @@ def as_it_stands(problem: Problem, request: Request, control: Control, start: In
         own = capacity[: len(problem.existing)] if len(capacity) != request.k else ()
         capacity = own or None
     request = replace(request, k=0, solver="none", capacity=capacity, close=0, pinned=())
-    solution = _held(problem, request, problem.existing[:0], start)
+    solution = _held(problem, request, problem.existing[:0], start, _STEPS_TODAY if start is None else THOROUGH)
     return score_solution(problem, objective_of(request).for_given_sites(), solution, clock.seconds)

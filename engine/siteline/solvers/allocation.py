@@ -23,7 +23,7 @@ from siteline.solvers.capacitated.transport import transport
 from siteline.solvers.ranking import TIE, Rank, Ranks, rounded
 from siteline.solvers.site_sums import SLACK, cost_of, fits, own_trips
 
-_ROUNDS = 4  # of annealing, for an allocation that a user will see
+_ROUNDS = 4  # of annealing, for every THOROUGH steps of the packing search
 _TUNINGS = 3  # allocations for an objective whose costs depend on the trips, each tuned to the one before
 _BRIEF = 200  # for those beyond the radius, who do not count in the objective
 _FEW_PAIRS = 200  # of site and point, with which even a brief search affords the bisection for the longest trip
@@ -115,7 +115,7 @@ class WholePoints(AllocationRule):
         assignment, lengths = self.problem.distance.nearest(sites, rows)
         if fits(assignment, weights, self.capacities):
             return self._whole(demand, assignment, lengths)
-        trips, rounds = self.trip_matrix(sites, rows), _ROUNDS * (steps >= THOROUGH)
+        trips, rounds = self.trip_matrix(sites, rows), _ROUNDS * (steps // THOROUGH)
         assignment = self.assign(trips, weights, self.capacities, steps, rounds=rounds, start=start)
         return self._whole(demand, assignment, own_trips(trips, assignment))
 
@@ -185,12 +185,17 @@ def tuned_rule(problem: Problem, request: Request, capacities: Floats, like: All
 
 
 def best_allocation(
-    problem: Problem, request: Request, sites: Floats, capacities: Floats, start: Ints | None = None
+    problem: Problem,
+    request: Request,
+    sites: Floats,
+    capacities: Floats,
+    start: Ints | None = None,
+    steps: int = THOROUGH,
 ) -> Allocation:
     """Of all the demand, for a user to see. `start` is an assignment that a search is to do no worse than."""
 
     def by(rule: AllocationRule) -> Allocation:
-        return rule.allocate(sites, start=start) if isinstance(rule, WholePoints) else rule.allocate(sites)
+        return rule.allocate(sites, steps=steps, start=start) if isinstance(rule, WholePoints) else rule.allocate(sites)
 
     rule = allocation_rule(problem, replace(request, tuning=None), capacities)
     found = [by(rule)]
@@ -207,10 +212,12 @@ def best_allocation(
     return min(found, key=lambda one: one.rank(rule.objective, problem.weights))
 
 
-def as_given(problem: Problem, request: Request, sites: Floats, chosen: Ints, start: Ints | None = None) -> Solution:
+def as_given(
+    problem: Problem, request: Request, sites: Floats, chosen: Ints, start: Ints | None = None, steps: int = THOROUGH
+) -> Solution:
     """The solution with these sites, the existing ones first. The new ones are the candidates in `chosen`."""
     capacities = problem.capacities(request).of(chosen)
-    found = best_allocation(problem, request, sites, capacities, start)
+    found = best_allocation(problem, request, sites, capacities, start, steps)
     splits = allocation_rule(problem, request, capacities).splits
     return Solution(sites, found.assignment, "given", chosen=chosen, shares=found.shares if splits else None)
 
