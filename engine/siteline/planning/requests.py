@@ -83,6 +83,10 @@ def _check_closing(scenario: Scenario, request: Request) -> None:
 def check_count(problem: Problem, request: Request) -> None:
     if problem.travel.distance == MATRIX and problem.candidates is None and request.k != 0:
         raise InputError("The matrix names no site to build at. Give candidate sites with its names (--candidates).")
+    if problem.candidates is not None and not request.pinned:
+        regions = problem.distance.region_of(np.vstack([problem.existing, problem.candidates]))
+        if not np.isin(problem.distance.regions[problem.weights > 0], regions).any():
+            raise InputError("No demand can reach a place where a facility may be built. Add a bridge or a candidate.")
     if request.k is None:
         return
     if problem.candidates is not None and request.k - len(request.pinned) > len(problem.candidates):

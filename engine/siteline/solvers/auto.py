@@ -294,7 +294,7 @@ class _Siting:
             return aggregate(problem)
         if problem.candidates is None:
             return aggregate(problem, max(_AGGREGATED, 2 * (self.request.k or 0)))
-        return aggregate(problem, max(_AGGREGATED, _CELLS / len(problem.candidates)))
+        return aggregate(problem, max(_AGGREGATED, _CELLS / (len(problem.candidates) or 1)))  # pins may take all
 
     def _measure(self, demand: AggregatedDemand) -> bool:
         """The first candidates' trips to this demand, which improves `seeds` on the way. False if time ran out."""

@@ -56,12 +56,8 @@ def usable_regions(problem: Problem) -> Ints:
     order = np.argsort(-totals, kind="stable")
     rows = rows[order[totals[order] > 0]]
     rows = rows[~np.isnan(problem.place(problem.points[rows], rows)[:, 0])]
-    is_served = np.isin(problem.distance.regions[problem.weights > 0], problem.distance.region_of(problem.existing))
-    if not len(rows) and (problem.candidates is None or not is_served.any()):
-        raise InputError(
-            "No demand can reach a place where a facility may be built. Add a bridge or a candidate site, or "
-            "make the no-build zones smaller."
-        )
+    if not len(rows) and problem.candidates is None:  # candidates can be opened even if nobody reaches them
+        raise InputError("No demand can reach a place where a facility may be built. Make the no-build zones smaller.")
     return rows
 
 
