@@ -11,6 +11,7 @@ os.environ["SITELINE_STRICT"] = "1"
 # All other files are quick. These are not, and `make versions` runs only the first group of them.
 VERSIONS = {"test_docs", "test_formats", "test_library", "test_store", "test_together", "test_compare_page"}
 SLOW = {
+    "test_against_enumeration",
     "test_auto",
     "test_bounds",
     "test_capacities",
