@@ -152,27 +152,26 @@ class _Search:
         problem, run, new = self.problem, self.run, np.empty((0, 2))
         rows = farthest_first(self.needy, _SAMPLE).rows
 
-        def missed_by(sites: Floats) -> Ints:
+        def missed_by(sites: Floats, most: int) -> Ints:
             """Far-flung ones among those that these sites miss, so that each asks for something else."""
             ignored = np.ones(len(problem.weights), dtype=bool)
             ignored[everyone] = problem.distance.nearest(sites, everyone)[1] <= self.objective.reach
-            return (
-                everyone[:0] if ignored.all() else farthest_first(replace(problem, ignored=ignored), _SAMPLE // 4).rows
-            )
+            return everyone[:0] if ignored.all() else farthest_first(replace(problem, ignored=ignored), most).rows
 
         for _ in range(_ROUNDS):
             self.list_places(AggregatedDemand(rows, problem.weights[rows], is_complete=False))
             sites = self._choose(self._add(new), replace(run, effort=Effort.SEARCH))[0]
             new = self.sets.xy[sites]
-            if not len(missed := missed_by(new)) or run.control.stop_reason:
+            if not len(missed := missed_by(new, _SAMPLE // 4)) or run.control.stop_reason:
                 break
             rows = np.append(rows, missed)
         lower = self._search(np.arange(len(self.sets.xy)), sites, replace(run, show=_unseen)).bound
-        while len(missed):  # the sites so far stay, and the last few points get more
+        while len(missed := missed_by(new, _ALWAYS_WHOLE)):  # the sites so far stay, and those left out get more
             self.list_places(AggregatedDemand(missed, problem.weights[missed], is_complete=False))
             sites = self._choose(np.arange(0), replace(run, effort=Effort.QUICK, show=_unseen))[0]
+            if not len(sites):
+                break
             new = np.vstack([new, self.sets.xy[sites]])
-            missed = missed_by(new) if len(sites) else missed[:0]
         return new, lower or 1.0
 
     def _make_a_first_plan(self) -> None:
@@ -301,7 +300,7 @@ class _Search:
 
     def _without_each(self, sites: Ints) -> Floats:
         """For each of the sites, each point's share were that one closed."""
-        shares = np.vstack([self.sets.covers[sites].toarray(), self.today[self.demand.rows]])
+        shares: Floats = np.vstack([self.sets.covers[sites].toarray(), self.today[self.demand.rows]])
         second, best = np.sort(shares, axis=0)[-2:]
         return np.where(shares[:-1] == best, second, best)
 
