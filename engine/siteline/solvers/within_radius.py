@@ -301,8 +301,9 @@ class _Search:
     def _without_each(self, sites: Ints) -> Floats:
         """For each of the sites, each point's share were that one closed."""
         shares: Floats = np.vstack([self.sets.covers[sites].toarray(), self.today[self.demand.rows]])
-        second, best = np.sort(shares, axis=0)[-2:]
-        return np.where(shares[:-1] == best, second, best)
+        ranked: Floats = np.sort(shares, axis=0)
+        is_best: Mask = shares[:-1] == ranked[-1]
+        return np.where(is_best, ranked[-2], ranked[-1])
 
     def _has_a_spare(self, sites: Ints) -> bool:
         return bool((self.sets.covers[sites].toarray() <= self._without_each(sites)).all(axis=1).any())
