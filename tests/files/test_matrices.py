@@ -9,10 +9,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from siteline import InputError, Source
+from siteline import InputError, Scenario, Source
 from siteline.files.source import Upload
 from siteline.files.trip_table import read_trip_table
 from siteline.model.limits import LIMITS
+from siteline.scenarios import layer_of, matrix_of
 
 MINUTES = {("A", "P"): 3, ("A", "Q"): 25, ("B", "P"): 9, ("B", "Q"): 6, ("C", "P"): 20, ("C", "Q"): 2}
 
@@ -175,11 +176,12 @@ def test_a_wide_matrix_of_times_and_lengths_asks_which():
     assert (matrix.site_names, matrix.unit, trips_of(matrix)["B", "P"]) == (("P", "Q", "R"), "km", 5)
 
 
-def test_a_workbook_is_read_from_its_sheet_of_trips(tmp_path):
+def test_a_workbook_holds_both_the_demand_and_the_trips(tmp_path):
     with pd.ExcelWriter(book := tmp_path / "study.xlsx") as writer:
-        pd.DataFrame({"zone": ["A"], "x": [1], "y": [2]}).to_excel(writer, sheet_name="Demand")
+        pd.DataFrame({"zone": list("ABC"), "people": 7}).to_excel(writer, sheet_name="Demand", index=False)
         pd.Series(MINUTES).unstack().to_excel(writer, sheet_name="Travel times")
-    assert trips_of(read_trip_table(book)) == MINUTES
+    scenario = Scenario(book, matrix=book)
+    assert (trips_of(matrix_of(scenario)), list(layer_of(scenario, "demand").numbers("weight"))) == (MINUTES, [7] * 3)
 
 
 def test_a_table_of_commuters_gets_a_warning_until_it_is_named_as_the_cost():

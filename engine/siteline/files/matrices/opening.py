@@ -19,6 +19,7 @@ from siteline.files.matrices.names import end_named, is_cost_name, is_id_name
 from siteline.files.matrices.router_json import is_router_json, read_router_json
 from siteline.files.reading.archives import ending_of
 from siteline.files.reading.formats import open_source
+from siteline.files.reading.layers import is_named_for_trips
 from siteline.files.source import Choices, Input, Sheet, Upload
 from siteline.files.tables.keys import is_counter_name, is_row_counter
 from siteline.files.tables.numbers import decimal_mark, is_either_way, mostly_numbers
@@ -30,7 +31,6 @@ _HEAD_BYTES = 500_000  # are read as any table is, which finds the encoding, the
 _BLOCK_BYTES = 16_000_000
 _MOST_LONG_COLUMNS = 30  # a table with more has a column for each place
 _BLANKS = ["", "NA", "N/A", "NaN", "nan", "NULL", "null", "None", "-"]
-_MATRIX_SHEET = re.compile(r"matri|travel|^o-?d\b", re.IGNORECASE)
 _TEXT_ENDINGS = (".csv", ".tsv", ".txt")
 # Whatever the quick way cannot read goes the ordinary way, which mends more and says what is wrong.
 _UNREADABLE = (OSError, EOFError, ValueError, RuntimeError, LookupError, TypeError, zipfile.BadZipFile, zlib.error)
@@ -51,8 +51,7 @@ def open_matrix(source: Input, choices: Choices) -> Sheet:
         except _UNREADABLE:
             pass
     sheet = open_source(source, None, choices)
-    # A study's workbook has sheets of demand and of sites too.
-    named = [name for name in sheet.layers if is_cost_name(name) or _MATRIX_SHEET.search(name)]
+    named = list(filter(is_named_for_trips, sheet.layers))
     if not choices.layer and named and sheet.layer not in named:
         if len(named) > 1:
             remedies = (reading("layer", name, f"Use {name}") for name in named)

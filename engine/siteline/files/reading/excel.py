@@ -11,7 +11,7 @@ from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
 from siteline.files.reading.archives import undamaged
 from siteline.files.reading.delimited import holds_a_place, sheet_of_cells
-from siteline.files.reading.layers import choose_layer
+from siteline.files.reading.layers import choose_layer, is_named_for_trips
 from siteline.files.source import Choices, Sheet, Upload
 from siteline.files.tables.numbers import is_either_way
 from siteline.model.errors import InputError
@@ -83,6 +83,8 @@ def read_excel(file: Upload, role: Role | None, choices: Choices) -> Sheet:
     shown = {sheet.name for sheet in book.sheets_metadata if sheet.visible == SheetVisibleEnum.Visible}
     everything = tuple(grids)
     grids = {name: grid for name, grid in grids.items() if name in shown or name == choices.layer}
+    if role and not choices.layer:  # a matrix's numbers would pass for coordinates
+        grids = {name: grid for name, grid in grids.items() if grid and not is_named_for_trips(name)} or grids
     placed = {name: any(holds_a_place(list(map(_text, row))) for row in grid[:60]) for name, grid in grids.items()}
     names = [
         name

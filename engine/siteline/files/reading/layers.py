@@ -1,5 +1,6 @@
 """Choosing among the layers, sheets or files that came together."""
 
+import re
 from collections.abc import Iterable, Mapping
 
 from siteline.model.errors import InputError, listing
@@ -7,6 +8,12 @@ from siteline.model.notices import Notice, Remedy, note, reading, warning
 from siteline.model.roles import Role
 
 _DIMENSIONS = {"Point": 0, "Line": 1, "Polygon": 2}
+_TRIPS = re.compile(r"matri[xcz]|travel|skim|^(o-?d|distances?|times?|minutes)$", re.IGNORECASE)
+
+
+def is_named_for_trips(sheet: str) -> bool:
+    """A study's workbook often has its matrix beside its sheets of demand and of sites."""
+    return _TRIPS.search(sheet) is not None
 
 
 def choose_layer(
