@@ -7,7 +7,7 @@ from siteline.studies import open_project
 from siteline_ui.keeping import project_of
 from siteline_ui.store.projects import restored, save_if_changed
 from siteline_ui.uploads import Uploads
-from siteline_ui.workspace import Workspace
+from siteline_ui.workspace import Result, Workspace
 
 HOMES = "name,lon,lat,population\nA,7,50,4000\nB,7.02,50.01,6000\n"
 HALLS = "name,lon,lat,seats\nP,7,50.01,40\nQ,7.02,50,25\n"
@@ -44,6 +44,15 @@ def test_a_kept_reading_outlives_edits_uploads_the_file_and_the_store(tmp_path, 
     for scenario in (space.scenario, from_file, restored("token").scenario):
         assert siteline.check(scenario).set_index("code").level["capacity_sliver"] == "note"
     assert [own.level for own in siteline.score(from_file).notices if own.code == "capacity_sliver"] == ["note"]
+
+
+def test_keeping_a_reading_leaves_a_plan_up_to_date():
+    space, uploads = uploaded(demand=HOMES, existing=HALLS)
+    solved = Result(space.scenario, space.request, None)
+    space.change(keeping(space.scenario, *doubts(space, uploads, "existing")))
+    assert not space.is_stale(solved)
+    space.change(space.scenario.replace(simplify=0))
+    assert space.is_stale(solved)
 
 
 def test_an_answer_does_not_hold_for_another_file():

@@ -11,7 +11,15 @@ from typing import Any
 
 from siteline.model import ROLES, CancelledError, Control, OnPartFrame, Plan, Request, SitelineError
 from siteline.runtime import Holdings, holdings_of, memory_budget
-from siteline.scenarios import Case, RiskInputs, Scenario, bundled_examples, layer_of, load_example
+from siteline.scenarios import (
+    Case,
+    RiskInputs,
+    Scenario,
+    bundled_examples,
+    is_same_but_for_answers,
+    layer_of,
+    load_example,
+)
 from siteline_ui.jobs import Job
 from siteline_ui.live import LiveFrames
 
@@ -220,7 +228,7 @@ class Workspace:
             self._take(task)
 
     def is_stale(self, result: Result) -> bool:
-        return result.scenario is not self.scenario or result.request != self.request
+        return not is_same_but_for_answers(result.scenario, self.scenario) or result.request != self.request
 
     def _take(self, task: str) -> None:
         def take(job: Job) -> None:

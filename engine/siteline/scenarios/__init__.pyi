@@ -1,4 +1,5 @@
 from .answers import is_answered as is_answered
+from .answers import is_same_but_for_answers as is_same_but_for_answers
 from .answers import keeping as keeping
 from .examples import bundled_examples as bundled_examples
 from .examples import load_example as load_example

@@ -14,6 +14,11 @@ def keeping(scenario: Scenario, doubt: Notice) -> Scenario:
     return with_answers(scenario, [*answers_of(scenario), _answer_to(scenario, doubt)])
 
 
+def is_same_but_for_answers(first: Scenario, second: Scenario) -> bool:
+    """An answer changes no input, so a plan that was made before it still holds."""
+    return all(own is vars(second)[name] for name, own in vars(first).items() if name != "_answers")
+
+
 def is_answered(scenario: Scenario, notice: Notice) -> bool:
     answers = answers_of(scenario)
     return bool(answers) and notice.level == "warning" and _answer_to(scenario, notice) in answers
