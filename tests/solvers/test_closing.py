@@ -56,6 +56,27 @@ def test_with_capacities(k, solver, seed):
     assert siteline.solve(scenario, k, close=1, capacity=capacity, solver=solver).cost == pytest.approx(best)
 
 
+def grid_town():
+    """36 blocks of 16 people, each round a clinic for 17, and a tower of 34 more that has one further clinic."""
+    blocks = 10.0 * np.array(list(product(range(6), repeat=2)))
+    homes = (blocks[:, None] + np.array(list(product([-1.5, -0.5, 0.5, 1.5], repeat=2)))).reshape(-1, 2)
+    names = [*(f"Block {number}" for number in range(36)), "Tower", "Far out"]
+    existing = points([*blocks, (0, 0.1), (200, 200)], capacity=17, name=names)
+    return planar([*homes, *[(0, 0)] * 34], existing=existing), 36 * np.hypot(*(homes[:16] - blocks[0]).T).sum()
+
+
+def test_among_many_full_facilities_the_idle_one_moves_to_where_room_is_short():
+    scenario, within_blocks = grid_town()
+    plan = siteline.solve(scenario, 1, close=1, capacity=17, distance="euclidean")
+    assert [site.name for site in plan.closed] == ["Far out"] and np.hypot(*sites_of(plan)[-1]) < 2
+    assert plan.cost == pytest.approx(within_blocks, abs=4) and plan.today["cost"] > 1.2 * plan.cost
+
+
+def test_closing_an_idle_facility_neither_helps_nor_harms():
+    plan = siteline.solve(grid_town()[0], 0, close=1, distance="euclidean")
+    assert [site.name for site in plan.closed] == ["Far out"] and plan.cost == pytest.approx(plan.today["cost"])
+
+
 def test_the_fewest_that_replace_two():
     scenario, _, trips = small_case(1, candidates=7, existing=3)
     radius = trips[3:].min(axis=0).max() * 1.05

@@ -153,13 +153,14 @@ def with_only(problem: Problem, sites: Floats, names: Sequence[str], rows: Ints)
 def beside_todays_plan(problem: Problem, request: Request, control: Control, plan: Plan) -> Plan:
     if not len(problem.existing):
         return plan
-    today = as_it_stands(problem, request, control)
+    is_hurried = plan.stop_reason in ("cancelled", "time_limit")
+    today = as_it_stands(problem, request, control, steps=THOROUGH if is_hurried else _STEPS_TODAY)
     numbers, weights = site_numbers(plan), problem.weights
     if plan.closed and not any(site.load for site in plan.facilities if not site.existing):
         # Today's facilities can send everyone where this plan does, so closing must not seem to help by luck.
         start = np.append(np.where(numbers < len(problem.existing), numbers, UNSERVED), UNSERVED)[plan.assignment]
         if plan.objective == today.objective and rank_of_plan(plan) < rank_of_plan(today):
-            today = as_it_stands(problem, request, control, start)
+            today = as_it_stands(problem, request, control, start, steps=THOROUGH)
     found = changes(weights, allocation_of(problem, today), allocation_of(problem, plan).renumbered(numbers))
     moved = {"longer_weight": found.weight_of(found.extra > 0), "shorter_weight": found.weight_of(found.extra < 0)}
     return replace(
@@ -190,12 +191,14 @@ def score_existing(scenario: Scenario, request: Request, control: Control, start
     return as_it_stands(prepared(scenario, replace(request, solver="none"), control), request, control, start)
 
 
-def as_it_stands(problem: Problem, request: Request, control: Control, start: Ints | None = None) -> Plan:
+def as_it_stands(
+    problem: Problem, request: Request, control: Control, start: Ints | None = None, *, steps: int = _STEPS_TODAY
+) -> Plan:
     """The existing facilities alone. `start` is an assignment that a search is to do no worse than."""
     clock, capacity = control.limited(None), request.capacity
     if isinstance(capacity, tuple):  # the part of a list that is for the existing facilities
         own = capacity[: len(problem.existing)] if len(capacity) != request.k else ()
         capacity = own or None
     request = replace(request, k=0, solver="none", capacity=capacity, close=0, pinned=())
-    solution = _held(problem, request, problem.existing[:0], start, _STEPS_TODAY if start is None else THOROUGH)
+    solution = _held(problem, request, problem.existing[:0], start, steps)
     return score_solution(problem, objective_of(request).for_given_sites(), solution, clock.seconds)
