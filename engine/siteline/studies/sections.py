@@ -149,7 +149,12 @@ def of_losses(losses: Losses) -> Section:
 def of_moves(plans: dict[int, Plan]) -> Section:
     gains = gains_by_moves(plans)
     rows = (
-        {"Moves": count, "Gain (%)": gains[count], **_trips(plan), "Closes": listing(site.name for site in plan.closed)}
+        {
+            "Moves, at most": count,
+            "Gain (%)": gains[count],
+            **_trips(plan),
+            "Closes": listing(site.name for site in plan.closed),
+        }
         for count, plan in plans.items()
     )
     return Section("How many to move", enough_moves(plans), _table(rows))

@@ -86,8 +86,9 @@ def _moves(space: Workspace, done: Result) -> None:
     with right:
         section_table(section, row_height=28)
         with st.container(horizontal=True, gap="xsmall"):
-            for count in list(plans)[1:]:
-                button(space, f"Show {count}", partial(_use, space, done, plans[count]))
+            for count, plan in plans.items():
+                if count and len(plan.closed) == count:  # any other is the plan before it
+                    button(space, f"Show {count}", partial(_use, space, done, plan))
 
 
 def _use(space: Workspace, done: Result, plan: Plan) -> None:
