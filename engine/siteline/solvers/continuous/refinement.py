@@ -27,6 +27,7 @@ from siteline.solvers.site_sums import cost_of
 # Each round's new candidates come from this many other plans, and from up to so many perturbed copies of the best,
 # where measuring is cheap. More of either makes a round slower, and likelier to gain.
 _VARIANTS = 4
+_SAMPLED, _SAMPLED_EACH = 100, 12  # candidates that those plans choose among, and more for each facility
 _MOST_PERTURBED = 12  # copies
 _RIM_POINTS = 7  # of each facility, whose circles are crossed
 _MOST_SUGGESTED = 1500  # candidates kept beside the first ones; the oldest go, so that the table stays small
@@ -111,16 +112,18 @@ def _other_local_optima(
 
 def _variants(candidates: CandidateSet, choice: Choice, run: Run) -> list[Ints]:
     """Other good choices, some with a few facilities more or fewer, so that sizes of cluster vary."""
-    table, _ = median_table(candidates.task())
-    count, found = len(choice.sites), []
-    quiet = Run(Effort.QUICK, run.random, run.control)
+    task, count, found = candidates.task(), len(choice.sites), []
+    # Their sites are yet to move, so a sample of the candidates will do, and its table is soon sorted.
+    sample = np.union1d(choice.sites, run.random.permutation(len(candidates.xy))[: _SAMPLED + _SAMPLED_EACH * count])
+    table, _ = median_table(replace(task, trips=task.trips[sample], opening=task.opening[sample]))
+    quiet, own = Run(Effort.QUICK, run.random, run.control), np.searchsorted(sample, choice.sites)
     for _ in range(_VARIANTS):
-        size = int(np.clip(round(count * run.random.uniform(0.85, 1.15)), 1, len(candidates.xy)))
-        kept = run.random.permutation(choice.sites)[: int(min(size, count) * run.random.uniform(0.2, 0.9))]
+        size = int(np.clip(round(count * run.random.uniform(0.85, 1.15)), 1, len(sample)))
+        kept = run.random.permutation(own)[: int(min(size, count) * run.random.uniform(0.2, 0.9))]
         search = IteratedLocalSearch(table, size, quiet, kept)
         if run.random.random() < 0.7:
             search.local_search(search.best.copy(), "")
-        found.append(np.flatnonzero(search.best))
+        found.append(sample[search.best])
     return found
 
 

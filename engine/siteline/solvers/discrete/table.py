@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from siteline.model.arrays import Floats, Ints, Mask
-from siteline.runtime.compiled import kernel
+from siteline.runtime.compiled import kernel, whole
 
 # A penalty tells weights apart down to the heaviest divided by this. With more, real costs would vanish in rounding.
 _GRAINS = 1e5
@@ -34,12 +34,11 @@ class Table(NamedTuple):
     @classmethod
     def of(cls, costs: Floats, fallback: Floats, opening: Floats) -> Table:
         """`costs` has one row a candidate."""
-        by_point = np.ascontiguousarray(costs.T)
-        order = np.argsort(by_point, axis=1)
-        ranked = np.take_along_axis(by_point, order, axis=1)
-        useful = ranked < fallback[:, None]
-        offsets = np.concatenate([[0], np.cumsum(useful.sum(axis=1))]).astype(np.uint32)
-        return cls(offsets, order[useful].astype(np.uint32), ranked[useful], fallback.copy(), opening.copy())
+        by_point = np.ascontiguousarray(costs.T, dtype=float)
+        offsets = np.append(0, np.cumsum(np.count_nonzero(by_point < fallback[:, None], axis=1))).astype(np.uint32)
+        sites, ranked = np.empty(offsets[-1], dtype=np.uint32), np.empty(offsets[-1])
+        _take_the_best(by_point, np.argsort(by_point, axis=1), offsets, sites, ranked)
+        return cls(offsets, sites, ranked, fallback.copy(), opening.copy())
 
     @classmethod
     def of_entries(cls, points: Ints, sites: Ints, costs: Floats, fallback: Floats, opening: Floats) -> Table:
@@ -61,6 +60,14 @@ class Table(NamedTuple):
     def is_whole(self) -> bool:
         """Whether every plan's value is a whole number, so that a bound may be rounded up."""
         return all((values == np.round(values)).all() for values in (self.fallback, self.opening, self.costs))
+
+
+@kernel
+def _take_the_best(by_point: Floats, order: Ints, offsets: Ints, sites: Ints, costs: Floats) -> None:
+    for point in range(len(by_point)):
+        for rank in range(whole(offsets[point + 1]) - whole(offsets[point])):
+            site, entry = order[point, rank], whole(offsets[point]) + rank
+            sites[entry], costs[entry] = site, by_point[point, site]
 
 
 @kernel
