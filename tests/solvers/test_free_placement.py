@@ -14,6 +14,7 @@ from siteline.solvers.aggregation import aggregate
 from siteline.solvers.candidates import CandidateSet
 from siteline.solvers.continuous.alternating import locate_allocate_each
 from siteline.solvers.continuous.anchored import relocated
+from siteline.solvers.discrete.dominance import undominated
 from tests.helpers import planar, points, shapes
 
 TRIANGLE = np.array([(0, 0), (2, 0), (1, 3**0.5)])
@@ -54,3 +55,13 @@ def test_on_streets_no_choice_of_junctions_beats_the_plan(seed):
         assert not any(zone.contains(shapely.Point(site.x, site.y)) for site in plan.facilities)
     else:
         assert plan.cost == pytest.approx(best)
+
+
+@pytest.mark.parametrize("width", [5, 64, 130])
+def test_a_candidate_is_dropped_only_if_another_reaches_all_its_points(width):
+    random = np.random.default_rng(width)
+    covers = random.random((20, width)) < 0.4
+    covers = np.vstack([covers, covers & (random.random(covers.shape) < 0.7), covers[:3]])
+    sets = [frozenset(np.flatnonzero(row).tolist()) for row in covers]
+    kept = [sets[row] for row in undominated(covers)]
+    assert len(kept) == len(set(kept)) and set(kept) == {own for own in sets if not any(own < other for other in sets)}

@@ -19,6 +19,7 @@ from siteline.runtime.compiled import kernel
 from siteline.solvers.candidates import CandidateSet, Found
 from siteline.solvers.continuous.alternating import locate_allocate
 from siteline.solvers.discrete import covering
+from siteline.solvers.discrete.dominance import undominated
 from siteline.solvers.discrete.iterated_local_search import IteratedLocalSearch
 from siteline.solvers.discrete.table import Table
 from siteline.solvers.discrete.task import Run
@@ -60,9 +61,7 @@ class _Circles:
         covers = cdist(places, xy) <= reach * _WIDER**2
         if len(places):
             distinct = np.unique(np.packbits(covers, axis=1), axis=0, return_index=True)[1]
-            distinct = distinct[np.argsort(-covers[distinct].sum(axis=1), kind="stable")]
-            bits = np.packbits(np.pad(covers[distinct], ((0, 0), (0, -len(xy) % 64))), axis=1).view(np.uint64)
-            kept = distinct[_undominated(bits)]
+            kept = distinct[undominated(covers[distinct])]
             places, covers = places[kept], covers[kept]
         return np.vstack([new, places]), np.vstack([cdist(new, xy) <= reach * _WIDER**2, covers]), waiting
 
@@ -150,24 +149,3 @@ def _round_each_circle(xy: Floats, offsets: Ints, neighbours: Ints, radius: floa
                 places[count, 1] = xy[point, 1] + radius * math.sin(turn)
                 count += 1
     return places[:count]
-
-
-@kernel
-def _undominated(bits: Ints) -> Mask:
-    """Which of these distinct sets, the largest first, are part of no other."""
-    kept, sets, count = np.zeros(len(bits), np.bool_), np.empty_like(bits), 0
-    for own in range(len(bits)):
-        is_part = False
-        for other in range(count):
-            word = 0
-            while word < bits.shape[1] and not bits[own, word] & ~sets[other, word]:
-                word += 1
-            if word == bits.shape[1]:
-                is_part = True
-                break
-        if not is_part:
-            kept[own] = True
-            for word in range(bits.shape[1]):
-                sets[count, word] = bits[own, word]
-            count += 1
-    return kept

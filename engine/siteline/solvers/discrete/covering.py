@@ -11,6 +11,7 @@ import numpy as np
 
 from siteline.model.arrays import Floats, Ints, Mask
 from siteline.runtime.compiled import kernel, whole
+from siteline.solvers.discrete.dominance import undominated
 from siteline.solvers.discrete.milp import Model
 from siteline.solvers.discrete.task import Choice, Effort, Run
 
@@ -20,6 +21,8 @@ _STEPS = {Effort.QUICK: 300, Effort.SEARCH: 1500, Effort.BOUND: 4000, Effort.PRO
 _CHEAP_ENTRIES = 6_000
 # And it stops adding points to that relaxation here. The bound so far still holds.
 _MOST_RELAXED_ROWS = 400
+# With no more sites than this each reaches many points, so that swaps are dear and most candidates are dominated.
+_FEW_SITES = 30
 
 _Lists = tuple[Ints, Ints]
 
@@ -57,7 +60,7 @@ def least_radius(trips: Floats, today: Floats, start: Ints, run: Run) -> Choice:
     proved, modelled = low, list[int]()
     while low < high and not run.control.stop_reason:
         middle = (low + 3 * high - 1) // 4  # failing is the dear outcome, so stay near what is known to work
-        found = _cover_with(covers(radii[middle]), sites, run)
+        found = _cover_with_the_useful(covers(radii[middle]), sites, run)
         if found is None:
             low = middle + 1
         else:
@@ -133,6 +136,15 @@ def _cover_with(covers: Mask, sites: Ints, run: Run, lists: tuple[_Lists, _Lists
     step_work = 1 + len(by_site[1]) ** 2 / max(covers.size, 1)
     steps = int(np.clip(5e4 * _STEPS[run.effort] / step_work, 30, _STEPS[run.effort]))
     return sites if _swap_until_covered(by_site, by_point, sites, run.random.random(steps)) else None
+
+
+def _cover_with_the_useful(covers: Mask, sites: Ints, run: Run) -> Ints | None:
+    """As `_cover_with`, without the candidates that others dominate."""
+    if len(sites) > _FEW_SITES or not covers.shape[1]:
+        return _cover_with(covers, sites, run)
+    useful = np.union1d(undominated(covers), sites)
+    found = _cover_with(covers[useful], np.searchsorted(useful, sites), run)
+    return None if found is None else useful[found]
 
 
 @kernel
