@@ -12,7 +12,7 @@ from siteline.model.errors import InputError
 from siteline.model.frame import order_like
 from siteline.model.request import Request
 from siteline.scenarios import prepare
-from siteline.solvers import SOLVERS, auto
+from siteline.solvers import SOLVERS, auto, first_plan
 from siteline.solvers.recorder import FrameRecorder
 from siteline.studies import COMPARED, compare_distances, cost_of_ignoring
 
@@ -121,6 +121,28 @@ def test_with_no_time_at_all_there_is_still_a_fair_plan(layers, asked, large, mo
     plan = siteline.solve(scenario, 8, time_limit=1, **asked)
     # Eight equal squares of this town have an average trip of 13.5. From the corner it is over 45.
     assert plan.stop_reason == "time_limit" and plan.mean_distance < 18 and plan.lower_bound is None
+
+
+@pytest.mark.parametrize("stop_at", ["Solving.", "Measuring", "One facility fewer"])
+@pytest.mark.parametrize("layers", [EXISTING, {"candidates": places(400, 2)}], ids=["free", "candidates"])
+def test_the_fewest_facilities_reach_everyone_whenever_it_is_stopped(layers, stop_at, monkeypatch):
+    monkeypatch.setattr(first_plan, "_FIRST_BATCH", 0)
+    monkeypatch.setattr(auto, "_AGGREGATED", 100)
+    monkeypatch.setattr(auto, "_CELLS", 100)
+    cancel = threading.Event()
+    plan = siteline.solve(
+        town(300, **layers), objective="fewest", radius=15, cancel=cancel, progress=lambda text: stop_at in text and cancel.set()
+    )
+    # The full search opens about 20.
+    assert plan.stop_reason == "cancelled" and plan.max_distance <= 15 * (1 + 1e-9) and len(plan.facilities) < 45
+
+
+def test_a_stopped_plan_has_its_largest_capacity_where_most_people_are(monkeypatch):
+    demand = pd.DataFrame({"x": [0, 1, 2, 100], "y": 0, "weight": 1})
+    monkeypatch.setattr(Control, "seconds", 2.0)
+    for capacity in ([1, 3], [3, 1]):
+        plan = siteline.solve(siteline.Scenario(demand, crs="planar"), capacity=capacity, time_limit=1)
+        assert plan.cost == pytest.approx(2)
 
 
 @pytest.mark.parametrize("name", ["free", "capacities", "fixed costs", "moving", "genetic"])

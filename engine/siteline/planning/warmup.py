@@ -77,7 +77,7 @@ def _try_solver(name: str, asked: dict[str, Any]) -> None:
     if solver.compiles:
         k = None if objective_of(Request(**asked)).counts_facilities else 2
         request = Request(k=k, radius=4.0, options=solver.settle({}), **asked)
-        solver.run(prepare(_toy(), "euclidean", cached=False), request, Control())
+        solver.run(prepare(_toy(), "euclidean", cached=False), request, Control().showing(lambda frame: None))
 
 
 def _toy(*, with_streets: bool = False) -> Scenario:

@@ -21,6 +21,7 @@ from siteline.solvers.continuous.alternating import locate_allocate
 from siteline.solvers.discrete.choosing import choose
 from siteline.solvers.discrete.task import Choice, Effort, Run
 from siteline.solvers.large.minimax import longest_trip, minimise_p_norm, on_a_lattice
+from siteline.solvers.quick_cover import reaching_everyone
 
 
 def farthest_first(problem: Problem, count: int) -> AggregatedDemand:
@@ -79,6 +80,10 @@ def _with_the_missed(
         )
         if fewest and not len(missed):
             return choice, len(choice.sites)
+        if fewest and run.control.stop_reason:
+            new = reaching_everyone(problem, candidates.xy[choice.sites], candidates.objective.reach)
+            if new is not None:
+                return replace(choice, sites=candidates.add(new)), len(new)
         best = min(best, (choice, float(trips[assignment >= 0].max(initial=0))), key=lambda state: state[1])
         if not fewest and (not len(missed) or done > (6 if free else 25) or run.control.stop_reason):
             break
