@@ -25,13 +25,13 @@ def run(problem: Problem, request: Request, control: Control) -> Solution:
     bodies[0], best = space.xy[space.start], space.start
     evaluator.show(space.evaluation(best), "The starting centres.")
     for done in range(rounds):
-        if control.stop_reason:
-            break
         chosen = [space.nearest(body) for body in bodies]
         fitness = np.array([space.fitness(sites) for sites in chosen])
         if fitness.min() < space.fitness(best):
             best = chosen[fitness.argmin()]
             evaluator.show(space.evaluation(best), f"Collision {done + 1}: a body lands on better sites.")
+        if control.stop_reason:
+            break
         draws = random.uniform(-1, 1, bodies.shape)
         bodies = np.clip(collide(bodies, fitness, 1 - (done + 1) / rounds, draws), low, high)
     return evaluator.solution(

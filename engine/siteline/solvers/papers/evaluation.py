@@ -31,7 +31,8 @@ class Evaluation:
 
 class Evaluator:
     def __init__(self, problem: Problem, request: Request, control: Control) -> None:
-        self.problem, self.request, self.recorder = problem, request, FrameRecorder(problem, control)
+        self.problem, self.request, self.control = problem, request, control
+        self.recorder = FrameRecorder(problem, control)
         self.capacities = problem.capacities(request)
         self.fixed = len(problem.existing)
         check_limit("trips", (self.fixed + (request.k or 0)) * len(problem.points), "Demand times facilities")

@@ -30,10 +30,13 @@ def run(problem: Problem, request: Request, control: Control) -> Solution:
         *(random.choice(len(space.xy), k, replace=False) for _ in range(options["population"] - 1)),
     ]
     elite = None
+    evaluator.show(space.evaluation(space.start), "The starting centres.")
     for generation in range(options["generations"] + 1):
-        population = population[:1] if control.stop_reason else population
         if swaps:
-            population = [min(genes, _by_load(genes, evaluator, space), key=space.fitness) for genes in population]
+            population = [
+                genes if control.stop_reason else min(genes, _by_load(genes, evaluator, space), key=space.fitness)
+                for genes in population
+            ]
         population = sorted(population, key=space.fitness)
         if elite is None or space.fitness(population[0]) < space.fitness(elite):
             elite = population[0] = min([population[0], *(population[0][order] for order in swaps)], key=space.fitness)

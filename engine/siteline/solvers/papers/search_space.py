@@ -44,7 +44,10 @@ class SearchSpace:
         return self._evaluator.evaluate(self.xy[chosen], self._evaluator.measure(self.xy[chosen], remember=True))
 
     def fitness(self, chosen: Ints) -> float:
+        """Once the time is up, a choice that has not been judged counts as the worst."""
         key = chosen.tobytes()
         if key not in self._fitness:
+            if self._fitness and self._evaluator.control.stop_reason:
+                return np.inf
             self._fitness[key] = self.evaluation(chosen).fitness
         return self._fitness[key]
