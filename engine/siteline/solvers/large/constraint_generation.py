@@ -32,14 +32,14 @@ def farthest_first(problem: Problem, count: int) -> AggregatedDemand:
         rows = rows[
             np.unique(cells[:, 0] + 1j * cells[:, 1] + 1e4 * problem.distance.regions[rows], return_index=True)[1]
         ]
-    xy, gaps = problem.points[rows], np.full(len(rows), np.inf)
+    (x, y), gaps = problem.points[rows].T.copy(), np.full(len(rows), np.inf)
     taken = np.unique(problem.distance.regions[rows], return_index=True)[1].tolist()
     for number in range(count):
         if number == len(taken):
             if not gaps.any():
                 break
             taken.append(int(gaps.argmax()))
-        gaps = np.minimum(gaps, np.square(xy - xy[taken[number]]).sum(axis=1))
+        gaps = np.minimum(gaps, np.square(x - x[taken[number]]) + np.square(y - y[taken[number]]))
     return AggregatedDemand(rows[taken], problem.weights[rows[taken]], is_complete=False)
 
 
