@@ -2,6 +2,7 @@
 
 import threading
 
+import highspy
 import numpy as np
 import pandas as pd
 import pytest
@@ -13,6 +14,7 @@ from siteline.model.frame import order_like
 from siteline.model.request import Request
 from siteline.scenarios import prepare
 from siteline.solvers import SOLVERS, auto, first_plan
+from siteline.solvers.discrete.milp import Model
 from siteline.solvers.recorder import FrameRecorder
 from siteline.studies import COMPARED, compare_distances, cost_of_ignoring
 
@@ -131,7 +133,11 @@ def test_the_fewest_facilities_reach_everyone_whenever_it_is_stopped(layers, sto
     monkeypatch.setattr(auto, "_CELLS", 100)
     cancel = threading.Event()
     plan = siteline.solve(
-        town(300, **layers), objective="fewest", radius=15, cancel=cancel, progress=lambda text: stop_at in text and cancel.set()
+        town(300, **layers),
+        objective="fewest",
+        radius=15,
+        cancel=cancel,
+        progress=lambda text: stop_at in text and cancel.set(),
     )
     # The full search opens about 20.
     assert plan.stop_reason == "cancelled" and plan.max_distance <= 15 * (1 + 1e-9) and len(plan.facilities) < 45
@@ -143,6 +149,26 @@ def test_a_stopped_plan_has_its_largest_capacity_where_most_people_are(monkeypat
     for capacity in ([1, 3], [3, 1]):
         plan = siteline.solve(siteline.Scenario(demand, crs="planar"), capacity=capacity, time_limit=1)
         assert plan.cost == pytest.approx(2)
+
+
+def test_a_stop_does_not_wait_for_highs_and_keeps_what_it_has_found(monkeypatch):
+    """HiGHS is held up after its work, as it is inside a long heuristic."""
+    control, may_end, run = Control(), threading.Event(), highspy.Highs.run
+
+    def held_up(highs):
+        ending = run(highs)
+        control.cancel.set()
+        may_end.wait(60)
+        may_end.set()
+        return ending
+
+    monkeypatch.setattr(highspy.Highs, "run", held_up)
+    model = Model()
+    taken = model.variables([30, 40, 50, 61], whole=True)
+    model.require(1, (0, taken, [2, 3, 4, 5]), least=7)
+    outcome, has_waited = model.solve(control), may_end.is_set()
+    may_end.set()
+    assert not has_waited and outcome.values.round().tolist() == [0, 1, 1, 0] and outcome.bound <= 90
 
 
 @pytest.mark.parametrize("name", ["free", "capacities", "fixed costs", "moving", "genetic"])

@@ -1,6 +1,8 @@
 """Mixed-integer linear models on HiGHS, built from arrays. Searches limit it by nodes, so that its answers repeat."""
 
+from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
+from typing import Any
 
 import highspy
 import numpy as np
@@ -16,6 +18,7 @@ _STOPPED = (
     highspy.HighsModelStatus.kTimeLimit, highspy.HighsModelStatus.kIterationLimit,
     highspy.HighsModelStatus.kSolutionLimit, highspy.HighsModelStatus.kInterrupt,
 )  # fmt: skip
+_LOOK_EVERY, _GRACE = 0.1, 0.3  # seconds: between looks at the control, and for HiGHS to end by itself after a stop
 
 
 @dataclass(frozen=True)
@@ -95,19 +98,62 @@ class Model:
         if start is not None:
             fixed = np.flatnonzero(whole).astype(np.int32)
             highs.setSolution(len(fixed), fixed, np.isin(fixed, start).astype(float))
-        for hook in (highs.cbMipInterrupt, highs.cbSimplexInterrupt):
-            hook.subscribe(lambda event: control.stop_reason and event.interrupt())
-        if highs.run() == highspy.HighsStatus.kError:  # the caller's own use of HiGHS may have fixed its threads
-            highs.setOptionValue("threads", 0)
-            if highs.run() == highspy.HighsStatus.kError:
-                reason = highs.modelStatusToString(highs.getModelStatus())
-                raise SitelineError(f"HiGHS could not solve the exact model ({reason}). Another solver may avoid this.")
+        outcome = _Solving(highs, control, relaxed=relaxed).outcome()
+        return Outcome(outcome.values, outcome.bound / scale)
 
+
+class _Solving:
+    """One run of HiGHS, on a thread of its own.
+
+    Inside its heuristics HiGHS asks for no interrupt, for ten seconds or more. So whoever stops it takes the best
+    solution and bound that it has reported, and leaves it to end at its next look.
+    """
+
+    def __init__(self, highs: highspy.Highs, control: Control, *, relaxed: bool) -> None:
+        self._highs, self._control, self._relaxed = highs, control, relaxed
+        self._values: Floats | None = None
+        self._bound, self._is_unwanted = -np.inf, False
+        highs.cbSimplexInterrupt.subscribe(self._interrupt)
+        highs.cbMipInterrupt.subscribe(self._note_bound)
+        highs.cbMipImprovingSolution.subscribe(self._note_solution)
+
+    def outcome(self) -> Outcome:
+        pool = ThreadPoolExecutor(1, thread_name_prefix="siteline-highs")
+        try:
+            running = pool.submit(self._run)
+            while not wait([running], _LOOK_EVERY).done:
+                if self._control.stop_reason and not wait([running], _GRACE).done:
+                    return Outcome(self._values, self._bound)
+            return running.result()
+        finally:
+            self._is_unwanted = True  # also after Ctrl-C
+            pool.shutdown(wait=False)
+
+    def _interrupt(self, event: Any) -> None:
+        if self._is_unwanted or self._control.stop_reason:
+            event.interrupt()
+
+    def _note_bound(self, event: Any) -> None:
+        self._bound = event.data_out.mip_dual_bound
+        self._interrupt(event)
+
+    def _note_solution(self, event: Any) -> None:
+        self._values = np.array(event.data_out.mip_solution)
+
+    def _run(self) -> Outcome:
+        highs = self._highs
+        ending = highs.run()
+        highs.clearCallbacks()  # they refer back to the model, which would then hold its memory until a collection
+        # As highspy does before its own thread ends, or Windows may hang. Older versions have only the second name.
+        (getattr(highs, "resetThreadScheduler", None) or highs.resetGlobalScheduler)(False)
         status, info = highs.getModelStatus(), highs.getInfo()
+        if ending == highspy.HighsStatus.kError:
+            reason = highs.modelStatusToString(status)
+            raise SitelineError(f"HiGHS could not solve the exact model ({reason}). Another solver may avoid this.")
         if status == highspy.HighsModelStatus.kInfeasible:
             return Outcome(None, np.inf)
-        bound = info.mip_dual_bound if status in _STOPPED and not relaxed else -np.inf
+        bound = info.mip_dual_bound if status in _STOPPED and not self._relaxed else -np.inf
         if status == highspy.HighsModelStatus.kOptimal:
             bound = info.objective_function_value
         found = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
-        return Outcome(np.array(highs.getSolution().col_value) if found else None, bound / scale)
+        return Outcome(np.array(highs.getSolution().col_value) if found else None, bound)
