@@ -144,11 +144,11 @@ def test_the_fewest_facilities_reach_everyone_whenever_it_is_stopped(layers, sto
 
 
 def test_a_stopped_plan_has_its_largest_capacity_where_most_people_are(monkeypatch):
-    demand = pd.DataFrame({"x": [0, 1, 2, 100], "y": 0, "weight": 1})
+    demand = pd.DataFrame({"x": [0, 1, 2, 3, 100], "y": 0, "weight": [1, 1, 1, 1, 0.5]})
     monkeypatch.setattr(Control, "seconds", 2.0)
-    for capacity in ([1, 3], [3, 1]):
+    for capacity in ([2, 3], [3, 2]):
         plan = siteline.solve(siteline.Scenario(demand, crs="planar"), capacity=capacity, time_limit=1)
-        assert plan.cost == pytest.approx(2)
+        assert {site.capacity: site.x > 50 for site in plan.facilities} == {2: True, 3: False}
 
 
 def test_a_stop_does_not_wait_for_highs_and_keeps_what_it_has_found(monkeypatch):

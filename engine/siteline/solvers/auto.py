@@ -23,6 +23,7 @@ import numpy as np
 from siteline.model.arrays import Floats, Ints, sums
 from siteline.model.control import Control
 from siteline.model.errors import InputError
+from siteline.model.frame import renumbered
 from siteline.model.limits import check_limit
 from siteline.model.notices import note
 from siteline.model.plan import Solution
@@ -107,20 +108,21 @@ _SEARCHES = {Kind.SUM: _by_nearest_trips, Kind.WORST: _by_nearest_trips, Kind.CO
 
 
 def _fitted(problem: Problem, request: Request, found: Found) -> Found | None:
-    """The plan with the largest capacities where most people go; None if anyone's nearest facility is overfull."""
-    capacities, fixed = problem.capacities(request), len(problem.existing)
+    """None if anyone's nearest facility is overfull."""
+    found, assignment = _with_largest_at_busiest(problem, request, found)
+    sizes = problem.capacities(request).of(np.arange(len(found.new)) if found.chosen is None else found.chosen)
+    return found if fits(assignment, problem.weights, sizes) else None
+
+
+def _with_largest_at_busiest(problem: Problem, request: Request, found: Found) -> tuple[Found, Ints]:
+    """The plan with the largest of a list of capacities where most people go, and everyone's nearest facility."""
+    sizes, fixed = problem.capacities(request).sizes, len(problem.existing)
     assignment = problem.distance.nearest(np.vstack([problem.existing, found.new]))[0]
-    order = np.arange(len(found.new))
-    if capacities.sizes is not None:
-        loads = sums(assignment + 1, problem.weights, 1 + fixed + len(order))[1 + fixed :]
-        order = largest_to_busiest(loads, capacities.sizes)
-        assignment = np.concatenate([np.arange(fixed), fixed + np.argsort(order), [-1]])[assignment]
+    if sizes is None:
+        return found, assignment
+    order = largest_to_busiest(sums(assignment + 1, problem.weights, 1 + fixed + len(found.new))[1 + fixed :], sizes)
     found = replace(found, new=found.new[order], chosen=None if found.chosen is None else found.chosen[order])
-    return (
-        found
-        if fits(assignment, problem.weights, capacities.of(order if found.chosen is None else found.chosen))
-        else None
-    )
+    return found, renumbered(assignment, np.append(np.arange(fixed), fixed + order))
 
 
 def exact_candidates(problem: Problem, demand: AggregatedDemand) -> Floats:
@@ -246,11 +248,11 @@ class _Siting:
             demand = aggregate(problem)
         measured = len(self.candidates.xy) and np.array_equal(demand.rows, self.candidates.demand.rows)
         if uncapacitated and self.control.stop_reason and self.objective.kind is not Kind.COUNT:
-            return Found(uncapacitated.new, uncapacitated.chosen)
+            return _with_largest_at_busiest(problem, self.request, replace(uncapacitated, bound=None))[0]
         in_time = measured or self._measure(demand)
         new = self.seeds if uncapacitated is None else uncapacitated.new
         if not in_time:
-            return Found(new)
+            return _with_largest_at_busiest(problem, self.request, Found(new))[0]
         found = site_with_capacities(
             self.candidates, self._numbers(new), replace(self.run, effort=self.effort), free=self.free
         )
