@@ -11,6 +11,7 @@ from siteline.reports import columns_read, headline, left_out_section
 from siteline.scenarios import layer_of, without_coordinates
 from siteline.studies import cost_of_moving
 from siteline_ui.dragging import dragged_plan, put_back
+from siteline_ui.jobs import prepare_soon
 from siteline_ui.keeping import score_sites
 from siteline_ui.map.content import plan_content, scenario_content
 from siteline_ui.map.edits import apply_edits
@@ -58,6 +59,8 @@ dragged = dragged_plan(space)
 weights = layer_of(space.scenario, "demand").numbers("weight")
 intent = intent_of(space.request)
 label, question = ASKING[intent]
+if space.example:
+    prepare_soon(space.example)
 
 with st.sidebar:
     source_panel(space)

@@ -9,9 +9,18 @@ from contextlib import suppress
 from functools import cache
 from typing import Any
 
-from siteline.model import DEFAULT_DISTANCE, DEFAULT_OBJECTIVE, DEFAULT_SOLVER, CancelledError, Control, SitelineError
-from siteline.planning import warm_up
+from siteline.model import (
+    DEFAULT_DISTANCE,
+    DEFAULT_OBJECTIVE,
+    DEFAULT_SOLVER,
+    CancelledError,
+    Control,
+    Request,
+    SitelineError,
+)
+from siteline.planning import prepared, warm_up
 from siteline.runtime import THREADS
+from siteline.scenarios import bundled_examples, load_example
 from siteline.studies import COMPARED
 from siteline_ui.live import LiveFrames
 
@@ -83,13 +92,28 @@ class Job:
 
 @cache
 def warm_up_soon() -> None:
-    """Once a server, and only after the first page is out, since compiling holds up other threads."""
+    """Once a server."""
 
     def work() -> None:
-        with suppress(CancelledError):
-            warm_up(Control(), [DEFAULT_DISTANCE], DEFAULT_SOLVER, objective=DEFAULT_OBJECTIVE, capacity=None)
-            warm_up(Control(), COMPARED)
+        warm_up(Control(), [DEFAULT_DISTANCE], DEFAULT_SOLVER, objective=DEFAULT_OBJECTIVE, capacity=None)
+        warm_up(Control(), COMPARED)
 
-    timer = threading.Timer(2.0, work)
+    _soon(work)
+
+
+@cache
+def prepare_soon(example: str) -> None:
+    """While the visitor looks at an example its streets are prepared, so that the centres move at the first press."""
+    _soon(lambda: prepared(load_example(example), Request(**bundled_examples()[example].settings), Control()))
+
+
+def _soon(work: Callable[[], object]) -> None:
+    """Only after the page is out, since compiling holds up other threads."""
+
+    def run() -> None:
+        with suppress(CancelledError):
+            work()
+
+    timer = threading.Timer(2.0, run)
     timer.daemon = True
     timer.start()

@@ -11,4 +11,5 @@ from .requests import check_names as check_names
 from .requests import solvers_for as solvers_for
 from .running import make_plan as make_plan
 from .running import run_solver as run_solver
+from .warmup import prepared as prepared
 from .warmup import warm_up as warm_up
