@@ -25,6 +25,7 @@ NAMES = (
     "risk",
     "scale",
     "dashboard",
+    "live",
 )
 
 if not DATA.is_dir():

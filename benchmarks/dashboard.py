@@ -113,8 +113,8 @@ def _in_use(visitor: Any, folder: str) -> Iterator[tuple[str, float]]:
     yield changes("with 100,000 points and a plan")
     visitor.fill("New facilities (k)", 21)
     _until(find.click, page.get_by_text("A shake-up").or_(page.get_by_text("Facilities slide")))
-    cancel = page.get_by_role("button", name="Cancel")
+    cancel = page.get_by_role("button", name="Stop")
     yield (
-        "Cancel to end the wait, with 100,000 points",
-        _until(lambda: cancel.dispatch_event("click"), page.locator(".st-key-banner").filter(has_not_text="Working")),
+        "Stop to end the wait, with 100,000 points",
+        _until(lambda: cancel.dispatch_event("click"), page.locator(".st-key-banner").filter(has_text="Stopped early")),
     )
