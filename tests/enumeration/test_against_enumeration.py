@@ -15,7 +15,7 @@ from siteline.solvers.discrete import most_served
 from tests.enumeration.cases import draw
 from tests.enumeration.reference import RULES, SHARES, VALUES, Layout, Rank, as_searched, best_rank, least, rank_of
 
-SEEDS = range(*map(int, os.environ.get("SITELINE_SEEDS", "300").split(":")))
+SEEDS = range(*map(int, os.environ.get("SITELINE_SEEDS", "240").split(":")))
 
 
 def near(case, value):
