@@ -71,11 +71,11 @@ def changes(weights: Floats, before: Allocation, after: Allocation) -> Changes:
     whole = np.flatnonzero(~is_split)
     parts = [
         (row, *part)
-        for row in np.flatnonzero(is_split)
+        for row in np.flatnonzero(is_split).tolist()
         for part in _paired(_parts(before, row, weights[row]), _parts(after, row, weights[row]))
         if part[0] > _ROUNDING * weights[row]
     ]
-    split_rows, people, old, new = np.reshape(parts, (-1, 4)).T
+    split_rows, people, old, new = np.array(parts, dtype=float).reshape(-1, 4).T
     return Changes(
         np.append(whole, split_rows.astype(np.int64)),
         np.append(weights[whole], people),

@@ -59,12 +59,13 @@ def closing_costs(scenario: Scenario, request: Request, control: Control) -> Los
     for row in range(len(today.facilities)):
         control.stage(f"Closing each in turn: {row + 1} of {len(today.facilities)}.")
         after = closings.without(row)
+        rank = after.rank(objective, problem.weights)
         # Whole points are a search's answer. If it did better with a facility fewer, today can do as well.
-        if after.rank(objective, problem.weights).beats(before.rank(objective, problem.weights), by=1e-9):
+        if rank.without_tie_break().beats(before.rank(objective, problem.weights).without_tie_break(), by=1e-9):
             today = as_it_stands(problem, asked, control, after.assignment)
             before = allocation_of(problem, today)
             closings = Closings(problem, allocating(asked), before)
-        found.append((after.rank(objective, problem.weights), _loss(problem, today, row, before, after)))
+        found.append((rank, _loss(problem, today, row, before, after)))
     return Losses(today, [loss for _, loss in sorted(found, key=lambda entry: entry[0])])
 
 

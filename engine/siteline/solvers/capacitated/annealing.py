@@ -37,7 +37,7 @@ def annealed(units: Floats, loads: Floats, capacities: Floats, flow: Flow, assig
         gap = float(loads @ own_trips(units, assignment)) - flow.cost
         if gap <= _NEAR_ENOUGH * flow.cost:
             break
-        gap /= max(np.count_nonzero(prices), 1)
+        gap /= max(int(np.count_nonzero(prices)), 1)
         allowed = reduced <= np.minimum(dearest, gap)
         if len(detours := reduced[allowed & (reduced > 0)]) > _MOST_OPTIONS:
             allowed &= reduced <= np.partition(detours, _MOST_OPTIONS)[_MOST_OPTIONS]

@@ -25,7 +25,8 @@ def branch_and_bound(
     reduced = ((reduced - reduced.min(axis=0)) * loads).T[order]
     costs = (np.vstack([units, np.zeros(len(loads))]) * loads).T[order]
     best, room = np.where(assignment == UNSERVED, count, assignment)[order], np.append(capacities * SLACK, np.inf)
-    reduced, costs, options = map(np.ascontiguousarray, (reduced, costs, np.argsort(reduced, axis=1, kind="stable")))
+    reduced, costs = np.ascontiguousarray(reduced), np.ascontiguousarray(costs)
+    options = np.argsort(reduced, axis=1, kind="stable")
     is_proved = _search(reduced, costs, options, loads[order], room, penalty, flow.cost, flow.unserved, nodes, best)
     return np.where(best == count, UNSERVED, best)[np.argsort(order)], is_proved
 
