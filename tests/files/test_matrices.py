@@ -55,6 +55,7 @@ SPELLINGS = {
     "destination first": (long("to,from,time_s", lambda n, o, d, t: f"{d},{o},{t * 60}"), "min"),
     "with places and people": (long("origin,from_lon,from_lat,population,destination,minutes",
                                     lambda n, o, d, t: f"{o},-8.{ord(o)},4.{ord(o)},{ord(o)},{d},{t}"), "min"),
+    "people beside a nameless cost": (long("from,homes,to,value", lambda n, o, d, t: f"{o},{ord(o)},{d},{t}"), "units"),
     "one cost in two units": (long("o,d,seconds,minutes", lambda n, o, d, t: f"{o},{d},{t * 60},{t}"), "min"),
     "parts": (long("o,d,walk_time,bus_time,time", lambda n, o, d, t: f"{o},{d},{n / 4},{t - n / 4},{t}"), "min"),
     "clock": (long("from,to,duration", lambda n, o, d, t: f"{o},{d},0:{t:02}:00"), "min"),
@@ -253,6 +254,16 @@ def test_the_median_over_departures_counts_no_way_as_longest():
 def test_half_a_matrix_holds_both_ways(text):
     trips = trips_of(read(text))
     assert (trips["A", "C"], trips["C", "A"], trips["B", "C"], trips["C", "B"]) == (2, 2, 3, 3)
+
+
+@pytest.mark.parametrize("pairs", ["AB BC CD DE", "AB BC CA"], ids=["a chain", "a ring"])
+def test_trips_that_are_no_half_of_a_matrix_hold_one_way(pairs):
+    assert len(read("from,to,km\n" + "".join(f"{a},{b},1\n" for a, b in pairs.split()))) == len(pairs.split())
+
+
+@pytest.mark.parametrize(("factor", "unit"), [(1, "min"), (60, "units"), (1 / 60, "units")])
+def test_a_time_is_called_minutes_only_if_it_looks_like_them(factor, unit):
+    assert read(long("from,to,time", lambda n, o, d, t: f"{o},{d},{t * factor}")).unit == unit
 
 
 def zipped(data):

@@ -117,6 +117,22 @@ def test_a_gap_is_a_doubt_only_where_the_places_are_near():
     assert "missing_pairs" in doubts(siteline.solve(scenario(long(costs=near)), 2))
 
 
+def test_where_ids_fit_both_ways_the_columns_names_say_which_end_has_the_sites():
+    trips = long("AB", "AB", np.array([[0, 1], [9, 0]]), ("facility", "demand", "minutes"))
+    plan = siteline.solve(Scenario(pd.DataFrame({"name": ["A", "B"], "people": 1}), matrix=trips), 1, direction="from")
+    assert (plan.facilities[0].name, plan.cost) == ("A", 1)
+
+
+def test_a_file_as_long_as_a_full_sheet_was_probably_cut_off(monkeypatch):
+    monkeypatch.setattr("siteline.scenarios.matrix_checks._EXCEL_ROWS", (57,))
+    assert "Excel" in doubts(siteline.solve(scenario(long()[:57]), 2))["missing_pairs"].message
+
+
+def test_existing_sites_and_candidates_that_are_both_numbered_from_1():
+    own = scenario(ARCGIS, {"OBJECTID": range(1, 13)}, {"fid": range(1, 6)})
+    assert "shared_site_ids" in doubts(siteline.solve(own.replace(existing=places(XY[:2], fid=[1, 2])), 1))
+
+
 def test_zone_3_is_not_clinic_3():
     costs = MINUTES.copy()
     costs[np.diag_indices(5)] = np.inf
