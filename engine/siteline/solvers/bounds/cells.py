@@ -34,7 +34,8 @@ class Cells:
 
     def gains(self, weights: Floats, multipliers: Floats, cells: Ints | None = None) -> Floats:
         """For each of these triangles (default: all), the most that any place in it gains."""
-        corners, floor_of = (own if cells is None else own[cells] for own in (self.corners, self._floor_of))
+        which = slice(None) if cells is None else cells
+        corners, floor_of = self.corners[which], self._floor_of[which]
         gains, (x, y) = np.empty(len(corners)), np.ascontiguousarray(self._xy.T)
 
         def work(first: int, last: int) -> None:
