@@ -76,7 +76,7 @@ def test_annealing_finds_the_best_allocation_where_the_tabu_search_does_not():
 
 @pytest.mark.parametrize("split", [False, True])
 def test_among_many_facilities_each_closing_costs_what_scoring_the_rest_does(split):
-    scenario, rows, *_ = crowded(0, 160, 17)
+    scenario, rows, *_ = crowded(0, 200, 17)
     table = siteline.closing_costs(scenario, split=split)
     today = siteline.score(scenario, split=split)
     assert (table["extra_cost"] >= 0).all() and not table["cut_off_weight"].any()

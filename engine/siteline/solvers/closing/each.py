@@ -19,6 +19,7 @@ from siteline.solvers.capacitated.transport import Flow, transport
 from siteline.solvers.site_sums import fits, own_trips
 
 _FEW = 15  # facilities, up to which all the demand is allocated again, exactly as for a plan
+_FEW_PAIRS = 3_000  # of facility and point, likewise
 _STEPS = 200  # of the packing search among those who are affected; a round of annealing follows
 
 
@@ -34,7 +35,7 @@ class Closings:
         rule, others = self._rule, np.delete(np.arange(len(self._capacities)), site)
         if not isinstance(rule, WholePoints | SplitPoints):
             return self._to_the_next_nearest(site, others)
-        if len(others) < _FEW:
+        if len(others) < _FEW or len(others) * len(self._problem.weights) <= _FEW_PAIRS:
             today, sites = self._today.assignment, self._problem.existing[others]
             start = np.where(today == site, UNSERVED, today - (today > site))
             found = best_allocation(self._problem, self._request, sites, self._capacities[others], start)
@@ -73,7 +74,8 @@ class Closings:
         def among(sites: Mask, steps: int) -> Ints:
             rows, numbers = np.flatnonzero(np.append(sites, True)[today] | (today == site)), np.flatnonzero(sites)
             trips = self._trips[np.ix_(numbers, rows)]
-            found = rule.assign(trips, weights[rows], self._capacities[numbers], steps, rounds=1)
+            start = np.where(np.append(sites, False)[today[rows]], np.searchsorted(numbers, today[rows]), UNSERVED)
+            found = rule.assign(trips, weights[rows], self._capacities[numbers], steps, rounds=1, start=start)
             assignment = today.copy()
             assignment[rows] = np.append(numbers, UNSERVED)[found]
             return assignment
@@ -84,8 +86,12 @@ class Closings:
         moved[members] = np.where(np.isfinite(next_nearest).any(axis=0), next_nearest.argmin(axis=0), UNSERVED)
         if fits(moved, weights, self._capacities):
             return moved
+        if rule.objective.within_radius:  # so many allocations tie that split points show nothing of who is affected
+            return among(others, THOROUGH)
         # With split points, the facilities whose people change are those that the closing reaches.
         before, after = self._split, self._split_without(site)
+        if (after.prices > self._units[2] / 2).any():  # capacity is short, so who goes without is open again everywhere
+            return among(others, THOROUGH)
         reached = np.abs(after.shares - before.shares)[:-1].sum(axis=1) > 1e-9 * weights.sum()
         reached[moved[members & (moved != UNSERVED)]] = True
         found = among(reached & others, _STEPS)
