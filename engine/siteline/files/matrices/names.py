@@ -128,7 +128,7 @@ def typical_names(names: list[str]) -> list[str]:
         words = words_of(re.sub(r"(?<=time)(?=\d)", "_", name))
         statistic = [word for word in words if re.fullmatch(_STATISTIC, word)]
         measures.setdefault(tuple(word for word in words if word not in statistic), {})[name] = " ".join(statistic)
-    kept = []
+    kept: list[str] = []
     for own in measures.values():
         median, mean = (
             [name for name in own if re.fullmatch(f"({kind})( min)?", own[name])] for kind in (_MEDIAN, _MEAN)
