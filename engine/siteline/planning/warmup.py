@@ -21,6 +21,7 @@ from siteline.scenarios.problem import Problem
 from siteline.scenarios.scenario import Scenario, true_travel
 from siteline.solvers import SOLVERS
 from siteline.solvers.bounds.median import rising_bounds
+from siteline.solvers.capacitated.packing import allocate
 
 COMPILING = "Compiling the fast code. This happens once after installing, and takes up to half a minute."
 _lock = threading.Lock()
@@ -78,6 +79,8 @@ def _try_solver(name: str, asked: dict[str, Any]) -> None:
         k = None if objective_of(Request(**asked)).counts_facilities else 2
         request = Request(k=k, radius=4.0, options=solver.settle({}), **asked)
         solver.run(prepare(_toy(), "euclidean", cached=False), request, Control().showing(lambda frame: None))
+        if request.capacity:  # the toy's allocation is proved best at once, so it never gets as far as annealing
+            allocate(np.array([[2.0, 2, 2], [4, 6, 8]]), np.full(3, 2.0), np.array([3.0, 5]), 0, rounds=1)
 
 
 def _toy(*, with_streets: bool = False) -> Scenario:
