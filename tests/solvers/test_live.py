@@ -186,8 +186,7 @@ def test_stopping_at_any_frame_keeps_a_plan_at_least_as_good(name):
         plan = siteline.solve(scenario, **asked, cancel=cancel, on_frame=watch)
         assert contents(seen) == contents(plan.frames) and plan.unserved_weight == 0
         then = seen[:last][-1]
-        slack = 1.01 if "capacity" in asked else 1 + 1e-9  # the search begins without regard to capacities
-        assert plan.total_cost <= (then.cost + asked.get("fixed_cost", 0) * len(then.sites)) * slack
+        assert plan.total_cost <= (then.cost + asked.get("fixed_cost", 0) * len(then.sites)) * (1 + 1e-9)
 
 
 def test_a_comparison_that_is_stopped_keeps_a_plan_for_each_distance_and_draws_no_conclusion():

@@ -285,9 +285,10 @@ class _Siting:
                     "auto solver places freely, and may do better.",
                 )
             )
-        return Solution(
+        solution = Solution(
             sites, assignment, reason, tuple(notes), {}, found.bound, found.chosen, shares if rule.splits else None
         )
+        return solution if reason in ("proved", "no_gain") else self.recorder.best_so_far(solution)
 
     def _demand(self) -> AggregatedDemand:
         """The points that the first search works on: all of them, or an aggregation if they are too many."""

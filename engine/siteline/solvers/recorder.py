@@ -5,6 +5,7 @@ depends on their number and on the work of measuring them, never on the clock or
 """
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -14,9 +15,10 @@ from siteline.model.errors import amount
 from siteline.model.frame import Frame, order_like, renumbered
 from siteline.model.plan import Solution
 from siteline.model.request import Request
+from siteline.objectives import objective_of
 from siteline.scenarios.problem import Problem
 from siteline.solvers.allocation import WholePoints
-from siteline.solvers.ranking import trips_made
+from siteline.solvers.ranking import rank_of_solution, trips_made
 from siteline.solvers.site_sums import cost_of
 
 # About as many frames as a viewer has patience for: of the papers' solvers, whose every round is the lesson, and of a
@@ -63,6 +65,7 @@ class SearchRecorder:
         self._problem, self._request, self._control = problem, request, control
         self._capacities, self._width = problem.capacities(request), float(np.ptp(problem.points, axis=0).max())
         self._shown: Floats | None = None
+        self._packed: list[Solution] = []  # the frames that keep to the capacities
         # With no k, the count is not known before the search has run.
         count, points = len(problem.existing) + (request.k or 10), len(problem.points)
         to_all = count * (problem.distance.site_work(0) + _PACKING * points)
@@ -76,6 +79,14 @@ class SearchRecorder:
         if control.on_frame and not self._is_passed_over(new) and self._thinning.takes_next():
             self._shown = new.copy()
             control.on_frame(self._frame(new, text))
+
+    def best_so_far(self, stopped: Solution) -> Solution:
+        """A search begins without regard to capacities, so where it stops may be worse than a plan that it showed."""
+        request = self._request
+        if not self._packed or request.split or objective_of(request).counts_facilities:  # other rules allocate these
+            return stopped
+        best = min([stopped, *self._packed], key=partial(rank_of_solution, self._problem, request))
+        return stopped if best is stopped else replace(best, stop_reason=stopped.stop_reason, notes=stopped.notes)
 
     def _is_passed_over(self, new: Floats) -> bool:
         if self._shown is None:
@@ -92,6 +103,7 @@ class SearchRecorder:
         if self._packs:  # a frame colours each point by one facility, so it shows whole points whatever the rule is
             rule = WholePoints(problem, self._request, self._capacities.of(problem.candidates_at(new)))
             allocation = rule.allocate(sites, steps=20)
+            self._packed.append(Solution(sites, allocation.assignment, "given"))
             return Frame(sites, allocation.assignment.astype(np.int16), allocation.cost, seconds, text)
         if self._capacities.bind:
             text += " Everyone is shown at their nearest, full or not."
