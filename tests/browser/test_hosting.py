@@ -24,15 +24,16 @@ def test_a_long_solve_is_watched_and_stop_keeps_its_plan(visit):
     visitor.unfold("More settings")
     visitor.fill(re.compile("generations", re.IGNORECASE), 9999)
     frame = visitor.map()
-    view = frame.evaluate("(Siteline.map.panBy([40, 0], { animate: false }), Siteline.map.getCenter())")
+    frame.evaluate("void Siteline.map.panBy([40, 0], { animate: false })")
+    view = frame.evaluate("Siteline.map.getBounds().getWest()")
     visitor.page.get_by_role("button", name="Find sites").click()
     frame.wait_for_function("Siteline.plan?.live && Siteline.plan.frames.length > 2")
-    number, sites = frame.evaluate("[Siteline.plan.frames[1].number, Siteline.plan.frames[1].sites]")
+    number, cost = frame.evaluate("[Siteline.plan.frames[1].number, Siteline.plan.frames[1].cost]")
     visitor.press("Stop")
     expect(visitor.banner).to_contain_text(re.compile("Stopped early.*best plan found so far"))
     frame.wait_for_function("!Siteline.plan.live")  # in the same frame, so the map was not mounted anew
-    assert frame.evaluate(f"Siteline.plan.frames[{number}].sites") == sites
-    assert frame.evaluate("Siteline.map.getCenter()") == pytest.approx(view, abs=1e-3)
+    assert frame.evaluate(f"Siteline.plan.frames[{number}].cost") == cost
+    assert frame.evaluate("Siteline.map.getBounds().getWest()") == pytest.approx(view, abs=1e-3)
     expect(frame.get_by_role("button", name="Play")).to_be_visible()
 
 

@@ -48,10 +48,10 @@ def compare_distances(
         scenario = scenario.replace(starts=starts)
     plans: list[Plan] = []
     for name in compared(scenario, request.mode):
-        own = control.titled(travel_title(request.travel.along(name), short=True))
-        own = own.showing(partial(on_frame, name) if on_frame else None)
+        part = control.titled(travel_title(request.travel.along(name), short=True))
+        part = part.showing(partial(on_frame, name) if on_frame else None)
         # After a stop the others get their first plan, or those already made would be lost.
-        plans.append(run_solver(scenario, replace(request, distance=name), own.insisting() if plans else own))
+        plans.append(run_solver(scenario, replace(request, distance=name), part.insisting() if plans else part))
     return plans
 
 
