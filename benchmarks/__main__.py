@@ -10,6 +10,7 @@ from siteline.planning.warmup import warm_up
 from siteline.solvers import SOLVERS
 
 NAMES = (
+    "everyday",
     "files",
     "matrices",
     "distances",
