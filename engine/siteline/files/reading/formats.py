@@ -39,12 +39,12 @@ def open_source(source: Input, role: Role | None, choices: Choices) -> Sheet:
         return _of_frame(source, f"the {role.title.lower()} table" if role else "the table")
     if is_graph(source):
         return read_graph(source)
-    return _of_files(_files_of(source), role, choices)
+    return _of_files(files_of(source), role, choices)
 
 
 def only_file(source: Input) -> Upload:
     """The one file that a source is, unpacked."""
-    file = _files_of(unwrapped(source, Choices())[0])[0]
+    file = files_of(unwrapped(source, Choices())[0])[0]
     check_limit("file_mb", len(file.data) / 1e6, file.name)
     if not is_archive(file):
         return file
@@ -52,7 +52,7 @@ def only_file(source: Input) -> Upload:
     return next((member for member in files if is_osm(member.data)), files[0])
 
 
-def _files_of(source: Input) -> Sequence[Upload]:
+def files_of(source: Input) -> Sequence[Upload]:
     if isinstance(source, str | os.PathLike):
         return load(Path(source))
     files = [source] if isinstance(source, Upload) else source

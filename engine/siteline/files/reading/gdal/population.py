@@ -1,9 +1,6 @@
 """A population raster as demand: its band, its unit and its area, and a notice for each guess."""
 
 import math
-import re
-from collections.abc import Sequence
-from pathlib import PurePosixPath
 from typing import Any
 
 import numpy as np
@@ -15,7 +12,7 @@ from rasterio.windows import Window
 
 from siteline.files.crs import PLANAR, WGS84, checked_crs
 from siteline.files.reading.gdal.cells import Cells, in_few_blocks, inhabited_cells
-from siteline.files.reading.gdal.raster import band_descriptions, opened, window_over
+from siteline.files.reading.gdal.raster import band_numbers, band_texts, opened, window_over
 from siteline.files.reading.gdal.units import RASTER_UNITS, Statement, stated_units
 from siteline.files.reading.layers import choose_layer
 from siteline.files.source import Choices, Sheet, Upload
@@ -27,8 +24,6 @@ from siteline.model.roles import ROLES
 _MOST_PER_KM2 = 150_000  # on average over all inhabited cells: about three times the most crowded cities
 _FEWEST_IN_THE_FULLEST = 0.2  # people; with fewer even in its fullest cell, a raster is hardly a density
 _MOST_ON_THE_EDGE = 0.2  # of the people; such cells are half sea on average, so the total may be a tenth too large
-# Tags that tell how a file was made, and so may name other files and their units.
-_LINEAGE = re.compile(r"history|lineage|source|reference|citation|software|statistics", re.IGNORECASE)
 
 
 def read_population(file: Upload, choices: Choices) -> Sheet:
@@ -38,8 +33,7 @@ def read_population(file: Upload, choices: Choices) -> Sheet:
         )
     notes: list[Notice] = []
     with opened(file) as raster:
-        descriptions = band_descriptions(file)
-        bands = _bands(raster, descriptions)
+        bands = band_numbers(raster, file)
         layer = choose_layer(dict.fromkeys(bands, ""), ROLES["demand"], choices.layer, file.name, notes)
         band = bands[layer]
         if raster.colorinterp[band - 1] == ColorInterp.palette and not choices.values:
@@ -49,7 +43,7 @@ def read_population(file: Upload, choices: Choices) -> Sheet:
                 *_offered("count", "density"),
                 code="raster_is_a_picture",
             )
-        stated = [] if choices.values else stated_units(_texts(raster, band, descriptions[band - 1], file.name))
+        stated = [] if choices.values else stated_units(band_texts(raster, file, band))
         system, area = _system_and_area(raster, file.name, choices)
         transform = raster.transform
         whole = Window(0, 0, raster.width, raster.height)
@@ -80,23 +74,6 @@ def read_population(file: Upload, choices: Choices) -> Sheet:
         system, layers=tuple(bands) if len(bands) > 1 else (), layer=layer,
         notes=notes + _cell_notes(file.name, cells, is_density=per_km2 is not None),
     )  # fmt: skip
-
-
-def _bands(raster: Any, descriptions: Sequence[str | None]) -> dict[str, int]:
-    """Their numbers, by their descriptions if those tell them apart."""
-    numbers = [band for band in raster.indexes if raster.colorinterp[band - 1] != ColorInterp.alpha] or [1]
-    named = {descriptions[band - 1] or "": band for band in numbers}
-    return named if all(named) and len(named) == len(numbers) else {str(band): band for band in numbers}
-
-
-def _texts(raster: Any, band: int, description: str | None, name: str) -> dict[str, str]:
-    """All that may state the unit, by where it stands, the surest first."""
-    texts = {"its unit": raster.units[band - 1], "its description": description}
-    for tags in (raster.tags(band), raster.tags()):
-        for key in sorted(tags, key=lambda key: "unit" not in key.lower()):
-            if not _LINEAGE.search(key):
-                texts.setdefault(f"its tag {key}", tags[key])
-    return {where: text for where, text in texts.items() if text} | {"its name": PurePosixPath(name).stem}
 
 
 def _system_and_area(raster: Any, name: str, choices: Choices) -> tuple[pyproj.CRS | None, Shape | None]:

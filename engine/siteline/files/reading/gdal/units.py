@@ -25,7 +25,7 @@ RASTER_UNITS: Mapping[str, Unit] = {
     "per-square-metre": Unit("people per square metre", 1e-6),
 }
 
-# The patterns are for text as `_words` gives it, in which "persons/km²" is "persons per km 2".
+# The patterns are for text as `plain_words` gives it, in which "persons/km²" is "persons per km 2".
 _PER = r"(?:per|pro|par|por|je)"
 _SQUARE = r"(?:sq|square) ?"
 _KM, _MILE, _METRE = r"(?:km|kilomet\w+)", r"(?:mi|miles?)", r"(?:m|met(?:er|re)s?)"
@@ -55,7 +55,7 @@ def stated_units(texts: Mapping[str, str]) -> list[Statement]:
 
     A unit that is spelled out settles it, since counts are often published under the title "population density".
     """
-    words = {where: _words(text) for where, text in texts.items()}
+    words = {where: plain_words(text) for where, text in texts.items()}
     for find in (_spelled_out, _implied):
         found: dict[str, Statement] = {}
         for where, text in words.items():
@@ -78,7 +78,7 @@ def _implied(text: str) -> list[str]:
     return [unit for unit, pattern in (("density", _DENSITY), ("count", _COUNT)) if pattern.search(text)]
 
 
-def _words(text: str) -> str:
+def plain_words(text: str) -> str:
     """In lower case and with one space between words, so that Odense is never taken for a density."""
     text = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
     text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).casefold().replace("/", " per ").replace("\u2212", "-")
