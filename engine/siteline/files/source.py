@@ -65,6 +65,7 @@ class Choices:
     unit: str | None = None
     no_way: str | float | None = None
     rows: str | None = None
+    no_data: str | float | None = None
     # The rest is not for users to give by name.
     crs_wins: bool = False  # it was given for this file alone, and so corrects what the file says
     strict: bool = False
@@ -95,6 +96,8 @@ class Source:
     Of a travel matrix, `origin`, `destination` and `cost` name columns, `unit` is that of the costs, such as "s" or
     "mi", and `no_way` is the number that stands for no trip, or "none".
 
+    Of a raster of heights, `unit` is "m", "ft", "dm" or "cm", and `no_data` is the stored value for a gap, or "none".
+
     `rows` says which rows to use, as in "year=2023;sex=F". For a joined table with several rows to an area, it may end
     in "sum" to add up those that are left, or in "largest".
     """
@@ -109,7 +112,7 @@ class Source:
         no_way: str | float | None = None,
         status: str | None = None, closed: str | None = None, rows: str | None = None,
         levels: str | None = None, oneway_codes: str | None = None, speed_unit: str | None = None,
-        time_unit: str | None = None,
+        time_unit: str | None = None, no_data: str | float | None = None,
     ) -> None:  # fmt: skip
         given = locals()
         self._path = path

@@ -13,7 +13,7 @@ Level = Literal["note", "warning", "error"]  # an error is a refusal, as an `Inp
 _DEMAND_KEYS = ("layer", "encoding", "x", "y", "name", "weight")
 # After --read; any other key takes a column.
 _BLANKS = {"layer": "NAME", "encoding": "NAME", "crs": "EPSG:N", "unit": "UNIT", "no_way": "NUMBER", "closed": "VALUE"}
-_BLANKS |= {"speed_unit": "UNIT", "time_unit": "UNIT", "oneway_codes": "ALONG,AGAINST,CLOSED"}
+_BLANKS |= {"speed_unit": "UNIT", "time_unit": "UNIT", "oneway_codes": "ALONG,AGAINST,CLOSED", "no_data": "NUMBER"}
 _FORMS = {"crs": "EPSG:N", "join": "A=B"}  # after a flag whose value has a form that nobody would guess
 _MOST_ALTERNATIVES = 3  # in a sentence
 
