@@ -5,7 +5,6 @@ depends on their number and on the work of measuring them, never on the clock or
 """
 
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
@@ -85,7 +84,9 @@ class SearchRecorder:
         request = self._request
         if not self._packed or request.split or objective_of(request).counts_facilities:  # other rules allocate these
             return stopped
-        best = min([stopped, *self._packed], key=partial(rank_of_solution, self._problem, request))
+        ranked = [(rank_of_solution(self._problem, request, one), one) for one in (stopped, *self._packed)]
+        # These allocations are rough, so a far worse plan can fit in a person or two more by luck. It must not win.
+        best = min((entry for entry in ranked if entry[0].value <= ranked[0][0].value), key=lambda entry: entry[0])[1]
         return stopped if best is stopped else replace(best, stop_reason=stopped.stop_reason, notes=stopped.notes)
 
     def _is_passed_over(self, new: Floats) -> bool:
