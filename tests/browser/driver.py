@@ -238,7 +238,7 @@ class Visitor:
         self.settle()
 
     def played(self, number=0):
-        self.map(number).wait_for_function("Siteline.plan && !Siteline.player.playing")
+        self.map(number).wait_for_function("Siteline.plan && !Siteline.plan.live && !Siteline.player.playing")
 
     def leave(self):
         """Before a server stops: a script that is still on its way would otherwise fail."""
