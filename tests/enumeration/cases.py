@@ -14,7 +14,13 @@ from siteline import Scenario
 from tests.enumeration.reference import VALUES
 from tests.helpers import shapes
 
+# A penalty on the unserved cannot tell these apart, so they show whether serving more truly comes first.
+_CLOSE_WEIGHTS = (
+    lambda random, count: random.integers(1_000_000, 1_000_003, count),
+    lambda random, count: np.append(50, random.integers(1, 9, count - 1) * 1e-5),
+)
 _WEIGHTS = (
+    *_CLOSE_WEIGHTS,
     lambda random, count: np.ones(count),
     lambda random, count: random.integers(0, 10, count),
     lambda random, count: random.integers(100, 104, count),
@@ -48,11 +54,16 @@ class Case:
 def draw(seed):
     random = np.random.default_rng(seed)
     is_limited, is_matrix = random.random() < 0.45, random.random() < 0.55
+    is_scarce = random.random() < 0.3  # few sites, each of which reaches few: the question is who is served
     points, existing = random.integers(1, 6 if is_limited else 10), random.choice([0, 0, 1, 2, 3 - is_limited])
     count = existing + random.integers(1, 5 if is_limited else 7)
-    weights = _WEIGHTS[random.integers(len(_WEIGHTS))](random, points).astype(float)
+    if is_scarce:
+        is_limited, is_matrix, existing = random.random() < 0.25, random.random() < 0.8, random.choice([0, 0, 1, 2])
+        points, count = (5, existing + 4) if is_limited else (random.integers(6, 10), existing + 7)
+    kinds = _CLOSE_WEIGHTS if is_scarce and random.random() < 0.8 else _WEIGHTS
+    weights = kinds[random.integers(len(kinds))](random, points).astype(float)
     weights[0] += not weights.any()
-    xy, trips, without_bridge, layers = (_matrix if is_matrix else _islands)(random, points, count)
+    xy, trips, without_bridge, layers = (_matrix if is_matrix else _islands)(random, points, count, is_scarce)
 
     sites = pd.DataFrame({"name": [f"site{at}" for at in range(count)], "x": xy[points:, 0], "y": xy[points:, 1]})
     sites[["capacity", "fixed_cost", "locked"]] = np.nan
@@ -70,7 +81,7 @@ def draw(seed):
         sites.loc[existing:, "fixed_cost"] = random.integers(0, 6, count - existing) * weights.mean()
     if random.random() < 0.3:
         sites.loc[: existing - 1, "locked"] = (random.random(existing) < 0.4) * 1.0
-    asked = _question(random, sites, existing, trips, weights, sizes if is_limited else None)
+    asked = _question(random, sites, existing, trips, weights, sizes if is_limited else None, is_scarce)
 
     demand = pd.DataFrame({"name": [f"zone{at}" for at in range(points)], "weight": weights})
     demand[["x", "y"]] = xy[:points]
@@ -80,28 +91,30 @@ def draw(seed):
     return Case(weights, trips, _pieces(trips, xy, layers), sites, existing, is_matrix, without_bridge, asked, scenario)
 
 
-def _question(random, sites, existing, trips, weights, sizes):
+def _question(random, sites, existing, trips, weights, sizes, is_scarce):
     def maybe(chance):
         return random.random() < chance
 
-    objective, offered = str(random.choice(["median", *VALUES])), len(sites) - existing
+    objectives = ["median", "center", "fair"] if is_scarce else ["median", *VALUES]
+    objective, offered = str(random.choice(objectives)), len(sites) - existing
     asked = {"objective": objective, "solver": str(random.choice(["auto", "exact"])), "seed": int(random.integers(9))}
     asked |= {"cut_off": str(random.choice(["serve", "serve", "leave", "leave-small"])), "split": maybe(0.4)}
-    if objective in ("cover", "attendance", "fewest") or maybe(
-        0.1
-    ):  # mostly just as long as some trip, but for rounding
+    if objective in ("cover", "attendance", "fewest") or maybe(0.1):
+        # Mostly just as long as some trip, but for rounding.
         lengths = np.append(trips[np.isfinite(trips) & (trips > 0)], 1)
         asked["radius"] = round(float(random.choice(lengths, 1 + 2 * (objective == "fewest")).max()), 10)
     if objective != "fewest" and maybe(0.15):
         asked["fixed_cost"] = float(random.integers(0, 9) * weights.mean())
     is_priced = "fixed_cost" in asked or sites.fixed_cost.notna().any()
+    if is_priced and maybe(0.3):
+        asked["price_per_km"] = float(random.choice([0.25, 3]))
     if objective != "fewest" and not (objective == "median" and is_priced and maybe(0.6)):
-        asked["k"] = int(random.integers(1, min(offered, 2 if sizes else 3) + 1))
+        asked["k"] = int(random.integers(1, min(offered, 2 if sizes or is_scarce else 3) + 1))
     if (closable := int((sites.locked[:existing] != 1).sum())) and maybe(0.4):
         asked["close"] = int(random.integers(1, closable + 1))
         if "k" in asked and asked["close"] < existing and maybe(0.4):
             asked["k"] = 0
-    if asked.get("k") != 0 and maybe(0.12):
+    if asked.get("k") != 0 and not sites.duplicated(["x", "y"]).any() and maybe(0.14):
         asked["pin"] = [tuple(sites.loc[existing + random.integers(offered), ["x", "y"]])]
     if sizes and sites.capacity.isna().all() and asked.get("k", 0) > 1 and maybe(0.6):
         asked["capacity"] = sizes(asked["k"]).tolist()
@@ -110,10 +123,10 @@ def _question(random, sites, existing, trips, weights, sizes):
     return asked
 
 
-def _matrix(random, points, count):
+def _matrix(random, points, count, is_scarce):
     """Whole numbers tie often, and tenths add up with rounding. Each site has a trip, and a point may have none."""
-    trips = random.integers(1, random.choice([4, 12, 90]), (count, points)) * random.choice([1, 1, 0.1])
-    is_listed = random.random(trips.shape) < random.choice([0.25, 0.5, 0.8, 1])
+    trips = random.integers(0, random.choice([4, 12, 90]), (count, points)) * random.choice([1, 1, 0.1])
+    is_listed = random.random(trips.shape) < random.choice([0.1, 0.25] if is_scarce else [0.25, 0.5, 0.8, 1])
     is_listed[np.arange(count), random.integers(points, size=count)] = True
     pairs = [(f"zone{point}", f"site{site}", trips[site, point]) for site, point in np.argwhere(is_listed)]
     matrix = pd.DataFrame(pairs, columns=["demand", "site", "cost"])
@@ -121,13 +134,14 @@ def _matrix(random, points, count):
     return xy, np.where(is_listed, trips, np.inf), {}, {"matrix": matrix}
 
 
-def _islands(random, points, count):
+def _islands(random, points, count, is_scarce):
     """Every trip is a straight line: within an island, or along the axis that all bridges and places then lie on."""
-    bridged = [gap for gap in range(_ISLANDS - 1) if random.random() < 0.3]
+    bridged = [gap for gap in range(_ISLANDS - 1) if random.random() < 0.3 and not is_scarce]
     spots = np.array([(_PITCH * island + x, 0.0) for island in range(_ISLANDS) for x in range(1, 10)])
     odds = np.repeat(random.dirichlet(np.ones(_ISLANDS)) + 0.02, 9)
     odds /= odds.sum()
-    xy = np.vstack([random.choice(spots, points, p=odds), random.choice(spots, count, replace=False, p=odds)])
+    sites = random.choice(spots, count, replace=random.random() < 0.4, p=odds)  # some at one place
+    xy = np.vstack([random.choice(spots, points, p=odds), sites])
     xy[:, 1] = 0 if bridged else random.integers(-2, 3, len(xy))
 
     def trips(bridges):

@@ -37,6 +37,12 @@ class Layout:
         own = self.case.sites.fixed_cost.to_numpy()[list(self.new)]
         return np.where(np.isnan(own), self.case.asked.get("fixed_cost", 0), own).sum()
 
+    @property
+    def price(self):
+        """Travel is turned into money only to be set against fixed costs."""
+        is_priced = "fixed_cost" in self.case.asked or self.case.sites.fixed_cost.notna().any()
+        return self.case.asked.get("price_per_km", 1) if is_priced else 1
+
     def is_within(self, trips):
         return trips <= self.case.asked.get("radius", np.inf) * (1 + 1e-9)
 
@@ -64,7 +70,7 @@ SHARES = {  # the objectives that count the unserved themselves
 }
 # Each row of `people` and `trips` is one allocation: how many make each trip, and its length.
 VALUES = {
-    "median": lambda layout, people, trips: (people * trips).sum(axis=1) + layout.fixed_cost,
+    "median": lambda layout, people, trips: layout.price * (people * trips).sum(axis=1) + layout.fixed_cost,
     "center": lambda layout, people, trips: np.where(people > 0, trips, 0).max(axis=1, initial=0),
     "fair": _fair,
     "fewest": lambda layout, people, trips: np.full(len(people), len(layout.new)),

@@ -132,7 +132,7 @@ def check_bridges(case):
         after = rank_of(replace(layout, case=replace(case, trips=case.without_bridge[closure.name])))
         assert before.unserved + closure.cut_off_weight == near(case, after.unserved)
         if after.unserved == 0:
-            assert before.value + closure.extra_cost == near(case, after.value)
+            assert before.value + layout.price * closure.extra_cost == near(case, after.value)
 
 
 def check_solve_matrix(case):
