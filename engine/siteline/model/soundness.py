@@ -10,7 +10,7 @@ from siteline.model.notices import warning
 
 STRICT = "SITELINE_STRICT"  # set to 1 by the tests; an environment variable, so that servers and commands inherit it
 # Searches call a plan proved within 2e-7 of its value, and HiGHS holds its constraints to about the same.
-_ROUNDING = 1e-6
+ROUNDING = 1e-6
 
 UNSOUND_BOUND = warning(
     "unsound_bound",
@@ -21,7 +21,7 @@ UNSOUND_BOUND = warning(
 
 def is_sound(bound: float, value: float, *, proved: bool, slack: float = 0.0) -> bool:
     """`slack` is rounding that is no share of the value. Where `STRICT` is set, a failure raises."""
-    allowed = _ROUNDING * abs(value) + slack
+    allowed = ROUNDING * abs(value) + slack
     if bound <= value + allowed and (not proved or bound >= value - allowed):
         return True
     if os.environ.get(STRICT) == "1":

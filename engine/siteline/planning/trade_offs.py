@@ -64,7 +64,7 @@ def _price_of_the_fringe(problem: Problem, plan: Plan, longest: float) -> Notice
     def values(own: Floats) -> Floats:
         return objective.values(np.minimum(own, longest), weights)
 
-    now, gain, left = float(values(trips.min(axis=0)[None])[0]), 0.0, rows[:0]
+    now, gain, left = float(values(trips.min(axis=0, initial=np.inf)[None])[0]), 0.0, rows[:0]
     for slots, places, opening in _changes(problem, plan, sites):
         some = slice(None, None, len(slots) * len(places) * len(rows) // _MOST_TRIPS + 1)
         others = problem.distance.matrix(places[some], rows)

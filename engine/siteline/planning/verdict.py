@@ -11,8 +11,9 @@ from siteline.model.figures import people
 from siteline.model.notices import Notice, note
 from siteline.model.plan import Bound, Shares
 from siteline.model.request import Request
-from siteline.model.soundness import is_sound
+from siteline.model.soundness import ROUNDING, is_sound
 from siteline.objectives import Attendance, Fair, Objective, Outcome, objective_of
+from siteline.scenarios.preparing import prepare
 from siteline.scenarios.problem import Problem
 
 NO_BOUND = "There is no bound on how far this is from the best plan."
@@ -75,10 +76,13 @@ def bears_out(
     objective, counted = objective_of(request), (problem.weights[shares.rows] > 0) & (shares.weights > 0)
     trips, weights = trips[counted], shares.weights[counted]
     verdict, slack = judge(problem, request, sites, trips, weights, fixed_costs), 0.0
+    longest = prepare(problem.scenario, problem.travel).missing_trip(request)
     if objective.linear and not request.price_per_unit:  # travel is free, but a search breaks ties by a tiny price
         slack = abs(verdict.unit * float(weights @ trips) + verdict.fixed_cost - verdict.value)
     if objective.within_radius:  # the unserved are a difference of sums
         slack = 1e-9 * float(problem.weights.sum())
+    if longest is not None:  # the unreached were taken off the bound, but their share of its rounding is still in it
+        slack += ROUNDING * verdict.unit * longest * float(problem.weights.sum() - weights.sum())
     return is_sound(bound.value * verdict.unit, verdict.value, proved=bound.proved, slack=slack)
 
 
