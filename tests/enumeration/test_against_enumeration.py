@@ -11,7 +11,9 @@ import numpy as np
 import pytest
 
 import siteline
+from siteline.api.arguments import question_of
 from siteline.solvers.discrete import most_served
+from siteline.studies.counts import plans_by_count
 from tests.enumeration.cases import draw
 from tests.enumeration.reference import RULES, SHARES, VALUES, Layout, Rank, as_searched, best_rank, least, rank_of
 
@@ -32,6 +34,10 @@ def is_inexact(case):
     """Under capacities, `fair` sends people by a linear stand-in for its measure, and claims nothing."""
     sizes = np.append(case.sites.capacity, case.asked.get("capacity", []))
     return case.asked["objective"] == "fair" and (sizes < case.weights.sum()).any()
+
+
+def is_limited(case):
+    return "capacity" in case.asked or case.sites.capacity.notna().any()
 
 
 def rank_of_plan(plan):
@@ -117,10 +123,43 @@ def check_closing_costs(case):
 
 
 def check_moves(case):
+    cut_off = "serve" if case.is_matrix and is_limited(case) else case.asked["cut_off"]  # see `rank_as_asked`
     case, ranks = as_it_stands(case), []
-    for row in siteline.moves(case.scenario, 2, **case.asked).itertuples():
-        ranks.append(best_rank(replace(case, asked=case.asked | {"k": row.moves, "close": row.moves})))
-        assert_same(case, rank_of_plan(row.plan), least(case, [rank for rank in ranks if rank]))
+    for row in siteline.moves(case.scenario, 2, cut_off=cut_off, **case.asked).itertuples():
+        searched = as_searched(
+            replace(case, asked=case.asked | {"k": row.moves, "close": row.moves, "cut_off": cut_off})
+        )
+        ranks.append(best_rank(searched))
+        assert_same(case, rank_of(layout_of(searched, row.plan)), least(case, [rank for rank in ranks if rank]))
+        assert_same(case, rank_of_plan(row.plan), rank_of(layout_of(case, row.plan)))
+
+
+def check_runners_up(case):
+    """Just the candidates that serve as many and are within the leeway are listed as such, each with its value."""
+    plan, searched = siteline.solve(case.scenario, leeway=50, **case.asked), as_searched(case)
+    layout, places = layout_of(searched, plan), case.sites[["x", "y"]].to_numpy()
+    now = rank_of(layout)
+    whole = searched.weights.sum() - now.value if plan.objective in SHARES else now.value
+    taken = (places[:, None] == places[list(layout.new)]).all(axis=2).any(axis=1)
+    for slot, leeway in enumerate(plan.leeway if whole > 1e-6 * case.weights.sum() else ()):
+        listed = {own.name: own for own in leeway.runners_up}
+        for other in case.existing + np.flatnonzero(~taken[case.existing :]):
+            swapped = replace(layout, new=(*layout.new[:slot], other, *layout.new[slot + 1 :]))
+            rank = rank_of(swapped)
+            lost, worse = (rank.unserved - now.unserved) / case.weights.sum(), 100 * (rank.value - now.value) / whole
+            if own := listed.get(case.sites.name[other]):
+                assert lost < 2e-9
+                assert own.worse_percent == pytest.approx(worse, rel=1e-6, abs=1e-3)
+                assert own.objective_value == near(case, rank_of(replace(swapped, case=case)).value)
+            else:
+                assert lost > 1e-12 or worse > 49.99
+
+
+def check_how_many(case):
+    asked = as_it_stands(case).asked | {"cut_off": case.asked["cut_off"]}
+    for k, plan in plans_by_count(case.scenario, *question_of(case.scenario, **asked), most=2).items():
+        searched = as_searched(replace(case, asked=asked | {"k": k}))
+        assert_same(searched, rank_of(layout_of(searched, plan)), best_rank(searched))
 
 
 def check_bridges(case):
@@ -175,6 +214,10 @@ def checks_for(seed, case):
         yield check_closing_costs
     if seed % 4 == 2 and can_move and has_a_way:
         yield check_moves
+    if seed % 4 == 1 and has_a_way and not (is_limited(case) or case.pinned or case.asked["objective"] == "fewest"):
+        yield check_runners_up
+    if seed % 16 == 7 and has_a_way:
+        yield check_how_many
     is_plain = case.sites[["capacity", "fixed_cost"]][case.existing :].isna().all(axis=None)
     if seed % 8 == 3 and not case.is_matrix and is_plain and case.asked.get("k", 1) == 1:
         yield check_anywhere

@@ -1,9 +1,11 @@
 """`cut_off`: who is left on islands and at the fringe of a matrix, and what is said about it."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import siteline
+from siteline.studies.moves import enough_moves
 from siteline_ui.workspace import Workspace
 from tests.helpers import by_matrix, moats, planar, points
 
@@ -52,6 +54,50 @@ def test_a_matrix_that_is_cut_offers_it_only_where_the_fringe_drew_the_site():
     assert ("cut_off", "leave-small") in remedies(siteline.solve(drawn, 1))["cut_off_served"]
     assert siteline.solve(drawn, 1, cut_off="leave-small").mean_distance == 5
     assert "cut_off_served" not in remedies(siteline.solve(drawn, 2))
+
+
+def test_a_runner_up_on_a_cut_matrix_counts_a_missing_trip_as_the_longest():
+    """The best costs 500 + 100, and the other 550 + 2 x 60, which is 11.7% more, though it reports less travel."""
+    scenario = by_matrix([100, 2, 0], [[5, 5.5], [50, NO_WAY], [60, 60]])
+    assert siteline.solve(scenario, 1, leeway=20).leeway[0].runners_up == ()
+    (other,) = siteline.solve(scenario, 1, leeway=20, cut_off="leave").leeway[0].runners_up
+    assert (other.objective_value, other.worse_percent) == (550, pytest.approx(100 * 70 / 600))
+
+
+def test_a_move_on_a_cut_matrix_may_leave_the_fringe():
+    pairs = [("town", "old", 40), ("farm", "old", 60), ("town", "new", 5)]
+    scenario = siteline.Scenario(
+        pd.DataFrame({"name": ["town", "farm"], "weight": [1000, 2]}),
+        existing=pd.DataFrame({"name": ["old"]}),
+        matrix=pd.DataFrame(pairs, columns=["demand", "site", "cost"]),
+    )
+    assert siteline.moves(scenario, 1).unserved_weight[1] == 0
+    plans = siteline.moves(scenario, 1, cut_off="leave").plan
+    assert plans[1].mean_distance == 5
+    assert "2 fewer than today" in enough_moves(dict(plans))
+
+
+def test_a_move_to_a_place_that_is_left_gains_nothing():
+    xy = [(0, 0), (10, 0), (100, 0)]
+    scenario = planar(xy, [100, 100, 2], moats(100), existing=points(xy[:2]), candidates=points(xy[2:]))
+    assert list(siteline.moves(scenario, 1, cut_off="leave").cost) == [0, 0]
+
+
+def test_a_proof_stands_where_the_unreached_are_nearly_all_of_the_cost():
+    trips = [[0.1, NO_WAY], [0.2, 0], [0, NO_WAY]]
+    plan = siteline.solve(by_matrix([656.6, 1.5, 0.4], trips, fixed_cost=[5926.5, 0]), cut_off="leave")
+    assert (plan.objective_value, plan.stop_reason) == (0, "proved")
+
+
+def test_closing_all_where_no_candidate_reaches_anyone_opens_none():
+    pairs = [("town", "old", 1), ("empty", "new", 2)]
+    scenario = siteline.Scenario(
+        pd.DataFrame({"name": ["town", "empty"], "weight": [3, 0]}),
+        existing=pd.DataFrame({"name": ["old"]}),
+        matrix=pd.DataFrame(pairs, columns=["demand", "site", "cost"]),
+    )
+    plan = siteline.solve(scenario, close=1, fixed_cost=9)
+    assert (plan.facilities, plan.unserved_weight) == ((), 3)
 
 
 def test_fewest_leaves_those_who_can_reach_no_site():

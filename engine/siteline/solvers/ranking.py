@@ -70,13 +70,20 @@ def rank_by_mean_trip(plan: Plan) -> Rank:
 
 
 def rank_of_solution(problem: Problem, request: Request, solution: Solution) -> Rank:
-    objective, (trips, weights) = objective_of(request), trips_made(problem, solution)
-    chosen, everyone = new_candidates(problem, solution), float(problem.weights.sum())
-    unserved = max(everyone - float(weights.sum()), 0.0)
+    chosen = new_candidates(problem, solution)
     built = problem.site_values("fixed_cost", request.fixed_cost, len(chosen))[chosen]
+    return rank_of_trips(problem, request, solution.sites, *trips_made(problem, solution), built)
+
+
+def rank_of_trips(
+    problem: Problem, request: Request, sites: Floats, trips: Floats, weights: Floats, built: Floats
+) -> Rank:
+    """`trips` and `weights` are those of the served, and `built` has each new site's fixed cost."""
+    objective, everyone = objective_of(request), float(problem.weights.sum())
+    unserved = max(everyone - float(weights.sum()), 0.0)
     offered = problem.site_values("fixed_cost", request.fixed_cost, 1)
     beyond = float(weights[trips > objective.reach].sum())
-    outcome = Outcome(trips, weights, beyond, unserved, built, offered, partial(problem.every_trip, solution.sites))
+    outcome = Outcome(trips, weights, beyond, unserved, built, offered, partial(problem.every_trip, sites))
     return Rank.of(objective, unserved / everyone, rounded(objective.value(outcome)), float(weights @ trips))
 
 

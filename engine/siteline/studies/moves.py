@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from siteline.model.travel import MATRIX
 from siteline.model.values import check_number
 from siteline.objectives import objective_of
 from siteline.planning.changes import allocation_of, changes
+from siteline.planning.cut_off import rank_as_asked
 from siteline.planning.evaluation import allocating, as_it_stands, score_existing
 from siteline.planning.running import run_solver
 from siteline.planning.verdict import judge
@@ -111,7 +113,7 @@ def plans_by_moves(scenario: Scenario, request: Request, control: Control, *, mo
             moved = run_solver(
                 with_layers(scenario, Layer.of_shapes("starts")), replace(request, k=count, close=count), own
             )
-            plans[count] = min(plans[count - 1], moved, key=rank_of_plan)
+            plans[count] = min(plans[count - 1], moved, key=partial(rank_as_asked, problem))
     return plans
 
 
@@ -129,8 +131,9 @@ def enough_moves(plans: dict[int, Plan]) -> str:
     if not last and plans[0].distance == MATRIX:
         return "No move was tried. For that, the matrix needs trips to candidate sites too."
     if len({rank_of_plan(plan).unserved for plan in plans.values()}) > 1:
-        served = amount(plans[0].unserved_weight - plans[last].unserved_weight)
-        return f"These plans serve different people: {counted(last, 'move')} would serve {served} more than today."
+        more = plans[0].unserved_weight - plans[last].unserved_weight
+        served = f"{amount(abs(more))} {'fewer' if more < 0 else 'more'}"
+        return f"These plans serve different people: {counted(last, 'move')} would serve {served} than today."
     best = max(gains.values())
     if best <= 0.005:
         return "No move gains anything: today's facilities are as good as any that were found."

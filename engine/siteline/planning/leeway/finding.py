@@ -19,6 +19,7 @@ from siteline.model.errors import CancelledError, InvalidPlanError
 from siteline.model.notices import note, warning
 from siteline.model.plan import Leeway, Plan, RunnerUp, request_of
 from siteline.objectives import objective_of
+from siteline.planning.cut_off import rank_as_asked
 from siteline.planning.evaluation import own_candidates, with_only
 from siteline.planning.leeway.moving_one import Moves
 from siteline.planning.leeway.shapes import passing_land, passing_streets, rays_from, street_pieces
@@ -27,7 +28,6 @@ from siteline.scenarios.preparing import local_sites, prepare, problem_of
 from siteline.scenarios.problem import Problem
 from siteline.scenarios.scenario import Scenario, layer_of
 from siteline.solvers.allocation import as_given
-from siteline.solvers.ranking import rank_of_plan
 
 _RUNNERS_UP = 3  # listed even if they are beyond the leeway
 _MOST_RUNNERS_UP = 25
@@ -98,15 +98,16 @@ def _among_candidates(moves: Moves, plan: Plan, new: list[int], percent: float) 
     """The likeliest are scored in full, with everyone allocated again."""
     problem, request, objective = moves.problem, request_of(plan), objective_of(request_of(plan))
     assert problem.candidates is not None
-    fixed, everyone = len(problem.existing), float(problem.weights.sum())
+    fixed = len(problem.existing)
     labels = layer_of(problem.scenario, "candidates").labels(problem.candidate_rows)
     names, sites = [site.name for site in plan.facilities[fixed:]], moves.sites[fixed:]
     rows = own_candidates(problem, plan.facilities[fixed:], sites)
     in_use = cdist(sites, problem.candidates).min(axis=0) <= problem.geography.terrain.margin / 100
     free = np.flatnonzero(~in_use)
-    trips = problem.distance.matrix(problem.candidates[free], moves.rows)
+    trips = moves.distance.matrix(problem.candidates[free], moves.rows)
     costs = np.nan_to_num(problem.site_values("fixed_cost", request.fixed_cost, 0))[free] * objective.linear
     whole = prepare(problem.scenario, problem.travel)
+    now, everyone = rank_as_asked(whole, plan), float(whole.as_asked(request).weights.sum())
     for site in new:
         guesses = moves.worse_with(site, trips) if len(free) else costs
         guesses = guesses + (costs - costs.min(initial=np.inf)) / (plan.objective_value or 1)
@@ -118,8 +119,8 @@ def _among_candidates(moves: Moves, plan: Plan, new: list[int], percent: float) 
             own_sites[site - fixed], own_names[site - fixed] = problem.candidates[other], labels[other]
             own_rows[site - fixed] = problem.candidate_rows[other]
             tried = _scored(with_only(whole, own_sites, own_names, own_rows), plan)
-            if tried and rank_of_plan(tried).unserved <= rank_of_plan(plan).unserved + 1e-9:
-                worse = 100 * float(objective.worse_by(np.array(tried.objective_value), plan.objective_value, everyone))
+            if tried and (rank := rank_as_asked(whole, tried)).unserved <= now.unserved + 1e-9:
+                worse = 100 * float(objective.worse_by(np.array(rank.value), now.value, everyone))
                 there = tried.facilities[site]
                 if np.isfinite(worse):
                     found.append(

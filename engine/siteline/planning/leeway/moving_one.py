@@ -26,11 +26,12 @@ class Moves:
         request = request_of(plan)
         self.problem, self.sites, self._objective = problem, sites, objective_of(request)
         counted = problem.as_asked(request)
+        self.distance = counted.distance  # in which a matrix's missing trips may count as far
         self._rule = allocation_rule(problem, request, capacities_of(plan))
         self._binds = self._rule.can_fill_up
         demand = aggregate(counted, np.inf if self._binds else _MOST_POINTS)
         self.rows, self._weights, self.is_exact = demand.rows, demand.weights, demand.is_complete
-        self._trips = problem.distance.matrix(sites, self.rows)
+        self._trips = self.distance.matrix(sites, self.rows)
         rows, goals, weights = shares_of(plan, problem.weights)
         kept = np.isin(rows, self.rows)
         self._flows = Shares(np.searchsorted(self.rows, rows[kept]), goals[kept], weights[kept])
@@ -49,7 +50,7 @@ class Moves:
         # With capacities people may have to pass a nearer facility, so every trip counts.
         others = self.sites[:0] if self._binds else np.delete(self.sites, site, axis=0)
         blocks = (
-            self.problem.distance.matrix_beside(places[first : first + step], others, self.rows)
+            self.distance.matrix_beside(places[first : first + step], others, self.rows)
             for first in range(0, len(places), step)
         )
         return np.concatenate([np.empty(0), *(self.worse_with(site, trips) for trips in blocks)])
