@@ -13,7 +13,7 @@ import uuid
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from pathlib import Path
-from types import CodeType, ModuleType
+from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 import numba
@@ -87,6 +87,8 @@ def _ingredients(value: Any, seen: set[Callable[..., Any]]) -> Iterator[object]:
             seen.add(function)
             yield function.__qualname__, function.__defaults__, sorted(value.targetoptions.items())
             yield from _code_ingredients(function.__code__, function.__globals__, seen)
+    elif isinstance(value, FunctionType) and value.__module__.startswith("siteline."):
+        yield Path(value.__code__.co_filename).read_bytes()  # an overload, whose compiled form is written beside it
     elif isinstance(value, np.ndarray):
         yield value.dtype.str, value.shape, value.tobytes()
     elif isinstance(value, tuple):
