@@ -30,6 +30,12 @@ LIMITS: Mapping[str, Limit] = {
     "cells": Limit(250_000, "cells", "Choose a larger cell size (--cell-size)"),
     "raster_cells": Limit(200_000_000, "raster cells", "Cut it down to the study area, or resample it"),
     "parts": Limit(200_000, "parts", "Allow more people in each (--spread)"),
+    "timetable_mb": Limit(6_000, "MB when unpacked", "Give a regional feed"),
+    "calls": Limit(15_000_000, "calls in the study area", "Give a feed of fewer days, or a smaller area"),
+    "running_calls": Limit(
+        2_000_000, "calls in the hours asked for", "Choose a shorter window (--window), or a smaller area"
+    ),
+    "walks": Limit(40_000_000, "walks", "Shorten the longest walk (--max-walk), or add up neighbouring points"),
     "facilities": Limit(2_000, "facilities", "Ask for fewer, or split the area"),
 }
 

@@ -39,7 +39,7 @@ def _direct(demand: Snaps, row: int, sites: Snaps, site: int) -> float:
 
 
 @leaf
-def _trip(costs: Floats, demand: Snaps, row: int, sites: Snaps, site: int) -> tuple[float, int]:
+def trip_to(costs: Floats, demand: Snaps, row: int, sites: Snaps, site: int) -> tuple[float, int]:
     """The cost, and the first node that the route passes (-1 if it passes none)."""
     cost, node = _by_a_node(costs, demand, row)
     direct = _direct(demand, row, sites, site)
@@ -72,7 +72,7 @@ def measure(
         _search_for(arcs, demand, rows[start:stop], sites, whole(site), search)
         for slot in range(start, stop):
             out = first_out + slot - start
-            lengths[out], node = _trip(costs, demand, rows[slot], sites, site)
+            lengths[out], node = trip_to(costs, demand, rows[slot], sites, site)
             if len(anchors) and node >= 0:
                 third = costs[node] / 3
                 while via[node] >= 0 and costs[node] > third:
@@ -90,7 +90,7 @@ def measure_beside(
     for site in range(len(sites.link)):
         lower(arcs, sites, whole(site), site + 1, whole(-1), np.inf, search)
         for slot in range(len(rows)):
-            lengths[site, slot] = _trip(costs, demand, rows[slot], sites, site)[0]
+            lengths[site, slot] = trip_to(costs, demand, rows[slot], sites, site)[0]
         for node in range(len(held)):
             costs[node] = held[node]
 
@@ -126,23 +126,30 @@ def trace(
     """For each point's route to a site: its first node, and its length in local units. `search` holds the rest."""
     _search_for(arcs, demand, rows, sites, site, search)
     for slot, row in enumerate(rows):
-        cost, node = _trip(search.costs, demand, row, sites, site)
+        cost, node = trip_to(search.costs, demand, row, sites, site)
         firsts[slot] = node
-        length = demand.walk_length[row] + sites.walk_length[site]
-        if cost == np.inf or _is_at(demand, row, sites, site):
-            length = cost
-        elif node < 0:
-            length += abs(sites.share[site] - demand.share[row]) * demand.length[row]
-        else:
-            length += demand.length[row] * abs(end_taken(demand, row, node, True) - demand.share[row])
-            while search.arcs[node] >= 0:
-                length += link_lengths[arcs.links[search.arcs[node]]]
-                node = arcs.targets[search.arcs[node]]
-            length += sites.length[site] * abs(end_taken(sites, site, node, False) - sites.share[site])
-        lengths[slot] = length
+        lengths[slot] = length_of(arcs, link_lengths, demand, row, sites, site, search.arcs, cost, node)
 
 
-@kernel
+@leaf
+def length_of(
+    arcs: Arcs, link_lengths: Floats, demand: Snaps, row: int, sites: Snaps, site: int, via: Ints, cost: float,
+    node: int,
+) -> float:  # fmt: skip
+    """Of the route whose `cost` and first `node` are those of `trip_to`. `via` are its search's arcs."""
+    if cost == np.inf or _is_at(demand, row, sites, site):
+        return cost
+    length = demand.walk_length[row] + sites.walk_length[site]
+    if node < 0:
+        return length + abs(sites.share[site] - demand.share[row]) * demand.length[row]
+    length += demand.length[row] * abs(end_taken(demand, row, node, True) - demand.share[row])
+    while via[node] >= 0:
+        length += link_lengths[arcs.links[via[node]]]
+        node = arcs.targets[via[node]]
+    return length + sites.length[site] * abs(end_taken(sites, site, node, False) - sites.share[site])
+
+
+@leaf
 def end_taken(snaps: Snaps, place: int, node: int, leaving: bool) -> float:
     """0 if a route passes this node as the first of the place's link, and 1 if as its second. A loop has it as both."""
     if snaps.first[place] != snaps.second[place]:
