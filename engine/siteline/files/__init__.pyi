@@ -2,6 +2,7 @@ from .advice import advising as advising
 from .crs import PLANAR as PLANAR
 from .extracts import USABLE_CROSSINGS as USABLE_CROSSINGS
 from .extracts import extract_layers as extract_layers
+from .gtfs.feed import read_timetable as read_timetable
 from .read import interpret as interpret
 from .read import read_sheet as read_sheet
 from .reading.archives import PART_ENDINGS as PART_ENDINGS

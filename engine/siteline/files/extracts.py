@@ -31,7 +31,7 @@ def extract_layers(
         raise InputError(
             f"{file.name} is not an OpenStreetMap extract. Give an .osm or .pbf file, which may be packed."
         )
-    window, margin = _window([layer for layer in around if len(layer)])
+    window, margin = window_around([layer for layer in around if len(layer)])
     extract = read_extract(file, window)
     water = None if obstacles is None else (obstacles.geometry, obstacles.numbers("width"))
     sheets = {
@@ -57,7 +57,8 @@ def extract_layers(
     return layers
 
 
-def _window(layers: list[Layer]) -> tuple[Window | None, float]:
+def window_around(layers: list[Layer]) -> tuple[Window | None, float]:
+    """The area that a large file is cut to, and its margin in km."""
     if not layers:
         return None, 0.0
     bounds = np.array([layer.bounds for layer in layers])

@@ -22,6 +22,8 @@ from .layer import Layer as Layer
 from .limits import LIMITS as LIMITS
 from .modes import MODES as MODES
 from .modes import Mode as Mode
+from .modes.transit import GTFS as GTFS
+from .modes.transit import TRANSIT as TRANSIT
 from .notices import Notice as Notice
 from .notices import Remedy as Remedy
 from .notices import note as note
@@ -51,6 +53,10 @@ from .roles import GIVEN_ROLES as GIVEN_ROLES
 from .roles import MATRIX_ROLES as MATRIX_ROLES
 from .roles import ROLES as ROLES
 from .settings import SETTINGS as SETTINGS
+from .timetable import Feed as Feed
+from .timetable import Leg as Leg
+from .timetable import Line as Line
+from .timetable import Timetable as Timetable
 from .travel import DEFAULT_DISTANCE as DEFAULT_DISTANCE
 from .travel import MATRIX as MATRIX
 from .travel import STREETS as STREETS

@@ -1,8 +1,10 @@
 """The kinds of value that an option may have: how each is read from text, and what is refused."""
 
 import math
+import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from datetime import datetime
 from numbers import Integral, Real
 from typing import Any
 
@@ -51,6 +53,22 @@ class Choice(Value):
         if not isinstance(value, str) or value not in self.titles:
             raise InputError(f"{subject} cannot be {value!r}. Choose one of: {', '.join(self.titles)}.")
         return value
+
+
+class Moment(Value):
+    """A day and a whole minute on the local clock. It is kept as text: '2019-05-14 13:00'."""
+
+    def checked(self, value: Any, subject: str) -> Any:
+        parts = re.fullmatch(r"(\d{4})-(\d\d?)-(\d\d?)[ T]+(\d\d?):(\d\d)(?::00)?", str(value).strip())
+        try:
+            if parts and 1900 < int(parts[1]) < 3000:
+                year, month, day, hour, minute = map(int, parts.groups())
+                return f"{datetime(year, month, day, hour, minute):%Y-%m-%d %H:%M}"
+        except ValueError:
+            pass
+        raise InputError(
+            f'{subject} must be a day and a local time with no time zone, such as "2019-05-14 13:00", not {value!r}.'
+        )
 
 
 class Switch(Value):

@@ -19,9 +19,13 @@ class Mode:
     explanation: ClassVar[str]
     kmh: ClassVar[float]  # turns plain lengths into minutes, whatever its speed on a real route
     distance: ClassVar[str]  # its router: a name in `DISTANCES`
-    needs: ClassVar[tuple[str, ...]] = ()  # the layers without which the router has nothing to follow
+    needs: ClassVar[tuple[str, ...]] = ()  # the inputs without which the router has nothing to follow
     takes: ClassVar[tuple[str, ...]] = ()  # the travel options that apply to it; any other is refused
     usual_radius: ClassVar[float] = 15.0  # minutes: what the dashboard offers first
+
+    def even_kmh(self, travel: Travel) -> float:
+        """`kmh`, as the user's options change it."""
+        return travel.speed or self.kmh / (travel.traffic or 1.0)
 
     def in_words(self, travel: Travel) -> str:
         """How its trips were measured, for a report. It follows the title and a comma."""
