@@ -10,12 +10,13 @@ from siteline.distances.matrix import OwnMatrix
 from siteline.distances.mesh import Mesh, MeshSteps
 from siteline.distances.spd import ShortestPath
 from siteline.distances.streets import AlongStreets
+from siteline.distances.transit import ByTransit
 from siteline.geometry.terrain import Terrain
 from siteline.model.arrays import Floats
 from siteline.model.errors import InputError
 from siteline.model.travel import MODES, Travel
 
-__all__ = ["DISTANCES", "AlongStreets", "Distance", "bind_distance", "distance_named", "travel_title"]
+__all__ = ["DISTANCES", "AlongStreets", "ByTransit", "Distance", "bind_distance", "distance_named", "travel_title"]
 
 DISTANCES: Mapping[str, type[Distance]] = {
     "spd": ShortestPath,

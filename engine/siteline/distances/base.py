@@ -16,6 +16,7 @@ from siteline.geometry.terrain import Terrain
 from siteline.model.arrays import Floats, Ints, Shape
 from siteline.model.layer import Layer
 from siteline.model.notices import Notice
+from siteline.model.timetable import Timetable
 from siteline.model.travel import Travel
 from siteline.networks.covering import CoveringSets
 from siteline.runtime.compiled import THREADS, in_chunks
@@ -33,6 +34,7 @@ class Extras:
     cell_size: float | None = None  # in km, or planar units
     power: float = 2.0
     known: tuple[Floats, Floats] | None = None  # sites, and a row of the user's own trips for each
+    timetable: Timetable = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,6 +89,10 @@ class Distance(ABC):
     def snapped(self, xy: Floats) -> Floats:
         """The places near these that are worth building at: on a street, say."""
         return xy
+
+    def hubs(self, count: int) -> Floats:
+        """Up to so many places that are quick to reach for reasons of this distance's own, such as stops."""
+        return np.empty((0, 2))
 
     def matrix(self, sites: Floats, rows: Ints | None = None) -> Floats:
         """Every trip: one row a site, and one column for each demand point in `rows` (default: all)."""

@@ -40,7 +40,7 @@ def first_candidates(problem: Problem, demand: AggregatedDemand, request: Reques
     few = aggregate(problem, most) if most < len(demand.rows) else demand
     grid = on_a_grid(problem, demand, grid_size)
     if not distance.smooth:
-        grid = on_the_network(problem, few, grid)
+        grid = np.vstack([on_the_network(problem, few, grid), allowed(problem, distance.hubs(grid_size))])
     return np.unique(np.vstack([at_demand(problem, few), bridge_ends, grid]), axis=0)
 
 
