@@ -28,6 +28,7 @@ from siteline.scenarios import (
     load_example,
     matrix_of,
     settings_of,
+    timetable_of,
     with_answers,
     with_groups,
     with_layers,
@@ -53,7 +54,10 @@ def take_layers(space: Workspace, *new: Layer) -> None:
             "coordinates as the others, or start from an empty map."
         )
     bare = Scenario(
-        **asdict(settings_of(space.scenario)), matrix=matrix_of(space.scenario), crs=PLANAR if planar else None
+        **asdict(settings_of(space.scenario)),
+        matrix=matrix_of(space.scenario),
+        gtfs=None if planar else timetable_of(space.scenario),
+        crs=PLANAR if planar else None,
     )
     noted = {role: old for role, old in layers.items() if old.notes}  # an empty layer may have something to say
     scenario = with_answers(with_layers(bare, *(noted | kept | given).values()), answers_of(space.scenario))

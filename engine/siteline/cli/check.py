@@ -13,8 +13,10 @@ from siteline.scenarios.scenario import Scenario
 
 
 def run(inputs: Inputs, reading: Reading, asked: Given, json: bool) -> None:
-    if any(inputs.layers.values()) and not (inputs.demand or inputs.example or inputs.scenario):
-        scenario = with_files(Scenario(crs=inputs.crs), inputs, reading)  # sites or streets can be looked at alone
+    if (inputs.gtfs or any(inputs.layers.values())) and not (inputs.demand or inputs.example or inputs.scenario):
+        scenario = with_files(
+            Scenario(crs=inputs.crs), inputs, reading
+        )  # sites, streets or a feed can be looked at alone
         arguments = asked
     else:
         case = gather(inputs, reading, asked)

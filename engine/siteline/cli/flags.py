@@ -75,6 +75,7 @@ JoinColumns = Annotated[
 ]
 Strict = Annotated[bool, _switch("Reading files", "Refuse rows that would be left out.", "--strict")]
 Osm = Annotated[Path | None, _land("An OpenStreetMap extract: water, sea, crossings and streets. Other flags win.")]
+Gtfs = Annotated[list[Path] | None, _land("A timetable for --mode transit: a GTFS zip or folder. Repeatable.")]
 Closures = Annotated[Path | None, _layer("closures")]
 
 # Each of these stands for a flag an option, and reaches the command as the values that were given, by name.
@@ -108,6 +109,7 @@ class Inputs:
     join: JoinColumns = None
     groups: Annotated[str | None, _input("Columns of the demand that count a group's people.", "COL[,COL]")] = None
     osm: Osm = None
+    gtfs: Gtfs = None
     matrix: Annotated[Path | None, _input("Your own trips, as a router or a transport model wrote them.")] = None
     crs: Crs = None
     spread: Annotated[float | None, _input("Split polygons that weigh more than this.", "WEIGHT")] = None

@@ -106,6 +106,7 @@ def with_files(base: Scenario, inputs: Inputs, reading: Reading, **others: Path 
     if faults:
         raise InputError.of(faults)
     changes |= {} if inputs.groups is None else {"groups": inputs.groups}
+    changes |= {"gtfs": inputs.gtfs, "strict": inputs.strict} if inputs.gtfs else {}
     if not changes and not inputs.osm and crs == crs_of(base):
         return base
     return base.replace(**changes, osm=inputs.osm, **({"crs": crs} if crs else {}))

@@ -172,6 +172,7 @@ def distance(
     crs: flags.Crs = None,
     streets: flags.Streets = None,
     osm: flags.Osm = None,
+    gtfs: flags.Gtfs = None,
     closures: flags.Closures = None,
     read: flags.Read = None,
     strict: flags.Strict = False,
@@ -181,7 +182,7 @@ def distance(
     from siteline.cli import commands
 
     layers = {"obstacles": obstacles, "bridges": bridges, "streets": streets, "closures": closures}
-    inputs = Inputs(layers=layers, crs=crs, settings=settings, osm=osm, read=read, strict=strict)
+    inputs = Inputs(layers=layers, crs=crs, settings=settings, osm=osm, gtfs=gtfs, read=read, strict=strict)
     commands.distance(pairs, inputs, asked, out)
 
 

@@ -183,6 +183,8 @@ class Plan:
     closed: tuple[Closed, ...] = ()
     fair_distance: float | None = None
     attendance: float | None = None
+    riding_weight: float | None = None
+    walking_weight: float | None = None
     groups: tuple[Group, ...] = ()
     leeway: tuple[Leeway, ...] = field(default=(), repr=False)
     today_distances: Floats | None = field(default=None, repr=False)

@@ -20,6 +20,10 @@ from .sections import groups_section as groups_section
 from .sections import leeway_section as leeway_section
 from .sections import left_out_section as left_out_section
 from .tables import facility_table as facility_table
+from .transit import Stop as Stop
+from .transit import line_shapes as line_shapes
+from .transit import stops_of as stops_of
+from .transit import trip_legs as trip_legs
 from .wording import columns_read as columns_read
 from .wording import gain_over_today as gain_over_today
 from .wording import gainers_and_losers as gainers_and_losers
@@ -27,3 +31,4 @@ from .wording import has_own_name as has_own_name
 from .wording import headline as headline
 from .wording import how_it_ended as how_it_ended
 from .wording import markers as markers
+from .wording import who_rides as who_rides

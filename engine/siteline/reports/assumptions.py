@@ -27,6 +27,7 @@ def assumptions(problem: Problem, plan: Plan) -> list[tuple[str, str]]:
     sizes = np.atleast_1d(request.capacity or [])
     optional = {
         "Price": f"{plan.price_per_km:g} per person and {price_unit(plan)}",
+        "Who rides": wording.who_rides(plan),
         "Radius": plan.radius and f"{plan.radius:g} {plan.unit}",
         "Capacity": listing(map(amount, sizes), 20),
         "Sharing": request.split and "A point's people may go to several facilities",

@@ -3,10 +3,12 @@
 import numpy as np
 
 from siteline.model.control import Control
-from siteline.model.errors import InputError, amount, counted
+from siteline.model.errors import InputError, amount, counted, listing
 from siteline.model.layer import Layer
+from siteline.model.modes.transit import GTFS, TRANSIT
 from siteline.model.notices import Notice, note
 from siteline.model.roles import ROLES
+from siteline.model.timetable import Feed
 from siteline.model.travel import DEFAULT_DISTANCE, Travel
 from siteline.model.trip_table import UNITS
 from siteline.planning.groups import group_notes
@@ -14,7 +16,8 @@ from siteline.planning.warmup import warm_up
 from siteline.reports.wording import columns_in_words
 from siteline.scenarios.answers import as_answered
 from siteline.scenarios.preparing import prepare
-from siteline.scenarios.scenario import Scenario, layer_of, matrix_of, true_travel
+from siteline.scenarios.scenario import Scenario, layer_of, matrix_of, timetable_of, true_travel
+from siteline.transit.calendar import days_in_words
 
 READ = "read"  # the code of the note that sums up a file
 
@@ -36,12 +39,13 @@ def _as_prepared(scenario: Scenario, travel: Travel, control: Control) -> list[N
     else:
         warm_up(control, [ruler.distance])
     control.stage("Checking the files against each other.")
-    return [*prepare(scenario, ruler).notes, *group_notes(scenario)]
+    of_feeds = [notice for feed in timetable_of(scenario) for notice in feed.notes if travel.mode != TRANSIT]
+    return [*prepare(scenario, ruler).notes, *of_feeds, *group_notes(scenario)]
 
 
 def _as_read(scenario: Scenario) -> list[Notice]:
     """Each file's own notices, for when the files cannot be put together."""
-    files = [*(layer_of(scenario, role) for role in ROLES), matrix_of(scenario)]
+    files = [*(layer_of(scenario, role) for role in ROLES), matrix_of(scenario), *timetable_of(scenario)]
     return [notice for file in files if file is not None for notice in file.notes]
 
 
@@ -54,11 +58,23 @@ def how_read(scenario: Scenario) -> dict[str, str]:
             f"{matrix.source}: {counted(len(matrix), 'trip')} from {counted(len(matrix.demand_names), 'origin')} to "
             f"{counted(len(matrix.site_names), 'destination')}; reported in {UNITS[matrix.unit].title}."
         )
+    if timetable := timetable_of(scenario):
+        found[GTFS] = " ".join(map(_feed_read, timetable))
     return found
 
 
 def title_of(role: str) -> str:
-    return ROLES[role].title if role in ROLES else "Travel matrix"
+    return ROLES[role].title if role in ROLES else "Timetable" if role == GTFS else "Travel matrix"
+
+
+def _feed_read(feed: Feed) -> str:
+    sizes = (
+        counted(len(feed.lines), "line"),
+        counted(len(feed.stop_names), "stop"),
+        counted(len(feed.trip_starts), "trip"),
+    )
+    by = f" by {listing(feed.agencies, 3)}" if feed.agencies else ""
+    return f"{feed.source}: {', '.join(sizes)}{by}; runs {days_in_words((feed,))}; time zone {feed.timezone}."
 
 
 def _layer_read(layer: Layer) -> str:

@@ -32,6 +32,16 @@ def headline(plan: Plan) -> str:
     return sentence + "."
 
 
+def who_rides(plan: Plan) -> str:
+    """Empty for any mode but public transport."""
+    if plan.riding_weight is None or plan.walking_weight is None or not plan.served_weight:
+        return ""
+    return (
+        f"{amount(plan.riding_weight)} {people(plan)} ({plan.riding_weight / plan.served_weight:.0%}) ride, and "
+        f"{amount(plan.walking_weight)} walk all the way."
+    )
+
+
 def has_own_name(site: Facility | Closed) -> bool:
     return not re.fullmatch(r"(Facility|Candidate|Existing) \d+", site.name)
 

@@ -22,6 +22,7 @@ from .scenario import layer_of as layer_of
 from .scenario import matrix_of as matrix_of
 from .scenario import possible_modes as possible_modes
 from .scenario import settings_of as settings_of
+from .scenario import timetable_of as timetable_of
 from .scenario import true_distance as true_distance
 from .scenario import true_travel as true_travel
 from .scenario import unit_of as unit_of

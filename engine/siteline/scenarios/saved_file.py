@@ -28,10 +28,12 @@ from siteline.model.plan import STOP_REASONS, UNSERVED, Plan, request_of
 from siteline.model.request import Request
 from siteline.model.roles import ROLES
 from siteline.model.settings import Settings
+from siteline.model.timetable import Feed
 from siteline.model.trip_table import TripTable
 from siteline.objectives import objective_named, objective_of
 from siteline.scenarios.migrations import from_version_1, with_notices
 from siteline.scenarios.risk_inputs import RISK_LAYERS, RiskInputs
+from siteline.scenarios.saved_feeds import checked_feed
 from siteline.scenarios.saved_layers import LayerRecord, opened_layer, require, stored_layer
 from siteline.scenarios.scenario import (
     Scenario,
@@ -40,6 +42,7 @@ from siteline.scenarios.scenario import (
     layer_of,
     matrix_of,
     settings_of,
+    timetable_of,
     with_answers,
     with_groups,
     with_layers,
@@ -90,6 +93,7 @@ class _Scenario(msgspec.Struct):
     matrix: int | None = None
     groups: tuple[str, ...] = ()
     answers: tuple[Answer, ...] = ()
+    feeds: tuple[int, ...] = ()
 
 
 class _Case(msgspec.Struct):
@@ -124,6 +128,7 @@ class _File(msgspec.Struct):
     risk: _Risk | None
     matrices: list[TripTable] = []
     studies: list[_Study] = []
+    feeds: list[Feed] = []
 
 
 class _Array(msgspec.Struct):
@@ -147,6 +152,7 @@ def project_document(project: Project, part: Part) -> bytes:
     layers: dict[Layer, int] = {}
     scenarios: dict[Scenario, int] = {}
     matrices: dict[TripTable, int] = {}
+    feeds: dict[Feed, int] = {}
 
     def bulky(value: Any, stored: Callable[[Any], Any] = lambda value: value) -> Any:
         return msgspec.Raw(part(value, lambda: msgspec.json.encode(stored(value), enc_hook=_encoded)))
@@ -162,7 +168,8 @@ def project_document(project: Project, part: Part) -> bytes:
         numbers = [layers.setdefault(layer, len(layers)) for layer in own]
         matrix = None if (trips := matrix_of(scenario)) is None else matrices.setdefault(trips, len(matrices))
         said = groups_of(scenario), answers_of(scenario)
-        return _Scenario(scenario.name, scenario.planar, settings_of(scenario), numbers, matrix, *said)
+        timetable = tuple(feeds.setdefault(feed, len(feeds)) for feed in timetable_of(scenario))
+        return _Scenario(scenario.name, scenario.planar, settings_of(scenario), numbers, matrix, *said, timetable)
 
     cases = case(project.current), case(project.solved) if project.solved else None, list(map(case, project.kept))
     studies = [_Study(one.kind, number(one.scenario), one.request, bulky(one.value)) for one in project.studies]
@@ -176,7 +183,7 @@ def project_document(project: Project, part: Part) -> bytes:
         }
         risk = _Risk(sources, mesh.cell_size, mesh.inside, mesh.planar, dict(mesh.mix))
     stored = [bulky(layer, stored_layer) for layer in layers]
-    file = _File(VERSION, stored, records, *cases, risk, list(map(bulky, matrices)), studies)
+    file = _File(VERSION, stored, records, *cases, risk, list(map(bulky, matrices)), studies, list(map(bulky, feeds)))
     return msgspec.json.encode(file, enc_hook=_encoded)
 
 
@@ -210,7 +217,8 @@ def _project(file: _File, check: Callable[[Request], None], kinds: Mapping[str, 
         require(record.planar or all(_in_degrees(layer) for layer in given.values()), "a place is not on Earth")
         crs = "planar" if record.planar else None
         matrix = None if record.matrix is None else _checked_matrix(file.matrices[record.matrix])
-        scenario = Scenario(matrix=matrix, **asdict(record.settings), crs=crs, name=record.name)
+        timetable = tuple(checked_feed(file.feeds[number]) for number in record.feeds)
+        scenario = Scenario(matrix=matrix, gtfs=timetable, **asdict(record.settings), crs=crs, name=record.name)
         scenario = with_layers(scenario, *(layer for role, layer in given.items() if role in ROLES))
         scenario = with_answers(with_groups(scenario, record.groups), record.answers)
         scenarios.append(from_version_1(scenario) if file.version == 1 else scenario)

@@ -10,6 +10,7 @@ from typing import Any
 
 from siteline.files.crs import MIXED, PLANAR, checked_crs
 from siteline.files.extracts import EXTRACT_ROLES, extract_layers
+from siteline.files.gtfs.feed import Feeds, read_timetable
 from siteline.files.read import read_layer
 from siteline.files.source import Choices, Input
 from siteline.files.tables.groups import group_columns
@@ -19,10 +20,12 @@ from siteline.geometry.spreading import spread_regions
 from siteline.model.answer import Answer
 from siteline.model.errors import InputError, amount
 from siteline.model.layer import OSM, Layer
+from siteline.model.modes.transit import GTFS
 from siteline.model.notebook import html_summary
 from siteline.model.notices import Notice
 from siteline.model.roles import GIVEN_ROLES, MATRIX_ROLES, ROLES
 from siteline.model.settings import SETTINGS, Settings
+from siteline.model.timetable import Timetable
 from siteline.model.travel import DEFAULT_DISTANCE, MATRIX, MODES, STREETS, Travel
 from siteline.model.trip_table import TripTable
 
@@ -40,7 +43,8 @@ class Scenario:
     `streets` may also be a networkx graph as OSMnx makes it. `osm` is an OpenStreetMap extract, which gives the
     obstacles, bridges and streets that are not given otherwise. `closures` are areas whose streets and crossings are
     shut. `matrix` is a table of the user's own trips: rows of a demand name, a site name and a cost. With it, the
-    demand and the sites need no coordinates.
+    demand and the sites need no coordinates. `gtfs` is a public transport timetable, as a zip or a folder, or a list of
+    them.
 
     A `Source` in place of a path says what to read from it. `table` is joined to the demand's shapes, by a key that is
     found from the values or by `join`: "A=B", the shapes' column and the table's. A few rows that cannot be used are
@@ -71,6 +75,7 @@ class Scenario:
         closures: Input | Layer | None = None,
         osm: Input | None = None,
         matrix: Input | TripTable | None = None,
+        gtfs: Feeds | None = None,
         table: Input | None = None,
         join: str | tuple[str, str] | None = None,
         strict: bool = False,
@@ -119,6 +124,10 @@ class Scenario:
                 self._take_extract(osm, [role for role in EXTRACT_ROLES if sources.get(role) is None])
         except InputError as error:
             faults += error.notices
+        try:
+            self._timetable = self._read_timetable(gtfs, strict=strict)
+        except InputError as error:
+            faults += error.notices
         fresh = [self._layers[role] for role, source in sources.items() if not isinstance(source, Layer)]
         if any(layer.read_in and (layer.read_in == PLANAR) != self.planar for layer in fresh):
             faults.append(MIXED)
@@ -137,6 +146,12 @@ class Scenario:
         layers = extract_layers(osm, around, None if "obstacles" in roles else self._layers["obstacles"])
         self._layers |= {role: layers[role] for role in roles}
 
+    def _read_timetable(self, gtfs: Feeds | None, *, strict: bool) -> Timetable:
+        if self.planar and gtfs is not None and gtfs != ():
+            raise InputError("A timetable is in longitude and latitude, not plain x and y. Leave out --crs planar.")
+        around = [layer for role in MATRIX_ROLES if len(layer := self._layers[role])]
+        return read_timetable(gtfs, around or [self._layers["streets"]], strict=strict)
+
     @property
     def name(self) -> str:
         return self._name
@@ -151,6 +166,7 @@ class Scenario:
         anew = EXTRACT_ROLES if changes.get("osm") is not None else ()
         arguments: dict[str, Any] = {role: self._layers[role] for role in GIVEN_ROLES if role not in anew}
         arguments |= {**asdict(self._settings), "matrix": self._matrix, "crs": self._crs, "name": self._name}
+        arguments[GTFS] = self._timetable
         if "weight" in changes and "demand" not in changes:
             raise InputError("A new weight column needs the demand to be given again with it.")
         changed = Scenario(**(arguments | changes))
@@ -215,6 +231,10 @@ def matrix_of(scenario: Scenario) -> TripTable | None:
     return scenario._matrix
 
 
+def timetable_of(scenario: Scenario) -> Timetable:
+    return scenario._timetable
+
+
 def with_layers(scenario: Scenario, *layers: Layer) -> Scenario:
     """A copy with these layers in their roles, also those that no argument of the constructor gives."""
     changed = copy.copy(scenario)
@@ -223,8 +243,11 @@ def with_layers(scenario: Scenario, *layers: Layer) -> Scenario:
 
 
 def possible_modes(scenario: Scenario) -> list[str]:
-    """Those that have the layers that they need."""
-    return [name for name, mode in MODES.items() if all(len(scenario._layers[role]) for role in mode.needs)]
+    """Those that have the inputs that they need."""
+    given = {role for role, layer in scenario._layers.items() if len(layer)} | (
+        {GTFS} if scenario._timetable else set()
+    )
+    return [name for name, mode in MODES.items() if given.issuperset(mode.needs)]
 
 
 def true_distance(scenario: Scenario, mode: str | None = None) -> str:

@@ -11,6 +11,8 @@ from siteline.geometry.bridges import REACH
 from siteline.model.control import Control
 from siteline.model.errors import InputError, amount, listing
 from siteline.model.figures import cost_unit, people
+from siteline.model.modes.transit import TRANSIT
+from siteline.model.notices import Remedy
 from siteline.model.plan import UNSERVED, Plan
 from siteline.model.request import Request
 from siteline.model.travel import STREETS
@@ -53,6 +55,15 @@ class Findings(Generic[Found]):
     found: list[Found]
 
 
+def refuse_transit(request: Request) -> None:
+    if request.mode == TRANSIT:
+        raise InputError(
+            "Bridges cannot be weighed by public transport, since a timetable does not say where its vehicles would go "
+            "instead. Choose another mode.",
+            Remedy("mode", "walk", "Weigh them on foot"),
+        )
+
+
 def rank_bridges(
     scenario: Scenario, request: Request, control: Control, *, plan: Plan, again: bool = False
 ) -> list[Closure]:
@@ -61,6 +72,7 @@ def rank_bridges(
     bridges, weights = problem.geography.terrain.bridges, problem.weights
     if not problem.distance.avoids_obstacles:
         raise InputError(f"The distance '{request.distance}' ignores bridges. Choose one that respects obstacles.")
+    refuse_transit(request)
     if again and all(site.existing for site in plan.facilities):
         raise InputError("Existing facilities stay, so there is nothing to solve again. Ask for new ones (-k).")
     if again and objective_of(request).counts_facilities:  # its sites may move, but their number is settled

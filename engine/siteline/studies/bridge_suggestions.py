@@ -27,6 +27,7 @@ from siteline.scenarios.scenario import Scenario, true_distance
 from siteline.solvers.aggregation import aggregate
 from siteline.solvers.allocation import Allocation
 from siteline.solvers.ranking import rank_of_plan
+from siteline.studies.bridge_ranking import refuse_transit
 from siteline.studies.detours import is_nearest_by_spd
 from siteline.studies.whatif import with_bridge
 
@@ -56,6 +57,7 @@ def suggest_bridges(
     check_number(longest, "The longest new bridge (--suggest)", above_zero=True)
     if request.distance == MATRIX:
         raise InputError("A matrix knows no bridges. Choose a distance that respects obstacles.")
+    refuse_transit(request)
     control.stage("Trying spans from bank to bank.")
     problem = prepare(scenario, request.travel.along(true_distance(scenario, request.mode)))
     landings, spans = _spans(problem, longest)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from siteline.distances import AlongStreets, bind_distance, distance_named
+from siteline.distances import AlongStreets, ByTransit, bind_distance, distance_named
 from siteline.distances.base import Extras
 from siteline.geometry.projection import Projection
 from siteline.geometry.terrain import local_shapes, prepare_terrain
@@ -14,7 +14,7 @@ from siteline.model.errors import counted, listing
 from siteline.model.notices import Notice, Remedy, note, texts, warning
 from siteline.model.travel import Travel
 from siteline.scenarios.preparing import closure_notes
-from siteline.scenarios.scenario import Scenario, layer_of, settings_of
+from siteline.scenarios.scenario import Scenario, layer_of, settings_of, timetable_of
 
 
 class Pairs(NamedTuple):
@@ -45,10 +45,15 @@ def pair_distances(scenario: Scenario, starts: Floats, ends: Floats, travel: Tra
     if len(closures):
         terrain = terrain.blocking(frozenset(), local_shapes(closures, projection, notices))
         notices += closure_notes([bridge.name for bridge in terrain.bridges if bridge.blocked], closures, travel)
-    extras = Extras(travel, projection, streets, settings.cell_size, settings.power)
+    extras = Extras(travel, projection, streets, settings.cell_size, settings.power, timetable=timetable_of(scenario))
     bound = bind_distance(terrain, origins if kind.smooth else both, extras)  # a mesh must hold both ends
-    lengths = bound.trips(sites, site_of, origin_of)[0]
-    km = bound.route_lengths(sites, site_of, origin_of) / 1000 if travel.mode else None
+    if isinstance(bound, ByTransit):  # one search gives both
+        journeys = bound.journeys(sites, site_of, origin_of)
+        lengths, km = journeys.minutes, journeys.metres / 1000
+        notices += [notice for feed in extras.timetable for notice in feed.notes]
+    else:
+        lengths = bound.trips(sites, site_of, origin_of)[0]
+        km = bound.route_lengths(sites, site_of, origin_of) / 1000 if travel.mode else None
 
     for poor in bound.poor_access:
         pairs = np.flatnonzero(np.isin(origin_of, poor.rows) | np.isin(site_of + len(origins), poor.rows))
@@ -71,8 +76,8 @@ def pair_distances(scenario: Scenario, starts: Floats, ends: Floats, travel: Tra
             )
         )
     in_water = terrain.in_obstacle(both) & kind.avoids_obstacles
-    if isinstance(bound, AlongStreets):  # a street on a pier is no water
-        in_water &= bound.demand_snaps.walk_length > 2 * terrain.margin
+    if isinstance(walk := bound.walk if isinstance(bound, ByTransit) else bound, AlongStreets):  # a pier is no water
+        in_water &= walk.demand_snaps.walk_length > 2 * terrain.margin
     wet = np.flatnonzero(in_water[origin_of] | in_water[len(origins) + site_of])
     if len(wet):
         lengths[wet] = np.inf
