@@ -37,6 +37,15 @@ class Town:
         self._relations.append(f'<relation id="{len(self._relations) + 1}">{listed}{_tags(tags)}</relation>')
         return self
 
+    def restriction(self, first, via, last, **tags):
+        """Ways are numbered from 1 as they were added. `via` is a place, or a list of ways."""
+        between = [("way", way) for way in via] if isinstance(via, list) else [("node", self.node(via))]
+        members = [("way", first, "from"), *((*own, "via") for own in between), ("way", last, "to")]
+        listed = "".join(f'<member type="{kind}" ref="{ref}" role="{role}"/>' for kind, ref, role in members)
+        tags = _tags({"type": "restriction", **tags})
+        self._relations.append(f'<relation id="{len(self._relations) + 1}">{listed}{tags}</relation>')
+        return self
+
     def file(self):
         nodes = "".join(
             f'<node id="{number}" lon="{x:.9f}" lat="{y:.9f}">{_tags(self._node_tags[place])}</node>'

@@ -25,6 +25,7 @@ def solve(
     direction: str = "to",
     speed: float | None = None,
     traffic: float | None = None,
+    ferries: bool = True,
     objective: str = DEFAULT_OBJECTIVE,
     radius: float | None = None,
     fixed_cost: float | None = None,
@@ -63,7 +64,8 @@ def solve(
 
     `mode` is "walk", "bike" or "drive": trips then follow the streets, and they and the radius are in minutes.
     `direction` is "to" the facility or "from" it. `speed` is a walker's or a cyclist's in km/h, and `traffic` a factor
-    on driving times. A scenario with a matrix is measured by it, unless a distance or a mode is given.
+    on driving times. `ferries=False` leaves an extract's ferries out. A scenario with a matrix is measured by it,
+    unless a distance or a mode is given.
 
     On one machine the same `seed` gives the same plan, unless `time_limit` (seconds of solving) or `cancel` cuts it
     short; then the best plan so far comes back. `options` are the solver's own. `progress` is called with a sentence
@@ -87,6 +89,7 @@ def score(
     direction: str = "to",
     speed: float | None = None,
     traffic: float | None = None,
+    ferries: bool = True,
     radius: float | None = None,
     capacity: float | Sequence[float] | None = None,
     price_per_km: float = 1.0,

@@ -27,7 +27,7 @@ class NetworkDistance(Distance):
 
     @abstractmethod
     def snaps(self, xy: Floats) -> Snaps:
-        """Where these places join the network."""
+        """Where trips to these places leave the network."""
 
     @abstractmethod
     def _line(self, link: int) -> Floats:
@@ -94,6 +94,9 @@ class NetworkDistance(Distance):
 
     def route_lengths(self, sites: Floats, assignment: Ints, rows: Ints | None = None) -> Floats:
         rows = np.arange(len(self.points)) if rows is None else rows
+        return self._route_lengths(sites, assignment, rows, self.graph.lengths)
+
+    def _route_lengths(self, sites: Floats, assignment: Ints, rows: Ints, link_lengths: Floats) -> Floats:
         goals, lengths = self.snaps(sites), np.full(len(assignment), np.inf)
         order = np.argsort(assignment, kind="stable")
         cuts = np.searchsorted(assignment[order], np.arange(len(sites) + 1))
@@ -102,7 +105,7 @@ class NetworkDistance(Distance):
             search = Search.on(self.graph.arcs)
             for site in range(first, last):
                 own = order[cuts[site] : cuts[site + 1]]
-                lengths[own] = self._trace(goals, site, rows[own], search)[1]
+                lengths[own] = self._trace(goals, site, rows[own], search, link_lengths)[1]
 
         in_chunks(work, len(sites), self.site_work(0))
         return lengths
@@ -112,7 +115,7 @@ class NetworkDistance(Distance):
         last_walk = np.flipud(self._walk_from(site))
         steps: dict[int, Floats] = {}
         routes: list[Shape | None] = []
-        for row, node, length in zip(rows, *self._trace(goal, 0, rows, search), strict=True):
+        for row, node, length in zip(rows, *self._trace(goal, 0, rows, search, self.graph.lengths), strict=True):
             if 0 < length < np.inf:
                 path = self._path(row, node, goal, search, steps)
                 routes.append(shapely.linestrings(np.vstack([self._walk_from(self.points[row]), *path, last_walk])))
@@ -120,11 +123,10 @@ class NetworkDistance(Distance):
                 routes.append(shapely.linestrings([site, site]) if length == 0 else None)
         return routes
 
-    def _trace(self, goals: Snaps, site: int, rows: Ints, search: Search) -> tuple[Ints, Floats]:
+    def _trace(self, goals: Snaps, site: int, rows: Ints, search: Search, link_lengths: Floats) -> tuple[Ints, Floats]:
         rows, firsts, lengths = np.ascontiguousarray(rows, np.int64), np.empty(len(rows), np.int64), np.empty(len(rows))
-        kernels.trace(
-            self.graph.arcs, self.graph.lengths, self.demand_snaps, rows, goals, site, search, firsts, lengths
-        )
+        link_lengths = np.append(link_lengths, 0.0)  # for the arcs that stay at a junction
+        kernels.trace(self.graph.arcs, link_lengths, self.demand_snaps, rows, goals, site, search, firsts, lengths)
         return firsts, lengths
 
     def _path(self, row: int, node: int, goal: Snaps, search: Search, steps: dict[int, Floats]) -> list[Floats]:
@@ -135,15 +137,22 @@ class NetworkDistance(Distance):
         path = [self._stretch(own.link[row], own.share[row], kernels.end_taken(own, row, node, True))]
         while (arc := search.arcs[node]) >= 0:
             if node not in steps:
-                line = self._line(int(arcs.links[arc]))
-                steps[node] = (line if self.graph.ends[arcs.links[arc], 0] == node else np.flipud(line))[1:]
+                steps[node] = self._step(int(arcs.links[arc]), self.graph.states.junctions[node])
             path.append(steps[node])
             node = int(arcs.targets[arc])
         return [*path, self._stretch(goal.link[0], kernels.end_taken(goal, 0, node, False), goal.share[0])]
 
+    def _step(self, link: int, junction: int) -> Floats:
+        """The vertices after a junction, along one of its links."""
+        if link == len(self.graph.ends):
+            return np.empty((0, 2))
+        line = self._line(link)
+        is_forward = self.graph.ends[link, 0] == junction and np.isfinite(self.graph.forward[link])
+        return (line if is_forward else np.flipud(line))[1:]
+
     def _run(self, sites: Floats, spans: Ints, rows: Ints, lengths: Floats, anchors: Floats) -> None:
         goals, rows = self.snaps(sites), np.ascontiguousarray(rows, dtype=np.int64)
-        arcs, nodes, demand = self.graph.arcs, self.graph.nodes, self.demand_snaps
+        arcs, nodes, demand = self.graph.arcs, self.graph.state_places, self.demand_snaps
 
         def work(first: int, last: int) -> None:
             part = slice(first, last)

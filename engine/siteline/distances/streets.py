@@ -4,6 +4,7 @@ The walk goes to the nearest street in sight. Where none is, it takes the shorte
 """
 
 from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
 import shapely
@@ -15,7 +16,7 @@ from siteline.distances.network import NetworkDistance
 from siteline.distances.spd import corner_graph
 from siteline.geometry.land import Ground
 from siteline.geometry.terrain import Terrain
-from siteline.model.arrays import Floats, Ints, Shape
+from siteline.model.arrays import Floats, Ints, Mask, Shape
 from siteline.model.errors import amount
 from siteline.model.modes import street_modes
 from siteline.model.travel import MODES
@@ -95,7 +96,7 @@ class AlongStreets(NetworkDistance):
         graph, goals, search = self.graph, self.snaps(sites), Search.on(self.graph.arcs, len(sites))
         dijkstra(graph.arcs, goals, 0, len(sites), -1, np.inf, search)
         link, share = self.streets.link_of, self.streets.shares.mean(axis=1).clip(1e-9, 1 - 1e-9)
-        by_first, by_second = search.costs[graph.ends[link]].T
+        by_first, by_second = search.costs[graph.states.leaving[link]].T
         costs = np.minimum(by_first + graph.backward[link] * share, by_second + graph.forward[link] * (1 - share))
         for site in np.flatnonzero(goals.link >= 0):
             own = slice(*self.streets.firsts[goals.link[site] : goals.link[site] + 2])
@@ -115,7 +116,7 @@ class AlongStreets(NetworkDistance):
         with np.errstate(invalid="ignore"):
             from_first = np.where(share > 0, forward * share, 0)
             from_second = np.where(share < 1, backward * (1 - share), 0)
-        firsts, seconds, places, walks = own.first[others], own.second[others], own.xy[others], own.walk[others]
+        (firsts, seconds), places, walks = self._states(link, share, leaving=False), own.xy[others], own.walk[others]
 
         def trips_from(row: int, search: Search) -> Floats:
             dijkstra(arcs, backwards, row, row + 1, -1, limit, search)
@@ -126,7 +127,7 @@ class AlongStreets(NetworkDistance):
             joins[same] = np.minimum(joins[same], whole_link * np.abs(ahead) + own.walk[row])
             joins[link < 0] = np.inf
             at_them = np.where((places == own.xy[row]).all(axis=1), 0, joins + walks)
-            return (np.concatenate([search.costs, joins, at_them]) * (1 - 2e-7)).astype(np.float32)
+            return (np.concatenate([search.costs[graph.states.stops], joins, at_them]) * (1 - 2e-7)).astype(np.float32)
 
         def work(first: int, last: int) -> Floats:
             search = Search.on(arcs)
@@ -158,6 +159,26 @@ class AlongStreets(NetworkDistance):
         routes = super().routes(site, rows)
         return routes if self.extras.travel.direction == "to" else list(shapely.reverse(routes))
 
+    def takes_a_ferry(self, sites: Floats, assignment: Ints, rows: Ints) -> Mask:
+        """Whether each point's route to its own site does."""
+        if not self.streets.ferries.any():
+            return np.zeros(len(rows), dtype=bool)
+        ashore = self._route_lengths(sites, assignment, rows, np.where(self.streets.ferries, 0, self.graph.lengths))
+        return ashore < self.route_lengths(sites, assignment, rows)
+
+    @cached_property
+    def demand_snaps(self) -> Snaps:
+        snaps = self.snaps(self.points)
+        first, second = self._states(snaps.link, snaps.share, leaving=True)
+        return snaps._replace(first=first, second=second)
+
+    def _states(self, link: Ints, share: Floats, *, leaving: bool) -> Ints:
+        """At each link's first end and at its second, for a trip that begins, or else ends, so far along it."""
+        states = self.graph.states
+        on_link, at_junction = (states.leaving, states.starts) if leaving else (states.arriving, states.stops)
+        is_there = np.column_stack([share == 0, share == 1])
+        return np.ascontiguousarray(np.where(is_there, at_junction[self.graph.ends[link]], on_link[link]).T)
+
     def snaps(self, xy: Floats) -> Snaps:
         streets, graph, xy = self.streets, self.graph, np.ascontiguousarray(xy, dtype=float)
         found, feet, walk = self._walks(xy)
@@ -167,7 +188,7 @@ class AlongStreets(NetworkDistance):
         # A place at a junction may leave by any of its streets, whichever way the one that it joined runs.
         near = self.terrain.margin / 50 / np.maximum(graph.lengths[link], 1e-300)
         share = np.where(share <= near, 0.0, np.where(share >= 1 - near, 1.0, share))
-        first, second = np.ascontiguousarray(graph.ends[link].T)
+        first, second = self._states(link, share, leaving=False)
         return Snaps(
             xy, walk * self._walking, walk, np.where(found < 0, -1, link), share, first, second, graph.forward[link],
             graph.backward[link], graph.lengths[link],
@@ -214,8 +235,17 @@ class AlongStreets(NetworkDistance):
         least = np.maximum(ground.depth(middles) - streets.segments.lengths[own] / 2, 0)
         walks = np.full(len(graph.ends), np.inf)
         np.minimum.at(walks, streets.link_of[own], least * self._walking)
-        first, second = np.ascontiguousarray(graph.ends.T)
-        return Links(first, second, graph.forward, graph.backward, walks)
+        # A site right at a junction with restrictions is reached by more ways than one in any of its streets.
+        junctions, least = self._restricted, np.full(len(graph.nodes), np.inf)
+        np.minimum.at(least, graph.ends, walks[:, None])
+        first, second = (np.append(own, graph.states.stops[junctions]) for own in graph.states.arriving.T)
+        forward, backward = (np.append(own, np.zeros(len(junctions))) for own in (graph.forward, graph.backward))
+        return Links(first, second, forward, backward, np.append(walks, least[junctions]))
+
+    @cached_property
+    def _restricted(self) -> Ints:
+        """The junctions that have several states."""
+        return np.flatnonzero(self.graph.states.starts != self.graph.states.stops)
 
     def _last_spots(self, ground: Ground) -> Floats:
         if ground.is_everywhere:
@@ -223,6 +253,12 @@ class AlongStreets(NetworkDistance):
         return ground.crossings(self.streets.segments.lines(self.streets.snappable))
 
     def _locate(self, links: Ints, shares: Floats) -> Floats:
+        junctions, xy = links - len(self.graph.ends), np.empty((len(links), 2))
+        xy[junctions >= 0] = self.graph.nodes[self._restricted[junctions[junctions >= 0]]]
+        xy[junctions < 0] = self._along(links[junctions < 0], shares[junctions < 0])
+        return xy
+
+    def _along(self, links: Ints, shares: Floats) -> Floats:
         streets = self.streets
         segment = np.searchsorted(streets.link_of + streets.shares[:, 1], links + shares)
         segment = segment.clip(streets.firsts[links], streets.firsts[links + 1] - 1)

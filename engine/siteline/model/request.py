@@ -53,6 +53,11 @@ class Request:
         "A factor on driving times, such as 1.5.", "F",
         usual="1, free flow", label="Traffic: times as slow", scores=True,
     )] = None
+    ferries: Annotated[bool, Option(
+        "Ferries", Switch(), Topic.TRAVEL, "Use none of an extract's ferries.", label="Use ferries",
+        hint="A ferry takes the time that OpenStreetMap gives it. No wait is counted.",
+        shown=lambda request: request.mode, scores=True,
+    )] = True
 
     capacity: Annotated[float | tuple[float, ...] | None, Option(
         "The capacity", Sizes(), Topic.COST, "In people: 500 for all, or 100,200,300.", "N[,N...]",

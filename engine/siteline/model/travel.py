@@ -23,6 +23,7 @@ class Travel:
     direction: str = "to"
     speed: float | None = None
     traffic: float | None = None
+    ferries: bool = True
 
     @property
     def kmh(self) -> float:
@@ -46,7 +47,7 @@ class Travel:
         distance = MODES[mode].distance if mode else STREETS
         if mode == self.mode:
             return self.along(distance)
-        return Travel(distance, mode, self.direction if mode else "to")
+        return Travel(distance, mode, self.direction, ferries=self.ferries) if mode else Travel(distance)
 
     def reversed(self) -> Travel:
         return replace(self, direction="from" if self.direction == "to" else "to")

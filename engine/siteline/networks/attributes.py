@@ -24,6 +24,7 @@ from siteline.model.notices import Notice, note
 from siteline.model.travel import Travel
 from siteline.networks.columns import PRIVATE, UNITS_PER_HOUR, as_kmh, as_numbers, off_the_ground, text_of, unit_of
 from siteline.networks.directions import ALONG, BOTH, directions
+from siteline.networks.ferries import ferry_kmh, ferry_rows
 
 _KNOWN_CLASSES = ROADS | PATHS | {"construction", "proposed"}
 _FASTEST_KMH = 250.0  # anything more is a code, such as 999 for "not known"
@@ -49,7 +50,7 @@ def passage(layer: Layer, travel: Travel, km: Floats) -> Passage:
         used = ~np.isin(np.arange(len(layer)), second)
         if layer.origin == OSM and "highway" in layer.table:
             roads = (layer.table["highway"].isin(ROADS) & (text_of(layer, "area") != "yes")).to_numpy()
-            used = roads if roads.any() else used
+            used = roads if roads.any() else ~ferry_rows(layer)
         private = (text_of(layer, PRIVATE) == "yes").to_numpy() & (layer.origin == OSM)
         return Passage(used.astype(float), used.astype(float), used, np.zeros(len(layer), dtype=bool), private, ())
     notes: list[Notice] = []
@@ -78,7 +79,10 @@ def passage(layer: Layer, travel: Travel, km: Floats) -> Passage:
             "mode (--mode), or give streets that include such ways."
         )
     slower = travel.traffic or 1.0
-    return Passage(along / slower, against / slower, snappable, delayed, private, tuple(notes))
+    along, against, afloat = along / slower, against / slower, ferry_rows(layer)
+    if afloat.any():  # neither traffic nor a walker's own pace changes a ferry's
+        along, against = (np.where(afloat & (own > 0), ferry_kmh(layer, km), own) for own in (along, against))
+    return Passage(along, against, snappable & ~afloat, delayed & ~afloat, private, tuple(notes))
 
 
 def _way_speeds(mode: StreetMode, tags: Tags, own_kmh: float) -> Floats:

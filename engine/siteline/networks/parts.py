@@ -8,7 +8,7 @@ from siteline.geometry.terrain import Terrain
 from siteline.model.arrays import Floats, Ints, Mask, sums
 from siteline.networks.segments import Segments
 
-_STRAY = 0.1  # a part shorter than this share of the longest is stray, unless it is all that its land has
+STRAY = 0.1  # a part shorter than this share of the longest is stray, unless it is all that its land has
 
 
 def strong_parts(segments: Segments, along: Floats, against: Floats) -> Ints:
@@ -19,12 +19,12 @@ def strong_parts(segments: Segments, along: Floats, against: Floats) -> Ints:
     return connected_components(links, connection="strong")[1]
 
 
-def main_parts(segments: Segments, part_of_vertex: Ints, terrain: Terrain) -> tuple[Mask, Floats]:
-    """Which segments are kept, and the lengths of the stray parts."""
+def main_parts(segments: Segments, part_of_vertex: Ints, terrain: Terrain, ferries: Mask) -> tuple[Mask, Floats]:
+    """Which segments are kept, and the lengths of the stray parts. The rows of `ferries` add no length."""
     part, other = part_of_vertex[segments.pairs].T
     inner = np.flatnonzero(part == other)
-    lengths = sums(part[inner], segments.lengths[inner], len(part_of_vertex))
-    kept = lengths >= _STRAY * lengths.max()
+    lengths = sums(part[inner], (segments.lengths * ~ferries[segments.rows])[inner], len(part_of_vertex))
+    kept = lengths >= STRAY * lengths.max()
     if len(terrain.land.pieces) > 1 and (lengths[~kept] > 0).any():
         pieces = terrain.land.piece_of(segments.xy[segments.pairs[inner, 0]])
         for piece in np.unique(pieces[pieces >= 0]):

@@ -23,19 +23,19 @@ _NOTABLE = 0.05  # of all streets
 
 
 def usable_network(
-    whole: Segments, private_rows: Mask, gates: Ints, speeds: tuple[Floats, Floats], terrain: Terrain,
+    whole: Segments, private_rows: Mask, ferries: Mask, gates: Ints, speeds: tuple[Floats, Floats], terrain: Terrain,
     notes: list[Notice],
 ) -> tuple[Segments, Floats]:  # fmt: skip
     """The main parts with the private ground that they lead to, and the lengths of the stray parts.
 
-    A segment on private ground gets its row's second number, which is `len(private_rows) + 1` higher.
+    A segment on private ground gets its row's second number, which is `len(private_rows)` higher.
     """
     segments, is_public = whole.cut_at(gates), ~private_rows[whole.rows]
     if not is_public.any():  # a campus, say
         is_public[:] = True
     public = segments.only(is_public)
     part, kept = strong_parts(public, *speeds), is_public.copy()
-    kept[is_public], stray = main_parts(public, part, terrain)
+    kept[is_public], stray = main_parts(public, part, terrain, ferries)
     if not kept.any() or (is_public.all() and not len(gates)):
         return segments.only(kept), stray
 
@@ -43,7 +43,7 @@ def usable_network(
     open_part, at_end = strong_parts(whole, *speeds)[whole.pairs].T
     reached = (open_part == at_end) & np.isin(open_part, open_part[kept])
     own_part = part[segments.pairs[:, 0]]
-    length = sums(own_part[kept], segments.lengths[kept], len(part))[own_part]
+    length = sums(own_part[kept], (segments.lengths * ~ferries[segments.rows])[kept], len(part))[own_part]
     by_length = np.flatnonzero(kept)[np.argsort(-length[kept], kind="stable")]
     main = kept & np.isin(own_part, own_part[by_length[np.unique(open_part[by_length], return_index=True)[1]]])
     district = kept & ~main & (length >= _DISTRICT * length.max())
@@ -56,7 +56,7 @@ def usable_network(
     undivided[inside] = inside[first][which]
     loose = (segments.pairs != whole.pairs) & reached[:, None]
     at_gates = np.column_stack([segments.pairs[loose], whole.pairs[loose]])
-    renumbered = replace(segments, rows=segments.rows + private * (len(private_rows) + 1)).only(reached)
+    renumbered = replace(segments, rows=segments.rows + private * len(private_rows)).only(reached)
     joined = _without_short_cuts(renumbered, private[reached], at_gates, np.unique(segments.pairs[main]), undivided)
     left = is_public & ~reached & (own_part == part[segments.pairs[:, 1]])
     stray = sums(own_part[left], segments.lengths[left], len(part))

@@ -18,16 +18,23 @@ from siteline.model.notices import Notice, note
 from siteline.model.travel import MODES, Travel
 from siteline.networks.attributes import passage, stated_km
 from siteline.networks.changes import on_blocked_bridges, outside_closures, with_drawn_bridges
+from siteline.networks.ferries import ferry_rows, on_landing_stages, pace_notes, with_landings
 from siteline.networks.graph import Graph
 from siteline.networks.noding import Streets, node_streets
 from siteline.networks.parts import strong_parts
 from siteline.networks.private import usable_network
+from siteline.networks.restrictions import restrictions_of
 from siteline.networks.segments import Segments
 from siteline.networks.snapping import Sight
+from siteline.networks.turns import legal_parts, with_turns
 
 _NEARER_IF_PRIVATE = 0.5  # so that a house beside a factory's yard still uses its own street
 _BUILT: WeakKeyDictionary[Terrain, dict[tuple[Layer, Travel], "StreetGraph"]] = WeakKeyDictionary()
 _KEPT_FOR_A_TERRAIN = 6
+_NO_STREET_LEFT = (
+    "No street is left that leads both there and back: all are closed, or one-way to a dead end. Open a bridge, make "
+    "the closures smaller, or give more streets (--streets)."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +46,8 @@ class StreetGraph:
     firsts: Ints
     snappable: Ints  # the segments that a place may join
     private: Mask  # which of those are on private ground
-    parts: Ints  # of the nodes: the same for those that can reach each other
+    parts: Ints  # of the graph's states: the same for those that can reach each other
+    ferries: Mask  # which links are
     sight: Sight
     notes: tuple[Notice, ...]
 
@@ -80,27 +88,33 @@ def street_graph(layer: Layer, projection: Projection, terrain: Terrain, travel:
     """Built once for each terrain, whichever the direction."""
     built, key = (
         _BUILT.setdefault(terrain, {}),
-        (layer, Travel(mode=travel.mode, speed=travel.speed, traffic=travel.traffic)),
+        (layer, Travel(mode=travel.mode, speed=travel.speed, traffic=travel.traffic, ferries=travel.ferries)),
     )
     if (found := built.get(key)) is None:
         if len(built) >= _KEPT_FOR_A_TERRAIN:
             built.clear()
-        found = built[key] = _build(node_streets(layer, projection), projection, terrain, travel)
+        found = built[key] = _build(
+            node_streets(layer.unblocked, projection), layer.blocked, projection, terrain, travel
+        )
     return found
 
 
-def _build(streets: Streets, projection: Projection, terrain: Terrain, travel: Travel) -> StreetGraph:
+def _build(
+    streets: Streets, blocked: frozenset[int], projection: Projection, terrain: Terrain, travel: Travel
+) -> StreetGraph:
+    """`blocked` are the rows of ferries that do not run."""
     layer, segments = streets.layer, streets.segments
     drawn_km = sums(segments.rows, segments.lengths, len(layer)) / 1000
     km = stated_km(layer, drawn_km)
     ways = passage(layer, travel, km)
-    # One more row stands for the bridges that were drawn. Each row then comes again, for its stretches on private
-    # ground. Those run both ways, as their people come and go by one entrance.
+    # One more row stands for drawn bridges and the ways to ferries. Each row then comes again, for its stretches on
+    # private ground. Those run both ways, as their people come and go by one entrance.
     own, count = travel.kmh if travel.mode else 1.0, len(layer) + 1
     along, against = np.append(ways.along, own), np.append(ways.against, own)
     along, against = (np.append(speeds, np.maximum(along, against)) for speeds in (along, against))
     may_snap = np.tile(np.append(ways.snappable, travel.mode is None), 2)
     delayed = np.tile(np.append(ways.delayed, False), 2)
+    afloat = np.tile(np.append(ferry_rows(layer), False), 2)
     stretch = np.tile(np.append(km / np.maximum(drawn_km, 1e-300), 1.0), 2)
 
     segments, gates = segments.only((along + against)[segments.rows] > 0), np.empty(0, dtype=np.int64)
@@ -108,7 +122,11 @@ def _build(streets: Streets, projection: Projection, terrain: Terrain, travel: T
         segments = segments.cut_at(streets.marked(f"closed_to_{travel.mode}"))
         gates = streets.marked(f"private_to_{travel.mode}")
     notes = [*streets.notes, *ways.notes]
-    segments, stray = usable_network(segments, ways.private, gates, (along, against), terrain, notes)
+    if afloat[segments.rows].any():
+        landings = np.unique(segments.pairs[may_snap[segments.rows] & ~ways.private[segments.rows]])
+        segments = with_landings(segments, layer, _loose_ends(streets, segments, afloat), landings, notes)
+    private = np.append(ways.private, False)
+    segments, stray = usable_network(segments, private, afloat, gates, (along, against), terrain, notes)
     if len(stray):
         unit = "units" if projection.planar else "km"
         why = (
@@ -125,17 +143,19 @@ def _build(streets: Streets, projection: Projection, terrain: Terrain, travel: T
         )
     if len(segments):
         if not may_snap[segments.rows].any():
-            may_snap[:] = True
+            may_snap = ~afloat
         landings = segments.pairs[may_snap[segments.rows] & (segments.rows < count)]
         segments = with_drawn_bridges(segments, terrain, np.unique(landings), len(layer))
-        segments = outside_closures(segments.only(~on_blocked_bridges(segments, terrain)), terrain)
+        # Ferries stop only now, so that an island without one is cut off, and does not lose its streets as stray.
+        runs = ~np.isin(segments.rows % count, list(blocked)) & travel.ferries
+        is_open = np.where(afloat[segments.rows], runs, ~on_blocked_bridges(segments, terrain))
+        stages = on_landing_stages(segments, afloat[segments.rows], terrain)
+        may_snap[segments.rows[stages]] = False
+        segments = outside_closures(segments.only(is_open), terrain)
     part = strong_parts(segments, along, against)
     segments = segments.only(part[segments.pairs[:, 0]] == part[segments.pairs[:, 1]])
     if not len(segments):
-        raise InputError(
-            "No street is left that leads both there and back: all are closed, or one-way to a dead end. Open a "
-            "bridge, make the closures smaller, or give more streets (--streets)."
-        )
+        raise InputError(_NO_STREET_LEFT)
 
     firsts, ends, nodes = _links(segments)
     rows = segments.rows[firsts[:-1]]
@@ -148,11 +168,40 @@ def _build(streets: Streets, projection: Projection, terrain: Terrain, travel: T
             waits[streets.marked("signals")] += mode.signal_seconds
         waiting = np.add.reduceat(waits[segments.pairs].mean(axis=1), firsts[:-1]) / 60 * (travel.traffic or 1.0)
         costs = [_minutes(lengths, speed[rows]) + np.where(delayed[rows], waiting, 0) for speed in (along, against)]
-    snappable = np.flatnonzero(may_snap[segments.rows]) if may_snap[segments.rows].any() else np.arange(len(segments))
+    graph, parts = Graph(segments.xy[nodes], ends, lengths, *costs), part[nodes].astype(np.int64)
+    usable = ~afloat[rows]
+    # A sign that leads where this mode may not go was not put up for it.
+    restrictions = [
+        own
+        for own in (restrictions_of(layer, travel.mode) if travel.mode else ())
+        if all((along if leg.start < leg.stop else against)[leg.row] > 0 for leg in own.legs)
+    ]
+    if restrictions and (graph := with_turns(graph, restrictions, streets, rows % count, nodes)).turns:
+        graph, parts, is_legal = legal_parts(graph, parts)
+        notes += _turn_notes(len(restrictions), lengths[usable & ~is_legal].sum() * projection.scale)
+        usable &= is_legal
+    if not usable.any():
+        raise InputError(_NO_STREET_LEFT)
+    notes += pace_notes(layer, rows[afloat[rows]] % count)
+    usable = np.repeat(usable, np.diff(firsts))
+    snappable = np.flatnonzero(usable & may_snap[segments.rows] if may_snap[segments.rows[usable]].any() else usable)
     sight = Sight(terrain, segments.xy[segments.pairs[snappable]].reshape(-1, 4))
-    graph = Graph(segments.xy[nodes], ends, lengths, *costs)
     private, segments = segments.rows[snappable] >= count, replace(segments, rows=segments.rows % count)
-    return StreetGraph(graph, segments, firsts, snappable, private, part[nodes].astype(np.int64), sight, tuple(notes))
+    return StreetGraph(graph, segments, firsts, snappable, private, parts, afloat[rows], sight, tuple(notes))
+
+
+def _loose_ends(streets: Streets, usable: Segments, afloat: Mask) -> Ints:
+    """The ends of the usable ferries that touch no other way at all. One that ends on a footway is not for cars."""
+    ashore = streets.segments.pairs[~afloat[streets.segments.rows]]
+    rows = np.unique(usable.rows[afloat[usable.rows]])
+    ends = np.append(streets.firsts[rows], np.append(streets.firsts[1:], len(streets.vertices))[rows] - 1)
+    return np.setdiff1d(streets.vertices[ends], ashore)
+
+
+def _turn_notes(restrictions: int, barred_km: float) -> list[Notice]:
+    barred = f" They leave {amount(barred_km)} km of street with no way in or out, which no place joins."
+    said = f"Routes obey {counted(restrictions, 'turn restriction')}.{barred if barred_km else ''}"
+    return [note("turn_restrictions", said)]
 
 
 def _minutes(metres: Floats, kmh: Floats) -> Floats:

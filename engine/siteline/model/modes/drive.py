@@ -6,7 +6,7 @@ import math
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
-from siteline.model.modes.on_streets import ASSUMED_CLASS, UNPAVED, StreetMode, Tags
+from siteline.model.modes.on_streets import ASSUMED_CLASS, PATHS, ROADS, UNPAVED, StreetMode, Tags
 from siteline.model.modes.speed_limits import limit_kmh
 
 if TYPE_CHECKING:
@@ -47,6 +47,14 @@ class Drive(StreetMode):
     def may_use(self, tags: Tags) -> bool:
         barred = tags.get("area") == "yes" or tags.get("highway") == "steps" or tags.get("oneway") == "reversible"
         return not barred and super().may_use(tags)
+
+    def may_board(self, tags: Tags) -> bool:
+        """Tags that name walkers or cyclists, and say nothing of cars, describe a passenger ferry."""
+        key, allowed = self._access(tags)
+        if key not in ("", "access") or tags.get("ferry") in ROADS:
+            return allowed
+        for_passengers = tags.get("ferry") in PATHS or any(tags.get(own, "no") != "no" for own in ("foot", "bicycle"))
+        return allowed and not for_passengers
 
     def may_use_by_default(self, tags: Tags) -> bool:
         return tags["highway"] in self.classes and tags.get("service") != "emergency_access"

@@ -24,6 +24,7 @@ PATHS = frozenset({"footway", "path", "cycleway", "pedestrian", "steps", "bridle
 UNPAVED = frozenset({"unpaved", "gravel", "dirt", "earth", "ground", "grass", "mud", "sand", "pebblestone"})
 WALLS = frozenset({"wall", "fence", "hedge", "retaining_wall", "city_wall", "ditch"})
 STILES = frozenset({"stile", "turnstile", "full-height_turnstile", "kissing_gate"})
+FERRY = "ferry"  # the class that a ferry's line is given among the streets
 ASSUMED_CLASS = "residential"  # of a street whose file names none
 
 _ACCESS_KEYS = ("access", "foot", "bicycle", "vehicle", "motor_vehicle", "motorcar")
@@ -33,7 +34,8 @@ CYCLE_LANES = ("cycleway", "cycleway:left", "cycleway:right", "cycleway:both")
 # All that any mode's rules read of a way.
 WAY_KEYS = (
     "highway", "oneway", "junction", "maxspeed", "maxspeed:forward", "maxspeed:backward", "motorroad", "expressway",
-    "bridge", "tunnel", "area", "surface", "smoothness", "impassable", "service", *_ACCESS_KEYS, *CYCLE_LANES,
+    "bridge", "tunnel", "area", "surface", "smoothness", "impassable", "service", "ferry", *_ACCESS_KEYS,
+    *CYCLE_LANES,
     *(f"{key}:{side}" for key in _ACCESS_KEYS for side in _SIDES), *(f"oneway:{key}" for key in _ACCESS_KEYS[1:]),
     *(f"{lane}:oneway" for lane in CYCLE_LANES[1:]),
 )  # fmt: skip
@@ -70,6 +72,7 @@ class StreetMode(Mode):
     classes: ClassVar[Set[str]]  # of `highway`, that it may use unless a tag says otherwise
     barriers: ClassVar[Set[str]] = WALLS  # that stop it, likewise
     has_wheels: ClassVar[bool] = True
+    obeys_turns: ClassVar[bool] = True
     reads: ClassVar[tuple[str, ...]] = ("class", "oneway")  # the columns of a plain file that matter to it
     plausible_kmh: ClassVar[tuple[float, float]] = (0, math.inf)  # a column of speeds with its median here is for it
     junction_seconds: ClassVar[float] = 0.0  # but not on a motorway
@@ -87,6 +90,8 @@ class StreetMode(Mode):
         return WALKING_KMH
 
     def may_use(self, tags: Tags) -> bool:
+        if tags.get("highway") == FERRY:
+            return self.may_board(tags)
         if tags.get("highway") not in ROADS | PATHS or tags.get("bridge") in _GONE or tags.get("tunnel") in _GONE:
             return False
         if tags.get("impassable") == "yes" or (self.has_wheels and tags.get("smoothness") == "impassable"):
@@ -95,6 +100,10 @@ class StreetMode(Mode):
         if not allowed or key not in ("", "access", "vehicle"):  # a general "yes" opens no footway to cars
             return allowed
         return self.may_use_by_default(tags)
+
+    def may_board(self, tags: Tags) -> bool:
+        """A ferry carries whomever its tags do not turn away."""
+        return self._access(tags)[1]
 
     def may_use_by_default(self, tags: Tags) -> bool:
         return tags["highway"] in self.classes and tags.get("motorroad") != "yes"

@@ -19,7 +19,7 @@ class Walk(StreetMode):
     takes = ("speed",)
     access_keys = ("foot", "access")
     classes = OPEN_ROADS | (PATHS - {"bridleway", "cycleway"})
-    has_wheels = False
+    has_wheels = obeys_turns = False
     reads = ("class",)
     plausible_kmh = (0, 7)
 

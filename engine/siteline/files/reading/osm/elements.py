@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from siteline.model.limits import check_limit
 Tags = Mapping[str, str]
 Window = tuple[float, float, float, float]  # west, south, east, north
 NODE_KEYS = ("place", "barrier", "highway")
-WAY_KEYS = ("highway", "natural", "waterway", "landuse", "railway", "man_made")
+WAY_KEYS = ("highway", "natural", "waterway", "landuse", "railway", "man_made", "route")
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +32,17 @@ class Way:
         return [slice(cuts[at] + 1, cuts[at + 1]) for at in range(len(cuts) - 1) if cuts[at + 1] - cuts[at] > 2]
 
 
+class Member(NamedTuple):
+    kind: str  # "node", "way" or "relation"
+    number: int
+    role: str
+
+
+class Relation(NamedTuple):
+    tags: Tags
+    members: list[Member]
+
+
 @dataclass
 class Elements:
     source: str
@@ -39,6 +51,8 @@ class Elements:
     nodes: dict[int, tuple[Tags, float, float]] = field(default_factory=dict)  # those with one of `NODE_KEYS`
     ways: dict[int, Way] = field(default_factory=dict)
     waters: dict[int, tuple[Tags, list[int]]] = field(default_factory=dict)  # relations, with their member ways
+    ferry_routes: dict[int, tuple[Tags, list[int]]] = field(default_factory=dict)  # likewise
+    restrictions: dict[int, Relation] = field(default_factory=dict)
     streets_outside: int = 0
     _vertices: int = 0
 
@@ -47,8 +61,22 @@ class Elements:
         check_limit("vertices", self._vertices, self.source)
         self.ways[number] = way
 
+    def add_relation(self, number: int, tags: Tags, members: list[Member]) -> None:
+        """One that `is_wanted_relation`."""
+        ways = [member for member in members if member.kind == "way"]
+        if is_water_area(tags):
+            self.waters[number] = tags, [way.number for way in ways]
+        elif is_ferry(tags):
+            self.ferry_routes[number] = (
+                tags,
+                [way.number for way in ways if not way.role.startswith(("platform", "stop"))],
+            )
+        else:
+            self.restrictions[number] = Relation(tags, members)
+
     def members(self) -> set[int]:
-        return {member for _, members in self.waters.values() for member in members}
+        """The ways that are needed whatever their own tags."""
+        return {member for _, members in (*self.waters.values(), *self.ferry_routes.values()) for member in members}
 
     def is_outside(self, x: float, y: float) -> bool:
         """Never true of a place that is not known."""
@@ -84,6 +112,10 @@ def is_rail_bridge(tags: Tags) -> bool:
     return tags.get("railway") in rails and tags.get("bridge", "no") not in ("no", "collapsed")
 
 
+def is_ferry(tags: Tags) -> bool:
+    return tags.get("route") == "ferry" and "yes" not in (tags.get("disused"), tags.get("abandoned"))
+
+
 def highway_of(tags: Tags) -> str | None:
     """Piers and platforms are walked on, though they are no highways."""
     walked = tags.get("man_made") == "pier" or tags.get("railway") == "platform"
@@ -91,9 +123,12 @@ def highway_of(tags: Tags) -> str | None:
 
 
 def is_wanted(tags: Tags) -> bool:
-    return (
-        bool(highway_of(tags)) or is_water_area(tags) or is_water_line(tags) or is_coast(tags) or is_rail_bridge(tags)
-    )
+    kinds = (highway_of, is_water_area, is_water_line, is_coast, is_rail_bridge, is_ferry)
+    return any(is_one(tags) for is_one in kinds)
+
+
+def is_wanted_relation(tags: Tags) -> bool:
+    return is_water_area(tags) or is_ferry(tags) or tags.get("type", "").partition(":")[0] == "restriction"
 
 
 def _is_covered(tags: Tags) -> bool:

@@ -19,7 +19,7 @@ from siteline.files.source import Sheet, Upload
 from siteline.model.arrays import Floats, Shapes
 from siteline.model.errors import InputError
 from siteline.model.layer import OSM
-from siteline.model.modes.on_streets import ROADS
+from siteline.model.modes.on_streets import FERRY, ROADS
 from siteline.model.notices import Notice
 from siteline.networks.columns import PRIVATE
 from siteline.runtime.caches import sized_cache
@@ -59,10 +59,9 @@ class Extract:
                 f"{file.name} has ways but not their nodes, so nothing in it has a shape. Export it again with its "
                 "nodes: in Overpass, end the query with 'out geom;'."
             )
-        self._ways, self._lines = read_ways(found)
-        notes: list[Notice] = []
-        self._water = read_water(found, on_the_ground(self._ways, self._lines), notes)
-        self._water_notes = notes
+        self._notes: dict[str, list[Notice]] = {"water": [], "streets": []}
+        self._ways, self._lines = read_ways(found, self._notes["streets"])
+        self._water = read_water(found, on_the_ground(self._ways, self._lines), self._notes["water"])
         self._rails = [
             (f"way/{number}", way.tags.get("name", ""), "yes", shapely.linestrings(way.xy[run]))
             for number, way in found.ways.items()
@@ -79,13 +78,13 @@ class Extract:
         if layer in BRIDGE_LAYERS:
             return self.crossings([layer])
         table, shapes = {"water": self._water, "streets": (self._ways, self._lines), "places": self._places}[layer]
-        return self._sheet(layer, table, shapes, self._water_notes if layer == "water" else [])
+        return self._sheet(layer, table, shapes, self._notes.get(layer, []))
 
     def crossings(self, kinds: Collection[str], water: tuple[Shapes, Floats] | None = None) -> Sheet:
         """Those of some `BRIDGE_LAYERS`, over the extract's water or over other shapes with their widths."""
         road = self._ways["highway"].isin(ROADS).to_numpy()
         wanted = np.where(road, "road bridges" in kinds, "foot bridges" in kinds)
-        wanted &= (self._ways["highway"] != "platform").to_numpy()
+        wanted &= ~self._ways["highway"].isin(["platform", FERRY]).to_numpy()
         if PRIVATE in self._ways:
             wanted &= self._ways[PRIVATE].isna().to_numpy()
         table, lines = self._ways[wanted], self._lines[wanted]

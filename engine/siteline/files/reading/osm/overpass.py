@@ -27,7 +27,8 @@ _KM_PER_DEGREE = 111.2
 _WANTED = (
     'wr["natural"="water"]', 'wr["waterway"~"^(riverbank|dock)$"]', 'wr["landuse"="reservoir"]',
     'way["waterway"~"^(river|canal)$"]', 'way["natural"="coastline"]', 'way["highway"]', 'way["man_made"="pier"]',
-    'way["railway"="platform"]', 'way["railway"]["bridge"]', 'node["place"]["name"]',
+    'way["railway"="platform"]', 'way["railway"]["bridge"]', 'node["place"]["name"]', 'wr["route"="ferry"]',
+    'relation["type"~"^restriction"]',
 )  # fmt: skip
 _INSTEAD = "or upload an .osm or .pbf extract instead."
 

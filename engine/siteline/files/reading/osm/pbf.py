@@ -7,11 +7,21 @@ import numpy as np
 import osmium
 from osmium.osm import NODE, RELATION, WAY
 
-from siteline.files.reading.osm.elements import NODE_KEYS, WAY_KEYS, Elements, Way, highway_of, is_wanted, is_water_area
+from siteline.files.reading.osm.elements import (
+    NODE_KEYS,
+    WAY_KEYS,
+    Elements,
+    Member,
+    Way,
+    highway_of,
+    is_wanted,
+    is_wanted_relation,
+)
 from siteline.model.errors import InputError
 
 _NOWHERE = 2**31 - 1  # libosmium's coordinate for a node that it lacks
 _PER_DEGREE = 1e7
+_KINDS = {"n": "node", "w": "way", "r": "relation"}
 _MOST_FEATURES = 8  # that a header lists as optional; the format names five
 
 
@@ -34,12 +44,13 @@ def _read(file: Any, found: Elements) -> None:
     places = osmium.NodeLocationsForWays(osmium.index.create_map("flex_mem"))
     places.ignore_errors()
     first = osmium.FileProcessor(file, NODE | RELATION).with_filter(places)
-    for thing in first.with_filter(osmium.filter.KeyFilter(*NODE_KEYS, *WAY_KEYS)):
+    for thing in first.with_filter(osmium.filter.KeyFilter(*NODE_KEYS, *WAY_KEYS, "type")):
         if thing.deleted:
             continue
         if not thing.is_node():
-            if is_water_area(thing.tags):
-                found.waters[thing.id] = _tags(thing), [one.ref for one in thing.members if one.type == "w"]
+            if is_wanted_relation(thing.tags):
+                members = [Member(_KINDS[one.type], one.ref, one.role) for one in thing.members]
+                found.add_relation(thing.id, _tags(thing), members)
         elif thing.location.valid() and not found.is_outside(thing.lon, thing.lat):
             found.nodes[thing.id] = _tags(thing), thing.lon, thing.lat
 

@@ -11,7 +11,15 @@ from xml.parsers import expat
 
 import numpy as np
 
-from siteline.files.reading.osm.elements import NODE_KEYS, Elements, Way, highway_of, is_wanted, is_water_area
+from siteline.files.reading.osm.elements import (
+    NODE_KEYS,
+    Elements,
+    Member,
+    Way,
+    highway_of,
+    is_wanted,
+    is_wanted_relation,
+)
 from siteline.model.errors import InputError
 
 _MADE_UP = -(2**50)  # ids from here down are for nodes and ways that came with none
@@ -30,7 +38,7 @@ def is_deleted(element: Mapping[str, Any]) -> bool:
 
 
 class _Collector:
-    """Keeps the streets, water and places."""
+    """Keeps the streets, their turn restrictions, ferries, water and places."""
 
     def __init__(self, found: Elements) -> None:
         self._found = found
@@ -48,11 +56,12 @@ class _Collector:
                 self._found.nodes[number] = tags, x, y
         elif kind == "way" and (tags or number not in self._ways):  # Overpass may repeat one without its tags
             self._ways[number] = tags if is_wanted(tags) else {}, self._nodes_of(element)
-        elif kind == "relation" and is_water_area(tags):
-            members = [member for member in element.get("members", ()) if member["type"] == "way"]
-            self._found.waters[number] = tags, [int(member["ref"]) for member in members]
+        elif kind == "relation" and is_wanted_relation(tags):
+            members = element.get("members", ())
+            listed = [Member(own["type"], int(own["ref"]), str(own.get("role", ""))) for own in members]
+            self._found.add_relation(number, tags, listed)
             for member in members:
-                if member.get("geometry"):
+                if member["type"] == "way" and member.get("geometry"):
                     self._ways.setdefault(int(member["ref"]), ({}, self._nodes_of(member)))
 
     def cover(self, west: float, south: float, east: float, north: float) -> None:

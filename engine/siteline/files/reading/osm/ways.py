@@ -1,36 +1,45 @@
-"""An extract's streets and paths, each with the tags that the rules of travel read."""
+"""An extract's streets, paths and ferries, each with the tags that the rules of travel read."""
+
+import math
 
 import numpy as np
 import pandas as pd
 import shapely
 
-from siteline.files.reading.osm.elements import Elements, highway_of
+from siteline.files.reading.osm.elements import Elements, Way, highway_of
+from siteline.files.reading.osm.ferries import ferry_ways, metres_of
+from siteline.files.reading.osm.restrictions import with_restrictions
 from siteline.model.arrays import Floats, Ints, Shapes
 from siteline.model.modes import StreetMode, street_modes
-from siteline.model.modes.on_streets import WAY_KEYS, Tags, for_residents
+from siteline.model.modes.on_streets import FERRY, WAY_KEYS, Tags, for_residents
+from siteline.model.notices import Notice
 from siteline.networks.columns import ON_THE_GROUND, PRIVATE
+from siteline.networks.ferries import MINUTES
 
 _NUDGE = 2e-9  # degrees: a fraction of a millimetre
 
 
-def read_ways(found: Elements) -> tuple[pd.DataFrame, Shapes]:
+def read_ways(found: Elements, notes: list[Notice]) -> tuple[pd.DataFrame, Shapes]:
     """One row for each stretch of a way that some mode may use. Signals and barriers are listed by position."""
-    marks = _marks(found)
+    marks, ferries = _marks(found), ferry_ways(found)
     marked = set().union(*marks.values())
     usable: dict[tuple[tuple[str, str], ...], tuple[bool, bool]] = {}
     rows, nodes, places = [], [], []
     for number, way in found.ways.items():
-        if not (highway := highway_of(way.tags)):
+        given, pace = ferries.get(number, (way.tags, math.nan))
+        if not (highway := FERRY if number in ferries else highway_of(given)):
             continue
-        tags = {key: way.tags[key] for key in WAY_KEYS if key in way.tags} | {"highway": highway}
+        tags = {key: given[key] for key in WAY_KEYS if key in given} | {"highway": highway}
         if (kind := tuple(tags.items())) not in usable:
             usable[kind] = _is_usable(tags), _is_usable(for_residents(tags))
         by_all, by_residents = usable[kind]
         if not by_all:
             tags[PRIVATE] = "yes"
         for run in way.runs() if by_residents else ():
-            row = {"osm_id": f"way/{number}", "name": way.tags.get("name") or way.tags.get("ref", ""), **tags}
-            row |= {key: way.tags[key] for key in ("bridge:name", "tunnel:name", "ford") if key in way.tags}
+            row = {"osm_id": f"way/{number}", "name": given.get("name") or given.get("ref", ""), **tags}
+            row |= {key: given[key] for key in ("bridge:name", "tunnel:name", "ford") if key in given}
+            if highway == FERRY:
+                row |= _as_a_ferry(row["name"], number, way, pace)
             if not marked.isdisjoint(own := way.nodes[run].tolist()):
                 for column, members in marks.items():
                     if positions := [str(at) for at, node in enumerate(own) if node in members]:
@@ -42,7 +51,14 @@ def read_ways(found: Elements) -> tuple[pd.DataFrame, Shapes]:
         return pd.DataFrame(columns=["osm_id", "name", "highway"], dtype=object), np.empty(0, dtype=object)
     xy = _kept_apart(np.concatenate(nodes), np.vstack(places))
     line = np.repeat(np.arange(len(rows)), list(map(len, nodes)))
-    return pd.DataFrame(rows, dtype=object), shapely.linestrings(xy, indices=line)
+    table = with_restrictions(pd.DataFrame(rows, dtype=object), nodes, found, notes)
+    return table, shapely.linestrings(xy, indices=line)
+
+
+def _as_a_ferry(name: str, number: int, way: Way, pace: float) -> dict[str, str]:
+    """A ferry is told by its name, so each needs one."""
+    minutes = {} if math.isnan(pace) else {MINUTES: f"{pace * metres_of(way):.9g}"}
+    return {"name": name or f"Unnamed ferry {number}", **minutes}
 
 
 def _is_usable(tags: Tags) -> bool:
@@ -57,7 +73,7 @@ def on_the_ground(table: pd.DataFrame, lines: Shapes) -> Floats:
     ends, counts = np.unique(
         shapely.get_coordinates(shapely.get_point(lines[~level, None], [0, -1])), axis=0, return_counts=True
     )
-    afloat = (table["highway"] == "platform").to_numpy()
+    afloat = table["highway"].isin(["platform", FERRY]).to_numpy()
     return np.vstack([shapely.get_coordinates(lines[level & ~afloat]), ends[counts == 1]])
 
 
