@@ -155,9 +155,20 @@ class RandomTown:
         edges = [list(self.edges)[own] for own in self.random.permutation(len(self.edges))[:count]]
         return edges, np.array([np.average(edge, 0, self.random.uniform(1, 4, 2)) for edge in edges])
 
+    def may_not_turn_back(self, start, end):
+        """Up to and at the first junction after a restriction, if there is another way on."""
+        if not any(own[0] == end and own[1] != start for own in self.edges):
+            return False
+        restricted = {edge[1] for _, path in self.rules for edge in path[:-1]}
+        while start not in restricted:
+            others = {node for own in self.edges if start in own for node in own} - {start, end}
+            if len(others) != 1:
+                return False
+            start, end = others.pop(), start
+        return True
+
     def allows(self, driven, edge):
-        streets = {frozenset(own) for own in self.edges if edge[0] in own}
-        if edge == driven[-1][::-1] and len(streets) == 2:
+        if edge == driven[-1][::-1] and self.may_not_turn_back(*driven[-1]):
             return False
         for is_only, path in self.rules:
             for size in range(1, len(path)) if is_only else [len(path) - 1]:
@@ -197,7 +208,9 @@ class RandomTown:
 def test_random_towns_agree_with_a_search_over_edges(seed):
     town = RandomTown(seed)
     edges, xy = town.places(14)
-    expected = np.array([town.metres(*start, list(zip(edges, xy))) for start in zip(edges, xy)])
+    expected = np.array(
+        [town.metres(*start, list(zip(edges, xy, strict=True))) for start in zip(edges, xy, strict=True)]
+    )
     scenario = town.town.scenario(demand=points(on_earth(xy)))
     for direction, metres in (("to", expected.T), ("from", expected)):
         distance = prepare(scenario, Travel("streets", "bike", direction)).distance

@@ -4,7 +4,8 @@ A junction gets a further node, a *state*, for each way of arriving after which 
 has arcs for the allowed turns only. A restriction by way of streets has a state at each junction along them. All other
 junctions stay single nodes, so a search is hardly slower.
 
-One may turn round at a junction or a dead end, but not where a street merely goes on under another way's number.
+Most restrictions could be got round by driving on and turning back at once, which drivers do not do. So turning back
+is banned as far as the next junction, but not at a dead end. To ban it everywhere would split every junction.
 """
 
 from collections import defaultdict
@@ -22,6 +23,7 @@ from siteline.networks.parts import STRAY
 from siteline.networks.restrictions import Leg, Restriction
 
 Path = tuple[int, ...]  # steps, as `States` numbers them
+_Turns = dict[int, set[tuple[int, int]]]  # for each state of a junction, the target and the step of each allowed turn
 
 
 class _Rules:
@@ -52,16 +54,19 @@ class _Rules:
                 steps = {step for step in steps if step in self.required[ending] or self._exempt[step % self._links]}
         return sorted(steps)
 
-    def ban_turning_in_the_street(self) -> None:
-        """Only a restriction makes it worth turning round, so only the streets that lead away from one are followed."""
+    def ban_turning_back(self) -> None:
+        """On each street that leads away from a restriction, up to and at its next junction."""
         junctions = {self.heads[path[-1]] for path in self.paths()}
-        for step in [step for junction in junctions for step in self.steps_from(junction)]:
-            while len(onward := self.steps_from(self.heads[step])) == 2:
-                back = (step + self._links) % (2 * self._links)
-                if not self.is_open[[step, *onward]].all() or back in self.banned.get((step,), ()):
-                    break
+        steps = [step for junction in junctions for step in self.steps_from(junction)]
+        seen = set(steps)
+        for step in steps:
+            back = (step + self._links) % (2 * self._links)
+            onward = [other for other in self.steps_from(self.heads[step]) if other != back]
+            if self.is_open[step] and self.is_open[back] and self.is_open[onward].any():
                 self.banned[step,].add(back)
-                step = onward[onward[0] == back]
+                if len(onward) == 1 and onward[0] not in seen:  # the street merely goes on under another number
+                    seen.add(onward[0])
+                    steps.append(onward[0])
 
 
 def _endings(path: Path) -> Iterator[Path]:
@@ -82,7 +87,7 @@ def with_turns(
             # If the one way on is blocked there is none: blocking a street must not open a short cut.
             for size in range(1, len(path) + (not is_whole)):
                 rules.required[path[:size]].update(path[size : size + 1])
-    rules.ban_turning_in_the_street()
+    rules.ban_turning_back()
     return replace(graph, turns=_states(rules, len(graph.nodes))) if rules.paths() else graph
 
 
@@ -114,41 +119,62 @@ def _path(legs: tuple[Leg, ...], rules: _Rules, streets: Streets, rows: Ints, ve
 def _states(rules: _Rules, junctions: int) -> States:
     """A junction's own node forbids nothing, so trips that start at the junction start there."""
     state_of = {path: junctions + number for number, path in enumerate(rules.paths())}
-    junction_of = [rules.heads[path[-1]] for path in state_of]
     after, before, stops = rules.heads.copy(), rules.tails.copy(), np.arange(junctions)
-    arcs = []
-    leading_to: dict[int, list[int]] = defaultdict(list)  # the states that allow each step
-    states_at: dict[int, list[int]] = defaultdict(list)
+    turns_at: dict[int, _Turns] = defaultdict(dict)
     for path, state in state_of.items():
-        states_at[rules.heads[path[-1]]].append(state)
         if len(path) == 1:
             after[path[0]] = state
-        for step in rules.allowed_after(path):
-            remembered = (state_of[own] for own in _endings((*path, step)) if own in state_of)
-            arcs.append((state, next(remembered, rules.heads[step]), step))
-            leading_to[step].append(state)
-
-    # A trip that ends in a street comes from any node that may turn into it. One more node collects those, and as it
-    # leads nowhere, no route can use it to forget how it arrived.
-    collectors: dict[Path, int] = {}
-
-    def collector(junction: int, states: list[int]) -> int:
-        if (members := (junction, *states)) not in collectors:
-            collectors[members] = junctions + len(junction_of)
-            junction_of.append(junction)
-            arcs.extend((member, collectors[members], NO_STEP) for member in members)
-        return collectors[members]
-
-    for junction, states in states_at.items():
-        stops[junction] = collector(junction, states)
-    for step, states in leading_to.items():
-        before[step] = collector(rules.tails[step], states)
-    steps = np.flatnonzero(rules.is_open)
-    sources, targets, steps = np.vstack([np.column_stack([rules.tails[steps], after[steps], steps]), arcs]).T
+        turns_at[rules.heads[path[-1]]][state] = {
+            (next((state_of[own] for own in _endings((*path, step)) if own in state_of), rules.heads[step]), step)
+            for step in rules.allowed_after(path)
+        }
+    junction_of = [*range(junctions), *(rules.heads[path[-1]] for path in state_of)]
+    plain = np.flatnonzero(rules.is_open & ~np.isin(rules.tails, list(turns_at)))
+    arcs = [np.column_stack([rules.tails[plain], after[plain], plain])]
+    for junction, turns in turns_at.items():
+        steps = [step for step in rules.steps_from(junction) if rules.is_open[step]]
+        turns[junction] = {(after[step], step) for step in steps}
+        split = _Junction(turns, len(junction_of))
+        stops[junction] = split.collector(list(turns))
+        for step in steps:
+            before[step] = split.collector([state for state, own in turns.items() if step in {way for _, way in own}])
+        junction_of += [junction] * len(split.added)
+        arcs.append(split.arcs())
+    sources, targets, steps_of_arcs = np.vstack(arcs).T
     return States(
-        np.append(np.arange(junctions), junction_of), sources, targets, steps, after.reshape(2, -1).T[:, ::-1],
+        np.array(junction_of), sources, targets, steps_of_arcs, after.reshape(2, -1).T[:, ::-1],
         before.reshape(2, -1).T, np.arange(junctions), stops,
     )  # fmt: skip
+
+
+class _Junction:
+    """The arcs from one junction's states. Nodes that it adds are numbered from `first_free`."""
+
+    def __init__(self, turns: _Turns, first_free: int) -> None:
+        self._turns, self._first_free = turns, first_free
+        self._free_arcs: dict[int, set[int]] = defaultdict(set)
+        self.added: dict[Path, int] = {}
+
+    def collector(self, states: list[int]) -> int:
+        """A node that these states, and no others, reach at no cost: a trip that ends in a street comes from one.
+
+        It must open no turn to them that they lacked. Mostly the strictest of them will do, which spares the search a
+        node; otherwise one is added that leads nowhere.
+        """
+        node = min(states, key=lambda state: (len(self._turns[state]), -state))
+        if not all(self._turns[node] <= self._turns[state] for state in states):
+            node = self.added.setdefault(tuple(states), self._first_free + len(self.added))
+        for state in states:
+            self._free_arcs[state] |= {node} - {state}
+        return node
+
+    def arcs(self) -> Ints:
+        """Rows of source, target and step. A state needs no arc of its own for a turn that a stricter one has."""
+        rows = []
+        for state, turns in self._turns.items():
+            own = turns.difference(*(self._turns.get(other, ()) for other in self._free_arcs[state]))
+            rows += [(state, *turn) for turn in sorted([*own, *((node, NO_STEP) for node in self._free_arcs[state])])]
+        return np.array(rows, dtype=np.int64).reshape(-1, 3)
 
 
 def legal_parts(graph: Graph, parts: Ints) -> tuple[Graph, Ints, Mask]:
