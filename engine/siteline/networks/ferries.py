@@ -24,6 +24,7 @@ _LANDING_M = 200.0  # a network that is shorter, and that only a ferry leads to,
 class Ferry(NamedTuple):
     name: str
     rows: tuple[int, ...]  # of the streets
+    blocked: bool
 
 
 def ferry_rows(layer: Layer) -> Mask:
@@ -38,7 +39,7 @@ def ferries_of(layer: Layer) -> list[Ferry]:
     found: dict[str, list[int]] = {}
     for row, name in zip(rows.tolist(), layer.labels(rows), strict=True):
         found.setdefault(name, []).append(row)
-    return [Ferry(name, tuple(own)) for name, own in found.items()]
+    return [Ferry(name, tuple(own), not layer.blocked.isdisjoint(own)) for name, own in found.items()]
 
 
 def names_of(layer: Layer, rows: Ints) -> str:

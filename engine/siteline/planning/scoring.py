@@ -20,7 +20,7 @@ from siteline.scenarios.addresses import addresses
 from siteline.scenarios.answers import as_answered
 from siteline.scenarios.problem import Problem
 from siteline.scenarios.scenario import credit_of, layer_of, true_travel
-from siteline.scenarios.street_checks import long_detours
+from siteline.scenarios.street_checks import ferry_riders, long_detours
 
 _TOO_LARGE, _FULL = "Larger than any facility in reach.", "The facilities in reach are full."
 _MENDS = {_TOO_LARGE: "Raise a capacity, or split the point.", _FULL: "Add capacity."}
@@ -111,6 +111,7 @@ def score_solution(problem: Problem, request: Request, solution: Solution, secon
             *solution.notes,
             *verdict.notes,
             *as_answered(problem.scenario, detours),
+            *ferry_riders(problem.distance, problem.geography.demand, solution.sites, shares),
             *as_answered(problem.scenario, group_notes(problem.scenario)),
             *_unlimited_note(request, capacities[: len(problem.existing)], capacities[len(problem.existing) :]),
             *_left_out_warning(problem, request, np.where(left_out & (sent == 0), without, 0)),

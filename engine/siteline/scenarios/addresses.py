@@ -9,6 +9,7 @@ import shapely
 
 from siteline.model.arrays import Floats
 from siteline.model.layer import Layer
+from siteline.networks.ferries import ferry_rows
 from siteline.runtime.caches import sized_cache
 from siteline.scenarios.problem import Problem
 from siteline.scenarios.scenario import layer_of
@@ -22,7 +23,7 @@ class _Named:
 
     def __init__(self, layer: Layer, planar: bool) -> None:
         names = layer.fields["name"].to_numpy(dtype=object)
-        has_words = pd.Series(names, dtype=object).map(is_a_name).to_numpy(dtype=bool)
+        has_words = pd.Series(names, dtype=object).map(is_a_name).to_numpy(dtype=bool) & ~ferry_rows(layer)
         self.names, self._scale = names[has_words], np.ones(2)
         if not planar and len(layer):
             self._scale = _METRES_A_DEGREE * np.array([np.cos(np.radians(layer.bounds[1::2].mean())), 1])

@@ -56,10 +56,11 @@ class Geography:
         self._settle()
         self.seconds = time.perf_counter() - began
 
-    def blocking(self, rows: frozenset[int], closures: Layer) -> Geography:
-        """The same people in the same places, with these rows of the bridges and these areas blocked."""
+    def blocking(self, rows: frozenset[int], closures: Layer, ferries: frozenset[int]) -> Geography:
+        """The same people in the same places, with these bridges, areas and ferries blocked, by their layers' rows."""
         began, blocked = time.perf_counter(), copy.copy(self)
         blocked.terrain = self.terrain.blocking(rows, local_shapes(closures, self.projection, []))
+        blocked.extras = replace(self.extras, streets=self.extras.streets.with_blocked(ferries))
         blocked.points = self.points.copy()
         on_deck = blocked.terrain.in_obstacle(self.points)
         if on_deck.any():

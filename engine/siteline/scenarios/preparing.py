@@ -20,6 +20,7 @@ from siteline.model.notices import Notice, note, warning
 from siteline.model.plan import Facility, Plan, travel_of
 from siteline.model.roles import GIVEN_ROLES, ROLES
 from siteline.model.travel import MATRIX, STREETS, Travel
+from siteline.networks.ferries import ferries_of
 from siteline.runtime.collector import collector_paused
 from siteline.scenarios.capacity_doubts import capacity_doubts
 from siteline.scenarios.geography import Geography, Places, cached_blocking, cached_geography
@@ -27,7 +28,7 @@ from siteline.scenarios.no_coordinates import check_measured_by_matrix, off_the_
 from siteline.scenarios.own_trips import own_trips
 from siteline.scenarios.problem import Problem
 from siteline.scenarios.scenario import Scenario, layer_of, matrix_of, settings_of, true_travel, with_layers
-from siteline.scenarios.street_checks import sites_off_the_streets
+from siteline.scenarios.street_checks import sites_off_the_streets, unless_ferried
 
 
 @collector_paused()
@@ -103,7 +104,7 @@ def prepare(scenario: Scenario, travel: Travel | str, *, cached: bool = True) ->
         starts=given["starts"],
         candidates=candidates if len(layers["candidates"]) else None,
         candidate_rows=usable,
-        notes=tuple(dict.fromkeys([*file_notes, *geography.notes, *notes])),
+        notes=tuple(dict.fromkeys([*file_notes, *unless_ferried(geography.notes, bound), *notes])),
         prepare_seconds=geography.seconds + seconds,
     )
 
@@ -113,9 +114,9 @@ def _on_the_map(
 ) -> tuple[Geography, dict[str, Floats]]:
     """The demand on its terrain, and the sites' local places by role."""
     layers = {role: layer_of(scenario, role) for role in ROLES}
-    bridges = layers["bridges"]
+    bridges, streets = layers["bridges"], layers["streets"]
     key = (
-        layers["demand"], layers["obstacles"], bridges.unblocked, layers["streets"], scenario.planar,
+        layers["demand"], layers["obstacles"], bridges.unblocked, streets.unblocked, scenario.planar,
         settings_of(scenario),
     )  # fmt: skip
     geography_of = cached_geography if cached else Geography
@@ -126,9 +127,10 @@ def _on_the_map(
     }
     if at_risk := _near_a_thinned_bank(geography, np.vstack([given["existing"], given["candidates"]])):
         geography = geography_of(*key, at_risk)
-    if bridges.blocked or len(layers["closures"]):
-        geography = cached_blocking(geography, bridges.blocked, layers["closures"])
+    if bridges.blocked or streets.blocked or len(layers["closures"]):
+        geography = cached_blocking(geography, bridges.blocked, layers["closures"], streets.blocked)
         blocked = [bridge.name for bridge in geography.terrain.bridges if bridge.blocked]
+        blocked += [ferry.name for ferry in ferries_of(streets) if ferry.blocked]
         notes += closure_notes(blocked, layers["closures"], travel)
     return geography, given
 

@@ -1,5 +1,7 @@
 """Checks of the streets against the other inputs. A street file that is cut short or badly joined gives no error."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import shapely
 
@@ -8,7 +10,7 @@ from siteline.distances.base import Distance
 from siteline.model.arrays import Floats, Ints
 from siteline.model.errors import amount, listing
 from siteline.model.layer import Layer
-from siteline.model.notices import Notice, warning
+from siteline.model.notices import Notice, Remedy, note, warning
 from siteline.model.plan import Shares
 from siteline.model.roles import ROLES
 
@@ -34,6 +36,27 @@ def sites_off_the_streets(distance: Distance, layer: Layer, xy: Floats, rows: In
         "that stretch in a straight line. Give streets that reach there, or check the place."
     )
     return [layer.concerning(np.sort(rows[far]), warning("site_far_from_streets", said))]
+
+
+def unless_ferried(notices: Sequence[Notice], distance: Distance) -> list[Notice]:
+    """Where ferries run, land with no bridge need not be cut off. The network's own notices say who is."""
+    has_ferries = isinstance(distance, AlongStreets) and distance.streets.ferries.any()
+    return [notice for notice in notices if not (has_ferries and notice.code == "cut_off_land")]
+
+
+def ferry_riders(distance: Distance, demand: Layer, sites: Floats, shares: Shares) -> list[Notice]:
+    if not isinstance(distance, AlongStreets):
+        return []
+    riding = distance.takes_a_ferry(sites, shares.sites, shares.rows) & (shares.weights > 0)
+    if not riding.any():
+        return []
+    people, rows = shares.weights[riding].sum(), np.unique(shares.rows[riding])
+    said = (
+        f"{amount(people)} {'people' if demand.counts_people else 'of the weight'} "
+        f"({100 * people / shares.weights.sum():.3g}% of those served) depend on a ferry: "
+        f"{listing(demand.labels(rows))}. No wait for it is counted. The plan can be made without ferries."
+    )
+    return [demand.concerning(rows, note("by_ferry", said, Remedy("ferries", False, "Use no ferries")))]
 
 
 def long_detours(distance: Distance, demand: Layer, sites: Floats, shares: Shares, lengths: Floats) -> list[Notice]:
