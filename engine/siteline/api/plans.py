@@ -38,6 +38,7 @@ def solve(
     decay: str = "linear",
     leeway: float | None = None,
     pin: Sequence[tuple[float, float]] = (),
+    survive: str | None = None,
     seed: int = 0,
     time_limit: float | None = None,
     price_per_km: float = 1.0,
@@ -61,6 +62,9 @@ def solve(
     go to several. `cut_off` is "serve", "leave" or "leave-small", for demand that cannot reach the rest; the last
     leaves only places with under a tenth of an average facility's demand. `prove` goes on until the plan is known to
     be within 0.5% of the best, or to the time limit.
+
+    `survive` is "bridge" or "facility": the plan whose worst day is best, when any one of them is out. The plan's
+    `worst_case` is that day, and its other figures are an ordinary day's.
 
     `mode` is "walk", "bike" or "drive": trips then follow the streets, and they and the radius are in minutes.
     `direction` is "to" the facility or "from" it. `speed` is a walker's or a cyclist's in km/h, and `traffic` a factor

@@ -14,6 +14,7 @@ DEFAULT_SOLVER = "auto"
 DEFAULT_OBJECTIVE = "median"
 DECAYS: Mapping[str, str] = {"linear": "Evenly, to none at the radius", "exponential": "By half at half the radius"}
 CUT_OFF: Mapping[str, str] = {"serve": "Serve everyone", "leave-small": "Leave small places", "leave": "Leave unserved"}
+SURVIVE: Mapping[str, str] = {"bridge": "Any one bridge is blocked", "facility": "Any one facility is out"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -108,6 +109,13 @@ class Request:
         hint="People who cannot reach the rest, as on an island, need a facility of their own. A place is small if it "
         "has under a tenth of an average facility's people.",
     )] = "serve"
+    survive: Annotated[str | None, Option(
+        "Planning for a bad day", Choice(SURVIVE), Topic.QUESTION,
+        "The plan whose worst day is best, when one bridge is blocked or one facility is out.", "bridge|facility",
+        usual="no, an ordinary day", label="Plan for a bad day",
+        hint="The plan whose worst day is best. It says what that costs on an ordinary day, and saves on the worst.",
+        shown=lambda request: request.survive or not (request.close or request.capacity or request.k is None),
+    )] = None
 
     seed: Annotated[int, Option(  # a browser holds whole numbers exactly up to 2**53
         "The seed", Number(whole=True, most=2**53 - 1), Topic.SOLVER, "On one machine, the same seed repeats a plan.",

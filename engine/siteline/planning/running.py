@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from siteline.model.control import Control
+from siteline.model.errors import InputError
 from siteline.model.plan import Plan
 from siteline.model.request import Request
 from siteline.objectives import objective_of
@@ -23,6 +24,8 @@ from siteline.solvers import solver_named
 
 def run_solver(scenario: Scenario, request: Request, control: Control, *, near: Plan | None = None) -> Plan:
     """`near` is a good plan for nearly the same question, from which a shorter search will do."""
+    if request.survive:
+        raise InputError("Planning for a bad day (--survive) is not built yet. Leave it out.")
     solver = solver_named(request.solver)
     request = _with_its_count(scenario, replace(request, options=solver.settle(request.options)))
     if request.k == 0 and not request.close and len(layer_of(scenario, "existing")):
