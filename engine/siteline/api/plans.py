@@ -19,6 +19,9 @@ def solve(
     scenario: Scenario,
     k: int | None = None,
     *,
+    target: float | None = None,
+    budget: float | None = None,
+    spacing: float | None = None,
     solver: str = DEFAULT_SOLVER,
     distance: str = USUAL,
     mode: str | None = None,
@@ -54,6 +57,10 @@ def solve(
     more, by `aversion`) or "attendance" (people come less often with distance, by a "linear" or "exponential"
     `decay`, and never from beyond `radius`). With a `fixed_cost` for each facility, or a column of them in the
     candidates, and no `k`, the solver chooses how many.
+
+    In place of `k`, a `target` asks for the fewest facilities that bring so many percent of the weight, and a `budget`
+    for the best plan whose fixed costs add up to no more; beside a budget, `k` is the most. `spacing` is the least
+    straight distance, in km, from a new facility to any other open one.
 
     `close` shuts so many of the existing facilities that are not locked; with `k` as well it moves them. `pin` holds
     some of the `k` at these coordinates. `leeway` finds where each new facility could stand, the others held, with

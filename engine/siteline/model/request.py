@@ -26,6 +26,24 @@ class Request:
         "The number of facilities", Number(whole=True), Topic.QUESTION, "How many new facilities.", "N",
         flags=("-k", "--k"), label="New facilities (k)", sweeps=True,
     )] = None
+    target: Annotated[float | None, Option(
+        "The target in percent", Number(above_zero=True, most=100, step=5.0), Topic.QUESTION,
+        "In place of -k: the fewest facilities that bring this share of the people.", "PERCENT",
+        label="Target (% of people)", hint="The fewest new facilities that bring this share of all the people.",
+        shown=lambda request: request.target is not None, replaces_k=True,
+    )] = None
+    budget: Annotated[float | None, Option(
+        "The budget", Number(step=1000.0), Topic.QUESTION,
+        "The most that the new facilities' fixed costs may add up to; -k is then the most.", "AMOUNT",
+        label="Budget", hint="The best plan whose new facilities' fixed costs add up to no more than this.",
+        shown=lambda request: request.budget is not None, replaces_k=True,
+    )] = None
+    spacing: Annotated[float | None, Option(
+        "The spacing", Number(above_zero=True, step=0.5), Topic.QUESTION,
+        "The least straight distance from a new facility to any other.", "KM", label="Least spacing ({length})",
+        hint="No new facility is nearer than this, in a straight line, to another open one.",
+        shown=lambda request: request.k != 0 or request.spacing is not None,
+    )] = None
     solver: Annotated[str, Option(
         "The solver", Value(), Topic.SOLVER, "A solver from `siteline list`.", "S", sweeps=True,
     )] = DEFAULT_SOLVER

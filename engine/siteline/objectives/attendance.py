@@ -16,7 +16,7 @@ from siteline.objectives.base import Objective, average_trip
 class Attendance(Objective):
     title = "Most people attending"
     explanation = "People come less often the farther they live, and not at all from beyond the radius."
-    uses_radius = within_radius = True
+    uses_radius = within_radius = takes_target = True
     setting = "decay"
 
     @property

@@ -48,6 +48,7 @@ class Objective:
     kind: ClassVar[Kind] = Kind.SUM
     counts_facilities: ClassVar[bool] = False  # it chooses how many there are, so it takes no k
     takes_capacities: ClassVar[bool] = True
+    takes_target: ClassVar[bool] = False  # its value is the weight that is not won, so a share can be asked for
     uses_radius: ClassVar[bool] = False  # if not, a radius is only reported on
     linear: ClassVar[bool] = False  # a trip costs its length, so money can be set against it
     within_radius: ClassVar[bool] = False  # a trip costs at most 1, as do any beyond the radius and the unserved

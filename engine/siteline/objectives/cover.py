@@ -10,7 +10,7 @@ from siteline.objectives.base import Objective, Outcome, average_trip
 class Cover(Objective):
     title = "Most people within a radius"
     explanation = "As many people as possible have a facility within the radius."
-    uses_radius = within_radius = all_or_nothing = True
+    uses_radius = within_radius = all_or_nothing = takes_target = True
 
     def costs(self, trips: Floats) -> Floats:
         return (trips > self.reach).astype(float)

@@ -21,6 +21,9 @@ def check_names(request: Request) -> None:
 
 
 def check_request(scenario: Scenario, request: Request, solver: Solver) -> None:
+    for name in ("target", "budget", "spacing"):
+        if getattr(request, name) is not None:
+            raise InputError(f"A {name} (--{name}) cannot be honoured yet. Leave it out.")
     own_costs = not np.isnan(layer_of(scenario, "candidates").numbers("fixed_cost")).all()
     priced = own_costs or request.fixed_cost is not None
     objective = objective_of(request)
@@ -58,6 +61,8 @@ def chooses_count(scenario: Scenario, request: Request) -> bool:
     """Whether, with no k, the question itself settles how many are built."""
     own_costs = not np.isnan(layer_of(scenario, "candidates").numbers("fixed_cost")).all()
     objective = objective_of(request)
+    if request.target is not None or request.budget is not None:
+        return True
     return objective.counts_facilities or (objective.linear and (own_costs or request.fixed_cost is not None))
 
 
