@@ -77,7 +77,7 @@ def test_large_demand_ends_on_all_of_it_with_a_true_bound(objective, k):
     xy = np.random.default_rng(0).uniform(0, 10, (2_000, 2))
     scenario, asked = planar(xy, candidates=points(xy[:120])), {"k": k, "objective": objective, "radius": 1}
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("siteline.solvers.auto._CELLS", 1)
+        patch.setattr("siteline.solvers.first_places._CELLS", 1)
         plan = siteline.solve(scenario, **asked)
     best = siteline.solve(scenario, **asked, solver="exact").objective_value
     assert plan.lower_bound <= best * (1 + 1e-9) and plan.objective_value <= best * 1.001

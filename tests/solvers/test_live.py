@@ -13,7 +13,7 @@ from siteline.model.errors import InputError
 from siteline.model.frame import order_like
 from siteline.model.request import Request
 from siteline.scenarios import prepare
-from siteline.solvers import SOLVERS, auto, first_plan
+from siteline.solvers import SOLVERS, first_places, first_plan
 from siteline.solvers.discrete.milp import Model
 from siteline.solvers.recorder import FrameRecorder
 from siteline.studies import COMPARED, compare_distances, cost_of_ignoring
@@ -118,8 +118,8 @@ def test_with_no_time_at_all_there_is_still_a_fair_plan(layers, asked, large, mo
     scenario = town(300, starts=corner, **layers)
     monkeypatch.setattr(Control, "seconds", 2.0)
     if large:
-        monkeypatch.setattr(auto, "_AGGREGATED", 100)
-        monkeypatch.setattr(auto, "_CELLS", 100)
+        monkeypatch.setattr(first_places, "AGGREGATED", 100)
+        monkeypatch.setattr(first_places, "_CELLS", 100)
     plan = siteline.solve(scenario, 8, time_limit=1, **asked)
     # Eight equal squares of this town have an average trip of 13.5. From the corner it is over 45.
     assert plan.stop_reason == "time_limit" and plan.mean_distance < 18 and plan.lower_bound is None
@@ -129,8 +129,8 @@ def test_with_no_time_at_all_there_is_still_a_fair_plan(layers, asked, large, mo
 @pytest.mark.parametrize("layers", [EXISTING, {"candidates": places(400, 2)}], ids=["free", "candidates"])
 def test_the_fewest_facilities_reach_everyone_whenever_it_is_stopped(layers, stop_at, monkeypatch):
     monkeypatch.setattr(first_plan, "_FIRST_BATCH", 0)
-    monkeypatch.setattr(auto, "_AGGREGATED", 100)
-    monkeypatch.setattr(auto, "_CELLS", 100)
+    monkeypatch.setattr(first_places, "AGGREGATED", 100)
+    monkeypatch.setattr(first_places, "_CELLS", 100)
     cancel = threading.Event()
     plan = siteline.solve(
         town(300, **layers),

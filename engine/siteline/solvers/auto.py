@@ -1,7 +1,7 @@
 """`auto` and `exact`: choose among candidates, and with free placement let `auto` improve the candidates too.
 
 A plan is first made without capacities, by the first row that applies. "Large" demand has more points than
-`_Siting._demand` measures against every candidate. `exact` always takes the fourth row.
+`first_demand` measures against every candidate. `exact` always takes the fourth row.
 
     Demand  Sites         Objective       Method                                           Modules
     any     on a network  with a radius   list whom each place reaches; choose; bound      within_radius
@@ -24,8 +24,6 @@ from siteline.model.arrays import Floats, Ints, sums
 from siteline.model.control import Control
 from siteline.model.errors import InputError
 from siteline.model.frame import renumbered
-from siteline.model.limits import check_limit
-from siteline.model.notices import note
 from siteline.model.plan import Solution
 from siteline.model.request import Request
 from siteline.objectives import Kind, objective_of
@@ -36,13 +34,14 @@ from siteline.solvers.base import Solver
 from siteline.solvers.candidates import CandidateSet, Found
 from siteline.solvers.capacitated.siting import site_with_capacities
 from siteline.solvers.closing.search import close_and_open
-from siteline.solvers.continuous import circles, generation
+from siteline.solvers.continuous import circles
 from siteline.solvers.continuous.interchange import has_few_junctions
 from siteline.solvers.continuous.refinement import finish, refine, refine_briefly
 from siteline.solvers.discrete.choosing import choose
 from siteline.solvers.discrete.joint import choose_jointly
 from siteline.solvers.discrete.task import Effort, Run
 from siteline.solvers.feasibility import check_radius, check_sizes
+from siteline.solvers.first_places import AGGREGATED, first_demand, first_places, place_notes
 from siteline.solvers.first_plan import measure_candidates
 from siteline.solvers.large.constraint_generation import farthest_first, generate_constraints
 from siteline.solvers.large.finishing import finish_sum
@@ -52,11 +51,6 @@ from siteline.solvers.seeding import starting_sites, usable_regions
 from siteline.solvers.site_sums import fits, largest_to_busiest
 from siteline.solvers.within_radius import site_within_radius, without_those_reached_along_streets
 
-# Up to this many points are searched as they are. With free placement each point is a candidate too, so the table of
-# trips grows with the square of this; fewer points give a coarser start.
-_AGGREGATED = 1_500
-# The user's candidates may be few, which leaves room for more points: up to this many trips, or 64 MB.
-_CELLS = 8_000_000
 # With no more points than this, the plan without capacities is cheap enough to make even as a mere start.
 _MANY_POINTS = 500
 # The share of the usual work for a search whose result a later stage will improve anyway.
@@ -125,15 +119,6 @@ def _with_largest_at_busiest(problem: Problem, request: Request, found: Found) -
     return found, renumbered(assignment, np.append(np.arange(fixed), fixed + order))
 
 
-def exact_candidates(problem: Problem, demand: AggregatedDemand) -> Floats:
-    """The user's, or else the demand points and the bridge ends."""
-    count = len(demand.rows if problem.candidates is None else problem.candidates)
-    check_limit("exact_pairs", len(demand.rows) * count, "Demand times candidate sites")
-    if problem.candidates is not None:
-        return problem.candidates
-    return np.unique(np.vstack([generation.at_demand(problem, demand), generation.at_bridge_ends(problem)]), axis=0)
-
-
 class _Siting:
     """One question on its way through the table above. `free` says whether sites may leave the candidates."""
 
@@ -172,9 +157,9 @@ class _Siting:
         problem, is_a_sum = self.problem, self.objective.kind is Kind.SUM
         if self.free and (found := site_within_radius(problem, self.request, self.seeds, self.run, self.recorder.note)):
             return found
-        demand = self._demand()
+        demand = first_demand(self.problem, self.request, self.run.effort)
         if not demand.is_complete and not is_a_sum:
-            demand = farthest_first(problem, int(np.clip(12 * (self.request.k or 100), 400, _AGGREGATED)))
+            demand = farthest_first(problem, int(np.clip(12 * (self.request.k or 100), 400, AGGREGATED)))
         if not self._measure(demand):
             return Found(self.seeds)
         start = self._numbers(self.seeds)
@@ -232,7 +217,7 @@ class _Siting:
     def jointly(self) -> Found:
         """With free placement, among the first candidates: moving a site needs each point's cost, which this lacks."""
         problem = self.problem
-        if not self._measure(self._demand()):
+        if not self._measure(first_demand(self.problem, self.request, self.run.effort)):
             return Found(self.seeds)
         candidates = self.candidates
         self._numbers(self.seeds)  # adds the starts, or refuses a k that there are too few places for
@@ -243,7 +228,7 @@ class _Siting:
 
     def with_capacities(self, uncapacitated: Found | None) -> Found:
         """`uncapacitated` is the plan without them. It is the start, and its bound is a bound with them too."""
-        problem, demand = self.problem, self._demand()
+        problem, demand = self.problem, first_demand(self.problem, self.request, self.run.effort)
         if self.objective.kind is Kind.COUNT:  # whether a facility overfills depends on every single point
             demand = aggregate(problem)
         measured = len(self.candidates.xy) and np.array_equal(demand.rows, self.candidates.demand.rows)
@@ -276,40 +261,16 @@ class _Siting:
         else:
             assignment = shares.largest(len(problem.weights))
         reason = "proved" if found.bound and found.bound.proved else self.control.stop_reason or "no_gain"
-        notes = []
-        if problem.candidates is None and not self.free:
-            notes.append(
-                note(
-                    "demand_as_candidates",
-                    "With no candidate sites, the exact solver chooses among the demand points and bridge ends. The "
-                    "auto solver places freely, and may do better.",
-                )
-            )
+        notes = place_notes(problem, self.run.effort)
         solution = Solution(
-            sites, assignment, reason, tuple(notes), {}, found.bound, found.chosen, shares if rule.splits else None
+            sites, assignment, reason, notes, {}, found.bound, found.chosen, shares if rule.splits else None
         )
         return solution if reason in ("proved", "no_gain") else self.recorder.best_so_far(solution)
 
-    def _demand(self) -> AggregatedDemand:
-        """The points that the first search works on: all of them, or an aggregation if they are too many."""
-        problem = self.problem
-        if self.run.effort == Effort.PROVE:
-            return aggregate(problem)
-        if problem.candidates is None:
-            return aggregate(problem, max(_AGGREGATED, 2 * (self.request.k or 0)))
-        return aggregate(problem, max(_AGGREGATED, _CELLS / (len(problem.candidates) or 1)))  # pins may take all
-
     def _measure(self, demand: AggregatedDemand) -> bool:
         """The first candidates' trips to this demand, which improves `seeds` on the way. False if time ran out."""
-        problem = self.problem
-        if self.run.effort == Effort.PROVE:
-            places = exact_candidates(problem, demand)
-        elif problem.candidates is not None:
-            places = problem.candidates
-        else:
-            places = generation.first_candidates(problem, demand, self.request)
-        check_limit("trips", len(demand.rows) * len(places), "Demand times candidate sites")
-        self.candidates = CandidateSet(problem, self.request, demand)
+        places = first_places(self.problem, self.request, demand, self.run.effort)
+        self.candidates = CandidateSet(self.problem, self.request, demand)
         self.seeds, is_whole = measure_candidates(self.candidates, places, self.seeds, self.control, self.recorder.note)
         return is_whole
 
