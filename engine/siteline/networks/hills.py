@@ -20,14 +20,14 @@ STEEPEST = (
 )
 _AROUND_M = 1_000.0  # streets farther from the box round the people carry few of their trips
 _MANY = 0.05  # of those streets' length
-_MOST_AT_STEEPEST = 0.06  # of the length. Hilly Porto Alegre has 0.002, and 0.14 with feet taken for metres
+_MOST_AT_STEEPEST = 0.03  # of the length. Hilly Porto Alegre has 0.001, and 0.1 with feet taken for metres
 _MOST_PIECES = 10_000  # of one segment, which keeps plain x and y in a tiny unit from filling the memory
 
 
 def in_short_pieces(segments: Segments, level_rows: Mask) -> Segments:
     """Each segment that is not of a level row, in equal pieces no longer than the step."""
     # The rounding keeps 30 m that came out a hair longer in one piece.
-    counts = np.ceil((segments.lengths / STEP_M).round(6)).clip(1, _MOST_PIECES).astype(np.int64)
+    counts = np.ceil((segments.lengths / STEP_M).round(3)).clip(1, _MOST_PIECES).astype(np.int64)
     cuts = np.where(level_rows[segments.rows], 0, counts - 1)
     own = np.repeat(np.arange(len(segments)), cuts)
     shares = ((np.arange(len(own)) - np.repeat(np.cumsum(cuts) - cuts, cuts) + 1) / counts[own])[:, None]
