@@ -14,6 +14,7 @@ from siteline.geometry.ordering import curve_ranks
 from siteline.geometry.projection import Projection
 from siteline.geometry.terrain import Terrain
 from siteline.model.arrays import Floats, Ints, Shape
+from siteline.model.elevation import Elevation
 from siteline.model.layer import Layer
 from siteline.model.notices import Notice
 from siteline.model.timetable import Timetable
@@ -35,6 +36,7 @@ class Extras:
     power: float = 2.0
     known: tuple[Floats, Floats] | None = None  # sites, and a row of the user's own trips for each
     timetable: Timetable = ()
+    elevation: Elevation | None = None
 
 
 @dataclass(frozen=True, eq=False)

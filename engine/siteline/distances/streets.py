@@ -22,6 +22,7 @@ from siteline.model.modes import street_modes
 from siteline.model.travel import MODES
 from siteline.networks.covering import CoveringSets, Links
 from siteline.networks.dial import Search, dijkstra
+from siteline.networks.hills import hill_notes
 from siteline.networks.snapping import Snaps
 from siteline.networks.streets import street_graph
 from siteline.runtime.compiled import in_chunks
@@ -40,7 +41,8 @@ class AlongStreets(NetworkDistance):
     def __init__(self, terrain: Terrain, points: Floats, scale: float, extras: Extras | None = None) -> None:
         extras = extras or Extras()
         travel, planar = extras.travel, extras.projection.planar
-        self.streets = street_graph(extras.streets, extras.projection, terrain, travel)
+        elevation = extras.elevation if travel.feels_hills else None
+        self.streets = street_graph(extras.streets, extras.projection, terrain, travel, elevation)
         self.graph = self.streets.graph if travel.direction == "to" else self.streets.graph.reversed()
         self._walking = scale  # the cost of one local unit on the way to the street
         if travel.mode:
@@ -62,6 +64,8 @@ class AlongStreets(NetworkDistance):
             PoorAccess(code, where, np.flatnonzero(rows), cut_off) for code, where, rows, cut_off in kinds if rows.any()
         )
         self.notes = self.streets.notes
+        if elevation:
+            self.notes += tuple(hill_notes(self.streets.segments, self.streets.grades, elevation, self.points))
 
     def length_in_words(self, local: float) -> str:
         projection = self.extras.projection

@@ -22,7 +22,8 @@ from siteline.transit.router import Router
 from siteline.transit.schedule import schedule
 
 LONGEST_CHANGE = 1_000.0  # metres on foot between two vehicles, as in R5
-_SLOWEST = 0.5  # of the even pace, on steps and hills: how long such a change can take
+# Of the even pace: how long such a change can take on steps, and on steps up the steepest hill.
+_SLOWEST, _SLOWEST_ON_HILLS = 0.5, 0.23
 _HALF_A_SECOND = 1 / 120  # in minutes. Walks are rounded to seconds
 _BUILT: WeakKeyDictionary[StreetGraph, dict[tuple[Timetable, Travel], "TransitNetwork"]] = WeakKeyDictionary()
 _KEPT_FOR_THE_STREETS = 3
@@ -56,7 +57,8 @@ class TransitNetwork:
         self.stops = _ashore(walk, self.projection.to_local(self.schedule.stop_places))
         metres_a_minute = 1000 / walk.extras.travel.per_km
         self.snaps = _snaps(walk, self.stops, max(LONGEST_CHANGE, travel.max_walk * metres_a_minute))
-        walks = nearby(walk.graph, self.snaps, self.snaps, LONGEST_CHANGE / metres_a_minute / _SLOWEST)
+        slowest = _SLOWEST_ON_HILLS if walk.extras.elevation else _SLOWEST
+        walks = nearby(walk.graph, self.snaps, self.snaps, LONGEST_CHANGE / metres_a_minute / slowest)
         short = np.rint(walks.lengths) <= LONGEST_CHANGE
         self.router = Router(self.schedule, self.stops, Nearby(*(own[short] for own in walks)), travel)
         self._regions = self._joined_parts(walk.streets.parts)

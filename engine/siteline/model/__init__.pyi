@@ -3,6 +3,9 @@ from .arrays import Ints as Ints
 from .arrays import Shape as Shape
 from .arrays import Shapes as Shapes
 from .control import Control as Control
+from .elevation import ELEVATION as ELEVATION
+from .elevation import HEIGHT_UNITS as HEIGHT_UNITS
+from .elevation import Elevation as Elevation
 from .errors import CancelledError as CancelledError
 from .errors import InputError as InputError
 from .errors import SitelineError as SitelineError

@@ -35,6 +35,10 @@ class Travel:
         return self.mode is not None and self.distance == MODES[self.mode].distance
 
     @property
+    def feels_hills(self) -> bool:
+        return self.mode is not None and self.is_routed and bool(MODES[self.mode].on_hills)
+
+    @property
     def per_km(self) -> float:
         """What a km counts for in a trip."""
         return 60 / self.kmh if self.mode else 1.0

@@ -4,6 +4,8 @@ A street is cut into pieces of one grade, and each is a link of its own. Speed i
 places in mid-street, covering sets and the bounds for free placement all rest on.
 """
 
+from collections.abc import Iterable
+
 import numpy as np
 import shapely
 
@@ -61,6 +63,15 @@ def hill_notes(segments: Segments, grades: Floats, elevation: Elevation, places:
         if (share := lengths[steepness >= STEEPEST].sum() / known) > _MOST_AT_STEEPEST:
             notes.append(_too_steep(elevation, share))
     return [notice.for_role(ELEVATION) for notice in notes]
+
+
+def twice_counted(street_notes: Iterable[Notice]) -> list[Notice]:
+    said = (
+        "The streets' own times or speeds were taken as those on the flat, and hills were applied to them. If they "
+        "already allow for hills, leave the heights out."
+    )
+    has_own_times = any(notice.code == "street_times" for notice in street_notes)
+    return [warning("hills_on_given_times", said).for_role(ELEVATION)] if has_own_times else []
 
 
 def _without_heights(elevation: Elevation, share: float) -> Notice:

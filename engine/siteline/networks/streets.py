@@ -11,6 +11,7 @@ from siteline.geometry.ordering import curve_ranks
 from siteline.geometry.projection import Projection
 from siteline.geometry.terrain import Terrain
 from siteline.model.arrays import Floats, Ints, Mask, sums
+from siteline.model.elevation import Elevation
 from siteline.model.errors import InputError, amount, counted
 from siteline.model.layer import OSM, Layer
 from siteline.model.modes import street_modes
@@ -18,8 +19,10 @@ from siteline.model.notices import Notice, note
 from siteline.model.travel import MODES, Travel
 from siteline.networks.attributes import passage, stated_km
 from siteline.networks.changes import on_blocked_bridges, outside_closures, with_drawn_bridges
+from siteline.networks.columns import off_the_ground
 from siteline.networks.ferries import ferry_rows, on_landing_stages, pace_notes, with_landings
 from siteline.networks.graph import Graph
+from siteline.networks.hills import grades_of, in_short_pieces, on_decks, twice_counted
 from siteline.networks.noding import Streets, node_streets
 from siteline.networks.parts import strong_parts
 from siteline.networks.private import usable_network
@@ -29,7 +32,7 @@ from siteline.networks.snapping import Sight
 from siteline.networks.turns import legal_parts, with_turns
 
 _NEARER_IF_PRIVATE = 0.5  # so that a house beside a factory's yard still uses its own street
-_BUILT: WeakKeyDictionary[Terrain, dict[tuple[Layer, Travel], "StreetGraph"]] = WeakKeyDictionary()
+_BUILT: WeakKeyDictionary[Terrain, dict[tuple[Layer, Travel, Elevation | None], "StreetGraph"]] = WeakKeyDictionary()
 _KEPT_FOR_A_TERRAIN = 6
 _NO_STREET_LEFT = (
     "No street is left that leads both there and back: all are closed, or one-way to a dead end. Open a bridge, make "
@@ -48,6 +51,7 @@ class StreetGraph:
     private: Mask  # which of those are on private ground
     parts: Ints  # of the graph's states: the same for those that can reach each other
     ferries: Mask  # which links are
+    grades: Floats  # of the segments: 0 where hills do not count, and NaN where a height is lacking
     sight: Sight
     notes: tuple[Notice, ...]
 
@@ -84,24 +88,25 @@ class StreetGraph:
         return self.segments.xy[np.append(pairs[:, 0], pairs[-1, 1])]
 
 
-def street_graph(layer: Layer, projection: Projection, terrain: Terrain, travel: Travel) -> StreetGraph:
+def street_graph(
+    layer: Layer, projection: Projection, terrain: Terrain, travel: Travel, elevation: Elevation | None = None
+) -> StreetGraph:
     """Built once for each terrain, whichever the direction."""
-    built, key = (
-        _BUILT.setdefault(terrain, {}),
-        (layer, Travel(mode=travel.mode, speed=travel.speed, traffic=travel.traffic, ferries=travel.ferries)),
-    )
+    pace = Travel(mode=travel.mode, speed=travel.speed, traffic=travel.traffic, ferries=travel.ferries)
+    built, key = _BUILT.setdefault(terrain, {}), (layer, pace, elevation)
     if (found := built.get(key)) is None:
         if len(built) >= _KEPT_FOR_A_TERRAIN:
             built.clear()
         found = built[key] = _build(
-            node_streets(layer.unblocked, projection), layer.blocked, projection, terrain, travel
+            node_streets(layer.unblocked, projection), layer.blocked, projection, terrain, travel, elevation
         )
     return found
 
 
 def _build(
-    streets: Streets, blocked: frozenset[int], projection: Projection, terrain: Terrain, travel: Travel
-) -> StreetGraph:
+    streets: Streets, blocked: frozenset[int], projection: Projection, terrain: Terrain, travel: Travel,
+    elevation: Elevation | None,
+) -> StreetGraph:  # fmt: skip
     """`blocked` are the rows of ferries that do not run."""
     layer, segments = streets.layer, streets.segments
     drawn_km = sums(segments.rows, segments.lengths, len(layer)) / 1000
@@ -152,12 +157,21 @@ def _build(
         stages = on_landing_stages(segments, afloat[segments.rows], terrain)
         may_snap[segments.rows[stages]] = False
         segments = outside_closures(segments.only(is_open), terrain)
+    if elevation:
+        level = np.tile(np.append(off_the_ground(layer), True), 2) | afloat
+        segments = in_short_pieces(segments, level)
     part = strong_parts(segments, along, against)
     segments = segments.only(part[segments.pairs[:, 0]] == part[segments.pairs[:, 1]])
     if not len(segments):
         raise InputError(_NO_STREET_LEFT)
 
-    firsts, ends, nodes = _links(segments)
+    grades = np.zeros(len(segments))
+    if elevation:
+        # An extract marks its own bridges. Other streets are known for one by the layer of bridges.
+        is_level = level[segments.rows] | (layer.origin != OSM and on_decks(segments, terrain.decks))
+        grades = grades_of(segments, is_level, elevation, projection)
+        notes += twice_counted(ways.notes)
+    firsts, ends, nodes = _links(segments, np.nan_to_num(grades))
     rows = segments.rows[firsts[:-1]]
     lengths = np.add.reduceat(segments.lengths, firsts[:-1]) * stretch[rows]
     costs = [lengths * projection.scale] * 2
@@ -167,7 +181,9 @@ def _build(
         if layer.origin == OSM:
             waits[streets.marked("signals")] += mode.signal_seconds
         waiting = np.add.reduceat(waits[segments.pairs].mean(axis=1), firsts[:-1]) / 60 * (travel.traffic or 1.0)
-        costs = [_minutes(lengths, speed[rows]) + np.where(delayed[rows], waiting, 0) for speed in (along, against)]
+        grade = np.nan_to_num(grades[firsts[:-1]])
+        speeds = (kmh * mode.hill_factors(own, kmh) for kmh, own in ((along[rows], grade), (against[rows], -grade)))
+        costs = [_minutes(lengths, kmh) + np.where(delayed[rows], waiting, 0) for kmh in speeds]
     graph, parts = Graph(segments.xy[nodes], ends, lengths, *costs), part[nodes].astype(np.int64)
     usable = ~afloat[rows]
     # A sign that leads where this mode may not go was not put up for it.
@@ -187,7 +203,7 @@ def _build(
     snappable = np.flatnonzero(usable & may_snap[segments.rows] if may_snap[segments.rows[usable]].any() else usable)
     sight = Sight(terrain, segments.xy[segments.pairs[snappable]].reshape(-1, 4))
     private, segments = segments.rows[snappable] >= count, replace(segments, rows=segments.rows % count)
-    return StreetGraph(graph, segments, firsts, snappable, private, parts, afloat[rows], sight, tuple(notes))
+    return StreetGraph(graph, segments, firsts, snappable, private, parts, afloat[rows], grades, sight, tuple(notes))
 
 
 def _loose_ends(streets: Streets, usable: Segments, afloat: Mask) -> Ints:
@@ -208,10 +224,11 @@ def _minutes(metres: Floats, kmh: Floats) -> Floats:
     return np.divide(metres * 0.06, kmh, out=np.full(len(kmh), np.inf), where=kmh > 0)
 
 
-def _links(segments: Segments) -> tuple[Ints, Ints, Ints]:
-    """Runs of one street's segments between junctions: their firsts, their two nodes, and each node's vertex."""
+def _links(segments: Segments, grades: Floats) -> tuple[Ints, Ints, Ints]:
+    """Runs of one street and grade between junctions: their first segments, their nodes, and each node's vertex."""
     start, end = segments.pairs.T
     goes_on = (start[1:] == end[:-1]) & (segments.rows[1:] == segments.rows[:-1]) & (segments.degrees[start[1:]] == 2)
+    goes_on &= grades[1:] == grades[:-1]
     firsts = np.flatnonzero(np.concatenate([[True], ~goes_on, [True]]))
     vertices, ends = np.unique(np.column_stack([start[firsts[:-1]], end[firsts[1:] - 1]]), return_inverse=True)
     order = np.argsort(curve_ranks(segments.xy[vertices]), kind="stable")  # neighbours then lie together in memory

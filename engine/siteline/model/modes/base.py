@@ -21,6 +21,7 @@ class Mode:
     distance: ClassVar[str]  # its router: a name in `DISTANCES`
     needs: ClassVar[tuple[str, ...]] = ()  # the inputs without which the router has nothing to follow
     takes: ClassVar[tuple[str, ...]] = ()  # the travel options that apply to it; any other is refused
+    on_hills: ClassVar[str] = ""  # how they change its speed, for a report; nothing if they do not
     usual_radius: ClassVar[float] = 15.0  # minutes: what the dashboard offers first
 
     def even_kmh(self, travel: Travel) -> float:

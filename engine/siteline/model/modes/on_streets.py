@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, ClassVar
 from siteline.model.modes.base import WALKING_KMH, Mode
 
 if TYPE_CHECKING:
+    from siteline.model.arrays import Floats
     from siteline.model.travel import Travel
 
 Tags = Mapping[str, str]
@@ -88,6 +89,10 @@ class StreetMode(Mode):
     def walking_kmh(self, travel: Travel) -> float:
         """On the way to the street."""
         return WALKING_KMH
+
+    def hill_factors(self, grades: Floats, kmh: Floats) -> Floats | float:
+        """What these speeds on the flat are multiplied by, at these rises over the run."""
+        return 1.0
 
     def may_use(self, tags: Tags) -> bool:
         if tags.get("highway") == FERRY:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from siteline.model.errors import counted
 from siteline.model.modes.base import WALKING_KMH, Mode
+from siteline.model.modes.walk import Walk
 
 if TYPE_CHECKING:
     from siteline.model.travel import Travel
@@ -21,6 +22,7 @@ class Transit(Mode):
     distance = TRANSIT
     needs = ("streets", GTFS)
     takes = ("speed", "depart", "window", "max_walk", "max_rides")
+    on_hills = Walk.on_hills
     usual_radius = 30.0
 
     def even_kmh(self, travel: Travel) -> float:
