@@ -13,7 +13,9 @@ from siteline.scenarios.scenario import Scenario
 
 
 def run(inputs: Inputs, reading: Reading, asked: Given, json: bool) -> None:
-    if (inputs.gtfs or any(inputs.layers.values())) and not (inputs.demand or inputs.example or inputs.scenario):
+    if (inputs.gtfs or inputs.elevation or any(inputs.layers.values())) and not (
+        inputs.demand or inputs.example or inputs.scenario
+    ):
         scenario = with_files(
             Scenario(crs=inputs.crs), inputs, reading
         )  # sites, streets or a feed can be looked at alone

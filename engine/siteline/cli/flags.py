@@ -76,6 +76,7 @@ JoinColumns = Annotated[
 Strict = Annotated[bool, _switch("Reading files", "Refuse rows that would be left out.", "--strict")]
 Osm = Annotated[Path | None, _land("An OpenStreetMap extract: water, sea, crossings and streets. Other flags win.")]
 Gtfs = Annotated[list[Path] | None, _land("A timetable for --mode transit: a GTFS zip or folder. Repeatable.")]
+Elevation = Annotated[Path | None, _land("A GeoTIFF of the ground's heights: hills then count on foot and by bike.")]
 Closures = Annotated[Path | None, _layer("closures")]
 
 # Each of these stands for a flag an option, and reaches the command as the values that were given, by name.
@@ -110,6 +111,7 @@ class Inputs:
     groups: Annotated[str | None, _input("Columns of the demand that count a group's people.", "COL[,COL]")] = None
     osm: Osm = None
     gtfs: Gtfs = None
+    elevation: Elevation = None
     matrix: Annotated[Path | None, _input("Your own trips, as a router or a transport model wrote them.")] = None
     crs: Crs = None
     spread: Annotated[float | None, _input("Split polygons that weigh more than this.", "WEIGHT")] = None
@@ -140,7 +142,10 @@ class Risk:
 
 def with_groups(command: Callable[..., None]) -> Callable[..., None]:
     """Show typer a command's dataclasses and sets of options as single flags, and gather them again."""
-    flat = [p.replace(kind=inspect.Parameter.KEYWORD_ONLY) for p in _flags_of(command)]
+    named: dict[str, inspect.Parameter] = {}
+    for flag in _flags_of(command):  # a flag that two groups have is shown as the first describes it, and given to both
+        named.setdefault(flag.name, flag)
+    flat = [p.replace(kind=inspect.Parameter.KEYWORD_ONLY) for p in named.values()]
 
     @functools.wraps(command)
     def gathered(**given: Any) -> None:

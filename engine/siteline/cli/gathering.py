@@ -107,6 +107,7 @@ def with_files(base: Scenario, inputs: Inputs, reading: Reading, **others: Path 
         raise InputError.of(faults)
     changes |= {} if inputs.groups is None else {"groups": inputs.groups}
     changes |= {"gtfs": inputs.gtfs, "strict": inputs.strict} if inputs.gtfs else {}
+    changes |= {"elevation": sources["elevation"]} if inputs.elevation else {}
     if not changes and not inputs.osm and crs == crs_of(base):
         return base
     return base.replace(**changes, osm=inputs.osm, **({"crs": crs} if crs else {}))

@@ -173,6 +173,7 @@ def distance(
     streets: flags.Streets = None,
     osm: flags.Osm = None,
     gtfs: flags.Gtfs = None,
+    elevation: flags.Elevation = None,
     closures: flags.Closures = None,
     read: flags.Read = None,
     strict: flags.Strict = False,
@@ -182,7 +183,9 @@ def distance(
     from siteline.cli import commands
 
     layers = {"obstacles": obstacles, "bridges": bridges, "streets": streets, "closures": closures}
-    inputs = Inputs(layers=layers, crs=crs, settings=settings, osm=osm, gtfs=gtfs, read=read, strict=strict)
+    inputs = Inputs(
+        layers=layers, crs=crs, settings=settings, osm=osm, gtfs=gtfs, elevation=elevation, read=read, strict=strict
+    )
     commands.distance(pairs, inputs, asked, out)
 
 

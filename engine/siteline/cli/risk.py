@@ -26,6 +26,7 @@ def run(risk: Risk, inputs: Inputs, reading: Reading, asked: Given, out: Path | 
         check_export_path(out)
     if inputs.demand or inputs.scenario or inputs.example not in (None, "mazandaran"):
         raise InputError("A mesh makes its own demand. Give a study area (--area), or use --example mazandaran.")
+    inputs = replace(inputs, elevation=None)  # here it weighs the cells, and may be any raster
     files = {name: getattr(risk, name) for name in RISK_LAYERS}
     base, sources = with_files(Scenario(crs=inputs.crs), inputs, Reading(), **files), sources_of(inputs, **files)
     mesh = risk_example() if inputs.example else RiskInputs(Layer.of_shapes("area"))

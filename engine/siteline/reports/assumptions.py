@@ -8,12 +8,13 @@ from siteline.model.figures import price_unit
 from siteline.model.plan import Plan, request_of
 from siteline.model.request import CUT_OFF
 from siteline.model.travel import DIRECTIONS, MATRIX, MODES
+from siteline.networks.hills import STEP_M
 from siteline.objectives import OBJECTIVES, objective_of
 from siteline.reports import wording
 from siteline.reports.checking import how_read, title_of
 from siteline.scenarios.examples import bundled_examples
 from siteline.scenarios.problem import Problem
-from siteline.scenarios.scenario import Scenario, layer_of, true_travel
+from siteline.scenarios.scenario import Scenario, elevation_of, layer_of, true_travel
 from siteline.solvers import SOLVERS
 
 
@@ -26,6 +27,7 @@ def assumptions(problem: Problem, plan: Plan) -> list[tuple[str, str]]:
     found.append(("How sure", f"{plan.bound} {wording.how_it_ended(plan)}".strip()))
     sizes = np.atleast_1d(request.capacity or [])
     optional = {
+        "Hills": _hills(problem),
         "Price": f"{plan.price_per_km:g} per person and {price_unit(plan)}",
         "Who rides": wording.who_rides(plan),
         "Radius": plan.radius and f"{plan.radius:g} {plan.unit}",
@@ -43,6 +45,16 @@ def assumptions(problem: Problem, plan: Plan) -> list[tuple[str, str]]:
 
 def files_read(scenario: Scenario) -> list[tuple[str, str]]:
     return [(title_of(role), text) for role, text in how_read(scenario).items()]
+
+
+def _hills(problem: Problem) -> str:
+    elevation, travel = elevation_of(problem.scenario), problem.travel
+    if elevation is None or not travel.mode or not travel.feels_hills:
+        return ""
+    return (
+        f"Heights are from {elevation.source}, taken at most {STEP_M:g} m apart along each street. "
+        f"{MODES[travel.mode].on_hills} Bridges, tunnels and ferries are flat."
+    )
 
 
 def _measured_by(problem: Problem) -> str:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from siteline.model.control import Control
+from siteline.model.elevation import ELEVATION, HEIGHT_UNITS, Elevation
 from siteline.model.errors import InputError, amount, counted, listing
 from siteline.model.layer import Layer
 from siteline.model.modes.transit import GTFS, TRANSIT
@@ -16,7 +17,7 @@ from siteline.planning.warmup import warm_up
 from siteline.reports.wording import columns_in_words
 from siteline.scenarios.answers import as_answered
 from siteline.scenarios.preparing import prepare
-from siteline.scenarios.scenario import Scenario, layer_of, matrix_of, timetable_of, true_travel
+from siteline.scenarios.scenario import Scenario, elevation_of, layer_of, matrix_of, timetable_of, true_travel
 from siteline.transit.calendar import days_in_words
 
 READ = "read"  # the code of the note that sums up a file
@@ -40,12 +41,28 @@ def _as_prepared(scenario: Scenario, travel: Travel, control: Control) -> list[N
         warm_up(control, [ruler.distance])
     control.stage("Checking the files against each other.")
     of_feeds = [notice for feed in timetable_of(scenario) for notice in feed.notes if travel.mode != TRANSIT]
-    return [*prepare(scenario, ruler).notes, *of_feeds, *group_notes(scenario)]
+    return [*prepare(scenario, ruler).notes, *of_feeds, *_of_hills(scenario, ruler), *group_notes(scenario)]
+
+
+def _of_hills(scenario: Scenario, ruler: Travel) -> list[Notice]:
+    """What a plan on foot would say of the heights, where this way to travel does not use them."""
+    if (elevation := elevation_of(scenario)) is None or ruler.feels_hills:
+        return []
+    try:
+        on_foot = prepare(scenario, ruler.by("walk")).notes
+    except InputError:  # there are no streets to walk on
+        return list(elevation.notes)
+    return [notice for notice in on_foot if notice.layer == ELEVATION and notice.code != "hills"]
 
 
 def _as_read(scenario: Scenario) -> list[Notice]:
     """Each file's own notices, for when the files cannot be put together."""
-    files = [*(layer_of(scenario, role) for role in ROLES), matrix_of(scenario), *timetable_of(scenario)]
+    files = [
+        *(layer_of(scenario, role) for role in ROLES),
+        matrix_of(scenario),
+        elevation_of(scenario),
+        *timetable_of(scenario),
+    ]
     return [notice for file in files if file is not None for notice in file.notes]
 
 
@@ -60,11 +77,13 @@ def how_read(scenario: Scenario) -> dict[str, str]:
         )
     if timetable := timetable_of(scenario):
         found[GTFS] = " ".join(map(_feed_read, timetable))
+    if elevation := elevation_of(scenario):
+        found[ELEVATION] = _elevation_read(elevation)
     return found
 
 
 def title_of(role: str) -> str:
-    return ROLES[role].title if role in ROLES else "Timetable" if role == GTFS else "Travel matrix"
+    return ROLES[role].title if role in ROLES else {GTFS: "Timetable", ELEVATION: "Heights"}.get(role, "Travel matrix")
 
 
 def _feed_read(feed: Feed) -> str:
@@ -75,6 +94,18 @@ def _feed_read(feed: Feed) -> str:
     )
     by = f" by {listing(feed.agencies, 3)}" if feed.agencies else ""
     return f"{feed.source}: {', '.join(sizes)}{by}; runs {days_in_words((feed,))}; time zone {feed.timezone}."
+
+
+def _elevation_read(elevation: Elevation) -> str:
+    heights, gaps = elevation.heights, int(np.isnan(elevation.heights).sum())
+    unit = HEIGHT_UNITS[elevation.unit].title
+    parts = [
+        f"{heights.shape[1]:,} x {heights.shape[0]:,} cells of {amount(round(elevation.cell_metres, 1))} m",
+        f"heights from {np.nanmin(heights):,.0f} to {np.nanmax(heights):,.0f} m, read in {unit}",
+        f"{counted(gaps, 'cell')} with none" if gaps else "",
+        "cut to the study area" if elevation.was_cut else "",
+    ]
+    return f"{elevation.source}: {'; '.join(filter(None, parts))}."
 
 
 def _layer_read(layer: Layer) -> str:

@@ -17,6 +17,7 @@ from .scenario import OSM_CREDIT as OSM_CREDIT
 from .scenario import Scenario as Scenario
 from .scenario import answers_of as answers_of
 from .scenario import credit_of as credit_of
+from .scenario import elevation_of as elevation_of
 from .scenario import groups_of as groups_of
 from .scenario import layer_of as layer_of
 from .scenario import matrix_of as matrix_of

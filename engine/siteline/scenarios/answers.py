@@ -4,9 +4,10 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from siteline.model.answer import Answer
+from siteline.model.elevation import ELEVATION
 from siteline.model.notices import Notice
 from siteline.model.roles import ROLES
-from siteline.scenarios.scenario import Scenario, answers_of, layer_of, matrix_of, with_answers
+from siteline.scenarios.scenario import Scenario, answers_of, elevation_of, layer_of, matrix_of, with_answers
 
 
 def keeping(scenario: Scenario, doubt: Notice) -> Scenario:
@@ -42,7 +43,7 @@ def _answer_to(scenario: Scenario, doubt: Notice) -> Answer:
     if doubt.layer and doubt.layer in ROLES:
         source = layer_of(scenario, doubt.layer).source
     else:
-        matrix = matrix_of(scenario)
-        source = matrix.source if matrix is not None and doubt.layer == "matrix" else ""
+        file = {"matrix": matrix_of(scenario), ELEVATION: elevation_of(scenario)}.get(doubt.layer or "")
+        source = "" if file is None else file.source
     readings = [remedy.flag for remedy in doubt.remedies if remedy.role and remedy.value is not None]
     return Answer(doubt.code, source, " ".join(readings) if source and readings and not doubt.rows else doubt.message)

@@ -18,6 +18,7 @@ from siteline.geometry.projection import Projection
 from siteline.geometry.regions import brought_ashore, centroids_outside, main_pieces, region_points, scattered
 from siteline.geometry.terrain import local_shapes, prepare_terrain
 from siteline.model.arrays import Floats, Ints, Mask, Shapes
+from siteline.model.elevation import Elevation
 from siteline.model.errors import amount, counted, listing
 from siteline.model.layer import Layer
 from siteline.model.notices import Notice, note, warning
@@ -32,7 +33,7 @@ _MINOR_SHARE = 0.01  # of the people: every city has a few who live far from a s
 class Geography:
     def __init__(
         self, demand: Layer, obstacles: Layer, bridges: Layer, streets: Layer, planar: bool, settings: Settings,
-        keep: Places,
+        elevation: Elevation | None, keep: Places,
     ) -> None:  # fmt: skip
         """All bridges are open here. Thinning leaves the local places in `keep` on their own bank."""
         began = time.perf_counter()
@@ -50,7 +51,9 @@ class Geography:
             obstacles, bridges, self.projection, points=protected, simplify=settings.simplify
         )
         self.points = brought_ashore(self._given, shapes, self.weights, self.terrain)
-        self.extras = Extras(Travel(), self.projection, streets, settings.cell_size, settings.power)
+        self.extras = Extras(
+            Travel(), self.projection, streets, settings.cell_size, settings.power, elevation=elevation
+        )
         notes += self._outside_note(shapes, settings) + self._main_part_note(shapes, settings)
         self._first_notes = (*notes, *self.terrain.notes)
         self._settle()

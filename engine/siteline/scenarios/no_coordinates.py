@@ -109,7 +109,7 @@ def stand_ins(demand: Layer, existing: Layer, candidates: Layer, trips: Floats) 
     places[:, 0] += repeats / np.where(is_site, len(trips), len(demand))
     laid_out = replace(demand, geometry=shapely.points(places[~is_site]))
     empty = (Layer.of_shapes(role) for role in ("obstacles", "bridges", "streets"))
-    geography = Geography(laid_out, next(empty), next(empty), next(empty), True, Settings(), ())
+    geography = Geography(laid_out, next(empty), next(empty), next(empty), True, Settings(), None, ())
     sites = geography.projection.to_local(places[is_site])
     given = shapely.bounds(shapely.centroid(np.concatenate([one.geometry for one in (demand, existing, candidates)])))
     geography.demand = demand

@@ -24,10 +24,19 @@ from siteline.networks.ferries import ferries_of
 from siteline.runtime.collector import collector_paused
 from siteline.scenarios.capacity_doubts import capacity_doubts
 from siteline.scenarios.geography import Geography, Places, cached_blocking, cached_geography
+from siteline.scenarios.heights import elevation_notes
 from siteline.scenarios.no_coordinates import check_measured_by_matrix, off_the_map, stand_ins, without_coordinates
 from siteline.scenarios.own_trips import own_trips
 from siteline.scenarios.problem import Problem
-from siteline.scenarios.scenario import Scenario, layer_of, matrix_of, settings_of, true_travel, with_layers
+from siteline.scenarios.scenario import (
+    Scenario,
+    elevation_of,
+    layer_of,
+    matrix_of,
+    settings_of,
+    true_travel,
+    with_layers,
+)
 from siteline.scenarios.street_checks import sites_off_the_streets, unless_ferried
 
 
@@ -88,6 +97,7 @@ def prepare(scenario: Scenario, travel: Travel | str, *, cached: bool = True) ->
     ]
     for layer in (layers[role] for role in GIVEN_ROLES if layers[role].origin != OSM):
         file_notes += [far.notice for far in far_rows(layers["demand"], layer, scenario.planar)]
+    file_notes += elevation_notes(scenario, travel)
     file_notes += capacity_doubts(layers["demand"], layers["existing"], layers["candidates"])
     file_notes += [] if len(layers["existing"]) else marked_as_existing(layers["candidates"])
     return Problem(
@@ -117,7 +127,7 @@ def _on_the_map(
     bridges, streets = layers["bridges"], layers["streets"]
     key = (
         layers["demand"], layers["obstacles"], bridges.unblocked, streets.unblocked, scenario.planar,
-        settings_of(scenario),
+        settings_of(scenario), elevation_of(scenario),
     )  # fmt: skip
     geography_of = cached_geography if cached else Geography
     geography = geography_of(*key, ())

@@ -17,10 +17,12 @@ import numpy as np
 import shapely
 
 from siteline.distances import distance_named
+from siteline.files.crs import checked_crs
 from siteline.files.reading.archives import unpacked
 from siteline.files.reading.formats import SAVED_MEMBER
 from siteline.files.source import Upload
 from siteline.model.answer import Answer
+from siteline.model.elevation import HEIGHT_UNITS, Elevation
 from siteline.model.errors import InputError
 from siteline.model.layer import Layer
 from siteline.model.limits import check_limit
@@ -38,6 +40,7 @@ from siteline.scenarios.saved_layers import LayerRecord, opened_layer, require, 
 from siteline.scenarios.scenario import (
     Scenario,
     answers_of,
+    elevation_of,
     groups_of,
     layer_of,
     matrix_of,
@@ -94,6 +97,7 @@ class _Scenario(msgspec.Struct):
     groups: tuple[str, ...] = ()
     answers: tuple[Answer, ...] = ()
     feeds: tuple[int, ...] = ()
+    elevation: int | None = None
 
 
 class _Case(msgspec.Struct):
@@ -129,6 +133,7 @@ class _File(msgspec.Struct):
     matrices: list[TripTable] = []
     studies: list[_Study] = []
     feeds: list[Feed] = []
+    elevations: list[Elevation] = []
 
 
 class _Array(msgspec.Struct):
@@ -153,6 +158,7 @@ def project_document(project: Project, part: Part) -> bytes:
     scenarios: dict[Scenario, int] = {}
     matrices: dict[TripTable, int] = {}
     feeds: dict[Feed, int] = {}
+    elevations: dict[Elevation, int] = {}
 
     def bulky(value: Any, stored: Callable[[Any], Any] = lambda value: value) -> Any:
         return msgspec.Raw(part(value, lambda: msgspec.json.encode(stored(value), enc_hook=_encoded)))
@@ -169,7 +175,10 @@ def project_document(project: Project, part: Part) -> bytes:
         matrix = None if (trips := matrix_of(scenario)) is None else matrices.setdefault(trips, len(matrices))
         said = groups_of(scenario), answers_of(scenario)
         timetable = tuple(feeds.setdefault(feed, len(feeds)) for feed in timetable_of(scenario))
-        return _Scenario(scenario.name, scenario.planar, settings_of(scenario), numbers, matrix, *said, timetable)
+        heights = None if (grid := elevation_of(scenario)) is None else elevations.setdefault(grid, len(elevations))
+        return _Scenario(
+            scenario.name, scenario.planar, settings_of(scenario), numbers, matrix, *said, timetable, heights
+        )
 
     cases = case(project.current), case(project.solved) if project.solved else None, list(map(case, project.kept))
     studies = [_Study(one.kind, number(one.scenario), one.request, bulky(one.value)) for one in project.studies]
@@ -183,7 +192,17 @@ def project_document(project: Project, part: Part) -> bytes:
         }
         risk = _Risk(sources, mesh.cell_size, mesh.inside, mesh.planar, dict(mesh.mix))
     stored = [bulky(layer, stored_layer) for layer in layers]
-    file = _File(VERSION, stored, records, *cases, risk, list(map(bulky, matrices)), studies, list(map(bulky, feeds)))
+    file = _File(
+        VERSION,
+        stored,
+        records,
+        *cases,
+        risk,
+        list(map(bulky, matrices)),
+        studies,
+        list(map(bulky, feeds)),
+        list(map(bulky, elevations)),
+    )
     return msgspec.json.encode(file, enc_hook=_encoded)
 
 
@@ -218,7 +237,10 @@ def _project(file: _File, check: Callable[[Request], None], kinds: Mapping[str, 
         crs = "planar" if record.planar else None
         matrix = None if record.matrix is None else _checked_matrix(file.matrices[record.matrix])
         timetable = tuple(checked_feed(file.feeds[number]) for number in record.feeds)
-        scenario = Scenario(matrix=matrix, gtfs=timetable, **asdict(record.settings), crs=crs, name=record.name)
+        heights = None if record.elevation is None else _checked_elevation(file.elevations[record.elevation])
+        scenario = Scenario(
+            matrix=matrix, gtfs=timetable, elevation=heights, **asdict(record.settings), crs=crs, name=record.name
+        )
         scenario = with_layers(scenario, *(layer for role, layer in given.items() if role in ROLES))
         scenario = with_answers(with_groups(scenario, record.groups), record.answers)
         scenarios.append(from_version_1(scenario) if file.version == 1 else scenario)
@@ -268,6 +290,14 @@ def _checked_matrix(matrix: TripTable) -> TripTable:
     return matrix
 
 
+def _checked_elevation(elevation: Elevation) -> Elevation:
+    grid, affine = elevation.heights, np.reshape(elevation.transform, (2, 3))
+    fits = grid.ndim == 2 and grid.dtype.kind == "f" and np.isfinite(grid).any() and not np.isinf(grid).any()
+    require(fits and elevation.unit in HEIGHT_UNITS and np.linalg.det(affine[:, :2]), "the heights do not fit")
+    checked_crs(elevation.crs)
+    return elevation
+
+
 def _check_plan(plan: Plan, scenario: Scenario) -> None:
     points, existing = (len(layer_of(scenario, role)) for role in ("demand", "existing"))
     require(all(0 <= site.row < existing for site in plan.closed), "a plan closes what is not there")
@@ -295,5 +325,5 @@ def _encoded(value: Any) -> Any:
 
 def _decoded(_: Any, value: Any) -> Any:
     array = msgspec.convert(value, _Array)
-    require(array.type in ("<f8", "<i2", "<i4", "<i8"), "an array is of no known type")
+    require(array.type in ("<f4", "<f8", "<i2", "<i4", "<i8"), "an array is of no known type")
     return np.frombuffer(array.data, array.type).reshape(array.shape)

@@ -9,6 +9,7 @@ from functools import cache
 from typing import Any
 
 from siteline.files.crs import MIXED, PLANAR, checked_crs
+from siteline.files.elevation import read_elevation
 from siteline.files.extracts import EXTRACT_ROLES, extract_layers
 from siteline.files.gtfs.feed import Feeds, read_timetable
 from siteline.files.read import read_layer
@@ -18,11 +19,12 @@ from siteline.files.tables.joins import Join
 from siteline.files.trip_table import read_trip_table
 from siteline.geometry.spreading import spread_regions
 from siteline.model.answer import Answer
+from siteline.model.elevation import ELEVATION, Elevation
 from siteline.model.errors import InputError, amount
 from siteline.model.layer import OSM, Layer
 from siteline.model.modes.transit import GTFS
 from siteline.model.notebook import html_summary
-from siteline.model.notices import Notice
+from siteline.model.notices import Notice, Remedy
 from siteline.model.roles import GIVEN_ROLES, MATRIX_ROLES, ROLES
 from siteline.model.settings import SETTINGS, Settings
 from siteline.model.timetable import Timetable
@@ -44,7 +46,7 @@ class Scenario:
     obstacles, bridges and streets that are not given otherwise. `closures` are areas whose streets and crossings are
     shut. `matrix` is a table of the user's own trips: rows of a demand name, a site name and a cost. With it, the
     demand and the sites need no coordinates. `gtfs` is a public transport timetable, as a zip or a folder, or a list of
-    them.
+    them. `elevation` is a GeoTIFF of the ground's heights, by which walking and cycling along the streets feel hills.
 
     A `Source` in place of a path says what to read from it. `table` is joined to the demand's shapes, by a key that is
     found from the values or by `join`: "A=B", the shapes' column and the table's. A few rows that cannot be used are
@@ -76,6 +78,7 @@ class Scenario:
         osm: Input | None = None,
         matrix: Input | TripTable | None = None,
         gtfs: Feeds | None = None,
+        elevation: Input | Elevation | None = None,
         table: Input | None = None,
         join: str | tuple[str, str] | None = None,
         strict: bool = False,
@@ -128,6 +131,10 @@ class Scenario:
             self._timetable = self._read_timetable(gtfs, strict=strict)
         except InputError as error:
             faults += error.notices
+        try:
+            self._elevation = self._read_elevation(elevation)
+        except InputError as error:
+            faults += error.notices
         fresh = [self._layers[role] for role, source in sources.items() if not isinstance(source, Layer)]
         if any(layer.read_in and (layer.read_in == PLANAR) != self.planar for layer in fresh):
             faults.append(MIXED)
@@ -152,6 +159,14 @@ class Scenario:
         around = [layer for role in MATRIX_ROLES if len(layer := self._layers[role])]
         return read_timetable(gtfs, around or [self._layers["streets"]], strict=strict)
 
+    def _read_elevation(self, elevation: Input | Elevation | None) -> Elevation | None:
+        if isinstance(elevation, Elevation) and bool(elevation.crs) == self.planar:
+            raise InputError("Planar and geographic layers cannot be mixed. Give the heights again.", Remedy(ELEVATION))
+        if elevation is None or isinstance(elevation, Elevation):
+            return elevation
+        places = [self._layers[role] for role in MATRIX_ROLES]
+        return read_elevation(elevation, places, self._layers["streets"], self._crs)
+
     @property
     def name(self) -> str:
         return self._name
@@ -166,7 +181,7 @@ class Scenario:
         anew = EXTRACT_ROLES if changes.get("osm") is not None else ()
         arguments: dict[str, Any] = {role: self._layers[role] for role in GIVEN_ROLES if role not in anew}
         arguments |= {**asdict(self._settings), "matrix": self._matrix, "crs": self._crs, "name": self._name}
-        arguments[GTFS] = self._timetable
+        arguments |= {GTFS: self._timetable, ELEVATION: self._elevation}
         if "weight" in changes and "demand" not in changes:
             raise InputError("A new weight column needs the demand to be given again with it.")
         changed = Scenario(**(arguments | changes))
@@ -233,6 +248,10 @@ def matrix_of(scenario: Scenario) -> TripTable | None:
 
 def timetable_of(scenario: Scenario) -> Timetable:
     return scenario._timetable
+
+
+def elevation_of(scenario: Scenario) -> Elevation | None:
+    return scenario._elevation
 
 
 def with_layers(scenario: Scenario, *layers: Layer) -> Scenario:

@@ -13,8 +13,9 @@ from siteline.model.arrays import Floats, Ints
 from siteline.model.errors import counted, listing
 from siteline.model.notices import Notice, Remedy, note, texts, warning
 from siteline.model.travel import Travel
+from siteline.scenarios.heights import elevation_notes
 from siteline.scenarios.preparing import closure_notes
-from siteline.scenarios.scenario import Scenario, layer_of, settings_of, timetable_of
+from siteline.scenarios.scenario import Scenario, elevation_of, layer_of, settings_of, timetable_of
 
 
 class Pairs(NamedTuple):
@@ -41,11 +42,14 @@ def pair_distances(scenario: Scenario, starts: Floats, ends: Floats, travel: Tra
         layer_of(scenario, r) for r in ("obstacles", "bridges", "streets", "closures")
     )
     terrain = prepare_terrain(obstacles, bridges, projection, points=both, simplify=settings.simplify)
-    notices = [*obstacles.notes, *bridges.notes, *streets.notes, *terrain.notes]
+    notices = [*obstacles.notes, *bridges.notes, *streets.notes, *terrain.notes, *elevation_notes(scenario, travel)]
     if len(closures):
         terrain = terrain.blocking(frozenset(), local_shapes(closures, projection, notices))
         notices += closure_notes([bridge.name for bridge in terrain.bridges if bridge.blocked], closures, travel)
-    extras = Extras(travel, projection, streets, settings.cell_size, settings.power, timetable=timetable_of(scenario))
+    extras = Extras(
+        travel, projection, streets, settings.cell_size, settings.power, timetable=timetable_of(scenario),
+        elevation=elevation_of(scenario),
+    )  # fmt: skip
     bound = bind_distance(terrain, origins if kind.smooth else both, extras)  # a mesh must hold both ends
     if isinstance(bound, ByTransit):  # one search gives both
         journeys = bound.journeys(sites, site_of, origin_of)
