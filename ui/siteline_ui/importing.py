@@ -6,7 +6,7 @@ from itertools import product, starmap
 
 import shapely
 
-from siteline.files import PLANAR
+from siteline.files import PLANAR, Source
 from siteline.model import (
     DEFAULT_DISTANCE,
     DEFAULT_SOLVER,
@@ -23,6 +23,7 @@ from siteline.planning import solvers_for
 from siteline.scenarios import (
     Scenario,
     answers_of,
+    elevation_of,
     groups_of,
     layer_of,
     load_example,
@@ -53,9 +54,12 @@ def take_layers(space: Workspace, *new: Layer) -> None:
             "Plain x and y cannot be mixed with longitude and latitude. Give this file the same kind of "
             "coordinates as the others, or start from an empty map."
         )
+    # Heights go with the streets that they were cut to.
+    has_moved = planar != space.scenario.planar or (space.example and elsewhere)
     bare = Scenario(
         **asdict(settings_of(space.scenario)),
         matrix=matrix_of(space.scenario),
+        elevation=None if has_moved else elevation_of(space.scenario),
         gtfs=None if planar else timetable_of(space.scenario),
         crs=PLANAR if planar else None,
     )
@@ -97,6 +101,13 @@ def take_matrix(space: Workspace, matrix: TripTable | None) -> None:
     space.change(space.scenario.replace(matrix=matrix))
     travel = Travel() if matrix is None else Travel(MATRIX, direction=space.request.direction)
     space.request = space.request.travelling(travel)
+
+
+def take_elevation(space: Workspace, source: Source) -> None:
+    """Hills change minutes only, so trips that were in plain km become minutes on foot."""
+    space.change(space.scenario.replace(elevation=source))
+    if len(layer_of(space.scenario, "streets")) and space.request.travel == Travel():
+        space.request = space.request.travelling(space.request.travel.by("walk"))
 
 
 def overlap(first: Layer, second: Layer) -> bool:

@@ -18,12 +18,14 @@ from siteline.files import (
     read_trip_table,
 )
 from siteline.model import (
+    ELEVATION,
     GIVEN_ROLES,
     MATRIX,
     MATRIX_ROLES,
     OPTIONS,
     SETTINGS,
     Control,
+    Elevation,
     InputError,
     Layer,
     Notice,
@@ -33,8 +35,8 @@ from siteline.model import (
 )
 from siteline.planning import merged
 from siteline.reports import input_notices
-from siteline.scenarios import Scenario, layer_of, matrix_of
-from siteline_ui.importing import take_layers, take_matrix
+from siteline.scenarios import Scenario, elevation_of, layer_of, matrix_of
+from siteline_ui.importing import take_elevation, take_layers, take_matrix
 from siteline_ui.workspace import Result, Workspace
 
 _TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods")
@@ -162,12 +164,10 @@ class Attempt:
 
 
 @dataclass
-class MatrixAttempt(Attempt):
-    said: dict[str, Any] = field(default_factory=dict)  # how to read it, as arguments of `Source`
-    matrix: TripTable | None = None
+class SourceAttempt(Attempt):
+    """For an input that is no layer."""
 
-    def is_in_use(self, space: Workspace) -> bool:
-        return self.matrix is not None and self.matrix is matrix_of(space.scenario)
+    said: dict[str, Any] = field(default_factory=dict)  # how to read it, as arguments of `Source`
 
     def can_apply(self, remedy: Remedy) -> bool:
         return bool(self.files) and remedy.role == self.role
@@ -180,18 +180,38 @@ class MatrixAttempt(Attempt):
         self.said[name] = value
         self.read(space)
 
+
+@dataclass
+class MatrixAttempt(SourceAttempt):
+    matrix: TripTable | None = None
+
+    def is_in_use(self, space: Workspace) -> bool:
+        return self.matrix is not None and self.matrix is matrix_of(space.scenario)
+
     def _take(self, space: Workspace) -> None:
         matrix = read_trip_table(Source(self.files, **self.said))
         take_matrix(space, matrix)
         self.matrix = matrix
 
 
+@dataclass
+class ElevationAttempt(SourceAttempt):
+    elevation: Elevation | None = None
+
+    def is_in_use(self, space: Workspace) -> bool:
+        return self.elevation is not None and self.elevation is elevation_of(space.scenario)
+
+    def _take(self, space: Workspace) -> None:
+        take_elevation(space, Source(self.files, **self.said))
+        self.elevation = elevation_of(space.scenario)
+
+
 class Uploads:
-    """An attempt for each role and for the matrix, and what checking them against each other found."""
+    """An attempt for each role, the heights and the matrix, and what checking them against each other found."""
 
     def __init__(self, project: str = "") -> None:
         self.project = project  # files that wait must not end up in another
-        self.attempts = {role: _fresh(role) for role in (*GIVEN_ROLES, MATRIX)}
+        self.attempts = {role: _fresh(role) for role in (*GIVEN_ROLES, ELEVATION, MATRIX)}
         self.first_tab = "demand"  # the role that the dialog opens on
         self._latest = "demand"  # the role whose file came last
         self._checked: tuple[Scenario, Travel] | None = None
@@ -269,7 +289,7 @@ class Uploads:
 
 
 def _fresh(role: str) -> Attempt:
-    return MatrixAttempt(role) if role == MATRIX else Attempt(role)
+    return {MATRIX: MatrixAttempt, ELEVATION: ElevationAttempt}.get(role, Attempt)(role)
 
 
 def _is_part(file: Upload) -> bool:

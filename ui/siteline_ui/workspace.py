@@ -16,6 +16,7 @@ from siteline.scenarios import (
     RiskInputs,
     Scenario,
     bundled_examples,
+    elevation_of,
     is_same_but_for_answers,
     layer_of,
     load_example,
@@ -144,7 +145,7 @@ class Workspace:
     @property
     def shows_an_example(self) -> bool:
         """With no change to its data."""
-        if not self.example:
+        if not self.example or elevation_of(self.scenario):
             return False
         example = load_example(self.example)
         return all(layer_of(self.scenario, role).is_like(layer_of(example, role)) for role in ROLES)

@@ -7,11 +7,12 @@ from typing import Any
 import streamlit as st
 
 from siteline.files import CODE_PAGES, NO_COLUMN, RASTER_UNITS, Upload
-from siteline.model import GIVEN_ROLES, ROLES, Notice, counted
+from siteline.model import ELEVATION, GIVEN_ROLES, MATRIX, ROLES, Notice, counted
 from siteline_ui.panels.common.doubts import outcome
+from siteline_ui.panels.common.hills import HILLS_HELP, hills_choices
 from siteline_ui.panels.common.matrix import MATRIX_HELP, matrix_choices
 from siteline_ui.panels.common.osm import osm_tab
-from siteline_ui.uploads import Attempt, Uploads
+from siteline_ui.uploads import Attempt, ElevationAttempt, Uploads
 from siteline_ui.visitor import dialog_button
 from siteline_ui.workspace import Workspace
 
@@ -21,6 +22,7 @@ _STREET_COLUMNS = {
     "highway": ("Class of road", "class"), "oneway": ("One-way", "oneway"), "maxspeed": ("Speed limit", "limit"),
     "speed": ("Speed", "speed"), "time": ("Travel time", "time"),
 }  # fmt: skip
+_OTHER_TABS = {ELEVATION: ("Hills", HILLS_HELP), MATRIX: ("Matrix", MATRIX_HELP)}  # titles and captions
 _VALUES = {name: unit.label for name, unit in RASTER_UNITS.items()}
 
 
@@ -47,19 +49,21 @@ def _uploads(space: Workspace) -> Uploads:
 
 @st.dialog("Upload your data", width="large", on_dismiss="rerun")
 def _dialog(space: Workspace, uploads: Uploads) -> None:
-    first, *others = (kind.title for kind in GIVEN_ROLES.values())
-    demand, extract, *tabs = st.tabs([first, "OpenStreetMap", *others, "Matrix"], default=_title(uploads.first_tab))
+    first, *others = map(_title, uploads.attempts)
+    demand, extract, *tabs = st.tabs([first, "OpenStreetMap", *others], default=_title(uploads.first_tab))
     with extract:
         osm_tab(space, uploads)
     outcomes = {}
     for (role, attempt), tab in zip(uploads.attempts.items(), [demand, *tabs], strict=True):
         with tab:
             kind = GIVEN_ROLES.get(role)
-            st.caption(f"{kind.help} {_FORMATS}" if kind else MATRIX_HELP)
+            st.caption(f"{kind.help} {_FORMATS}" if kind else _OTHER_TABS[role][1])
             label = f"{_title(role)} file"
             _uploader(attempt, label, partial(uploads.receive, space, role), label_visibility="collapsed")
             outcomes[role] = st.container()
-            if not kind:
+            if isinstance(attempt, ElevationAttempt):
+                hills_choices(space, attempt)
+            elif not kind:
                 matrix_choices(space, attempt)
             elif attempt.files:
                 _second_file(space, attempt)
@@ -72,7 +76,7 @@ def _dialog(space: Workspace, uploads: Uploads) -> None:
 
 
 def _title(role: str) -> str:
-    return GIVEN_ROLES[role].title if role in GIVEN_ROLES else "Matrix"
+    return GIVEN_ROLES[role].title if role in GIVEN_ROLES else _OTHER_TABS[role][0]
 
 
 def _uploader(attempt: Attempt, label: str, take: Callable[[list[Upload]], None], **options: Any) -> None:
