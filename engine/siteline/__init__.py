@@ -12,7 +12,16 @@ if _typing.TYPE_CHECKING:
     from siteline.api.checking import check
     from siteline.api.files import example, export, layers, load, risk_mesh
     from siteline.api.plans import score, solve
-    from siteline.api.studies import closing_costs, compare, distances, moves, rank_bridges, suggest_bridges, sweep
+    from siteline.api.studies import (
+        closing_costs,
+        compare,
+        distances,
+        moves,
+        rank_bridges,
+        stages,
+        suggest_bridges,
+        sweep,
+    )
     from siteline.files.source import Source
     from siteline.model.errors import InputError, SitelineError
     from siteline.model.plan import Plan
@@ -24,7 +33,7 @@ __version__ = "0.2.0"
 __all__ = [
     "InputError", "Plan", "Scenario", "SitelineError", "Source", "check", "closing_costs", "compare", "distances",
     "example", "export", "layers", "load", "moves", "rank_bridges", "risk_mesh", "score", "solve", "solve_matrix",
-    "suggest_bridges", "sweep",
+    "stages", "suggest_bridges", "sweep",
 ]  # fmt: skip
 
 _HOMES = {

@@ -4,14 +4,17 @@ from __future__ import annotations
 
 import os
 from collections.abc import Collection, Mapping
+from dataclasses import astuple, replace
 from pathlib import Path
 
 import geopandas as gpd
+import pandas as pd
 
 from siteline.files.reading import archives
 from siteline.files.source import Choices, Input
 from siteline.model.errors import InputError
-from siteline.model.plan import Plan, travel_of
+from siteline.model.notices import note
+from siteline.model.plan import Plan, Stage, travel_of
 from siteline.planning.file_rows import by_used_rows
 from siteline.reports.export import FORMATS, plan_layers
 from siteline.scenarios.examples import load_example
@@ -68,11 +71,26 @@ def checked_pair(scenario: Scenario, plan: Plan) -> tuple[Problem, Plan]:
     return problem, plan
 
 
-def export(scenario: Scenario, plan: Plan, path: str | os.PathLike[str]) -> None:
-    """Write a scenario's plan in the format that the path's ending names."""
+def export(scenario: Scenario, plan: Plan, path: str | os.PathLike[str], *, stages: pd.DataFrame | None = None) -> None:
+    """Write a scenario's plan in the format that the path's ending names, with the table of its `stages` if given."""
+    plan = plan if stages is None else with_stage_table(plan, stages)
     path = Path(path)
     check_export_path(path)
     write_file(path, FORMATS[path.suffix.lower()](*checked_pair(scenario, plan)))
+
+
+def with_stage_table(plan: Plan, table: pd.DataFrame) -> Plan:
+    """From what `siteline.stages` returned, whose `attrs` hold all that its columns do not."""
+    attrs = getattr(table, "attrs", {})
+    stages = tuple(Stage(**row) for row in attrs.get("stages", ()))
+    new = {(number, site.name, site.x, site.y) for number, site in enumerate(plan.facilities) if not site.existing}
+    is_whole = stages and list(table.get("name", ())) == [stage.name for stage in stages]
+    if not is_whole or {astuple(stage)[:4] for stage in stages} != new:
+        raise InputError(
+            "These are not this plan's stages. Give the table from siteline.stages(scenario, plan) as it is."
+        )
+    notes = (note(own["code"], own["text"]) for own in attrs["notices"])
+    return replace(plan, stages=stages, notices=tuple(dict.fromkeys([*plan.notices, *notes])))
 
 
 def write_file(path: Path, content: bytes) -> None:

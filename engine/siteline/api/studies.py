@@ -1,6 +1,7 @@
 """The questions whose answers are tables. `**asked` are any of the keyword arguments of `solve`."""
 
-from collections.abc import Iterable, Mapping, Sequence
+import threading
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import asdict, fields
 from typing import Any
 
@@ -13,13 +14,15 @@ from siteline.files.source import Input
 from siteline.files.writing.columns import free_names
 from siteline.model.control import Control
 from siteline.model.errors import InputError, listing
-from siteline.model.plan import Plan, request_of
+from siteline.model.plan import Plan, Stage, request_of
 from siteline.model.request import Request
 from siteline.model.values import check_number
 from siteline.planning.file_rows import by_file_rows
 from siteline.planning.guarantee import with_guarantee
 from siteline.planning.leeway.finding import with_leeway
 from siteline.planning.merging import check_known, usual_request
+from siteline.planning.stages.finding import STAGE_CODES, with_stages
+from siteline.reports.stages import is_best_order, stages_in_words
 from siteline.scenarios.saved_file import Case
 from siteline.scenarios.scenario import Scenario, crs_of, matrix_of, true_distance
 from siteline.studies import bridge_ranking, bridge_suggestions
@@ -110,6 +113,29 @@ def moves(scenario: Scenario, most: int = 5, **asked: Any) -> pd.DataFrame:
     return pd.DataFrame(
         {"moves": count, "gain_percent": gains[count], **_row(scenario, plan)} for count, plan in plans.items()
     )
+
+
+def stages(
+    scenario: Scenario,
+    plan: Plan,
+    *,
+    progress: Callable[[str], None] | None = None,
+    cancel: threading.Event | None = None,
+) -> pd.DataFrame:
+    """The order in which to open a plan's new facilities, one at a time: a row for each stage.
+
+    It makes the sum of the plan's objective over the stages least, after serving as many as can be at each. The columns
+    are `name`, `x`, `y`, and the `objective_value` and `mean_distance` once that facility is open. The table's `attrs`
+    have a `summary`, whether the order is `proved` best, `notices`, and `stages` with who is unserved at each.
+    """
+    if not isinstance(plan, Plan):
+        raise InputError(f"A plan is needed, not {type(plan).__name__}. Make one with siteline.solve first.")
+    staged = with_stages(scenario, checked_pair(scenario, plan)[1], Control(cancel, progress))
+    table, notes = _table(Stage, staged.stages), [own for own in staged.notices if own.code in STAGE_CODES]
+    table = table[["name", "x", "y", "objective_value", "mean_distance"]]
+    table.attrs |= {"summary": stages_in_words(staged), "proved": is_best_order(staged)}
+    table.attrs |= {"stages": list(map(asdict, staged.stages)), "notices": [own.to_dict() for own in notes]}
+    return table
 
 
 def sweep(

@@ -67,7 +67,7 @@ def solve(inputs: Inputs, reading: Reading, asked: Given, out: Path | None, json
         check_mappable(case.scenario)
     with output.progress() as control:
         found = plans.solve(case.scenario, **arguments_of(case.request), **line_of(control))
-        out = _after_full_report(inputs, case.scenario, found, out, control)
+        out = after_full_report(inputs, case.scenario, found, out, control)
     show_plan(case.scenario, found, out, json)
 
 
@@ -93,11 +93,11 @@ def score(inputs: Inputs, reading: Reading, asked: Given, out: Path | None, json
                 request = replace(request, capacity=own or None)
             scoring = arguments_of(request, [option for option in OPTIONS.values() if option.scores])
             found = plans.score(scenario, **scoring, **line_of(control))
-        out = _after_full_report(inputs, scenario, found, out, control)
+        out = after_full_report(inputs, scenario, found, out, control)
     show_plan(scenario, found, out, json)
 
 
-def _after_full_report(
+def after_full_report(
     inputs: Inputs, scenario: Scenario, found: Plan, out: Path | None, control: Control
 ) -> Path | None:
     """A report from a saved file has all that the file holds. Returns the path that is still to be written."""

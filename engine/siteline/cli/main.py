@@ -131,6 +131,15 @@ def moves(
 
 @app.command(cls=_Command)
 @with_groups
+def stages(inputs: Inputs, asked: Solving, reading: Reading, out: flags.Out = None, json: flags.Json = False) -> None:
+    """Find sites, or take a saved plan's, and the order in which to open them."""
+    from siteline.cli.stages import run
+
+    run(inputs, reading, asked, out, json)
+
+
+@app.command(cls=_Command)
+@with_groups
 def risk(
     mesh: flags.Risk, inputs: Inputs, asked: Solving, reading: Reading, out: flags.Out = None,
     json: flags.Json = False,

@@ -138,6 +138,20 @@ class Leeway:
     runners_up: tuple[RunnerUp, ...] = ()
 
 
+@dataclass(frozen=True)
+class Stage:
+    """The opening of one new facility, and the plan's figures with it and all those before it."""
+
+    facility: int
+    name: str
+    x: float | None
+    y: float | None
+    objective_value: float
+    mean_distance: float | None
+    unserved_weight: float
+    covered_weight: float | None
+
+
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class Plan:
     """Sites and who goes where, with figures that the scorer measured. See docs/library.md for each field."""
@@ -187,6 +201,7 @@ class Plan:
     walking_weight: float | None = None
     groups: tuple[Group, ...] = ()
     leeway: tuple[Leeway, ...] = field(default=(), repr=False)
+    stages: tuple[Stage, ...] = ()
     today_distances: Floats | None = field(default=None, repr=False)
     counts_people: bool = True
     frames: tuple[Frame, ...] = field(repr=False)
@@ -221,6 +236,7 @@ class Plan:
             "closed": [asdict(facility) for facility in self.closed],
             "groups": [asdict(group) for group in self.groups],
             "leeway": [asdict(own) | {"runners_up": list(map(asdict, own.runners_up))} for own in self.leeway],
+            "stages": [asdict(stage) for stage in self.stages],
             "notices": [notice.to_dict() for notice in self.notices],
             "warnings": list(self.warnings),
             "left_out": list(self.left_out),

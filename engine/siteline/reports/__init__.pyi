@@ -19,6 +19,10 @@ from .sections import group_titles as group_titles
 from .sections import groups_section as groups_section
 from .sections import leeway_section as leeway_section
 from .sections import left_out_section as left_out_section
+from .sections import stages_section as stages_section
+from .stages import stage_figure as stage_figure
+from .stages import stages_in_words as stages_in_words
+from .stages import stages_method as stages_method
 from .tables import facility_table as facility_table
 from .transit import Stop as Stop
 from .transit import line_shapes as line_shapes

@@ -21,7 +21,14 @@ from siteline.reports.assumptions import assumptions, files_read
 from siteline.reports.catchments import plan_catchments
 from siteline.reports.report import report_page
 from siteline.reports.routes import flow_routes
-from siteline.reports.tables import assignment_table, facility_table, flow_table, group_table, runner_up_table
+from siteline.reports.tables import (
+    assignment_table,
+    facility_table,
+    flow_table,
+    group_table,
+    runner_up_table,
+    stage_table,
+)
 from siteline.reports.wording import headline
 from siteline.scenarios.no_coordinates import require_coordinates
 from siteline.scenarios.problem import Problem
@@ -31,7 +38,7 @@ from siteline.solvers import SOLVERS
 
 GIS_ENDINGS = (".geojson", ".gpkg")
 # In GeoJSON the layers are told apart by these kinds.
-_KINDS = {"sites": "facility", "assignment": "demand", "routes": "route", "runners_up": "runner_up"}
+_KINDS = {"sites": "facility", "assignment": "demand", "routes": "route", "runners_up": "runner_up", "stages": "stage"}
 
 
 def check_mappable(scenario: Scenario, plan: Plan | None = None) -> None:
@@ -67,6 +74,8 @@ def plan_layers(problem: Problem, plan: Plan, *, with_catchments: bool = True) -
         layers["leeway"] = located(table.assign(percent=plan.leeway[0].percent), shapes)
     if len(others := runner_up_table(plan)):
         layers["runners_up"] = located(others)
+    if plan.stages:
+        layers["stages"] = located(stage_table(plan))
     return layers
 
 
@@ -87,6 +96,7 @@ def _workbook(problem: Problem, plan: Plan) -> bytes:
         "Closed": pd.DataFrame(map(asdict, plan.closed)),
         "Groups": group_table(plan),
         "Runners-up": runner_up_table(plan),
+        "Stages": stage_table(plan),
     }
     return excel_bytes({name: table for name, table in sheets.items() if len(table)})
 

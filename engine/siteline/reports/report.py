@@ -24,6 +24,7 @@ from siteline.reports.sections import (
     groups_section,
     leeway_section,
     left_out_section,
+    stages_section,
     today_section,
 )
 from siteline.scenarios.no_coordinates import without_coordinates
@@ -71,7 +72,7 @@ def report_page(problem: Problem, plan: Plan, studies: Sequence[Section] = ()) -
         groups=groups_section(scenario, plan),
         group_names=group_titles(scenario, plan),
         group_measures=group_measures(plan),
-        studies=list(filter(None, [leeway_section(problem, plan), *studies])),
+        studies=list(filter(None, [stages_section(plan), leeway_section(problem, plan), *studies])),
         left_out=left_out_section(scenario),
         assumptions=assumptions(problem, plan),
         files=files_read(scenario),

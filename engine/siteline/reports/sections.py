@@ -11,6 +11,7 @@ from siteline.model.errors import amount, counted, in_a_row, listing
 from siteline.model.figures import covered_share, people, trip
 from siteline.model.plan import Group, Plan
 from siteline.model.roles import GIVEN_ROLES
+from siteline.reports.stages import stage_rows, stages_in_words, stages_method
 from siteline.reports.wording import gainers_and_losers, markers
 from siteline.scenarios.preparing import local_sites
 from siteline.scenarios.problem import Problem
@@ -169,6 +170,12 @@ def leeway_section(problem: Problem, plan: Plan) -> Section | None:
     return Section(
         "Leeway", sentence if rows else "No free candidate could stand in for a new facility.", pd.DataFrame(rows)
     )
+
+
+def stages_section(plan: Plan) -> Section | None:
+    if not plan.stages:
+        return None
+    return Section("The order of opening", stages_in_words(plan), stage_rows(plan), stages_method(plan))
 
 
 def left_out_section(scenario: Scenario) -> Section | None:

@@ -16,6 +16,9 @@ from siteline.scenarios.problem import Problem
 def facility_table(plan: Plan) -> pd.DataFrame:
     table = pd.DataFrame([asdict(facility) for facility in plan.facilities])
     table.insert(0, "facility", range(len(table)))
+    if plan.stages:
+        numbers = {stage.facility: number for number, stage in enumerate(plan.stages, start=1)}
+        table["stage"] = table["facility"].map(numbers).astype("Int64")
     table["share_full"] = table["load"] / table["capacity"].astype(float)
     return table.assign(unit=plan.unit) if plan.unit == "min" else table
 
@@ -89,6 +92,11 @@ def flow_table(problem: Problem, plan: Plan) -> pd.DataFrame:
 
 def group_table(plan: Plan) -> pd.DataFrame:
     return pd.json_normalize([asdict(group) for group in plan.groups], sep="_").drop(columns="today", errors="ignore")
+
+
+def stage_table(plan: Plan) -> pd.DataFrame:
+    table = pd.DataFrame({"stage": number, **asdict(stage)} for number, stage in enumerate(plan.stages, start=1))
+    return table.assign(unit=plan.unit) if plan.unit == "min" else table
 
 
 def runner_up_table(plan: Plan) -> pd.DataFrame:

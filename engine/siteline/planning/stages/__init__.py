@@ -1,0 +1,1 @@
+"""The order in which to open a plan's new facilities."""

@@ -1,0 +1,79 @@
+"""A plan's stages in words and as a table."""
+
+import numpy as np
+import pandas as pd
+
+from siteline.model.errors import amount, counted, in_a_row
+from siteline.model.figures import covered_share, people, trip
+from siteline.model.plan import Plan, Stage, request_of
+from siteline.objectives import Objective, objective_of
+from siteline.planning.stages.finding import NOT_PROVED
+from siteline.reports.wording import has_own_name, markers
+
+_MOST_NAMED = 4
+
+
+def is_best_order(plan: Plan) -> bool:
+    return all(notice.code != NOT_PROVED for notice in plan.notices)
+
+
+def _measured_by(plan: Plan) -> Objective:
+    return objective_of(objective_of(request_of(plan)).at_a_given_count())
+
+
+def stage_figure(plan: Plan, stage: Stage) -> tuple[str, str]:
+    """What the objective measures, and its value once this stage is open: "the longest trip", "3.20 km"."""
+    objective = _measured_by(plan)
+    if objective.all_or_nothing:
+        return f"the share within {plan.radius:g} {plan.unit}", covered_share(plan, stage.covered_weight or 0.0)
+    if objective.within_radius:
+        everyone = plan.served_weight + plan.unserved_weight
+        return "the share who are reached", covered_share(plan, max(everyone - stage.objective_value, 0.0))
+    return objective.title.lower(), trip(stage.mean_distance if objective.linear else stage.objective_value, plan)
+
+
+def stages_in_words(plan: Plan) -> str:
+    """One sentence that a planner could repeat to a council."""
+    first, last, count = plan.stages[0], plan.stages[-1], len(plan.stages)
+    site, (measure, early), (_, late) = (
+        plan.facilities[first.facility],
+        stage_figure(plan, first),
+        stage_figure(plan, last),
+    )
+    name = first.name if has_own_name(site) or not site.address else f"{first.name} ({site.address})"
+    if count == 1:
+        return f"There is only one to open, {name}: with it {measure} is {late}."
+    later = [stage.name for stage in plan.stages[1:]]
+    if count > _MOST_NAMED:
+        later = [*later[: _MOST_NAMED - 2], f"{count - _MOST_NAMED + 1} more"]
+    waiting, whole = first.unserved_weight - last.unserved_weight, "both" if count == 2 else f"all {count}"
+    if waiting > 0 and not _measured_by(plan).within_radius:  # a trip is then of other people at each stage
+        ending = f"{amount(waiting)} {people(plan)} must wait for a later stage, and with {whole} {measure} is {late}"
+    else:
+        ending = f"{measure} is {early} after the first, and {late} with {whole}"
+    return f"Open {name} first, then {in_a_row(later)}: {ending}."
+
+
+def stages_method(plan: Plan) -> str:
+    if len(plan.stages) == 1:
+        return ""
+    stages = counted(len(plan.stages), "stage")
+    if is_best_order(plan):
+        return f"No other order of these sites does better, summed over the {stages}."
+    return f"This order is good, summed over the {stages}, but it is not proved best."
+
+
+def stage_rows(plan: Plan) -> pd.DataFrame:
+    """For people to read."""
+    labels, objective = markers(plan), objective_of(request_of(plan))
+    is_money = objective.linear and plan.fixed_cost and not np.isclose(plan.objective_value, plan.cost)
+    rows = []
+    for number, stage in enumerate(plan.stages, start=1):
+        measure, value = stage_figure(plan, stage)
+        row: dict[str, object] = {"Stage": number, "Opens": stage.name, "No. on the map": labels[stage.facility]}
+        row["Where"] = plan.facilities[stage.facility].address or None
+        row[measure.removeprefix("the ").capitalize()] = value
+        row["Average trip"] = trip(stage.mean_distance, plan)
+        row["With fixed costs"] = stage.objective_value if is_money else None
+        rows.append(row | {f"Unserved ({people(plan)})": stage.unserved_weight or None})
+    return pd.DataFrame(rows).dropna(axis=1, how="all")
