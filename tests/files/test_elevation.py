@@ -77,6 +77,7 @@ CLEAN = {
     "gaps, unmarked and scaled": lambda: raster(lambda x, y: np.where(y > 5, -32768, x), dtype="int16", scales=0.1),
     "gaps of the least float": lambda: raster(holed(-3.4e38)),
     "gaps named": lambda: Source(raster(holed(7)), no_data="7"),
+    "chosen from a zip": lambda: Source(zipped(raster(shaded, name="shade.tif"), raster(SLOPE)), layer="ground.tif"),
     "zipped": lambda: zipped(Upload("readme.txt", b"Heights"), raster(SLOPE)),
 }
 

@@ -27,7 +27,7 @@ from siteline.files.reading.gdal.heights import (
 from siteline.files.reading.gdal.raster import band_numbers, band_texts, is_tiff, opened, read_values, window_over
 from siteline.files.reading.layers import choose_layer
 from siteline.files.source import NO_COLUMN, Choices, Input, Upload, unwrapped
-from siteline.model.arrays import Floats
+from siteline.model.arrays import Floats, Mask
 from siteline.model.elevation import ELEVATION, HEIGHT_UNITS, Elevation, unit_remedies
 from siteline.model.errors import InputError, amount, listing
 from siteline.model.layer import Layer
@@ -44,10 +44,11 @@ def read_elevation(source: Input, places: Sequence[Layer], streets: Layer, crs: 
     source, choices = unwrapped(source, Choices(crs=crs))
     notes: list[Notice] = []
     with advising(ELEVATION):
-        file, given = _one_raster(source), _given_unit(choices)
+        file, given = _one_raster(source, choices.layer), _given_unit(choices)
+        band_name = None if choices.layer == file.name else choices.layer
         with opened(file) as raster:
             bands = band_numbers(raster, file)
-            band = bands[choose_layer(dict.fromkeys(bands, ""), None, choices.layer, file.name, notes)]
+            band = bands[choose_layer(dict.fromkeys(bands, ""), None, band_name, file.name, notes)]
             system = _system(raster, file.name, choices, notes, planar=crs == PLANAR)
             window = _window(raster, file.name, system, _study_area(places, streets, planar=system is None))
             values, transform = _cells(raster, file.name, band, window, notes)
@@ -74,7 +75,7 @@ def read_elevation(source: Input, places: Sequence[Layer], streets: Layer, crs: 
     )  # fmt: skip
 
 
-def _one_raster(source: Input) -> Upload | Path:
+def _one_raster(source: Input, wanted: str | None) -> Upload | Path:
     """A GeoTIFF on the disk stays there, so that it may be of any size."""
     if isinstance(source, str | os.PathLike) and is_tiff(Path(source)):
         return Path(source)
@@ -82,9 +83,13 @@ def _one_raster(source: Input) -> Upload | Path:
         raise InputError("Heights are read from one raster. Merge the tiles into one GeoTIFF.")
     files = [own for file in files_of(source) for own in (unpacked(file) if is_archive(file) else [file])]
     rasters = [file for file in files if file.is_tiff] or files[:1]
+    rasters = [file for file in rasters if file.name == wanted] or rasters
     if len(rasters) > 1:
-        names = listing(file.name for file in rasters)
-        raise InputError(f"Heights are read from one raster, and these are several: {names}. Merge them into one.")
+        raise InputError(
+            f"Heights are read from one raster, and these are several: {listing(file.name for file in rasters)}. "
+            "Merge them if they are tiles, or choose one.",
+            *(reading("layer", file.name, f"Read {file.name}") for file in rasters),
+        )
     return rasters[0]
 
 
@@ -174,7 +179,7 @@ def _cells(raster: Any, name: str, band: int, window: Window, notes: list[Notice
     return read_values(raster, window, band, shape=(rows, columns)), transform
 
 
-def _gaps(name: str, stored: Floats, choices: Choices, notes: list[Notice]) -> Any:
+def _gaps(name: str, stored: Floats, choices: Choices, notes: list[Notice]) -> Mask:
     if choices.no_data is None:
         return undeclared_gaps(name, stored, notes)
     if choices.no_data == NO_COLUMN:
