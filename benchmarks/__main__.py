@@ -15,6 +15,7 @@ NAMES = (
     "matrices",
     "distances",
     "travel",
+    "hills",
     "solvers",
     "large",
     "guarantees",
