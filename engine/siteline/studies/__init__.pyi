@@ -43,14 +43,17 @@ from .sections import of_moves as of_moves
 from .sections import of_race as of_race
 from .sections import of_scenarios as of_scenarios
 from .sections import report_sections as report_sections
+from .staleness import stale_notices as stale_notices
 from .whatif import FIGURES as FIGURES
 from .whatif import Measured as Measured
 from .whatif import for_one_group as for_one_group
 from .whatif import measure_cases as measure_cases
 from .whatif import ranked as ranked
+from .whatif import scenario_ferries as scenario_ferries
 from .whatif import trip_changes as trip_changes
 from .whatif import what_changed as what_changed
 from .whatif import with_bridge as with_bridge
 from .whatif import with_bridge_toggled as with_bridge_toggled
 from .whatif import with_demand_changed as with_demand_changed
+from .whatif import with_ferry_toggled as with_ferry_toggled
 from .whatif import with_lock_toggled as with_lock_toggled

@@ -1,4 +1,4 @@
-"""What each bridge is worth to a plan: the cost of closing it."""
+"""What each bridge and ferry is worth to a plan: the cost of closing it."""
 
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
@@ -7,6 +7,7 @@ from typing import Generic, TypeVar
 import numpy as np
 import shapely
 
+from siteline.distances import AlongStreets
 from siteline.geometry.bridges import REACH
 from siteline.model.control import Control
 from siteline.model.errors import InputError, amount, listing
@@ -16,6 +17,7 @@ from siteline.model.notices import Remedy
 from siteline.model.plan import UNSERVED, Plan
 from siteline.model.request import Request
 from siteline.model.travel import STREETS
+from siteline.networks.ferries import Ferry
 from siteline.objectives import objective_of
 from siteline.planning.changes import allocation_of, changes, site_numbers
 from siteline.planning.evaluation import evaluate_plan
@@ -27,7 +29,7 @@ from siteline.scenarios.scenario import Scenario, layer_of
 from siteline.solvers.allocation import Allocation
 from siteline.solvers.ranking import Rank, rank_of_plan
 from siteline.studies.detours import detours, is_nearest_by_spd
-from siteline.studies.whatif import with_bridge_toggled
+from siteline.studies.whatif import scenario_ferries, with_bridge_toggled, with_ferry_toggled
 
 _MOST_ROUTES = 5_000  # with more, drawing them all costs more than closing every bridge
 
@@ -35,12 +37,13 @@ _MOST_ROUTES = 5_000  # with more, drawing them all costs more than closing ever
 @dataclass(frozen=True)
 class Closure:
     name: str
-    rows: tuple[int, ...]  # of the bridges layer
+    rows: tuple[int, ...]  # of the bridges layer, or for a ferry of the streets
     closed: bool  # already, so that closing it changes nothing
     extra_cost: float = 0.0  # of those who are served before and after
     affected_weight: float = 0.0  # whose trip grows
     cut_off_weight: float = 0.0
     cut_off: tuple[str, ...] = ()
+    ferry: bool = False
 
 
 Found = TypeVar("Found")
@@ -67,7 +70,7 @@ def refuse_transit(request: Request) -> None:
 def rank_bridges(
     scenario: Scenario, request: Request, control: Control, *, plan: Plan, again: bool = False
 ) -> list[Closure]:
-    """Every bridge, the dearest to lose first. `plan` is the scenario's own; with `again` its new sites may move."""
+    """Every bridge and ferry, the dearest to lose first. With `again`, the new sites of `plan` may move."""
     problem = prepare(scenario, request.travel)
     bridges, weights = problem.geography.terrain.bridges, problem.weights
     if not problem.distance.avoids_obstacles:
@@ -90,6 +93,15 @@ def rank_bridges(
         matters &= np.isin(np.arange(len(bridges)), passing[0])
     is_local = len(routes) and is_nearest_by_spd(problem, plan)
 
+    ferries = (
+        scenario_ferries(scenario) if request.ferries and request.mode and problem.travel.distance == STREETS else []
+    )
+    has_riders = (
+        bool(ferries)
+        and isinstance(problem.distance, AlongStreets)
+        and problem.distance.takes_a_ferry(local_sites(problem, plan), flows.sites, flows.rows).any()
+    )
+
     def allocation(own: Plan, of: Scenario) -> Allocation:
         return allocation_of(prepare(of, request.travel), own).renumbered(site_numbers(own))
 
@@ -106,12 +118,21 @@ def rank_bridges(
     def block(number: int) -> Closure:
         bridge = bridges[number]
         nothing = Closure(bridge.name, bridge.rows, bridge.blocked)
-        if not matters[number]:
-            return nothing
-        own, without = control.titled(f"Closing {bridge.name}"), with_bridge_toggled(scenario, bridge.rows)
+        return cost_of(nothing, with_bridge_toggled(scenario, bridge.rows), number) if matters[number] else nothing
+
+    def stop(ferry: Ferry) -> Closure:
+        nothing = Closure(ferry.name, ferry.rows, ferry.blocked, ferry=True)
+        return (
+            cost_of(nothing, with_ferry_toggled(scenario, ferry.rows), None)
+            if has_riders and not ferry.blocked
+            else nothing
+        )
+
+    def cost_of(nothing: Closure, without: Scenario, bridge: int | None) -> Closure:
+        own = control.titled(f"Closing {nothing.name}")
         own.stage("Finding the ways round.")
         before = plan
-        if again or (after := by_detours(number)) is None:
+        if again or bridge is None or (after := by_detours(bridge)) is None:
             held = evaluate_plan(without, request, own, plan)
             if again and _rank(held) > _rank(plan):
                 held = min(held, run_solver(without, request, own, near=held), key=_rank)
@@ -129,7 +150,7 @@ def rank_bridges(
         )
 
     with ThreadPoolExecutor(THREADS) as pool:
-        closures = list(pool.map(block, range(len(bridges))))
+        closures = [*pool.map(block, range(len(bridges))), *pool.map(stop, ferries)]
     return sorted(closures, key=lambda one: (one.closed, -one.cut_off_weight, -one.extra_cost))
 
 

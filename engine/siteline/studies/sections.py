@@ -101,7 +101,7 @@ def of_bridges(findings: Findings[Closure]) -> Section:
     rows = (
         {
             "Rank": rank,
-            "Bridge": f"{closure.name} (closed)" if closure.closed else closure.name,
+            "Bridge": closure.name + " (ferry)" * closure.ferry + " (closed)" * closure.closed,
             f"Closing adds ({cost_unit(plan)})": closure.extra_cost,
             f"Longer trips ({people(plan)})": closure.affected_weight,
             f"Cut off ({people(plan)})": closure.cut_off_weight,

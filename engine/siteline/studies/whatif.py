@@ -13,6 +13,7 @@ from siteline.model.errors import InputError, amount
 from siteline.model.figures import people, trip
 from siteline.model.plan import Plan, changes_between, request_of, travel_of
 from siteline.model.travel import Travel
+from siteline.networks.ferries import Ferry, ferries_of
 from siteline.planning.changes import mean_trips
 from siteline.planning.evaluation import evaluate_plan
 from siteline.planning.running import run_solver
@@ -60,6 +61,16 @@ def with_bridge_toggled(scenario: Scenario, rows: Sequence[int]) -> Scenario:
     bridges = layer_of(scenario, "bridges")
     blocked = bridges.blocked - set(rows) if bridges.blocked & set(rows) else bridges.blocked | set(rows)
     return scenario.replace(bridges=bridges.with_blocked(blocked))
+
+
+def scenario_ferries(scenario: Scenario) -> list[Ferry]:
+    return ferries_of(layer_of(scenario, "streets"))
+
+
+def with_ferry_toggled(scenario: Scenario, rows: Sequence[int]) -> Scenario:
+    """Stop the ferry that has these rows of the streets, or let it run again."""
+    streets = layer_of(scenario, "streets")
+    return with_layers(scenario, streets.with_blocked(streets.blocked ^ set(rows)))
 
 
 def with_bridge(scenario: Scenario, line: Shape, name: str = "") -> Scenario:

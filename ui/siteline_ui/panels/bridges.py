@@ -7,7 +7,7 @@ from typing import Any
 import shapely
 import streamlit as st
 
-from siteline.model import Control, Request, amount, colour, cost_unit, listing, people, trip
+from siteline.model import MUTED, Control, Request, amount, colour, cost_unit, listing, people, trip
 from siteline.planning import evaluate_plan
 from siteline.scenarios import Scenario, layer_of
 from siteline.studies import (
@@ -18,8 +18,10 @@ from siteline.studies import (
     dearest_closure,
     of_bridges,
     plan_for_bridges,
+    scenario_ferries,
     with_bridge,
     with_bridge_toggled,
+    with_ferry_toggled,
 )
 from siteline_ui.map import overlays
 from siteline_ui.panels.common.banner import section_table
@@ -38,9 +40,10 @@ def examine(space: Workspace, task: str, analyse: Callable[..., list[Any]]) -> N
             plan = earlier.value
         else:
             plan = plan_for_bridges(scenario, request, control, earlier.value if earlier else None)
-        bridges, all_open = layer_of(scenario, "bridges"), plan
-        if bridges.blocked:
-            all_open = evaluate_plan(scenario.replace(bridges=bridges.unblocked), request, control, plan)
+        bridges, streets, all_open = layer_of(scenario, "bridges"), layer_of(scenario, "streets"), plan
+        if bridges.blocked or streets.blocked:
+            opened = scenario.replace(bridges=bridges.unblocked, streets=streets.unblocked)
+            all_open = evaluate_plan(opened, request, control, plan)
         return Findings(plan, all_open, analyse(scenario, request, control, plan=plan))
 
     space.start(
@@ -58,6 +61,11 @@ def opening(scenario: Scenario, ranked: Findings | None, suggested: Findings | N
         return dearest, best or "The dearest are numbered."
     if suggested:
         return best, "Places are judged by travel alone." if suggested.found else "Allow a longer one."
+    if scenario_ferries(scenario):
+        return (
+            "What is each bridge and ferry worth?",
+            "Press Rank the bridges. Ferries count on foot, by bike and by car.",
+        )
     if not len(layer_of(scenario, "bridges")):
         return "This map has no bridges.", "Draw one across the water, or press Suggest a new bridge."
     return "What is each bridge worth?", "Press Rank the bridges, or click one to close it."
@@ -65,26 +73,39 @@ def opening(scenario: Scenario, ranked: Findings | None, suggested: Findings | N
 
 def _effect_of_blocking(scenario: Scenario, findings: Findings) -> str:
     bridges, before, after = layer_of(scenario, "bridges"), findings.all_open, findings.plan
-    if not bridges.blocked:
+    closed = [
+        *bridges.labels(sorted(bridges.blocked)),
+        *(own.name for own in scenario_ferries(scenario) if own.blocked),
+    ]
+    if not closed:
         return ""
     lost = after.unserved_weight - before.unserved_weight
     return (
-        f"With {listing(dict.fromkeys(bridges.labels(sorted(bridges.blocked))), 3)} closed, the average trip goes from "
+        f"With {listing(dict.fromkeys(closed), 3)} closed, the average trip goes from "
         f"{trip(before.mean_distance, before)} to {trip(after.mean_distance, after)}"
         + (f", and {amount(lost)} {people(after)} are cut off." if lost > 0 else ".")
     )
 
 
 def marks(scenario: Scenario, closures: list[Closure], crossings: list[Crossing]) -> dict[str, Any]:
-    shapes = layer_of(scenario, "bridges").geometry
+    shapes, streets = (layer_of(scenario, role).geometry for role in ("bridges", "streets"))
     dear = [closure for closure in closures if closure.extra_cost > 0 or closure.cut_off_weight][:5]
-    labels = [overlays.label(shapes[closure.rows[0]], f"#{rank}") for rank, closure in enumerate(dear, 1)]
+    labels = [
+        overlays.label((streets if closure.ferry else shapes)[closure.rows[0]], f"#{rank}")
+        for rank, closure in enumerate(dear, 1)
+    ]
+    ferries = [
+        line
+        for ferry in scenario_ferries(scenario)
+        for line in overlays.line(
+            shapely.multilinestrings(streets[list(ferry.rows)]), MUTED if ferry.blocked else colour(0), 3, (8, 6)
+        )
+    ]
     return {
         "labels": labels
         + [overlays.label(one.line, letter) | {"below": True} for letter, one in zip("ABC", crossings, strict=False)],
-        "lines": overlays.line(shapely.multilinestrings([one.line for one in crossings]), colour(1), 6)
-        if crossings
-        else [],
+        "lines": ferries
+        + (overlays.line(shapely.multilinestrings([one.line for one in crossings]), colour(1), 6) if crossings else []),
     }
 
 
@@ -94,9 +115,11 @@ def ranking(space: Workspace, findings: Findings, changed: Callable[[], object])
         return
     section_table(of_bridges(findings), row_height=28, height=min(200, 28 * len(closures) + 38))
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        by_rows = {closure.rows: closure.name for closure in sorted(closures, key=lambda closure: closure.rows)}
-        chosen = st.selectbox("Bridge", list(by_rows), format_func=by_rows.__getitem__, width=320)
-        button(space, "Close or open it", partial(_change, space, with_bridge_toggled(space.scenario, chosen), changed))
+        by_rows = {(own.ferry, own.rows): own.name for own in sorted(closures, key=lambda own: (own.ferry, own.rows))}
+        label = "Bridge or ferry" if any(own.ferry for own in closures) else "Bridge"
+        is_ferry, rows = st.selectbox(label, list(by_rows), format_func=by_rows.__getitem__, width=320)
+        toggled = (with_ferry_toggled if is_ferry else with_bridge_toggled)(space.scenario, rows)
+        button(space, "Close or open it", partial(_change, space, toggled, changed))
 
 
 def suggestions(space: Workspace, findings: Findings, changed: Callable[[], object]) -> None:

@@ -8,6 +8,7 @@ import streamlit as st
 from siteline.distances import DISTANCES, travel_title
 from siteline.model import MATRIX, MODES, STREETS, Choice, Topic, Travel
 from siteline.scenarios import Scenario, layer_of, matrix_of, possible_modes, without_coordinates
+from siteline.studies import scenario_ferries
 from siteline_ui.panels.common.controls import control, options_for
 from siteline_ui.visitor import bound
 from siteline_ui.workspace import Workspace
@@ -57,7 +58,7 @@ def mode_settings(space: Workspace) -> None:
     if space.request.mode is None and space.request.distance != MATRIX:
         return
     with st.expander("Direction and speed" if space.request.mode else "Direction"):
-        for option in options_for(space, Topic.TRAVEL):
+        for option in options_for(space, Topic.TRAVEL, but=() if scenario_ferries(space.scenario) else ("ferries",)):
             control(space, option, st.radio if isinstance(option.kind, Choice) else None)
 
 
