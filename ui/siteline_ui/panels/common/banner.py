@@ -10,6 +10,7 @@ import streamlit as st
 
 from siteline.model import amount
 from siteline.reports import Section
+from siteline.studies import stale_notices
 from siteline_ui.map.live import send_frames
 from siteline_ui.text import message, plain
 from siteline_ui.visitor import DIALOG_OPEN, button
@@ -26,7 +27,9 @@ def banner(
         elif space.error:
             st.error(message(space.error), icon=":material/error:")
         elif stale:
-            say(sentence, "An input has changed since this was worked out. Run it again.", "Out of date")
+            is_old = task in space.results and stale_notices(space.results[task].value)
+            changed = "Siteline's rules for streets have" if is_old else "An input has"
+            say(sentence, f"{changed} changed since this was worked out. Run it again.", "Out of date")
         elif after in space.jobs:
             _going_on(space, after, sentence, space.lesson)
         else:
