@@ -45,6 +45,11 @@ print(time.process_time() - began)
 def run() -> None:
     header = ["City", "Mode", "km: median", "km: 90th percentile", "Minutes: rank correlation", "Minutes: median ratio"]
     table("`siteline distance` against OSRM, 400 trips each", header, _trips())
+    table(
+        "Portland by car, the trips that turn restrictions change",
+        ["Trips", "km: median", "km: 90th percentile"],
+        [_turns()],
+    )
     table("Porto Alegre by car, 1,000 x 1,000, in CPU seconds", ["Router", "From the file", "The matrix"], _matrices())
     with tempfile.TemporaryDirectory() as folder:
         demand, streets = write_metropolis(folder)
@@ -66,6 +71,14 @@ def _trips() -> Iterator[list[str]]:
                 np.median(trips.distance / trips.osrm_minutes),
             )
             yield [city.replace("_", " ").title(), mode, *(f"{e:.2%}" for e in errors), f"{rank:.3f}", f"{ratio:.2f}"]
+
+
+def _turns() -> list[str]:
+    trips = pd.read_csv(_FOLDER / "portland.turns.csv")
+    trips = trips[(trips.km - trips.km_unrestricted).abs() > 1e-3]
+    ends = (trips[columns].to_numpy() for columns in (["sx", "sy"], ["tx", "ty"]))
+    found = pair_distances(siteline.Scenario(osm=_FOLDER / "portland.osm.pbf"), *ends, Travel(STREETS, "drive"))
+    return [str(len(trips)), *(f"{error:.2%}" for error in np.quantile(np.abs(found.km / trips.km - 1), [0.5, 0.9]))]
 
 
 def _cpu(work: Callable[[], Any]) -> tuple[Any, float]:

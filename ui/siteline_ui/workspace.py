@@ -21,6 +21,7 @@ from siteline.scenarios import (
     layer_of,
     load_example,
 )
+from siteline.studies import stale_notices
 from siteline_ui.jobs import Job
 from siteline_ui.live import LiveFrames
 
@@ -229,7 +230,8 @@ class Workspace:
             self._take(task)
 
     def is_stale(self, result: Result) -> bool:
-        return not is_same_but_for_answers(result.scenario, self.scenario) or result.request != self.request
+        is_changed = not is_same_but_for_answers(result.scenario, self.scenario) or result.request != self.request
+        return is_changed or bool(stale_notices(result.value))
 
     def _take(self, task: str) -> None:
         def take(job: Job) -> None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import warnings
 from collections.abc import Collection, Mapping
 from dataclasses import astuple, replace
 from pathlib import Path
@@ -24,6 +25,7 @@ from siteline.scenarios.risk_inputs import RiskInputs
 from siteline.scenarios.scenario import Scenario
 from siteline.studies.opening import open_project
 from siteline.studies.risk import read_risk_layer, risk_scenario, with_mix
+from siteline.studies.staleness import stale_notices
 
 
 def example(name: str = "isfahan-117") -> Scenario:
@@ -101,8 +103,11 @@ def write_file(path: Path, content: bytes) -> None:
 
 
 def load(path: str | os.PathLike[str]) -> Scenario:
-    """The current scenario of a saved `.siteline` file."""
-    return open_project(archives.load(Path(path))[0]).current.scenario
+    """The current scenario of a saved `.siteline` file. A warning says if its plan is stale."""
+    project = open_project(archives.load(Path(path))[0])
+    for notice in stale_notices([project.current.plan, project.solved and project.solved.plan])[:1]:
+        warnings.warn(f"{Path(path).name}: {notice}", stacklevel=2)
+    return project.current.scenario
 
 
 def check_export_path(path: Path, endings: Collection[str] = tuple(FORMATS)) -> None:

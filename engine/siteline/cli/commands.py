@@ -57,6 +57,7 @@ from siteline.studies.sections import (
     of_moves,
     report_sections,
 )
+from siteline.studies.staleness import measured_again
 
 
 def solve(inputs: Inputs, reading: Reading, asked: Given, out: Path | None, json: bool) -> None:
@@ -86,6 +87,7 @@ def score(inputs: Inputs, reading: Reading, asked: Given, out: Path | None, json
     with output.progress() as control:
         if case.plan:
             found = with_leeway(scenario, evaluate_plan(scenario, request, control, case.plan), control)
+            found = replace(found, notices=(*measured_again(case.plan), *found.notices))
         else:
             if isinstance(sizes := request.capacity, tuple) and request.k:  # the list is for new facilities too
                 check_capacities(scenario, request)
