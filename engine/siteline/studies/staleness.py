@@ -1,6 +1,7 @@
 """Plans on streets that an earlier release saved. They keep their figures, and are marked if today's would differ."""
 
-from dataclasses import replace
+from collections.abc import Iterator
+from dataclasses import fields, is_dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from siteline.model.notices import Notice, warning
 from siteline.model.plan import UNSERVED, Plan, travel_of
 from siteline.model.travel import STREETS
 from siteline.scenarios.preparing import local_sites, problem_of
-from siteline.scenarios.saved_file import Case, Project, _plans_in
+from siteline.scenarios.saved_file import Case, Project
 from siteline.scenarios.scenario import Scenario
 
 _STALE = "stale"
@@ -21,6 +22,16 @@ _ROUNDING = 1e-4  # of a trip: a site's coordinates are rounded when it is saved
 def stale_notices(value: Any) -> list[Notice]:
     """Of a plan, or of the plans of a study."""
     return [notice for plan in _plans_in(value) for notice in plan.notices if notice.code == _STALE]
+
+
+def _plans_in(value: Any) -> Iterator[Plan]:
+    if isinstance(value, Plan):
+        yield value
+    elif isinstance(value, dict | list):
+        for item in value.values() if isinstance(value, dict) else value:
+            yield from _plans_in(item)
+    elif is_dataclass(value) and not isinstance(value, Scenario):
+        yield from _plans_in([getattr(value, own.name) for own in fields(value)])
 
 
 def measured_again(saved: Plan) -> list[Notice]:
