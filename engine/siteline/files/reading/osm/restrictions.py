@@ -94,7 +94,7 @@ def _paths(relation: Relation, rows: Rows, nodes: Sequence[Ints], found: Element
             return [leg for leg in legs if speeds[leg.stop < leg.start]]
         return legs
 
-    vias = [(node, (), node) for node in members("via", "node")]
+    vias: list[tuple[int, tuple[Leg, ...], int]] = [(node, (), node) for node in members("via", "node")]
     if ways := members("via"):
         vias = list(_chains(ways, rows, nodes))
     for first, last in product(members("from"), members("to")):
