@@ -19,7 +19,6 @@ from siteline.model.modes import MODES, Mode, StreetMode
 from siteline.objectives import OBJECTIVES, JointObjective
 from siteline.reports.assumptions import files_read
 from siteline.scenarios.scenario import layer_of
-from siteline.solvers.discrete import joint
 from siteline_ui.map.content import looks, scenario_content
 
 SCHOOLS = roles.Role(
@@ -42,11 +41,16 @@ class Scooter(StreetMode):
     kmh, access_keys, classes = 12.0, ("access",), frozenset({"cycleway"})
 
 
-class BothNearest(JointObjective):
-    title, explanation = "Two near facilities", "The trips to the nearest two, added."
+class Noticed(JointObjective):
+    title, explanation = "Most people who notice one", "Each facility has its own chance, the less the farther it is."
 
-    def joint_value(self, trips, weights):
-        return float(np.sort(trips, axis=0)[:2].sum(axis=0) @ weights)
+    def pulls(self, trips, attraction, rivalry):
+        return 1 / (1 + trips)
+
+    def missed(self, pull):
+        return np.exp(-pull)
+
+    slope = missed
 
 
 @pytest.fixture(autouse=True)
@@ -56,7 +60,7 @@ def registered(monkeypatch):
     monkeypatch.setitem(DISTANCES, "flight", Flight)
     monkeypatch.setitem(MODES, "drone", Drone())
     monkeypatch.setitem(MODES, "scooter", Scooter())
-    monkeypatch.setitem(OBJECTIVES, "both", BothNearest)
+    monkeypatch.setitem(OBJECTIVES, "noticed", Noticed)
 
 
 @pytest.fixture
@@ -128,10 +132,7 @@ def town(seed):
     random = np.random.default_rng(seed)
     homes, sites, weights = random.uniform(0, 10, (12, 2)), random.uniform(0, 10, (8, 2)), random.integers(1, 9, 12)
     trips = cdist(sites, homes)
-    least = min(
-        sum(weight * sum(sorted(trips[[0, *new], home])[:2]) for home, weight in enumerate(weights))
-        for new in combinations(range(1, 8), 2)
-    )
+    least = min(weights @ np.exp(-1 / (1 + trips[[0, *new]])).prod(axis=0) for new in combinations(range(1, 8), 2))
     tables = {"demand": places(homes, weight=weights), "existing": places(sites[:1]), "candidates": places(sites[1:])}
     return tables, least
 
@@ -139,22 +140,18 @@ def town(seed):
 @pytest.mark.parametrize("seed", range(3))
 def test_an_objective_need_not_be_a_sum(command, seed):
     tables, least = town(seed)
-    plan = siteline.solve(siteline.Scenario(**tables, crs="planar"), 2, objective="both")
+    plan = siteline.solve(siteline.Scenario(**tables, crs="planar"), 2, objective="noticed")
     assert (plan.objective_value, plan.stop_reason) == (pytest.approx(least), "proved")
-    assert command("solve", "-k", 2, "--objective", "both", **tables)["objective_value"] == pytest.approx(least)
+    assert command("solve", "-k", 2, "--objective", "noticed", **tables)["objective_value"] == pytest.approx(least)
 
 
-def test_such_an_objective_claims_no_proof_from_swaps_alone(monkeypatch):
-    monkeypatch.setattr(joint, "_MOST_CHOICES", 0)
+def test_such_an_objective_places_freely_and_then_claims_no_proof():
     tables, least = town(0)
-    scenario = siteline.Scenario(**tables, crs="planar")
-    plan = siteline.solve(scenario, 2, objective="both")
-    assert (plan.objective_value, plan.lower_bound) == (pytest.approx(least), None)
-    free = siteline.solve(scenario.replace(candidates=None), 2, objective="both")
-    assert free.objective_value < 1.05 * least and free.lower_bound is None
+    free = siteline.solve(siteline.Scenario(**tables, crs="planar").replace(candidates=None), 2, objective="noticed")
+    assert free.objective_value < least and free.lower_bound is None
 
 
 @pytest.mark.parametrize("name", ["capacity", "close", "leeway"])
 def test_what_such_an_objective_cannot_honour_is_refused(name):
-    with pytest.raises(siteline.InputError, match=f"'both'.*--{name}"):
-        siteline.solve(siteline.Scenario(**town(0)[0], crs="planar"), 2, objective="both", **{name: 1})
+    with pytest.raises(siteline.InputError, match=f"'noticed'.*--{name}"):
+        siteline.solve(siteline.Scenario(**town(0)[0], crs="planar"), 2, objective="noticed", **{name: 1})

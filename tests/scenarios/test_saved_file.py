@@ -55,7 +55,9 @@ def test_everything_comes_back():
 def test_version_1_opens_whole(capsys):
     project = open_project(Upload("x", VERSION_1.read_bytes()))
     assert [case.name for case in project.kept] == ["Open", "Closed <b>"]
-    assert all(len(layer_of(project.current.scenario, role)) for role in ROLES.keys() - {"closures", "places"})
+    assert all(
+        len(layer_of(project.current.scenario, role)) for role in ROLES.keys() - {"closures", "places", "competitors"}
+    )
     assert layer_of(project.kept[1].scenario, "bridges").blocked == {0} and project.kept[0].plan.frames
     # Seven people walk 80 over the near bridge, or 120 over the far one.
     assert [case.plan.cost for case in project.kept] == pytest.approx([560, 840])

@@ -16,6 +16,7 @@ class _NotGiven(str):
 
 
 USUAL = _NotGiven(DEFAULT_DISTANCE)
+USUAL_DECAY = _NotGiven(OPTIONS["decay"].default)  # each objective has its own
 
 
 def question_of(scenario: Scenario, **arguments: Any) -> tuple[Request, Control]:
@@ -25,7 +26,7 @@ def question_of(scenario: Scenario, **arguments: Any) -> tuple[Request, Control]
 
 
 def options_and_control(arguments: Mapping[str, Any]) -> tuple[dict[str, Any], Control]:
-    given = {name: value for name, value in arguments.items() if value is not USUAL}
+    given = {name: value for name, value in arguments.items() if not isinstance(value, _NotGiven)}
     control = Control(given.pop("cancel", None), given.pop("progress", None))
     return given, control
 

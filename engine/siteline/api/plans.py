@@ -3,7 +3,7 @@
 import threading
 from collections.abc import Callable, Mapping, Sequence
 
-from siteline.api.arguments import USUAL, question_of
+from siteline.api.arguments import USUAL, USUAL_DECAY, question_of
 from siteline.model.errors import InputError
 from siteline.model.frame import Frame
 from siteline.model.plan import Plan
@@ -38,7 +38,9 @@ def solve(
     prove: bool = False,
     close: int = 0,
     aversion: float = 1.0,
-    decay: str = "linear",
+    decay: str = USUAL_DECAY,
+    beta: float | None = None,
+    busy: float = 0.3,
     leeway: float | None = None,
     pin: Sequence[tuple[float, float]] = (),
     survive: str | None = None,
@@ -61,6 +63,10 @@ def solve(
     In place of `k`, a `target` asks for the fewest facilities that bring so many percent of the weight, and a `budget`
     for the best plan whose fixed costs add up to no more; beside a budget, `k` is the most. `spacing` is the least
     straight distance, in km, from a new facility to any other open one.
+
+    "share" wins the most people from the scenario's competitors: a facility's pull falls with the trip by a "power"
+    (unless you say otherwise) or an "exponential" `decay`, as steeply as `beta` says. "backup" reaches the most within
+    `radius` when each facility is `busy` for that share of the time.
 
     `close` shuts so many of the existing facilities that are not locked; with `k` as well it moves them. `pin` holds
     some of the `k` at these coordinates. `leeway` finds where each new facility could stand, the others held, with
@@ -106,7 +112,9 @@ def score(
     price_per_km: float = 1.0,
     split: bool = False,
     aversion: float = 1.0,
-    decay: str = "linear",
+    decay: str = USUAL_DECAY,
+    beta: float | None = None,
+    busy: float = 0.3,
     objective: str = DEFAULT_OBJECTIVE,
     progress: Callable[[str], None] | None = None,
     cancel: threading.Event | None = None,

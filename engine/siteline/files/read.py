@@ -128,7 +128,7 @@ def _layer_of(sheet: Sheet, role: str | None, choices: Choices, may_lack_places:
     assert sheet.geometry is not None
     check_limit("vertices", shapely.get_num_coordinates(sheet.geometry).sum(), sheet.source)
     faults = Faults(sheet)
-    if role == "existing":  # a closed building may well be a candidate
+    if role in ("existing", "competitors"):  # a closed building may well be a candidate
         set_closed_aside(sheet, choices, columns, faults)
     if sheet.unmatched is not None:
         lacking = np.isin(np.arange(len(sheet.table)), sheet.unmatched)

@@ -45,6 +45,7 @@ class Choices:
     capacity: str | None = None
     fixed_cost: str | None = None
     locked: str | None = None
+    attraction: str | None = None
     status: str | None = None
     closed: str | None = None
     width: str | None = None
@@ -80,8 +81,10 @@ class Source:
     """A file or a table, with what is to be read from it. It goes wherever a path does.
 
     `layer` is the layer, sheet or folder. `x` and `y` name the coordinate columns, or `x` alone a column of shapes.
-    `weight`, `name`, `capacity`, `fixed_cost`, `locked` and `width` name columns, or are "none" for no column; so do
-    `highway`, `oneway`, `maxspeed`, `speed` and `time` for streets. `crs` corrects the file's own. `encoding` and
+    `weight`, `name`, `capacity`, `fixed_cost`, `locked`, `attraction` and `width` name columns, or are "none" for no
+    column; so do `highway`, `oneway`, `maxspeed`, `speed` and `time` for streets.
+
+    `crs` corrects the file's own. `encoding` and
     `decimal` say how text and numbers are written. A raster's `values` are "count", "density" (per square km),
     "per-hectare", "per-square-mile", "per-acre" or "per-square-metre", and its `layer` is a band. Any layer is cut
     to `area`: polygons, or "west,south,east,north". With `x="none"`, a layer beside a travel matrix has no coordinates.
@@ -112,7 +115,7 @@ class Source:
         no_way: str | float | None = None,
         status: str | None = None, closed: str | None = None, rows: str | None = None,
         levels: str | None = None, oneway_codes: str | None = None, speed_unit: str | None = None,
-        time_unit: str | None = None, no_data: str | float | None = None,
+        time_unit: str | None = None, no_data: str | float | None = None, attraction: str | None = None,
     ) -> None:  # fmt: skip
         given = locals()
         self._path = path

@@ -47,6 +47,7 @@ from .plan import request_of as request_of
 from .plan import shares_of as shares_of
 from .plan import travel_of as travel_of
 from .plan import was_cut_short as was_cut_short
+from .request import DECAYS as DECAYS
 from .request import DEFAULT_OBJECTIVE as DEFAULT_OBJECTIVE
 from .request import DEFAULT_SOLVER as DEFAULT_SOLVER
 from .request import OPTIONS as OPTIONS

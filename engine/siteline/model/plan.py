@@ -197,6 +197,10 @@ class Plan:
     closed: tuple[Closed, ...] = ()
     fair_distance: float | None = None
     attendance: float | None = None
+    captured_weight: float | None = None
+    taken_from: Mapping[str, float] | None = None
+    expected_covered_weight: float | None = None
+    covered_twice_weight: float | None = None
     riding_weight: float | None = None
     walking_weight: float | None = None
     groups: tuple[Group, ...] = ()

@@ -12,7 +12,11 @@ from siteline.model.values import Choice, Number, Several, Sizes, Switch, Value,
 
 DEFAULT_SOLVER = "auto"
 DEFAULT_OBJECTIVE = "median"
-DECAYS: Mapping[str, str] = {"linear": "Evenly, to none at the radius", "exponential": "By half at half the radius"}
+DECAYS: Mapping[str, str] = {
+    "linear": "Evenly, to none at the radius",
+    "exponential": "By the same share for each step farther",
+    "power": "As a power of the trip",
+}
 CUT_OFF: Mapping[str, str] = {"serve": "Serve everyone", "leave-small": "Leave small places", "leave": "Leave unserved"}
 SURVIVE: Mapping[str, str] = {"bridge": "Any one bridge is blocked", "facility": "Any one facility is out"}
 
@@ -107,9 +111,24 @@ class Request:
         hint="At 0 all trips count alike. At 2, one of twice the average counts several times over.",
     )] = 1.0
     decay: Annotated[str, Option(
-        "The decay", Choice(DECAYS), Topic.OBJECTIVE, "How attendance falls: linear or exponential.", "HOW",
-        label="Attendance falls", scores=True,
+        "The decay", Choice(DECAYS), Topic.OBJECTIVE,
+        "How attendance falls (linear or exponential), or a pull for share (power or exponential).", "HOW",
+        usual="the first of each", label="Interest falls with the trip", scores=True,
+        shown=lambda request: request.objective in ("attendance", "share"),
     )] = "linear"
+    beta: Annotated[float | None, Option(
+        "The rate of decay", Number(step=0.1), Topic.OBJECTIVE,
+        "For share: the power of the trip, or the rate for each km or minute.", "B", usual="2 for a power",
+        label="How steeply (beta)", shown=lambda request: request.objective == "share", scores=True, sweeps=True,
+        hint="At a power of 2, a facility twice as far pulls a quarter as much. At a rate of 0.1, the pull halves "
+        "every 7 km, or minutes.",
+    )] = None
+    busy: Annotated[float, Option(
+        "The chance of being busy", Number(most=0.99, step=0.05), Topic.OBJECTIVE,
+        "For backup: the chance that a facility is busy, such as 0.3.", "Q", label="Share of the time that one is busy",
+        hint="At 0.3, one facility within the radius answers 70% of calls, and two answer 91%.",
+        shown=lambda request: request.objective == "backup", scores=True, sweeps=True,
+    )] = 0.3
     close: Annotated[int, Option(
         "The number of facilities to close", Number(whole=True), Topic.QUESTION,
         "Close so many existing facilities; with -k, move them.", "N", replaces_k=True,

@@ -64,14 +64,20 @@ ROLES: Mapping[str, Role] = {
         panel=GROUND, look=Look("Bridge", 5),
     ),
     "existing": Role(
-        "Existing facilities", "Existing", (POINTS, AREAS), ("capacity", "locked"), ("existing", "site", "facilit"),
+        "Existing facilities", "Existing", (POINTS, AREAS), ("capacity", "locked", "attraction"),
+        ("existing", "site", "facilit"),
         help="Facilities that are there already. A column 'locked' protects some from being closed or moved.",
         look=Look("Existing facility", 7, "ink", fill="point", marker="m-7-7h14v14h-14z"),
     ),
     "candidates": Role(
-        "Candidate sites", "Candidate", (POINTS, AREAS), ("capacity", "fixed_cost"), ("candidate",),
+        "Candidate sites", "Candidate", (POINTS, AREAS), ("capacity", "fixed_cost", "attraction"), ("candidate",),
         help="The only places where a new facility may go.",
         look=Look("Candidate site", 6, "ink", fill="land", marker="m0-5l5 5-5 5-5-5z"),
+    ),
+    "competitors": Role(
+        "Competitors", "Competitor", (POINTS, AREAS), ("attraction",), ("competit", "rival"),
+        help="Others' facilities, for market share. These and your own sites may have a column 'attraction'.",
+        look=Look("Competitor", 6, "ink", fill="alert", marker="m0-8l8 14h-16z"),
     ),
     "no_build": Role(
         "No-build zones", "Zone", (AREAS,), (), ("build", "zone"),
@@ -98,7 +104,8 @@ ROLES: Mapping[str, Role] = {
     "places": Role("Place names", "Place", (POINTS,), (), ("place",)),
 }  # fmt: skip
 GIVEN_ROLES: Mapping[str, Role] = {name: role for name, role in ROLES.items() if role.help}
-MATRIX_ROLES = ("demand", "existing", "candidates")  # a travel matrix names their rows, which then need no coordinates
+SITE_ROLES = ("existing", "candidates", "competitors")  # in the order of a travel matrix's rows of trips
+MATRIX_ROLES = ("demand", *SITE_ROLES)  # a travel matrix names their rows, which then need no coordinates
 # Layers that only feed a risk mesh are read in the same way, but are no part of a scenario.
 ALL_ROLES: Mapping[str, Role] = {
     **ROLES,

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from siteline.model.errors import InputError
 from siteline.model.request import Request
 from siteline.objectives.attendance import Attendance
+from siteline.objectives.backup import Backup
 from siteline.objectives.base import Kind, Objective, Outcome
 from siteline.objectives.center import Center
 from siteline.objectives.cover import Cover
@@ -12,10 +13,12 @@ from siteline.objectives.fair import Fair
 from siteline.objectives.fewest import Fewest
 from siteline.objectives.joint import JointObjective
 from siteline.objectives.median import Median
+from siteline.objectives.share import Share
 
 __all__ = [
     "OBJECTIVES",
     "Attendance",
+    "Backup",
     "Center",
     "Fair",
     "JointObjective",
@@ -23,6 +26,7 @@ __all__ = [
     "Median",
     "Objective",
     "Outcome",
+    "Share",
     "objective_named",
     "objective_of",
 ]
@@ -34,6 +38,8 @@ OBJECTIVES: Mapping[str, type[Objective]] = {
     "fewest": Fewest,
     "fair": Fair,
     "attendance": Attendance,
+    "share": Share,
+    "backup": Backup,
 }
 
 

@@ -17,16 +17,16 @@ class Attendance(Objective):
     title = "Most people attending"
     explanation = "People come less often the farther they live, and not at all from beyond the radius."
     uses_radius = within_radius = takes_target = True
-    setting = "decay"
+    settings = ("decay",)
 
     @property
     def is_concave(self) -> bool:
         """Whether the cost is concave in the trip, so that on streets some best plan stands on junctions."""
-        return self.request.decay == "linear"  # the other falls by a step at the radius
+        return self.decay == "linear"  # the other falls by a step at the radius
 
     def shares(self, trips: Floats) -> Floats:
         far = np.minimum(trips, self.radius) / self.radius
-        return np.where(trips <= self.reach, 1 - far if self.request.decay == "linear" else 0.25**far, 0.0)
+        return np.where(trips <= self.reach, 1 - far if self.decay == "linear" else 0.25**far, 0.0)
 
     def costs(self, trips: Floats) -> Floats:
         return 1 - self.shares(trips)
@@ -35,7 +35,7 @@ class Attendance(Objective):
         return f"draws over {amount(value - lower)} people more"
 
     def assumptions(self) -> dict[str, str]:
-        return {"Attendance falls": DECAYS[self.request.decay]}
+        return {"Attendance falls": DECAYS["linear"] if self.is_concave else "By half at half the radius"}
 
     def change_in_words(self, plan: Plan) -> str:
         before = (plan.today or {}).get("attendance") or 0.0

@@ -24,7 +24,7 @@ class Kind(Enum):
     SUM = auto()  # of weight x the cost of each trip
     WORST = auto()  # the longest trip
     COUNT = auto()  # of facilities, with every trip within the radius
-    JOINT = auto()  # any value of the trips to all open facilities
+    JOINT = auto()  # of weight x a convex function of all open facilities' pulls
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +37,7 @@ class Outcome:
     unserved: float
     built: Floats  # the fixed cost of each new facility; NaN where it has none
     offered: Floats  # likewise for each candidate, or one for any site
-    every_trip: Callable[[], tuple[Floats, Floats]]  # measures all demand to all open sites: trips, and weights
+    pulled: Callable[[], tuple[Floats, Floats]]  # measures all open sites' pull on each point; also gives its weight
 
 
 class Objective:
@@ -54,12 +54,18 @@ class Objective:
     within_radius: ClassVar[bool] = False  # a trip costs at most 1, as do any beyond the radius and the unserved
     all_or_nothing: ClassVar[bool] = False  # also, a trip within the radius costs 0
     in_rounds: ClassVar[bool] = False  # its costs hang on the plan itself, through `tuning_for`
-    setting: ClassVar[str] = ""  # the field of a request that is its own
+    settings: ClassVar[tuple[str, ...]] = ()  # the fields of a request that are its own
+    decays: ClassVar[tuple[str, ...]] = ("linear", "exponential")  # the usual one first; any plan reports attendance
 
     def __init__(self, request: Request) -> None:
         self.request = request
         self.radius = math.inf if request.radius is None else request.radius
         self.reach = self.radius * _ROUNDING  # the longest trip that counts as within it, for searches and scorer alike
+
+    @property
+    def decay(self) -> str:
+        """One that is left from another objective gives way to the usual one."""
+        return self.request.decay if self.request.decay in self.decays else self.decays[0]
 
     @property
     def is_smooth_sum(self) -> bool:

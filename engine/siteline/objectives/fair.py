@@ -19,7 +19,7 @@ class Fair(Objective):
     title = "Fairest trips"
     explanation = "Long trips count for more than short ones: the more so, the greater the aversion."
     in_rounds = True
-    setting = "aversion"
+    settings = ("aversion",)
 
     def costs(self, trips: Floats) -> Floats:
         if not (kappa := self.request.tuning):

@@ -48,7 +48,8 @@ def with_the_left_out(problem: Problem, request: Request, solution: Solution, le
     rows = np.flatnonzero(left_out & np.isin(left.distance.regions, left.distance.region_of(solution.sites)))
     if not len(rows):
         return solution
-    rule = allocation_rule(left, request, left.capacities(request).of(new_candidates(left, solution)))
+    chosen = new_candidates(left, solution)
+    rule = allocation_rule(left, request, left.capacities(request).of(chosen), chosen)
     theirs = rule.allocate(solution.sites, AggregatedDemand(rows, left.weights[rows], is_complete=False))
     assignment, shares = solution.assignment.copy(), solution.shares
     assignment[rows] = theirs.assignment

@@ -35,6 +35,9 @@ _TODAY = (
     "covered_weight",
     "fair_distance",
     "attendance",
+    "captured_weight",
+    "expected_covered_weight",
+    "covered_twice_weight",
 )
 # Everything is compared with today's allocation, so it gets more search than any of the others.
 _STEPS_TODAY = 3 * THOROUGH

@@ -6,10 +6,10 @@ from difflib import get_close_matches
 from typing import Any
 
 from siteline.distances import DISTANCES
-from siteline.model.errors import InputError
+from siteline.model.errors import InputError, in_a_row
 from siteline.model.request import OPTIONS, Request
 from siteline.model.travel import MATRIX, MODES, Travel
-from siteline.objectives import objective_named
+from siteline.objectives import OBJECTIVES, objective_named
 from siteline.scenarios.scenario import Scenario, matrix_of
 
 
@@ -33,7 +33,27 @@ def merged(base: Request, given: Mapping[str, Any]) -> Request:
         changes.setdefault("k", None)
     kept = base.options if changes.get("solver", base.solver) == base.solver else {}
     changes["options"] = {**kept, **changes.get("options", {})}
-    return replace(base, **changes)
+    return _with_its_own_settings(replace(base, **changes), changes)
+
+
+def _with_its_own_settings(request: Request, given: Mapping[str, Any]) -> Request:
+    """A setting that its objective has no use for is refused if it was given, and dropped if it was left over."""
+    if (objective := OBJECTIVES.get(request.objective)) is None:
+        return request
+    usual = {name: OPTIONS[name].default for name in ("beta", "busy") if name not in objective.settings}
+    usual |= {} if request.decay in objective.decays else {"decay": objective.decays[0]}
+    for option in (OPTIONS[name] for name in usual):
+        if (value := given.get(option.name, usual[option.name])) != usual[option.name]:
+            able = [
+                f"'{name}'"
+                for name, own in OBJECTIVES.items()
+                if option.name in own.settings and (option.name != "decay" or value in own.decays)
+            ]
+            raise InputError(
+                f"{option.title} cannot be {value!r} with the objective '{request.objective}': that is for "
+                f"{in_a_row(able)}. Choose that (--objective), or leave it out."
+            )
+    return replace(request, **usual)
 
 
 def settles_count(given: Mapping[str, Any]) -> bool:

@@ -37,11 +37,13 @@ def solve_around_pins(problem: Problem, request: Request, control: Control, solv
             candidates=np.delete(problem.candidates, taken, axis=0),
             candidate_rows=np.delete(problem.candidate_rows, taken),
         )
-    sizes = with_only(problem, pins, names, rows).capacities(request).of(np.arange(count))[len(problem.existing) :]
+    alone = with_only(problem, pins, names, rows)
+    sizes = alone.capacities(request).of(np.arange(count))[len(problem.existing) :]
     others, asked = replace(others, starts=pins[:0]).with_sizes_settled(request)
     capacity = asked.capacity[count:] or None if isinstance(asked.capacity, tuple) else asked.capacity
     asked = replace(asked, k=None if request.k is None else request.k - count, capacity=capacity, pinned=())
     others = others.holding(pins, sizes)
+    others = replace(others, existing_attraction=alone.attractions(others.existing, np.arange(count)))
     if others.ignored is not None:  # a piece with a pin on it is no longer cut off
         has_a_pin = np.isin(others.distance.regions, others.distance.region_of(pins))
         others = replace(others, ignored=others.ignored & ~has_a_pin)

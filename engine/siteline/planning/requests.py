@@ -4,9 +4,10 @@ import numpy as np
 
 from siteline.distances import distance_named
 from siteline.model.errors import InputError, counted
+from siteline.model.notices import Remedy
 from siteline.model.request import Request
 from siteline.model.travel import MATRIX
-from siteline.objectives import objective_named, objective_of
+from siteline.objectives import Share, objective_named, objective_of
 from siteline.scenarios.no_coordinates import require_coordinates, without_coordinates
 from siteline.scenarios.problem import Problem
 from siteline.scenarios.scenario import Scenario, layer_of
@@ -47,6 +48,12 @@ def check_request(scenario: Scenario, request: Request, solver: Solver) -> None:
             )
 
     objective.check(has_capacities=has_capacities(scenario, request))
+    if isinstance(objective, Share) and not len(layer_of(scenario, "competitors")):
+        raise InputError(
+            "The objective 'share' wins people from competitors, and there are none. Give their facilities.",
+            Remedy("competitors"),
+            code="no_competitors",
+        )
     _check_closing(scenario, request)
     if request.k is not None and len(request.pinned) > request.k:
         raise InputError(

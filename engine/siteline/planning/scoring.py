@@ -15,12 +15,14 @@ from siteline.model.soundness import UNSOUND_BOUND
 from siteline.model.travel import MATRIX
 from siteline.objectives import objective_of
 from siteline.planning.groups import group_figures, group_notes, trip_quantile
+from siteline.planning.joint_figures import joint_figures
 from siteline.planning.verdict import bears_out, bound_in_words, judge
 from siteline.scenarios.addresses import addresses
 from siteline.scenarios.answers import as_answered
 from siteline.scenarios.problem import Problem
 from siteline.scenarios.scenario import credit_of, layer_of, true_travel
 from siteline.scenarios.street_checks import ferry_riders, long_detours
+from siteline.solvers.allocation import allocation_rule
 
 _TOO_LARGE, _FULL = "Larger than any facility in reach.", "The facilities in reach are full."
 _MENDS = {_TOO_LARGE: "Raise a capacity, or split the point.", _FULL: "Add capacity."}
@@ -63,16 +65,20 @@ def score_solution(problem: Problem, request: Request, solution: Solution, secon
     detours = long_detours(problem.distance, problem.geography.demand, solution.sites, shares, metres)
     served_weight = float(people.sum())
     fixed_costs = problem.site_values("fixed_cost", request.fixed_cost, len(chosen))[chosen]
-    verdict = judge(problem, request, solution.sites, lengths, people, fixed_costs)
+    verdict = judge(problem, request, solution.sites, lengths, people, fixed_costs, chosen)
+    joint = joint_figures(problem, request, solution.sites, chosen)
+    visits = allocation_rule(problem, request, capacities, chosen).loads(solution.sites, shares, trips)
     _require(verdict.feasible, "it leaves demand beyond the radius")
-    if solution.bound and not bears_out(asked, request, solution.sites, solution.bound, shares, trips, fixed_costs):
+    if solution.bound and not bears_out(
+        asked, request, solution.sites, solution.bound, shares, trips, fixed_costs, chosen
+    ):
         solution = _without_its_claim(solution)
     lower_bound, words = bound_in_words(objective_of(request), verdict.value, verdict.unit, solution.bound)
     distances, main = np.full(len(weights), np.nan), shares.sites == assignment[shares.rows]
     distances[shares.rows[main]] = trips[main]
     assignment.flags.writeable = distances.flags.writeable = False
     return Plan(
-        facilities=_facilities(problem, solution.sites, chosen, capacities, shares, trips),
+        facilities=_facilities(problem, solution.sites, chosen, capacities, *visits),
         assignment=assignment,
         distances=distances,
         cost=cost,
@@ -110,6 +116,7 @@ def score_solution(problem: Problem, request: Request, solution: Solution, secon
             *as_answered(problem.scenario, problem.notes),
             *solution.notes,
             *verdict.notes,
+            *joint.notes,
             *as_answered(problem.scenario, detours),
             *ferry_riders(problem.distance, problem.geography.demand, solution.sites, shares),
             *as_answered(problem.scenario, group_notes(problem.scenario)),
@@ -128,6 +135,10 @@ def score_solution(problem: Problem, request: Request, solution: Solution, secon
         closed=closed,
         fair_distance=verdict.fair_distance,
         attendance=verdict.attendance,
+        captured_weight=joint.captured_weight,
+        taken_from=joint.taken_from,
+        expected_covered_weight=joint.expected_covered_weight,
+        covered_twice_weight=joint.covered_twice_weight,
         groups=group_figures(problem, request.radius, shares, trips),
         counts_people=problem.geography.demand.counts_people,
         _request=request,
@@ -215,9 +226,8 @@ def _reasons(
 
 
 def _facilities(
-    problem: Problem, sites: Floats, chosen: Ints, capacities: Floats, shares: Shares, trips: Floats
+    problem: Problem, sites: Floats, chosen: Ints, capacities: Floats, loads: Floats, costs: Floats
 ) -> tuple[Facility, ...]:
-    loads, costs = (sums(shares.sites, values, len(sites)) for values in (shares.weights, shares.weights * trips))
     names = layer_of(problem.scenario, "existing").labels(problem.existing_rows)
     fixed, where = len(names), addresses(problem, sites)
     if problem.candidates is None:

@@ -29,7 +29,11 @@ def price_of_the_cut_off(problem: Problem, plan: Plan) -> Notice | None:
     if small := _taken_by(problem, plan, problem.small_pieces(request), "in small places "):
         return replace(small, remedies=(Remedy("cut_off", "leave-small", "Leave small places unserved"),))
     # With a radius or no k, a large piece wins its facility on its merits, and takes none from the others.
-    if request.k and not objective.uses_radius and (every := _taken_by(problem, plan, problem.cut_off, "")):
+    if (
+        request.k
+        and not (objective.uses_radius or objective.within_radius)
+        and (every := _taken_by(problem, plan, problem.cut_off, ""))
+    ):
         return replace(every, remedies=(Remedy("cut_off", "leave", "Leave them unserved"),))
     return None
 

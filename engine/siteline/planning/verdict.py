@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from siteline.model.arrays import Floats
+from siteline.model.arrays import Floats, Ints
 from siteline.model.errors import amount
 from siteline.model.figures import people
 from siteline.model.notices import Notice, note
@@ -15,6 +15,7 @@ from siteline.model.soundness import ROUNDING, is_sound
 from siteline.objectives import Attendance, Fair, Objective, Outcome, objective_of
 from siteline.scenarios.preparing import prepare
 from siteline.scenarios.problem import Problem
+from siteline.solvers.pulls import pulled
 
 NO_BOUND = "There is no bound on how far this is from the best plan."
 _OF_NO_USE = 0.5  # of the value: a bound below this says nothing
@@ -33,7 +34,13 @@ class Verdict:
 
 
 def judge(
-    problem: Problem, request: Request, sites: Floats, trips: Floats, weights: Floats, fixed_costs: Floats
+    problem: Problem,
+    request: Request,
+    sites: Floats,
+    trips: Floats,
+    weights: Floats,
+    fixed_costs: Floats,
+    chosen: Ints | None = None,
 ) -> Verdict:
     """`trips` and `weights` are those of the served. `fixed_costs` are NaN for new sites that have none."""
     objective = objective_of(request)
@@ -43,10 +50,12 @@ def judge(
     rounding = 1e-12 * float(problem.weights.sum())
     unserved = unserved if unserved > rounding else 0.0
     offered = problem.site_values("fixed_cost", request.fixed_cost, 1)
-    outcome = Outcome(trips, weights, beyond, unserved, fixed_costs, offered, partial(problem.every_trip, sites))
+    outcome = Outcome(
+        trips, weights, beyond, unserved, fixed_costs, offered, partial(pulled, problem, objective, sites, chosen)
+    )
 
     notes = []
-    if beyond and not objective.uses_radius and request.k != 0:
+    if beyond and not (objective.uses_radius or objective.within_radius) and request.k != 0:
         notes.append(
             note(
                 "beyond_radius",
@@ -70,12 +79,19 @@ def judge(
 
 
 def bears_out(
-    problem: Problem, request: Request, sites: Floats, bound: Bound, shares: Shares, trips: Floats, fixed_costs: Floats
+    problem: Problem,
+    request: Request,
+    sites: Floats,
+    bound: Bound,
+    shares: Shares,
+    trips: Floats,
+    fixed_costs: Floats,
+    chosen: Ints,
 ) -> bool:
     """Whether a plan's value agrees with its bound. `problem` is as the solver saw it: the ignored have no weight."""
     objective, counted = objective_of(request), (problem.weights[shares.rows] > 0) & (shares.weights > 0)
     trips, weights = trips[counted], shares.weights[counted]
-    verdict, slack = judge(problem, request, sites, trips, weights, fixed_costs), 0.0
+    verdict, slack = judge(problem, request, sites, trips, weights, fixed_costs, chosen), 0.0
     longest = prepare(problem.scenario, problem.travel).missing_trip(request)
     if objective.linear and not request.price_per_unit:  # travel is free, but a search breaks ties by a tiny price
         slack = abs(verdict.unit * float(weights @ trips) + verdict.fixed_cost - verdict.value)

@@ -6,6 +6,7 @@ a local place to the user is `StandIns.to_user`, which gives the row's own coord
 """
 
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -99,8 +100,8 @@ class StandIns(Projection):
         raise InputError("A place on the map means nothing to a scenario with no coordinates. Give it coordinates.")
 
 
-def stand_ins(demand: Layer, existing: Layer, candidates: Layer, trips: Floats) -> tuple[Geography, dict[str, Floats]]:
-    """The demand on empty land, and the sites' local places by role. `trips` has a row for each site."""
+def stand_ins(demand: Layer, layers: Mapping[str, Layer], trips: Floats) -> tuple[Geography, dict[str, Floats]]:
+    """The demand on empty land, and the sites' local places by role. `trips` has a row for each site in `layers`."""
     places = _layout(trips)
     # No two may share a place: a site stands half a step from its nearest demand, and repeats are a fraction apart.
     places = np.vstack([places, places[trips.argmin(axis=1)] + (0, 0.5)])
@@ -111,10 +112,11 @@ def stand_ins(demand: Layer, existing: Layer, candidates: Layer, trips: Floats) 
     empty = (Layer.of_shapes(role) for role in ("obstacles", "bridges", "streets"))
     geography = Geography(laid_out, next(empty), next(empty), next(empty), True, Settings(), None, ())
     sites = geography.projection.to_local(places[is_site])
-    given = shapely.bounds(shapely.centroid(np.concatenate([one.geometry for one in (demand, existing, candidates)])))
+    given = shapely.bounds(shapely.centroid(np.concatenate([one.geometry for one in (demand, *layers.values())])))
     geography.demand = demand
     geography.projection = StandIns((0.0, 0.0), True, KDTree(np.vstack([geography.points, sites])), given[:, :2])
-    return geography, {"existing": sites[: len(existing)], "candidates": sites[len(existing) :], "starts": sites[:0]}
+    by_layer = np.split(sites, np.cumsum([len(layer) for layer in layers.values()])[:-1])
+    return geography, dict(zip(layers, by_layer, strict=True)) | {"starts": sites[:0]}
 
 
 def _layout(trips: Floats) -> Floats:

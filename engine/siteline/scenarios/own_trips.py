@@ -14,6 +14,7 @@ from siteline.model.errors import InputError, counted, listing
 from siteline.model.layer import Layer, no_places
 from siteline.model.limits import check_limit
 from siteline.model.notices import Notice, note, reading, warning
+from siteline.model.roles import ROLES
 from siteline.model.trip_table import TripTable
 from siteline.runtime.caches import sized_cache
 from siteline.scenarios.matrix_checks import doubts, sample_pairs, unlike_sites
@@ -26,7 +27,7 @@ _NEARLY_ALL = 0.9
 @dataclass(frozen=True, eq=False)
 class OwnTrips:
     candidates: Layer  # the user's, or else the matrix's own sites
-    trips: Floats  # a row for each existing facility and then each candidate
+    trips: Floats  # a row for each existing facility, then each candidate, then each competitor
     notes: tuple[Notice, ...]
 
 
@@ -37,35 +38,42 @@ class _Reading(NamedTuple):
     demand: Match
     existing: Match
     candidates: Match
+    competitors: Match
 
     @classmethod
-    def of(cls, matrix: TripTable, demand: Layer, existing: Layer, candidates: Layer) -> "_Reading":
-        sites = (match_layer(layer, matrix.site_names, matrix.site_naming) for layer in (existing, candidates))
+    def of(cls, matrix: TripTable, demand: Layer, *layers: Layer) -> "_Reading":
+        sites = (match_layer(layer, matrix.site_names, matrix.site_naming) for layer in layers)
         return cls(matrix, match_layer(demand, matrix.demand_names, matrix.demand_naming), *sites)
+
+    @property
+    def sites(self) -> Ints:
+        return np.concatenate([self.existing.places, self.candidates.places, self.competitors.places])
 
     @property
     def fit(self) -> float:
         """The shares of the demand and of the sites that are found."""
-        sites = np.append(self.existing.places, self.candidates.places)
-        return sum(float((places >= 0).mean()) for places in (self.demand.places, sites) if len(places))
+        return sum(float((places >= 0).mean()) for places in (self.demand.places, self.sites) if len(places))
 
 
 @sized_cache(2)
 def own_trips(
-    matrix: TripTable, demand: Layer, existing: Layer, candidates: Layer, direction: str, planar: bool
-) -> OwnTrips:
+    matrix: TripTable, demand: Layer, existing: Layer, candidates: Layer, competitors: Layer, direction: str,
+    planar: bool,
+) -> OwnTrips:  # fmt: skip
     notes = list(matrix.notes)
-    found = _right_way_round(matrix, (demand, existing, candidates), direction, notes)
-    _check_found(found, demand, existing, candidates)
-    for match, layer in zip(found[1:], (demand, existing, candidates), strict=True):
+    found = _right_way_round(matrix, (demand, existing, candidates, competitors), direction, notes)
+    _check_found(found, demand, existing, candidates, competitors)
+    for match, layer in zip(found[1:], (demand, existing, candidates, competitors), strict=True):
         notes += match_notices(match, layer, matrix.source)
     matrix, points, offered = found.matrix, found.demand.places, found.candidates.places
-    notes += _shared_ids(found, existing, candidates)
+    notes += _shared_ids(matrix, (found.existing, existing), (found.candidates, candidates))
+    for own in ((found.existing, existing), (found.candidates, candidates)):
+        notes += _shared_ids(matrix, own, (found.competitors, competitors))
     homes = _sites_at_demand(found)
     are_sites = not len(candidates)
     if are_sites:
         candidates, offered = _as_candidates(found, homes, demand, existing)
-    sites = np.append(found.existing.places, offered)
+    sites = np.concatenate([found.existing.places, offered, found.competitors.places])
     trips = _grid(matrix, sites, points)
     site, point = _same_places(found, homes, sites, trips, taken_as_same=are_sites and not candidates.lacks_coordinates)
     if (unlisted := np.isinf(trips[site, point])).any():
@@ -77,9 +85,12 @@ def own_trips(
     notes += _unmatched(matrix, ("demand point", demand, points), ("candidate site", candidates, offered))
     notes += _unused(matrix, points, sites)
     if are_sites and not matrix.site_naming.column:  # every column of a wide matrix became a site
-        notes += unlike_sites(candidates.labels(), trips[len(existing) :], list(demand.table), matrix.source)
+        notes += unlike_sites(
+            candidates.labels(), trips[len(existing) :][: len(offered)], list(demand.table), matrix.source
+        )
     known = trips if min(sites.min(), points.min()) >= 0 else trips[np.ix_(sites >= 0, points >= 0)]
-    shapes = np.append(existing.geometry, candidates.geometry)[sites >= 0], demand.geometry[points >= 0]
+    of_sites = np.concatenate([layer.geometry for layer in (existing, candidates, competitors)])
+    shapes = of_sites[sites >= 0], demand.geometry[points >= 0]
     notes += doubts(matrix, known, sample_pairs(known, *shapes, planar=planar), planar=planar)
     return OwnTrips(candidates, trips, tuple(notes))
 
@@ -91,7 +102,7 @@ def _right_way_round(matrix: TripTable, layers: tuple[Layer, ...], direction: st
     is_turned = by_name[0] if by_name else direction == "from"
     ways = (matrix.turned(), matrix) if is_turned else (matrix, matrix.turned())
     found = _Reading.of(ways[0], *layers)
-    if (found.demand.places < 0).any() or (np.append(found.existing.places, found.candidates.places) < 0).any():
+    if (found.demand.places < 0).any() or (found.sites < 0).any():
         other = _Reading.of(ways[1], *layers)
         if other.fit > found.fit + _CLEARLY_BETTER and other.demand.count:
             found, is_turned = other, not is_turned
@@ -103,7 +114,7 @@ def _right_way_round(matrix: TripTable, layers: tuple[Layer, ...], direction: st
     return found
 
 
-def _check_found(found: _Reading, demand: Layer, existing: Layer, candidates: Layer) -> None:
+def _check_found(found: _Reading, demand: Layer, existing: Layer, candidates: Layer, competitors: Layer) -> None:
     matrix, source = found.matrix, found.matrix.source
     if not found.demand.count:
         raise InputError(
@@ -113,11 +124,12 @@ def _check_found(found: _Reading, demand: Layer, existing: Layer, candidates: La
             reading("origin", role="matrix"),
             code="demand_not_in_matrix",
         )
-    if len(rows := np.flatnonzero(found.existing.places < 0)):
-        raise InputError(
-            f"{source} has no trips to the existing {listing(existing.labels(rows))}. Add them, or give those "
-            f"facilities the names that it uses ({listing(matrix.site_names, 3)})."
-        )
+    for kind, match, layer in (("existing", found.existing, existing), ("competitors", found.competitors, competitors)):
+        if len(rows := np.flatnonzero(match.places < 0)):
+            raise InputError(
+                f"{source} has no trips to the {kind} {listing(layer.labels(rows))}. Add them, or give those "
+                f"facilities the names that it uses ({listing(matrix.site_names, 3)})."
+            )
     if len(candidates) and not found.candidates.count:
         raise InputError(
             f"The sites in {source} ({listing(matrix.site_names, 3)}) are none of the candidates. Give candidate "
@@ -125,17 +137,18 @@ def _check_found(found: _Reading, demand: Layer, existing: Layer, candidates: La
         )
 
 
-def _shared_ids(found: _Reading, existing: Layer, candidates: Layer) -> list[Notice]:
+def _shared_ids(matrix: TripTable, first: tuple[Match, Layer], second: tuple[Match, Layer]) -> list[Notice]:
     """Two files that each number their rows from 1 cannot both be right about the matrix's site 1."""
-    _, own, offered = np.intersect1d(found.existing.places, found.candidates.places, return_indices=True)
-    if not (found.existing.is_counter or found.candidates.is_counter):
+    (match, layer), (other_match, other) = first, second
+    _, own, theirs = np.intersect1d(match.places, other_match.places, return_indices=True)
+    if not (match.is_counter or other_match.is_counter):
         return []
-    rows = offered[shapely.distance(existing.geometry[own], candidates.geometry[offered]) != 0]
+    rows = theirs[shapely.distance(layer.geometry[own], other.geometry[theirs]) != 0]
     told = (
-        f"In {found.matrix.source}, {listing(candidates.labels(rows))} would have the trips of existing facilities "
+        f"In {matrix.source}, {listing(other.labels(rows))} would have the trips of {ROLES[layer.role].title.lower()} "
         "with the same numbers. Give every site an id of its own."
     )
-    return [candidates.concerning(rows, warning("shared_site_ids", told))] if len(rows) else []
+    return [other.concerning(rows, warning("shared_site_ids", told))] if len(rows) else []
 
 
 def _sites_at_demand(found: _Reading) -> Ints:
@@ -160,7 +173,7 @@ def _as_candidates(found: _Reading, homes: Ints, demand: Layer, existing: Layer)
 
     Where there would be no map anyway, or no site at all, they are all of its sites, with no coordinates.
     """
-    matrix, taken = found.matrix, found.existing.places
+    matrix, taken = found.matrix, np.append(found.existing.places, found.competitors.places)
     rows = np.flatnonzero((homes >= 0) & ~np.isin(homes, taken))
     if demand.lacks_coordinates or existing.lacks_coordinates or not (len(rows) or len(existing)):
         sites = np.setdiff1d(np.arange(len(matrix.site_names)), taken)

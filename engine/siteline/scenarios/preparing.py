@@ -18,7 +18,7 @@ from siteline.model.errors import InputError, counted, listing
 from siteline.model.layer import OSM, Layer
 from siteline.model.notices import Notice, note, warning
 from siteline.model.plan import Facility, Plan, travel_of
-from siteline.model.roles import GIVEN_ROLES, ROLES
+from siteline.model.roles import GIVEN_ROLES, MATRIX_ROLES, ROLES, SITE_ROLES
 from siteline.model.travel import MATRIX, STREETS, Travel
 from siteline.networks.ferries import ferries_of
 from siteline.runtime.collector import collector_paused
@@ -27,7 +27,7 @@ from siteline.scenarios.geography import Geography, Places, cached_blocking, cac
 from siteline.scenarios.heights import elevation_notes
 from siteline.scenarios.no_coordinates import check_measured_by_matrix, off_the_map, stand_ins, without_coordinates
 from siteline.scenarios.own_trips import own_trips
-from siteline.scenarios.problem import Problem
+from siteline.scenarios.problem import Competitors, Problem
 from siteline.scenarios.scenario import (
     Scenario,
     elevation_of,
@@ -49,8 +49,8 @@ def prepare(scenario: Scenario, travel: Travel | str, *, cached: bool = True) ->
     if not len(layer_of(scenario, "demand")):
         raise InputError("There is no demand yet. Give a demand file, or draw points on the map.")
     if matrix is not None:
-        demand, open_now, offered = (layer_of(scenario, role) for role in ("demand", "existing", "candidates"))
-        own = own_trips(matrix, demand, open_now, offered, travel.direction, scenario.planar)
+        demand, open_now, offered, others = (layer_of(scenario, role) for role in MATRIX_ROLES)
+        own = own_trips(matrix, demand, open_now, offered, others, travel.direction, scenario.planar)
         scenario, trips = with_layers(scenario, own.candidates), own.trips
     check_measured_by_matrix(scenario, by_matrix=matrix is not None)
     has_map = not without_coordinates(scenario)
@@ -61,13 +61,11 @@ def prepare(scenario: Scenario, travel: Travel | str, *, cached: bool = True) ->
     if has_map:
         geography, given = _on_the_map(scenario, travel, notes, cached=cached)
     else:
-        geography, given = stand_ins(layers["demand"], layers["existing"], layers["candidates"], trips)
+        geography, given = stand_ins(layers["demand"], {role: layers[role] for role in SITE_ROLES}, trips)
     terrain = geography.terrain
 
-    existing, wet = given["existing"].copy(), terrain.in_obstacle(given["existing"])
-    if wet.any():
-        existing[wet] = terrain.dry.nearest(existing[wet], geography.main_pieces)
-        notes.append(geography.moved_note(layers["existing"], "existing site", given["existing"], existing, wet))
+    existing = _on_dry_land(layers["existing"], "existing site", given["existing"], geography, notes)
+    rivals = _on_dry_land(layers["competitors"], "competitor", given["competitors"], geography, notes)
     ground, zones = terrain.dry, None
     if len(layers["no_build"]):
         zones = shapely.union_all(local_shapes(layers["no_build"], geography.projection, notes))
@@ -82,12 +80,14 @@ def prepare(scenario: Scenario, travel: Travel | str, *, cached: bool = True) ->
             *(geography.distance_notes(ruler) if len(layers["streets"]) else ()),
             *sites_off_the_streets(bound, layers["existing"], existing, np.arange(len(existing))),
             *sites_off_the_streets(bound, layers["candidates"], candidates, usable),
+            *sites_off_the_streets(bound, layers["competitors"], rivals, np.arange(len(rivals))),
         ]
     else:
-        sites = _kept_apart(np.vstack([existing, candidates]), terrain.margin / 20)
-        known = sites, trips[np.append(np.arange(len(existing)), len(existing) + usable)]
+        sites = _kept_apart(np.vstack([existing, candidates, rivals]), terrain.margin / 20)
+        unusable = np.setdiff1d(np.arange(len(given["candidates"])), usable)
+        known = sites, np.delete(trips, len(existing) + unusable, axis=0)
         bound = bind_distance(terrain, geography.points, replace(geography.extras, travel=travel, known=known))
-        (existing, candidates), seconds = np.split(sites, [len(existing)]), 0.0
+        (existing, candidates, rivals), seconds = np.split(sites, [len(existing), len(existing) + len(usable)]), 0.0
         notes += own.notes
     if travel.mode and scenario.planar:
         notes.append(note("planar_as_metres", "To give minutes, plain x and y were taken as metres."))
@@ -110,6 +110,8 @@ def prepare(scenario: Scenario, travel: Travel | str, *, cached: bool = True) ->
         existing=existing,
         existing_rows=np.arange(len(existing)),
         existing_sizes=layers["existing"].numbers("capacity"),
+        existing_attraction=np.nan_to_num(layers["existing"].numbers("attraction"), nan=1.0),
+        competitors=Competitors(rivals, np.nan_to_num(layers["competitors"].numbers("attraction"), nan=1.0)),
         closable=~(layers["existing"].numbers("locked") > 0),
         starts=given["starts"],
         candidates=candidates if len(layers["candidates"]) else None,
@@ -117,6 +119,15 @@ def prepare(scenario: Scenario, travel: Travel | str, *, cached: bool = True) ->
         notes=tuple(dict.fromkeys([*file_notes, *unless_ferried(geography.notes, bound), *notes])),
         prepare_seconds=geography.seconds + seconds,
     )
+
+
+def _on_dry_land(layer: Layer, noun: str, given: Floats, geography: Geography, notes: list[Notice]) -> Floats:
+    """Facilities that are there already cannot be left out, so one that is drawn in an obstacle moves to its bank."""
+    sites, wet = given.copy(), geography.terrain.in_obstacle(given)
+    if wet.any():
+        sites[wet] = geography.terrain.dry.nearest(sites[wet], geography.main_pieces)
+        notes.append(geography.moved_note(layer, noun, given, sites, wet))
+    return sites
 
 
 def _on_the_map(
@@ -131,11 +142,8 @@ def _on_the_map(
     )  # fmt: skip
     geography_of = cached_geography if cached else Geography
     geography = geography_of(*key, ())
-    given = {
-        role: centres(local_shapes(layers[role], geography.projection, notes))
-        for role in ("existing", "candidates", "starts")
-    }
-    if at_risk := _near_a_thinned_bank(geography, np.vstack([given["existing"], given["candidates"]])):
+    given = {role: centres(local_shapes(layers[role], geography.projection, notes)) for role in (*SITE_ROLES, "starts")}
+    if at_risk := _near_a_thinned_bank(geography, np.vstack([given[role] for role in SITE_ROLES])):
         geography = geography_of(*key, at_risk)
     if bridges.blocked or streets.blocked or len(layers["closures"]):
         geography = cached_blocking(geography, bridges.blocked, layers["closures"], streets.blocked)

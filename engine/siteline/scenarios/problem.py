@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -18,7 +18,6 @@ from siteline.model.arrays import Floats, Ints, Mask, Shape, sums
 from siteline.model.capacities import Capacities
 from siteline.model.errors import InputError, listing
 from siteline.model.layer import Layer
-from siteline.model.limits import check_limit
 from siteline.model.notices import Notice
 from siteline.model.request import Request
 from siteline.model.travel import Travel
@@ -28,6 +27,13 @@ from siteline.scenarios.no_coordinates import StandIns
 from siteline.scenarios.scenario import Scenario, layer_of, matrix_of, unit_of, with_layers
 
 _SMALL_SHARE = 0.1  # of an average facility's demand: a cut-off piece with less is too small for one of its own
+
+
+@dataclass(frozen=True, eq=False)
+class Competitors:
+    xy: Floats
+    attraction: Floats
+    measured: dict[Hashable, Floats] = field(default_factory=dict)  # their pull, by the way in which it was measured
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +49,9 @@ class Problem:
     existing: Floats
     existing_rows: Ints  # in their layer; -1 for a site that only a search holds fixed
     existing_sizes: Floats  # their own capacities, or NaN
+    existing_attraction: Floats
     closable: Mask
+    competitors: Competitors
     starts: Floats
     candidates: Floats | None  # None leaves the placement free
     candidate_rows: Ints  # their rows in the user's file
@@ -146,18 +154,18 @@ class Problem:
             float(self.weights.sum()),
         )
 
-    def every_trip(self, sites: Floats) -> tuple[Floats, Floats]:
-        """From all demand that has weight to each site, a row a site; and those weights."""
-        rows = np.flatnonzero(self.weights > 0)
-        check_limit("trips", len(sites) * len(rows), "Demand times facilities")
-        return self.distance.matrix(sites, rows), self.weights[rows]
+    def attractions(self, sites: Floats, chosen: Ints | None = None) -> Floats:
+        """Of a plan's sites, the existing ones first. `chosen` tells apart candidates that share a place."""
+        new = sites[len(self.existing) :]
+        offered = np.append(self.site_values("attraction", 1.0, len(new)), 1.0)  # the last is for -1, no candidate
+        return np.append(self.existing_attraction, offered[self.candidates_at(new) if chosen is None else chosen])
 
     def closing(self, rows: Iterable[int]) -> Problem:
         """Without the existing facilities in these rows of their layer."""
         kept = ~np.isin(self.existing_rows, list(rows))
         if kept.all():
             return self
-        own = ("existing", "existing_rows", "existing_sizes", "closable")
+        own = ("existing", "existing_rows", "existing_sizes", "existing_attraction", "closable")
         return replace(self, **{name: getattr(self, name)[kept] for name in own})
 
     def unlocked(self) -> Problem:
@@ -176,8 +184,8 @@ class Problem:
         Routers cut a matrix at a longest time, so a missing pair often means "far". If reaching everyone came first, a
         plan would go to the fringe for a handful of people. An objective with a radius has its own rule for them.
         """
-        matrix, distance = matrix_of(self.scenario), self.distance
-        if request.cut_off == "serve" or objective_of(request).uses_radius or matrix is None:
+        matrix, distance, objective = matrix_of(self.scenario), self.distance, objective_of(request)
+        if request.cut_off == "serve" or objective.uses_radius or objective.within_radius or matrix is None:
             return None
         return float(matrix.costs.max()) if isinstance(distance, OwnMatrix) and distance.has_gaps else None
 
@@ -188,6 +196,7 @@ class Problem:
             existing=np.vstack([self.existing, sites]),
             existing_rows=np.append(self.existing_rows, np.full(len(sites), -1)),
             existing_sizes=np.append(self.existing_sizes, sizes),
+            existing_attraction=self.attractions(np.vstack([self.existing, sites])),
             closable=np.append(self.closable, np.zeros(len(sites), dtype=bool)),
         )
 

@@ -52,6 +52,9 @@ class Scenario:
     found from the values or by `join`: "A=B", the shapes' column and the table's. A few rows that cannot be used are
     left out with a warning, or with `strict` refused.
 
+    `competitors` are others' facilities, for the objective "share". They, `existing` and `candidates` may have a
+    column "attraction".
+
     `groups` names columns of the demand that count people, such as those over 65; plans report on each.
 
     `weight` names the demand's weight column. `crs` is the coordinate system of sources that do not state
@@ -71,6 +74,7 @@ class Scenario:
         *,
         existing: Input | Layer | None = None,
         candidates: Input | Layer | None = None,
+        competitors: Input | Layer | None = None,
         no_build: Input | Layer | None = None,
         starts: Input | Layer | None = None,
         streets: Input | Layer | None = None,
@@ -101,7 +105,7 @@ class Scenario:
         sources = {
             "demand": demand, "obstacles": obstacles, "bridges": bridges, "existing": existing,
             "candidates": candidates, "no_build": no_build, "starts": starts, "streets": streets,
-            "closures": closures, **layers,
+            "closures": closures, "competitors": competitors, **layers,
         }  # fmt: skip
         self._layers: dict[str, Layer] = {role: _empty(role) for role in ROLES}
         self._matrix = matrix if isinstance(matrix, TripTable) else None

@@ -15,11 +15,12 @@ from siteline.model.arrays import Floats, Ints, sums
 from siteline.model.limits import check_limit
 from siteline.model.plan import UNSERVED, Shares, Solution
 from siteline.model.request import Request
-from siteline.objectives import Kind, Objective, objective_of
+from siteline.objectives import Kind, Objective, Share, objective_of
 from siteline.scenarios.problem import Problem
 from siteline.solvers.aggregation import AggregatedDemand
 from siteline.solvers.capacitated.packing import THOROUGH, allocate, unit_costs
 from siteline.solvers.capacitated.transport import transport
+from siteline.solvers.pulls import in_blocks, log_pull, rivalry
 from siteline.solvers.ranking import TIE, Rank, Ranks, rounded
 from siteline.solvers.site_sums import SLACK, cost_of, fits, own_trips
 
@@ -61,13 +62,16 @@ class Allocation:
 
 
 class AllocationRule(ABC):
-    """`capacities` has one for each site that will be asked about, and is infinite where there is no limit."""
+    """`capacities` has one for each site that will be asked about, and is infinite where there is no limit.
+
+    `chosen` says which candidates the new ones are, where two may share a place.
+    """
 
     splits: ClassVar[bool] = False  # a point's people may go to several facilities
     always_nearest: ClassVar[bool] = False  # so one point's trip can be worked out without regard to the others
 
-    def __init__(self, problem: Problem, request: Request, capacities: Floats) -> None:
-        self.problem, self.objective, self.capacities = problem, objective_of(request), capacities
+    def __init__(self, problem: Problem, request: Request, capacities: Floats, chosen: Ints | None = None) -> None:
+        self.problem, self.objective, self.capacities, self.chosen = problem, objective_of(request), capacities, chosen
 
     @property
     def can_fill_up(self) -> bool:
@@ -76,6 +80,10 @@ class AllocationRule(ABC):
     @abstractmethod
     def allocate(self, sites: Floats, demand: AggregatedDemand | None = None, *, steps: int = THOROUGH) -> Allocation:
         """For `demand`, or else for every point. `steps` is the effort of a rule that has to search."""
+
+    def loads(self, sites: Floats, shares: Shares, trips: Floats) -> tuple[Floats, Floats]:
+        """The weight that comes to each site under this allocation, and its weight x trip."""
+        return sums(shares.sites, shares.weights, len(sites)), sums(shares.sites, shares.weights * trips, len(sites))
 
     def _points(self, demand: AggregatedDemand | None) -> tuple[Ints, Floats]:
         if demand is None:
@@ -99,6 +107,42 @@ class Nearest(AllocationRule):
 
     def allocate(self, sites: Floats, demand: AggregatedDemand | None = None, *, steps: int = THOROUGH) -> Allocation:
         return self._whole(demand, *self.problem.distance.nearest(sites, None if demand is None else demand.rows))
+
+
+class ByChoice(AllocationRule):
+    """Huff's rule: each point's people divide among all facilities, and the competitors, in proportion to their pulls.
+
+    So a load is the visitors to expect. A point is assigned to the facility that pulls it most, or else the nearest.
+    """
+
+    objective: Share
+
+    def allocate(self, sites: Floats, demand: AggregatedDemand | None = None, *, steps: int = THOROUGH) -> Allocation:
+        rows, attraction = self._points(demand)[0], self.problem.attractions(sites, self.chosen)
+        assignment, most, lengths = (
+            np.full(len(rows), UNSERVED),
+            np.full(len(rows), -np.inf),
+            np.full(len(rows), np.inf),
+        )
+        for some, trips in in_blocks(self.problem, sites, rows):
+            for site, pulls in enumerate(self.objective.log_pulls(trips, attraction[some])):
+                wins = (pulls > most) | ((pulls == most) & (trips[site] < lengths))
+                assignment[wins], most[wins], lengths[wins] = some.start + site, pulls[wins], trips[site, wins]
+        return self._whole(demand, assignment, lengths)
+
+    def loads(self, sites: Floats, shares: Shares, trips: Floats) -> tuple[Floats, Floats]:
+        problem, objective, rows = self.problem, self.objective, shares.rows
+        attraction, (loads, costs) = problem.attractions(sites, self.chosen), np.zeros((2, len(sites)))
+        everyone = np.logaddexp(
+            log_pull(problem, objective, sites, attraction, rows), rivalry(problem, objective)[rows]
+        )
+        for some, lengths in in_blocks(problem, sites, rows):
+            parts = np.exp(objective.log_pulls(lengths, attraction[some]) - np.where(np.isinf(everyone), 0, everyone))
+            loads[some], costs[some] = (
+                parts @ shares.weights,
+                (parts * np.where(parts > 0, lengths, 0)) @ shares.weights,
+            )
+        return loads, costs
 
 
 class WholePoints(AllocationRule):
@@ -171,7 +215,11 @@ class SplitPoints(AllocationRule):
         return _flows(objective.costs(trips), loads, capacities)
 
 
-def allocation_rule(problem: Problem, request: Request, capacities: Floats) -> AllocationRule:
+def allocation_rule(
+    problem: Problem, request: Request, capacities: Floats, chosen: Ints | None = None
+) -> AllocationRule:
+    if isinstance(objective_of(request), Share):
+        return ByChoice(problem, request, capacities, chosen)
     # Set covering promises that everyone's nearest facility has room, so it never sends anyone past one.
     if np.isinf(capacities).all() or (objective_of(request).counts_facilities and not request.split):
         return Nearest(problem, request, capacities)
@@ -191,13 +239,14 @@ def best_allocation(
     capacities: Floats,
     start: Ints | None = None,
     steps: int = THOROUGH,
+    chosen: Ints | None = None,
 ) -> Allocation:
     """Of all the demand, for a user to see. `start` is an assignment that a search is to do no worse than."""
 
     def by(rule: AllocationRule) -> Allocation:
         return rule.allocate(sites, steps=steps, start=start) if isinstance(rule, WholePoints) else rule.allocate(sites)
 
-    rule = allocation_rule(problem, replace(request, tuning=None), capacities)
+    rule = allocation_rule(problem, replace(request, tuning=None), capacities, chosen)
     found = [by(rule)]
     if not (rule.objective.in_rounds and rule.can_fill_up):
         return found[0]
@@ -217,7 +266,7 @@ def as_given(
 ) -> Solution:
     """The solution with these sites, the existing ones first. The new ones are the candidates in `chosen`."""
     capacities = problem.capacities(request).of(chosen)
-    found = best_allocation(problem, request, sites, capacities, start, steps)
+    found = best_allocation(problem, request, sites, capacities, start, steps, chosen)
     splits = allocation_rule(problem, request, capacities).splits
     return Solution(sites, found.assignment, "given", chosen=chosen, shares=found.shares if splits else None)
 

@@ -11,6 +11,8 @@ A plan is first made without capacities, by the first row that applies. "Large" 
     small   free, again   median          a brief search from the earlier plan's sites     continuous/refinement
     small   free          any             alternate choosing and making candidates         continuous/
 
+`share` and `backup` count every open facility, and have a search of their own for all of these, in `joint/`.
+
 If that plan overfills a facility, `capacitated/` starts from it. `run` wraps all this in two outer loops: `closing/`
 chooses what to close, and `linearisation` repeats the search for the fair objective.
 """
@@ -38,11 +40,11 @@ from siteline.solvers.continuous import circles
 from siteline.solvers.continuous.interchange import has_few_junctions
 from siteline.solvers.continuous.refinement import finish, refine, refine_briefly
 from siteline.solvers.discrete.choosing import choose
-from siteline.solvers.discrete.joint import choose_jointly
 from siteline.solvers.discrete.task import Effort, Run
 from siteline.solvers.feasibility import check_radius, check_sizes
 from siteline.solvers.first_places import AGGREGATED, first_demand, first_places, place_notes
 from siteline.solvers.first_plan import measure_candidates
+from siteline.solvers.joint.siting import site_jointly
 from siteline.solvers.large.constraint_generation import farthest_first, generate_constraints
 from siteline.solvers.large.finishing import finish_sum
 from siteline.solvers.linearisation import in_rounds
@@ -215,16 +217,10 @@ class _Siting:
         return replace(found, new=finish(problem, candidates.demand, objective, found.new, self.control))
 
     def jointly(self) -> Found:
-        """With free placement, among the first candidates: moving a site needs each point's cost, which this lacks."""
-        problem = self.problem
         if not self._measure(first_demand(self.problem, self.request, self.run.effort)):
             return Found(self.seeds)
-        candidates = self.candidates
-        self._numbers(self.seeds)  # adds the starts, or refuses a k that there are too few places for
-        to_existing = problem.distance.matrix(problem.existing, candidates.demand.rows)
-        choice = choose_jointly(candidates.task(), to_existing, replace(self.run, effort=self.effort))
-        chosen = None if problem.candidates is None else choice.sites
-        return Found(candidates.xy[choice.sites], chosen, candidates.bound_of(choice))
+        run = replace(self.run, effort=self.effort)
+        return site_jointly(self.candidates, self._numbers(self.seeds), run, free=self.free)
 
     def with_capacities(self, uncapacitated: Found | None) -> Found:
         """`uncapacitated` is the plan without them. It is the start, and its bound is a bound with them too."""
@@ -254,7 +250,7 @@ class _Siting:
         sizes = problem.capacities(request).of(
             problem.candidates_at(found.new) if found.chosen is None else found.chosen
         )
-        rule = allocation_rule(problem, request, sizes)
+        rule = allocation_rule(problem, request, sizes, found.chosen)
         if shares is None:
             allocation = rule.allocate(sites, steps=200)
             assignment, shares = allocation.assignment, allocation.shares

@@ -15,6 +15,7 @@ from siteline.model.plan import Plan, Shares, Solution, request_of
 from siteline.model.request import Request
 from siteline.objectives import Objective, Outcome, objective_of
 from siteline.scenarios.problem import Problem
+from siteline.solvers.pulls import pulled
 
 _DIGITS = 11  # sums of the same numbers in another order agree this far, so what differs later is a tie
 TIE = 10.0**-_DIGITS
@@ -72,18 +73,26 @@ def rank_by_mean_trip(plan: Plan) -> Rank:
 def rank_of_solution(problem: Problem, request: Request, solution: Solution) -> Rank:
     chosen = new_candidates(problem, solution)
     built = problem.site_values("fixed_cost", request.fixed_cost, len(chosen))[chosen]
-    return rank_of_trips(problem, request, solution.sites, *trips_made(problem, solution), built)
+    return rank_of_trips(problem, request, solution.sites, *trips_made(problem, solution), built, chosen)
 
 
 def rank_of_trips(
-    problem: Problem, request: Request, sites: Floats, trips: Floats, weights: Floats, built: Floats
+    problem: Problem,
+    request: Request,
+    sites: Floats,
+    trips: Floats,
+    weights: Floats,
+    built: Floats,
+    chosen: Ints | None = None,
 ) -> Rank:
     """`trips` and `weights` are those of the served, and `built` has each new site's fixed cost."""
     objective, everyone = objective_of(request), float(problem.weights.sum())
     unserved = max(everyone - float(weights.sum()), 0.0)
     offered = problem.site_values("fixed_cost", request.fixed_cost, 1)
     beyond = float(weights[trips > objective.reach].sum())
-    outcome = Outcome(trips, weights, beyond, unserved, built, offered, partial(problem.every_trip, sites))
+    outcome = Outcome(
+        trips, weights, beyond, unserved, built, offered, partial(pulled, problem, objective, sites, chosen)
+    )
     return Rank.of(objective, unserved / everyone, rounded(objective.value(outcome)), float(weights @ trips))
 
 

@@ -66,6 +66,7 @@ _PATTERNS = {
     "width": [r"width(_m|_metres|_meters)?"],
     "capacity": [r"capacity|capacite|kapazitat|capacidad|capacita", r"capacity_.*|.*_capacity|seats"],
     "fixed_cost": [r"fixed_?costs?|opening_cost|(build|building|construction|site)_cost"],
+    "attraction": [r"attraction|attractiveness|attractivity|attraktivitat|attractivite|atractivo"],
     "locked": [r"(is_?)?locked|protected|must_stay"],
 }
 

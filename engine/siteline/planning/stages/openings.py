@@ -1,18 +1,19 @@
 """How a plan does when only some of its new facilities are open."""
 
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
 from siteline.model.arrays import Floats
 from siteline.model.limits import check_limit
 from siteline.model.plan import UNSERVED, Plan, capacities_of, request_of
-from siteline.objectives import Outcome, objective_of
+from siteline.objectives import JointObjective, Outcome, objective_of
 from siteline.planning.evaluation import allocating, own_candidates
 from siteline.scenarios.preparing import local_sites
 from siteline.scenarios.problem import Problem
 from siteline.scenarios.scenario import layer_of
-from siteline.solvers.allocation import Allocation, SplitPoints, allocation_rule, best_allocation
+from siteline.solvers.allocation import Allocation, ByChoice, SplitPoints, allocation_rule, best_allocation
+from siteline.solvers.pulls import rivalry
 from siteline.solvers.ranking import TIE, Rank
 from siteline.solvers.site_sums import fits, own_trips
 
@@ -38,10 +39,11 @@ class Openings:
         own = np.append(layer_of(problem.scenario, "candidates").numbers("fixed_cost"), np.nan)[rows]
         usual = self._request.fixed_cost
         self._costs = np.where(np.isnan(own), np.nan if usual is None else usual, own)
+        self._chosen = np.where(rows < 0, -1, np.searchsorted(problem.candidate_rows, rows))
         self._offered = problem.site_values("fixed_cost", usual, 1)
 
         rule = allocation_rule(problem, self._request, self._capacities)
-        self.can_fill_up = rule.can_fill_up
+        self.can_fill_up, self._is_by_choice = rule.can_fill_up, isinstance(rule, ByChoice)
         # Whole points, and the fair objective's rounds, are allocated by a search that proves nothing.
         self.is_searched = rule.can_fill_up and (not rule.splits or self._objective.in_rounds)
         self.most_searches = max(_SEARCHED_PAIRS // self._trips.size, 2 * self.count)
@@ -67,22 +69,29 @@ class Openings:
     def allocation(self, opened: Sites) -> Allocation:
         """As a plan with these sites would get. They are numbered in this order, after the existing ones."""
         rows = self._rows(opened)
-        if not self.can_fill_up:
+        if not (self.can_fill_up or self._is_by_choice):
             return self._nearest(rows)
-        return best_allocation(self._problem, self._request, self._sites[rows], self._capacities[rows])
+        sites, chosen = self._sites[rows], self._chosen[list(opened)]
+        return best_allocation(self._problem, self._request, sites, self._capacities[rows], chosen=chosen)
 
     def outcome(self, opened: Sites, allocation: Allocation) -> Outcome:
         some = allocation.shares.weights > 0
         return self._outcome(opened, (), allocation.trips[some], allocation.shares.weights[some])
 
     def _outcome(self, opened: Sites, more: Sites, trips: Floats, weights: Floats) -> Outcome:
-        def every_trip() -> tuple[Floats, Floats]:
-            return self._trips[self._rows(opened + more)], self._problem.weights
+        def pulled() -> tuple[Floats, Floats]:
+            return self._pulls[self._rows(opened + more)].sum(axis=0), self._problem.weights
 
         unserved = self._everyone - float(weights.sum())
         unserved = unserved if unserved > 0.1 * TIE * self._everyone else 0.0
         beyond = float(weights[trips > self._objective.reach].sum())
-        return Outcome(trips, weights, beyond, unserved, self._costs[list(opened + more)], self._offered, every_trip)
+        return Outcome(trips, weights, beyond, unserved, self._costs[list(opened + more)], self._offered, pulled)
+
+    @cached_property
+    def _pulls(self) -> Floats:
+        assert isinstance(self._objective, JointObjective)
+        attraction = self._problem.attractions(self._sites, self._chosen)
+        return self._objective.pulls(self._trips, attraction, rivalry(self._problem, self._objective))
 
     def _rank(self, outcome: Outcome) -> Rank:
         """Not rounded, as a plan's is, since these are added up."""

@@ -144,17 +144,17 @@ def _on_circles(candidates: CandidateSet, choice: Choice, run: Run) -> tuple[lis
     objective, best = candidates.objective, candidates.xy[choice.sites]
     if objective.kind is Kind.WORST:
         best = locate_allocate(candidates.problem, candidates.demand, best, run.control, 30, objective=objective)
-    return [best], _circle_crossings(candidates, choice, run)
+    radius = candidates.request.radius if objective.uses_radius else None
+    radius = radius or choice.value * run.random.uniform(0.95, 0.999)
+    return [best], circle_crossings(candidates, choice.sites, radius, run.random)
 
 
-def _circle_crossings(candidates: CandidateSet, choice: Choice, run: Run) -> Floats:
+def circle_crossings(candidates: CandidateSet, chosen: Ints, radius: float, random: np.random.Generator) -> Floats:
     """Near each facility, the places that have two of the points about its rim exactly on the rim."""
-    problem, demand, random = candidates.problem, candidates.demand, run.random
-    radius = candidates.request.radius if candidates.objective.uses_radius else None
-    radius = radius or choice.value * random.uniform(0.95, 0.999)
-    sites = candidates.xy[choice.sites]
+    problem, demand = candidates.problem, candidates.demand
+    sites = candidates.xy[chosen]
     rims = np.argsort(
-        np.abs(candidates.trips[choice.sites] - radius) * random.uniform(0.05, 1, (len(sites), len(demand.rows)))
+        np.abs(candidates.trips[chosen] - radius) * random.uniform(0.05, 1, (len(sites), len(demand.rows)))
     )
     rims = rims[:, : max(_RIM_POINTS, int(np.sqrt(600 / len(sites))))]
     owners = np.repeat(np.arange(len(sites)), rims.shape[1])

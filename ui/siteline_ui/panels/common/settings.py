@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 import streamlit as st
 
-from siteline.model import DEFAULT_SOLVER, LIMITS, MODES, OPTIONS, SETTINGS, Mode, Option, Request, Topic
+from siteline.model import DECAYS, DEFAULT_SOLVER, LIMITS, MODES, OPTIONS, SETTINGS, Mode, Option, Request, Topic
 from siteline.objectives import OBJECTIVES, objective_named, objective_of
 from siteline.planning import solvers_for
 from siteline.scenarios import layer_of, matrix_of, unit_of
@@ -36,7 +36,7 @@ def main_settings(space: Workspace, *, without: Collection[str] = (), by_intent:
         _counts(space, without, by_intent)
         if _shows_radius(request):
             _radius(space)
-    _controls(space, [one for one in options_for(space, Topic.OBJECTIVE) if one.name == objective.setting])
+    _controls(space, [one for one in options_for(space, Topic.OBJECTIVE) if one.name in objective.settings])
     distance_setting(space, streets_only="distance" in without)
     if "solver" not in without and intent == ADD:
         bound(
@@ -109,14 +109,22 @@ def _scenario_settings(space: Workspace) -> None:
 
 
 def _controls(space: Workspace, options: Iterable[Option]) -> None:
-    """Two options read better with a control of their own than with the one that their kind would give."""
-    own = {"aversion": _aversion, "capacity": _capacity}
+    """Some options read better with a control of their own than with the one that their kind would give."""
+    own = {"aversion": _aversion, "capacity": _capacity, "decay": _decay}
     for option in options:
         own.get(option.name, control)(space, option)
 
 
 def _aversion(space: Workspace, option: Option) -> None:
     control(space, option, st.slider, max_value=max(4.0, space.request.aversion))
+
+
+def _decay(space: Workspace, option: Option) -> None:
+    objective = objective_of(space.request)
+    bound(
+        space, st.selectbox, option.label, objective.decay, lambda name: space.ask(decay=name),
+        options=objective.decays, format_func=DECAYS.get, help=option.hint,
+    )  # fmt: skip
 
 
 def _capacity(space: Workspace, option: Option) -> None:

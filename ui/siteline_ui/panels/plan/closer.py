@@ -45,7 +45,7 @@ def closer_views(space: Workspace, solved: Result | None) -> dict[str, Callable[
         views["How many to move"] = partial(
             _study, space, "moves", "Try 1 to 5 moves", partial(plans_by_moves, most=5), partial(_moves, space)
         )
-    if objective_of(space.request).setting == "aversion":
+    if "aversion" in objective_of(space.request).settings:
         views["What fairness costs"] = partial(
             _study, space, "fairness", "Try several aversions", plans_by_aversion, _fairness
         )

@@ -20,6 +20,7 @@ _TITLES = {
     "capacity": "Capacity",
     "fixed_cost": "Fixed cost",
     "locked": "Locked",
+    "attraction": "Attraction",
 }
 
 

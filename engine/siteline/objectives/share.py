@@ -1,0 +1,80 @@
+"""Huff's market share:  minimise  sum_i weight_i rivals_i / (rivals_i + own_i).
+
+A facility pulls with attraction x f(trip), and each point's people divide among all facilities in proportion. rivals_i
+is the competitors' pull on point i, and own_i that of the existing and new facilities. Where both are 0, all are lost.
+"""
+
+import numpy as np
+
+from siteline.model.arrays import Floats
+from siteline.model.errors import InputError, amount, in_a_row
+from siteline.model.figures import covered_share, people
+from siteline.model.plan import Plan
+from siteline.model.request import DECAYS
+from siteline.objectives.joint import JointObjective
+
+USUAL_BETA = 2.0  # of the power law, as in Reilly's law of retail gravitation
+_SHORTEST_TRIP = 0.1  # for the power law, or a facility next door would pull without end
+_ALL_PULL = 70.0  # the log of a pull beside which the competitors' vanishes in rounding
+_SOURCES = {"competitors": "from competitors", "existing": "from the existing facilities", "nobody": "who went nowhere"}
+
+
+class Share(JointObjective):
+    title = "Most people won from competitors"
+    explanation = "People divide among all facilities, yours and the competitors', by how near and attractive each is."
+    decays = ("power", "exponential")
+    settings = ("decay", "beta")
+
+    @property
+    def beta(self) -> float:
+        if self.request.beta is None and self.decay == "exponential":
+            raise InputError(
+                "An exponential decay needs its rate for each km or minute (--beta). With 0.1, a facility's pull "
+                "halves every 7."
+            )
+        return USUAL_BETA if self.request.beta is None else self.request.beta
+
+    def check(self, *, has_capacities: bool) -> None:
+        super().check(has_capacities=has_capacities)
+        self.log_pulls(np.empty((0, 0)), np.empty(0))  # which refuses a decay that lacks its rate
+
+    def log_pulls(self, trips: Floats, attraction: Floats) -> Floats:
+        """Logarithms, since a steep decay over long trips would round every pull to 0."""
+        beta = self.beta
+        with np.errstate(divide="ignore", invalid="ignore"):
+            far = np.log(np.maximum(trips, _SHORTEST_TRIP)) if self.decay == "power" else trips
+            logs = np.log(attraction)[:, None] - beta * far
+        return np.where(np.isfinite(trips) & (trips <= self.reach), logs, -np.inf)
+
+    def pulls(self, trips: Floats, attraction: Floats, rivalry: Floats) -> Floats:
+        """As multiples of the competitors' pull."""
+        logs = self.log_pulls(trips, attraction)
+        np.subtract(logs, rivalry, out=logs, where=np.isfinite(logs))
+        return np.exp(np.minimum(logs, _ALL_PULL, out=logs), out=logs)
+
+    def missed(self, pull: Floats) -> Floats:
+        return 1 / (1 + pull)
+
+    def slope(self, pull: Floats) -> Floats:
+        return self.missed(pull) ** 2
+
+    def gains(self, pull: Floats, more: Floats, weights: Floats) -> Floats:
+        after = more + (1 + pull)
+        return np.divide(more, after, out=after) @ (weights / (1 + pull))
+
+    def gap_in_words(self, value: float, lower: float, unit: float) -> str:
+        return f"wins over {amount(value - lower)} people more"
+
+    def assumptions(self) -> dict[str, str]:
+        return {"A facility's pull falls": f"{DECAYS[self.decay]}, with beta = {self.beta:g}"}
+
+    def result_in_words(self, plan: Plan) -> str:
+        won, taken = plan.captured_weight or 0.0, plan.taken_from or {}
+        words = f"{amount(won)} {people(plan)} ({covered_share(plan, won)}) would choose yours"
+        parts = [f"{amount(taken[name])} {source}" for name, source in _SOURCES.items() if taken.get(name)]
+        if not parts:
+            return words
+        if [name for name in taken if taken[name]] == ["competitors"] and not plan.today:
+            return f"{words}, all of them won from competitors"
+        is_one = sum(not site.existing for site in plan.facilities) == 1
+        return f"{words}; the new {'one takes' if is_one else 'ones take'} {in_a_row(parts)}"
