@@ -3,7 +3,9 @@
 To add an option, draw it in `_question`. `reference.py` says what it means.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -43,7 +45,11 @@ class Case:
     is_matrix: bool
     without_bridge: dict  # the trips, by the name of the bridge that is blocked
     asked: dict  # the arguments of `solve`
-    scenario: Scenario
+    read: Callable[[], Scenario]  # put off, since it is a third of the work and `solve_matrix` does without
+
+    @property
+    def scenario(self):
+        return self.read()
 
     @property
     def pinned(self):
@@ -58,12 +64,15 @@ def draw(seed):
     points, existing = random.integers(1, 6 if is_limited else 10), random.choice([0, 0, 1, 2, 3 - is_limited])
     count = existing + random.integers(1, 5 if is_limited else 7)
     if is_scarce:
-        is_limited, is_matrix, existing = random.random() < 0.25, random.random() < 0.8, random.choice([0, 0, 1, 2])
+        is_limited, is_matrix, existing = random.random() < 0.25, random.random() < 0.6, random.choice([0, 0, 1, 2])
         points, count = (5, existing + 4) if is_limited else (random.integers(6, 10), existing + 7)
     kinds = _CLOSE_WEIGHTS if is_scarce and random.random() < 0.8 else _WEIGHTS
     weights = kinds[random.integers(len(kinds))](random, points).astype(float)
     weights[0] += not weights.any()
     xy, trips, without_bridge, layers = (_matrix if is_matrix else _islands)(random, points, count, is_scarce)
+    if not is_matrix and random.random() < 0.5:  # a main island, one that is cut off, and one that is small too
+        island = (xy[:points, 0] // _PITCH).astype(int)
+        weights = random.permutation([100.0, 15, 2])[island] / np.bincount(island)[island]
 
     sites = pd.DataFrame({"name": [f"site{at}" for at in range(count)], "x": xy[points:, 0], "y": xy[points:, 1]})
     sites[["capacity", "fixed_cost", "locked"]] = np.nan
@@ -87,8 +96,8 @@ def draw(seed):
     demand[["x", "y"]] = xy[:points]
     given = {"existing": sites[:existing], "candidates": sites[existing:]}
     given = {role: table.dropna(axis=1, how="all") for role, table in given.items() if len(table)}
-    scenario = Scenario(demand, crs="planar", **given, **layers)
-    return Case(weights, trips, _pieces(trips, xy, layers), sites, existing, is_matrix, without_bridge, asked, scenario)
+    read = cache(lambda: Scenario(demand, crs="planar", **given, **layers))
+    return Case(weights, trips, _pieces(trips, xy, layers), sites, existing, is_matrix, without_bridge, asked, read)
 
 
 def _question(random, sites, existing, trips, weights, sizes, is_scarce):
@@ -98,7 +107,10 @@ def _question(random, sites, existing, trips, weights, sizes, is_scarce):
     objectives = ["median", "center", "fair"] if is_scarce else ["median", *VALUES]
     objective, offered = str(random.choice(objectives)), len(sites) - existing
     asked = {"objective": objective, "solver": str(random.choice(["auto", "exact"])), "seed": int(random.integers(9))}
-    asked |= {"cut_off": str(random.choice(["serve", "serve", "leave", "leave-small"])), "split": maybe(0.4)}
+    asked |= {
+        "cut_off": str(random.choice(["serve", "serve", "leave", "leave-small", "leave-small"])),
+        "split": maybe(0.4),
+    }
     if objective in ("cover", "attendance", "fewest") or maybe(0.1):
         # Mostly just as long as some trip, but for rounding.
         lengths = np.append(trips[np.isfinite(trips) & (trips > 0)], 1)
@@ -109,7 +121,7 @@ def _question(random, sites, existing, trips, weights, sizes, is_scarce):
     if is_priced and maybe(0.3):
         asked["price_per_km"] = float(random.choice([0.25, 3]))
     if objective != "fewest" and not (objective == "median" and is_priced and maybe(0.6)):
-        asked["k"] = int(random.integers(1, min(offered, 2 if sizes or is_scarce else 3) + 1))
+        asked["k"] = int(random.integers(1, min(offered, 2 if sizes else 3) + 1))
     if (closable := int((sites.locked[:existing] != 1).sum())) and maybe(0.4):
         asked["close"] = int(random.integers(1, closable + 1))
         if "k" in asked and asked["close"] < existing and maybe(0.4):
@@ -138,7 +150,7 @@ def _islands(random, points, count, is_scarce):
     """Every trip is a straight line: within an island, or along the axis that all bridges and places then lie on."""
     bridged = [gap for gap in range(_ISLANDS - 1) if random.random() < 0.3 and not is_scarce]
     spots = np.array([(_PITCH * island + x, 0.0) for island in range(_ISLANDS) for x in range(1, 10)])
-    odds = np.repeat(random.dirichlet(np.ones(_ISLANDS)) + 0.02, 9)
+    odds = np.repeat(np.ones(_ISLANDS) if is_scarce else random.dirichlet(np.ones(_ISLANDS)) + 0.02, 9)
     odds /= odds.sum()
     sites = random.choice(spots, count, replace=random.random() < 0.4, p=odds)  # some at one place
     xy = np.vstack([random.choice(spots, points, p=odds), sites])

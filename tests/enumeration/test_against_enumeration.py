@@ -17,7 +17,7 @@ from siteline.studies.counts import plans_by_count
 from tests.enumeration.cases import draw
 from tests.enumeration.reference import RULES, SHARES, VALUES, Layout, Rank, as_searched, best_rank, least, rank_of
 
-SEEDS = range(*map(int, os.environ.get("SITELINE_SEEDS", "240").split(":")))
+SEEDS = range(*map(int, os.environ.get("SITELINE_SEEDS", "180").split(":")))
 
 
 def near(case, value):
@@ -207,12 +207,11 @@ def checks_for(seed, case):
     """Every seed gets its plan checked, and one in a few each of the others that apply."""
     can_move = (case.sites.locked[: case.existing] != 1).any() and case.sites.fixed_cost.isna().all()
     has_a_way = np.isfinite(case.trips[:, case.weights > 0]).any()
+    is_left = not is_limited(case) and as_searched(case) is not case
     yield check_the_plan
-    if seed % 4 == 0:
-        yield check_solve_matrix
     if seed % 2 and case.existing > 1:
         yield check_closing_costs
-    if seed % 4 == 2 and can_move and has_a_way:
+    if (seed % 4 == 2 or is_left) and can_move and has_a_way:
         yield check_moves
     if seed % 4 == 1 and has_a_way and not (is_limited(case) or case.pinned or case.asked["objective"] == "fewest"):
         yield check_runners_up
@@ -228,8 +227,17 @@ def checks_for(seed, case):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_a_small_question_equals_enumeration(seed):
     case = draw(seed)
+    run_checks(seed, case, checks_for(seed, case))
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_small_table_equals_enumeration(seed):
+    run_checks(seed, draw([seed, 1]), [check_solve_matrix])
+
+
+def run_checks(seed, case, checks):
     print(case.asked, case.weights, case.trips, case.sites, sep="\n")
     # Siteline itself tries every choice in some small cases. Without that, they take the way of large ones.
-    with mock.patch.object(most_served, "_MOST_TRIED", most_served._MOST_TRIED * (seed % 3 > 0)):
-        for check in checks_for(seed, case):
+    with mock.patch.object(most_served, "_MOST_TRIED", most_served._MOST_TRIED * (seed % 3 == 0)):
+        for check in checks:
             check(case)
