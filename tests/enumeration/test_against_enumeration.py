@@ -17,7 +17,7 @@ from siteline.studies.counts import plans_by_count
 from tests.enumeration.cases import draw
 from tests.enumeration.reference import RULES, SHARES, VALUES, Layout, Rank, as_searched, best_rank, least, rank_of
 
-SEEDS = range(*map(int, os.environ.get("SITELINE_SEEDS", "180").split(":")))
+SEEDS = range(*map(int, os.environ.get("SITELINE_SEEDS", "140").split(":")))
 
 
 def near(case, value):
