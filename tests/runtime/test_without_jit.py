@@ -15,6 +15,7 @@ from siteline.distances import DISTANCES
 from siteline.networks import dial
 from siteline.solvers import SOLVERS
 from tests.helpers import ROOT, planar, points, shapes
+from tests.transit.feeds import FEEDS, TUESDAY, on_the_long_street
 
 XY = np.array([(0, 0.3), (9, 0), (0.4, 5), (9, 6.2), (4, 9), (2.5, 2), (7, 1.5), (7.5, 8), (1, 8.5)])
 WEIGHTS = [1, 2, 1, 3, 2, 4, 1, 2, 3]
@@ -34,7 +35,12 @@ def questions():
         "matrix": siteline.Scenario(ids, candidates=ids[["x", "y", "id"]], matrix=trips, crs="planar"),
     }
     for distance in DISTANCES:
-        yield distance, special.get(distance, listed), 2, {"distance": distance}
+        if distance != "transit":
+            yield distance, special.get(distance, listed), 2, {"distance": distance}
+    stops = FEEDS / "12_transfer_forbidden" / "stops.txt"
+    by_bus = on_the_long_street(FEEDS / "11_station_min_transfer", demand=stops, candidates=stops)
+    for direction in ("to", "from"):
+        yield f"transit {direction}", by_bus, 1, {**TUESDAY, "direction": direction, "window": 3}
     for name in SOLVERS:
         capacity = None if name == "kmeans" else 9  # too little for all, so that points are packed and refilled
         yield name, listed, 2, {"solver": name, "capacity": capacity, "options": SHORT.get(name, {})}

@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Callable, Mapping, Sequence
+from datetime import datetime
 
 from siteline.api.arguments import USUAL, USUAL_DECAY, question_of
 from siteline.model.errors import InputError
@@ -29,6 +30,10 @@ def solve(
     speed: float | None = None,
     traffic: float | None = None,
     ferries: bool = True,
+    depart: str | datetime | None = None,
+    window: int = 60,
+    max_walk: float = 20.0,
+    max_rides: int = 4,
     objective: str = DEFAULT_OBJECTIVE,
     radius: float | None = None,
     fixed_cost: float | None = None,
@@ -84,6 +89,10 @@ def solve(
     on driving times. `ferries=False` leaves an extract's ferries out. A scenario with a matrix is measured by it,
     unless a distance or a mode is given.
 
+    `mode` "transit" goes by the scenario's timetable, with walks along its streets. People leave at each of `window`
+    minutes from `depart` ("2019-05-14 13:00", in local time), and the median trip counts. It has up to `max_rides`
+    rides, and up to `max_walk` minutes on foot at each end.
+
     On one machine the same `seed` gives the same plan, unless `time_limit` (seconds of solving) or `cancel` cuts it
     short; then the best plan so far comes back. `options` are the solver's own. `progress` is called with a sentence
     now and then, and `on_frame` with each of the plan's `frames` as it is made.
@@ -107,6 +116,10 @@ def score(
     speed: float | None = None,
     traffic: float | None = None,
     ferries: bool = True,
+    depart: str | datetime | None = None,
+    window: int = 60,
+    max_walk: float = 20.0,
+    max_rides: int = 4,
     radius: float | None = None,
     capacity: float | Sequence[float] | None = None,
     price_per_km: float = 1.0,

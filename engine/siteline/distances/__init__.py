@@ -28,6 +28,7 @@ DISTANCES: Mapping[str, type[Distance]] = {
     "mesh": Mesh,
     "mesh-steps": MeshSteps,
     "streets": AlongStreets,
+    "transit": ByTransit,
     "matrix": OwnMatrix,
 }
 

@@ -12,7 +12,7 @@ from siteline.geometry.merging import groups
 from siteline.model.arrays import Floats, Ints
 from siteline.model.errors import counted
 from siteline.model.modes.transit import GTFS
-from siteline.model.notices import note
+from siteline.model.notices import Remedy, note
 from siteline.model.timetable import Timetable
 from siteline.model.travel import STREETS, Travel
 from siteline.networks.nearby import Nearby, nearby
@@ -70,6 +70,9 @@ class TransitNetwork:
                 "such a stop or change at it, but not walk to or from it."
             )
             self.notes += (note("stops_off_the_streets", said).for_role(GTFS),)
+        if walk.streets.ferries.any():
+            said = "The extract's ferries count as part of a walk, with no wait. The plan can be made without ferries."
+            self.notes += (note("ferries_on_foot", said, Remedy("ferries", False, "Use no ferries")),)
 
     def _joined_parts(self, parts: Ints) -> Ints:
         """For each part of the streets, a label that it shares with those that vehicles lead to or from."""

@@ -6,9 +6,10 @@ from typing import Annotated, Any
 
 from siteline.model.errors import InputError
 from siteline.model.limits import check_limit
+from siteline.model.modes import street_modes
 from siteline.model.options import Option, Topic, check_fields, options_of
 from siteline.model.travel import DEFAULT_DISTANCE, DIRECTIONS, MODES, Travel
-from siteline.model.values import Choice, Number, Several, Sizes, Switch, Value, named_values, places
+from siteline.model.values import Choice, Moment, Number, Several, Sizes, Switch, Value, named_values, places
 
 DEFAULT_SOLVER = "auto"
 DEFAULT_OBJECTIVE = "median"
@@ -59,7 +60,7 @@ class Request:
         "The distance", Value(), Topic.TRAVEL, "A distance from `siteline list`.", "D", scores=True, sweeps=True,
     )] = DEFAULT_DISTANCE
     mode: Annotated[str | None, Option(
-        "The mode", Choice(MODES), Topic.TRAVEL, "Along the streets, in minutes.", "|".join(MODES),
+        "The mode", Choice(MODES), Topic.TRAVEL, "Along the streets or by a timetable, in minutes.", "|".join(MODES),
         scores=True, sweeps=True,
     )] = None
     direction: Annotated[str, Option(
@@ -68,7 +69,7 @@ class Request:
     )] = "to"
     speed: Annotated[float | None, Option(
         "The speed in km/h", Number(above_zero=True, step=0.5), Topic.TRAVEL, "Walking or cycling.", "KMH",
-        usual=", ".join(f"{mode.kmh:g} {mode.phrase}" for mode in MODES.values() if "speed" in mode.takes),
+        usual=", ".join(f"{mode.kmh:g} {mode.phrase}" for mode in street_modes().values() if "speed" in mode.takes),
         label="Speed (km/h)", scores=True,
     )] = None
     traffic: Annotated[float | None, Option(
@@ -81,6 +82,25 @@ class Request:
         hint="A ferry takes the time that OpenStreetMap gives it. No wait is counted.",
         shown=lambda request: request.mode, scores=True,
     )] = True
+    depart: Annotated[str | None, Option(
+        "The time to leave", Moment(), Topic.TRAVEL, 'For transit, in local time: "2019-05-14 13:00".', "WHEN",
+        usual="08:00 on an ordinary Tuesday", label="Leave at", hint="A day and a time, such as 2019-05-14 13:00.",
+        scores=True, sweeps=True,
+    )] = None
+    window: Annotated[int, Option(
+        "The window in minutes", Number(whole=True, least=1, most=1440, step=10), Topic.TRAVEL,
+        "People leave at each of so many minutes; the median trip counts.", "MINUTES", label="Leave within (min)",
+        hint="People leave at each of so many minutes, and the median trip counts.", scores=True,
+    )] = 60
+    max_walk: Annotated[float, Option(
+        "The longest walk in minutes", Number(above_zero=True, most=120, step=5.0), Topic.TRAVEL,
+        "To the first stop, and from the last.", "MINUTES", label="Longest walk to a stop (min)",
+        hint="At each end. Walking all the way has no limit.", scores=True,
+    )] = 20.0
+    max_rides: Annotated[int, Option(
+        "The number of rides", Number(whole=True, least=1, most=8), Topic.TRAVEL, "The most vehicles in one trip.", "N",
+        label="Most rides in a trip", scores=True,
+    )] = 4
 
     capacity: Annotated[float | tuple[float, ...] | None, Option(
         "The capacity", Sizes(), Topic.COST, "In people: 500 for all, or 100,200,300.", "N[,N...]",

@@ -24,10 +24,14 @@ class Travel:
     speed: float | None = None
     traffic: float | None = None
     ferries: bool = True
+    depart: str | None = None
+    window: int = 60
+    max_walk: float = 20.0
+    max_rides: int = 4
 
     @property
     def kmh(self) -> float:
-        return self.speed or (MODES[self.mode].kmh if self.mode else WALKING_KMH) / (self.traffic or 1.0)
+        return MODES[self.mode].even_kmh(self) if self.mode else WALKING_KMH
 
     @property
     def is_routed(self) -> bool:

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from siteline.distances import ByTransit
 from siteline.geometry.river_ends import at_a_clipped_end
 from siteline.model.arrays import Floats, Ints, sums
 from siteline.model.errors import InvalidPlanError, amount, counted, listing
@@ -59,8 +60,14 @@ def score_solution(problem: Problem, request: Request, solution: Solution, secon
     cost, true_cost = float((people * lengths).sum()), float((people * true_trips[counting]).sum())
     logistic_cost = cost * request.price_per_km
     metres = trips / problem.distance.scale
-    if request.mode:  # the price is for km, not minutes
+    riding = walking = None
+    if isinstance(problem.distance, ByTransit):
+        journeys = problem.distance.journeys(solution.sites, shares.sites, shares.rows)
+        metres = journeys.metres
+        riding, walking = (float(shares.weights[journeys.by_vehicle == rides].sum()) for rides in (True, False))
+    elif request.mode:
         metres = problem.distance.route_lengths(solution.sites, shares.sites, shares.rows)
+    if request.mode:  # the price is for km, not minutes
         logistic_cost = float(people @ metres[counting]) / 1000 * request.price_per_km
     detours = long_detours(problem.distance, problem.geography.demand, solution.sites, shares, metres)
     served_weight = float(people.sum())
@@ -135,6 +142,8 @@ def score_solution(problem: Problem, request: Request, solution: Solution, secon
         closed=closed,
         fair_distance=verdict.fair_distance,
         attendance=verdict.attendance,
+        riding_weight=riding,
+        walking_weight=walking,
         captured_weight=joint.captured_weight,
         taken_from=joint.taken_from,
         expected_covered_weight=joint.expected_covered_weight,

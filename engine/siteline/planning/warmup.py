@@ -11,8 +11,10 @@ import pandas as pd
 
 from siteline.distances import distance_named
 from siteline.model.control import Control
+from siteline.model.modes.transit import TRANSIT
 from siteline.model.request import Request
-from siteline.model.travel import MATRIX
+from siteline.model.timetable import Feed, Line
+from siteline.model.travel import MATRIX, STREETS, Travel
 from siteline.objectives import objective_of
 from siteline.planning.requests import has_capacities
 from siteline.runtime.compiled import INTERPRETED, has_compiled_before
@@ -32,6 +34,10 @@ def warm_up(control: Control, distances: Iterable[str], solver: str | None = Non
     """`asked` are the fields of a request that decide which of the solver's kernels run."""
     for name in sorted(set(distances) - {MATRIX}):
         distance_named(name)
+        if name == TRANSIT:
+            warm_up(control, [STREETS])
+            _once(name, control, _try_transit)
+            continue
         _once(name, control, partial(_try_distance, name))
         if solver == "auto" and not distance_named(name).smooth and objective_of(Request(**asked)).uses_radius:
             _once("covering sets", control, _try_covering_sets)
@@ -71,6 +77,22 @@ def _try_distance(name: str) -> None:
 def _try_covering_sets() -> None:
     problem = prepare(_toy(with_streets=True), "streets", cached=False)
     problem.distance.covering_sets(np.arange(2), 4.0, problem.ground, lambda: None)
+
+
+def _try_transit() -> None:
+    """One bus, which runs every day between the two ends of a street."""
+    ends, pair, zero = np.array([[0, 0], [0.02, 0]]), np.arange(2, dtype=np.int32), np.zeros(1, dtype=np.int32)
+    feed = Feed(
+        source="", agencies=(), timezone="UTC", stop_names=("", ""), stop_places=ends, lines=(Line("", "", ""),),
+        pattern_firsts=2 * pair, call_stops=pair, call_arrivals=pair, call_departures=pair, call_rules=0 * pair,
+        trip_patterns=zero, trip_starts=zero + 29_000, trip_lines=zero, trip_services=zero,
+        weeks=np.array([[0, 740_000, 740_006, 127]]), exceptions=np.empty((0, 3), int), changes=np.empty((0, 3), int),
+    )  # fmt: skip
+    demand, street = pd.DataFrame(ends, columns=["lon", "lat"]), pd.DataFrame({"shape": ["LINESTRING (0 0, 0.02 0)"]})
+    scenario = Scenario(demand, streets=street, gtfs=feed, crs="EPSG:4326")
+    for direction in ("to", "from"):
+        problem = prepare(scenario, Travel(TRANSIT, TRANSIT, direction, window=1), cached=False)
+        problem.distance.route_lengths(problem.points, 1 - np.arange(2))
 
 
 def _try_solver(name: str, asked: dict[str, Any]) -> None:

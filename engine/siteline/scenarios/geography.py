@@ -23,6 +23,7 @@ from siteline.model.errors import amount, counted, listing
 from siteline.model.layer import Layer
 from siteline.model.notices import Notice, note, warning
 from siteline.model.settings import Settings
+from siteline.model.timetable import Timetable
 from siteline.model.travel import Travel
 from siteline.runtime.caches import sized_cache
 
@@ -33,7 +34,7 @@ _MINOR_SHARE = 0.01  # of the people: every city has a few who live far from a s
 class Geography:
     def __init__(
         self, demand: Layer, obstacles: Layer, bridges: Layer, streets: Layer, planar: bool, settings: Settings,
-        elevation: Elevation | None, keep: Places,
+        elevation: Elevation | None, keep: Places, timetable: Timetable = (),
     ) -> None:  # fmt: skip
         """All bridges are open here. Thinning leaves the local places in `keep` on their own bank."""
         began = time.perf_counter()
@@ -52,7 +53,13 @@ class Geography:
         )
         self.points = brought_ashore(self._given, shapes, self.weights, self.terrain)
         self.extras = Extras(
-            Travel(), self.projection, streets, settings.cell_size, settings.power, elevation=elevation
+            Travel(),
+            self.projection,
+            streets,
+            settings.cell_size,
+            settings.power,
+            timetable=timetable,
+            elevation=elevation,
         )
         notes += self._outside_note(shapes, settings) + self._main_part_note(shapes, settings)
         self._first_notes = (*notes, *self.terrain.notes)

@@ -16,6 +16,7 @@ from siteline.geometry.terrain import local_shapes
 from siteline.model.arrays import Floats, Ints
 from siteline.model.errors import InputError, counted, listing
 from siteline.model.layer import OSM, Layer
+from siteline.model.modes.transit import TRANSIT
 from siteline.model.notices import Notice, note, warning
 from siteline.model.plan import Facility, Plan, travel_of
 from siteline.model.roles import GIVEN_ROLES, MATRIX_ROLES, ROLES, SITE_ROLES
@@ -34,6 +35,7 @@ from siteline.scenarios.scenario import (
     layer_of,
     matrix_of,
     settings_of,
+    timetable_of,
     true_travel,
     with_layers,
 )
@@ -92,6 +94,7 @@ def prepare(scenario: Scenario, travel: Travel | str, *, cached: bool = True) ->
     if travel.mode and scenario.planar:
         notes.append(note("planar_as_metres", "To give minutes, plain x and y were taken as metres."))
     file_notes = [notice for layer in layers.values() for notice in layer.notes]
+    file_notes += [notice for feed in timetable_of(scenario) for notice in feed.notes if travel.mode == TRANSIT]
     file_notes += [
         notice for layer in layers.values() for notice in far_apart(layers["demand"], layer, scenario.planar)
     ]
@@ -141,10 +144,10 @@ def _on_the_map(
         settings_of(scenario), elevation_of(scenario),
     )  # fmt: skip
     geography_of = cached_geography if cached else Geography
-    geography = geography_of(*key, ())
+    geography = geography_of(*key, (), timetable_of(scenario))
     given = {role: centres(local_shapes(layers[role], geography.projection, notes)) for role in (*SITE_ROLES, "starts")}
     if at_risk := _near_a_thinned_bank(geography, np.vstack([given[role] for role in SITE_ROLES])):
-        geography = geography_of(*key, at_risk)
+        geography = geography_of(*key, at_risk, timetable_of(scenario))
     if bridges.blocked or streets.blocked or len(layers["closures"]):
         geography = cached_blocking(geography, bridges.blocked, layers["closures"], streets.blocked)
         blocked = [bridge.name for bridge in geography.terrain.bridges if bridge.blocked]
@@ -155,7 +158,13 @@ def _on_the_map(
 
 def closure_notes(blocked: list[str], closures: Layer, travel: Travel) -> list[Notice]:
     notes = [note("blocked", f"Closed: {listing(blocked)}.")] if blocked else []
-    if len(closures) and travel.distance != STREETS:
+    if travel.distance == TRANSIT:
+        said = (
+            "What is closed stops only those on foot. Vehicles keep to their timetable, also across it. To divert or "
+            "cut a line, give a feed that does so."
+        )
+        notes += [warning("vehicles_not_blocked", said)] if blocked or len(closures) else []
+    elif len(closures) and travel.distance != STREETS:
         notes.append(
             warning(
                 "closures_ignored",

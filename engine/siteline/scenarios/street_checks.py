@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import shapely
 
-from siteline.distances import AlongStreets
+from siteline.distances import AlongStreets, ByTransit
 from siteline.distances.base import Distance
 from siteline.model.arrays import Floats, Ints
 from siteline.model.errors import amount, listing
@@ -20,6 +20,7 @@ _MANY = 0.2  # of the people who are served
 
 def sites_off_the_streets(distance: Distance, layer: Layer, xy: Floats, rows: Ints) -> list[Notice]:
     """`xy` are the local places of these rows of a layer of sites."""
+    distance = distance.walk if isinstance(distance, ByTransit) else distance
     if not isinstance(distance, AlongStreets) or not len(xy):
         return []
     walks = distance.snaps(xy).walk_length
@@ -39,9 +40,11 @@ def sites_off_the_streets(distance: Distance, layer: Layer, xy: Floats, rows: In
 
 
 def unless_ferried(notices: Sequence[Notice], distance: Distance) -> list[Notice]:
-    """Where ferries run, land with no bridge need not be cut off. The network's own notices say who is."""
-    has_ferries = isinstance(distance, AlongStreets) and distance.streets.ferries.any()
-    return [notice for notice in notices if not (has_ferries and notice.code == "cut_off_land")]
+    """Where ferries or lines run, land with no bridge need not be cut off. The network's own notices say who is."""
+    may_cross = isinstance(distance, ByTransit) or (
+        isinstance(distance, AlongStreets) and distance.streets.ferries.any()
+    )
+    return [notice for notice in notices if not (may_cross and notice.code == "cut_off_land")]
 
 
 def ferry_riders(distance: Distance, demand: Layer, sites: Floats, shares: Shares) -> list[Notice]:

@@ -61,6 +61,8 @@ def schedule(timetable: Timetable, travel: Travel) -> Schedule:
     opens, window = calendar.moment(timetable, leaves), 60 * travel.window
     running = [calendar.trips_between(feed, opens, window + HORIZON) for feed in timetable]
     notes = _doubts(timetable, leaves, [starts for _, starts in running], window)
+    if not travel.ferries:
+        running = [_without_ferries(feed, *own) for feed, own in zip(timetable, running, strict=True)]
     if usual:
         said = f"No time was given, so people leave from {leaves:%A %Y-%m-%d %H:%M}, a day with the usual service."
         notes.insert(0, note("departure_assumed", said, Remedy("depart")))
@@ -99,6 +101,11 @@ def schedule(timetable: Timetable, travel: Travel) -> Schedule:
         rules_of_change,
         tuple(notice.for_role(GTFS) for notice in notes),
     )
+
+
+def _without_ferries(feed: Feed, trips: Ints, starts: Ints) -> tuple[Ints, Ints]:
+    kept = np.array([line.vehicle != "ferry" for line in feed.lines])[feed.trip_lines[trips]]
+    return trips[kept], starts[kept]
 
 
 def spans(firsts: Ints, sizes: Ints) -> Ints:

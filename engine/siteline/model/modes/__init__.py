@@ -7,12 +7,13 @@ from siteline.model.modes.base import Mode
 from siteline.model.modes.bike import Bike
 from siteline.model.modes.drive import Drive
 from siteline.model.modes.on_streets import StreetMode
+from siteline.model.modes.transit import Transit
 from siteline.model.modes.walk import Walk
 
 __all__ = ["MODES", "Mode", "StreetMode", "mode_named", "modes_taking", "street_modes"]
 
 # The first is the one that a new extract is shown with.
-MODES: Mapping[str, Mode] = {"walk": Walk(), "bike": Bike(), "drive": Drive()}
+MODES: Mapping[str, Mode] = {"walk": Walk(), "bike": Bike(), "drive": Drive(), "transit": Transit()}
 
 
 def mode_named(name: str) -> Mode:
