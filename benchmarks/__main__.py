@@ -15,6 +15,7 @@ NAMES = (
     "matrices",
     "distances",
     "travel",
+    "transit",
     "hills",
     "solvers",
     "large",
