@@ -65,7 +65,7 @@ class Request:
     )] = None
     direction: Annotated[str, Option(
         "The direction", Choice(DIRECTIONS), Topic.TRAVEL, "To the facility, or from it.", "to|from",
-        label="Who travels", hint="One-way streets make the two differ.", scores=True,
+        label="Who travels", hint="One-way streets and hills make the two differ.", scores=True,
     )] = "to"
     speed: Annotated[float | None, Option(
         "The speed in km/h", Number(above_zero=True, step=0.5), Topic.TRAVEL, "Walking or cycling.", "KMH",
