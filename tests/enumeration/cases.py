@@ -4,7 +4,7 @@ To add an option, draw it in `_question`. `reference.py` says what it means.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
@@ -13,7 +13,7 @@ import shapely
 from scipy.sparse.csgraph import connected_components
 
 from siteline import Scenario
-from tests.enumeration.reference import VALUES
+from tests.enumeration.reference import JOINT, VALUES
 from tests.helpers import shapes
 
 # A penalty on the unserved cannot tell these apart, so they show whether serving more truly comes first.
@@ -40,12 +40,13 @@ class Case:
     weights: np.ndarray
     trips: np.ndarray  # a row for each site
     pieces: np.ndarray  # of the points and then the sites: those that a way joins have the same number
-    sites: pd.DataFrame  # name, x, y, capacity, fixed_cost and locked; NaN where a site has none of its own
+    sites: pd.DataFrame  # name, x, y, capacity, fixed_cost, locked and attraction; NaN where a site has none of its own
     existing: int
     is_matrix: bool
     without_bridge: dict  # the trips, by the name of the bridge that is blocked
     asked: dict  # the arguments of `solve`
     read: Callable[[], Scenario]  # put off, since it is a third of the work and `solve_matrix` does without
+    rivals: tuple = ()  # for each competitor, its attraction and its trips
 
     @property
     def scenario(self):
@@ -75,7 +76,7 @@ def draw(seed):
         weights = random.permutation([100.0, 15, 2])[island] / np.bincount(island)[island]
 
     sites = pd.DataFrame({"name": [f"site{at}" for at in range(count)], "x": xy[points:, 0], "y": xy[points:, 1]})
-    sites[["capacity", "fixed_cost", "locked"]] = np.nan
+    sites[["capacity", "fixed_cost", "locked", "attraction"]] = np.nan
 
     def sizes(many):
         """Some are short and some ample, and some are just what a few of the points need."""
@@ -100,11 +101,38 @@ def draw(seed):
     return Case(weights, trips, _pieces(trips, xy, layers), sites, existing, is_matrix, without_bridge, asked, read)
 
 
+def draw_joint(seed):
+    """A case with no capacities and no closing, asked for market share or backup cover instead."""
+    random, case = np.random.default_rng([seed, 1]), draw(seed)
+    sites, trips, existing = case.sites.assign(capacity=np.nan), case.trips, case.existing
+    lengths = np.append(trips[np.isfinite(trips) & (trips > 0)], 1)
+    asked = {name: case.asked[name] for name in ("solver", "seed", "cut_off", "pin") if name in case.asked}
+    asked |= {"radius": round(float(random.choice(lengths)), 10)}
+    kept = len(sites) - int(random.integers(1, 3))  # the last candidates become the competitors
+    if kept <= max((existing, *case.pinned)) or random.random() < 0.4:
+        kept, asked = len(sites), asked | {"objective": "backup", "busy": float(random.choice([0, 0.3, 0.3, 0.9]))}
+    else:
+        decay, beta = [("power", None), ("power", 0.7), ("power", 0), ("exponential", 0.3)][random.integers(4)]
+        asked |= {"objective": "share", "decay": decay, "beta": beta}
+        sites["attraction"] = random.choice([np.nan, np.nan, 0, 0.5, 3, 2000], len(sites))
+        if random.random() < 0.6:
+            del asked["radius"]
+    asked["k"] = int(random.integers(1, min(kept - existing, 3) + 1))
+    given = {"existing": sites[:existing], "candidates": sites[existing:kept], "competitors": sites[kept:]}
+    scenario = case.scenario.replace(**{role: own.dropna(axis=1, how="all") for role, own in given.items() if len(own)})
+    return replace(
+        case, sites=sites[:kept], trips=trips[:kept], pieces=case.pieces[: len(case.weights) + kept], asked=asked,
+        read=lambda: scenario, rivals=tuple(zip(sites.attraction[kept:].fillna(1), trips[kept:], strict=True)),
+    )  # fmt: skip
+
+
 def _question(random, sites, existing, trips, weights, sizes, is_scarce):
     def maybe(chance):
         return random.random() < chance
 
-    objectives = ["median", "center", "fair"] if is_scarce else ["median", *VALUES]
+    objectives = (
+        ["median", "center", "fair"] if is_scarce else ["median", *(name for name in VALUES if name not in JOINT)]
+    )
     objective, offered = str(random.choice(objectives)), len(sites) - existing
     asked = {"objective": objective, "solver": str(random.choice(["auto", "exact"])), "seed": int(random.integers(9))}
     asked |= {

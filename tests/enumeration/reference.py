@@ -43,6 +43,23 @@ class Layout:
         is_priced = "fixed_cost" in self.case.asked or self.case.sites.fixed_cost.notna().any()
         return self.case.asked.get("price_per_km", 1) if is_priced else 1
 
+    @property
+    def pulls(self):
+        """Huff's, a row for each of these facilities and then for each competitor."""
+        asked, attraction = self.case.asked, self.case.sites.attraction.fillna(1).to_numpy()[[*self.kept, *self.new]]
+        beta, pulls = 2 if asked["beta"] is None else asked["beta"], []
+        for size, trips in [*zip(attraction, self.trips, strict=True), *self.case.rivals]:
+            made = np.where(np.isfinite(trips), trips, 0)
+            falls = np.maximum(made, 0.1) ** -beta if asked["decay"] == "power" else np.exp(-beta * made)
+            pulls.append(size * falls * np.isfinite(trips) * self.is_within(trips))
+        return np.array(pulls)
+
+    @property
+    def visitors(self):
+        """From each point to each of these facilities."""
+        everyone = self.pulls.sum(axis=0)
+        return self.case.weights * self.pulls[: len(self.trips)] / np.where(everyone > 0, everyone, 1)
+
     def is_within(self, trips):
         return trips <= self.case.asked.get("radius", np.inf) * (1 + 1e-9)
 
@@ -64,10 +81,21 @@ def _missed(share):
     return lambda layout, people, trips: layout.case.weights.sum() - (people * share(layout, trips)).sum(axis=1)
 
 
+def _not_won(won):
+    return lambda layout, people, trips: np.full(len(people), layout.case.weights.sum() - won(layout))
+
+
 SHARES = {  # the objectives that count the unserved themselves
     "cover": lambda layout, trips: layout.is_within(trips) * 1.0,
     "attendance": lambda layout, trips: np.maximum(1 - trips / layout.case.asked["radius"], 0),
 }
+JOINT = {  # so do these, which count all open facilities: the weight that they win
+    "share": lambda layout: layout.visitors.sum(),
+    "backup": lambda layout: (
+        layout.case.weights @ (1 - layout.case.asked["busy"] ** layout.is_within(layout.trips).sum(axis=0))
+    ),
+}
+COUNT_THE_UNSERVED = {*SHARES, *JOINT}
 # Each row of `people` and `trips` is one allocation: how many make each trip, and its length.
 VALUES = {
     "median": lambda layout, people, trips: layout.price * (people * trips).sum(axis=1) + layout.fixed_cost,
@@ -75,6 +103,7 @@ VALUES = {
     "fair": _fair,
     "fewest": lambda layout, people, trips: np.full(len(people), len(layout.new)),
     **{name: _missed(share) for name, share in SHARES.items()},
+    **{name: _not_won(won) for name, won in JOINT.items()},
 }
 RULES = [
     lambda layout: layout.new[: len(layout.case.pinned)] == layout.case.pinned,
@@ -108,7 +137,7 @@ def rank_of(layout):
     """With the best allocation."""
     objective = layout.case.asked["objective"]
     people, trips = allocations(layout)
-    unserved = (layout.case.weights.sum() - people.sum(axis=1)) * (objective not in SHARES)
+    unserved = (layout.case.weights.sum() - people.sum(axis=1)) * (objective not in COUNT_THE_UNSERVED)
     serves_most = unserved <= unserved.min() + 1e-12 * layout.case.weights.sum()
     return Rank(unserved.min(), VALUES[objective](layout, people[serves_most], trips[serves_most]).min())
 

@@ -14,8 +14,19 @@ import siteline
 from siteline.api.arguments import question_of
 from siteline.solvers.discrete import most_served
 from siteline.studies.counts import plans_by_count
-from tests.enumeration.cases import draw
-from tests.enumeration.reference import RULES, SHARES, VALUES, Layout, Rank, as_searched, best_rank, least, rank_of
+from tests.enumeration.cases import draw, draw_joint
+from tests.enumeration.reference import (
+    COUNT_THE_UNSERVED,
+    RULES,
+    SHARES,
+    VALUES,
+    Layout,
+    Rank,
+    as_searched,
+    best_rank,
+    least,
+    rank_of,
+)
 
 SEEDS = range(*map(int, os.environ.get("SITELINE_SEEDS", "140").split(":")))
 
@@ -41,7 +52,7 @@ def is_limited(case):
 
 
 def rank_of_plan(plan):
-    return Rank(0 if plan.objective in SHARES else plan.unserved_weight, plan.objective_value)
+    return Rank(0 if plan.objective in COUNT_THE_UNSERVED else plan.unserved_weight, plan.objective_value)
 
 
 def layout_of(case, plan):
@@ -62,6 +73,23 @@ def assert_figures_are_true(case, plan):
     assert (plan.cost, plan.served_weight) == (near(case, people @ trips), near(case, people.sum()))
     assert plan.served_weight + plan.unserved_weight == near(case, case.weights.sum())
     assert plan.objective_value == near(case, VALUES[plan.objective](layout, people[None], trips[None])[0])
+    if plan.objective == "backup":
+        assert plan.expected_covered_weight + plan.objective_value == near(case, case.weights.sum())
+        assert plan.covered_twice_weight == near(case, case.weights @ (layout.is_within(layout.trips).sum(axis=0) > 1))
+    if plan.objective == "share":
+        assert_the_market_is_true(case, plan, layout)
+
+
+def assert_the_market_is_true(case, plan, layout):
+    loads, pulls = layout.visitors.sum(axis=1), layout.pulls[: len(layout.trips)]
+    assert [site.load for site in plan.facilities] == near(case, loads)
+    assert plan.captured_weight == near(case, loads.sum())
+    assert pulls[plan.assignment, np.arange(len(case.weights))] == pytest.approx(pulls.max(axis=0), rel=1e-9, abs=0)
+    if layout.new:
+        today, fixed = replace(layout, new=()), len(layout.kept)
+        assert plan.taken_from["existing"] == near(case, today.visitors.sum() - loads[:fixed].sum())
+        assert sum(plan.taken_from.values()) == near(case, loads[fixed:].sum())
+        assert plan.taken_from["nobody"] == near(case, layout.visitors[:, ~today.pulls.any(axis=0)].sum())
 
 
 def serves_nobody(case):
@@ -94,7 +122,8 @@ def check_the_plan(case):
 
 def as_it_stands(case):
     """The question that the existing facilities are judged by, and its arguments."""
-    asked = {name: case.asked[name] for name in ("objective", "radius", "split", "capacity") if name in case.asked}
+    names = ("objective", "radius", "split", "capacity", "decay", "beta", "busy")
+    asked = {name: case.asked[name] for name in names if name in case.asked}
     if isinstance(asked.get("capacity"), list):
         del asked["capacity"]
     if asked["objective"] == "fewest":
@@ -106,8 +135,9 @@ def check_today(case, today):
     case = as_it_stands(case)
     objective, everyone = case.asked["objective"], case.weights.sum()
     figure = {"median": "cost", "center": "max_distance", "fair": "fair_distance", "cover": "covered_weight"}
+    figure |= {"share": "captured_weight", "backup": "expected_covered_weight"}
     value = today[figure.get(objective, objective)] or 0
-    found = Rank(0, everyone - value) if objective in SHARES else Rank(today["unserved_weight"], value)
+    found = Rank(0, everyone - value) if objective in COUNT_THE_UNSERVED else Rank(today["unserved_weight"], value)
     assert_same(case, found, rank_of(Layout(case, tuple(range(case.existing)), ())))
 
 
@@ -116,7 +146,7 @@ def check_closing_costs(case):
     today = rank_of(Layout(case, everyone, ()))
     for loss in siteline.closing_costs(case.scenario, **case.asked).itertuples():
         after = rank_of(Layout(case, tuple(site for site in everyone if case.sites.name[site] != loss.name), ()))
-        unserved = 0 if case.asked["objective"] in SHARES else today.unserved + loss.cut_off_weight
+        unserved = 0 if case.asked["objective"] in COUNT_THE_UNSERVED else today.unserved + loss.cut_off_weight
         assert_same(case, Rank(unserved, loss.objective_value), after)
         if case.asked["objective"] == "median" and after.unserved == 0:
             assert today.value + loss.extra_cost == near(case, after.value)
@@ -241,3 +271,14 @@ def run_checks(seed, case, checks):
     with mock.patch.object(most_served, "_MOST_TRIED", most_served._MOST_TRIED * (seed % 3 == 0)):
         for check in checks:
             check(case)
+
+
+@pytest.mark.parametrize("seed", SEEDS[::3])
+def test_market_share_and_backup_cover_equal_enumeration(seed):
+    case = draw_joint(seed)
+    print(case.asked, case.weights, case.trips, case.rivals, case.sites, sep="\n")
+    check_the_plan(case)
+    if case.existing > 1:
+        check_closing_costs(case)
+    if seed % 4 == 1 and not case.is_matrix and case.asked["k"] == 1 and case.sites.attraction.isna().all():
+        check_anywhere(case)

@@ -26,7 +26,7 @@ from siteline.model.travel import MODES
 from siteline.objectives import OBJECTIVES
 from siteline.planning.warmup import COMPILING
 from siteline.reports.sections import Section, cell_text, plan_sections
-from siteline.reports.wording import columns_read, gain_over_today, headline, how_it_ended, who_rides
+from siteline.reports.wording import columns_read, gain_over_today, headline, how_it_ended, own_shares, who_rides
 from siteline.scenarios.examples import bundled_examples
 from siteline.scenarios.problem import Problem
 from siteline.solvers import SOLVERS
@@ -102,6 +102,7 @@ def print_plan(problem: Problem, plan: Plan) -> None:
     said = [headline(plan), gain_over_today(plan), who_rides(plan), how_it_ended(plan), plan.bound]
     print(*filter(None, said), "", sep="\n")
     figures = {
+        **own_shares(plan),
         f"Cost by {travel_title(travel_of(plan), short=True)}": f"{amount(plan.cost)} {cost_unit(plan)}",
         "True cost": "none" if plan.true_cost is None else f"{amount(plan.true_cost)} {cost_unit(plan)}",
         "Logistic cost": "" if plan.logistic_cost == plan.cost else amount(plan.logistic_cost),

@@ -117,6 +117,8 @@ class Group:
     covered_weight: float | None
     unserved_weight: float
     today: Mapping[str, float | None] | None = None
+    captured_weight: float | None = None
+    expected_covered_weight: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -207,6 +209,7 @@ class Plan:
     leeway: tuple[Leeway, ...] = field(default=(), repr=False)
     stages: tuple[Stage, ...] = ()
     today_distances: Floats | None = field(default=None, repr=False)
+    chances: Floats | None = field(default=None, repr=False)
     counts_people: bool = True
     frames: tuple[Frame, ...] = field(repr=False)
     _request: Request = field(repr=False)
@@ -232,7 +235,7 @@ class Plan:
 
     def to_dict(self) -> dict[str, Any]:
         """What `siteline solve --json` prints."""
-        bulky = ("distances", "today_distances", "frames", "_request")
+        bulky = ("distances", "today_distances", "chances", "frames", "_request")
         plain = {name: value for name, value in vars(self).items() if name not in bulky}
         return plain | {
             "facilities": [asdict(facility) for facility in self.facilities],

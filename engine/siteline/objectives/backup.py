@@ -47,15 +47,19 @@ class Backup(JointObjective):
     def gap_in_words(self, value: float, lower: float, unit: float) -> str:
         return f"reaches over {amount(value - lower)} people more"
 
+    def shares_of_people(self, plan: Plan) -> dict[str, str]:
+        return {"expected_covered_weight": "Find one free", "covered_twice_weight": "Covered twice"}
+
     def assumptions(self) -> dict[str, str]:
         return {"Busy": f"Each facility {self._how_often} of the time, whatever the others do"}
 
     def result_in_words(self, plan: Plan) -> str:
-        who = "people" if plan.counts_people else "the weight"
+        who = "people are" if plan.counts_people else "the weight is"
+        twice, expected = plan.covered_twice_weight or 0.0, plan.expected_covered_weight or 0.0
         return (
-            f"{covered_share(plan, plan.expected_covered_weight or 0.0)} of {who} can expect a free one within "
-            f"{plan.radius:g} {plan.unit} when each is busy {self._how_often} of the time; {covered_share(plan)} are "
-            f"covered at least once, and {covered_share(plan, plan.covered_twice_weight or 0.0)} twice"
+            f"{covered_share(plan)} of {who} within {plan.radius:g} {plan.unit} of one and "
+            f"{covered_share(plan, twice)} of two, so {covered_share(plan, expected)} can expect to find one free if "
+            f"each is busy {self._how_often} of the time"
         )
 
     @property

@@ -134,6 +134,10 @@ class Objective:
         most = most if plan.counts_people else "90% of the weight is"
         return f"{average_trip(plan)}, and {most} within {trip(plan.p90_distance, plan)}"
 
+    def shares_of_people(self, plan: Plan) -> dict[str, str]:
+        """The figures that only it gives, each a weight to be shown as a share: their labels by the plan's fields."""
+        return {}
+
     def assumptions(self) -> dict[str, str]:
         """Its own settings, by their labels in a report."""
         return {}

@@ -65,16 +65,19 @@ class Share(JointObjective):
     def gap_in_words(self, value: float, lower: float, unit: float) -> str:
         return f"wins over {amount(value - lower)} people more"
 
+    def shares_of_people(self, plan: Plan) -> dict[str, str]:
+        return {"captured_weight": "Market share"}
+
     def assumptions(self) -> dict[str, str]:
         return {"A facility's pull falls": f"{DECAYS[self.decay]}, with beta = {self.beta:g}"}
 
     def result_in_words(self, plan: Plan) -> str:
         won, taken = plan.captured_weight or 0.0, plan.taken_from or {}
-        words = f"{amount(won)} {people(plan)} ({covered_share(plan, won)}) would choose yours"
+        words = f"{amount(won)} {people(plan)} ({covered_share(plan, won)}) would choose your facilities"
         parts = [f"{amount(taken[name])} {source}" for name, source in _SOURCES.items() if taken.get(name)]
         if not parts:
             return words
-        if [name for name in taken if taken[name]] == ["competitors"] and not plan.today:
-            return f"{words}, all of them won from competitors"
+        if not plan.today and not taken["nobody"]:
+            return f"{words} over the competitors'"
         is_one = sum(not site.existing for site in plan.facilities) == 1
         return f"{words}; the new {'one takes' if is_one else 'ones take'} {in_a_row(parts)}"

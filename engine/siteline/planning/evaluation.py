@@ -15,7 +15,7 @@ from siteline.model.request import Request
 from siteline.model.roles import ROLES
 from siteline.objectives import objective_of
 from siteline.planning.changes import allocation_of, changes, site_numbers
-from siteline.planning.groups import group_figures, group_notes
+from siteline.planning.groups import group_figures, group_notes, with_group_chances
 from siteline.planning.requests import check_capacities
 from siteline.planning.scoring import score_solution
 from siteline.planning.warmup import prepared
@@ -41,7 +41,14 @@ _TODAY = (
 )
 # Everything is compared with today's allocation, so it gets more search than any of the others.
 _STEPS_TODAY = 3 * THOROUGH
-_GROUP_TODAY = ("mean_distance", "p90_distance", "covered_weight", "unserved_weight")
+_GROUP_TODAY = (
+    "mean_distance",
+    "p90_distance",
+    "covered_weight",
+    "unserved_weight",
+    "captured_weight",
+    "expected_covered_weight",
+)
 
 
 def evaluate_plan(scenario: Scenario, request: Request, control: Control, plan: Plan) -> Plan:
@@ -183,6 +190,7 @@ def with_its_groups(scenario: Scenario, plan: Plan, control: Control) -> Plan:
     own = allocation_of(problem, plan)
     notices = tuple(dict.fromkeys([*plan.notices, *group_notes(scenario)]))
     plan = replace(plan, groups=group_figures(problem, plan.radius, own.shares, own.trips), notices=notices)
+    plan = with_group_chances(problem, plan)
     return beside_todays_plan(problem, request_of(plan), control, plan) if plan.today else plan
 
 

@@ -1,12 +1,14 @@
 """How a plan serves each group of people."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from siteline.files.tables.groups import group_counts
 from siteline.model.arrays import Floats
 from siteline.model.errors import counted, listing
 from siteline.model.notices import Notice, warning
-from siteline.model.plan import Group, Shares
+from siteline.model.plan import Group, Plan, Shares
 from siteline.scenarios.problem import Problem
 from siteline.scenarios.scenario import Scenario, groups_of, layer_of
 
@@ -31,6 +33,18 @@ def group_figures(problem: Problem, radius: float | None, shares: Shares, trips:
             )
         )
     return tuple(found)
+
+
+def with_group_chances(problem: Problem, plan: Plan) -> Plan:
+    """With how many of each group are captured, or can expect to find a facility free, if the plan counts that."""
+    if plan.chances is None:
+        return plan
+    demand, groups = layer_of(problem.scenario, "demand"), []
+    for group in plan.groups:
+        weight = float(np.nan_to_num(group_counts(demand, group.name)) @ plan.chances)
+        captured, expected = (None, weight) if plan.captured_weight is None else (weight, None)
+        groups.append(replace(group, captured_weight=captured, expected_covered_weight=expected))
+    return replace(plan, groups=tuple(groups))
 
 
 def group_notes(scenario: Scenario) -> list[Notice]:

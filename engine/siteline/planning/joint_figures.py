@@ -12,7 +12,7 @@ from siteline.model.roles import ROLES
 from siteline.objectives import Backup, Share, objective_of
 from siteline.scenarios.problem import Problem
 from siteline.scenarios.scenario import layer_of
-from siteline.solvers.pulls import log_pull, pulled, rivalry
+from siteline.solvers.pulls import log_pull, rivalry, total_pull
 
 _UNLIKE = 5.0  # given attractions so many times larger or smaller than 1 are in another unit, such as floor area
 
@@ -25,6 +25,7 @@ class JointFigures:
     taken_from: dict[str, float] | None = None
     expected_covered_weight: float | None = None
     covered_twice_weight: float | None = None
+    chances: Floats | None = None  # for each point, that one of its people is captured, or finds a facility free
     notes: tuple[Notice, ...] = ()
 
 
@@ -40,29 +41,26 @@ def joint_figures(problem: Problem, request: Request, sites: Floats, chosen: Int
     notes = (unused,) if len(problem.competitors.xy) else ()
     if not isinstance(objective, Backup):
         return JointFigures(notes=notes)
-    counts, weights = pulled(problem, objective, sites, chosen)
-    expected, twice = float(weights @ (1 - objective.missed(counts))), float(weights[counts >= 2].sum())
-    return JointFigures(expected_covered_weight=expected, covered_twice_weight=twice, notes=notes)
+    counts = total_pull(problem, objective, sites, np.ones(len(sites)), np.arange(len(problem.weights)))
+    chances, twice = 1 - objective.missed(counts), float(problem.weights[counts >= 2].sum())
+    expected = float(problem.weights @ chances)
+    return JointFigures(expected_covered_weight=expected, covered_twice_weight=twice, chances=chances, notes=notes)
 
 
 def _market(problem: Problem, objective: Share, sites: Floats, chosen: Ints) -> JointFigures:
     """The new facilities take the same part of what each of the others had of a point."""
-    rows, fixed = np.flatnonzero(problem.weights > 0), len(problem.existing)
-    weights, attraction, rivals = (
-        problem.weights[rows],
-        problem.attractions(sites, chosen),
-        rivalry(problem, objective)[rows],
-    )
-    old, new = (
-        log_pull(problem, objective, sites[own], attraction[own], rows) for own in (np.s_[:fixed], np.s_[fixed:])
-    )
+    weights, rows, fixed = problem.weights, np.arange(len(problem.weights)), len(problem.existing)
+    attraction, rivals = problem.attractions(sites, chosen), rivalry(problem, objective)
+    old = log_pull(problem, objective, sites[:fixed], attraction[:fixed], rows)
+    new = log_pull(problem, objective, sites[fixed:], attraction[fixed:], rows)
     before = np.logaddexp(rivals, old)
     after = np.logaddexp(before, new)
-    won = weights * _part(new, after)
+    won, chances = weights * _part(new, after), _part(np.logaddexp(old, new), after)
     taken = {"competitors": won @ _part(rivals, before), "existing": won @ _part(old, before)}
     taken["nobody"] = won @ np.isinf(before)
     return JointFigures(
-        captured_weight=float(weights @ _part(np.logaddexp(old, new), after)),
+        captured_weight=float(weights @ chances),
+        chances=chances,
         taken_from={name: float(weight) for name, weight in taken.items()} if len(sites) > fixed else None,
         notes=_attraction_notes(problem, has_new=len(sites) > fixed),
     )

@@ -15,7 +15,7 @@ from siteline.model.roles import GIVEN_ROLES
 from siteline.model.soundness import UNSOUND_BOUND
 from siteline.model.travel import MATRIX
 from siteline.objectives import objective_of
-from siteline.planning.groups import group_figures, group_notes, trip_quantile
+from siteline.planning.groups import group_figures, group_notes, trip_quantile, with_group_chances
 from siteline.planning.joint_figures import joint_figures
 from siteline.planning.verdict import bears_out, bound_in_words, judge
 from siteline.scenarios.addresses import addresses
@@ -84,7 +84,7 @@ def score_solution(problem: Problem, request: Request, solution: Solution, secon
     distances, main = np.full(len(weights), np.nan), shares.sites == assignment[shares.rows]
     distances[shares.rows[main]] = trips[main]
     assignment.flags.writeable = distances.flags.writeable = False
-    return Plan(
+    plan = Plan(
         facilities=_facilities(problem, solution.sites, chosen, capacities, *visits),
         assignment=assignment,
         distances=distances,
@@ -148,10 +148,12 @@ def score_solution(problem: Problem, request: Request, solution: Solution, secon
         taken_from=joint.taken_from,
         expected_covered_weight=joint.expected_covered_weight,
         covered_twice_weight=joint.covered_twice_weight,
+        chances=joint.chances,
         groups=group_figures(problem, request.radius, shares, trips),
         counts_people=problem.geography.demand.counts_people,
         _request=request,
     )
+    return with_group_chances(problem, plan)
 
 
 def _without_its_claim(solution: Solution) -> Solution:

@@ -35,4 +35,5 @@ from .wording import has_own_name as has_own_name
 from .wording import headline as headline
 from .wording import how_it_ended as how_it_ended
 from .wording import markers as markers
+from .wording import own_shares as own_shares
 from .wording import who_rides as who_rides

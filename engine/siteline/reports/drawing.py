@@ -52,6 +52,7 @@ def plan_drawing(problem: Problem, plan: Plan) -> dict[str, Any]:
     geography, sites = problem.geography, local_sites(problem, plan)
     terrain, local = geography.terrain, geography.projection.shapes_to_local
     closed = problem.existing[[site.row for site in plan.closed]]
+    rivals = problem.competitors.xy[: None if plan.captured_weight is not None else 0]
     page = _Page(np.vstack([problem.points, sites, closed]))
     streets = layer_of(problem.scenario, "streets")
     lines, ranks = local(streets.geometry), street_ranks(streets)
@@ -83,6 +84,7 @@ def plan_drawing(problem: Problem, plan: Plan) -> dict[str, Any]:
         "points": list(zip(page.at(problem.points[rows]), radii.round(1), plan.assignment[rows], strict=True)),
         "changes": None if changes is None else np.sign(changes[rows]).astype(int).tolist(),
         "sites": page.at(sites),
+        "competitors": page.at(rivals),
         "closed": page.at(closed),
         "bar": (round(bar / page.pixel), f"{bar:g} units" if problem.scenario.planar else f"{bar / 1000:g} km"),
         "routes_are": "" if not count else "a sample of the routes" if len(routed) < count else "the routes",

@@ -23,6 +23,7 @@ from siteline.reports.report import report_page
 from siteline.reports.routes import flow_routes
 from siteline.reports.tables import (
     assignment_table,
+    competitor_table,
     facility_table,
     flow_table,
     group_table,
@@ -38,7 +39,14 @@ from siteline.solvers import SOLVERS
 
 GIS_ENDINGS = (".geojson", ".gpkg")
 # In GeoJSON the layers are told apart by these kinds.
-_KINDS = {"sites": "facility", "assignment": "demand", "routes": "route", "runners_up": "runner_up", "stages": "stage"}
+_KINDS = {
+    "sites": "facility",
+    "assignment": "demand",
+    "routes": "route",
+    "runners_up": "runner_up",
+    "stages": "stage",
+    "competitors": "competitor",
+}
 
 
 def check_mappable(scenario: Scenario, plan: Plan | None = None) -> None:
@@ -65,6 +73,8 @@ def plan_layers(problem: Problem, plan: Plan, *, with_catchments: bool = True) -
     }
     if with_catchments:
         layers["catchments"] = located(sites.drop(columns=["x", "y"]), plan_catchments(problem, plan))
+    if plan.captured_weight is not None and len(rivals := competitor_table(problem)):
+        layers["competitors"] = located(rivals)
     if plan.closed:
         layers["closed"] = located(pd.DataFrame(map(asdict, plan.closed)))
     if plan.leeway:
@@ -93,6 +103,7 @@ def _workbook(problem: Problem, plan: Plan) -> bytes:
         "Facilities": facility_table(plan),
         "Assignment": assignment_table(problem, plan),
         "Flows": pd.DataFrame() if plan.flows is None else flow_table(problem, plan),
+        "Competitors": pd.DataFrame() if plan.captured_weight is None else competitor_table(problem),
         "Closed": pd.DataFrame(map(asdict, plan.closed)),
         "Groups": group_table(plan),
         "Runners-up": runner_up_table(plan),

@@ -9,8 +9,9 @@ import shapely
 
 from siteline.model.errors import amount, counted, in_a_row, listing
 from siteline.model.figures import covered_share, people, trip
-from siteline.model.plan import Group, Plan
+from siteline.model.plan import Group, Plan, request_of
 from siteline.model.roles import GIVEN_ROLES
+from siteline.objectives import objective_of
 from siteline.reports.stages import stage_rows, stages_in_words, stages_method
 from siteline.reports.wording import gainers_and_losers, markers
 from siteline.scenarios.preparing import local_sites
@@ -37,6 +38,7 @@ def cell_text(cell: object) -> str:
 def facilities_section(plan: Plan, *, planar: bool) -> Section:
     x, y = ("x", "y") if planar else ("Longitude", "Latitude")
     served = "People served" if plan.counts_people else "Weight served"
+    served = served if plan.captured_weight is None else "Expected visitors"
     rows = [
         {
             "No.": marker,
@@ -65,6 +67,10 @@ def today_section(plan: Plan) -> Section | None:
         (title, trip(today[name], plan), trip(getattr(plan, name), plan))
         for name, title in trips.items()
         if name in today
+    ]
+    rows[:0] = [
+        (title, covered_share(plan, today[name] or 0.0), covered_share(plan, getattr(plan, name)))
+        for name, title in objective_of(request_of(plan)).shares_of_people(plan).items()
     ]
     if plan.radius:
         rows.append(
@@ -106,6 +112,10 @@ def group_measures(plan: Plan) -> dict[str, tuple[list[float | None], list[float
     if plan.radius:
         before, after = both("covered_weight")
         found[f"Within {plan.radius:g} {plan.unit} (%)"] = percent(before), percent(after)
+    for name, title in objective_of(request_of(plan)).shares_of_people(plan).items():
+        if all(hasattr(group, name) for group in plan.groups):
+            before, after = both(name)
+            found[f"{title} (%)"] = percent(before), percent(after)
     return found
 
 

@@ -11,6 +11,7 @@ from siteline.model.arrays import sums
 from siteline.model.plan import UNSERVED, Plan, shares_of
 from siteline.reports.routes import flow_trips
 from siteline.scenarios.problem import Problem
+from siteline.scenarios.scenario import layer_of
 
 
 def facility_table(plan: Plan) -> pd.DataFrame:
@@ -41,6 +42,8 @@ def assignment_table(problem: Problem, plan: Plan, *, with_numbers: bool = True)
             "unserved_reason": pd.Series(plan.unserved_reasons, dtype=object).reindex(range(len(demand))),
         }
     )
+    if plan.chances is not None:
+        ours["expected_cover" if plan.captured_weight is None else "captured_share"] = plan.chances
     if plan.today_distances is not None:
         ours["today_distance"] = plan.today_distances
     if plan.flows is not None:
@@ -64,6 +67,12 @@ def assignment_table(problem: Problem, plan: Plan, *, with_numbers: bool = True)
     return pd.concat(
         [theirs.set_axis(free_names(theirs, [*ours, "kind", "geometry", "geom", "fid"]), axis=1), ours], axis=1
     )
+
+
+def competitor_table(problem: Problem) -> pd.DataFrame:
+    x, y = problem.geography.projection.to_user(problem.competitors.xy).T.round(9)
+    names = layer_of(problem.scenario, "competitors").labels()
+    return pd.DataFrame({"name": names, "x": x, "y": y, "attraction": problem.competitors.attraction})
 
 
 def flows_in_words(plan: Plan, count: int) -> list[str]:
@@ -91,7 +100,9 @@ def flow_table(problem: Problem, plan: Plan) -> pd.DataFrame:
 
 
 def group_table(plan: Plan) -> pd.DataFrame:
-    return pd.json_normalize([asdict(group) for group in plan.groups], sep="_").drop(columns="today", errors="ignore")
+    table = pd.json_normalize([asdict(group) for group in plan.groups], sep="_")
+    unused = [name for name in ("captured_weight", "expected_covered_weight") if getattr(plan, name) is None]
+    return table.drop(columns=["today", *unused, *(f"today_{name}" for name in unused)], errors="ignore")
 
 
 def stage_table(plan: Plan) -> pd.DataFrame:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 
 from siteline.model.errors import amount, counted, in_a_row
-from siteline.model.figures import beside_today, people, trip
+from siteline.model.figures import beside_today, covered_share, people, trip
 from siteline.model.plan import STOP_REASONS, Closed, Facility, Plan, open_rows, request_of, travel_of, was_cut_short
 from siteline.model.roles import ALL_ROLES
 from siteline.model.travel import MODES
@@ -40,6 +40,12 @@ def who_rides(plan: Plan) -> str:
         f"{amount(plan.riding_weight)} {people(plan)} ({plan.riding_weight / plan.served_weight:.0%}) ride, and "
         f"{amount(plan.walking_weight)} walk all the way."
     )
+
+
+def own_shares(plan: Plan) -> dict[str, str]:
+    """The shares of all the demand that only the plan's objective counts, by their labels."""
+    labels = objective_of(request_of(plan)).shares_of_people(plan)
+    return {label: covered_share(plan, getattr(plan, name)) for name, label in labels.items()}
 
 
 def has_own_name(site: Facility | Closed) -> bool:

@@ -302,6 +302,7 @@ def _check_plan(plan: Plan, scenario: Scenario) -> None:
     points, existing = (len(layer_of(scenario, role)) for role in ("demand", "existing"))
     require(all(0 <= site.row < existing for site in plan.closed), "a plan closes what is not there")
     require(plan.today_distances is None or plan.today_distances.shape == (points,), "today's trips do not fit")
+    require(plan.chances is None or plan.chances.shape == (points,), "a plan's chances do not fit")
     require(all(0 <= own.facility < len(plan.facilities) for own in plan.leeway), "a leeway does not fit")
     new = [number for number, site in enumerate(plan.facilities) if not site.existing]
     require(sorted(stage.facility for stage in plan.stages) in ([], new), "the stages do not fit")

@@ -14,7 +14,7 @@ from siteline.model.plan import Plan, request_of
 from siteline.model.request import Request
 from siteline.model.travel import MATRIX
 from siteline.model.values import check_number
-from siteline.objectives import objective_of
+from siteline.objectives import JointObjective, objective_of
 from siteline.planning.changes import allocation_of, changes
 from siteline.planning.cut_off import rank_as_asked
 from siteline.planning.evaluation import allocating, as_it_stands, score_existing
@@ -23,9 +23,9 @@ from siteline.planning.verdict import judge
 from siteline.scenarios.preparing import prepare
 from siteline.scenarios.problem import Problem
 from siteline.scenarios.scenario import Scenario, with_layers
-from siteline.solvers.allocation import Allocation
+from siteline.solvers.allocation import Allocation, best_allocation
 from siteline.solvers.closing.each import Closings
-from siteline.solvers.ranking import rank_of_plan
+from siteline.solvers.ranking import rank_of_plan, rounded
 
 
 @dataclass(frozen=True)
@@ -57,6 +57,8 @@ def closing_costs(scenario: Scenario, request: Request, control: Control) -> Los
         )
     problem, asked = prepare(scenario, request.travel), replace(request_of(today), objective=request.objective)
     objective, before = objective_of(request_of(today)), allocation_of(problem, today)
+    if isinstance(objective, JointObjective):
+        return Losses(today, _joint_losses(problem, today, before, control))
     closings, found = Closings(problem, allocating(asked), before), []
     for row in range(len(today.facilities)):
         control.stage(f"Closing each in turn: {row + 1} of {len(today.facilities)}.")
@@ -71,10 +73,21 @@ def closing_costs(scenario: Scenario, request: Request, control: Control) -> Los
     return Losses(today, [loss for _, loss in sorted(found, key=lambda entry: entry[0])])
 
 
+def _joint_losses(problem: Problem, today: Plan, before: Allocation, control: Control) -> list[Loss]:
+    """Every facility counts for everyone, so each closing is valued on all the demand."""
+    found, count = [], len(today.facilities)
+    for row in range(count):
+        control.stage(f"Closing each in turn: {row + 1} of {count}.")
+        left = problem.closing([row])
+        after = best_allocation(left, request_of(today), left.existing, np.full(count - 1, np.inf))
+        found.append(_loss(problem, today, row, before, after.renumbered(np.delete(np.arange(count), row))))
+    return sorted(found, key=lambda loss: (rounded(loss.objective_value), loss.cut_off_weight, loss.extra_cost))
+
+
 def _loss(problem: Problem, today: Plan, row: int, before: Allocation, after: Allocation) -> Loss:
     site, found, some = today.facilities[row], changes(problem.weights, before, after), after.shares.weights > 0
-    served, others = float(after.shares.weights.sum()), np.delete(problem.existing, row, axis=0)
-    verdict = judge(problem, request_of(today), others, after.trips[some], after.shares.weights[some], np.empty(0))
+    served, left = float(after.shares.weights.sum()), problem.closing([row])
+    verdict = judge(left, request_of(today), left.existing, after.trips[some], after.shares.weights[some], np.empty(0))
     cut_off = today.served_weight - served
     return Loss(
         site.name, site.address, not problem.closable[row], site.load, verdict.value,
@@ -90,6 +103,9 @@ def least_missed(losses: Losses) -> str:
     first, last = free[0], losses.each[-1]
     lost = f", and {amount(first.cut_off_weight)} {people(today)} go without" if first.cut_off_weight else ""
     most = "" if last is first else f" {last.name} would be missed most."
+    if isinstance(objective_of(request_of(today)), JointObjective):
+        fewer = amount(first.objective_value - today.objective_value)
+        return f"{first.name} would be missed least: without it {fewer} fewer {people(today)} are reached{lost}.{most}"
     return (
         f"{first.name} would be missed least: without it the average trip goes from {trip(today.mean_distance, today)} "
         f"to {trip(first.mean_distance, today)}{lost}.{most}"

@@ -18,7 +18,7 @@ from siteline.model import (
     price_unit,
     trip,
 )
-from siteline.reports import facilities_section, gain_over_today, how_it_ended
+from siteline.reports import facilities_section, gain_over_today, how_it_ended, own_shares
 from siteline.scenarios import Scenario, layer_of, without_coordinates
 from siteline_ui.keeping import free_name, keep
 from siteline_ui.panels.common.banner import undo_button
@@ -62,6 +62,8 @@ def plan_figures(plan: Plan) -> dict[str, tuple[str, str]]:
         del found["Logistic cost"]
     elif plan.true_cost == plan.cost and (plan.radius or plan.fixed_cost or plan.unserved_weight):
         del found["True cost"]  # it says nothing new, and the room is needed
+    if shares := own_shares(plan):  # they come first, and take the room of figures that say less
+        found = {title: (share, "") for title, share in shares.items()} | dict(list(found.items())[:2])
     if plan.radius:
         found[f"Within {plan.radius:g} {plan.unit}"] = covered_share(plan), ""
     if plan.fixed_cost:
