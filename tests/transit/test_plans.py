@@ -67,6 +67,7 @@ def test_a_line_serves_those_whom_no_street_leads_to(town):
     apart = town.replace(streets=streets([(0, 0), (3000, 0), (3000, 1000)], [(6000, 0), (9000, 0), (9000, 500)]))
     plan = siteline.solve(apart, 1, **TUESDAY)
     assert plan.unserved_weight == 0 and "streets_apart" not in {notice.code for notice in plan.notices}
+    assert siteline.solve(apart, 1, **TUESDAY, max_walk=5).unserved_weight == 5  # too far from a stop
     late = siteline.score(apart.replace(existing=places([(9000, 0)])), mode="transit", depart="2025-03-04 12:00")
     assert late.unserved_weight == 65
 
@@ -86,6 +87,7 @@ def test_a_sweep_varies_the_hour_for_transit_alone(town):
     runs = siteline.sweep(town.replace(candidates=places(SITES)), 1, mode=["walk", "transit"], depart=hours)
     walking, morning, noon, _ = runs["cost"]
     assert runs["depart"].tolist()[1:] == hours
+    assert runs["riding_weight"][1] > runs["riding_weight"][2] == 0
     assert morning < noon == pytest.approx(walking)
     assert "Nothing runs on Wednesday" in runs["error"][3]
 
@@ -118,6 +120,10 @@ def test_the_command_takes_several_feeds(capsys, tmp_path):
         json.loads(command(capsys, "score", *flags, *feeds, "--max-rides", rides)[1])["cost"] for rides in (2, 1)
     ]
     assert minutes == pytest.approx([73, 144], abs=0.1)
+
+
+def test_a_check_says_that_the_timetable_is_missing(town):
+    assert "needs a timetable" in siteline.check(town.replace(gtfs=None), **TUESDAY)["text"].iloc[-1]
 
 
 def test_the_options_of_transit_are_refused_for_other_modes(town):

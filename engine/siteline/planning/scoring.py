@@ -8,6 +8,7 @@ from siteline.distances import ByTransit
 from siteline.geometry.river_ends import at_a_clipped_end
 from siteline.model.arrays import Floats, Ints, sums
 from siteline.model.errors import InvalidPlanError, amount, counted, listing
+from siteline.model.modes.transit import TRANSIT
 from siteline.model.notices import Notice, Remedy, warning
 from siteline.model.plan import UNSERVED, Closed, Facility, Flow, Plan, Shares, Solution
 from siteline.model.request import Request
@@ -224,7 +225,7 @@ def _reasons(
     largest, room = np.full(len(rows), -np.inf), np.full(len(rows), -np.inf)
     for site, region, capacity, load in zip(sites, problem.distance.region_of(sites), capacities, loads, strict=True):
         there = problem.distance.regions[rows] == region
-        if problem.travel.distance == MATRIX:
+        if len(rows) and problem.travel.distance in (MATRIX, TRANSIT):  # a pair within a region may have no way
             there = np.isfinite(problem.distance.matrix(site[None], rows)[0])
         largest[there], room[there] = np.maximum(largest[there], capacity), np.maximum(room[there], capacity - load)
     # A point that may be split fits into any room at all.

@@ -22,7 +22,7 @@ from siteline.model.answer import Answer
 from siteline.model.elevation import ELEVATION, Elevation
 from siteline.model.errors import InputError, amount
 from siteline.model.layer import OSM, Layer
-from siteline.model.modes.transit import GTFS
+from siteline.model.modes.transit import GTFS, TRANSIT
 from siteline.model.notebook import html_summary
 from siteline.model.notices import Notice, Remedy
 from siteline.model.roles import GIVEN_ROLES, MATRIX_ROLES, ROLES
@@ -274,7 +274,7 @@ def possible_modes(scenario: Scenario) -> list[str]:
 
 
 def true_distance(scenario: Scenario, mode: str | None = None) -> str:
-    if mode in possible_modes(scenario):
+    if mode == TRANSIT or mode in possible_modes(scenario):  # with no timetable, its router says what is missing
         return MODES[mode].distance
     return STREETS if len(scenario._layers["streets"]) else DEFAULT_DISTANCE
 

@@ -26,7 +26,7 @@ Run = tuple[Case, Request]
 _FIGURES = (
     "cost", "true_cost", "total_cost", "mean_distance", "p90_distance", "max_distance", "covered_weight",
     "unserved_weight", "lower_bound", "stop_reason", "seconds", "unit", "fair_distance", "attendance",
-    "captured_weight", "expected_covered_weight", "covered_twice_weight",
+    "captured_weight", "expected_covered_weight", "covered_twice_weight", "riding_weight",
 )  # fmt: skip
 _VARIED = [name for name, option in OPTIONS.items() if option.sweeps]
 _FIRST_COLUMNS = ("k", "solver", "distance", "mode", "seed")  # others follow the figures, so that no column moves
