@@ -1,5 +1,6 @@
 """All short trips between two sets of places, such as the walks from homes to stops."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -26,40 +27,38 @@ class Nearby(NamedTuple):
 
 def nearby(graph: Graph, places: Snaps, goals: Snaps, limit: float) -> Nearby:
     """The trips that cost at most `limit`."""
-    arcs, found = graph.arcs, []
+    arcs, found = graph.arcs, [_room(0)]
 
-    def work(first: int, last: int) -> list[Nearby]:
-        search, room = (
-            Search.on(arcs),
-            [np.empty(len(places.link), kind) for kind in (np.int32, np.float32, np.float32)],
-        )
-        own = []
+    def work(done: int, first: int, last: int) -> list[Nearby]:
+        search, room, own = Search.on(arcs), _room(len(places.link)), []
         for goal in range(done + first, done + last):
-            count = _within(arcs, graph.lengths, places, goals, goal, limit, search, *room)
-            rows, costs, lengths = (values[:count].copy() for values in room)
-            own.append(Nearby(rows, np.full(count, goal, np.int32), costs, lengths))
+            count = _within(arcs, graph.lengths, places, goals, goal, limit, search, room)
+            own.append(Nearby(*(values[:count].copy() for values in room)))
         return own
 
-    found.append(Nearby(*(np.empty(0, kind) for kind in (np.int32, np.int32, np.float32, np.float32))))
     for done in range(0, len(goals.link), _GOALS_AT_ONCE):
-        for chunk in in_chunks(work, min(_GOALS_AT_ONCE, len(goals.link) - done), len(places.link)):
+        for chunk in in_chunks(partial(work, done), min(_GOALS_AT_ONCE, len(goals.link) - done), len(places.link)):
             found += chunk
         check_limit("walks", sum(len(own.places) for own in found), "Demand times the stops near it")
     return Nearby(*map(np.concatenate, zip(*found, strict=True)))
 
 
+def _room(count: int) -> Nearby:
+    """In single precision, since a city's homes have millions of walks."""
+    return Nearby(*(np.empty(count, kind) for kind in ("int32", "int32", "float32", "float32")))
+
+
 @kernel
 def _within(
-    arcs: Arcs, link_lengths: Floats, places: Snaps, goals: Snaps, goal: int, limit: float, search: Search, rows: Ints,
-    costs: Floats, lengths: Floats,
-) -> int:  # fmt: skip
-    """Fill the last three for one goal, and return how many places have a trip to it."""
+    arcs: Arcs, link_lengths: Floats, places: Snaps, goals: Snaps, goal: int, limit: float, search: Search, room: Nearby
+) -> int:
+    """Put the trips to one goal into `room`, and return how many they are."""
     dijkstra(arcs, goals, goal, goal + 1, whole(-1), limit, search)
     count, reached = 0, search.costs
     for row in range(len(places.link)):
         cost, node = trip_to(reached, places, row, goals, goal)
         if cost <= limit:
-            rows[count], costs[count] = row, cost
-            lengths[count] = length_of(arcs, link_lengths, places, row, goals, goal, search.arcs, cost, node)
+            room.places[count], room.goals[count], room.costs[count] = row, goal, cost
+            room.lengths[count] = length_of(arcs, link_lengths, places, row, goals, goal, search.arcs, cost, node)
             count += 1
     return count

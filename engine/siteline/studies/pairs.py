@@ -51,6 +51,7 @@ def pair_distances(scenario: Scenario, starts: Floats, ends: Floats, travel: Tra
         elevation=elevation_of(scenario),
     )  # fmt: skip
     bound = bind_distance(terrain, origins if kind.smooth else both, extras)  # a mesh must hold both ends
+    km: Floats | None
     if isinstance(bound, ByTransit):  # one search gives both
         journeys = bound.journeys(sites, site_of, origin_of)
         lengths, km = journeys.minutes, journeys.metres / 1000

@@ -1,7 +1,7 @@
 """Trips by vehicle between many places and some sites, given the walks between those and the stops."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -79,7 +79,7 @@ class Router:
 
         in_chunks(work, threads, self.steps)
 
-    def _last_walks(self, to_sites: Nearby, sites: range) -> tuple[Ints, Floats]:
+    def _last_walks(self, to_sites: Nearby, sites: range) -> tuple[Ints, Any]:
         own = slice(*np.searchsorted(to_sites.goals, [sites.start, sites.stop]))
         shape, cells = (len(self._stops), LANES), (to_sites.places[own], to_sites.goals[own] - sites.start)
         seconds, metres = np.full(shape, NEVER, np.int32), np.zeros(shape, np.float32)

@@ -80,7 +80,7 @@ def schedule(timetable: Timetable, travel: Travel) -> Schedule:
         changes.append(feed.changes + np.array([stops_before, stops_before, 0]))
         stops_before += len(feed.stop_names)
     stops, arrivals, departures, rules = (np.concatenate(own).astype(np.int32) for own in zip(*columns, strict=True))
-    used, stops = np.unique(stops, return_inverse=True)
+    used, numbers = np.unique(stops, return_inverse=True)
     rules_of_change = np.vstack(changes)
     rules_of_change = rules_of_change[np.isin(rules_of_change[:, :2], used).all(axis=1)]
     rules_of_change[:, :2] = np.searchsorted(used, rules_of_change[:, :2])
@@ -96,7 +96,7 @@ def schedule(timetable: Timetable, travel: Travel) -> Schedule:
         timetable[0].timezone,
         [names[stop] for stop in used],
         np.vstack([feed.stop_places for feed in timetable])[used],
-        Calls(firsts, stops.astype(np.int32), arrivals, departures, may_board, may_alight),
+        Calls(firsts, numbers.astype(np.int32), arrivals, departures, may_board, may_alight),
         lines,
         rules_of_change,
         tuple(notice.for_role(GTFS) for notice in notes),
@@ -142,7 +142,7 @@ def _doubts(timetable: Timetable, leaves: datetime, starts: list[Ints], window: 
     ]
     if len(idle) == len(timetable):
         usual = calendar.usual_departure(timetable)
-        other_day = Remedy("depart", usual and f"{usual:%Y-%m-%d} {leaves:%H:%M}", "Take an ordinary day")
+        other_day = Remedy("depart", f"{usual:%Y-%m-%d} {leaves:%H:%M}" if usual else None, "Take an ordinary day")
         raise InputError(f"Nothing runs on {when}. {_covered(idle)} Choose such a day.", other_day, code="no_service")
     notes = []
     if idle:

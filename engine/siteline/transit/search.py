@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from siteline.model.arrays import Floats, Ints
-from siteline.runtime.compiled import kernel, leaf, unsigned
+from siteline.runtime.compiled import kernel, leaf, unsigned, whole
 from siteline.runtime.vectors import LANES, least
 from siteline.transit.schedule import Calls
 from siteline.transit.transfers import NEVER, Transfers, Walks
@@ -190,4 +190,4 @@ def trace(
                     target, walk = transfers.targets[transfer], transfers.walks[transfer]
                     if change_metres[walk] < shortest and aboard[left - 1, target, site] <= arrives:
                         rides[trip, number, 2], shortest = call, change_metres[walk]
-                        boards, way = np.int64(target), np.int64(walk)
+                        boards, way = whole(target), whole(walk)

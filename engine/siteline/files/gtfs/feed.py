@@ -31,6 +31,7 @@ _VEHICLES = {0: "tram", 1: "metro", 2: "train", 3: "bus", 4: "ferry", 5: "tram",
 _VEHICLES |= {11: "trolleybus", 12: "monorail", 100: "train", 200: "coach", 300: "train", 400: "metro", 500: "metro"}
 _VEHICLES |= {600: "metro", 700: "bus", 800: "trolleybus", 900: "tram", 1000: "ferry", 1100: "plane", 1200: "ferry"}
 _VEHICLES |= {1300: "cable car", 1400: "funicular", 1500: "taxi"}
+_FEW_UNDATED = 0.1  # of the trips. With more, the calendar is another feed's or is cut short
 _LEAST_TIME, _FORBIDDEN = 2, 3  # values of transfer_type
 
 
@@ -70,7 +71,9 @@ def _feed(files: FeedFiles, around: list[Layer], *, strict: bool) -> Feed:
     trip_services = _services(files, trips, service_ids, strict=strict)
 
     places, (area, margin) = _places(stops, stop_ids), window_around(around)
-    inside = ((places >= area[:2]) & (places <= area[2:])).all(axis=1) if area else np.ones(len(places), dtype=bool)
+    inside: Any = (
+        ((places >= area[:2]) & (places <= area[2:])).all(axis=1) if area else np.ones(len(places), dtype=bool)
+    )
     calls = timed(files, read_calls(files, trip_ids, stop_ids, places, inside), places, strict=strict)
     first_departures = np.zeros(len(trip_ids), dtype=np.int64)
     first_departures[calls.trips[calls.is_first]] = calls.departures[calls.is_first]
@@ -94,7 +97,7 @@ def _feed(files: FeedFiles, around: list[Layer], *, strict: bool) -> Feed:
         source=files.name,
         agencies=tuple(dict.fromkeys(filter(None, agencies.texts("agency_name")))),
         timezone=timezone,
-        stop_names=tuple(names[stop] or stop_ids[stop] for stop in used_stops),
+        stop_names=tuple(str(names[stop] or stop_ids[stop]) for stop in used_stops),
         stop_places=places[used_stops],
         lines=_lines(routes.only(np.isin(np.arange(len(routes)), used_lines))),
         **patterns,
@@ -182,7 +185,7 @@ def _services(files: FeedFiles, trips: Table, ids: pd.Index, *, strict: bool) ->
     """Each trip's; -1 for one that no calendar has, as when a publisher has pruned the days gone by."""
     services, fault = trips.positions("service_id", ids), "is in neither calendar.txt nor calendar_dates.txt"
     unknown = services < 0
-    if strict or unknown.mean() >= 0.1 if len(trips) else False:
+    if strict or unknown.sum() >= _FEW_UNDATED * len(trips):
         trips.refuse(unknown, "service_id", fault)
     elif unknown.any():
         said = fault_in_words(trips.title, trips.rows[unknown], f"the service_id {fault}")

@@ -214,7 +214,7 @@ def opened_feed(source: object) -> Iterator[FeedFiles]:
         if path.is_dir():
             found = [own for own in (*path.glob("*"), *path.glob("*/*")) if own.is_file()]
             members = {
-                PurePosixPath(own.relative_to(path).as_posix()): _Member(own.stat().st_size, partial(own.open, "rb"))
+                PurePosixPath(own.relative_to(path).as_posix()): _Member(own.stat().st_size, partial(_opened, own))
                 for own in found
             }
             at_the_top = {name: own for name, own in members.items() if len(name.parts) == 1}
@@ -224,6 +224,10 @@ def opened_feed(source: object) -> Iterator[FeedFiles]:
                 yield files
     except OSError as error:
         raise InputError(f"{path} cannot be opened ({error.strerror}). Check the file's name and place.") from None
+
+
+def _opened(path: Path) -> IO[bytes]:
+    return path.open("rb")
 
 
 @contextmanager
