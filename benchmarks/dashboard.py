@@ -59,10 +59,8 @@ def _very_first_start() -> Iterator[tuple[str, float]]:
         visitor, seconds = timed(Visitor, browser, server)
         yield "The first map, on the very first start", seconds
         time.sleep(2)
-        move, asked = (
-            visitor.page.get_by_test_id("stButtonGroup").get_by_text("Move"),
-            visitor.page.get_by_text("should move"),
-        )
+        visitor.page.get_by_role("combobox", name="Question").click()
+        move, asked = visitor.page.get_by_role("option", name="should move"), visitor.page.get_by_text("and where to?")
         yield "A changed setting to show, while the kernels compile", _until(move.click, asked)
         visitor.leave()
 

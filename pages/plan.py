@@ -7,7 +7,7 @@ import streamlit as st
 
 from siteline.model import GIVEN_ROLES, counted, was_cut_short
 from siteline.planning import score_existing
-from siteline.reports import columns_read, headline, left_out_section
+from siteline.reports import columns_read, headline, left_out_section, stages_in_words, stages_method
 from siteline.scenarios import layer_of, without_coordinates
 from siteline.studies import cost_of_moving
 from siteline_ui.dragging import dragged_plan, put_back
@@ -21,16 +21,18 @@ from siteline_ui.map.streets import network_content
 from siteline_ui.map.widget import show_map, whole_window
 from siteline_ui.panels.common.banner import banner, figures, one_of, section_table, top_row, undo_button
 from siteline_ui.panels.common.far_rows import far_row_answers
-from siteline_ui.panels.common.intent import ADD, CLOSE, JUDGE, MOVE, intent_of, intent_setting
+from siteline_ui.panels.common.intent import JUDGE, STAGES, question_asked, question_of
 from siteline_ui.panels.common.no_map import inputs_table, plan_charts
 from siteline_ui.panels.common.notices import show_notices
-from siteline_ui.panels.common.settings import main_settings, more_settings
+from siteline_ui.panels.common.settings import main_settings, more_settings, question_setting
 from siteline_ui.panels.common.source import about, source_panel, ways_in
 from siteline_ui.panels.common.upload import questions_reminder
 from siteline_ui.panels.plan import result
 from siteline_ui.panels.plan.closer import closer_views
+from siteline_ui.panels.plan.missing import missing_layer, ways_to_add
 from siteline_ui.panels.plan.result import BY_CHANGE, BY_TRIP, colouring_setting
 from siteline_ui.panels.plan.solving import GUARANTEE, find_sites, pin_offer, plan_answers
+from siteline_ui.panels.plan.stages import STAGE_MAPS, find_order, stages_content
 from siteline_ui.panels.plan.tables import layer_table
 from siteline_ui.shell import enter_page
 from siteline_ui.text import plain
@@ -38,15 +40,8 @@ from siteline_ui.visitor import button, main_button, remembered, workspace
 
 TOOLS = [
     "pan", "demand", "river", "obstacles", "bridges", "close", "closures", "starts", "existing", "lock", "candidates",
-    "no_build", "move", "delete",
+    "competitors", "no_build", "move", "delete",
 ]  # fmt: skip
-# For each thing to do: its button, and its question.
-ASKING = {
-    ADD: ("Find sites", "Where should the facilities go?"),
-    MOVE: ("Find the best moves", "Which facilities should move, and where to?"),
-    CLOSE: ("Find what to close", "Which facilities would be missed least?"),
-    JUDGE: ("Score today's sites", "How well do today's facilities serve?"),
-}
 
 enter_page()
 space = workspace()
@@ -57,30 +52,39 @@ has_map = not without_coordinates(space.scenario, fresh)
 drawn = solved if solved and not without_coordinates(solved.scenario, solved.value) else None
 dragged = dragged_plan(space)
 weights = layer_of(space.scenario, "demand").numbers("weight")
-intent = intent_of(space.request)
-label, question = ASKING[intent]
+question, missing = question_asked(space), missing_layer(space)
+staged = fresh if question is STAGES and fresh and fresh.stages else None
+stepping = stages_content(space, staged) if staged and has_map else None
 if space.example:
     prepare_soon(space.example)
 
 with st.sidebar:
     source_panel(space)
-    intent_setting(space)
+    question_setting(space)
     main_settings(space, by_intent=True)
-    main_button(
-        space, label, partial(space.start, "plan", score_existing) if intent == JUDGE else partial(find_sites, space)
-    )
-    if solved and stale and intent == intent_of(solved.request) != JUDGE:
+    actions = {JUDGE: partial(space.start, "plan", score_existing), STAGES: partial(find_order, space)}
+    main_button(space, question.button, actions.get(question, partial(find_sites, space)))
+    if solved and stale and question_of(space.request) is question_of(solved.request) is not JUDGE:
         hint = "Keep the last plan's sites where they are, and see what the change does to them."
         button(space, "Score the same sites", partial(score_sites, space, solved.value), width="stretch", help=hint)
     if pins := len(space.request.pinned):
         button(space, f"Unpin {counted(pins, 'site')}", partial(space.ask, pinned=()), width="stretch")
-    colouring = colouring_setting(space, drawn.value) if drawn and has_map else ""
-    with_areas = drawn is not None and has_map and remembered(space, st.toggle, "Show catchment areas", False)
-    more_settings(space)
+    is_coloured = drawn is not None and has_map and not staged
+    colouring = colouring_setting(space, drawn.value) if is_coloured and drawn else ""
+    with_areas = is_coloured and remembered(space, st.toggle, "Show catchment areas", False)
+    more_settings(space, by_intent=True)
 
 window = whole_window() if has_map else st.container()
 with window, top_row():
-    if solved:
+    if missing and len(weights):
+        banner(space, "plan", question.in_full, missing.how_to_add(space))
+    elif staged:
+        task = STAGE_MAPS if STAGE_MAPS in space.jobs else "plan"
+        slider = "Step through the stages with the slider under the map." if has_map else ""
+        banner(space, task, stages_in_words(staged), f"{stages_method(staged)} {slider}")
+    elif question is STAGES and fresh:
+        banner(space, "plan", f"{question.in_full} Press {question.button}.", headline(fresh))
+    elif solved:
         detail = cost_of_moving(dragged.before, solved.value) if dragged else result.plan_detail(solved.value)
         tag = "Stopped early" if was_cut_short(solved.value) else ""
         banner(space, "plan", headline(solved.value), detail, stale=stale, after=GUARANTEE, tag=tag)
@@ -90,15 +94,15 @@ with window, top_row():
             "plan",
             "Add demand: choose Demand on the map and click, or upload a file." if has_map else "Upload the demand.",
         )
-    elif intent != ADD and not len(layer_of(space.scenario, "existing")):
-        how = "choose Existing on the map and click, or upload them" if has_map else "upload them"
-        banner(space, "plan", question, f"First add today's: {how}.")
     else:
-        banner(space, "plan", f"{question} Press {label}.", about(space))
+        banner(space, "plan", f"{question.in_full} Press {question.button}.", about(space))
     if dragged and solved:
         button(space, "Put back", partial(put_back, space, dragged), icon=":material/undo:")
         pin_offer(space, dragged, solved.value)
-    if not solved and space.shows_an_example and not space.kept:
+    if missing and len(weights):
+        ways_to_add(space, missing)
+        undo_button(space)
+    elif not solved and space.shows_an_example and not space.kept:
         ways_in(space)
         if space.can_undo:
             undo_button(space)
@@ -115,14 +119,16 @@ with window:
 
 if has_map:
     content = scenario_content(space.scenario) | {
-        "plan": drawn and plan_content(drawn.scenario, drawn.value),
+        "plan": stepping or (drawn and plan_content(drawn.scenario, drawn.value)),
         "stale": stale,
         "areas": catchment_areas(space.scenario, fresh) if fresh and with_areas else None,
-        "overlay": plan_overlay(space.scenario, fresh, by_change=colouring == BY_CHANGE) if fresh else None,
+        "overlay": plan_overlay(space.scenario, fresh, by_change=colouring == BY_CHANGE)
+        if fresh and not staged
+        else None,
         "leeway": leeway_content(dragged.before if dragged else fresh) if fresh else None,
         "network": network_content(space.scenario, fresh) if fresh else None,
         "banded": colouring == BY_TRIP,
-        "draggable": not stale,
+        "draggable": not stale and not staged,
         "details": bool(space.lesson),
         "tools": TOOLS,
         "defaults": {"weight": float(f"{np.median(weights):.2g}") if len(weights) else 100, "width": 100},
@@ -136,7 +142,7 @@ else:
     inputs_table(space.scenario)
 
 if views := closer_views(space, solved):
-    one_of(views, "Look closer", "Facilities" if solved else None)
+    one_of(views, "Look closer", "Stages" if staged else "Facilities" if solved else None)
 with st.container():
     show_notices(space, result.under_the_map(solved.value, answers) if solved else [])
 if solved and (read := columns_read(solved.value)):

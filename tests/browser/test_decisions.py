@@ -13,7 +13,7 @@ def test_from_philadelphias_census_to_which_two_should_move_and_who_is_worse_off
     files = [data / "people" / name for name in ("philadelphia_2020.geojson", "DECENNIALPL2020.P1-Data.csv")]
     expect(visitor.upload("Demand", *files)).to_contain_text("total weight 1,603,797")
     visitor.press("Done")
-    visitor.segment("Move")
+    visitor.choose("Question", "Which should move?")
     expect(visitor.banner).to_contain_text("First add today's")
     visitor.tool("Existing")
     visitor.click_map(*(visitor.pixel(*xy) for xy in TODAY))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import secrets
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
@@ -79,6 +79,7 @@ class Workspace:
         self.tiles = False  # whether the online background is shown
         self.results: dict[str, Result] = {}  # by the name of the task
         self.choices: dict[str, Any] = {}  # of single pages, by their widgets' keys
+        self.form: dict[Hashable, Any] = {}  # what the form remembers that the request does not hold
         self.jobs: dict[str, Job] = {}
         self.error: str | None = None
         self.notice: str | None = None
@@ -127,7 +128,7 @@ class Workspace:
         self._remember(_Step(self.scenario, self.example, self.view, self.risk, swept))
         self.kept, self.lesson, self._asked = self.kept if kept is None else kept, "", {}
         self.scenario, self.request, self.view, self.example = scenario, request, view, example
-        self.results = {}
+        self.results, self.form = {}, {}
         self.revision += 1
         while self.jobs:
             self.jobs.popitem()[1].cancel(0)

@@ -34,7 +34,7 @@ class Request:
     target: Annotated[float | None, Option(
         "The target in percent", Number(above_zero=True, most=100, step=5.0), Topic.QUESTION,
         "In place of -k: the fewest facilities that bring this share of the people.", "PERCENT",
-        label="Target (% of people)", hint="The fewest new facilities that bring this share of all the people.",
+        label="Target (%)", hint="The fewest new facilities that bring this share of all the people.",
         shown=lambda request: request.target is not None, replaces_k=True,
     )] = None
     budget: Annotated[float | None, Option(
@@ -45,7 +45,7 @@ class Request:
     )] = None
     spacing: Annotated[float | None, Option(
         "The spacing", Number(above_zero=True, step=0.5), Topic.QUESTION,
-        "The least straight distance from a new facility to any other.", "KM", label="Least spacing ({length})",
+        "The least straight distance from a new facility to any other.", "KM", label="Spacing ({length})",
         hint="No new facility is nearer than this, in a straight line, to another open one.",
         shown=lambda request: request.k != 0 or request.spacing is not None,
     )] = None
@@ -145,8 +145,8 @@ class Request:
     )] = None
     busy: Annotated[float, Option(
         "The chance of being busy", Number(most=0.99, step=0.05), Topic.OBJECTIVE,
-        "For backup: the chance that a facility is busy, such as 0.3.", "Q", label="Share of the time that one is busy",
-        hint="At 0.3, one facility within the radius answers 70% of calls, and two answer 91%.",
+        "For backup: the chance that a facility is busy, such as 0.3.", "Q", label="Time busy (%)",
+        hint="At 30%, one facility within the radius answers 70% of calls, and two answer 91%.",
         shown=lambda request: request.objective == "backup", scores=True, sweeps=True,
     )] = 0.3
     close: Annotated[int, Option(

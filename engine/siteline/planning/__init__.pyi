@@ -11,7 +11,7 @@ from .requests import check_names as check_names
 from .requests import solvers_for as solvers_for
 from .running import make_plan as make_plan
 from .running import run_solver as run_solver
-from .stages.finding import stage_frames as stage_frames
+from .stages.finding import stage_assignments as stage_assignments
 from .stages.finding import with_stages as with_stages
 from .warmup import prepared as prepared
 from .warmup import warm_up as warm_up

@@ -219,6 +219,7 @@ Siteline.canvas = {
       pen.stroke(new Path2D(`${corner}h20v20h-20zm5 5l10 10m0-10l-10 10`));
     }
     const added = plan.facilities.filter((facility) => !facility.existing).length;
+    const { later = [] } = Siteline.player.frame();
     pen.textAlign = "center";
     pen.textBaseline = "middle";
     for (let site = 0; 2 * site < pixels.length; site++) {
@@ -229,6 +230,10 @@ Siteline.canvas = {
       pen.beginPath();
       if (plan.facilities[site]?.existing) pen.roundRect(x - radius, y - radius, 2 * radius, 2 * radius, 3);
       else pen.arc(x, y, radius, 0, 2 * Math.PI);
+      if (later.includes(site)) {
+        this.ghost(plan.facilities[site].marker, x, y);
+        continue;
+      }
       for (const [width, colour] of [[5.5, "#17242d"], [3.5, "#fff"]]) {
         pen.lineWidth = width;
         pen.strokeStyle = colour;
@@ -240,6 +245,18 @@ Siteline.canvas = {
       pen.fillStyle = "#fff";
       pen.fillText(plan.facilities[site]?.marker ?? "", x, y + 1);
     }
+  },
+
+  // A facility that opens at a later stage, within the outline that the pen holds.
+  ghost(marker, x, y) {
+    const { pen } = this;
+    Object.assign(pen, { fillStyle: Siteline.css("land"), strokeStyle: Siteline.css("faint"), lineWidth: 1.5 });
+    pen.fill();
+    pen.setLineDash([3, 3]);
+    pen.stroke();
+    pen.setLineDash([]);
+    pen.fillStyle = Siteline.css("faint");
+    pen.fillText(marker, x, y + 1);
   },
 
   // The facility or point under a place on the screen, among these roles.

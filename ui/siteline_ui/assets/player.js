@@ -10,11 +10,11 @@ Siteline.player = {
     this.key = element("div", "sl-key", panel);
     this.film = element("div", "sl-film", panel);
     const heading = element("div", "sl-heading sl-wide", this.film);
-    element("span", "", heading, "Cost");
+    this.measure = element("span", "", heading);
     this.cost = element("span", "sl-cost", heading);
     this.curve = element("div", "sl-curve sl-wide", this.film);
     this.slider = element("input", "sl-slider", this.film);
-    Object.assign(this.slider, { type: "range", min: 0, step: 1, ariaLabel: "Step of the solve" });
+    Object.assign(this.slider, { type: "range", min: 0, step: 1 });
     this.slider.addEventListener("input", () => this.command(+this.slider.value, false));
     const row = element("div", "sl-transport", this.film);
     button(row, "Step back", "M4 3v10M12 3L6 8l6 5z", () => this.command(Math.ceil(this.position) - 1, false));
@@ -79,12 +79,15 @@ Siteline.player = {
     this.film.hidden = !plan || (plan.frames.length < 2 && !Siteline.content.frames && !plan.live);
     this.film.classList.toggle("sl-live", Boolean(plan?.live));
     this.list.replaceChildren();
+    // A plan in stages names its measure, and has a frame for each stage in place of the steps of its search.
+    this.measure.textContent = plan?.measure || "Cost";
+    this.slider.ariaLabel = plan?.measure ? "Stage of opening" : "Step of the solve";
     if (!plan || plan.live) return this.go(0, false);
     this.slider.max = this.last();
     this.listFacilities(plan);
     const play = !this.isCalm() && !sessionStorage.getItem(`seen ${plan.id}`) && this.last() > 0;
     sessionStorage.setItem(`seen ${plan.id}`, "yes");
-    if (play && reached !== undefined) this.follow(reached);
+    if (play && reached !== undefined && !plan.measure) this.follow(reached);
     else this.go(play || Siteline.content.lesson ? 0 : this.last(), play);
   },
 
@@ -105,7 +108,7 @@ Siteline.player = {
     Siteline.label(this.toggle, playing ? "Pause" : "Play", playing ? this.PAUSE : this.PLAY);
     if (!Siteline.plan) return;
     const began = performance.now();
-    const frameTime = pace ?? Math.max(60, Math.min(600, 4000 / this.last()));
+    const frameTime = pace ?? Math.max(60, Math.min(Siteline.plan.measure ? 1200 : 600, 4000 / this.last()));
     const tick = () => {
       const played = playing ? (performance.now() - began) / frameTime : 0;
       this.position = Math.max(0, Math.min(this.last(), position + played));
@@ -118,16 +121,16 @@ Siteline.player = {
   },
 
   update() {
-    const { frames, costUnit, routesNote, live } = Siteline.plan;
+    const { frames, costUnit, routesNote, live, measure } = Siteline.plan;
     const index = Math.floor(this.shown());
     this.slider.value = Math.floor(this.position);
-    this.counter.textContent = live ? `Step ${frames[index].number + 1}` : `Step ${index + 1} of ${frames.length}`;
-    this.cost.textContent = `${Siteline.amount(frames[index].cost)} ${costUnit}`;
+    this.counter.textContent = live ? `Step ${frames[index].number + 1}` : `${measure ? "Stage" : "Step"} ${index + 1} of ${frames.length}`;
+    this.cost.textContent = frames[index].figure ?? `${Siteline.amount(frames[index].cost)} ${costUnit}`;
     this.note.textContent = this.note.title = `${frames[index].note} ${this.atEnd() ? routesNote : ""}`;
     const costs = frames.map((frame) => frame.cost);
     const [low, high] = [Math.min(...costs), Math.max(...costs)];
     const dots = costs.map((cost, i) => [8 + (196 * i) / (this.last() || 1), 66 - (58 * (cost - low)) / (high - low || 1)]);
-    this.curve.innerHTML = `<svg viewBox="0 0 212 74" role="img" aria-label="Cost at each step">
+    this.curve.innerHTML = `<svg viewBox="0 0 212 74" role="img" aria-label="The value at each step">
       <polyline class="sl-all" points="${dots.join(" ")}"/><polyline points="${dots.slice(0, index + 1).join(" ")}"/>
       <circle cx="${dots[index][0]}" cy="${dots[index][1]}" r="3.5"/></svg>`;
     Siteline.canvas.redraw();

@@ -17,6 +17,7 @@ Siteline.tools = {
     existing: { label: "Existing", icon: "M3 3h10v10H3z", help: "Click to add a facility that is there already." },
     lock: { label: "Lock", icon: "M3 8h10v6H3zM5 8V5a3 3 0 0 1 6 0v3", help: "Click an existing facility to keep it from closing or moving, or to free it." },
     candidates: { label: "Candidate", icon: "M8 2l6 6-6 6-6-6z", help: "Click to add a site that may be built on." },
+    competitors: { label: "Competitor", icon: "M8 2l6 11H2z", help: "Click to add someone else's facility, for market share." },
     no_build: { label: "No-build", icon: "M8 2a6 6 0 1 0 .01 0M4 12l8-8", draw: "Polygon",
       help: "Click round the zone; click the first point to finish." },
     close: { label: "Close", icon: "M1 5h14M1 11h14M5 3l6 10M11 3L5 13", help: "Click a bridge to close it, or to open it again." },

@@ -5,16 +5,16 @@ from dataclasses import replace
 
 import numpy as np
 
+from siteline.model.arrays import Ints
 from siteline.model.control import Control
 from siteline.model.errors import InputError, amount
-from siteline.model.frame import Frame, renumbered
 from siteline.model.notices import Notice, note
 from siteline.model.plan import Plan, Stage, request_of
 from siteline.model.request import Request
 from siteline.objectives import objective_of
 from siteline.planning.stages.openings import Openings
 from siteline.planning.stages.ordering import MOST_EXACT, best_order
-from siteline.scenarios.preparing import places_of, problem_of
+from siteline.scenarios.preparing import problem_of
 from siteline.scenarios.problem import Problem
 from siteline.scenarios.scenario import Scenario
 
@@ -78,14 +78,13 @@ def _notes(problem: Problem, request: Request, openings: Openings) -> Iterator[N
         )
 
 
-def stage_frames(scenario: Scenario, plan: Plan, control: Control) -> list[Frame]:
-    """Who goes where at each stage. Sites are numbered in the order of opening, after the existing ones."""
+def stage_assignments(scenario: Scenario, plan: Plan, control: Control) -> Iterator[Ints]:
+    """Who goes to which of the plan's facilities at each stage."""
     problem = problem_of(scenario, plan)
-    openings, fixed, frames = Openings(problem, plan), len(problem.existing), []
-    numbers = [*range(fixed), *(stage.facility for stage in plan.stages)]
-    sites, order = places_of(plan.facilities)[numbers], tuple(number - fixed for number in numbers[fixed:])
-    for count in range(1, len(order)):
-        control.stage(f"Drawing stage {count} of {len(order)}.")
-        found = openings.allocation(order[:count])
-        frames.append(Frame(sites[: fixed + count], found.assignment.astype(np.int16), found.cost, 0.0, ""))
-    return [*frames, Frame(sites, renumbered(plan.assignment, np.array(numbers)), plan.cost, 0.0, "")]
+    openings, fixed = Openings(problem, plan), len(problem.existing)
+    numbers = np.array([*range(fixed), *(stage.facility for stage in plan.stages)])
+    for count in range(1, len(plan.stages)):
+        control.stage(f"Drawing stage {count} of {len(plan.stages)}.")
+        opened = tuple((numbers[fixed : fixed + count] - fixed).tolist())
+        yield openings.allocation(opened).renumbered(numbers).assignment
+    yield plan.assignment

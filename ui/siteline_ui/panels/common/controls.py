@@ -35,7 +35,20 @@ def control(space: Workspace, option: Option, widget: Callable[..., Any] | None 
             space.ask(**{option.field: new})
 
     usual, looks = _widget(option)
-    bound(space, widget or usual, _label(space, option), value, keep, help=option.hint or None, **looks | changes)
+    label = changes.pop("label", None) or _label(space, option)
+    bound(space, widget or usual, label, value, keep, **{"help": option.hint or None} | looks | changes)
+
+
+def length_control(space: Workspace, option: Option) -> None:
+    """A box for text, so that a unit may follow the number. It then shows the same length in the label's unit."""
+
+    def keep(text: str) -> None:
+        space.ask(**{option.field: option.read(text.strip()) if text.strip() else None})
+
+    value = getattr(space.request, option.field)
+    hint = f"{option.hint} A number, or one with its unit, such as 800m or 2mi.".strip()
+    text = "" if value is None else f"{value:.10g}"
+    bound(space, st.text_input, _label(space, option), text, keep, placeholder="None", help=hint)
 
 
 def _widget(option: Option) -> tuple[Callable[..., Any], dict[str, Any]]:
@@ -44,7 +57,8 @@ def _widget(option: Option) -> tuple[Callable[..., Any], dict[str, Any]]:
     if isinstance(kind, Switch):
         return st.checkbox, {}
     if isinstance(kind, Choice):
-        return st.selectbox, {"options": list(kind.titles), "format_func": kind.titles.get}
+        clearable = {"index": None, "placeholder": empty["placeholder"]} if empty else {}
+        return st.selectbox, {"options": list(kind.titles), "format_func": kind.titles.get, **clearable}
     if isinstance(kind, Number):
         number = int if kind.whole else float
         most = number(kind.most) if math.isfinite(kind.most) else None

@@ -1,51 +1,130 @@
-"""What the visitor wants to do. It is read from the request, so links and saved files need nothing more."""
+"""The question that the visitor asks. All but stages are read from the request, so links and saved files have them."""
 
-from dataclasses import replace
-from functools import partial
+from dataclasses import dataclass
 
-import streamlit as st
-
-from siteline.model import DEFAULT_SOLVER, Request
-from siteline.objectives import objective_of
+from siteline.model import DEFAULT_OBJECTIVE, DEFAULT_SOLVER, Request
+from siteline.objectives import OBJECTIVES, JointObjective, objective_of
 from siteline.solvers import SOLVERS
-from siteline_ui.visitor import bound
+from siteline_ui.panels.common.form_memory import put_away, typed_for
+from siteline_ui.panels.common.goal import height_of, round_figure, set_goal
+from siteline_ui.panels.common.how_many import NUMBER, count_of, for_any_constraint, set_count
 from siteline_ui.workspace import Workspace
 
-ADD, MOVE, CLOSE, JUDGE = "Add", "Move", "Close", "Judge"
+
+@dataclass(frozen=True)
+class Question:
+    title: str  # short enough for the sidebar
+    button: str
+    in_full: str  # over the map, until there is a plan
+    survive: str | None = None
+    builds: bool = True  # it adds facilities and closes none
+    folded: tuple[str, ...] = ()  # the limits that it may have too, which are folded away
 
 
-def intent_of(request: Request) -> str:
+# fmt: off
+ADD = Question("Where should they go?", "Find sites", "Where should the facilities go?")
+STAGES = Question(
+    "Which should open first?", "Find the order", "In which order should the facilities open?",
+    folded=("spacing", "survive"),
+)
+APART = Question("Where, if kept apart?", "Find sites", "Where should the facilities go, if they must stand apart?")
+BRIDGE_DAY = Question(
+    "Where, if a bridge may shut?", "Find sites", "Which plan is best on the day that any one bridge is shut?",
+    survive="bridge",
+)
+FACILITY_DAY = Question(
+    "Where, if one may be out?", "Find sites", "Which plan is best on the day that any one facility is out?",
+    survive="facility",
+)
+MOVE = Question(
+    "Which should move?", "Find the best moves", "Which facilities should move, and where to?", builds=False,
+)
+CLOSE = Question("Which should close?", "Find what to close", "Which facilities would be missed least?", builds=False)
+JUDGE = Question("How good are today's?", "Score today's sites", "How well do today's facilities serve?", builds=False)
+# fmt: on
+QUESTIONS = {one.title: one for one in (ADD, STAGES, APART, BRIDGE_DAY, FACILITY_DAY, MOVE, CLOSE, JUDGE)}
+
+_IN_STAGES, _GOAL, _COUNT = "in stages", "the goal that a question ruled out", "the count that a question ruled out"
+
+
+def question_of(request: Request) -> Question:
     if request.close:
         return CLOSE if request.k == 0 else MOVE
-    return JUDGE if request.k == 0 else ADD
+    if request.k == 0:
+        return JUDGE
+    if request.survive:
+        return BRIDGE_DAY if request.survive == BRIDGE_DAY.survive else FACILITY_DAY
+    return ADD if request.spacing is None else APART
 
 
-def intent_setting(space: Workspace) -> None:
-    hint = "Add new facilities; move or close some of today's; or judge today's as they are."
-    options = {"options": [ADD, MOVE, CLOSE, JUDGE], "width": "stretch", "help": hint}
-    bound(
-        space,
-        st.segmented_control,
-        "What to do with facilities",
-        intent_of(space.request),
-        partial(_intend, space),
-        **options,
-    )
+def question_asked(space: Workspace) -> Question:
+    """Stages are asked of any plan that only builds."""
+    question = question_of(space.request)
+    return STAGES if question.builds and space.form.get(_IN_STAGES) else question
 
 
-def _intend(space: Workspace, intent: str | None) -> None:
-    request = space.request
-    if intent is None:  # the chosen one was pressed again
+def goals_for(question: Question) -> list[str]:
+    def suits(name: str) -> bool:
+        if OBJECTIVES[name].counts_facilities:
+            return question not in (CLOSE, JUDGE) and not question.survive
+        return not issubclass(OBJECTIVES[name], JointObjective) or not (question in (MOVE, CLOSE) or question.survive)
+
+    return list(filter(suits, OBJECTIVES))
+
+
+def takes_any_count(question: Question) -> bool:
+    """Whether a target or a budget may stand in for a number."""
+    return question.builds and not question.survive
+
+
+def choose_goal(space: Workspace, name: str) -> None:
+    goal = OBJECTIVES[name]
+    if goal.counts_facilities or (space.request.target is not None and not goal.takes_target):
+        set_count(space, NUMBER)
+    space.form.pop(_GOAL, None)
+    set_goal(space, name)
+
+
+def ask_question(space: Workspace, question: Question) -> None:
+    """What the new question has no use for is put away, and what was typed for it before comes back."""
+    now = question_of(space.request)
+    space.form[_IN_STAGES] = question is STAGES
+    if question is STAGES:  # of the plan that was being asked for
+        question = now if now.builds else ADD
+    if question is now:
         return
-    if intent_of(request) == ADD:
-        space.choices["adding"] = request.k
-    count, counts_itself = request.close or 1, objective_of(request).counts_facilities
-    k = {ADD: space.choices.get("adding") or 3, MOVE: count}.get(intent, 0)
-    if counts_itself and not k:
-        request = objective_of(request).at_a_given_count()
-    request = replace(
-        request, k=None if counts_itself and k else k, close=count if intent in (MOVE, CLOSE) else 0, pinned=()
-    )
-    if request.close and "closing" not in SOLVERS[request.solver].honours:
-        request = replace(request, solver=DEFAULT_SOLVER, options={})
-    space.request = request
+    if not takes_any_count(question) and (count := count_of(space.request)) != NUMBER:
+        space.form[_COUNT] = count
+        set_count(space, NUMBER)
+    if space.request.objective not in goals_for(question):
+        space.form.setdefault(_GOAL, space.request.objective)
+        nearest = objective_of(space.request).at_a_given_count().objective
+        set_goal(space, nearest if nearest in goals_for(question) else DEFAULT_OBJECTIVE)
+    _swap_fields(space, now, question)
+    if space.form.get(_GOAL) in goals_for(question):
+        set_goal(space, space.form.pop(_GOAL))
+    if takes_any_count(question) and _COUNT in space.form:
+        set_count(space, space.form.pop(_COUNT))
+
+
+def _swap_fields(space: Workspace, old: Question, new: Question) -> None:
+    before = space.request
+    put_away(space, old, ["spacing", "survive", "close", "solver", "options"])
+    changes = {"solver": before.solver, "options": before.options} | typed_for(space, new) | {"survive": new.survive}
+    if old.builds and not new.builds:
+        put_away(space, "building", ["k", "pinned"])
+    if new.builds and not old.builds:
+        changes |= {"k": 3} | typed_for(space, "building")
+    if not new.builds:
+        count = changes.get("close") or before.close or 1
+        changes |= {"close": 0 if new is JUDGE else count, "k": count if new is MOVE else 0, "pinned": ()}
+    if new is APART and not changes.get("spacing"):
+        changes["spacing"] = round_figure(height_of(space.scenario) / 4)
+    space.ask(**changes)
+    request = space.request
+    if objective_of(request).counts_facilities:
+        space.ask(k=None)
+    if request.spacing or request.survive:
+        space.ask(**for_any_constraint(request))
+    elif request.close and "closing" not in SOLVERS[request.solver].honours:
+        space.ask(solver=DEFAULT_SOLVER, options={})

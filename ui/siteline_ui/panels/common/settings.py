@@ -1,87 +1,145 @@
-"""The sidebar's form: what is asked of the solver. Its controls come from the declared options."""
+"""The sidebar's form: a question, and then only what it needs. Its controls come from the declared options."""
 
 from collections.abc import Callable, Collection, Iterable
 from functools import partial
 from typing import Any
 
-import numpy as np
-import shapely
 import streamlit as st
 
-from siteline.model import DECAYS, DEFAULT_SOLVER, LIMITS, MODES, OPTIONS, SETTINGS, Mode, Option, Request, Topic
-from siteline.objectives import OBJECTIVES, objective_named, objective_of
+from siteline.model import DECAYS, DEFAULT_SOLVER, LIMITS, OPTIONS, SETTINGS, Option, Topic
+from siteline.objectives import OBJECTIVES, objective_of
 from siteline.planning import solvers_for
-from siteline.scenarios import layer_of, matrix_of, unit_of
+from siteline.scenarios import layer_of
 from siteline.solvers import SOLVERS
 from siteline.solvers import Option as SolverOption
 from siteline.studies import with_demand_changed
-from siteline_ui.panels.common.controls import applies, control, options_for
-from siteline_ui.panels.common.intent import ADD, CLOSE, JUDGE, intent_of
+from siteline_ui.panels.common.controls import applies, control, length_control, options_for
+from siteline_ui.panels.common.goal import set_decay
+from siteline_ui.panels.common.how_many import BUDGET, NUMBER, TARGET, count_of, has_own_costs, set_count
+from siteline_ui.panels.common.intent import (
+    ADD,
+    APART,
+    JUDGE,
+    QUESTIONS,
+    ask_question,
+    choose_goal,
+    goals_for,
+    question_asked,
+    question_of,
+    takes_any_count,
+)
 from siteline_ui.panels.common.travel import distance_setting, mode_settings
 from siteline_ui.visitor import bound
 from siteline_ui.workspace import Workspace
 
+_PAIR = (5, 6)  # widths of two fields in a row: the second is just wide enough for its steppers
+_DECAY = ("decay", "beta")  # goals' settings that few will change, which have a fold of their own
+_LIMITS = ("target", "budget", "spacing", "survive")  # they belong to a question, and are not offered beside others
+
+
+def question_setting(space: Workspace) -> None:
+    bound(
+        space, st.selectbox, "Question", question_asked(space).title,
+        lambda title: ask_question(space, QUESTIONS[title]), options=list(QUESTIONS),
+    )  # fmt: skip
+
 
 def main_settings(space: Workspace, *, without: Collection[str] = (), by_intent: bool = False) -> None:
-    """`by_intent` is for a page on which the visitor has said what they want to do."""
-    request, intent = space.request, intent_of(space.request)
-    objective = objective_of(request)
-    if intent != JUDGE or not by_intent:
-        goals = [name for name, own in OBJECTIVES.items() if intent != CLOSE or not own.counts_facilities]
-        bound(
-            space, st.selectbox, "Goal", request.objective, partial(_aim_for, space), options=goals,
-            format_func=lambda name: OBJECTIVES[name].title, help=objective.explanation,
-        )  # fmt: skip
-    with st.container(horizontal=True, gap="xsmall"):
-        _counts(space, without, by_intent)
-        if _shows_radius(request):
-            _radius(space)
-    _controls(space, [one for one in options_for(space, Topic.OBJECTIVE) if one.name in objective.settings])
+    """`by_intent` is for a page on which the visitor has picked a question. None takes over five rows of this."""
+    request, question = space.request, question_of(space.request)
+    goals = goals_for(ADD if question is JUDGE and not by_intent else question)
+    bound(
+        space, st.selectbox, "Goal", request.objective, partial(choose_goal, space),
+        options=list(dict.fromkeys([*goals, request.objective])), format_func=lambda name: OBJECTIVES[name].title,
+        help=objective_of(request).explanation,
+    )  # fmt: skip
+    fields = _counts(space, without, by_intent)
+    fields += [partial(_controls, space, [OPTIONS[name]]) for name in _in_view(space)]
+    for first in range(0, len(fields), 2):
+        pair = fields[first : first + 2]
+        for column, field in zip(st.columns(_PAIR[: len(pair)], gap="xsmall"), pair, strict=True):
+            with column:
+                field()
+    if request.survive and not by_intent:
+        control(space, OPTIONS["survive"])
     distance_setting(space, streets_only="distance" in without)
-    if "solver" not in without and intent == ADD:
-        bound(
-            space,
-            st.selectbox,
-            "Solver",
-            request.solver,
-            lambda name: space.ask(solver=name, options={}),
-            options=list(dict.fromkeys([*solvers_for(space.scenario), request.solver])),
-            format_func=lambda name: SOLVERS[name].title,
-            help=SOLVERS[request.solver].explanation,
-        )
+    if "solver" not in without and _shows_solver(space):
+        _solver(space)
 
 
-def _shows_radius(request: Request) -> bool:
-    return objective_of(request).uses_radius or request.k == 0
-
-
-def _counts(space: Workspace, without: Collection[str], by_intent: bool) -> None:
-    request, most = space.request, LIMITS["facilities"].most
+def _counts(space: Workspace, without: Collection[str], by_intent: bool) -> list[Callable[[], None]]:
+    request, most, way = space.request, LIMITS["facilities"].most, count_of(space.request)
     is_move = bool(request.close) and request.close == request.k and "k" not in without
+    fields: list[Callable[[], None]] = []
     if request.close:
 
         def close(count: int) -> None:
             space.ask(close=count, k=count if is_move else request.k)
 
-        label = "How many to move" if is_move else "How many to close"
-        bound(space, st.number_input, label, request.close, close, min_value=1, max_value=max(most, request.close))
-    is_asked = request.k != 0 or not by_intent
-    if is_asked and not is_move and "k" not in without and not objective_of(request).counts_facilities:
-        control(space, OPTIONS["k"], max_value=most, placeholder="Any")
+        label, limits = "How many to move" if is_move else "How many to close", {"max_value": max(most, request.close)}
+        fields.append(partial(bound, space, st.number_input, label, request.close, close, min_value=1, **limits))
+    is_open = not objective_of(request).counts_facilities and "k" not in without
+    if way != NUMBER or (is_open and takes_any_count(question_of(request))):
+        hint = "A number of new facilities, the fewest that reach a target, or the best that a budget buys."
+        options = {"options": [NUMBER, TARGET, BUDGET], "help": hint}
+        fields.append(partial(bound, space, st.selectbox, "How many?", way, partial(set_count, space), **options))
+    if way == NUMBER and is_open and not is_move and (request.k != 0 or not by_intent):
+        fields.append(partial(control, space, OPTIONS["k"], max_value=most, placeholder="Any"))
+    return fields
 
 
-def more_settings(space: Workspace) -> None:
+def _in_view(space: Workspace) -> list[str]:
+    """The options, other than a count, that this question and this goal cannot do without."""
+    request, objective = space.request, objective_of(space.request)
+    wanted = {
+        "target": request.target is not None,
+        "budget": request.budget is not None,
+        "fixed_cost": request.budget is not None and not has_own_costs(space.scenario),
+        "spacing": question_asked(space) is APART,
+        "radius": objective.uses_radius or request.k == 0,
+    }
+    return [*filter(wanted.get, wanted), *(name for name in objective.settings if name not in _DECAY)]
+
+
+def _shows_solver(space: Workspace) -> bool:
+    """The papers' solvers answer only the plain question. For any other the choice is folded away."""
+    return question_asked(space) is ADD and count_of(space.request) == NUMBER
+
+
+def _solver(space: Workspace) -> None:
+    now = space.request.solver
+    offered = solvers_for(space.scenario)
+    if any(getattr(space.request, name) is not None for name in _LIMITS):
+        offered = [DEFAULT_SOLVER, "exact"]
+    bound(
+        space, st.selectbox, "Solver", now, lambda name: space.ask(solver=name, options={}),
+        options=list(dict.fromkeys([*offered, now])), format_func=lambda name: SOLVERS[name].title,
+        help=SOLVERS[now].explanation,
+    )  # fmt: skip
+
+
+def more_settings(space: Workspace, *, by_intent: bool = False) -> None:
+    request, question, shown = space.request, question_asked(space), _in_view(space)
+    if decay := [OPTIONS[name] for name in objective_of(request).settings if name in _DECAY]:
+        with st.expander("How interest falls with the trip"):
+            _controls(space, decay)
     mode_settings(space)
+    if request.survive and not (by_intent and question.folded):  # the question itself says it, or the form does
+        shown.append("survive")
+    unasked = [name for name in _LIMITS if name not in question.folded and getattr(request, name) is None]
     with st.expander("Costs, capacity and demand"):
-        _controls(space, options_for(space, Topic.COST))
-        if not _shows_radius(space.request):
-            _radius(space)
+        _controls(space, options_for(space, Topic.COST, but=shown))
+        if request.budget is not None:
+            most = LIMITS["facilities"].most
+            control(space, OPTIONS["k"], label="At most so many", min_value=1, max_value=most, placeholder="Any")
         _demand_change(space)
-        _controls(space, options_for(space, Topic.QUESTION, but=("k", "radius")))
+        _controls(space, options_for(space, Topic.QUESTION, but=("k", *shown, *unasked)))
     with st.expander("More settings"):
+        if question.builds and not _shows_solver(space):
+            _solver(space)
         _controls(space, options_for(space, Topic.SOLVER))
         _scenario_settings(space)
-        for name, option in SOLVERS[space.request.solver].options.items():
+        for name, option in SOLVERS[request.solver].options.items():
             _solver_option(space, name, option)
 
 
@@ -110,7 +168,10 @@ def _scenario_settings(space: Workspace) -> None:
 
 def _controls(space: Workspace, options: Iterable[Option]) -> None:
     """Some options read better with a control of their own than with the one that their kind would give."""
-    own = {"aversion": _aversion, "capacity": _capacity, "decay": _decay}
+    own: dict[str, Callable[[Workspace, Option], None]] = {
+        "aversion": _aversion, "busy": _busy, "capacity": _capacity, "decay": _decay, "fixed_cost": _fixed_cost,
+        "radius": length_control, "spacing": length_control,
+    }  # fmt: skip
     for option in options:
         own.get(option.name, control)(space, option)
 
@@ -119,12 +180,27 @@ def _aversion(space: Workspace, option: Option) -> None:
     control(space, option, st.slider, max_value=max(4.0, space.request.aversion))
 
 
+def _busy(space: Workspace, option: Option) -> None:
+    bound(
+        space, st.number_input, option.label, round(100 * space.request.busy, 8),
+        lambda percent: space.ask(busy=percent / 100), min_value=0.0, max_value=99.0, step=5.0, format="%g",
+        help=option.hint,
+    )  # fmt: skip
+
+
 def _decay(space: Workspace, option: Option) -> None:
     objective = objective_of(space.request)
     bound(
-        space, st.selectbox, option.label, objective.decay, lambda name: space.ask(decay=name),
+        space, st.selectbox, option.label, objective.decay, partial(set_decay, space),
         options=objective.decays, format_func=DECAYS.get, help=option.hint,
     )  # fmt: skip
+
+
+def _fixed_cost(space: Workspace, option: Option) -> None:
+    if space.request.budget is None:
+        control(space, option)
+    else:
+        control(space, option, label="Cost of each", help="In the budget's money. A candidate's own comes first.")
 
 
 def _capacity(space: Workspace, option: Option) -> None:
@@ -139,33 +215,6 @@ def _limit_to(space: Workspace, text: str) -> None:
     existing = len(layer_of(space.scenario, "existing"))
     if isinstance(sizes, tuple) and k and len(sizes) not in (k, k + existing):
         space.ask(k=len(sizes))
-
-
-def _aim_for(space: Workspace, name: str) -> None:
-    """Fill in what the new goal needs, so that the button works at once."""
-    request, demand = space.request, layer_of(space.scenario, "demand")
-    objective, radius = objective_named(name), request.radius
-    if radius is None and objective.uses_radius and unit_of(space.scenario, request.travel) == "min":
-        radius = (MODES[request.mode] if request.mode else Mode).usual_radius
-    elif radius is None and objective.uses_radius and demand.lacks_coordinates:
-        matrix = matrix_of(space.scenario)  # half the usual trip is about the quarter of the area's height below
-        radius = (matrix is not None and float(f"{np.median(matrix.costs[np.isfinite(matrix.costs)]) / 2:.1g}")) or 1.0
-    elif radius is None and objective.uses_radius and len(demand):
-        _, south, _, north = shapely.total_bounds(demand.geometry)
-        radius = float(f"{(north - south) * (1 if space.scenario.planar else 111) / 4:.1g}") or 1.0
-    k = request.k
-    if objective.counts_facilities:
-        k = None
-    elif not k and objective_of(request).counts_facilities:
-        k = request.close or 3
-    able = objective.linear or "any objective" in SOLVERS[request.solver].honours
-    solver = request.solver if able else DEFAULT_SOLVER
-    options = request.options if solver == request.solver else {}
-    space.ask(objective=name, radius=radius, k=k, solver=solver, options=options)
-
-
-def _radius(space: Workspace) -> None:
-    control(space, OPTIONS["radius"], step=1.0 if unit_of(space.scenario, space.request.travel) == "min" else 0.5)
 
 
 def _solver_option(space: Workspace, name: str, option: SolverOption) -> None:

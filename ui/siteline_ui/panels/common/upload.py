@@ -26,9 +26,11 @@ _OTHER_TABS = {ELEVATION: ("Hills", HILLS_HELP), MATRIX: ("Matrix", MATRIX_HELP)
 _VALUES = {name: unit.label for name, unit in RASTER_UNITS.items()}
 
 
-def upload_dialog(space: Workspace) -> None:
+def upload_dialog(space: Workspace, role: str = "") -> None:
+    """It opens on the tab of this role, if one is given."""
     uploads = _uploads(space)
     uploads.reopen(space)
+    uploads.first_tab = role or uploads.first_tab
     _dialog(space, uploads)
 
 

@@ -24,8 +24,10 @@ from siteline.studies import (
 )
 from siteline_ui import charts
 from siteline_ui.panels.common.banner import progress, say, section_table
+from siteline_ui.panels.common.intent import question_of
 from siteline_ui.panels.plan.result import facilities
 from siteline_ui.panels.plan.solving import find_sites
+from siteline_ui.panels.plan.stages import stages_view
 from siteline_ui.text import message, plain, shortened
 from siteline_ui.visitor import bound, button, remembered
 from siteline_ui.workspace import Result, Work, Workspace
@@ -38,6 +40,8 @@ def closer_views(space: Workspace, solved: Result | None) -> dict[str, Callable[
         views["Facilities"] = partial(facilities, solved.scenario, solved.value)
         views["Who gains"] = partial(_groups, space, solved)
     if solved and not all(site.existing for site in solved.value.facilities):
+        if not solved.value.closed and question_of(space.request).builds:
+            views["Stages"] = partial(stages_view, space, solved)
         views["Leeway"] = partial(_leeway, space, solved)
     if len(layer_of(space.scenario, "existing")) > 1:
         views["Closing each"] = partial(_study, space, "losses", "Close each in turn", closing_costs, _losses)

@@ -1,12 +1,14 @@
 """Finding sites: the plan shows at once, and its guarantee tightens afterwards. Also the remedies that solve again."""
 
+from contextlib import suppress
 from dataclasses import fields, replace
 from functools import partial
 
-from siteline.model import Control, Notice, OnPartFrame, Plan, Remedy, Request
-from siteline.planning import make_plan, may_be_guaranteed, with_guarantee
+from siteline.model import CancelledError, Control, Notice, OnPartFrame, Plan, Remedy, Request
+from siteline.planning import make_plan, may_be_guaranteed, with_guarantee, with_stages
 from siteline.scenarios import Scenario
 from siteline_ui.dragging import DRAGGED, Dragged
+from siteline_ui.panels.common.intent import STAGES, question_asked
 from siteline_ui.panels.common.notices import Buttons, answers_to
 from siteline_ui.visitor import button
 from siteline_ui.workspace import Result, Workspace
@@ -18,11 +20,15 @@ def find_sites(space: Workspace) -> None:
     if GUARANTEE in space.jobs:
         space.jobs.pop(GUARANTEE).cancel(0)
     space.choices.pop(DRAGGED, None)
-    space.watch("plan", _make_plan, partial(_guarantee, space))
+    space.watch("plan", partial(_make_plan, question_asked(space) is STAGES), partial(_guarantee, space))
 
 
-def _make_plan(scenario: Scenario, request: Request, control: Control, on_frame: OnPartFrame) -> Plan:
-    return make_plan(scenario, request, control.showing(partial(on_frame, "")))
+def _make_plan(in_stages: bool, scenario: Scenario, request: Request, control: Control, on_frame: OnPartFrame) -> Plan:
+    plan = make_plan(scenario, request, control.showing(partial(on_frame, "")))
+    if in_stages and not all(site.existing for site in plan.facilities):
+        with suppress(CancelledError):  # the plan is still worth having
+            return with_stages(scenario, plan, control)
+    return plan
 
 
 def _guarantee(space: Workspace, solved: Result) -> None:
