@@ -2,7 +2,7 @@
 
 from siteline.model.errors import amount
 from siteline.model.layer import Layer
-from siteline.model.plan import Plan
+from siteline.model.plan import DayFigures, Plan
 from siteline.model.travel import MODES
 
 
@@ -51,3 +51,8 @@ def covered_share(plan: Plan, weight: float | None = None) -> str:
     """The share of all demand that is within the radius, or that `weight` is."""
     share = ((plan.covered_weight or 0) if weight is None else weight) / (plan.served_weight + plan.unserved_weight)
     return "100%" if share > 1 - 1e-12 else f"{min(share, 0.999):.1%}"
+
+
+def share_reached(plan: Plan, day: DayFigures) -> str:
+    """For an objective whose value is the weight that is missed."""
+    return covered_share(plan, max(plan.served_weight + plan.unserved_weight - day.objective_value, 0.0))

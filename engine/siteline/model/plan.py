@@ -57,6 +57,14 @@ class Shares(NamedTuple):
         return assignment
 
 
+class OpenSites(NamedTuple):
+    """A plan's sites, the existing ones first, with all of theirs that its value depends on."""
+
+    xy: Floats
+    fixed_costs: Floats  # of the new ones; NaN where there is none
+    attraction: Floats
+
+
 class Flow(NamedTuple):
     row: int
     facility: int
@@ -76,6 +84,7 @@ class Solution:
     chosen: Ints | None = None  # which of the problem's candidates the new sites are, if the solver knows
     shares: Shares | None = None
     closed: tuple[int, ...] = ()  # rows of the existing facilities, which are then not among the sites
+    cheapest: OpenSites | None = None  # with `survive`: the best plan for an ordinary day, if that is another
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -154,6 +163,25 @@ class Stage:
     covered_weight: float | None
 
 
+@dataclass(frozen=True, kw_only=True)
+class DayFigures:
+    """How a plan does on one day. `name` is that of the bridge, ferry or facility that is lost on it, if any is."""
+
+    name: str
+    objective_value: float
+    unserved_weight: float
+    mean_distance: float | None
+    lost: int | None = None  # its number among the plan's facilities, or among the open bridges and then ferries
+
+
+@dataclass(frozen=True)
+class Cheapest:
+    """The plan that is best on an ordinary day, beside which one that survives a bad day is priced."""
+
+    ordinary: DayFigures
+    worst_case: DayFigures
+
+
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class Plan:
     """Sites and who goes where, with figures that the scorer measured. See docs/library.md for each field."""
@@ -205,6 +233,8 @@ class Plan:
     covered_twice_weight: float | None = None
     riding_weight: float | None = None
     walking_weight: float | None = None
+    worst_case: DayFigures | None = None
+    cheapest: Cheapest | None = None
     groups: tuple[Group, ...] = ()
     leeway: tuple[Leeway, ...] = field(default=(), repr=False)
     stages: tuple[Stage, ...] = ()
@@ -241,6 +271,8 @@ class Plan:
             "facilities": [asdict(facility) for facility in self.facilities],
             "assignment": [None if site == UNSERVED else site for site in self.assignment.tolist()],
             "closed": [asdict(facility) for facility in self.closed],
+            "worst_case": self.worst_case and asdict(self.worst_case),
+            "cheapest": self.cheapest and asdict(self.cheapest),
             "groups": [asdict(group) for group in self.groups],
             "leeway": [asdict(own) | {"runners_up": list(map(asdict, own.runners_up))} for own in self.leeway],
             "stages": [asdict(stage) for stage in self.stages],

@@ -7,8 +7,8 @@ import numpy as np
 
 from siteline.model.arrays import Floats
 from siteline.model.errors import amount
-from siteline.model.figures import covered_share, people
-from siteline.model.plan import Plan
+from siteline.model.figures import covered_share, people, share_reached
+from siteline.model.plan import DayFigures, Plan
 from siteline.model.request import DECAYS
 from siteline.objectives.base import Objective, average_trip
 
@@ -40,6 +40,12 @@ class Attendance(Objective):
     def change_in_words(self, plan: Plan) -> str:
         before = (plan.today or {}).get("attendance") or 0.0
         return f"attendance goes from {amount(before)} to {amount(plan.attendance or 0)}"
+
+    def measure(self, plan: Plan) -> str:
+        return "the share that would come"
+
+    def reading(self, day: DayFigures, plan: Plan) -> str:
+        return share_reached(plan, day)
 
     def result_in_words(self, plan: Plan) -> str:
         coming = plan.attendance or 0.0

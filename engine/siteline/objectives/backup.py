@@ -7,8 +7,8 @@ import numpy as np
 
 from siteline.model.arrays import Floats
 from siteline.model.errors import amount
-from siteline.model.figures import covered_share
-from siteline.model.plan import Plan
+from siteline.model.figures import covered_share, share_reached
+from siteline.model.plan import DayFigures, Plan
 from siteline.objectives.joint import JointObjective
 
 # Within this of a whole count, a cut blends the slopes on its two sides. With one side's alone it would jump about.
@@ -52,6 +52,12 @@ class Backup(JointObjective):
 
     def assumptions(self) -> dict[str, str]:
         return {"Busy": f"Each facility {self._how_often} of the time, whatever the others do"}
+
+    def measure(self, plan: Plan) -> str:
+        return f"the share that can expect a free one within {plan.radius:g} {plan.unit}"
+
+    def reading(self, day: DayFigures, plan: Plan) -> str:
+        return share_reached(plan, day)
 
     def result_in_words(self, plan: Plan) -> str:
         who = "people are" if plan.counts_people else "the weight is"

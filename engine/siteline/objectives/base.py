@@ -11,7 +11,7 @@ import numpy as np
 from siteline.model.arrays import Floats
 from siteline.model.errors import InputError
 from siteline.model.figures import by_mode, trip
-from siteline.model.plan import Plan
+from siteline.model.plan import DayFigures, Plan
 from siteline.model.request import DEFAULT_OBJECTIVE, Request
 
 # A trip is within the radius if it passes it by no more than rounding does, as 0.1 + 0.2 passes 0.3.
@@ -137,6 +137,14 @@ class Objective:
     def shares_of_people(self, plan: Plan) -> dict[str, str]:
         """The figures that only it gives, each a weight to be shown as a share: their labels by the plan's fields."""
         return {}
+
+    def measure(self, plan: Plan) -> str:
+        """What a planner reads its value as: "the average trip"."""
+        return "the average trip"
+
+    def reading(self, day: DayFigures, plan: Plan) -> str:
+        """That measure on one of the plan's days, with its unit."""
+        return trip(day.mean_distance, plan)
 
     def assumptions(self) -> dict[str, str]:
         """Its own settings, by their labels in a report."""

@@ -4,7 +4,7 @@ import numpy as np
 
 from siteline.model.arrays import Floats
 from siteline.model.figures import beside_today, trip
-from siteline.model.plan import Plan
+from siteline.model.plan import DayFigures, Plan
 from siteline.objectives.base import Kind, Objective, Outcome, average_trip
 
 
@@ -21,6 +21,12 @@ class Center(Objective):
 
     def change_in_words(self, plan: Plan) -> str:
         return f"the longest trip {beside_today(plan, 'max_distance')}"
+
+    def measure(self, plan: Plan) -> str:
+        return "the longest trip"
+
+    def reading(self, day: DayFigures, plan: Plan) -> str:
+        return trip(day.objective_value, plan)
 
     def result_in_words(self, plan: Plan) -> str:
         return f"no trip is longer than {trip(plan.max_distance, plan)}, and {average_trip(plan)}"

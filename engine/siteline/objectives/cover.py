@@ -2,8 +2,8 @@
 
 from siteline.model.arrays import Floats
 from siteline.model.errors import amount
-from siteline.model.figures import covered_share
-from siteline.model.plan import Plan
+from siteline.model.figures import covered_share, share_reached
+from siteline.model.plan import DayFigures, Plan
 from siteline.objectives.base import Objective, Outcome, average_trip
 
 
@@ -25,6 +25,12 @@ class Cover(Objective):
         before = (plan.today or {}).get("covered_weight") or 0.0
         shares = f"{covered_share(plan, before)} to {covered_share(plan)}"
         return f"the share within {plan.radius:g} {plan.unit} goes from {shares}"
+
+    def measure(self, plan: Plan) -> str:
+        return f"the share within {plan.radius:g} {plan.unit}"
+
+    def reading(self, day: DayFigures, plan: Plan) -> str:
+        return share_reached(plan, day)
 
     def result_in_words(self, plan: Plan) -> str:
         return share_within_radius(plan)

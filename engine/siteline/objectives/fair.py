@@ -9,7 +9,7 @@ import numpy as np
 
 from siteline.model.arrays import Floats
 from siteline.model.figures import beside_today, trip
-from siteline.model.plan import Plan
+from siteline.model.plan import DayFigures, Plan
 from siteline.objectives.base import Objective, Outcome, average_trip
 
 _STEEPEST = 18.0  # beyond this exponent costs grow in a straight line, or they would drown all others in rounding
@@ -52,6 +52,12 @@ class Fair(Objective):
 
     def change_in_words(self, plan: Plan) -> str:
         return f"the fair distance {beside_today(plan, 'fair_distance')}"
+
+    def measure(self, plan: Plan) -> str:
+        return "the fair distance"
+
+    def reading(self, day: DayFigures, plan: Plan) -> str:
+        return trip(day.objective_value, plan)
 
     def result_in_words(self, plan: Plan) -> str:
         return f"{average_trip(plan)}, or {trip(plan.fair_distance, plan)} with long trips counting for more"

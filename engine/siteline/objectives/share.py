@@ -8,8 +8,8 @@ import numpy as np
 
 from siteline.model.arrays import Floats
 from siteline.model.errors import InputError, amount, in_a_row
-from siteline.model.figures import covered_share, people
-from siteline.model.plan import Plan
+from siteline.model.figures import covered_share, people, share_reached
+from siteline.model.plan import DayFigures, Plan
 from siteline.model.request import DECAYS
 from siteline.objectives.joint import JointObjective
 
@@ -70,6 +70,12 @@ class Share(JointObjective):
 
     def assumptions(self) -> dict[str, str]:
         return {"A facility's pull falls": f"{DECAYS[self.decay]}, with beta = {self.beta:g}"}
+
+    def measure(self, plan: Plan) -> str:
+        return "your share"
+
+    def reading(self, day: DayFigures, plan: Plan) -> str:
+        return share_reached(plan, day)
 
     def result_in_words(self, plan: Plan) -> str:
         won, taken = plan.captured_weight or 0.0, plan.taken_from or {}

@@ -30,6 +30,8 @@ def may_be_guaranteed(scenario: Scenario, plan: Plan) -> bool:
         return False
     if request.close or request.pinned:  # the bound knows only the question with all existing facilities open
         return False
+    if request.survive:  # and only the ordinary day
+        return False
     if not objective_of(request).linear or plan.stop_reason in ("given", "cancelled"):
         return False
     problem = prepare(scenario, travel_of(plan))

@@ -4,10 +4,12 @@ import numpy as np
 
 from siteline.distances import distance_named
 from siteline.model.errors import InputError, counted
+from siteline.model.modes.transit import TRANSIT
 from siteline.model.notices import Remedy
 from siteline.model.request import Request
 from siteline.model.travel import MATRIX
 from siteline.objectives import Share, objective_named, objective_of
+from siteline.scenarios.crossings import open_crossings
 from siteline.scenarios.no_coordinates import require_coordinates, without_coordinates
 from siteline.scenarios.problem import Problem
 from siteline.scenarios.scenario import Scenario, layer_of
@@ -37,6 +39,9 @@ def check_request(scenario: Scenario, request: Request, solver: Solver) -> None:
         needs["capacities"] = "capacities"
     if request.close:
         needs["closing"] = "closing facilities"
+    if request.survive:
+        needs["bad days"] = "planning for a bad day (--survive)"
+    check_survival(scenario, request)
     if request.split:
         needs["split points"] = "points that are split"
     check_capacities(scenario, request)
@@ -90,6 +95,59 @@ def _check_closing(scenario: Scenario, request: Request) -> None:
         )
     if request.close == count > 0 and request.k == 0:
         raise InputError("Closing every facility would leave nobody served. Close fewer (--close), or open some (-k).")
+
+
+def check_survival(scenario: Scenario, request: Request) -> None:
+    if not request.survive:
+        return
+    objective = objective_of(request)
+    if objective.counts_facilities:
+        raise InputError(
+            f"Planning for a bad day (--survive) does not go with the objective '{request.objective}', whose count of "
+            "facilities is the same on every day. Choose 'cover' or 'center' (--objective), and give k (-k)."
+        )
+    others = {
+        "capacities (--capacity, or the files' column)": has_capacities(scenario, request),
+        "closing or moving facilities (--close)": request.close,
+        "leeway (--leeway)": request.leeway,
+        "a target (--target)": request.target,
+        "a budget (--budget)": request.budget is not None,
+        "a spacing (--spacing)": request.spacing,
+    }
+    for words, is_asked in others.items():
+        if is_asked:
+            raise InputError(f"Planning for a bad day (--survive) does not go with {words}. Leave one out.")
+    if request.k is None:
+        raise InputError("Planning for a bad day (--survive) needs the number of new facilities. Give k (-k).")
+    if request.survive == "facility" and request.k + len(layer_of(scenario, "existing")) < 2:
+        raise InputError(
+            "No plan with one facility can survive its loss (--survive facility). Give k as 2 or more (-k)."
+        )
+    if request.survive == "bridge" and request.mode == TRANSIT:
+        raise InputError(
+            "The loss of a bridge (--survive bridge) cannot be weighed by public transport, since a timetable does not "
+            "say where its vehicles would go instead. Choose another mode (--mode)."
+        )
+
+
+def check_bad_days(problem: Problem, request: Request) -> None:
+    if request.survive != "bridge":
+        return
+    if problem.travel.distance == MATRIX:
+        raise InputError(
+            "A travel matrix does not say which trips cross a bridge, so none can be blocked (--survive bridge). "
+            "Choose another distance (--distance), or plan for a facility that is out (--survive facility)."
+        )
+    if not problem.distance.avoids_obstacles:
+        raise InputError(
+            f"The distance '{request.distance}' ignores bridges, so losing one changes nothing (--survive bridge). "
+            "Choose one that respects obstacles (--distance)."
+        )
+    if not open_crossings(problem):
+        raise InputError(
+            "There is no open bridge or ferry to lose (--survive bridge). Give the obstacles and their bridges "
+            "(--obstacles, --bridges), or plan for a facility that is out (--survive facility)."
+        )
 
 
 def check_count(problem: Problem, request: Request) -> None:

@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 from siteline.model.control import Control
-from siteline.model.errors import InputError
 from siteline.model.plan import Plan
 from siteline.model.request import Request
 from siteline.objectives import objective_of
@@ -13,10 +12,11 @@ from siteline.planning.frames import FrameLog
 from siteline.planning.guarantee import with_guarantee
 from siteline.planning.leeway.finding import with_leeway
 from siteline.planning.pins import solve_around_pins
-from siteline.planning.requests import check_count, check_map, check_request, chooses_count
+from siteline.planning.requests import check_bad_days, check_count, check_map, check_request, chooses_count
 from siteline.planning.scoring import score_solution
 from siteline.planning.trade_offs import price_of_the_cut_off, price_of_whole_points
 from siteline.planning.warmup import prepared
+from siteline.planning.worst_case import with_insurance, with_worst_case
 from siteline.scenarios.preparing import local_sites, prepare
 from siteline.scenarios.scenario import Scenario, layer_of
 from siteline.solvers import solver_named
@@ -24,16 +24,15 @@ from siteline.solvers import solver_named
 
 def run_solver(scenario: Scenario, request: Request, control: Control, *, near: Plan | None = None) -> Plan:
     """`near` is a good plan for nearly the same question, from which a shorter search will do."""
-    if request.survive:
-        raise InputError("Planning for a bad day (--survive) is not built yet. Leave it out.")
     solver = solver_named(request.solver)
     request = _with_its_count(scenario, replace(request, options=solver.settle(request.options)))
     if request.k == 0 and not request.close and len(layer_of(scenario, "existing")):
-        return score_existing(scenario, request, control)
+        return with_worst_case(scenario, score_existing(scenario, request, control), control)
     check_request(scenario, request, solver)
     problem = prepared(scenario, request, control)
     check_count(problem, request)
     check_map(problem, request)
+    check_bad_days(problem, request)
     control.stage("Solving.")
     clock = control.limited(request.time_limit)
     distance, longest = problem.distance, problem.missing_trip(request)
@@ -46,6 +45,8 @@ def run_solver(scenario: Scenario, request: Request, control: Control, *, near: 
             problem, solution = solve_around_pins(asked, request, clock.showing(on_frame), solver.run)
         else:
             solution = solver.run(asked, request, clock.showing(on_frame))
+    # A bound on the worst day is none on the ordinary one, which is all that the next steps know.
+    bound, solution = solution.bound, replace(solution, bound=None) if request.survive else solution
     if longest is not None:
         problem = replace(problem, distance=distance)
         solution = with_true_trips(problem, request, solution, longest)
@@ -54,6 +55,8 @@ def run_solver(scenario: Scenario, request: Request, control: Control, *, near: 
     seconds = clock.seconds
     control.report("Checking the plan.")
     plan = frames.with_frames(score_solution(problem, request, solution, seconds), solution)
+    if request.survive:
+        plan = with_insurance(problem, plan, replace(solution, bound=bound), control)
     if price := price_of_whole_points(problem.closing(solution.closed), plan, solution):
         plan = replace(plan, notices=(*plan.notices, price))
     return beside_todays_plan(problem, request, control, plan)
@@ -71,6 +74,8 @@ def _with_its_count(scenario: Scenario, request: Request) -> Request:
 def make_plan(scenario: Scenario, request: Request, control: Control) -> Plan:
     """One plan that someone will read: with its leeway, and with what serving cut-off demand costs."""
     plan = with_leeway(scenario, run_solver(scenario, request, control), control)
+    if request.survive:  # that price is found by moving a site on an ordinary day
+        return plan
     price = price_of_the_cut_off(prepare(scenario, request.travel), plan)
     return replace(plan, notices=(*plan.notices, price)) if price else plan
 

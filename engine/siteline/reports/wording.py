@@ -9,6 +9,7 @@ from siteline.model.plan import STOP_REASONS, Closed, Facility, Plan, open_rows,
 from siteline.model.roles import ALL_ROLES
 from siteline.model.travel import MODES
 from siteline.objectives import objective_of
+from siteline.reports.worst_day import worst_day_clause
 
 
 def headline(plan: Plan) -> str:
@@ -28,8 +29,8 @@ def headline(plan: Plan) -> str:
         sentence = f"With {sites}, {objective_of(request_of(plan)).result_in_words(plan)}"
     if plan.unserved_weight:
         share = plan.unserved_weight / (plan.served_weight + plan.unserved_weight)
-        return f"{sentence}, but {amount(plan.unserved_weight)} ({share:.1%}) go without."
-    return sentence + "."
+        sentence += f", but {amount(plan.unserved_weight)} ({share:.1%}) go without"
+    return f"{sentence}; {worst_day_clause(plan)}." if plan.worst_case else f"{sentence}."
 
 
 def who_rides(plan: Plan) -> str:

@@ -14,7 +14,8 @@ A plan is first made without capacities, by the first row that applies. "Large" 
 `share` and `backup` count every open facility, and have a search of their own for all of these, in `joint/`.
 
 If that plan overfills a facility, `capacitated/` starts from it. `run` wraps all this in two outer loops: `closing/`
-chooses what to close, and `linearisation` repeats the search for the fair objective.
+chooses what to close, and `linearisation` repeats the search for the fair objective. `survival/` starts from
+the plan that all this gives, and looks for the one whose worst day is best.
 """
 
 from dataclasses import replace
@@ -51,6 +52,7 @@ from siteline.solvers.linearisation import in_rounds
 from siteline.solvers.recorder import SearchRecorder, SteadyOrder
 from siteline.solvers.seeding import starting_sites, usable_regions
 from siteline.solvers.site_sums import fits, largest_to_busiest
+from siteline.solvers.survival.search import survive
 from siteline.solvers.within_radius import site_within_radius, without_those_reached_along_streets
 
 # With no more points than this, the plan without capacities is cheap enough to make even as a mere start.
@@ -65,7 +67,10 @@ def run(problem: Problem, request: Request, control: Control, *, effort: Effort)
     solve = partial(in_rounds, solve=partial(_site, effort=effort))
     sketch = partial(in_rounds, solve=partial(_site, effort=Effort.SEARCH))
     order = SteadyOrder(control, fixed=len(problem.existing) - request.close)
-    solution = close_and_open(problem, request, order.control, solve=solve, sketch=sketch, every=effort == Effort.PROVE)
+    search = partial(close_and_open, solve=solve, sketch=sketch, every=effort == Effort.PROVE)
+    if request.survive:
+        search = partial(survive, solve=search, effort=effort)
+    solution = search(problem, request, order.control)
     # Candidates are listed in the order of their file, and a list of capacities gives each site its number.
     is_ordered = problem.candidates is not None or isinstance(request.capacity, tuple)
     return solution if is_ordered else order.applied_to(solution)
@@ -285,7 +290,7 @@ class _Siting:
 
 
 _ALL = frozenset(
-    {"any objective", "fixed costs", "any count", "capacities", "split points", "closing", "no coordinates"}
+    {"any objective", "fixed costs", "any count", "capacities", "split points", "closing", "no coordinates", "bad days"}
 )
 AUTO = Solver(
     title="Best plan (auto)",

@@ -114,3 +114,9 @@ def _unserved_share(plan: Plan) -> float:
 
 def rounded(value: float) -> float:
     return float(f"{value:.{_DIGITS}g}")
+
+
+def all_rounded(values: Floats) -> Floats:
+    """To about as many digits as `rounded` keeps."""
+    mantissas, exponents = np.frexp(values)
+    return np.ldexp(mantissas.round(_DIGITS), exponents)
