@@ -35,6 +35,7 @@ from siteline.planning.leeway.finding import with_leeway
 from siteline.planning.merging import merged, settles_count
 from siteline.planning.requests import check_capacities
 from siteline.planning.warmup import warm_up
+from siteline.planning.worst_case import with_worst_case
 from siteline.reports.export import GIS_ENDINGS, check_mappable
 from siteline.reports.report import report_page
 from siteline.reports.sections import leeway_section
@@ -86,7 +87,8 @@ def score(inputs: Inputs, reading: Reading, asked: Given, out: Path | None, json
         request = replace(request, objective=DEFAULT_OBJECTIVE)  # an example's or a file's need not suit scoring
     with output.progress() as control:
         if case.plan:
-            found = with_leeway(scenario, evaluate_plan(scenario, request, control, case.plan), control)
+            held = with_worst_case(scenario, evaluate_plan(scenario, request, control, case.plan), control)
+            found = with_leeway(scenario, held, control)
             found = replace(found, notices=(*measured_again(case.plan), *found.notices))
         else:
             if isinstance(sizes := request.capacity, tuple) and request.k:  # the list is for new facilities too

@@ -20,6 +20,7 @@ from .sections import groups_section as groups_section
 from .sections import leeway_section as leeway_section
 from .sections import left_out_section as left_out_section
 from .sections import stages_section as stages_section
+from .sections import worst_day_section as worst_day_section
 from .stages import stage_figure as stage_figure
 from .stages import stages_in_words as stages_in_words
 from .stages import stages_method as stages_method
@@ -37,3 +38,6 @@ from .wording import how_it_ended as how_it_ended
 from .wording import markers as markers
 from .wording import own_shares as own_shares
 from .wording import who_rides as who_rides
+from .worst_day import insurance as insurance
+from .worst_day import ordinary_day as ordinary_day
+from .worst_day import what_is_lost as what_is_lost

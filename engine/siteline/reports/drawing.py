@@ -7,13 +7,15 @@ import shapely
 
 from siteline.geometry.grid import round_size
 from siteline.geometry.rings import joined_lines, parts_of
-from siteline.model.arrays import Floats
-from siteline.model.plan import Plan, changes_from_today, shares_of
+from siteline.model.arrays import Floats, Ints
+from siteline.model.plan import Plan, changes_between, changes_from_today, request_of, shares_of
 from siteline.model.travel import STREETS
+from siteline.planning.worst_case import on_worst_day
 from siteline.reports.basemap import STREET_RANKS, street_labels, street_ranks
 from siteline.reports.catchments import plan_catchments
 from siteline.reports.routes import local_routes
-from siteline.scenarios.preparing import local_sites
+from siteline.scenarios.crossings import open_crossings
+from siteline.scenarios.preparing import local_sites, prepare
 from siteline.scenarios.problem import Problem
 from siteline.scenarios.scenario import layer_of
 
@@ -83,12 +85,27 @@ def plan_drawing(problem: Problem, plan: Plan) -> dict[str, Any]:
         ],
         "points": list(zip(page.at(problem.points[rows]), radii.round(1), plan.assignment[rows], strict=True)),
         "changes": None if changes is None else np.sign(changes[rows]).astype(int).tolist(),
+        "worst": _worst_day(problem, plan, page, rows) if plan.worst_case else None,
         "sites": page.at(sites),
         "competitors": page.at(rivals),
         "closed": page.at(closed),
         "bar": (round(bar / page.pixel), f"{bar:g} units" if problem.scenario.planar else f"{bar / 1000:g} km"),
         "routes_are": "" if not count else "a sample of the routes" if len(routed) < count else "the routes",
     }
+
+
+def _worst_day(problem: Problem, plan: Plan, page: _Page, rows: Ints) -> dict[str, Any]:
+    """What is lost, which of the points in `rows` then travel further or are cut off, and their new routes."""
+    assert plan.worst_case is not None and plan.worst_case.lost is not None
+    scenario, day = on_worst_day(problem.scenario, plan)
+    extra, lost = changes_between(plan.distances, day.distances)[rows], plan.worst_case.lost
+    longer = rows[np.isfinite(extra) & (extra > 0)]
+    routes = local_routes(prepare(scenario, problem.travel), day, longer[:: len(longer) // _MOST_ROUTES + 1])
+    if request_of(plan).survive == "bridge":
+        place = shapely.get_coordinates(shapely.point_on_surface(open_crossings(problem)[lost].shape))
+    else:
+        place = local_sites(problem, plan)[[lost]]
+    return {"lost": page.at(place)[0], "routes": page.path(routes), "longer": extra > 0, "cut_off": np.isposinf(extra)}
 
 
 def _names(problem: Problem, page: _Page, marks: Floats) -> list[Name]:

@@ -31,6 +31,7 @@ from siteline.reports.tables import (
     stage_table,
 )
 from siteline.reports.wording import headline
+from siteline.reports.worst_day import day_table
 from siteline.scenarios.no_coordinates import require_coordinates
 from siteline.scenarios.problem import Problem
 from siteline.scenarios.saved_file import ENDING, Case, Project, write_project
@@ -105,6 +106,7 @@ def _workbook(problem: Problem, plan: Plan) -> bytes:
         "Flows": pd.DataFrame() if plan.flows is None else flow_table(problem, plan),
         "Competitors": pd.DataFrame() if plan.captured_weight is None else competitor_table(problem),
         "Closed": pd.DataFrame(map(asdict, plan.closed)),
+        "Worst day": day_table(plan),
         "Groups": group_table(plan),
         "Runners-up": runner_up_table(plan),
         "Stages": stage_table(plan),

@@ -26,6 +26,7 @@ from siteline.reports.sections import (
     left_out_section,
     stages_section,
     today_section,
+    worst_day_section,
 )
 from siteline.scenarios.no_coordinates import without_coordinates
 from siteline.scenarios.problem import Problem
@@ -68,6 +69,7 @@ def report_page(problem: Problem, plan: Plan, studies: Sequence[Section] = ()) -
         ],
         ticks=[(45 + 400 * length / top, f"{length:.6g}") for length in np.arange(0, top + step / 2, step)],
         today=today_section(plan),
+        worst_day=worst_day_section(plan),
         facilities=facilities_section(plan, planar=scenario.planar),
         groups=groups_section(scenario, plan),
         group_names=group_titles(scenario, plan),

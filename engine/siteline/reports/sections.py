@@ -14,6 +14,7 @@ from siteline.model.roles import GIVEN_ROLES
 from siteline.objectives import objective_of
 from siteline.reports.stages import stage_rows, stages_in_words, stages_method
 from siteline.reports.wording import gainers_and_losers, markers
+from siteline.reports.worst_day import days_in_words, insurance
 from siteline.scenarios.preparing import local_sites
 from siteline.scenarios.problem import Problem
 from siteline.scenarios.scenario import Scenario, layer_of
@@ -188,6 +189,10 @@ def stages_section(plan: Plan) -> Section | None:
     return Section("The order of opening", stages_in_words(plan), stage_rows(plan), stages_method(plan))
 
 
+def worst_day_section(plan: Plan) -> Section | None:
+    return Section("The worst day", insurance(plan), days_in_words(plan)) if plan.worst_case else None
+
+
 def left_out_section(scenario: Scenario) -> Section | None:
     parts = [
         pd.DataFrame({"Layer": kind.title, "Name": gone.names, "Weight": gone.weights, "Why": gone.reasons})
@@ -201,5 +206,5 @@ def left_out_section(scenario: Scenario) -> Section | None:
 
 
 def plan_sections(problem: Problem, plan: Plan) -> list[Section]:
-    found = [today_section(plan), facilities_section(plan, planar=problem.scenario.planar)]
+    found = [today_section(plan), worst_day_section(plan), facilities_section(plan, planar=problem.scenario.planar)]
     return list(filter(None, [*found, groups_section(problem.scenario, plan), leeway_section(problem, plan)]))

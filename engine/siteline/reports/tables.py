@@ -9,6 +9,7 @@ import shapely
 from siteline.files.writing.columns import free_names, typed
 from siteline.model.arrays import sums
 from siteline.model.plan import UNSERVED, Plan, shares_of
+from siteline.planning.worst_case import on_worst_day
 from siteline.reports.routes import flow_trips
 from siteline.scenarios.problem import Problem
 from siteline.scenarios.scenario import layer_of
@@ -46,6 +47,10 @@ def assignment_table(problem: Problem, plan: Plan, *, with_numbers: bool = True)
         ours["expected_cover" if plan.captured_weight is None else "captured_share"] = plan.chances
     if plan.today_distances is not None:
         ours["today_distance"] = plan.today_distances
+    if plan.worst_case:
+        day = on_worst_day(problem.scenario, plan)[1]
+        ours["worst_day_facility"] = np.array([site.name for site in day.facilities] + [None], object)[day.assignment]
+        ours["worst_day_distance"] = day.distances
     if plan.flows is not None:
         shares = shares_of(plan, problem.weights)
         ours["served_weight"] = sums(shares.rows, shares.weights, len(demand))

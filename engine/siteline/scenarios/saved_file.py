@@ -306,6 +306,10 @@ def _check_plan(plan: Plan, scenario: Scenario) -> None:
     require(all(0 <= own.facility < len(plan.facilities) for own in plan.leeway), "a leeway does not fit")
     new = [number for number, site in enumerate(plan.facilities) if not site.existing]
     require(sorted(stage.facility for stage in plan.stages) in ([], new), "the stages do not fit")
+    if worst := plan.worst_case:
+        crossings = sum(len(layer_of(scenario, role)) for role in ("bridges", "streets"))
+        count = {"bridge": crossings, "facility": len(plan.facilities)}.get(request_of(plan).survive or "", 0)
+        require(worst.lost is not None and 0 <= worst.lost < count, "a worst day does not fit")
     shapely.from_wkt([own.wkt for own in plan.leeway])
     distance_named(plan.distance)
     objective_named(plan.objective)

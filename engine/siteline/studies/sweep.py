@@ -28,6 +28,11 @@ _FIGURES = (
     "unserved_weight", "lower_bound", "stop_reason", "seconds", "unit", "fair_distance", "attendance",
     "captured_weight", "expected_covered_weight", "covered_twice_weight", "riding_weight",
 )  # fmt: skip
+_WORST_CASE = {
+    "worst_case": "name",
+    "worst_objective_value": "objective_value",
+    "worst_unserved_weight": "unserved_weight",
+}
 _VARIED = [name for name, option in OPTIONS.items() if option.sweeps]
 _FIRST_COLUMNS = ("k", "solver", "distance", "mode", "seed")  # others follow the figures, so that no column moves
 
@@ -108,5 +113,6 @@ def _row(saved: bytes, request: Request) -> dict[str, Any]:
         if request.prove:
             plan = with_guarantee(_scenario(saved), plan, Control())
     except SitelineError as error:
-        return dict.fromkeys(("facilities", *_FIGURES)) | {"error": str(error)}
-    return {"facilities": len(plan.facilities), **{name: getattr(plan, name) for name in _FIGURES}, "error": None}
+        return dict.fromkeys(("facilities", *_FIGURES)) | {"error": str(error)} | dict.fromkeys(_WORST_CASE)
+    figures = {"facilities": len(plan.facilities), **{name: getattr(plan, name) for name in _FIGURES}, "error": None}
+    return figures | {column: getattr(plan.worst_case, name, None) for column, name in _WORST_CASE.items()}
