@@ -93,6 +93,14 @@ def test_plans_and_bounds_agree_with_enumeration(objective):
     assert proved >= 3
 
 
+@pytest.mark.parametrize(
+    ("seed", "objective"), [(59, "cover"), (59, "fewest"), (102, "cover")], ids=["edge", "edge for fewest", "door"]
+)
+def test_the_best_site_may_walk_to_a_street_in_a_zone(seed, objective):
+    plan, best, _ = check(seed, objective)
+    assert plan.objective_value <= best
+
+
 def one_street(**layers):
     """Only a site between 480 and 520 m has both 100 and 900 within 420."""
     street = shapes(shapely.LineString([(0, 0), (1000, 0)]))

@@ -82,6 +82,17 @@ class Ground:
         line, edge = self._clear_edges.query(lines, predicate="intersects")
         return shapely.get_coordinates(shapely.intersection(lines[line], self._clear_edges.geometries[edge]))
 
+    def along_edges(self, near: Floats, within: Floats, count: int) -> Floats:
+        """So many points, evenly spread over the ground's edges that come within these distances of these places."""
+        found = self._clear_edges.query(shapely.points(near), predicate="dwithin", distance=within)[1]
+        if not len(found):
+            return near[:0]
+        edges = self._clear_edges.geometries[np.unique(found)]
+        ends = np.cumsum(shapely.length(edges))
+        spots = (np.arange(count) + 0.5) / max(count, 1) * ends[-1]
+        edge = np.searchsorted(ends, spots)
+        return shapely.get_coordinates(shapely.line_interpolate_point(edges[edge], spots - np.append(0, ends)[edge]))
+
     def on(self, pieces: Collection[int]) -> Shapes:
         """The clear polygons on these pieces of land."""
         parts, piece = self._parts

@@ -1,7 +1,7 @@
 """Free sites for `cover`, `attendance` and `fewest`, where the distance can list the places that hold a best plan.
 
 The choice is then a discrete one, and its bound holds for sites anywhere. Some listed places may not be built on. The
-plan leaves them out and the bound keeps them, and the nearest allowed places to the best of them are tried too.
+plan leaves them out and the bound keeps them, and allowed places near the best of them are tried too.
 
 Demand that is too large to list the places for is aggregated, and then has no bound. But `fewest` takes some of the
 points and adds those that it misses, and a bound for some holds for all.
@@ -13,6 +13,7 @@ from functools import cached_property
 
 import numpy as np
 from scipy.sparse import csr_array, vstack
+from scipy.spatial.distance import cdist
 
 from siteline.model.arrays import Floats, Ints, Mask
 from siteline.model.errors import CancelledError
@@ -40,6 +41,7 @@ _FIRST, _SAMPLE = 128, 400
 _MOST_ENTRIES = 3e6  # pairs of a place and a point that it covers; twice as many took 1 GB to list
 _MOST_WORK = 8e7  # points times the work of measuring one site
 _MEASURED = 300  # further places that are tried at a time; each costs a search of the whole network
+_OFF_STREET_WORK = 4e5  # sites times the work of measuring one: all of `_MEASURED` in a town, a few dozen in a city
 _THOROUGH = 4e4  # sites times the work of measuring one, up to which ties are broken by a full search of small moves
 _PROVED = 1 - 5e-7  # of a plan's value: trips to junctions are rounded down to single precision
 _TRIES = 4  # to replace sites that reach fewer than was listed. Only `fewest` must go on until none does
@@ -247,10 +249,26 @@ class _Search:
         barred = ~self.sets.is_site
         if not barred[relaxed.sites].any():
             return self._among_sites(relaxed.sites, replace(run, effort=Effort.QUICK)).sites, relaxed.bound
-        wanted = np.union1d(relaxed.sites[barred[relaxed.sites]], self._next_best(relaxed.sites, barred))
-        self._add(np.unique(generation.allowed(self.problem, self.sets.xy[wanted]), axis=0))
+        wanted = relaxed.sites[barred[relaxed.sites]]
+        nearest = generation.allowed(
+            self.problem, self.sets.xy[np.union1d(wanted, self._next_best(relaxed.sites, barred))]
+        )
+        self._add(np.unique(np.vstack([nearest, self._off_the_streets(wanted)]), axis=0))
         last = brief if self.objective.kind is Kind.COUNT else run  # a sum's bound guides its search too
         return self._among_sites(choice.sites, last).sites, relaxed.bound
+
+    def _off_the_streets(self, wanted: Ints) -> Floats:
+        """Sites that walk to a barred street, and so may stand in for these barred places.
+
+        They lie along the edge of what is barred, or at the doors of those whom no listed site covers.
+        """
+        problem, xy, covers = self.problem, self.sets.xy[wanted], self.sets.covers[wanted].toarray() > 0
+        count = int(min(_MEASURED, _OFF_STREET_WORK / problem.distance.site_work(len(self.demand.rows))))
+        spans = np.where(covers, cdist(xy, problem.points[self.demand.rows]), 0).max(axis=1)
+        has_no_site = self.sets.covers[np.flatnonzero(self.sets.is_site)].sum(axis=0) == 0
+        rows = self.demand.rows[has_no_site]
+        doors = problem.points[rows[np.argsort(-problem.weights[rows], kind="stable")[:count]]]
+        return generation.allowed(problem, np.vstack([problem.ground.along_edges(xy, spans, count), doors]))
 
     def _among_sites(self, start: Ints, run: Run) -> Choice:
         """Where two streets are drawn over each other, a site may join the other one. So the chosen are measured."""
