@@ -4,7 +4,7 @@ import streamlit as st
 
 from siteline_ui.lessons import LESSONS
 from siteline_ui.panels.common.banner import say
-from siteline_ui.panels.learn import kmeans_view, routes_view
+from siteline_ui.panels.learn import kmeans_view, routes_view, survival_view
 from siteline_ui.shell import enter_page, page_named
 from siteline_ui.visitor import remembered, workspace
 from siteline_ui.workspace import Workspace
@@ -21,7 +21,12 @@ def lessons_view(_: Workspace) -> None:
     st.code("/?example=isfahan-22&k=3&solver=kmeans&distance=p2d&seed=1", language=None)
 
 
-VIEWS = {"Four ways to measure a trip": routes_view, "K-means, step by step": kmeans_view, "Lessons": lessons_view}
+VIEWS = {
+    "Four ways to measure a trip": routes_view,
+    "K-means, step by step": kmeans_view,
+    "The cheapest plan and the safest": survival_view,
+    "Lessons": lessons_view,
+}
 
 enter_page()
 space = workspace()

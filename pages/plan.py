@@ -142,7 +142,7 @@ else:
     inputs_table(space.scenario)
 
 if views := closer_views(space, solved):
-    one_of(views, "Look closer", "Stages" if staged else "Facilities" if solved else None)
+    one_of(views, "Look closer", "Stages" if staged else next(iter(views)) if solved else None)
 with st.container():
     show_notices(space, result.under_the_map(solved.value, answers) if solved else [])
 if solved and (read := columns_read(solved.value)):

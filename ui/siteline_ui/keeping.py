@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from siteline.model import Control, InputError, Plan, Request
-from siteline.planning import evaluate_plan, with_leeway
+from siteline.planning import evaluate_plan, with_leeway, with_worst_case
 from siteline.scenarios import Case, Project, Scenario, Study, layer_of
 from siteline.studies import STUDIES
 from siteline_ui.dragging import DRAGGED
@@ -67,7 +67,7 @@ def score_sites(space: Workspace, plan: Plan, *, quickly: bool = False) -> None:
     """Make a plan's sites the plan of the scenario as it is now. `quickly` leaves the leeway out."""
 
     def work(scenario: Scenario, request: Request, control: Control) -> Plan:
-        held = evaluate_plan(scenario, request, control, plan)
+        held = with_worst_case(scenario, evaluate_plan(scenario, request, control, plan), control)
         return held if quickly else with_leeway(scenario, held, control)
 
     new = sum(not site.existing for site in plan.facilities)

@@ -15,3 +15,5 @@ from .stages.finding import stage_assignments as stage_assignments
 from .stages.finding import with_stages as with_stages
 from .warmup import prepared as prepared
 from .warmup import warm_up as warm_up
+from .worst_case import on_worst_day as on_worst_day
+from .worst_case import with_worst_case as with_worst_case

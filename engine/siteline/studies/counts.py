@@ -22,7 +22,8 @@ def plans_by_count(scenario: Scenario, request: Request, control: Control, *, mo
     problem = prepared(scenario, request, control)
     most = min(most, problem.distinct_points, most if problem.candidates is None else len(problem.candidates))
     plans = {}
-    for k in range(0 if len(layer_of(scenario, "existing")) else 1, most + 1):
+    fewest = 2 if request.survive == "facility" else 1  # one alone cannot survive its own loss
+    for k in range(max(fewest - len(layer_of(scenario, "existing")), 0), most + 1):
         try:
             plans[k] = run_solver(scenario, replace(request, k=k), control.titled(f"k = {k} of {most}"))
         except CancelledError:

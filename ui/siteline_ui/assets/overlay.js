@@ -9,7 +9,7 @@ Siteline.overlay = {
     this.key ||= Siteline.control("bottomright", "sl-title sl-legend");
     const entries = heat && !Siteline.plan ? [[this.HEAT[0], "Low weight"], [this.HEAT.at(-1), "High weight"]] : [...Siteline.streets.key(), ...(overlay?.key || [])];
     if (leeway) entries.push([Siteline.css("ink"), leeway.title]);
-    if (Siteline.plan?.closed.length) entries.push(["#b3261e", "Closes: the crossed square"]);
+    if (Siteline.plan?.closed.length) entries.push(["#b3261e", Siteline.plan.closedKey || "Closes: the crossed square"]);
     this.key.hidden = !entries.length;
     this.key.replaceChildren();
     if (Siteline.streets.key().length) Siteline.element("strong", "", this.key, Siteline.streets.network.title);

@@ -1,4 +1,4 @@
-"""The Learn page's two demonstrations, on small made-up maps."""
+"""The Learn page's demonstrations: two on small made-up maps, and one on Isfahan."""
 
 from dataclasses import replace
 from functools import cache, partial
@@ -9,7 +9,7 @@ import shapely
 import streamlit as st
 
 from siteline.distances import DISTANCES
-from siteline.lessons import kmeans_steps
+from siteline.lessons import cheapest_and_safest, kmeans_steps, moral
 from siteline.model import Layer, Plan, Travel, amount, colour
 from siteline.scenarios import Scenario, prepare
 from siteline.studies import COMPARED
@@ -17,6 +17,7 @@ from siteline_ui.map import overlays
 from siteline_ui.map.content import plan_content, scenario_content
 from siteline_ui.map.edits import apply_edits
 from siteline_ui.map.widget import show_map
+from siteline_ui.map.worst_day import show_days
 from siteline_ui.panels.common.banner import banner
 from siteline_ui.visitor import remembered
 from siteline_ui.workspace import Workspace
@@ -38,6 +39,12 @@ _STARTS = {
     "A bad start": ([(8, 50), (12, 32), (64, 26)], "Two centres share one town and never leave it."),
     "A mean in the river": ([(20, 20), (90, 8)], "One town lies on both banks, so its middle is water."),
 }
+_LOSSES = {"One bridge is blocked": "bridge", "One facility is out": "facility"}
+_QUESTIONS = {
+    "bridge": "For the class: add facilities. Why does a blocked bridge matter less once each bank has its own?",
+    "facility": "For the class: why do two facilities end up side by side? Would a council accept that?",
+}
+_both_plans = cache(cheapest_and_safest)
 
 
 def routes_view(space: Workspace) -> None:
@@ -88,6 +95,20 @@ def kmeans_view(space: Workspace) -> None:
     banner(space, "learn", _STARTS[chosen][1], detail)
     content = scenario_content(scenario) | _board("kmeans") | {"plan": plan_content(scenario, plan)}
     show_map(space, "kmeans map", content | {"lesson": True, "still": True}, height=590)
+
+
+def survival_view(space: Workspace) -> None:
+    with st.sidebar:
+        lost = _LOSSES[remembered(space, st.radio, "On a bad day", next(iter(_LOSSES)), options=list(_LOSSES))]
+        k = remembered(space, st.slider, "Facilities", 2, min_value=2, max_value=6)
+    with st.spinner("Making both plans, and trying each on every bad day."):
+        scenario, cheapest, safest = _both_plans(lost, k)
+    banner(space, "learn", *moral(cheapest, safest))
+    view = {"id": "survival", "centre": None}
+    for title, plan in (("The cheapest plan", cheapest), ("The safest plan", safest)):
+        st.markdown(f"**{title}**, and its average trip")
+        show_days(space, scenario, plan, title, height=265, view=view, group="survival")
+    st.caption(f"{_QUESTIONS[lost]} The demand is synthetic, and the river schematic.")
 
 
 def _board(name: str) -> dict[str, Any]:

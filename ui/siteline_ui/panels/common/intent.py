@@ -67,7 +67,7 @@ def goals_for(question: Question) -> list[str]:
     def suits(name: str) -> bool:
         if OBJECTIVES[name].counts_facilities:
             return question not in (CLOSE, JUDGE) and not question.survive
-        return not issubclass(OBJECTIVES[name], JointObjective) or not (question in (MOVE, CLOSE) or question.survive)
+        return not issubclass(OBJECTIVES[name], JointObjective) or question not in (MOVE, CLOSE)
 
     return list(filter(suits, OBJECTIVES))
 

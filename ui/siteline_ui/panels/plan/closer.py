@@ -10,7 +10,14 @@ from siteline.files import possible_groups
 from siteline.model import Control, Plan, request_of, travel_of
 from siteline.objectives import objective_of
 from siteline.planning import with_another_leeway, with_its_groups
-from siteline.reports import gainers_and_losers, group_measures, group_titles, groups_section, leeway_section
+from siteline.reports import (
+    gainers_and_losers,
+    group_measures,
+    group_titles,
+    groups_section,
+    leeway_section,
+    worst_day_section,
+)
 from siteline.scenarios import groups_of, layer_of, prepare, with_groups, without_coordinates
 from siteline.studies import (
     closing_costs,
@@ -23,6 +30,7 @@ from siteline.studies import (
     plans_by_moves,
 )
 from siteline_ui import charts
+from siteline_ui.map.worst_day import show_days
 from siteline_ui.panels.common.banner import progress, say, section_table
 from siteline_ui.panels.common.intent import question_of
 from siteline_ui.panels.plan.result import facilities
@@ -36,16 +44,19 @@ from siteline_ui.workspace import Result, Work, Workspace
 def closer_views(space: Workspace, solved: Result | None) -> dict[str, Callable[[], object]]:
     """Those that apply."""
     views: dict[str, Callable[[], object]] = {}
+    if solved and solved.value.worst_case:
+        views["The worst day"] = partial(_worst_day, space, solved)
     if solved:
         views["Facilities"] = partial(facilities, solved.scenario, solved.value)
         views["Who gains"] = partial(_groups, space, solved)
     if solved and not all(site.existing for site in solved.value.facilities):
         if not solved.value.closed and question_of(space.request).builds:
             views["Stages"] = partial(stages_view, space, solved)
-        views["Leeway"] = partial(_leeway, space, solved)
+        if not space.request.survive:
+            views["Leeway"] = partial(_leeway, space, solved)
     if len(layer_of(space.scenario, "existing")) > 1:
         views["Closing each"] = partial(_study, space, "losses", "Close each in turn", closing_costs, _losses)
-    if len(layer_of(space.scenario, "existing")):
+    if len(layer_of(space.scenario, "existing")) and not space.request.survive:
         views["How many to move"] = partial(
             _study, space, "moves", "Try 1 to 5 moves", partial(plans_by_moves, most=5), partial(_moves, space)
         )
@@ -69,6 +80,15 @@ def _study(space: Workspace, task: str, label: str, work: Work, show: Callable[[
         st.caption("An input has changed since this was worked out.")
     if done:
         show(done)
+
+
+def _worst_day(space: Workspace, solved: Result) -> None:
+    scenario, plan = solved.scenario, solved.value
+    if not without_coordinates(scenario, plan):
+        show_days(space, scenario, plan, "days", height=380)
+    if section := worst_day_section(plan):
+        say(section.sentence or "These sites were given, so there is no cheapest plan to set them beside.")
+        section_table(section, row_height=28)
 
 
 def _losses(done: Result) -> None:

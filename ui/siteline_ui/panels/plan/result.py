@@ -16,9 +16,11 @@ from siteline.model import (
     of_level,
     people,
     price_unit,
+    request_of,
     trip,
 )
-from siteline.reports import facilities_section, gain_over_today, how_it_ended, own_shares
+from siteline.objectives import objective_of
+from siteline.reports import facilities_section, gain_over_today, how_it_ended, insurance, own_shares
 from siteline.scenarios import Scenario, layer_of, without_coordinates
 from siteline_ui.keeping import free_name, keep
 from siteline_ui.panels.common.banner import undo_button
@@ -64,6 +66,12 @@ def plan_figures(plan: Plan) -> dict[str, tuple[str, str]]:
         del found["True cost"]  # it says nothing new, and the room is needed
     if shares := own_shares(plan):  # they come first, and take the room of figures that say less
         found = {title: (share, "") for title, share in shares.items()} | dict(list(found.items())[:2])
+    if plan.worst_case:
+        objective = objective_of(request_of(plan))
+        number, _, unit = objective.reading(plan.worst_case, plan).partition(" ")
+        found = dict(list(found.items())[:3]) | {
+            f"Worst day: {objective.measure(plan).removeprefix('the ')}": (number, unit)
+        }
     if plan.radius:
         found[f"Within {plan.radius:g} {plan.unit}"] = covered_share(plan), ""
     if plan.fixed_cost:
@@ -82,7 +90,11 @@ def plan_detail(plan: Plan) -> str:
     warned = f" See {counted(count, 'warning')}." if count else ""
     if own := plan.solver_figures:
         thinned += f" {', '.join(f'{name} = {amount(value)}' for name, value in own.items())}."
-    return " ".join(filter(None, [gain_over_today(plan), plan.bound, how_it_ended(plan)])) + thinned + warned
+    return (
+        " ".join(filter(None, [insurance(plan), gain_over_today(plan), plan.bound, how_it_ended(plan)]))
+        + thinned
+        + warned
+    )
 
 
 def colouring_setting(space: Workspace, plan: Plan) -> str:
