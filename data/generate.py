@@ -245,14 +245,17 @@ def coquimbo() -> dict[str, Any]:
         "obstacles": "sea.geojson",
         "streets": "streets.csv.gz",
         "places": "places.geojson",
+        "gtfs": "buses.json.gz",
     }
     return {
         "coquimbo": {
             "title": "Coquimbo and La Serena, Chile",
-            "about": "Real streets, from AequilibraE's model and OpenStreetMap. The population's source is not stated.",
+            "about": "Real streets and one bus line, from AequilibraE's model and OpenStreetMap. The population's "
+            "source is not stated.",
             "settings": {"k": 6, "distance": "streets", "mode": "drive"},
             "files": {role: f"coquimbo-{name}" for role, name in files.items()},
-            "credit": "Streets and zones: AequilibraE (population's source not stated). Places: GeoNames, CC BY 4.0",
+            "credit": "Streets, zones and LISERCO's bus line: AequilibraE (population's source not stated). "
+            "Places: GeoNames, CC BY 4.0",
         }
     }
 

@@ -9,8 +9,8 @@ from data.generate import generate
 from siteline.geometry.rings import parts_of
 from siteline.scenarios.examples import bundled_examples, load_example
 from siteline.scenarios.preparing import prepare
-from siteline.scenarios.scenario import layer_of
-from tests.helpers import EXAMPLES
+from siteline.scenarios.scenario import layer_of, timetable_of
+from tests.helpers import EXAMPLES, points
 
 
 def test_the_generator_makes_the_committed_files(tmp_path):
@@ -50,3 +50,11 @@ def test_the_real_city_has_its_people_streets_sea_and_credit():
     assert (len(plan.assignment), plan.served_weight) == (133, 451_899) and len(layer_of(city, "streets")) > 19_000
     assert all(name in plan.credit for name in ("AequilibraE", "OpenStreetMap", "not stated"))
     assert layer_of(city, "obstacles").geometry[0].contains(shapely.Point(-71.31, -29.92))
+
+
+def test_the_real_city_has_its_bus_line_with_every_trip_of_the_published_feed():
+    city = load_example("coquimbo")
+    (feed,) = timetable_of(city)
+    assert (len(feed.lines), len(feed.stop_names), len(feed.trip_starts), feed.notes) == (1, 78, 1_007, ())
+    plan = siteline.score(city.replace(existing=points([(-71.3361, -29.9676)])), mode="transit")  # the hospital
+    assert plan.riding_weight > 50_000 and not plan.unserved_weight and "LISERCO" in plan.credit

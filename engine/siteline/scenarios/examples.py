@@ -1,5 +1,6 @@
 """The bundled examples, which data/generate.py makes."""
 
+import gzip
 import json
 from dataclasses import dataclass, replace
 from functools import cache
@@ -9,6 +10,8 @@ from typing import Any
 from siteline.files.read import read_layer
 from siteline.files.source import Choices
 from siteline.model.errors import InputError
+from siteline.model.modes.transit import GTFS
+from siteline.scenarios.saved_file import read_feed
 from siteline.scenarios.scenario import Scenario, layer_of, with_layers
 
 _INSTALLED = Path(__file__).parents[1] / "example_data"
@@ -38,6 +41,8 @@ def load_example(name: str) -> Scenario:
     example = bundled_examples()[name]
     paths: dict[str, Any] = {role: FOLDER / file for role, file in example.files.items()}
     places = [read_layer(paths.pop("places"), "places", Choices())] if "places" in paths else []
-    scenario = Scenario(**paths, crs=example.crs, name=example.title)
+    # A timetable is bundled as it was read. Parsing its tables would delay everyone, also those who go by car.
+    feed = read_feed(gzip.decompress(paths.pop(GTFS).read_bytes())) if GTFS in paths else None
+    scenario = Scenario(**paths, gtfs=feed, crs=example.crs, name=example.title)
     # The credit goes with the layers, so that it lasts when the demand is replaced and the streets are kept.
     return with_layers(scenario, *places, *(replace(layer_of(scenario, role), credit=example.credit) for role in paths))

@@ -206,6 +206,15 @@ def project_document(project: Project, part: Part) -> bytes:
     return msgspec.json.encode(file, enc_hook=_encoded)
 
 
+def feed_document(feed: Feed) -> bytes:
+    """A feed alone, as a saved file holds it."""
+    return msgspec.json.encode(feed, enc_hook=_encoded)
+
+
+def read_feed(document: bytes) -> Feed:
+    return checked_feed(msgspec.json.decode(document, type=Feed, dec_hook=_decoded))
+
+
 def saved_document(file: Upload) -> bytes:
     check_limit("file_mb", len(file.data) / 1e6, file.name)
     members = unpacked(file) if file.data.startswith(b"PK") else []

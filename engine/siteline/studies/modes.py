@@ -7,6 +7,7 @@ from siteline.distances import DISTANCES
 from siteline.model.control import Control
 from siteline.model.errors import CancelledError, InputError
 from siteline.model.figures import by_mode, trip
+from siteline.model.modes.transit import TRANSIT
 from siteline.model.plan import Plan, request_of, travel_of
 from siteline.model.travel import MODES, STREETS
 from siteline.planning.evaluation import evaluate_plan
@@ -39,6 +40,8 @@ def compare_modes(scenario: Scenario, plans: Sequence[Plan], control: Control) -
         return {}
     found = {}
     for name in possible_modes(scenario):
+        if name == TRANSIT != request.mode:  # nobody has chosen its day and hour
+            continue
         asked, own = request.travelling(request.travel.by(name)), control.titled(MODES[name].title)
         try:
             best = plans[-1] if travel_of(plans[-1]) == asked.travel else run_solver(scenario, asked, own)
