@@ -53,6 +53,10 @@ class Feed:
     area: tuple[float, float, float, float] | None = None  # west, south, east and north, if stops beyond were cut off
     notes: tuple[Notice, ...] = ()
 
+    def is_a_copy_of(self, other: Feed) -> bool:
+        """Older or newer. The file's name alone does not tell, as many agencies call theirs gtfs.zip."""
+        return (self.source, self.agencies) == (other.source, other.agencies)
+
 
 Timetable: TypeAlias = tuple[Feed, ...]
 

@@ -5,6 +5,7 @@ import numpy as np
 from siteline.distances import DISTANCES, travel_title
 from siteline.model.errors import amount, listing
 from siteline.model.figures import price_unit
+from siteline.model.modes.transit import TRANSIT
 from siteline.model.plan import Plan, request_of
 from siteline.model.request import CUT_OFF
 from siteline.model.travel import DIRECTIONS, MATRIX, MODES
@@ -14,8 +15,9 @@ from siteline.reports import wording
 from siteline.reports.checking import how_read, title_of
 from siteline.scenarios.examples import bundled_examples
 from siteline.scenarios.problem import Problem
-from siteline.scenarios.scenario import Scenario, elevation_of, layer_of, true_travel
+from siteline.scenarios.scenario import Scenario, elevation_of, layer_of, timetable_of, true_travel
 from siteline.solvers import SOLVERS
+from siteline.transit.calendar import departure_of
 
 
 def assumptions(problem: Problem, plan: Plan) -> list[tuple[str, str]]:
@@ -27,9 +29,9 @@ def assumptions(problem: Problem, plan: Plan) -> list[tuple[str, str]]:
     found.append(("How sure", f"{plan.bound} {wording.how_it_ended(plan)}".strip()))
     sizes = np.atleast_1d(request.capacity or [])
     optional = {
+        "Timetable": _timetable(problem),
         "Hills": _hills(problem),
         "Price": f"{plan.price_per_km:g} per person and {price_unit(plan)}",
-        "Who rides": wording.who_rides(plan),
         "Radius": plan.radius and f"{plan.radius:g} {plan.unit}",
         "Capacity": listing(map(amount, sizes), 20),
         "Sharing": request.split and "A point's people may go to several facilities",
@@ -45,6 +47,13 @@ def assumptions(problem: Problem, plan: Plan) -> list[tuple[str, str]]:
 
 def files_read(scenario: Scenario) -> list[tuple[str, str]]:
     return [(title_of(role), text) for role, text in how_read(scenario).items()]
+
+
+def _timetable(problem: Problem) -> str:
+    if problem.travel.mode != TRANSIT or not (timetable := timetable_of(problem.scenario)):
+        return ""
+    feeds = listing((feed.source for feed in timetable), 20)
+    return f"{feeds}, on {departure_of(timetable, problem.travel):%A %Y-%m-%d from %H:%M}."
 
 
 def _hills(problem: Problem) -> str:

@@ -12,6 +12,7 @@ from .comparing import cost_of_ignoring as cost_of_ignoring
 from .comparing import street_ratios as street_ratios
 from .counts import advised_count as advised_count
 from .counts import plans_by_count as plans_by_count
+from .departures import plans_by_departure as plans_by_departure
 from .fairness import plans_by_aversion as plans_by_aversion
 from .modes import ByMode as ByMode
 from .modes import Comparison as Comparison
@@ -34,7 +35,10 @@ from .risk import PRESETS as PRESETS
 from .risk import read_risk_layer as read_risk_layer
 from .risk import risk_example as risk_example
 from .risk import risk_scenario as risk_scenario
+from .sections import departure_title as departure_title
+from .sections import how_measured as how_measured
 from .sections import of_bridges as of_bridges
+from .sections import of_departures as of_departures
 from .sections import of_distances as of_distances
 from .sections import of_fairness as of_fairness
 from .sections import of_losses as of_losses

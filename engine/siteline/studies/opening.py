@@ -26,6 +26,7 @@ STUDIES: Mapping[str, Any] = {
     "losses": Losses,
     "moves": dict[int, Plan],
     "fairness": list[Plan],
+    "departures": list[Plan],
 }
 
 

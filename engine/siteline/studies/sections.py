@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
+from datetime import datetime
 from typing import Any
 
 import pandas as pd
@@ -9,13 +10,15 @@ import pandas as pd
 from siteline.distances import DISTANCES, travel_title
 from siteline.model.control import Control
 from siteline.model.errors import InputError, listing
-from siteline.model.figures import cost_unit, people
+from siteline.model.figures import cost_unit, people, trip
+from siteline.model.modes.transit import TRANSIT
 from siteline.model.plan import Plan, request_of, travel_of
 from siteline.model.travel import MODES
 from siteline.reports.sections import Section
 from siteline.scenarios.saved_file import Case, Project, Study
-from siteline.scenarios.scenario import Scenario, true_travel
+from siteline.scenarios.scenario import Scenario, timetable_of, true_travel
 from siteline.solvers import SOLVERS
+from siteline.solvers.ranking import rank_by_mean_trip
 from siteline.studies.bridge_ranking import Closure, Findings, dearest_closure
 from siteline.studies.bridge_suggestions import Crossing, best_crossing, span_unit
 from siteline.studies.comparing import cost_of_ignoring
@@ -25,6 +28,7 @@ from siteline.studies.modes import Comparison, cost_in_minutes
 from siteline.studies.moves import Losses, enough_moves, gains_by_moves, least_missed
 from siteline.studies.racing import Race, who_won
 from siteline.studies.whatif import Measured, measure_cases, ranked
+from siteline.transit.calendar import departure_of
 
 _EARLIER = "This was worked out before an input changed."
 
@@ -35,6 +39,7 @@ def _trips(plan: Plan) -> dict[str, object]:
         f"Average trip ({plan.unit})": plan.mean_distance,
         f"9 in 10 are within ({plan.unit})": plan.p90_distance,
         f"Longest trip ({plan.unit})": plan.max_distance,
+        "Ride (%)": None if plan.riding_weight is None else round(100 * plan.riding_weight / (plan.served_weight or 1)),
         "Unserved": plan.unserved_weight or None,
     }
 
@@ -171,15 +176,45 @@ def of_scenarios(measured: Sequence[Measured]) -> Section:
         {
             "Rank": rank,
             "Scenario": case.name,
+            "Leaving": _leaving(case),
             "Facilities": len(case.plan.facilities),
             f"Cost ({cost_unit(case.plan)})": case.plan.cost,
         }
         | _trips(case.plan)
         for rank, case in enumerate(order, start=1)
     )
-    sentence = f"{order[0].name} ranks first. All are measured the same way: {travel_title(travel_of(order[0].plan))}."
+    sentence = f"{order[0].name} ranks first. {how_measured(order)}"
     note = "Ranked by the share of people who go without, then by the average trip."
     return Section("What-ifs side by side", sentence, _table(rows), note)
+
+
+def how_measured(cases: Sequence[Measured]) -> str:
+    way, times = travel_title(travel_of(cases[0].plan)), set(map(_leaving, cases))
+    if len(times) > 1:
+        return f"They are measured by {way.lower()}, each at its own day and hour."
+    return f"All are measured the same way: {', '.join(filter(None, [way, *times]))}."
+
+
+def _leaving(case: Measured) -> str | None:
+    travel = travel_of(case.plan)
+    return departure_title(departure_of(timetable_of(case.scenario), travel)) if travel.distance == TRANSIT else None
+
+
+def departure_title(leaves: datetime | str | None) -> str:
+    return f"{datetime.fromisoformat(str(leaves)):%A %Y-%m-%d %H:%M}"
+
+
+def of_departures(plans: Sequence[Plan]) -> Section:
+    titles = [departure_title(request_of(plan).depart) for plan in plans]
+    sentence = f"Leaving on {titles[0]}, the average trip is {trip(plans[0].mean_distance, plans[0])}."
+    if worst := max(range(1, len(plans)), key=lambda at: rank_by_mean_trip(plans[at]), default=None):
+        sentence += f" The worst other time is {titles[worst]}, with {trip(plans[worst].mean_distance, plans[worst])}."
+    rows = ({"Leaving": title} | _trips(plan) for title, plan in zip(titles, plans, strict=True))
+    note = (
+        "Tried are a weekday at 08:00, 13:00 and 20:00, and Saturday and Sunday at 10:00. One that is missing has no "
+        "vehicle under way, so everyone would walk."
+    )
+    return Section("Other days and hours", sentence, _table(rows), note)
 
 
 def sections_of(study: Study) -> list[Section]:
@@ -189,7 +224,7 @@ def sections_of(study: Study) -> list[Section]:
         return [of_fairness(study.value, study.request.aversion)]
     makers: dict[str, Callable[[Any], Section]] = {
         "race": of_race, "counts": of_counts, "bridges": of_bridges, "crossings": of_crossings, "losses": of_losses,
-        "moves": of_moves,
+        "moves": of_moves, "departures": of_departures,
     }  # fmt: skip
     return [makers[study.kind](study.value)]
 

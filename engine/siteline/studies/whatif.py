@@ -11,6 +11,7 @@ from siteline.model.arrays import Floats, Shape
 from siteline.model.control import Control
 from siteline.model.errors import InputError, amount
 from siteline.model.figures import people, trip
+from siteline.model.modes.transit import TRANSIT
 from siteline.model.plan import Plan, changes_between, request_of, travel_of
 from siteline.model.travel import Travel
 from siteline.networks.ferries import Ferry, ferries_of
@@ -80,18 +81,26 @@ def with_bridge(scenario: Scenario, line: Shape, name: str = "") -> Scenario:
 
 
 def measure_cases(cases: Sequence[Case], travel: Travel, control: Control) -> list[Measured]:
-    """Each case's sites measured in one way. A case with no plan is solved first."""
+    """Each case's sites measured in one way. A case with no plan is solved first.
+
+    By public transport, a case that has a day and an hour keeps them, since its feeds may cover no other.
+    """
     measured = []
     for case in cases:
         own = control.titled(case.name)
         try:
             plan = case.plan or run_solver(case.scenario, case.request, own)
-            if travel_of(plan) != travel:
-                plan = evaluate_plan(case.scenario, case.request.travelling(travel), own, plan)
+            ruler = _at_own_time(travel, case)
+            if travel_of(plan) != ruler:
+                plan = evaluate_plan(case.scenario, case.request.travelling(ruler), own, plan)
         except InputError as error:
             raise InputError(f"{case.name}: {error}") from None
         measured.append(Measured(case.name, case.scenario, plan))
     return measured
+
+
+def _at_own_time(travel: Travel, case: Case) -> Travel:
+    return replace(travel, depart=case.request.depart) if travel.mode == case.request.mode == TRANSIT else travel
 
 
 def ranked(cases: Sequence[Measured]) -> list[Measured]:

@@ -8,6 +8,7 @@ import numpy as np
 
 from siteline.model.arrays import Ints, Mask
 from siteline.model.timetable import DAY, Feed, Timetable
+from siteline.model.travel import Travel
 
 USUAL_TIME = time(8)
 _TUESDAY = 1
@@ -48,6 +49,13 @@ def usual_departure(timetable: Timetable) -> datetime | None:
     most = max(days.values())
     usual = Counter(count for count in days.values() if count >= _NEARLY_ALL * most).most_common(1)[0][0]
     return datetime.combine(next(day for day, count in days.items() if count == usual), USUAL_TIME)
+
+
+def departure_of(timetable: Timetable, travel: Travel) -> datetime:
+    """When the window opens, for trips that have been measured."""
+    leaves = datetime.fromisoformat(travel.depart) if travel.depart else usual_departure(timetable)
+    assert leaves is not None
+    return leaves
 
 
 def days_in_words(timetable: Timetable) -> str:
