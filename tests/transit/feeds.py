@@ -1,6 +1,7 @@
 """Small feeds, written as files, along streets that are laid out in metres."""
 
 import shutil
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -75,6 +76,10 @@ def write_feed(folder, stops, vehicles, changes=()):
     for name, (header, rows) in tables.items():
         (folder / f"{name}.txt").write_text("\n".join([header, *(",".join(map(str, row)) for row in rows)]))
     return folder
+
+
+def zipped(folder):
+    return Path(shutil.make_archive(folder, "zip", folder))
 
 
 def shuttle(stops, minutes_apart=10, hop=2):

@@ -96,7 +96,7 @@ def test_every_kind_of_study_comes_back():
             run_solver(scenario, replace(auto[1], objective="fair", aversion=one), Control()) for one in (0.0, 1.0)
         ],
     }
-    assert values.keys() == STUDIES.keys()
+    assert values.keys() == STUDIES.keys() - {"departures"}  # which test_timetables.py saves
     space.change(scenario)
     space.results = {kind: Result(scenario, asked[1], value) for kind, value in values.items()}
     projects.save_if_changed(space)

@@ -6,7 +6,7 @@ from itertools import product, starmap
 
 import shapely
 
-from siteline.files import PLANAR, Source
+from siteline.files import PLANAR, Source, Upload
 from siteline.model import (
     DEFAULT_DISTANCE,
     DEFAULT_SOLVER,
@@ -14,6 +14,8 @@ from siteline.model import (
     MATRIX_ROLES,
     MODES,
     ROLES,
+    TRANSIT,
+    Feed,
     InputError,
     Layer,
     Travel,
@@ -28,6 +30,7 @@ from siteline.scenarios import (
     layer_of,
     load_example,
     matrix_of,
+    possible_modes,
     settings_of,
     timetable_of,
     with_answers,
@@ -35,6 +38,7 @@ from siteline.scenarios import (
     with_layers,
     without_coordinates,
 )
+from siteline_ui.departing import settle_departure
 from siteline_ui.workspace import View, Workspace, new_request
 
 
@@ -56,11 +60,12 @@ def take_layers(space: Workspace, *new: Layer) -> None:
         )
     # Heights go with the streets that they were cut to.
     has_moved = planar != space.scenario.planar or (space.example and elsewhere)
+    feeds = [feed for feed in timetable_of(space.scenario) if not (has_moved and _is_the_examples(space, feed))]
     bare = Scenario(
         **asdict(settings_of(space.scenario)),
         matrix=matrix_of(space.scenario),
         elevation=None if has_moved else elevation_of(space.scenario),
-        gtfs=None if planar else timetable_of(space.scenario),
+        gtfs=None if planar else feeds,
         crs=PLANAR if planar else None,
     )
     noted = {role: old for role, old in layers.items() if old.notes}  # an empty layer may have something to say
@@ -77,8 +82,14 @@ def take_layers(space: Workspace, *new: Layer) -> None:
         space.example = None if "demand" in given else space.example
     if by_matrix:
         space.request = space.request.travelling(Travel(MATRIX))
+    if space.request.mode == TRANSIT and not timetable_of(scenario):
+        space.request = space.request.travelling(Travel())
     if space.request.solver not in solvers_for(scenario):
         space.ask(solver=DEFAULT_SOLVER, options={})
+
+
+def _is_the_examples(space: Workspace, feed: Feed) -> bool:
+    return bool(space.example) and any(map(feed.is_a_copy_of, timetable_of(load_example(space.example or ""))))
 
 
 def own_places(space: Workspace) -> list[Layer]:
@@ -88,11 +99,13 @@ def own_places(space: Workspace) -> list[Layer]:
 
 
 def take_osm(space: Workspace, found: Mapping[str, Layer]) -> None:
-    """What the extract lacks leaves the visitor's own alone. With streets, trips become minutes on foot."""
+    """What the extract lacks leaves the visitor's own alone. With streets, trips become minutes."""
     had = {role for role in found if len(layer_of(space.scenario, role)) and not space.example}
     take_layers(space, *(layer for role, layer in found.items() if len(layer) or role not in had))
     if len(found["streets"]) and space.request.distance == DEFAULT_DISTANCE:
-        space.request = space.request.travelling(space.request.travel.by(next(iter(MODES))))
+        mode = TRANSIT if timetable_of(space.scenario) else next(iter(MODES))
+        space.request = space.request.travelling(space.request.travel.by(mode))
+        settle_departure(space)
     sizes = ", ".join(f"{ROLES[role].title.lower()}: {len(layer):,}" for role, layer in found.items())
     space.notice = f"Taken from OpenStreetMap ({sizes}). © OpenStreetMap contributors, ODbL."
 
@@ -108,6 +121,23 @@ def take_elevation(space: Workspace, source: Source) -> None:
     space.change(space.scenario.replace(elevation=source))
     if len(layer_of(space.scenario, "streets")) and space.request.travel == Travel():
         space.request = space.request.travelling(space.request.travel.by("walk"))
+
+
+def take_feed(space: Workspace, file: Upload) -> None:
+    """It joins the others, or replaces its own older copy. Trips are then by public transport, if there are streets."""
+    (feed,) = timetable_of(space.scenario.replace(gtfs=file))
+    others = [old for old in timetable_of(space.scenario) if not feed.is_a_copy_of(old)]
+    space.change(space.scenario.replace(gtfs=[*others, feed]))
+    if TRANSIT in possible_modes(space.scenario):
+        space.request = space.request.travelling(space.request.travel.by(TRANSIT))
+        settle_departure(space)
+
+
+def remove_feed(space: Workspace, feed: Feed) -> None:
+    space.change(space.scenario.replace(gtfs=[own for own in timetable_of(space.scenario) if own is not feed]))
+    if space.request.mode == TRANSIT and not timetable_of(space.scenario):
+        space.request = space.request.travelling(space.request.travel.by("walk"))
+    settle_departure(space)
 
 
 def overlap(first: Layer, second: Layer) -> bool:

@@ -1,5 +1,7 @@
 """The uploaded files, how far reading them got, and the answers to doubts about them. Nothing here calls Streamlit."""
 
+import io
+import zipfile
 from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
@@ -20,23 +22,26 @@ from siteline.files import (
 from siteline.model import (
     ELEVATION,
     GIVEN_ROLES,
+    GTFS,
     MATRIX,
     MATRIX_ROLES,
     OPTIONS,
     SETTINGS,
     Control,
     Elevation,
+    Feed,
     InputError,
     Layer,
     Notice,
     Remedy,
     Travel,
     TripTable,
+    listing,
 )
 from siteline.planning import merged
 from siteline.reports import input_notices
 from siteline.scenarios import Scenario, elevation_of, layer_of, matrix_of
-from siteline_ui.importing import take_elevation, take_layers, take_matrix
+from siteline_ui.importing import remove_feed, take_elevation, take_feed, take_layers, take_matrix
 from siteline_ui.workspace import Result, Workspace
 
 _TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods")
@@ -206,12 +211,53 @@ class ElevationAttempt(SourceAttempt):
         self.elevation = elevation_of(space.scenario)
 
 
+@dataclass
+class TimetableAttempt(SourceAttempt):
+    """Each feed is read by itself, so that a broken one does not hold back the others."""
+
+    refused: list[Upload] = field(default_factory=list)
+
+    @property
+    def waits_for_demand(self) -> bool:
+        """Whether a feed lies outside the area, which may still be that of an example or of earlier work."""
+        return any(fault.code == "no_trips" for fault in self.faults)
+
+    @property
+    def what_next(self) -> str:
+        taken = [file.name for file in self.files if file not in self.refused]
+        said = f"Taken: {listing(taken, 5)}. All else is unchanged." if taken else "Your scenario is unchanged."
+        return f"{said} If you upload demand next, it is read again for that area." if self.waits_for_demand else said
+
+    def is_in_use(self, space: Workspace) -> bool:
+        return False  # no answer has a feed read in another way, so its files need not be kept
+
+    def receive(self, space: Workspace, files: list[Upload]) -> None:
+        """Loose text files are one feed that was unzipped."""
+        loose = [file for file in files if file.name.lower().endswith(".txt")]
+        super().receive(space, [file for file in files if file not in loose] + ([_zipped(loose)] if loose else []))
+
+    def remove(self, space: Workspace, feed: Feed) -> None:
+        remove_feed(space, feed)
+        self.receive(space, [])
+
+    def _take(self, space: Workspace) -> None:
+        self.refused, faults = [], list[Notice]()
+        for file in self.files:
+            try:
+                take_feed(space, file)
+            except InputError as error:
+                self.refused.append(file)
+                faults += error.notices
+        if faults:
+            raise InputError.of(faults)
+
+
 class Uploads:
-    """An attempt for each role, the heights and the matrix, and what checking them against each other found."""
+    """An attempt for each role and each other input, and what checking them against each other found."""
 
     def __init__(self, project: str = "") -> None:
         self.project = project  # files that wait must not end up in another
-        self.attempts = {role: _fresh(role) for role in (*GIVEN_ROLES, ELEVATION, MATRIX)}
+        self.attempts = {role: _fresh(role) for role in (*GIVEN_ROLES, GTFS, ELEVATION, MATRIX)}
         self.first_tab = "demand"  # the role that the dialog opens on
         self._latest = "demand"  # the role whose file came last
         self._checked: tuple[Scenario, Travel] | None = None
@@ -231,6 +277,9 @@ class Uploads:
     def receive(self, space: Workspace, role: str, files: list[Upload]) -> None:
         self._latest = role
         self.attempts[role].receive(space, files)
+        feeds = self.attempts[GTFS]
+        if role == "demand" and isinstance(feeds, TimetableAttempt) and feeds.waits_for_demand:
+            feeds.receive(space, feeds.refused)
         self._read_waiting(space)
 
     def drop(self, role: str) -> None:
@@ -289,7 +338,14 @@ class Uploads:
 
 
 def _fresh(role: str) -> Attempt:
-    return {MATRIX: MatrixAttempt, ELEVATION: ElevationAttempt}.get(role, Attempt)(role)
+    return {MATRIX: MatrixAttempt, ELEVATION: ElevationAttempt, GTFS: TimetableAttempt}.get(role, Attempt)(role)
+
+
+def _zipped(files: list[Upload]) -> Upload:
+    with zipfile.ZipFile(buffer := io.BytesIO(), "w") as archive:
+        for file in files:
+            archive.writestr(file.name, file.data)
+    return Upload("the unzipped feed", buffer.getvalue())
 
 
 def _is_part(file: Upload) -> bool:

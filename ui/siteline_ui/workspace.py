@@ -20,6 +20,7 @@ from siteline.scenarios import (
     is_same_but_for_answers,
     layer_of,
     load_example,
+    timetable_of,
 )
 from siteline.studies import stale_notices
 from siteline_ui.jobs import Job
@@ -150,6 +151,8 @@ class Workspace:
         if not self.example or elevation_of(self.scenario):
             return False
         example = load_example(self.example)
+        if [feed.source for feed in timetable_of(self.scenario)] != [feed.source for feed in timetable_of(example)]:
+            return False
         return all(layer_of(self.scenario, role).is_like(layer_of(example, role)) for role in ROLES)
 
     def holdings(self) -> Holdings:

@@ -34,6 +34,7 @@ Object.assign(Siteline, {
     this.title.hidden = !content.title;
     this.player.showKey();
     this.streets.show();
+    this.transit.show();
     this.overlay.show();
     this.credit.textContent = content.credit || "";
     this.credit.hidden = !content.credit;
@@ -80,6 +81,7 @@ Object.assign(Siteline, {
     scale.addTo(map);
     this.shapes.start();
     this.canvas.start();
+    this.transit.start();
     this.player.start(this.element("aside", "sl-panel", frame));
     if (this.content.tools) this.tools.start(this.content.tools);
     this.tip = this.element("div", "sl-tip", container);
@@ -225,12 +227,20 @@ Object.assign(Siteline, {
   },
 
   describe(place) {
-    const found = this.canvas.find(place, ["facility", ...[...this.POINT_ROLES].reverse()]) || this.hovered?.sl;
-    this.tip.hidden = !found;
+    const point = this.canvas.find(place, ["facility", ...[...this.POINT_ROLES].reverse()]);
+    const stop = !point && this.transit.stopAt(place);
+    const found = point || (stop ? null : this.hovered?.sl);
     const pointedAt = found?.role === "demand" ? found.row : undefined;
     if (pointedAt !== this.canvas.pointedAt) Object.assign(this.canvas, { pointedAt }).redraw();
-    if (!found) return;
-    const { role, row } = found;
+    this.tip.hidden = !found && !stop;
+    if (this.tip.hidden) return;
+    this.tip.textContent = stop || this.about(found).join("\n");
+    const size = this.map.getSize();
+    this.tip.style.left = `${Math.max(0, Math.min(place.x + 14, size.x - this.tip.offsetWidth))}px`;
+    this.tip.style.top = `${Math.min(place.y + 14, size.y - this.tip.offsetHeight)}px`;
+  },
+
+  about({ role, row }) {
     const layer = this.layers[role];
     const plan = this.canvas.fittingPlan();
     const facility = this.plan?.facilities[row];
@@ -243,17 +253,15 @@ Object.assign(Siteline, {
       lines.push(site ? `${this.amount(plan.trips[row])} ${plan.unit} to ${site.name}` : `Unserved. ${plan.reasons[plan.why[row]]}`);
     }
     if (role === "demand" && this.streets.settled()) lines.push(...this.streets.describe(row));
-    this.tip.textContent = lines.join("\n");
-    const size = this.map.getSize();
-    this.tip.style.left = `${Math.max(0, Math.min(place.x + 14, size.x - this.tip.offsetWidth))}px`;
-    this.tip.style.top = `${Math.min(place.y + 14, size.y - this.tip.offsetHeight)}px`;
+    if (role === "demand" && this.transit.tellsTrips() && row !== this.transit.home) lines.push("Click to see the trip");
+    return lines;
   },
 
   THEMES: {
     light: { land: "#f8f7f3", panel: "#ffffff", ink: "#17242d", faint: "#66747e", grid: "rgba(90,100,110,.09)", edge: "#c3cad0", street: "#c9cccb", through: "#b0b0a9", main: "#c2a878",
-      water: "#b4d9ec", bank: "#86b9d6", bridge: "#3c4650", point: "#72818c", alert: "#b3261e", accent: "#117699" },
+      water: "#b4d9ec", bank: "#86b9d6", bridge: "#3c4650", point: "#72818c", alert: "#b3261e", accent: "#117699", transit: "#5b3f9e" },
     dark: { land: "#1a2228", panel: "#11181d", ink: "#e6edf1", faint: "#9aa7b0", grid: "rgba(200,210,220,.07)", edge: "#46535c", street: "#39444c", through: "#55616a", main: "#85775a",
-      water: "#23495f", bank: "#35657f", bridge: "#d5dde2", point: "#93a1ab", alert: "#ff8a80", accent: "#4db4d8" },
+      water: "#23495f", bank: "#35657f", bridge: "#d5dde2", point: "#93a1ab", alert: "#ff8a80", accent: "#4db4d8", transit: "#b9a3f0" },
   },
 
   // Streamlit sends its theme with every render, and a change of theme is one.

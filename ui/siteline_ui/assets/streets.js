@@ -46,7 +46,7 @@ Siteline.streets = {
     const { lines } = Siteline.layers.streets;
     if (!lines) return;
     const { width, height } = pen.canvas;
-    const key = [Siteline.layers.streets.id, this.banded() && this.network.id, view.x(0), view.y(0), view.x(1), width, height, Siteline.css("street"), !Siteline.tiles].join();
+    const key = [Siteline.layers.streets.id, this.banded() && this.network.id, Siteline.transit.network?.id, view.x(0), view.y(0), view.x(1), width, height, Siteline.css("street"), !Siteline.tiles].join();
     if (key !== this.drawn && width && height) {
       this.drawn = key;
       this.picture = Object.assign(document.createElement("canvas"), { width, height });
@@ -58,6 +58,7 @@ Siteline.streets = {
         if (!Siteline.tiles && (rank < 3 || wide > 0.9)) this.stroke(own, view, Siteline.layers.streets.ranks[rank], Siteline.css(name), share * wide);
       });
       if (this.banded()) for (const band of [...this.network.bands].reverse()) this.stroke(own, view, band, band.colour, 1.2 * wide);
+      Siteline.transit.draw(own, view);
     }
     if (this.picture) pen.drawImage(this.picture, 0, 0, view.size.x, view.size.y);
   },

@@ -14,6 +14,7 @@ from siteline.geometry import DEFAULT_WIDTH
 from siteline.model import (
     ALL_ROLES,
     ROLES,
+    TRANSIT,
     Facility,
     Frame,
     Layer,
@@ -29,9 +30,10 @@ from siteline.model import (
 )
 from siteline.reports import flow_routes, has_own_name, markers
 from siteline.runtime import sized_cache
-from siteline.scenarios import OSM_CREDIT, Scenario, credit_of, layer_of, prepare
+from siteline.scenarios import OSM_CREDIT, Scenario, credit_of, layer_of, prepare, timetable_of
 from siteline_ui.map.packing import packed, packed_lines, shown_rows
 from siteline_ui.map.streets import street_content
+from siteline_ui.map.transit import timetable_content
 
 _LEFT_OUT = {
     "key": "Left out: point at it to see why",
@@ -52,13 +54,16 @@ def looks() -> dict[str, dict[str, Any]]:
     return found | {"left_out": _LEFT_OUT}
 
 
-def scenario_content(scenario: Scenario) -> dict[str, Any]:
+def scenario_content(scenario: Scenario, mode: str | None = None) -> dict[str, Any]:
+    """The timetable is shown only for the `mode` that uses it."""
     layers = [layer_of(scenario, role) for role in ROLES]
     content: dict[str, Any] = {
         "planar": scenario.planar,
         "layers": {layer.role: layer_content(layer) for layer in layers},
     }
     content["layers"]["left_out"] = _left_out(layer_of(scenario, "demand"))
+    if mode == TRANSIT and (timetable := timetable_of(scenario)):
+        content["transit"] = timetable_content(timetable)
     return content | {"credit": credit_of(scenario).replace(OSM_CREDIT, "© OpenStreetMap contributors, ODbL")}
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from siteline.geometry import centroids_outside
-from siteline.model import MUTED, STREETS, Floats, Plan, Shape, changes_from_today, colour, travel_of
+from siteline.model import MUTED, STREETS, TRANSIT, Floats, Plan, Shape, changes_from_today, colour, travel_of
 from siteline.reports import plan_catchments
 from siteline.runtime import sized_cache
 from siteline.scenarios import Scenario, layer_of, prepare
@@ -55,7 +55,7 @@ def plan_overlay(scenario: Scenario, plan: Plan, *, by_change: bool) -> dict[str
     changes = changes_from_today(plan) if by_change else None
     if changes is not None:
         return gains_and_losses(changes)
-    return {} if plan.distance == STREETS or plan.leeway else _stray_centroids(scenario, plan)
+    return {} if plan.distance in (STREETS, TRANSIT) or plan.leeway else _stray_centroids(scenario, plan)
 
 
 @sized_cache(12)

@@ -20,6 +20,7 @@ from siteline_ui.map.content import looks
 from siteline_ui.map.packing import as_script_text
 from siteline_ui.workspace import Workspace
 
+HOME = "clicked home"  # a key of the workspace's choices: the point whose trip the map asks for
 _TILE_URL = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
 _ASSETS = Path(__file__).parents[1] / "assets"
 _SCRIPTS = (
@@ -28,6 +29,7 @@ _SCRIPTS = (
     "shapes.js",
     "canvas.js",
     "streets.js",
+    "transit.js",
     "names.js",
     "overlay.js",
     "player.js",
@@ -68,6 +70,7 @@ def show_map(
     def changed() -> None:
         message = st.session_state[key] or {}
         space.tiles = bool(message.get("tiles", space.tiles))
+        space.choices[HOME] = message.get("home")
         if on_edits:
             on_edits(message)
 

@@ -31,7 +31,7 @@ def show_scenario(space: Workspace, **content: object) -> None:
     if without_coordinates(space.scenario):
         inputs_table(space.scenario)
     else:
-        show_map(space, "lone map", scenario_content(space.scenario) | {"compact": True} | content)
+        show_map(space, "lone map", scenario_content(space.scenario, space.request.mode) | {"compact": True} | content)
 
 
 def inputs_table(scenario: Scenario) -> None:

@@ -1,17 +1,23 @@
-"""Choosing how trips are measured: a distance, or a mode along the streets."""
+"""Choosing how trips are measured: a distance, or a mode, and for public transport the day and the hour."""
 
 from collections.abc import Collection
 from dataclasses import replace
+from datetime import datetime
+from functools import partial
 
 import streamlit as st
 
 from siteline.distances import DISTANCES, travel_title
-from siteline.model import MATRIX, MODES, STREETS, Choice, Topic, Travel
-from siteline.scenarios import Scenario, layer_of, matrix_of, possible_modes, without_coordinates
+from siteline.model import MATRIX, MODES, STREETS, TRANSIT, Choice, Topic, Travel
+from siteline.scenarios import Scenario, layer_of, matrix_of, possible_modes, timetable_of, without_coordinates
 from siteline.studies import scenario_ferries
+from siteline.transit import usual_departure
+from siteline_ui.departing import days_of, hours_of, leave_at, leave_on, settle_departure
 from siteline_ui.panels.common.controls import control, options_for
 from siteline_ui.visitor import bound
 from siteline_ui.workspace import Workspace
+
+_MOST_DAYS = 1_500  # in the list, around the chosen one. Some calendars run to the year 9999
 
 
 def name_of(travel: Travel) -> str:
@@ -52,17 +58,49 @@ def distance_setting(space: Workspace, *, streets_only: bool = False) -> None:
             format_func=lambda name: travel_title(ways[name]),
             help=hint,
         )
+    if now.mode == TRANSIT:
+        _departure(space)
+
+
+def _departure(space: Workspace) -> None:
+    """Only days and hours with a vehicle are offered, beside whatever a link or a saved file asks for."""
+    timetable, depart = timetable_of(space.scenario), space.request.depart
+    leaves = datetime.fromisoformat(depart) if depart else usual_departure(timetable)
+    if leaves is None or not timetable:
+        return
+    day, hour = leaves.date(), leaves.time()
+    days = sorted({day, *sorted(days_of(timetable), key=lambda own: abs(own - day))[:_MOST_DAYS]})
+    left, right = st.columns([5, 3], gap="xsmall")
+    with left:
+        bound(
+            space, st.selectbox, "Day", day, lambda own: leave_on(space, own, hour), options=days,
+            format_func="{:%a %Y-%m-%d}".format, help="Those that the timetable covers. Type Sun for the Sundays.",
+        )  # fmt: skip
+    with right:
+        bound(
+            space, st.selectbox, "Leave at", hour, partial(leave_at, space, day),
+            options=sorted({hour, *hours_of(timetable, day)}), format_func="{:%H:%M}".format,
+        )  # fmt: skip
 
 
 def mode_settings(space: Workspace) -> None:
     if space.request.mode is None and space.request.distance != MATRIX:
         return
-    with st.expander("Direction and speed" if space.request.mode else "Direction"):
-        for option in options_for(space, Topic.TRAVEL, but=() if scenario_ferries(space.scenario) else ("ferries",)):
+    titles = {None: "Direction", TRANSIT: "Walks, rides and direction"}
+    hidden = ("depart",) if _has_ferries(space) else ("depart", "ferries")
+    with st.expander(titles.get(space.request.mode, "Direction and speed")):
+        for option in options_for(space, Topic.TRAVEL, but=hidden):
             control(space, option, st.radio if isinstance(option.kind, Choice) else None)
+
+
+def _has_ferries(space: Workspace) -> bool:
+    feeds = timetable_of(space.scenario) if space.request.mode == TRANSIT else ()
+    vehicles = {line.vehicle for feed in feeds for line in feed.lines}
+    return "ferry" in vehicles or bool(scenario_ferries(space.scenario))
 
 
 def _travel(space: Workspace, travel: Travel) -> None:
     request = space.request.travelling(travel)
     rounded = request.radius and float(f"{request.radius:.3g}")
     space.request = request if request.radius == space.request.radius else replace(request, radius=rounded)
+    settle_departure(space)

@@ -7,12 +7,13 @@ from typing import Any
 import streamlit as st
 
 from siteline.files import CODE_PAGES, NO_COLUMN, RASTER_UNITS, Upload
-from siteline.model import ELEVATION, GIVEN_ROLES, MATRIX, ROLES, Notice, counted
+from siteline.model import ELEVATION, GIVEN_ROLES, GTFS, MATRIX, ROLES, Notice, counted
 from siteline_ui.panels.common.doubts import outcome
 from siteline_ui.panels.common.hills import HILLS_HELP, hills_choices
 from siteline_ui.panels.common.matrix import MATRIX_HELP, matrix_choices
 from siteline_ui.panels.common.osm import osm_tab
-from siteline_ui.uploads import Attempt, ElevationAttempt, Uploads
+from siteline_ui.panels.common.timetable import TIMETABLE_HELP, timetable_choices
+from siteline_ui.uploads import Attempt, ElevationAttempt, TimetableAttempt, Uploads
 from siteline_ui.visitor import dialog_button
 from siteline_ui.workspace import Workspace
 
@@ -22,7 +23,8 @@ _STREET_COLUMNS = {
     "highway": ("Class of road", "class"), "oneway": ("One-way", "oneway"), "maxspeed": ("Speed limit", "limit"),
     "speed": ("Speed", "speed"), "time": ("Travel time", "time"),
 }  # fmt: skip
-_OTHER_TABS = {ELEVATION: ("Hills", HILLS_HELP), MATRIX: ("Matrix", MATRIX_HELP)}  # titles and captions
+# Titles and captions.
+_OTHER_TABS = {GTFS: ("Timetable", TIMETABLE_HELP), ELEVATION: ("Hills", HILLS_HELP), MATRIX: ("Matrix", MATRIX_HELP)}
 _VALUES = {name: unit.label for name, unit in RASTER_UNITS.items()}
 
 
@@ -65,6 +67,8 @@ def _dialog(space: Workspace, uploads: Uploads) -> None:
             outcomes[role] = st.container()
             if isinstance(attempt, ElevationAttempt):
                 hills_choices(space, attempt)
+            elif isinstance(attempt, TimetableAttempt):
+                timetable_choices(space, attempt)
             elif not kind:
                 matrix_choices(space, attempt)
             elif attempt.files:

@@ -62,7 +62,7 @@ def distances_view(space: Workspace) -> None:
 
     maps, side = st.columns([2, 1])
     shown = compared.scenario if compared and "distances" not in space.jobs else space.scenario
-    base = scenario_content(shown) | {"compact": True, "group": "distances"}
+    base = scenario_content(shown, space.request.mode) | {"compact": True, "group": "distances"}
     for number, cell in enumerate([*maps.columns(2, gap="xsmall"), *maps.columns(2, gap="xsmall")]):
         content = (
             base | {"title": DISTANCES[COMPARED[number]].title} | live_content(space, "distances", COMPARED[number])

@@ -58,7 +58,7 @@ def counts_view(space: Workspace) -> None:
             charts.loads(plans[k], height=400)
         else:
             content = {"plan": still_content(tried.scenario, plans[k]), "compact": True}
-            show_map(space, "count map", scenario_content(tried.scenario) | content, height=470)
+            show_map(space, "count map", scenario_content(tried.scenario, plans[k].mode) | content, height=470)
         say(headline(plans[k]))
     with curves:
         _curves(space, plans, k)

@@ -12,7 +12,7 @@ from siteline.model import Plan, Travel, amount, cost_unit, people
 from siteline.objectives import objective_of
 from siteline.reports import facilities_section
 from siteline.scenarios import Case, layer_of, true_travel, without_coordinates
-from siteline.studies import FIGURES, Measured, measure_cases, of_scenarios, trip_changes, what_changed
+from siteline.studies import FIGURES, Measured, how_measured, measure_cases, of_scenarios, trip_changes, what_changed
 from siteline_ui import charts, keeping
 from siteline_ui.map.content import matched, scenario_content, still_content
 from siteline_ui.map.overlays import gains_and_losses
@@ -46,7 +46,7 @@ def scenarios_view(space: Workspace) -> None:
         button(space, "Work it out again", partial(space.ask_again, "changes"), disabled="changes" in space.jobs)
         return
     with top_row():
-        detail = f"Both are measured the same way: {travel_title(travel)}. One with no plan was solved first."
+        detail = f"{how_measured(measured)} One with no plan was solved first."
         banner(space, "scenarios", what_changed(first, second, changes), detail)
         undo_button(space)
     figures({title: _difference(first.plan, second.plan, name) for name, title in FIGURES.items()})
@@ -69,12 +69,14 @@ def _maps(space: Workspace, first: Measured, second: Measured, changes: NDArray[
     together = {"compact": True, "group": "scenarios"}
     for number, (cell, case) in enumerate(zip(st.columns(2, gap="xsmall"), (first, second), strict=True)):
         content = {"title": case.name, "plan": matched(still_content(case.scenario, case.plan), case.plan, first.plan)}
+        content |= scenario_content(case.scenario, case.plan.mode)
         with cell:
-            show_map(space, f"scenario map {number}", scenario_content(case.scenario) | together | content, height=270)
+            show_map(space, f"scenario map {number}", together | content, height=270)
     left, right = st.columns(2, gap="xsmall")
     with left:
         content = {"title": "Who gains, who loses", "overlay": gains_and_losses(changes)}
-        show_map(space, "gain map", scenario_content(second.scenario) | together | content, height=270)
+        content |= scenario_content(second.scenario, second.plan.mode)
+        show_map(space, "gain map", together | content, height=270)
     with right:
         charts.reach([first, second])
 
@@ -110,7 +112,9 @@ def _one_more(space: Workspace) -> None:
 def _choices(space: Workspace, cases: list[Case]) -> tuple[list[str], Travel]:
     names, now = [case.name for case in cases], space.request.travel
     ways = ways_to_travel([case.scenario for case in cases], now)
-    ruler = next(name for name in (name_of(true_travel(space.scenario, now)), "spd", *ways) if name in ways)
+    # Where one has no timetable, walking is the nearest thing to public transport that all of them allow.
+    wanted = (name_of(true_travel(space.scenario, now)), "walk" if now.mode else "spd", "spd", *ways)
+    ruler = next(name for name in wanted if name in ways)
     with st.sidebar:
         chosen = [
             remembered(space, st.selectbox, label, names[at], options=names)
