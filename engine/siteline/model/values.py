@@ -6,9 +6,10 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from datetime import datetime
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, ClassVar
 
 from siteline.model.errors import InputError
+from siteline.model.units import metres, minutes
 
 
 class Value:
@@ -43,6 +44,41 @@ class Number(Value):
             span = f"from {self.least:,g} to" if self.least else "at most"
             raise InputError(f"{subject} must be {span} {self.most:,.16g}, not {value}.")
         return value
+
+
+class Measured(float):
+    """A number that came with a unit, now in km or minutes. Only a scenario can tell whether that is the right one."""
+
+    unit: ClassVar[str]
+
+
+class _Km(Measured):
+    unit = "km"
+
+
+class _Minutes(Measured):
+    unit = "min"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Extent(Number):
+    """How far. As text it may carry a unit: 800m, 2mi or 15min."""
+
+    def read(self, text: str) -> Any:
+        if not isinstance(number := super().read(text), str):
+            return number
+        for kind, value in ((_Km, metres(text) / 1000), (_Minutes, minutes(text))):
+            if not math.isnan(value) and text.strip()[-1].isalpha():
+                return kind(f"{value:.12g}")
+        return text
+
+    def checked(self, value: Any, subject: str) -> Any:
+        if isinstance(value, str):
+            raise InputError(
+                f"{subject} must be a number above 0, not {value!r}. On the command line and in the dashboard it may "
+                "carry a unit, such as 800m, 2mi or 15min."
+            )
+        return super().checked(value, subject)
 
 
 @dataclass(frozen=True)
