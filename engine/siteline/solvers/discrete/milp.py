@@ -102,6 +102,39 @@ class Model:
         return Outcome(outcome.values, outcome.bound / scale)
 
 
+class LinearProgramme:
+    """Minimise over variables from 0 to 1, for one set of costs after another. Each solve goes on from the last."""
+
+    def __init__(self, matrix: coo_array, lower: Floats, upper: Floats) -> None:
+        (rows, count), columns = matrix.shape, matrix.tocsc()
+        self._highs, self._columns = highspy.Highs(), np.arange(count, dtype=np.int32)
+        for name, value in {"output_flag": False, "threads": 1, "presolve": "off"}.items():
+            self._highs.setOptionValue(name, value)
+        self._highs.passModel(
+            count, rows, columns.nnz, 1, 1, 0.0, np.zeros(count), np.zeros(count), np.ones(count), lower, upper,
+            columns.indptr.astype(np.int32), columns.indices.astype(np.int32), columns.data, np.zeros(count, np.int32),
+        )  # fmt: skip
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, *_: object) -> None:
+        _release_threads(self._highs)
+
+    def solve(self, costs: Floats) -> tuple[Floats, Floats]:
+        """The variables' values, and the rows' duals."""
+        scale = float(np.abs(costs).max()) / 1e3 or 1.0
+        self._highs.changeColsCost(len(costs), self._columns, costs / scale)
+        self._highs.run()
+        solution = self._highs.getSolution()
+        return np.array(solution.col_value), np.array(solution.row_dual) * scale
+
+
+def _release_threads(highs: highspy.Highs) -> None:
+    """As highspy does before its own thread ends, or Windows may hang. Older versions have only the second name."""
+    (getattr(highs, "resetThreadScheduler", None) or highs.resetGlobalScheduler)(False)
+
+
 class _Solving:
     """One run of HiGHS, on a thread of its own.
 
@@ -144,8 +177,7 @@ class _Solving:
         highs = self._highs
         ending = highs.run()
         highs.clearCallbacks()  # they refer back to the model, which would then hold its memory until a collection
-        # As highspy does before its own thread ends, or Windows may hang. Older versions have only the second name.
-        (getattr(highs, "resetThreadScheduler", None) or highs.resetGlobalScheduler)(False)
+        _release_threads(highs)
         status, info = highs.getModelStatus(), highs.getInfo()
         if ending == highspy.HighsStatus.kError:
             reason = highs.modelStatusToString(status)

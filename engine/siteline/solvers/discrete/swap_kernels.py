@@ -120,8 +120,8 @@ def reduced_costs(
 
 
 @kernel
-def subgradient(offsets: Ints, sites: Ints, ends: Ints, chosen: Mask, out: Floats) -> None:
-    """For each point, one less the chosen candidates that would serve it: the subgradient."""
+def subgradient(offsets: Ints, sites: Ints, ends: Ints, chosen: Mask | Floats, out: Floats) -> None:
+    """For each point, one less the chosen candidates that would serve it: the subgradient. They may be partly open."""
     for point in range(len(out)):
         serving = 0
         for entry in range(unsigned(offsets[point]), unsigned(ends[point])):
