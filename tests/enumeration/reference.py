@@ -41,7 +41,13 @@ class Layout:
     def price(self):
         """Travel is turned into money only to be set against fixed costs."""
         is_priced = "fixed_cost" in self.case.asked or self.case.sites.fixed_cost.notna().any()
-        return self.case.asked.get("price_per_km", 1) if is_priced else 1
+        return self.case.asked.get("price_per_km", 1) if is_priced and "budget" not in self.case.asked else 1
+
+    @property
+    def gaps(self):
+        """The straight distance from each new facility to each other open one."""
+        xy = self.case.sites[["x", "y"]].to_numpy()
+        return [np.hypot(*(xy[new] - xy[other])) for new in self.new for other in {*self.kept, *self.new} - {new}]
 
     @property
     def pulls(self):
@@ -98,7 +104,9 @@ JOINT = {  # so do these, which count all open facilities: the weight that they 
 COUNT_THE_UNSERVED = {*SHARES, *JOINT}
 # Each row of `people` and `trips` is one allocation: how many make each trip, and its length.
 VALUES = {
-    "median": lambda layout, people, trips: layout.price * (people * trips).sum(axis=1) + layout.fixed_cost,
+    "median": lambda layout, people, trips: (
+        layout.price * (people * trips).sum(axis=1) + layout.fixed_cost * ("budget" not in layout.case.asked)
+    ),
     "center": lambda layout, people, trips: np.where(people > 0, trips, 0).max(axis=1, initial=0),
     "fair": _fair,
     "fewest": lambda layout, people, trips: np.full(len(people), len(layout.new)),
@@ -106,6 +114,11 @@ VALUES = {
     **{name: _not_won(won) for name, won in JOINT.items()},
 }
 RULES = [
+    lambda layout: layout.fixed_cost <= layout.case.asked.get("budget", np.inf) * (1 + 1e-9),
+    lambda layout: (
+        "spacing" not in layout.case.asked
+        or min(layout.gaps, default=np.inf) >= layout.case.asked["spacing"] * (1 - 1e-9)
+    ),
     lambda layout: layout.new[: len(layout.case.pinned)] == layout.case.pinned,
     lambda layout: layout.case.asked["objective"] != "fewest" or _has_everyone_near(layout),
 ]
@@ -125,6 +138,8 @@ def _layouts(case):
     asked, candidates = case.asked, range(case.existing, len(case.sites))
     closable = [site for site in range(case.existing) if case.sites.locked[site] != 1]
     counts = [asked["k"]] if "k" in asked else range(len(candidates) + 1)
+    if "budget" in asked or "target" in asked:  # k is then the most, and something must be open
+        counts = range(int(case.existing == asked.get("close", 0)), max(counts) + 1)
     for closed, count in product(combinations(closable, asked.get("close", 0)), counts):
         kept = tuple(site for site in range(case.existing) if site not in closed)
         for new in combinations(candidates, count):

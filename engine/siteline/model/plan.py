@@ -35,6 +35,7 @@ class Bound:
     value: float
     candidates: int | None  # how many the user gave; None where it holds for sites anywhere
     proved: bool
+    has_fewest: bool = False  # with a target it is for as many facilities; this says that no fewer can reach it
 
 
 class Shares(NamedTuple):
@@ -182,6 +183,19 @@ class Cheapest:
     worst_case: DayFigures
 
 
+@dataclass(frozen=True, kw_only=True)
+class Step:
+    """The best plan that was found for one number of new facilities on the way to a target, or for one budget."""
+
+    facilities: int
+    budget: float | None
+    fixed_cost: float
+    percent: float | None  # of all the weight, where the objective counts who is won
+    objective_value: float
+    mean_distance: float | None
+    unserved_weight: float
+
+
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class Plan:
     """Sites and who goes where, with figures that the scorer measured. See docs/library.md for each field."""
@@ -238,6 +252,8 @@ class Plan:
     groups: tuple[Group, ...] = ()
     leeway: tuple[Leeway, ...] = field(default=(), repr=False)
     stages: tuple[Stage, ...] = ()
+    spacing_unit: str | None = None
+    curve: tuple[Step, ...] = field(default=(), repr=False)
     today_distances: Floats | None = field(default=None, repr=False)
     chances: Floats | None = field(default=None, repr=False)
     counts_people: bool = True
@@ -276,6 +292,7 @@ class Plan:
             "groups": [asdict(group) for group in self.groups],
             "leeway": [asdict(own) | {"runners_up": list(map(asdict, own.runners_up))} for own in self.leeway],
             "stages": [asdict(stage) for stage in self.stages],
+            "curve": [asdict(step) for step in self.curve],
             "notices": [notice.to_dict() for notice in self.notices],
             "warnings": list(self.warnings),
             "left_out": list(self.left_out),

@@ -35,19 +35,20 @@ class Request:
         "The target in percent", Number(above_zero=True, most=100, step=5.0), Topic.QUESTION,
         "In place of -k: the fewest facilities that bring this share of the people.", "PERCENT",
         label="Target (%)", hint="The fewest new facilities that bring this share of all the people.",
-        shown=lambda request: request.target is not None, replaces_k=True,
+        shown=lambda request: request.target is not None, replaces_k=True, sweeps=True,
     )] = None
     budget: Annotated[float | None, Option(
         "The budget", Number(step=1000.0), Topic.QUESTION,
         "The most that the new facilities' fixed costs may add up to; -k is then the most.", "AMOUNT",
         label="Budget", hint="The best plan whose new facilities' fixed costs add up to no more than this.",
-        shown=lambda request: request.budget is not None, replaces_k=True,
+        shown=lambda request: request.budget is not None, replaces_k=True, sweeps=True,
     )] = None
     spacing: Annotated[float | None, Option(
         "The spacing", Number(above_zero=True, step=0.5), Topic.QUESTION,
-        "The least straight distance from a new facility to any other.", "KM", label="Spacing ({length})",
+        "The least straight distance from a new facility to any other: km, or 800m, 2mi.", "KM",
+        label="Spacing ({length})",
         hint="No new facility is nearer than this, in a straight line, to another open one.",
-        shown=lambda request: request.k != 0 or request.spacing is not None,
+        shown=lambda request: request.k != 0 or request.spacing is not None, sweeps=True,
     )] = None
     solver: Annotated[str, Option(
         "The solver", Value(), Topic.SOLVER, "A solver from `siteline list`.", "S", sweeps=True,
@@ -123,7 +124,8 @@ class Request:
 
     radius: Annotated[float | None, Option(
         "The radius", Number(above_zero=True, step=0.5), Topic.QUESTION,
-        "Who is within reach: km, or minutes with --mode.", "R", label="Radius ({trip})", scores=True,
+        "Who is within reach: km, or minutes with --mode; or 800m, 2mi, 15min.", "R",
+        label="Radius ({trip})", scores=True,
     )] = None
     aversion: Annotated[float, Option(
         "The aversion to long trips", Number(most=10, step=0.25), Topic.OBJECTIVE, "To long trips, for fair.", "A",
@@ -205,6 +207,11 @@ class Request:
     @property
     def travel(self) -> Travel:
         return Travel(**{own.name: getattr(self, own.name) for own in fields(Travel)})
+
+    @property
+    def k_is_the_most(self) -> bool:
+        """Beside a budget; and beside a target, which is how the search for that target tries each number."""
+        return self.budget is not None or self.target is not None
 
     @property
     def price_per_unit(self) -> float:

@@ -68,6 +68,11 @@ class Objective:
         return self.request.decay if self.request.decay in self.decays else self.decays[0]
 
     @property
+    def counts_money(self) -> bool:
+        """Whether fixed costs are set against travel. Under a budget they are a limit instead."""
+        return self.linear and self.request.budget is None
+
+    @property
     def is_smooth_sum(self) -> bool:
         """Whether every trip counts, and counts more the longer it is, so that small moves show the way."""
         return self.kind is Kind.SUM and not self.within_radius
@@ -84,7 +89,7 @@ class Objective:
 
     def at_a_given_count(self) -> Request:
         """The nearest question that can be asked for a number of facilities that the user gives."""
-        return self.request
+        return replace(self.request, target=None, budget=None)
 
     def for_given_sites(self) -> Request:
         """The question by which facilities are judged where they stand."""

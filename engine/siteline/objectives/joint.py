@@ -21,6 +21,7 @@ class JointObjective(Objective, ABC):
 
     kind = Kind.JOINT
     takes_capacities = False  # the value knows nothing of who is turned away
+    takes_target = True
     within_radius = True  # someone with no way is missed, like any other
 
     @abstractmethod

@@ -1,6 +1,6 @@
 """The p-median problem:  minimise  sum_i weight_i trip_i.
 
-With fixed costs the value is in money:  price x that sum + the fixed costs of the new sites.
+With fixed costs and no budget, the value is in money:  price x that sum + the fixed costs of the new sites.
 """
 
 import numpy as np
@@ -14,10 +14,11 @@ class Median(Objective):
     linear = True
 
     def value(self, outcome: Outcome) -> float:
-        return float((outcome.weights * outcome.trips).sum()) * self._price(outcome) + float(np.nansum(outcome.built))
+        built = float(np.nansum(outcome.built)) if self.counts_money else 0.0
+        return float((outcome.weights * outcome.trips).sum()) * self._price(outcome) + built
 
     def value_per_unit(self, outcome: Outcome) -> float:
         return self._price(outcome) or 1e-9
 
     def _price(self, outcome: Outcome) -> float:
-        return 1.0 if np.isnan(outcome.offered).all() else self.request.price_per_unit
+        return self.request.price_per_unit if self.counts_money and not np.isnan(outcome.offered).all() else 1.0

@@ -66,7 +66,7 @@ def evaluate_sites(
     new, rows = [site for site in sites if not site.existing], _rows_of(closed, layer_of(scenario, "existing"))
     if not new and not rows:
         return score_existing(scenario, request, control, start)
-    asked = replace(request, k=len(new), close=len(rows))
+    asked = replace(request, k=len(new), close=len(rows), target=None)
     request = objective_of(asked).for_given_sites()
     check_capacities(scenario, request)
     problem = prepared(scenario, replace(request, solver="none"), control)
@@ -210,6 +210,6 @@ def as_it_stands(
     if isinstance(capacity, tuple):  # the part of a list that is for the existing facilities
         own = capacity[: len(problem.existing)] if len(capacity) != request.k else ()
         capacity = own or None
-    request = replace(request, k=0, solver="none", capacity=capacity, close=0, pinned=())
+    request = replace(request, k=0, solver="none", capacity=capacity, close=0, pinned=(), target=None)
     solution = _held(problem, request, problem.existing[:0], start, steps)
     return score_solution(problem, objective_of(request).for_given_sites(), solution, clock.seconds)

@@ -13,6 +13,7 @@ from siteline.planning.warmup import warm_up_bounds
 from siteline.scenarios.preparing import prepare
 from siteline.scenarios.scenario import Scenario, layer_of
 from siteline.solvers.bounds.median import can_bound, is_worth_starting, rising_bounds
+from siteline.solvers.constrained.rules import affordable_count
 
 ENOUGH = 0.005  # of the cost: a gap that no planner would wait to see narrowed
 _OF_USE = 0.1  # a wider gap says more about the bound than about the plan, and is shown only with `prove`
@@ -26,7 +27,9 @@ _PROVING_WORK = 1.2e9  # with no time limit
 def may_be_guaranteed(scenario: Scenario, plan: Plan) -> bool:
     """Plans that leave people out for want of room are not compared by their travel alone, so they get none."""
     request = request_of(plan)
-    if plan.lower_bound is not None or len(layer_of(scenario, "candidates")) or not request.k or not plan.cost:
+    if plan.lower_bound is not None or len(layer_of(scenario, "candidates")) or not plan.cost:
+        return False
+    if not request.k and request.budget is None:
         return False
     if request.close or request.pinned:  # the bound knows only the question with all existing facilities open
         return False
@@ -46,22 +49,25 @@ def with_guarantee(scenario: Scenario, plan: Plan, control: Control, *, unhurrie
         return plan
     request, problem = request_of(plan), prepare(scenario, travel_of(plan))
     rows, count = np.flatnonzero((plan.assignment != UNSERVED) & (problem.weights > 0)), request.k or 0
+    if request.budget is not None:  # anywhere, every site costs the same
+        count = affordable_count(problem, request)
     seconds = None if request.time_limit is None else request.time_limit - plan.seconds
     work = _UNHURRIED_WORK if unhurried else min(_WORK + _POINT_WORK * len(rows) + _SITE_WORK * count, _MOST_WORK)
     if request.prove:
         work = _PROVING_WORK if seconds is None else np.inf
-    if (seconds is not None and seconds <= 0) or not is_worth_starting(problem, len(rows), count, work):
+    if (seconds is not None and seconds <= 0) or not count or not is_worth_starting(problem, len(rows), count, work):
         return plan
     warm_up_bounds(control)
     control.report(plan.bound)
     objective, found = objective_of(request), plan
-    unit = (plan.objective_value - plan.fixed_cost) / plan.cost
+    money = plan.fixed_cost if objective.counts_money else 0.0
+    unit = (plan.objective_value - money) / plan.cost
     for lower in rising_bounds(problem, rows, plan.distances[rows], count, control.limited(seconds), work):
         if not is_sound(lower, plan.cost, proved=False):  # the earlier bounds came the same way, so they go too
             return replace(plan, notices=tuple(dict.fromkeys([*plan.notices, UNSOUND_BOUND])))
         gap = 1 - lower / plan.cost
         if (gap <= _OF_USE or request.prove) and unit:
-            bound = Bound(lower + plan.fixed_cost / unit, None, proved=False)
+            bound = Bound(lower + money / unit, None, proved=False)
             lower_bound, words = bound_in_words(objective, plan.objective_value, unit, bound)
             same = " that serves the same people" if plan.unserved_weight else ""
             found = replace(plan, lower_bound=lower_bound, bound=words.replace("anywhere", f"anywhere{same}"))

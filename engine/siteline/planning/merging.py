@@ -31,6 +31,8 @@ def merged(base: Request, given: Mapping[str, Any]) -> Request:
     base = base.travelling(_travel(base.travel, changes))
     if settles_count(given) or isinstance(changes.get("capacity"), tuple):
         changes.setdefault("k", None)
+    if changes.get("k") is not None:
+        changes.setdefault("target", None)
     kept = base.options if changes.get("solver", base.solver) == base.solver else {}
     changes["options"] = {**kept, **changes.get("options", {})}
     return _with_its_own_settings(replace(base, **changes), changes)

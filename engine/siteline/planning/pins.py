@@ -10,6 +10,7 @@ from siteline.model.errors import listing
 from siteline.model.notices import note
 from siteline.model.plan import Solution
 from siteline.model.request import Request
+from siteline.planning.constraints import beside_pins
 from siteline.planning.evaluation import on_allowed_land, with_only
 from siteline.planning.requests import check_count
 from siteline.scenarios.problem import Problem
@@ -39,7 +40,7 @@ def solve_around_pins(problem: Problem, request: Request, control: Control, solv
         )
     alone = with_only(problem, pins, names, rows)
     sizes = alone.capacities(request).of(np.arange(count))[len(problem.existing) :]
-    others, asked = replace(others, starts=pins[:0]).with_sizes_settled(request)
+    others, asked = replace(others, starts=pins[:0]).with_sizes_settled(beside_pins(alone, request))
     capacity = asked.capacity[count:] or None if isinstance(asked.capacity, tuple) else asked.capacity
     asked = replace(asked, k=None if request.k is None else request.k - count, capacity=capacity, pinned=())
     others = others.holding(pins, sizes)
@@ -47,6 +48,8 @@ def solve_around_pins(problem: Problem, request: Request, control: Control, solv
     if others.ignored is not None:  # a piece with a pin on it is no longer cut off
         has_a_pin = np.isin(others.distance.regions, others.distance.region_of(pins))
         others = replace(others, ignored=others.ignored & ~has_a_pin)
+    if asked.k_is_the_most and others.candidates is not None and not len(others.candidates):
+        asked = replace(asked, k=0)
     if asked.k == 0 and not asked.close:
         solution = as_given(others, asked, others.existing, np.arange(0))
     else:

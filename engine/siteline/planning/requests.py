@@ -3,16 +3,18 @@
 import numpy as np
 
 from siteline.distances import distance_named
-from siteline.model.errors import InputError, counted
+from siteline.model.errors import InputError, counted, in_a_row
 from siteline.model.modes.transit import TRANSIT
 from siteline.model.notices import Remedy
 from siteline.model.request import Request
 from siteline.model.travel import MATRIX
+from siteline.model.values import Measured
 from siteline.objectives import Share, objective_named, objective_of
+from siteline.planning.constraints import constraints_of
 from siteline.scenarios.crossings import open_crossings
 from siteline.scenarios.no_coordinates import require_coordinates, without_coordinates
 from siteline.scenarios.problem import Problem
-from siteline.scenarios.scenario import Scenario, layer_of
+from siteline.scenarios.scenario import Scenario, layer_of, length_unit, unit_of
 from siteline.solvers import SOLVERS, Solver, solver_named
 
 
@@ -24,13 +26,12 @@ def check_names(request: Request) -> None:
 
 
 def check_request(scenario: Scenario, request: Request, solver: Solver) -> None:
-    for name in ("target", "budget", "spacing"):
-        if getattr(request, name) is not None:
-            raise InputError(f"A {name} (--{name}) cannot be honoured yet. Leave it out.")
     own_costs = not np.isnan(layer_of(scenario, "candidates").numbers("fixed_cost")).all()
     priced = own_costs or request.fixed_cost is not None
     objective = objective_of(request)
     needs = {} if objective.linear else {"any objective": f"the objective '{request.objective}'"}
+    if constraints := constraints_of(request):
+        needs = {"constraints": in_a_row(constraints.values()), **needs}
     if own_costs:
         needs["fixed costs"] = "the candidates' fixed costs"
     if priced and request.k is None and objective.linear:
@@ -69,11 +70,26 @@ def check_request(scenario: Scenario, request: Request, solver: Solver) -> None:
         raise InputError(f"Say how many facilities to place: give k as 1 or more (-k){other}.")
 
 
+def check_units(scenario: Scenario, request: Request) -> None:
+    """A length is never taken for a time, nor the other way round, and planar data has a unit of its own."""
+    trips, radius, spacing = unit_of(scenario, request.travel), request.radius, request.spacing
+    if isinstance(radius, Measured) and radius.unit != trips:
+        mend = {
+            "min": "Give it in minutes, or measure trips in km (--distance).",
+            "km": "Give it as a length, or say how people travel (--mode).",
+        }.get(trips, "Give a plain number.")
+        measured = {"min": "minutes", "km": "km"}.get(trips, "the data's own unit")
+        raise InputError(f"The radius (--radius) is {radius:g} {radius.unit}, but trips are in {measured}. {mend}")
+    if isinstance(spacing, Measured) and spacing.unit != length_unit(scenario):
+        mend = "a plain number, in the data's own unit" if scenario.planar else "a length, such as 800m"
+        raise InputError(f"The spacing (--spacing) cannot be in {spacing.unit}. It is a straight line: give {mend}.")
+
+
 def chooses_count(scenario: Scenario, request: Request) -> bool:
     """Whether, with no k, the question itself settles how many are built."""
     own_costs = not np.isnan(layer_of(scenario, "candidates").numbers("fixed_cost")).all()
     objective = objective_of(request)
-    if request.target is not None or request.budget is not None:
+    if request.k_is_the_most:
         return True
     return objective.counts_facilities or (objective.linear and (own_costs or request.fixed_cost is not None))
 
@@ -157,7 +173,7 @@ def check_count(problem: Problem, request: Request) -> None:
         regions = problem.distance.region_of(np.vstack([problem.existing, problem.candidates]))
         if not np.isin(problem.distance.regions[problem.weights > 0], regions).any():
             raise InputError("No demand can reach a place where a facility may be built. Add a bridge or a candidate.")
-    if request.k is None:
+    if request.k is None or request.k_is_the_most:
         return
     if problem.candidates is not None and request.k - len(request.pinned) > len(problem.candidates):
         raise InputError(

@@ -3,21 +3,23 @@
 from dataclasses import replace
 
 from siteline.model.control import Control
-from siteline.model.plan import Plan
+from siteline.model.plan import Plan, Step
 from siteline.model.request import Request
 from siteline.objectives import objective_of
-from siteline.planning.cut_off import with_the_left_out, with_true_trips
+from siteline.planning.attempts import Attempts
+from siteline.planning.budget import with_more_money
+from siteline.planning.constraints import check_constraints, check_sites_suit
 from siteline.planning.evaluation import beside_todays_plan, score_existing
 from siteline.planning.frames import FrameLog
 from siteline.planning.guarantee import with_guarantee
 from siteline.planning.leeway.finding import with_leeway
-from siteline.planning.pins import solve_around_pins
 from siteline.planning.requests import check_bad_days, check_count, check_map, check_request, chooses_count
 from siteline.planning.scoring import score_solution
+from siteline.planning.target import TargetSearch
 from siteline.planning.trade_offs import price_of_the_cut_off, price_of_whole_points
 from siteline.planning.warmup import prepared
 from siteline.planning.worst_case import with_insurance, with_worst_case
-from siteline.scenarios.preparing import local_sites, prepare
+from siteline.scenarios.preparing import prepare
 from siteline.scenarios.scenario import Scenario, layer_of
 from siteline.solvers import solver_named
 
@@ -25,6 +27,7 @@ from siteline.solvers import solver_named
 def run_solver(scenario: Scenario, request: Request, control: Control, *, near: Plan | None = None) -> Plan:
     """`near` is a good plan for nearly the same question, from which a shorter search will do."""
     solver = solver_named(request.solver)
+    check_constraints(request)
     request = _with_its_count(scenario, replace(request, options=solver.settle(request.options)))
     if request.k == 0 and not request.close and len(layer_of(scenario, "existing")):
         return with_worst_case(scenario, score_existing(scenario, request, control), control)
@@ -32,31 +35,26 @@ def run_solver(scenario: Scenario, request: Request, control: Control, *, near: 
     problem = prepared(scenario, request, control)
     check_count(problem, request)
     check_map(problem, request)
+    check_sites_suit(problem, request)
     check_bad_days(problem, request)
     control.stage("Solving.")
     clock = control.limited(request.time_limit)
-    distance, longest = problem.distance, problem.missing_trip(request)
-    asked = problem.as_asked(request)
+    attempts = Attempts(problem, request, solver)
     if near and not request.pinned and not request.close:
-        asked = replace(asked, earlier=local_sites(problem, near)[len(problem.existing) :])
+        attempts.start_from(near)
     frames = FrameLog(problem, control.on_frame)
     with frames as on_frame:
-        if request.pinned:
-            problem, solution = solve_around_pins(asked, request, clock.showing(on_frame), solver.run)
+        if request.target is None:
+            solved, curve = attempts.solve(request, clock.showing(on_frame)), tuple[Step, ...]()
         else:
-            solution = solver.run(asked, request, clock.showing(on_frame))
-    # A bound on the worst day is none on the ordinary one, which is all that the next steps know.
-    bound, solution = solution.bound, replace(solution, bound=None) if request.survive else solution
-    if longest is not None:
-        problem = replace(problem, distance=distance)
-        solution = with_true_trips(problem, request, solution, longest)
-    elif asked.ignored is not None:
-        solution = with_the_left_out(problem, request, solution, asked.ignored)
+            solved, curve = TargetSearch(attempts, request, clock.showing(on_frame)).solve()
+    problem, solution = solved.problem, solved.solution
     seconds = clock.seconds
     control.report("Checking the plan.")
     plan = frames.with_frames(score_solution(problem, request, solution, seconds), solution)
     if request.survive:
-        plan = with_insurance(problem, plan, replace(solution, bound=bound), control)
+        plan = with_insurance(problem, plan, replace(solution, bound=solved.worst_day_bound), control)
+    plan = replace(plan, curve=curve)
     if price := price_of_whole_points(problem.closing(solution.closed), plan, solution):
         plan = replace(plan, notices=(*plan.notices, price))
     return beside_todays_plan(problem, request, control, plan)
@@ -72,10 +70,11 @@ def _with_its_count(scenario: Scenario, request: Request) -> Request:
 
 
 def make_plan(scenario: Scenario, request: Request, control: Control) -> Plan:
-    """One plan that someone will read: with its leeway, and with what serving cut-off demand costs."""
+    """One plan that someone will read: with its leeway, what more money would buy, and the cut-off demand's price."""
     plan = with_leeway(scenario, run_solver(scenario, request, control), control)
     if request.survive:  # that price is found by moving a site on an ordinary day
         return plan
+    plan = with_more_money(scenario, plan, control)
     price = price_of_the_cut_off(prepare(scenario, request.travel), plan)
     return replace(plan, notices=(*plan.notices, price)) if price else plan
 

@@ -16,13 +16,14 @@ from siteline.model.roles import GIVEN_ROLES
 from siteline.model.soundness import UNSOUND_BOUND
 from siteline.model.travel import MATRIX
 from siteline.objectives import objective_of
+from siteline.planning.constraints import broken
 from siteline.planning.groups import group_figures, group_notes, trip_quantile, with_group_chances
 from siteline.planning.joint_figures import joint_figures
 from siteline.planning.verdict import bears_out, bound_in_words, judge
 from siteline.scenarios.addresses import addresses
 from siteline.scenarios.answers import as_answered
 from siteline.scenarios.problem import Problem
-from siteline.scenarios.scenario import credit_of, layer_of, true_travel
+from siteline.scenarios.scenario import credit_of, layer_of, length_unit, true_travel
 from siteline.scenarios.street_checks import ferry_riders, long_detours
 from siteline.solvers.allocation import allocation_rule
 
@@ -77,6 +78,8 @@ def score_solution(problem: Problem, request: Request, solution: Solution, secon
     joint = joint_figures(problem, request, solution.sites, chosen)
     visits = allocation_rule(problem, request, capacities, chosen).loads(solution.sites, shares, trips)
     _require(verdict.feasible, "it leaves demand beyond the radius")
+    unkept = broken(problem, request, solution.sites[len(problem.existing) :], verdict.fixed_cost)
+    _require(not unkept or solution.stop_reason == "given", "it does not keep the budget or the spacing")
     if solution.bound and not bears_out(
         asked, request, solution.sites, solution.bound, shares, trips, fixed_costs, chosen
     ):
@@ -124,6 +127,7 @@ def score_solution(problem: Problem, request: Request, solution: Solution, secon
             *as_answered(problem.scenario, problem.notes),
             *solution.notes,
             *verdict.notes,
+            *unkept,
             *joint.notes,
             *as_answered(problem.scenario, detours),
             *ferry_riders(problem.distance, problem.geography.demand, solution.sites, shares),
@@ -132,6 +136,7 @@ def score_solution(problem: Problem, request: Request, solution: Solution, secon
             *_left_out_warning(problem, request, np.where(left_out & (sent == 0), without, 0)),
             *_warnings(
                 problem,
+                request,
                 reasons,
                 np.where(left_out & (sent == 0), 0, without),
                 shares.rows[counting & np.isinf(true_trips)],
@@ -141,6 +146,7 @@ def score_solution(problem: Problem, request: Request, solution: Solution, secon
         frames=(),
         flows=tuple(map(Flow, *(values.tolist() for values in shares))) if request.split else None,
         closed=closed,
+        spacing_unit=None if request.spacing is None else length_unit(problem.scenario),
         fair_distance=verdict.fair_distance,
         attendance=verdict.attendance,
         riding_weight=riding,
@@ -198,7 +204,8 @@ def _unlimited_note(request: Request, existing: Floats, new: Floats) -> list[Not
 def _check_sites(problem: Problem, request: Request, sites: Floats) -> None:
     existing, new = np.split(sites, [len(problem.existing)])
     _require(np.array_equal(existing, problem.existing), "it moves or drops an existing facility")
-    _require(request.k is None or len(new) == request.k, f"it has {len(new)} new facilities, not {request.k}")
+    has_its_count = request.k is None or len(new) == request.k or (request.k_is_the_most and len(new) < request.k)
+    _require(has_its_count, f"it has {len(new)} new facilities, not {request.k}")
     _require(np.isfinite(new).all(), "a facility has no place")
     _require(
         not problem.ground.is_unbuildable(new).any(), "a facility is in an obstacle, on a bridge or in a no-build zone"
@@ -280,11 +287,12 @@ def _left_out_warning(problem: Problem, request: Request, without: Floats) -> li
 
 
 def _warnings(
-    problem: Problem, reasons: dict[int, str], without: Floats, stranded: Ints, bends: Floats
+    problem: Problem, request: Request, reasons: dict[int, str], without: Floats, stranded: Ints, bends: Floats
 ) -> list[Notice]:
     """`without` is each row's unserved weight. The `stranded` have no true trip, and true routes turn at `bends`."""
     warnings, demand = [], problem.geography.demand
-    cut_off = "Raise k, or add its trips." if problem.travel.distance == MATRIX else "Raise k, or add a bridge."
+    more = "the target" if request.target is not None else "k" if request.budget is None else "the budget"
+    cut_off = f"Raise {more}, or add {'its trips' if problem.travel.distance == MATRIX else 'a bridge'}."
     if not len(problem.geography.terrain.bridges) and problem.geography.terrain.uncut.is_empty:
         cut_off = cut_off.replace("add a bridge", "join the streets")
     for reason in sorted(set(reasons.values())):

@@ -11,6 +11,7 @@ from siteline.model.figures import people, trip
 from siteline.model.notices import Notice, Remedy, warning
 from siteline.model.plan import Plan, Solution, capacities_of, request_of
 from siteline.objectives import objective_of
+from siteline.planning.constraints import constraints_of
 from siteline.scenarios.preparing import local_sites
 from siteline.scenarios.problem import Problem
 from siteline.solvers.allocation import SplitPoints
@@ -25,7 +26,8 @@ def price_of_the_cut_off(problem: Problem, plan: Plan) -> Notice | None:
     if request.cut_off != "serve" or plan.stop_reason == "given":
         return None
     if (longest := problem.missing_trip(replace(request, cut_off="leave-small"))) is not None:
-        return _price_of_the_fringe(problem, plan, longest)
+        # Its changes of site know no budget or spacing.
+        return None if constraints_of(request) else _price_of_the_fringe(problem, plan, longest)
     if small := _taken_by(problem, plan, problem.small_pieces(request), "in small places "):
         return replace(small, remedies=(Remedy("cut_off", "leave-small", "Leave small places unserved"),))
     # With a radius or no k, a large piece wins its facility on its merits, and takes none from the others.

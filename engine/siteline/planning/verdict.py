@@ -13,6 +13,7 @@ from siteline.model.plan import Bound, Shares
 from siteline.model.request import Request
 from siteline.model.soundness import ROUNDING, is_sound
 from siteline.objectives import Attendance, Fair, Objective, Outcome, objective_of
+from siteline.planning.constraints import limits_in_words
 from siteline.scenarios.preparing import prepare
 from siteline.scenarios.problem import Problem
 from siteline.solvers.pulls import pulled
@@ -63,7 +64,7 @@ def judge(
                 "only reports on. To hold every trip to it, ask for the fewest facilities that reach everyone.",
             )
         )
-    if request.mode and objective.linear and not np.isnan(offered).all():
+    if request.mode and objective.counts_money and not np.isnan(offered).all():
         notes.append(
             note(
                 "minutes_as_km",
@@ -93,7 +94,9 @@ def bears_out(
     trips, weights = trips[counted], shares.weights[counted]
     verdict, slack = judge(problem, request, sites, trips, weights, fixed_costs, chosen), 0.0
     longest = prepare(problem.scenario, problem.travel).missing_trip(request)
-    if objective.linear and not request.price_per_unit:  # travel is free, but a search breaks ties by a tiny price
+    if (
+        objective.counts_money and not request.price_per_unit
+    ):  # travel is free, but a search breaks ties by a tiny price
         slack = abs(verdict.unit * float(weights @ trips) + verdict.fixed_cost - verdict.value)
     if objective.within_radius:  # the unserved are a difference of sums
         slack = 1e-9 * float(problem.weights.sum())
@@ -110,8 +113,13 @@ def bound_in_words(objective: Objective, value: float, unit: float, bound: Bound
     among = "" if bound.candidates is None else f" among these {bound.candidates:,} candidate sites"
     if objective.request.k == 0:
         among = f" among all ways to close {objective.request.close}"
-    if lower >= value:
-        return lower, f"Proved best{among or ' of all plans, wherever their sites are'}."
+    limits = limits_in_words(objective.request)
+    has_target = objective.request.target is not None
+    if lower >= value and (bound.has_fewest or not has_target):
+        fewest = ": no fewer facilities reach the target, and no plan with as many does better" * has_target
+        return lower, f"Proved best{among or ' of all plans, wherever their sites are'}{limits}{fewest}."
+    fewer = f" {'No fewer can' if bound.has_fewest else 'Fewer might'} reach the target." * has_target
     if lower < _OF_NO_USE * value and not objective.all_or_nothing:
-        return None, NO_BOUND
-    return lower, f"No plan{among or ' anywhere'} {objective.gap_in_words(value, lower, unit)}."
+        return None, NO_BOUND + fewer
+    gap = objective.gap_in_words(value, lower, unit) if lower < value else "does better"
+    return lower, f"No plan{' with as many facilities' * has_target}{among or ' anywhere'}{limits} {gap}.{fewer}"

@@ -16,7 +16,7 @@ from siteline.model.request import Request
 from siteline.model.timetable import Feed, Line
 from siteline.model.travel import MATRIX, STREETS, Travel
 from siteline.objectives import objective_of
-from siteline.planning.requests import has_capacities
+from siteline.planning.requests import check_units, has_capacities
 from siteline.runtime.compiled import INTERPRETED, has_compiled_before
 from siteline.scenarios.preparing import prepare
 from siteline.scenarios.problem import Problem
@@ -114,6 +114,7 @@ def _toy(*, with_streets: bool = False) -> Scenario:
 
 def prepared(scenario: Scenario, request: Request, control: Control) -> Problem:
     """The problem, with the code that it needs compiled first, so that no run time includes compiling."""
+    check_units(scenario, request)
     distances = {request.distance, true_travel(scenario, request.travel).distance}
     capacity = 3.0 if has_capacities(scenario, request) else None
     warm_up(control, distances, request.solver, objective=request.objective, capacity=capacity)

@@ -6,6 +6,8 @@ from .checking import READ as READ
 from .checking import how_read as how_read
 from .checking import input_notices as input_notices
 from .coverage import within_reach as within_reach
+from .curves import curve_points as curve_points
+from .curves import curve_title as curve_title
 from .export import FORMATS as FORMATS
 from .export import GIS_ENDINGS as GIS_ENDINGS
 from .network import snap_walks as snap_walks
@@ -13,6 +15,7 @@ from .network import street_bands as street_bands
 from .report import report_page as report_page
 from .routes import flow_routes as flow_routes
 from .sections import Section as Section
+from .sections import curve_section as curve_section
 from .sections import facilities_section as facilities_section
 from .sections import group_measures as group_measures
 from .sections import group_titles as group_titles

@@ -108,6 +108,7 @@ def _workbook(problem: Problem, plan: Plan) -> bytes:
         "Closed": pd.DataFrame(map(asdict, plan.closed)),
         "Worst day": day_table(plan),
         "Groups": group_table(plan),
+        "Curve": pd.DataFrame(map(asdict, plan.curve)).dropna(axis=1, how="all"),
         "Runners-up": runner_up_table(plan),
         "Stages": stage_table(plan),
     }

@@ -18,6 +18,7 @@ from siteline.reports.drawing import plan_drawing
 from siteline.reports.sections import (
     Section,
     cell_text,
+    curve_section,
     facilities_section,
     group_measures,
     group_titles,
@@ -74,7 +75,9 @@ def report_page(problem: Problem, plan: Plan, studies: Sequence[Section] = ()) -
         groups=groups_section(scenario, plan),
         group_names=group_titles(scenario, plan),
         group_measures=group_measures(plan),
-        studies=list(filter(None, [stages_section(plan), leeway_section(problem, plan), *studies])),
+        studies=list(
+            filter(None, [stages_section(plan), curve_section(plan), leeway_section(problem, plan), *studies])
+        ),
         left_out=left_out_section(scenario),
         assumptions=assumptions(problem, plan),
         files=files_read(scenario),

@@ -12,6 +12,7 @@ from siteline.model.figures import covered_share, people, trip
 from siteline.model.plan import Group, Plan, request_of
 from siteline.model.roles import GIVEN_ROLES
 from siteline.objectives import objective_of
+from siteline.reports.curves import curve_in_words, curve_table, curve_title
 from siteline.reports.stages import stage_rows, stages_in_words, stages_method
 from siteline.reports.wording import gainers_and_losers, markers
 from siteline.reports.worst_day import days_in_words, insurance
@@ -193,6 +194,10 @@ def worst_day_section(plan: Plan) -> Section | None:
     return Section("The worst day", insurance(plan), days_in_words(plan)) if plan.worst_case else None
 
 
+def curve_section(plan: Plan) -> Section | None:
+    return Section(curve_title(plan), curve_in_words(plan), curve_table(plan)) if plan.curve else None
+
+
 def left_out_section(scenario: Scenario) -> Section | None:
     parts = [
         pd.DataFrame({"Layer": kind.title, "Name": gone.names, "Weight": gone.weights, "Why": gone.reasons})
@@ -207,4 +212,8 @@ def left_out_section(scenario: Scenario) -> Section | None:
 
 def plan_sections(problem: Problem, plan: Plan) -> list[Section]:
     found = [today_section(plan), worst_day_section(plan), facilities_section(plan, planar=problem.scenario.planar)]
-    return list(filter(None, [*found, groups_section(problem.scenario, plan), leeway_section(problem, plan)]))
+    return list(
+        filter(
+            None, [*found, curve_section(plan), groups_section(problem.scenario, plan), leeway_section(problem, plan)]
+        )
+    )

@@ -27,6 +27,8 @@ def headline(plan: Plan) -> str:
         if plan.mean_distance is None:
             return f"With {sites}, nobody is served."
         sentence = f"With {sites}, {objective_of(request_of(plan)).result_in_words(plan)}"
+    if lead := _what_was_asked(plan, len(new)):
+        sentence = f"{lead}: {sentence[0].lower()}{sentence[1:]}"
     if plan.unserved_weight:
         share = plan.unserved_weight / (plan.served_weight + plan.unserved_weight)
         sentence += f", but {amount(plan.unserved_weight)} ({share:.1%}) go without"
@@ -47,6 +49,18 @@ def own_shares(plan: Plan) -> dict[str, str]:
     """The shares of all the demand that only the plan's objective counts, by their labels."""
     labels = objective_of(request_of(plan)).shares_of_people(plan)
     return {label: covered_share(plan, getattr(plan, name)) for name, label in labels.items()}
+
+
+def _what_was_asked(plan: Plan, new: int) -> str:
+    """The target, the budget and the spacing, as far as the plan keeps them."""
+    request, codes, parts = request_of(plan), {notice.code for notice in plan.notices}, []
+    if request.target is not None and "target_missed" not in codes:
+        parts.append(f"meets the target of {request.target:g}%")
+    if request.budget is not None and request.k != 0 and "over_budget" not in codes:
+        parts.append(f"spends {amount(plan.fixed_cost)} of the budget of {amount(request.budget)}")
+    if request.spacing is not None and new and "spacing_broken" not in codes:
+        parts.append(f"keeps a spacing of {request.spacing:g} {plan.spacing_unit}")
+    return f"The plan {in_a_row(parts)}" if parts else ""
 
 
 def has_own_name(site: Facility | Closed) -> bool:

@@ -287,7 +287,12 @@ def true_travel(scenario: Scenario, travel: Travel) -> Travel:
 def unit_of(scenario: Scenario, travel: Travel) -> str:
     if travel.distance == MATRIX and scenario._matrix is not None:
         return scenario._matrix.unit
-    return "min" if travel.mode else "units" if scenario.planar else "km"
+    return "min" if travel.mode else length_unit(scenario)
+
+
+def length_unit(scenario: Scenario) -> str:
+    """Of a straight distance on the map."""
+    return "units" if scenario.planar else "km"
 
 
 def credit_of(scenario: Scenario) -> str:

@@ -13,9 +13,9 @@ A plan is first made without capacities, by the first row that applies. "Large" 
 
 `share` and `backup` count every open facility, and have a search of their own for all of these, in `joint/`.
 
-If that plan overfills a facility, `capacitated/` starts from it. `run` wraps all this in two outer loops: `closing/`
-chooses what to close, and `linearisation` repeats the search for the fair objective. `survival/` starts from
-the plan that all this gives, and looks for the one whose worst day is best.
+If that plan overfills a facility, `capacitated/` starts from it. `run` wraps all this in three outer loops: `closing/`
+chooses what to close, `constrained/` keeps a budget and a spacing, and `linearisation` repeats the search for the
+fair objective. `survival/` starts from the plan that all this gives, and looks for the one whose worst day is best.
 """
 
 from dataclasses import replace
@@ -37,6 +37,7 @@ from siteline.solvers.base import Solver
 from siteline.solvers.candidates import CandidateSet, Found
 from siteline.solvers.capacitated.siting import site_with_capacities
 from siteline.solvers.closing.search import close_and_open
+from siteline.solvers.constrained.siting import within_rules
 from siteline.solvers.continuous import circles
 from siteline.solvers.continuous.interchange import has_few_junctions
 from siteline.solvers.continuous.refinement import finish, refine, refine_briefly
@@ -64,8 +65,10 @@ _MANY_FACILITIES = 25
 
 
 def run(problem: Problem, request: Request, control: Control, *, effort: Effort) -> Solution:
-    solve = partial(in_rounds, solve=partial(_site, effort=effort))
-    sketch = partial(in_rounds, solve=partial(_site, effort=Effort.SEARCH))
+    solve, sketch = (
+        partial(within_rules, solve=partial(in_rounds, solve=partial(_site, effort=own)), effort=own)
+        for own in (effort, Effort.SEARCH)
+    )
     order = SteadyOrder(control, fixed=len(problem.existing) - request.close)
     search = partial(close_and_open, solve=solve, sketch=sketch, every=effort == Effort.PROVE)
     if request.survive:
@@ -290,17 +293,29 @@ class _Siting:
 
 
 _ALL = frozenset(
-    {"any objective", "fixed costs", "any count", "capacities", "split points", "closing", "no coordinates", "bad days"}
+    {
+        "any objective",
+        "fixed costs",
+        "any count",
+        "capacities",
+        "split points",
+        "closing",
+        "no coordinates",
+        "bad days",
+        "constraints",
+    }
 )
 AUTO = Solver(
     title="Best plan (auto)",
     explanation="Searches until it gains no more, and says how far from the best its plan can be.",
     run=partial(run, effort=Effort.BOUND),
     honours=_ALL,
+    sketch=partial(run, effort=Effort.SEARCH),
 )
 EXACT = Solver(
     title="Proved best (exact)",
     explanation="Proves which of the candidate sites are best; with none given, among demand points and bridge ends.",
     run=partial(run, effort=Effort.PROVE),
     honours=_ALL,
+    sketch=partial(run, effort=Effort.SEARCH),
 )

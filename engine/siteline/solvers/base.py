@@ -51,6 +51,7 @@ class Solver:
     run: Solve  # gets a request with every option filled in
     options: Mapping[str, Option] = field(default_factory=dict)
     honours: frozenset[str] = frozenset()  # among those in `auto.py`, which has them all
+    sketch: Solve | None = None  # among candidates: a shorter search with no bound, for the plans on the way to one
     compiles: bool = True  # whether it has kernels of its own to warm up
 
     def settle(self, given: Mapping[str, object]) -> dict[str, Any]:

@@ -58,6 +58,8 @@ class CandidateSet:
     def opening(self, count: int) -> Floats:
         """The fixed cost of each of the user's candidates, or of so many free sites, as weight x distance."""
         fixed = self.problem.site_values("fixed_cost", self.request.fixed_cost, count)
+        if self.request.budget is not None:  # the costs are then a limit, and no part of the objective
+            return np.zeros(len(fixed))
         return np.nan_to_num(fixed) / (self.request.price_per_unit or 1e-9)
 
     def task(self) -> Task:

@@ -78,9 +78,9 @@ def rank_bridges(
     refuse_transit(request)
     if again and all(site.existing for site in plan.facilities):
         raise InputError("Existing facilities stay, so there is nothing to solve again. Ask for new ones (-k).")
-    if again and objective_of(request).counts_facilities:  # its sites may move, but their number is settled
+    if again and (objective_of(request).counts_facilities or request.target):  # sites move; their number is settled
         count = sum(not site.existing for site in plan.facilities)
-        request = replace(objective_of(request).at_a_given_count(), k=count)
+        request = replace(objective_of(request).at_a_given_count(), k=count, budget=request.budget)
         plan = evaluate_plan(scenario, request, control, plan)
     flows = allocation_of(problem, plan).shares
     matters = np.array([bridge.carries for bridge in bridges], dtype=bool)

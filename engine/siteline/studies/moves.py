@@ -16,6 +16,7 @@ from siteline.model.travel import MATRIX
 from siteline.model.values import check_number
 from siteline.objectives import JointObjective, objective_of
 from siteline.planning.changes import allocation_of, changes
+from siteline.planning.constraints import refuse_constraints
 from siteline.planning.cut_off import rank_as_asked
 from siteline.planning.evaluation import allocating, as_it_stands, score_existing
 from siteline.planning.running import run_solver
@@ -117,6 +118,7 @@ def plans_by_moves(scenario: Scenario, request: Request, control: Control, *, mo
     check_number(most, "The most moves to try (--most)", whole=True, above_zero=True)
     if isinstance(request.capacity, tuple):
         raise InputError("A list of capacities fixes how many facilities there are. Give one for all (--capacity).")
+    refuse_constraints(request, "Trying each number of moves", "target", "budget")
     request = replace(objective_of(request).at_a_given_count(), pinned=())
     plans = {0: score_existing(scenario, request, control)}
     problem = prepare(scenario, request.travel)

@@ -26,7 +26,7 @@ Run = tuple[Case, Request]
 _FIGURES = (
     "cost", "true_cost", "total_cost", "mean_distance", "p90_distance", "max_distance", "covered_weight",
     "unserved_weight", "lower_bound", "stop_reason", "seconds", "unit", "fair_distance", "attendance",
-    "captured_weight", "expected_covered_weight", "covered_twice_weight", "riding_weight",
+    "captured_weight", "expected_covered_weight", "covered_twice_weight", "riding_weight", "fixed_cost",
 )  # fmt: skip
 _WORST_CASE = {
     "worst_case": "name",

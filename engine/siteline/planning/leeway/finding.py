@@ -19,6 +19,7 @@ from siteline.model.errors import CancelledError, InvalidPlanError
 from siteline.model.notices import note, warning
 from siteline.model.plan import Leeway, Plan, RunnerUp, request_of
 from siteline.objectives import objective_of
+from siteline.planning.constraints import check_leeway
 from siteline.planning.cut_off import rank_as_asked
 from siteline.planning.evaluation import own_candidates, with_only
 from siteline.planning.leeway.moving_one import Moves
@@ -46,6 +47,7 @@ def with_leeway(scenario: Scenario, plan: Plan, control: Control) -> Plan:
     new = [number for number, site in enumerate(plan.facilities) if not site.existing]
     if percent is None or not new or plan.mean_distance is None:
         return plan
+    check_leeway(request_of(plan))
     problem = problem_of(scenario, plan)
     moves = Moves(problem, plan, local_sites(problem, plan))
     find = _among_candidates if problem.candidates is not None else _anywhere

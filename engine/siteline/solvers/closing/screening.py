@@ -13,6 +13,7 @@ from siteline.model.request import Request
 from siteline.objectives import Kind, objective_of
 from siteline.scenarios.problem import Problem
 from siteline.solvers.aggregation import aggregate
+from siteline.solvers.constrained.rules import affordable_count
 from siteline.solvers.continuous import generation
 from siteline.solvers.discrete.iterated_local_search import IteratedLocalSearch
 from siteline.solvers.discrete.table import Table, penalties
@@ -46,6 +47,8 @@ def ranked_closings(problem: Problem, request: Request, control: Control) -> lis
 
 class _Screen:
     def __init__(self, problem: Problem, request: Request, control: Control) -> None:
+        if request.budget is not None:  # the screening knows no costs
+            request = replace(request, k=max(affordable_count(problem, request), 1))
         places = problem.candidates
         if places is None:
             places = generation.at_demand(problem, aggregate(problem, max(_FREE_PLACES, 2 * (request.k or 0))))
@@ -56,7 +59,7 @@ class _Screen:
         if objective.kind is Kind.SUM:
             objective = objective_of(replace(request, tuning=objective.tuning_for(today.min(axis=0), weights)))
             today, costs = (objective.costs(own) * weights for own in (today, trips))
-            if objective.linear:
+            if objective.counts_money:
                 opening = np.nan_to_num(problem.site_values("fixed_cost", request.fixed_cost, len(places)))
                 opening = opening / (request.price_per_unit or 1e-9)
         elif objective.kind is Kind.WORST:  # a sum of high powers stands for the longest trip

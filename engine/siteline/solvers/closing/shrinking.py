@@ -20,6 +20,7 @@ def shrink(problem: Problem, request: Request, control: Control, solve: Solve) -
         problem.existing[problem.closable], capacity=problem.existing_sizes[problem.closable]
     )
     asked = replace(request, k=len(rows) - request.close, close=0, capacity=None, fixed_cost=None)
+    asked = replace(asked, target=None, budget=None, spacing=None)  # those are for new facilities
     reached = np.isin(
         problem.distance.region_of(problem.existing[problem.closable]), problem.distance.regions[problem.weights > 0]
     )

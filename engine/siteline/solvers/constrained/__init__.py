@@ -1,0 +1,1 @@
+"""Siting under a budget and a spacing. Begin at `siting.py`."""
