@@ -9,7 +9,7 @@ from siteline.model.limits import check_limit
 from siteline.model.modes import street_modes
 from siteline.model.options import Option, Topic, check_fields, options_of
 from siteline.model.travel import DEFAULT_DISTANCE, DIRECTIONS, MODES, Travel
-from siteline.model.values import Choice, Moment, Number, Several, Sizes, Switch, Value, named_values, places
+from siteline.model.values import Choice, Extent, Moment, Number, Several, Sizes, Switch, Value, named_values, places
 
 DEFAULT_SOLVER = "auto"
 DEFAULT_OBJECTIVE = "median"
@@ -44,7 +44,7 @@ class Request:
         shown=lambda request: request.budget is not None, replaces_k=True, sweeps=True,
     )] = None
     spacing: Annotated[float | None, Option(
-        "The spacing", Number(above_zero=True, step=0.5), Topic.QUESTION,
+        "The spacing", Extent(above_zero=True, step=0.5), Topic.QUESTION,
         "The least straight distance from a new facility to any other: km, or 800m, 2mi.", "KM",
         label="Spacing ({length})",
         hint="No new facility is nearer than this, in a straight line, to another open one.",
@@ -123,7 +123,7 @@ class Request:
     )] = 1.0
 
     radius: Annotated[float | None, Option(
-        "The radius", Number(above_zero=True, step=0.5), Topic.QUESTION,
+        "The radius", Extent(above_zero=True, step=0.5), Topic.QUESTION,
         "Who is within reach: km, or minutes with --mode; or 800m, 2mi, 15min.", "R",
         label="Radius ({trip})", scores=True,
     )] = None

@@ -1,3 +1,4 @@
+from .constraints import constraints_of as constraints_of
 from .evaluation import evaluate_plan as evaluate_plan
 from .evaluation import evaluate_sites as evaluate_sites
 from .evaluation import score_existing as score_existing
@@ -8,6 +9,7 @@ from .leeway.finding import with_another_leeway as with_another_leeway
 from .leeway.finding import with_leeway as with_leeway
 from .merging import merged as merged
 from .requests import check_names as check_names
+from .requests import check_units as check_units
 from .requests import solvers_for as solvers_for
 from .running import make_plan as make_plan
 from .running import run_solver as run_solver

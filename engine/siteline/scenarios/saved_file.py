@@ -336,7 +336,7 @@ def _encoded(value: Any) -> Any:
     if isinstance(value, np.ndarray):
         kind = value.dtype.newbyteorder("<")
         return _Array(kind.str, list(value.shape), value.astype(kind).tobytes())
-    return value.item()  # one of numpy's numbers
+    return float(value) if isinstance(value, float) else value.item()  # a measured number, or one of numpy's
 
 
 def _decoded(_: Any, value: Any) -> Any:

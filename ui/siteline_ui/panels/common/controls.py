@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Callable, Collection
+from dataclasses import replace
 from typing import Any
 
 import streamlit as st
 
 from siteline.model import OPTIONS, SETTINGS, Choice, Number, Option, Switch, Topic
+from siteline.planning import check_units
 from siteline.scenarios import settings_of, unit_of
 from siteline_ui.visitor import bound
 from siteline_ui.workspace import Workspace
@@ -43,7 +45,9 @@ def length_control(space: Workspace, option: Option) -> None:
     """A box for text, so that a unit may follow the number. It then shows the same length in the label's unit."""
 
     def keep(text: str) -> None:
-        space.ask(**{option.field: option.read(text.strip()) if text.strip() else None})
+        value = option.read(text.strip()) if text.strip() else None
+        check_units(space.scenario, replace(space.request, **{option.field: value}))
+        space.ask(**{option.field: value and float(value)})  # from here on it is in the label's unit
 
     value = getattr(space.request, option.field)
     hint = f"{option.hint} A number, or one with its unit, such as 800m or 2mi.".strip()
