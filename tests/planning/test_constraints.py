@@ -15,6 +15,7 @@ from siteline.planning.evaluation import evaluate_sites
 from siteline.reports import curve_section, headline
 from siteline.solvers import first_places
 from siteline.solvers.constrained import enumeration
+from siteline.studies.counts import plans_by_count
 from tests.helpers import by_matrix, command, command_json, planar, points, sites_of
 
 VILLAGES, PEOPLE = [(0, 0), (10, 0), (20, 0), (30, 0)], [40, 30, 20, 10]
@@ -189,6 +190,7 @@ def test_other_work_honours_or_refuses_them():
         siteline.solve(by_matrix([1, 1], [[1, 2], [2, 1]]), 2, spacing=1)
     with pytest.raises(siteline.InputError, match=r"moves.*--budget"):
         siteline.moves(villages(existing=points([(5, 0)])), 1, budget=5)
+    assert list(plans_by_count(villages(), *question_of(villages(), spacing=15), most=4)) == [1, 2]
     table = siteline.sweep([villages()], budget=[6, 10], workers=1, **COVER)
     assert table[["budget", "fixed_cost", "covered_weight"]].to_numpy().tolist() == [[6, 6, 50], [10, 10, 80]]
 

@@ -33,6 +33,10 @@ def assumptions(problem: Problem, plan: Plan) -> list[tuple[str, str]]:
         "Hills": _hills(problem),
         "Price": f"{plan.price_per_km:g} per person and {price_unit(plan)}",
         "Radius": plan.radius and f"{plan.radius:g} {plan.unit}",
+        "Target": request.target and f"{request.target:g}% of all the demand, with the fewest new facilities",
+        "Budget": request.budget is not None and f"{amount(request.budget)} for the new facilities' fixed costs",
+        "Spacing": request.spacing
+        and f"{request.spacing:g} {plan.spacing_unit} in a straight line, from each new facility",
         "Capacity": listing(map(amount, sizes), 20),
         "Sharing": request.split and "A point's people may go to several facilities",
         "Cut-off demand": request.cut_off != "serve" and CUT_OFF[request.cut_off],

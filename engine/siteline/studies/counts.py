@@ -30,6 +30,10 @@ def plans_by_count(scenario: Scenario, request: Request, control: Control, *, mo
             if not plans:
                 raise
             break
+        except InputError as error:
+            if not plans or error.notices[0].code != "no_room":  # the spacing leaves room for no more
+                raise
+            break
     return plans
 
 
