@@ -67,7 +67,7 @@ def follow_link(space: Workspace, link: Mapping[str, str]) -> None:
     if "distance" in given:  # as in the form, "streets" alone is in km
         given.setdefault("mode", None)
     request = merged(base, given)
-    if request.k is None and not request.close and not objective_of(request).counts_facilities:
+    if request.k is None and not (request.close or request.k_is_the_most or objective_of(request).counts_facilities):
         request = replace(request, k=base.k)  # a link with a fixed cost keeps the example's k, which the form can clear
     check_names(request)
     with replacing_work(space):

@@ -9,8 +9,9 @@ import streamlit as st
 from siteline.files import possible_groups
 from siteline.model import Control, Plan, request_of, travel_of
 from siteline.objectives import objective_of
-from siteline.planning import with_another_leeway, with_its_groups
+from siteline.planning import constraints_of, with_another_leeway, with_its_groups
 from siteline.reports import (
+    curve_title,
     gainers_and_losers,
     group_measures,
     group_titles,
@@ -33,6 +34,7 @@ from siteline_ui import charts
 from siteline_ui.map.worst_day import show_days
 from siteline_ui.panels.common.banner import progress, say, section_table
 from siteline_ui.panels.common.intent import question_of
+from siteline_ui.panels.plan.curve import curve_view
 from siteline_ui.panels.plan.result import facilities
 from siteline_ui.panels.plan.solving import find_sites
 from siteline_ui.panels.plan.stages import stages_view
@@ -46,17 +48,19 @@ def closer_views(space: Workspace, solved: Result | None) -> dict[str, Callable[
     views: dict[str, Callable[[], object]] = {}
     if solved and solved.value.worst_case:
         views["The worst day"] = partial(_worst_day, space, solved)
+    if solved and solved.value.curve:
+        views[curve_title(solved.value)] = partial(curve_view, space, solved.value)
     if solved:
         views["Facilities"] = partial(facilities, solved.scenario, solved.value)
         views["Who gains"] = partial(_groups, space, solved)
     if solved and not all(site.existing for site in solved.value.facilities):
         if not solved.value.closed and question_of(space.request).builds:
             views["Stages"] = partial(stages_view, space, solved)
-        if not space.request.survive:
+        if not (space.request.survive or constraints_of(space.request)):
             views["Leeway"] = partial(_leeway, space, solved)
     if len(layer_of(space.scenario, "existing")) > 1:
         views["Closing each"] = partial(_study, space, "losses", "Close each in turn", closing_costs, _losses)
-    if len(layer_of(space.scenario, "existing")) and not space.request.survive:
+    if len(layer_of(space.scenario, "existing")) and not (space.request.survive or space.request.k_is_the_most):
         views["How many to move"] = partial(
             _study, space, "moves", "Try 1 to 5 moves", partial(plans_by_moves, most=5), partial(_moves, space)
         )
