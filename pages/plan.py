@@ -18,7 +18,8 @@ from siteline_ui.map.edits import apply_edits
 from siteline_ui.map.live import live_content
 from siteline_ui.map.overlays import catchment_areas, leeway_content, plan_overlay
 from siteline_ui.map.streets import network_content
-from siteline_ui.map.widget import show_map, whole_window
+from siteline_ui.map.transit import trip_content
+from siteline_ui.map.widget import HOME, show_map, whole_window
 from siteline_ui.panels.common.banner import banner, figures, one_of, section_table, top_row, undo_button
 from siteline_ui.panels.common.far_rows import far_row_answers
 from siteline_ui.panels.common.intent import JUDGE, STAGES, question_asked, question_of
@@ -118,7 +119,7 @@ with window:
     figures(result.plan_figures(solved.value) if solved else result.scenario_figures(space.scenario), stale=stale)
 
 if has_map:
-    content = scenario_content(space.scenario) | {
+    content = scenario_content(space.scenario, space.request.mode) | {
         "plan": stepping or (drawn and plan_content(drawn.scenario, drawn.value)),
         "stale": stale,
         "areas": catchment_areas(space.scenario, fresh) if fresh and with_areas else None,
@@ -127,6 +128,7 @@ if has_map:
         else None,
         "leeway": leeway_content(dragged.before if dragged else fresh) if fresh else None,
         "network": network_content(space.scenario, fresh) if fresh else None,
+        "trip": trip_content(space.scenario, fresh, space.choices.get(HOME)) if fresh and not staged else None,
         "banded": colouring == BY_TRIP,
         "draggable": not stale and not staged,
         "details": bool(space.lesson),

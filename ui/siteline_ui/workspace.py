@@ -151,7 +151,7 @@ class Workspace:
         if not self.example or elevation_of(self.scenario):
             return False
         example = load_example(self.example)
-        if [feed.source for feed in timetable_of(self.scenario)] != [feed.source for feed in timetable_of(example)]:
+        if not all(any(map(feed.is_a_copy_of, timetable_of(example))) for feed in timetable_of(self.scenario)):
             return False
         return all(layer_of(self.scenario, role).is_like(layer_of(example, role)) for role in ROLES)
 

@@ -7,15 +7,15 @@ Siteline.overlay = {
     if (leeway?.id !== this.room?.id) this.room = leeway && { ...leeway, parts: leeway.parts.map((part) => ({ ...part, ...Siteline.streets.opened(part) })) };
     this.shadeOf = overlay?.shadeOf && Siteline.unpack(overlay.shadeOf, Int8Array);
     this.key ||= Siteline.control("bottomright", "sl-title sl-legend");
-    const entries = heat && !Siteline.plan ? [[this.HEAT[0], "Low weight"], [this.HEAT.at(-1), "High weight"]] : [...Siteline.streets.key(), ...(overlay?.key || [])];
+    const entries = heat && !Siteline.plan ? [[this.HEAT[0], "Low weight"], [this.HEAT.at(-1), "High weight"]] : [...Siteline.streets.key(), ...Siteline.transit.key(), ...(overlay?.key || [])];
     if (leeway) entries.push([Siteline.css("ink"), leeway.title]);
     if (Siteline.plan?.closed.length) entries.push(["#b3261e", Siteline.plan.closedKey || "Closes: the crossed square"]);
     this.key.hidden = !entries.length;
     this.key.replaceChildren();
     if (Siteline.streets.key().length) Siteline.element("strong", "", this.key, Siteline.streets.network.title);
-    for (const [colour, text] of entries) {
+    for (const [colour, text, symbol = "demand"] of entries) {
       const row = Siteline.element("div", "sl-entry", this.key);
-      Siteline.element("span", "sl-symbol sl-symbol-demand", row).style.background = colour;
+      Siteline.element("span", `sl-symbol sl-symbol-${symbol}`, row).style.background = colour;
       Siteline.element("span", "", row, text);
     }
     if (areas?.id === this.areasId) return;
@@ -51,6 +51,7 @@ Siteline.overlay = {
     pen.setLineDash([]);
     const pixels = Siteline.project(rings);
     for (let i = 0; i < pixels.length; i += 2) pen.stroke(new Path2D(`M${view.x(pixels[i]) - 4} ${view.y(pixels[i + 1])}a4 4 0 1 0 0-.01`));
+    Siteline.transit.drawTrip(pen, view);
   },
 
   leeway(pen, view) {

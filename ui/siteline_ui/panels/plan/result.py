@@ -20,7 +20,7 @@ from siteline.model import (
     trip,
 )
 from siteline.objectives import objective_of
-from siteline.reports import facilities_section, gain_over_today, how_it_ended, insurance, own_shares
+from siteline.reports import facilities_section, gain_over_today, how_it_ended, insurance, own_shares, who_rides
 from siteline.scenarios import Scenario, layer_of, without_coordinates
 from siteline_ui.keeping import free_name, keep
 from siteline_ui.panels.common.banner import undo_button
@@ -91,7 +91,9 @@ def plan_detail(plan: Plan) -> str:
     if own := plan.solver_figures:
         thinned += f" {', '.join(f'{name} = {amount(value)}' for name, value in own.items())}."
     return (
-        " ".join(filter(None, [insurance(plan), gain_over_today(plan), plan.bound, how_it_ended(plan)]))
+        " ".join(
+            filter(None, [insurance(plan), gain_over_today(plan), who_rides(plan), plan.bound, how_it_ended(plan)])
+        )
         + thinned
         + warned
     )
