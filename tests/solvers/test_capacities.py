@@ -12,7 +12,7 @@ from benchmarks import instances
 from benchmarks.capacities import south_carolina
 from siteline.solvers import SOLVERS
 from siteline.solvers.capacitated.transport import transport
-from tests.helpers import LAKE_WITH_ISLAND, command_json, planar, points, shapes, sites_of, warned
+from tests.helpers import LAKE_WITH_ISLAND, by_matrix, command_json, planar, points, shapes, sites_of, warned
 from tests.solvers.brute import small_case
 
 ABLE = [name for name, solver in SOLVERS.items() if "capacities" in solver.honours]
@@ -186,3 +186,10 @@ def test_a_new_facility_with_no_limit_beside_full_ones():
     existing = points(random.random((4, 2)), capacity=3)
     plan = siteline.solve(planar(random.random((30, 2)), existing=existing), 1, objective="center")
     assert plan.served_weight == 30 and all(site.load <= 3 for site in plan.facilities[:4])
+
+
+def test_rounding_in_the_unserved_does_not_hide_a_shorter_longest_trip():
+    """Site 0 is full whatever else opens. For the other two points, site 1 is within 3.2 and site 2 within 5."""
+    trips = [[3.1, np.inf, np.inf], [np.inf, 3.2, 3], [np.inf, 0, 5]]
+    scenario = by_matrix([200, 2, 0.001], trips, capacity=[158, 200, 198])
+    assert siteline.solve(scenario, 2, objective="center", split=True).objective_value == 3.2

@@ -13,6 +13,8 @@ nearest open site (Ouyang et al.):  sum_{s no farther from i than c} x_si >= y_c
 Where points may be split, x and z are shares, and need not be whole.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from siteline.model.arrays import Floats, Ints
@@ -122,6 +124,8 @@ def solve_exactly(
         run.control, nodes=nodes, start=None if known is None else as_start(known), known=known.cost if known else None
     )
     found = found_in(outcome.values) or known
+    if found and known and limits.split and known.unserved < found.unserved <= known.unserved * (1 + 2e-9):
+        found = replace(found, unserved=known.unserved)  # shares can use up the slack above, which is no real loss
     sure &= known is None or outcome.bound < np.inf  # or a known plan would have been called impossible
     return found, outcome.bound if sure and outcome.bound > -np.inf else None
 
