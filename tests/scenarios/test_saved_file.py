@@ -76,7 +76,7 @@ def test_version_2_opens_whole(capsys):
     assert ([site.name for site in plan.closed], plan.unit, plan.cost) == (["Elm"], "min", pytest.approx(12))
     assert (plan.groups[0].name, plan.groups[0].weight, len(plan.leeway)) == ("old", 12, 1)
     assert plan.facilities[-1].address == "near Mill Road" and plan.today["longer_weight"] == 10
-    assert {study.kind for study in project.studies} == STUDIES.keys()
+    assert {study.kind for study in project.studies} == STUDIES.keys() - {"departures"}  # which came with version 3
     assert all(sections_of(study) for study in project.studies)
     assert project.kept[0].plan.flows and project.kept[0].plan.distance == "matrix"
     assert command_json(capsys, "solve", "--scenario", VERSION_2)["cost"] == pytest.approx(12)

@@ -24,5 +24,8 @@ def test_an_old_plan_is_stale_if_its_trips_would_differ(factor, is_stale):
     file = json.loads(project_document(Project(case), lambda _, encode: encode())) | {"version": 2}
     for layer in file["layers"]:
         layer["notes"] = []
-    opened = open_document("old", json.dumps(file).encode()).current.plan
+    old = open_document("old", json.dumps(file).encode()).current
+    opened = old.plan
     assert (bool(stale_notices(opened)), opened.distances.tolist()) == (is_stale, plan.distances.tolist())
+    codes = [[notice.code for notice in siteline.score(own, mode="walk").notices] for own in (scenario, old.scenario)]
+    assert ["old_streets" in own for own in codes] == [False, True]

@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 
 from siteline.model.layer import OSM, Layer
-from siteline.model.notices import Notice, Remedy, warning
+from siteline.model.notices import Notice, Remedy, note, warning
 from siteline.runtime.caches import sized_cache
 from siteline.scenarios.scenario import Scenario, layer_of, with_layers
 
@@ -70,3 +70,18 @@ def _bridges_and_streets(bridges: Layer, streets: Layer) -> tuple[Layer, Layer]:
         streets = streets.without(list(drawn))
     from_an_extract = "osm_id" in streets.table and streets.source.endswith("(streets)")
     return bridges, replace(streets, origin=OSM) if from_an_extract else streets
+
+
+def with_old_streets_noted(scenario: Scenario) -> Scenario:
+    """Versions 1 and 2 kept only an extract's streets, so what today's rules need besides cannot be made up for."""
+    streets = layer_of(scenario, "streets")
+    return with_layers(scenario, _noted(streets)) if streets.origin == OSM and len(streets) else scenario
+
+
+@sized_cache(8)  # so that scenarios which shared a layer still do
+def _noted(streets: Layer) -> Layer:
+    said = (
+        "These streets were saved by an earlier Siteline, which kept no turn restrictions or ferries. "
+        "Give the OpenStreetMap extract again to gain them."
+    )
+    return replace(streets, notes=(*streets.notes, note("old_streets", said, Remedy("osm")).for_role("streets")))

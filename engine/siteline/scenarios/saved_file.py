@@ -33,7 +33,7 @@ from siteline.model.settings import Settings
 from siteline.model.timetable import Feed
 from siteline.model.trip_table import TripTable
 from siteline.objectives import objective_named, objective_of
-from siteline.scenarios.migrations import from_version_1, with_notices
+from siteline.scenarios.migrations import from_version_1, with_notices, with_old_streets_noted
 from siteline.scenarios.risk_inputs import RISK_LAYERS, RiskInputs
 from siteline.scenarios.saved_feeds import checked_feed
 from siteline.scenarios.saved_layers import LayerRecord, opened_layer, require, stored_layer
@@ -252,7 +252,8 @@ def _project(file: _File, check: Callable[[Request], None], kinds: Mapping[str, 
         )
         scenario = with_layers(scenario, *(layer for role, layer in given.items() if role in ROLES))
         scenario = with_answers(with_groups(scenario, record.groups), record.answers)
-        scenarios.append(from_version_1(scenario) if file.version == 1 else scenario)
+        scenario = from_version_1(scenario) if file.version == 1 else scenario
+        scenarios.append(with_old_streets_noted(scenario) if file.version < 3 else scenario)
 
     def case(record: _Case) -> Case:
         check(record.request)
