@@ -12,6 +12,7 @@ from siteline.files.reading.osm.overpass import fetch_extract
 from siteline.model.control import Control
 from siteline.model.errors import CancelledError
 from siteline.model.layer import Layer
+from tests.extracts import Town, trip
 from tests.overpass import stand_in
 
 DEMAND = Layer.of_shapes("demand", shapely.points([(16.0, 58.0), (16.01, 58.02)]), weight=1)
@@ -85,3 +86,13 @@ def test_a_silent_server_times_out_and_can_be_cancelled(overpass, monkeypatch):
     monkeypatch.setattr(module, "_GRACE", 0.3)
     with pytest.raises(siteline.InputError, match="timed out"):
         fetch_extract([DEMAND], Control())
+
+
+def test_a_download_brings_turn_restrictions_and_ferries(overpass):
+    town = Town().street((0, 0), (1000, 0)).street((1000, 0), (1000, 1000)).street((1000, 0), (2000, 0), (1000, 1000))
+    town.restriction(1, (1000, 0), 2, restriction="no_left_turn").street((1000, 4000), (1000, 5000))
+    town.way((1000, 1000), (1000, 4000), route="ferry")
+    overpass.answer = (200, town.file().data)
+    scenario = siteline.Scenario(osm=fetch_extract([DEMAND], Control()))
+    assert all(part in overpass.queries[0] for part in ('wr["route"="ferry"](', 'relation["type"~"^restriction"]('))
+    assert trip(scenario, (0, 0), (1000, 5000), "drive")[1] == pytest.approx(2000 + 1414 + 4000, abs=2)
