@@ -24,6 +24,7 @@ NAMES = (
     "capacities",
     "annealing",
     "decisions",
+    "stages",
     "whatifs",
     "risk",
     "scale",

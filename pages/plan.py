@@ -64,8 +64,8 @@ with st.sidebar:
     question_setting(space)
     main_settings(space, by_intent=True)
     actions = {JUDGE: partial(space.start, "plan", score_existing), STAGES: partial(find_order, space)}
-    main_button(space, question.button, actions.get(question, partial(find_sites, space)))
-    if solved and stale and question_of(space.request) is question_of(solved.request) is not JUDGE:
+    main_button(space, question.button, actions.get(question, partial(find_sites, space)), disabled=bool(missing))
+    if solved and stale and not missing and question_of(space.request) is question_of(solved.request) is not JUDGE:
         hint = "Keep the last plan's sites where they are, and see what the change does to them."
         button(space, "Score the same sites", partial(score_sites, space, solved.value), width="stretch", help=hint)
     if pins := len(space.request.pinned):

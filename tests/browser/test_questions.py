@@ -12,7 +12,7 @@ def test_the_longest_form_fits_and_a_plan_is_stepped_through_in_stages(visit):
 
     visitor.choose("How many?", "A number")
     visitor.choose("Question", "Where should they go?")
-    visitor.choose("Goal", "won from competitors")
+    visitor.choose("Goal", "market share")
     expect(visitor.banner).to_contain_text("First add the competitors")
     visitor.press("Make some up")
     visitor.choose("Question", "open first")

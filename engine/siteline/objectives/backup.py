@@ -16,7 +16,7 @@ _BLEND = 0.1
 
 
 class Backup(JointObjective):
-    title = "Most people reached when some are busy"
+    title = "Best cover if some are busy"
     explanation = "A facility may be out on a call, so a second one within the radius counts too, though for less."
     uses_radius = True
     settings = ("busy",)

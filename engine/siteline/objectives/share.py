@@ -20,7 +20,7 @@ _SOURCES = {"competitors": "from competitors", "existing": "from the existing fa
 
 
 class Share(JointObjective):
-    title = "Most people won from competitors"
+    title = "Largest market share"
     explanation = "People divide among all facilities, yours and the competitors', by how near and attractive each is."
     decays = ("power", "exponential")
     settings = ("decay", "beta")

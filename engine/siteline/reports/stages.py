@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from siteline.model.errors import amount, counted, in_a_row
-from siteline.model.figures import covered_share, people, trip
-from siteline.model.plan import Plan, Stage, request_of
+from siteline.model.figures import people, trip
+from siteline.model.plan import DayFigures, Plan, Stage, request_of
 from siteline.objectives import Objective, objective_of
 from siteline.planning.stages.finding import NOT_PROVED
 from siteline.reports.wording import has_own_name, markers
@@ -24,12 +24,13 @@ def _measured_by(plan: Plan) -> Objective:
 def stage_figure(plan: Plan, stage: Stage) -> tuple[str, str]:
     """What the objective measures, and its value once this stage is open: "the longest trip", "3.20 km"."""
     objective = _measured_by(plan)
-    if objective.all_or_nothing:
-        return f"the share within {plan.radius:g} {plan.unit}", covered_share(plan, stage.covered_weight or 0.0)
-    if objective.within_radius:
-        everyone = plan.served_weight + plan.unserved_weight
-        return "the share who are reached", covered_share(plan, max(everyone - stage.objective_value, 0.0))
-    return objective.title.lower(), trip(stage.mean_distance if objective.linear else stage.objective_value, plan)
+    value = stage.objective_value
+    if objective.all_or_nothing:  # the plan's own value may be a count of facilities
+        value = plan.served_weight + plan.unserved_weight - (stage.covered_weight or 0.0)
+    day = DayFigures(
+        name="", objective_value=value, unserved_weight=stage.unserved_weight, mean_distance=stage.mean_distance
+    )
+    return objective.measure(plan), objective.reading(day, plan)
 
 
 def stages_in_words(plan: Plan) -> str:
@@ -70,8 +71,10 @@ def stage_rows(plan: Plan) -> pd.DataFrame:
     rows = []
     for number, stage in enumerate(plan.stages, start=1):
         measure, value = stage_figure(plan, stage)
-        row: dict[str, object] = {"Stage": number, "Opens": stage.name, "No. on the map": labels[stage.facility]}
-        row["Where"] = plan.facilities[stage.facility].address or None
+        site = plan.facilities[stage.facility]
+        row: dict[str, object] = {"Stage": number, "Opens": stage.name}
+        row["No. on the map"] = None if stage.name == f"Facility {labels[stage.facility]}" else labels[stage.facility]
+        row["Where"] = site.address or None
         row[measure.removeprefix("the ").capitalize()] = value
         row["Average trip"] = trip(stage.mean_distance, plan)
         row["With fixed costs"] = stage.objective_value if is_money else None

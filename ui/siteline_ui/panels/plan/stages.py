@@ -1,5 +1,6 @@
 """A plan's stages: finding them, their table, and the map that steps through them."""
 
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -32,12 +33,15 @@ def find_order(space: Workspace) -> None:
 
 def stages_view(space: Workspace, solved: Result) -> None:
     section = stages_section(solved.value)
-    if section:
+    is_asked = question_asked(space) is STAGES
+    if section and is_asked:  # its sentence is over the map
+        section_table(replace(section, note=""), row_height=28)
+    elif section:
         say(section.sentence)
         section_table(section, row_height=28)
     else:
         st.caption("Few cities build everything at once. This finds the order that helps most along the way.")
-    if not section or question_asked(space) is not STAGES:
+    if not (section and is_asked):
         label = "Step through them on the map" if section else "Find the order of opening"
         button(space, label, partial(find_order, space), type="primary", icon=":material/play_arrow:")
 
