@@ -163,6 +163,14 @@ def test_aggregated_demand_gets_a_bound_that_holds_for_all_of_it(monkeypatch, as
     assert 0.9 * best < plan.lower_bound <= best <= plan.objective_value < 1.02 * best
 
 
+def test_on_streets_backup_finds_the_stretch_that_covers_most():
+    """Only a site between 4.4 and 4.5 has both heavy homes within the radius, and there is no junction there."""
+    demand = places(0, 8.9, 20, weight=[10, 10, 15])
+    scenario = siteline.Scenario(demand, streets=pd.DataFrame({"shape": ["LINESTRING (0 0, 20 0)"]}), crs="planar")
+    plan = siteline.solve(scenario, 1, objective="backup", radius=4.5, distance="streets")
+    assert plan.expected_covered_weight == pytest.approx(14)
+
+
 def test_a_stopped_proof_gives_a_whole_plan():
     cancel = threading.Event()
     plan = siteline.solve(

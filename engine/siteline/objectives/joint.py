@@ -14,6 +14,13 @@ from siteline.model.errors import InputError
 from siteline.objectives.base import Kind, Objective, Outcome
 
 _NEWTON_STEPS = 4  # towards the best place for a tangent; any place gives a true bound
+_IN_CACHE = 30_000  # pulls that are worked on at once; whole tables would be twice as slow
+
+
+def in_cache(pulls: Floats) -> list[Floats]:
+    """A few rows at a time, so that what is worked out from them stays in the processor's cache."""
+    step = max(_IN_CACHE // max(pulls.shape[1], 1), 1)
+    return [pulls[first : first + step] for first in range(0, max(len(pulls), 1), step)]
 
 
 class JointObjective(Objective, ABC):
@@ -53,9 +60,11 @@ class JointObjective(Objective, ABC):
         for _ in range(_NEWTON_STEPS):
             is_beyond = own > at
             at = np.minimum(shares @ np.where(is_beyond, 0, own) / np.maximum(1 - shares @ is_beyond, 1e-12), at)
-        slopes, within = weights * self.slope(held + at), np.minimum(pulls, at)
-        credits = within @ slopes + self.gains(held + at, np.subtract(pulls, within, out=within), weights)
-        return float(weights @ self.missed(held + at) + slopes @ at), credits
+        slopes, credits = weights * self.slope(held + at), []
+        for block in in_cache(pulls):
+            within = np.minimum(block, at)
+            credits.append(within @ slopes + self.gains(held + at, block - within, weights))
+        return float(weights @ self.missed(held + at) + slopes @ at), np.concatenate(credits)
 
     def value(self, outcome: Outcome) -> float:
         pull, weights = outcome.pulled()

@@ -11,7 +11,7 @@ from siteline.model.errors import InputError, amount, in_a_row
 from siteline.model.figures import covered_share, people, share_reached
 from siteline.model.plan import DayFigures, Plan
 from siteline.model.request import DECAYS
-from siteline.objectives.joint import JointObjective
+from siteline.objectives.joint import JointObjective, in_cache
 
 USUAL_BETA = 2.0  # of the power law, as in Reilly's law of retail gravitation
 _SHORTEST_TRIP = 0.1  # for the power law, or a facility next door would pull without end
@@ -59,8 +59,9 @@ class Share(JointObjective):
         return self.missed(pull) ** 2
 
     def gains(self, pull: Floats, more: Floats, weights: Floats) -> Floats:
-        after = more + (1 + pull)
-        return np.divide(more, after, out=after) @ (weights / (1 + pull))
+        before = 1 + pull
+        at_stake = weights / before
+        return np.concatenate([block / (block + before) @ at_stake for block in in_cache(more)])
 
     def gap_in_words(self, value: float, lower: float, unit: float) -> str:
         return f"wins over {amount(value - lower)} people more"

@@ -16,6 +16,8 @@ from siteline.solvers.joint.swaps import CALL_WORK, SwapSearch
 from siteline.solvers.joint.task import JointTask
 
 _ROOT_STEPS, _NODE_STEPS = 120, 20  # cuts; more make a node's bound tighter, and the node dearer
+_ROOT_DAMPING, _NODE_DAMPING = 4, 20  # shorten the first steps; a node starts near its parent's relaxation
+_LEAST_STEPS = 60  # of the root's, however dear they are: with fewer its bound is of little use
 _FIX_EVERY = 5  # cuts, after which the sites that are ruled out are dropped, which makes later cuts cheaper
 _PRICE_STEPS = 25  # of the bisection for the price of money
 
@@ -71,14 +73,14 @@ class _Node:
 
 
 class BranchAndBound:
-    """Better plans that turn up go to `search`. `opened` is the root's relaxation, with a share for each candidate."""
+    """Better plans that turn up go to `search`. `trail` has each candidate's share at each of the root's cuts."""
 
     def __init__(self, search: SwapSearch) -> None:
         self._search, self._task, self.work = search, search.task, 0.0
         self._cliques = _cliques(self._task)
-        every = np.arange(len(self._task.pulls))
-        self.opened = np.isin(every, search.best).astype(float)
-        self._waiting = [_Node(0.0, every[:0], every, self.opened)]
+        every = np.arange(self._task.count)
+        self._waiting = [_Node(0.0, every[:0], every, np.isin(every, search.best).astype(float))]
+        self.trail: list[Floats] = []
         self._is_at_root = True
 
     @property
@@ -122,8 +124,6 @@ class BranchAndBound:
         must_open = self._tighten(node, room, limit)
         if node.bound >= self._cutoff:
             return
-        if self._is_at_root:
-            self.opened = np.bincount(node.free, node.opened, len(task.pulls))
         rounded = task.feasible_part(np.append(node.sites, node.free[np.argsort(-node.opened, kind="stable")[:room]]))
         if self._search.offer(rounded, note := "The bound points to better sites.") or self._is_at_root:
             self._search.descend(rounded, note)
@@ -154,6 +154,8 @@ class BranchAndBound:
 
         for step in range(steps):
             newest, own = task.objective.cut(held, pulls, opened, task.weights)
+            if self._is_at_root:
+                self.trail.append(np.bincount(node.free, opened, task.count))
             self.work += 3 * pulls.size + 8 * CALL_WORK
             share = 3 / (step + 3)  # later cuts count for more
             constant, credits = constant + share * (newest - constant), credits + share * (own - credits)
@@ -164,9 +166,14 @@ class BranchAndBound:
             node.bound = max(node.bound, bound)
             if node.bound >= self._cutoff:
                 break
-            pace = 1.0 if room == 1 else 2 / (step + (4 if self._is_at_root else 8))
+            # If the relaxation is well below the best plan already, more cuts cannot rule this node out.
+            is_hopeless = step > 1 and newest - own @ opened < 0.7 * self._cutoff + 0.3 * node.bound
+            pace = 1.0 if room == 1 else 2 / (step + (_ROOT_DAMPING if self._is_at_root else _NODE_DAMPING))
             opened = opened + pace * (average.opened - opened)
-            is_last = step == steps - 1 or self.work >= limit or bool(self._search.run.control.stop_reason)
+            is_last = step == steps - 1 or (is_hopeless and not self._is_at_root)
+            is_last = (
+                is_last or (self.work >= limit and step >= _LEAST_STEPS) or bool(self._search.run.control.stop_reason)
+            )
             if is_last or step % _FIX_EVERY == _FIX_EVERY - 1:
                 if_opened, if_barred = (bound + loss >= self._cutoff for loss in best.losses())
                 must_open = np.union1d(must_open, node.free[if_barred])
@@ -186,7 +193,7 @@ def _cliques(task: JointTask) -> Ints | None:
     """A number for each candidate. Those with the same one all conflict, so that at most one of them opens."""
     if task.conflicts is None:
         return None
-    cliques = np.full(len(task.pulls), -1)
+    cliques = np.full(task.count, -1)
     alone = task.objective.gains(task.held, task.pulls, task.weights)
     for first in np.argsort(-alone, kind="stable"):
         joining = task.conflicts[first] & (cliques < 0) & (cliques[first] < 0)

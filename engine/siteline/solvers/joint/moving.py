@@ -1,15 +1,41 @@
 """Places that a free site of a joint objective might move to."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from siteline.model.arrays import Floats, Ints
 from siteline.solvers.candidates import CandidateSet
 from siteline.solvers.continuous import generation
 from siteline.solvers.continuous.refinement import circle_crossings
+from siteline.solvers.discrete.task import Run
+from siteline.solvers.joint.choosing import PATIENCE, SEARCH_WORK
+from siteline.solvers.joint.swaps import SwapSearch
 from siteline.solvers.joint.task import JointTask
 
 _SCATTERED, _AT_DEMAND = 16, 4  # places for each site: at random about it, and at the points that it wins most of
 _SHRINK, _CYCLE = 0.6, 10  # each round looks so much nearer than the last, and starts afresh after so many
+
+
+def best_on_the_network(candidates: CandidateSet, task: JointTask, run: Run) -> Floats | None:
+    """Where only the radius counts, a network lists the places that cover most. None if the distance has no list."""
+    problem, rows = candidates.problem, candidates.demand.rows
+
+    def proceed() -> None:
+        if run.control.stop_reason:
+            raise TimeoutError
+
+    try:
+        sets = problem.distance.covering_sets(rows, task.objective.reach, problem.ground, proceed)
+    except TimeoutError:
+        return None
+    if sets is None or not len(usable := np.flatnonzero(sets.is_site)):
+        return None
+    xy, listed = sets.xy[usable], replace(task, pulls=sets.covers[usable].astype(float), k=min(task.k, len(usable)))
+    search = SwapSearch(listed, np.arange(0), Run(run.effort, run.random, run.control))
+    search.descend(search.best)
+    search.iterate(3 * PATIENCE, SEARCH_WORK)
+    return xy[search.best]
 
 
 def places_near(

@@ -6,7 +6,6 @@ from siteline.model.arrays import Floats, Ints
 from siteline.solvers.discrete.task import Run
 from siteline.solvers.joint.task import JointTask
 
-_BLOCK = 60_000  # pulls that are worked on at once, so that they stay in the processor's cache
 CALL_WORK = 30_000  # the time that a step takes however small it is, counted in pulls read
 
 
@@ -20,10 +19,8 @@ class SwapSearch:
 
     def gains(self, sites: Ints) -> Floats:
         """What each candidate would add to these; minus infinity if it may not open beside them."""
-        task, pull = self.task, self.task.pull_of(sites)
-        step = max(_BLOCK // max(len(pull), 1), 1)
-        blocks = (task.pulls[first : first + step] for first in range(0, len(task.pulls), step))
-        gains = np.concatenate([task.objective.gains(pull, block, task.weights) for block in blocks])
+        task = self.task
+        gains = task.objective.gains(task.pull_of(sites), task.pulls, task.weights)
         self.work += task.pulls.size + CALL_WORK
         return np.where(task.addable(sites), gains, -np.inf)
 
@@ -62,7 +59,7 @@ class SwapSearch:
         """A few random sites come in first, so that they push out whichever they conflict with."""
         random, count = self.run.random, int(self.run.random.integers(1, 4))
         kept = random.permutation(self.best)[: max(len(self.best) - count, 0)]
-        new = random.permutation(len(self.task.pulls))[:count]
+        new = random.permutation(self.task.count)[:count]
         return self.task.feasible_part(np.append(new, kept))[::-1]
 
     def _filled(self, sites: Ints) -> Ints:

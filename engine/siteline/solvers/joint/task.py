@@ -24,6 +24,11 @@ class JointTask:
     conflicts: Mask | None = None  # a symmetric square: the pairs of candidates that may not both open
 
     @property
+    def count(self) -> int:
+        """Of candidates. Swaps also take `pulls` as a sparse array, which has no length."""
+        return int(self.pulls.shape[0])
+
+    @property
     def least(self) -> int:
         """The fewest sites that a plan may have."""
         return self.k if self.costs is None else 0
@@ -43,7 +48,7 @@ class JointTask:
 
     def addable(self, sites: Ints) -> Mask:
         """The candidates that could each open beside these."""
-        allowed = np.full(len(self.pulls), len(sites) < self.k)
+        allowed = np.full(self.count, len(sites) < self.k)
         allowed[sites] = False
         if self.costs is not None:
             allowed &= self.costs <= self.money_left(sites)
