@@ -127,15 +127,15 @@ def check_survival(scenario: Scenario, request: Request) -> None:
         "closing or moving facilities (--close)": request.close,
         "leeway (--leeway)": request.leeway,
         "a target (--target)": request.target,
-        "a budget (--budget)": request.budget is not None,
-        "a spacing (--spacing)": request.spacing,
     }
     for words, is_asked in others.items():
         if is_asked:
             raise InputError(f"Planning for a bad day (--survive) does not go with {words}. Leave one out.")
-    if request.k is None:
-        raise InputError("Planning for a bad day (--survive) needs the number of new facilities. Give k (-k).")
-    if request.survive == "facility" and request.k + len(layer_of(scenario, "existing")) < 2:
+    if request.k is None and request.budget is None:
+        raise InputError(
+            "Planning for a bad day (--survive) needs to know how many to build. Give k (-k), or a budget (--budget)."
+        )
+    if request.survive == "facility" and request.k is not None and request.k + len(layer_of(scenario, "existing")) < 2:
         raise InputError(
             "No plan with one facility can survive its loss (--survive facility). Give k as 2 or more (-k)."
         )

@@ -72,7 +72,7 @@ def _with_its_count(scenario: Scenario, request: Request) -> Request:
 def make_plan(scenario: Scenario, request: Request, control: Control) -> Plan:
     """One plan that someone will read: with its leeway, what more money would buy, and the cut-off demand's price."""
     plan = with_leeway(scenario, run_solver(scenario, request, control), control)
-    if request.survive:  # that price is found by moving a site on an ordinary day
+    if request.survive:  # the other two compare ordinary days
         return plan
     plan = with_more_money(scenario, plan, control)
     price = price_of_the_cut_off(prepare(scenario, request.travel), plan)

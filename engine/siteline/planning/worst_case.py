@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from siteline.model.control import Control
-from siteline.model.errors import in_a_row
+from siteline.model.errors import InputError, in_a_row
 from siteline.model.notices import Notice, note
 from siteline.model.plan import Bound, Cheapest, Closed, DayFigures, OpenSites, Plan, Solution, request_of, travel_of
 from siteline.model.soundness import UNSOUND_BOUND, is_sound
@@ -26,6 +26,11 @@ from siteline.solvers.survival.days import Day, days_of, open_sites
 def with_insurance(problem: Problem, plan: Plan, solution: Solution, control: Control) -> Plan:
     """A solved plan with its worst day, the cheapest plan's days, and its bound, which is on the worst day."""
     request = request_of(plan)
+    if request.survive == "facility" and len(plan.facilities) < 2:  # any other way to so few is refused beforehand
+        raise InputError(
+            "The budget buys only one facility that is of any use, and no plan with one can survive its loss "
+            "(--survive facility). Raise the budget (--budget)."
+        )
     control.report("Checking the worst day.")
     sites = open_sites(problem, request, solution.sites, new_candidates(problem, solution))
     days = days_of(problem, request, sites, control)
@@ -64,7 +69,7 @@ def on_worst_day(scenario: Scenario, plan: Plan) -> tuple[Scenario, Plan]:
         scenario = with_crossing_blocked(scenario, open_crossings(prepare(scenario, travel_of(plan)))[lost])
     elif (site := sites.pop(lost)).existing:
         closed.append(Closed(name=site.name, x=site.x, y=site.y, address=site.address, row=lost))
-    ordinary = replace(request, survive=None, pinned=(), spacing=None)
+    ordinary = replace(request, survive=None, pinned=())
     return scenario, evaluate_sites(scenario, ordinary, Control(), sites=sites, closed=closed)
 
 

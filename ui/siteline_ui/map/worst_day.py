@@ -42,5 +42,5 @@ def _contents(scenario: Scenario, plan: Plan) -> dict[str, dict[str, Any]]:
     )
     return {
         "ordinary": scenario_content(scenario) | {"plan": ordinary, "title": titles[0]},
-        "worst": scenario_content(changed) | {"plan": worst, "title": titles[1]},
+        "worst": scenario_content(changed) | {"plan": worst, "title": titles[1], "blockedLabel": "Bridge shut"},
     }

@@ -41,7 +41,7 @@ def branch_and_bound(table: DayTable, best: Best, run: Run, work: float) -> tupl
     branches = [_Branch(best.sites[:0], np.arange(len(table)), -np.inf, None)]
     while branches and table.work < last and not run.control.stop_reason:
         opened, free, bound, multipliers = branches.pop()
-        left = k - len(opened)
+        left, free = k - len(opened), free[table.addable(opened)[free]]
         if len(free) < left:
             continue
         if left == 1:
@@ -65,7 +65,9 @@ def branch_and_bound(table: DayTable, best: Best, run: Run, work: float) -> tupl
             free = free[order[if_opened <= cutoff]]
             if len(free) < left:
                 continue
-        branches.append(_Branch(opened, free[1:], bound, multipliers))
+        # Blanks are all alike, so a branch that bars one bars them all.
+        others = free[~table.is_blank(free)] if table.is_blank(free)[0] else free[1:]
+        branches.append(_Branch(opened, others, bound, multipliers))
         branches.append(_Branch(np.append(opened, free[0]), free[1:], bound, multipliers))
     bound = min([best.standing.worst_value, *(own.bound for own in branches)])
     return best, bound if bound > -np.inf else None

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from siteline.model.arrays import Floats, Ints
+from siteline.model.arrays import Ints
 from siteline.solvers.discrete.task import Run
 from siteline.solvers.survival.table import DayTable, Standing
 
@@ -20,7 +20,7 @@ class Best(NamedTuple):
     standing: Standing
 
 
-def improve(table: DayTable, xy: Floats, start: Ints, run: Run, *, patience: int, work: float) -> Best:
+def improve(table: DayTable, start: Ints, run: Run, *, patience: int, work: float) -> Best:
     """Stops after `patience` perturbations without a gain, or once that much work is spent."""
     last = table.work + work
     best = current = descend(table, start, run)
@@ -28,7 +28,7 @@ def improve(table: DayTable, xy: Floats, start: Ints, run: Run, *, patience: int
         run.show(best.sites, "Sites are swapped while the worst day gains.")
     idle = 0
     while idle < patience and table.work < last and len(table) > len(start) and not run.control.stop_reason:
-        found, idle = descend(table, _perturbed(xy, current.sites, run.random), run), idle + 1
+        found, idle = descend(table, _perturbed(table, current.sites, run.random), run), idle + 1
         if found.standing < best.standing:
             best, idle = found, 0
             run.show(best.sites, "A plan with a better worst day.")
@@ -41,7 +41,8 @@ def descend(table: DayTable, sites: Ints, run: Run) -> Best:
     """Each site in turn gives way to the best other candidate, until none does."""
     sites, standing, slot, idle = sites.copy(), table.standing(sites), 0, 0
     while idle < len(sites) and not run.control.stop_reason:
-        found = table.best_addition(np.delete(sites, slot), np.delete(np.arange(len(table)), sites), standing)
+        kept = np.delete(sites, slot)
+        found = table.best_addition(kept, np.flatnonzero(table.addable(kept)), standing)
         idle += 1
         if found:
             (sites[slot], standing), idle = found, 1
@@ -49,12 +50,26 @@ def descend(table: DayTable, sites: Ints, run: Run) -> Best:
     return Best(sites, standing)
 
 
-def _perturbed(xy: Floats, sites: Ints, random: np.random.Generator) -> Ints:
-    """The sites that moved come last, so that the others adapt before a move can be undone."""
-    sites, is_near = random.permutation(sites), random.random() < 0.5
-    for slot in range(max(len(sites) - int(random.integers(1, _MOST_MOVED + 1)), 0), len(sites)):
-        others = np.delete(np.arange(len(xy)), sites)
-        if is_near:
-            others = others[np.argsort(np.hypot(*(xy[others] - xy[sites[slot]]).T), kind="stable")[:_NEIGHBOURS]]
-        sites[slot] = random.choice(others)
+def without_the_idle(table: DayTable, sites: Ints, fewest: int) -> Ints:
+    """Under a budget, nothing is bought that helps on no day."""
+    for slot in range(len(sites)):
+        blanks = np.setdiff1d(np.arange(len(table.rules.xy), len(table)), sites)
+        if len(blanks) and (~table.is_blank(sites)).sum() > fewest:
+            fewer = np.where(np.arange(len(sites)) == slot, blanks[0], sites)
+            sites = fewer if table.standing(fewer) <= table.standing(sites) else sites
     return sites
+
+
+def _perturbed(table: DayTable, sites: Ints, random: np.random.Generator) -> Ints:
+    """The sites that moved come last, so that the others adapt before a move can be undone."""
+    xy, is_near = table.rules.xy, random.random() < 0.5
+    kept, moved = np.split(random.permutation(sites), [max(len(sites) - int(random.integers(1, _MOST_MOVED + 1)), 0)])
+    for site in moved:
+        others = np.setdiff1d(np.flatnonzero(table.addable(kept)), site)
+        if not len(others):
+            return sites
+        real = others[~table.is_blank(others)]
+        if is_near and len(real) and site < len(xy):
+            others = real[np.argsort(np.hypot(*(xy[real] - xy[site]).T), kind="stable")[:_NEIGHBOURS]]
+        kept = np.append(kept, random.choice(others))
+    return kept

@@ -10,7 +10,6 @@ from typing import NamedTuple
 import numpy as np
 
 from siteline.model.arrays import Floats, Ints, Mask
-from siteline.solvers.discrete.milp import Model
 from siteline.solvers.discrete.task import Effort, Run
 from siteline.solvers.survival.local_search import Best, descend
 from siteline.solvers.survival.table import ANY_LOST, NONE_LOST, DayTable, Deciding
@@ -36,7 +35,7 @@ class _Needs(NamedTuple):
 def least_longest(table: DayTable, best: Best, run: Run, work: float) -> tuple[Best, float | None]:
     """The best plan found, and a bound on its worst day's longest trip."""
     days = table.deciding(best.sites, best.standing.worst_unserved)
-    if not days:
+    if not days or len(table) > len(table.rules.xy):  # the model has no blanks
         return best, None
     ordinary = Deciding(table.ordinary, np.isfinite(table.ordinary.costs).any(axis=0), NONE_LOST)
     needs = _needs_of([*days, ordinary])
@@ -96,11 +95,9 @@ class _Bisection:
                 if len(failed):
                     self._known.append(hardest := int(failed[choices[failed].argmin()]))
                     failed = failed[~within[np.ix_(within[:, hardest], failed)].any(axis=0)]
-            model, columns = Model(), np.unique(self._known)
-            opened = model.variables(np.zeros(len(within)), whole=True)
+            (model, opened), columns = self._table.rules.model(np.zeros(len(within))), np.unique(self._known)
             site, need = np.nonzero(within[:, columns])
             model.require(len(columns), (need, opened[site], 1), least=count[columns])
-            model.require(1, (0, opened, 1), least=len(sites), most=len(sites))
             outcome = model.solve(run.control, nodes=None if run.effort == Effort.PROVE else _NODES)
             if outcome.bound == np.inf:
                 return None

@@ -29,6 +29,7 @@ from siteline.solvers.aggregation import AggregatedDemand, aggregate
 from siteline.solvers.allocation import as_given
 from siteline.solvers.base import Solve
 from siteline.solvers.candidates import CandidateSet
+from siteline.solvers.constrained.rules import SiteRules
 from siteline.solvers.continuous import generation
 from siteline.solvers.discrete.task import Effort, Run
 from siteline.solvers.first_places import exact_candidates
@@ -37,7 +38,7 @@ from siteline.solvers.ranking import Rank, new_candidates
 from siteline.solvers.recorder import SearchRecorder
 from siteline.solvers.survival.branching import branch_and_bound, work_to_try_all
 from siteline.solvers.survival.days import Day, days_of, open_sites
-from siteline.solvers.survival.local_search import Best, improve
+from siteline.solvers.survival.local_search import Best, improve, without_the_idle
 from siteline.solvers.survival.minimax import least_longest
 from siteline.solvers.survival.table import DayCosts, DayTable
 
@@ -99,20 +100,28 @@ class _Survival:
         self._demand, self._repairs = aggregate(problem, 1), 0
         self._first = self._best = self._measured(self._xy, new_candidates(problem, cheapest))
         self._bound: Bound | None = None
+        self._blanks = 0  # under a budget, as many as it could buy sites
 
     def run(self) -> None:
         places, start = self._first_places()
         most = np.inf if self._run.effort == Effort.PROVE else max(_FEWEST_POINTS, _CELLS / len(places))
         self._demand = aggregate(self._problem, most)
         check_limit("trips", len(self._demand.rows) * len(places), "Demand times candidate sites")
+        if self._request.budget is not None:
+            rules = SiteRules.of(self._problem, self._request, places)
+            self._blanks = min(int((np.sort(rules.costs[~rules.barred]).cumsum() <= rules.budget).sum()), rules.most)
+        if not self._blanks + len(start):  # nothing can be bought, so there is only one plan
+            if self._problem.candidates is not None:
+                self._bound = Bound(self._best.bad[0].rank.value, len(places), proved=True)
+            return
         self._learn_from(self._best)
         with suppress(_OutOfTimeError):
             self._offer(places)
-            start = self._on_all_days(self._brief, start)[0]
+            start = self._on_all_days(self._brief, self._with_blanks(start))[0]
             start = self._on_all_days(self._thorough, start)[0]
-            if self._is_free:
+            if self._is_free and len(self._best.new):
                 self._move_freely()
-            elif self._demand.is_complete:
+            elif self._demand.is_complete and not self._is_free:
                 self._control.report("Finding how near the best this is.")
                 self._prove(start)
 
@@ -145,12 +154,15 @@ class _Survival:
         # Each site is offered twice, since a place that is cut off may need a spare of its own.
         return np.vstack([new, new, places]), np.arange(len(new))
 
+    def _with_blanks(self, sites: Ints) -> Ints:
+        return np.append(sites, len(self._xy) + np.arange(max(self._blanks - len(sites), 0)))
+
     def _brief(self, table: DayTable, start: Ints) -> tuple[Best, None]:
-        return improve(table, self._xy, start, self._run, patience=len(start), work=_SEARCH_WORK / 25), None
+        return improve(table, start, self._run, patience=len(start), work=_SEARCH_WORK / 25), None
 
     def _thorough(self, table: DayTable, start: Ints) -> tuple[Best, None]:
         work = min(_SEARCH_WORK, work_to_try_all(table, len(start)))
-        return improve(table, self._xy, start, self._run, patience=_PATIENCE * len(start), work=work), None
+        return improve(table, start, self._run, patience=_PATIENCE * len(start), work=work), None
 
     def _prove(self, start: Ints) -> None:
         work = _PROOF_WORK if self._run.effort == Effort.PROVE else _BOUND_WORK
@@ -165,7 +177,9 @@ class _Survival:
             return best, bound if other is None else other
 
         sites, bound = self._on_all_days(search, start)
-        if bound is not None and self._problem.candidates is not None:
+        # The table takes a blank's outage for a day. That is the ordinary one, which only for `fair` can be the worst.
+        is_exact = self._table.is_monotone or not (self._blanks and self._table.loses_new)
+        if bound is not None and self._problem.candidates is not None and is_exact:
             value = self._table.standing(sites).worst_value
             self._bound = Bound(bound, len(self._xy), proved=bound >= value * (1 - 1e-7))
 
@@ -182,7 +196,7 @@ class _Survival:
 
     def _move_freely(self) -> None:
         """A pattern search: each site is offered the places one step away, and the step halves when none gains."""
-        problem, k = self._problem, len(self._best.new)
+        problem = self._problem
         step = float(np.ptp(problem.points[self._demand.rows], axis=0).max()) / 20
         for _ in range(_HALVINGS):
             for _ in range(3):
@@ -190,7 +204,7 @@ class _Survival:
                 around = generation.allowed(problem, (new[:, None] + step * _COMPASS).reshape(-1, 2))
                 around = generation.allowed(problem, problem.distance.snapped(around))
                 self._offer(np.vstack([new, new, np.unique(around, axis=0)]))
-                self._on_all_days(self._brief, np.arange(k))
+                self._on_all_days(self._brief, self._with_blanks(np.arange(len(new))))
                 if not self._best.standing[0].beats(before, by=1e-4):
                     break
             step /= 2
@@ -199,10 +213,12 @@ class _Survival:
         """Search until the plan's worst day is one that the search knew. Gives its last sites, and their bound."""
         while True:
             found, bound = search(self._table, start)
-            start = found.sites
-            chosen = np.arange(len(start)) if self._problem.candidates is None else start
-            is_same = np.array_equal(self._xy[start], self._best.new) and np.array_equal(chosen, self._best.chosen)
-            plan = self._best if is_same else self._measured(self._xy[start], chosen)
+            fewest = 1 + self._table.loses_new - len(self._problem.existing)
+            start = without_the_idle(self._table, found.sites, fewest) if self._blanks else found.sites
+            real = start[~self._table.is_blank(start)]
+            chosen = np.arange(len(real)) if self._problem.candidates is None else real
+            is_same = np.array_equal(self._xy[real], self._best.new) and np.array_equal(chosen, self._best.chosen)
+            plan = self._best if is_same else self._measured(self._xy[real], chosen)
             self._best = min(self._best, plan, key=lambda own: own.standing)
             days, demand = len(self._known), self._demand
             if not self._learn_from(plan):
@@ -237,9 +253,10 @@ class _Survival:
         """A table with these candidates, on the known days."""
         problem, demand, self._xy = self._problem, self._demand, places
         candidates, trips = CandidateSet(problem, self._request, demand), self._trips(problem)
+        opening = np.append(candidates.opening(len(places)) * self._objective.linear, np.zeros(self._blanks))
         self._table = DayTable(
             self._objective, demand.weights, DayCosts(self._costs(problem, trips), self._held(problem)),
-            DayCosts(trips, candidates.today), candidates.opening(len(places)) * self._objective.linear,
+            DayCosts(trips, candidates.today), opening, SiteRules.of(problem, self._request, places),
             loses_new=self._request.survive == "facility",
         )  # fmt: skip
         self._add_days(self._known)
@@ -257,7 +274,7 @@ class _Survival:
         objective = self._objective
         if not isinstance(objective, JointObjective):
             return objective.costs(trips)
-        attraction = problem.site_values("attraction", 1.0, len(trips))
+        attraction = np.append(problem.site_values("attraction", 1.0, len(self._xy)), np.ones(self._blanks))
         return objective.pulls(trips, attraction, rivalry(problem, objective)[self._demand.rows])
 
     def _held(self, problem: Problem, without: int = -1) -> Floats:
@@ -268,14 +285,13 @@ class _Survival:
         return objective.costs(problem.distance.nearest(problem.existing[kept], rows)[1])
 
     def _trips(self, problem: Problem) -> Floats:
-        trips = np.empty((len(self._xy), len(self._demand.rows)))
-        for first in range(0, len(trips), _AT_ONCE):
+        xy, rows = self._xy, self._demand.rows
+        trips = np.full((len(xy) + self._blanks, len(rows)), np.inf)
+        for some in np.array_split(np.arange(len(xy)), len(xy) // _AT_ONCE + 1):
             if self._control.stop_reason:
                 raise _OutOfTimeError
-            trips[first : first + _AT_ONCE] = problem.distance.matrix(
-                self._xy[first : first + _AT_ONCE], self._demand.rows
-            )
+            trips[some] = problem.distance.matrix(xy[some], rows)
         return trips
 
     def _show(self, sites: Ints, note: str) -> None:
-        self._recorder.note(self._xy[sites], note)
+        self._recorder.note(self._xy[sites[sites < len(self._xy)]], note)

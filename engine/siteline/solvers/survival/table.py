@@ -6,6 +6,7 @@ import numpy as np
 
 from siteline.model.arrays import Floats, Ints, Mask
 from siteline.objectives import JointObjective, Kind, Objective
+from siteline.solvers.constrained.rules import SiteRules
 from siteline.solvers.ranking import all_rounded
 
 _BLOCK = 30_000  # entries worked on at a time, so that they stay in the processor's cache
@@ -42,18 +43,17 @@ NONE_LOST, ANY_LOST = -1, -2
 
 
 class DayTable:
-    """`days` are those that are the same for every plan. With `loses_new`, each chosen site's outage is a day too."""
+    """`days` are those that are the same for every plan. With `loses_new`, each chosen site's outage is a day too.
+
+    Under a budget the number of sites is open. The rules' candidates are then followed by blanks, which cost nothing
+    and serve nobody, so that every choice still has the same number.
+    """
 
     def __init__(
-        self,
-        objective: Objective,
-        weights: Floats,
-        ordinary: DayCosts,
-        trips: DayCosts,
-        opening: Floats,
-        *,
-        loses_new: bool,
-    ) -> None:
+        self, objective: Objective, weights: Floats, ordinary: DayCosts, trips: DayCosts, opening: Floats,
+        rules: SiteRules, *, loses_new: bool,
+    ) -> None:  # fmt: skip
+        self.rules = rules
         self.objective, self.weights, self.opening, self.loses_new = objective, weights, opening, loses_new
         self.is_sum = objective.kind is Kind.SUM and not objective.in_rounds
         self.is_monotone = not objective.in_rounds  # whether one more facility never makes a plan worse
@@ -65,6 +65,19 @@ class DayTable:
     def __len__(self) -> int:
         return len(self.opening)
 
+    def is_blank(self, sites: Ints) -> Mask:
+        return sites >= len(self.rules.xy)
+
+    def addable(self, kept: Ints) -> Mask:
+        """The candidates and blanks that could each open beside these."""
+        rules, real = self.rules, kept[~self.is_blank(kept)]
+        allowed = np.ones(len(self), dtype=bool)
+        allowed[: len(rules.xy)] = ~rules.barred & (rules.costs <= rules.budget - rules.costs[real].sum())
+        if rules.gap:
+            allowed[: len(rules.xy)] &= ~rules.conflicts(real).any(axis=0)
+        allowed[kept] = False
+        return allowed
+
     def standing(self, sites: Ints) -> Standing:
         found = self.best_addition(sites[:-1], sites[-1:])
         assert found is not None
@@ -75,6 +88,8 @@ class DayTable:
 
         The days that are worst for the kept sites come first, since nearly all candidates fail on the first or second.
         """
+        if not len(offered):
+            return None
         days, bases = self._days_with(kept)
         paid, (unserved, values) = self.opening[kept].sum(), self._ranks(bases)
         order = np.lexsort((values, unserved))[::-1]

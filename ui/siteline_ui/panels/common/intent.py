@@ -30,11 +30,11 @@ STAGES = Question(
 APART = Question("Where, if kept apart?", "Find sites", "Where should the facilities go, if they must stand apart?")
 BRIDGE_DAY = Question(
     "Where, if a bridge may shut?", "Find sites", "Which plan is best on the day that any one bridge is shut?",
-    survive="bridge",
+    survive="bridge", folded=("spacing",),
 )
 FACILITY_DAY = Question(
     "Where, if one may be out?", "Find sites", "Which plan is best on the day that any one facility is out?",
-    survive="facility",
+    survive="facility", folded=("spacing",),
 )
 MOVE = Question(
     "Which should move?", "Find the best moves", "Which facilities should move, and where to?", builds=False,

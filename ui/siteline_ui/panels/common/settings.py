@@ -124,7 +124,9 @@ def more_settings(space: Workspace, *, by_intent: bool = False) -> None:
         with st.expander("How interest falls with the trip"):
             _controls(space, decay)
     mode_settings(space)
-    if request.survive and not (by_intent and question.folded):  # the question itself says it, or the form does
+    if request.survive and not (
+        by_intent and "survive" in question.folded
+    ):  # the question itself says it, or the form does
         shown.append("survive")
     unasked = [name for name in _LIMITS if name not in question.folded and getattr(request, name) is None]
     with st.expander("Costs, capacity and demand"):
