@@ -2,12 +2,17 @@
 
 from itertools import permutations
 
+import numpy as np
 import pytest
 
+from siteline.planning.constraints import check_constraints
+from siteline.planning.requests import check_request
+from siteline.solvers import solver_named
 from siteline_ui.panels.common import intent
 from siteline_ui.panels.common.goal import set_decay
-from siteline_ui.panels.common.how_many import BUDGET, NUMBER, TARGET, set_count
+from siteline_ui.panels.common.how_many import BUDGET, NUMBER, TARGET, count_of, set_count
 from siteline_ui.panels.common.intent import QUESTIONS, ask_question, choose_goal, question_asked
+from siteline_ui.panels.plan import missing
 from siteline_ui.workspace import Workspace
 
 
@@ -65,7 +70,7 @@ def test_a_number_a_target_and_a_budget_are_each_kept(space):
 def test_after_any_two_questions_the_first_comes_back_as_it_was(space, goal):
     for questions in permutations(QUESTIONS.values(), 2):
         space.open_example("isfahan-22")
-        space.ask(solver="kmeans" if goal == "median" else "auto", pinned=[(51.6, 32.6)])
+        space.ask(solver="kmeans" if goal == "median" else "auto", pinned=[(51.6, 32.6)], leeway=2.0)
         choose_goal(space, goal)
         if goal == "share":
             set_count(space, TARGET)
@@ -74,3 +79,23 @@ def test_after_any_two_questions_the_first_comes_back_as_it_was(space, goal):
             ask_question(space, question)
             assert question_asked(space) is question
         assert space.request == first, questions
+
+
+def test_whatever_is_chosen_the_button_works_once_what_is_missing_is_made_up(space):
+    random = np.random.default_rng(0)
+    space.ask(solver="kmeans", leeway=1.0)
+    for _ in range(300):
+        question, what = question_asked(space), random.integers(3)
+        if what == 0:
+            ask_question(space, random.choice(list(QUESTIONS.values())))
+        elif what == 1:
+            choose_goal(space, str(random.choice(intent.goals_for(intent.question_of(space.request)))))
+        elif intent.takes_any_count(intent.question_of(space.request)) and space.request.objective != "fewest":
+            set_count(space, str(random.choice([NUMBER, TARGET, BUDGET])))
+        while lacking := missing.missing_layer(space):
+            missing.make_up(space, lacking.role)
+        request = space.request
+        assert request.fixed_cost is None or count_of(request) == BUDGET, question
+        if question_asked(space) is not intent.JUDGE:
+            check_constraints(request)
+            check_request(space.scenario, request, solver_named(request.solver))

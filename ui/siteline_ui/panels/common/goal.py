@@ -5,11 +5,10 @@ from collections.abc import Hashable
 import numpy as np
 import shapely
 
-from siteline.model import DEFAULT_SOLVER, MODES, Mode, Request
+from siteline.model import MODES, Mode, Request
 from siteline.objectives import objective_named, objective_of
 from siteline.scenarios import Scenario, layer_of, matrix_of, unit_of
-from siteline.solvers import SOLVERS
-from siteline_ui.panels.common.form_memory import put_away, typed_for
+from siteline_ui.panels.common.form_memory import put_away, settle, typed_for
 from siteline_ui.workspace import Workspace
 
 _KM_PER_DEGREE = 111
@@ -27,9 +26,8 @@ def set_goal(space: Workspace, name: str) -> None:
         put_away(space, "before the fewest", ["k"])
     elif old.counts_facilities and not new.counts_facilities and not before.k:
         changes["k"] = before.close or typed_for(space, "before the fewest").get("k") or 3
-    if not (new.linear or "any objective" in SOLVERS[before.solver].honours):
-        changes |= {"solver": DEFAULT_SOLVER, "options": {}}
     space.ask(objective=name, **changes)
+    settle(space)
 
 
 def set_decay(space: Workspace, decay: str) -> None:

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from siteline.model import DEFAULT_SOLVER, Request
+from siteline.model import Request
 from siteline.objectives import objective_of
 from siteline.scenarios import Scenario, layer_of
-from siteline_ui.panels.common.form_memory import put_away, typed_for
+from siteline_ui.panels.common.form_memory import put_away, settle, typed_for
 from siteline_ui.panels.common.goal import set_goal
 from siteline_ui.workspace import Workspace
 
@@ -38,17 +38,13 @@ def set_count(space: Workspace, way: str) -> None:
     if BUDGET in (now, way):
         put_away(space, ("cost", now == BUDGET), ["fixed_cost"])
         changes = typed_for(space, ("cost", way == BUDGET)) | changes
-    space.ask(**changes, **({} if way == NUMBER else for_any_constraint(before)))
+    space.ask(**changes)
     if way == TARGET and not objective_of(before).takes_target:
         space.form[_GOAL_BEFORE] = before.objective
         set_goal(space, "cover")
     elif now == TARGET and (goal := space.form.pop(_GOAL_BEFORE, None)) and before.objective == "cover":
         set_goal(space, goal)
-
-
-def for_any_constraint(request: Request) -> dict[str, Any]:
-    """The change of solver that a further constraint needs: the papers' solvers take none."""
-    return {} if request.solver in (DEFAULT_SOLVER, "exact") else {"solver": DEFAULT_SOLVER, "options": {}}
+    settle(space)
 
 
 def _first_values(space: Workspace, way: str, before: Request) -> dict[str, Any]:

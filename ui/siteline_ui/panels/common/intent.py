@@ -2,12 +2,11 @@
 
 from dataclasses import dataclass
 
-from siteline.model import DEFAULT_OBJECTIVE, DEFAULT_SOLVER, Request
+from siteline.model import DEFAULT_OBJECTIVE, Request
 from siteline.objectives import OBJECTIVES, JointObjective, objective_of
-from siteline.solvers import SOLVERS
-from siteline_ui.panels.common.form_memory import put_away, typed_for
+from siteline_ui.panels.common.form_memory import put_away, settle, typed_for
 from siteline_ui.panels.common.goal import height_of, round_figure, set_goal
-from siteline_ui.panels.common.how_many import NUMBER, count_of, for_any_constraint, set_count
+from siteline_ui.panels.common.how_many import NUMBER, count_of, set_count
 from siteline_ui.workspace import Workspace
 
 
@@ -109,8 +108,8 @@ def ask_question(space: Workspace, question: Question) -> None:
 
 def _swap_fields(space: Workspace, old: Question, new: Question) -> None:
     before = space.request
-    put_away(space, old, ["spacing", "survive", "close", "solver", "options"])
-    changes = {"solver": before.solver, "options": before.options} | typed_for(space, new) | {"survive": new.survive}
+    put_away(space, old, ["spacing", "survive", "close"])
+    changes = typed_for(space, new) | {"survive": new.survive}
     if old.builds and not new.builds:
         put_away(space, "building", ["k", "pinned"])
     if new.builds and not old.builds:
@@ -121,10 +120,6 @@ def _swap_fields(space: Workspace, old: Question, new: Question) -> None:
     if new is APART and not changes.get("spacing"):
         changes["spacing"] = round_figure(height_of(space.scenario) / 4)
     space.ask(**changes)
-    request = space.request
-    if objective_of(request).counts_facilities:
+    if objective_of(space.request).counts_facilities:
         space.ask(k=None)
-    if request.spacing or request.survive:
-        space.ask(**for_any_constraint(request))
-    elif request.close and "closing" not in SOLVERS[request.solver].honours:
-        space.ask(solver=DEFAULT_SOLVER, options={})
+    settle(space)

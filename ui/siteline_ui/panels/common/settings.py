@@ -6,14 +6,15 @@ from typing import Any
 
 import streamlit as st
 
-from siteline.model import DECAYS, DEFAULT_SOLVER, LIMITS, OPTIONS, SETTINGS, Option, Topic
-from siteline.objectives import OBJECTIVES, objective_of
+from siteline.model import DECAYS, LIMITS, OPTIONS, SETTINGS, Option, Topic
+from siteline.objectives import OBJECTIVES, JointObjective, objective_of
 from siteline.planning import solvers_for
 from siteline.scenarios import layer_of
 from siteline.solvers import SOLVERS
 from siteline.solvers import Option as SolverOption
 from siteline.studies import with_demand_changed
 from siteline_ui.panels.common.controls import applies, control, length_control, options_for
+from siteline_ui.panels.common.form_memory import can_answer
 from siteline_ui.panels.common.goal import set_decay
 from siteline_ui.panels.common.how_many import BUDGET, NUMBER, TARGET, count_of, has_own_costs, set_count
 from siteline_ui.panels.common.intent import (
@@ -45,7 +46,7 @@ def question_setting(space: Workspace) -> None:
 
 
 def main_settings(space: Workspace, *, without: Collection[str] = (), by_intent: bool = False) -> None:
-    """`by_intent` is for a page on which the visitor has picked a question. None takes over five rows of this."""
+    """`by_intent` is for a page on which the visitor has picked a question."""
     request, question = space.request, question_of(space.request)
     goals = goals_for(ADD if question is JUDGE and not by_intent else question)
     bound(
@@ -103,16 +104,19 @@ def _in_view(space: Workspace) -> list[str]:
 
 def _shows_solver(space: Workspace) -> bool:
     """The papers' solvers answer only the plain question. For any other the choice is folded away."""
-    return question_asked(space) is ADD and count_of(space.request) == NUMBER
+    is_plain = question_asked(space) is ADD and count_of(space.request) == NUMBER
+    return is_plain and not isinstance(objective_of(space.request), JointObjective)
 
 
 def _solver(space: Workspace) -> None:
+    def choose(name: str) -> None:
+        space.form.pop("solver", None)  # or one that was put away would come back over this one
+        space.ask(solver=name, options={})
+
     now = space.request.solver
-    offered = solvers_for(space.scenario)
-    if any(getattr(space.request, name) is not None for name in _LIMITS):
-        offered = [DEFAULT_SOLVER, "exact"]
+    offered = [name for name in solvers_for(space.scenario) if can_answer(name, space.request)]
     bound(
-        space, st.selectbox, "Solver", now, lambda name: space.ask(solver=name, options={}),
+        space, st.selectbox, "Solver", now, choose,
         options=list(dict.fromkeys([*offered, now])), format_func=lambda name: SOLVERS[name].title,
         help=SOLVERS[now].explanation,
     )  # fmt: skip
@@ -137,7 +141,7 @@ def more_settings(space: Workspace, *, by_intent: bool = False) -> None:
         _demand_change(space)
         _controls(space, options_for(space, Topic.QUESTION, but=("k", *shown, *unasked)))
     with st.expander("More settings"):
-        if question.builds and not _shows_solver(space):
+        if question is not JUDGE and not _shows_solver(space):
             _solver(space)
         _controls(space, options_for(space, Topic.SOLVER))
         _scenario_settings(space)
