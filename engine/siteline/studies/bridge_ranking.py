@@ -8,7 +8,6 @@ import numpy as np
 import shapely
 
 from siteline.distances import AlongStreets
-from siteline.geometry.bridges import REACH
 from siteline.model.control import Control
 from siteline.model.errors import InputError, amount, listing
 from siteline.model.figures import cost_unit, people
@@ -24,14 +23,14 @@ from siteline.planning.evaluation import evaluate_plan
 from siteline.planning.running import run_solver
 from siteline.reports.routes import local_routes
 from siteline.runtime.compiled import THREADS
+from siteline.scenarios.crossings import MOST_ROUTES, route_margin
+from siteline.scenarios.detours import detours
 from siteline.scenarios.preparing import local_sites, prepare
 from siteline.scenarios.scenario import Scenario, layer_of
 from siteline.solvers.allocation import Allocation
 from siteline.solvers.ranking import Rank, rank_of_plan
-from siteline.studies.detours import detours, is_nearest_by_spd
+from siteline.studies.bridge_plan import is_nearest_by_spd
 from siteline.studies.whatif import scenario_ferries, with_bridge_toggled, with_ferry_toggled
-
-_MOST_ROUTES = 5_000  # with more, drawing them all costs more than closing every bridge
 
 
 @dataclass(frozen=True)
@@ -85,11 +84,10 @@ def rank_bridges(
     flows = allocation_of(problem, plan).shares
     matters = np.array([bridge.carries for bridge in bridges], dtype=bool)
     routes, passing = np.empty(0, dtype=object), np.empty((2, 0), dtype=np.int64)
-    if problem.distance.takes_shortest_way and len(weights) <= _MOST_ROUTES:
+    if problem.distance.takes_shortest_way and len(weights) <= MOST_ROUTES:
         routes = local_routes(problem, plan, flows.rows, flows.sites)
         decks = np.array([bridge.deck for bridge in bridges], dtype=object)
-        reach = 2 * REACH if problem.travel.distance == STREETS else 2 * problem.geography.terrain.margin
-        passing = shapely.STRtree(routes).query(decks, "dwithin", reach)
+        passing = shapely.STRtree(routes).query(decks, "dwithin", route_margin(problem))
         matters &= np.isin(np.arange(len(bridges)), passing[0])
     is_local = len(routes) and is_nearest_by_spd(problem, plan)
 

@@ -27,8 +27,8 @@ from siteline.scenarios.scenario import Scenario, true_distance
 from siteline.solvers.aggregation import aggregate
 from siteline.solvers.allocation import Allocation
 from siteline.solvers.ranking import rank_of_plan
+from siteline.studies.bridge_plan import is_nearest_by_spd
 from siteline.studies.bridge_ranking import refuse_transit
-from siteline.studies.detours import is_nearest_by_spd
 from siteline.studies.whatif import with_bridge
 
 _LANDINGS = 1_500

@@ -11,11 +11,7 @@ import shapely
 from siteline.distances import bind_distance
 from siteline.geometry.bridges import Bridge
 from siteline.model.arrays import Floats, Ints, Shapes
-from siteline.model.plan import Plan, capacities_of, request_of
-from siteline.model.travel import DEFAULT_DISTANCE
-from siteline.objectives import objective_of
 from siteline.scenarios.problem import Problem
-from siteline.solvers.allocation import allocation_rule
 
 _TRIES = 4
 
@@ -42,10 +38,3 @@ def detours(problem: Problem, sites: Floats, bridge: Bridge, rows: Ints, routes:
             return trips
         box = np.append(np.minimum(box[:2], needed[:2]), np.maximum(box[2:], needed[2:]))
     return None
-
-
-def is_nearest_by_spd(problem: Problem, plan: Plan) -> bool:
-    """Whether a change of one bridge can be worked out from routes alone."""
-    request = objective_of(request_of(plan)).at_a_given_count()  # the sites stay, so their number is no longer asked
-    rule = allocation_rule(problem, request, capacities_of(plan))
-    return problem.travel.distance == DEFAULT_DISTANCE and rule.always_nearest
