@@ -12,7 +12,7 @@ import siteline
 from siteline.lessons import cheapest_and_safest
 from siteline.reports import headline, insurance
 from siteline.scenarios import layer_of, prepare
-from siteline.solvers.survival import search
+from siteline.solvers.survival import days, search
 from siteline.solvers.survival.local_search import Best
 from siteline.studies import with_bridge_toggled
 from tests.helpers import by_matrix, command, command_json, planar, points, shapes, sites_of
@@ -104,6 +104,16 @@ def test_free_sites_beat_those_on_the_demand(survive):
     free, fixed = (siteline.solve(scenario, 2, survive=survive, solver=solver) for solver in ("auto", "exact"))
     assert free.worst_case.objective_value < fixed.worst_case.objective_value
     assert free.lower_bound is None  # the usual guarantee is about the ordinary day
+
+
+def test_ways_round_found_on_a_part_of_the_map_give_the_same_days(monkeypatch):
+    whole = siteline.solve(town(), 1, survive="bridge")
+    monkeypatch.setattr(days, "_FEW_CROSSINGS", 0)
+    monkeypatch.setattr(days, "without_crossing", None)
+    local = siteline.solve(town(), 1, survive="bridge")
+    assert local.worst_case.name == whole.worst_case.name
+    assert local.worst_case.objective_value == pytest.approx(whole.worst_case.objective_value)
+    assert local.worst_case.objective_value > local.objective_value
 
 
 def test_aggregated_demand_keeps_whom_a_bridge_would_cut_off(monkeypatch):

@@ -8,9 +8,10 @@ import shapely
 from siteline.geometry.bridges import REACH
 from siteline.model.arrays import Floats, Ints, Mask, Shape
 from siteline.model.layer import Layer
-from siteline.model.travel import STREETS
+from siteline.model.travel import DEFAULT_DISTANCE, STREETS
 from siteline.networks.ferries import ferries_of
 from siteline.runtime.caches import sized_cache
+from siteline.scenarios.detours import detours
 from siteline.scenarios.geography import Geography
 from siteline.scenarios.problem import Problem
 from siteline.scenarios.scenario import Scenario, layer_of, with_layers
@@ -45,17 +46,35 @@ def route_margin(problem: Problem) -> float:
     return 2 * REACH if problem.travel.distance == STREETS else 2 * problem.geography.terrain.margin
 
 
-def in_use(problem: Problem, crossings: list[Crossing], sites: Floats, assignment: Ints) -> Mask:
-    """Those whose loss could change someone's trip to these sites. In doubt, all."""
-    rows = np.flatnonzero(problem.geography.weights > 0)
-    if not problem.distance.takes_shortest_way or len(rows) > MOST_ROUTES:
-        return np.ones(len(crossings), dtype=bool)
-    routes = [
-        line for at, site in enumerate(sites) for line in problem.distance.routes(site, rows[assignment[rows] == at])
-    ]
-    tree = shapely.STRtree([*routes, *shapely.points(np.vstack([sites, problem.points[rows]]))])
-    passed = tree.query([own.shape for own in crossings], "dwithin", route_margin(problem))[0]
-    return np.isin(np.arange(len(crossings)), passed)
+class Routes:
+    """The routes of one plan, by which most crossings are seen to be of no use to it."""
+
+    def __init__(self, problem: Problem, crossings: list[Crossing], sites: Floats, assignment: Ints) -> None:
+        self._problem, self._sites = problem, sites
+        self._lines = np.full(len(problem.points), None, dtype=object)
+        for number, site in enumerate(sites):
+            rows = np.flatnonzero((assignment == number) & (problem.weights > 0))
+            self._lines[rows] = problem.distance.routes(site, rows)
+        shapes, margin = [own.shape for own in crossings], route_margin(problem)
+        self._passing = shapely.STRtree(self._lines).query(shapes, "dwithin", margin)
+        standing = shapely.STRtree(shapely.points(np.vstack([sites, problem.points]))).query(shapes, "dwithin", margin)
+        self.in_use: Mask = np.isin(np.arange(len(crossings)), np.append(self._passing[0], standing[0]))
+
+    @staticmethod
+    def suit(problem: Problem) -> bool:
+        return problem.distance.takes_shortest_way and np.count_nonzero(problem.weights) <= MOST_ROUTES
+
+    def trips_without(self, number: int, trips: Floats) -> Floats | None:
+        """Every trip once this bridge is blocked, from the map around it alone. None if that will not do."""
+        problem, rows = self._problem, self._passing[1, self._passing[0] == number]
+        if problem.travel.distance != DEFAULT_DISTANCE or not len(rows):
+            return None
+        bridge = [own for own in problem.geography.terrain.bridges if own.carries][number]
+        if (found := detours(problem, self._sites, bridge, rows, self._lines[rows])) is None:
+            return None
+        longer = trips.copy()
+        longer[rows] = found
+        return longer
 
 
 def with_crossing_blocked(scenario: Scenario, crossing: Crossing) -> Scenario:
@@ -74,7 +93,7 @@ def without_crossing(problem: Problem, crossing: Crossing) -> Problem:
     return replace(problem, geography=geography, distance=geography.distance(problem.travel)[0], existing=existing)
 
 
-@sized_cache(200)  # a search, the scorer and each drag of a site ask for the same days; Chicago has 151
+@sized_cache(64)  # a search, the scorer and each drag of a site ask for the same days
 def _blocking(
     geography: Geography, bridges: frozenset[int], closures: Layer | None, ferries: frozenset[int]
 ) -> Geography:

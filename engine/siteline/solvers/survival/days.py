@@ -12,13 +12,16 @@ from siteline.model.plan import OpenSites
 from siteline.model.request import Request
 from siteline.objectives import JointObjective, objective_of
 from siteline.runtime.compiled import THREADS
-from siteline.scenarios.crossings import in_use, open_crossings, without_crossing
+from siteline.scenarios.crossings import Routes, open_crossings, without_crossing
 from siteline.scenarios.problem import Problem
 from siteline.solvers.pulls import rivalry
 from siteline.solvers.ranking import Rank, rank_of_trips, rounded
 from siteline.solvers.site_sums import cost_of
 
 _WORST_OFF = 20  # points of each kind that a day names
+# With up to so many, the whole map is prepared for each day, which then serves every plan. With more, as Chicago's 151,
+# each plan's ways round are found on a small part of it.
+_FEW_CROSSINGS = 30
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,9 +66,11 @@ def days_of(problem: Problem, request: Request, sites: OpenSites, control: Contr
         return day(site, problem, longer, np.delete(pulls, site, axis=0))
 
     def crossing_out(number: int) -> Day:
-        if not matters[number]:
+        if routes and not routes.in_use[number]:
             return replace(ordinary, lost=number)
         control.report(f"Trying a day without {crossings[number].name}.")
+        if routes and len(crossings) > _FEW_CROSSINGS and (longer := routes.trips_without(number, trips)) is not None:
+            return day(number, problem, longer[rows], pulls)
         own = without_crossing(problem, crossings[number])
         ashore = np.vstack([own.existing, xy[len(own.existing) :]])
         return day(number, own, own.distance.nearest(ashore, rows)[1], pulls_on(own, ashore))
@@ -77,7 +82,7 @@ def days_of(problem: Problem, request: Request, sites: OpenSites, control: Contr
     else:
         crossings = open_crossings(problem)
         # Where every open facility counts, so do the trips that nobody makes.
-        matters = np.ones(len(crossings), dtype=bool) if pulls.size else in_use(problem, crossings, xy, assignment)
+        routes = Routes(problem, crossings, xy, assignment) if Routes.suit(problem) and not pulls.size else None
         with ThreadPoolExecutor(THREADS) as pool:
             bad = list(pool.map(crossing_out, range(len(crossings))))
     # Of days that tie on the objective, the one named is that with more people cut off, and then with longer trips.

@@ -50,6 +50,8 @@ _MOST_PLACES = 400  # for a free search to begin with; it moves the sites off th
 _NEW_DAYS = 3  # at a time
 _MOST_REPAIRS = 6  # rounds of adding points to aggregated demand
 _HALVINGS = 7  # of the step by which free sites move: the last is under a thousandth of the map
+_MOST_STEPS, _NO_GAIN = 3, 1e-4  # of one length, and the share of the value that is not worth another
+_MOST_PASSES = 4  # of that search
 _AT_ONCE = 50  # candidates measured between two looks at the clock
 _COMPASS = np.column_stack([np.cos(np.arange(8) * np.pi / 4), np.sin(np.arange(8) * np.pi / 4)])
 
@@ -195,19 +197,35 @@ class _Survival:
         return replace(bound, proved=False) if serves_as_many else None
 
     def _move_freely(self) -> None:
-        """A pattern search: each site is offered the places one step away, and the step halves when none gains."""
+        """Sites that have moved may fail on a day that is not known yet. Then they move again, with that day too."""
+        for _ in range(_MOST_PASSES):
+            known = len(self._known), self._repairs
+            self._on_all_days(self._brief, self._pattern_search(self._best.new))
+            if known == (len(self._known), self._repairs):
+                return
+
+    def _pattern_search(self, new: Floats) -> Ints:
+        """Each site is offered the places one step away, and the step halves when none gains."""
         problem = self._problem
         step = float(np.ptp(problem.points[self._demand.rows], axis=0).max()) / 20
         for _ in range(_HALVINGS):
-            for _ in range(3):
-                before, new = self._best.standing[0], self._best.new
+            for _ in range(_MOST_STEPS):
                 around = generation.allowed(problem, (new[:, None] + step * _COMPASS).reshape(-1, 2))
                 around = generation.allowed(problem, problem.distance.snapped(around))
-                self._offer(np.vstack([new, new, np.unique(around, axis=0)]))
-                self._on_all_days(self._brief, self._with_blanks(np.arange(len(new))))
-                if not self._best.standing[0].beats(before, by=1e-4):
+                try:
+                    self._offer(np.vstack([new, new, np.unique(around, axis=0)]))
+                except _OutOfTimeError:  # the moves so far were shown, and must not be lost
+                    self._keep(self._measured(new, np.arange(len(new))))
+                    raise
+                start = self._with_blanks(np.arange(len(new)))
+                before, (sites, after) = self._table.standing(start), self._brief(self._table, start)[0]
+                new = self._xy[sites[~self._table.is_blank(sites)]]
+                if self._control.stop_reason or not len(new):
+                    return sites
+                if after[:2] >= (before.worst_unserved, before.worst_value * (1 - _NO_GAIN)):
                     break
             step /= 2
+        return sites
 
     def _on_all_days(self, search: Search, start: Ints) -> tuple[Ints, float | None]:
         """Search until the plan's worst day is one that the search knew. Gives its last sites, and their bound."""
@@ -219,14 +237,19 @@ class _Survival:
             chosen = np.arange(len(real)) if self._problem.candidates is None else real
             is_same = np.array_equal(self._xy[real], self._best.new) and np.array_equal(chosen, self._best.chosen)
             plan = self._best if is_same else self._measured(self._xy[real], chosen)
-            self._best = min(self._best, plan, key=lambda own: own.standing)
+            self._keep(plan)
             days, demand = len(self._known), self._demand
             if not self._learn_from(plan):
                 return start, bound
+            if self._control.stop_reason:
+                raise _OutOfTimeError
             if self._demand is demand:
                 self._add_days(self._known[days:])
             else:
                 self._offer(self._xy)
+
+    def _keep(self, plan: _Measured) -> None:
+        self._best = min(self._best, plan, key=lambda own: own.standing)
 
     def _measured(self, new: Floats, chosen: Ints) -> _Measured:
         sites = open_sites(self._problem, self._request, np.vstack([self._problem.existing, new]), chosen)
