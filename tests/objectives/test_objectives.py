@@ -26,7 +26,8 @@ def _one_more(monkeypatch):
     monkeypatch.setitem(OBJECTIVES, "squares", Squares)
 
 
-EVERY = [*OBJECTIVES, "squares"]
+# tests/enumeration checks the joint objectives, which need the trips to every open site.
+EVERY = [*(name for name, objective in OBJECTIVES.items() if objective.kind is not Kind.JOINT), "squares"]
 SUMS = [name for name in EVERY if OBJECTIVES.get(name, Squares).kind is Kind.SUM]
 
 

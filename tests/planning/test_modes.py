@@ -69,13 +69,14 @@ def test_what_makes_no_sense_is_refused(asked, words):
     [*((name, "median") for name in SOLVERS), *(("auto", name) for name in list(OBJECTIVES)[1:])],
 )
 def test_every_solver_and_objective_works_in_minutes(solver, objective, capacity):
-    if capacity and "capacities" not in SOLVERS[solver].honours:
+    if not ("capacities" in SOLVERS[solver].honours and OBJECTIVES[objective].takes_capacities):
         capacity = None
     xy = on_earth([(-500, 100), (-400, 100), (-300, 100), (1800, -100), (1900, -100), (1700, -100)])
     k = None if OBJECTIVES[objective].kind is Kind.COUNT else 2
     asked = {"solver": solver, "objective": objective, "capacity": capacity, "radius": 2}
-    plan = siteline.solve(two_banks().scenario(demand=points(xy)), k, mode="walk", **asked)
-    assert [facility.load for facility in plan.facilities] == [3, 3] and plan.cost == pytest.approx(4.8, rel=0.15)
+    rivals = {"competitors": points(on_earth([(-400, 100), (1800, -100)]))} if objective == "share" else {}
+    plan = siteline.solve(two_banks().scenario(demand=points(xy), **rivals), k, mode="walk", **asked)
+    assert np.bincount(plan.assignment).tolist() == [3, 3] and plan.cost == pytest.approx(4.8, rel=0.15)
 
 
 def test_closing_a_bridge_or_an_area_changes_the_network():

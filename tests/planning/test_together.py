@@ -6,7 +6,7 @@ import shapely
 
 import siteline
 from siteline.files.source import Upload
-from siteline.objectives import OBJECTIVES
+from siteline.objectives import OBJECTIVES, Kind
 from siteline.studies.opening import open_project
 from tests.helpers import on_earth, points, shapes
 
@@ -51,6 +51,9 @@ def mix(seed):
     if asked["k"] and maybe(0.25):
         asked["pin"] = on_earth(places(1)).tolist()
     asked |= {"cut_off": "leave" if maybe() else "serve", "leeway": 3 if maybe(0.5) else None}
+    if OBJECTIVES[asked["objective"]].kind is Kind.JOINT:  # these refuse capacities, closing and leeway, by name
+        layers["competitors"] = points(on_earth(places(2)))
+        asked |= {"k": asked["k"] or 1, "close": 0, "capacity": None, "split": False, "leeway": None}
     demand = points(on_earth(xy), weights, old=weights // 3)
     return siteline.Scenario(demand, shapes(on_earth(MOAT), on_earth(RIVER)), shapes(on_earth(BRIDGE)), **layers), asked
 

@@ -14,18 +14,20 @@ from siteline.solvers.discrete import most_served
 from tests.helpers import LAKE_WITH_ISLAND, by_matrix, command_json, moats, planar, points, warned
 
 NO_WAY = np.inf
+WITH_CAPACITIES = [name for name, objective in OBJECTIVES.items() if objective.takes_capacities]
 
 
 @pytest.mark.parametrize("capacity", [1e9, 40])
-@pytest.mark.parametrize("name", list(OBJECTIVES))
+@pytest.mark.parametrize("name", WITH_CAPACITIES)
 def test_a_slack_capacity_changes_nothing(name, capacity):
     scenario = planar(np.random.default_rng(1).uniform(0, 10, (45, 2)))
     asked = {"k": None if OBJECTIVES[name].kind is Kind.COUNT else 4, "objective": name, "radius": 2}
     loose, held = siteline.solve(scenario, **asked), siteline.solve(scenario, **asked, capacity=capacity)
-    assert held.objective_value == loose.objective_value
+    # Not to the last digit: under capacities `fair` takes fewer rounds to settle.
+    assert held.objective_value == pytest.approx(loose.objective_value, rel=1e-7)
 
 
-@pytest.mark.parametrize("name", [name for name, one in OBJECTIVES.items() if one.kind is not Kind.COUNT])
+@pytest.mark.parametrize("name", [name for name in WITH_CAPACITIES if OBJECTIVES[name].kind is not Kind.COUNT])
 @pytest.mark.parametrize("seed", range(2))
 def test_more_facilities_or_more_freedom_never_hurt(name, seed):
     random = np.random.default_rng(seed)
