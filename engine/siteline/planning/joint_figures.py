@@ -12,7 +12,7 @@ from siteline.model.roles import ROLES
 from siteline.objectives import Backup, Share, objective_of
 from siteline.scenarios.problem import Problem
 from siteline.scenarios.scenario import layer_of
-from siteline.solvers.pulls import log_pull, rivalry, total_pull
+from siteline.solvers.pulls import in_blocks, log_pull, rivalry, total_pull
 
 _UNLIKE = 5.0  # given attractions so many times larger or smaller than 1 are in another unit, such as floor area
 
@@ -26,6 +26,7 @@ class JointFigures:
     expected_covered_weight: float | None = None
     covered_twice_weight: float | None = None
     chances: Floats | None = None  # for each point, that one of its people is captured, or finds a facility free
+    visits: tuple[Floats, Floats] | None = None  # for each facility, the visitors to expect and their weight x trip
     notes: tuple[Notice, ...] = ()
 
 
@@ -61,9 +62,20 @@ def _market(problem: Problem, objective: Share, sites: Floats, chosen: Ints) -> 
     return JointFigures(
         captured_weight=float(weights @ chances),
         chances=chances,
+        visits=_visits(problem, objective, sites, attraction, after),
         taken_from={name: float(weight) for name, weight in taken.items()} if len(sites) > fixed else None,
         notes=_attraction_notes(problem, has_new=len(sites) > fixed),
     )
+
+
+def _visits(
+    problem: Problem, objective: Share, sites: Floats, attraction: Floats, all_pulls: Floats
+) -> tuple[Floats, Floats]:
+    loads, costs = np.zeros((2, len(sites)))
+    for some, trips in in_blocks(problem, sites, np.arange(len(problem.weights))):
+        parts = _part(objective.log_pulls(trips, attraction[some]), all_pulls)
+        loads[some], costs[some] = parts @ problem.weights, (parts * np.where(parts > 0, trips, 0)) @ problem.weights
+    return loads, costs
 
 
 def _part(log_part: Floats, log_whole: Floats) -> Floats:

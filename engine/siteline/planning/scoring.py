@@ -25,7 +25,6 @@ from siteline.scenarios.answers import as_answered
 from siteline.scenarios.problem import Problem
 from siteline.scenarios.scenario import credit_of, layer_of, length_unit, true_travel
 from siteline.scenarios.street_checks import ferry_riders, long_detours
-from siteline.solvers.allocation import allocation_rule
 
 _TOO_LARGE, _FULL = "Larger than any facility in reach.", "The facilities in reach are full."
 _MENDS = {_TOO_LARGE: "Raise a capacity, or split the point.", _FULL: "Add capacity."}
@@ -76,7 +75,7 @@ def score_solution(problem: Problem, request: Request, solution: Solution, secon
     fixed_costs = problem.site_values("fixed_cost", request.fixed_cost, len(chosen))[chosen]
     verdict = judge(problem, request, solution.sites, lengths, people, fixed_costs, chosen)
     joint = joint_figures(problem, request, solution.sites, chosen)
-    visits = allocation_rule(problem, request, capacities, chosen).loads(solution.sites, shares, trips)
+    visits = joint.visits or (loads, sums(shares.sites, shares.weights * trips, len(loads)))
     _require(verdict.feasible, "it leaves demand beyond the radius")
     unkept = broken(problem, request, solution.sites[len(problem.existing) :], verdict.fixed_cost)
     _require(not unkept or solution.stop_reason == "given", "it does not keep the budget or the spacing")
