@@ -21,6 +21,7 @@ NAMES = (
     "large",
     "guarantees",
     "radius",
+    "joint",
     "capacities",
     "annealing",
     "decisions",

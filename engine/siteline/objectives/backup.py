@@ -39,7 +39,7 @@ class Backup(JointObjective):
         count = opened @ pulls
         at = np.round(count)
         ahead = np.clip(0.5 + (count - at) / (2 * _BLEND), 0, 1)
-        missed = self.missed(np.arange(int((held + at).max(initial=0)) + 2))
+        missed = self.missed(np.arange((held + at).max(initial=0) + 2.0))
         falls, total = -np.diff(missed), (held + at).astype(np.int64)
         slopes = weights * (ahead * falls[total] + (1 - ahead) * falls[total - (at > 0)])
         return float(weights @ missed[total] + slopes @ at), pulls @ slopes

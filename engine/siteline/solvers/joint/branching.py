@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from siteline.model.arrays import Floats, Ints
+from siteline.model.arrays import Floats, Ints, sums
 from siteline.solvers.joint.swaps import CALL_WORK, SwapSearch
 from siteline.solvers.joint.task import JointTask
 
@@ -155,7 +155,7 @@ class BranchAndBound:
         for step in range(steps):
             newest, own = task.objective.cut(held, pulls, opened, task.weights)
             if self._is_at_root:
-                self.trail.append(np.bincount(node.free, opened, task.count))
+                self.trail.append(sums(node.free, opened, task.count))
             self.work += 3 * pulls.size + 8 * CALL_WORK
             share = 3 / (step + 3)  # later cuts count for more
             constant, credits = constant + share * (newest - constant), credits + share * (own - credits)
