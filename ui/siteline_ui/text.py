@@ -5,11 +5,11 @@ import re
 
 # Those that the engine's messages name. Anything else in brackets may be part of a user's name for something.
 _FLAGS = (
-    "area aversion beta busy candidates capacity cell-size close closures cluster competitors crs cut-off decay "
-    "decimal demand depart direction distance elevation encoding example existing fixed-cost groups gtfs hazards join "
-    "kept layer leeway matrix max-rides max-walk mix mode most name objective obstacles osm pin population power "
-    "price-per-km radius read regions scenario seed simplify solver speed split spread streets strict suggest survive "
-    "table time-limit traffic weight window x y"
+    "area aversion beta bridges budget busy candidates capacity cell-size close closures cluster competitors crs "
+    "cut-off decay decimal demand depart direction distance elevation encoding example existing fixed-cost groups "
+    "gtfs hazards join kept layer leeway matrix max-rides max-walk mix mode most name objective obstacles osm pin "
+    "population power price-per-km radius read regions scenario seed simplify solver spacing speed split spread "
+    "streets strict suggest survive table target time-limit traffic weight window x y"
 )
 _FLAG = rf"(?:-k|--(?:{_FLAGS.replace(' ', '|')}))(?![\w-])"
 _ADVICE = re.compile(rf" \({_FLAG}[^()]*\)| with --read \S+=[A-Z]+| with {_FLAG}")

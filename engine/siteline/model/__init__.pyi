@@ -12,6 +12,7 @@ from .errors import SitelineError as SitelineError
 from .errors import amount as amount
 from .errors import counted as counted
 from .errors import listing as listing
+from .figures import as_typed as as_typed
 from .figures import by_mode as by_mode
 from .figures import cost_unit as cost_unit
 from .figures import covered_share as covered_share

@@ -23,6 +23,13 @@ def trip(length: float | None, plan: Plan) -> str:
     return f"{length:,.2f} {plan.unit}" if 0.1 <= length < 100 else f"{amount(length)} {plan.unit}"
 
 
+def as_typed(length: float | None) -> str:
+    """A radius or a spacing. One that came in another unit, as 3.218688 km did, is rounded."""
+    if length is None:
+        return "none"
+    return f"{length:g}" if length >= 100 or round(length, 3) == length else f"{length:.3g}"
+
+
 def price_unit(plan: Plan) -> str:
     """What the price is for. With a mode it is still the km of each route."""
     return "km" if plan.mode else plan.unit.rstrip("s")

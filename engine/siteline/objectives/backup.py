@@ -7,7 +7,7 @@ import numpy as np
 
 from siteline.model.arrays import Floats
 from siteline.model.errors import amount
-from siteline.model.figures import covered_share, share_reached
+from siteline.model.figures import as_typed, covered_share, share_reached
 from siteline.model.plan import DayFigures, Plan
 from siteline.objectives.joint import JointObjective
 
@@ -54,7 +54,7 @@ class Backup(JointObjective):
         return {"Busy": f"Each facility {self._how_often} of the time, whatever the others do"}
 
     def measure(self, plan: Plan) -> str:
-        return f"the share that can expect a free one within {plan.radius:g} {plan.unit}"
+        return f"the share that can expect a free one within {as_typed(plan.radius)} {plan.unit}"
 
     def reading(self, day: DayFigures, plan: Plan) -> str:
         return share_reached(plan, day)
@@ -63,7 +63,7 @@ class Backup(JointObjective):
         who = "people are" if plan.counts_people else "the weight is"
         twice, expected = plan.covered_twice_weight or 0.0, plan.expected_covered_weight or 0.0
         return (
-            f"{covered_share(plan)} of {who} within {plan.radius:g} {plan.unit} of one and "
+            f"{covered_share(plan)} of {who} within {as_typed(plan.radius)} {plan.unit} of one and "
             f"{covered_share(plan, twice)} of two, so {covered_share(plan, expected)} can expect to find one free if "
             f"each is busy {self._how_often} of the time"
         )

@@ -2,7 +2,7 @@
 
 from siteline.model.arrays import Floats
 from siteline.model.errors import amount
-from siteline.model.figures import covered_share, share_reached
+from siteline.model.figures import as_typed, covered_share, share_reached
 from siteline.model.plan import DayFigures, Plan
 from siteline.objectives.base import Objective, Outcome, average_trip
 
@@ -24,10 +24,10 @@ class Cover(Objective):
     def change_in_words(self, plan: Plan) -> str:
         before = (plan.today or {}).get("covered_weight") or 0.0
         shares = f"{covered_share(plan, before)} to {covered_share(plan)}"
-        return f"the share within {plan.radius:g} {plan.unit} goes from {shares}"
+        return f"the share within {as_typed(plan.radius)} {plan.unit} goes from {shares}"
 
     def measure(self, plan: Plan) -> str:
-        return f"the share within {plan.radius:g} {plan.unit}"
+        return f"the share within {as_typed(plan.radius)} {plan.unit}"
 
     def reading(self, day: DayFigures, plan: Plan) -> str:
         return share_reached(plan, day)
@@ -38,4 +38,4 @@ class Cover(Objective):
 
 def share_within_radius(plan: Plan) -> str:
     who = "people are" if plan.counts_people else "the weight is"
-    return f"{covered_share(plan)} of {who} within {plan.radius:g} {plan.unit}, and {average_trip(plan)}"
+    return f"{covered_share(plan)} of {who} within {as_typed(plan.radius)} {plan.unit}, and {average_trip(plan)}"

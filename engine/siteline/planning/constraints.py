@@ -22,9 +22,9 @@ def constraints_of(request: Request) -> dict[str, str]:
 
 
 def limits_in_words(request: Request) -> str:
-    """What follows "no plan": " within the budget", say, or nothing."""
+    """What follows "no plan": " that keeps to the budget", say, or nothing."""
     names = [f"the {name}" for name in constraints_of(request) if name != "target"]
-    return f" within {in_a_row(names)}" if names else ""
+    return f" that keeps to {in_a_row(names)}" if names else ""
 
 
 def refuse_constraints(request: Request, subject: str, *names: str) -> None:

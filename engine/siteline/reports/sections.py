@@ -8,7 +8,7 @@ import pandas as pd
 import shapely
 
 from siteline.model.errors import amount, counted, in_a_row, listing
-from siteline.model.figures import covered_share, people, trip
+from siteline.model.figures import as_typed, covered_share, people, trip
 from siteline.model.plan import Group, Plan, request_of
 from siteline.model.roles import GIVEN_ROLES
 from siteline.objectives import objective_of
@@ -77,7 +77,7 @@ def today_section(plan: Plan) -> Section | None:
     if plan.radius:
         rows.append(
             (
-                f"Within {plan.radius:g} {plan.unit}",
+                f"Within {as_typed(plan.radius)} {plan.unit}",
                 covered_share(plan, today["covered_weight"] or 0.0),
                 covered_share(plan),
             )
@@ -113,7 +113,7 @@ def group_measures(plan: Plan) -> dict[str, tuple[list[float | None], list[float
     }
     if plan.radius:
         before, after = both("covered_weight")
-        found[f"Within {plan.radius:g} {plan.unit} (%)"] = percent(before), percent(after)
+        found[f"Within {as_typed(plan.radius)} {plan.unit} (%)"] = percent(before), percent(after)
     for name, title in objective_of(request_of(plan)).shares_of_people(plan).items():
         if all(hasattr(group, name) for group in plan.groups):
             before, after = both(name)

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 
 from siteline.model.errors import amount, counted, in_a_row
-from siteline.model.figures import beside_today, covered_share, people, trip
+from siteline.model.figures import as_typed, beside_today, covered_share, people, trip
 from siteline.model.plan import STOP_REASONS, Closed, Facility, Plan, open_rows, request_of, travel_of, was_cut_short
 from siteline.model.roles import ALL_ROLES
 from siteline.model.travel import MODES
@@ -59,7 +59,7 @@ def _what_was_asked(plan: Plan, new: int) -> str:
     if request.budget is not None and request.k != 0 and "over_budget" not in codes:
         parts.append(f"spends {amount(plan.fixed_cost)} of the budget of {amount(request.budget)}")
     if request.spacing is not None and new and "spacing_broken" not in codes:
-        parts.append(f"keeps a spacing of {request.spacing:g} {plan.spacing_unit}")
+        parts.append(f"keeps a spacing of {as_typed(request.spacing)} {plan.spacing_unit}")
     return f"The plan {in_a_row(parts)}" if parts else ""
 
 

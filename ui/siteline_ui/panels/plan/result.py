@@ -9,6 +9,7 @@ from siteline.model import (
     Notice,
     Plan,
     amount,
+    as_typed,
     colour,
     cost_unit,
     counted,
@@ -18,6 +19,7 @@ from siteline.model import (
     price_unit,
     request_of,
     trip,
+    was_cut_short,
 )
 from siteline.objectives import objective_of
 from siteline.reports import facilities_section, gain_over_today, how_it_ended, insurance, own_shares, who_rides
@@ -73,7 +75,7 @@ def plan_figures(plan: Plan) -> dict[str, tuple[str, str]]:
             f"Worst day: {objective.measure(plan).removeprefix('the ')}": (number, unit)
         }
     if plan.radius:
-        found[f"Within {plan.radius:g} {plan.unit}"] = covered_share(plan), ""
+        found[f"Within {as_typed(plan.radius)} {plan.unit}"] = covered_share(plan), ""
     if plan.fixed_cost:
         found["With fixed costs"] = amount(plan.total_cost), ""
     return found | ({"Unserved": (amount(plan.unserved_weight), people(plan))} if plan.unserved_weight else {})
@@ -90,13 +92,11 @@ def plan_detail(plan: Plan) -> str:
     warned = f" See {counted(count, 'warning')}." if count else ""
     if own := plan.solver_figures:
         thinned += f" {', '.join(f'{name} = {amount(value)}' for name, value in own.items())}."
-    return (
-        " ".join(
-            filter(None, [insurance(plan), gain_over_today(plan), who_rides(plan), plan.bound, how_it_ended(plan)])
-        )
-        + thinned
-        + warned
+    ending = (
+        "Look closer, below, for the worst day." if plan.worst_case and not was_cut_short(plan) else how_it_ended(plan)
     )
+    said = [insurance(plan), gain_over_today(plan), who_rides(plan), plan.bound, ending]
+    return " ".join(filter(None, said)) + thinned + warned
 
 
 def colouring_setting(space: Workspace, plan: Plan) -> str:
