@@ -51,6 +51,7 @@ def test_a_radius_that_was_put_away_follows_a_change_to_minutes(space):
 def test_a_number_a_target_and_a_budget_are_each_kept(space):
     space.ask(k=7)
     plain = space.request
+    set_count(space, TARGET)
     set_count(space, BUDGET)
     assert space.request.budget == 7 * space.request.fixed_cost and space.request.k is None
     space.ask(budget=900.0, fixed_cost=200.0)

@@ -49,7 +49,7 @@ def edit_scenario(space: Workspace, edit: dict[str, Any]) -> None:
     else:
         space.change(scenario.replace(**{role: edited(layer_of(scenario, role), edit, scenario.planar)}))
     starts = len(layer_of(space.scenario, "starts"))
-    if role == "starts" and starts > (space.request.k or 0):
+    if role == "starts" and starts > (space.request.k or 0) and not space.request.k_is_the_most:
         space.ask(k=starts)
 
 

@@ -84,6 +84,10 @@ def start_button(space: Workspace, task: str, action: Callable[[], object]) -> N
 def one_of(views: Mapping[str, Callable[[], object]], label: str, default: str | None = None) -> None:
     """Like tabs, but nothing is drawn until it is chosen, and a change in the list does not scroll the page."""
     chosen = st.session_state.get(label)
+    # A default that is new, such as a plan's worst day, is what the visitor came for.
+    if default and default not in st.session_state.get(f"{label} offered", views):
+        chosen = default
+    st.session_state[f"{label} offered"] = list(views)
     st.session_state[label] = chosen = chosen if chosen in views else default
     st.segmented_control(label, list(views), key=label)
     if chosen:

@@ -50,7 +50,7 @@ def set_count(space: Workspace, way: str) -> None:
 def _first_values(space: Workspace, way: str, before: Request) -> dict[str, Any]:
     if way != BUDGET:
         return {"target": _USUAL_TARGET} if way == TARGET else {"k": _USUAL_COUNT}
-    count, each = before.k or _USUAL_COUNT, before.fixed_cost or _USUAL_COST
+    count, each = typed_for(space, NUMBER).get("k") or _USUAL_COUNT, before.fixed_cost or _USUAL_COST
     costs = layer_of(space.scenario, "candidates").numbers("fixed_cost")
     if not np.isnan(costs).all():
         each = before.fixed_cost or float(np.nanmedian(costs))

@@ -118,7 +118,7 @@ def _swap_fields(space: Workspace, old: Question, new: Question) -> None:
         count = changes.get("close") or before.close or 1
         changes |= {"close": 0 if new is JUDGE else count, "k": count if new is MOVE else 0, "pinned": ()}
     if new is APART and not changes.get("spacing"):
-        changes["spacing"] = round_figure(height_of(space.scenario) / 4)
+        changes["spacing"] = round_figure(height_of(space.scenario) / ((before.k or 3) + 1))  # so that all fit
     space.ask(**changes)
     if objective_of(space.request).counts_facilities:
         space.ask(k=None)

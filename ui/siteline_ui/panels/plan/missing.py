@@ -8,6 +8,7 @@ import shapely
 
 from siteline.model import GIVEN_ROLES, Layer
 from siteline.scenarios import layer_of, without_coordinates
+from siteline.studies import scenario_ferries
 from siteline_ui.panels.common.intent import question_of
 from siteline_ui.panels.common.source import open_example
 from siteline_ui.panels.common.upload import upload_dialog
@@ -33,8 +34,7 @@ def missing_layer(space: Workspace) -> Missing | None:
     needs = {
         Missing("existing", "today's", "Existing"): not question_of(request).builds,
         Missing("competitors", "the competitors", "Competitor"): request.objective == "share",
-        # Streets may have ferries, which count as bridges.
-        Missing("bridges", "the bridges", "Bridge"): request.survive == "bridge" and not request.mode,
+        Missing("bridges", "bridges", "Bridge"): request.survive == "bridge" and not scenario_ferries(scenario),
     }
     return next((one for one, is_needed in needs.items() if is_needed and not len(layer_of(scenario, one.role))), None)
 

@@ -27,7 +27,9 @@ def find_order(space: Workspace) -> None:
     ask_question(space, STAGES)
     if (plan := space.fresh_plan) is None:
         find_sites(space)
-    elif not plan.stages:
+    elif plan.stages:
+        space.ask_again(STAGE_MAPS)  # in case their drawing was cancelled
+    else:
         space.start("plan", lambda scenario, _, control: with_stages(scenario, plan, control))
 
 
