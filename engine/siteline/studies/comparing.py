@@ -24,6 +24,8 @@ from siteline.scenarios.scenario import Scenario, true_distance
 from siteline.solvers.seeding import starting_sites
 
 COMPARED = ("spd", "p2d", "pd", "euclidean")
+# What straight lines leave out, beside each ruler. The truest comes first.
+_IGNORED = {"transit": "the timetable and the streets", "streets": "the obstacles and streets", "spd": "the obstacles"}
 
 
 def compared(scenario: Scenario, mode: str | None = None) -> tuple[str, ...]:
@@ -76,8 +78,8 @@ def cost_of_ignoring(plans: Sequence[Plan]) -> str:
     if any(plan.stop_reason == "cancelled" for plan in plans):
         return "The comparison was stopped. These are the best plans so far, so they cannot be compared fairly."
     by_distance = {plan.distance: plan for plan in plans}
-    straight, around = by_distance["euclidean"], by_distance.get("streets", by_distance["spd"])
-    ignoring = "Ignoring the obstacles" + (" and streets" if around.distance == "streets" else "")
+    ruler = next(name for name in _IGNORED if name in by_distance)
+    straight, around, ignoring = by_distance["euclidean"], by_distance[ruler], f"Ignoring {_IGNORED[ruler]}"
     if straight.true_cost is None or straight.served_weight > around.served_weight:
         return f"{ignoring} gives a plan that sends people to facilities they have no way to reach."
     if not around.true_cost or not straight.true_cost:

@@ -79,8 +79,8 @@ def distances_view(space: Workspace) -> None:
             st.markdown(
                 "\n\n".join(f"**{DISTANCES[name].title}**  \n{DISTANCES[name].explanation}" for name in COMPARED)
             )
-    if ratios:
-        street_map, chart = st.columns(2)
+    if len(plans) > len(COMPARED):
+        street_map, chart = st.columns(2) if ratios else (st.container(), None)
         with street_map:
             assert compared is not None
             plan = {
@@ -96,9 +96,12 @@ def distances_view(space: Workspace) -> None:
                 | {"title": travel_title(travel_of(plans[-1]))},
                 height=320,
             )
-        with chart:
+        if chart:
             figure = charts.bars([DISTANCES[name].short for name in ratios], {"Ratio": list(ratios.values())})
-            charts.show(figure, "How near each distance comes to the streets", y="Street trip / its trip", height=320)
+            with chart:
+                charts.show(
+                    figure, "How near each distance comes to the streets", y="Street trip / its trip", height=320
+                )
     if found.modes:
         say(of_modes(found).sentence)
         section_table(of_modes(found))
