@@ -254,7 +254,7 @@ def coquimbo() -> dict[str, Any]:
             "source is not stated.",
             "settings": {"k": 6, "distance": "streets", "mode": "drive"},
             "files": {role: f"coquimbo-{name}" for role, name in files.items()},
-            "credit": "Streets, zones and LISERCO's bus line: AequilibraE (population's source not stated). "
+            "credit": "Streets, zones, buses: AequilibraE (population's source not stated). "
             "Places: GeoNames, CC BY 4.0",
         }
     }

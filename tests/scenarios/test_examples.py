@@ -57,4 +57,4 @@ def test_the_real_city_has_its_bus_line_with_every_trip_of_the_published_feed():
     (feed,) = timetable_of(city)
     assert (len(feed.lines), len(feed.stop_names), len(feed.trip_starts), feed.notes) == (1, 78, 1_007, ())
     plan = siteline.score(city.replace(existing=points([(-71.3361, -29.9676)])), mode="transit")  # the hospital
-    assert plan.riding_weight > 50_000 and not plan.unserved_weight and "LISERCO" in plan.credit
+    assert plan.riding_weight > 50_000 and not plan.unserved_weight and "buses" in plan.credit

@@ -10,6 +10,8 @@ from siteline.model.request import Request
 from siteline.scenarios.saved_file import Case, Project, project_document
 from siteline.studies import stale_notices
 from siteline.studies.opening import open_document
+from siteline_ui.keeping import take_project
+from siteline_ui.workspace import Workspace
 from tests.extracts import Town
 from tests.helpers import on_earth, points
 
@@ -24,8 +26,10 @@ def test_an_old_plan_is_stale_if_its_trips_would_differ(factor, is_stale):
     file = json.loads(project_document(Project(case), lambda _, encode: encode())) | {"version": 2}
     for layer in file["layers"]:
         layer["notes"] = []
-    old = open_document("old", json.dumps(file).encode()).current
-    opened = old.plan
+    project, space = open_document("old", json.dumps(file).encode()), Workspace()
+    old, opened = project.current, project.current.plan
+    take_project(space, project)
+    assert space.is_stale(space.results["plan"]) == is_stale
     assert (bool(stale_notices(opened)), opened.distances.tolist()) == (is_stale, plan.distances.tolist())
     codes = [[notice.code for notice in siteline.score(own, mode="walk").notices] for own in (scenario, old.scenario)]
     assert ["old_streets" in own for own in codes] == [False, True]

@@ -10,7 +10,14 @@ from siteline.model import Control, Request
 from siteline.reports.report import report_page
 from siteline.scenarios import Case, Project, Study, timetable_of, write_project
 from siteline.scenarios.preparing import problem_of
-from siteline.studies import measure_cases, of_scenarios, open_project, plans_by_departure
+from siteline.studies import (
+    compare_distances,
+    cost_of_ignoring,
+    measure_cases,
+    of_scenarios,
+    open_project,
+    plans_by_departure,
+)
 from siteline.studies.sections import sections_of
 from siteline_ui.departing import leave_on
 from siteline_ui.map.content import scenario_content
@@ -82,7 +89,7 @@ def test_an_unzipped_feed_waits_for_its_own_town_and_the_examples_bus_stays_behi
 def test_the_hour_is_one_at_which_the_vehicles_run(town, tmp_path):
     space, uploads = working_on(town)
     noon = [[(stop, arrives + 6 * 3600, leaves + 6 * 3600) for stop, arrives, leaves in own] for own in WEST]
-    uploads.receive(space, "gtfs", [feed(tmp_path, "noon", noon)])
+    uploads.receive(space, "gtfs", [feed(tmp_path, "noon", [WEST[12], *noon])])  # and one bus at 08:00
     assert space.request.depart == "2025-03-04 12:00"
     leave_on(space, date(2025, 3, 4), time(22))
     assert space.request.depart == "2025-03-04 15:00"
@@ -129,3 +136,10 @@ def test_a_plan_is_tried_at_the_other_times_that_have_a_vehicle(town, tmp_path):
     ]  # fmt: skip
     assert list(section.table["Longest trip (min)"]) == pytest.approx([22, 22, 84], rel=1e-3)
     assert "worst other time is Sunday" in section.sentence
+
+
+def test_straight_lines_are_set_against_the_plan_by_the_timetable(town, tmp_path):
+    homes, sites = places([(0, 0), (9000, 0)], weight=[11, 10]), places([(2000, 0), (3000, 0)])
+    scenario = town.replace(demand=homes, existing=None, candidates=sites, gtfs=feed(tmp_path, "both", WEST + EAST))
+    plans = compare_distances(scenario, Request(k=1, distance="transit", **TUESDAY), Control())
+    assert cost_of_ignoring(plans).startswith("Ignoring the timetable and the streets adds")

@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from datetime import date, datetime, time
 
+import numpy as np
+
 from siteline.model import TRANSIT, Timetable
 from siteline.runtime import sized_cache
 from siteline.scenarios import timetable_of
@@ -37,9 +39,10 @@ def settle_departure(space: Workspace) -> None:
     if space.request.mode != TRANSIT or (depart and datetime.fromisoformat(depart).date() in days_of(timetable)):
         return
     if usual := usual_departure(timetable):
-        # A feed that is idle at 08:00 would be left out of the first plan, so the hour is one that most feeds share.
-        feeds, gap = [hours_of((feed,), usual.date()) for feed in timetable], _gap_to(usual.time())
-        hour = min(map(time, range(24)), key=lambda own: (sum(own not in hours for hours in feeds), gap(own)))
+        # A feed that hardly runs at 08:00 would be missing from the first plan, so take an hour in which most are busy.
+        vehicles = np.array([service_hours((feed,), usual.date()) for feed in timetable])
+        quiet, gap = (vehicles < vehicles.max(axis=1, keepdims=True) / 2).sum(axis=0), _gap_to(usual.time())
+        hour = min(map(time, range(24)), key=lambda own: (quiet[own.hour], gap(own)))
         leave_at(space, usual.date(), hour)
 
 

@@ -208,7 +208,11 @@ def of_departures(plans: Sequence[Plan]) -> Section:
     titles = [departure_title(request_of(plan).depart) for plan in plans]
     sentence = f"Leaving on {titles[0]}, the average trip is {trip(plans[0].mean_distance, plans[0])}."
     if worst := max(range(1, len(plans)), key=lambda at: rank_by_mean_trip(plans[at]), default=None):
-        sentence += f" The worst other time is {titles[worst]}, with {trip(plans[worst].mean_distance, plans[worst])}."
+        own, other = (trip(plans[at].mean_distance, plans[at]) for at in (0, worst))
+        is_same = (own, plans[0].unserved_weight) == (other, plans[worst].unserved_weight)
+        sentence += (
+            " No other time is worse." if is_same else f" The worst other time is {titles[worst]}, with {other}."
+        )
     rows = ({"Leaving": title} | _trips(plan) for title, plan in zip(titles, plans, strict=True))
     note = (
         "Tried are a weekday at 08:00, 13:00 and 20:00, and Saturday and Sunday at 10:00. One that is missing has no "

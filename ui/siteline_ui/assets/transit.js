@@ -19,6 +19,7 @@ Siteline.transit = {
 
   choose(row) {
     this.home = row;
+    Siteline.tip.hidden = true;
     if (row !== null) Siteline.report();
     this.show();
     Siteline.canvas.redraw();
@@ -54,7 +55,7 @@ Siteline.transit = {
     }
     const crowded = this.visible.length > this.MOST_STOPS;
     if (crowded) this.visible = [];
-    pen.globalAlpha = crowded ? 0.3 : 0.65;
+    pen.globalAlpha = crowded ? 0.4 : 0.7;
     Siteline.streets.stroke(pen, view, this.network, Siteline.css("transit"), crowded ? 1 : 2);
     Object.assign(pen, { fillStyle: Siteline.css("panel"), lineWidth: 1, globalAlpha: 1 });
     for (const { x, y } of this.visible) {

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from siteline.model import TRANSIT, Leg, Line, Plan, Timetable, listing, travel_of, trip
+from siteline.model import TRANSIT, Leg, Line, Plan, Shapes, Timetable, listing, travel_of, trip
 from siteline.reports import line_shapes, stops_of, trip_legs
 from siteline.runtime import sized_cache
 from siteline.scenarios import Scenario, layer_of, prepare
@@ -19,13 +19,21 @@ _MOST_LINES = 8  # that are named at a stop
 @sized_cache(6)
 def timetable_content(timetable: Timetable) -> dict[str, Any]:
     stops = stops_of(timetable)
-    stretches = shapely.get_parts(np.array([shape for _, shape in line_shapes(timetable)], dtype=object))
     return {
         "id": secrets.token_hex(6),
-        "lines": packed_lines(stretches),
+        "lines": packed_lines(_stretches(timetable)),
         "stops": packed([(stop.x, stop.y) for stop in stops], "f8"),
         "names": [f"{stop.name}\n{listing(dict.fromkeys(map(_named, stop.lines)), _MOST_LINES)}" for stop in stops],
     }
+
+
+def _stretches(timetable: Timetable) -> Shapes:
+    """Each once, since one that many lines share would be drawn darker than the plan."""
+    parts = shapely.get_parts([shape for _, shape in line_shapes(timetable)])
+    xy, part = shapely.get_coordinates(parts, return_index=True)
+    hops = shapely.normalize(shapely.linestrings(np.stack([xy[:-1], xy[1:]], axis=1)[np.diff(part) == 0]))
+    once = np.unique(shapely.get_coordinates(hops).reshape(-1, 2, 2), axis=0)
+    return shapely.get_parts(shapely.line_merge(shapely.multilinestrings(once)))
 
 
 @sized_cache(12)
@@ -53,7 +61,7 @@ def trip_content(scenario: Scenario, plan: Plan, shown: int | None) -> dict[str,
         ],
         "note": "This is the median trip; at other minutes the waits differ."
         if len(legs) > 1
-        else "No vehicle makes the median trip quicker.",
+        else "Walking is as quick as riding, at least half of the time.",
     }
 
 

@@ -4,6 +4,7 @@ from collections.abc import Collection
 from dataclasses import replace
 from datetime import datetime
 from functools import partial
+from typing import Any
 
 import streamlit as st
 
@@ -17,6 +18,7 @@ from siteline_ui.panels.common.controls import control, options_for
 from siteline_ui.visitor import bound
 from siteline_ui.workspace import Workspace
 
+_ON_FOOT: dict[str, Any] = {"label": "Walking speed (km/h)", "placeholder": f"{MODES['walk'].kmh:g}"}
 _MOST_DAYS = 1_500  # in the list, around the chosen one. Some calendars run to the year 9999
 
 
@@ -90,7 +92,8 @@ def mode_settings(space: Workspace) -> None:
     hidden = ("depart",) if _has_ferries(space) else ("depart", "ferries")
     with st.expander(titles.get(space.request.mode, "Direction and speed")):
         for option in options_for(space, Topic.TRAVEL, but=hidden):
-            control(space, option, st.radio if isinstance(option.kind, Choice) else None)
+            own = _ON_FOOT if (space.request.mode, option.name) == (TRANSIT, "speed") else {}
+            control(space, option, st.radio if isinstance(option.kind, Choice) else None, **own)
 
 
 def _has_ferries(space: Workspace) -> bool:
