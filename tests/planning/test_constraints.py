@@ -72,6 +72,16 @@ def test_a_target_out_of_reach_says_what_can_be_reached(asked, most):
     assert siteline.solve(villages(), target=most, **COVER | asked).curve[-1].percent == pytest.approx(most)
 
 
+def test_facilities_that_may_be_busy_never_reach_everyone():
+    with pytest.raises(siteline.InputError, match="out of reach. All may be busy"):
+        siteline.solve(planar(VILLAGES), target=100, objective="backup", radius=50, busy=1e-4)
+
+
+def test_a_spacing_that_leaves_a_facility_idle_is_warned_of():
+    plan = siteline.solve(planar([(0, 0), (4, 0)]), 2, spacing=10)
+    assert [notice.code for notice in plan.notices] == ["idle_facilities"]
+
+
 def test_many_facilities_are_found_without_trying_every_number():
     row = [(10 * at, 0) for at in range(50)]
     plan = siteline.solve(planar(row, candidates=points(row)), target=81, **COVER)

@@ -13,6 +13,7 @@ from siteline.model.limits import LIMITS
 from siteline.model.notices import Remedy, warning
 from siteline.model.plan import Solution, Step
 from siteline.model.request import Request
+from siteline.objectives import Backup, objective_of
 from siteline.planning.attempts import Attempts, Solved, step_of
 from siteline.planning.constraints import limits_in_words
 from siteline.solvers.ranking import rank_of_solution
@@ -22,6 +23,7 @@ from siteline.solvers.recorder import show_solution
 _EACH_UP_TO, _FEW_POINTS = 12, 300
 _FEW_FREE = 60  # sites, up to which one on every point is tried before a target is given up
 _ROUNDING = 1e-9  # of a percent
+_NEARLY_ALL = 99.9
 
 
 class TargetSearch:
@@ -76,8 +78,13 @@ class TargetSearch:
 
     def _climb(self) -> None:
         asked, count = self._asked, self._least
-        if asked.candidates is not None and (ceiling := self._ceiling(asked.candidates)) < self._target:
-            request = self._request
+        request, objective = self._request, objective_of(self._request)
+        # Enough facilities would bring the chance that all are busy below rounding, and so seem to reach everyone.
+        never = request.target == 100 and isinstance(objective, Backup) and request.busy > 0
+        if never and asked.candidates is None:
+            raise self._out_of_reach(_NEARLY_ALL, "All may be busy at once, though enough facilities would reach")
+        ceiling = 100.0 if asked.candidates is None else self._ceiling(asked.candidates)
+        if (ceiling := min(ceiling, _NEARLY_ALL) if never else ceiling) < self._target:
             if not (request.close or request.budget is not None or request.spacing or asked.capacities(request).bind):
                 raise self._out_of_reach(ceiling, "With every candidate site open it would be")
             count = self._most
@@ -92,7 +99,7 @@ class TargetSearch:
             wanted = count + lacking / gain if gain > _ROUNDING else np.inf
             if wanted <= self._most:
                 count = (
-                    count + 1 if is_cheap and count < _EACH_UP_TO else max(math.ceil(wanted), count + 1 + count // 20)
+                    count + 1 if is_cheap and count < _EACH_UP_TO else max(math.ceil(wanted), count + 1 + count // 5)
                 )
                 count = min(count, self._most)
             elif asked.candidates is not None or self._most <= _FEW_FREE:

@@ -13,7 +13,7 @@ from siteline.model.arrays import Floats, Ints, sums
 from siteline.model.control import Control
 from siteline.model.errors import InputError, amount, counted
 from siteline.model.limits import check_limit
-from siteline.model.notices import Remedy
+from siteline.model.notices import Notice, Remedy, warning
 from siteline.model.plan import UNSERVED, Bound, Shares, Solution
 from siteline.model.request import Request
 from siteline.objectives import Kind, objective_of
@@ -117,11 +117,20 @@ class _Siting:
         self._check_reach(choice)
         xy, chosen = self.candidates.xy[choice.sites], choice.sites
         found = as_given(problem, self.request, np.vstack([problem.existing, xy]), chosen)
-        bound = self._bound(choice)
+        bound, notes = self._bound(choice), (*place_notes(problem, self.effort), *self._idle_warning(found))
         return replace(
-            found, chosen=None if problem.candidates is None else chosen, notes=place_notes(problem, self.effort),
+            found, chosen=None if problem.candidates is None else chosen, notes=notes,
             bound=bound, stop_reason="proved" if bound and bound.proved else self.control.stop_reason or "no_gain",
         )  # fmt: skip
+
+    def _idle_warning(self, found: Solution) -> list[Notice]:
+        """A spacing can push some of k facilities to where they are of no use."""
+        new = np.arange(len(self.problem.existing), len(found.sites))
+        idle = int((~np.isin(new, found.assignment[self.problem.weights > 0])).sum())
+        if not (idle and self.gap) or self.objective.kind is Kind.JOINT:
+            return []
+        text = f"With this spacing, nobody goes to {idle} of the {len(new)} new facilities. Ask for fewer, or lower it."
+        return [warning("idle_facilities", text, Remedy("k"), Remedy("spacing"))]
 
     def _bound(self, choice: Choice) -> Bound | None:
         return self.candidates.bound_of(choice) if self.is_measured else None
