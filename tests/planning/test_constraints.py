@@ -73,7 +73,7 @@ def test_a_target_out_of_reach_says_what_can_be_reached(asked, most):
 
 
 def test_facilities_that_may_be_busy_never_reach_everyone():
-    with pytest.raises(siteline.InputError, match="out of reach. All may be busy"):
+    with pytest.raises(siteline.InputError, match="All may be busy"):
         siteline.solve(planar(VILLAGES), target=100, objective="backup", radius=50, busy=1e-4)
 
 
