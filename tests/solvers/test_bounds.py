@@ -3,8 +3,11 @@
 import numpy as np
 import pytest
 import shapely
+from scipy.spatial.distance import cdist
 
 import siteline
+from siteline.scenarios import prepare
+from siteline.solvers.bounds.cells import Cells
 from tests.helpers import planar, points, shapes
 from tests.solvers.brute import WALL
 
@@ -81,3 +84,21 @@ def test_large_demand_ends_on_all_of_it_with_a_true_bound(objective, k):
         plan = siteline.solve(scenario, **asked)
     best = siteline.solve(scenario, **asked, solver="exact").objective_value
     assert plan.lower_bound <= best * (1 + 1e-9) and plan.objective_value <= best * 1.001
+
+
+def test_no_trip_from_a_triangle_is_shorter_than_its_bound_though_only_near_ones_are_measured():
+    problem, random = prepare(planar(*scattered(0), [WALL]), "spd"), np.random.default_rng(0)
+    cells = Cells(problem, np.arange(20))
+    for _ in range(7):
+        cells.refine(np.arange(len(cells)), reach=random.uniform(1, 8, 20))
+    mix = random.dirichlet(np.ones(3), len(cells))[:, :, None]
+    places = (mix * cells.corners).sum(axis=1) / problem.distance.scale
+    bounds = (mix * cells.trips(np.arange(len(cells))).reshape(len(cells), 3, -1)).sum(axis=1)
+    assert (bounds <= problem.distance.matrix(places) + 1e-9).all()
+    assert (bounds > cdist(places, problem.points) * problem.distance.scale).any()  # some know of the wall
+
+
+@pytest.mark.parametrize(("k", "gap"), [(4, 0.02), (9, 0.04)])
+def test_an_everyday_question_states_a_close_guarantee_unasked(k, gap):
+    plan = siteline.solve(siteline.example("isfahan-117"), k)
+    assert 1 - gap < plan.lower_bound / plan.objective_value <= 1

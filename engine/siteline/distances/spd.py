@@ -62,6 +62,11 @@ class ShortestPath(PlaneDistance):
             self._store_views(np.arange(len(self.points)) if rows is None else rows)
         return super().matrix(sites, rows)
 
+    def trips(self, sites: Floats, assignment: Ints, rows: Ints | None = None) -> tuple[Floats, Floats]:
+        if rows is not None and len(rows) >= _WORTH_A_VIEW * len(self.points):
+            self._store_views(rows)
+        return super().trips(sites, assignment, rows)
+
     def routes(self, site: Floats, rows: Ints) -> list[Shape | None]:
         x, y = map(float, site)
         reach, parent = spd_kernels.search(self._tree, self._corners, self._graph, x, y, self._epsilon, np.inf)

@@ -13,11 +13,14 @@ import math
 
 import numpy as np
 import shapely
+from scipy.spatial.distance import cdist
 
 from siteline.geometry.rings import parts_of
 from siteline.model.arrays import Floats, Ints
 from siteline.runtime.compiled import in_chunks, kernel, leaf
 from siteline.scenarios.problem import Problem
+
+_PAIR_WORK = 3  # as timed: picking out a trip and measuring it, beside measuring one of a whole matrix
 
 
 class Cells:
@@ -51,24 +54,38 @@ class Cells:
         _at_the_corners(self.corners[cells], self._floors, self._floor_of[cells], self._xy, trips)
         return trips
 
-    def refine(self, cells: Ints) -> None:
-        """Measure these triangles, and cut each in two across its longest side."""
-        corners, distance = self.corners[cells], self._distance
-        if not distance.is_straight:
-            centres = corners.mean(axis=1)
-            radii = np.linalg.norm(corners - centres[:, None], axis=2).max(axis=1)
-            # A millionth is taken off, so that rounding to single precision cannot lift a floor above the truth.
-            floors = (distance.matrix(centres / distance.scale, self._rows) - radii[:, None]) * (1 - 1e-6)
-            floors[distance.region_of(centres / distance.scale) < 0] = 0  # a sliver whose centre rounds into the water
-            floors = np.maximum(floors.astype(np.float32), self._floors[self._floor_of[cells]])
-            self._floor_of[cells] = len(self._floors) + np.arange(len(cells))
-            used, self._floor_of = np.unique(self._floor_of, return_inverse=True)
-            self._floors = np.vstack([self._floors, floors])[used]
+    def refine(self, cells: Ints, reach: Floats) -> float:
+        """Measure these triangles, and cut each in two across its longest side. Returns the work, in trips measured.
+
+        A trip beyond its point's `reach` gives no gain, so it is not measured.
+        """
+        corners = self.corners[cells]
+        work = 0.0 if self._distance.is_straight else self._raise_floors(cells, reach)
         longest = np.linalg.norm(corners - np.roll(corners, -1, axis=1), axis=2).argmax(axis=1)
         a, b, c = (corners[np.arange(len(cells)), (longest + turn) % 3] for turn in range(3))
         self.corners[cells] = np.stack([a, (a + b) / 2, c], axis=1)
         self.corners = np.concatenate([self.corners, np.stack([(a + b) / 2, b, c], axis=1)])
         self._floor_of = np.append(self._floor_of, self._floor_of[cells])
+        return work
+
+    def _raise_floors(self, cells: Ints, reach: Floats) -> float:
+        corners, distance, floors = self.corners[cells], self._distance, self._floors[self._floor_of[cells]]
+        centres = corners.mean(axis=1)
+        radii = np.linalg.norm(corners - centres[:, None], axis=2).max(axis=1)
+        straight = cdist(centres, self._xy)
+        cell, point = np.nonzero((straight - radii[:, None] < reach) & (floors < reach))
+        trips = distance.trips(centres / distance.scale, cell, self._rows[point])[0]
+        is_detour = trips > straight[cell, point] * (1 + 1e-9)  # for any other, the tangent plane says more
+        searched = np.unique(cell[is_detour])
+        work = _PAIR_WORK * len(cell) + len(searched) * distance.site_work(0)
+        # The centre of a sliver may round into the water, from where no trip means anything.
+        searched = searched[distance.region_of(centres[searched] / distance.scale) >= 0]
+        # A millionth is taken off, so that rounding to single precision cannot lift a floor above the truth.
+        floors[cell, point] = np.maximum(floors[cell, point], (trips - radii[cell]) * (1 - 1e-6))
+        self._floor_of[cells[searched]] = len(self._floors) + np.arange(len(searched))
+        used, self._floor_of = np.unique(self._floor_of, return_inverse=True)
+        self._floors = np.vstack([self._floors[used[used < len(self._floors)]], floors[searched]])
+        return work
 
 
 def _triangles(problem: Problem) -> Floats:

@@ -42,15 +42,14 @@ class _Round(NamedTuple):
     def numbered(cls, number: int, points: int, count: int) -> "_Round":
         growth = min(number / 40, 1) ** 2
         active = np.clip(_ACTIVE_TRIPS / points, 300, 400 + 2_600 * growth)
-        return cls(int(max(80 + 120 * growth, 12 * count)), int(active), int(25 + 35 * growth), 12 + 13 * growth)
+        return cls(int(max(160 + 40 * growth, 30 * count)), int(active), int(15 + 45 * growth), 9 + 16 * growth)
 
     def work(self, distance: Distance, points: int, places: int) -> float:
-        """In trips measured. The divisors are how many of each step take as long as one trip, as timed."""
+        """In trips, without the measuring itself. The divisors are how many of a step take as long as one, as timed."""
         fitting = self.steps * (2_500 + self.active * points / 50)
         if isinstance(distance, AlongStreets):
             return fitting / 3 + places * points / 100
-        measuring = 0 if distance.is_straight else _PASSES * self.cut * distance.site_work(points)
-        return fitting + measuring + places * points / 25
+        return fitting + places * points / 25
 
 
 def is_worth_starting(problem: Problem, points: int, count: int, work: float) -> bool:
@@ -59,7 +58,10 @@ def is_worth_starting(problem: Problem, points: int, count: int, work: float) ->
     if isinstance(distance, AlongStreets):
         return _setting_up(distance, points) < work
     triangles = len(problem.geography.terrain.outlines.edges)
-    return _FEWEST_ROUNDS * _Round.numbered(0, points, count).work(distance, points, triangles) <= work
+    first = _Round.numbered(0, points, count)
+    # Only the trips that may gain are measured, which is about half the work of measuring all.
+    measuring = 0 if distance.is_straight else _PASSES * first.cut * distance.site_work(points) / 2
+    return _FEWEST_ROUNDS * (first.work(distance, points, triangles) + measuring) <= work
 
 
 def _setting_up(distance: Distance, points: int) -> float:
@@ -108,8 +110,8 @@ def rising_bounds(
                     return
                 # A triangle's gain is overstated by its size, so those near the maximum are cut smaller.
                 doubtful = np.argsort(-gains)[: size.cut]
-                doubtful = doubtful[gains[doubtful] > gains.max() - 2 * gap]
-                places.refine(doubtful)
+                doubtful = doubtful[gains[doubtful] > gains.max() - 4 * gap]
+                work -= places.refine(doubtful, multipliers + box_widths)
                 halves = np.append(doubtful, np.arange(len(gains), len(places)))
                 gains = np.append(gains, np.empty(len(doubtful)))
                 gains[halves] = places.gains(weights, multipliers, halves)
@@ -131,7 +133,7 @@ def rising_bounds(
             multipliers,
             limits,
             count,
-            min(gap, 0.03 * value / max(count, 1)) / size.sharpness,
+            min(gap, 0.08 * value / max(count, 1)) / size.sharpness,
             size.steps,
         )
         # A multiplier that runs into its box twice the same way gets a wider box, and any other a narrower one.
