@@ -10,6 +10,7 @@ from siteline.geometry.rings import Rings, parts_of
 from siteline.model.arrays import Floats, Ints, Mask, Shape, Shapes
 
 WATER = -1
+_CELLS_ACROSS = 100
 
 
 class Land:
@@ -67,7 +68,19 @@ class Ground:
         """Whether each point is clear, with room to spare for rounding its coordinates."""
         if self.is_everywhere:
             return np.ones(len(xy), dtype=bool)
-        return ~shapely.dwithin(self._blocked, shapely.points(xy), self._margin / 2)
+        clear, doubtful = np.ones(len(xy), dtype=bool), self._near_blocked(xy)
+        clear[doubtful] = ~shapely.dwithin(self._blocked, shapely.points(xy[doubtful]), self._margin / 2)
+        return clear
+
+    def _near_blocked(self, xy: Floats) -> Mask:
+        """Of very many points, most are ruled out at once by the middle of their cell in a grid."""
+        if len(xy) < 2 * _CELLS_ACROSS**2 or not np.isfinite(xy).all():
+            return np.ones(len(xy), dtype=bool)
+        low, size = xy.min(axis=0), float(np.ptp(xy, axis=0).max()) / _CELLS_ACROSS or 1.0
+        cells = ((xy - low) / size).astype(int)
+        _, firsts, own = np.unique(cells @ [1, _CELLS_ACROSS + 1], return_index=True, return_inverse=True)
+        middles = shapely.points(low + (cells[firsts] + 0.5) * size)
+        return shapely.dwithin(self._blocked, middles, 0.71 * size + self._margin)[own]  # over half a diagonal
 
     def depth(self, xy: Floats) -> Floats:
         """How far each point is, at the least, from any place that is not `is_unbuildable`."""
