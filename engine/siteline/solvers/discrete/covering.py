@@ -55,12 +55,16 @@ def least_radius(trips: Floats, today: Floats, start: Ints, run: Run) -> Choice:
         return trips[:, today > radius] <= radius
 
     sites, floor = start, float(np.minimum(trips.min(axis=0), today).max())
-    radii = np.unique(np.append(trips[np.isfinite(trips)], today[np.isfinite(today)]))
+    radii = np.unique(np.concatenate([own[(own >= floor) & (own <= longest(sites))] for own in (trips, today)]))
     low, high = np.searchsorted(radii, [floor, longest(sites)])
     proved, modelled = low, list[int]()
+    # Failing is the dear outcome, so stay near what is known to work. A quick search starts from a plan that it seldom
+    # beats, and so first asks for the least gain: if that fails, it is done.
+    is_doubted = run.effort == Effort.QUICK
     while low < high and not run.control.stop_reason:
-        middle = (low + 3 * high - 1) // 4  # failing is the dear outcome, so stay near what is known to work
+        middle = high - 1 if is_doubted else (low + 3 * high - 1) // 4
         found = _cover_with_the_useful(covers(radii[middle]), sites, run)
+        is_doubted = run.effort == Effort.QUICK and found is None
         if found is None:
             low = middle + 1
         else:
