@@ -177,6 +177,26 @@ def test_stop_at_any_stage_gives_a_plan(reports):
     assert (len(solution.sites) - len(problem.existing), solution.stop_reason) == (4, "cancelled")
 
 
+def stopped_at_once(scenario, **asked):
+    cancel = threading.Event()
+    return siteline.solve(scenario, **asked, cancel=cancel, progress=lambda text: text == "Solving." and cancel.set())
+
+
+def test_stopped_at_once_cover_is_a_greedy_plan():
+    corner = points(np.arange(8.0).reshape(4, 2))
+    scenario = town(1, count=100)[0].replace(starts=corner)
+    asked = {"k": 4, "objective": "cover", "radius": 350, "distance": "streets"}
+    plan = stopped_at_once(scenario, **asked)
+    assert plan.stop_reason == "cancelled"
+    assert plan.objective_value <= 1.2 * siteline.solve(scenario, **asked).objective_value
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_stopped_at_once_fewest_reaches_everyone(seed):
+    plan = stopped_at_once(town(seed, count=100)[0], objective="fewest", radius=500, distance="streets")
+    assert plan.stop_reason == "cancelled" and plan.max_distance <= 500 and not plan.unserved_weight
+
+
 def test_fewest_is_not_refused_where_a_site_along_the_street_would_do():
     """The nearest allowed place, 160 m south, joins a far lane. But the zone ends 200 m along the street."""
     streets = shapes(shapely.LineString([(0, 0), (1000, 0)]), shapely.LineString([(0, 0), (0, -170), (500, -170)]))

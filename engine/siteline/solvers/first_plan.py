@@ -18,7 +18,7 @@ from siteline.solvers.candidates import CandidateSet
 from siteline.solvers.continuous.alternating import locate_allocate
 from siteline.solvers.discrete.choosing import choose
 from siteline.solvers.discrete.task import Effort, Run, Task
-from siteline.solvers.quick_cover import reaching_everyone
+from siteline.solvers.quick_cover import reaching_everyone, with_room_for_everyone
 
 # In trips measured. The first batch is measured whatever the clock says, so it is a few hundredths of a second's work.
 _FIRST_BATCH, _BATCH = 1.5e5, 6e5
@@ -39,8 +39,7 @@ def measure_candidates(
     order, trips = random.permutation(len(xy)), np.empty((len(xy), len(rows)))
     cuts = range(max(int(_FIRST_BATCH / each), _FEWEST), len(xy), max(int(_BATCH / each), _FEWEST))
     plan = None if candidates.objective.kind is Kind.COUNT else _FirstPlan(candidates, start, random, show)
-    # Under capacities a cover must also fit, and only the search on all the candidates can find one that does.
-    may_stop, done = plan is not None or not problem.capacities(request).bind, 0
+    may_stop, done = True, 0
     for batch in np.split(order, cuts):
         message = f"Measuring trips to candidate sites: {done:,} of {len(xy):,}."
         (control.report if may_stop else control.stage)(message)
@@ -53,19 +52,22 @@ def measure_candidates(
             sites = plan.last_moves() if plan else _first_cover(candidates, xy[measured], trips[measured], control)
             if sites is not None:
                 return sites, False
-            may_stop = False
+            may_stop = False  # only the search on all the candidates can find a plan, if there is one
     candidates.xy, candidates.trips = xy, trips
     return plan.sites if plan else start, True
 
 
 def _first_cover(candidates: CandidateSet, xy: Floats, trips: Floats, control: Control) -> Floats | None:
-    """For the fewest facilities: a greedy choice among the places measured so far, and more for those it misses."""
-    reach, task = candidates.objective.reach, candidates.task()
+    """For the fewest facilities: a greedy choice among the places measured so far, and more where they fall short."""
+    problem, reach, task = candidates.problem, candidates.objective.reach, candidates.task()
+    if np.isinf(reach):
+        return with_room_for_everyone(problem, xy[:0], problem.capacities(candidates.request))
     near = trips.min(axis=0, initial=np.inf) <= reach
     task = replace(task, trips=trips[:, near], weights=task.weights[near], today=task.today[near])
     # The control has stopped, so this ends with its greedy start.
     chosen = choose(task, np.arange(0), Run(Effort.QUICK, np.random.default_rng(0), control)).sites
-    return reaching_everyone(candidates.problem, xy[chosen], reach)
+    new = reaching_everyone(problem, xy[chosen], reach)
+    return None if new is None else with_room_for_everyone(problem, new, problem.capacities(candidates.request))
 
 
 class _FirstPlan:

@@ -8,6 +8,7 @@ points and adds those that it misses, and a bound for some holds for all.
 """
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 
@@ -16,6 +17,7 @@ from scipy.sparse import csr_array, vstack
 from scipy.spatial.distance import cdist
 
 from siteline.model.arrays import Floats, Ints, Mask
+from siteline.model.control import Control
 from siteline.model.errors import CancelledError
 from siteline.model.plan import Bound
 from siteline.model.request import Request
@@ -35,6 +37,7 @@ from siteline.solvers.discrete.table import Table
 from siteline.solvers.discrete.task import Choice, Effort, Run
 from siteline.solvers.large.constraint_generation import farthest_first
 from siteline.solvers.large.sums import least_sum
+from siteline.solvers.quick_cover import reaching_everyone
 
 _ALWAYS_WHOLE = 1_500  # points. With more, a sample shows how many can be afforded
 _FIRST, _SAMPLE = 128, 400
@@ -58,16 +61,18 @@ def site_within_radius(
         return None
     search = _Search(problem, request, seeds, run, note)
     try:
-        search.list_places(aggregate(problem, 1))  # a distance that declines does so before any work is spent
-        return search.fewest() if is_count else search.most_reached()
+        with suppress(TimeoutError):
+            search.list_places(aggregate(problem, 1))  # a distance that declines does so before any work is spent
+            return search.fewest() if is_count else search.most_reached()
+        return search.in_haste()
     except _DeclinedError:
         return None
-    except TimeoutError:
-        return Found(search.seeds)
 
 
 def without_those_reached_along_streets(problem: Problem, radius: float) -> Problem:
     """For `check_radius`, which tries the nearest allowed place in a straight line. Along a street another may do."""
+    if problem.distance.smooth:
+        return problem
     rows = np.flatnonzero((problem.weights > 0) & ~problem.ground.holds(problem.points))
     ignored = problem.weights == 0
     ignored[rows[_sites_for(problem, rows, radius)[1]]] = True
@@ -94,7 +99,7 @@ class _DeclinedError(Exception):
 
 
 class _Search:
-    """`sets` are the places, with their shares of the points in `demand`."""
+    """`sets` are the places, with their shares of the points in `demand`. `seeds` are the sites to go on from."""
 
     demand: AggregatedDemand
     sets: CoveringSets
@@ -104,6 +109,7 @@ class _Search:
     ) -> None:
         self.problem, self.request, self.seeds, self.note = problem, request, seeds, note
         self.objective = objective_of(request)
+        self._has_a_plan = self._must_finish = False
         self.run = replace(run, work_factor=4, proof_size=8) if request.prove else run
 
     @cached_property
@@ -139,6 +145,24 @@ class _Search:
             new = self._finished(new)
         return Found(new, bound=Bound(lower, None, proved=lower >= self._value(new) * _PROVED))
 
+    def in_haste(self) -> Found:
+        """Once time has run out: the sites so far, made into a plan."""
+        self._must_finish = True
+        if self.objective.kind is Kind.COUNT:
+            new = reaching_everyone(self.problem, self.seeds, self.objective.reach, self._sites_beside)
+            return self.fewest() if new is None else Found(new)
+        if not self._has_a_plan and self.needy.weights.any():
+            self._make_a_first_plan()
+        return Found(self.seeds)
+
+    def _sites_beside(self, rows: Ints) -> Floats:
+        """At their doors, or along the streets where a door is barred."""
+        problem = self.problem
+        barred = rows[~problem.ground.holds(problem.points[rows])]
+        doors = generation.at_demand(problem, AggregatedDemand(rows, problem.weights[rows], is_complete=False))
+        missed = barred[problem.distance.nearest(doors, barred)[1] > self.objective.reach]
+        return np.unique(np.vstack([doors, _sites_for(problem, missed, self.objective.reach)[0]]), axis=0)
+
     def fewest(self) -> Found:
         run, everyone = self.run, aggregate(self.needy)
         new, lower = np.empty((0, 2)), 0.0
@@ -163,7 +187,8 @@ class _Search:
         for _ in range(_ROUNDS):
             self.list_places(AggregatedDemand(rows, problem.weights[rows], is_complete=False))
             sites = self._choose(self._add(new), replace(run, effort=Effort.SEARCH))[0]
-            new = self.sets.xy[sites]
+            new = self.seeds = self.sets.xy[sites]
+            self._proceed()
             if not len(missed := missed_by(new, _SAMPLE // 4)) or run.control.stop_reason:
                 break
             rows = np.append(rows, missed)
@@ -173,25 +198,30 @@ class _Search:
             sites = self._choose(np.arange(0), replace(run, effort=Effort.QUICK, show=_unseen))[0]
             if not len(sites):
                 break
-            new = np.vstack([new, self.sets.xy[sites]])
+            new = self.seeds = np.vstack([new, self.sets.xy[sites]])
         return new, lower or 1.0
 
     def _make_a_first_plan(self) -> None:
         """For a few points that stand for the rest: the centres move at once, and a time limit finds a fair plan."""
         self.list_places(aggregate(self.needy, _FIRST))
+        self._descend()
+
+    def _descend(self) -> None:
+        """Greedy swaps among the listed places. They take hundredths of a second, so they do not look at the clock."""
         start = self._add(self.seeds)
         places = np.flatnonzero(self.sets.is_site)
         xy, table = self.sets.xy[places], self._table(self.sets.covers[places])
-        run = replace(self.run, show=lambda sites, note: self.note(xy[sites], note))
+        run = replace(self.run, control=Control(), show=lambda sites, note: self.note(xy[sites], note))
         search = IteratedLocalSearch(table, len(start), run, np.searchsorted(places, start))
         search.first_descent()
-        self.seeds = xy[search.best]
+        self.seeds, self._has_a_plan = xy[search.best], True
 
     def _affordable(self) -> AggregatedDemand:
         """The places, and the points that each covers, both grow with the demand."""
         if (demand := aggregate(self.needy, _ALWAYS_WHOLE)).is_complete:
             return demand
         self.list_places(aggregate(self.needy, _SAMPLE))
+        self._descend()
         most = _SAMPLE * np.sqrt(_MOST_ENTRIES / max(self.sets.covers.nnz, 1))
         # A mesh on open land is measured without a search, but has as many nodes as a small city.
         most = min(most, _MOST_WORK / max(self.problem.distance.site_work(0), 5_000))
@@ -208,11 +238,10 @@ class _Search:
         self.demand, self.sets = demand, sets
 
     def _proceed(self) -> None:
-        """With no k there is no plan to give yet, so only Cancel ends the work."""
         control = self.run.control
-        if control.stop_reason and self.request.k:
+        if control.stop_reason and not self._must_finish:
             raise TimeoutError
-        if control.stop_reason == "cancelled":
+        if control.stop_reason == "cancelled" and not self.request.k:  # no quick plan was found, and this takes long
             raise CancelledError("The work was cancelled.")
         control.report("Finding whom a site in each street would reach.")
 
@@ -338,6 +367,8 @@ class _Search:
     def _finished(self, new: Floats) -> Floats:
         """Small moves that give up nothing of the objective. Where they only break ties, they get little work."""
         problem, objective, control = self.problem, self.objective, self.run.control
+        if control.stop_reason:
+            return new
         if not objective.only_reach_counts or len(new) * problem.distance.site_work(0) <= _THOROUGH:
             return finish(problem, aggregate(problem), objective, new, control)
         trips = problem.distance.nearest(np.vstack([problem.existing, new]))[1]

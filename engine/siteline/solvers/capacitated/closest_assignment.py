@@ -5,6 +5,8 @@ each count, simulated annealing moves one site at a time to bring the violation 
 load is dropped and the search goes on; until the first success, sites are added where the violation is.
 """
 
+from functools import cache
+
 import numpy as np
 
 from siteline.model.arrays import Floats, Ints, sums
@@ -22,7 +24,11 @@ def fewest_nearest(trips: Floats, limits: Limits, start: Ints, run: Run) -> Pack
     """`trips` has rows for existing facilities and candidates, infinite beyond the radius. None if none is found."""
     fixed, loads = len(limits.existing_trips), limits.loads
     count, random = len(trips) - fixed, run.random
-    near = np.argsort(trips[fixed:], axis=0)[:_NEAR]
+
+    @cache
+    def near(point: int) -> Ints:
+        """Sorted when first asked for: for all points at once it takes seconds, in which Stop would wait."""
+        return np.argsort(trips[fixed:, point])[:_NEAR].copy()
 
     def evaluate(sites: Ints) -> tuple[float, Ints, Floats]:
         """The violation, the assignment, and each point's part in the violation.
@@ -50,7 +56,7 @@ def fewest_nearest(trips: Floats, limits: Limits, start: Ints, run: Run) -> Pack
                 if random.random() < 0.6
                 else random.choice(len(loads), p=point_violations / point_violations.sum())
             )
-            trial, coming = sites.copy(), random.choice(near[:, point])
+            trial, coming = sites.copy(), random.choice(near(point))
             slot = assignment[point] - fixed
             trial[slot if slot >= 0 and random.random() < 0.8 else random.integers(len(sites))] = coming
             # Metropolis's rule, at a temperature that falls in a straight line from 0.3 of a mean load to 0.

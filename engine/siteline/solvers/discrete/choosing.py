@@ -76,7 +76,7 @@ def _center(task: Task, start: Ints, run: Run) -> Choice:
 
 def _shortened(task: Task, choice: Choice, limits: float | Floats, run: Run) -> Choice:
     """The same number of sites with the least cost, and no trip that was within its limit taken beyond it."""
-    if not len(choice.sites) or run.effort < Effort.BOUND:
+    if not len(choice.sites) or run.effort < Effort.BOUND or run.control.stop_reason:
         return choice
     trips, today = (np.where(lengths <= limits, lengths, np.inf) for lengths in (task.trips, task.today))
     table, _ = median_table(replace(task, trips=trips, today=today))
