@@ -13,7 +13,8 @@ from siteline.model.errors import InputError
 from siteline.model.frame import order_like
 from siteline.model.request import Request
 from siteline.scenarios import prepare
-from siteline.solvers import SOLVERS, first_places, first_plan
+from siteline.scenarios.preparing import local_sites
+from siteline.solvers import SOLVERS, first_places, first_plan, quick_allocation
 from siteline.solvers.discrete.milp import Model
 from siteline.solvers.recorder import FrameRecorder
 from siteline.studies import COMPARED, compare_distances, cost_of_ignoring
@@ -141,6 +142,38 @@ def test_the_fewest_facilities_reach_everyone_whenever_it_is_stopped(layers, sto
     )
     # The full search opens about 20.
     assert plan.stop_reason == "cancelled" and plan.max_distance <= 15 * (1 + 1e-9) and len(plan.facilities) < 45
+
+
+@pytest.mark.parametrize("radius", [None, 30])
+@pytest.mark.parametrize("layers", [EXISTING, {"candidates": places(400, 2)}], ids=["free", "candidates"])
+def test_stopped_at_once_the_fewest_facilities_have_room_for_their_nearest(layers, radius):
+    scenario, cancel = town(300, **layers), threading.Event()
+    plan = siteline.solve(
+        scenario,
+        objective="fewest",
+        radius=radius,
+        capacity=100,
+        cancel=cancel,
+        progress=lambda text: text == "Solving." and cancel.set(),
+    )
+    problem = prepare(scenario, "euclidean")
+    nearest = problem.distance.nearest(local_sites(problem, plan))[0]
+    assert plan.stop_reason == "cancelled" and plan.max_distance <= (radius or np.inf) and not plan.unserved_weight
+    assert np.bincount(nearest, problem.weights).max() <= 100
+    assert len(plan.facilities) < 3 * problem.weights.sum() / 100
+
+
+@pytest.mark.parametrize("asked", [{}, {"split": True}, {"objective": "center"}], ids=str)
+def test_out_of_time_very_many_points_go_in_groups_and_still_fit(asked, monkeypatch):
+    scenario = town(600)
+    capacity = prepare(scenario, "euclidean").weights.sum() / 4 * 1.02
+    monkeypatch.setattr(Control, "seconds", 2.0)
+    one_by_one = siteline.solve(scenario, 4, capacity=capacity, time_limit=1, **asked)
+    monkeypatch.setattr(quick_allocation, "_MANY_POINTS", 0)
+    monkeypatch.setattr(quick_allocation, "_GROUPS", 150)
+    plan = siteline.solve(scenario, 4, capacity=capacity, time_limit=1, **asked)
+    assert max(site.load for site in plan.facilities) <= capacity and not plan.unserved_weight
+    assert not np.array_equal(plan.assignment, one_by_one.assignment) and plan.cost < 1.05 * one_by_one.cost
 
 
 def test_a_stopped_plan_has_its_largest_capacity_where_most_people_are(monkeypatch):

@@ -50,6 +50,7 @@ from siteline.solvers.joint.siting import site_jointly
 from siteline.solvers.large.constraint_generation import farthest_first, generate_constraints
 from siteline.solvers.large.finishing import finish_sum
 from siteline.solvers.linearisation import in_rounds
+from siteline.solvers.quick_allocation import in_groups, may_go_in_groups
 from siteline.solvers.recorder import SearchRecorder, SteadyOrder
 from siteline.solvers.seeding import starting_sites, usable_regions
 from siteline.solvers.site_sums import fits, largest_to_busiest
@@ -87,7 +88,10 @@ def _by_nearest_trips(problem: Problem, request: Request, control: Control, effo
     """Capacities come second: a plan that is made without them, and fits, is kept."""
     siting = _Siting(problem, request, control, effort)
     found = None if siting.is_sure_to_overfill() else siting.without_capacities()
-    fitting = _fitted(problem, request, found) if found and problem.capacities(request).bind else found
+    binds = problem.capacities(request).bind
+    if binds and control.stop_reason and may_go_in_groups(problem) and siting.objective.kind is not Kind.COUNT:
+        return siting.solution(siting.with_capacities(found))  # there is no time to see whether it fits
+    fitting = _fitted(problem, request, found) if found and binds else found
     return siting.solution(fitting or siting.with_capacities(found))
 
 
@@ -116,6 +120,11 @@ def _fitted(problem: Problem, request: Request, found: Found) -> Found | None:
     found, assignment = _with_largest_at_busiest(problem, request, found)
     sizes = problem.capacities(request).of(np.arange(len(found.new)) if found.chosen is None else found.chosen)
     return found if fits(assignment, problem.weights, sizes) else None
+
+
+def _sized(problem: Problem, request: Request, found: Found) -> Found:
+    """Only a list of capacities makes it worth measuring everyone's trip."""
+    return found if problem.capacities(request).sizes is None else _with_largest_at_busiest(problem, request, found)[0]
 
 
 def _with_largest_at_busiest(problem: Problem, request: Request, found: Found) -> tuple[Found, Ints]:
@@ -211,7 +220,9 @@ class _Siting:
         without_bound = replace(run, effort=Effort.SEARCH)
         choice = refine(candidates, choose(candidates.task(), start, without_bound), run)
         if not objective.is_smooth_sum or len(choice.sites) >= _MANY_FACILITIES:
-            choice = choose(candidates.task(), choice.sites, run if objective.kind is Kind.SUM else without_bound)
+            # The bound guides a sum's search, but a proof among these candidates says nothing about other places.
+            guided = run if objective.is_smooth_sum else replace(run, proof_size=0)
+            choice = choose(candidates.task(), choice.sites, guided if objective.kind is Kind.SUM else without_bound)
         if objective.linear and problem.zones is None and has_few_junctions(candidates, len(choice.sites)):
             return Found(candidates.xy[choice.sites])  # no place along a street beats the best junction
         new = finish(problem, candidates.demand, objective, candidates.xy[choice.sites], self.control)
@@ -237,11 +248,13 @@ class _Siting:
             demand = aggregate(problem)
         measured = len(self.candidates.xy) and np.array_equal(demand.rows, self.candidates.demand.rows)
         if uncapacitated and self.control.stop_reason and self.objective.kind is not Kind.COUNT:
-            return _with_largest_at_busiest(problem, self.request, replace(uncapacitated, bound=None))[0]
+            return _sized(problem, self.request, replace(uncapacitated, bound=None))
         in_time = measured or self._measure(demand)
-        new = self.seeds if uncapacitated is None else uncapacitated.new
+        # Out of time, the fewest facilities that also have room are in `seeds`.
+        is_outdone = not in_time and self.objective.kind is Kind.COUNT
+        new = self.seeds if uncapacitated is None or is_outdone else uncapacitated.new
         if not in_time:
-            return _with_largest_at_busiest(problem, self.request, Found(new))[0]
+            return _sized(problem, self.request, Found(new))
         found = site_with_capacities(
             self.candidates, self._numbers(new), replace(self.run, effort=self.effort), free=self.free
         )
@@ -259,6 +272,8 @@ class _Siting:
             problem.candidates_at(found.new) if found.chosen is None else found.chosen
         )
         rule = allocation_rule(problem, request, sizes, found.chosen)
+        if shares is None and self.control.stop_reason:
+            shares = in_groups(problem, rule, sites)
         if shares is None:
             allocation = rule.allocate(sites, steps=200)
             assignment, shares = allocation.assignment, allocation.shares

@@ -24,6 +24,7 @@ from siteline.solvers.capacitated.task import Limits
 from siteline.solvers.continuous import generation
 from siteline.solvers.continuous.alternating import Clusters
 from siteline.solvers.discrete.task import Choice, Effort, Run
+from siteline.solvers.quick_allocation import may_go_in_groups
 from siteline.solvers.ranking import Rank
 
 _SMALL = 60_000  # points times facilities, where searching twice costs little
@@ -41,7 +42,8 @@ def site_with_capacities(candidates: CandidateSet, start: Ints, run: Run, *, fre
     if request.split or run.effort == Effort.PROVE or not _splitting_is_harmless(candidates):
         return _site(candidates, start, run, free=free, split=request.split)
     found = _site(candidates, start, run, free=free, split=True)
-    assert found.shares is not None
+    if found.shares is None:
+        return found
     sizes = problem.capacities(request).of(np.arange(len(found.new)) if found.chosen is None else found.chosen)
     sites, steps = np.vstack([problem.existing, found.new]), _STEPS if run.control.stop_reason else THOROUGH
     whole = WholePoints(problem, request, sizes).allocate(sites, steps=steps).shares
@@ -109,6 +111,8 @@ def _site(candidates: CandidateSet, start: Ints, run: Run, *, free: bool, split:
             if found[-1].rank() >= best.rank():
                 break
     best = min(found, key=_Plan.rank)
+    if not demand.is_complete and run.control.stop_reason and may_go_in_groups(problem):
+        return Found(best.new, None if free else choices[0].sites)  # `auto` allocates in what time is left
     if not demand.is_complete:
         best.take(aggregate(problem))
         if free and len(best.demand.rows) * len(best.sites) < _MOST_RELOCATED:

@@ -81,8 +81,10 @@ def _close_then_open(problem: Problem, request: Request, control: Control, solve
     shared = replace(request, split=True)  # enough for choosing what to close, and quicker
     trials = _Trials(problem, request, control, solve)
     trials.solve(shrink(problem, shared, control.showing(None), sketch).closed)
-    if not control.stop_reason and (closing := trials.best_closing_for_these_sites(shared, sketch)) not in trials.tried:
-        trials.hold_the_sites(closing)
+    if not control.stop_reason:
+        closing = trials.best_closing_for_these_sites(shared, sketch)
+        if closing not in trials.tried and not control.stop_reason:
+            trials.hold_the_sites(closing)
     return replace(trials.best(), bound=None, stop_reason=control.stop_reason or "no_gain")
 
 

@@ -70,7 +70,7 @@ class IteratedLocalSearch:
                 self._iterate(0.2 if decomposed else 1.0)
             self._penalty_paid = self._penalty(unserved)
             is_worth_proving = self.run.effort == Effort.PROVE or not decomposed or self._granularity
-            if is_worth_proving and not self._penalty_paid and not self._done():
+            if is_worth_proving and self.run.proof_size and not self._penalty_paid and not self._done():
                 better, bound = prove(relaxation, self.best, self.value, self._cutoff(), self.run)
                 self.bound = max(self.bound, bound)
                 if better is not None:
