@@ -11,8 +11,8 @@ from siteline.model.request import Request
 from siteline.model.roles import ROLES
 from siteline.objectives import Backup, Share, objective_of
 from siteline.scenarios.problem import Problem
+from siteline.scenarios.pulls import in_blocks, log_pull, rivalry, total_pull
 from siteline.scenarios.scenario import layer_of
-from siteline.solvers.pulls import in_blocks, log_pull, rivalry, total_pull
 
 _UNLIKE = 5.0  # given attractions so many times larger or smaller than 1 are in another unit, such as floor area
 

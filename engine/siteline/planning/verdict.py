@@ -16,7 +16,7 @@ from siteline.objectives import Attendance, Fair, Objective, Outcome, objective_
 from siteline.planning.constraints import limits_in_words
 from siteline.scenarios.preparing import prepare
 from siteline.scenarios.problem import Problem
-from siteline.solvers.pulls import pulled
+from siteline.scenarios.pulls import pulled
 
 NO_BOUND = "There is no bound on how far this is from the best plan."
 _OF_NO_USE = 0.5  # of the value: a bound below this says nothing

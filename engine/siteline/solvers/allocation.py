@@ -17,10 +17,10 @@ from siteline.model.plan import UNSERVED, Shares, Solution
 from siteline.model.request import Request
 from siteline.objectives import Kind, Objective, Share, objective_of
 from siteline.scenarios.problem import Problem
+from siteline.scenarios.pulls import in_blocks
 from siteline.solvers.aggregation import AggregatedDemand
 from siteline.solvers.capacitated.packing import THOROUGH, allocate, unit_costs
 from siteline.solvers.capacitated.transport import transport
-from siteline.solvers.pulls import in_blocks, log_pull, rivalry
 from siteline.solvers.ranking import TIE, Rank, Ranks, rounded
 from siteline.solvers.site_sums import SLACK, cost_of, fits, own_trips
 
@@ -81,10 +81,6 @@ class AllocationRule(ABC):
     def allocate(self, sites: Floats, demand: AggregatedDemand | None = None, *, steps: int = THOROUGH) -> Allocation:
         """For `demand`, or else for every point. `steps` is the effort of a rule that has to search."""
 
-    def loads(self, sites: Floats, shares: Shares, trips: Floats) -> tuple[Floats, Floats]:
-        """The weight that comes to each site under this allocation, and its weight x trip."""
-        return sums(shares.sites, shares.weights, len(sites)), sums(shares.sites, shares.weights * trips, len(sites))
-
     def _points(self, demand: AggregatedDemand | None) -> tuple[Ints, Floats]:
         if demand is None:
             return np.arange(len(self.problem.weights)), self.problem.weights
@@ -112,7 +108,7 @@ class Nearest(AllocationRule):
 class ByChoice(AllocationRule):
     """Huff's rule: each point's people divide among all facilities, and the competitors, in proportion to their pulls.
 
-    So a load is the visitors to expect. A point is assigned to the facility that pulls it most, or else the nearest.
+    A point is assigned to the facility that pulls it most, or else the nearest. The scorer counts the visitors.
     """
 
     objective: Share
@@ -129,20 +125,6 @@ class ByChoice(AllocationRule):
                 wins = (pulls > most) | ((pulls == most) & (trips[site] < lengths))
                 assignment[wins], most[wins], lengths[wins] = some.start + site, pulls[wins], trips[site, wins]
         return self._whole(demand, assignment, lengths)
-
-    def loads(self, sites: Floats, shares: Shares, trips: Floats) -> tuple[Floats, Floats]:
-        problem, objective, rows = self.problem, self.objective, shares.rows
-        attraction, (loads, costs) = problem.attractions(sites, self.chosen), np.zeros((2, len(sites)))
-        everyone = np.logaddexp(
-            log_pull(problem, objective, sites, attraction, rows), rivalry(problem, objective)[rows]
-        )
-        for some, lengths in in_blocks(problem, sites, rows):
-            parts = np.exp(objective.log_pulls(lengths, attraction[some]) - np.where(np.isinf(everyone), 0, everyone))
-            loads[some], costs[some] = (
-                parts @ shares.weights,
-                (parts * np.where(parts > 0, lengths, 0)) @ shares.weights,
-            )
-        return loads, costs
 
 
 class WholePoints(AllocationRule):

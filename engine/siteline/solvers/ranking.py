@@ -15,7 +15,7 @@ from siteline.model.plan import Plan, Shares, Solution, request_of
 from siteline.model.request import Request
 from siteline.objectives import Objective, Outcome, objective_of
 from siteline.scenarios.problem import Problem
-from siteline.solvers.pulls import pulled
+from siteline.scenarios.pulls import pulled
 
 _DIGITS = 11  # sums of the same numbers in another order agree this far, so what differs later is a tie
 TIE = 10.0**-_DIGITS

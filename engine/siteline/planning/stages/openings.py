@@ -11,9 +11,9 @@ from siteline.objectives import JointObjective, Outcome, objective_of
 from siteline.planning.evaluation import allocating, own_candidates
 from siteline.scenarios.preparing import local_sites
 from siteline.scenarios.problem import Problem
+from siteline.scenarios.pulls import rivalry
 from siteline.scenarios.scenario import layer_of
 from siteline.solvers.allocation import Allocation, ByChoice, SplitPoints, allocation_rule, best_allocation
-from siteline.solvers.pulls import rivalry
 from siteline.solvers.ranking import TIE, Rank
 from siteline.solvers.site_sums import fits, own_trips
 

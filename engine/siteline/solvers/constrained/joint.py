@@ -7,12 +7,12 @@ import numpy as np
 
 from siteline.model.arrays import Ints
 from siteline.objectives import JointObjective
+from siteline.scenarios.pulls import total_pull
 from siteline.solvers.candidates import CandidateSet
 from siteline.solvers.constrained.rules import SiteRules
 from siteline.solvers.discrete.task import Choice, Run
 from siteline.solvers.joint.choosing import choose_jointly, with_shorter_trips
 from siteline.solvers.joint.siting import joint_task
-from siteline.solvers.pulls import total_pull
 
 
 def choose_jointly_within(candidates: CandidateSet, rules: SiteRules, starts: Sequence[Ints], run: Run) -> Choice:

@@ -7,13 +7,13 @@ import numpy as np
 from siteline.model.arrays import Floats, Ints
 from siteline.model.plan import Bound
 from siteline.objectives import Backup, JointObjective
+from siteline.scenarios.pulls import rivalry, total_pull
 from siteline.solvers.candidates import CandidateSet, Found
 from siteline.solvers.discrete.task import Effort, Run
 from siteline.solvers.joint.branching import Knapsack
 from siteline.solvers.joint.choosing import choose_jointly, with_shorter_trips
 from siteline.solvers.joint.moving import best_on_the_network, places_near
 from siteline.solvers.joint.task import JointTask
-from siteline.solvers.pulls import rivalry, total_pull
 
 _MOST_ROUNDS, _PATIENCE = 40, 8  # of moving free sites, and how many in a row may gain next to nothing
 _MOST_MOVING = 6e7  # trips that are measured for it

@@ -14,7 +14,7 @@ from siteline.objectives import JointObjective, objective_of
 from siteline.runtime.compiled import THREADS
 from siteline.scenarios.crossings import Routes, open_crossings, without_crossing
 from siteline.scenarios.problem import Problem
-from siteline.solvers.pulls import rivalry
+from siteline.scenarios.pulls import rivalry
 from siteline.solvers.ranking import Rank, rank_of_trips, rounded
 from siteline.solvers.site_sums import cost_of
 

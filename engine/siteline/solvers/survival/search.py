@@ -25,6 +25,7 @@ from siteline.model.request import Request
 from siteline.objectives import JointObjective, Kind, objective_of
 from siteline.scenarios.crossings import open_crossings, without_crossing
 from siteline.scenarios.problem import Problem
+from siteline.scenarios.pulls import rivalry, total_pull
 from siteline.solvers.aggregation import AggregatedDemand, aggregate
 from siteline.solvers.allocation import as_given
 from siteline.solvers.base import Solve
@@ -33,7 +34,6 @@ from siteline.solvers.constrained.rules import SiteRules
 from siteline.solvers.continuous import generation
 from siteline.solvers.discrete.task import Effort, Run
 from siteline.solvers.first_places import exact_candidates
-from siteline.solvers.pulls import rivalry, total_pull
 from siteline.solvers.ranking import Rank, new_candidates
 from siteline.solvers.recorder import SearchRecorder
 from siteline.solvers.survival.branching import branch_and_bound, work_to_try_all
