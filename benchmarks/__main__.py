@@ -27,6 +27,7 @@ NAMES = (
     "decisions",
     "stages",
     "whatifs",
+    "survival",
     "risk",
     "scale",
     "dashboard",

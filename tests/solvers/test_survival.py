@@ -15,7 +15,8 @@ from siteline.scenarios import layer_of, prepare
 from siteline.solvers.survival import days, search
 from siteline.solvers.survival.local_search import Best
 from siteline.studies import with_bridge_toggled
-from tests.helpers import by_matrix, command, command_json, planar, points, shapes, sites_of
+from tests.helpers import by_matrix, command, command_json, moats, on_earth, planar, points, shapes, sites_of
+from tests.networks.test_ferries import island
 
 RIVER = shapely.box(49, -200, 51, 300)
 
@@ -60,12 +61,19 @@ def test_a_lost_facility_worked_by_hand():
 
 
 def test_an_island_gets_a_spare_wherever_sites_may_stand():
-    island = shapely.box(70, -10, 90, 10)
-    scenario = planar([(0, 0), (10, 0), (80, 0)], [50, 50, 1], [shapely.box(60, -20, 100, 20) - island])
+    scenario = planar([(0, 0), (10, 0), (80, 0)], [50, 50, 1], moats(80))
     plan = siteline.solve(scenario.replace(existing=points([(0, 0), (5, 0)])), 2, survive="facility")
     assert plan.worst_case.unserved_weight == 0 < plan.cheapest.worst_case.unserved_weight
     assert sites_of(plan)[2:] == pytest.approx(np.array([(80, 0), (80, 0)]))
     assert "spare_facility" in [notice.code for notice in plan.notices]
+
+
+def test_a_ferry_is_lost_as_a_bridge_is():
+    demand = points(on_earth([(500, 0), (4500, 0), (100, 0)]), [100, 3, 100])
+    scenario = island(duration="00:20").scenario(demand=demand, candidates=demand.drop(columns="weight"))
+    plan = siteline.solve(scenario, 2, mode="walk", survive="bridge")
+    assert (plan.worst_case.unserved_weight, plan.facilities[1].load) == (0, 3)
+    assert (plan.cheapest.worst_case.name, plan.cheapest.worst_case.unserved_weight) == ("Isle Line", 3)
 
 
 def best_by_trying_all(scenario, k, survive, value):

@@ -11,7 +11,10 @@ from siteline.objectives import objective_of
 
 def what_is_lost(plan: Plan, day: DayFigures) -> str:
     """ "Khaju Bridge blocked"."""
-    return f"{day.name} blocked" if request_of(plan).survive == "bridge" else f"{day.name or 'one facility'} out"
+    lost, name = request_of(plan).survive, day.name or "one facility"
+    if not any(map(str.isalpha, name)):  # "with 50 blocked" would read as a count
+        name = f"{lost} {name}"
+    return f"{name} {'blocked' if lost == 'bridge' else 'out'}"
 
 
 def worst_day_clause(plan: Plan) -> str:

@@ -62,7 +62,7 @@ class Routes:
 
     @staticmethod
     def suit(problem: Problem) -> bool:
-        return problem.distance.takes_shortest_way and np.count_nonzero(problem.weights) <= MOST_ROUTES
+        return problem.distance.takes_shortest_way and int((problem.weights > 0).sum()) <= MOST_ROUTES
 
     def trips_without(self, number: int, trips: Floats) -> Floats | None:
         """Every trip once this bridge is blocked, from the map around it alone. None if that will not do."""

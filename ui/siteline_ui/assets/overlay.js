@@ -73,7 +73,7 @@ Siteline.overlay = {
   labels(pen, view) {
     Object.assign(pen, { font: "600 13px sans-serif", textAlign: "center", textBaseline: "middle", lineWidth: 1 });
     const blocked = Siteline.shapes.groups.bridges.getLayers().filter((shape) => Siteline.layers.bridges.blocked?.includes(shape.sl.row));
-    const labels = blocked.map((shape) => ({ xy: Siteline.shapes.middle(shape), text: "Closed", alert: true }));
+    const labels = blocked.map((shape) => ({ xy: Siteline.shapes.middle(shape), text: Siteline.content.blockedLabel || "Closed", alert: true }));
     for (const { xy, text, alert, below } of [...(Siteline.content.overlay?.labels || []), ...labels]) {
       const pixels = Siteline.project(xy);
       const side = below ? 1 : -1;

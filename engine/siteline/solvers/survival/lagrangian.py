@@ -98,9 +98,9 @@ class WorstDayRelaxation:
         reduced = np.empty(len(costs))
         for some in blocks(*costs.shape):
             least, *others = self._gains(day, costs[some], points)
-            for other in (*others, 0.0):
+            for other in others:
                 np.minimum(least, other, out=least)
-            reduced[some] = least @ self._weights[day]
+            reduced[some] = np.minimum(least, 0, out=least) @ self._weights[day]
         self._table.work += costs.size * (3 * len(points) - 1) + 2 * CALL_WORK
         return reduced
 

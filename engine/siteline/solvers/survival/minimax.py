@@ -29,7 +29,7 @@ class _Needs(NamedTuple):
 
     trips: Floats  # a row for each candidate
     held: Floats
-    count: Ints  # of new sites that it needs within the limit, unless an existing one is
+    wanted: Ints  # of new sites that it needs within the limit, unless an existing one is
 
 
 def least_longest(table: DayTable, best: Best, run: Run, work: float) -> tuple[Best, float | None]:
@@ -37,7 +37,7 @@ def least_longest(table: DayTable, best: Best, run: Run, work: float) -> tuple[B
     days = table.deciding(best.sites, best.standing.worst_unserved)
     if not days or len(table) > len(table.rules.xy):  # the model has no blanks
         return best, None
-    ordinary = Deciding(table.ordinary, np.isfinite(table.ordinary.costs).any(axis=0), NONE_LOST)
+    ordinary = Deciding(table.ordinary, np.isfinite(table.ordinary.costs.min(axis=0)), NONE_LOST)
     needs = _needs_of([*days, ordinary])
     is_ordinary = np.arange(len(needs.held)) >= len(needs.held) - ordinary.reached.sum()
     search = _Bisection(table, needs, best, run, table.work + work)
@@ -83,7 +83,7 @@ class _Bisection:
     def _cover(self, limits: Floats) -> Ints | None:
         """As many sites as the best plan has, which meet every need within its limit; None if there are none."""
         needs, run, sites = self._needs, self._run, self.best.sites
-        within, count = needs.trips <= limits, np.where(needs.held <= limits, 0, needs.count)
+        within, count = needs.trips <= limits, np.where(needs.held <= limits, 0, needs.wanted)
         choices = within.sum(axis=0)
         if (choices < count).any():
             return None

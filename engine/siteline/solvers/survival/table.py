@@ -115,7 +115,7 @@ class DayTable:
         travel = all_rounded(np.where(np.isinf(trips), 0, trips) @ self.weights)
         self.work += 3 * trips.size + CALL_WORK
         best = np.lexsort((travel, values, unserved))[0]
-        standing = Standing(*worst[:, first].tolist(), float(unserved[best]), float(values[best]), float(travel[best]))
+        standing = Standing._make(map(float, (*worst[:, first], unserved[best], values[best], travel[best])))
         return (int(offered[best]), standing) if to_beat is None or standing < to_beat else None
 
     def at_best(self, opened: Ints, free: Ints) -> Standing:
