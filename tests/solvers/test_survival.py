@@ -57,7 +57,7 @@ def test_a_lost_facility_worked_by_hand():
     assert [site.name for site in plan.facilities] == ["site2", "site3"]
     assert (plan.objective_value, plan.worst_case.objective_value) == (8, 8)
     assert (plan.cheapest.ordinary.objective_value, plan.cheapest.worst_case.objective_value) == (0, 10)
-    assert "saves 20.0%" in insurance(plan)
+    assert "costs 4.00 units against 0 units on an ordinary day, and saves 20.0%" in insurance(plan)
 
 
 def test_an_island_gets_a_spare_wherever_sites_may_stand():
@@ -72,7 +72,7 @@ def test_a_ferry_is_lost_as_a_bridge_is():
     demand = points(on_earth([(500, 0), (4500, 0), (100, 0)]), [100, 3, 100])
     scenario = island(duration="00:20").scenario(demand=demand, candidates=demand.drop(columns="weight"))
     plan = siteline.solve(scenario, 2, mode="walk", survive="bridge")
-    assert (plan.worst_case.unserved_weight, plan.facilities[1].load) == (0, 3)
+    assert (plan.worst_case.unserved_weight, min(site.load for site in plan.facilities)) == (0, 3)
     assert (plan.cheapest.worst_case.name, plan.cheapest.worst_case.unserved_weight) == ("Isle Line", 3)
 
 
@@ -150,6 +150,7 @@ def test_a_stopped_plan_has_its_worst_day_and_claims_no_proof():
     plan = siteline.solve(town(), 4, survive="facility", cancel=cancel, on_frame=stop)
     assert plan.stop_reason == "cancelled" and len(frames) == len(plan.frames)
     assert plan.worst_case.objective_value > plan.objective_value
+    assert "stopped before" in insurance(plan)
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ import pandas as pd
 
 from siteline.model.errors import amount
 from siteline.model.figures import people
-from siteline.model.plan import DayFigures, Plan, request_of
+from siteline.model.plan import DayFigures, Plan, request_of, was_cut_short
 from siteline.objectives import objective_of
 
 
@@ -45,7 +45,7 @@ def insurance(plan: Plan) -> str:
         mine, theirs = objective.reading(one, plan), objective.reading(other, plan)
         size = "under 0.1%" if share < 5e-4 else f"{share:.1%}"
         if not np.isfinite(share):
-            return f"{objective.measure(plan)} of {theirs}, for {mine}"
+            return f"{mine} against {theirs}"
         return size if mine == theirs else f"{size} ({mine}, against {theirs})"
 
     saving = -worse(own.objective_value, worst.objective_value)
@@ -55,6 +55,8 @@ def insurance(plan: Plan) -> str:
     elif saving > 1e-9:
         saves = f"saves {change(own, worst, saving)} on the worst"
     elif np.isclose(plan.objective_value, ordinary.objective_value, rtol=1e-9, atol=0):
+        if was_cut_short(plan):
+            return "The search was stopped before it found a plan that is safer than the cheapest."
         return "The cheapest plan is also the safest that was found, so this insurance costs nothing."
     else:  # it gains only for those who count in the search, as on a matrix that lacks the long trips
         saves = "saves nothing for those who are served on the worst"
