@@ -99,7 +99,8 @@ def best_by_trying_all(scenario, k, survive, value):
 def test_the_proof_finds_the_best_plan_unaided_and_a_cut_one_gives_a_true_bound(monkeypatch, survive, asked, value):
     scenario = town().replace(existing=points([(20, 20)]) if asked.get("radius") else None)
     best = best_by_trying_all(scenario, 4, survive, value)
-    monkeypatch.setattr(search, "improve", lambda table, start, run, **_: Best(start, table.standing(start)))
+    poor = np.arange(4)  # a good start would hide a bound that is too high
+    monkeypatch.setattr(search, "improve", lambda table, start, run, **_: Best(poor, table.standing(poor)))
     plan = siteline.solve(scenario, 4, survive=survive, solver="exact", **asked)
     assert (plan.stop_reason, plan.worst_case.objective_value) == ("proved", pytest.approx(best))
     monkeypatch.setattr(search, "_BOUND_WORK", 1)
