@@ -176,6 +176,14 @@ def test_out_of_time_very_many_points_go_in_groups_and_still_fit(asked, monkeypa
     assert not np.array_equal(plan.assignment, one_by_one.assignment) and plan.cost < 1.05 * one_by_one.cost
 
 
+def test_with_no_time_cover_looks_beyond_the_few_candidates_that_were_measured(monkeypatch):
+    scenario, asked = town(300, candidates=places(400, 2)), {"objective": "cover", "radius": 12}
+    best = siteline.solve(scenario, 20, **asked)
+    monkeypatch.setattr(first_plan, "_FIRST_BATCH", 0)
+    monkeypatch.setattr(Control, "seconds", 2.0)
+    assert siteline.solve(scenario, 20, time_limit=1, **asked).objective_value < 2 * best.objective_value
+
+
 def test_a_stopped_plan_has_its_largest_capacity_where_most_people_are(monkeypatch):
     demand = pd.DataFrame({"x": [0, 1, 2, 3, 100], "y": 0, "weight": [1, 1, 1, 1, 0.5]})
     monkeypatch.setattr(Control, "seconds", 2.0)

@@ -9,6 +9,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
 from siteline.model.arrays import Floats, Ints
 from siteline.model.control import Control
@@ -49,7 +50,9 @@ def measure_candidates(
             plan.swap_for(xy[offered], trips[offered])
         if may_stop and control.stop_reason:
             measured = order[:done]
-            sites = plan.last_moves() if plan else _first_cover(candidates, xy[measured], trips[measured], control)
+            sites = (
+                plan.last_moves(xy[order]) if plan else _first_cover(candidates, xy[measured], trips[measured], control)
+            )
             if sites is not None:
                 return sites, False
             may_stop = False  # only the search on all the candidates can find a plan, if there is one
@@ -93,15 +96,26 @@ class _FirstPlan:
         chosen = choose(self._task(xy, trips), np.arange(len(self.sites)), run).sites
         self.sites, self._trips = xy[chosen], trips[chosen]
 
-    def last_moves(self) -> Floats:
+    def last_moves(self, places: Floats) -> Floats:
         """Free sites leave the candidates, for as many rounds as one more batch would pay for."""
         problem, demand, objective = self._candidates.problem, self._candidates.demand, self._candidates.objective
+        if objective.kind is Kind.SUM and objective.within_radius and problem.distance.never_below_straight:
+            self._try_straight_lines(places[:_MOST_POINTS])
         if problem.candidates is not None or objective.kind is Kind.JOINT or objective.all_or_nothing:
             return self.sites
         # A round measures each site about five times: once to allocate, and in the line search.
         each = 5 * (len(self.sites) * problem.distance.site_work(0) + len(demand.rows))
         rounds = min(int(_BATCH / each), _LAST_ROUNDS) if len(self.sites) else 0
         return locate_allocate(problem, demand, self.sites, Control(), rounds, objective=objective)
+
+    def _try_straight_lines(self, places: Floats) -> None:
+        """A few measured places seldom cover much. Straight lines show which others would, and only those are tried."""
+        problem, rows = self._candidates.problem, self._candidates.demand.rows[self._columns]
+        xy = np.vstack([self.sites, places[~np.isin(places @ [1, 1j], self.sites @ [1, 1j])]])
+        lines = cdist(xy, problem.points[rows]) * problem.distance.scale
+        run = Run(Effort.QUICK, self._random, Control(), work_factor=0)
+        best = xy[choose(self._task(xy, lines), np.arange(len(self.sites)), run).sites]
+        self.swap_for(best, problem.distance.matrix(best, self._candidates.demand.rows))
 
     def _task(self, xy: Floats, trips: Floats) -> Task:
         candidates, columns = self._candidates, self._columns
