@@ -30,7 +30,7 @@ def _times() -> Iterator[tuple[str, float]]:
     yield "Suggest a bridge of up to 500 m", timed(siteline.suggest_bridges, scenario, plan, longest=500)[1]
     chicago = city("chicago")
     plan, seconds = timed(siteline.solve, chicago, 5)
-    yield "Chicago: the plan, with its guarantee and the price of its cut-off tract", seconds
+    yield "Chicago: the plan", seconds
     ranking = timed(siteline.rank_bridges, chicago, plan)[1]
     yield (
         "Rank its 151 bridges, and suggest one",
