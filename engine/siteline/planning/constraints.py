@@ -12,7 +12,7 @@ from siteline.objectives import OBJECTIVES, objective_of
 from siteline.scenarios.no_coordinates import require_coordinates
 from siteline.scenarios.problem import Problem
 from siteline.scenarios.scenario import layer_of, length_unit
-from siteline.solvers.constrained.rules import crowded, most_spent
+from siteline.scenarios.site_limits import crowded, most_spent
 
 
 def constraints_of(request: Request) -> dict[str, str]:

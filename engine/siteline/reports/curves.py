@@ -1,5 +1,7 @@
 """A plan's curve in words and as a table: the way to a target, or what more money would buy."""
 
+from collections.abc import Sequence
+
 import pandas as pd
 
 from siteline.model.errors import amount, counted
@@ -19,7 +21,7 @@ def curve_points(plan: Plan) -> tuple[str, list[float], str, list[float]]:
 
 def curve_table(plan: Plan) -> pd.DataFrame:
     (across, places, up, values), steps = curve_points(plan), plan.curve
-    columns: dict[str, list[float] | list[float | None]] = {across: places}
+    columns: dict[str, Sequence[float | None]] = {across: places}
     columns["New facilities"] = [step.facilities for step in steps]
     if any(step.fixed_cost for step in steps):
         columns["Spent"] = [step.fixed_cost for step in steps]

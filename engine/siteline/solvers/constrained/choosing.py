@@ -13,7 +13,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from siteline.model.arrays import Floats, Ints, Mask
+from siteline.model.arrays import Floats, Ints, Mask, sums
 from siteline.objectives import Kind, Median, objective_of
 from siteline.solvers.constrained import enumeration
 from siteline.solvers.constrained.bounding import affords, least_on, nodes_for, solve_exactly
@@ -102,7 +102,7 @@ def _serving_most(task: Task, rules: SiteRules, start: Ints, run: Run) -> Choice
     waiting = _reachable(task)
     reaches = np.isfinite(task.trips[:, waiting])
     _, first, group = np.unique(np.packbits(reaches, axis=0).T, axis=0, return_index=True, return_inverse=True)
-    table = _covering_table(reaches[:, first], np.bincount(group.ravel(), task.weights[waiting]))
+    table = _covering_table(reaches[:, first], sums(group.ravel(), task.weights[waiting]))
     return least_on(table, rules, [start], _quiet(run))
 
 

@@ -13,27 +13,11 @@ from scipy.spatial.distance import cdist
 from siteline.model.arrays import Floats, Ints, Mask
 from siteline.model.request import Request
 from siteline.scenarios.problem import Problem
+from siteline.scenarios.site_limits import least_gap, most_spent
 from siteline.solvers.discrete.milp import Model
 
-_ROUNDING = 1e-9  # a sum of costs or a distance may miss its limit by this share, as 0.1 + 0.2 passes 0.3
 _BUDGET_ROW = 1e3  # what the budget is scaled to, since HiGHS's tolerance on a row is absolute
 _DIRECTIONS = 8  # of the sweeps that look for many sites far enough apart
-
-
-def least_gap(problem: Problem, request: Request) -> float:
-    """The shortest distance that keeps the spacing, in local units; 0 if there is none."""
-    return (request.spacing or 0.0) / problem.geography.projection.scale * (1 - _ROUNDING)
-
-
-def most_spent(request: Request) -> float:
-    return np.inf if request.budget is None else request.budget * (1 + _ROUNDING)
-
-
-def crowded(problem: Problem, request: Request, new: Floats) -> Mask:
-    """The new sites that are too near another of them, or an existing facility."""
-    if not request.spacing:
-        return np.zeros(len(new), dtype=bool)
-    return (cdist(new, np.vstack([problem.existing, new])) < least_gap(problem, request)).sum(axis=1) > 1
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -19,6 +19,7 @@ from siteline.model.request import Request
 from siteline.objectives import Kind, objective_of
 from siteline.scenarios.problem import Problem
 from siteline.scenarios.scenario import length_unit
+from siteline.scenarios.site_limits import crowded, least_gap
 from siteline.solvers.aggregation import aggregate
 from siteline.solvers.allocation import as_given
 from siteline.solvers.base import Solve
@@ -27,7 +28,7 @@ from siteline.solvers.constrained import placing
 from siteline.solvers.constrained.bounding import affords, nodes_for
 from siteline.solvers.constrained.choosing import choose_within
 from siteline.solvers.constrained.joint import choose_jointly_within
-from siteline.solvers.constrained.rules import SiteRules, affordable_count, crowded, least_gap
+from siteline.solvers.constrained.rules import SiteRules, affordable_count
 from siteline.solvers.continuous import generation
 from siteline.solvers.discrete.task import Choice, Effort, Run
 from siteline.solvers.first_places import first_demand, first_places, place_notes
