@@ -21,6 +21,7 @@ NAMES = (
     "large",
     "guarantees",
     "radius",
+    "constraints",
     "joint",
     "capacities",
     "annealing",
