@@ -19,11 +19,9 @@ from siteline.studies.opening import STUDIES, open_project
 from siteline.studies.sections import sections_of
 from tests.helpers import ROOT, command, command_json, planar, points
 
-# Saved by the first release, and never to be made again: every later one must open it.
+# Each was saved by the release that brought its format, and is never to be made again: every later one must open it.
 VERSION_1 = ROOT / "tests" / "samples" / "version-1.siteline"
-
-
-VERSION_2 = VERSION_1.with_name("version-2.siteline")
+VERSION_2, VERSION_3 = (VERSION_1.with_name(f"version-{number}.siteline") for number in (2, 3))
 
 
 def repacked(change):
@@ -80,6 +78,41 @@ def test_version_2_opens_whole(capsys):
     assert all(sections_of(study) for study in project.studies)
     assert project.kept[0].plan.flows and project.kept[0].plan.distance == "matrix"
     assert command_json(capsys, "solve", "--scenario", VERSION_2)["cost"] == pytest.approx(12)
+
+
+# The kept plans of version 3, with their objectives' values.
+KEPT_IN_VERSION_3 = {
+    "Uphill": 17.03,  # 1 km at 10%
+    "No left turn": 2.425,  # 1.6 km round the block
+    "Ferry": 32,  # 20 minutes on board, and 1 km on foot
+    "Share": 20,  # of 100 people, since a competitor twice as far pulls a quarter as much
+    "Backup": 30,  # a quarter of the 80 who are covered twice, and half of the other 20
+    "Target": 20,
+    "Budget": 300,
+    "Survive": 210,
+    "No map": 3,
+}
+
+
+def test_version_3_opens_whole():
+    project = open_project(Upload("x", VERSION_3.read_bytes()))
+    plans = {case.name: case.plan for case in project.kept}
+    assert {name: plan.objective_value for name, plan in plans.items()} == pytest.approx(KEPT_IN_VERSION_3, rel=1e-3)
+    assert (project.solved.plan.riding_weight, project.solved.plan.mean_distance) == (10, 31.5)
+    assert [round(plan.mean_distance, 1) for plan in project.studies[0].value] == [31.5, 144]
+    assert (plans["Share"].captured_weight, plans["Backup"].covered_twice_weight) == pytest.approx((80, 80))
+    assert [step.percent for step in plans["Target"].curve] == [50, 80]
+    assert [stage.objective_value for stage in plans["Budget"].stages] == [700, 300]
+    assert (plans["Survive"].worst_case.name, plans["Survive"].worst_case.objective_value) == ("Candidate 1", 710)
+    assert plans["No map"].facilities[0].x is None
+
+
+def test_version_3_holds_all_that_is_needed_to_solve_again(capsys):
+    assert command_json(capsys, "solve", "--scenario", VERSION_3)["mean_distance"] == pytest.approx(31.5)
+    again = {name: command_json(capsys, "solve", "--scenario", VERSION_3, "--kept", name) for name in KEPT_IN_VERSION_3}
+    assert {name: plan["objective_value"] for name, plan in again.items()} == pytest.approx(KEPT_IN_VERSION_3, rel=1e-3)
+    levels = {notice["code"]: notice["level"] for notice in again["No map"]["notices"]}
+    assert levels["no_weight"] == "note"  # the user had answered this doubt
 
 
 @pytest.mark.parametrize(
