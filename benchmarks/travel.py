@@ -76,8 +76,8 @@ def _trips() -> Iterator[list[str]]:
 def _turns() -> list[str]:
     trips = pd.read_csv(_FOLDER / "portland.turns.csv")
     trips = trips[(trips.km - trips.km_unrestricted).abs() > 1e-3]
-    ends = (trips[columns].to_numpy() for columns in (["sx", "sy"], ["tx", "ty"]))
-    found = pair_distances(siteline.Scenario(osm=_FOLDER / "portland.osm.pbf"), *ends, Travel(STREETS, "drive"))
+    starts, ends = trips[["sx", "sy"]].to_numpy(), trips[["tx", "ty"]].to_numpy()
+    found = pair_distances(siteline.Scenario(osm=_FOLDER / "portland.osm.pbf"), starts, ends, Travel(STREETS, "drive"))
     return [str(len(trips)), *(f"{error:.2%}" for error in np.quantile(np.abs(found.km / trips.km - 1), [0.5, 0.9]))]
 
 

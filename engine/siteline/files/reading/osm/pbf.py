@@ -71,12 +71,12 @@ def _read(file: Any, found: Elements) -> None:
             elif highway_of(tags):
                 found.streets_outside += 1
 
-    if members := found.members() - found.ways.keys():
+    if lacking := found.members() - found.ways.keys():
         reader = osmium.FileProcessor(file, WAY)
-        if min(members) > 0:
-            reader = reader.with_filter(osmium.filter.IdFilter(members))
+        if min(lacking) > 0:
+            reader = reader.with_filter(osmium.filter.IdFilter(lacking))
         for way in placed(reader):
-            if way.id in members and not way.deleted and len(way.nodes):
+            if way.id in lacking and not way.deleted and len(way.nodes):
                 found.add_way(way.id, _way(way, {}))
     _place_new_nodes(file, found)
 
