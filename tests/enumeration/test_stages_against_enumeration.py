@@ -11,13 +11,14 @@ import siteline
 from tests.enumeration.cases import draw, draw_joint
 from tests.enumeration.reference import COUNT_THE_UNSERVED, Layout, Rank, as_searched, least, rank_of
 from tests.enumeration.test_against_enumeration import SEEDS, assert_same, layout_of
+from tests.enumeration.test_constraints import draw_constrained
 
 
 def with_more_sites(case):
     """Up to four, since the order of one or two says little; and none closes."""
     asked = {name: value for name, value in case.asked.items() if name != "close"}
     if "k" in asked and not isinstance(asked.get("capacity"), list):
-        asked["k"] = min(len(case.sites) - case.existing, 3 if "capacity" in asked or asked.get("survive") else 4)
+        asked["k"] = min(len(case.sites) - case.existing, 3 if "capacity" in asked else 4)
     return replace(case, asked=asked)
 
 
@@ -33,9 +34,9 @@ def summed(rank, order):
     return Rank(*np.sum([rank(frozenset(order[: count + 1])) for count in range(len(order))], axis=0))
 
 
-@pytest.mark.parametrize("seed", SEEDS[::5])
+@pytest.mark.parametrize("seed", SEEDS[::3])
 def test_stages_equal_the_best_permutation(seed):
-    case = with_more_sites((draw if seed % 4 else draw_joint)(seed))
+    case = with_more_sites((draw, draw_joint, draw, draw_constrained)[seed % 4](seed))
     print(case.asked, case.weights, case.trips, case.sites, sep="\n")
     try:
         plan = siteline.solve(case.scenario, **case.asked)

@@ -74,6 +74,12 @@ def test_estimates_by_split_points_lead_to_the_order_for_whole_ones(monkeypatch)
     assert not table.attrs["proved"]
 
 
+def test_a_dear_site_waits_unless_its_cost_is_only_held_to_a_budget():
+    scenario = by_matrix([9, 1], [[0, 5], [5, 0]], fixed_cost=[100, 1])
+    for asked, names in (({"k": 2}, ["site1", "site0"]), ({"budget": 101}, ["site0", "site1"])):
+        assert siteline.stages(scenario, siteline.solve(scenario, **asked)).name.tolist() == names
+
+
 def test_what_has_no_stages_is_refused():
     scenario = planar([(0, 0), (9, 0)], existing=points([(4, 0), (5, 0)]))
     for plan, words in [

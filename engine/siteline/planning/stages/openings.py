@@ -1,5 +1,6 @@
 """How a plan does when only some of its new facilities are open."""
 
+from dataclasses import replace
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -26,7 +27,8 @@ class Openings:
     """The existing facilities are always open. A search tries many `more` after the same `opened`, which are kept."""
 
     def __init__(self, problem: Problem, plan: Plan) -> None:
-        self._problem, self._request = problem, allocating(request_of(plan))
+        # The budget stays, since under one the fixed costs are no part of the objective.
+        self._problem, self._request = problem, replace(allocating(request_of(plan)), budget=request_of(plan).budget)
         self._sites, self._capacities = local_sites(problem, plan), capacities_of(plan)
         self._fixed, self._objective = len(problem.existing), objective_of(self._request)
         self._counts_facilities = objective_of(request_of(plan)).counts_facilities
