@@ -29,7 +29,7 @@ def _rows() -> Iterator[list[object]]:
 
     demand = places(_POINTS).assign(weight=random.integers(1, 100, _POINTS))
     town = siteline.Scenario(demand, candidates=places(_CANDIDATES), competitors=places(10), crs="planar")
-    full = {"capacity": round(_ROOM * demand.weight.sum() / 10), "time_limit": 3}
+    full = {"capacity": round(_ROOM * demand.weight.sum() / 10)}
     questions: list[tuple[str, int, dict[str, Any]]] = [
         *((name, 10, {"objective": name}) for name in ("median", "center", "fair", "share")),
         *((name, 10, {"objective": name, "radius": 4}) for name in ("cover", "backup")),
@@ -39,7 +39,7 @@ def _rows() -> Iterator[list[object]]:
         ("median", 50, {}),
     ]
     for title, k, asked in questions:
-        plan = siteline.solve(town, k, **{"time_limit": 3} | asked)
+        plan = siteline.solve(town, k, time_limit=3, **asked)
         began = time.process_time()
         found = siteline.stages(town, plan)
         seconds, worse = time.process_time() - began, ""

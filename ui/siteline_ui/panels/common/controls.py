@@ -45,7 +45,7 @@ def length_control(space: Workspace, option: Option) -> None:
     """A box for text, so that a unit may follow the number. It then shows the same length in the label's unit."""
 
     def keep(text: str) -> None:
-        value = option.read(text.strip()) if text.strip() else None
+        value: Any = option.read(text.strip()) if text.strip() else None
         check_units(space.scenario, replace(space.request, **{option.field: value}))
         space.ask(**{option.field: value and float(value)})  # from here on it is in the label's unit
 
