@@ -20,7 +20,8 @@ from siteline.model.arrays import Floats, Ints
 from siteline.runtime.compiled import in_chunks, kernel, leaf
 from siteline.scenarios.problem import Problem
 
-_PAIR_WORK = 3  # as timed: picking out a trip and measuring it, beside measuring one of a whole matrix
+# As timed, in trips of a whole matrix: a trip that is picked out, and handling a triangle whatever it measures.
+_PAIR_WORK, _CELL_WORK = 3, 50
 
 
 class Cells:
@@ -77,7 +78,7 @@ class Cells:
         trips = distance.trips(centres / distance.scale, cell, self._rows[point])[0]
         is_detour = trips > straight[cell, point] * (1 + 1e-9)  # for any other, the tangent plane says more
         searched = np.unique(cell[is_detour])
-        work = _PAIR_WORK * len(cell) + len(searched) * distance.site_work(0)
+        work = _PAIR_WORK * len(cell) + _CELL_WORK * len(cells) + len(searched) * distance.site_work(0)
         # The centre of a sliver may round into the water, from where no trip means anything.
         searched = searched[distance.region_of(centres[searched] / distance.scale) >= 0]
         # A millionth is taken off, so that rounding to single precision cannot lift a floor above the truth.

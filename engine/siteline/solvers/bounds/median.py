@@ -42,7 +42,9 @@ class _Round(NamedTuple):
     def numbered(cls, number: int, points: int, count: int) -> "_Round":
         growth = min(number / 40, 1) ** 2
         active = np.clip(_ACTIVE_TRIPS / points, 300, 400 + 2_600 * growth)
-        return cls(int(max(160 + 40 * growth, 30 * count)), int(active), int(15 + 45 * growth), 9 + 16 * growth)
+        # With few points the fitting is cheap beside the cutting, so more and smaller rounds pay.
+        cut = max(min(70 + points / 2, 160) + 80 * growth, 24 * count)
+        return cls(int(cut), int(active), int(15 + 45 * growth), 9 + 16 * growth)
 
     def work(self, distance: Distance, points: int, places: int) -> float:
         """In trips, without the measuring itself. The divisors are how many of a step take as long as one, as timed."""
