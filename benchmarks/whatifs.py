@@ -29,10 +29,7 @@ def _times() -> Iterator[tuple[str, float]]:
     yield "Rank them, solving again", timed(siteline.rank_bridges, scenario, plan, solve_again=True)[1]
     yield "Suggest a bridge of up to 500 m", timed(siteline.suggest_bridges, scenario, plan, longest=500)[1]
     chicago = city("chicago")
-    plan, seconds = timed(siteline.solve, chicago, 5)
-    yield "Chicago: the plan", seconds
+    plan = siteline.solve(chicago, 5)
     ranking = timed(siteline.rank_bridges, chicago, plan)[1]
-    yield (
-        "Rank its 151 bridges, and suggest one",
-        ranking + timed(siteline.suggest_bridges, chicago, plan, longest=500)[1],
-    )
+    suggesting = timed(siteline.suggest_bridges, chicago, plan, longest=500)[1]
+    yield "Chicago: rank the 151 bridges, and suggest one", ranking + suggesting
