@@ -28,7 +28,7 @@ if _typing.TYPE_CHECKING:
     from siteline.scenarios.scenario import Scenario
     from siteline.solvers.matrix import solve_matrix
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "InputError", "Plan", "Scenario", "SitelineError", "Source", "check", "closing_costs", "compare", "distances",
