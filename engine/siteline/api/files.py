@@ -60,7 +60,7 @@ def risk_mesh(
 def layers(scenario: Scenario, plan: Plan) -> dict[str, gpd.GeoDataFrame]:
     """A plan as the layers of its GeoPackage: "sites", "assignment", "routes" and "catchments".
 
-    Where the plan has them, there are also "closed", "leeway" and "runners_up".
+    Where the plan has them, there are also "closed", "leeway", "runners_up", "stages" and "competitors".
     """
     return plan_layers(*checked_pair(scenario, plan))
 

@@ -146,9 +146,10 @@ def sweep(
     cluster: str | None = None,
     **asked: Any,
 ) -> pd.DataFrame:
-    """Solve every scenario with each combination of `k`, `solver`, `distance`, `mode`, `seed`, `aversion` and `depart`.
+    """Solve every scenario with each combination of the values that are given.
 
-    Each of those may be one value or several. Among several modes, a travel option is for those that it suits.
+    `k`, `solver`, `distance`, `mode`, `seed`, `aversion`, `depart`, `target`, `budget`, `spacing`, `beta` and `busy`
+    may each be one value or several. Among several modes, a travel option is for those that it suits.
     A run that is refused has the reason in `error`. With several `workers`, a script must start under
     `if __name__ == "__main__":`. `cluster` is a Dask scheduler's address.
     """
