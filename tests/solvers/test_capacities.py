@@ -3,6 +3,7 @@
 from itertools import combinations, permutations, product
 
 import numpy as np
+import pandas as pd
 import pytest
 import shapely
 from scipy.optimize import linprog
@@ -193,3 +194,19 @@ def test_rounding_in_the_unserved_does_not_hide_a_shorter_longest_trip():
     trips = [[3.1, np.inf, np.inf], [np.inf, 3.2, 3], [np.inf, 0, 5]]
     scenario = by_matrix([200, 2, 0.001], trips, capacity=[158, 200, 198])
     assert siteline.solve(scenario, 2, objective="center", split=True).objective_value == 3.2
+
+
+@pytest.mark.parametrize("solver", ["auto", "exact"])
+def test_fewest_with_split_points_sees_an_overload_below_the_models_tolerance(solver):
+    """With `far` alone, the speck's nearest is the full `old`. So `near` must open too."""
+    trips = {"old": [0, 0, 3, 1], "near": [np.inf, 1, 1, 1], "tiny": [np.inf, 0, np.inf, 3], "far": [0, 3, np.inf, 1]}
+    zones = ["west", "east", "speck", "south"]
+    pairs = [(zone, site, trip) for site in trips for zone, trip in zip(zones, trips[site], strict=True) if trip < 9]
+    scenario = siteline.Scenario(
+        pd.DataFrame({"name": zones, "weight": [20, 20, 1e-6, 20]}),
+        existing=pd.DataFrame({"name": ["old"], "capacity": [20]}),
+        candidates=pd.DataFrame({"name": ["near", "tiny", "far"], "capacity": [20.000001, 1e-6, np.nan]}),
+        matrix=pd.DataFrame(pairs, columns=["demand", "site", "cost"]),
+    )
+    plan = siteline.solve(scenario, objective="fewest", radius=10, split=True, solver=solver)
+    assert sorted(site.name for site in plan.facilities) == ["far", "near", "old"]

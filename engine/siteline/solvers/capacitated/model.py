@@ -22,11 +22,13 @@ from siteline.model.limits import check_limit
 from siteline.model.plan import UNSERVED
 from siteline.objectives import Kind
 from siteline.solvers.capacitated.task import Limits, Packed
+from siteline.solvers.capacitated.transport import transport
 from siteline.solvers.discrete.milp import Model
 from siteline.solvers.discrete.task import Effort, Run, Task
 from siteline.solvers.site_sums import SLACK, fits, largest_to_busiest
 
 _SPECK = 1e-9  # of a point: a smaller share is left over from rounding
+_MOST_RULED_OUT = 10  # sets of sites; each costs a solve, and among many candidates there may be no end of them
 
 
 def solve_exactly(
@@ -105,6 +107,8 @@ def solve_exactly(
     def found_in(values: Floats | None) -> Packed | None:
         """Nothing, too, if rounding has overfilled a facility."""
         plan = None if values is None else as_plan(values)
+        if plan and fewest and limits.split:
+            return plan if _nearest_fit(costs, limits, plan) else None
         return (
             plan if plan and (limits.split or fits(plan.assignment, limits.loads, capacities.of(plan.sites))) else None
         )
@@ -120,14 +124,28 @@ def solve_exactly(
             known = fuller
         sure = first.bound * grain >= known.unserved * (1 - 1e-7)
     model.require(1, (0, left_out, loads), most=0 if known is None else known.unserved / grain * (1 + 1e-9))
-    outcome = model.solve(
-        run.control, nodes=nodes, start=None if known is None else as_start(known), known=known.cost if known else None
-    )
+    start = None if known is None else as_start(known)
+    outcome = model.solve(run.control, nodes=nodes, start=start, known=known.cost if known else None)
+    # The model's tolerance can hide a tiny overload. Such a set of sites is ruled out, and the model solved again.
+    for _ in range(_MOST_RULED_OUT if fewest and limits.split else 0):
+        if outcome.values is None or found_in(outcome.values):
+            break
+        is_open = outcome.values[opened[:, 0]] > 0.5
+        model.require(1, (0, opened[:, 0], np.where(is_open, 1, -1)), most=int(is_open.sum()) - 1)
+        outcome = model.solve(run.control, nodes=nodes, start=start, known=known.cost if known else None)
     found = found_in(outcome.values) or known
     if found and known and limits.split and known.unserved < found.unserved <= known.unserved * (1 + 2e-9):
         found = replace(found, unserved=known.unserved)  # shares can use up the slack above, which is no real loss
     sure &= known is None or outcome.bound < np.inf  # or a known plan would have been called impossible
     return found, outcome.bound if sure and outcome.bound > -np.inf else None
+
+
+def _nearest_fit(trips: Floats, limits: Limits, plan: Packed) -> bool:
+    """Whether there is room for everyone, if each point may be split among the sites that are nearest to it."""
+    fixed = len(limits.existing_trips)
+    own = trips[np.append(np.arange(fixed), fixed + plan.sites)]
+    units = np.where(np.isfinite(own) & (own <= own.min(axis=0, initial=np.inf) * SLACK), 0, np.inf)
+    return not transport(units, limits.loads, limits.capacities.of(plan.sites), penalty=1.0).unserved
 
 
 def _nearest_only(model: Model, trips: Floats, site: Ints, point: Ints, serves: Ints, opened: Ints, fixed: int) -> None:
