@@ -1,12 +1,18 @@
 """`cut_off`: who is left on islands and at the fringe of a matrix, and what is said about it."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
 
 import siteline
+from siteline.model.control import Control
+from siteline.model.request import Request
+from siteline.studies import racing
 from siteline.studies.moves import enough_moves
-from siteline_ui.workspace import Workspace
+from siteline_ui.panels.plan.solving import find_sites, plan_answers
+from siteline_ui.workspace import View, Workspace
 from tests.helpers import by_matrix, moats, planar, points
 
 NO_WAY = np.inf
@@ -116,3 +122,37 @@ def test_those_who_were_left_use_a_spare_facility_as_far_as_it_has_room(split):
 
 def test_a_new_project_leaves_small_places():
     assert Workspace().request.cut_off == "leave-small"
+
+
+def test_the_remedy_that_leaves_small_places_ends_on_a_fresh_plan():
+    def settled():
+        while space.jobs:
+            assert all(job.finished(60) for job in space.jobs.values())
+            space.collect()
+        return space.fresh_plan
+
+    space = Workspace()
+    space.start_afresh(archipelago(2), Request(k=3), View())
+    find_sites(space)
+    (buttons,) = plan_answers(space, settled()).values()
+    buttons["Leave small places unserved"]()
+    assert settled().unserved_weight == 2
+
+
+@pytest.mark.parametrize("cut_off", ["leave", "leave-small"])
+def test_a_race_is_not_won_by_serving_those_who_may_be_left(cut_off, monkeypatch):
+    scenario, request = archipelago(2), Request(k=3, cut_off=cut_off)
+    serving = replace(siteline.solve(scenario, 3), _request=request)
+    leaving = siteline.solve(scenario, 3, cut_off=cut_off)
+    monkeypatch.setattr(racing, "run_solver", lambda _, asked, __: serving if asked.solver == "cbo" else leaving)
+    result = racing.race(scenario, request, Control(), solvers=["cbo", "auto"], seeds=1)
+    assert result.winner is leaving and "may be left" in racing.who_won(result)
+
+
+def test_a_race_for_a_bad_day_measures_its_gap_on_that_day():
+    scenario = by_matrix([1, 1], [[1, 9, 4], [9, 1, 4]])
+    result = racing.race(
+        scenario, Request(k=2, distance="matrix", survive="facility"), Control(), solvers=["exact"], seeds=1
+    )
+    assert (result.winner.objective_value, result.bound) == (2, pytest.approx(10))
+    assert result.gap(result.winner) == pytest.approx(0, abs=1e-6)

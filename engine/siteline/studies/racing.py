@@ -10,12 +10,15 @@ from siteline.model.arrays import Floats, sums
 from siteline.model.control import Control
 from siteline.model.errors import CancelledError, InputError
 from siteline.model.frame import OnPartFrame
-from siteline.model.plan import UNSERVED, Plan, capacities_of
+from siteline.model.plan import UNSERVED, Plan, capacities_of, request_of
 from siteline.model.request import Request
+from siteline.planning.cut_off import rank_as_asked
 from siteline.planning.running import run_solver
+from siteline.scenarios.preparing import prepare
+from siteline.scenarios.problem import Problem
 from siteline.scenarios.scenario import Scenario, layer_of
 from siteline.solvers import SOLVERS, solver_named
-from siteline.solvers.ranking import rank_of_plan
+from siteline.solvers.ranking import Rank, rank_of_plan
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,10 +33,25 @@ class Race:
 
     def gap(self, plan: Plan) -> float | None:
         """The share by which a plan is above the bound, or with none the winner. None if it serves fewer people."""
-        if rank_of_plan(plan).unserved > rank_of_plan(self.winner).unserved:
+        plan, winner = _as_judged(plan), _as_judged(self.winner)
+        if rank_of_plan(plan).unserved > rank_of_plan(winner).unserved:
             return None
-        least = self.bound or self.winner.objective_value
+        least = self.bound or winner.objective_value
         return plan.objective_value / least - 1 if least else 0.0
+
+
+def _as_judged(plan: Plan) -> Plan:
+    """A plan for a bad day competes by its worst day, which is also what its bound is about."""
+    if not (day := plan.worst_case):
+        return plan
+    served = plan.served_weight + plan.unserved_weight - day.unserved_weight
+    return replace(plan, objective_value=day.objective_value, served_weight=served, unserved_weight=day.unserved_weight)
+
+
+def _rank(problem: Problem, plan: Plan) -> tuple[int, Rank]:
+    """As the solvers were asked to rank it. With a target, fewer facilities come first."""
+    count = 0 if request_of(plan).target is None else len(plan.facilities)
+    return count, rank_of_plan(_as_judged(plan)) if plan.worst_case else rank_as_asked(problem, plan)
 
 
 def race(
@@ -64,9 +82,10 @@ def race(
             break
     if not plans:
         raise InputError("\n".join(dict.fromkeys(refusals)) or "Choose at least one solver to race.")
+    rank = partial(_rank, prepare(scenario, request.travel))
     for own in plans.values():
-        own.sort(key=rank_of_plan)
-    ranked = sorted(plans.items(), key=lambda entry: rank_of_plan(entry[1][0]))
+        own.sort(key=rank)
+    ranked = sorted(plans.items(), key=lambda entry: rank(entry[1][0]))
     bounds = [plan.lower_bound for own in plans.values() for plan in own if plan.lower_bound is not None]
     bound = max(bounds, default=None)
     return Race(dict(ranked), tuple(dict.fromkeys(refusals)), bound)
@@ -93,6 +112,9 @@ def who_won(result: Race) -> str:
     if not others:
         return f"{title} took {best.seconds:.2f} s. Choose more solvers to race it."
     last, (worst, *_) = others[-1]
+    best, worst = _as_judged(best), _as_judged(worst)
+    if rank_of_plan(worst).unserved < rank_of_plan(best).unserved:
+        return f"{title} wins; {SOLVERS[last].title} serves more people, but they are ones who may be left unserved."
     if worst.unserved_weight > best.unserved_weight:
         return f"{title} wins; {SOLVERS[last].title} serves fewer people."
     behind = worst.objective_value / best.objective_value - 1 if best.objective_value else 0.0

@@ -45,7 +45,8 @@ def race_view(space: Workspace) -> None:
             show_scenario(space, **live_content(space, "race"))
         return
     result: Race = raced.value
-    detail = "Each solver's best seed counts. Serving more people comes before a lower cost."
+    detail = "Each solver's best seed counts. Serving more people comes before a lower cost"
+    detail += "." if raced.request.cut_off == "serve" else ", except for cut-off places that may be left."
     banner(space, "race", who_won(result), detail, stale=space.is_stale(raced))
     section_table(of_race(result), row_height=28)
     curves, spread = st.columns(2)
