@@ -25,6 +25,7 @@ from siteline.reports.routes import local_routes
 from siteline.runtime.compiled import THREADS
 from siteline.scenarios.crossings import MOST_ROUTES, route_margin
 from siteline.scenarios.detours import detours
+from siteline.scenarios.no_coordinates import require_coordinates
 from siteline.scenarios.preparing import local_sites, prepare
 from siteline.scenarios.scenario import Scenario, layer_of
 from siteline.solvers.allocation import Allocation
@@ -70,6 +71,7 @@ def rank_bridges(
     scenario: Scenario, request: Request, control: Control, *, plan: Plan, again: bool = False
 ) -> list[Closure]:
     """Every bridge and ferry, the dearest to lose first. With `again`, the new sites of `plan` may move."""
+    require_coordinates(scenario, "A study of bridges")
     problem = prepare(scenario, request.travel)
     bridges, weights = problem.geography.terrain.bridges, problem.weights
     if not problem.distance.avoids_obstacles:

@@ -42,6 +42,11 @@ def compare_distances(
         raise InputError(
             "A matrix cannot be set beside the other distances. Leave it out (--matrix), or choose one of them."
         )
+    if request.survive == "bridge":
+        raise InputError(
+            "Comparing distances does not go with the loss of a bridge (--survive bridge), since straight lines ignore "
+            "bridges. Leave it out, or solve by one distance."
+        )
     own = MODES[request.mode].distance if request.mode else "spd"
     problem = prepared(scenario, replace(request, distance=own, solver="none"), control)
     if request.k and len(problem.starts) <= request.k <= problem.distinct_points and problem.candidates is None:
