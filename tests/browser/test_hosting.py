@@ -11,8 +11,9 @@ from siteline.scenarios.examples import load_example
 from tests.files import samples
 
 
-def test_eight_visitors_solve_at_once_and_each_gets_their_own_answer(visit):
-    visitors = {k: visit(f"?example=isfahan-22&k={k}", size=(900, 600)) for k in range(2, 10)}
+def test_visitors_solve_at_once_and_each_gets_their_own_answer(visit):
+    """Four are more than a small machine has workers, and each further one costs Chromium many seconds."""
+    visitors = {k: visit(f"?example=isfahan-22&k={k}", size=(900, 600)) for k in range(2, 6)}
     for visitor in visitors.values():
         visitor.page.get_by_role("button", name="Find sites").dispatch_event("click")
     for k, visitor in visitors.items():
