@@ -23,6 +23,16 @@ def test_the_pool_gives_what_single_solves_give_and_refusals_are_rows(capsys, tm
     assert table.scenario.iloc[-1] == "version-1: Closed <b>" and table.error[4:].notna().all()
 
 
+def test_columns_keep_the_places_that_they_were_released_in():
+    table = siteline.sweep(load_example("isfahan-22"), [2, 99], objective="center")
+    assert ",".join(table.columns).startswith(
+        "scenario,k,solver,distance,mode,seed,facilities,cost,true_cost,total_cost,mean_distance,p90_distance,"
+        "max_distance,covered_weight,unserved_weight,lower_bound,stop_reason,seconds,unit,fair_distance,attendance,"
+        "error,aversion,"
+    )
+    assert table.objective_value[0] == table.max_distance[0] and list(table.error.notna()) == [False, True]
+
+
 def test_a_dask_cluster_gives_the_same(capsys):
     with LocalCluster(n_workers=1, threads_per_worker=2, host="127.0.0.1", dashboard_address=None) as cluster:
         found = command_json(

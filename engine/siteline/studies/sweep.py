@@ -26,7 +26,10 @@ Run = tuple[Case, Request]
 _FIGURES = (
     "cost", "true_cost", "total_cost", "mean_distance", "p90_distance", "max_distance", "covered_weight",
     "unserved_weight", "lower_bound", "stop_reason", "seconds", "unit", "fair_distance", "attendance",
-    "captured_weight", "expected_covered_weight", "covered_twice_weight", "riding_weight", "fixed_cost",
+)  # fmt: skip
+_MORE_FIGURES = (
+    "objective_value", "captured_weight", "expected_covered_weight", "covered_twice_weight", "riding_weight",
+    "fixed_cost",
 )  # fmt: skip
 _WORST_CASE = {
     "worst_case": "name",
@@ -34,7 +37,8 @@ _WORST_CASE = {
     "worst_unserved_weight": "unserved_weight",
 }
 _VARIED = [name for name, option in OPTIONS.items() if option.sweeps]
-_FIRST_COLUMNS = ("k", "solver", "distance", "mode", "seed")  # others follow the figures, so that no column moves
+# Scripts may read these by position, so any other column goes after them.
+_FIRST_COLUMNS = ("scenario", "k", "solver", "distance", "mode", "seed", "facilities", *_FIGURES, "error", "aversion")
 
 
 def runs_of(cases: Sequence[Case], given: Mapping[str, Any]) -> list[Run]:
@@ -71,8 +75,8 @@ def run_all(runs: Sequence[Run], workers: int | None, cluster: str | None) -> It
             for future in as_completed(futures):
                 case, request = runs[futures[future]]
                 asked = {name: getattr(request, OPTIONS[name].field) for name in _VARIED}
-                first = {name: asked.pop(name) for name in _FIRST_COLUMNS}
-                yield futures[future], {"scenario": case.name, **first, **future.result(), **asked}
+                row = {"scenario": case.name, **future.result(), **asked}
+                yield futures[future], dict.fromkeys(_FIRST_COLUMNS) | row
         finally:
             for future in futures:
                 future.cancel()
@@ -113,6 +117,6 @@ def _row(saved: bytes, request: Request) -> dict[str, Any]:
         if request.prove:
             plan = with_guarantee(_scenario(saved), plan, Control())
     except SitelineError as error:
-        return dict.fromkeys(("facilities", *_FIGURES)) | {"error": str(error)} | dict.fromkeys(_WORST_CASE)
-    figures = {"facilities": len(plan.facilities), **{name: getattr(plan, name) for name in _FIGURES}, "error": None}
+        return dict.fromkeys((*_MORE_FIGURES, *_WORST_CASE)) | {"error": str(error)}
+    figures = {"facilities": len(plan.facilities), **{name: getattr(plan, name) for name in _FIGURES + _MORE_FIGURES}}
     return figures | {column: getattr(plan.worst_case, name, None) for column, name in _WORST_CASE.items()}
