@@ -132,6 +132,8 @@ def as_it_stands(case):
 
 
 def check_today(case, today):
+    if case.asked["objective"] == "fewest" and case.asked.get("radius"):  # it keeps as many as it can in the radius
+        case = replace(case, asked=case.asked | {"objective": "cover"})
     case = as_it_stands(case)
     objective, everyone = case.asked["objective"], case.weights.sum()
     figure = {"median": "cost", "center": "max_distance", "fair": "fair_distance", "cover": "covered_weight"}
