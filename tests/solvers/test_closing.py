@@ -129,6 +129,13 @@ def test_the_others_are_solved_around_a_pin(seed):
     assert plan.cost == pytest.approx(best) and plan.facilities[2].name == "Candidate 2" and warned(plan, "Pinned")
 
 
+def test_a_pin_on_the_only_candidate_leaves_no_count_to_choose():
+    """The existing facility holds 6 of the 10 people, 1 away; the other 4 go 3 to the pin, which costs 5."""
+    sites = {"existing": points([(1, 0)], capacity=6), "candidates": points([(3, 0)], capacity=6, fixed_cost=5)}
+    plan = siteline.solve(planar([(0, 0)], 10, **sites), pin=[(3, 0)], split=True)
+    assert (plan.cost, plan.fixed_cost) == pytest.approx((18, 5))
+
+
 def test_a_pin_keeps_the_first_capacity_of_a_list():
     plan = siteline.solve(planar([(0, 0), (9, 0)], [3, 8]), 2, capacity=[3, 8], pin=[(1, 0)])
     assert [(site.x, site.capacity, site.load) for site in plan.facilities] == [(1, 3, 3), (pytest.approx(9), 8, 8)]

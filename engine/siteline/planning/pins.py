@@ -10,6 +10,7 @@ from siteline.model.errors import listing
 from siteline.model.notices import note
 from siteline.model.plan import Solution
 from siteline.model.request import Request
+from siteline.objectives import objective_of
 from siteline.planning.constraints import beside_pins
 from siteline.planning.evaluation import on_allowed_land, with_only
 from siteline.planning.requests import check_count
@@ -48,7 +49,8 @@ def solve_around_pins(problem: Problem, request: Request, control: Control, solv
     if others.ignored is not None:  # a piece with a pin on it is no longer cut off
         has_a_pin = np.isin(others.distance.regions, others.distance.region_of(pins))
         others = replace(others, ignored=others.ignored & ~has_a_pin)
-    if asked.k_is_the_most and others.candidates is not None and not len(others.candidates):
+    may_be_none = asked.k_is_the_most or (asked.k is None and not objective_of(asked).counts_facilities)
+    if may_be_none and others.candidates is not None and not len(others.candidates):
         asked = replace(asked, k=0)
     if asked.k == 0 and not asked.close:
         solution = as_given(others, asked, others.existing, np.arange(0))
