@@ -29,6 +29,7 @@ from tests.enumeration.reference import (
 )
 
 SEEDS = range(*map(int, os.environ.get("SITELINE_SEEDS", "140").split(":")))
+ONCE_FAILED = (1726, 2003)  # rounding in the shares of a large weight passes a tiny capacity
 
 
 def near(case, value):
@@ -67,7 +68,7 @@ def assert_figures_are_true(case, plan):
     whole = [(row, site, case.weights[row]) for row, site in enumerate(plan.assignment) if site >= 0]
     for row, site, weight in whole if plan.flows is None else plan.flows:
         flows[site, row] += weight
-    assert (flows.sum(axis=1) <= layout.capacities * (1 + 1e-9)).all()
+    assert (flows.sum(axis=1) <= layout.capacities * (1 + 1e-9) + 1e-13 * case.weights.sum()).all()
     assert (flows.sum(axis=0) <= case.weights * (1 + 1e-9)).all()
     people, trips = flows[flows > 0], layout.trips[flows > 0]
     assert (plan.cost, plan.served_weight) == (near(case, people @ trips), near(case, people.sum()))
@@ -256,7 +257,7 @@ def checks_for(seed, case):
         yield check_bridges
 
 
-@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("seed", sorted({*SEEDS, *ONCE_FAILED}))
 def test_a_small_question_equals_enumeration(seed):
     case = draw(seed)
     run_checks(seed, case, checks_for(seed, case))

@@ -46,7 +46,8 @@ def score_solution(problem: Problem, request: Request, solution: Solution, secon
     _require(np.isfinite(trips).all(), "it sends demand to a facility that cannot be reached")
     capacities = problem.capacities(request).of(chosen)
     loads = sums(shares.sites, shares.weights, len(capacities))
-    _require((loads <= capacities * (1 + 1e-9)).all(), "it overfills a facility")
+    # Shares are differences of large weights, so their rounding goes by the total, however small a capacity is.
+    _require((loads <= capacities * (1 + 1e-9) + 1e-13 * weights.sum()).all(), "it overfills a facility")
     without = np.where(sent < weights * (1 - 1e-9), weights - sent, 0.0)
     lacking = np.flatnonzero((assignment == UNSERVED) | (without > 0))
     reasons = _reasons(problem, solution.sites, capacities, loads, lacking, split=request.split)
