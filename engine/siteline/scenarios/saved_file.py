@@ -9,7 +9,7 @@ from __future__ import annotations
 import io
 import zipfile
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import asdict, dataclass, is_dataclass
+from dataclasses import asdict, dataclass, fields, is_dataclass
 from typing import Any
 
 import msgspec
@@ -264,7 +264,7 @@ def _project(file: _File, check: Callable[[Request], None], kinds: Mapping[str, 
     def study(record: _Study) -> Study:
         check(record.request)
         value = msgspec.json.decode(record.value, type=kinds[record.kind], dec_hook=_decoded)
-        plans = list(_plans_in(value))
+        plans = list(plans_in(value))
         require(plans, "a study is empty")
         for plan in plans:
             _check_plan(plan, scenarios[record.scenario])
@@ -278,14 +278,15 @@ def _project(file: _File, check: Callable[[Request], None], kinds: Mapping[str, 
     return Project(case(file.current), solved, kept, risk, tuple(map(study, file.studies)))
 
 
-def _plans_in(value: Any) -> Iterator[Plan]:
+def plans_in(value: Any) -> Iterator[Plan]:
+    """A plan itself, or all those that a study's value or a case holds."""
     if isinstance(value, Plan):
         yield value
-    elif is_dataclass(value):
-        yield from _plans_in(vars(value))
     elif isinstance(value, dict | list):
         for item in value.values() if isinstance(value, dict) else value:
-            yield from _plans_in(item)
+            yield from plans_in(item)
+    elif is_dataclass(value) and not isinstance(value, Scenario):
+        yield from plans_in([getattr(value, own.name) for own in fields(value)])
 
 
 def _in_degrees(layer: Layer) -> bool:

@@ -1,7 +1,6 @@
 """Plans on streets that an earlier release saved. They keep their figures, and are marked if today's would differ."""
 
-from collections.abc import Iterator
-from dataclasses import fields, is_dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,7 +11,7 @@ from siteline.model.notices import Notice, warning
 from siteline.model.plan import UNSERVED, Plan, travel_of
 from siteline.model.travel import STREETS
 from siteline.scenarios.preparing import local_sites, problem_of
-from siteline.scenarios.saved_file import Case, Project
+from siteline.scenarios.saved_file import Case, Project, plans_in
 from siteline.scenarios.scenario import Scenario
 
 _STALE = "stale"
@@ -21,17 +20,7 @@ _ROUNDING = 1e-4  # of a trip: a site's coordinates are rounded when it is saved
 
 def stale_notices(value: Any) -> list[Notice]:
     """Of a plan, or of the plans of a study."""
-    return [notice for plan in _plans_in(value) for notice in plan.notices if notice.code == _STALE]
-
-
-def _plans_in(value: Any) -> Iterator[Plan]:
-    if isinstance(value, Plan):
-        yield value
-    elif isinstance(value, dict | list):
-        for item in value.values() if isinstance(value, dict) else value:
-            yield from _plans_in(item)
-    elif is_dataclass(value) and not isinstance(value, Scenario):
-        yield from _plans_in([getattr(value, own.name) for own in fields(value)])
+    return [notice for plan in plans_in(value) for notice in plan.notices if notice.code == _STALE]
 
 
 def measured_again(saved: Plan) -> list[Notice]:
@@ -59,7 +48,7 @@ def _all_marked(scenario: Scenario, value: Any) -> Any:
         return {key: _all_marked(scenario, item) for key, item in value.items()}
     if isinstance(value, list):
         return [_all_marked(scenario, item) for item in value]
-    holding = {name: item for name, item in getattr(value, "__dict__", {}).items() if any(_plans_in(item))}
+    holding = {name: item for name, item in getattr(value, "__dict__", {}).items() if any(plans_in(item))}
     return replace(value, **_all_marked(scenario, holding)) if holding else value
 
 
