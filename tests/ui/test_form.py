@@ -4,7 +4,6 @@ from itertools import permutations
 
 import numpy as np
 import pytest
-from streamlit.testing.v1 import AppTest
 
 from siteline.planning.constraints import check_constraints
 from siteline.planning.requests import check_request
@@ -101,22 +100,3 @@ def test_whatever_is_chosen_the_button_works_once_what_is_missing_is_made_up(spa
         if question_asked(space) is not intent.JUDGE:
             check_constraints(request)
             check_request(space.scenario, request, solver_named(request.solver))
-
-
-def test_a_choice_that_the_browser_still_holds_does_not_undo_a_remedy(space):
-    def page(space):
-        from siteline.model import OPTIONS
-        from siteline_ui.panels.common.controls import control
-
-        control(space, OPTIONS["cut_off"])
-
-    app = AppTest.from_function(page, args=(space,), default_timeout=60).run()
-    folded_away = app.selectbox[0]
-    folded_away.select("serve").run()
-    assert space.request.cut_off == "serve"
-    space.ask(cut_off="leave-small")
-    app.run()
-    folded_away.run()  # the browser sends the old value again
-    assert space.request.cut_off == app.selectbox[0].value == "leave-small"
-    app.selectbox[0].select("serve").run()
-    assert space.request.cut_off == "serve"

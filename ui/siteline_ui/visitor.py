@@ -3,6 +3,7 @@
 import re
 import secrets
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any
 
 import streamlit as st
@@ -13,6 +14,7 @@ from siteline_ui.text import plain
 from siteline_ui.workspace import Work, Workspace
 
 DIALOG_OPEN = "a dialog is open"  # a key of the session's state
+_SHOWN = "bound widgets"
 _COOKIE = "siteline_visitor"
 
 
@@ -47,6 +49,15 @@ def workspace() -> Workspace:
     return space
 
 
+@dataclass
+class _Shown:
+    """What a bound widget last showed in this tab."""
+
+    value: Any
+    renewals: int = 0
+    was_used: bool = False
+
+
 def bound(
     space: Workspace,
     widget: Callable[..., Any],
@@ -57,9 +68,23 @@ def bound(
     **options: Any,
 ) -> None:
     """A widget that always shows `value` and hands each change to `keep`: the workspace is the one truth."""
-    key = options.pop("key", label)
+    name = options.pop("key", label)
+    shown = st.session_state.setdefault(_SHOWN, {}).setdefault(name, _Shown(value))
+    # Until the browser has drawn a new value, each of its messages, such as a poll for progress, still holds the old
+    # one. Under the same key that would count as the visitor's choice. A widget that the visitor is using keeps its
+    # key, and so the focus.
+    if value != shown.value and not shown.was_used:
+        shown.renewals += 1
+    shown.value, shown.was_used, renewals = value, False, shown.renewals
+    key = f"{name} #{renewals}" if renewals else name
+
+    def changed() -> None:
+        if renewals == shown.renewals:
+            shown.was_used = True
+            space.attempt(lambda: keep(st.session_state[key]))
+
     st.session_state[key] = value
-    widget(label, key=key, on_change=lambda: space.attempt(lambda: keep(st.session_state[key])), **options)
+    widget(label, key=key, on_change=changed, **options)
 
 
 def dialog_button(label: str, dialog: Callable[[], object], **options: Any) -> None:

@@ -1,7 +1,6 @@
 """An option's control, made from its declaration."""
 
 import math
-import secrets
 from collections.abc import Callable, Collection
 from dataclasses import replace
 from typing import Any
@@ -31,29 +30,15 @@ def control(space: Workspace, option: Option, widget: Callable[..., Any] | None 
     is_setting = option.name in SETTINGS
     value = getattr(settings_of(space.scenario) if is_setting else space.request, option.field)
     label = changes.pop("label", None) or _label(space, option)
-    name = changes.pop("key", label)
-    key = _renewed_key(name, value) if isinstance(option.kind, Choice | Switch) else name
-    st.session_state[f"{name} key"] = key
 
     def keep(new: Any) -> None:
-        if key != st.session_state[f"{name} key"]:  # from a widget that has been replaced
-            return
         if is_setting:
             space.change(space.scenario.replace(**{option.name: new}))
         else:
             space.ask(**{option.field: new})
 
     usual, looks = _widget(option)
-    bound(space, widget or usual, label, value, keep, key=key, **{"help": option.hint or None} | looks | changes)
-
-
-def _renewed_key(name: str, value: Any) -> str:
-    """A new key whenever something other than the widget, such as a remedy, has changed its value.
-
-    The browser can go on sending the old value, which under the same key would count as the visitor's choice.
-    """
-    key: str = st.session_state.get(f"{name} key", name)
-    return key if st.session_state.get(key, value) == value else f"{name} {secrets.token_hex(4)}"
+    bound(space, widget or usual, label, value, keep, **{"help": option.hint or None} | looks | changes)
 
 
 def length_control(space: Workspace, option: Option) -> None:
