@@ -31,7 +31,7 @@ from siteline.studies.racing import race
 from siteline.studies.sections import sections_of
 from siteline_ui import registry
 from siteline_ui.keeping import project_of
-from siteline_ui.store import database, projects
+from siteline_ui.store import database, projects, schema
 from siteline_ui.workspace import Result
 from tests.helpers import ROOT, planar, points
 
@@ -77,7 +77,7 @@ def test_a_kill_during_saves_leaves_the_last_whole_one():
         assert space.request.seed in (last, last + 1) and total(space) == 3_000 * space.request.seed
     with closing(sqlite3.connect(database.store_path())) as opened:
         assert opened.execute("SELECT count(*) FROM parts").fetchone() == (1,)
-        assert opened.execute("PRAGMA user_version").fetchone() == (1,)
+        assert opened.execute("PRAGMA user_version").fetchone() == (schema.VERSION,)
 
 
 def test_every_kind_of_study_comes_back():

@@ -4,14 +4,15 @@ import logging
 import os
 import threading
 import time
+import weakref
 from contextlib import suppress
 from functools import cache
 from itertools import count
 
 from siteline.runtime import memory_budget, total_bytes
-from siteline_ui.store import database
+from siteline_ui.store import owners
 from siteline_ui.store.database import StoreError
-from siteline_ui.store.projects import is_saved, restored, save_if_changed
+from siteline_ui.store.projects import hand_over, is_saved, restored, save_if_changed
 from siteline_ui.workspace import Workspace
 
 MOST_VISITORS = 200
@@ -20,6 +21,7 @@ _TICK = 0.25  # seconds between two looks for changes
 
 _lock = threading.Lock()
 _spaces: dict[str, tuple[float, Workspace]] = {}  # the longest idle first
+_recorded: weakref.WeakKeyDictionary[Workspace, float] = weakref.WeakKeyDictionary()  # the last visit that was stored
 
 
 def workspace_for(token: str, held: Workspace | None = None) -> Workspace:
@@ -31,7 +33,20 @@ def workspace_for(token: str, held: Workspace | None = None) -> Workspace:
         _spaces[token] = time.monotonic(), space
     if not known:
         forget_the_idle()
+    _record_visit(space)
     return space
+
+
+def _record_visit(space: Workspace) -> None:
+    if time.time() - _recorded.get(space, 0.0) > owners.VISIT_STEP:  # the monotonic clock stops while a laptop sleeps
+        _recorded[space] = time.time()
+        with suppress(StoreError):  # reading and saving say what is wrong with the store
+            owners.record_visit(space.owner)
+
+
+def take_over(token: str, *, earlier: str) -> int:
+    """Give the visitor with this token all that belongs to an earlier token, and count the projects."""
+    return hand_over(workspace_for(earlier), workspace_for(token))
 
 
 def forget_the_idle() -> None:
@@ -70,4 +85,4 @@ def _save_forever() -> None:
             forget_the_idle()
         if tick % 14_400 == 0 and days.isdigit() and int(days):
             with suppress(StoreError):
-                database.delete_unused(int(days))
+                owners.delete_absent(int(days))

@@ -70,6 +70,9 @@ class Workspace:
         self.owner = owner  # in the store; with none, nothing is saved
         self.project, self.project_name = secrets.token_hex(12), ""  # no name: it goes by its data's
         self.saved: tuple[object, ...] = ()  # its state when it was last saved
+        self.stored_revision = 0  # of the project in the store, on which the next save builds
+        self.preferences: dict[str, Any] = {}
+        self.saved_preferences: dict[str, Any] = {}
         self.store_fault, self.retry_at = "", 0.0
         self.channel = secrets.token_hex(8)  # names this visitor's maps to each other
         self.example: str | None = next(iter(bundled_examples()))
@@ -102,6 +105,13 @@ class Workspace:
         except SitelineError as error:
             self.error = str(error)
         return self.error is None
+
+    def preference(self, key: str, default: Any = None) -> Any:
+        """A choice of the visitor's that holds in all their projects, and outlives the server."""
+        return self.preferences.get(key, default)
+
+    def set_preference(self, key: str, value: str | float | bool | None) -> None:
+        self.preferences = {**self.preferences, key: value}  # a new dict, as the saving thread may be reading the old
 
     def change(self, scenario: Scenario, view: View | None = None) -> None:
         self._remember(_Step(self.scenario, self.example, self.view, self.risk, None))

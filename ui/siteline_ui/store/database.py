@@ -1,6 +1,7 @@
 """The SQLite file. A project is a small document, with its layers and plans apart so that each is written once.
 
-A change to the tables raises `VERSION` and migrates in `_connected`. The documents are those of the saved file.
+The documents are those of the saved file. Several servers may use one store: each save names the revision that it
+builds on, and is refused if another has come between.
 """
 
 import errno
@@ -22,24 +23,9 @@ import platformdirs
 from siteline.model import InputError, SitelineError
 from siteline.scenarios import Project, project_document
 from siteline.studies import open_document
+from siteline_ui.store.schema import VERSION, migrate, version_of
 
-VERSION = 1
 MOST_BYTES = 2e9  # for one visitor
-_TABLES = f"""
-    PRAGMA auto_vacuum = FULL;
-    BEGIN IMMEDIATE;
-    CREATE TABLE IF NOT EXISTS projects (
-        id TEXT PRIMARY KEY, owner TEXT NOT NULL, name TEXT NOT NULL, used REAL NOT NULL, page TEXT NOT NULL,
-        document BLOB NOT NULL
-    );
-    CREATE INDEX IF NOT EXISTS by_owner ON projects (owner, used);
-    CREATE TABLE IF NOT EXISTS parts (
-        project TEXT NOT NULL REFERENCES projects ON DELETE CASCADE, digest BLOB NOT NULL, data BLOB NOT NULL,
-        PRIMARY KEY (project, digest)
-    );
-    PRAGMA user_version = {VERSION};
-    COMMIT;
-"""
 _MARK = b"\0"  # on both sides of a part's digest in a document; JSON never holds one
 _SMALL = 2_000  # bytes: a part that stays in the document
 _digests: weakref.WeakKeyDictionary[Any, bytes] = weakref.WeakKeyDictionary()
@@ -49,12 +35,17 @@ class StoreError(SitelineError):
     """The store cannot be used. Work goes on in memory."""
 
 
+class ConflictError(StoreError):
+    """Another server has saved the project since this one read it."""
+
+
 @dataclass(frozen=True)
 class Stored:
     id: str
     name: str
     page: Mapping[str, Any]  # what the dashboard knows of it beside the project itself
     project: Project
+    revision: int  # in the store when it was read or last written; 0 if it never was
 
 
 class Listed(NamedTuple):
@@ -76,20 +67,23 @@ def owner_of(token: str) -> str:
 
 
 @contextmanager
-def _connected() -> Iterator[sqlite3.Connection]:
-    """One transaction."""
+def transaction(*, writes: bool = True) -> Iterator[sqlite3.Connection]:
+    """One that writes has the lock from its start, so what it reads stays true until its end."""
     path = store_path()
     try:
         path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
         with closing(sqlite3.connect(path, timeout=5)) as database:
-            version = database.execute("PRAGMA user_version").fetchone()[0]
-            if version > VERSION:
-                raise StoreError("A newer Siteline made the store of projects. Upgrade this one to use it.")
-            if not version:
-                database.executescript(_TABLES)
+            if version_of(database) < VERSION:
+                migrate(database)
             database.execute("PRAGMA foreign_keys = ON")
             database.execute("PRAGMA secure_delete = ON")
             with database:
+                database.execute("BEGIN IMMEDIATE" if writes else "BEGIN")
+                if (version := version_of(database)) > VERSION:
+                    raise StoreError(
+                        f"A newer Siteline made the store of projects: {path.name} is at version {version}, and this "
+                        f"one reads up to {VERSION}. Upgrade Siteline, or set SITELINE_HOME to another folder."
+                    )
                 yield database
     except (sqlite3.Error, OSError) as error:
         raise StoreError(_cause(error)) from error
@@ -106,51 +100,96 @@ def _cause(error: Exception) -> str:
     return "The store of projects cannot be written. Its disk may be full; or set SITELINE_HOME to another folder."
 
 
-def write(owner: str, stored: Stored) -> None:
-    with _connected() as database:
-        known = {digest for (digest,) in database.execute("SELECT digest FROM parts WHERE project = ?", (stored.id,))}
-        fresh: dict[bytes, bytes] = {}
-
-        def part(value: Any, encode: Callable[[], bytes]) -> bytes:
-            is_plain = isinstance(value, list | dict)  # which cannot be known by identity
-            digest = None if is_plain else _digests.get(value)
-            if digest is None or digest not in known:
-                if len(data := encode()) < _SMALL:
-                    return data
-                digest = hashlib.sha256(data).hexdigest().encode()
-                if digest not in known:
-                    fresh[digest] = zlib.compress(data, 1)
-                if not is_plain:
-                    _digests[value] = digest
-            return _MARK + digest + _MARK
-
-        document = project_document(stored.project, part)
+def write(owner: str, stored: Stored, *, within_quota: bool = True) -> int:
+    """Gives the new revision."""
+    with transaction(writes=False) as database:
+        known = _parts_held(database, stored.id)
+    document, fresh = _encoded(stored.project, known)  # this can take seconds, so it holds no lock
+    with transaction() as database:
+        row = database.execute("SELECT owner, revision FROM projects WHERE id = ?", (stored.id,)).fetchone()
+        if row and row != (owner, stored.revision):
+            raise ConflictError("Another Siteline server has changed this project.")
+        if (held := _parts_held(database, stored.id)) != known:
+            document, fresh = _encoded(stored.project, held)
+        before, revision = bytes_of(database, owner), stored.revision + 1
+        enter_owner(database, owner)
         database.execute(
-            "INSERT INTO projects VALUES (?, ?, ?, ?, ?, ?) ON CONFLICT (id) DO UPDATE SET name = excluded.name, "
-            "used = excluded.used, page = excluded.page, document = excluded.document",
-            (stored.id, owner, stored.name, time.time(), json.dumps(stored.page), zlib.compress(document)),
+            "INSERT INTO projects (id, owner, name, used, page, document, revision) VALUES (?, ?, ?, ?, ?, ?, ?) "
+            "ON CONFLICT (id) DO UPDATE SET name = excluded.name, used = excluded.used, page = excluded.page, "
+            "document = excluded.document, revision = excluded.revision",
+            (stored.id, owner, stored.name, time.time(), json.dumps(stored.page), document, revision),
         )
-        unused = known - set(document.split(_MARK)[1::2])
-        database.executemany("DELETE FROM parts WHERE project = ? AND digest = ?", ((stored.id, one) for one in unused))
-        database.executemany(
-            "INSERT OR IGNORE INTO parts VALUES (?, ?, ?)", ((stored.id, *one) for one in fresh.items())
-        )
-        if fresh and sum(one.size for one in _listed(database, owner)) > MOST_BYTES:
-            raise StoreError(f"Your projects would take over {MOST_BYTES / 1e9:g} GB. Delete some under Projects.")
+        database.executemany("INSERT INTO parts VALUES (?, ?, ?)", ((stored.id, *one) for one in fresh.items()))
+        drop_unused_parts(database, stored.id)
+        if fresh and within_quota:
+            check_quota(database, owner, before)
+    return revision
+
+
+def _encoded(project: Project, known: set[bytes]) -> tuple[bytes, dict[bytes, bytes]]:
+    """The document, and those of its parts that are not known, by their digests. All are compressed."""
+    fresh: dict[bytes, bytes] = {}
+
+    def part(value: Any, encode: Callable[[], bytes]) -> bytes:
+        is_plain = isinstance(value, list | dict)  # which cannot be known by identity
+        digest = None if is_plain else _digests.get(value)
+        if digest is None or digest not in known:
+            if len(data := encode()) < _SMALL:
+                return data
+            digest = hashlib.sha256(data).hexdigest().encode()
+            if digest not in known:
+                fresh[digest] = zlib.compress(data, 1)
+            if not is_plain:
+                _digests[value] = digest
+        return _MARK + digest + _MARK
+
+    return zlib.compress(project_document(project, part)), fresh
+
+
+def _parts_held(database: sqlite3.Connection, project: str) -> set[bytes]:
+    return {digest for (digest,) in database.execute("SELECT digest FROM parts WHERE project = ?", (project,))}
+
+
+def parts_named(document: bytes) -> set[bytes]:
+    return set(zlib.decompress(document).split(_MARK)[1::2])
+
+
+def drop_unused_parts(database: sqlite3.Connection, project: str) -> None:
+    """A part stays while the project, or the snapshot that it shares, names it."""
+    query = "SELECT document FROM projects WHERE id = :id UNION ALL SELECT document FROM shares WHERE project = :id"
+    unused = _parts_held(database, project)
+    for (document,) in database.execute(query, {"id": project}).fetchall():
+        unused -= parts_named(document)
+    database.executemany("DELETE FROM parts WHERE project = ? AND digest = ?", ((project, one) for one in unused))
+
+
+def enter_owner(database: sqlite3.Connection, owner: str) -> None:
+    query = "INSERT INTO owners VALUES (?, ?) ON CONFLICT (id) DO UPDATE SET visited = excluded.visited"
+    database.execute(query, (owner, time.time()))
+
+
+def bytes_of(database: sqlite3.Connection, owner: str) -> int:
+    return sum(one.size for one in _listed(database, owner))
+
+
+def check_quota(database: sqlite3.Connection, owner: str, before: int) -> None:
+    """Someone who took over projects may be above the quota already. They can still save what takes no more room."""
+    if bytes_of(database, owner) > max(MOST_BYTES, before):
+        raise StoreError(f"Your projects would take over {MOST_BYTES / 1e9:g} GB. Delete some under Projects.")
 
 
 def read(owner: str, project: str) -> Stored:
-    with _connected() as database:
-        database.execute("BEGIN")
-        query = "SELECT name, page, document FROM projects WHERE id = ? AND owner = ?"
+    with transaction(writes=False) as database:
+        query = "SELECT name, page, document, revision FROM projects WHERE id = ? AND owner = ?"
         if not (row := database.execute(query, (project, owner)).fetchone()):
             raise StoreError("That project is no longer there.")
         parts = dict(database.execute("SELECT digest, data FROM parts WHERE project = ?", (project,)))
-    name, page, document = row
+    name, page, document, revision = row
     try:
         pieces = zlib.decompress(document).split(_MARK)
         pieces[1::2] = [zlib.decompress(parts[digest]) for digest in pieces[1::2]]
-        return Stored(project, name, dict(json.loads(page)), open_document(f"The project '{name}'", b"".join(pieces)))
+        opened = open_document(f"The project '{name}'", b"".join(pieces))
+        return Stored(project, name, dict(json.loads(page)), opened, revision)
     except InputError as error:
         raise StoreError(str(error)) from error
     except (zlib.error, LookupError, TypeError, ValueError) as error:
@@ -159,7 +198,7 @@ def read(owner: str, project: str) -> Stored:
 
 def listed(owner: str) -> list[Listed]:
     """The last used first."""
-    with _connected() as database:
+    with transaction(writes=False) as database:
         return _listed(database, owner)
 
 
@@ -169,19 +208,27 @@ def _listed(database: sqlite3.Connection, owner: str) -> list[Listed]:
     return [Listed(*row) for row in database.execute(query, (owner,))]
 
 
+def revision_of(owner: str, project: str) -> int:
+    """0 if the owner has no such project."""
+    with transaction(writes=False) as database:
+        row = database.execute("SELECT revision FROM projects WHERE id = ? AND owner = ?", (project, owner)).fetchone()
+    return row[0] if row else 0
+
+
+def mark_used(owner: str, project: str) -> None:
+    with transaction() as database:
+        database.execute("UPDATE projects SET used = ? WHERE id = ? AND owner = ?", (time.time(), project, owner))
+
+
 def rename(owner: str, project: str, name: str) -> None:
-    with _connected() as database:
-        query = (
-            "UPDATE projects SET name = ?, page = json_set(page, '$.named', json('true')) WHERE id = ? AND owner = ?"
+    with transaction() as database:
+        database.execute(
+            "UPDATE projects SET name = ?, page = json_set(page, '$.named', json('true')), revision = revision + 1 "
+            "WHERE id = ? AND owner = ?",
+            (name, project, owner),
         )
-        database.execute(query, (name, project, owner))
 
 
 def delete(owner: str, project: str) -> None:
-    with _connected() as database:
+    with transaction() as database:
         database.execute("DELETE FROM projects WHERE id = ? AND owner = ?", (project, owner))
-
-
-def delete_unused(days: float) -> None:
-    with _connected() as database:
-        database.execute("DELETE FROM projects WHERE used < ?", (time.time() - days * 86_400,))

@@ -5,14 +5,14 @@ import secrets
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 from siteline.model import ROLES, InputError
 from siteline.scenarios import bundled_examples, layer_of
 from siteline.studies import STUDIES
 from siteline_ui.keeping import project_of, take_project
-from siteline_ui.store import database
-from siteline_ui.store.database import Stored, StoreError
+from siteline_ui.store import database, owners
+from siteline_ui.store.database import ConflictError, Stored, StoreError
 from siteline_ui.workspace import Workspace
 
 _RETRY = 3.0  # seconds after a save that failed
@@ -31,49 +31,80 @@ def name_of_project(space: Workspace) -> str:
 
 
 def is_saved(space: Workspace) -> bool:
-    return space.saved == _state(space)
+    return space.saved == _state(space) and space.saved_preferences == space.preferences
 
 
-def save_if_changed(space: Workspace, *, at_once: bool = False) -> None:
+def save_if_changed(space: Workspace, *, at_once: bool = False, within_quota: bool = True) -> None:
     """A failure is left in `store_fault`, and tried again later."""
     if not space.owner or is_saved(space) or (time.monotonic() < space.retry_at and not at_once):
         return
     with _lock:
-        state = _state(space)
-        page = {"example": space.example, "tiles": space.tiles, "named": bool(space.project_name)}
         try:
-            database.write(space.owner, Stored(space.project, name_of_project(space), page, project_of(space)))
+            _save_preferences(space)
+            _save_project(space, within_quota)
         except StoreError as error:
             if not space.store_fault:
                 logging.getLogger("siteline").warning("%s: %s", database.store_path(), error.__cause__ or error)
             space.store_fault, space.retry_at = str(error), time.monotonic() + _RETRY
         else:
-            space.saved, space.store_fault = state, ""
+            space.store_fault = ""
+
+
+def _save_preferences(space: Workspace) -> None:
+    """Only those that were set here, so that what was set through another server stays."""
+    now = space.preferences
+    if changed := dict(now.items() - space.saved_preferences.items()):
+        owners.write_preferences(space.owner, changed)
+    space.saved_preferences = now
+
+
+def _save_project(space: Workspace, within_quota: bool) -> None:
+    if (state := _state(space)) == space.saved:
+        return
+    name = name_of_project(space)
+    page = {"example": space.example, "tiles": space.tiles, "named": bool(space.project_name)}
+    stored = Stored(space.project, name, page, project_of(space), space.stored_revision)
+    try:
+        space.stored_revision = database.write(space.owner, stored, within_quota=within_quota)
+        space.saved = state
+    except ConflictError:
+        _become_new(space, f"{name} (second version)")
+        space.notice = (
+            f"'{name}' was also changed through another Siteline server. Both versions are under Projects, "
+            f"and this one is now '{space.project_name}'."
+        )
+        _save_project(space, within_quota)
 
 
 def restored(token: str) -> Workspace:
     """The visitor's last project, or a new workspace that is saved once it changes."""
     space = Workspace(database.owner_of(token))
+    space.saved = _state(space)
     try:
+        space.preferences = space.saved_preferences = owners.read_preferences(space.owner)
         if found := database.listed(space.owner):
             _take(space, database.read(space.owner, found[0].id))
-            space.forget_undo()
     except StoreError as error:
         space.store_fault = str(error)
-    space.saved = _state(space)
     return space
 
 
 def _take(space: Workspace, stored: Stored) -> None:
     take_project(space, stored.project)
+    space.forget_undo()  # or Undo would put one project's work into another
     space.example = stored.page.get("example") if stored.page.get("example") in bundled_examples() else None
     space.project, space.project_name = stored.id, stored.name if stored.page.get("named") else ""
     space.tiles = space.tiles or bool(stored.page.get("tiles"))
+    space.saved, space.stored_revision = _state(space), stored.revision
+
+
+def _become_new(space: Workspace, name: str = "") -> None:
+    space.project, space.project_name, space.stored_revision = secrets.token_hex(12), name, 0
 
 
 def _leave(space: Workspace) -> None:
     save_if_changed(space, at_once=True)
-    space.project, space.project_name = secrets.token_hex(12), ""
+    _become_new(space)
 
 
 @contextmanager
@@ -92,7 +123,30 @@ def open_stored(space: Workspace, project: str) -> None:
         if not is_saved(space):
             raise StoreError(f"Your present work is not saved, so it stays open. {space.store_fault}")
         _take(space, database.read(space.owner, project))
-        space.forget_undo()  # or Undo would put one project's work into another
+        with suppress(StoreError):  # it only decides which project the next visit starts with
+            database.mark_used(space.owner, project)
+
+
+def hand_over(giver: Workspace, taker: Workspace) -> int:
+    """Make all of one visitor's projects, shares and preferences another's, and count the projects.
+
+    The taker's open project stays open. If they have none, the last used one opens.
+    """
+    if giver.owner == taker.owner:
+        return 0
+    with _lock:
+        for space in (giver, taker):
+            save_if_changed(space, at_once=True, within_quota=False)
+            if not is_saved(space):
+                raise StoreError(f"No project was taken over, as some work is not saved. {space.store_fault}")
+        moved = owners.transfer(giver.owner, taker.owner)
+        giver.preferences = giver.saved_preferences = {}
+        _discard(giver)
+        taker.preferences = taker.saved_preferences = owners.read_preferences(taker.owner)
+        if moved and not taker.stored_revision:
+            with suppress(StoreError):  # a damaged project says so when it is opened from the list
+                open_stored(taker, database.listed(taker.owner)[0].id)
+    return moved
 
 
 def rename_project(space: Workspace, project: str, name: str) -> None:
@@ -116,9 +170,13 @@ def delete_project(space: Workspace, project: str) -> None:
     with _lock:
         database.delete(space.owner, project)
         if project == space.project:
-            space.project, space.project_name = secrets.token_hex(12), ""
-            _clear(space)
-            space.forget_undo()
+            _discard(space)
+
+
+def _discard(space: Workspace) -> None:
+    _become_new(space)
+    _clear(space)
+    space.forget_undo()
 
 
 def _clear(space: Workspace) -> None:
