@@ -54,3 +54,24 @@ def test_a_box_that_is_typed_in_stays_the_same_box_and_so_keeps_the_focus(space,
     box = app.text_input[0]
     box.set_value("800m").run()
     assert (app.text_input[0].id, app.text_input[0].value) == (box.id, "0.8")
+
+
+def test_a_new_view_that_opens_by_itself_stays_open():
+    def views(names):
+        from functools import partial
+
+        import streamlit as st
+
+        from siteline_ui.panels.common.banner import one_of
+
+        one_of({name: partial(st.text, name) for name in names}, "Look closer", names[0])
+
+    names = ["Facilities", "Trips"]
+    app = AppTest.from_function(views, args=(names,), default_timeout=60).run()
+    in_the_browser = app.button_group[0]
+    in_the_browser.set_value("Trips").run()
+    assert app.text[0].value == "Trips"
+    names.insert(0, "Worst day")
+    app.run()
+    in_the_browser.run()
+    assert app.text[0].value == "Worst day"

@@ -68,6 +68,11 @@ def bound(
     **options: Any,
 ) -> None:
     """A widget that always shows `value` and hands each change to `keep`: the workspace is the one truth."""
+    tied(widget, label, value, lambda new: space.attempt(lambda: keep(new)), **options)
+
+
+def tied(widget: Callable[..., Any], label: str, value: Any, keep: Callable[[Any], object], /, **options: Any) -> None:
+    """As `bound`, for a value that is not the workspace's."""
     name = options.pop("key", label)
     shown = st.session_state.setdefault(_SHOWN, {}).setdefault(name, _Shown(value))
     # Until the browser has drawn a new value, each of its messages, such as a poll for progress, still holds the old
@@ -81,7 +86,7 @@ def bound(
     def changed() -> None:
         if renewals == shown.renewals:
             shown.was_used = True
-            space.attempt(lambda: keep(st.session_state[key]))
+            keep(st.session_state[key])
 
     st.session_state[key] = value
     widget(label, key=key, on_change=changed, **options)

@@ -13,7 +13,7 @@ from siteline.reports import Section
 from siteline.studies import stale_notices
 from siteline_ui.map.live import send_frames
 from siteline_ui.text import message, plain
-from siteline_ui.visitor import DIALOG_OPEN, button
+from siteline_ui.visitor import DIALOG_OPEN, button, tied
 from siteline_ui.workspace import Workspace
 
 
@@ -83,13 +83,14 @@ def start_button(space: Workspace, task: str, action: Callable[[], object]) -> N
 
 def one_of(views: Mapping[str, Callable[[], object]], label: str, default: str | None = None) -> None:
     """Like tabs, but nothing is drawn until it is chosen, and a change in the list does not scroll the page."""
-    chosen = st.session_state.get(label)
+    kept = f"{label} chosen"
+    chosen = st.session_state.get(kept)
     # A default that is new, such as a plan's worst day, is what the visitor came for.
     if default and default not in st.session_state.get(f"{label} offered", views):
         chosen = default
     st.session_state[f"{label} offered"] = list(views)
-    st.session_state[label] = chosen = chosen if chosen in views else default
-    st.segmented_control(label, list(views), key=label)
+    st.session_state[kept] = chosen = chosen if chosen in views else default
+    tied(st.segmented_control, label, chosen, lambda new: st.session_state.update({kept: new}), options=list(views))
     if chosen:
         views[chosen]()
 
