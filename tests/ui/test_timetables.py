@@ -103,7 +103,7 @@ def test_a_trip_is_put_into_words_and_the_report_names_the_feed(town, tmp_path):
         "07:00 Walk 3 min to the stop Stop 0", "07:03 Wait 7 min for bus 7", "07:10 Ride bus 7 for 2 min to Stop 1",
         "07:12 Change: walk 3 min to Stop 2", "07:15 Wait 5 min for bus 7", "07:20 Ride bus 7 for 2 min to Stop 3",
     ]  # fmt: skip
-    assert trip["title"] == "Mill to Clinic: 22.0 min"
+    assert trip["title"] == "Mill to Clinic: 22 min"
     back = siteline.score(scenario, **TUESDAY, direction="from")
     assert [leg["text"] for leg in trip_content(scenario, back, 1)["legs"]] == ["Walk 6 min to Dock"]
     assert "transit" in scenario_content(scenario, "transit") and "transit" not in scenario_content(scenario, "walk")

@@ -1,13 +1,60 @@
-"""A plan's figures as text, each with its unit."""
+"""A plan's figures as text, each with its unit: miles, if the plan is `shown_in` them."""
 
-from siteline.model.errors import amount
+from typing import Any
+
 from siteline.model.layer import Layer
 from siteline.model.plan import DayFigures, Plan
+from siteline.model.rounding import percent, rounded
+from siteline.model.shown_units import KM, Units
+from siteline.model.shown_units import as_typed as as_typed
 from siteline.model.travel import MODES
 
 
+def units_of(plan: Plan) -> Units:
+    """Those in which its reader wants lengths. Its own fields are in km all the same."""
+    return getattr(plan, "_units", KM)
+
+
+def trip_unit(plan: Plan) -> str:
+    """ "km", "mi", "min" or "units", for a column's title or an axis."""
+    return units_of(plan).label(plan.unit)
+
+
+def trip_number(length: Any, plan: Plan) -> Any:
+    """In `trip_unit`, for a table or a chart. `length` is a number, an array or None."""
+    return units_of(plan).number(length, plan.unit)
+
+
+def trip(length: float | None, plan: Plan) -> str:
+    """ "1.2 km", for a sentence."""
+    return "none" if length is None else units_of(plan).text(length, plan.unit)
+
+
+def trips_apart(first: float | None, second: float | None, plan: Plan) -> tuple[str, str]:
+    """Two trips that a sentence sets against each other. The texts are equal only if the trips are."""
+    if first is None or second is None:
+        return trip(first, plan), trip(second, plan)
+    return units_of(plan).apart(first, second, plan.unit)
+
+
+def radius_text(plan: Plan) -> str:
+    """ "2 mi", as it was typed."""
+    return "none" if plan.radius is None else units_of(plan).typed(plan.radius, plan.unit)
+
+
 def cost_unit(plan: Plan) -> str:
-    return f"person-{plan.unit}" if plan.counts_people and plan.unit != "units" else f"weighted {plan.unit}"
+    unit = trip_unit(plan)
+    return f"person-{unit}" if plan.counts_people and unit != "units" else f"weighted {unit}"
+
+
+def cost_number(cost: Any, plan: Plan) -> Any:
+    """In `cost_unit`. A cost is a sum of weighted trips, so it converts as a trip does."""
+    return trip_number(cost, plan)
+
+
+def cost_text(cost: float | None, plan: Plan) -> str:
+    """ "151,600 person-km", for a sentence."""
+    return "none" if cost is None else f"{rounded(cost_number(cost, plan))} {cost_unit(plan)}"
 
 
 def people(counted: Plan | Layer) -> str:
@@ -15,24 +62,15 @@ def people(counted: Plan | Layer) -> str:
     return "people" if counted.counts_people else "units of weight"
 
 
-def trip(length: float | None, plan: Plan) -> str:
-    if length is None:
-        return "none"
-    if plan.unit == "min" and 1 <= length < 100:
-        return f"{length:.1f} min"
-    return f"{length:,.2f} {plan.unit}" if 0.1 <= length < 100 else f"{amount(length)} {plan.unit}"
-
-
-def as_typed(length: float | None) -> str:
-    """A radius or a spacing. One that came in another unit, as 3.218688 km did, is rounded."""
-    if length is None:
-        return "none"
-    return f"{length:g}" if length >= 100 or round(length, 3) == length else f"{length:.3g}"
-
-
 def price_unit(plan: Plan) -> str:
     """What the price is for. With a mode it is still the km of each route."""
     return "km" if plan.mode else plan.unit.rstrip("s")
+
+
+def price_text(plan: Plan) -> str:
+    """ "1.61 per mi"."""
+    units, unit = units_of(plan), price_unit(plan)
+    return f"{as_typed(plan.price_per_km * units.size(unit))} per {units.label(unit)}"
 
 
 def by_mode(plan: Plan) -> str:
@@ -41,12 +79,10 @@ def by_mode(plan: Plan) -> str:
 
 
 def beside_today(plan: Plan, figure: str) -> str:
-    """ "falls from 14.0 to 11.2 minutes"."""
+    """ "falls from 14 to 11 minutes"."""
     before, after = (plan.today or {}).get(figure), getattr(plan, figure)
-    old, new = trip(before, plan), trip(after, plan)
-    if before and after and before != after and old == new:  # a small change needs another digit
-        old, new = (f"{length:.4g} {plan.unit}" for length in (before, after))
-    old, new = old.removesuffix(f" {plan.unit}"), new.replace(" min", " minutes")
+    old, new = trips_apart(before, after, plan)
+    old, new = old.removesuffix(f" {trip_unit(plan)}"), new.replace(" min", " minutes")
     if before is None or after is None:
         return f"is {new}"
     return (
@@ -56,8 +92,8 @@ def beside_today(plan: Plan, figure: str) -> str:
 
 def covered_share(plan: Plan, weight: float | None = None) -> str:
     """The share of all demand that is within the radius, or that `weight` is."""
-    share = ((plan.covered_weight or 0) if weight is None else weight) / (plan.served_weight + plan.unserved_weight)
-    return "100%" if share > 1 - 1e-12 else f"{min(share, 0.999):.1%}"
+    covered = (plan.covered_weight or 0) if weight is None else weight
+    return percent(covered / (plan.served_weight + plan.unserved_weight))
 
 
 def share_reached(plan: Plan, day: DayFigures) -> str:

@@ -4,7 +4,8 @@ import math
 import re
 from collections.abc import Mapping
 
-KMH_PER_MPH = 1.609344
+KM_PER_MILE = KMH_PER_MPH = 1.609344
+METRES_PER_FOOT = 0.3048
 _METRES = {"": 1.0, "m": 1.0, "meter": 1.0, "metre": 1.0, "km": 1000.0, "cm": 0.01, "mi": 1609.344, "yd": 0.9144}
 _METRES |= {"ft": 0.3048, "feet": 0.3048, "foot": 0.3048, "'": 0.3048, "mile": 1609.344}
 _MINUTES = {
