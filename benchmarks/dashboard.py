@@ -102,7 +102,7 @@ def _in_use(visitor: Any, folder: str) -> Iterator[tuple[str, float]]:
     visitor.press("Done")
     visitor.fill("New facilities (k)", 20)
     frame, find = visitor.map(), page.get_by_role("button", name="Find sites")
-    _until(find.click, page.get_by_text("Checking the plan").or_(page.get_by_text("With 20 facilities")))
+    _until(find.click, page.get_by_text("Checking the plan").or_(page.get_by_text("Open 20 facilities")))
     yield (
         "The map of 100,000 points, after the solver ends",
         _until(lambda: None, frame.locator(".sl-facility").nth(19)),

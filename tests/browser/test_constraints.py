@@ -15,4 +15,4 @@ def test_from_a_target_to_what_a_larger_budget_would_buy(visit):
     visitor.screenshot("budget-plan")
     visitor.page.get_by_role("button", name="Solve for 2,000,000").scroll_into_view_if_needed()
     visitor.screenshot("budget-curve")
-    visitor.solve("Solve for 2,000,000", "with 4 facilities")
+    visitor.solve("Solve for 2,000,000", "Open 4 facilities")

@@ -27,7 +27,7 @@ def test_from_philadelphias_census_to_which_two_should_move_and_who_is_worse_off
     visitor.fill("How many to move", 2)
     visitor.solve("Find the best moves", "the average trip falls from")
     expect(visitor.banner).to_contain_text(
-        re.compile(r"Close Existing [2-4] and Existing [2-4], and open near .+ people travel further")
+        re.compile(r"Close Existing [2-4] and Existing [2-4], and open 2 new facilities .+ travel further")
     )
     visitor.played()
     assert set(visitor.map().evaluate("Array.from(Siteline.overlay.shadeOf)")) == {0, 1, 2}
@@ -78,7 +78,7 @@ def test_leeway_then_a_drag_and_a_pin(visit):
     visitor.drag(visitor.pixel(x, y), visitor.pixel(x + 0.012, y))
     expect(visitor.banner).to_contain_text("% worse")
     visitor.screenshot("leeway-and-drag")
-    visitor.solve("Pin it, and solve the others", "Stopped after")
+    visitor.solve("Pin it, and solve the others", "a better one may exist")
     assert visitor.map().evaluate(sites)[0] == pytest.approx(x + 0.012, abs=3e-4)
     visitor.press("Unpin 1 site")
     expect(visitor.banner).to_contain_text("Out of date")

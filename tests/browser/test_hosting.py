@@ -31,7 +31,7 @@ def test_a_long_solve_is_watched_and_stop_keeps_its_plan(visit):
     frame.wait_for_function("Siteline.plan?.live && Siteline.plan.frames.length > 2")
     number, cost = frame.evaluate("[Siteline.plan.frames[1].number, Siteline.plan.frames[1].cost]")
     visitor.press("Stop")
-    expect(visitor.banner).to_contain_text(re.compile("Stopped early.*best plan found so far"))
+    expect(visitor.banner).to_contain_text(re.compile("Stopped early.*a better one may exist"))
     frame.wait_for_function("!Siteline.plan.live")  # in the same frame, so the map was not mounted anew
     assert frame.evaluate(f"Siteline.plan.frames[{number}].cost") == cost
     assert frame.evaluate("Siteline.map.getBounds().getWest()") == pytest.approx(view, abs=1e-3)
@@ -56,7 +56,7 @@ def test_excel_then_water_from_overpass_then_streets(visit, overpass, tmp_path):
         expect(visitor.page.get_by_text(words)).to_be_visible()
     visitor.fill("New facilities (k)", 1)
     visitor.choose("Distance", "Along the streets")
-    visitor.solve(outcome="With 1 facility")
+    visitor.solve(outcome="Open 1 facility")
     visitor.go("Compare")
     visitor.solve("Compare the four distances", "obstacles and streets")
     expect(visitor.page.get_by_text("How near each distance comes")).to_be_attached()

@@ -33,7 +33,7 @@ def test_one_press_gives_a_plan_that_plays_and_goes_stale(visit):
     assert not frame.evaluate("Siteline.player.playing || Siteline.player.atEnd()")
     visitor.fill("New facilities (k)", 3)
     expect(visitor.banner).to_contain_text("Out of date")
-    visitor.solve(outcome="With 3 facilities")
+    visitor.solve(outcome="Open 3 facilities")
 
 
 def test_what_is_being_typed_outlasts_a_rerun(visit):
@@ -53,7 +53,7 @@ def test_pittsburgh_goes_in_and_a_plan_comes_out(visit, data):
     visitor.upload("Bridges", city / "bridges.geojson")
     visitor.press("Done")
     visitor.fill("New facilities (k)", 5)
-    visitor.solve(outcome="With 5 facilities")
+    visitor.solve(outcome="Open 5 facilities")
     expect(visitor.banner).to_be_in_viewport(ratio=1)
     expect(visitor.page.get_by_text("Moved 2 demand points")).to_be_visible()
     features = json.loads(visitor.download("GeoJSON"))["features"]
@@ -197,25 +197,25 @@ def test_existing_sites_candidates_zones_and_goals(visit):
     visitor.tool("No-build")
     visitor.click_map((610, 350), (680, 350), (650, 420), (610, 350))
     visitor.fill("New facilities (k)", 2)
-    visitor.solve(outcome="2 facilities added to today's 1")
-    expect(visitor.banner).to_contain_text("shorter than today's")
+    visitor.solve(outcome="Open 2 new facilities")
+    expect(visitor.banner).to_contain_text("the average trip falls from")
     expect(visitor.banner).to_contain_text("Proved best among these 4 candidate sites")
     visitor.choose("Goal", "Fewest facilities")
     visitor.fill("Radius (km)", 1)
     visitor.solve(outcome="km would work")
     visitor.fill("Radius (km)", 9)
-    visitor.solve(outcome="100% of people are within 9 km")
+    visitor.solve(outcome="100%")
     visitor.segment("How many to move")
     visitor.press("Try 1 to 5 moves")
     visitor.press("Show 1")
-    expect(visitor.banner).to_contain_text("Close Existing 1 and open near")
+    expect(visitor.banner).to_contain_text("Move Existing 1 (near")
 
 
 def test_short_capacity_shows_who_goes_without_and_why(visit):
     visitor = visit()
     visitor.unfold("Costs, capacity and demand")
     visitor.fill("Capacity (people)", "100000, 200000, 300000")
-    visitor.solve(outcome="With 3 facilities")
+    visitor.solve(outcome="Open 3 facilities")
     expect(visitor.banner).to_contain_text("go without")
     expect(visitor.map().locator(".sl-list")).to_contain_text("300,000 · 100%")
     expect(visitor.map().locator(".sl-list")).to_contain_text("The facilities in reach are full.")

@@ -24,7 +24,7 @@ def test_work_is_on_the_page_again_after_the_server_is_killed(visit, tmp_path, m
         visitor.leave()
     with serving(tmp_path, port=urlsplit(server).port):
         visitor.page.goto(server)
-        expect(visitor.banner).to_contain_text("With 1 facility (near Mill)")
+        expect(visitor.banner).to_contain_text("Open 1 facility near Mill")
         expect(visitor.banner).not_to_contain_text("Out of date")
         visitor.go("Compare")
         expect(visitor.banner).to_contain_text("Ignoring the obstacles")

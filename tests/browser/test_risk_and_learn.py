@@ -18,7 +18,7 @@ def test_a_preset_is_solved_and_becomes_the_scenario(visit):
     visitor.played()
     assert visitor.map().evaluate("new Set(Siteline.shapes.regionColours).size") == 6
     visitor.go("Plan")
-    expect(visitor.banner).to_contain_text("With 6 facilities")
+    expect(visitor.banner).to_contain_text("Open 6 facilities")
     expect(visitor.page.frame_locator("iframe").get_by_role("button", name="No-build")).to_be_visible()
     expect(visitor.map().locator(".sl-facility")).to_have_count(6)
     expect(visitor.map().locator(".sl-credit")).to_contain_text("schematic. Places: GeoNames")

@@ -16,7 +16,7 @@ def test_ten_clinics_within_a_quarter_of_an_hours_walk_in_porto_alegre(visit, da
     visitor.fill("New facilities (k)", 10)
     visitor.solve()
     expect(visitor.banner).to_contain_text(
-        re.compile(r"With 10 facilities \(the busiest near .+\), (4[7-9]|5\d)\.\d% of people are within 15 min")
+        re.compile(r"Open 10 facilities \(the busiest near .+\): (4[7-9]|5\d)\.\d% of people are within 15 min")
     )
     visitor.played()
     expect(visitor.map().locator(".sl-legend")).to_contain_text("Within 15 min")

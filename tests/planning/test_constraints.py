@@ -46,7 +46,7 @@ def test_a_target_takes_the_fewest_and_shows_the_way_there():
     plan = siteline.solve(villages(), target=75, **COVER)
     assert (names(plan), plan.stop_reason) == ("ABC", "proved")
     assert [(step.facilities, round(step.percent)) for step in plan.curve] == [(1, 40), (2, 70), (3, 90)]
-    assert headline(plan).startswith("The plan meets the target of 75%: with 3 facilities")
+    assert headline(plan).startswith("Open 3 facilities (the busiest at A), which meets the target of 75%: ")
     assert "no fewer facilities reach the target" in plan.bound
     assert names(siteline.solve(villages(), target=70, **COVER)) == "AB"
 
@@ -211,7 +211,7 @@ def test_sites_that_are_moved_by_hand_are_warned_of_and_not_claimed():
     moved = [first, replace(second, x=first.x + 1, y=first.y)]
     plan = evaluate_sites(scenario, *question_of(scenario, k=2, spacing=15, budget=1, fixed_cost=1), sites=moved)
     assert {"spacing_broken", "over_budget"} <= {notice.code for notice in plan.notices}
-    assert headline(plan).startswith("With 2 facilities")
+    assert headline(plan).startswith("Open 2 facilities")
 
 
 def test_the_curve_reaches_the_command_the_files_and_the_report(capsys, tmp_path):

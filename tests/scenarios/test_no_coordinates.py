@@ -82,7 +82,7 @@ def test_no_output_has_a_place(moved, tmp_path):
     header, *rows = CalamineWorkbook.from_path(tmp_path / "plan.xlsx").get_sheet_by_name("Facilities").to_python()
     assert {row[header.index(axis)] for row in rows for axis in "xy"} == {""}
     page = (tmp_path / "plan.html").read_text("utf-8")
-    assert "Close P and open at R" in page and "zones.csv has no coordinates" in page
+    assert "Move P to R" in page and "zones.csv has no coordinates" in page
     assert 'class="map"' not in page and "Longitude" not in page
 
 

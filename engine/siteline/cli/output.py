@@ -25,8 +25,9 @@ from siteline.model.plan import Plan, travel_of
 from siteline.model.travel import MODES
 from siteline.objectives import OBJECTIVES
 from siteline.planning.warmup import COMPILING
+from siteline.reports.certainty import how_it_ended, how_sure, to_be_surer
 from siteline.reports.sections import Section, cell_text, plan_sections
-from siteline.reports.wording import columns_read, gain_over_today, headline, how_it_ended, own_shares, who_rides
+from siteline.reports.wording import columns_read, gain_over_today, headline, own_shares, who_rides
 from siteline.scenarios.examples import bundled_examples
 from siteline.scenarios.problem import Problem
 from siteline.solvers import SOLVERS
@@ -99,8 +100,9 @@ def print_sections(sections: Iterable[Section]) -> None:
 
 
 def print_plan(problem: Problem, plan: Plan) -> None:
-    said = [headline(plan), gain_over_today(plan), who_rides(plan), how_it_ended(plan), plan.bound]
-    print(*filter(None, said), "", sep="\n")
+    said = [headline(plan), gain_over_today(plan), who_rides(plan), how_sure(plan)]
+    surer = to_be_surer(problem.scenario, plan)
+    print(*filter(None, [*said, surer and surer.text]), "", sep="\n")
     figures = {
         **own_shares(plan),
         f"Cost by {travel_title(travel_of(plan), short=True)}": f"{amount(plan.cost)} {cost_unit(plan)}",
@@ -117,7 +119,7 @@ def print_plan(problem: Problem, plan: Plan) -> None:
     print_pairs(figures)
     print()
     print_sections(plan_sections(problem, plan))
-    if about := [text for text in (columns_read(plan), plan.credit) if text]:
+    if about := [text for text in (how_it_ended(plan), columns_read(plan), plan.credit) if text]:
         print(*about, sep="\n")
 
 

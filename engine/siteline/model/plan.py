@@ -17,13 +17,13 @@ from siteline.model.travel import Travel
 UNSERVED = -1
 STOP_REASONS: Mapping[str, str] = {
     "proved": "no better plan exists",
-    "no_gain": "more searching gained nothing",
+    "no_gain": "more searching found nothing better",
     "converged": "the centres stopped moving",
-    "frozen": "it had cooled until nothing moved",
+    "frozen": "the annealing had cooled until nothing moved",
     "cycle": "the centres began to repeat themselves, so the best round was kept",
     "iteration_limit": "it reached its last round",
     "time_limit": "it reached the time limit",
-    "cancelled": "it was cancelled",
+    "cancelled": "it was stopped",
     "given": "the sites were given, so there was nothing to solve",
 }
 

@@ -10,7 +10,7 @@ from siteline.model.errors import amount
 from siteline.model.figures import covered_share, people, share_reached
 from siteline.model.plan import DayFigures, Plan
 from siteline.model.request import DECAYS
-from siteline.objectives.base import Objective, average_trip
+from siteline.objectives.base import Objective, at_most, average_trip, share_beside_today
 
 
 class Attendance(Objective):
@@ -31,15 +31,14 @@ class Attendance(Objective):
     def costs(self, trips: Floats) -> Floats:
         return 1 - self.shares(trips)
 
-    def gap_in_words(self, value: float, lower: float, unit: float) -> str:
-        return f"draws over {amount(value - lower)} people more"
+    def gap_in_words(self, value: float, lower: float, unit: float, who: str) -> str:
+        return f"draws more than {at_most(value - lower)} extra {who}"
 
     def assumptions(self) -> dict[str, str]:
         return {"Attendance falls": DECAYS["linear"] if self.is_concave else "By half at half the radius"}
 
     def change_in_words(self, plan: Plan) -> str:
-        before = (plan.today or {}).get("attendance") or 0.0
-        return f"attendance goes from {amount(before)} to {amount(plan.attendance or 0)}"
+        return f"{self.measure(plan)} {share_beside_today(plan, 'attendance')}"
 
     def measure(self, plan: Plan) -> str:
         return "the share that would come"

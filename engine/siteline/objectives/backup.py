@@ -6,9 +6,9 @@ n_i facilities are within the radius of point i, and each is busy with the same 
 import numpy as np
 
 from siteline.model.arrays import Floats
-from siteline.model.errors import amount
 from siteline.model.figures import as_typed, covered_share, share_reached
 from siteline.model.plan import DayFigures, Plan
+from siteline.objectives.base import at_most, share_beside_today
 from siteline.objectives.joint import JointObjective
 
 # Within this of a whole count, a cut blends the slopes on its two sides. With one side's alone it would jump about.
@@ -44,8 +44,8 @@ class Backup(JointObjective):
         slopes = weights * (ahead * falls[total] + (1 - ahead) * falls[total - (at > 0)])
         return float(weights @ missed[total] + slopes @ at), pulls @ slopes
 
-    def gap_in_words(self, value: float, lower: float, unit: float) -> str:
-        return f"reaches over {amount(value - lower)} people more"
+    def gap_in_words(self, value: float, lower: float, unit: float, who: str) -> str:
+        return f"reaches more than {at_most(value - lower)} extra {who}"
 
     def shares_of_people(self, plan: Plan) -> dict[str, str]:
         return {"expected_covered_weight": "Find one free", "covered_twice_weight": "Covered twice"}
@@ -53,8 +53,12 @@ class Backup(JointObjective):
     def assumptions(self) -> dict[str, str]:
         return {"Busy": f"Each facility {self._how_often} of the time, whatever the others do"}
 
+    def change_in_words(self, plan: Plan) -> str:
+        change = share_beside_today(plan, "expected_covered_weight")
+        return f"{self.measure(plan)} {change}, if each is busy {self._how_often} of the time"
+
     def measure(self, plan: Plan) -> str:
-        return f"the share that can expect a free one within {as_typed(plan.radius)} {plan.unit}"
+        return f"the share that can expect a free facility within {as_typed(plan.radius)} {plan.unit}"
 
     def reading(self, day: DayFigures, plan: Plan) -> str:
         return share_reached(plan, day)

@@ -9,13 +9,14 @@ from typing import ClassVar
 import numpy as np
 
 from siteline.model.arrays import Floats
-from siteline.model.errors import InputError
-from siteline.model.figures import by_mode, trip
+from siteline.model.errors import InputError, amount
+from siteline.model.figures import by_mode, covered_share, trip
 from siteline.model.plan import DayFigures, Plan
 from siteline.model.request import DEFAULT_OBJECTIVE, Request
 
 # A trip is within the radius if it passes it by no more than rounding does, as 0.1 + 0.2 passes 0.3.
 _ROUNDING = 1 + 1e-9
+_LEAST_GAP = 0.01  # per cent; nobody decides by less
 
 
 class Kind(Enum):
@@ -129,12 +130,15 @@ class Objective:
         """What one unit of a search's own measure is worth in `value`."""
         return 1.0
 
-    def gap_in_words(self, value: float, lower: float, unit: float) -> str:
-        """What follows "No plan anywhere ", given a bound below the value. `unit` is `value_per_unit`."""
-        return f"is more than {np.ceil((1 - lower / value) * 1e4) / 100:.3g}% better"
+    def gap_in_words(self, value: float, lower: float, unit: float, who: str) -> str:
+        """What follows "No plan anywhere ", given a bound below the value. `unit` is `value_per_unit`.
+
+        `who` is what follows an amount of demand.
+        """
+        return f"is more than {at_most(max(100 * (1 - lower / value), _LEAST_GAP))}% better"
 
     def result_in_words(self, plan: Plan) -> str:
-        """What follows "With 3 facilities, "."""
+        """What follows "Open 3 facilities: "."""
         most = "9 in 10 of those served are" if plan.unserved_weight else "9 in 10 people are"
         most = most if plan.counts_people else "90% of the weight is"
         return f"{average_trip(plan)}, and {most} within {trip(plan.p90_distance, plan)}"
@@ -158,6 +162,19 @@ class Objective:
     def change_in_words(self, plan: Plan) -> str:
         """What it measures, beside today, if that is more than the average trip."""
         return ""
+
+
+def at_most(limit: float) -> str:
+    """A limit above 0, to two digits (one below 1). It is rounded up, so that it still holds."""
+    step = 10.0 ** (math.floor(math.log10(limit)) - (limit >= 1))
+    return amount(math.ceil(limit / step - 1e-9) * step)
+
+
+def share_beside_today(plan: Plan, figure: str) -> str:
+    """ "rises from 61% to 64%", for a figure that is a weight."""
+    before, after = (plan.today or {}).get(figure) or 0.0, getattr(plan, figure) or 0.0
+    old, new = covered_share(plan, before), covered_share(plan, after)
+    return f"stays at {new}" if old == new else f"{'falls' if after < before else 'rises'} from {old} to {new}"
 
 
 def average_trip(plan: Plan) -> str:

@@ -1,10 +1,9 @@
 """Maximal covering:  minimise  the weight that is not served within the radius."""
 
 from siteline.model.arrays import Floats
-from siteline.model.errors import amount
 from siteline.model.figures import as_typed, covered_share, share_reached
 from siteline.model.plan import DayFigures, Plan
-from siteline.objectives.base import Objective, Outcome, average_trip
+from siteline.objectives.base import Objective, Outcome, at_most, average_trip, share_beside_today
 
 
 class Cover(Objective):
@@ -18,13 +17,11 @@ class Cover(Objective):
     def value(self, outcome: Outcome) -> float:
         return outcome.beyond + outcome.unserved
 
-    def gap_in_words(self, value: float, lower: float, unit: float) -> str:
-        return f"reaches over {amount(value - lower)} people more"
+    def gap_in_words(self, value: float, lower: float, unit: float, who: str) -> str:
+        return f"reaches more than {at_most(value - lower)} extra {who}"
 
     def change_in_words(self, plan: Plan) -> str:
-        before = (plan.today or {}).get("covered_weight") or 0.0
-        shares = f"{covered_share(plan, before)} to {covered_share(plan)}"
-        return f"the share within {as_typed(plan.radius)} {plan.unit} goes from {shares}"
+        return change_within_radius(plan)
 
     def measure(self, plan: Plan) -> str:
         return f"the share within {as_typed(plan.radius)} {plan.unit}"
@@ -34,6 +31,10 @@ class Cover(Objective):
 
     def result_in_words(self, plan: Plan) -> str:
         return share_within_radius(plan)
+
+
+def change_within_radius(plan: Plan) -> str:
+    return f"the share within {as_typed(plan.radius)} {plan.unit} {share_beside_today(plan, 'covered_weight')}"
 
 
 def share_within_radius(plan: Plan) -> str:

@@ -11,7 +11,7 @@ from siteline.model.errors import InputError
 from siteline.model.plan import Plan
 from siteline.model.request import DEFAULT_OBJECTIVE, Request
 from siteline.objectives.base import Kind, Objective, Outcome
-from siteline.objectives.cover import share_within_radius
+from siteline.objectives.cover import change_within_radius, share_within_radius
 
 
 class Fewest(Objective):
@@ -47,8 +47,11 @@ class Fewest(Objective):
         each = self.request.fixed_cost
         return each if each and (outcome.offered == each).all() else 1.0
 
-    def gap_in_words(self, value: float, lower: float, unit: float) -> str:
+    def gap_in_words(self, value: float, lower: float, unit: float, who: str) -> str:
         return f"needs fewer than {lower / unit:.0f} new facilities"
+
+    def change_in_words(self, plan: Plan) -> str:
+        return change_within_radius(plan) if plan.radius else ""
 
     def result_in_words(self, plan: Plan) -> str:
         return share_within_radius(plan) if plan.radius else super().result_in_words(plan)

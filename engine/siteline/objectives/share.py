@@ -11,6 +11,7 @@ from siteline.model.errors import InputError, amount, in_a_row
 from siteline.model.figures import covered_share, people, share_reached
 from siteline.model.plan import DayFigures, Plan
 from siteline.model.request import DECAYS
+from siteline.objectives.base import at_most, share_beside_today
 from siteline.objectives.joint import JointObjective, in_cache
 
 USUAL_BETA = 2.0  # of the power law, as in Reilly's law of retail gravitation
@@ -63,8 +64,8 @@ class Share(JointObjective):
         at_stake = weights / before
         return np.concatenate([block / (block + before) @ at_stake for block in in_cache(more)])
 
-    def gap_in_words(self, value: float, lower: float, unit: float) -> str:
-        return f"wins over {amount(value - lower)} people more"
+    def gap_in_words(self, value: float, lower: float, unit: float, who: str) -> str:
+        return f"wins more than {at_most(value - lower)} extra {who}"
 
     def shares_of_people(self, plan: Plan) -> dict[str, str]:
         return {"captured_weight": "Market share"}
@@ -78,13 +79,24 @@ class Share(JointObjective):
     def reading(self, day: DayFigures, plan: Plan) -> str:
         return share_reached(plan, day)
 
+    def change_in_words(self, plan: Plan) -> str:
+        return f"{self.measure(plan)} {share_beside_today(plan, 'captured_weight')}{_taken(plan)}"
+
     def result_in_words(self, plan: Plan) -> str:
         won, taken = plan.captured_weight or 0.0, plan.taken_from or {}
         words = f"{amount(won)} {people(plan)} ({covered_share(plan, won)}) would choose your facilities"
-        parts = [f"{amount(taken[name])} {source}" for name, source in _SOURCES.items() if taken.get(name)]
-        if not parts:
-            return words
-        if not plan.today and not taken["nobody"]:
+        if taken.get("competitors") and not taken["nobody"]:
             return f"{words} over the competitors'"
-        is_one = sum(not site.existing for site in plan.facilities) == 1
-        return f"{words}; the new {'one takes' if is_one else 'ones take'} {in_a_row(parts)}"
+        return words + _taken(plan)
+
+
+def _taken(plan: Plan) -> str:
+    """Where the new facilities' visitors come from, as the end of a sentence."""
+    taken = plan.taken_from or {}
+    sources = [(amount(taken[name]), source) for name, source in _SOURCES.items() if taken.get(name)]
+    if not sources:
+        return ""
+    (first, whence), *others = sources
+    parts = [f"{first} {people(plan)} {whence}", *map(" ".join, others)]
+    is_one = sum(not site.existing for site in plan.facilities) == 1
+    return f"; the new {'one takes' if is_one else 'ones take'} {in_a_row(parts)}"

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from siteline.model.control import Control
+from siteline.model.figures import people
 from siteline.model.plan import UNSERVED, Bound, Plan, request_of, travel_of
 from siteline.model.soundness import UNSOUND_BOUND, is_sound
 from siteline.objectives import objective_of
@@ -58,7 +59,7 @@ def with_guarantee(scenario: Scenario, plan: Plan, control: Control, *, unhurrie
     if (seconds is not None and seconds <= 0) or not count or not is_worth_starting(problem, len(rows), count, work):
         return plan
     warm_up_bounds(control)
-    control.report(plan.bound)
+    control.report("Checking whether a better plan exists.")
     objective, found = objective_of(request), plan
     money = plan.fixed_cost if objective.counts_money else 0.0
     unit = (plan.objective_value - money) / plan.cost
@@ -68,8 +69,8 @@ def with_guarantee(scenario: Scenario, plan: Plan, control: Control, *, unhurrie
         gap = 1 - lower / plan.cost
         if (gap <= _OF_USE or request.prove) and unit:
             bound = Bound(lower + money / unit, None, proved=False)
-            lower_bound, words = bound_in_words(objective, plan.objective_value, unit, bound)
-            same = " that serves the same people" if plan.unserved_weight else ""
+            lower_bound, words = bound_in_words(objective, plan.objective_value, unit, bound, people(plan))
+            same = " that serves the same demand" if plan.unserved_weight else ""
             found = replace(plan, lower_bound=lower_bound, bound=words.replace("anywhere", f"anywhere{same}"))
             control.report(found.bound)
         if gap <= ENOUGH * 0.98:

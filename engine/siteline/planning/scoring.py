@@ -6,6 +6,7 @@ import numpy as np
 
 from siteline.distances import ByTransit
 from siteline.geometry.river_ends import at_a_clipped_end
+from siteline.model import figures
 from siteline.model.arrays import Floats, Ints, sums
 from siteline.model.errors import InvalidPlanError, amount, counted, listing
 from siteline.model.modes.transit import TRANSIT
@@ -84,7 +85,8 @@ def score_solution(problem: Problem, request: Request, solution: Solution, secon
         asked, request, solution.sites, solution.bound, shares, trips, fixed_costs, chosen
     ):
         solution = _without_its_claim(solution)
-    lower_bound, words = bound_in_words(objective_of(request), verdict.value, verdict.unit, solution.bound)
+    who = figures.people(problem.geography.demand)
+    lower_bound, words = bound_in_words(objective_of(request), verdict.value, verdict.unit, solution.bound, who)
     distances, main = np.full(len(weights), np.nan), shares.sites == assignment[shares.rows]
     distances[shares.rows[main]] = trips[main]
     assignment.flags.writeable = distances.flags.writeable = False

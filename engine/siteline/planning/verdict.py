@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from siteline.model.arrays import Floats, Ints
-from siteline.model.errors import amount
+from siteline.model.errors import amount, counted
 from siteline.model.figures import people
 from siteline.model.notices import Notice, note
 from siteline.model.plan import Bound, Shares
@@ -18,7 +18,7 @@ from siteline.scenarios.preparing import prepare
 from siteline.scenarios.problem import Problem
 from siteline.scenarios.pulls import pulled
 
-NO_BOUND = "There is no bound on how far this is from the best plan."
+NO_BOUND = "This is the best plan that was found, but a better one may exist."
 _OF_NO_USE = 0.5  # of the value: a bound below this says nothing
 
 
@@ -90,8 +90,8 @@ def bears_out(
     chosen: Ints,
 ) -> bool:
     """Whether a plan's value agrees with its bound. `problem` is as the solver saw it: the ignored have no weight."""
-    objective, counted = objective_of(request), (problem.weights[shares.rows] > 0) & (shares.weights > 0)
-    trips, weights = trips[counted], shares.weights[counted]
+    objective, kept = objective_of(request), (problem.weights[shares.rows] > 0) & (shares.weights > 0)
+    trips, weights = trips[kept], shares.weights[kept]
     verdict, slack = judge(problem, request, sites, trips, weights, fixed_costs, chosen), 0.0
     longest = prepare(problem.scenario, problem.travel).missing_trip(request)
     if (
@@ -105,21 +105,29 @@ def bears_out(
     return is_sound(bound.value * verdict.unit, verdict.value, proved=bound.proved, slack=slack)
 
 
-def bound_in_words(objective: Objective, value: float, unit: float, bound: Bound | None) -> tuple[float | None, str]:
-    """The lower bound on a plan's value, and the same as a sentence. The bound has passed `is_sound`."""
+def bound_in_words(
+    objective: Objective, value: float, unit: float, bound: Bound | None, who: str
+) -> tuple[float | None, str]:
+    """The lower bound on a plan's value, and the same as a sentence. The bound has passed `is_sound`.
+
+    `who` is what follows an amount of demand.
+    """
     if bound is None:
         return None, NO_BOUND
     lower = value if bound.proved else min(bound.value * unit, value)  # what is left between them is rounding
     among = "" if bound.candidates is None else f" among these {bound.candidates:,} candidate sites"
     if objective.request.k == 0:
-        among = f" among all ways to close {objective.request.close}"
+        among = f" among all ways to close {counted(objective.request.close, 'facility', 'facilities')}"
     limits = limits_in_words(objective.request)
     has_target = objective.request.target is not None
     if lower >= value and (bound.has_fewest or not has_target):
         fewest = ": no fewer facilities reach the target, and no plan with as many does better" * has_target
-        return lower, f"Proved best{among or ' of all plans, wherever their sites are'}{limits}{fewest}."
-    fewer = f" {'No fewer can' if bound.has_fewest else 'Fewer might'} reach the target." * has_target
+        if limits and not fewest:
+            return lower, f"Proved best: no plan{among or ' anywhere'}{limits} does better."
+        within = limits and f", for a plan{limits}"
+        return lower, f"Proved best{among or ' of all plans, wherever their sites are'}{within}{fewest}."
+    fewer = f" Fewer facilities {'cannot' if bound.has_fewest else 'might'} reach the target." * has_target
     if lower < _OF_NO_USE * value and not objective.all_or_nothing:
         return None, NO_BOUND + fewer
-    gap = objective.gap_in_words(value, lower, unit) if lower < value else "does better"
+    gap = objective.gap_in_words(value, lower, unit, who) if lower < value else "does better"
     return lower, f"No plan{' with as many facilities' * has_target}{among or ' anywhere'}{limits} {gap}.{fewer}"

@@ -7,6 +7,7 @@ import numpy as np
 
 from siteline.model.control import Control
 from siteline.model.errors import InputError, in_a_row
+from siteline.model.figures import people
 from siteline.model.notices import Notice, note
 from siteline.model.plan import Bound, Cheapest, Closed, DayFigures, OpenSites, Plan, Solution, request_of, travel_of
 from siteline.model.soundness import UNSOUND_BOUND, is_sound
@@ -107,7 +108,7 @@ def _with_bound(problem: Problem, plan: Plan, sites: OpenSites, bound: Bound, co
         slack += unit * (plan.worst_case.mean_distance or 0) * float(problem.weights.sum())
     if not is_sound(bound.value * unit, value, proved=bound.proved, slack=slack):
         return replace(unclaimed, notices=(*plan.notices, UNSOUND_BOUND))
-    lower, words = bound_in_words(objective, value, unit, bound)
+    lower, words = bound_in_words(objective, value, unit, bound, people(plan))
     if words != NO_BOUND:
         words = f"{words.removesuffix('.')}, {'by' if lower == value else 'on'} its worst day."
     return replace(plan, lower_bound=lower, bound=words)

@@ -2,6 +2,9 @@ from .basemap import STREET_RANKS as STREET_RANKS
 from .basemap import street_labels as street_labels
 from .basemap import street_ranks as street_ranks
 from .catchments import plan_catchments as plan_catchments
+from .certainty import how_it_ended as how_it_ended
+from .certainty import how_sure as how_sure
+from .certainty import to_be_surer as to_be_surer
 from .checking import READ as READ
 from .checking import how_read as how_read
 from .checking import input_notices as input_notices
@@ -37,7 +40,6 @@ from .wording import gain_over_today as gain_over_today
 from .wording import gainers_and_losers as gainers_and_losers
 from .wording import has_own_name as has_own_name
 from .wording import headline as headline
-from .wording import how_it_ended as how_it_ended
 from .wording import markers as markers
 from .wording import own_shares as own_shares
 from .wording import who_rides as who_rides

@@ -11,7 +11,7 @@ from siteline.model.request import CUT_OFF
 from siteline.model.travel import DIRECTIONS, MATRIX, MODES
 from siteline.networks.hills import STEP_M
 from siteline.objectives import OBJECTIVES, objective_of
-from siteline.reports import wording
+from siteline.reports.certainty import how_it_ended, how_sure
 from siteline.reports.checking import how_read, title_of
 from siteline.scenarios.examples import bundled_examples
 from siteline.scenarios.problem import Problem
@@ -26,7 +26,7 @@ def assumptions(problem: Problem, plan: Plan) -> list[tuple[str, str]]:
     found.append(("True cost", f"Measured by: {travel_title(true_travel(scenario, problem.travel))}"))
     if plan.stop_reason != "given":
         found.append(("Solver", f"{SOLVERS[plan.solver].title}, seed {request.seed}"))
-    found.append(("How sure", f"{plan.bound} {wording.how_it_ended(plan)}".strip()))
+    found.append(("How sure", f"{how_sure(plan)} {how_it_ended(plan)}".strip()))
     sizes = np.atleast_1d(request.capacity or [])
     optional = {
         "Timetable": _timetable(problem),

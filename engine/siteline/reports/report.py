@@ -13,6 +13,7 @@ from siteline.model.palette import MUTED, colour
 from siteline.model.plan import Plan
 from siteline.reports import wording
 from siteline.reports.assumptions import assumptions, files_read
+from siteline.reports.certainty import how_sure
 from siteline.reports.coverage import within_reach
 from siteline.reports.drawing import plan_drawing
 from siteline.reports.sections import (
@@ -55,6 +56,7 @@ def report_page(problem: Problem, plan: Plan, studies: Sequence[Section] = ()) -
         title=scenario.name or "Facility plan",
         plan=plan,
         words=wording,
+        how_sure=how_sure(plan),
         amount=amount,
         trip=trip,
         cost_unit=cost_unit,

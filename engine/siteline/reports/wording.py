@@ -5,30 +5,29 @@ from collections.abc import Mapping
 
 from siteline.model.errors import amount, counted, in_a_row
 from siteline.model.figures import as_typed, beside_today, covered_share, people, trip
-from siteline.model.plan import STOP_REASONS, Closed, Facility, Plan, open_rows, request_of, travel_of, was_cut_short
+from siteline.model.plan import Closed, Facility, Plan, open_rows, request_of, travel_of
 from siteline.model.roles import ALL_ROLES
 from siteline.model.travel import MODES
 from siteline.objectives import objective_of
 from siteline.reports.worst_day import worst_day_clause
 
+_MOST_PLACES, _MOST_NAMES = 2, 4  # of new and of closed facilities in a sentence that can still be said in one breath
+
 
 def headline(plan: Plan) -> str:
-    """One sentence that a planner could repeat to a council."""
+    """One sentence that a planner could repeat to a council: the decision, and then what it does."""
     new = [site for site in plan.facilities if not site.existing]
-    existing = len(plan.facilities) - len(new)
-    if plan.closed:
-        sentence = f"{_decision(plan, new)}: {_effect(plan)}"
+    asked = _what_was_asked(plan, len(new))
+    if new or plan.closed:
+        opening = f"{_decision(plan, new)}{asked and f', which {asked}'}: "
     else:
-        sites = counted(len(new) or existing, "facility", "facilities")
-        if existing:
-            sites = f"{sites} added to today's {existing}" if new else f"today's {sites}"
-        if where := _whereabouts(new, most=2):
-            sites += f" ({where})"
-        if plan.mean_distance is None:
-            return f"With {sites}, nobody is served."
-        sentence = f"With {sites}, {objective_of(request_of(plan)).result_in_words(plan)}"
-    if lead := _what_was_asked(plan, len(new)):
-        sentence = f"{lead}: {sentence[0].lower()}{sentence[1:]}"
+        opening = f"With today's {counted(len(plan.facilities), 'facility', 'facilities')}, "
+        if plan.stop_reason != "given" or asked:
+            opening = f"Open nothing new{asked and f', which {asked}'}: {opening.lower()}"
+    if plan.mean_distance is None:
+        return f"{opening}nobody is served."
+    is_a_change = plan.today and (new or plan.closed)
+    sentence = opening + (_against_today(plan) if is_a_change else objective_of(request_of(plan)).result_in_words(plan))
     if plan.unserved_weight:
         share = plan.unserved_weight / (plan.served_weight + plan.unserved_weight)
         sentence += f", but {amount(plan.unserved_weight)} ({share:.1%}) go without"
@@ -60,53 +59,87 @@ def _what_was_asked(plan: Plan, new: int) -> str:
         parts.append(f"spends {amount(plan.fixed_cost)} of the budget of {amount(request.budget)}")
     if request.spacing is not None and new and "spacing_broken" not in codes:
         parts.append(f"keeps a spacing of {as_typed(request.spacing)} {plan.spacing_unit}")
-    return f"The plan {in_a_row(parts)}" if parts else ""
+    return in_a_row(parts) if parts else ""
 
 
 def has_own_name(site: Facility | Closed) -> bool:
     return not re.fullmatch(r"(Facility|Candidate|Existing) \d+", site.name)
 
 
-def _whereabouts(new: list[Facility], most: int) -> str:
-    """Each one's place, or of many only the busiest's."""
-    shown = new if len(new) <= most else [max(new, key=lambda site: site.load)]
-    places = [f"at {site.name}" if has_own_name(site) or site.x is None else site.address for site in shown]
-    if not places or not all(places):  # a plan from an older file has no addresses
-        return ""
-    if len(shown) < len(new):
-        return f"the busiest {places[0]}"
-    return "; ".join(places) if any(" and " in place or "," in place for place in places) else in_a_row(places)
-
-
 def _decision(plan: Plan, new: list[Facility]) -> str:
+    if not plan.closed:
+        return f"Open {_new_sites(plan, new)}"
     names = [site.name for site in plan.closed]
-    closing = "Close " + in_a_row(names if len(names) <= 4 else [*names[:3], f"{len(names) - 3} more"])
-    if not new:
-        return closing
-    count = f"{len(new)} facilities, " if len(new) > 3 else ""
-    return f"{closing}{',' if len(names) > 1 else ''} and open {count}{_whereabouts(new, most=3)}"
+    if len(names) == 1:
+        (site,) = plan.closed
+        closing = site.name if has_own_name(site) or not site.address else f"{site.name} ({site.address})"
+    else:
+        closing = in_a_row(names if len(names) <= _MOST_NAMES else [*names[:3], f"{len(names) - 3} more"])
+    if len(names) == len(new) == 1:
+        return f"Move {closing} to {new[0].name if _goes_by_name(new[0]) else f'a site {new[0].address}'}".rstrip()
+    return f"Close {closing}, and open {_new_sites(plan, new)}" if new else f"Close {closing}"
 
 
-def _effect(plan: Plan) -> str:
-    own = travel_of(plan).is_routed
-    noun = MODES[str(plan.mode)].noun if own else "trip"
-    further = "wait longer" if plan.direction == "from" else f"{noun if own else 'travel'} further"
-    longer = (plan.today or {}).get("longer_weight")
-    losing = f"{amount(longer)} {people(plan)} {further}" if longer else "no trip grows"
-    if longer and plan.unserved_weight > ((plan.today or {}).get("unserved_weight") or 0):
-        losing += " or lose their facility"
+def _goes_by_name(site: Facility) -> bool:
+    return has_own_name(site) or site.x is None
+
+
+def _new_sites(plan: Plan, new: list[Facility]) -> str:
+    """How many, and each one's place; of many, only the busiest's."""
+    kind = "new " if plan.closed or len(new) < len(plan.facilities) else ""
+    sites = counted(len(new), f"{kind}facility", f"{kind}facilities")
+    shown = new if len(new) <= _MOST_PLACES else [max(new, key=lambda site: site.load)]
+    places = [f"at {site.name}" if _goes_by_name(site) else site.address for site in shown]
+    if not all(places):  # a plan from an older file has no addresses
+        return sites
+    if len(new) == 1:
+        return f"{sites} {places[0]}"
+    if len(shown) < len(new):
+        return f"{sites} (the busiest {places[0]})"
+    are_compound = any(" and " in place or "," in place for place in places)
+    return f"{sites} ({'; '.join(places) if are_compound else in_a_row(places)})"
+
+
+def _trip_noun(plan: Plan) -> str:
+    return MODES[str(plan.mode)].noun if travel_of(plan).is_routed else "trip"
+
+
+def _newly_served(plan: Plan) -> float:
+    """Beside today; below 0 if fewer are served."""
+    more = ((plan.today or {}).get("unserved_weight") or 0) - plan.unserved_weight
+    return more if abs(more) > 1e-9 * (plan.served_weight + plan.unserved_weight) else 0.0
+
+
+def _against_today(plan: Plan) -> str:
+    objective = objective_of(request_of(plan))
+    own = objective.change_in_words(plan)
+    if objective.shares_of_people(plan):  # all facilities count for each person, so one trip says little
+        return own or objective.result_in_words(plan)
+    newly = _newly_served(plan)
     changes = [
-        objective_of(request_of(plan)).change_in_words(plan),
-        f"the average {noun} {beside_today(plan, 'mean_distance')}",
+        f"{amount(newly)} more {people(plan)} are served" if newly > 0 else "",
+        own,
+        f"the average {_trip_noun(plan)} {beside_today(plan, 'mean_distance')}",
     ]
-    return f"{', '.join(filter(None, changes))}, and {losing}"
+    return ", and ".join(filter(None, [", ".join(filter(None, changes)), _who_is_affected(plan)]))
 
 
-def how_it_ended(plan: Plan) -> str:
-    if plan.stop_reason == "given":
-        return "The sites were scored as given."
-    ended = f"Stopped after {plan.seconds:.2f} s because {STOP_REASONS[plan.stop_reason]}."
-    return f"{ended} This is the best plan found so far." if was_cut_short(plan) else ended
+def _who_is_affected(plan: Plan) -> str:
+    today, noun, newly = plan.today or {}, _trip_noun(plan), _newly_served(plan)
+    if "longer_weight" not in today:  # a plan from an older file
+        return ""
+    gain, loss = f"get a shorter {noun}", f"{'travel' if noun == 'trip' else noun} further"
+    if plan.direction == "from":
+        gain, loss = "are reached sooner", "wait longer"
+    if newly < 0:
+        loss += " or lose their facility"
+    # The newly served count among those who gain, and had no trip that could get shorter.
+    gaining, losing = 0 if newly > 0 else today["shorter_weight"], today["longer_weight"]
+    if gaining and losing:
+        return f"{amount(gaining)} {people(plan)} {gain} while {amount(losing)} {loss}"
+    if gaining or losing:
+        return f"{amount(gaining or losing or 0)} {people(plan)} {gain if gaining else loss}"
+    return "no trip grows" if plan.closed else ""
 
 
 def markers(plan: Plan) -> list[str]:
@@ -135,19 +168,16 @@ def columns_read(plan: Plan) -> str:
 
 
 def gain_over_today(plan: Plan) -> str:
-    """What the new facilities add to the existing ones; empty if there are none of either."""
-    if not plan.today or plan.mean_distance is None:
+    """What the change means to one person whom it touches, which an average over a whole city hides.
+
+    The totals give this only where the same people are served as today, and all their trips change the same way.
+    """
+    today = plan.today or {}
+    gaining, losing = today.get("shorter_weight"), today.get("longer_weight")
+    if bool(gaining) == bool(losing) or _newly_served(plan) or own_shares(plan):
         return ""
-    if plan.closed:
-        return (
-            f"{amount(plan.today['shorter_weight'] or 0)} {people(plan)} get a shorter trip."
-            if plan.today.get("shorter_weight")
-            else ""
-        )
-    before, newly = plan.today["mean_distance"], (plan.today["unserved_weight"] or 0) - plan.unserved_weight
-    if newly > 0 or not before:
-        return f"That serves {amount(newly)} more {people(plan)} than today." if newly > 0 else ""
-    return f"The average trip is {1 - plan.mean_distance / before:.1%} shorter than today's {trip(before, plan)}."
+    each = trip(abs((today["cost"] or 0) - plan.cost) / (gaining or losing or 1), plan)
+    return f"On average, each of those {'who gain saves' if gaining else 'who lose travels an extra'} {each}."
 
 
 def gainers_and_losers(plan: Plan) -> str:

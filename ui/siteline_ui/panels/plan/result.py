@@ -19,10 +19,9 @@ from siteline.model import (
     price_unit,
     request_of,
     trip,
-    was_cut_short,
 )
 from siteline.objectives import objective_of
-from siteline.reports import facilities_section, gain_over_today, how_it_ended, insurance, own_shares, who_rides
+from siteline.reports import facilities_section, gain_over_today, how_sure, insurance, own_shares, who_rides
 from siteline.scenarios import Scenario, layer_of, without_coordinates
 from siteline_ui.keeping import free_name, keep
 from siteline_ui.panels.common.banner import undo_button
@@ -92,10 +91,7 @@ def plan_detail(plan: Plan) -> str:
     warned = f" See {counted(count, 'warning')}." if count else ""
     if own := plan.solver_figures:
         thinned += f" {', '.join(f'{name} = {amount(value)}' for name, value in own.items())}."
-    ending = (
-        "Look closer, below, for the worst day." if plan.worst_case and not was_cut_short(plan) else how_it_ended(plan)
-    )
-    said = [insurance(plan), gain_over_today(plan), who_rides(plan), plan.bound, ending]
+    said = [insurance(plan), gain_over_today(plan), who_rides(plan), how_sure(plan)]
     return " ".join(filter(None, said)) + thinned + warned
 
 
