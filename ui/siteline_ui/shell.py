@@ -9,8 +9,8 @@ import streamlit as st
 from siteline.model import SitelineError
 from siteline_ui import jobs
 from siteline_ui.launch import APP_FOLDER
+from siteline_ui.recognising import recognise
 from siteline_ui.text import message
-from siteline_ui.visitor import recognise
 
 _ASSETS = Path(__file__).parent / "assets"
 # With no icons: Streamlit would fetch them from the internet for the tab.
