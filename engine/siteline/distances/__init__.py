@@ -14,6 +14,7 @@ from siteline.distances.transit import ByTransit
 from siteline.geometry.terrain import Terrain
 from siteline.model.arrays import Floats
 from siteline.model.errors import InputError
+from siteline.model.shown_units import KM, Units
 from siteline.model.travel import MODES, Travel
 
 __all__ = ["DISTANCES", "AlongStreets", "ByTransit", "Distance", "bind_distance", "distance_named", "travel_title"]
@@ -46,8 +47,8 @@ def bind_distance(terrain: Terrain, points: Floats, extras: Extras) -> Distance:
     return distance_named(travel.distance)(terrain, points, scale, extras)
 
 
-def travel_title(travel: Travel, *, short: bool = False) -> str:
+def travel_title(travel: Travel, units: Units = KM, *, short: bool = False) -> str:
     kind = distance_named(travel.distance)
     if travel.mode and travel.is_routed:
         return MODES[travel.mode].title + ("" if short else ", in minutes")
-    return kind.short if short else kind.title + (f" at {travel.kmh:.3g} km/h" if travel.mode else "")
+    return kind.short if short else kind.title + (f" at {units.typed(travel.kmh, 'km/h')}" if travel.mode else "")

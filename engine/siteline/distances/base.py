@@ -17,6 +17,7 @@ from siteline.model.arrays import Floats, Ints, Shape
 from siteline.model.elevation import Elevation
 from siteline.model.layer import Layer
 from siteline.model.notices import Notice
+from siteline.model.shown_units import Units, Wording, worded
 from siteline.model.timetable import Timetable
 from siteline.model.travel import Travel
 from siteline.networks.covering import CoveringSets
@@ -44,13 +45,13 @@ class PoorAccess:
     """Points that join the network badly, or are `cut_off` from it. They may be demand, or the ends of pairs."""
 
     code: str
-    where: str
+    where: Wording
     rows: Ints
     cut_off: bool
 
-    def words(self, subject: str, if_cut_off: str) -> str:
+    def words(self, subject: str, if_cut_off: str, units: Units) -> str:
         outcome = if_cut_off if self.cut_off else "walks to the nearest; extend the streets for true trips"
-        return f"{subject} {self.where} {outcome}"
+        return f"{subject} {worded(self.where, units)} {outcome}"
 
 
 class Distance(ABC):

@@ -4,7 +4,7 @@ The walk goes to the nearest street in sight. Where none is, it takes the shorte
 """
 
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 import shapely
@@ -17,8 +17,8 @@ from siteline.distances.spd import corner_graph
 from siteline.geometry.land import Ground
 from siteline.geometry.terrain import Terrain
 from siteline.model.arrays import Floats, Ints, Mask, Shape
-from siteline.model.errors import amount
 from siteline.model.modes import street_modes
+from siteline.model.shown_units import Wording
 from siteline.model.travel import MODES
 from siteline.networks.covering import CoveringSets, Links
 from siteline.networks.dial import Search, dijkstra
@@ -54,9 +54,10 @@ class AlongStreets(NetworkDistance):
         self.far = float(np.ptp(self.graph.nodes, axis=0).max()) / 10 if planar else _FAR_M
         apart = np.isfinite(walks) & (self.regions != np.bincount(self.streets.parts).argmax())
         usable = self.usable_in_words = f" that can be used{how}" if how else ""
-        reach, is_far = self.length_in_words(self.far), np.isfinite(walks) & (walks > self.far)
-        kinds = (
-            ("far_from_streets", f"over {reach} from any street{usable}", is_far, False),
+        reach = partial(extras.projection.length_in_words, self.far)
+        is_far = np.isfinite(walks) & (walks > self.far)
+        kinds: tuple[tuple[str, Wording, Mask, bool], ...] = (
+            ("far_from_streets", lambda units: f"over {reach(units)} from any street{usable}", is_far, False),
             ("no_street", f"on land with no street{usable}", np.isinf(walks), True),
             ("streets_apart", f"on streets that do not join the main network{how}", apart, True),
         )
@@ -66,10 +67,6 @@ class AlongStreets(NetworkDistance):
         self.notes = self.streets.notes
         if elevation:
             self.notes += tuple(hill_notes(self.streets.segments, self.streets.grades, elevation, self.points))
-
-    def length_in_words(self, local: float) -> str:
-        projection = self.extras.projection
-        return f"{amount(local * projection.scale)} {'units' if projection.planar else 'km'}"
 
     def why_cut_off(self, row: int) -> str:
         mode = self.extras.travel.mode

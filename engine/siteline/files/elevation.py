@@ -29,7 +29,7 @@ from siteline.files.reading.layers import choose_layer
 from siteline.files.source import NO_COLUMN, Choices, Input, Upload, unwrapped
 from siteline.model.arrays import Floats, Mask
 from siteline.model.elevation import ELEVATION, HEIGHT_UNITS, Elevation, unit_remedies
-from siteline.model.errors import InputError, amount, listing
+from siteline.model.errors import InputError, listing
 from siteline.model.layer import Layer
 from siteline.model.limits import check_limit
 from siteline.model.notices import Notice, note, reading, warning
@@ -67,8 +67,10 @@ def read_elevation(source: Input, places: Sequence[Layer], streets: Layer, crs: 
         values[impossible_heights(file.name, values, notes)] = np.nan
         _require_heights(file.name, values)
     if (cell := _cell_metres(transform, values.shape, system)) > _COARSE_M:
-        said = f"{file.name} has cells of {amount(round(cell))} m, which smooth hills away. Give a finer raster."
-        notes.append(warning("coarse_heights", said))
+        mend = "which smooth hills away. Give a finer raster"
+        notes.append(
+            warning("coarse_heights", lambda units: f"{file.name} has cells of {units.text(cell, 'm')}, {mend}.")
+        )
     return Elevation(
         values.astype(np.float32), tuple(transform)[:6], system.to_2d().to_wkt() if system else "", file.name, unit,
         cell, bool(given), was_cut, tuple(notice.for_role(ELEVATION) for notice in notes),

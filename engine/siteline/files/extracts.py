@@ -43,8 +43,12 @@ def extract_layers(
         for role, sheet in sheets.items()
     }
     if not len(layers["obstacles"]) and not len(layers["streets"]):
-        where = f"within {margin:.0f} km of the demand. Check where the demand lies" if extract.was_cut else "in it"
-        raise InputError(f"{file.name} has no water, bridges or streets {where}. Give an extract of the whole area.")
+        none_there, mend = f"{file.name} has no water, bridges or streets", "Give an extract of the whole area."
+        if not extract.was_cut:
+            raise InputError(f"{none_there} in it. {mend}")
+        raise InputError(
+            lambda units: f"{none_there} within {units.text(margin)} of the demand. Check where the demand lies. {mend}"
+        )
     if not len(layers["obstacles"]):
         none = note(
             "no_water",
@@ -52,7 +56,10 @@ def extract_layers(
         )
         layers["obstacles"] = replace(layers["obstacles"], notes=(*sheets["obstacles"].notes, none))
     if extract.was_cut:
-        cut = note("extract_cut", f"{file.name} was cut to the demand's area, with a margin of {margin:.0f} km.")
+        cut = note(
+            "extract_cut",
+            lambda units: f"{file.name} was cut to the demand's area, with a margin of {units.text(margin)}.",
+        )
         layers["streets"] = replace(layers["streets"], notes=(*layers["streets"].notes, cut))
     return layers
 

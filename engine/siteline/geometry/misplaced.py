@@ -2,16 +2,18 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import shapely
 
 from siteline.geometry.projection import Projection
-from siteline.model.arrays import Floats, Shapes
+from siteline.model.arrays import Floats, Ints, Shapes
 from siteline.model.errors import amount, counted, listing
 from siteline.model.layer import Layer
 from siteline.model.notices import Notice, reading, warning
 from siteline.model.roles import ALL_ROLES
+from siteline.model.shown_units import Units
 from siteline.runtime.caches import sized_cache
 
 _FAR_M = 20_000.0  # nearer than this, no row is worth a warning
@@ -64,14 +66,17 @@ def far_rows(demand: Layer, layer: Layer, planar: bool) -> tuple[FarRows, ...]:
         gap = np.hypot(
             *(projection.to_local(np.delete(xy, rows, 0)[:50_000]) - projection.to_local(xy[rows[:1]])).T
         ).min()
-        sentence = (
-            f"{layer.source or ALL_ROLES[layer.role].title}: {counted(len(rows), 'row lies', 'rows lie')} "
-            f"{amount(gap * projection.scale)} {'units' if planar else 'km'} from the rest: "
-            f"{listing(layer.labels(rows))}. "
-            f"{cause}."
-        )
-        told.append(FarRows(tuple(rows.tolist()), layer.concerning(rows, warning("far_rows", sentence)), mended))
+        doubt = _far_warning(layer, rows, partial(projection.length_in_words, gap), cause)
+        told.append(FarRows(tuple(rows.tolist()), doubt, mended))
     return tuple(told)
+
+
+def _far_warning(layer: Layer, rows: Ints, gap: Callable[[Units], str], cause: str) -> Notice:
+    who = f"{layer.source or ALL_ROLES[layer.role].title}: {counted(len(rows), 'row lies', 'rows lie')}"
+    named = listing(layer.labels(rows))
+    return layer.concerning(
+        rows, warning("far_rows", lambda units: f"{who} {gap(units)} from the rest: {named}. {cause}.")
+    )
 
 
 def _middles(shapes: Shapes) -> Floats:

@@ -9,6 +9,7 @@ import pyproj
 import shapely
 
 from siteline.model.arrays import Floats, Shapes
+from siteline.model.shown_units import Units
 
 _EARTH_RADIUS_M = 6_371_000.0
 _STRAIGHT_DEGREES = 0.005  # an edge this short bends by about a centimetre when it is projected
@@ -38,6 +39,12 @@ class Projection:
     def scale(self) -> float:
         """Reported distance per local unit: km per metre, or 1 in planar data."""
         return 1.0 if self.planar else 0.001
+
+    def length_in_words(self, local: float, units: Units) -> str:
+        """'350 m' or '1.2 km'. Feet give way to miles at the same place, which is a little over half a mile."""
+        if self.planar:
+            return units.text(local, "units")
+        return units.text(local, "m") if local < 1000 else units.text(local / 1000)
 
     def to_local(self, xy: Floats) -> Floats:
         return xy - self.origin if self.planar else self._project(xy, inverse=False)

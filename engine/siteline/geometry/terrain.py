@@ -123,8 +123,11 @@ def prepare_terrain(
                 sorted(row for bridge in built if not bridge.joins for row in bridge.rows),
                 warning(
                     "idle_bridges",
-                    f"Left out {counted(len(idle), 'bridge')} joining nothing: {listing(idle)}. A bridge must cross "
-                    f"an obstacle and end within {REACH:.0f}{'' if projection.planar else ' m'} of land on both sides.",
+                    lambda units: (
+                        f"Left out {counted(len(idle), 'bridge')} joining nothing: {listing(idle)}. A "
+                        f"bridge must cross an obstacle and end within {projection.length_in_words(REACH, units)} of "
+                        "land on both sides."
+                    ),
                 ),
             )
         )

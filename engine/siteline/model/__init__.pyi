@@ -26,7 +26,6 @@ from .figures import trip as trip
 from .figures import trip_number as trip_number
 from .figures import trip_unit as trip_unit
 from .figures import trips_apart as trips_apart
-from .figures import units_of as units_of
 from .frame import Frame as Frame
 from .frame import OnPartFrame as OnPartFrame
 from .layer import OSM as OSM
@@ -61,7 +60,9 @@ from .plan import changes_from_today as changes_from_today
 from .plan import open_rows as open_rows
 from .plan import request_of as request_of
 from .plan import shares_of as shares_of
+from .plan import shown_in as shown_in
 from .plan import travel_of as travel_of
+from .plan import units_of as units_of
 from .plan import was_cut_short as was_cut_short
 from .request import DECAYS as DECAYS
 from .request import DEFAULT_OBJECTIVE as DEFAULT_OBJECTIVE

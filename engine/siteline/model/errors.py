@@ -2,18 +2,23 @@
 
 from collections.abc import Iterable
 
-from siteline.model.notices import Notice, Remedy
+from siteline.model.notices import Notice, Remedy, texts
+from siteline.model.shown_units import Units, Wording
 
 
 class SitelineError(Exception):
     """The base of every error that Siteline raises on purpose."""
 
+    def shown_in(self, units: Units) -> "SitelineError":
+        """The same error, with any length in these units."""
+        return self
+
 
 class InputError(SitelineError, ValueError):
     """The input cannot be used. The message names the cause and the mend; `notices` has one for each fault."""
 
-    def __init__(self, message: str = "", *remedies: Remedy, code: str = "bad_input") -> None:
-        self.notices: tuple[Notice, ...] = (Notice("error", code, message, remedies),)
+    def __init__(self, message: Wording = "", *remedies: Remedy, code: str = "bad_input") -> None:
+        self.notices: tuple[Notice, ...] = (Notice.saying("error", code, message, remedies),)
         super().__init__(self.notices[0].text)
 
     @classmethod
@@ -23,6 +28,10 @@ class InputError(SitelineError, ValueError):
         error = cls("\n".join(fault.text for fault in faults))
         error.notices = faults
         return error
+
+    def shown_in(self, units: Units) -> "InputError":
+        shown = [fault.shown_in(units) for fault in self.notices]
+        return self if texts(shown) == texts(self.notices) else InputError.of(shown)
 
 
 class CancelledError(SitelineError):
@@ -52,5 +61,5 @@ def counted(count: int, noun: str, plural: str | None = None) -> str:
 
 
 def amount(value: float) -> str:
-    """A number for a sentence: whole when it is large, otherwise to three significant digits."""
+    """For a table, or a total to check a file by: whole when it is large, otherwise to three significant digits."""
     return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"

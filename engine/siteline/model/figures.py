@@ -3,16 +3,11 @@
 from typing import Any
 
 from siteline.model.layer import Layer
-from siteline.model.plan import DayFigures, Plan
+from siteline.model.plan import DayFigures, Plan, request_of
+from siteline.model.plan import units_of as units_of
 from siteline.model.rounding import percent, rounded
-from siteline.model.shown_units import KM, Units
 from siteline.model.shown_units import as_typed as as_typed
 from siteline.model.travel import MODES
-
-
-def units_of(plan: Plan) -> Units:
-    """Those in which its reader wants lengths. Its own fields are in km all the same."""
-    return getattr(plan, "_units", KM)
 
 
 def trip_unit(plan: Plan) -> str:
@@ -40,6 +35,10 @@ def trips_apart(first: float | None, second: float | None, plan: Plan) -> tuple[
 def radius_text(plan: Plan) -> str:
     """ "2 mi", as it was typed."""
     return "none" if plan.radius is None else units_of(plan).typed(plan.radius, plan.unit)
+
+
+def spacing_text(plan: Plan) -> str:
+    return units_of(plan).typed(request_of(plan).spacing or 0.0, plan.spacing_unit or "")
 
 
 def cost_unit(plan: Plan) -> str:

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
 from operator import attrgetter
 from typing import Any, Literal
+
+from siteline.model.shown_units import KM, MILES, Units, Wording, worded
 
 Level = Literal["note", "warning", "error"]  # an error is a refusal, as an `InputError` holds
 
@@ -69,6 +71,9 @@ class Notice:
     `code` names the kind of event, and stays when the wording changes. `message` names no flag; it ends on what the
     remedies would do. Several remedies with values are alternatives, and so make a question. `rows` are those of
     `layer`, from 0 in the order of its file, with those that were left out counted too.
+
+    Notices are cached, saved and shared between visitors, so one that names a length holds its message twice: in km,
+    and `in_miles`. A copy that is `shown_in` miles says the second, and is still the same notice.
     """
 
     level: Level
@@ -77,6 +82,26 @@ class Notice:
     remedies: tuple[Remedy, ...] = ()
     layer: str | None = None
     rows: tuple[int, ...] = ()
+    in_miles: str = field(default="", compare=False, repr=False)
+    _units: Units = field(default=KM, compare=False, repr=False)
+
+    @classmethod
+    def saying(cls, level: Level, code: str, wording: Wording, remedies: tuple[Remedy, ...] = ()) -> Notice:
+        return cls(level, code, "", remedies)._saying(wording)
+
+    def _saying(self, wording: Wording) -> Notice:
+        in_km, in_miles = worded(wording, KM), worded(wording, MILES)
+        return replace(self, message=in_km, in_miles="" if in_miles == in_km else in_miles)
+
+    def message_in(self, units: Units) -> str:
+        return self.in_miles if units is MILES and self.in_miles else self.message
+
+    def shown_in(self, units: Units) -> Notice:
+        return self if self._units is units or not self.in_miles else replace(self, _units=units)
+
+    def after(self, opening: str) -> Notice:
+        """With these words before its message."""
+        return self._saying(lambda units: opening + self.message_in(units))
 
     @property
     def text(self) -> str:
@@ -88,14 +113,14 @@ class Notice:
         return self._worded(attrgetter("argument"))
 
     def _worded(self, word: Callable[[Remedy], str]) -> str:
-        remedies = self.remedies
+        remedies, message = self.remedies, self.message_in(self._units)
         if not remedies:
-            return self.message
+            return message
         if len(remedies) > _MOST_ALTERNATIVES:
             remedies = tuple(dict.fromkeys(Remedy(own.key, role=own.role) for own in remedies))
         blanks = ", ".join(word(own) for own in remedies if own.value is None)
         ways = filter(None, [blanks, *(word(own) for own in remedies if own.value is not None)])
-        return f"{self.message.removesuffix('.')} ({' or '.join(ways)})."
+        return f"{message.removesuffix('.')} ({' or '.join(ways)})."
 
     def about(self, rows: Iterable[int], layer: str | None = None) -> Notice:
         return replace(self, layer=layer, rows=tuple(map(int, rows)))
@@ -112,12 +137,12 @@ class Notice:
         }  # fmt: skip
 
 
-def note(code: str, message: str, *remedies: Remedy) -> Notice:
-    return Notice("note", code, message, remedies)
+def note(code: str, message: Wording, *remedies: Remedy) -> Notice:
+    return Notice.saying("note", code, message, remedies)
 
 
-def warning(code: str, message: str, *remedies: Remedy) -> Notice:
-    return Notice("warning", code, message, remedies)
+def warning(code: str, message: Wording, *remedies: Remedy) -> Notice:
+    return Notice.saying("warning", code, message, remedies)
 
 
 def of_level(level: Level, notices: Iterable[Notice]) -> list[Notice]:

@@ -1,7 +1,8 @@
 """What solvers propose, and the checked plan that the scorer makes of it."""
 
+import operator
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from siteline.model.frame import Frame
 from siteline.model.notebook import html_summary
 from siteline.model.notices import Notice, of_level, texts
 from siteline.model.request import Request
+from siteline.model.shown_units import KM, Units
 from siteline.model.travel import Travel
 
 UNSERVED = -1
@@ -259,12 +261,17 @@ class Plan:
     counts_people: bool = True
     frames: tuple[Frame, ...] = field(repr=False)
     _request: Request = field(repr=False)
+    _units: Units = field(default=KM, repr=False)  # of its sentences, tables and charts
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "warnings", tuple(texts(self.notices)))
 
     def __repr__(self) -> str:
-        mean = "none" if self.mean_distance is None else f"{amount(self.mean_distance)} {self.unit}"
+        mean = (
+            "none"
+            if self.mean_distance is None
+            else f"{amount(self._units.number(self.mean_distance, self.unit))} {self._units.label(self.unit)}"
+        )
         return f"<Plan: {counted(len(self.facilities), 'facility', 'facilities')}, average trip {mean}>"
 
     def _repr_html_(self) -> str:
@@ -280,8 +287,10 @@ class Plan:
         return html_summary(repr(self)[1:-1], ("Facility", "Where", "Serves"), rows, notes)
 
     def to_dict(self) -> dict[str, Any]:
-        """What `siteline solve --json` prints."""
-        bulky = ("distances", "today_distances", "chances", "frames", "_request")
+        """What `siteline solve --json` prints. It is for programs, so even its notices stay in km."""
+        if self._units is not KM:
+            return shown_in(self, KM).to_dict()
+        bulky = ("distances", "today_distances", "chances", "frames", "_request", "_units")
         plain = {name: value for name, value in vars(self).items() if name not in bulky}
         return plain | {
             "facilities": [asdict(facility) for facility in self.facilities],
@@ -307,6 +316,18 @@ def was_cut_short(plan: Plan) -> bool:
 def request_of(plan: Plan) -> Request:
     """For Siteline's own modules: what was asked is no part of the public class."""
     return plan._request
+
+
+def units_of(plan: Plan) -> Units:
+    """Those in which its reader wants lengths. Its own fields are in km all the same."""
+    return plan._units
+
+
+def shown_in(plan: Plan, units: Units) -> Plan:
+    """The same plan, for a reader of these units."""
+    notices = tuple(notice.shown_in(units) for notice in plan.notices)
+    is_same = plan._units is units and all(map(operator.is_, notices, plan.notices))
+    return plan if is_same else replace(plan, _units=units, notices=notices)
 
 
 def capacities_of(plan: Plan) -> Floats:

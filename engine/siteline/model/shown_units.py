@@ -1,5 +1,6 @@
 """The units in which a person reads and types. The engine, its files and the library's numbers never leave km."""
 
+from collections.abc import Callable
 from enum import Enum
 from typing import Any
 
@@ -54,6 +55,12 @@ class Units(Enum):
 
 
 KM, MILES = Units.KM, Units.MILES
+# A sentence. One with a length in it is a function of the units, as it is made before anyone knows who will read it.
+Wording = str | Callable[[Units], str]
+
+
+def worded(wording: Wording, units: Units) -> str:
+    return wording if isinstance(wording, str) else wording(units)
 
 
 def units_for(*, miles: bool) -> Units:

@@ -21,6 +21,7 @@ from siteline.model.modes.on_streets import (
     is_expressway,
 )
 from siteline.model.notices import Notice, note
+from siteline.model.shown_units import Wording, worded
 from siteline.model.travel import Travel
 from siteline.networks.columns import PRIVATE, UNITS_PER_HOUR, as_kmh, as_numbers, off_the_ground, text_of, unit_of
 from siteline.networks.directions import ALONG, BOTH, directions
@@ -114,7 +115,7 @@ def _tags(layer: Layer, mode: StreetMode, paired: Ints, notes: list[Notice]) -> 
     tags = pd.DataFrame({key: text_of(layer, key) for key in WAY_KEYS if key in layer.table or key == "highway"})
     if layer.origin == OSM and "highway" in layer.table:
         return tags
-    columns, said = layer.columns, []
+    columns, said = layer.columns, list[Wording]()
     classes = text_of(layer, columns.get("class")).str.lower().replace({r"^track_grade\d$": "track"}, regex=True)
     known = {own: ";".join(kind for kind in own.split(";") if kind in _KNOWN_CLASSES) for own in classes.unique()}
     unknown = classes.map(known) == ""
@@ -124,7 +125,7 @@ def _tags(layer: Layer, mode: StreetMode, paired: Ints, notes: list[Notice]) -> 
     if unknown.any():
         which = "all streets" if unknown.all() else counted(int(unknown.sum()), "street") + " of no known class"
         pace = "" if {"speed", "time"} & columns.keys() else mode.assumed_pace
-        said.append(f"{which} are taken to be open to everyone{pace}")
+        said.append(lambda units: f"{which} are taken to be open to everyone{worded(pace, units)}")
 
     tags = tags.drop(columns=["oneway", "maxspeed"], errors="ignore")  # unless they were chosen, as follows
     for meaning, key in (("limit", "maxspeed"), ("limit_back", "maxspeed:backward")):
@@ -141,7 +142,10 @@ def _tags(layer: Layer, mode: StreetMode, paired: Ints, notes: list[Notice]) -> 
     elif "oneway" in mode.reads:
         said.append("no column says which streets are one-way, so they run both ways")
     if said:
-        notes.append(note("street_columns", f"{layer.source or 'The streets'}: {'; '.join(said)}."))
+        source = layer.source or "The streets"
+        notes.append(
+            note("street_columns", lambda units: f"{source}: {'; '.join(worded(own, units) for own in said)}.")
+        )
     return tags
 
 

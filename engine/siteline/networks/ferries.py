@@ -12,6 +12,7 @@ from siteline.model.errors import listing
 from siteline.model.layer import OSM, Layer
 from siteline.model.modes.on_streets import FERRY
 from siteline.model.notices import Notice, note
+from siteline.model.shown_units import Units
 from siteline.networks.columns import as_numbers, text_of
 from siteline.networks.segments import Segments
 
@@ -97,5 +98,9 @@ def on_landing_stages(segments: Segments, afloat: Mask, terrain: Terrain) -> Mas
 def pace_notes(layer: Layer, used: Ints) -> list[Notice]:
     """`used` are the ferries' rows that are in the network."""
     guessed = used[~(as_numbers(text_of(layer, MINUTES))[used] > 0)] if len(used) else used
-    said = f"These ferries have no known duration, and go at {FERRY_KMH:g} km/h: {names_of(layer, guessed)}."
+
+    def said(units: Units) -> str:
+        speed = units.text(FERRY_KMH, "km/h")
+        return f"These ferries have no known duration, and go at {speed}: {names_of(layer, guessed)}."
+
     return [note("ferry_speed", said)] if len(guessed) else []

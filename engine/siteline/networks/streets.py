@@ -12,10 +12,11 @@ from siteline.geometry.projection import Projection
 from siteline.geometry.terrain import Terrain
 from siteline.model.arrays import Floats, Ints, Mask, sums
 from siteline.model.elevation import Elevation
-from siteline.model.errors import InputError, amount, counted
+from siteline.model.errors import InputError, counted
 from siteline.model.layer import OSM, Layer
 from siteline.model.modes import street_modes
 from siteline.model.notices import Notice, note
+from siteline.model.shown_units import Units
 from siteline.model.travel import MODES, Travel
 from siteline.networks.attributes import passage, stated_km
 from siteline.networks.changes import on_blocked_bridges, outside_closures, with_drawn_bridges
@@ -133,7 +134,6 @@ def _build(
     private = np.append(ways.private, False)
     segments, stray = usable_network(segments, private, afloat, gates, (along, against), terrain, notes)
     if len(stray):
-        unit = "units" if projection.planar else "km"
         why = (
             f"with no way both to and from the network {MODES[travel.mode].phrase}"
             if travel.mode
@@ -142,8 +142,10 @@ def _build(
         notes.append(
             note(
                 "stray_streets",
-                f"Left out {counted(len(stray), 'stray piece')} of street, {amount(stray.sum() * projection.scale)} "
-                f"{unit} in all, {why}.",
+                lambda units: (
+                    f"Left out {counted(len(stray), 'stray piece')} of street, "
+                    f"{projection.length_in_words(stray.sum(), units)} in all, {why}."
+                ),
             )
         )
     if len(segments):
@@ -215,8 +217,10 @@ def _loose_ends(streets: Streets, usable: Segments, afloat: Mask) -> Ints:
 
 
 def _turn_notes(restrictions: int, barred_km: float) -> list[Notice]:
-    barred = f" They leave {amount(barred_km)} km of street with no way in or out, which no place joins."
-    said = f"Routes obey {counted(restrictions, 'turn restriction')}.{barred if barred_km else ''}"
+    def said(units: Units) -> str:
+        barred = f" They leave {units.text(barred_km)} of street with no way in or out, which no place joins."
+        return f"Routes obey {counted(restrictions, 'turn restriction')}.{barred if barred_km else ''}"
+
     return [note("turn_restrictions", said)]
 
 

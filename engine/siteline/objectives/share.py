@@ -30,8 +30,10 @@ class Share(JointObjective):
     def beta(self) -> float:
         if self.request.beta is None and self.decay == "exponential":
             raise InputError(
-                "An exponential decay needs its rate for each km or minute (--beta). With 0.1, a facility's pull "
-                "halves every 7."
+                lambda units: (
+                    f"An exponential decay needs its rate for each {units.label()} or minute (--beta). With "
+                    "0.1, a facility's pull halves every 7."
+                )
             )
         return USUAL_BETA if self.request.beta is None else self.request.beta
 

@@ -103,7 +103,7 @@ def broken(problem: Problem, request: Request, new: Floats, spent: float) -> lis
         over = f"The new facilities cost {amount(spent)}, which is over the budget of {amount(request.budget or 0)}."
         found.append(warning("over_budget", over))
     if problem.has_map and (count := int(crowded(problem, request, new).sum())):
-        spacing = f"{request.spacing:g} {length_unit(problem.scenario)}"
-        near = f"The spacing of {spacing} is not kept by {count} of the {len(new)} new facilities."
-        found.append(warning("spacing_broken", near))
+        spacing, unit = request.spacing or 0.0, length_unit(problem.scenario)
+        near = f"is not kept by {count} of the {len(new)} new facilities"
+        found.append(warning("spacing_broken", lambda units: f"The spacing of {units.typed(spacing, unit)} {near}."))
     return found

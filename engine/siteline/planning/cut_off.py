@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 
 from siteline.model.arrays import Mask
-from siteline.model.errors import amount
 from siteline.model.notices import note
 from siteline.model.plan import UNSERVED, Plan, Shares, Solution, capacities_of, request_of
 from siteline.model.request import Request
@@ -74,8 +73,10 @@ def with_true_trips(problem: Problem, request: Request, solution: Solution, long
         bound = None
     told = note(
         "unreached_as_longest",
-        f"In choosing the sites, and in any proof, a person who reaches none counted as a trip of {amount(longest)} "
-        f"{problem.unit}, the longest in the matrix.",
+        lambda units: (
+            "In choosing the sites, and in any proof, a person who reaches none counted as a trip of "
+            f"{units.text(longest, problem.unit)}, the longest in the matrix."
+        ),
     )
     return replace(
         solution, assignment=true.assignment, shares=true.shares, bound=bound, notes=(*solution.notes, told),

@@ -1,5 +1,7 @@
 """Refusing, by name, what cannot be done: no constraint is ever ignored."""
 
+from functools import partial
+
 import numpy as np
 
 from siteline.distances import distance_named
@@ -7,6 +9,7 @@ from siteline.model.errors import InputError, counted, in_a_row
 from siteline.model.modes.transit import TRANSIT
 from siteline.model.notices import Remedy
 from siteline.model.request import Request
+from siteline.model.shown_units import Units
 from siteline.model.travel import MATRIX
 from siteline.model.values import Measured
 from siteline.objectives import Share, objective_named, objective_of
@@ -74,15 +77,23 @@ def check_units(scenario: Scenario, request: Request) -> None:
     """A length is never taken for a time, nor the other way round, and planar data has a unit of its own."""
     trips, radius, spacing = unit_of(scenario, request.travel), request.radius, request.spacing
     if isinstance(radius, Measured) and radius.unit != trips:
-        mend = {
-            "min": "Give it in minutes, or measure trips in km (--distance).",
-            "km": "Give it as a length, or say how people travel (--mode).",
-        }.get(trips, "Give a plain number.")
-        measured = {"min": "minutes", "km": "km"}.get(trips, "the data's own unit")
-        raise InputError(f"The radius (--radius) is {radius:g} {radius.unit}, but trips are in {measured}. {mend}")
+        raise InputError(partial(_in_another_unit, radius, trips))
     if isinstance(spacing, Measured) and spacing.unit != length_unit(scenario):
-        mend = "a plain number, in the data's own unit" if scenario.planar else "a length, such as 800m"
-        raise InputError(f"The spacing (--spacing) cannot be in {spacing.unit}. It is a straight line: give {mend}.")
+        mend = "a plain number, in the data's own unit" if scenario.planar else "a length, such as 800m or 2mi"
+        raise InputError(
+            lambda units: (
+                f"The spacing (--spacing) cannot be in {units.label(spacing.unit)}. It is a straight line: give {mend}."
+            )
+        )
+
+
+def _in_another_unit(radius: Measured, trips: str, units: Units) -> str:
+    mend = {
+        "min": f"Give it in minutes, or measure trips in {units.value} (--distance).",
+        "km": "Give it as a length, or say how people travel (--mode).",
+    }.get(trips, "Give a plain number.")
+    measured = {"min": "minutes", "km": units.value}.get(trips, "the data's own unit")
+    return f"The radius (--radius) is {units.typed(radius, radius.unit)}, but trips are in {measured}. {mend}"
 
 
 def chooses_count(scenario: Scenario, request: Request) -> bool:

@@ -7,9 +7,10 @@ import numpy as np
 
 from siteline.model.arrays import Floats, Ints, Mask
 from siteline.model.errors import amount, listing
-from siteline.model.figures import people, trip
+from siteline.model.figures import people
 from siteline.model.notices import Notice, Remedy, warning
 from siteline.model.plan import Plan, Solution, capacities_of, request_of
+from siteline.model.rounding import about
 from siteline.objectives import objective_of
 from siteline.planning.constraints import constraints_of
 from siteline.scenarios.preparing import local_sites
@@ -119,8 +120,10 @@ def price_of_whole_points(problem: Problem, plan: Plan, solution: Solution) -> N
         return None
     return warning(
         "whole_points",
-        "Capacity is short, and whole points that fill a facility come from far away. If a point's people may be "
-        f"shared among facilities, these sites serve {amount(weights.sum())} with an average trip of "
-        f"{trip(mean, plan)}.",
+        lambda units: (
+            "Capacity is short, and whole points that fill a facility come from far away. If a point's "
+            f"people may be shared among facilities, these sites serve {about(weights.sum())} with an average trip of "
+            f"{units.text(mean, plan.unit)}."
+        ),
         Remedy("split", True, "Share points"),
     )

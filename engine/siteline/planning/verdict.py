@@ -68,7 +68,10 @@ def judge(
         notes.append(
             note(
                 "minutes_as_km",
-                f"To set travel against fixed costs, its minutes were turned into km at {request.travel.kmh:.3g} km/h.",
+                lambda units: (
+                    f"To set travel against fixed costs, its minutes were turned into {units.value} at "
+                    f"{units.typed(request.travel.kmh, 'km/h')}."
+                ),
             )
         )
     feasible = objective.allows(outcome, float(problem.weights[problem.left_out(request)].sum()) + rounding)

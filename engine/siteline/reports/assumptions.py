@@ -4,10 +4,11 @@ import numpy as np
 
 from siteline.distances import DISTANCES, travel_title
 from siteline.model.errors import amount, listing
-from siteline.model.figures import price_unit
+from siteline.model.figures import price_text, radius_text, spacing_text
 from siteline.model.modes.transit import TRANSIT
-from siteline.model.plan import Plan, request_of
+from siteline.model.plan import Plan, request_of, units_of
 from siteline.model.request import CUT_OFF
+from siteline.model.shown_units import KM, Units
 from siteline.model.travel import DIRECTIONS, MATRIX, MODES
 from siteline.networks.hills import STEP_M
 from siteline.objectives import OBJECTIVES, objective_of
@@ -22,35 +23,35 @@ from siteline.transit.calendar import departure_of
 
 def assumptions(problem: Problem, plan: Plan) -> list[tuple[str, str]]:
     request, scenario, objective = request_of(plan), problem.scenario, OBJECTIVES[plan.objective]
-    found = [("Goal", objective.title), ("Distance", _measured_by(problem))]
-    found.append(("True cost", f"Measured by: {travel_title(true_travel(scenario, problem.travel))}"))
+    units = units_of(plan)
+    found = [("Goal", objective.title), ("Distance", _measured_by(problem, units))]
+    found.append(("True cost", f"Measured by: {travel_title(true_travel(scenario, problem.travel), units)}"))
     if plan.stop_reason != "given":
         found.append(("Solver", f"{SOLVERS[plan.solver].title}, seed {request.seed}"))
     found.append(("How sure", f"{how_sure(plan)} {how_it_ended(plan)}".strip()))
     sizes = np.atleast_1d(request.capacity or [])
     optional = {
         "Timetable": _timetable(problem),
-        "Hills": _hills(problem),
-        "Price": f"{plan.price_per_km:g} per person and {price_unit(plan)}",
-        "Radius": plan.radius and f"{plan.radius:g} {plan.unit}",
+        "Hills": _hills(problem, units),
+        "Price": f"{price_text(plan)} for each person",
+        "Radius": plan.radius and radius_text(plan),
         "Target": request.target and f"{request.target:g}% of all the demand, with the fewest new facilities",
         "Budget": request.budget is not None and f"{amount(request.budget)} for the new facilities' fixed costs",
-        "Spacing": request.spacing
-        and f"{request.spacing:g} {plan.spacing_unit} in a straight line, from each new facility",
+        "Spacing": request.spacing and f"{spacing_text(plan)} in a straight line, from each new facility",
         "Capacity": listing(map(amount, sizes), 20),
         "Sharing": request.split and "A point's people may go to several facilities",
         "Cut-off demand": request.cut_off != "serve" and CUT_OFF[request.cut_off],
         **objective_of(request).assumptions(),
         "Locked": plan.closed and listing(layer_of(scenario, "existing").labels(np.flatnonzero(~problem.closable)), 20),
         "Fixed costs": plan.fixed_cost and f"{amount(plan.fixed_cost)} in all",
-        "Banks": plan.thinned_to_m and f"Thinned to {plan.thinned_to_m:g} m",
+        "Banks": plan.thinned_to_m and f"Thinned to {units.typed(plan.thinned_to_m, 'm')}",
     }
     optional["Example"] = next((one.about for one in bundled_examples().values() if one.title == scenario.name), "")
     return found + [(name, str(text)) for name, text in optional.items() if text]
 
 
-def files_read(scenario: Scenario) -> list[tuple[str, str]]:
-    return [(title_of(role), text) for role, text in how_read(scenario).items()]
+def files_read(scenario: Scenario, units: Units = KM) -> list[tuple[str, str]]:
+    return [(title_of(role), text) for role, text in how_read(scenario, units).items()]
 
 
 def _timetable(problem: Problem) -> str:
@@ -60,19 +61,21 @@ def _timetable(problem: Problem) -> str:
     return f"{feeds}, on {departure_of(timetable, problem.travel):%A %Y-%m-%d from %H:%M}."
 
 
-def _hills(problem: Problem) -> str:
+def _hills(problem: Problem, units: Units) -> str:
     elevation, travel = elevation_of(problem.scenario), problem.travel
     if elevation is None or not travel.mode or not travel.feels_hills:
         return ""
     return (
-        f"Heights are from {elevation.source}, taken at most {STEP_M:g} m apart along each street. "
+        f"Heights are from {elevation.source}, taken at most {units.text(STEP_M, 'm')} apart along each street. "
         f"{MODES[travel.mode].on_hills} Bridges, tunnels and ferries are flat."
     )
 
 
-def _measured_by(problem: Problem) -> str:
+def _measured_by(problem: Problem, units: Units) -> str:
     travel = problem.travel
     if not travel.mode or not travel.is_routed:
         way = f" {DIRECTIONS[travel.direction]}." if travel.distance == MATRIX else ""
-        return f"{travel_title(travel)}. {DISTANCES[travel.distance].explanation}{way}"
-    return f"{travel_title(travel)}, {MODES[travel.mode].in_words(travel)} {DIRECTIONS[travel.direction]}."
+        return f"{travel_title(travel, units)}. {DISTANCES[travel.distance].explanation}{way}"
+    return (
+        f"{travel_title(travel, units)}, {MODES[travel.mode].in_words(travel, units)} {DIRECTIONS[travel.direction]}."
+    )

@@ -1,5 +1,7 @@
 """What was read from each file and how, and every doubt about it. Nothing is solved."""
 
+from functools import partial
+
 import numpy as np
 
 from siteline.model.control import Control
@@ -9,6 +11,7 @@ from siteline.model.layer import Layer
 from siteline.model.modes.transit import GTFS, TRANSIT
 from siteline.model.notices import Notice, note
 from siteline.model.roles import ROLES
+from siteline.model.shown_units import KM, Units, Wording, worded
 from siteline.model.timetable import Feed
 from siteline.model.travel import DEFAULT_DISTANCE, Travel
 from siteline.model.trip_table import UNITS
@@ -25,7 +28,7 @@ READ = "read"  # the code of the note that sums up a file
 
 def input_notices(scenario: Scenario, travel: Travel, control: Control) -> list[Notice]:
     """What a plan would say of these inputs. Where they do not fit together, the refusal is among the notices."""
-    notices = [note(READ, text).for_role(role) for role, text in how_read(scenario).items()]
+    notices = [note(READ, said).for_role(role) for role, said in _readings(scenario).items()]
     try:
         notices += _as_prepared(scenario, travel, control) if len(layer_of(scenario, "demand")) else _as_read(scenario)
     except InputError as error:
@@ -66,19 +69,24 @@ def _as_read(scenario: Scenario) -> list[Notice]:
     return [notice for file in files if file is not None for notice in file.notes]
 
 
-def how_read(scenario: Scenario) -> dict[str, str]:
+def how_read(scenario: Scenario, units: Units = KM) -> dict[str, str]:
     """By role, each file's size and total, with the columns, the unit and the coordinate system that were taken."""
-    found = {role: _layer_read(layer) for role in ROLES if len(layer := layer_of(scenario, role))}
+    return {role: worded(said, units) for role, said in _readings(scenario).items()}
+
+
+def _readings(scenario: Scenario) -> dict[str, Wording]:
+    found: dict[str, Wording] = {role: _layer_read(layer) for role in ROLES if len(layer := layer_of(scenario, role))}
     if (matrix := matrix_of(scenario)) is not None:
         # Not demand and sites: which end is which is only known beside the layers, and has a note of its own.
-        found["matrix"] = (
+        found["matrix"] = lambda units: (
             f"{matrix.source}: {counted(len(matrix), 'trip')} from {counted(len(matrix.demand_names), 'origin')} to "
-            f"{counted(len(matrix.site_names), 'destination')}; reported in {UNITS[matrix.unit].title}."
+            f"{counted(len(matrix.site_names), 'destination')}; reported in "
+            f"{units.value if matrix.unit == 'km' else UNITS[matrix.unit].title}."
         )
     if timetable := timetable_of(scenario):
         found[GTFS] = " ".join(map(_feed_read, timetable))
     if elevation := elevation_of(scenario):
-        found[ELEVATION] = _elevation_read(elevation)
+        found[ELEVATION] = partial(_elevation_read, elevation)
     return found
 
 
@@ -96,12 +104,13 @@ def _feed_read(feed: Feed) -> str:
     return f"{feed.source}: {', '.join(sizes)}{by}; runs {days_in_words((feed,))}; time zone {feed.timezone}."
 
 
-def _elevation_read(elevation: Elevation) -> str:
+def _elevation_read(elevation: Elevation, units: Units) -> str:
     heights, gaps = elevation.heights, int(np.isnan(elevation.heights).sum())
     unit = HEIGHT_UNITS[elevation.unit].title
+    low, high = (units.number(end(heights), "m") for end in (np.nanmin, np.nanmax))
     parts = [
-        f"{heights.shape[1]:,} x {heights.shape[0]:,} cells of {amount(round(elevation.cell_metres, 1))} m",
-        f"heights from {np.nanmin(heights):,.0f} to {np.nanmax(heights):,.0f} m, read in {unit}",
+        f"{heights.shape[1]:,} x {heights.shape[0]:,} cells of {units.text(elevation.cell_metres, 'm')}",
+        f"heights from {low:,.0f} to {high:,.0f} {units.label('m')}, read in {unit}",
         f"{counted(gaps, 'cell')} with none" if gaps else "",
         "cut to the study area" if elevation.was_cut else "",
     ]

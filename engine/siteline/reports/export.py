@@ -14,7 +14,7 @@ from siteline.files.writing.spreadsheets import csv_bytes, excel_bytes
 from siteline.geometry.validity import valid_shapes
 from siteline.model.arrays import Shapes
 from siteline.model.notices import warnings_first
-from siteline.model.plan import Plan, request_of, shares_of
+from siteline.model.plan import Plan, request_of, shares_of, units_of
 from siteline.model.request import DEFAULT_SOLVER
 from siteline.planning.file_rows import by_file_rows
 from siteline.reports.assumptions import assumptions, files_read
@@ -96,7 +96,7 @@ def _geojson(problem: Problem, plan: Plan) -> bytes:
 
 
 def _workbook(problem: Problem, plan: Plan) -> bytes:
-    about = [("Result", headline(plan)), *assumptions(problem, plan), *files_read(problem.scenario)]
+    about = [("Result", headline(plan)), *assumptions(problem, plan), *files_read(problem.scenario, units_of(plan))]
     about += [("Credit", plan.credit)] if plan.credit else []
     about += [(one.level.title(), one.text) for one in warnings_first(plan.notices)]
     sheets = {

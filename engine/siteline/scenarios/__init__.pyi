@@ -11,7 +11,9 @@ from .saved_file import ENDING as ENDING
 from .saved_file import Case as Case
 from .saved_file import Project as Project
 from .saved_file import Study as Study
+from .saved_file import all_shown_in as all_shown_in
 from .saved_file import project_document as project_document
+from .saved_file import with_plans as with_plans
 from .saved_file import write_project as write_project
 from .scenario import OSM_CREDIT as OSM_CREDIT
 from .scenario import Scenario as Scenario

@@ -28,9 +28,7 @@ def is_answered(scenario: Scenario, notice: Notice) -> bool:
 def as_answered(scenario: Scenario, notices: Iterable[Notice]) -> tuple[Notice, ...]:
     """An answered warning becomes a note, so that whoever reads a report still learns of it."""
     return tuple(
-        replace(notice, level="note", message=f"Kept as it is, by choice: {notice.message}")
-        if is_answered(scenario, notice)
-        else notice
+        replace(notice.after("Kept as it is, by choice: "), level="note") if is_answered(scenario, notice) else notice
         for notice in notices
     )
 

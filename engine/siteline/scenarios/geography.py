@@ -6,6 +6,7 @@ import copy
 import threading
 import time
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import shapely
@@ -13,7 +14,7 @@ from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
 from siteline.distances import Distance, bind_distance
-from siteline.distances.base import Extras
+from siteline.distances.base import Extras, PoorAccess
 from siteline.geometry.projection import Projection
 from siteline.geometry.regions import brought_ashore, centroids_outside, main_pieces, region_points, scattered
 from siteline.geometry.terrain import local_shapes, prepare_terrain
@@ -106,13 +107,16 @@ class Geography:
         return np.array([cdist(place[None], self.points, "sqeuclidean").argmin() for place in xy], dtype=np.int64)
 
     def distance_notes(self, travel: Travel) -> list[Notice]:
-        distance, notes = self.distance(travel)[0], []
-        for poor in distance.poor_access:
-            said = poor.words("Demand", "needs a facility of its own")
-            said += f" ({counted(len(poor.rows), 'point')}): {listing(self.demand.labels(poor.rows))}."
-            is_minor = not poor.cut_off and self.weights[poor.rows].sum() <= _MINOR_SHARE * self.weights.sum()
-            notes.append(self.demand.concerning(poor.rows, (note if is_minor else warning)(poor.code, said)))
-        return [*notes, *distance.notes]
+        distance = self.distance(travel)[0]
+        return [*map(self._access_note, distance.poor_access), *distance.notes]
+
+    def _access_note(self, poor: PoorAccess) -> Notice:
+        who = f"({counted(len(poor.rows), 'point')}): {listing(self.demand.labels(poor.rows))}"
+        is_minor = not poor.cut_off and self.weights[poor.rows].sum() <= _MINOR_SHARE * self.weights.sum()
+        told = (note if is_minor else warning)(
+            poor.code, lambda units: f"{poor.words('Demand', 'needs a facility of its own', units)} {who}."
+        )
+        return self.demand.concerning(poor.rows, told)
 
     def _outside_note(self, shapes: Shapes, settings: Settings) -> list[Notice]:
         outside = np.flatnonzero(centroids_outside(shapes))
@@ -141,13 +145,16 @@ class Geography:
         return [self.demand.concerning(rows, told)]
 
     def moved_note(self, layer: Layer, noun: str, given: Floats, placed: Floats, moved: Mask) -> Notice:
-        farthest = amount(np.hypot(*(placed - given)[moved].T).max()) + ("" if self.projection.planar else " m")
+        farthest = partial(self.projection.length_in_words, np.hypot(*(placed - given)[moved].T).max())
         return layer.concerning(
             np.flatnonzero(moved),
             warning(
                 "moved_ashore",
-                f"Moved {counted(int(moved.sum()), noun)} out of an obstacle to the nearest land that can be reached, "
-                f"by at most {farthest}: {listing(layer.labels(np.flatnonzero(moved)))}.",
+                lambda units: (
+                    f"Moved {counted(int(moved.sum()), noun)} out of an obstacle to the nearest land that "
+                    f"can be reached, by at most {farthest(units)}: "
+                    f"{listing(layer.labels(np.flatnonzero(moved)))}."
+                ),
             ),
         )
 

@@ -10,6 +10,7 @@ import shapely
 from siteline.model.arrays import Floats, Shapes
 from siteline.model.errors import amount, counted, listing
 from siteline.model.notices import Notice, Remedy, note, reading, warning
+from siteline.model.shown_units import Units
 from siteline.model.trip_table import UNITS, TripTable
 
 _SAMPLE = 20_000
@@ -80,14 +81,18 @@ def _rank_correlation(first: Floats, second: Floats) -> float:
 
 def _wrong_unit(matrix: TripTable, per_km: float) -> Notice | None:
     if matrix.unit == "min" and not _SLOWEST_KMH <= 60 / per_km <= _FASTEST_KMH:
-        finding, likely = f"a speed of {amount(60 / per_km)} km/h", "s" if per_km > 1 else "h"
+        likely = "s" if per_km > 1 else "h"
     elif matrix.unit == "km" and not _LEAST_DETOUR <= per_km <= _MOST_DETOUR:
-        finding = f"trips {amount(per_km)} times as long as the straight line"
         likely = "m" if per_km > 1 else "mi" if per_km > 0.1 else "km"
     else:
         return None
     title = UNITS[likely].title
-    told = f"The costs in {matrix.source} imply {finding}. They may be in {title}: give their unit."
+
+    def told(units: Units) -> str:
+        speed = f"a speed of {units.text(60 / per_km, 'km/h')}" if matrix.unit == "min" else ""
+        finding = speed or f"trips {amount(per_km)} times as long as the straight line"
+        return f"The costs in {matrix.source} imply {finding}. They may be in {title}: give their unit."
+
     return warning("absurd_speed", told, reading("unit", likely, f"They are in {title}"))
 
 
@@ -123,5 +128,8 @@ def _gaps(matrix: TripTable, trips: Floats, sample: Sample) -> Notice | None:
     if made.any() and not made.all():
         is_cut |= bool(np.median(sample.straight[~made]) > np.quantile(sample.straight[made], _FARTHER_THAN))
     if is_cut:
-        return note("missing_pairs", f"{told} It seems to leave out trips over {amount(longest)} {matrix.unit}.")
+        return note(
+            "missing_pairs",
+            lambda units: f"{told} It seems to leave out trips over {units.text(longest, matrix.unit)}.",
+        )
     return warning("missing_pairs", told)

@@ -7,9 +7,10 @@ a default, or raise `VERSION` and migrate in `read_project`.
 from __future__ import annotations
 
 import io
+import operator
 import zipfile
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import asdict, dataclass, fields, is_dataclass
+from dataclasses import asdict, dataclass, fields, is_dataclass, replace
 from typing import Any
 
 import msgspec
@@ -26,10 +27,11 @@ from siteline.model.elevation import HEIGHT_UNITS, Elevation
 from siteline.model.errors import InputError
 from siteline.model.layer import Layer
 from siteline.model.limits import check_limit
-from siteline.model.plan import STOP_REASONS, UNSERVED, Plan, request_of
+from siteline.model.plan import STOP_REASONS, UNSERVED, Plan, request_of, shown_in
 from siteline.model.request import Request
 from siteline.model.roles import ROLES
 from siteline.model.settings import Settings
+from siteline.model.shown_units import KM, Units
 from siteline.model.timetable import Feed
 from siteline.model.trip_table import TripTable
 from siteline.objectives import objective_named, objective_of
@@ -163,11 +165,14 @@ def project_document(project: Project, part: Part) -> bytes:
     def bulky(value: Any, stored: Callable[[Any], Any] = lambda value: value) -> Any:
         return msgspec.Raw(part(value, lambda: msgspec.json.encode(stored(value), enc_hook=_encoded)))
 
+    def in_km(value: Any) -> Any:
+        return all_shown_in(value, KM)  # whoever opens the file has units of their own
+
     def number(scenario: Scenario) -> int:
         return scenarios.setdefault(scenario, len(scenarios))
 
     def case(one: Case) -> _Case:
-        return _Case(one.name, number(one.scenario), one.request, one.plan and bulky(one.plan))
+        return _Case(one.name, number(one.scenario), one.request, one.plan and bulky(one.plan, in_km))
 
     def record(scenario: Scenario) -> _Scenario:
         own = [layer for role in ROLES if len(layer := layer_of(scenario, role)) or layer.notes]
@@ -181,7 +186,7 @@ def project_document(project: Project, part: Part) -> bytes:
         )
 
     cases = case(project.current), case(project.solved) if project.solved else None, list(map(case, project.kept))
-    studies = [_Study(one.kind, number(one.scenario), one.request, bulky(one.value)) for one in project.studies]
+    studies = [_Study(one.kind, number(one.scenario), one.request, bulky(one.value, in_km)) for one in project.studies]
     records = list(map(record, scenarios))
     risk = None
     if mesh := project.risk:
@@ -287,6 +292,27 @@ def plans_in(value: Any) -> Iterator[Plan]:
             yield from plans_in(item)
     elif is_dataclass(value) and not isinstance(value, Scenario):
         yield from plans_in([getattr(value, own.name) for own in fields(value)])
+
+
+def with_plans(value: Any, change: Callable[[Plan], Plan]) -> Any:
+    """`value` with each of `plans_in` changed. A part in which nothing changes stays the same object."""
+    if isinstance(value, Plan):
+        return change(value)
+    if isinstance(value, dict):
+        items = {key: with_plans(item, change) for key, item in value.items()}
+        return value if all(items[key] is item for key, item in value.items()) else items
+    if isinstance(value, list):
+        listed = [with_plans(item, change) for item in value]
+        return value if all(map(operator.is_, listed, value)) else listed
+    if is_dataclass(value) and not isinstance(value, type | Scenario):
+        own = {one.name: getattr(value, one.name) for one in fields(value) if one.init}
+        return value if (changed := with_plans(own, change)) is own else replace(value, **changed)
+    return value
+
+
+def all_shown_in(value: Any, units: Units) -> Any:
+    """A plan, or all those of a study or a case, for a reader of these units."""
+    return with_plans(value, lambda plan: shown_in(plan, units))
 
 
 def _in_degrees(layer: Layer) -> bool:

@@ -13,6 +13,7 @@ from siteline.model.layer import Layer
 from siteline.model.notices import Notice, Remedy, note, warning
 from siteline.model.plan import Shares
 from siteline.model.roles import ROLES
+from siteline.model.shown_units import Units
 
 _DETOUR = 3.0  # times the straight line; trips in a town are typically 1.2 to 1.5 times it
 _MANY = 0.2  # of the people who are served
@@ -28,14 +29,19 @@ def sites_off_the_streets(distance: Distance, layer: Layer, xy: Floats, rows: In
     if not len(far):
         return []
     far = far[np.argsort(-walks[far], kind="stable")]
-    named = (
-        f"{name} ({distance.length_in_words(walk) if np.isfinite(walk) else 'no way to one'})"
-        for name, walk in zip(layer.labels(rows[far]), walks[far], strict=True)
-    )
-    said = (
-        f"{ROLES[layer.role].title} far from any street{distance.usable_in_words}: {listing(named)}. Every trip walks "
-        "that stretch in a straight line. Give streets that reach there, or check the place."
-    )
+    names, length = layer.labels(rows[far]), distance.extras.projection.length_in_words
+    opening = f"{ROLES[layer.role].title} far from any street{distance.usable_in_words}"
+
+    def said(units: Units) -> str:
+        named = (
+            f"{name} ({length(walk, units) if np.isfinite(walk) else 'no way to one'})"
+            for name, walk in zip(names, walks[far], strict=True)
+        )
+        return (
+            f"{opening}: {listing(named)}. Every trip walks that stretch in a straight line. Give streets that reach "
+            "there, or check the place."
+        )
+
     return [layer.concerning(np.sort(rows[far]), warning("site_far_from_streets", said))]
 
 

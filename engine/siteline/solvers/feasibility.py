@@ -27,11 +27,13 @@ def check_radius(problem: Problem, objective: Objective) -> None:
             f"No radius can work: no allowed site can be reached from {listing(labels(rows[np.isinf(least)]))}. "
             "Add a candidate site there, leave them unserved (--cut-off leave), or choose another objective."
         )
-    unit = problem.unit
+    unit, who = problem.unit, counted(len(order), "demand point has", "demand points have")
     raise InputError(
-        f"{counted(len(order), 'demand point has', 'demand points have')} no allowed site within {objective.radius:g} "
-        f"{unit}: {listing(labels(rows[order]))}. "
-        f"A radius of {rounded_up(least.max()):g} {unit} would work (--radius)."
+        lambda units: (
+            f"{who} no allowed site within {units.typed(objective.radius, unit)}: "
+            f"{listing(labels(rows[order]))}. "
+            f"A radius of {rounded_up(units.number(least.max(), unit)):g} {units.label(unit)} would work (--radius)."
+        )
     )
 
 

@@ -10,7 +10,6 @@ import numpy as np
 
 from siteline.model.arrays import Floats, Ints
 from siteline.model.control import Control
-from siteline.model.errors import amount
 from siteline.model.frame import Frame, order_like, renumbered
 from siteline.model.plan import Solution
 from siteline.model.request import Request
@@ -54,7 +53,7 @@ class FrameRecorder:
         control = self._control
         if control.on_frame and (is_last or self._thinning.takes_next()):
             control.on_frame(Frame(sites.copy(), assignment.astype(np.int16), cost, control.seconds, note))
-        control.report(f"{note} Cost {amount(cost)}.")
+        control.report(note)
 
 
 class SearchRecorder:

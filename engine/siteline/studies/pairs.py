@@ -6,12 +6,13 @@ import numpy as np
 import pandas as pd
 
 from siteline.distances import AlongStreets, ByTransit, bind_distance, distance_named
-from siteline.distances.base import Extras
+from siteline.distances.base import Extras, PoorAccess
 from siteline.geometry.projection import Projection
 from siteline.geometry.terrain import local_shapes, prepare_terrain
 from siteline.model.arrays import Floats, Ints
 from siteline.model.errors import counted, listing
 from siteline.model.notices import Notice, Remedy, note, texts, warning
+from siteline.model.shown_units import Units
 from siteline.model.travel import Travel
 from siteline.scenarios.heights import elevation_notes
 from siteline.scenarios.preparing import closure_notes
@@ -62,14 +63,13 @@ def pair_distances(scenario: Scenario, starts: Floats, ends: Floats, travel: Tra
 
     for poor in bound.poor_access:
         pairs = np.flatnonzero(np.isin(origin_of, poor.rows) | np.isin(site_of + len(origins), poor.rows))
-        said = f"{poor.words('A place', 'has no way to the rest')}: pair {listing(pairs + 1)}."
-        notices.append(warning(poor.code, said).about(pairs, "pairs"))
+        notices.append(_access_warning(poor, pairs))
     notices += bound.notes
     if terrain.thinned_to:
         notices.append(
             note(
                 "banks_thinned",
-                f"Banks were thinned to {terrain.thinned_to:g} m. That can be turned off.",
+                lambda units: f"Banks were thinned to {units.typed(terrain.thinned_to, 'm')}. That can be turned off.",
                 Remedy("simplify", 0),
             )
         )
@@ -99,3 +99,10 @@ def pair_distances(scenario: Scenario, starts: Floats, ends: Floats, travel: Tra
 def _distinct(xy: Floats) -> tuple[Floats, Ints]:
     number, places = pd.factorize(xy[:, 0] + 1j * xy[:, 1])
     return np.column_stack([places.real, places.imag]), number
+
+
+def _access_warning(poor: PoorAccess, pairs: Ints) -> Notice:
+    def said(units: Units) -> str:
+        return f"{poor.words('A place', 'has no way to the rest', units)}: pair {listing(pairs + 1)}."
+
+    return warning(poor.code, said).about(pairs, "pairs")

@@ -10,8 +10,10 @@ from siteline.model.arrays import Floats, sums
 from siteline.model.control import Control
 from siteline.model.errors import CancelledError, InputError
 from siteline.model.frame import OnPartFrame
+from siteline.model.notices import Notice
 from siteline.model.plan import UNSERVED, Plan, capacities_of, request_of
 from siteline.model.request import Request
+from siteline.model.rounding import percent
 from siteline.planning.cut_off import rank_as_asked
 from siteline.planning.running import run_solver
 from siteline.scenarios.preparing import prepare
@@ -66,7 +68,7 @@ def race(
     """The runs follow each other, so their frames are all of one part."""
     show = partial(on_frame, "") if on_frame else None
     plans: dict[str, list[Plan]] = {}
-    refusals = []
+    refusals: list[Notice] = []
     for name in solvers:
         title, options = solver_named(name).title, request.options if name == request.solver else {}
         try:
@@ -75,13 +77,13 @@ def race(
                 plan = run_solver(scenario, asked, control.titled(f"{title}, seed {seed}").showing(show))
                 plans.setdefault(name, []).append(plan)
         except InputError as error:
-            refusals.append(str(error))
+            refusals += error.notices
         except CancelledError:
             if not plans:
                 raise
             break
     if not plans:
-        raise InputError("\n".join(dict.fromkeys(refusals)) or "Choose at least one solver to race.")
+        raise InputError.of(dict.fromkeys(refusals)) if refusals else InputError("Choose at least one solver to race.")
     rank = partial(_rank, prepare(scenario, request.travel))
     for own in plans.values():
         own.sort(key=rank)
@@ -120,4 +122,4 @@ def who_won(result: Race) -> str:
     behind = worst.objective_value / best.objective_value - 1 if best.objective_value else 0.0
     if behind < 5e-5:
         return "Every solver finds an equally good plan here."
-    return f"{title} wins; the last, {SOLVERS[last].title}, is {behind:.2%} behind."
+    return f"{title} wins; the last, {SOLVERS[last].title}, is {percent(behind)} behind."

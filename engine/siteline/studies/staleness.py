@@ -1,6 +1,7 @@
 """Plans on streets that an earlier release saved. They keep their figures, and are marked if today's would differ."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -8,10 +9,11 @@ import numpy as np
 from siteline.model.errors import InputError, counted
 from siteline.model.figures import trip
 from siteline.model.notices import Notice, warning
-from siteline.model.plan import UNSERVED, Plan, travel_of
+from siteline.model.plan import UNSERVED, Plan, shown_in, travel_of
+from siteline.model.shown_units import Units
 from siteline.model.travel import STREETS
 from siteline.scenarios.preparing import local_sites, problem_of
-from siteline.scenarios.saved_file import Case, Project, plans_in
+from siteline.scenarios.saved_file import Case, Project, plans_in, with_plans
 from siteline.scenarios.scenario import Scenario
 
 _STALE = "stale"
@@ -25,10 +27,13 @@ def stale_notices(value: Any) -> list[Notice]:
 
 def measured_again(saved: Plan) -> list[Notice]:
     """What to say beside today's figures for a saved plan's sites, if that plan is stale."""
-    said = (
-        f"The saved plan is stale: its average trip was {trip(saved.mean_distance, saved)}, by an earlier Siteline's "
-        "rules for streets. These figures are for the same sites by today's rules."
-    )
+
+    def said(units: Units) -> str:
+        return (
+            f"The saved plan is stale: its average trip was {trip(saved.mean_distance, shown_in(saved, units))}, by an "
+            "earlier Siteline's rules for streets. These figures are for the same sites by today's rules."
+        )
+
     return [warning("was_stale", said)] if stale_notices(saved) else []
 
 
@@ -36,20 +41,11 @@ def with_stale_marked(project: Project) -> Project:
     def case(one: Case) -> Case:
         return replace(one, plan=one.plan and _marked(one.scenario, one.plan))
 
-    studies = tuple(replace(own, value=_all_marked(own.scenario, own.value)) for own in project.studies)
+    studies = tuple(
+        replace(own, value=with_plans(own.value, partial(_marked, own.scenario))) for own in project.studies
+    )
     solved, kept = project.solved and case(project.solved), tuple(map(case, project.kept))
     return replace(project, current=case(project.current), solved=solved, kept=kept, studies=studies)
-
-
-def _all_marked(scenario: Scenario, value: Any) -> Any:
-    if isinstance(value, Plan):
-        return _marked(scenario, value)
-    if isinstance(value, dict):
-        return {key: _all_marked(scenario, item) for key, item in value.items()}
-    if isinstance(value, list):
-        return [_all_marked(scenario, item) for item in value]
-    holding = {name: item for name, item in getattr(value, "__dict__", {}).items() if any(plans_in(item))}
-    return replace(value, **_all_marked(scenario, holding)) if holding else value
 
 
 def _marked(scenario: Scenario, plan: Plan) -> Plan:

@@ -9,10 +9,11 @@ import shapely
 from siteline.files.tables.groups import group_counts
 from siteline.model.arrays import Floats, Shape
 from siteline.model.control import Control
-from siteline.model.errors import InputError, amount
-from siteline.model.figures import people, trip
+from siteline.model.errors import InputError
+from siteline.model.figures import people, trips_apart
 from siteline.model.modes.transit import TRANSIT
 from siteline.model.plan import Plan, changes_between, request_of, travel_of
+from siteline.model.rounding import about
 from siteline.model.travel import Travel
 from siteline.networks.ferries import Ferry, ferries_of
 from siteline.planning.changes import mean_trips
@@ -94,7 +95,7 @@ def measure_cases(cases: Sequence[Case], travel: Travel, control: Control) -> li
             if travel_of(plan) != ruler:
                 plan = evaluate_plan(case.scenario, case.request.travelling(ruler), own, plan)
         except InputError as error:
-            raise InputError(f"{case.name}: {error}") from None
+            raise InputError.of(fault.after(f"{case.name}: ") for fault in error.notices) from None
         measured.append(Measured(case.name, case.scenario, plan))
     return measured
 
@@ -131,7 +132,9 @@ def what_changed(first: Measured, second: Measured, changes: Floats) -> str:
     gain, lose = weights[changes < 0].sum(), weights[changes > 0].sum()
     if not gain and not lose:
         return f"Nobody's trip differs between {first.name} and {second.name}."
+    old, new = trips_apart(before.mean_distance, after.mean_distance, after)
+    change = f"stays at {new}" if old == new else f"goes from {old} to {new}"
     return (
-        f"From {first.name} to {second.name}, the average trip goes from {trip(before.mean_distance, before)} to "
-        f"{trip(after.mean_distance, after)}: {amount(gain)} {people(after)} gain and {amount(lose)} lose."
+        f"From {first.name} to {second.name}, the average trip {change}: "
+        f"{about(gain)} {people(after)} gain and {about(lose)} lose."
     )

@@ -81,11 +81,14 @@ def _feed(files: FeedFiles, around: list[Layer], *, strict: bool) -> Feed:
     calls = calls.only(~(calls.is_first & calls.is_last))
     was_cut = not inside[~np.isnan(places[:, 0])].all()
     if not len(calls.rows):
-        where = f" within {margin:.0f} km of the study area. Check that it is this area's feed" if was_cut else ""
-        raise InputError(f"{files.name} has no trip between two stops{where}.", code="no_trips")
+        none, mend = f"{files.name} has no trip between two stops", "Check that it is this area's feed"
+        raise InputError(
+            lambda units: f"{none} within {units.text(margin)} of the study area. {mend}." if was_cut else f"{none}.",
+            code="no_trips",
+        )
     if was_cut:
-        said = f"{files.name} was cut to the study area, with a margin of {margin:.0f} km."
-        files.notes.append(note("timetable_cut", said))
+        said = f"{files.name} was cut to the study area, with a margin of"
+        files.notes.append(note("timetable_cut", lambda units: f"{said} {units.text(margin)}."))
 
     used_stops, call_stops = np.unique(calls.stops, return_inverse=True)
     pattern_of, patterns = _patterns(replace(calls, stops=call_stops), first_departures)

@@ -10,8 +10,9 @@ import pyproj
 
 from siteline.files.source import Sheet
 from siteline.model.arrays import Floats
-from siteline.model.errors import InputError, amount, counted, listing
+from siteline.model.errors import InputError, counted, listing
 from siteline.model.notices import note, reading, warning
+from siteline.model.shown_units import Units
 
 # CRS3035RES100mN2987000E4177000, perhaps after a country's code; or 100mN29870E41770, with either axis first.
 _INSPIRE = re.compile(
@@ -99,12 +100,15 @@ def cell_centres(sheet: Sheet, name: str) -> Floats:
         sheet.crs = pyproj.CRS.from_epsg(systems.pop()) if systems else sheet.crs
     except pyproj.exceptions.CRSError:
         raise InputError(f"{sheet.source}: the cells in '{name}' name an unknown coordinate system.") from None
-    low, high = (amount(round(float(width))) for width in (known[:, 2].min(), known[:, 2].max()))
-    size = f"{low} m" if low == high else f"{low} to {high} m"
-    kind = f"H3 hexagons, about {size} wide" if known[0, 3] == _DEGREES else f"INSPIRE grid cells of {size}"
-    told = f"{sheet.source}: '{name}' holds the ids of {kind}. Each row stands at the centre of its cell."
-    if is_assumed:
-        told += f" Short ids name no system, and were read in EPSG:{_EUROPEAN}. If that is wrong, name it."
+
+    def told(units: Units) -> str:
+        low, high = (units.text(width, "m") for width in (known[:, 2].min(), known[:, 2].max()))
+        size = low if low == high else f"{low.partition(' ')[0]} to {high}"
+        kind = f"H3 hexagons, about {size} wide" if known[0, 3] == _DEGREES else f"INSPIRE grid cells of {size}"
+        said = f"{sheet.source}: '{name}' holds the ids of {kind}. Each row stands at the centre of its cell."
+        assumed = f" Short ids name no system, and were read in EPSG:{_EUROPEAN}. If that is wrong, name it."
+        return said + assumed if is_assumed else said
+
     sheet.notes.append(note("grid_cells", told, *([reading("crs")] if is_assumed else [])))
     # Cells on a border have a row for each country, so a few repeats are usual.
     if len(known) > 1.5 * (distinct := len(pd.unique(known[:, 0] + 1j * known[:, 1]))):

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, ClassVar
 
 if TYPE_CHECKING:
+    from siteline.model.shown_units import Units
     from siteline.model.travel import Travel
 
 WALKING_KMH = 5.0
@@ -28,6 +29,6 @@ class Mode:
         """`kmh`, as the user's options change it."""
         return travel.speed or self.kmh / (travel.traffic or 1.0)
 
-    def in_words(self, travel: Travel) -> str:
+    def in_words(self, travel: Travel, units: Units) -> str:
         """How its trips were measured, for a report. It follows the title and a comma."""
-        return f"at {travel.kmh:g} km/h. {self.explanation}"
+        return f"at {units.typed(travel.kmh, 'km/h')}. {self.explanation}"

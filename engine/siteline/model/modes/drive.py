@@ -10,6 +10,7 @@ from siteline.model.modes.on_streets import ASSUMED_CLASS, PATHS, ROADS, UNPAVED
 from siteline.model.modes.speed_limits import limit_kmh
 
 if TYPE_CHECKING:
+    from siteline.model.shown_units import Units
     from siteline.model.travel import Travel
 
 # By `highway`, where no limit is given. docs/travel.md shows this table, and a test keeps the two alike.
@@ -38,9 +39,11 @@ class Drive(StreetMode):
     classes = frozenset(CAR_KMH)
     reads = ("class", "oneway", "limit")
     junction_seconds, signal_seconds = 1.0, 2.0
-    assumed_pace = f", at {CAR_KMH[ASSUMED_CLASS]:g} km/h where no limit is given"
 
-    def pace_in_words(self, travel: Travel) -> str:
+    def assumed_pace(self, units: Units) -> str:
+        return f", at {units.text(CAR_KMH[ASSUMED_CLASS], 'km/h')} where no limit is given"
+
+    def pace_in_words(self, travel: Travel, units: Units) -> str:
         traffic = f"with times {travel.traffic:g} times as long" if travel.traffic else "in free traffic"
         return f"below the speed limits, {traffic}"
 

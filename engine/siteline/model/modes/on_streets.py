@@ -10,6 +10,7 @@ from siteline.model.modes.base import WALKING_KMH, Mode
 
 if TYPE_CHECKING:
     from siteline.model.arrays import Floats
+    from siteline.model.shown_units import Units
     from siteline.model.travel import Travel
 
 Tags = Mapping[str, str]
@@ -78,13 +79,16 @@ class StreetMode(Mode):
     plausible_kmh: ClassVar[tuple[float, float]] = (0, math.inf)  # a column of speeds with its median here is for it
     junction_seconds: ClassVar[float] = 0.0  # but not on a motorway
     signal_seconds: ClassVar[float] = 0.0
-    assumed_pace: ClassVar[str] = ""  # what to tell the user of its speed on streets of no known class
 
-    def in_words(self, travel: Travel) -> str:
-        return f"{self.pace_in_words(travel)}: the quickest route, plus the walk to the street at each end."
+    def in_words(self, travel: Travel, units: Units) -> str:
+        return f"{self.pace_in_words(travel, units)}: the quickest route, plus the walk to the street at each end."
 
-    def pace_in_words(self, travel: Travel) -> str:
-        return f"at {travel.kmh:g} km/h"
+    def pace_in_words(self, travel: Travel, units: Units) -> str:
+        return f"at {units.typed(travel.kmh, 'km/h')}"
+
+    def assumed_pace(self, units: Units) -> str:
+        """What to tell the user of its speed on streets of no known class."""
+        return ""
 
     def walking_kmh(self, travel: Travel) -> float:
         """On the way to the street."""

@@ -9,6 +9,7 @@ from siteline.model.modes.base import WALKING_KMH, Mode
 from siteline.model.modes.walk import Walk
 
 if TYPE_CHECKING:
+    from siteline.model.shown_units import Units
     from siteline.model.travel import Travel
 
 TRANSIT = "transit"  # the mode, and its distance
@@ -28,10 +29,10 @@ class Transit(Mode):
     def even_kmh(self, travel: Travel) -> float:
         return self.kmh  # the user's speed is that of the walks alone
 
-    def in_words(self, travel: Travel) -> str:
+    def in_words(self, travel: Travel, units: Units) -> str:
         return (
             f"leaving at each of the {counted(travel.window, 'minute')} from "
             f"{travel.depart or '08:00 on an ordinary weekday'}: the median trip, with all waiting. It has up to "
             f"{counted(travel.max_rides, 'ride')}, and up to {travel.max_walk:g} minutes' walk at each end at "
-            f"{travel.speed or WALKING_KMH:g} km/h; or is on foot where that is quicker."
+            f"{units.typed(travel.speed or WALKING_KMH, 'km/h')}; or is on foot where that is quicker."
         )

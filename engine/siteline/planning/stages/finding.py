@@ -7,7 +7,7 @@ import numpy as np
 
 from siteline.model.arrays import Ints
 from siteline.model.control import Control
-from siteline.model.errors import InputError, amount
+from siteline.model.errors import InputError
 from siteline.model.notices import Notice, note
 from siteline.model.plan import Plan, Stage, request_of
 from siteline.model.request import Request
@@ -73,8 +73,10 @@ def _notes(problem: Problem, request: Request, openings: Openings) -> Iterator[N
     if (longest := problem.missing_trip(request)) is not None:
         yield note(
             _METHOD,
-            f"In choosing the order of opening, a person who reaches no open facility counted as a trip of "
-            f"{amount(longest)} {problem.unit}, the longest in the matrix.",
+            lambda units: (
+                f"In choosing the order of opening, a person who reaches no open facility counted as a trip of "
+                f"{units.text(longest, problem.unit)}, the longest in the matrix."
+            ),
         )
 
 

@@ -16,6 +16,7 @@ from siteline.model.limits import check_limit
 from siteline.model.notices import Notice, Remedy, warning
 from siteline.model.plan import UNSERVED, Bound, Shares, Solution
 from siteline.model.request import Request
+from siteline.model.shown_units import Units
 from siteline.objectives import Kind, objective_of
 from siteline.scenarios.problem import Problem
 from siteline.scenarios.scenario import length_unit
@@ -202,14 +203,13 @@ class _Siting:
             "There is room for only" if is_sure and self.problem.candidates is not None else "Room was found for only"
         )
         raise InputError(
-            f"{room} {counted(len(sites), 'new facility', 'new facilities')} at least {self._spacing} from any other. "
-            f"Lower the spacing{', or ask for fewer' * bool(len(sites))}.",
+            lambda units: f"{room} {counted(len(sites), 'new facility', 'new facilities')} at least "
+            f"{self._spacing(units)} from any other. Lower the spacing{', or ask for fewer' * bool(len(sites))}.",
             Remedy("spacing"), *[Remedy("k")] * bool(len(sites)), code="no_room",
         )  # fmt: skip
 
-    @property
-    def _spacing(self) -> str:
-        return f"{self.request.spacing:g} {length_unit(self.problem.scenario)}"
+    def _spacing(self, units: Units) -> str:
+        return units.typed(self.request.spacing or 0.0, length_unit(self.problem.scenario))
 
     def _moved(self, choice: Choice) -> Choice:
         """A pattern search: each round offers places about every site, ever nearer, and chooses again."""
@@ -276,7 +276,7 @@ class _Siting:
                 else "No plan was found that has"
             )
             raise InputError(
-                f"{none} everyone within {self.objective.radius:g} {problem.unit} and the facilities {self._spacing} "
-                "apart. Lower the spacing, or raise the radius.",
+                lambda units: f"{none} everyone within {units.typed(self.objective.radius, problem.unit)} and the "
+                f"facilities {self._spacing(units)} apart. Lower the spacing, or raise the radius.",
                 Remedy("spacing"), Remedy("radius"), code="no_room",
             )  # fmt: skip

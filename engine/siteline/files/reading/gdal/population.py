@@ -20,6 +20,8 @@ from siteline.model.arrays import Floats, Shape
 from siteline.model.errors import InputError, amount, counted, listing
 from siteline.model.notices import Notice, Remedy, note, reading, warning
 from siteline.model.roles import ROLES
+from siteline.model.rounding import about
+from siteline.model.shown_units import MILES, Wording, worded
 
 _MOST_PER_KM2 = 150_000  # on average over all inhabited cells: about three times the most crowded cities
 _FEWEST_IN_THE_FULLEST = 0.2  # people; with fewer even in its fullest cell, a raster is hardly a density
@@ -90,18 +92,21 @@ def _system_and_area(raster: Any, name: str, choices: Choices) -> tuple[pyproj.C
     return system, area
 
 
-def _doubt(unit: str, cells: Cells, cell_km2: float) -> str | None:
+def _doubt(unit: str, cells: Cells, cell_km2: float) -> Wording | None:
     """What the values themselves say against this unit."""
     per_km2 = RASTER_UNITS[unit].km2
     crowding = cells.values.sum() / cells.inhabited / (per_km2 or cell_km2)
     if crowding > _MOST_PER_KM2:
-        return f"That is {amount(round(crowding))} people per square km, more than in any city"
+        return lambda units: (
+            f"That is {about(crowding * units.size('square km'))} people per square "
+            f"{'mile' if units is MILES else 'km'}, more than in any city"
+        )
     if per_km2 and cells.largest * cell_km2 / per_km2 < _FEWEST_IN_THE_FULLEST:
         return "Even the fullest cell then holds a small part of one person"
     return None
 
 
-def _guess_told(name: str, unit: str, stated: list[Statement], outcome: str, doubt: str | None) -> Notice:
+def _guess_told(name: str, unit: str, stated: list[Statement], outcome: str, doubt: Wording | None) -> Notice:
     reason = f"as {stated[0].where} says" if stated else "as nothing in it says otherwise"
     told = f"{name}: {_read_as(unit)}, {reason}, which gives {outcome}."
     if rivals := stated[1:]:
@@ -110,7 +115,11 @@ def _guess_told(name: str, unit: str, stated: list[Statement], outcome: str, dou
         return warning("raster_values_doubtful", f"{told} But {others}. Say which is right.", *remedies)
     other = "density" if unit == "count" else "count"
     if doubt:
-        return warning("raster_values_doubtful", f"{told} {doubt}. Say which is right.", *_offered(other, unit))
+        return warning(
+            "raster_values_doubtful",
+            lambda units: f"{told} {worded(doubt, units)}. Say which is right.",
+            *_offered(other, unit),
+        )
     return note("raster_values", f"{told} If they are a {other}, say so.", *_offered(other))
 
 
