@@ -12,7 +12,7 @@ import typer
 import siteline
 from siteline.cli.main import app
 from siteline.cli.option_flags import OptionFlags
-from siteline.model import MODES, OPTIONS, SETTINGS, Number, Option, Request, Switch, Topic, Travel
+from siteline.model import MODES, OPTIONS, SETTINGS, Number, Option, Presentation, Request, Switch, Topic, Travel
 from siteline.model.options import options_of
 from siteline.planning import merged
 from siteline.scenarios import Case
@@ -35,6 +35,7 @@ def declared(options):
 @pytest.mark.parametrize(("function", "options"), [(siteline.solve, OPTIONS), (siteline.score, SCORING)])
 def test_a_signature_has_the_declared_options_and_no_others(function, options):
     others = {"scenario": inspect.Parameter.empty, "progress": None, "cancel": None}
+    others |= {own.name: None for own in fields(Presentation)}
     others |= {"on_frame": None} if function is siteline.solve else {}
     assert defaults_of(function) == declared(options) | others
 

@@ -15,7 +15,7 @@ from siteline.files.reading import archives
 from siteline.files.source import Choices, Input
 from siteline.model.errors import InputError
 from siteline.model.notices import note
-from siteline.model.plan import Plan, Stage, travel_of
+from siteline.model.plan import Plan, Stage, presentation_of, presented, travel_of
 from siteline.planning.file_rows import by_used_rows
 from siteline.reports.export import FORMATS, plan_layers
 from siteline.scenarios.examples import load_example
@@ -73,8 +73,20 @@ def checked_pair(scenario: Scenario, plan: Plan) -> tuple[Problem, Plan]:
     return problem, plan
 
 
-def export(scenario: Scenario, plan: Plan, path: str | os.PathLike[str], *, stages: pd.DataFrame | None = None) -> None:
-    """Write a scenario's plan in the format that the path's ending names, with the table of its `stages` if given."""
+def export(
+    scenario: Scenario,
+    plan: Plan,
+    path: str | os.PathLike[str],
+    *,
+    stages: pd.DataFrame | None = None,
+    title: str | None = None,
+    author: str | None = None,
+) -> None:
+    """Write a scenario's plan in the format that the path's ending names, with the table of its `stages` if given.
+
+    `title` and `author` head the report, in place of those that the plan was solved with.
+    """
+    plan = presented(plan, presentation_of(plan).but(title=title, author=author))
     plan = plan if stages is None else with_stage_table(plan, stages)
     path = Path(path)
     check_export_path(path)

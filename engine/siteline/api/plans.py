@@ -2,12 +2,15 @@
 
 import threading
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import fields
 from datetime import datetime
+from typing import Any
 
 from siteline.api.arguments import USUAL, USUAL_DECAY, question_of
 from siteline.model.errors import InputError
 from siteline.model.frame import Frame
-from siteline.model.plan import Plan
+from siteline.model.plan import Plan, presented
+from siteline.model.presentation import Presentation
 from siteline.model.request import DEFAULT_OBJECTIVE, DEFAULT_SOLVER, Request
 from siteline.objectives import objective_of
 from siteline.planning.evaluation import score_existing
@@ -56,6 +59,8 @@ def solve(
     progress: Callable[[str], None] | None = None,
     cancel: threading.Event | None = None,
     on_frame: Callable[[Frame], object] | None = None,
+    title: str | None = None,
+    author: str | None = None,
 ) -> Plan:
     """Place `k` new facilities, on top of the scenario's existing ones.
 
@@ -96,15 +101,18 @@ def solve(
     On one machine the same `seed` gives the same plan, unless `time_limit` (seconds of solving) or `cancel` cuts it
     short; then the best plan so far comes back. `options` are the solver's own. `progress` is called with a sentence
     now and then, and `on_frame` with each of the plan's `frames` as it is made.
+
+    `title` and `author` stay with the plan, and head its report.
     """
     arguments = dict(locals())  # first, while they are the only locals
     del arguments["on_frame"]
+    presentation = _take_presentation(arguments)
     request, control = question_of(**arguments)
     if on_frame is not None:
         if not callable(on_frame):
             raise InputError(f"on_frame must be a function that takes a frame, not {on_frame!r}.")
         control = control.showing(lambda frame: on_frame(frame_by_file_rows(scenario, frame)))
-    return by_file_rows(scenario, make_guaranteed_plan(scenario, request, control))
+    return presented(by_file_rows(scenario, make_guaranteed_plan(scenario, request, control)), presentation)
 
 
 def score(
@@ -131,11 +139,20 @@ def score(
     objective: str = DEFAULT_OBJECTIVE,
     progress: Callable[[str], None] | None = None,
     cancel: threading.Event | None = None,
+    title: str | None = None,
+    author: str | None = None,
 ) -> Plan:
     """Judge the scenario's existing facilities, and solve nothing. `objective_value` is theirs by `objective`."""
-    request, control = question_of(**locals())
+    arguments = dict(locals())
+    presentation = _take_presentation(arguments)
+    request, control = question_of(**arguments)
     check_scorable(request)
-    return by_file_rows(scenario, score_existing(scenario, request, control))
+    return presented(by_file_rows(scenario, score_existing(scenario, request, control)), presentation)
+
+
+def _take_presentation(arguments: dict[str, Any]) -> Presentation:
+    """Its arguments are taken out, which leaves those of the request."""
+    return Presentation().but(**{own.name: arguments.pop(own.name) for own in fields(Presentation)})
 
 
 def check_scorable(request: Request) -> None:

@@ -13,7 +13,7 @@ from siteline.api import plans, studies
 from siteline.api.arguments import arguments_of, line_of
 from siteline.api.files import check_export_path, checked_pair, export, write_file
 from siteline.cli import output
-from siteline.cli.flags import Given, Inputs, Reading
+from siteline.cli.flags import Given, Inputs, Presenting, Reading
 from siteline.cli.gathering import gather, saved_project, with_files
 from siteline.cli.sources import join_of, sources_of
 from siteline.distances import DISTANCES, travel_title
@@ -27,7 +27,8 @@ from siteline.geometry.misplaced import far_rows
 from siteline.model.control import Control
 from siteline.model.errors import InputError, amount, listing
 from siteline.model.layer import Layer
-from siteline.model.plan import Plan, travel_of
+from siteline.model.plan import Plan, presentation_of, presented, travel_of
+from siteline.model.presentation import Presentation
 from siteline.model.request import DEFAULT_OBJECTIVE, OPTIONS, Request
 from siteline.planning.evaluation import evaluate_plan, score_existing
 from siteline.planning.file_rows import by_file_rows, by_used_rows
@@ -61,24 +62,25 @@ from siteline.studies.sections import (
 from siteline.studies.staleness import measured_again
 
 
-def solve(inputs: Inputs, reading: Reading, asked: Given, out: Path | None, json: bool) -> None:
+def solve(inputs: Inputs, reading: Reading, asked: Given, presenting: Presenting, out: Path | None, json: bool) -> None:
     if out:
         check_export_path(out)
     case = gather(inputs, reading, asked)
+    presentation = _presentation(case, presenting)
     if out and out.suffix.lower() in GIS_ENDINGS:  # before the wait for a plan
         check_mappable(case.scenario)
     with output.progress() as control:
-        found = plans.solve(case.scenario, **arguments_of(case.request), **line_of(control))
+        found = plans.solve(case.scenario, **arguments_of(case.request), **asdict(presentation), **line_of(control))
         out = after_full_report(inputs, case.scenario, found, out, control)
     show_plan(case.scenario, found, out, json)
 
 
-def score(inputs: Inputs, reading: Reading, asked: Given, out: Path | None, json: bool) -> None:
+def score(inputs: Inputs, reading: Reading, asked: Given, presenting: Presenting, out: Path | None, json: bool) -> None:
     """The sites of a saved plan if there is one, and else the existing facilities."""
     if out:
         check_export_path(out)
     case = gather(inputs, reading, asked)
-    scenario, request = case.scenario, case.request
+    scenario, request, presentation = case.scenario, case.request, _presentation(case, presenting)
     try:
         plans.check_scorable(request)
     except InputError:
@@ -97,8 +99,14 @@ def score(inputs: Inputs, reading: Reading, asked: Given, out: Path | None, json
                 request = replace(request, capacity=own or None)
             scoring = arguments_of(request, [option for option in OPTIONS.values() if option.scores])
             found = plans.score(scenario, **scoring, **line_of(control))
+        found = presented(found, presentation)
         out = after_full_report(inputs, scenario, found, out, control)
     show_plan(scenario, found, out, json)
+
+
+def _presentation(case: Case, presenting: Presenting) -> Presentation:
+    """Flags come before what a saved plan holds."""
+    return (presentation_of(case.plan) if case.plan else Presentation()).but(**asdict(presenting))
 
 
 def after_full_report(

@@ -101,6 +101,14 @@ class Reading:
 
 
 @dataclass(frozen=True)
+class Presenting:
+    """The fields of a `Presentation`. One that is not given is None, and may then come from a saved plan."""
+
+    title: Annotated[str | None, _flag("Output", "The report's title.", metavar="TEXT")] = None
+    author: Annotated[str | None, _flag("Output", "Who the report is from.", metavar="TEXT")] = None
+
+
+@dataclass(frozen=True)
 class Inputs:
     example: Annotated[str | None, _input("A bundled example from `siteline list`.", "NAME")] = None
     scenario: Annotated[Path | None, _input("A saved .siteline file.")] = None

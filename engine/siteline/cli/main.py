@@ -13,7 +13,7 @@ from typer.core import TyperCommand, TyperGroup
 
 from siteline import __version__
 from siteline.cli import flags
-from siteline.cli.flags import Inputs, Reading, Solving, with_groups
+from siteline.cli.flags import Inputs, Presenting, Reading, Solving, with_groups
 from siteline.model.errors import InputError, SitelineError
 
 
@@ -67,24 +67,25 @@ def check(inputs: Inputs, asked: flags.Travelling, reading: Reading, json: flags
 @app.command(cls=_Command)
 @with_groups
 def solve(
-    inputs: Inputs, asked: Solving, reading: Reading, out: flags.Out = None,
+    inputs: Inputs, asked: Solving, reading: Reading, presenting: Presenting, out: flags.Out = None,
     json: flags.Json = False,
 ) -> None:  # fmt: skip
     """Find sites for new facilities, or close or move existing ones."""
     from siteline.cli import commands
 
-    commands.solve(inputs, reading, asked, out, json)
+    commands.solve(inputs, reading, asked, presenting, out, json)
 
 
 @app.command(cls=_Command)
 @with_groups
 def score(
-    inputs: Inputs, asked: flags.Scoring, reading: Reading, out: flags.Out = None, json: flags.Json = False
-) -> None:
+    inputs: Inputs, asked: flags.Scoring, reading: Reading, presenting: Presenting, out: flags.Out = None,
+    json: flags.Json = False,
+) -> None:  # fmt: skip
     """Judge the sites in --existing or in a saved plan, and solve nothing."""
     from siteline.cli import commands
 
-    commands.score(inputs, reading, asked, out, json)
+    commands.score(inputs, reading, asked, presenting, out, json)
 
 
 @app.command(cls=_Command)

@@ -58,12 +58,16 @@ from .plan import Plan as Plan
 from .plan import Shares as Shares
 from .plan import changes_from_today as changes_from_today
 from .plan import open_rows as open_rows
+from .plan import presentation_of as presentation_of
+from .plan import presented as presented
 from .plan import request_of as request_of
 from .plan import shares_of as shares_of
 from .plan import shown_in as shown_in
 from .plan import travel_of as travel_of
 from .plan import units_of as units_of
 from .plan import was_cut_short as was_cut_short
+from .presentation import LONGEST_TEXT as LONGEST_TEXT
+from .presentation import Presentation as Presentation
 from .request import DECAYS as DECAYS
 from .request import DEFAULT_OBJECTIVE as DEFAULT_OBJECTIVE
 from .request import DEFAULT_SOLVER as DEFAULT_SOLVER

@@ -12,6 +12,7 @@ from siteline.model.errors import amount, counted, listing
 from siteline.model.frame import Frame
 from siteline.model.notebook import html_summary
 from siteline.model.notices import Notice, of_level, texts
+from siteline.model.presentation import Presentation
 from siteline.model.request import Request
 from siteline.model.shown_units import KM, Units
 from siteline.model.travel import Travel
@@ -261,6 +262,7 @@ class Plan:
     counts_people: bool = True
     frames: tuple[Frame, ...] = field(repr=False)
     _request: Request = field(repr=False)
+    _presentation: Presentation = field(default_factory=Presentation, repr=False)
     _units: Units = field(default=KM, repr=False)  # of its sentences, tables and charts
 
     def __post_init__(self) -> None:
@@ -290,7 +292,7 @@ class Plan:
         """What `siteline solve --json` prints. It is for programs, so even its notices stay in km."""
         if self._units is not KM:
             return shown_in(self, KM).to_dict()
-        bulky = ("distances", "today_distances", "chances", "frames", "_request", "_units")
+        bulky = ("distances", "today_distances", "chances", "frames", "_request", "_units", "_presentation")
         plain = {name: value for name, value in vars(self).items() if name not in bulky}
         return plain | {
             "facilities": [asdict(facility) for facility in self.facilities],
@@ -328,6 +330,14 @@ def shown_in(plan: Plan, units: Units) -> Plan:
     notices = tuple(notice.shown_in(units) for notice in plan.notices)
     is_same = plan._units is units and all(map(operator.is_, notices, plan.notices))
     return plan if is_same else replace(plan, _units=units, notices=notices)
+
+
+def presentation_of(plan: Plan) -> Presentation:
+    return plan._presentation
+
+
+def presented(plan: Plan, presentation: Presentation) -> Plan:
+    return plan if presentation == plan._presentation else replace(plan, _presentation=presentation)
 
 
 def capacities_of(plan: Plan) -> Floats:

@@ -10,7 +10,7 @@ from siteline.geometry.grid import round_size
 from siteline.model.errors import amount
 from siteline.model.figures import cost_unit, covered_share, trip
 from siteline.model.palette import MUTED, colour
-from siteline.model.plan import Plan
+from siteline.model.plan import Plan, presentation_of
 from siteline.reports import wording
 from siteline.reports.assumptions import assumptions, files_read
 from siteline.reports.certainty import how_sure
@@ -53,7 +53,8 @@ def report_page(problem: Problem, plan: Plan, studies: Sequence[Section] = ()) -
         )
     page = jinja2.Environment(autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined).from_string(template)
     return page.render(
-        title=scenario.name or "Facility plan",
+        title=presentation_of(plan).title or scenario.name or "Facility plan",
+        author=presentation_of(plan).author,
         plan=plan,
         words=wording,
         how_sure=how_sure(plan),
