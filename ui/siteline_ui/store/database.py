@@ -8,6 +8,7 @@ import errno
 import hashlib
 import json
 import os
+import secrets
 import sqlite3
 import time
 import weakref
@@ -64,6 +65,10 @@ def store_path() -> Path:
 def owner_of(token: str) -> str:
     """The store holds no token, so reading it does not let one pass for a visitor."""
     return hashlib.sha256(token.encode()).hexdigest()
+
+
+def new_project_id() -> str:
+    return secrets.token_hex(12)
 
 
 @contextmanager
@@ -203,7 +208,10 @@ def listed(owner: str) -> list[Listed]:
 
 
 def _listed(database: sqlite3.Connection, owner: str) -> list[Listed]:
-    size = "length(document) + (SELECT total(length(data)) FROM parts WHERE project = id)"
+    size = (
+        "length(document) + (SELECT total(length(data)) FROM parts WHERE project = id) "
+        "+ (SELECT total(length(shares.document)) FROM shares WHERE project = id)"
+    )
     query = f"SELECT id, name, used, CAST({size} AS INTEGER) FROM projects WHERE owner = ? ORDER BY used DESC"
     return [Listed(*row) for row in database.execute(query, (owner,))]
 

@@ -1,7 +1,6 @@
 """Between a workspace and the store: saving it when it has changed, and opening, naming and deleting projects."""
 
 import logging
-import secrets
 import threading
 import time
 from collections.abc import Iterator
@@ -11,7 +10,7 @@ from siteline.model import ROLES, InputError
 from siteline.scenarios import bundled_examples, layer_of
 from siteline.studies import STUDIES
 from siteline_ui.keeping import project_of, take_project
-from siteline_ui.store import database, owners
+from siteline_ui.store import database, owners, shares
 from siteline_ui.store.database import ConflictError, Stored, StoreError
 from siteline_ui.workspace import Workspace
 
@@ -99,7 +98,7 @@ def _take(space: Workspace, stored: Stored) -> None:
 
 
 def _become_new(space: Workspace, name: str = "") -> None:
-    space.project, space.project_name, space.stored_revision = secrets.token_hex(12), name, 0
+    space.project, space.project_name, space.stored_revision = database.new_project_id(), name, 0
 
 
 def _leave(space: Workspace) -> None:
@@ -117,14 +116,64 @@ def replacing_work(space: Workspace, *, always: bool = False) -> Iterator[None]:
         yield
 
 
+def _require_saved(space: Workspace, consequence: str) -> None:
+    save_if_changed(space, at_once=True)
+    if not is_saved(space):
+        raise StoreError(f"Your present work is not saved, so {consequence}. {space.store_fault}")
+
+
 def open_stored(space: Workspace, project: str) -> None:
     with _lock:
-        save_if_changed(space, at_once=True)
-        if not is_saved(space):
-            raise StoreError(f"Your present work is not saved, so it stays open. {space.store_fault}")
+        _require_saved(space, "it stays open")
         _take(space, database.read(space.owner, project))
         with suppress(StoreError):  # it only decides which project the next visit starts with
             database.mark_used(space.owner, project)
+
+
+def follow_store(space: Workspace) -> bool:
+    """Take in what another server has saved of the open project, and give whether there was any."""
+    with suppress(StoreError):  # the next save says what is wrong with the store
+        if not _is_behind_store(space):
+            return False
+        with _lock:
+            if not _is_behind_store(space):  # it was this server's own save
+                return False
+            if not is_saved(space):
+                save_if_changed(space, at_once=True)  # which keeps both versions
+            elif not database.revision_of(space.owner, space.project):
+                # The store itself may have been moved away, so the work is not dropped.
+                _become_new(space, space.project_name)
+                space.saved = _state(space)
+                space.notice = "This project was deleted elsewhere. It stays open, and a change will save it anew."
+            elif not space.jobs:  # work that is running ends as a second version
+                _take(space, database.read(space.owner, space.project))
+                space.notice = "This project was changed through another Siteline server. The page now shows that."
+        return True
+    return False
+
+
+def _is_behind_store(space: Workspace) -> bool:
+    return bool(space.stored_revision) and database.revision_of(space.owner, space.project) != space.stored_revision
+
+
+def share_project(space: Workspace, project: str) -> None:
+    with _lock:
+        if project == space.project:
+            _require_saved(space, "it cannot be shared")
+        shares.share(space.owner, project)
+
+
+def open_shared(space: Workspace, link: str) -> None:
+    """The visitor's own copy opens, and what they were working on stays under Projects."""
+    with _lock:
+        _require_saved(space, "it stays open")
+        copy, is_new = shares.copy_for(space.owner, link)
+        if copy != space.project:
+            open_stored(space, copy)
+    if is_new:
+        space.notice = f"'{space.project_name}' is your own copy: your changes reach nobody else. See Projects."
+    else:
+        space.notice = "You opened this link before, so here is your copy. To start again, delete it under Projects."
 
 
 def hand_over(giver: Workspace, taker: Workspace) -> int:
