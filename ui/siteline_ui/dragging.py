@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from siteline.model import Plan, travel_of
 from siteline.scenarios import Scenario
+from siteline_ui.tabs import PLAN
 from siteline_ui.workspace import Result, Workspace
 
 DRAGGED = "dragged"  # a key of the workspace's choices
@@ -30,5 +31,8 @@ def dragged_plan(space: Workspace) -> Dragged | None:
 
 
 def put_back(space: Workspace, dragged: Dragged) -> None:
+    space.tabs.require_seen()
+    space.tabs.require_seen({PLAN})
     space.results["plan"] = Result(space.scenario, space.request, dragged.before)
-    del space.choices[DRAGGED]
+    space.choices.pop(DRAGGED, None)
+    space.tabs.announce({PLAN})

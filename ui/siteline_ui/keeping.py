@@ -23,6 +23,7 @@ def free_name(space: Workspace) -> str:
 
 
 def keep(space: Workspace, name: str) -> None:
+    space.tabs.require_seen()
     name = name.strip() or free_name(space)
     if not len(layer_of(space.scenario, "demand")):
         raise InputError("There is nothing to keep yet. Add demand first.")

@@ -21,20 +21,28 @@ _TICK = 0.25  # seconds between two looks for changes
 
 _lock = threading.Lock()
 _spaces: dict[str, tuple[float, Workspace]] = {}  # the longest idle first
+_living: weakref.WeakValueDictionary[str, Workspace] = weakref.WeakValueDictionary()  # also those forgotten above
 _recorded: weakref.WeakKeyDictionary[Workspace, float] = weakref.WeakKeyDictionary()  # the last visit that was stored
 
 
 def workspace_for(token: str, held: Workspace | None = None) -> Workspace:
     """`held` is the workspace of a page that is still open, which may have been forgotten here meanwhile."""
     known = _spaces.get(token)
-    space = known[1] if known else held or restored(token)
+    space = known[1] if known else held or _open_in_a_tab(token) or restored(token)
     with _lock:
         space = _spaces.pop(token, (0.0, space))[1]
         _spaces[token] = time.monotonic(), space
+        _living[token] = space
     if not known:
         forget_the_idle()
     _record_visit(space)
     return space
+
+
+def _open_in_a_tab(token: str) -> Workspace | None:
+    """A second workspace beside it would not hear of the next click in that tab."""
+    space = _living.get(token)
+    return space if space and len(space.tabs) else None
 
 
 def _record_visit(space: Workspace) -> None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import secrets
+import weakref
 from collections import deque
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
@@ -25,6 +26,7 @@ from siteline.scenarios import (
 from siteline.studies import stale_notices
 from siteline_ui.jobs import Job
 from siteline_ui.live import LiveFrames
+from siteline_ui.tabs import PLAN, RISK, SCENARIO, WHOLE, Tab, Tabs, changed_inputs, changed_options
 
 Work = Callable[[Scenario, Request, Control], Any]
 WatchedWork = Callable[[Scenario, Request, Control, OnPartFrame], Any]
@@ -63,6 +65,7 @@ class _Step:
     view: View
     risk: RiskInputs | None
     afresh: tuple[Request, dict[str, Result], list[Case] | None] | None  # what a fresh start swept away
+    tab: weakref.ref[Tab]  # in which the step was taken
 
 
 class Workspace:
@@ -74,10 +77,11 @@ class Workspace:
         self.preferences: dict[str, Any] = {}
         self.saved_preferences: dict[str, Any] = {}
         self.store_fault, self.retry_at = "", 0.0
+        self.tabs = Tabs()
         self.channel = secrets.token_hex(8)  # names this visitor's maps to each other
         self.example: str | None = next(iter(bundled_examples()))
         self.scenario = load_example(self.example)
-        self.request = new_request(**bundled_examples()[self.example].settings)
+        self._request = new_request(**bundled_examples()[self.example].settings)
         self.view = View()
         self.revision = 0  # counts changes of the scenario, to give its tables new keys
         self.tiles = False  # whether the online background is shown
@@ -87,13 +91,31 @@ class Workspace:
         self.jobs: dict[str, Job] = {}
         self.error: str | None = None
         self.notice: str | None = None
-        self.acknowledged: tuple[str, int] = ("", 0)  # the map's mount, and its last edit that was applied
         self.kept: list[Case] = []
         self.risk: RiskInputs | None = None  # None: the example
         self.lesson = ""  # what to look for in the example
         self._asked: dict[str, object] = {}
         self._then: dict[str, Callable[[Any], object]] = {}
         self._undo: deque[_Step] = deque(maxlen=_UNDO_STEPS)
+
+    @property
+    def request(self) -> Request:
+        return self._request
+
+    @request.setter
+    def request(self, request: Request) -> None:
+        options = changed_options(self._request, request)
+        self.tabs.require_seen(options)
+        self._request = request
+        self.tabs.announce(options)
+
+    @property
+    def acknowledged(self) -> tuple[str, int]:
+        return self.tabs.acting.acknowledged
+
+    @acknowledged.setter
+    def acknowledged(self, edit: tuple[str, int]) -> None:
+        self.tabs.acting.acknowledged = edit
 
     def attempt(self, action: Callable[[], object]) -> bool:
         """Do something that the input may not allow. Then nothing changes, and the page says why."""
@@ -113,15 +135,21 @@ class Workspace:
     def set_preference(self, key: str, value: str | float | bool | None) -> None:
         self.preferences = {**self.preferences, key: value}  # a new dict, as the saving thread may be reading the old
 
-    def change(self, scenario: Scenario, view: View | None = None) -> None:
-        self._remember(_Step(self.scenario, self.example, self.view, self.risk, None))
+    def change(self, scenario: Scenario, view: View | None = None, *, only_adds: bool = False) -> None:
+        """A change that only adds rows can follow another tab's change of the same layer."""
+        parts = changed_inputs(self.scenario, scenario)
+        self.tabs.require_seen(() if only_adds else parts)
+        self._remember(_Step(self.scenario, self.example, self.view, self.risk, None, weakref.ref(self.tabs.acting)))
         self.scenario, self.view = scenario, view or self.view
         self.revision += 1
+        self.tabs.announce({SCENARIO, *parts})
 
     def change_risk(self, inputs: RiskInputs | None) -> None:
         """None brings the example back."""
+        self.tabs.require_seen({RISK})
         self.change(self.scenario)
         self.risk = inputs
+        self.tabs.announce({RISK})
 
     def ask(self, **changes: Any) -> None:
         self.request = replace(self.request, **changes)
@@ -136,11 +164,12 @@ class Workspace:
     ) -> None:
         """Kept scenarios stay, unless others come with the new one."""
         swept = (self.request, self.results, None if kept is None else self.kept)
-        self._remember(_Step(self.scenario, self.example, self.view, self.risk, swept))
+        self._remember(_Step(self.scenario, self.example, self.view, self.risk, swept, weakref.ref(self.tabs.acting)))
         self.kept, self.lesson, self._asked = self.kept if kept is None else kept, "", {}
-        self.scenario, self.request, self.view, self.example = scenario, request, view, example
+        self.scenario, self._request, self.view, self.example = scenario, request, view, example
         self.results, self.form = {}, {}
         self.revision += 1
+        self.tabs.announce({WHOLE})
         while self.jobs:
             self.jobs.popitem()[1].cancel(0)
 
@@ -183,11 +212,15 @@ class Workspace:
 
     def undo(self) -> None:
         if self._undo:
+            self.tabs.require_seen()
             step = self._undo.pop()
+            self.tabs.announce({WHOLE} if step.afresh else {RISK, *changed_inputs(self.scenario, step.scenario)})
+            if step.tab() is not self.tabs.acting:
+                self.notice = "Undo took back a change that was made in another tab, or before this one was loaded."
             self.scenario, self.example, self.view = step.scenario, step.example, step.view
             self.risk = step.risk
             if step.afresh:
-                self.request, self.results, kept = step.afresh
+                self._request, self.results, kept = step.afresh
                 self.kept, self.lesson, self._asked = self.kept if kept is None else kept, "", {}
             self.revision += 1
 
@@ -250,6 +283,8 @@ class Workspace:
     def _take(self, task: str) -> None:
         def take(job: Job) -> None:
             self.results[task] = job.outcome()
+            if task == PLAN:
+                self.tabs.announce({PLAN})
             self._then[task](self.results[task])
 
         if job := self.jobs.pop(task, None):

@@ -153,6 +153,6 @@ def _files_dialog(space: Workspace) -> None:
         if st.button("Done", type="primary"):
             st.rerun()
         if st.button("Back to the Mazandaran example"):
-            space.change_risk(None)
+            space.attempt(lambda: space.change_risk(None))
             space.choices["risk view"] = View()
             st.rerun()
