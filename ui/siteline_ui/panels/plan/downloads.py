@@ -12,7 +12,7 @@ from siteline.studies import report_sections
 from siteline_ui.keeping import project_of
 from siteline_ui.text import plain
 from siteline_ui.visitor import button
-from siteline_ui.workspace import Result, Workspace
+from siteline_ui.workspace import Result, Work, Workspace
 
 _TITLES = {
     ".html": "Report for a meeting (HTML)",
@@ -35,16 +35,26 @@ def download_menu(space: Workspace, solved: Result) -> None:
     for ending, title in _TITLES.items():
         if not (lacking and ending in GIS_ENDINGS):
             make = partial(_make, solved, project, ending)
-            button(space, title, partial(space.start, "export", make), width="stretch")
+            button(space, title, partial(_export, space, make), width="stretch")
     sites = partial(csv_bytes, facility_table(solved.value))
     st.download_button("Facilities (CSV)", sites, "siteline-facilities.csv", on_click="ignore", width="stretch")
     if lacking:
         st.caption(plain(f"There are no GIS files, since {lacking} has no coordinates."))
 
 
+def _export(space: Workspace, make: Work) -> None:
+    """The file leaves the workspace, which all tabs share, for the tab that asked."""
+    tab = space.tabs.acting
+
+    def hand_to_tab(_: Result) -> None:
+        tab.export = space.results.pop("export")
+
+    space.start("export", make, hand_to_tab)
+
+
 def deliver(space: Workspace) -> None:
-    """Hand the browser the file that was made last, once."""
-    made = space.results.get("export")
+    """Hand the browser the file that this tab asked for last, once."""
+    made = space.tabs.acting.export
     with st.container(key="unseen-download"):
         if made:
             name, content = made.value
