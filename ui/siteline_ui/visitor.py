@@ -6,26 +6,33 @@ from typing import Any
 
 import streamlit as st
 
+from siteline_ui.catching_up import catch_up, redraw_on_return
 from siteline_ui.lessons import follow_link
+from siteline_ui.store.projects import open_shared
 from siteline_ui.text import plain
 from siteline_ui.workspace import Work, Workspace
 
 DIALOG_OPEN = "a dialog is open"  # a key of the session's state
+SHARE = "share"  # in the address of a shared project
 _SHOWN = "bound widgets"
+_GLANCE = 80  # characters: about what can be read in the four seconds of a short toast
 
 
 def workspace() -> Workspace:
     space: Workspace = st.session_state.workspace
-    if st.query_params.keys() & {"example", "lesson"}:
+    catch_up(space)
+    with st.container(key="unseen-return"):
+        redraw_on_return(space, DIALOG_OPEN)
+    if st.query_params.keys() & {"example", "lesson", SHARE}:
         link = st.query_params.to_dict()
         st.query_params.clear()  # or a reload would open the link again, over the visitor's work
-        space.attempt(lambda: follow_link(space, link))
+        space.attempt(lambda: open_shared(space, link[SHARE]) if SHARE in link else follow_link(space, link))
     space.collect()
     if space.store_fault:
         safe = "Your work goes on in memory: press Save to keep it in a file."
         st.warning(plain(f"{space.store_fault} {safe}"), icon=":material/cloud_off:")
     if space.notice:
-        st.toast(plain(space.notice))
+        st.toast(plain(space.notice), duration="long" if len(space.notice) > _GLANCE else "short")
         space.notice = None
     return space
 
