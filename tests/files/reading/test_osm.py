@@ -165,3 +165,19 @@ def test_a_broken_extract_is_refused_and_one_with_no_water_says_so(tmp_path):
         with pytest.raises(siteline.InputError, match=words):
             siteline.Scenario(osm=Upload("a", data))
     assert "has no water" in layer_of(Town().street((0, 0), (9, 0)).scenario(), "obstacles").notes[0].text
+
+
+def test_an_extract_with_no_bounds_keeps_a_coast_that_its_streets_do_not_reach():
+    town = Town()
+    for y in range(100, 2100, 100):
+        town.street(*((x, y) for x in range(0, 2100, 100)))
+    scenario = town.way((-3000, -400), (900, -450), (5000, -400), natural="coastline").scenario()
+    sea, beach = on_earth([(1500, -500), (1500, -300)])
+    assert is_water(scenario, sea) and not is_water(scenario, beach) and not layer_of(scenario, "obstacles").notes
+
+
+def test_streets_that_reach_far_out_of_an_extract_do_not_cost_it_the_sea():
+    town = coastal_town().way((-100, 0), (900, -20), (2100, 0), natural="coastline")
+    town.street((2000, 100), (6000, 100), (6000, -3000)).street((0, 100), (-4000, 100), (-4000, -3000))
+    scenario = town.scenario()
+    assert is_water(scenario, on_earth((1500, -15))[0]) and not is_water(scenario, on_earth((1500, 50))[0])

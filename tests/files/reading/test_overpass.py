@@ -13,6 +13,7 @@ from siteline.model.control import Control
 from siteline.model.errors import CancelledError
 from siteline.model.layer import Layer
 from tests.extracts import Town, trip
+from tests.helpers import on_earth
 from tests.overpass import stand_in
 
 DEMAND = Layer.of_shapes("demand", shapely.points([(16.0, 58.0), (16.01, 58.02)]), weight=1)
@@ -96,3 +97,11 @@ def test_a_download_brings_turn_restrictions_and_ferries(overpass):
     scenario = siteline.Scenario(osm=fetch_extract([DEMAND], Control()))
     assert all(part in overpass.queries[0] for part in ('wr["route"="ferry"](', 'relation["type"~"^restriction"]('))
     assert trip(scenario, (0, 0), (1000, 5000), "drive")[1] == pytest.approx(2000 + 1414 + 4000, abs=2)
+
+
+def test_the_sea_of_a_download_reaches_the_edge_of_the_box_that_was_asked_for(overpass):
+    town = Town().street((0, 100), (2000, 100)).way((-6000, 0), (8000, 0), natural="coastline")
+    overpass.answer = (200, town.file().data)
+    demand = Layer.of_shapes("demand", shapely.points(on_earth([(0, 100), (2000, 100)])), weight=1)
+    (sea,) = extract_layers(fetch_extract([demand], Control()), [demand])["obstacles"].geometry
+    assert list(shapely.contains_xy(sea, *on_earth([(1000, -2500), (1000, -3500), (1000, 50)]).T)) == [1, 0, 0]

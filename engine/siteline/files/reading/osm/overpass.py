@@ -12,6 +12,7 @@ import numpy as np
 import requests
 from urllib3.exceptions import ReadTimeoutError
 
+from siteline.files.reading.osm.elements import Window
 from siteline.files.source import Upload
 from siteline.model.control import Control
 from siteline.model.errors import InputError
@@ -42,8 +43,8 @@ def host() -> str:
     return urlsplit(address()).hostname or address()
 
 
-def _box(layers: Iterable[Layer]) -> str:
-    """South, west, north and east of all the layers, with room for detours."""
+def _box(layers: Iterable[Layer]) -> Window:
+    """Round all the layers, with room for detours."""
     bounds = np.array([layer.bounds for layer in layers if len(layer)])
     low, high = bounds[:, :2].min(axis=0), bounds[:, 2:].max(axis=0)
     km = _KM_PER_DEGREE * np.array([np.cos(np.radians((low[1] + high[1]) / 2)), 1])
@@ -53,12 +54,13 @@ def _box(layers: Iterable[Layer]) -> str:
     margins = np.linspace(_LEAST_MARGIN_KM, max(_MARGIN_KM, size.max() / 4))
     margin = margins[np.prod(size + 2 * margins[:, None], axis=1) <= LIMITS["download_km2"].most].max()
     (west, south), (east, north) = np.clip([low - margin / km, high + margin / km], (-180, -90), (180, 90))
-    return f"{south:.5f},{west:.5f},{north:.5f},{east:.5f}"
+    return west, south, east, north
 
 
 def fetch_extract(around: Iterable[Layer], control: Control) -> Upload:
     """`around` are the demand and the sites, between which trips will run."""
-    box = _box(around)
+    west, south, east, north = (f"{edge:.5f}" for edge in _box(around))
+    box = f"{south},{west},{north},{east}"
     query = f"[out:xml][timeout:{_PATIENCE:.0f}];({''.join(f'{part}({box});' for part in _WANTED)});(._;>;);out body;"
     data, unwanted, answer = bytearray(), threading.Event(), Future[None]()
 
@@ -79,7 +81,9 @@ def fetch_extract(around: Iterable[Layer], control: Control) -> Upload:
         unwanted.set()
     answer.result()
     _check(data)
-    return Upload("OpenStreetMap", bytes(data))
+    # Overpass does not say what it covers, and the sea is drawn up to that edge.
+    bounds = f'<bounds minlat="{south}" minlon="{west}" maxlat="{north}" maxlon="{east}"/>'.encode()
+    return Upload("OpenStreetMap", re.sub(rb"<osm(\s[^<>]*)?(?<!/)>", rb"\g<0>" + bounds, data, count=1))
 
 
 def _download(query: str, data: bytearray, unwanted: threading.Event) -> None:

@@ -8,6 +8,7 @@ import shapely
 
 from siteline.files.reading.osm.elements import Elements, Tags, Way, is_coast, is_water_area, is_water_line
 from siteline.files.reading.osm.shores import Extent, cut_lake, sea
+from siteline.files.reading.osm.spans import spans_of
 from siteline.geometry.projection import Projection
 from siteline.geometry.rings import joined_lines, parts_of, repaired
 from siteline.model.arrays import Floats, Shape, Shapes
@@ -15,7 +16,6 @@ from siteline.model.errors import counted, listing
 from siteline.model.notices import Notice, note, warning
 from siteline.model.units import metres
 
-_FEW_STREETS = 200  # vertices, which say too little about the extent of the data
 _BORDER = 0.02  # of the data's width, so that the sea goes all round an island
 
 
@@ -105,27 +105,14 @@ def _same_kind(shape: Shape, clipped: Shape) -> Shape:
     return shapely.MultiLineString(list(parts_of(clipped, 1)))
 
 
-def _extent(found: Elements, ground: Floats, coast: Shapes, shores: Shapes) -> Floats:
-    """Places that span the data. Ways reach out of an extract, and beyond it nothing is known of the land."""
-    box = None if found.bounds is None else shapely.box(*found.bounds)
-    if box is not None and box.area and shapely.intersects_xy(box, *ground.T).sum() >= 0.8 * len(ground):
-        xy = shapely.get_coordinates(box)
-    elif len(ground) >= _FEW_STREETS:
-        rings = joined_lines(coast)
-        xy = np.vstack([ground, shapely.get_coordinates(rings[shapely.is_closed(rings)])])
-    else:
-        xy = np.vstack([ground, shapely.get_coordinates(shores)])
-    return xy if found.window is None else xy.clip(found.window[:2], found.window[2:])
-
-
 def _sealed_at_the_edge(
     found: Elements, ground: Floats, coast: Shapes, cut: list[tuple[str, str, Shapes]], notes: list[Notice]
 ) -> list[tuple[str, str, float, Shape]]:
-    xy = _extent(found, ground, coast, np.concatenate([coast, *(rings for *_, rings in cut)]))
-    projection = Projection.around(xy, planar=False)
-    local = projection.to_local(xy)
-    border = max(_BORDER * float(np.ptp(local, axis=0).max()), 100.0)
-    frame = shapely.box(*(local.min(axis=0) - border), *(local.max(axis=0) + border))
+    spans = spans_of(found, ground, coast, np.concatenate([coast, *(rings for *_, rings in cut)]))
+    projection = Projection.around(spans[0], planar=False)
+    boxes = [shapely.envelope(shapely.multipoints(projection.to_local(xy))) for xy in spans]
+    border = max(_BORDER * float(np.ptp(shapely.get_coordinates(boxes[0]), axis=0).max()), 100.0)
+    frame = shapely.box(*(shapely.bounds(boxes[0]) + border * np.array([-1, -1, 1, 1])))
     extent = Extent(frame, projection.to_local(ground))
 
     def to_user(faces: Shapes) -> Shape:
@@ -133,7 +120,7 @@ def _sealed_at_the_edge(
 
     rows, sealed, lost = [], list[str](), list[str]()
     if len(coast):
-        faces, remark = sea(shapely.transform(coast, projection.to_local), extent)
+        faces, remark = sea(shapely.transform(coast, projection.to_local), extent, boxes)
         rows += [("coastline", "Sea", math.nan, to_user(faces))] if len(faces) else []
         notes += [warning("broken_coastline", f"{found.source}: {remark}.")] if remark else []
     for key, name, rings in cut:
