@@ -47,7 +47,7 @@ def test_excel_then_water_from_overpass_then_streets(visit, overpass, tmp_path):
     expect(visitor.upload("Demand", tmp_path / "banks.csv")).to_contain_text("total weight 12")
     for status, words in ((429, "too many requests"), (200, "Taken from OpenStreetMap")):
         assert len(overpass.queries) == (status == 200)  # never unasked
-        overpass.answer = status, samples.extract()
+        overpass.answer, overpass.headers = (status, samples.extract()), {"Retry-After": "1"}
         if status == 200:
             visitor.press("Upload")
         visitor.page.get_by_role("tab", name="OpenStreetMap").click()

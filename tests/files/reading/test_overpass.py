@@ -1,6 +1,8 @@
 """Overpass, through a local stand-in."""
 
+import queue
 import threading
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 import shapely
@@ -25,6 +27,7 @@ def overpass(monkeypatch):
     with stand_in() as server:
         monkeypatch.setenv("SITELINE_OVERPASS_URL", server.url)
         monkeypatch.setenv("no_proxy", "127.0.0.1")
+        monkeypatch.setattr(module, "_RATE_LIMITS", {})  # a port may come round again, in its pause
         yield server
 
 
@@ -58,7 +61,10 @@ def test_the_download_covers_the_sites_with_room_for_detours_as_far_as_the_limit
         ((400, b"<html>"), "error 400"),
         ((200, b"<html>Log in to this hotel's network</html>"), "did not answer as an Overpass server"),
         ((200, EMPTY % b"<remark> runtime error: Query timed out </remark>"), "Query timed out"),
-        ((200, b"<html><p><strong>Error</strong>: runtime error: The server is too busy. </p></html>"), "in a minute"),
+        (
+            (200, b"<html><p><strong>Error</strong>: runtime error: The server is too busy. </p></html>"),
+            "in 30 seconds",
+        ),
         ((200, EMPTY % b""), "no water, bridges or streets"),
     ],
 )
@@ -83,6 +89,7 @@ def test_a_silent_server_times_out_and_can_be_cancelled(overpass, monkeypatch):
     cancel = threading.Event()
     with pytest.raises(CancelledError):
         fetch_extract([DEMAND], Control(cancel, lambda message: "Waiting" in message and cancel.set()))
+    monkeypatch.setattr(module, "_RATE_LIMITS", {})  # the cancelled request still has its turn
     monkeypatch.setattr(module, "_PATIENCE", 0.0)
     monkeypatch.setattr(module, "_GRACE", 0.3)
     with pytest.raises(siteline.InputError, match="timed out"):
@@ -105,3 +112,54 @@ def test_the_sea_of_a_download_reaches_the_edge_of_the_box_that_was_asked_for(ov
     demand = Layer.of_shapes("demand", shapely.points(on_earth([(0, 100), (2000, 100)])), weight=1)
     (sea,) = extract_layers(fetch_extract([demand], Control()), [demand])["obstacles"].geometry
     assert list(shapely.contains_xy(sea, *on_earth([(1000, -2500), (1000, -3500), (1000, 50)]).T)) == [1, 0, 0]
+
+
+def cancelled_on(words):
+    """What a download was told up to these words, at which the visitor cancels."""
+    cancel, told = threading.Event(), []
+    with pytest.raises(CancelledError):
+        fetch_extract([DEMAND], Control(cancel, lambda said: (told.append(said), words in said and cancel.set())))
+    return told[-1]
+
+
+def test_visitors_take_turns_and_a_cancelled_request_keeps_its_turn_while_the_server_works(overpass):
+    overpass.may_answer.clear()
+    cancelled_on("Waiting for")
+    told = queue.SimpleQueue()
+    with ThreadPoolExecutor() as visitors:
+        second = visitors.submit(fetch_extract, [DEMAND], Control(report=told.put))
+        while "after 1 other." not in told.get(timeout=20):
+            assert len(overpass.queries) <= 1
+        assert "after 2 others" in cancelled_on("Yours comes") and len(overpass.queries) <= 1
+        overpass.may_answer.set()
+        assert b"<way" in second.result(20).data
+    assert len(overpass.queries) == 2 and fetch_extract([DEMAND], Control()).data == second.result().data
+
+
+@pytest.mark.parametrize(
+    ("status", "headers", "slots", "seconds"),
+    [
+        (429, {}, "", 30),
+        (504, {}, "", 30),
+        (504, {"Retry-After": "75"}, "", 75),
+        (429, {"Retry-After": "soon"}, "Slot available after: 2021-03-15T09:30:24Z, in 58 seconds.\n", 58),
+    ],
+)
+def test_after_a_refusal_everybody_waits_as_long_as_the_service_asks(overpass, status, headers, slots, seconds):
+    overpass.answer, overpass.headers, overpass.status = (status, b""), headers, slots
+    with pytest.raises(siteline.InputError, match=f"Try again in {seconds} seconds"):
+        fetch_extract([DEMAND], Control())
+    assert "Your download starts in" in cancelled_on("pause") and len(overpass.queries) == 1
+
+
+def test_a_pause_ends_and_a_long_one_is_not_waited_for(overpass):
+    extract, overpass.answer, overpass.headers = overpass.answer, (429, b""), {"Retry-After": "1"}
+    with pytest.raises(siteline.InputError, match="too many requests"):
+        fetch_extract([DEMAND], Control())
+    overpass.answer = extract
+    assert b"<way" in fetch_extract([DEMAND], Control()).data
+    overpass.answer, overpass.headers = (429, b""), {"Retry-After": "600"}
+    for _ in range(2):
+        with pytest.raises(siteline.InputError, match="Try again in 10 minutes"):
+            fetch_extract([DEMAND], Control())
+    assert len(overpass.queries) == 3

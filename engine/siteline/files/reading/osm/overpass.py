@@ -6,13 +6,16 @@ import re
 import threading
 from collections.abc import Iterable
 from concurrent.futures import Future, wait
-from urllib.parse import urlsplit
+from contextlib import suppress
+from urllib.parse import urljoin, urlsplit
 
 import numpy as np
 import requests
-from urllib3.exceptions import ReadTimeoutError
+from urllib3.exceptions import InvalidHeader, ReadTimeoutError
+from urllib3.util import Retry
 
 from siteline.files.reading.osm.elements import Window
+from siteline.files.reading.osm.rate_limit import RateLimit, in_words
 from siteline.files.source import Upload
 from siteline.model.control import Control
 from siteline.model.errors import InputError
@@ -31,6 +34,9 @@ _WANTED = (
     'way["railway"="platform"]', 'way["railway"]["bridge"]', 'node["place"]["name"]', 'wr["route"="ferry"]',
     'relation["type"~"^restriction"]',
 )  # fmt: skip
+_USUAL_PAUSE = 30.0  # seconds, as OpenStreetMap's wiki asks of those whom the public servers have turned away
+_RATE_LIMITS: dict[str, RateLimit] = {}  # by address
+_HEADERS = {"User-Agent": "Siteline"}
 _INSTEAD = "or upload an .osm or .pbf extract instead."
 
 
@@ -41,6 +47,10 @@ def address() -> str:
 
 def host() -> str:
     return urlsplit(address()).hostname or address()
+
+
+def _rate_limit() -> RateLimit:
+    return _RATE_LIMITS.setdefault(address(), RateLimit(host()))
 
 
 def _box(layers: Iterable[Layer]) -> Window:
@@ -67,11 +77,15 @@ def fetch_extract(around: Iterable[Layer], control: Control) -> Upload:
     def download() -> None:
         try:
             _download(query, data, unwanted)
+            _check(data)
             answer.set_result(None)
         except Exception as error:
             answer.set_exception(error)
+        finally:
+            end_turn()
 
     control.stage(f"Asking {host()}.")
+    end_turn = _rate_limit().take_turn(control)
     # A thread of its own waits for the server, which may be silent for minutes, so that Cancel works meanwhile.
     threading.Thread(target=download, daemon=True).start()
     try:
@@ -80,7 +94,6 @@ def fetch_extract(around: Iterable[Layer], control: Control) -> Upload:
     finally:
         unwanted.set()
     answer.result()
-    _check(data)
     # Overpass does not say what it covers, and the sea is drawn up to that edge.
     bounds = f'<bounds minlat="{south}" minlon="{west}" maxlat="{north}" maxlon="{east}"/>'.encode()
     return Upload("OpenStreetMap", re.sub(rb"<osm(\s[^<>]*)?(?<!/)>", rb"\g<0>" + bounds, data, count=1))
@@ -89,12 +102,10 @@ def fetch_extract(around: Iterable[Layer], control: Control) -> Upload:
 def _download(query: str, data: bytearray, unwanted: threading.Event) -> None:
     timeouts = (_GRACE, _PATIENCE + _GRACE)
     try:
-        with requests.post(
-            address(), {"data": query}, headers={"User-Agent": "Siteline"}, timeout=timeouts, stream=True
-        ) as answer:
+        with requests.post(address(), {"data": query}, headers=_HEADERS, timeout=timeouts, stream=True) as answer:
             if answer.status_code in (429, 504):
                 why = "has had too many requests from here" if answer.status_code == 429 else "is too busy"
-                raise InputError(f"{host()} {why}. Try again in a minute, {_INSTEAD}")
+                raise InputError(f"{host()} {why}. {_paused(_pause_asked(answer))}, {_INSTEAD}")
             if not answer.ok:
                 raise InputError(f"{host()} answered with error {answer.status_code}. Try again later, {_INSTEAD}")
             for block in answer.iter_content(1 << 16):
@@ -113,13 +124,31 @@ def _download(query: str, data: bytearray, unwanted: threading.Event) -> None:
         raise InputError(f"{host()} could not be reached. Check the internet connection, {_INSTEAD}") from None
 
 
+def _pause_asked(refusal: requests.Response) -> float:
+    """In seconds. A proxy says it in a header; Overpass itself lists its next free slots on a page of its own."""
+    with suppress(InvalidHeader):
+        return Retry().parse_retry_after(refusal.headers.get("Retry-After", ""))
+    slots = []
+    if refusal.status_code == 429:
+        with suppress(requests.RequestException):
+            status = requests.get(urljoin(address(), "status"), headers=_HEADERS, timeout=_GRACE)
+            slots = re.findall(r"Slot available after.*?in (\d{1,6}) seconds", status.text)
+    return max(_USUAL_PAUSE, min(map(float, slots), default=0.0))
+
+
+def _paused(seconds: float) -> str:
+    """Holds back everybody's requests, and says for how long."""
+    _rate_limit().pause(seconds)
+    return f"Try again in {in_words(max(seconds, 1))}"
+
+
 def _check(data: bytearray) -> None:
     """Overpass reports its own failures with status 200: in a page, or in a remark after half an answer."""
     is_extract = re.search(rb"<osm[\s>]", data[:2000])
     words = html.unescape(re.sub(r"<[^<>]*>", " ", data[-4000:].decode(errors="replace")))
     if failure := re.search(r"(?:runtime|parse|static) error:(.*)", words):
         busy = re.search("too busy|rate_limited|quota", failure[1])
-        mend = "Try again in a minute" if busy else "Try a smaller area"
+        mend = _paused(_USUAL_PAUSE) if busy else "Try a smaller area"
         raise InputError(f"{host()} could not finish ({failure[1].strip()[:200]}). {mend}, {_INSTEAD}")
     if not is_extract:
         title = re.search(rb"<title>([^<]{1,100})", data[:4000], re.IGNORECASE)
