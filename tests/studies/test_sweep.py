@@ -6,7 +6,8 @@ from distributed import LocalCluster
 
 import siteline
 from siteline.scenarios.examples import load_example
-from tests.helpers import ROOT, command, command_json
+from siteline.studies import workers
+from tests.helpers import ROOT, command
 
 VARIED = ("-k", "2-3", "--solver", "kmeans", "--seed", "0,4")
 
@@ -33,12 +34,26 @@ def test_columns_keep_the_places_that_they_were_released_in():
     assert table.objective_value[0] == table.max_distance[0] and list(table.error.notna()) == [False, True]
 
 
-def test_a_dask_cluster_gives_the_same(capsys):
-    with LocalCluster(n_workers=1, threads_per_worker=2, host="127.0.0.1", dashboard_address=None) as cluster:
-        found = command_json(
-            capsys, "sweep", "--example", "isfahan-22", *VARIED, "--cluster", cluster.scheduler_address
-        )
-    assert [run["cost"] for run in found["runs"]] == pytest.approx(expected())
+@pytest.fixture
+def empty_cluster():
+    options = {"threads_per_worker": 2, "host": "127.0.0.1", "dashboard_address": None}
+    with LocalCluster(n_workers=0, **options) as cluster:
+        yield cluster
+
+
+def test_a_dask_cluster_gives_the_same_once_a_worker_has_joined(empty_cluster, monkeypatch):
+    monkeypatch.setattr(workers, "_WORKERS_DUE", 180)
+    table = siteline.sweep(
+        load_example("isfahan-22"), [2, 3], solver="kmeans", seed=[0, 4], cluster=empty_cluster.scheduler_address,
+        progress=lambda said: "no workers" in said and empty_cluster.scale(1),
+    )  # fmt: skip
+    assert list(table.cost) == pytest.approx(expected())
+
+
+def test_a_cluster_with_no_workers_says_so_and_ends(capsys, empty_cluster, monkeypatch):
+    monkeypatch.setattr(workers, "_WORKERS_DUE", 0.1)
+    code, _, err = command(capsys, "sweep", "isfahan-22", *VARIED, "--cluster", empty_cluster.scheduler_address)
+    assert code == 2 and "has no workers. Waiting" in err and "Start one with 'dask worker tcp://127.0.0.1" in err
 
 
 @pytest.mark.parametrize(("flags", "words"), [(("-k", "5-2"), "rising"), (("--seed", "0-999999"), "100,000 runs")])

@@ -162,7 +162,7 @@ def sweep(
         pairs = list(scenarios.items())
     given, control = options_and_control({"k": k, **asked})
     runs, rows = runs_of([Case(name, one, usual_request(one)) for name, one in pairs], given), {}
-    for number, row in run_all(runs, workers, cluster):
+    for number, row in run_all(runs, workers, cluster, control):
         rows[number] = row
         control.report(f"{len(rows)} of {len(runs)} runs are done.")
         if control.stop_reason:

@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
@@ -16,6 +17,7 @@ from siteline.cli.gathering import starting_case, starting_request, with_files
 from siteline.distances import distance_named
 from siteline.files.reading.archives import load
 from siteline.files.writing.spreadsheets import csv_text
+from siteline.model.control import Control
 from siteline.model.errors import InputError, counted
 from siteline.model.notices import warning
 from siteline.scenarios.saved_file import ENDING, Case
@@ -39,8 +41,9 @@ def run(
     cases = [Case(one.name, with_files(one.scenario, inputs, reading), starting_request(one, inputs)) for one in cases]
     runs = runs_of(cases, varied)
     bar = Progress(*Progress.get_default_columns(), MofNCompleteColumn(), console=Console(stderr=True))
+    control = Control(report=partial(bar.console.print, markup=False, highlight=False, soft_wrap=True))
     with bar:
-        done = dict(bar.track(run_all(runs, count, cluster), len(runs), description="Solving"))
+        done = dict(bar.track(run_all(runs, count, cluster, control), len(runs), description="Solving"))
     rows = [done[number] for number in range(len(runs))]
     table = pd.DataFrame(rows, dtype=object)
     if failed := [row["error"] for row in rows if row["error"]]:

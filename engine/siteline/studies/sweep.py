@@ -1,26 +1,23 @@
-"""Many solves into one table, on a pool of processes or on a Dask cluster."""
+"""Many solves into one table."""
 
 import math
-import multiprocessing
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from concurrent.futures import Executor, ProcessPoolExecutor, ThreadPoolExecutor, as_completed
-from contextlib import contextmanager
 from functools import lru_cache
 from itertools import product
 from typing import Any
 
 from siteline.files.source import Upload
 from siteline.model.control import Control
-from siteline.model.errors import InputError, SitelineError
+from siteline.model.errors import SitelineError
 from siteline.model.limits import check_limit
 from siteline.model.request import OPTIONS, Request
 from siteline.planning.guarantee import with_guarantee
 from siteline.planning.merging import check_known, merged
 from siteline.planning.running import run_solver
-from siteline.runtime.compiled import THREADS
 from siteline.scenarios.saved_file import Case, Project, write_project
 from siteline.scenarios.scenario import Scenario
 from siteline.studies.opening import open_project
+from siteline.studies.workers import worker_pool
 
 Run = tuple[Case, Request]
 _FIGURES = (
@@ -65,14 +62,16 @@ def _combinations(given: Mapping[str, Any], lists: Mapping[str, list[Any]]) -> I
             yield {name: value for name, value in one.items() if name not in unsuited}
 
 
-def run_all(runs: Sequence[Run], workers: int | None, cluster: str | None) -> Iterator[tuple[int, dict[str, Any]]]:
+def run_all(
+    runs: Sequence[Run], workers: int | None, cluster: str | None, control: Control
+) -> Iterator[tuple[int, dict[str, Any]]]:
     """Each run's number and row, as they finish. A run that is refused has the reason in `error`."""
     cases = dict.fromkeys(case for case, _ in runs)
     saved = {case: write_project(Project(Case(case.name, case.scenario, Request()))) for case in cases}
-    with _worker_pool(workers, cluster) as pool:
+    with worker_pool(workers, cluster, control) as pool:
         futures = {pool.submit(_row, saved[case], request): number for number, (case, request) in enumerate(runs)}
         try:
-            for future in as_completed(futures):
+            for future in pool.finished(futures):
                 case, request = runs[futures[future]]
                 asked = {name: getattr(request, OPTIONS[name].field) for name in _VARIED}
                 row = {"scenario": case.name, **future.result(), **asked}
@@ -80,29 +79,6 @@ def run_all(runs: Sequence[Run], workers: int | None, cluster: str | None) -> It
         finally:
             for future in futures:
                 future.cancel()
-
-
-@contextmanager
-def _worker_pool(count: int | None, cluster: str | None) -> Iterator[Executor]:
-    if cluster is None and count == 1:
-        with ThreadPoolExecutor(1) as alone:
-            yield alone
-        return
-    if cluster is None:
-        # A forked worker would inherit the kernels' thread pool without its threads.
-        with ProcessPoolExecutor(count or THREADS, multiprocessing.get_context("spawn")) as pool:
-            yield pool
-        return
-    try:
-        from distributed import Client
-    except ImportError:
-        raise InputError("A cluster needs Dask. Install it with: pip install 'siteline[cluster]'.") from None
-    try:
-        client = Client(cluster, timeout=5, set_as_default=False)
-    except (OSError, ValueError):
-        raise InputError(f"No Dask scheduler answers at {cluster}. Check the address (--cluster).") from None
-    with client:
-        yield client.get_executor(pure=False)
 
 
 @lru_cache(maxsize=2)
