@@ -16,17 +16,22 @@ def until_stopped(control):
     return "best so far"
 
 
-def test_jobs_queue_on_a_bounded_pool_and_a_waiting_one_can_be_cancelled():
-    started = threading.Semaphore(0)
-    running = [jobs.Job(lambda control: started.release() or until_stopped(control)) for _ in range(jobs.AT_ONCE)]
+def test_waiting_jobs_know_their_place_and_move_up_when_one_is_cancelled_or_starts():
+    started, queue = threading.Semaphore(0), jobs.Queue(2)
+    *running, first, second, third = (
+        jobs.Job(lambda control: started.release() or until_stopped(control), queue=queue) for _ in range(5)
+    )
     assert all(started.acquire(timeout=60) for _ in running)
-    waiting = jobs.Job(until_stopped)
-    assert not waiting.finished(0.1) and waiting.message.startswith("Waiting")
-    for job in (waiting, *running):
+    assert all(f"number {place} in" in job.message for place, job in enumerate((first, second, third), 1))
+    second.cancel(60)
+    assert "number 2 in" in third.message
+    running[0].cancel(60)
+    assert started.acquire(timeout=60) and "queue" not in first.message and "number 1 in" in third.message
+    for job in (third, first, running[1]):
         job.cancel(60)
-    assert [job.outcome() for job in running] == ["best so far"] * jobs.AT_ONCE
+    assert [job.outcome() for job in (*running, first)] == ["best so far"] * 3
     with pytest.raises(CancelledError):
-        waiting.outcome()
+        second.outcome()
 
 
 def test_an_abandoned_job_stops(monkeypatch):

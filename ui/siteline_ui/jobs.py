@@ -28,8 +28,40 @@ UNEXPECTED = "Something went wrong in Siteline, not in your data, and your work 
 ABANDONED_AFTER = 90.0  # seconds; a browser wakes a hidden tab only once a minute
 _GRACE = 0.5  # seconds that a cancelled job has to hand over its best plan
 AT_ONCE = max(2, THREADS)
-_POOL = ThreadPoolExecutor(AT_ONCE, thread_name_prefix="siteline-job")
-_SIDE_POOL = ThreadPoolExecutor(1, thread_name_prefix="siteline-side-job")  # so that nobody's solve queues behind it
+
+
+class Queue:
+    """Jobs start in the order in which they came."""
+
+    def __init__(self, at_once: int) -> None:
+        self._pool = ThreadPoolExecutor(at_once, thread_name_prefix="siteline-job")
+        self._waiting: list[Future[Any]] = []
+        self._lock = threading.Lock()
+
+    def submit(self, work: Callable[[], Any]) -> Future[Any]:
+        with self._lock:
+            future = self._pool.submit(work)
+            self._waiting = [*self._waiting, future]
+        future.add_done_callback(self._forget)  # or its result would be held on to
+        return future
+
+    def place(self, future: Future[Any]) -> int:
+        """From 1 for the next to start; 0 once it has started."""
+        waiting = list(filter(_waits, self._waiting))
+        return waiting.index(future) + 1 if future in waiting else 0
+
+    def _forget(self, future: Future[Any]) -> None:
+        with self._lock:
+            self._waiting = [other for other in self._waiting if other is not future]
+
+
+def _waits(future: Future[Any]) -> bool:
+    return not (future.running() or future.done())
+
+
+SOLVES = Queue(AT_ONCE)
+# Nobody's solve should wait for a guarantee that is being tightened, or for a server on the internet.
+ON_THE_SIDE, DOWNLOADS = Queue(1), Queue(1)
 
 
 class _Leash(threading.Event):
@@ -47,16 +79,21 @@ class Job:
     """One piece of work in the queue that all visitors share."""
 
     def __init__(
-        self, work: Callable[[Control], Any], *, on_the_side: bool = False, live: LiveFrames | None = None
+        self, work: Callable[[Control], Any], *, queue: Queue = SOLVES, live: LiveFrames | None = None
     ) -> None:
         self.live = live
-        self.message = "Waiting for other visitors' work to finish."
         self.began = time.monotonic()
+        self._stage = "Starting."
         self._leash = _Leash()
         self._leash.seen = self.began
-        self._future: Future[Any] = (_SIDE_POOL if on_the_side else _POOL).submit(self._run, work)
+        self._queue, self._future = queue, queue.submit(lambda: self._run(work))
         if live:
             self._future.add_done_callback(lambda _: live.worth_showing.set())
+
+    @property
+    def message(self) -> str:
+        place = self._queue.place(self._future)
+        return f"The server is busy with other work. You are number {place} in the queue." if place else self._stage
 
     @property
     def is_stopping(self) -> bool:
@@ -79,7 +116,7 @@ class Job:
         return self._future.result()
 
     def _run(self, work: Callable[[Control], Any]) -> Any:
-        control = Control(self._leash, lambda message: setattr(self, "message", message))
+        control = Control(self._leash, lambda message: setattr(self, "_stage", message))
         try:
             control.stage("Starting.")
             return work(control)

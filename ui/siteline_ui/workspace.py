@@ -24,7 +24,7 @@ from siteline.scenarios import (
     timetable_of,
 )
 from siteline.studies import stale_notices
-from siteline_ui.jobs import Job
+from siteline_ui.jobs import ON_THE_SIDE, SOLVES, Job, Queue
 from siteline_ui.live import LiveFrames
 from siteline_ui.tabs import PLAN, RISK, SCENARIO, WHOLE, Tab, Tabs, changed_inputs, changed_options
 
@@ -225,10 +225,10 @@ class Workspace:
             self.revision += 1
 
     def start(
-        self, task: str, work: Work, then: Callable[[Any], object] | None = None, *, on_the_side: bool = False
+        self, task: str, work: Work, then: Callable[[Any], object] | None = None, *, queue: Queue = SOLVES
     ) -> None:
         """Run work on the scenario as it is now; its result will be `results[task]`, and is handed to `then`."""
-        self._submit(task, work, then, on_the_side=on_the_side).finished(0 if on_the_side else _QUICK)
+        self._submit(task, work, then, queue=queue).finished(0 if queue is ON_THE_SIDE else _QUICK)
 
     def watch(self, task: str, work: WatchedWork, then: Callable[[Any], object] | None = None) -> None:
         """As `start`, for work whose frames the maps show as they come. The page goes on at the first move."""

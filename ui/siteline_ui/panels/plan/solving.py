@@ -8,6 +8,7 @@ from siteline.model import CancelledError, Control, Notice, OnPartFrame, Plan, R
 from siteline.planning import make_plan, may_be_guaranteed, with_guarantee, with_stages
 from siteline.scenarios import Scenario
 from siteline_ui.dragging import DRAGGED, Dragged
+from siteline_ui.jobs import ON_THE_SIDE
 from siteline_ui.panels.common.intent import STAGES, question_asked
 from siteline_ui.panels.common.notices import Buttons, answers_to
 from siteline_ui.visitor import button
@@ -41,7 +42,7 @@ def _guarantee(space: Workspace, solved: Result) -> None:
             space.results["plan"] = replace(solved, value=done.value)
 
     if may_be_guaranteed(solved.scenario, solved.value):
-        space.start(GUARANTEE, work, take, on_the_side=True)
+        space.start(GUARANTEE, work, take, queue=ON_THE_SIDE)
 
 
 def plan_answers(space: Workspace, plan: Plan) -> dict[Notice, Buttons]:
