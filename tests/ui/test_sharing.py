@@ -11,6 +11,7 @@ from siteline.scenarios.scenario import layer_of
 from siteline.studies.counts import plans_by_count
 from siteline_ui import registry
 from siteline_ui.keeping import keep
+from siteline_ui.panels.common.sharing import link_address
 from siteline_ui.store import database, projects, shares
 from siteline_ui.workspace import Result
 from tests.helpers import planar
@@ -124,3 +125,30 @@ def test_a_link_goes_with_its_project_when_that_is_taken_over(teacher, student):
     registry.take_over("signed in", earlier="teacher")
     projects.open_shared(student, link)
     assert weight(student) == 1 and shares.shared_by(database.owner_of("signed in"))[project].link == link
+
+
+@pytest.mark.parametrize("is_open", [True, False])
+def test_a_shared_example_is_not_replaced_by_the_next_example(student, is_open):
+    student.ask(k=5)
+    projects.save_if_changed(student)
+    shared = student.project
+    if not is_open:
+        projects.start_new_project(student)
+    projects.share_project(student, shared)
+    if not is_open:
+        projects.open_stored(student, shared)
+    with projects.replacing_work(student):
+        student.open_example("isfahan-22")
+    assert student.project != shared and shares.shared_by(student.owner)[shared].is_current
+
+
+@pytest.mark.parametrize(
+    ("page", "start"),
+    [
+        ("http://localhost:8501", "http://localhost:8501/"),
+        ("https://gis.example/tools/siteline", "https://gis.example/tools/siteline/"),
+        ("https://gis.example/siteline/compare", "https://gis.example/siteline/compare"),
+    ],
+)
+def test_a_link_keeps_a_proxys_host_and_path(page, start):
+    assert link_address(page, "ab12") == f"{start}?share=ab12"

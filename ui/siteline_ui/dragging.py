@@ -32,7 +32,6 @@ def dragged_plan(space: Workspace) -> Dragged | None:
 
 def put_back(space: Workspace, dragged: Dragged) -> None:
     space.tabs.require_seen()
-    space.tabs.require_seen({PLAN})
     space.results["plan"] = Result(space.scenario, space.request, dragged.before)
     space.choices.pop(DRAGGED, None)
     space.tabs.announce({PLAN})

@@ -52,10 +52,10 @@ class Tabs:
         self._find_acting = find_acting
 
     def require_seen(self, parts: Collection[str] | None = None) -> None:
-        """Refuse if the acting tab shows any of these parts as they no longer are. None asks for all the inputs."""
+        """Refuse if the acting tab shows any of these parts as they no longer are. None asks for all."""
         tab = self.acting
         with self._lock:
-            if tab.unseen - {PLAN} if parts is None else tab.unseen & {WHOLE, *parts}:
+            if tab.unseen if parts is None else tab.unseen & {WHOLE, *parts}:
                 tab.was_refused = True
                 raise InputError(REFUSAL, code="changed_in_another_tab")
 

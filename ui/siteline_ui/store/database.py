@@ -72,12 +72,12 @@ def new_project_id() -> str:
 
 
 @contextmanager
-def transaction(*, writes: bool = True) -> Iterator[sqlite3.Connection]:
+def transaction(*, writes: bool = True, timeout: float = 5) -> Iterator[sqlite3.Connection]:
     """One that writes has the lock from its start, so what it reads stays true until its end."""
     path = store_path()
     try:
         path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-        with closing(sqlite3.connect(path, timeout=5)) as database:
+        with closing(sqlite3.connect(path, timeout=timeout)) as database:
             if version_of(database) < VERSION:
                 migrate(database)
             database.execute("PRAGMA foreign_keys = ON")
@@ -217,8 +217,8 @@ def _listed(database: sqlite3.Connection, owner: str) -> list[Listed]:
 
 
 def revision_of(owner: str, project: str) -> int:
-    """0 if the owner has no such project."""
-    with transaction(writes=False) as database:
+    """0 if the owner has no such project. Every click asks, so it fails rather than wait for someone's large save."""
+    with transaction(writes=False, timeout=0.05) as database:
         row = database.execute("SELECT revision FROM projects WHERE id = ? AND owner = ?", (project, owner)).fetchone()
     return row[0] if row else 0
 

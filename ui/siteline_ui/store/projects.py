@@ -159,6 +159,7 @@ def _is_behind_store(space: Workspace) -> bool:
 def share_project(space: Workspace, project: str) -> None:
     with _lock:
         if project == space.project:
+            space.project_name = name_of_project(space)
             _require_saved(space, "it cannot be shared")
         shares.share(space.owner, project)
 

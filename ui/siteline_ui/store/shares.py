@@ -33,7 +33,10 @@ class Share(NamedTuple):
 
 
 def share(owner: str, project: str) -> None:
-    """Take a snapshot. A project that is shared already keeps its link."""
+    """Take a snapshot. A project that is shared already keeps its link.
+
+    From now on it counts as named, or the next example that is opened could take its place.
+    """
     with transaction() as database:
         taken = database.execute(
             "INSERT INTO shares SELECT ?, id, ?, ?, revision, name, page, document FROM projects "
@@ -44,6 +47,7 @@ def share(owner: str, project: str) -> None:
         )
         if not taken.rowcount:
             raise StoreError("That project is no longer there.")
+        database.execute("UPDATE projects SET page = json_set(page, '$.named', json('true')) WHERE id = ?", (project,))
         drop_unused_parts(database, project)
 
 
