@@ -9,6 +9,7 @@ from siteline.scenarios import without_coordinates
 from siteline.studies import rank_bridges, suggest_bridges
 from siteline_ui.map.content import scenario_content, still_content
 from siteline_ui.map.edits import apply_edits
+from siteline_ui.map.tools import bridge_tools
 from siteline_ui.map.widget import show_map
 from siteline_ui.panels import bridges
 from siteline_ui.panels.common.banner import banner, top_row, undo_button
@@ -64,7 +65,7 @@ content = scenario_content(space.scenario) | {
     "plan": solved and still_content(solved.scenario, solved.value),
     "stale": solved is not None and space.is_stale(solved),
     "overlay": bridges.marks(space.scenario, ranked.found if ranked else [], suggested.found if suggested else []),
-    "tools": ["close", "bridges"],
+    "tools": bridge_tools(space.scenario),
     "compact": True,
 }
 has_findings = any(done and done.found for done in (ranked, suggested))

@@ -18,6 +18,7 @@ from siteline_ui.map.edits import apply_edits
 from siteline_ui.map.live import live_content
 from siteline_ui.map.overlays import catchment_areas, leeway_content, plan_overlay
 from siteline_ui.map.streets import network_content
+from siteline_ui.map.tools import plan_tools
 from siteline_ui.map.transit import trip_content
 from siteline_ui.map.widget import HOME, show_map, whole_window
 from siteline_ui.panels.common.banner import banner, figures, one_of, section_table, top_row, undo_button
@@ -38,11 +39,6 @@ from siteline_ui.panels.plan.tables import layer_table
 from siteline_ui.shell import enter_page
 from siteline_ui.text import plain
 from siteline_ui.visitor import button, main_button, remembered, workspace
-
-TOOLS = [
-    "pan", "demand", "river", "obstacles", "bridges", "close", "closures", "starts", "existing", "lock", "candidates",
-    "competitors", "no_build", "move", "delete",
-]  # fmt: skip
 
 enter_page()
 space = workspace()
@@ -93,7 +89,7 @@ with window, top_row():
         banner(
             space,
             "plan",
-            "Add demand: choose Demand on the map and click, or upload a file." if has_map else "Upload the demand.",
+            "Add demand: draw it with Add on the map, or upload a file." if has_map else "Upload the demand.",
         )
     else:
         banner(space, "plan", f"{question.in_full} Press {question.button}.", about(space))
@@ -132,9 +128,9 @@ if has_map:
         "banded": colouring == BY_TRIP,
         "draggable": not stale and not staged,
         "details": bool(space.lesson),
-        "tools": TOOLS,
+        "tools": plan_tools(space.scenario, space.request),
         "defaults": {"weight": float(f"{np.median(weights):.2g}") if len(weights) else 100, "width": 100},
-        "hint": "Draw with the tools on the left. During a solve, watch the centres move here.",
+        "hint": "Draw with the tools at the top. During a solve, watch the centres move here.",
     }
     with window:
         show_map(space, "plan map", content | live_content(space, "plan"), on_edits=partial(apply_edits, space))

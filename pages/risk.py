@@ -12,6 +12,7 @@ from siteline.scenarios import Scenario, layer_of, settings_of
 from siteline.solvers import SOLVERS
 from siteline_ui.map.content import layer_content, plan_content, scenario_content
 from siteline_ui.map.edits import apply_edits
+from siteline_ui.map.tools import risk_tools
 from siteline_ui.map.widget import show_map, whole_window
 from siteline_ui.panels import risk
 from siteline_ui.panels.common.banner import banner, top_row
@@ -75,9 +76,9 @@ content |= {
     "plan": solved and plan_content(mesh, solved.value),
     "heat": True,
     "view": vars(risk.view_of(space)),
-    "tools": ["pan", "area", "hazards", "move", "delete"],
+    "tools": risk_tools(has_shapes=bool(inputs.area or inputs.hazards)),
     "editable": ["area", "hazards"],
-    "hint": "Darker cells weigh more. Draw a study area or a fault with the tools on the left.",
+    "hint": "Darker cells weigh more. Draw a study area or a fault with Add on the map.",
 }
 edited = partial(apply_edits, space, apply=partial(risk.edit_layers, space))
 with window:

@@ -208,7 +208,13 @@ class Visitor:
         return started.value.path().read_bytes()
 
     def tool(self, name):
-        self.map().get_by_role("button", name=name, exact=True).click()
+        """By its whole name, such as "Add a bridge", in whichever menu it is."""
+        frame = self.map()
+        tool = frame.get_by_label(name, exact=True)
+        expect(tool).to_be_attached()
+        for menu in frame.locator(".sl-group", has=tool).get_by_role("button").all():
+            menu.click()
+        tool.click()
 
     def spot(self, x, y, number=0):
         """A place on a map, in pixels from its top left, as a place on the page."""

@@ -19,7 +19,7 @@ def test_a_preset_is_solved_and_becomes_the_scenario(visit):
     assert visitor.map().evaluate("new Set(Siteline.shapes.regionColours).size") == 6
     visitor.go("Plan")
     expect(visitor.banner).to_contain_text("Open 6 facilities")
-    expect(visitor.page.frame_locator("iframe").get_by_role("button", name="No-build")).to_be_visible()
+    expect(visitor.page.frame_locator("iframe").get_by_role("button", name="Look")).to_be_visible()
     expect(visitor.map().locator(".sl-facility")).to_have_count(6)
     expect(visitor.map().locator(".sl-credit")).to_contain_text("schematic. Places: GeoNames")
     expect(visitor.banner).to_contain_text("90% of the weight")
@@ -27,7 +27,7 @@ def test_a_preset_is_solved_and_becomes_the_scenario(visit):
 
 def test_drawing_an_area_and_adding_layers(visit):
     visitor = visit("risk")
-    visitor.tool("Area")
+    visitor.tool("Add a study area")
     visitor.click_map((300, 250), (600, 250), (600, 380), (300, 380), (300, 250))
     expect(visitor.banner).not_to_contain_text("1,035 cells")
     visitor.fill("Cell size (km)", 0.01)

@@ -44,7 +44,7 @@ def test_modes_closures_and_where_a_point_joins(visit, tmp_path):
     visitor.page.mouse.move(*visitor.spot(*visitor.pixel(*on_earth((0, 130))[0])))
     expect(visitor.map().locator(".sl-tip")).to_contain_text("Joins North Quay after 30 m")
     corners = [visitor.pixel(*xy) for xy in on_earth([(-40, -40), (100, -40), (100, 40), (-40, 40), (-40, -40)])]
-    visitor.tool("Closure")
+    visitor.tool("Block an area")
     visitor.click_map(*corners)
     visitor.solve("Score today's sites", "14.8 min on foot")
     visitor.choose("Distance", "Driving")

@@ -66,7 +66,7 @@ def test_dragging_a_facility_scores_again_and_catchments_follow(visit):
     visitor.map().wait_for_function("Siteline.shapes.groups.areas.getLayers().length === 2")
     sites = "Array.from(Siteline.unpack(Siteline.content.plan.frames.at(-1).sites, Float64Array))"
     before = visitor.map().evaluate(sites)
-    visitor.tool("Move")
+    visitor.tool("Drag or reshape")
     visitor.drag(visitor.pixel(*before[:2]), visitor.pixel(before[0], before[1] + 0.01))
     expect(visitor.banner).to_contain_text(re.compile(r"the plan is [\d.]+% worse"))
     assert visitor.map().evaluate(sites) == pytest.approx([before[0], before[1] + 0.01, *before[2:]], abs=3e-4)

@@ -259,17 +259,21 @@ Siteline.canvas = {
     pen.fillText(marker, x, y + 1);
   },
 
+  pixelsOf(role) {
+    if (role === "facility") return Siteline.plan ? Siteline.player.sites() : [];
+    return role === "demand" ? this.demandPixels() : Siteline.layers[role].pixels;
+  },
+
   // The facility or point under a place on the screen, among these roles.
   find({ x, y }, roles) {
     const view = this.view();
     for (const role of roles) {
-      let pixels = role === "demand" ? this.demandPixels() : Siteline.layers[role]?.pixels;
-      if (role === "facility") pixels = Siteline.plan ? Siteline.player.sites() : [];
+      const pixels = this.pixelsOf(role);
       let found = null;
       let least = (role === "facility" ? 14 : 10) ** 2;
       for (let i = 0; i < pixels.length; i += 2) {
         const square = (view.x(pixels[i]) - x) ** 2 + (view.y(pixels[i + 1]) - y) ** 2;
-        if (square < least) [found, least] = [{ role, row: i / 2, pixels }, square];
+        if (square < least) [found, least] = [{ role, row: i / 2 }, square];
       }
       if (found) return found;
     }

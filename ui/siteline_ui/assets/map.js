@@ -32,6 +32,7 @@ Object.assign(Siteline, {
     this.setTiles(this.wantsTiles ?? content.tiles);
     this.title.textContent = content.title || "";
     this.title.hidden = !content.title;
+    if (content.tools) this.tools.offer(content.tools);
     this.player.showKey();
     this.streets.show();
     this.transit.show();
@@ -56,6 +57,7 @@ Object.assign(Siteline, {
     map.options.minZoom = this.content.planar ? -40 : 1;
     map.options.maxZoom = this.content.planar ? 40 : 21;
     map.attributionControl.setPrefix(false);
+    document.querySelector('meta[content*="user-scalable=no"]')?.remove(); // folium's; people with low vision need to zoom
     this.followTheme();
     this.title = this.control("topleft", "sl-title");
     this.credit = this.element("div", "sl-credit", container);
@@ -83,10 +85,13 @@ Object.assign(Siteline, {
     this.canvas.start();
     this.transit.start();
     this.player.start(this.element("aside", "sl-panel", frame));
-    if (this.content.tools) this.tools.start(this.content.tools);
+    this.top = this.element("div", "sl-top", container);
+    container.prepend(this.top); // so that Tab goes from the map to its tools
+    if (this.content.tools) this.tools.start();
     this.tip = this.element("div", "sl-tip", container);
     this.tip.hidden = true;
-    map.on("mousemove", (event) => this.describe(event.containerPoint));
+    this.keyboard.start();
+    map.on("mousemove", ({ containerPoint, found }) => this.describe(containerPoint, found));
     map.on("mouseout movestart", () => (this.tip.hidden = true));
 
     this.channel = new BroadcastChannel(`siteline ${this.content.channel}`);
@@ -167,7 +172,7 @@ Object.assign(Siteline, {
     const lone = bounds.getNorthEast().equals(bounds.getSouthWest(), 0);
     this.map.fitBounds(bounds, {
       animate: false,
-      paddingTopLeft: [this.content.tools?.length > 1 ? 160 : margin, margin],
+      paddingTopLeft: [margin, this.content.tools?.length > 1 ? 60 : margin],
       paddingBottomRight: [margin, margin],
       maxZoom: lone ? (this.content.planar ? 2 : 13) : undefined,
     });
@@ -226,8 +231,9 @@ Object.assign(Siteline, {
     this.canvas.redraw();
   },
 
-  describe(place) {
-    const point = this.canvas.find(place, ["facility", ...[...this.POINT_ROLES].reverse()]);
+  // The keyboard knows what it has `chosen`; under the mouse that is looked for.
+  describe(place, chosen) {
+    const point = chosen ?? this.canvas.find(place, ["facility", ...[...this.POINT_ROLES].reverse()]);
     const stop = !point && this.transit.stopAt(place);
     const found = point || (stop ? null : this.hovered?.sl);
     const pointedAt = found?.role === "demand" ? found.row : undefined;

@@ -29,7 +29,6 @@ Siteline.shapes = {
       shape.sl = { role, row, type: geometry.type };
       shape.on("mouseover", () => (Siteline.hovered = shape));
       shape.on("mouseout", () => (Siteline.hovered = null));
-      shape.on("click", (event) => Siteline.tools.clickShape(shape, event));
       this.groups[role].addLayer(shape);
     });
     this.restyle([role]);
@@ -50,6 +49,19 @@ Siteline.shapes = {
     if (role === "bridges") return { color: css(Siteline.layers.bridges.blocked?.includes(row) ? "alert" : "bridge"), weight: line ? wide(4) : 2, lineCap: "butt", fillOpacity: 1 };
     if (line) return { color: css("water"), weight: wide(3), lineCap: "butt" };
     return { color: css("bank"), weight: 0.8, fillColor: css("water"), fillOpacity: 1 };
+  },
+
+  // The shape of a row. A point has none, even if it stands for a region.
+  of({ role, row }) {
+    return Siteline.SHAPE_ROLES.includes(role) ? this.groups[role].getLayers()[row] : undefined;
+  },
+
+  // The role and the row of the topmost shape at a place on the screen, among these roles.
+  at({ x, y }, roles) {
+    const { left, top } = Siteline.map.getContainer().getBoundingClientRect();
+    const under = document.elementsFromPoint(left + x, top + y);
+    const isUnder = (shape) => shape.getLayers?.().some(isUnder) ?? under.includes(shape.getElement());
+    return roles.map((role) => this.groups[role].getLayers().findLast(isUnder)).find(Boolean)?.sl;
   },
 
   middle(shape) {

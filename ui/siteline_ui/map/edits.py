@@ -42,7 +42,7 @@ def edit_scenario(space: Workspace, edit: dict[str, Any]) -> None:
         _drag_facility(space, edit)
     elif edit["kind"] == "lock":
         space.change(with_lock_toggled(scenario, edit["row"]))
-    elif edit["kind"] == "close":
+    elif edit["kind"] == "block":
         space.change(with_bridge_toggled(scenario, _same_bridge(scenario, edit["row"])))
     elif edit["kind"] == "add" and role == "bridges":
         space.change(with_bridge(scenario, _drawn(edit["shape"], scenario.planar)))

@@ -35,9 +35,12 @@ _SCRIPTS = (
     "player.js",
     "live.js",
     "tools.js",
+    "toolbar.js",
+    "dragging.js",
+    "keyboard.js",
     "map.js",
 )
-_STYLES = ("vendor/leaflet.css", "vendor/leaflet-geoman.css", "map.css")
+_STYLES = ("vendor/leaflet.css", "vendor/leaflet-geoman.css", "map.css", "tools.css")
 _LARGE = 400  # pixels; page.css gives small and large maps their shares of a tall screen
 
 

@@ -219,7 +219,7 @@ def _leeway(space: Workspace, solved: Result) -> None:
     if "leeway" in space.jobs:
         progress(space, "leeway")
     elif section := leeway_section(prepare(solved.scenario, travel_of(solved.value)), solved.value):
-        hint = "It is shaded on the map. With the Move tool, drag a facility to see what a place costs."
+        hint = "It is shaded on the map. With Drag or reshape, under Edit, see what another place costs."
         say(section.sentence, "" if without_coordinates(solved.scenario, solved.value) else hint)
         section_table(section, row_height=28)
     else:

@@ -9,6 +9,7 @@ import shapely
 from siteline.model import GIVEN_ROLES, Layer
 from siteline.scenarios import layer_of, without_coordinates
 from siteline.studies import scenario_ferries
+from siteline_ui.map.tools import plan_tools
 from siteline_ui.panels.common.intent import question_of
 from siteline_ui.panels.common.source import open_example
 from siteline_ui.panels.common.upload import upload_dialog
@@ -22,19 +23,19 @@ _MADE_UP = 4
 class Missing:
     role: str
     what: str
-    tool: str  # on the map
 
     def how_to_add(self, space: Workspace) -> str:
-        drawing = "" if without_coordinates(space.scenario) else f"choose {self.tool} on the map and click, or "
+        has_tool = self.role in plan_tools(space.scenario, space.request) and not without_coordinates(space.scenario)
+        drawing = "draw them with Add on the map, or " if has_tool else ""
         return f"First add {self.what}: {drawing}upload them."
 
 
 def missing_layer(space: Workspace) -> Missing | None:
     request, scenario = space.request, space.scenario
     needs = {
-        Missing("existing", "today's", "Existing"): not question_of(request).builds,
-        Missing("competitors", "the competitors", "Competitor"): request.objective == "share",
-        Missing("bridges", "bridges", "Bridge"): request.survive == "bridge" and not scenario_ferries(scenario),
+        Missing("existing", "today's"): not question_of(request).builds,
+        Missing("competitors", "the competitors"): request.objective == "share",
+        Missing("bridges", "bridges"): request.survive == "bridge" and not scenario_ferries(scenario),
     }
     return next((one for one, is_needed in needs.items() if is_needed and not len(layer_of(scenario, one.role))), None)
 
