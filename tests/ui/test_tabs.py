@@ -98,6 +98,24 @@ def test_nothing_meant_for_one_project_lands_in_another(browser, action):
     assert browser.act("right", action)[0] == REFUSAL and (browser.space.scenario, browser.space.request) == before
 
 
+def test_a_plan_that_a_tab_has_not_seen_is_not_solved_away(browser):
+    def solve(space, plan):
+        space.start("plan", lambda *_: plan)
+        space.jobs["plan"].finished(30)
+        space.collect()
+
+    browser.act("left", partial(solve, plan="moved by hand"))
+    assert browser.act("right", partial(solve, plan="another"))[0] == REFUSAL
+    assert browser.space.results["plan"].value == "moved by hand"
+
+
+def test_a_fresh_start_over_unseen_changes_says_how_to_get_them_back(browser):
+    browser.act("left", in_table)
+    browser.act("right", lambda space: space.open_example("isfahan-22"))
+    assert "press Undo" in browser.space.notice
+    assert browser.act("right", Workspace.undo)[0] is None and browser.weights == [10, 99, 30]
+
+
 def test_undo_says_when_the_step_was_another_tabs(browser):
     browser.act("left", in_table)
     browser.act("left", Workspace.undo)

@@ -64,7 +64,7 @@ class Tabs:
         acting = self.acting
         with self._lock:
             if WHOLE in parts:
-                acting.unseen.clear()
+                acting.unseen, acting.has_news = set(), False
             for tab in set(self._open) - {acting}:
                 tab.unseen.update(parts)
                 # Any tab may be the one that takes in a finished solve, so a new plan is nobody's news.

@@ -169,6 +169,11 @@ class Workspace:
         self.scenario, self._request, self.view, self.example = scenario, request, view, example
         self.results, self.form = {}, {}
         self.revision += 1
+        if self.tabs.acting.has_news:
+            self.notice = (
+                "This took the place of work that was changed in another tab or browser. "
+                "To get that back, press Undo or look under Projects."
+            )
         self.tabs.announce({WHOLE})
         while self.jobs:
             self.jobs.popitem()[1].cancel(0)
@@ -240,6 +245,8 @@ class Workspace:
             live.worth_showing.wait(_QUICK - _INSTANT)
 
     def _submit(self, task: str, work: Work, then: Callable[[Any], object] | None, **options: Any) -> Job:
+        if task == PLAN:  # Undo does not bring back a plan, which may have been moved by hand
+            self.tabs.require_seen({PLAN})
         self._then[task] = then or (lambda result: None)
         scenario, request = self.scenario, self.request
         if task in self.jobs:
