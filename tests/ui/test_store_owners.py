@@ -15,7 +15,7 @@ from siteline_ui.store.database import StoreError
 from tests.helpers import ROOT, planar
 
 DAY = 86_400
-FIRST, SECOND = "a" * 48, "b" * 48  # the visitors in the samples
+FIRST, SECOND, THIRD = "a" * 48, "b" * 48, "c" * 48  # the visitors in the samples
 
 
 @pytest.fixture(autouse=True)
@@ -45,7 +45,7 @@ def names(token):
     return sorted(one.name for one in database.listed(database.owner_of(token)))
 
 
-@pytest.mark.parametrize("version", [1])
+@pytest.mark.parametrize("version", range(1, schema.VERSION + 1))
 def test_a_store_of_each_version_opens_whole_and_takes_changes(version):
     use_sample(version)
     space = projects.restored(FIRST)
@@ -57,6 +57,16 @@ def test_a_store_of_each_version_opens_whole_and_takes_changes(version):
     again = projects.restored(FIRST)
     assert again.request.k == 7 and layer_of(again.scenario, "demand").numbers("weight").sum() == 400
     assert len(names(FIRST)) == 2 and len(layer_of(projects.restored(SECOND).scenario, "demand")) == 3
+
+
+def test_the_preferences_links_and_copies_of_version_2_come_back():
+    use_sample(2)
+    assert projects.restored(FIRST).preferences == {"miles": True, "author": "Planning Office"}
+    newcomer, recipient = projects.restored("new"), projects.restored(THIRD)
+    for space in (newcomer, recipient):
+        projects.open_shared(space, "7abc58ed749d83311a1b210fdc4e76d8")
+        assert len(layer_of(space.scenario, "demand")) == 200
+    assert names("new") == names(THIRD) == ["the demand table (copy)"]
 
 
 def test_a_migrated_store_loses_nothing_on_its_first_day():
