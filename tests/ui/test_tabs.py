@@ -80,6 +80,18 @@ def test_changes_to_different_parts_are_both_kept(browser):
     assert len(layer_of(browser.space.scenario, "existing")) == 1
 
 
+def test_what_is_drawn_in_a_tab_that_is_behind_is_kept(browser):
+    browser.act("left", on_map(DELETE_FIRST, mount="b"))
+    assert browser.act("right", on_map(ADD)) == (None, True) and browser.weights == [20, 30, 40]
+
+
+def test_quick_edits_after_a_refused_one_wait_for_the_map_to_be_drawn_anew(browser):
+    browser.act("left", on_map(DELETE_FIRST, mount="b"))
+    browser.act("right", on_map(DELETE_FIRST))
+    assert browser.act("right", on_map(DELETE_FIRST, DELETE_FIRST))[0] == REFUSAL and browser.weights == [20, 30]
+    assert browser.act("right", on_map(DELETE_FIRST | {"number": 3}))[0] is None and browser.weights == [30]
+
+
 def test_a_choice_made_from_an_old_request_or_scenario_does_not_put_the_rest_back(browser):
     request, scenario = browser.space.request, browser.space.scenario
     browser.act("left", lambda space: space.ask(k=2))

@@ -109,14 +109,6 @@ class Workspace:
         self._request = request
         self.tabs.announce(options)
 
-    @property
-    def acknowledged(self) -> tuple[str, int]:
-        return self.tabs.acting.acknowledged
-
-    @acknowledged.setter
-    def acknowledged(self, edit: tuple[str, int]) -> None:
-        self.tabs.acting.acknowledged = edit
-
     def attempt(self, action: Callable[[], object]) -> bool:
         """Do something that the input may not allow. Then nothing changes, and the page says why."""
         self.error = None

@@ -18,6 +18,7 @@ from siteline.scenarios import Scenario, layer_of, prepare
 from siteline.studies import with_bridge, with_bridge_toggled, with_lock_toggled
 from siteline_ui.dragging import DRAGGED, Dragged, dragged_plan
 from siteline_ui.keeping import score_sites
+from siteline_ui.tabs import PLAN, REFUSAL
 from siteline_ui.workspace import Workspace
 
 
@@ -26,13 +27,20 @@ def apply_edits(
 ) -> None:
     """Each edit changes the scenario, unless a page has its own way to `apply` it."""
     mount, edits = message.get("mount", ""), message.get("edits", [])
-    done = space.acknowledged[1] if space.acknowledged[0] == mount else 0
+    tab = space.tabs.acting
+    done = tab.acknowledged[1] if tab.acknowledged[0] == mount else 0
     fresh = [edit for edit in edits if edit["number"] > done]
-    if fresh:
-        space.acknowledged = (mount, fresh[-1]["number"])
+    if not fresh:
+        return
+    tab.acknowledged = (mount, fresh[-1]["number"])
+    # A map that still sends a refused edit has not been drawn anew, so its later edits count the old rows too.
+    if any((mount, edit["number"]) == tab.refused_edit for edit in edits):
+        tab.refused_edit, tab.was_refused, space.error = tab.acknowledged, True, REFUSAL
+        return
     for edit in fresh:
         # Later edits count rows as if the earlier ones had been made.
         if not space.attempt(partial(apply or partial(edit_scenario, space), edit)):
+            tab.refused_edit = tab.acknowledged if tab.was_refused else None
             break
 
 
@@ -45,9 +53,10 @@ def edit_scenario(space: Workspace, edit: dict[str, Any]) -> None:
     elif edit["kind"] == "block":
         space.change(with_bridge_toggled(scenario, _same_bridge(scenario, edit["row"])))
     elif edit["kind"] == "add" and role == "bridges":
-        space.change(with_bridge(scenario, _drawn(edit["shape"], scenario.planar)))
+        space.change(with_bridge(scenario, _drawn(edit["shape"], scenario.planar)), only_adds=True)
     else:
-        space.change(scenario.replace(**{role: edited(layer_of(scenario, role), edit, scenario.planar)}))
+        layer = edited(layer_of(scenario, role), edit, scenario.planar)
+        space.change(scenario.replace(**{role: layer}), only_adds=edit["kind"] == "add")
     starts = len(layer_of(space.scenario, "starts"))
     if role == "starts" and starts > (space.request.k or 0) and not space.request.k_is_the_most:
         space.ask(k=starts)
@@ -55,6 +64,7 @@ def edit_scenario(space: Workspace, edit: dict[str, Any]) -> None:
 
 def _drag_facility(space: Workspace, edit: dict[str, Any]) -> None:
     """The plan is scored again at once. An existing facility moves in the scenario itself."""
+    space.tabs.require_seen({PLAN, "existing"})
     solved, site = space.results.get("plan"), edit["row"]
     if solved is None or not 0 <= site < len(solved.value.facilities):
         raise InputError("That facility is no longer there. Try again on the map as it is now.")

@@ -100,7 +100,7 @@ def show_map(
         "background": None if content["planar"] else _background(),
         "tiles": space.tiles and not content["planar"],
         "view": vars(space.view),
-        "acknowledged": space.acknowledged,
+        "acknowledged": space.tabs.acting.acknowledged,
     }
     group = folium.FeatureGroup()
     group.add_child(_Call(shared | content))
