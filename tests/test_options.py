@@ -34,7 +34,7 @@ def declared(options):
 
 @pytest.mark.parametrize(("function", "options"), [(siteline.solve, OPTIONS), (siteline.score, SCORING)])
 def test_a_signature_has_the_declared_options_and_no_others(function, options):
-    others = {"scenario": inspect.Parameter.empty, "progress": None, "cancel": None}
+    others = {"scenario": inspect.Parameter.empty, "progress": None, "cancel": None, "miles": False}
     others |= {own.name: None for own in fields(Presentation)}
     others |= {"on_frame": None} if function is siteline.solve else {}
     assert defaults_of(function) == declared(options) | others

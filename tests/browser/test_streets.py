@@ -16,7 +16,7 @@ def test_ten_clinics_within_a_quarter_of_an_hours_walk_in_porto_alegre(visit, da
     visitor.fill("New facilities (k)", 10)
     visitor.solve()
     expect(visitor.banner).to_contain_text(
-        re.compile(r"Open 10 facilities \(the busiest near .+\): (4[7-9]|5\d)\.\d% of people are within 15 min")
+        re.compile(r"Open 10 facilities \(the busiest near .+\): (4[7-9]|5\d)% of people are within 15 min")
     )
     visitor.played()
     expect(visitor.map().locator(".sl-legend")).to_contain_text("Within 15 min")
@@ -46,7 +46,7 @@ def test_modes_closures_and_where_a_point_joins(visit, tmp_path):
     corners = [visitor.pixel(*xy) for xy in on_earth([(-40, -40), (100, -40), (100, 40), (-40, 40), (-40, -40)])]
     visitor.tool("Block an area")
     visitor.click_map(*corners)
-    visitor.solve("Score today's sites", "14.8 min on foot")
+    visitor.solve("Score today's sites", "15 min on foot")
     visitor.choose("Distance", "Driving")
     visitor.solve("Score today's sites", "by car")
     visitor.choose("Question", "Where should they go?")

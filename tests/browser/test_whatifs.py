@@ -25,12 +25,12 @@ def test_solve_keep_close_compare_save_reload_open_export(visit, tmp_path):
     visitor.go("Bridges")
     visitor.solve("Rank the bridges", "Bridge 4 matters most")
     visitor.click_map(bridge(visitor, 3))
-    expect(visitor.banner).to_contain_text("With Bridge 4 closed, the average trip goes from 1.83 km to 2.15 km")
+    expect(visitor.banner).to_contain_text("With Bridge 4 closed, the average trip goes from 1.8 km to 2.2 km")
     visitor.screenshot("story-bridges")
 
     def compared(who):
         who.go("What-ifs")
-        expect(who.banner).to_contain_text(f"From {NAME} to Current, the average trip goes from 1.83 km to 2.15 km")
+        expect(who.banner).to_contain_text(f"From {NAME} to Current, the average trip goes from 1.8 km to 2.2 km")
         expect(who.figure("Cost")).to_contain_text("+17.9%")
         assert who.map(0).locator(".sl-title").first.inner_text() == NAME
         assert set(who.map(2).evaluate("Array.from(Siteline.overlay.shadeOf)")) == {1, 2}
@@ -53,7 +53,7 @@ def test_solve_keep_close_compare_save_reload_open_export(visit, tmp_path):
     assert other.download("GeoPackage").startswith(b"SQLite") and other.download("Excel").startswith(b"PK")
     (tmp_path / "report.html").write_bytes(other.download("Report"))
     other.page.goto((tmp_path / "report.html").as_uri())
-    expect(other.page.locator("h1")).to_contain_text("2.15 km")
+    expect(other.page.locator("h1")).to_contain_text("2.2 km")
     for text in ("Closed: Bridge 4.", "What-ifs side by side", "What each bridge is worth", NAME):
         expect(other.page.get_by_text(text).first).to_be_attached()
 

@@ -52,7 +52,7 @@ def test_market_share_by_hand(street):
     assert plan.groups[0].today["captured_weight"] == pytest.approx(10)
     assert (plan.expected_covered_weight, plan.covered_twice_weight) == (None, None)
     assert headline(plan).endswith(
-        "your share rises from 20.0% to 74.6%; the new one takes 164 people from competitors and 40.9 from the "
+        "your share rises from 20% to 75%; the new one takes 164 people from competitors and 41 from the "
         "existing facilities."
     )
 
@@ -61,7 +61,7 @@ def test_backup_cover_by_hand(street):
     plan = siteline.solve(street, 2, objective="backup", radius=2, busy=0.25)
     assert (plan.expected_covered_weight, plan.covered_twice_weight) == (100 * 15 / 16 + 200 * 3 / 4, 100)
     assert (plan.captured_weight, plan.taken_from, plan.today["expected_covered_weight"]) == (None, None, 75)
-    assert "a free facility within 2 units rises from 25.0% to 81.2%, if each is busy 25% of the time" in headline(plan)
+    assert "a free facility within 2 units rises from 25% to 81%, if each is busy 25% of the time" in headline(plan)
     assert "competitors_unused" in [notice.code for notice in plan.notices]
 
 

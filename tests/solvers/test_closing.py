@@ -89,7 +89,7 @@ def test_a_move_says_the_decision_and_respects_a_lock():
     assert [(site.name, site.x) for site in plan.closed] == [("Elm", 0)]
     np.testing.assert_allclose(sites_of(plan), [(1, 0), (10, 0), (20, 0)], atol=1e-6)
     assert headline(plan) == (
-        "Move Elm to a site near Point 4: the average trip falls from 5.45 to 0.18 units, and 30 people get a shorter "
+        "Move Elm to a site near Point 4: the average trip falls from 5.5 to 0.18 units, and 30 people get a shorter "
         "trip while 10 travel further."
     )
     assert [site.name for site in siteline.solve(STREET, close=2).facilities] == ["Oak"]

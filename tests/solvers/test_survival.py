@@ -57,7 +57,7 @@ def test_a_lost_facility_worked_by_hand():
     assert [site.name for site in plan.facilities] == ["site2", "site3"]
     assert (plan.objective_value, plan.worst_case.objective_value) == (8, 8)
     assert (plan.cheapest.ordinary.objective_value, plan.cheapest.worst_case.objective_value) == (0, 10)
-    assert "costs 4 units against 0 units on an ordinary day, and saves 20.0%" in insurance(plan)
+    assert "costs 4 units against 0 units on an ordinary day, and saves 20%" in insurance(plan)
 
 
 def test_an_island_gets_a_spare_wherever_sites_may_stand():

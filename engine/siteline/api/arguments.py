@@ -6,7 +6,9 @@ from typing import Any
 from siteline.model.control import Control
 from siteline.model.options import Option
 from siteline.model.request import OPTIONS, Request
+from siteline.model.shown_units import Units, units_for
 from siteline.model.travel import DEFAULT_DISTANCE
+from siteline.model.values import Switch
 from siteline.planning.merging import merged, usual_request
 from siteline.scenarios.scenario import Scenario
 
@@ -23,6 +25,10 @@ def question_of(scenario: Scenario, **arguments: Any) -> tuple[Request, Control]
     """From any of the keyword arguments of `solve`."""
     given, control = options_and_control(arguments)
     return merged(usual_request(scenario), given), control
+
+
+def units_asked(miles: bool) -> Units:
+    return units_for(miles=Switch().checked(miles, "miles"))
 
 
 def options_and_control(arguments: Mapping[str, Any]) -> tuple[dict[str, Any], Control]:

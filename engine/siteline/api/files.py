@@ -11,11 +11,12 @@ from pathlib import Path
 import geopandas as gpd
 import pandas as pd
 
+from siteline.api.arguments import units_asked
 from siteline.files.reading import archives
 from siteline.files.source import Choices, Input
 from siteline.model.errors import InputError
 from siteline.model.notices import note
-from siteline.model.plan import Plan, Stage, presentation_of, presented, travel_of
+from siteline.model.plan import Plan, Stage, presentation_of, presented, shown_in, travel_of, units_of
 from siteline.planning.file_rows import by_used_rows
 from siteline.reports.export import FORMATS, plan_layers
 from siteline.scenarios.examples import load_example
@@ -81,13 +82,16 @@ def export(
     stages: pd.DataFrame | None = None,
     title: str | None = None,
     author: str | None = None,
+    miles: bool | None = None,
 ) -> None:
     """Write a scenario's plan in the format that the path's ending names, with the table of its `stages` if given.
 
-    `title` and `author` head the report, in place of those that the plan was solved with.
+    `title` and `author` head the report, and `miles` words it in miles or in km, in place of what the plan was solved
+    with. Files of data stay in km.
     """
     plan = presented(plan, presentation_of(plan).but(title=title, author=author))
     plan = plan if stages is None else with_stage_table(plan, stages)
+    plan = shown_in(plan, units_of(plan) if miles is None else units_asked(miles))
     path = Path(path)
     check_export_path(path)
     write_file(path, FORMATS[path.suffix.lower()](*checked_pair(scenario, plan)))
@@ -103,7 +107,10 @@ def with_stage_table(plan: Plan, table: pd.DataFrame) -> Plan:
         raise InputError(
             "These are not this plan's stages. Give the table from siteline.stages(scenario, plan) as it is."
         )
-    notes = (note(own["code"], own["text"]) for own in attrs["notices"])
+    notes = (
+        replace(note(own["code"], own["text"]), in_miles=in_miles)
+        for own, in_miles in zip(attrs["notices"], attrs["notices_in_miles"], strict=True)
+    )
     return replace(plan, stages=stages, notices=tuple(dict.fromkeys([*plan.notices, *notes])))
 
 

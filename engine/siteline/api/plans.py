@@ -6,10 +6,10 @@ from dataclasses import fields
 from datetime import datetime
 from typing import Any
 
-from siteline.api.arguments import USUAL, USUAL_DECAY, question_of
-from siteline.model.errors import InputError
+from siteline.api.arguments import USUAL, USUAL_DECAY, question_of, units_asked
+from siteline.model.errors import InputError, errors_shown_in
 from siteline.model.frame import Frame
-from siteline.model.plan import Plan, presented
+from siteline.model.plan import Plan, presented, shown_in
 from siteline.model.presentation import Presentation
 from siteline.model.request import DEFAULT_OBJECTIVE, DEFAULT_SOLVER, Request
 from siteline.objectives import objective_of
@@ -61,6 +61,7 @@ def solve(
     on_frame: Callable[[Frame], object] | None = None,
     title: str | None = None,
     author: str | None = None,
+    miles: bool = False,
 ) -> Plan:
     """Place `k` new facilities, on top of the scenario's existing ones.
 
@@ -102,17 +103,21 @@ def solve(
     short; then the best plan so far comes back. `options` are the solver's own. `progress` is called with a sentence
     now and then, and `on_frame` with each of the plan's `frames` as it is made.
 
-    `title` and `author` stay with the plan, and head its report.
+    `title` and `author` stay with the plan, and head its report. With `miles`, its notices, its report and any error
+    are worded in miles; arguments and fields stay in km.
     """
     arguments = dict(locals())  # first, while they are the only locals
     del arguments["on_frame"]
+    units = units_asked(arguments.pop("miles"))
     presentation = _take_presentation(arguments)
     request, control = question_of(**arguments)
     if on_frame is not None:
         if not callable(on_frame):
             raise InputError(f"on_frame must be a function that takes a frame, not {on_frame!r}.")
         control = control.showing(lambda frame: on_frame(frame_by_file_rows(scenario, frame)))
-    return presented(by_file_rows(scenario, make_guaranteed_plan(scenario, request, control)), presentation)
+    with errors_shown_in(units):
+        plan = make_guaranteed_plan(scenario, request, control)
+    return shown_in(presented(by_file_rows(scenario, plan), presentation), units)
 
 
 def score(
@@ -141,13 +146,17 @@ def score(
     cancel: threading.Event | None = None,
     title: str | None = None,
     author: str | None = None,
+    miles: bool = False,
 ) -> Plan:
     """Judge the scenario's existing facilities, and solve nothing. `objective_value` is theirs by `objective`."""
     arguments = dict(locals())
+    units = units_asked(arguments.pop("miles"))
     presentation = _take_presentation(arguments)
     request, control = question_of(**arguments)
     check_scorable(request)
-    return presented(by_file_rows(scenario, score_existing(scenario, request, control)), presentation)
+    with errors_shown_in(units):
+        plan = score_existing(scenario, request, control)
+    return shown_in(presented(by_file_rows(scenario, plan), presentation), units)
 
 
 def _take_presentation(arguments: dict[str, Any]) -> Presentation:

@@ -16,6 +16,7 @@ from siteline.model.control import Control
 from siteline.model.errors import InputError, listing
 from siteline.model.plan import Plan, Stage, request_of
 from siteline.model.request import Request
+from siteline.model.shown_units import KM, Units
 from siteline.model.values import check_number
 from siteline.planning.file_rows import by_file_rows
 from siteline.planning.guarantee import with_guarantee
@@ -134,7 +135,11 @@ def stages(
     table, notes = _table(Stage, staged.stages), [own for own in staged.notices if own.code in STAGE_CODES]
     table = table[["name", "x", "y", "objective_value", "mean_distance"]]
     table.attrs |= {"summary": stages_in_words(staged), "proved": is_best_order(staged)}
-    table.attrs |= {"stages": list(map(asdict, staged.stages)), "notices": [own.to_dict() for own in notes]}
+    table.attrs |= {
+        "stages": list(map(asdict, staged.stages)),
+        "notices": [own.shown_in(KM).to_dict() for own in notes],
+    }
+    table.attrs["notices_in_miles"] = [own.in_miles for own in notes]  # for a report, which may be in either
     return table
 
 
@@ -180,8 +185,10 @@ def distances(scenario: Scenario, pairs: Input, **asked: Any) -> pd.DataFrame:
     return with_distances(table, pair_distances(scenario, starts, ends, request.travel))
 
 
-def with_distances(table: pd.DataFrame, found: Pairs) -> pd.DataFrame:
-    columns = {"distance": found.distances} | ({} if found.km is None else {"km": found.km})
+def with_distances(table: pd.DataFrame, found: Pairs, units: Units = KM, unit: str = "km") -> pd.DataFrame:
+    """`unit` is that of the distances as they were found."""
+    columns = {"distance": units.number(found.distances, unit)}
+    columns |= {} if found.km is None else {units.value: units.number(found.km)}
     table = table.set_axis(free_names(table, columns), axis=1).assign(**columns)
     table.attrs["warnings"] = found.warnings
     table.attrs["notices"] = [notice.to_dict() for notice in found.notices]  # pandas writes attrs as JSON

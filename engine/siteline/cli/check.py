@@ -24,7 +24,7 @@ def run(inputs: Inputs, reading: Reading, asked: Given, json: bool) -> None:
         case = gather(inputs, reading, asked)
         scenario, arguments = case.scenario, arguments_of(case.request)
     with output.progress() as control:
-        table = check(scenario, **arguments, **line_of(control))
+        table = check(scenario, miles=inputs.miles and not json, **arguments, **line_of(control))
     faults, doubts = (table["text"][table["level"] == level].tolist() for level in ("error", "warning"))
     told = [
         f"{level}: {text}"

@@ -13,6 +13,7 @@ from siteline.api import plans, studies
 from siteline.api.arguments import arguments_of, line_of
 from siteline.api.files import check_export_path, checked_pair, export, write_file
 from siteline.cli import output
+from siteline.cli.bare_numbers import as_meant, span_as_meant
 from siteline.cli.flags import Given, Inputs, Presenting, Reading
 from siteline.cli.gathering import gather, saved_project, with_files
 from siteline.cli.sources import join_of, sources_of
@@ -27,7 +28,7 @@ from siteline.geometry.misplaced import far_rows
 from siteline.model.control import Control
 from siteline.model.errors import InputError, amount, listing
 from siteline.model.layer import Layer
-from siteline.model.plan import Plan, presentation_of, presented, travel_of
+from siteline.model.plan import Plan, presentation_of, presented, shown_in, travel_of, units_of
 from siteline.model.presentation import Presentation
 from siteline.model.request import DEFAULT_OBJECTIVE, OPTIONS, Request
 from siteline.planning.evaluation import evaluate_plan, score_existing
@@ -41,8 +42,8 @@ from siteline.reports.export import GIS_ENDINGS, check_mappable
 from siteline.reports.report import report_page
 from siteline.reports.sections import leeway_section
 from siteline.reports.wording import columns_in_words
-from siteline.scenarios.saved_file import Case
-from siteline.scenarios.scenario import Scenario, layer_of, true_distance
+from siteline.scenarios.saved_file import Case, all_shown_in
+from siteline.scenarios.scenario import Scenario, layer_of, true_distance, unit_of
 from siteline.studies.bridge_plan import plan_for_bridges
 from siteline.studies.bridge_ranking import Closure, Findings
 from siteline.studies.bridge_suggestions import Crossing
@@ -72,7 +73,7 @@ def solve(inputs: Inputs, reading: Reading, asked: Given, presenting: Presenting
     with output.progress() as control:
         found = plans.solve(case.scenario, **arguments_of(case.request), **asdict(presentation), **line_of(control))
         out = after_full_report(inputs, case.scenario, found, out, control)
-    show_plan(case.scenario, found, out, json)
+    show_plan(case.scenario, shown_in(found, inputs.units), out, json)
 
 
 def score(inputs: Inputs, reading: Reading, asked: Given, presenting: Presenting, out: Path | None, json: bool) -> None:
@@ -101,7 +102,7 @@ def score(inputs: Inputs, reading: Reading, asked: Given, presenting: Presenting
             found = plans.score(scenario, **scoring, **line_of(control))
         found = presented(found, presentation)
         out = after_full_report(inputs, scenario, found, out, control)
-    show_plan(scenario, found, out, json)
+    show_plan(scenario, shown_in(found, inputs.units), out, json)
 
 
 def _presentation(case: Case, presenting: Presenting) -> Presentation:
@@ -115,7 +116,7 @@ def after_full_report(
     """A report from a saved file has all that the file holds. Returns the path that is still to be written."""
     if not (out and inputs.scenario and out.suffix.lower() == ".html"):
         return out
-    problem, used = checked_pair(scenario, found)
+    problem, used = checked_pair(scenario, shown_in(found, inputs.units))
     write_file(
         out, report_page(problem, used, report_sections(saved_project(inputs.scenario), scenario, used, control))
     )
@@ -123,7 +124,7 @@ def after_full_report(
 
 
 def show_plan(scenario: Scenario, found: Plan, out: Path | None, json: bool) -> None:
-    output.tell(found.notices)
+    output.tell(found.notices, units_of(found))
     if out:
         export(scenario, found, out)
     if json:
@@ -137,7 +138,7 @@ def compare(inputs: Inputs, reading: Reading, asked: Given, json: bool) -> None:
     with output.progress() as control:
         runs = list(studies.compare(case.scenario, **arguments_of(case.request), **line_of(control))["plan"])
         found = comparison(case.scenario, list(map(by_used_rows, runs)), control)
-    output.tell(notice for one in runs for notice in one.notices)
+    output.tell((notice for one in runs for notice in one.notices), inputs.units)
     if json:
         by_mode = [
             {
@@ -150,6 +151,7 @@ def compare(inputs: Inputs, reading: Reading, asked: Given, json: bool) -> None:
         listed, summary = [one.to_dict() for one in runs], cost_of_ignoring(runs)
         output.print_json({"runs": listed, "summary": summary, "street_ratios": found.ratios, "modes": by_mode})
         return
+    found, runs = all_shown_in([found, runs], inputs.units)
     output.print_sections([of_distances(found), *([of_modes(found)] if found.modes else [])])
     for name, ratio in found.ratios.items():
         print(f"By street, trips are {ratio:.2f} times as long as by {DISTANCES[name].short}.")
@@ -172,7 +174,7 @@ def moves(inputs: Inputs, reading: Reading, asked: Given, most: int, json: bool)
         table = studies.moves(case.scenario, most, **arguments_of(case.request), **line_of(control))
     found = dict(zip(table["moves"].tolist(), table["plan"], strict=True))
     losses = Losses(found[0], [Loss(**row) for row in _records(each)])
-    output.tell(losses.today.notices)
+    output.tell(losses.today.notices, inputs.units)
     if json:
         runs = [
             {"moves": row.moves, "gain_percent": row.gain_percent, "plan": row.plan.to_dict()}
@@ -180,6 +182,7 @@ def moves(inputs: Inputs, reading: Reading, asked: Given, most: int, json: bool)
         ]
         output.print_json({"closing": list(map(asdict, losses.each)), "moves": runs, "summary": enough_moves(found)})
     else:
+        losses, found = all_shown_in([losses, found], inputs.units)
         output.print_sections([of_losses(losses), of_moves(found)])
         _print_as_asked(case, {f"Moving {count}": one for count, one in found.items()})
 
@@ -200,8 +203,9 @@ def bridges(inputs: Inputs, reading: Reading, asked: Given, again: bool, suggest
             found = plan_for_bridges(scenario, request, control, None if anew else case.plan)
         rows, new = _records(studies.rank_bridges(scenario, found, solve_again=again, **line_of(control))), []
         if suggest is not None:
-            new = _records(studies.suggest_bridges(scenario, found, longest=suggest, **line_of(control)))
-    output.tell(found.notices)
+            longest = span_as_meant(scenario, suggest, inputs.units)
+            new = _records(studies.suggest_bridges(scenario, found, longest=longest, **line_of(control)))
+    output.tell(found.notices, inputs.units)
     if json:
         output.print_json(
             {
@@ -213,6 +217,7 @@ def bridges(inputs: Inputs, reading: Reading, asked: Given, again: bool, suggest
             }
         )
         return
+    found = shown_in(found, inputs.units)
     sections = [of_bridges(Findings(found, found, [Closure(rows=(), **row) for row in rows]))]
     if suggest is not None:
         ends = [tuple(row.pop(name) for name in ("sx", "sy", "tx", "ty")) for row in new]
@@ -232,17 +237,19 @@ def _records(table: pd.DataFrame) -> list[dict[str, Any]]:
 def distance(pairs: Path, inputs: Inputs, asked: Given, out: Path | None) -> None:
     if out:
         check_export_path(out, output.TABLE_ENDINGS)
-    travel = merged(Request(), asked).travel
+    request = merged(Request(), asked)
     table, starts, ends = read_pairs(sources_of(inputs, pairs=pairs)["pairs"], inputs.crs)
     # The pairs' corners stand in as demand, so that a large extract is cut to them.
     places = np.vstack([starts, ends])
     corners = Layer.of_shapes("demand", shapely.points([places.min(axis=0), places.max(axis=0)]), weight=1)
     scenario = with_files(Scenario(corners, crs=inputs.crs), inputs, Reading(), pairs=pairs)
+    travel = as_meant(scenario, request, asked, inputs.units).travel
     with output.progress() as control:
         warm_up(control, [travel.distance])
         found = pair_distances(scenario, starts, ends, travel)
-    output.tell(found.notices)
-    table = studies.with_distances(typed(table, table) if out and out.suffix.lower() != ".csv" else table, found)
+    output.tell(found.notices, inputs.units)
+    table = typed(table, table) if out and out.suffix.lower() != ".csv" else table
+    table = studies.with_distances(table, found, inputs.units, unit_of(scenario, travel))
     if out:
         output.write_table(table, out, "Pairs")
     else:
@@ -261,7 +268,7 @@ def inspect(inputs: Inputs, reading: Reading, json: bool) -> None:
         "columns": dict(layer.columns),
         "left_out": layer.left_out.rows.tolist(),
     }
-    output.tell(notices)
+    output.tell(notices, inputs.units)
     if json:
         output.print_json(found | output.notices_json(notices) | {"labels": dict(layer.captions)})
     else:

@@ -10,10 +10,12 @@ from typing import Annotated, Any
 from typer import Option
 
 from siteline.cli.option_flags import OptionFlags
+from siteline.model.errors import errors_shown_in
 from siteline.model.options import Topic
 from siteline.model.request import OPTIONS
 from siteline.model.roles import GIVEN_ROLES
 from siteline.model.settings import SETTINGS
+from siteline.model.shown_units import Units, units_for
 
 
 def _flag(panel: str, help: str, *names: str, metavar: str | None = None) -> Any:
@@ -56,6 +58,9 @@ class LayerFlags:
 
 
 Json = Annotated[bool, _switch("Output", "Print one JSON object and nothing else.", "--json")]
+Miles = Annotated[
+    bool, _switch("Output", "Read and type lengths in miles, feet and mph. JSON and GIS files stay in km.", "--miles")
+]
 Out = Annotated[
     Path | None, _flag("Output", "Write the plan to this file; its ending names the format.", metavar="FILE")
 ]
@@ -126,6 +131,11 @@ class Inputs:
     settings: Settings = field(default_factory=dict)
     read: Read = None
     strict: Strict = False
+    miles: Miles = False
+
+    @property
+    def units(self) -> Units:
+        return units_for(miles=self.miles)
 
     @property
     def demand(self) -> Path | None:
@@ -157,7 +167,8 @@ def with_groups(command: Callable[..., None]) -> Callable[..., None]:
 
     @functools.wraps(command)
     def gathered(**given: Any) -> None:
-        _call(command, given)
+        with errors_shown_in(units_for(miles=given["miles"])):
+            _call(command, given)
 
     vars(gathered)["__signature__"] = inspect.Signature(flat)
     gathered.__annotations__ = {p.name: p.annotation for p in flat}

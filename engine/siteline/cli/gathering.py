@@ -5,6 +5,7 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
+from siteline.cli.bare_numbers import as_meant, settings_as_meant
 from siteline.cli.flags import Given, Inputs, Reading
 from siteline.cli.sources import join_of, sources_of
 from siteline.files.crs import MIXED, PLANAR, checked_crs
@@ -32,12 +33,9 @@ def gather(inputs: Inputs, reading: Reading, asked: Given) -> Case:
     """
     base = starting_case(inputs)
     request = merged(starting_request(base, inputs), asked)
-    return Case(
-        base.name,
-        with_files(base.scenario, inputs, reading),
-        request,
-        None if inputs.layers.get("existing") else base.plan,
-    )
+    scenario = with_files(base.scenario, inputs, reading)
+    request = as_meant(scenario, request, asked, inputs.units)
+    return Case(base.name, scenario, request, None if inputs.layers.get("existing") else base.plan)
 
 
 def saved_project(path: Path) -> Project:
@@ -81,7 +79,8 @@ def with_files(base: Scenario, inputs: Inputs, reading: Reading, **others: Path 
     """Every file is read before any fault is reported. `others` are the command's own files, which --read may name."""
     sources = sources_of(inputs, **others)
     joins = {"demand": join_of(inputs, sources)}
-    changes: dict[str, Any] = inputs.settings | ({} if inputs.spread is None else {"spread": inputs.spread})
+    changes: dict[str, Any] = settings_as_meant(base, inputs.settings, inputs.units)
+    changes |= {} if inputs.spread is None else {"spread": inputs.spread}
     crs = "planar" if base.planar else inputs.crs
     usual, beside_matrix = Choices(crs=crs, strict=inputs.strict), bool(inputs.matrix) or matrix_of(base) is not None
     faults: list[Notice] = []

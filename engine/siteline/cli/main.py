@@ -106,7 +106,9 @@ def bridges(
     again: Annotated[
         bool, typer.Option("--solve-again", metavar=" ", help="Let new sites move after each closure.")
     ] = False,
-    suggest: Annotated[float | None, typer.Option(metavar="METRES", help="Find a new bridge up to this long.")] = None,
+    suggest: Annotated[
+        float | None, typer.Option(metavar="D", help="Find a new bridge of up to so many metres (feet with --miles).")
+    ] = None,
     json: flags.Json = False,
 ) -> None:
     """Rank bridges by what closing each costs the sites in --existing, or a plan with -k new ones."""
@@ -188,13 +190,22 @@ def distance(
     read: flags.Read = None,
     strict: flags.Strict = False,
     out: flags.TableOut = None,
+    miles: flags.Miles = False,
 ) -> None:
     """Print a table of pairs again, with the distance from s to t of each."""
     from siteline.cli import commands
 
     layers = {"obstacles": obstacles, "bridges": bridges, "streets": streets, "closures": closures}
     inputs = Inputs(
-        layers=layers, crs=crs, settings=settings, osm=osm, gtfs=gtfs, elevation=elevation, read=read, strict=strict
+        layers=layers,
+        crs=crs,
+        settings=settings,
+        osm=osm,
+        gtfs=gtfs,
+        elevation=elevation,
+        read=read,
+        strict=strict,
+        miles=miles,
     )
     commands.distance(pairs, inputs, asked, out)
 
@@ -203,14 +214,13 @@ def distance(
 @with_groups
 def inspect(
     file: Path, reading: Reading, table: flags.Table = None, join: flags.JoinColumns = None, crs: flags.Crs = None,
-    read: flags.Read = None, strict: flags.Strict = False, json: flags.Json = False,
+    read: flags.Read = None, strict: flags.Strict = False, json: flags.Json = False, miles: flags.Miles = False,
 ) -> None:  # fmt: skip
     """Show what is read from a file."""
     from siteline.cli import commands
 
-    commands.inspect(
-        Inputs(layers={"demand": file}, table=table, join=join, crs=crs, read=read, strict=strict), reading, json
-    )
+    inputs = Inputs(layers={"demand": file}, table=table, join=join, crs=crs, read=read, strict=strict, miles=miles)
+    commands.inspect(inputs, reading, json)
 
 
 @app.command("list", cls=_Command)

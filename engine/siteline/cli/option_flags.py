@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from inspect import Parameter
 from typing import Annotated, Any
 
@@ -10,8 +11,10 @@ import typer
 from siteline.model.errors import InputError
 from siteline.model.limits import check_limit
 from siteline.model.options import Option, Topic
-from siteline.model.values import Number, Several, Switch
+from siteline.model.units import KM_PER_MILE
+from siteline.model.values import InKm, Number, Several, Switch
 
+_PER_MILE = "price_per_mile"
 _PANELS = {
     Topic.QUESTION: "Question",
     Topic.OBJECTIVE: "Question",
@@ -32,18 +35,27 @@ class OptionFlags:
         self._options, self._lists = list(filter(wanted, options.values())), lists
 
     def parameters(self) -> list[Parameter]:
+        annotations = {}
+        for option in self._options:
+            annotations[option.name] = self._annotation(option)
+            if option.measures == "price":
+                annotations[_PER_MILE] = self._annotation(_per_mile(option))
         return [
-            Parameter(option.name, Parameter.KEYWORD_ONLY, default=None, annotation=self._annotation(option))
-            for option in self._options
+            Parameter(name, Parameter.KEYWORD_ONLY, default=None, annotation=own) for name, own in annotations.items()
         ]
 
     def gathered(self, typed: Mapping[str, Any]) -> dict[str, Any]:
         """Only those that were given, so that the rest can come from an example or a saved file."""
-        return {
+        given = {
             option.name: self._value(option, typed[option.name])
             for option in self._options
             if typed[option.name] not in (None, [])
         }
+        for price in (own for own in self._options if own.measures == "price" and typed[_PER_MILE] is not None):
+            if price.name in given:
+                raise InputError("Give one price: --price-per-km or --price-per-mile, and not both.")
+            given[price.name] = InKm(_per_mile(price).read(typed[_PER_MILE]) / KM_PER_MILE)
+        return given
 
     def _annotation(self, option: Option) -> Any:
         help, metavar, panel = option.help, option.metavar, _PANELS[option.topic]
@@ -65,6 +77,11 @@ class OptionFlags:
         if _is_whole(option):
             return [number for part in parts for number in _span(option, part)]
         return list(map(option.read, parts))
+
+
+def _per_mile(price: Option) -> Option:
+    """The price's own flag says km in its name, so --miles cannot change what it means."""
+    return replace(price, flags=("--price-per-mile",), help="In place of --price-per-km.", default=None)
 
 
 def _is_whole(option: Option) -> bool:

@@ -19,9 +19,11 @@ from siteline.distances import DISTANCES, travel_title
 from siteline.files.writing.spreadsheets import csv_bytes, excel_bytes
 from siteline.model.control import Control
 from siteline.model.errors import amount
-from siteline.model.figures import cost_unit, trip
+from siteline.model.figures import cost_text, trip
 from siteline.model.notices import Notice, texts, warnings_first
-from siteline.model.plan import Plan, travel_of
+from siteline.model.plan import Plan, travel_of, units_of
+from siteline.model.rounding import rounded
+from siteline.model.shown_units import KM, Units
 from siteline.model.travel import MODES
 from siteline.objectives import OBJECTIVES
 from siteline.planning.warmup import COMPILING
@@ -60,9 +62,9 @@ def progress() -> Iterator[Control]:
         report("")
 
 
-def tell(notices: Iterable[Notice]) -> None:
+def tell(notices: Iterable[Notice], units: Units = KM) -> None:
     for notice in warnings_first(notices):
-        print(f"{notice.level}: {notice.text}", file=sys.stderr)
+        print(f"{notice.level}: {notice.shown_in(units).text}", file=sys.stderr)
 
 
 def notices_json(notices: Sequence[Notice]) -> dict[str, object]:
@@ -105,17 +107,17 @@ def print_plan(problem: Problem, plan: Plan) -> None:
     print(*filter(None, [*said, surer and surer.text]), "", sep="\n")
     figures = {
         **own_shares(plan),
-        f"Cost by {travel_title(travel_of(plan), short=True)}": f"{amount(plan.cost)} {cost_unit(plan)}",
-        "True cost": "none" if plan.true_cost is None else f"{amount(plan.true_cost)} {cost_unit(plan)}",
-        "Logistic cost": "" if plan.logistic_cost == plan.cost else amount(plan.logistic_cost),
+        f"Cost by {travel_title(travel_of(plan), short=True)}": cost_text(plan.cost, plan),
+        "True cost": cost_text(plan.true_cost, plan),
+        "Logistic cost": "" if plan.logistic_cost == plan.cost else rounded(plan.logistic_cost),
         "Longest trip": trip(plan.max_distance, plan),
         "Fair distance": trip(plan.fair_distance, plan),
     }
     if plan.fixed_cost:
-        figures |= {"Fixed cost": amount(plan.fixed_cost), "Total cost": amount(plan.total_cost)}
+        figures |= {"Fixed cost": amount(plan.fixed_cost), "Total cost": rounded(plan.total_cost)}
     figures |= {name: amount(value) for name, value in plan.solver_figures.items()}
     if plan.thinned_to_m:
-        figures["Banks thinned to"] = f"{plan.thinned_to_m:g} m"
+        figures["Banks thinned to"] = units_of(plan).typed(plan.thinned_to_m, "m")
     print_pairs(figures)
     print()
     print_sections(plan_sections(problem, plan))

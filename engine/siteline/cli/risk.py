@@ -7,6 +7,7 @@ from siteline.api.arguments import arguments_of, line_of
 from siteline.api.files import check_export_path
 from siteline.api.plans import solve
 from siteline.cli import output
+from siteline.cli.bare_numbers import as_meant
 from siteline.cli.commands import show_plan
 from siteline.cli.flags import Given, Inputs, Reading, Risk
 from siteline.cli.gathering import with_files
@@ -14,10 +15,11 @@ from siteline.cli.sources import sources_of
 from siteline.files.source import Choices
 from siteline.model.errors import InputError
 from siteline.model.layer import Layer
+from siteline.model.plan import shown_in
 from siteline.model.request import Request
 from siteline.planning.merging import merged
 from siteline.scenarios.risk_inputs import RISK_LAYERS, RiskInputs
-from siteline.scenarios.scenario import Scenario
+from siteline.scenarios.scenario import Scenario, settings_of
 from siteline.studies.risk import read_risk_layer, risk_example, risk_scenario, with_mix
 
 
@@ -34,13 +36,14 @@ def run(risk: Risk, inputs: Inputs, reading: Reading, asked: Given, out: Path | 
         if name in sources:
             choices = Choices(crs=inputs.crs, strict=inputs.strict, **(asdict(reading) if name == "population" else {}))
             mesh = replace(mesh, **{name: read_risk_layer(name, sources[name], choices)})
-    mesh = replace(mesh, cell_size=inputs.settings.get("cell_size"), planar=base.planar)
+    mesh = replace(mesh, cell_size=settings_of(base).cell_size, planar=base.planar)
     mesh = with_mix(mesh, risk.preset, _mix(risk.mix) if risk.mix else None)
     scenario = risk_scenario(mesh, base)
     request = merged(Request(k=6 if inputs.example else None, distance="mesh"), asked)
+    request = as_meant(scenario, request, asked, inputs.units)
     with output.progress() as control:
         plan = solve(scenario, **arguments_of(request), **line_of(control))
-    show_plan(scenario, plan, out, json)
+    show_plan(scenario, shown_in(plan, inputs.units), out, json)
 
 
 def _mix(text: str) -> dict[str, float]:

@@ -9,6 +9,7 @@ from siteline.cli import output
 from siteline.cli.commands import after_full_report
 from siteline.cli.flags import Given, Inputs, Reading
 from siteline.cli.gathering import gather, starting_case
+from siteline.model.plan import shown_in
 from siteline.planning.file_rows import by_file_rows
 from siteline.planning.stages.finding import check_stageable
 from siteline.reports.export import GIS_ENDINGS, check_mappable
@@ -32,15 +33,16 @@ def run(inputs: Inputs, reading: Reading, asked: Given, out: Path | None, json: 
         table = studies.stages(scenario, plan, **line_of(control))
         plan = with_stage_table(plan, table)
         out = after_full_report(inputs, scenario, plan, out, control)
-    output.tell(plan.notices)
+    output.tell(plan.notices, inputs.units)
+    shown = shown_in(plan, inputs.units)
     if out and out.suffix.lower() == ".csv":
         output.write_table(stage_table(plan), out, "Stages")
     elif out:
-        export(scenario, plan, out)
+        export(scenario, shown, out)
     if json:
         whole = by_file_rows(scenario, plan).to_dict()
         said = {name: table.attrs[name] for name in ("summary", "proved")}
         output.print_json({"stages": whole["stages"], **said, "plan": whole, **output.notices_json(plan.notices)})
     else:
-        print(headline(plan), "", sep="\n")
-        output.print_sections(filter(None, [stages_section(plan)]))
+        print(headline(shown), "", sep="\n")
+        output.print_sections(filter(None, [stages_section(shown)]))

@@ -12,6 +12,7 @@ from rich.progress import MofNCompleteColumn, Progress
 
 from siteline.api.files import check_export_path
 from siteline.cli import output
+from siteline.cli.bare_numbers import read_request
 from siteline.cli.flags import Given, Inputs, Reading
 from siteline.cli.gathering import starting_case, starting_request, with_files
 from siteline.distances import distance_named
@@ -20,6 +21,7 @@ from siteline.files.writing.spreadsheets import csv_text
 from siteline.model.control import Control
 from siteline.model.errors import InputError, counted
 from siteline.model.notices import warning
+from siteline.model.shown_units import KM
 from siteline.scenarios.saved_file import ENDING, Case
 from siteline.solvers import solver_named
 from siteline.studies.opening import open_project
@@ -39,11 +41,15 @@ def run(
     if inputs.demand or inputs.example or inputs.scenario or not cases:
         cases.append(starting_case(inputs))
     cases = [Case(one.name, with_files(one.scenario, inputs, reading), starting_request(one, inputs)) for one in cases]
-    runs = runs_of(cases, varied)
+    read = [
+        (case, *read_request(case.scenario, request, varied, inputs.units)) for case, request in runs_of(cases, varied)
+    ]
+    output.tell(echo for *_, echoes in read for echo in echoes)
+    runs, units = [(case, request) for case, request, _ in read], KM if json else inputs.units
     bar = Progress(*Progress.get_default_columns(), MofNCompleteColumn(), console=Console(stderr=True))
     control = Control(report=partial(bar.console.print, markup=False, highlight=False, soft_wrap=True))
     with bar:
-        done = dict(bar.track(run_all(runs, count, cluster, control), len(runs), description="Solving"))
+        done = dict(bar.track(run_all(runs, count, cluster, control, units), len(runs), description="Solving"))
     rows = [done[number] for number in range(len(runs))]
     table = pd.DataFrame(rows, dtype=object)
     if failed := [row["error"] for row in rows if row["error"]]:

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from siteline.model.control import Control
-from siteline.model.figures import trip
+from siteline.model.figures import trip_change
 from siteline.model.plan import Plan, request_of
 from siteline.model.request import Request
 from siteline.planning.running import run_solver
@@ -26,7 +26,7 @@ def cheapest_and_safest(lost: str, k: int) -> tuple[Scenario, Plan, Plan]:
 def moral(cheapest: Plan, safest: Plan) -> tuple[str, str]:
     """What the two plans show, and why."""
     assert cheapest.worst_case is not None and safest.worst_case is not None
-    worst, before = cheapest.worst_case, trip(cheapest.mean_distance, cheapest)
+    worst = cheapest.worst_case
     if safest.worst_case.objective_value > (1 - _NOTICEABLE) * worst.objective_value:
         return "Here the cheapest plan is about as safe as any.", insurance(safest)
     why = {
@@ -34,7 +34,7 @@ def moral(cheapest: Plan, safest: Plan) -> tuple[str, str]:
         "facility": "It spreads its facilities out, so none has a near neighbour. The safest plan draws them together.",
     }[str(request_of(safest).survive)]
     sentence = (
-        f"The cheapest plan is not the safest: with {what_is_lost(cheapest, worst)}, its average trip goes from "
-        f"{before} to {trip(worst.mean_distance, cheapest)}."
+        f"The cheapest plan is not the safest: with {what_is_lost(cheapest, worst)}, its average trip "
+        f"{trip_change(cheapest.mean_distance, worst.mean_distance, cheapest)}."
     )
     return sentence, f"{why} {insurance(safest)}"

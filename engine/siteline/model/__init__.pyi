@@ -14,6 +14,7 @@ from .errors import counted as counted
 from .errors import listing as listing
 from .figures import as_typed as as_typed
 from .figures import by_mode as by_mode
+from .figures import cost_column as cost_column
 from .figures import cost_number as cost_number
 from .figures import cost_text as cost_text
 from .figures import cost_unit as cost_unit
@@ -22,7 +23,10 @@ from .figures import people as people
 from .figures import price_text as price_text
 from .figures import price_unit as price_unit
 from .figures import radius_text as radius_text
+from .figures import shares_apart as shares_apart
 from .figures import trip as trip
+from .figures import trip_change as trip_change
+from .figures import trip_column as trip_column
 from .figures import trip_number as trip_number
 from .figures import trip_unit as trip_unit
 from .figures import trips_apart as trips_apart

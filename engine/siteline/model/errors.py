@@ -1,6 +1,7 @@
 """The errors that Siteline raises on purpose, and wording that their messages share."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 from siteline.model.notices import Notice, Remedy, texts
 from siteline.model.shown_units import Units, Wording
@@ -40,6 +41,16 @@ class CancelledError(SitelineError):
 
 class InvalidPlanError(SitelineError):
     """A solver's plan failed the scorer's checks: a fault in Siteline, not in the input."""
+
+
+@contextmanager
+def errors_shown_in(units: Units) -> Iterator[None]:
+    try:
+        yield
+    except SitelineError as error:
+        if (shown := error.shown_in(units)) is error:
+            raise
+        raise shown from None
 
 
 def listing(items: Iterable[object], most: int = 6) -> str:

@@ -3,9 +3,9 @@
 from typing import Any
 
 from siteline.model.layer import Layer
-from siteline.model.plan import DayFigures, Plan, request_of
+from siteline.model.plan import Plan, request_of
 from siteline.model.plan import units_of as units_of
-from siteline.model.rounding import percent, rounded
+from siteline.model.rounding import percent, percents_apart, rounded
 from siteline.model.shown_units import as_typed as as_typed
 from siteline.model.travel import MODES
 
@@ -32,6 +32,17 @@ def trips_apart(first: float | None, second: float | None, plan: Plan) -> tuple[
     return units_of(plan).apart(first, second, plan.unit)
 
 
+def trip_change(before: float | None, after: float | None, plan: Plan) -> str:
+    """ "goes from 1.8 km to 2.2 km", or "stays at 1.8 km"."""
+    old, new = trips_apart(before, after, plan)
+    return f"stays at {new}" if old == new else f"goes from {old} to {new}"
+
+
+def trip_column(title: str, length: Any, plan: Plan) -> dict[str, Any]:
+    """A cell or a column of a table, under its title and unit."""
+    return {f"{title} ({trip_unit(plan)})": trip_number(length, plan)}
+
+
 def radius_text(plan: Plan) -> str:
     """ "2 mi", as it was typed."""
     return "none" if plan.radius is None else units_of(plan).typed(plan.radius, plan.unit)
@@ -49,6 +60,10 @@ def cost_unit(plan: Plan) -> str:
 def cost_number(cost: Any, plan: Plan) -> Any:
     """In `cost_unit`. A cost is a sum of weighted trips, so it converts as a trip does."""
     return trip_number(cost, plan)
+
+
+def cost_column(title: str, cost: Any, plan: Plan) -> dict[str, Any]:
+    return {f"{title} ({cost_unit(plan)})": cost_number(cost, plan)}
 
 
 def cost_text(cost: float | None, plan: Plan) -> str:
@@ -95,6 +110,7 @@ def covered_share(plan: Plan, weight: float | None = None) -> str:
     return percent(covered / (plan.served_weight + plan.unserved_weight))
 
 
-def share_reached(plan: Plan, day: DayFigures) -> str:
-    """For an objective whose value is the weight that is missed."""
-    return covered_share(plan, max(plan.served_weight + plan.unserved_weight - day.objective_value, 0.0))
+def shares_apart(first: float, second: float, plan: Plan) -> tuple[str, str]:
+    """Two weights as shares of all the demand. The texts are equal only if the weights are."""
+    everyone = plan.served_weight + plan.unserved_weight
+    return percents_apart(first / everyone, second / everyone)

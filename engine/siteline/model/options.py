@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import MISSING, dataclass, fields, replace
 from enum import Enum, auto
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal
 
 from siteline.model.modes import modes_taking
 from siteline.model.values import Switch, Value
@@ -35,9 +35,12 @@ class Option:
     metavar: str = " "  # what follows the flag; typer would print a type in place of an empty one
     usual: str = ""  # what a default of None stands for
 
-    label: str = ""  # of the dashboard's control, if it has one. It may hold {trip}, {priced} or {length}: units
+    label: str = ""  # of the dashboard's control, if it has one. It may hold {unit}
     hint: str = ""  # the control's tooltip
     shown: Callable[[Any], object] | None = None  # from the request, whether the control is of any use
+
+    # What gives it a unit, so that it can be typed and shown in miles. See planning/option_units.py.
+    measures: Literal["", "trip", "length", "short length", "speed", "price", "decay"] = ""
 
     scores: bool = False  # it bears on sites that are given, so `score` takes it too
     sweeps: bool = False  # a sweep takes a list of them

@@ -45,8 +45,8 @@ class Request:
     )] = None
     spacing: Annotated[float | None, Option(
         "The spacing", Extent(above_zero=True, step=0.5), Topic.QUESTION,
-        "The least straight distance from a new facility to any other: km, or 800m, 2mi.", "KM",
-        label="Spacing ({length})",
+        "The least straight distance from a new facility to any other: km (miles with --miles), or 800m, 2mi.", "D",
+        label="Spacing ({unit})", measures="length",
         hint="No new facility is nearer than this, in a straight line, to another open one.",
         shown=lambda request: request.k != 0 or request.spacing is not None, sweeps=True,
     )] = None
@@ -69,9 +69,10 @@ class Request:
         label="Who travels", hint="One-way streets and hills make the two differ.", scores=True,
     )] = "to"
     speed: Annotated[float | None, Option(
-        "The speed in km/h", Number(above_zero=True, step=0.5), Topic.TRAVEL, "Walking or cycling.", "KMH",
+        "The speed", Number(above_zero=True, step=0.5), Topic.TRAVEL,
+        "Walking or cycling: km/h, or mph with --miles.", "V",
         usual=", ".join(f"{mode.kmh:g} {mode.phrase}" for mode in street_modes().values() if "speed" in mode.takes),
-        label="Speed (km/h)", scores=True,
+        label="Speed ({unit})", measures="speed", scores=True,
     )] = None
     traffic: Annotated[float | None, Option(
         "The factor on driving times", Number(above_zero=True, step=0.5), Topic.TRAVEL,
@@ -118,14 +119,14 @@ class Request:
         label="Fixed cost of a facility", hint="With no k, it decides how many are built.", replaces_k=True,
     )] = None
     price_per_km: Annotated[float, Option(
-        "The price per km", Number(step=0.1), Topic.COST, "For the logistic cost.", "P",
-        label="Price per {priced}", scores=True,
+        "The price", Number(step=0.1), Topic.COST, "For the logistic cost.", "P",
+        label="Price per {unit}", measures="price", scores=True,
     )] = 1.0
 
     radius: Annotated[float | None, Option(
         "The radius", Extent(above_zero=True, step=0.5), Topic.QUESTION,
-        "Who is within reach: km, or minutes with --mode; or 800m, 2mi, 15min.", "R",
-        label="Radius ({trip})", scores=True,
+        "Who is within reach: km (miles with --miles), or minutes with --mode; or 800m, 2mi, 15min.", "R",
+        label="Radius ({unit})", measures="trip", scores=True,
     )] = None
     aversion: Annotated[float, Option(
         "The aversion to long trips", Number(most=10, step=0.25), Topic.OBJECTIVE, "To long trips, for fair.", "A",
@@ -140,10 +141,11 @@ class Request:
     )] = "linear"
     beta: Annotated[float | None, Option(
         "The rate of decay", Number(step=0.1), Topic.OBJECTIVE,
-        "For share: the power of the trip, or the rate for each km or minute.", "B", usual="2 for a power",
+        "For share: the power of the trip, or the rate for each km, mile or minute.", "B",
+        usual="2 for a power", measures="decay",
         label="How steeply (beta)", shown=lambda request: request.objective == "share", scores=True, sweeps=True,
         hint="At a power of 2, a facility twice as far pulls a quarter as much. At a rate of 0.1, the pull halves "
-        "every 7 km, or minutes.",
+        "every 7 {unit}.",
     )] = None
     busy: Annotated[float, Option(
         "The chance of being busy", Number(most=0.99, step=0.05), Topic.OBJECTIVE,

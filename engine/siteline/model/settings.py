@@ -20,8 +20,9 @@ class Settings:
 
     # fmt: off
     simplify: Annotated[float | None, Option(
-        "Thinning in metres", Number(step=1.0), Topic.WATER, "Thin banks by this much; 0 for not at all.", "METRES",
-        usual="up to 5", label="Thin banks to (m)",
+        "The thinning", Number(step=1.0), Topic.WATER,
+        "Thin banks by so many metres (feet with --miles); 0 for not at all.", "D",
+        usual="up to 5 m", label="Thin banks to ({unit})", measures="short length",
         hint="Fewer points along detailed banks make solving quicker. 0 keeps them all.",
     )] = None
     regions: Annotated[str, Option(
@@ -29,8 +30,9 @@ class Settings:
         "What stands for a polygon: centre, median or centroid.", "POINT", label="A region's point",
     )] = "centre"
     cell_size: Annotated[float | None, Option(
-        "The cell size", Number(above_zero=True, step=0.1), Topic.TRAVEL, "Of a mesh.", "KM",
-        usual="to suit the area", label="Cell size ({length})", shown=lambda request: "mesh" in request.distance,
+        "The cell size", Number(above_zero=True, step=0.1), Topic.TRAVEL, "Of a mesh: km, or miles with --miles.", "D",
+        usual="to suit the area", label="Cell size ({unit})", measures="length",
+        shown=lambda request: "mesh" in request.distance,
     )] = None
     power: Annotated[float, Option(
         "The power of the lp distance", Number(least=1, most=100, step=0.1), Topic.TRAVEL, "Of the lp distance.", "P",

@@ -52,7 +52,7 @@ class Measured(float):
     unit: ClassVar[str]
 
 
-class _Km(Measured):
+class InKm(Measured):
     unit = "km"
 
 
@@ -67,7 +67,7 @@ class Extent(Number):
     def read(self, text: str) -> Any:
         if not isinstance(number := super().read(text), str):
             return number
-        for kind, value in ((_Km, metres(text) / 1000), (_Minutes, minutes(text))):
+        for kind, value in ((InKm, metres(text) / 1000), (_Minutes, minutes(text))):
             if not math.isnan(value) and text.strip()[-1].isalpha():
                 return kind(f"{value:.12g}")
         return text

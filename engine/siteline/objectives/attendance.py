@@ -6,10 +6,10 @@ The share that comes is 1 - d/R, or 0.5^(2d/R), up to the radius R, and 0 beyond
 import numpy as np
 
 from siteline.model.arrays import Floats
-from siteline.model.errors import amount
-from siteline.model.figures import covered_share, people, share_reached
-from siteline.model.plan import DayFigures, Plan
+from siteline.model.figures import covered_share, people
+from siteline.model.plan import Plan
 from siteline.model.request import DECAYS
+from siteline.model.rounding import about
 from siteline.objectives.base import Objective, at_most, average_trip, share_beside_today
 
 
@@ -43,9 +43,6 @@ class Attendance(Objective):
     def measure(self, plan: Plan) -> str:
         return "the share that would come"
 
-    def reading(self, day: DayFigures, plan: Plan) -> str:
-        return share_reached(plan, day)
-
     def result_in_words(self, plan: Plan) -> str:
         coming = plan.attendance or 0.0
-        return f"{amount(coming)} {people(plan)} ({covered_share(plan, coming)}) would come, and {average_trip(plan)}"
+        return f"{about(coming)} {people(plan)} ({covered_share(plan, coming)}) would come, and {average_trip(plan)}"

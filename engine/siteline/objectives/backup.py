@@ -6,8 +6,8 @@ n_i facilities are within the radius of point i, and each is busy with the same 
 import numpy as np
 
 from siteline.model.arrays import Floats
-from siteline.model.figures import as_typed, covered_share, share_reached
-from siteline.model.plan import DayFigures, Plan
+from siteline.model.figures import covered_share, radius_text
+from siteline.model.plan import Plan
 from siteline.objectives.base import at_most, share_beside_today
 from siteline.objectives.joint import JointObjective
 
@@ -58,16 +58,13 @@ class Backup(JointObjective):
         return f"{self.measure(plan)} {change}, if each is busy {self._how_often} of the time"
 
     def measure(self, plan: Plan) -> str:
-        return f"the share that can expect a free facility within {as_typed(plan.radius)} {plan.unit}"
-
-    def reading(self, day: DayFigures, plan: Plan) -> str:
-        return share_reached(plan, day)
+        return f"the share that can expect a free facility within {radius_text(plan)}"
 
     def result_in_words(self, plan: Plan) -> str:
         who = "people are" if plan.counts_people else "the weight is"
         twice, expected = plan.covered_twice_weight or 0.0, plan.expected_covered_weight or 0.0
         return (
-            f"{covered_share(plan)} of {who} within {as_typed(plan.radius)} {plan.unit} of one and "
+            f"{covered_share(plan)} of {who} within {radius_text(plan)} of one and "
             f"{covered_share(plan, twice)} of two, so {covered_share(plan, expected)} can expect to find one free if "
             f"each is busy {self._how_often} of the time"
         )

@@ -10,7 +10,7 @@ import numpy as np
 
 from siteline.model.arrays import Floats
 from siteline.model.errors import InputError, amount
-from siteline.model.figures import by_mode, covered_share, trip
+from siteline.model.figures import by_mode, shares_apart, trip, trips_apart
 from siteline.model.plan import DayFigures, Plan
 from siteline.model.request import DEFAULT_OBJECTIVE, Request
 
@@ -153,7 +153,19 @@ class Objective:
 
     def reading(self, day: DayFigures, plan: Plan) -> str:
         """That measure on one of the plan's days, with its unit."""
-        return trip(day.mean_distance, plan)
+        return self.readings(day, day, plan)[0]
+
+    def readings(self, first: DayFigures, second: DayFigures, plan: Plan) -> tuple[str, str]:
+        """The same on two days, with the digits that tell them apart."""
+        if not self.takes_target:
+            return trips_apart(self.trip_on(first), self.trip_on(second), plan)
+        everyone = plan.served_weight + plan.unserved_weight
+        old, new = (max(everyone - day.objective_value, 0.0) for day in (first, second))
+        return shares_apart(old, new, plan)
+
+    def trip_on(self, day: DayFigures) -> float | None:
+        """Its measure, where that is a trip."""
+        return day.mean_distance
 
     def assumptions(self) -> dict[str, str]:
         """Its own settings, by their labels in a report."""
@@ -173,7 +185,7 @@ def at_most(limit: float) -> str:
 def share_beside_today(plan: Plan, figure: str) -> str:
     """ "rises from 61% to 64%", for a figure that is a weight."""
     before, after = (plan.today or {}).get(figure) or 0.0, getattr(plan, figure) or 0.0
-    old, new = covered_share(plan, before), covered_share(plan, after)
+    old, new = shares_apart(before, after, plan)
     return f"stays at {new}" if old == new else f"{'falls' if after < before else 'rises'} from {old} to {new}"
 
 

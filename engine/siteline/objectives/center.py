@@ -25,8 +25,8 @@ class Center(Objective):
     def measure(self, plan: Plan) -> str:
         return "the longest trip"
 
-    def reading(self, day: DayFigures, plan: Plan) -> str:
-        return trip(day.objective_value, plan)
+    def trip_on(self, day: DayFigures) -> float | None:
+        return day.objective_value
 
     def result_in_words(self, plan: Plan) -> str:
         return f"no trip is longer than {trip(plan.max_distance, plan)}, and {average_trip(plan)}"

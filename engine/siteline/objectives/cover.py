@@ -1,8 +1,8 @@
 """Maximal covering:  minimise  the weight that is not served within the radius."""
 
 from siteline.model.arrays import Floats
-from siteline.model.figures import as_typed, covered_share, share_reached
-from siteline.model.plan import DayFigures, Plan
+from siteline.model.figures import covered_share, radius_text
+from siteline.model.plan import Plan
 from siteline.objectives.base import Objective, Outcome, at_most, average_trip, share_beside_today
 
 
@@ -24,19 +24,16 @@ class Cover(Objective):
         return change_within_radius(plan)
 
     def measure(self, plan: Plan) -> str:
-        return f"the share within {as_typed(plan.radius)} {plan.unit}"
-
-    def reading(self, day: DayFigures, plan: Plan) -> str:
-        return share_reached(plan, day)
+        return f"the share within {radius_text(plan)}"
 
     def result_in_words(self, plan: Plan) -> str:
         return share_within_radius(plan)
 
 
 def change_within_radius(plan: Plan) -> str:
-    return f"the share within {as_typed(plan.radius)} {plan.unit} {share_beside_today(plan, 'covered_weight')}"
+    return f"the share within {radius_text(plan)} {share_beside_today(plan, 'covered_weight')}"
 
 
 def share_within_radius(plan: Plan) -> str:
     who = "people are" if plan.counts_people else "the weight is"
-    return f"{covered_share(plan)} of {who} within {as_typed(plan.radius)} {plan.unit}, and {average_trip(plan)}"
+    return f"{covered_share(plan)} of {who} within {radius_text(plan)}, and {average_trip(plan)}"

@@ -56,8 +56,8 @@ class Fair(Objective):
     def measure(self, plan: Plan) -> str:
         return "the fair distance"
 
-    def reading(self, day: DayFigures, plan: Plan) -> str:
-        return trip(day.objective_value, plan)
+    def trip_on(self, day: DayFigures) -> float | None:
+        return day.objective_value
 
     def result_in_words(self, plan: Plan) -> str:
         return f"{average_trip(plan)}, or {trip(plan.fair_distance, plan)} with long trips counting for more"

@@ -7,10 +7,11 @@ is the competitors' pull on point i, and own_i that of the existing and new faci
 import numpy as np
 
 from siteline.model.arrays import Floats
-from siteline.model.errors import InputError, amount, in_a_row
-from siteline.model.figures import covered_share, people, share_reached
-from siteline.model.plan import DayFigures, Plan
+from siteline.model.errors import InputError, in_a_row
+from siteline.model.figures import covered_share, people
+from siteline.model.plan import Plan
 from siteline.model.request import DECAYS
+from siteline.model.rounding import about
 from siteline.objectives.base import at_most, share_beside_today
 from siteline.objectives.joint import JointObjective, in_cache
 
@@ -78,15 +79,12 @@ class Share(JointObjective):
     def measure(self, plan: Plan) -> str:
         return "your share"
 
-    def reading(self, day: DayFigures, plan: Plan) -> str:
-        return share_reached(plan, day)
-
     def change_in_words(self, plan: Plan) -> str:
         return f"{self.measure(plan)} {share_beside_today(plan, 'captured_weight')}{_taken(plan)}"
 
     def result_in_words(self, plan: Plan) -> str:
         won, taken = plan.captured_weight or 0.0, plan.taken_from or {}
-        words = f"{amount(won)} {people(plan)} ({covered_share(plan, won)}) would choose your facilities"
+        words = f"{about(won)} {people(plan)} ({covered_share(plan, won)}) would choose your facilities"
         if taken.get("competitors") and not taken["nobody"]:
             return f"{words} over the competitors'"
         return words + _taken(plan)
@@ -95,7 +93,7 @@ class Share(JointObjective):
 def _taken(plan: Plan) -> str:
     """Where the new facilities' visitors come from, as the end of a sentence."""
     taken = plan.taken_from or {}
-    sources = [(amount(taken[name]), source) for name, source in _SOURCES.items() if taken.get(name)]
+    sources = [(about(taken[name]), source) for name, source in _SOURCES.items() if taken.get(name)]
     if not sources:
         return ""
     (first, whence), *others = sources

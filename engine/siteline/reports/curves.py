@@ -5,15 +5,19 @@ from collections.abc import Sequence
 import pandas as pd
 
 from siteline.model.errors import amount, counted
-from siteline.model.figures import people, trip
+from siteline.model.figures import people, trip_number, trip_unit, trips_apart
 from siteline.model.plan import Plan, Step, request_of
+from siteline.model.rounding import about, percent, percents_apart
 from siteline.objectives import objective_of
 
 
 def curve_points(plan: Plan) -> tuple[str, list[float], str, list[float]]:
     """The title and the values of each axis."""
     title, values = _measure(plan).removeprefix("the ").capitalize(), [_value(plan, step) for step in plan.curve]
-    title = f"{title} ({'%' if plan.curve[0].percent is not None else plan.unit})"
+    if plan.curve[0].percent is None:
+        title, values = f"{title} ({trip_unit(plan)})", [trip_number(value, plan) for value in values]
+    else:
+        title = f"{title} (%)"
     if request_of(plan).target is not None:
         return "New facilities", [step.facilities for step in plan.curve], title, values
     return "Budget", [step.budget or 0.0 for step in plan.curve], title, values
@@ -25,7 +29,10 @@ def curve_table(plan: Plan) -> pd.DataFrame:
     columns["New facilities"] = [step.facilities for step in steps]
     if any(step.fixed_cost for step in steps):
         columns["Spent"] = [step.fixed_cost for step in steps]
-    columns |= {up: values, f"Average trip ({plan.unit})": [step.mean_distance for step in steps]}
+    columns |= {
+        up: values,
+        f"Average trip ({trip_unit(plan)})": [trip_number(own.mean_distance, plan) for own in steps],
+    }
     if any(step.unserved_weight for step in steps):
         columns["Unserved"] = [step.unserved_weight for step in steps]
     return pd.DataFrame(columns)
@@ -52,18 +59,18 @@ def _value(plan: Plan, step: Step) -> float:
 def _way_there(plan: Plan) -> str:
     *before, last = plan.curve
     sites = counted(last.facilities, "new facility brings", "new facilities bring")
-    words = f"{sites} {_percent(last)}" if last.facilities else f"With no new facility it is {_percent(last)}"
+    target = request_of(plan).target or 0.0
+    reached = _against(last, target)
+    words = f"{sites} {reached}" if last.facilities else f"With no new facility it is {reached}"
     if before:
-        short = _percent(before[-1], below=request_of(plan).target)
+        short = _against(before[-1], target)
         words += f"; with {before[-1].facilities or 'none'}, the best that was found is {short}"
     return f"{words}."
 
 
-def _percent(step: Step, below: float | None = None) -> str:
-    """With enough digits that a share just short of a target, or of everyone, does not read as that."""
-    percent = step.percent or 0.0
-    digits = next((own for own in range(1, 7) if round(percent, own) < (below or 100)), 1)
-    return f"{percent:.{digits}f}%"
+def _against(step: Step, target: float) -> str:
+    """With enough digits that a share just short of the target does not read as that."""
+    return percents_apart((step.percent or 0.0) / 100, target / 100)[0]
 
 
 def _what_more_buys(plan: Plan) -> str:
@@ -79,13 +86,15 @@ def _what_more_buys(plan: Plan) -> str:
     spending = f"Spending {amount(step.fixed_cost)} ({amount(step.fixed_cost - (now.budget or 0))} over the budget)"
     sites = counted(step.facilities, "new facility", "new facilities")
     if step.percent is not None:
-        gained = f"{amount(now.objective_value - step.objective_value)} more {people(plan)}"
-        return f"{spending} on {sites} would bring {gained}: {_percent(step)} in place of {_percent(now)}."
+        gained = f"{about(now.objective_value - step.objective_value)} more {people(plan)}"
+        old, new = percents_apart((now.percent or 0.0) / 100, step.percent / 100)
+        return f"{spending} on {sites} would bring {gained}: {new} in place of {old}."
     if step.unserved_weight < now.unserved_weight:
-        served = amount(now.unserved_weight - step.unserved_weight)
+        served = about(now.unserved_weight - step.unserved_weight)
         return f"{spending} on {sites} would serve {served} more {people(plan)}."
     before, after = _value(plan, now), _value(plan, step)
+    old, new = trips_apart(before, after, plan)
     return (
-        f"{spending} on {sites} would make {_measure(plan)} {1 - after / before:.1%} shorter: "
-        f"{trip(after, plan)} in place of {trip(before, plan)}."
+        f"{spending} on {sites} would make {_measure(plan)} {percent(1 - after / before)} shorter: "
+        f"{new} in place of {old}."
     )

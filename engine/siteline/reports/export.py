@@ -13,6 +13,7 @@ from siteline.files.writing.gis import geojson_bytes, geopackage_bytes
 from siteline.files.writing.spreadsheets import csv_bytes, excel_bytes
 from siteline.geometry.validity import valid_shapes
 from siteline.model.arrays import Shapes
+from siteline.model.figures import trip_unit
 from siteline.model.notices import warnings_first
 from siteline.model.plan import Plan, request_of, shares_of, units_of
 from siteline.model.request import DEFAULT_SOLVER
@@ -97,6 +98,8 @@ def _geojson(problem: Problem, plan: Plan) -> bytes:
 
 def _workbook(problem: Problem, plan: Plan) -> bytes:
     about = [("Result", headline(plan)), *assumptions(problem, plan), *files_read(problem.scenario, units_of(plan))]
+    if (shown := trip_unit(plan)) != plan.unit:
+        about.append(("Units", f"This sheet is in {shown}. The others are data for other programs, and stay in km."))
     about += [("Credit", plan.credit)] if plan.credit else []
     about += [(one.level.title(), one.text) for one in warnings_first(plan.notices)]
     sheets = {

@@ -3,9 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from siteline.model.errors import amount, counted, in_a_row
+from siteline.model.errors import counted, in_a_row
 from siteline.model.figures import people, trip
 from siteline.model.plan import DayFigures, Plan, Stage, request_of
+from siteline.model.rounding import about
 from siteline.objectives import Objective, objective_of
 from siteline.planning.stages.finding import NOT_PROVED
 from siteline.reports.wording import has_own_name, markers
@@ -22,25 +23,25 @@ def _measured_by(plan: Plan) -> Objective:
 
 
 def stage_figure(plan: Plan, stage: Stage) -> tuple[str, str]:
-    """What the objective measures, and its value once this stage is open: "the longest trip", "3.20 km"."""
+    """What the objective measures, and its value once this stage is open: "the longest trip", "3.2 km"."""
     objective = _measured_by(plan)
+    return objective.measure(plan), objective.reading(_as_a_day(plan, stage), plan)
+
+
+def _as_a_day(plan: Plan, stage: Stage) -> DayFigures:
     value = stage.objective_value
-    if objective.all_or_nothing:  # the plan's own value may be a count of facilities
+    if _measured_by(plan).all_or_nothing:  # the plan's own value may be a count of facilities
         value = plan.served_weight + plan.unserved_weight - (stage.covered_weight or 0.0)
-    day = DayFigures(
+    return DayFigures(
         name="", objective_value=value, unserved_weight=stage.unserved_weight, mean_distance=stage.mean_distance
     )
-    return objective.measure(plan), objective.reading(day, plan)
 
 
 def stages_in_words(plan: Plan) -> str:
     """One sentence that a planner could repeat to a council."""
     first, last, count = plan.stages[0], plan.stages[-1], len(plan.stages)
-    site, (measure, early), (_, late) = (
-        plan.facilities[first.facility],
-        stage_figure(plan, first),
-        stage_figure(plan, last),
-    )
+    site, measure = plan.facilities[first.facility], _measured_by(plan).measure(plan)
+    early, late = _measured_by(plan).readings(_as_a_day(plan, first), _as_a_day(plan, last), plan)
     name = first.name if has_own_name(site) or not site.address else f"{first.name} ({site.address})"
     if count == 1:
         return f"There is only one to open, {name}: with it {measure} is {late}."
@@ -49,7 +50,7 @@ def stages_in_words(plan: Plan) -> str:
         later = [*later[: _MOST_NAMED - 2], f"{count - _MOST_NAMED + 1} more"]
     waiting, whole = first.unserved_weight - last.unserved_weight, "both" if count == 2 else f"all {count}"
     if waiting > 0 and not _measured_by(plan).within_radius:  # a trip is then of other people at each stage
-        ending = f"{amount(waiting)} {people(plan)} must wait for a later stage, and with {whole} {measure} is {late}"
+        ending = f"{about(waiting)} {people(plan)} must wait for a later stage, and with {whole} {measure} is {late}"
     else:
         ending = f"{measure} is {early} after the first, and {late} with {whole}"
     return f"Open {name} first, then {in_a_row(later)}: {ending}."

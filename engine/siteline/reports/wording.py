@@ -4,9 +4,10 @@ import re
 from collections.abc import Mapping
 
 from siteline.model.errors import amount, counted, in_a_row
-from siteline.model.figures import as_typed, beside_today, covered_share, people, trip
+from siteline.model.figures import beside_today, covered_share, people, spacing_text, trip
 from siteline.model.plan import Closed, Facility, Plan, open_rows, request_of, travel_of
 from siteline.model.roles import ALL_ROLES
+from siteline.model.rounding import about, percent
 from siteline.model.travel import MODES
 from siteline.objectives import objective_of
 from siteline.reports.worst_day import worst_day_clause
@@ -30,7 +31,7 @@ def headline(plan: Plan) -> str:
     sentence = opening + (_against_today(plan) if is_a_change else objective_of(request_of(plan)).result_in_words(plan))
     if plan.unserved_weight:
         share = plan.unserved_weight / (plan.served_weight + plan.unserved_weight)
-        sentence += f", but {amount(plan.unserved_weight)} ({share:.1%}) go without"
+        sentence += f", but {about(plan.unserved_weight)} ({percent(share)}) go without"
     return f"{sentence}; {worst_day_clause(plan)}." if plan.worst_case else f"{sentence}."
 
 
@@ -38,10 +39,8 @@ def who_rides(plan: Plan) -> str:
     """Empty for any mode but public transport."""
     if plan.riding_weight is None or plan.walking_weight is None or not plan.served_weight:
         return ""
-    return (
-        f"{amount(plan.riding_weight)} {people(plan)} ({plan.riding_weight / plan.served_weight:.0%}) ride, and "
-        f"{amount(plan.walking_weight)} walk all the way."
-    )
+    riding, share = about(plan.riding_weight).capitalize(), percent(plan.riding_weight / plan.served_weight)
+    return f"{riding} {people(plan)} ({share}) ride, and {about(plan.walking_weight)} walk all the way."
 
 
 def own_shares(plan: Plan) -> dict[str, str]:
@@ -58,7 +57,7 @@ def _what_was_asked(plan: Plan, new: int) -> str:
     if request.budget is not None and request.k != 0 and "over_budget" not in codes:
         parts.append(f"spends {amount(plan.fixed_cost)} of the budget of {amount(request.budget)}")
     if request.spacing is not None and new and "spacing_broken" not in codes:
-        parts.append(f"keeps a spacing of {as_typed(request.spacing)} {plan.spacing_unit}")
+        parts.append(f"keeps a spacing of {spacing_text(plan)}")
     return in_a_row(parts) if parts else ""
 
 
@@ -117,7 +116,7 @@ def _against_today(plan: Plan) -> str:
         return own or objective.result_in_words(plan)
     newly = _newly_served(plan)
     changes = [
-        f"{amount(newly)} more {people(plan)} are served" if newly > 0 else "",
+        f"{about(newly)} more {people(plan)} are served" if newly > 0 else "",
         own,
         f"the average {_trip_noun(plan)} {beside_today(plan, 'mean_distance')}",
     ]
@@ -136,9 +135,9 @@ def _who_is_affected(plan: Plan) -> str:
     # The newly served count among those who gain, and had no trip that could get shorter.
     gaining, losing = 0 if newly > 0 else today["shorter_weight"], today["longer_weight"]
     if gaining and losing:
-        return f"{amount(gaining)} {people(plan)} {gain} while {amount(losing)} {loss}"
+        return f"{about(gaining)} {people(plan)} {gain} while {about(losing)} {loss}"
     if gaining or losing:
-        return f"{amount(gaining or losing or 0)} {people(plan)} {gain if gaining else loss}"
+        return f"{about(gaining or losing or 0)} {people(plan)} {gain if gaining else loss}"
     return "no trip grows" if plan.closed else ""
 
 
@@ -184,5 +183,5 @@ def gainers_and_losers(plan: Plan) -> str:
     today = plan.today or {}
     if "longer_weight" not in today:
         return ""
-    gain, lose = amount(today["shorter_weight"] or 0), amount(today["longer_weight"] or 0)
-    return f"{gain} {people(plan)} get a shorter trip than today, and {lose} a longer one."
+    gain, lose = about(today["shorter_weight"] or 0), about(today["longer_weight"] or 0)
+    return f"{gain.capitalize()} {people(plan)} get a shorter trip than today, and {lose} a longer one."

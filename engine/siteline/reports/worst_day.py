@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from siteline.model.errors import amount
 from siteline.model.figures import people
 from siteline.model.plan import DayFigures, Plan, request_of, was_cut_short
+from siteline.model.rounding import about, percent
 from siteline.objectives import objective_of
 
 
@@ -25,8 +25,8 @@ def worst_day_clause(plan: Plan) -> str:
     is_cut_off = more > 1e-9 * (plan.served_weight + plan.unserved_weight)
     if not is_cut_off and np.isclose(worst.objective_value, plan.objective_value, rtol=1e-9, atol=0):
         return f"losing any one {request_of(plan).survive} leaves {objective.measure(plan)} as it is"
-    cut_off = f", and {amount(more)} {people(plan)} are cut off" if is_cut_off else ""
-    reading = f"{objective.measure(plan)} is {objective.reading(worst, plan)}"
+    cut_off = f", and {about(more)} {people(plan)} are cut off" if is_cut_off else ""
+    reading = f"{objective.measure(plan)} is {objective.readings(ordinary_day(plan), worst, plan)[1]}"
     return f"on the worst day, with {what_is_lost(plan, worst)}, {reading}{cut_off}"
 
 
@@ -42,8 +42,8 @@ def insurance(plan: Plan) -> str:
         return float(objective.worse_by(np.array(value), than, everyone))
 
     def change(one: DayFigures, other: DayFigures, share: float) -> str:
-        mine, theirs = objective.reading(one, plan), objective.reading(other, plan)
-        size = "under 0.1%" if share < 5e-4 else f"{share:.1%}"
+        mine, theirs = objective.readings(one, other, plan)
+        size = "under 0.1%" if share < 5e-4 else f"{percent(share)}"
         if not np.isfinite(share):
             return f"{mine} against {theirs}"
         return size if mine == theirs else f"{size} ({mine}, against {theirs})"
@@ -51,7 +51,7 @@ def insurance(plan: Plan) -> str:
     saving = -worse(own.objective_value, worst.objective_value)
     kept = (worst.unserved_weight - own.unserved_weight) * (not objective.within_radius)
     if kept > 1e-9 * everyone:
-        saves = f"keeps {amount(kept)} more {people(plan)} served on the worst"
+        saves = f"keeps {about(kept)} more {people(plan)} served on the worst"
     elif saving > 1e-9:
         saves = f"saves {change(own, worst, saving)} on the worst"
     elif np.isclose(plan.objective_value, ordinary.objective_value, rtol=1e-9, atol=0):
@@ -66,7 +66,7 @@ def insurance(plan: Plan) -> str:
     )
     costs = f"costs {change(ordinary_day(plan), ordinary, price)}" if price > 1e-9 else "costs nothing"
     if dropped > 1e-9 * everyone and not objective.within_radius:
-        costs = f"leaves {amount(dropped)} more {people(plan)} unserved"
+        costs = f"leaves {about(dropped)} more {people(plan)} unserved"
     return f"Beside the cheapest plan, this insurance {costs} on an ordinary day, and {saves}."
 
 
@@ -91,13 +91,15 @@ def _rows(plan: Plan) -> list[tuple[str, DayFigures]]:
 def days_in_words(plan: Plan) -> pd.DataFrame:
     objective, rows = objective_of(request_of(plan)), _rows(plan)
     title = objective.measure(plan).removeprefix("the ")
+    pairs = zip(rows[::2], rows[1::2], strict=True)  # each plan's ordinary day and its worst
+    readings = [text for (_, ordinary), (_, worst) in pairs for text in objective.readings(ordinary, worst, plan)]
     table = pd.DataFrame(
         {
             "Plan": whose,
             "Day": "Ordinary" if day.lost is None else f"Worst: {what_is_lost(plan, day)}",
-            title[0].upper() + title[1:]: objective.reading(day, plan),
+            title[0].upper() + title[1:]: reading,
         }
-        for whose, day in rows
+        for (whose, day), reading in zip(rows, readings, strict=True)
     )
     unserved = [day.unserved_weight for _, day in rows]
     return table.assign(Unserved=unserved) if any(unserved) else table

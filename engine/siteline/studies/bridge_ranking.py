@@ -9,12 +9,13 @@ import shapely
 
 from siteline.distances import AlongStreets
 from siteline.model.control import Control
-from siteline.model.errors import InputError, amount, listing
-from siteline.model.figures import cost_unit, people
+from siteline.model.errors import InputError, listing
+from siteline.model.figures import cost_text, people
 from siteline.model.modes.transit import TRANSIT
 from siteline.model.notices import Remedy
 from siteline.model.plan import UNSERVED, Plan
 from siteline.model.request import Request
+from siteline.model.rounding import about, percent
 from siteline.model.travel import STREETS
 from siteline.networks.ferries import Ferry
 from siteline.objectives import objective_of
@@ -167,10 +168,10 @@ def dearest_closure(closures: list[Closure], plan: Plan) -> str:
     worst = closures[0]
     if worst.cut_off_weight:
         return (
-            f"Closing {worst.name} cuts off {amount(worst.cut_off_weight)} {people(plan)}: {listing(worst.cut_off, 3)}."
+            f"Closing {worst.name} cuts off {about(worst.cut_off_weight)} {people(plan)}: {listing(worst.cut_off, 3)}."
         )
-    share = f" ({worst.extra_cost / plan.cost:.1%})" if plan.cost else ""
+    share = f" ({percent(worst.extra_cost / plan.cost)})" if plan.cost else ""
     return (
-        f"{worst.name} matters most: closing it adds {amount(worst.extra_cost)} {cost_unit(plan)}{share}, for "
-        f"{amount(worst.affected_weight)} {people(plan)}."
+        f"{worst.name} matters most: closing it adds {cost_text(worst.extra_cost, plan)}{share}, for "
+        f"{about(worst.affected_weight)} {people(plan)}."
     )

@@ -13,10 +13,11 @@ from scipy.spatial import KDTree
 from siteline.geometry.rings import Rings, joined_lines
 from siteline.model.arrays import Floats, Ints, Shape
 from siteline.model.control import Control
-from siteline.model.errors import InputError, amount
-from siteline.model.figures import cost_unit, people
-from siteline.model.plan import UNSERVED, Plan, shares_of
+from siteline.model.errors import InputError
+from siteline.model.figures import cost_text, people
+from siteline.model.plan import UNSERVED, Plan, shares_of, units_of
 from siteline.model.request import Request
+from siteline.model.rounding import about
 from siteline.model.travel import MATRIX
 from siteline.model.values import check_number
 from siteline.planning.changes import allocation_of, changes
@@ -176,10 +177,10 @@ def best_crossing(crossings: list[Crossing], plan: Plan) -> str:
     if not crossings:
         return "No new bridge of that length would help this plan."
     best, noun = crossings[0], people(plan)
-    gain = f"saves {amount(best.saving)} {cost_unit(plan)} for {amount(best.helped_weight)} {noun}"
+    gain = f"saves {cost_text(best.saving, plan)} for {about(best.helped_weight)} {noun}"
     if best.reconnected_weight:
-        gain = f"connects {amount(best.reconnected_weight)} {noun} that are cut off"
-    return f"The best new bridge found spans {amount(best.length)} {span_unit(plan)}, and {gain}."
+        gain = f"connects {about(best.reconnected_weight)} {noun} that are cut off"
+    return f"The best new bridge found spans {units_of(plan).text(best.length, span_unit(plan))}, and {gain}."
 
 
 def span_unit(plan: Plan) -> str:

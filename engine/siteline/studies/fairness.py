@@ -5,9 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from siteline.model.control import Control
-from siteline.model.figures import trip
+from siteline.model.figures import trips_apart
 from siteline.model.plan import Plan, request_of
 from siteline.model.request import Request
+from siteline.model.rounding import percent
 from siteline.planning.running import run_solver
 from siteline.scenarios.scenario import Scenario
 
@@ -26,8 +27,11 @@ def price_of_fairness(plans: list[Plan], aversion: float) -> str:
     plain, fair = plans[0], next(plan for plan in plans if request_of(plan).aversion == aversion)
     if not plain.mean_distance or not fair.mean_distance or np.isclose(plain.cost, fair.cost, rtol=1e-4):
         return f"At aversion {aversion:g}, fairness costs nothing here."
+    mean, usual_mean = trips_apart(fair.mean_distance, plain.mean_distance, fair)
+    longest, usual_longest = trips_apart(fair.max_distance, plain.max_distance, fair)
+    change = fair.mean_distance / plain.mean_distance - 1
+    worst = f"stays at {longest}" if longest == usual_longest else f"is {longest} in place of {usual_longest}"
     return (
-        f"At aversion {aversion:g} the average trip is {trip(fair.mean_distance, fair)} in place of "
-        f"{trip(plain.mean_distance, plain)} ({fair.mean_distance / plain.mean_distance - 1:+.1%}), and the longest is "
-        f"{trip(fair.max_distance, fair)} in place of {trip(plain.max_distance, plain)}."
+        f"At aversion {aversion:g} the average trip is {mean} in place of {usual_mean} "
+        f"({'+' * (change > 0)}{percent(change)}), and the longest {worst}."
     )

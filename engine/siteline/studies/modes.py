@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from siteline.distances import DISTANCES
 from siteline.model.control import Control
 from siteline.model.errors import CancelledError, InputError
-from siteline.model.figures import by_mode, trip
+from siteline.model.figures import by_mode, trips_apart
 from siteline.model.modes.transit import TRANSIT
 from siteline.model.plan import Plan, request_of, travel_of
 from siteline.model.travel import MODES, STREETS
@@ -64,7 +64,5 @@ def cost_in_minutes(modes: dict[str, ByMode], mode: str | None, distance: str = 
     own, other, name = both.own, both.others[distance], DISTANCES[distance].short
     if other.unserved_weight != own.unserved_weight:
         return f"The plans by {name} and by real minutes serve different people{by_mode(own)}, so their means differ."
-    return (
-        f"Planned by {name}, the average trip is {trip(other.mean_distance, own)}{by_mode(own)}; planned by real "
-        f"minutes, {trip(own.mean_distance, own)}."
-    )
+    simpler, real = trips_apart(other.mean_distance, own.mean_distance, own)
+    return f"Planned by {name}, the average trip is {simpler}{by_mode(own)}; planned by real minutes, {real}."

@@ -7,11 +7,12 @@ from functools import partial
 import numpy as np
 
 from siteline.model.control import Control
-from siteline.model.errors import CancelledError, InputError, amount, counted
-from siteline.model.figures import people, trip
+from siteline.model.errors import CancelledError, InputError, counted
+from siteline.model.figures import people, trip_change
 from siteline.model.layer import Layer
 from siteline.model.plan import Plan, request_of
 from siteline.model.request import Request
+from siteline.model.rounding import about, percent
 from siteline.model.travel import MATRIX
 from siteline.model.values import check_number
 from siteline.objectives import JointObjective, objective_of
@@ -102,15 +103,13 @@ def least_missed(losses: Losses) -> str:
     if not free:
         return "Every facility is locked."
     first, last = free[0], losses.each[-1]
-    lost = f", and {amount(first.cut_off_weight)} {people(today)} go without" if first.cut_off_weight else ""
+    lost = f", and {about(first.cut_off_weight)} {people(today)} go without" if first.cut_off_weight else ""
     most = "" if last is first else f" {last.name} would be missed most."
     if isinstance(objective_of(request_of(today)), JointObjective):
-        fewer = amount(first.objective_value - today.objective_value)
+        fewer = about(first.objective_value - today.objective_value)
         return f"{first.name} would be missed least: without it {fewer} fewer {people(today)} are reached{lost}.{most}"
-    return (
-        f"{first.name} would be missed least: without it the average trip goes from {trip(today.mean_distance, today)} "
-        f"to {trip(first.mean_distance, today)}{lost}.{most}"
-    )
+    change = trip_change(today.mean_distance, first.mean_distance, today)
+    return f"{first.name} would be missed least: without it the average trip {change}{lost}.{most}"
 
 
 def plans_by_moves(scenario: Scenario, request: Request, control: Control, *, most: int) -> dict[int, Plan]:
@@ -150,25 +149,25 @@ def enough_moves(plans: dict[int, Plan]) -> str:
         return "No move was tried. For that, the matrix needs trips to candidate sites too."
     if len({rank_of_plan(plan).unserved for plan in plans.values()}) > 1:
         more = plans[0].unserved_weight - plans[last].unserved_weight
-        served = f"{amount(abs(more))} {'fewer' if more < 0 else 'more'}"
+        served = f"{about(abs(more))} {'fewer' if more < 0 else 'more'}"
         return f"These plans serve different people: {counted(last, 'move')} would serve {served} than today."
     best = max(gains.values())
     if best <= 0.005:
         return "No move gains anything: today's facilities are as good as any that were found."
     enough = next(count for count, gain in gains.items() if gain >= 0.7 * best)
-    sentence = f"{counted(enough, 'move makes', 'moves make')} the plan {gains[enough]:.1f}% better"
+    sentence = f"{counted(enough, 'move makes', 'moves make')} the plan {percent(gains[enough] / 100)} better"
     if enough == last:
         return sentence + ", and more might gain more."
-    return f"{sentence}, which is {gains[enough] / best:.0%} of what up to {last} would gain."
+    return f"{sentence}, which is {percent(gains[enough] / best)} of what up to {last} would gain."
 
 
 def cost_of_moving(before: Plan, after: Plan) -> str:
     """What a plan loses when its facilities are moved by hand."""
-    trips = f"The average trip goes from {trip(before.mean_distance, before)} to {trip(after.mean_distance, after)}"
+    trips = f"The average trip {trip_change(before.mean_distance, after.mean_distance, after)}"
     if before.objective != after.objective or rank_of_plan(before).unserved != rank_of_plan(after).unserved:
         return trips + (", for other people than before." if before.unserved_weight != after.unserved_weight else ".")
     objective, everyone = objective_of(request_of(after)), after.served_weight + after.unserved_weight
     worse = float(objective.worse_by(np.array(after.objective_value), before.objective_value, everyone))
     if not np.isfinite(worse):
         return trips + "."
-    return f"Moved by hand, the plan is {abs(worse):.1%} {'worse' if worse >= 0 else 'better'}. {trips}."
+    return f"Moved by hand, the plan is {percent(abs(worse))} {'worse' if worse >= 0 else 'better'}. {trips}."

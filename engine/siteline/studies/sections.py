@@ -10,12 +10,12 @@ import pandas as pd
 from siteline.distances import DISTANCES, travel_title
 from siteline.model.control import Control
 from siteline.model.errors import InputError, listing
-from siteline.model.figures import cost_unit, people, trip
+from siteline.model.figures import cost_column, people, trip_column, trips_apart
 from siteline.model.modes.transit import TRANSIT
-from siteline.model.plan import Plan, request_of, travel_of
+from siteline.model.plan import Plan, request_of, travel_of, units_of
 from siteline.model.travel import MODES
 from siteline.reports.sections import Section
-from siteline.scenarios.saved_file import Case, Project, Study
+from siteline.scenarios.saved_file import Case, Project, Study, all_shown_in
 from siteline.scenarios.scenario import Scenario, timetable_of, true_travel
 from siteline.solvers import SOLVERS
 from siteline.solvers.ranking import rank_by_mean_trip
@@ -36,9 +36,9 @@ _EARLIER = "This was worked out before an input changed."
 def _trips(plan: Plan) -> dict[str, object]:
     """The columns that most tables of plans share."""
     return {
-        f"Average trip ({plan.unit})": plan.mean_distance,
-        f"9 in 10 are within ({plan.unit})": plan.p90_distance,
-        f"Longest trip ({plan.unit})": plan.max_distance,
+        **trip_column("Average trip", plan.mean_distance, plan),
+        **trip_column("9 in 10 are within", plan.p90_distance, plan),
+        **trip_column("Longest trip", plan.max_distance, plan),
         "Ride (%)": None if plan.riding_weight is None else round(100 * plan.riding_weight / (plan.served_weight or 1)),
         "Unserved": plan.unserved_weight or None,
     }
@@ -49,13 +49,12 @@ def _table(rows: Iterable[Mapping[str, object]]) -> pd.DataFrame:
 
 
 def of_distances(found: Comparison) -> Section:
-    unit = cost_unit(found.plans[0])
     rows = (
         {
-            "Distance": travel_title(travel_of(plan)),
-            f"Cost as it sees it ({unit})": plan.cost,
-            f"True cost ({unit})": plan.true_cost,
-            f"Average trip ({plan.unit})": plan.mean_distance,
+            "Distance": travel_title(travel_of(plan), units_of(plan)),
+            **cost_column("Cost as it sees it", plan.cost, plan),
+            **cost_column("True cost", plan.true_cost, plan),
+            **trip_column("Average trip", plan.mean_distance, plan),
             "Unserved": plan.unserved_weight or None,
             "Preparing (s)": plan.prepare_seconds,
             "Solving (s)": plan.seconds,
@@ -82,8 +81,8 @@ def of_race(found: Race) -> Section:
     rows = (
         {
             "Solver": SOLVERS[name].title,
-            f"True cost ({cost_unit(best)})": best.true_cost,
-            f"Average trip ({best.unit})": best.mean_distance,
+            **cost_column("True cost", best.true_cost, best),
+            **trip_column("Average trip", best.mean_distance, best),
             "Unserved": best.unserved_weight or None,
             "Gap to the bound" if found.bound else "Behind the winner": gap(found.gap(best)),
             "Run time (s)": best.seconds,
@@ -107,7 +106,7 @@ def of_bridges(findings: Findings[Closure]) -> Section:
         {
             "Rank": rank,
             "Bridge": closure.name + " (ferry)" * closure.ferry + " (closed)" * closure.closed,
-            f"Closing adds ({cost_unit(plan)})": closure.extra_cost,
+            **cost_column("Closing adds", closure.extra_cost, plan),
             f"Longer trips ({people(plan)})": closure.affected_weight,
             f"Cut off ({people(plan)})": closure.cut_off_weight,
             "Who is cut off": listing(closure.cut_off) or None,
@@ -119,12 +118,13 @@ def of_bridges(findings: Findings[Closure]) -> Section:
 
 def of_crossings(findings: Findings[Crossing]) -> Section:
     plan = findings.plan
+    units, span = units_of(plan), span_unit(plan)
     rows = (
         {
             "From": "{:.5f}, {:.5f}".format(*one.ends[:2]),
             "To": "{:.5f}, {:.5f}".format(*one.ends[2:]),
-            f"Span ({span_unit(plan)})": one.length,
-            f"Saves ({cost_unit(plan)})": one.saving,
+            f"Span ({units.label(span)})": units.number(one.length, span),
+            **cost_column("Saves", one.saving, plan),
             f"Helps ({people(plan)})": one.helped_weight,
             f"Connects ({people(plan)})": one.reconnected_weight or None,
         }
@@ -141,8 +141,8 @@ def of_losses(losses: Losses) -> Section:
             "Facility": loss.name,
             "Where": loss.address or None,
             "Serves today": loss.load,
-            f"Closing adds ({cost_unit(today)})": loss.extra_cost,
-            f"Average trip without it ({today.unit})": loss.mean_distance,
+            **cost_column("Closing adds", loss.extra_cost, today),
+            **trip_column("Average trip without it", loss.mean_distance, today),
             "Would go without": loss.cut_off_weight or None,
             "Locked": "yes" if loss.locked else None,
         }
@@ -178,7 +178,7 @@ def of_scenarios(measured: Sequence[Measured]) -> Section:
             "Scenario": case.name,
             "Leaving": _leaving(case),
             "Facilities": len(case.plan.facilities),
-            f"Cost ({cost_unit(case.plan)})": case.plan.cost,
+            **cost_column("Cost", case.plan.cost, case.plan),
         }
         | _trips(case.plan)
         for rank, case in enumerate(order, start=1)
@@ -189,7 +189,7 @@ def of_scenarios(measured: Sequence[Measured]) -> Section:
 
 
 def how_measured(cases: Sequence[Measured]) -> str:
-    way, times = travel_title(travel_of(cases[0].plan)), set(map(_leaving, cases))
+    way, times = travel_title(travel_of(cases[0].plan), units_of(cases[0].plan)), set(map(_leaving, cases))
     if len(times) > 1:
         return f"They are measured by {way.lower()}, each at its own day and hour."
     return f"All are measured the same way: {', '.join(filter(None, [way, *times]))}."
@@ -206,9 +206,10 @@ def departure_title(leaves: datetime | str | None) -> str:
 
 def of_departures(plans: Sequence[Plan]) -> Section:
     titles = [departure_title(request_of(plan).depart) for plan in plans]
-    sentence = f"Leaving on {titles[0]}, the average trip is {trip(plans[0].mean_distance, plans[0])}."
-    if worst := max(range(1, len(plans)), key=lambda at: rank_by_mean_trip(plans[at]), default=None):
-        own, other = (trip(plans[at].mean_distance, plans[at]) for at in (0, worst))
+    worst = max(range(1, len(plans)), key=lambda at: rank_by_mean_trip(plans[at]), default=0)
+    own, other = trips_apart(plans[0].mean_distance, plans[worst].mean_distance, plans[0])
+    sentence = f"Leaving on {titles[0]}, the average trip is {own}."
+    if worst:
         is_same = (own, plans[0].unserved_weight) == (other, plans[worst].unserved_weight)
         sentence += (
             " No other time is worse." if is_same else f" The worst other time is {titles[worst]}, with {other}."
@@ -236,7 +237,7 @@ def sections_of(study: Study) -> list[Section]:
 def report_sections(project: Project, scenario: Scenario, plan: Plan, control: Control) -> list[Section]:
     """All that a project holds beside this plan."""
     found = [_beside_the_kept(project.kept, scenario, plan, control)] if project.kept else []
-    for study in project.studies:
+    for study in all_shown_in(list(project.studies), units_of(plan)):
         notes = [] if study.scenario is scenario else [_EARLIER]
         found += [replace(own, note=" ".join([own.note, *notes]).strip()) for own in sections_of(study)]
     return found
@@ -252,6 +253,6 @@ def _beside_the_kept(kept: Sequence[Case], scenario: Scenario, plan: Plan, contr
                 raise InputError(f"{case.name}: its coordinates are of another kind.")
             measured += measure_cases([case], travel, control)
         except InputError as error:
-            refusals.append(f"Not compared: {error}")
-    section = of_scenarios(measured)
+            refusals.append(f"Not compared: {error.shown_in(units_of(plan))}")
+    section = of_scenarios(all_shown_in(measured, units_of(plan)))
     return replace(section, note=" ".join([section.note, *refusals]))

@@ -10,7 +10,7 @@ from siteline.files.tables.groups import group_counts
 from siteline.model.arrays import Floats, Shape
 from siteline.model.control import Control
 from siteline.model.errors import InputError
-from siteline.model.figures import people, trips_apart
+from siteline.model.figures import people, trip_change
 from siteline.model.modes.transit import TRANSIT
 from siteline.model.plan import Plan, changes_between, request_of, travel_of
 from siteline.model.rounding import about
@@ -132,8 +132,7 @@ def what_changed(first: Measured, second: Measured, changes: Floats) -> str:
     gain, lose = weights[changes < 0].sum(), weights[changes > 0].sum()
     if not gain and not lose:
         return f"Nobody's trip differs between {first.name} and {second.name}."
-    old, new = trips_apart(before.mean_distance, after.mean_distance, after)
-    change = f"stays at {new}" if old == new else f"goes from {old} to {new}"
+    change = trip_change(before.mean_distance, after.mean_distance, after)
     return (
         f"From {first.name} to {second.name}, the average trip {change}: "
         f"{about(gain)} {people(after)} gain and {about(lose)} lose."

@@ -7,9 +7,9 @@ from typing import Any
 
 import streamlit as st
 
-from siteline.model import OPTIONS, SETTINGS, Choice, Number, Option, Switch, Topic
-from siteline.planning import check_units
-from siteline.scenarios import settings_of, unit_of
+from siteline.model import KM, OPTIONS, SETTINGS, Choice, Number, Option, Switch, Topic
+from siteline.planning import check_units, typed_unit
+from siteline.scenarios import settings_of
 from siteline_ui.visitor import bound
 from siteline_ui.workspace import Workspace
 
@@ -72,5 +72,4 @@ def _widget(option: Option) -> tuple[Callable[..., Any], dict[str, Any]]:
 
 
 def _label(space: Workspace, option: Option) -> str:
-    trip, length = unit_of(space.scenario, space.request.travel), "unit" if space.scenario.planar else "km"
-    return option.label.format(trip=trip, length=length, priced="km" if space.request.mode else trip.rstrip("s"))
+    return option.label.format(unit=typed_unit(option, space.scenario, space.request, KM).label)

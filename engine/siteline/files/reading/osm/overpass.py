@@ -60,7 +60,13 @@ def _box(layers: Iterable[Layer]) -> Window:
     km = _KM_PER_DEGREE * np.array([np.cos(np.radians((low[1] + high[1]) / 2)), 1])
     size = (high - low) * km
     least = float(np.prod(size + 2 * _LEAST_MARGIN_KM))
-    check_limit("download_km2", least, f"The area of the demand and the sites, {least:,.0f} square km,")
+    if least > (limit := LIMITS["download_km2"]).most:
+        raise InputError(
+            lambda units: (
+                f"The area of the demand and the sites, {units.text(least, 'square km')}, is over the limit "
+                f"of {units.text(limit.most, 'square km')} for a download. {limit.mend}."
+            )
+        )
     margins = np.linspace(_LEAST_MARGIN_KM, max(_MARGIN_KM, size.max() / 4))
     margin = margins[np.prod(size + 2 * margins[:, None], axis=1) <= LIMITS["download_km2"].most].max()
     (west, south), (east, north) = np.clip([low - margin / km, high + margin / km], (-180, -90), (180, 90))
