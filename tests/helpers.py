@@ -1,8 +1,10 @@
 """Short ways to build inputs and to run the command."""
 
+import asyncio
 import json
 import os
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from unittest import mock
 
@@ -22,6 +24,12 @@ CASES = ROOT / "tests" / "cases"
 EXAMPLES = ROOT / "data" / "examples"
 LAKE_WITH_ISLAND = shapely.box(20, -20, 80, 40).difference(shapely.box(40, -10, 60, 10))
 _FROM_METRES = pyproj.Transformer.from_crs("+proj=aeqd +lat_0=48 +lon_0=11", "EPSG:4326", always_xy=True)
+
+
+def awaited(coroutine):
+    """In a thread, since Playwright's event loop runs in this one from the first browser test on."""
+    with ThreadPoolExecutor(1) as pool:
+        return pool.submit(asyncio.run, coroutine).result()
 
 
 def missing(what):

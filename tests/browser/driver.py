@@ -21,11 +21,12 @@ expect.set_options(timeout=PATIENCE)
 # The headless shell is the same Chromium without the window, whose toolbars each visitor would draw unseen.
 _BROWSERS = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
 # No other host can be reached. Playwright's routing could do that too, but holds up each request and stops caching.
+# Names that end in .test are this machine, for tests that need a second site.
 _FLAGS = [
     "--disable-gpu",
     "--disable-quic",
     "--no-proxy-server",
-    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE localhost",
+    "--host-resolver-rules=MAP *.test 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE localhost",
 ]
 
 
@@ -41,10 +42,16 @@ def wait_until(condition):
         time.sleep(0.05)
 
 
-def _is_up(port):
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+def _is_up(address):
     direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
     try:
-        direct.open(f"http://localhost:{port}/_stcore/health", timeout=10).close()
+        direct.open(f"{address}/_stcore/health", timeout=10).close()
     except OSError:
         return False
     return True
@@ -53,16 +60,15 @@ def _is_up(port):
 @contextmanager
 def serving(folder, command=(sys.executable, "-m", "siteline", "--headless", "--port"), env=None, port=None):
     """The server is killed at the end, as in a power cut. Its projects are in the folder."""
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        port = port or probe.getsockname()[1]
+    port = port or free_port()
     log, env = Path(folder) / "server.log", (env or dict(os.environ)) | {"SITELINE_HOME": str(Path(folder, "home"))}
+    address = f"http://localhost:{port}/{env.get('STREAMLIT_SERVER_BASE_URL_PATH', '')}".rstrip("/")
     with log.open("w") as output:
         process = subprocess.Popen([*command, str(port)], cwd=folder, stdout=output, stderr=output, env=env)
     try:
-        wait_until(lambda: process.poll() is not None or _is_up(port))
+        wait_until(lambda: process.poll() is not None or _is_up(address))
         assert process.poll() is None, log.read_text()
-        yield f"http://localhost:{port}"
+        yield address
     finally:
         process.kill()
         process.wait()
@@ -104,7 +110,7 @@ class Visitor:
         self.faults.append(f"script error: {error.stack or error.message}")
 
     def _note_outside(self, request):
-        if urlsplit(request.url).hostname not in ("localhost", None):
+        if (host := urlsplit(request.url).hostname) not in ("localhost", None) and not host.endswith(".test"):
             self.faults.append(f"outside request: {request.url}")
 
     @property

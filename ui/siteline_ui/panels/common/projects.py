@@ -5,17 +5,18 @@ from functools import partial
 import streamlit as st
 
 from siteline_ui.panels.common.sharing import date_and_time, share_panel
+from siteline_ui.recognising import take_over_button, whose_projects
 from siteline_ui.store import database, projects, shares
 from siteline_ui.store.database import Listed, StoreError
 from siteline_ui.store.shares import Share
-from siteline_ui.text import message
+from siteline_ui.text import message, plain
 from siteline_ui.visitor import bound, button
 from siteline_ui.workspace import Workspace
 
 
 @st.dialog("Your projects", width="large", on_dismiss="rerun")
 def projects_dialog(space: Workspace) -> None:
-    st.caption("Work is saved as it changes. Only this browser sees these projects; to take one elsewhere, press Save.")
+    st.caption(plain(f"Work is saved as it changes. {whose_projects()}"))
     projects.save_if_changed(space, at_once=True)
     try:
         found, shared = database.listed(space.owner), shares.shared_by(space.owner)
@@ -34,6 +35,7 @@ def projects_dialog(space: Workspace) -> None:
         if st.button("New project", icon=":material/add:"):
             projects.start_new_project(space)
             st.rerun()
+        take_over_button(space)
 
 
 def _row(space: Workspace, project: Listed, share: Share | None) -> None:
