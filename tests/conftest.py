@@ -9,7 +9,15 @@ from tests.helpers import ROOT, missing
 os.environ["SITELINE_STRICT"] = "1"
 
 # All other files are quick. These are not, and `make versions` runs only the first group of them.
-VERSIONS = {"test_docs", "test_formats", "test_library", "test_store", "test_together", "test_compare_page"}
+VERSIONS = {
+    "test_docs",
+    "test_formats",
+    "test_library",
+    "test_server",
+    "test_store",
+    "test_together",
+    "test_compare_page",
+}
 SLOW = {
     "test_against_enumeration",
     "test_auto",
@@ -23,7 +31,7 @@ SLOW = {
     "test_who_is_served",
 }
 # Browser tests that start servers of their own, and so can go to whichever worker is free.
-OWN_SERVERS = {"test_installed", "test_projects"}
+OWN_SERVERS = {"test_installed", "test_projects", "test_sign_in"}
 
 
 def pytest_addoption(parser):
