@@ -17,5 +17,5 @@ def test_a_ferry_is_ranked_and_stopped(visit, tmp_path):
     visitor.fill("New facilities (k)", 1)
     visitor.go("Bridges")
     visitor.solve("Rank the bridges", "Closing Isle Line cuts off 30 people")
-    visitor.press("Close or open it")
+    visitor.press("Block or open it")
     expect(visitor.banner).to_contain_text("With Isle Line closed")

@@ -68,7 +68,7 @@ def opening(scenario: Scenario, ranked: Findings | None, suggested: Findings | N
         )
     if not len(layer_of(scenario, "bridges")):
         return "This map has no bridges.", "Draw one across the water, or press Suggest a new bridge."
-    return "What is each bridge worth?", "Press Rank the bridges, or click one to close it."
+    return "What is each bridge worth?", "Press Rank the bridges, or click one to block it."
 
 
 def _effect_of_blocking(scenario: Scenario, findings: Findings) -> str:
@@ -119,7 +119,7 @@ def ranking(space: Workspace, findings: Findings, changed: Callable[[], object])
         label = "Bridge or ferry" if any(own.ferry for own in closures) else "Bridge"
         is_ferry, rows = st.selectbox(label, list(by_rows), format_func=by_rows.__getitem__, width=320)
         toggled = (with_ferry_toggled if is_ferry else with_bridge_toggled)(space.scenario, rows)
-        button(space, "Close or open it", partial(_change, space, toggled, changed))
+        button(space, "Block or open it", partial(_change, space, toggled, changed))
 
 
 def suggestions(space: Workspace, findings: Findings, changed: Callable[[], object]) -> None:
