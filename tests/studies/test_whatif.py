@@ -79,6 +79,23 @@ def test_the_cheapest_count_is_advised():
     assert advised_count(plans)[0] == 2
 
 
+@pytest.mark.parametrize(
+    ("asked", "count", "words"),
+    [
+        ({}, 3, "the average trip is 0 units"),  # each facility saves over a tenth of what travel is left
+        ({"objective": "share"}, 1, "your share is 98%; one more would gain little"),
+        ({"objective": "backup", "radius": 1, "busy": 0.5}, 3, "a free facility within 1 units is 86%"),
+        ({"objective": "cover", "radius": 1, "fixed_cost": 1e-3}, 1, "is 98%; one more would gain little (99%)"),
+    ],
+)
+def test_a_count_is_advised_by_the_goal_that_was_asked(asked, count, words):
+    homes = [(0, 0), (100, 0), (200, 0)]
+    lots = [(0, 0), (0, 0.1), (0.1, 0), (100, 0), (200, 0)]
+    scenario = planar(homes, [980, 10, 10], candidates=points(lots), competitors=points([(150, 0)]))
+    advised, sentence = advised_count(plans_by_count(scenario, Request(**asked), Control(), most=3))
+    assert advised == count and words in sentence
+
+
 @pytest.mark.parametrize("distance", ["spd", "euclidean", "mesh"])
 def test_catchments_follow_the_distance(distance):
     wall, probes = shapely.box(9, -40, 11, 40), np.random.default_rng(0).uniform((0, -50), (60, 50), (300, 2))

@@ -7,7 +7,8 @@ import numpy as np
 import plotly.graph_objects as go
 import streamlit as st
 
-from siteline.model import MUTED, Plan, colour, cost_unit, request_of
+from siteline.model import MUTED, Plan, colour, cost_number, cost_unit, request_of, trip_number, trip_unit
+from siteline.objectives import objective_of
 from siteline.reports import headline, within_reach
 from siteline.scenarios import Case, without_coordinates
 from siteline.studies import advised_count, plans_by_count
@@ -40,7 +41,7 @@ def counts_view(space: Workspace) -> None:
                     space,
                     "counts",
                     "How many facilities do we need?",
-                    "With a fixed cost for each, one count is cheapest.",
+                    "Each number is tried in turn, to see where one more stops being worth it.",
                 )
                 start_button(space, "counts", partial(space.start, "counts", partial(plans_by_count, most=most)))
             show_scenario(space)
@@ -86,12 +87,23 @@ def _curves(space: Workspace, plans: dict[int, Plan], shown: int) -> None:
         return [getattr(plan, name) for plan in plans.values()]
 
     last = plans[max(plans)]
-    if last.fixed_cost:
+    objective = objective_of(request_of(last))
+    measure = objective.measure(last).removeprefix("the ").capitalize()
+    if objective.within_radius:  # its value is the weight that is missed
+        everyone = last.served_weight + last.unserved_weight
+        won = [100 * (1 - plan.objective_value / everyone) for plan in plans.values()]
+        curve(measure, "Percent", {"Reached": list(won)})
+    elif not objective.linear:
+        curve(measure, trip_unit(last), {"Trip": [trip_number(own, last) for own in each("objective_value")]})
+    elif last.fixed_cost:
         curve(
             "Cost", "Money", {"Fixed": each("fixed_cost"), "Travel": each("logistic_cost"), "Total": each("total_cost")}
         )
     else:
-        curve("Cost", cost_unit(last), {"Travel": each("cost")})
+        curve("Cost", cost_unit(last), {"Travel": [cost_number(cost, last) for cost in each("cost")]})
+    if objective.all_or_nothing:  # the share within the radius is the curve above
+        curve("Average trip", trip_unit(last), {"Trip": [trip_number(own, last) for own in each("mean_distance")]})
+        return
     radius = last.radius or float(f"{plans[sorted(plans)[len(plans) // 2]].p90_distance or 1:.2g}")
     scenario = space.results["counts"].scenario
     covered = [100 * float(within_reach(scenario, plan, np.array([radius * (1 + 1e-9)]))[0]) for plan in plans.values()]
