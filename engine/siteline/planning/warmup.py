@@ -25,7 +25,7 @@ from siteline.solvers import SOLVERS
 from siteline.solvers.bounds.median import rising_bounds
 from siteline.solvers.capacitated.packing import allocate
 
-COMPILING = "Compiling the fast code. This happens once after installing, and takes up to half a minute."
+COMPILING = "Setting up. This happens once after installing, and takes up to half a minute."
 _lock = threading.Lock()
 _warm: set[str] = set()
 
@@ -58,7 +58,7 @@ def warm_up_bounds(control: Control) -> None:
 def _once(key: str, control: Control, work: Callable[[], None]) -> None:
     # With nothing to compile, the toy would only waste time and stop at a debugger's breakpoints.
     if key not in _warm and not INTERPRETED:
-        control.stage("Loading the fast code." if has_compiled_before() else COMPILING)
+        control.stage("Getting ready." if has_compiled_before() else COMPILING)
         with _lock:
             if key not in _warm:
                 work()

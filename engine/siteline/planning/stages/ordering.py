@@ -75,7 +75,7 @@ def _reordered(openings: Openings, opened: Sites, sites: Sites, control: Control
         if not doubtful:
             return tuple(sites[bit] for bit in path)
         for subset in doubtful:
-            control.stage("Allocating whole points at each stage.")
+            control.stage("Working out who goes where at each stage.")
             ranks[subset], is_true[subset] = openings.rank(opened, members(subset)), True
         if is_true.sum() >= openings.most_searches:
             ranks[1:-1][~is_true[1:-1]] = np.inf

@@ -42,7 +42,7 @@ def lagrangian_heuristic(
         search = CapacitatedSearch(costs, opening, limits, k is None, quiet)
         if (found := search.solve(used[_rounded(perturbed, gains, count)])[0]).beats(plan):
             plan = found
-            run.show(plan.sites, "Facilities start again where the bound says that they are needed.")
+            run.show(plan.sites, "Facilities start again where they seem most needed.")
     return plan
 
 

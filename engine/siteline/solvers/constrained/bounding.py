@@ -70,7 +70,7 @@ def least_on(table: Table, rules: SiteRules, starts: Sequence[Ints], run: Run) -
         excess = np.maximum(table.costs - relaxation.multipliers[table.points], 0)
         left = table.keeping(if_opened[table.sites] + excess < cutoff())
         if affords(run, rules, len(left.sites)):
-            run.control.report(f"Proving, with {(if_opened < cutoff()).sum():,} candidates left.")
+            run.control.report(f"Looking for a better plan among {(if_opened < cutoff()).sum():,} candidates.")
             found, beyond = solve_exactly(left, replace(rules, barred=if_opened >= cutoff()), search.value, run)
             bound = max(bound, min(beyond, search.value))  # the model holds only the plans that could be better
             for sites in found:

@@ -56,7 +56,7 @@ def prove(
     model.require(len(trips), (entries, trips, 1), (entries, opened[table.sites], -1), most=0)
     if k is not None:
         model.require(1, (0, opened, 1), least=k, most=k)
-    run.control.report(f"Proving, with {possible.sum():,} candidates left.")
+    run.control.report(f"Looking for a better plan among {possible.sum():,} candidates.")
     outcome = model.solve(
         run.control, nodes=None if thorough else 20, start=opened[best] if possible[best].all() else None, known=value
     )

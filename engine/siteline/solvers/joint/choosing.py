@@ -28,7 +28,7 @@ def choose_jointly(task: JointTask, start: Ints, run: Run) -> tuple[Choice, list
     if run.effort >= Effort.SEARCH and tree.bound < search.rank[1] * (1 - _NEAR_ENOUGH):
         search.iterate(PATIENCE, SEARCH_WORK * run.work_factor)
     if wants_bound:
-        run.control.report("Looking for a proof.")
+        run.control.report("Checking whether a better plan exists.")
         tree.run(np.inf if run.effort == Effort.PROVE else _PROOF_WORK * run.proof_size)
     return Choice(np.sort(search.best), search.rank[1], tree.bound if wants_bound else None), tree.trail
 

@@ -124,7 +124,7 @@ class _Survival:
             if self._is_free and len(self._best.new):
                 self._move_freely()
             elif self._demand.is_complete and not self._is_free:
-                self._control.report("Finding how near the best this is.")
+                self._control.report("Checking whether a better plan exists.")
                 self._prove(start)
 
     def solution(self) -> Solution:
