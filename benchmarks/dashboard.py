@@ -60,7 +60,7 @@ def _very_first_start() -> Iterator[tuple[str, float]]:
         yield "The first map, on the very first start", seconds
         time.sleep(2)
         visitor.page.get_by_role("combobox", name="Question").click()
-        move, asked = visitor.page.get_by_role("option", name="should move"), visitor.page.get_by_text("and where to?")
+        move, asked = visitor.page.get_by_role("option", name="should move"), visitor.banner.get_by_text("where to?")
         yield "A changed setting to show, while the kernels compile", _until(move.click, asked)
         visitor.leave()
 
@@ -78,9 +78,9 @@ def _in_use(visitor: Any, folder: str) -> Iterator[tuple[str, float]]:
     page, files = visitor.page, city_files("pittsburgh")
 
     def changes(what: str) -> tuple[str, float]:
-        box, stale, waits = page.get_by_label("New facilities (k)"), page.get_by_text("Out of date"), []
+        box, stale, waits = page.get_by_label("New facilities (k)"), visitor.banner.get_by_text("Out of date"), []
         k = box.input_value()
-        page.get_by_text("Checking how much better").wait_for(state="detached")
+        page.get_by_text("Checking whether a better plan exists").wait_for(state="detached")
         for _ in range(5):
             box.fill("2")
             waits.append(_until(lambda: box.press("Enter"), stale))
@@ -102,7 +102,7 @@ def _in_use(visitor: Any, folder: str) -> Iterator[tuple[str, float]]:
     visitor.press("Done")
     visitor.fill("New facilities (k)", 20)
     frame, find = visitor.map(), page.get_by_role("button", name="Find sites")
-    _until(find.click, page.get_by_text("Checking the plan").or_(page.get_by_text("Open 20 facilities")))
+    _until(find.click, page.get_by_text("Checking the plan").or_(visitor.banner.get_by_text("Open 20 facilities")))
     yield (
         "The map of 100,000 points, after the solver ends",
         _until(lambda: None, frame.locator(".sl-facility").nth(19)),

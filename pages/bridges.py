@@ -68,8 +68,9 @@ content = scenario_content(space.scenario) | {
     "tools": bridge_tools(space.scenario),
     "compact": True,
 }
-has_findings = any(done and done.found for done in (ranked, suggested))
-show_map(space, "bridge map", content, height=470 if has_findings else 620, on_edits=edited)
+show_map(space, "bridge map", content, height=470, on_edits=edited)
+if not ranked and not suggested:
+    st.caption("The ranking of the bridges, and the best places for a new one, will stand here.")
 if suggested:
     bridges.suggestions(space, suggested, rank)
 if ranked:

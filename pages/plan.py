@@ -5,9 +5,9 @@ from functools import partial
 import numpy as np
 import streamlit as st
 
-from siteline.model import GIVEN_ROLES, counted, was_cut_short
+from siteline.model import GIVEN_ROLES, counted
 from siteline.planning import score_existing
-from siteline.reports import columns_read, headline, left_out_section, stages_in_words, stages_method
+from siteline.reports import columns_read, headline, left_out_section, stages_in_words, stages_method, to_be_surer
 from siteline.scenarios import layer_of, without_coordinates
 from siteline.studies import cost_of_moving
 from siteline_ui.dragging import dragged_plan, put_back
@@ -29,11 +29,11 @@ from siteline_ui.panels.common.notices import show_notices
 from siteline_ui.panels.common.settings import main_settings, more_settings, question_setting
 from siteline_ui.panels.common.source import about, source_panel, ways_in
 from siteline_ui.panels.common.upload import questions_reminder
-from siteline_ui.panels.plan import result
+from siteline_ui.panels.plan import explanation, result
 from siteline_ui.panels.plan.closer import closer_views
 from siteline_ui.panels.plan.missing import missing_layer, ways_to_add
 from siteline_ui.panels.plan.result import BY_CHANGE, BY_TRIP, colouring_setting
-from siteline_ui.panels.plan.solving import GUARANTEE, find_sites, pin_offer, plan_answers
+from siteline_ui.panels.plan.solving import GUARANTEE, find_sites, pin_offer, plan_answers, surer_button
 from siteline_ui.panels.plan.stages import STAGE_MAPS, find_order, stages_content
 from siteline_ui.panels.plan.tables import layer_table
 from siteline_ui.shell import enter_page
@@ -52,6 +52,8 @@ weights = layer_of(space.scenario, "demand").numbers("weight")
 question, missing = question_asked(space), missing_layer(space)
 staged = fresh if question is STAGES and fresh and fresh.stages else None
 stepping = stages_content(space, staged) if staged and has_map else None
+is_checking = GUARANTEE in space.jobs
+surer = to_be_surer(space.scenario, fresh) if fresh and not is_checking else None
 if space.example:
     prepare_soon(space.example)
 
@@ -64,6 +66,8 @@ with st.sidebar:
     if solved and stale and not missing and question_of(space.request) is question_of(solved.request) is not JUDGE:
         hint = "Keep the last plan's sites where they are, and see what the change does to them."
         button(space, "Score the same sites", partial(score_sites, space, solved.value), width="stretch", help=hint)
+    if surer and "plan" not in space.jobs:
+        surer_button(space, surer)
     if pins := len(space.request.pinned):
         button(space, f"Unpin {counted(pins, 'site')}", partial(space.ask, pinned=()), width="stretch")
     is_coloured = drawn is not None and has_map and not staged
@@ -82,8 +86,9 @@ with window, top_row():
     elif question is STAGES and fresh:
         banner(space, "plan", f"{question.in_full} Press {question.button}.", headline(fresh))
     elif solved:
-        detail = cost_of_moving(dragged.before, solved.value) if dragged else result.plan_detail(solved.value)
-        tag = "Stopped early" if was_cut_short(solved.value) else ""
+        detail = explanation.plan_detail(solved.value, surer, is_checking=is_checking)
+        detail = cost_of_moving(dragged.before, solved.value) if dragged else detail
+        tag = explanation.plan_tag(solved.value)
         banner(space, "plan", headline(solved.value), detail, stale=stale, after=GUARANTEE, tag=tag)
     elif not len(weights):
         banner(
@@ -106,13 +111,13 @@ with window, top_row():
     else:
         result.actions(space, solved, with_undo=not dragged)
 
-answers = far_row_answers(space) | (plan_answers(space, fresh) if fresh else {})
-with window, st.container(key="remedies"):  # what a press can answer stands above the map, and the rest under it
+# Only what concerns the inputs stands above the map: a plan's own warnings would push it down when they come.
+answers = far_row_answers(space)
+with window, st.container(key="remedies"):
     show_notices(space, answers, answers)
-    if not fresh:  # a plan has them among its own warnings
-        questions_reminder(space, answers)
+    questions_reminder(space, answers)
 with window:
-    figures(result.plan_figures(solved.value) if solved else result.scenario_figures(space.scenario), stale=stale)
+    figures(explanation.main_figures(solved.value) if solved else result.scenario_figures(space.scenario), stale=stale)
 
 if has_map:
     content = scenario_content(space.scenario, space.request.mode) | {
@@ -139,10 +144,14 @@ elif solved and not drawn:
 else:
     inputs_table(space.scenario)
 
+with st.container(key="notices"):
+    if solved:
+        own = plan_answers(space, fresh) if fresh else {}
+        show_notices(space, result.under_the_map(solved.value, answers), own, key="plan")
 if views := closer_views(space, solved):
     one_of(views, "Look closer", "Stages" if staged else next(iter(views)) if solved else None)
-with st.container():
-    show_notices(space, result.under_the_map(solved.value, answers) if solved else [])
+if solved:
+    explanation.how_it_was_found(solved.value)
 if solved and (read := columns_read(solved.value)):
     st.caption(plain(f"Columns that were used. {read}"))
 

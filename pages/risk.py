@@ -17,7 +17,7 @@ from siteline_ui.map.widget import show_map, whole_window
 from siteline_ui.panels import risk
 from siteline_ui.panels.common.banner import banner, top_row
 from siteline_ui.panels.common.notices import show_notices
-from siteline_ui.panels.plan import result
+from siteline_ui.panels.plan import explanation, result
 from siteline_ui.shell import enter_page
 from siteline_ui.store.projects import replacing_work
 from siteline_ui.visitor import main_button, remembered, workspace
@@ -59,8 +59,15 @@ cells = layer_of(mesh, "demand")
 window = whole_window()
 with window, top_row():
     if solved:
-        detail = result.plan_detail(solved.value) + " This is now your scenario on every page."
-        banner(space, "plan", headline(solved.value), detail, stale=solved.request != request)
+        detail = explanation.plan_detail(solved.value) + " This is now your scenario on every page."
+        banner(
+            space,
+            "plan",
+            headline(solved.value),
+            detail,
+            stale=solved.request != request,
+            tag=explanation.plan_tag(solved.value),
+        )
     else:
         size = f"{len(cells):,} cells of {settings_of(mesh).cell_size or 0:g} {'units' if mesh.planar else 'km'}."
         banner(space, "plan", "Where is the risk? Mix the layers, then press Find sites.", "" if fault else size)
@@ -84,3 +91,5 @@ edited = partial(apply_edits, space, apply=partial(risk.edit_layers, space))
 with window:
     show_map(space, "risk map", content, on_edits=edited)
 show_notices(space, solved.value.notices if solved else cells.notes)
+if solved:
+    explanation.how_it_was_found(solved.value)

@@ -199,8 +199,8 @@ class Visitor:
         self.guaranteed()
 
     def guaranteed(self):
-        """When the guarantee ends the page is drawn again, and its last words can take another line."""
-        self.page.wait_for_function("!document.body.textContent.includes('Checking how much better')", polling=50)
+        """When the guarantee ends the page is drawn again, which would close a menu or a list that is open."""
+        expect(self.page.get_by_text("Checking whether a better plan exists…")).to_have_count(0)
         self.settle()
 
     def download(self, label):
@@ -222,10 +222,12 @@ class Visitor:
             menu.click()
         tool.click()
 
+    def map_box(self, number=0):
+        return self.map(number).locator("#map_div").bounding_box()
+
     def spot(self, x, y, number=0):
         """A place on a map, in pixels from its top left, as a place on the page."""
-        self.guaranteed()
-        box = self.map(number).locator("#map_div").bounding_box()
+        box = self.map_box(number)
         return box["x"] + x, box["y"] + y
 
     def pixel(self, x, y, number=0):

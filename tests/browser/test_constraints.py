@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 def test_from_a_target_to_what_a_larger_budget_would_buy(visit):
     visitor = visit("?example=isfahan-22&objective=cover&radius=1500m&target=70&solver=exact")
     visitor.solve("Find sites", "meets the target of 70%")
-    expect(visitor.page.get_by_text("the best that was found is")).to_be_visible()
+    expect(visitor.page.get_by_text("the best that was found is").first).to_be_visible()
     visitor.page.get_by_text("Target: 70%").scroll_into_view_if_needed()
     visitor.screenshot("target-curve")
 

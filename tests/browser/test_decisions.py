@@ -45,7 +45,7 @@ def test_from_philadelphias_census_to_which_two_should_move_and_who_is_worse_off
     visitor.screenshot("philadelphia-groups")
     visitor.segment("Closing each")
     visitor.press("Close each in turn")
-    expect(visitor.page.get_by_text("would be missed least")).to_be_visible()
+    expect(visitor.page.get_by_text("would be missed least").first).to_be_visible()
     report = visitor.download("Report").decode()
     assert all(title in report for title in ("Today and with the plan", "Groups", "Closing each"))
     visitor.segment("Who gains")
@@ -61,7 +61,7 @@ def test_fairness_has_a_slider_and_a_price(visit):
     visitor.solve(outcome="long trips counting for more")
     visitor.segment("What fairness costs")
     visitor.press("Try several aversions")
-    expect(visitor.page.get_by_text("At aversion 1.25 the average trip is")).to_be_visible()
+    expect(visitor.page.get_by_text("At aversion 1.25 the average trip is").first).to_be_visible()
     visitor.page.locator(".js-plotly-plot").scroll_into_view_if_needed()
 
 

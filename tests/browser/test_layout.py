@@ -1,4 +1,4 @@
-"""Nothing moves under the pointer, and the map ends where the window does."""
+"""Nothing moves under the pointer, the map ends where the window does, and what changes is announced."""
 
 import pytest
 from playwright.sync_api import expect
@@ -11,6 +11,17 @@ new MutationObserver(() => {
     rooms.push(Math.round(frame.closest('[data-testid="stVerticalBlock"]').getBoundingClientRect().height));
 }).observe(document, { subtree: true, childList: true, attributes: true });
 """
+# Every box that the map has from now on, and all that a screen reader is told.
+RECORD = """() => {
+  window.boxes = new Set(), window.heard = [];
+  const frame = document.querySelector('iframe[title*="st_folium"]'), status = document.getElementById("sl-status");
+  const look = () => {
+    boxes.add(JSON.stringify(frame.getBoundingClientRect()));
+    requestAnimationFrame(look);
+  };
+  look();
+  new MutationObserver(() => heard.push(status.textContent)).observe(status, { childList: true });
+}"""
 
 
 @pytest.mark.parametrize("page", ["", "bridges", "compare", "whatifs", "risk", "learn"])
@@ -21,19 +32,33 @@ def test_a_map_holds_its_room_while_it_loads(visit, page):
     assert min(visitor.page.evaluate("rooms")) == pytest.approx(height, abs=1)
 
 
-def test_a_result_makes_the_bridges_map_lower_without_loading_it_again(visit):
+def test_the_bridges_map_stays_as_it_is_when_a_result_comes(visit):
     visitor = visit("bridges?example=isfahan-22")
-    before = visitor.map().evaluate("window.firstHeight = innerHeight")
+    before = visitor.map_box()
     visitor.press("Suggest a new bridge")
     expect(visitor.page.get_by_role("button", name="Build A")).to_be_in_viewport()
-    assert visitor.map().evaluate("window.firstHeight") == before > visitor.map().evaluate("innerHeight")
+    assert visitor.map_box() == before
 
 
-def test_a_long_headline_does_not_push_the_map_out_of_the_window(visit):
+def test_a_solve_is_announced_and_never_moves_the_map(visit):
     visitor = visit("?example=isfahan-22")
+    page, before = visitor.page, visitor.map_box()
+    status = page.locator("#sl-status")
+    expect(status).to_contain_text("Press Find sites")
+    page.evaluate(RECORD)
     visitor.solve()
-    before = visitor.map().frame_element().bounding_box()
-    # As a style, which outlasts the banner being drawn again while the guarantee tightens.
-    visitor.page.add_style_tag(content=f'.sl-headline::after {{ content: "{" and more" * 40}"; }}')
-    after = visitor.map().frame_element().bounding_box()
-    assert after["y"] > before["y"] + 20 and 750 < after["y"] + after["height"] <= 768
+    expect(status).to_contain_text("No plan anywhere")
+    heard = page.evaluate("heard")
+    assert sum("Open 2 facilities" in words for words in heard) == 1
+    assert not any("Checking" in words or "Working (" in words for words in heard)
+
+    visitor.fill("New facilities (k)", 30)
+    expect(status).to_contain_text("Out of date")
+    visitor.press("Find sites")
+    expect(page.locator("#sl-alert")).to_contain_text("only 22 distinct points")
+    visitor.fill("New facilities (k)", 2)
+    # As a style, which outlasts the banner being drawn again.
+    page.add_style_tag(content=f'.sl-headline::after {{ content: "{" and more" * 80}"; }}')
+    assert visitor.map_box() == before and len(page.evaluate("[...boxes]")) == 1
+    whole = visitor.map().frame_element().bounding_box()
+    assert 750 < whole["y"] + whole["height"] <= 768

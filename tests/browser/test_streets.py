@@ -53,7 +53,7 @@ def test_modes_closures_and_where_a_point_joins(visit, tmp_path):
     visitor.fill("New facilities (k)", 1)
     visitor.go("Compare")
     visitor.solve("Compare the four distances", "Ignoring")
-    expect(visitor.page.get_by_text("Planned by SPD, the average trip")).to_be_attached()
+    expect(visitor.page.get_by_text("Planned by SPD, the average trip").first).to_be_attached()
 
 
 def test_a_matrix_is_uploaded_and_solved(visit, tmp_path):

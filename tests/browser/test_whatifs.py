@@ -93,7 +93,7 @@ def test_a_click_on_the_curve_shows_that_plan(visit):
     visitor.fill("Try up to k", 5)
     visitor.solve("Try each k", "With fixed costs")
     visitor.page.locator(".js-plotly-plot").last.locator(".points .point").nth(1).click(force=True)
-    expect(visitor.page.get_by_text("Open 2 facilities")).to_be_visible()
+    expect(visitor.page.get_by_text("Open 2 facilities").first).to_be_visible()
     visitor.screenshot("counts")
     visitor.press("Use this plan")
     visitor.go("Plan")

@@ -14,7 +14,7 @@ def test_the_worst_day_stands_beside_the_ordinary_one(visit):
     expect(worst.locator(".sl-title").first).to_contain_text(re.compile(r"Worst day, Facility \d out: [\d.]+ km"))
     counts = "[Siteline.plan.facilities.length, Siteline.plan.closed.length]"
     assert (ordinary.evaluate(counts), worst.evaluate(counts)) == ([3, 0], [2, 1])
-    visitor.page.get_by_text("this insurance").last.scroll_into_view_if_needed()
+    visitor.page.get_by_test_id("stMain").get_by_text("this insurance").last.scroll_into_view_if_needed()
     visitor.screenshot("survive-days")
 
     visitor.go("Learn")

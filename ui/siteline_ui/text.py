@@ -29,9 +29,14 @@ def chart_text(text: str) -> str:
     return html.escape(text, quote=False).replace("%{", "%&#123;").replace("$", "&#36;")
 
 
+def without_flags(text: str) -> str:
+    """An error or a warning without the flags that it names for the command line."""
+    return _ADVICE.sub("", text)
+
+
 def message(text: str) -> str:
-    """An error or a warning for a page, without the flags that it names for the command line."""
-    return plain(_ADVICE.sub("", text))
+    """The same for Streamlit's Markdown."""
+    return plain(without_flags(text))
 
 
 def shortened(text: str, most: int = 34) -> str:

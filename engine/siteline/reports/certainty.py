@@ -36,16 +36,19 @@ def to_be_surer(scenario: Scenario, plan: Plan) -> Notice | None:
     if was_cut_short(plan):
         return note("finish_search", "Solve again, and let the search finish.")
     if request.pinned:
-        return note("unpin", "A plan with pinned sites cannot be checked against the best. Unpin them to check it.")
+        return note("unpin", "Pinned sites keep it from being checked.")
     if SOLVERS[plan.solver].sketch is None:  # one of the papers' own
         message = f"The solver '{SOLVERS[DEFAULT_SOLVER].title}' searches harder, and may find a better plan."
         return note("usual_solver", message, Remedy("solver", DEFAULT_SOLVER))
     if not (len(layer_of(scenario, "candidates")) or plan.lower_bound is not None or may_be_guaranteed(scenario, plan)):
-        message = "Sites that may go anywhere cannot be checked for this question. A list of candidates usually can."
-        return note("give_candidates", message, Remedy("candidates"))
+        return note("give_candidates", "To have that checked, give a list of candidate sites.", Remedy("candidates"))
     if request.prove:
         return None
-    return note("prove", "A longer check may narrow the doubt.", Remedy("prove", True, "Check further"))
+    return note(
+        "prove",
+        "A longer search may find a better plan, or show that there is none.",
+        Remedy("prove", True, "Check further"),
+    )
 
 
 def how_it_ended(plan: Plan) -> str:

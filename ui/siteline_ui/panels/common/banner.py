@@ -1,7 +1,7 @@
 """The top of a page: one sentence, or the progress of the work that will replace it, and key figures."""
 
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from html import escape
 from typing import Any
 
@@ -12,28 +12,36 @@ from siteline.model import amount
 from siteline.reports import Section
 from siteline.studies import stale_notices
 from siteline_ui.map.live import send_frames
-from siteline_ui.text import message, plain
+from siteline_ui.text import plain, without_flags
 from siteline_ui.visitor import DIALOG_OPEN, button, tied
 from siteline_ui.workspace import Workspace
 
+_CHECKING = "Checking whether a better plan exists…"
+_REMINDER = 30  # seconds between two words to a screen reader that the work goes on
+
 
 def banner(
-    space: Workspace, task: str, sentence: str, detail: str = "", *, stale: bool = False, after: str = "", tag: str = ""
-) -> None:
-    """`after` is a task that goes on behind the result, and whose messages stand under it."""
+    space: Workspace, task: str, sentence: str, detail: str = "", *, stale: bool = False, after: str = "",
+    tag: str = "", large: bool = False,
+) -> None:  # fmt: skip
+    """Its height is fixed, so that nothing under it moves. `after` is a check that goes on behind the result.
+
+    `large` is for a page that is shown to a room.
+    """
     with st.container(key="banner", vertical_alignment="center"):
         if running := next((name for name in (task, "download", "export") if name in space.jobs), None):
             progress(space, running)
         elif space.error:
-            st.error(message(space.error), icon=":material/error:")
+            text = escape(without_flags(space.error))
+            st.html(f'<p class="sl-error" tabindex="0" data-say="{text}">{text}</p>')
         elif stale:
             is_old = task in space.results and stale_notices(space.results[task].value)
             changed = "Siteline's rules for streets have" if is_old else "An input has"
-            say(sentence, f"{changed} changed since this was worked out. Run it again.", "Out of date")
+            say(sentence, f"{changed} changed since this was worked out. Run it again.", "Out of date", large=large)
         elif after in space.jobs:
-            _going_on(space, after, sentence, space.lesson)
+            _going_on(space, after, sentence, space.lesson or f"{detail} {_CHECKING}".strip(), tag)
         else:
-            say(sentence, space.lesson or detail, tag)
+            say(sentence, space.lesson or detail, tag, large=large)
 
 
 def undo_button(space: Workspace) -> None:
@@ -45,10 +53,18 @@ def top_row() -> Any:
     return st.container(horizontal=True, vertical_alignment="center", gap="xsmall")
 
 
-def say(sentence: str, detail: str = "", tag: str = "") -> None:
-    tag = tag and f'<span class="sl-tag">{escape(tag)}</span>'
-    lines = f'<p class="sl-headline">{escape(sentence)}</p><p class="sl-subline">{tag}{escape(detail)}</p>'
-    st.html(f'<div role="status">{lines}</div>')
+def say(
+    sentence: str, detail: str = "", tag: str = "", *, large: bool = False, spoken: Sequence[str] | None = None
+) -> None:
+    """A screen reader hears each line when it is new (assets/announce.js), or the two of `spoken` in their place."""
+    first, second = map(escape, spoken or (sentence, f"{tag}. {detail}" if tag else detail))
+    badge = tag and f'<span class="sl-tag">{escape(tag)}</span>'
+    # From the count of letters, banner.css finds the largest type in which the sentence fits the banner.
+    st.html(
+        f'<div class="sl-said{" sl-large" * large}" style="--letters: {len(sentence) or 1}" tabindex="0">'
+        f'<p class="sl-headline" data-say="{first}">{escape(sentence)}</p>'
+        f'<p class="sl-subline" data-say="{second}">{badge}{escape(detail)}</p></div>'
+    )
 
 
 def figures(values: Mapping[str, tuple[str, str]], *, stale: bool = False) -> None:
@@ -96,11 +112,11 @@ def one_of(views: Mapping[str, Callable[[], object]], label: str, default: str |
 
 
 @st.fragment(run_every=0.5)
-def _going_on(space: Workspace, task: str, sentence: str, detail: str) -> None:
+def _going_on(space: Workspace, task: str, sentence: str, detail: str, tag: str) -> None:
     job = space.jobs.get(task)
     if (job is None or job.finished()) and not st.session_state.get(DIALOG_OPEN):  # a rerun would close it
         st.rerun()
-    say(sentence, detail or f"Checking how much better any plan could be. {job.message if job else ''}")
+    say(sentence, detail, tag, spoken=(sentence, ""))  # the detail is read once, when it is complete
 
 
 @st.fragment(run_every=0.3)
@@ -108,12 +124,14 @@ def progress(space: Workspace, task: str) -> None:
     job = space.jobs.get(task)
     if job is None or job.finished():
         st.rerun()
+    label, seconds = "Stop" if job.live else "Cancel", time.monotonic() - job.began
     with st.container(horizontal=True, vertical_alignment="center"):
         if job.is_stopping:
             say("Stopping", "The best plan so far is being checked.")
         else:
-            say(f"Working ({time.monotonic() - job.began:.0f} s)", job.message)
-        label = "Stop" if job.live else "Cancel"
+            waited = int(seconds // _REMINDER * _REMINDER)
+            spoken = f"Still working after {waited} seconds." if waited else f"Working. Press {label} to end it early."
+            say(f"Working ({seconds:.0f} s)", job.message, spoken=(spoken, ""))
         button(space, label, lambda: space.cancel(task), icon=":material/stop:", disabled=job.is_stopping)
     if job.live:
         send_frames(space, task, job.live)

@@ -48,12 +48,19 @@ def _guarantee(space: Workspace, solved: Result) -> None:
 def plan_answers(space: Workspace, plan: Plan) -> dict[Notice, Buttons]:
     """For the notices that another value of an option would answer."""
     options = {option.name for option in fields(Request)}
-
-    def again(remedy: Remedy) -> None:
-        space.ask(**{remedy.key: remedy.value})
-        find_sites(space)
-
+    again = partial(_solve_with, space)
     return answers_to(plan.notices, again, lambda remedy: remedy.role is None and remedy.key in options)
+
+
+def surer_button(space: Workspace, advice: Notice) -> None:
+    """The one that the banner names, for a plan that may not be the best."""
+    for remedy in (own for own in advice.remedies if own.label):
+        button(space, remedy.label, partial(_solve_with, space, remedy), width="stretch", help=advice.message)
+
+
+def _solve_with(space: Workspace, remedy: Remedy) -> None:
+    space.ask(**{remedy.key: remedy.value})
+    find_sites(space)
 
 
 def pin_offer(space: Workspace, dragged: Dragged, plan: Plan) -> None:
