@@ -59,4 +59,4 @@ def test_excel_then_water_from_overpass_then_streets(visit, overpass, tmp_path):
     visitor.solve(outcome="Open 1 facility")
     visitor.go("Compare")
     visitor.solve("Compare the four distances", "obstacles and streets")
-    expect(visitor.page.get_by_text("How near each distance comes")).to_be_attached()
+    expect(visitor.page.get_by_text("the same trips are by street")).to_be_attached()

@@ -8,7 +8,9 @@ from .bridge_suggestions import best_crossing as best_crossing
 from .bridge_suggestions import suggest_bridges as suggest_bridges
 from .comparing import COMPARED as COMPARED
 from .comparing import compare_distances as compare_distances
+from .comparing import compared as compared
 from .comparing import cost_of_ignoring as cost_of_ignoring
+from .comparing import extra_travel as extra_travel
 from .comparing import street_ratios as street_ratios
 from .counts import advised_count as advised_count
 from .counts import plans_by_count as plans_by_count

@@ -9,12 +9,12 @@ import shapely
 
 from siteline.distances import travel_title
 from siteline.model.control import Control
-from siteline.model.errors import InputError, amount
-from siteline.model.figures import cost_unit
+from siteline.model.errors import InputError
 from siteline.model.frame import OnPartFrame
 from siteline.model.layer import Layer
 from siteline.model.plan import Plan, travel_of
 from siteline.model.request import Request
+from siteline.model.rounding import percent
 from siteline.model.travel import MATRIX, MODES
 from siteline.planning.running import run_solver
 from siteline.planning.warmup import prepared
@@ -26,6 +26,7 @@ from siteline.solvers.seeding import starting_sites
 COMPARED = ("spd", "p2d", "pd", "euclidean")
 # What straight lines leave out, beside each ruler. The truest comes first.
 _IGNORED = {"transit": "the timetable and the streets", "streets": "the obstacles and streets", "spd": "the obstacles"}
+_NOTICEABLE = 0.0005  # of a cost; a smaller difference is called none
 
 
 def compared(scenario: Scenario, mode: str | None = None) -> tuple[str, ...]:
@@ -78,6 +79,15 @@ def street_ratios(scenario: Scenario, plans: Sequence[Plan]) -> dict[str, float]
     return ratios
 
 
+def extra_travel(plans: Sequence[Plan]) -> list[float]:
+    """By what share each plan's true cost lies above the least; 0 for one that serves fewer, and so travels less."""
+    most = max((plan.served_weight for plan in plans if plan.true_cost is not None), default=0.0)
+    costs = [plan.true_cost if np.isclose(plan.served_weight, most, rtol=1e-9) else None for plan in plans]
+    least = min((cost for cost in costs if cost is not None), default=0.0)
+    extras = [cost / least - 1 if cost and least else 0.0 for cost in costs]
+    return [extra if extra >= _NOTICEABLE else 0.0 for extra in extras]
+
+
 def cost_of_ignoring(plans: Sequence[Plan]) -> str:
     """One sentence on what planning with straight lines costs here."""
     if any(plan.stop_reason == "cancelled" for plan in plans):
@@ -86,18 +96,13 @@ def cost_of_ignoring(plans: Sequence[Plan]) -> str:
     ruler = next(name for name in _IGNORED if name in by_distance)
     straight, around, ignoring = by_distance["euclidean"], by_distance[ruler], f"Ignoring {_IGNORED[ruler]}"
     if straight.true_cost is None or straight.served_weight > around.served_weight:
-        return f"{ignoring} gives a plan that sends people to facilities they have no way to reach."
+        return f"{ignoring} gives a plan that sends some to facilities that they have no way to reach."
     if not around.true_cost or not straight.true_cost:
         return f"{ignoring} costs nothing here: every facility stands at its demand."
     extra = straight.true_cost / around.true_cost - 1
     hidden = 1 - straight.cost / straight.true_cost
-    looks = f", and it makes trips look {hidden:.1%} shorter than they are." if hidden >= 0.0005 else "."
-    if abs(extra) < 0.0005:
-        return f"{ignoring} costs nothing here in real travel" + looks.replace(", and", ", but")
-    if extra < 0:
-        return (
-            f"{ignoring} happens to end in a plan with {-extra:.1%} less real travel from this start"
-            + looks.replace(", and", ", but")
-        )
-    difference = amount(straight.true_cost - around.true_cost)
-    return f"{ignoring} adds {extra:.1%} to real travel here ({difference} {cost_unit(around)}){looks}"
+    looks = f" makes trips look {percent(hidden)} shorter than they are" if hidden >= _NOTICEABLE else ""
+    if extra >= _NOTICEABLE:
+        return f"{ignoring} adds {percent(extra)} to real travel{looks and ', and'}{looks}."
+    outcome = f"saves {percent(-extra)} of real travel here, by luck" if extra <= -_NOTICEABLE else "costs nothing here"
+    return f"{ignoring} {outcome}{looks and ', but'}{looks}."

@@ -5,14 +5,27 @@ from functools import partial
 import streamlit as st
 
 from siteline.distances import DISTANCES, travel_title
-from siteline.model import Control, OnPartFrame, Plan, Request, by_mode, cost_unit, travel_of
+from siteline.model import (
+    Control,
+    OnPartFrame,
+    Plan,
+    Request,
+    by_mode,
+    cost_number,
+    cost_unit,
+    percent,
+    rounded,
+    travel_of,
+)
 from siteline.scenarios import Scenario, without_coordinates
 from siteline.studies import (
     COMPARED,
     Comparison,
     compare_distances,
+    compared,
     comparison,
     cost_of_ignoring,
+    extra_travel,
     of_distances,
     of_modes,
 )
@@ -24,8 +37,11 @@ from siteline_ui.panels.common.banner import banner, say, section_table, start_b
 from siteline_ui.panels.common.no_map import say_map_is_needed
 from siteline_ui.panels.common.notices import show_notices
 from siteline_ui.panels.common.settings import main_settings, more_settings
+from siteline_ui.panels.compare.poster import Bars, poster_height, show_poster
 from siteline_ui.visitor import main_button
 from siteline_ui.workspace import Workspace
+
+_MAP_HEIGHT = 236  # pixels: what the charts leave of a window that is 768 high
 
 
 def _compare(scenario: Scenario, request: Request, control: Control, on_frame: OnPartFrame) -> Comparison:
@@ -42,49 +58,45 @@ def distances_view(space: Workspace) -> None:
         main_button(space, "Compare the four distances", start)
         more_settings(space)
 
-    compared = space.results.get("distances")
-    found: Comparison = compared.value if compared else Comparison([], {}, {})
+    done = space.results.get("distances")
+    found: Comparison = done.value if done else Comparison([], {}, {})
     plans, ratios = found.plans, found.ratios
-    if compared:
-        ruler = "along the streets" if ratios else "by the shortest way around"
-        ruler = f"in real minutes{by_mode(plans[0])}" if plans[0].mode else ruler
-        detail = f"All start from the same centres. True cost measures each plan's trips {ruler}."
-        banner(space, "distances", cost_of_ignoring(plans), detail, stale=space.is_stale(compared))
-    else:
-        with top_row():
-            banner(
-                space,
-                "distances",
-                "What does ignoring the obstacles cost?",
-                "Solve with each distance, from one start.",
-            )
+    with top_row():
+        if done:
+            ruler = "along the streets" if ratios else "by the shortest way around"
+            ruler = f"in real minutes{by_mode(plans[0])}" if plans[0].mode else ruler
+            detail = f"Each distance chose its own sites, from the same start. True cost measures the trips {ruler}."
+            banner(space, "distances", cost_of_ignoring(plans), detail, stale=space.is_stale(done), large=True)
+        else:
+            detail = "Each way of measuring a trip chooses its own sites, from the same start."
+            banner(space, "distances", "What does ignoring the obstacles cost?", detail, large=True)
             start_button(space, "distances", start)
 
-    maps, side = st.columns([2, 1])
-    shown = compared.scenario if compared and "distances" not in space.jobs else space.scenario
-    base = scenario_content(shown, space.request.mode) | {"compact": True, "group": "distances"}
-    for number, cell in enumerate([*maps.columns(2, gap="xsmall"), *maps.columns(2, gap="xsmall")]):
-        content = (
-            base | {"title": DISTANCES[COMPARED[number]].title} | live_content(space, "distances", COMPARED[number])
-        )
-        if compared:
-            content["plan"] = matched(plan_content(compared.scenario, plans[number]), plans[number], plans[0])
-            content["frames"] = max(len(plan.frames) for plan in plans)
-        with cell:
-            show_map(space, f"distance map {number}", content, height=300)
-    with side:
+    # The charts' room is held from the start, so that the maps stay put when the result comes.
+    rows = len(plans or compared(space.scenario, space.request.mode))
+    with st.container(key="posters", height=poster_height(rows), border=False):
         if plans:
             _charts(plans)
         else:
-            st.markdown(
-                "\n\n".join(f"**{DISTANCES[name].title}**  \n{DISTANCES[name].explanation}" for name in COMPARED)
-            )
+            _introductions()
+
+    shown = done.scenario if done and "distances" not in space.jobs else space.scenario
+    base = scenario_content(shown, space.request.mode) | {"compact": True, "group": "distances"}
+    for number, cell in enumerate(st.columns(len(COMPARED), gap="xsmall")):
+        content = (
+            base | {"title": DISTANCES[COMPARED[number]].title} | live_content(space, "distances", COMPARED[number])
+        )
+        if done:
+            content["plan"] = matched(plan_content(done.scenario, plans[number]), plans[number], plans[0])
+            content["frames"] = max(len(plan.frames) for plan in plans)
+        with cell:
+            show_map(space, f"distance map {number}", content, height=_MAP_HEIGHT)
     if len(plans) > len(COMPARED):
         street_map, chart = st.columns(2) if ratios else (st.container(), None)
         with street_map:
-            assert compared is not None
+            assert done is not None
             plan = {
-                "plan": matched(plan_content(compared.scenario, plans[-1]), plans[-1], plans[0]),
+                "plan": matched(plan_content(done.scenario, plans[-1]), plans[-1], plans[0]),
                 "frames": content["frames"],
             }
             show_map(
@@ -97,11 +109,9 @@ def distances_view(space: Workspace) -> None:
                 height=320,
             )
         if chart:
-            figure = charts.bars([DISTANCES[name].short for name in ratios], {"Ratio": list(ratios.values())})
+            figure = charts.bars([DISTANCES[name].title for name in ratios], list(ratios.values()))
             with chart:
-                charts.show(
-                    figure, "How near each distance comes to the streets", y="Street trip / its trip", height=320
-                )
+                charts.show(figure, "How many times as long the same trips are by street", height=320)
     if found.modes:
         say(of_modes(found).sentence)
         section_table(of_modes(found))
@@ -110,12 +120,27 @@ def distances_view(space: Workspace) -> None:
     show_notices(space, [notice for plan in plans for notice in plan.notices])
 
 
+def _introductions() -> None:
+    cards = "".join(f"<div><b>{DISTANCES[name].title}</b><br>{DISTANCES[name].explanation}</div>" for name in COMPARED)
+    st.html(f'<div class="sl-introductions">{cards}</div>')
+
+
 def _charts(plans: list[Plan]) -> None:
-    names = [travel_title(travel_of(plan), short=True) for plan in plans]
-    costs: dict[str, list[float | None]] = {
-        "As it sees it": [plan.cost for plan in plans],
-        "True": [plan.true_cost for plan in plans],
-    }
-    charts.show(charts.bars(names, costs), "Cost", y=cost_unit(plans[0]), height=305)
-    times = {"Preparing": [plan.prepare_seconds for plan in plans], "Solving": [plan.seconds for plan in plans]}
-    charts.show(charts.bars_apart(names, times), "Run time in seconds, without compiling", height=305)
+    def costs(title: str, values: list[float | None], endings: list[str]) -> Bars:
+        numbers = [cost_number(value, plans[0]) for value in values]
+        labels = ["no way there" if number is None else rounded(number) for number in numbers]
+        return Bars(title, numbers, [label + ending for label, ending in zip(labels, endings, strict=True)])
+
+    def times(title: str, values: list[float]) -> Bars:
+        return Bars(title, values, [f"{rounded(value)} s" if value >= 0.01 else "< 0.01 s" for value in values])
+
+    names = [travel_title(travel_of(plan)) for plan in plans]
+    extras = [f" (+{percent(extra)})" if extra else "" for extra in extra_travel(plans)]
+    left, right = st.columns([6, 5], gap="medium")
+    with left:
+        true = costs("True cost", [plan.true_cost for plan in plans], extras)
+        own = costs("By its own measure", [plan.cost for plan in plans], [""] * len(plans))
+        show_poster(f"Cost in {cost_unit(plans[0])}", names, true, own)
+    with right:
+        solving = times("Finding sites", [plan.seconds for plan in plans])
+        show_poster("Run time", names, solving, times("Preparing, once", [plan.prepare_seconds for plan in plans]))

@@ -5,7 +5,7 @@ from functools import partial
 import plotly.graph_objects as go
 import streamlit as st
 
-from siteline.model import colour, cost_unit, warning
+from siteline.model import colour, cost_number, cost_unit, trip_number, trip_unit, warning
 from siteline.planning import solvers_for
 from siteline.scenarios import Scenario, without_coordinates
 from siteline.solvers import SOLVERS
@@ -38,14 +38,12 @@ def race_view(space: Workspace) -> None:
     if raced is None or "race" in space.jobs:
         with whole_window():
             with top_row():
-                banner(
-                    space, "race", "Which solver finds the best plan, and how fast?", "Each runs with several seeds."
-                )
+                banner(space, "race", "Which solver finds the best plan, and how fast?", "Each gets several tries.")
                 start_button(space, "race", start)
             show_scenario(space, **live_content(space, "race"))
         return
     result: Race = raced.value
-    detail = "Each solver's best seed counts. Serving more people comes before a lower cost"
+    detail = "Each solver's best try counts. Serving more demand comes before a lower cost"
     detail += "." if raced.request.cut_off == "serve" else ", except for cut-off places that may be left."
     banner(space, "race", who_won(result), detail, stale=space.is_stale(raced))
     section_table(of_race(result), row_height=28)
@@ -62,6 +60,11 @@ def race_view(space: Workspace) -> None:
     show_map(space, "winner map", content | {"title": SOLVERS[result.winner.solver].title}, height=440)
 
 
+def _short_title(name: str) -> str:
+    """Without its authors."""
+    return SOLVERS[name].title.partition(" (")[0]
+
+
 def _shade(name: str) -> str:
     return colour(list(SOLVERS).index(name))
 
@@ -71,7 +74,14 @@ def _curves(scenario: Scenario, result: Race) -> None:
     for name, (best, *_) in result.plans.items():
         seconds, costs = best_so_far(scenario, best)
         line = {"shape": "hv", "color": _shade(name)}
-        figure.add_scatter(x=seconds, y=costs, name=name, mode="lines+markers", line=line, marker_size=5)
+        figure.add_scatter(
+            x=seconds,
+            y=cost_number(costs, best),
+            name=_short_title(name),
+            mode="lines+markers",
+            line=line,
+            marker_size=5,
+        )
     figure.update_layout(xaxis={"type": "log", "dtick": 1})
     charts.show(figure, "Best cost so far", x="Seconds", y=cost_unit(result.winner), height=330, legend_below=True)
 
@@ -79,6 +89,8 @@ def _curves(scenario: Scenario, result: Race) -> None:
 def _spread(result: Race) -> None:
     figure = go.Figure()
     for name, plans in reversed(result.plans.items()):
-        trips = [plan.mean_distance for plan in plans]
-        figure.add_box(x=trips, name=name, marker_color=_shade(name), boxpoints="all", pointpos=0, showlegend=False)
-    charts.show(figure, "Spread over the seeds", x=f"Average trip ({result.winner.unit})", height=330)
+        trips = [trip_number(plan.mean_distance, plan) for plan in plans]
+        figure.add_box(
+            x=trips, name=_short_title(name), marker_color=_shade(name), boxpoints="all", pointpos=0, showlegend=False
+        )
+    charts.show(figure, "How much the tries differ", x=f"Average trip ({trip_unit(result.winner)})", height=330)
