@@ -10,12 +10,24 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
-from siteline.model import ROLES, CancelledError, Control, OnPartFrame, Plan, Request, SitelineError
+from siteline.model import (
+    MILES,
+    ROLES,
+    CancelledError,
+    Control,
+    OnPartFrame,
+    Plan,
+    Request,
+    SitelineError,
+    Units,
+    units_for,
+)
 from siteline.runtime import Holdings, holdings_of, memory_budget
 from siteline.scenarios import (
     Case,
     RiskInputs,
     Scenario,
+    all_shown_in,
     bundled_examples,
     elevation_of,
     is_same_but_for_answers,
@@ -117,12 +129,27 @@ class Workspace:
         except CancelledError:
             self.notice = "Cancelled."
         except SitelineError as error:
-            self.error = str(error)
+            self.error = str(error.shown_in(self.units))
         return self.error is None
 
     def preference(self, key: str, default: Any = None) -> Any:
         """A choice of the visitor's that holds in all their projects, and outlives the server."""
         return self.preferences.get(key, default)
+
+    @property
+    def units(self) -> Units:
+        """Those in which the visitor reads and types lengths."""
+        return units_for(miles=self.preference("miles") is True)
+
+    def show_in(self, units: Units) -> None:
+        self.set_preference("miles", units is MILES)
+        self._keep_in_units()
+
+    def _keep_in_units(self) -> None:
+        """Plans are made and opened in km. The questions go along, or each would look new and be asked again."""
+        held = (self.results, self.kept, self._asked)
+        if (shown := all_shown_in(held, self.units)) is not held:
+            self.results, self.kept, self._asked = shown
 
     def set_preference(self, key: str, value: str | float | bool | None) -> None:
         self.preferences = {**self.preferences, key: value}  # a new dict, as the saving thread may be reading the old
@@ -274,6 +301,7 @@ class Workspace:
         """Take in the results of all jobs that have ended."""
         for task in [task for task, job in self.jobs.items() if job.finished()]:
             self._take(task)
+        self._keep_in_units()
 
     def is_stale(self, result: Result) -> bool:
         is_changed = not is_same_but_for_answers(result.scenario, self.scenario) or result.request != self.request
@@ -281,7 +309,7 @@ class Workspace:
 
     def _take(self, task: str) -> None:
         def take(job: Job) -> None:
-            self.results[task] = job.outcome()
+            self.results[task] = all_shown_in(job.outcome(), self.units)
             if task == PLAN:
                 self.tabs.announce({PLAN})
             self._then[task](self.results[task])

@@ -11,6 +11,7 @@ import typer
 from siteline.model.errors import InputError
 from siteline.model.limits import check_limit
 from siteline.model.options import Option, Topic
+from siteline.model.shown_units import KM
 from siteline.model.units import KM_PER_MILE
 from siteline.model.values import InKm, Number, Several, Switch
 
@@ -60,7 +61,7 @@ class OptionFlags:
     def _annotation(self, option: Option) -> Any:
         help, metavar, panel = option.help, option.metavar, _PANELS[option.topic]
         typed = {Switch: bool | None, Several: list[str] | None}.get(type(option.kind), str | None)
-        if not isinstance(option.kind, Switch) and (default := option.usual or option.default):
+        if not isinstance(option.kind, Switch) and (default := option.usual_in(KM) or option.default):
             help += f" Default: {default:g}." if isinstance(default, float) else f" Default: {default}."
         if self._lists and option.sweeps:
             several = "Or several, such as 3,5,8-12." if _is_whole(option) else "Or several, with commas."

@@ -11,6 +11,7 @@ from functools import cached_property
 from typing import Any, Literal
 
 from siteline.model.modes import modes_taking
+from siteline.model.shown_units import Units, Wording, worded
 from siteline.model.values import Switch, Value
 
 
@@ -33,7 +34,7 @@ class Option:
     topic: Topic
     help: str  # of the flag
     metavar: str = " "  # what follows the flag; typer would print a type in place of an empty one
-    usual: str = ""  # what a default of None stands for
+    usual: Wording = ""  # what a default of None stands for
 
     label: str = ""  # of the dashboard's control, if it has one. It may hold {unit}
     hint: str = ""  # the control's tooltip
@@ -54,6 +55,9 @@ class Option:
     @cached_property
     def title(self) -> str:
         return f"{self.subject} ({self.flags[0]})"
+
+    def usual_in(self, units: Units) -> str:
+        return worded(self.usual, units)
 
     def checked(self, value: Any) -> Any:
         return value if value is self.default else self.kind.checked(value, self.title)

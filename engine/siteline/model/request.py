@@ -8,6 +8,7 @@ from siteline.model.errors import InputError
 from siteline.model.limits import check_limit
 from siteline.model.modes import street_modes
 from siteline.model.options import Option, Topic, check_fields, options_of
+from siteline.model.rounding import rounded
 from siteline.model.travel import DEFAULT_DISTANCE, DIRECTIONS, MODES, Travel
 from siteline.model.values import Choice, Extent, Moment, Number, Several, Sizes, Switch, Value, named_values, places
 
@@ -71,7 +72,10 @@ class Request:
     speed: Annotated[float | None, Option(
         "The speed", Number(above_zero=True, step=0.5), Topic.TRAVEL,
         "Walking or cycling: km/h, or mph with --miles.", "V",
-        usual=", ".join(f"{mode.kmh:g} {mode.phrase}" for mode in street_modes().values() if "speed" in mode.takes),
+        usual=lambda units: ", ".join(
+            f"{rounded(units.number(mode.kmh, 'km/h'))} {mode.phrase}"
+            for mode in street_modes().values() if "speed" in mode.takes
+        ),
         label="Speed ({unit})", measures="speed", scores=True,
     )] = None
     traffic: Annotated[float | None, Option(
@@ -145,7 +149,7 @@ class Request:
         usual="2 for a power", measures="decay",
         label="How steeply (beta)", shown=lambda request: request.objective == "share", scores=True, sweeps=True,
         hint="At a power of 2, a facility twice as far pulls a quarter as much. At a rate of 0.1, the pull halves "
-        "every 7 {unit}.",
+        "each time that the trip grows by 7.",
     )] = None
     busy: Annotated[float, Option(
         "The chance of being busy", Number(most=0.99, step=0.05), Topic.OBJECTIVE,

@@ -22,7 +22,8 @@ class Settings:
     simplify: Annotated[float | None, Option(
         "The thinning", Number(step=1.0), Topic.WATER,
         "Thin banks by so many metres (feet with --miles); 0 for not at all.", "D",
-        usual="up to 5 m", label="Thin banks to ({unit})", measures="short length",
+        usual=lambda units: f"up to {units.text(5, 'm')}",
+        label="Thin banks to ({unit})", measures="short length",
         hint="Fewer points along detailed banks make solving quicker. 0 keeps them all.",
     )] = None
     regions: Annotated[str, Option(

@@ -1,5 +1,6 @@
 """The units in which a person reads and types. The engine, its files and the library's numbers never leave km."""
 
+import math
 from collections.abc import Callable
 from enum import Enum
 from typing import Any
@@ -71,6 +72,6 @@ def as_typed(number: float | None) -> str:
     """A number with many digits was converted, as 3.218688 km was from 2 miles, and keeps three."""
     if number is None:
         return "none"
-    if abs(round(number, 3) - number) < 1e-9:
-        return f"{number:.12g}"
+    if any(math.isclose(number, short, rel_tol=1e-9) for short in (round(number, 3), float(f"{number:.5g}"))):
+        return f"{number:.10g}"
     return f"{number:.0f}" if number >= 100 else f"{number:.3g}"

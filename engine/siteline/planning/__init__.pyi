@@ -8,6 +8,7 @@ from .guarantee import with_guarantee as with_guarantee
 from .leeway.finding import with_another_leeway as with_another_leeway
 from .leeway.finding import with_leeway as with_leeway
 from .merging import merged as merged
+from .option_units import TypedUnit as TypedUnit
 from .option_units import typed_unit as typed_unit
 from .requests import check_names as check_names
 from .requests import check_units as check_units

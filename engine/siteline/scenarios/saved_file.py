@@ -295,19 +295,34 @@ def plans_in(value: Any) -> Iterator[Plan]:
 
 
 def with_plans(value: Any, change: Callable[[Plan], Plan]) -> Any:
-    """`value` with each of `plans_in` changed. A part in which nothing changes stays the same object."""
-    if isinstance(value, Plan):
-        return change(value)
-    if isinstance(value, dict):
-        items = {key: with_plans(item, change) for key, item in value.items()}
-        return value if all(items[key] is item for key, item in value.items()) else items
-    if isinstance(value, list):
-        listed = [with_plans(item, change) for item in value]
-        return value if all(map(operator.is_, listed, value)) else listed
-    if is_dataclass(value) and not isinstance(value, type | Scenario):
-        own = {one.name: getattr(value, one.name) for one in fields(value) if one.init}
-        return value if (changed := with_plans(own, change)) is own else replace(value, **changed)
-    return value
+    """`value` with each of its plans changed.
+
+    Results are told apart by identity. So a part in which nothing changes stays the same object, and one that is there
+    twice is still one object afterwards.
+    """
+    done: dict[int, Any] = {}
+
+    def once(part: Any) -> Any:
+        if id(part) not in done:
+            done[id(part)] = changed(part)
+        return done[id(part)]
+
+    def changed(part: Any) -> Any:
+        if isinstance(part, Plan):
+            return change(part)
+        if type(part) in (list, tuple):
+            items = list(map(once, part))
+            return part if all(map(operator.is_, items, part)) else type(part)(items)
+        if isinstance(part, dict):
+            new = {key: own for key, item in list(part.items()) if (own := once(item)) is not item}
+            return part | new if new else part
+        if is_dataclass(part) and not isinstance(part, type | Scenario):
+            held = {one.name: getattr(part, one.name) for one in fields(part) if one.init}
+            new = {name: own for name, item in held.items() if (own := once(item)) is not item}
+            return replace(part, **new) if new else part
+        return part
+
+    return once(value)
 
 
 def all_shown_in(value: Any, units: Units) -> Any:

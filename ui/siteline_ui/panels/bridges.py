@@ -7,8 +7,8 @@ from typing import Any
 import shapely
 import streamlit as st
 
-from siteline.model import MUTED, Control, Request, amount, colour, cost_unit, listing, people, trip
-from siteline.planning import evaluate_plan
+from siteline.model import MUTED, Control, Request, about, colour, cost_text, listing, people, trip_change
+from siteline.planning import TypedUnit, evaluate_plan
 from siteline.scenarios import Scenario, layer_of
 from siteline.studies import (
     Closure,
@@ -25,9 +25,12 @@ from siteline.studies import (
 )
 from siteline_ui.map import overlays
 from siteline_ui.panels.common.banner import section_table
+from siteline_ui.panels.common.controls import in_a_box
 from siteline_ui.text import plain
-from siteline_ui.visitor import button
+from siteline_ui.visitor import bound, button
 from siteline_ui.workspace import Result, Workspace
+
+_SPAN, _USUAL_SPAN = "Longest new bridge", 400.0
 
 
 def examine(space: Workspace, task: str, analyse: Callable[..., list[Any]]) -> None:
@@ -49,6 +52,17 @@ def examine(space: Workspace, task: str, analyse: Callable[..., list[Any]]) -> N
     space.start(
         task, work, lambda done: space.results.update(plan=Result(done.scenario, done.request, done.value.plan))
     )
+
+
+def span_setting(space: Workspace) -> float:
+    """In metres or planar units, whatever it is typed in."""
+    unit = TypedUnit.of("units" if space.scenario.planar else "m", space.units)
+    longest: float = space.choices.get(_SPAN, _USUAL_SPAN)
+    bound(
+        space, st.number_input, f"{_SPAN} ({unit.label})", in_a_box(longest, unit),
+        lambda typed: space.choices.update({_SPAN: unit.kept(typed)}), min_value=0.0, step=50.0, format="%g",
+    )  # fmt: skip
+    return longest
 
 
 def opening(scenario: Scenario, ranked: Findings | None, suggested: Findings | None) -> tuple[str, str]:
@@ -81,9 +95,9 @@ def _effect_of_blocking(scenario: Scenario, findings: Findings) -> str:
         return ""
     lost = after.unserved_weight - before.unserved_weight
     return (
-        f"With {listing(dict.fromkeys(closed), 3)} closed, the average trip goes from "
-        f"{trip(before.mean_distance, before)} to {trip(after.mean_distance, after)}"
-        + (f", and {amount(lost)} {people(after)} are cut off." if lost > 0 else ".")
+        f"With {listing(dict.fromkeys(closed), 3)} closed, the average trip "
+        f"{trip_change(before.mean_distance, after.mean_distance, after)}"
+        + (f", and {about(lost)} {people(after)} are cut off." if lost > 0 else ".")
     )
 
 
@@ -126,10 +140,10 @@ def suggestions(space: Workspace, findings: Findings, changed: Callable[[], obje
     unit, noun = "units" if space.scenario.planar else "m", people(findings.plan)
     for letter, one, cell in zip("ABC", findings.found, st.columns(3), strict=False):
         with cell.container(border=True):
-            gain = f"Saves {amount(one.saving)} {cost_unit(findings.plan)} for {amount(one.helped_weight)} {noun}."
+            gain = f"Saves {cost_text(one.saving, findings.plan)} for {about(one.helped_weight)} {noun}."
             if one.reconnected_weight:
-                gain = f"Connects {amount(one.reconnected_weight)} {noun} that are cut off."
-            st.markdown(f"**{letter}: a span of {amount(one.length)} {unit}**  \n{plain(gain)}")
+                gain = f"Connects {about(one.reconnected_weight)} {noun} that are cut off."
+            st.markdown(f"**{letter}: a span of {space.units.text(one.length, unit)}**  \n{plain(gain)}")
             build = partial(_build, space, one, f"New bridge {len(layer_of(space.scenario, 'bridges')) + 1}", changed)
             button(space, f"Build {letter}", build)
 

@@ -10,7 +10,7 @@ import streamlit as st
 
 from siteline.distances import DISTANCES
 from siteline.lessons import cheapest_and_safest, kmeans_steps, moral
-from siteline.model import Layer, Plan, Travel, amount, colour
+from siteline.model import Layer, Plan, Travel, colour, percent, rounded, shown_in
 from siteline.scenarios import Scenario, prepare
 from siteline.studies import COMPARED
 from siteline_ui.map import overlays
@@ -91,7 +91,7 @@ def kmeans_view(space: Workspace) -> None:
     detail = "Press Step forward, beside the map, for one move at a time."
     if chosen == "A bad start":
         worse = plan.cost / _run("A fair start")[1].cost - 1
-        detail += f" It ends at a cost of {amount(plan.cost)}, {worse:.0%} above the fair start's."
+        detail += f" It ends at a cost of {rounded(plan.cost)}, {percent(worse)} above the fair start's."
     banner(space, "learn", _STARTS[chosen][1], detail)
     content = scenario_content(scenario) | _board("kmeans") | {"plan": plan_content(scenario, plan)}
     show_map(space, "kmeans map", content | {"lesson": True, "still": True}, height=590)
@@ -103,6 +103,7 @@ def survival_view(space: Workspace) -> None:
         k = remembered(space, st.slider, "Facilities", 2, min_value=2, max_value=6)
     with st.spinner("Making both plans, and trying each on every bad day."):
         scenario, cheapest, safest = _both_plans(lost, k)
+    cheapest, safest = shown_in(cheapest, space.units), shown_in(safest, space.units)  # all visitors share the two
     banner(space, "learn", *moral(cheapest, safest))
     view = {"id": "survival", "centre": None}
     for title, plan in (("The cheapest plan", cheapest), ("The safest plan", safest)):

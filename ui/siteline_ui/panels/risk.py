@@ -9,10 +9,12 @@ import streamlit as st
 
 from siteline.files import Choices, Upload
 from siteline.model import ROLES, InputError, Layer
+from siteline.planning import TypedUnit
 from siteline.scenarios import RiskInputs, Scenario, layer_of
 from siteline.studies import FACTORS, PRESETS, read_risk_layer, risk_example, risk_scenario
 from siteline_ui.importing import overlap
 from siteline_ui.map.edits import edited
+from siteline_ui.panels.common.controls import in_a_box
 from siteline_ui.text import message, plain
 from siteline_ui.visitor import bound, button
 from siteline_ui.workspace import View, Workspace
@@ -70,10 +72,11 @@ def mesh_settings(space: Workspace) -> None:
 
 def cell_size_setting(space: Workspace) -> None:
     inputs = inputs_of(space)
+    unit = TypedUnit.of("units" if inputs.planar else "km", space.units)
     bound(
-        space, st.number_input, "Cell size" + " (km)" * (not inputs.planar), inputs.cell_size,
-        lambda size: _change(space, cell_size=size), min_value=0.0, value=None, step=0.5, format="%g",
-        placeholder="Auto",
+        space, st.number_input, "Cell size" + f" ({unit.label})" * (not inputs.planar),
+        in_a_box(inputs.cell_size, unit), lambda size: _change(space, cell_size=size and unit.kept(size)),
+        min_value=0.0, value=None, step=0.5, format="%g", placeholder="Auto",
     )  # fmt: skip
 
 
@@ -144,7 +147,7 @@ def _files_dialog(space: Workspace) -> None:
                     st.session_state[key] = sent
                     space.choices["risk view"] = View() if name == "area" else view_of(space)
             except InputError as error:
-                st.error(message(str(error)))
+                st.error(message(str(error.shown_in(space.units))))
             source = getattr(inputs_of(space), name)
             st.caption(
                 plain(f"In use: {getattr(source, 'name', None) or source.source or 'drawn'}" if source else "None")

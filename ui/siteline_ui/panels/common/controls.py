@@ -7,8 +7,8 @@ from typing import Any
 
 import streamlit as st
 
-from siteline.model import KM, OPTIONS, SETTINGS, Choice, Number, Option, Switch, Topic
-from siteline.planning import check_units, typed_unit
+from siteline.model import MILES, OPTIONS, SETTINGS, Choice, Number, Option, Switch, Topic, Units, as_typed
+from siteline.planning import TypedUnit, check_units, typed_unit
 from siteline.scenarios import settings_of
 from siteline_ui.visitor import bound
 from siteline_ui.workspace import Workspace
@@ -29,34 +29,49 @@ def control(space: Workspace, option: Option, widget: Callable[..., Any] | None 
     """`widget` and `changes` come before what the option's kind would give."""
     is_setting = option.name in SETTINGS
     value = getattr(settings_of(space.scenario) if is_setting else space.request, option.field)
-    label = changes.pop("label", None) or _label(space, option)
+    unit = unit_for(space, option)
+    label = (changes.pop("label", None) or option.label).format(unit=unit.label)
+    hint = f"{option.hint} This rate is per {unit.label}." if option.measures == "decay" and unit.label else option.hint
 
-    def keep(new: Any) -> None:
+    def keep(typed: Any) -> None:
+        new = typed and unit.kept(typed)
         if is_setting:
             space.change(space.scenario.replace(**{option.name: new}))
         else:
             space.ask(**{option.field: new})
 
-    usual, looks = _widget(option)
-    bound(space, widget or usual, label, value, keep, **{"help": option.hint or None} | looks | changes)
+    usual, looks = _widget(option, space.units)
+    bound(space, widget or usual, label, in_a_box(value, unit), keep, **{"help": hint or None} | looks | changes)
 
 
 def length_control(space: Workspace, option: Option) -> None:
     """A box for text, so that a unit may follow the number. It then shows the same length in the label's unit."""
+    unit = unit_for(space, option)
 
     def keep(text: str) -> None:
         value: Any = option.read(text.strip()) if text.strip() else None
         check_units(space.scenario, replace(space.request, **{option.field: value}))
-        space.ask(**{option.field: value and float(value)})  # from here on it is in the label's unit
+        # From here on it is a plain number, so that it follows a change between km and minutes.
+        space.ask(**{option.field: value and float(unit.kept(value))})
 
-    value = getattr(space.request, option.field)
-    hint = f"{option.hint} A number, or one with its unit, such as 800m or 2mi.".strip()
+    value = in_a_box(getattr(space.request, option.field), unit)
+    examples = "2mi or 900ft" if space.units is MILES else "800m or 2mi"
+    hint = f"{option.hint} A number, or one with its unit, such as {examples}.".strip()
     text = "" if value is None else f"{value:.10g}"
-    bound(space, st.text_input, _label(space, option), text, keep, placeholder="None", help=hint)
+    bound(space, st.text_input, option.label.format(unit=unit.label), text, keep, placeholder="None", help=hint)
 
 
-def _widget(option: Option) -> tuple[Callable[..., Any], dict[str, Any]]:
-    kind, usual = option.kind, option.usual or "none"
+def unit_for(space: Workspace, option: Option) -> TypedUnit:
+    return typed_unit(option, space.scenario, space.request, space.units)
+
+
+def in_a_box(value: Any, unit: TypedUnit) -> Any:
+    """2 km shows as 1.24 miles. The value itself changes only when the visitor types, so it never drifts."""
+    return value if value is None or unit.size == 1 else float(as_typed(unit.shown(value)))
+
+
+def _widget(option: Option, units: Units) -> tuple[Callable[..., Any], dict[str, Any]]:
+    kind, usual = option.kind, option.usual_in(units) or "none"
     empty = {"value": None, "placeholder": usual[0].upper() + usual[1:]} if option.default is None else {}
     if isinstance(kind, Switch):
         return st.checkbox, {}
@@ -69,7 +84,3 @@ def _widget(option: Option) -> tuple[Callable[..., Any], dict[str, Any]]:
         limits = {"min_value": number(kind.least), "max_value": most, "step": kind.step}
         return st.number_input, limits | empty | {"format": "%d" if kind.whole else "%.10g"}
     return st.text_input, empty
-
-
-def _label(space: Workspace, option: Option) -> str:
-    return option.label.format(unit=typed_unit(option, space.scenario, space.request, KM).label)

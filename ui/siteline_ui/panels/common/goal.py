@@ -1,13 +1,15 @@
 """Changing the goal: its own settings come and go with it, and what it needs is filled in."""
 
 from collections.abc import Hashable
+from dataclasses import replace
 
 import numpy as np
 import shapely
 
-from siteline.model import MODES, Mode, Request
+from siteline.model import MODES, OPTIONS, Mode, Request, Units
 from siteline.objectives import objective_named, objective_of
-from siteline.scenarios import Scenario, layer_of, matrix_of, unit_of
+from siteline.planning import TypedUnit, typed_unit
+from siteline.scenarios import Scenario, layer_of, matrix_of
 from siteline_ui.panels.common.form_memory import put_away, settle, typed_for
 from siteline_ui.workspace import Workspace
 
@@ -21,7 +23,7 @@ def set_goal(space: Workspace, name: str) -> None:
     put_away(space, _radius_choice(before.objective), ["radius"])
     changes = typed_for(space, ("goal", name)) | typed_for(space, _radius_choice(name))
     if new.uses_radius:
-        changes["radius"] = before.radius or changes.get("radius") or usual_radius(space.scenario, before)
+        changes["radius"] = before.radius or changes.get("radius") or usual_radius(space.scenario, before, space.units)
     if new.counts_facilities and not old.counts_facilities:
         put_away(space, "before the fewest", ["k"])
     elif old.counts_facilities and not new.counts_facilities and not before.k:
@@ -36,7 +38,10 @@ def set_decay(space: Workspace, decay: str) -> None:
     put_away(space, ("decay", objective.decay), ["beta"])
     beta = typed_for(space, ("decay", decay)).get("beta") if "beta" in objective.settings else None
     if beta is None and "beta" in objective.settings and decay == "exponential":  # which has no usual rate
-        beta = round_figure(np.log(4) / usual_radius(space.scenario, space.request))  # a quarter is left at the radius
+        rate = np.log(4) / usual_radius(space.scenario, space.request, space.units)  # a quarter is left at the radius
+        beta = round_in(
+            rate, typed_unit(OPTIONS["beta"], space.scenario, replace(space.request, decay=decay), space.units)
+        )
     space.ask(decay=decay, beta=beta)
 
 
@@ -45,13 +50,14 @@ def _radius_choice(name: str) -> Hashable:
     return "radius", None if objective_named(name).uses_radius else name
 
 
-def usual_radius(scenario: Scenario, request: Request) -> float:
-    if unit_of(scenario, request.travel) == "min":
+def usual_radius(scenario: Scenario, request: Request, units: Units) -> float:
+    unit = typed_unit(OPTIONS["radius"], scenario, request, units)
+    if unit.label == "min":
         return (MODES[request.mode] if request.mode else Mode).usual_radius
     if layer_of(scenario, "demand").lacks_coordinates and (matrix := matrix_of(scenario)) is not None:
         # Half the usual trip is about as far as a quarter of the area's height.
-        return round_figure(float(np.median(matrix.costs[np.isfinite(matrix.costs)])) / 2)
-    return round_figure(height_of(scenario) / 4)
+        return round_in(float(np.median(matrix.costs[np.isfinite(matrix.costs)])) / 2, unit)
+    return round_in(height_of(scenario) / 4, unit)
 
 
 def height_of(scenario: Scenario) -> float:
@@ -63,6 +69,6 @@ def height_of(scenario: Scenario) -> float:
     return float(north - south) * (1 if scenario.planar else _KM_PER_DEGREE)
 
 
-def round_figure(value: float) -> float:
-    """One significant digit; 1 if there is nothing to go by."""
-    return float(f"{value:.1g}") if value > 0 else 1.0
+def round_in(value: float, unit: TypedUnit) -> float:
+    """To one significant digit of the unit that it is shown in; 1 if there is nothing to go by."""
+    return unit.kept(float(f"{unit.shown(value):.1g}") if value > 0 else 1.0)

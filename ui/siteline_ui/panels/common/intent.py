@@ -2,10 +2,11 @@
 
 from dataclasses import dataclass
 
-from siteline.model import DEFAULT_OBJECTIVE, Request
+from siteline.model import DEFAULT_OBJECTIVE, OPTIONS, Request
 from siteline.objectives import OBJECTIVES, JointObjective, objective_of
+from siteline.planning import typed_unit
 from siteline_ui.panels.common.form_memory import put_away, settle, typed_for
-from siteline_ui.panels.common.goal import height_of, round_figure, set_goal
+from siteline_ui.panels.common.goal import height_of, round_in, set_goal
 from siteline_ui.panels.common.how_many import NUMBER, count_of, set_count
 from siteline_ui.workspace import Workspace
 
@@ -118,7 +119,8 @@ def _swap_fields(space: Workspace, old: Question, new: Question) -> None:
         count = changes.get("close") or before.close or 1
         changes |= {"close": 0 if new is JUDGE else count, "k": count if new is MOVE else 0, "pinned": ()}
     if new is APART and not changes.get("spacing"):
-        changes["spacing"] = round_figure(height_of(space.scenario) / ((before.k or 3) + 1))  # so that all fit
+        unit = typed_unit(OPTIONS["spacing"], space.scenario, before, space.units)
+        changes["spacing"] = round_in(height_of(space.scenario) / ((before.k or 3) + 1), unit)  # so that all fit
     space.ask(**changes)
     if objective_of(space.request).counts_facilities:
         space.ask(k=None)

@@ -9,7 +9,7 @@ from typing import Any
 import streamlit as st
 
 from siteline.distances import DISTANCES, travel_title
-from siteline.model import MATRIX, MODES, STREETS, TRANSIT, Choice, Topic, Travel
+from siteline.model import MATRIX, MODES, STREETS, TRANSIT, Choice, Topic, Travel, rounded
 from siteline.scenarios import Scenario, layer_of, matrix_of, possible_modes, timetable_of, without_coordinates
 from siteline.studies import scenario_ferries
 from siteline.transit import usual_departure
@@ -18,7 +18,6 @@ from siteline_ui.panels.common.controls import control, options_for
 from siteline_ui.visitor import bound
 from siteline_ui.workspace import Workspace
 
-_ON_FOOT: dict[str, Any] = {"label": "Walking speed (km/h)", "placeholder": f"{MODES['walk'].kmh:g}"}
 _MOST_DAYS = 1_500  # in the list, around the chosen one. Some calendars run to the year 9999
 
 
@@ -57,7 +56,7 @@ def distance_setting(space: Workspace, *, streets_only: bool = False) -> None:
             chosen,
             lambda name: _travel(space, ways[name]),
             options=list(ways),
-            format_func=lambda name: travel_title(ways[name]),
+            format_func=lambda name: travel_title(ways[name], space.units),
             help=hint,
         )
     if now.mode == TRANSIT:
@@ -90,9 +89,11 @@ def mode_settings(space: Workspace) -> None:
         return
     titles = {None: "Direction", TRANSIT: "Walks, rides and direction"}
     hidden = ("depart",) if _has_ferries(space) else ("depart", "ferries")
+    pace = rounded(space.units.number(MODES["walk"].kmh, "km/h"))
+    on_foot: dict[str, Any] = {"label": "Walking speed ({unit})", "placeholder": pace}
     with st.expander(titles.get(space.request.mode, "Direction and speed")):
         for option in options_for(space, Topic.TRAVEL, but=hidden):
-            own = _ON_FOOT if (space.request.mode, option.name) == (TRANSIT, "speed") else {}
+            own = on_foot if (space.request.mode, option.name) == (TRANSIT, "speed") else {}
             control(space, option, st.radio if isinstance(option.kind, Choice) else None, **own)
 
 
@@ -104,6 +105,6 @@ def _has_ferries(space: Workspace) -> bool:
 
 def _travel(space: Workspace, travel: Travel) -> None:
     request = space.request.travelling(travel)
-    rounded = request.radius and float(f"{request.radius:.3g}")
-    space.request = request if request.radius == space.request.radius else replace(request, radius=rounded)
+    radius = request.radius and float(f"{request.radius:.3g}")
+    space.request = request if request.radius == space.request.radius else replace(request, radius=radius)
     settle_departure(space)

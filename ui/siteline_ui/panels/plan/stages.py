@@ -56,7 +56,10 @@ def stages_content(space: Workspace, plan: Plan) -> dict[str, Any]:
         return content | {"frames": content["frames"][-1:], "id": f"{content['id']} still"}
     measure = stage_figure(plan, plan.stages[0])[0].removeprefix("the ").capitalize()
     whole = content["frames"][-1]
-    return content | {"id": f"{content['id']} stages", "measure": measure, "frames": [whole | own for own in frames]}
+    frames = [
+        whole | own | {"figure": stage_figure(plan, stage)[1]} for own, stage in zip(frames, plan.stages, strict=True)
+    ]
+    return content | {"id": f"{content['id']} stages", "measure": measure, "frames": frames}
 
 
 def _frames(plan: Plan, scenario: Scenario, _: Request, control: Control) -> list[dict[str, Any]]:
@@ -66,7 +69,6 @@ def _frames(plan: Plan, scenario: Scenario, _: Request, control: Control) -> lis
             "assignment": packed(assignment[shown], "i2"),
             "later": [other.facility for other in plan.stages[count:]],
             "cost": -stage.objective_value if is_share else stage.objective_value,  # for the curve
-            "figure": stage_figure(plan, stage)[1],
             "note": f"{stage.name} opens.",
         }
         for count, (stage, assignment) in enumerate(

@@ -8,7 +8,7 @@ import streamlit as st
 from numpy.typing import NDArray
 
 from siteline.distances import travel_title
-from siteline.model import Plan, Travel, amount, cost_unit, people
+from siteline.model import Plan, Travel, cost_unit, people, percent, rounded, trip_number, trip_unit
 from siteline.objectives import objective_of
 from siteline.reports import facilities_section
 from siteline.scenarios import Case, layer_of, true_travel, without_coordinates
@@ -120,7 +120,7 @@ def _choices(space: Workspace, cases: list[Case]) -> tuple[list[str], Travel]:
             remembered(space, st.selectbox, label, names[at], options=names)
             for label, at in (("Before", -2), ("After", -1))
         ]
-        title = {name: travel_title(travel) for name, travel in ways.items()}
+        title = {name: travel_title(travel, space.units) for name, travel in ways.items()}
         way = remembered(space, st.selectbox, "Measure all by", ruler, format_func=title.get, options=list(ways))
         before = cases[names.index(chosen[0])]
         fixed = {"width": "stretch", "disabled": before.name == keeping.CURRENT}
@@ -132,8 +132,10 @@ def _choices(space: Workspace, cases: list[Case]) -> tuple[list[str], Travel]:
 
 def _difference(first: Plan, second: Plan, name: str) -> tuple[str, str]:
     before, after = (getattr(plan, name) or 0.0 for plan in (first, second))
-    unit = {"cost": cost_unit(second), "unserved_weight": people(second)}.get(name, second.unit)
+    unit = {"cost": cost_unit(second), "unserved_weight": people(second)}.get(name, trip_unit(second))
+    if name != "unserved_weight":
+        before, after = trip_number(before, second), trip_number(after, second)
     if np.isclose(before, after, rtol=1e-6, atol=0):
-        return "Same", f"{amount(after)} {unit}"
-    share = f" ({after / before - 1:+.1%})" if before else ""
-    return f"{'+' if after > before else '-'}{amount(abs(after - before))}", unit + share
+        return "Same", f"{rounded(after)} {unit}"
+    share = f" ({'+' * (after > before)}{percent(after / before - 1)})" if before else ""
+    return f"{'+' if after > before else '-'}{rounded(abs(after - before))}", unit + share
