@@ -189,10 +189,7 @@ class Workspace:
         self.results, self.form = {}, {}
         self.revision += 1
         if self.tabs.acting.has_news:
-            self.notice = (
-                "This took the place of work that was changed in another tab or browser. "
-                "To get that back, press Undo or look under Projects."
-            )
+            self.notice = "This replaced another tab's changes. To get them back, press Undo or look under Projects."
         self.tabs.announce({WHOLE})
         while self.jobs:
             self.jobs.popitem()[1].cancel(0)

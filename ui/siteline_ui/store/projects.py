@@ -68,10 +68,7 @@ def _save_project(space: Workspace, within_quota: bool) -> None:
         space.saved = state
     except ConflictError:
         _become_new(space, f"{name} (second version)")
-        space.notice = (
-            f"'{name}' was also changed through another Siteline server. Both versions are under Projects, "
-            f"and this one is now '{space.project_name}'."
-        )
+        space.notice = "Another Siteline server changed this project too. Both versions are under Projects."
         _save_project(space, within_quota)
 
 
@@ -172,7 +169,7 @@ def open_shared(space: Workspace, link: str) -> None:
         if copy != space.project:
             open_stored(space, copy)
     if is_new:
-        space.notice = f"'{space.project_name}' is your own copy: your changes reach nobody else. See Projects."
+        space.notice = "This is your own copy, and your changes reach nobody else. Earlier work is under Projects."
     else:
         space.notice = "You opened this link before, so here is your copy. To start again, delete it under Projects."
 
