@@ -22,6 +22,13 @@ class Changes:
     rows: Ints
     weights: Floats
     extra: Floats  # how much longer their trip is; infinite for those who are served on one side only
+    old_sites: Ints  # or UNSERVED
+    new_sites: Ints
+    old_trips: Floats  # not finite for the unserved
+    new_trips: Floats
+
+    def of(self, some: Mask) -> "Changes":
+        return Changes(*(values[some] for values in vars(self).values()))
 
     @property
     def extra_cost(self) -> float:
@@ -64,9 +71,10 @@ def site_numbers(plan: Plan) -> Ints:
 def changes(weights: Floats, before: Allocation, after: Allocation) -> Changes:
     """Both number their sites alike."""
     is_split, trips = np.zeros(len(weights), dtype=bool), np.full((2, len(weights)), np.nan)
-    for own, side in zip(trips, (before, after), strict=True):
+    sites = np.full(trips.shape, UNSERVED)
+    for number, side in enumerate((before, after)):
         rows = side.shares.rows
-        own[rows] = side.trips
+        sites[number, rows], trips[number, rows] = side.shares.sites, side.trips
         is_split[rows[side.shares.weights < weights[rows] * (1 - _ROUNDING)]] = True
     whole = np.flatnonzero(~is_split)
     parts = [
@@ -75,12 +83,11 @@ def changes(weights: Floats, before: Allocation, after: Allocation) -> Changes:
         for part in _paired(_parts(before, row, weights[row]), _parts(after, row, weights[row]))
         if part[0] > _ROUNDING * weights[row]
     ]
-    split_rows, people, old, new = np.array(parts, dtype=float).reshape(-1, 4).T
-    return Changes(
-        np.append(whole, split_rows.astype(np.int64)),
-        np.append(weights[whole], people),
-        changes_between(np.append(trips[0, whole], old), np.append(trips[1, whole], new)),
-    )
+    table = np.array(parts, dtype=float).reshape(-1, 6).T
+    old, new = np.hstack([trips[:, whole], table[2:4]])
+    left, joined = np.hstack([sites[:, whole], table[4:].astype(np.int64)])
+    rows = np.append(whole, table[0].astype(np.int64))
+    return Changes(rows, np.append(weights[whole], table[1]), changes_between(old, new), left, joined, old, new)
 
 
 def _parts(allocation: Allocation, row: int, weight: float) -> dict[int, tuple[float, float]]:
@@ -93,17 +100,17 @@ def _parts(allocation: Allocation, row: int, weight: float) -> dict[int, tuple[f
 
 def _paired(
     before: dict[int, tuple[float, float]], after: dict[int, tuple[float, float]]
-) -> Iterator[tuple[float, float, float]]:
-    """Weight, old trip and new trip. As many as can keep their facility; of the rest, the nearest stay the nearest."""
+) -> Iterator[tuple[float, ...]]:
+    """Weight, both trips and both sites. As many as can keep their facility; of the rest, the nearest stay nearest."""
     staying = {site: min(before[site][1], after[site][1]) for site in before.keys() & after.keys()}
-    yield from ((weight, before[site][0], after[site][0]) for site, weight in staying.items())
+    yield from ((weight, before[site][0], after[site][0], site, site) for site, weight in staying.items())
     leaving, coming = (
-        sorted([trip, weight - staying.get(site, 0.0)] for site, (trip, weight) in side.items())
+        sorted([trip, weight - staying.get(site, 0.0), site] for site, (trip, weight) in side.items())
         for side in (before, after)
     )
     while leaving and coming:
         weight = min(leaving[0][1], coming[0][1])
-        yield weight, leaving[0][0], coming[0][0]
+        yield weight, leaving[0][0], coming[0][0], leaving[0][2], coming[0][2]
         for side in (leaving, coming):
             side[0][1] -= weight
             if side[0][1] <= 0:

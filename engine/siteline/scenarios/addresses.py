@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from siteline.model.arrays import Floats
+from siteline.model.arrays import Floats, Ints
 from siteline.model.layer import Layer
 from siteline.networks.ferries import ferry_rows
 from siteline.runtime.caches import sized_cache
@@ -29,6 +29,13 @@ class _Named:
             self._scale = _METRES_A_DEGREE * np.array([np.cos(np.radians(layer.bounds[1::2].mean())), 1])
         self._tree = shapely.STRtree(shapely.transform(layer.geometry[has_words], lambda xy: xy * self._scale))
         self.around = lru_cache(2_048)(self._nearest_two)  # what-ifs score the same sites many times over
+
+    def nearest(self, xy: Floats, reach: float) -> list[str]:
+        """For many places at once. The name is empty where none is within reach."""
+        found = np.full(len(xy), "", dtype=object)
+        asked, rows = self._tree.query_nearest(shapely.points(self._scale * xy), reach, all_matches=False)
+        found[asked] = self.names[rows]
+        return list(found)
 
     def _nearest_two(self, x: float, y: float, reach: float) -> tuple[tuple[str, float], ...]:
         """Different names within reach, and how far each is."""
@@ -59,14 +66,39 @@ def _shared_ending(demand: Layer) -> str:
     return next((ending for ending in endings if all(name.endswith(ending) for name in others)), "")
 
 
+def _stretch(problem: Problem) -> float:
+    """Planar data has no metres, so what counts as near goes by its width."""
+    return (float(np.ptp(problem.points, axis=0).max()) / 10 / _STREET_M or 1.0) if problem.scenario.planar else 1.0
+
+
+def neighbourhoods(problem: Problem, rows: Ints) -> list[str]:
+    """Where these points of demand are: by the nearest place name, their own name, or the nearest street.
+
+    With none of those, a point goes by its id if the file gave one, and otherwise by an empty text.
+    """
+    scenario, demand = problem.scenario, problem.geography.demand
+    ending = _shared_ending(demand)
+    own = [name.removesuffix(ending) for name in demand.fields["name"].iloc[rows]]
+    if not problem.has_map:
+        return own
+    xy = problem.geography.projection.to_user(problem.points[rows])
+    places, streets = (
+        _named(layer_of(scenario, role), scenario.planar).nearest(xy, reach * _stretch(problem))
+        for role, reach in (("places", _PLACE_M), ("streets", _STREET_M))
+    )
+    return [
+        place or (name if is_a_name(name) else street or name)
+        for place, name, street in zip(places, own, streets, strict=True)
+    ]
+
+
 def addresses(problem: Problem, sites: Floats) -> list[str]:
     """For local sites: "near Mill Road and 5th Street, Oakland"."""
     if not problem.has_map:
         return [""] * len(sites)
     scenario, geography = problem.scenario, problem.geography
     streets, places = (_named(layer_of(scenario, role), scenario.planar) for role in ("streets", "places"))
-    stretch = float(np.ptp(problem.points, axis=0).max()) / 10 / _STREET_M if scenario.planar else 1.0
-    found = []
+    stretch, found = _stretch(problem), []
     ending = _shared_ending(geography.demand)
     nearest = [name.removesuffix(ending) for name in geography.demand.labels(geography.nearest_rows(sites))]
     for (x, y), demand in zip(geography.projection.to_user(sites).tolist(), nearest, strict=True):
