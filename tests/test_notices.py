@@ -96,7 +96,7 @@ def test_the_command_the_report_and_the_workbook_tell_notes_from_warnings(capsys
         assert code == 0
     lines = [line for line in err.splitlines() if "people.csv" in line]
     assert [line.partition(":")[0] for line in lines] == ["warning", "note"] and "above the table" in lines[1]
-    warned, noted = (tmp_path / "plan.html").read_text().split("<h2>Warnings</h2>")[1].split("<h2>Notes")
+    warned, noted = (tmp_path / "plan.html").read_text().split("<h3>Warnings</h3>")[1].split("<h3>Notes")
     assert "is the weight" in warned and "above the table" in noted and "above the table" not in warned
     summary = pd.read_excel(tmp_path / "plan.xlsx", engine="calamine").set_index("Item")["Value"]
     assert "is the weight" in summary["Warning"] and "above the table" in summary["Note"]

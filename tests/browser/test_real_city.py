@@ -2,13 +2,14 @@
 
 import io
 import re
+from dataclasses import replace
 
 import pandas as pd
 import pypdf
-import pytest
 from playwright.sync_api import expect
 
 import siteline
+from siteline.model import warning
 from tests.browser.driver import SCREENSHOTS
 from tests.helpers import EXAMPLES
 
@@ -44,26 +45,28 @@ def test_what_ifs_start_with_one_press(visit):
     visitor.solve("Try one more facility", "From As it is to Current")
 
 
-@pytest.mark.parametrize("paper", ["A4", "Letter"])
-def test_the_report_prints(browser, tmp_path, paper):
+def test_the_report_prints_and_fits_a_phone(browser, tmp_path):
     city = siteline.example("isfahan-117")
     demand = pd.read_csv(EXAMPLES / "isfahan-117.csv").eval("over_65 = population // 7")
     demand.loc[3, "population"] = None
     city = city.replace(demand=demand, existing=demand.iloc[10:15], groups="over_65")
-    siteline.export(city, siteline.solve(city, 1, close=1, radius=3, leeway=1), tmp_path / "a.html")
+    plan = siteline.solve(city, 2, close=2, radius=3, leeway=1, title="A long title " * 15, author="An author " * 20)
+    doubts = [warning("doubt", f"Doubt {number} is {'very ' * 60}real.") for number in range(9)]
+    siteline.export(city, replace(plan, notices=(*plan.notices, *doubts)), tmp_path / "a.html")
     page = browser.new_page()
     page.goto((tmp_path / "a.html").as_uri())
-    page.emulate_media(media="print")
-    page.set_viewport_size({"width": 688, "height": 900})  # A4 less its margins
-    assert page.evaluate("document.documentElement.scrollWidth") <= 688
+    for media, width in (("screen", 390), ("print", 688)):  # the second is A4 less its margins
+        page.emulate_media(media=media)
+        page.set_viewport_size({"width": width, "height": 900})
+        assert page.evaluate("document.documentElement.scrollWidth") <= width
     SCREENSHOTS.mkdir(exist_ok=True)
-    pdf = page.pdf(format=paper, path=SCREENSHOTS / f"report-{paper}.pdf")
+    printed = [page.pdf(format=paper, path=SCREENSHOTS / f"report-{paper}.pdf") for paper in ("A4", "Letter")]
     page.close()
-    pages = [" ".join(one.extract_text().split()) for one in pypdf.PdfReader(io.BytesIO(pdf)).pages]
-    assert len(pages) <= 4 and all(len(text) > 100 for text in pages)
-    assert all(words in pages[0] for words in ("Close Area", "Today and with the plan", "North is up"))
-    order = [
-        " ".join(pages).index(title)
-        for title in ("Groups", "Leeway", "Assumptions", "Rows that were left out", "Credits")
-    ]
-    assert order == sorted(order)
+    for pdf in printed:
+        pages = [" ".join(one.extract_text().split()) for one in pypdf.PdfReader(io.BytesIO(pdf)).pages]
+        assert len(pages) <= 7 and all(len(text) > 100 for text in pages)
+        assert all(words in pages[0] for words in ("An author", "Close Area", "Today:", "Doubt 0", "North is up"))
+        assert "Who gains and who loses" in pages[1]
+        titles = ("Site by site", "Groups", "Leeway", "Appendix", "Assumptions", "Facilities that stay")
+        order = [" ".join(pages).index(title) for title in titles]
+        assert order == sorted(order)

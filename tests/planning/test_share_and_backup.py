@@ -91,7 +91,7 @@ def test_exports_have_the_competitors_and_each_points_share(street, tmp_path):
     assert sheets["Competitors"][["name", "x"]].to_numpy().tolist() == [["Rival", 1]]
     assert '"competitor"' in (tmp_path / "plan.geojson").read_text()
     report = (tmp_path / "plan.html").read_text()
-    assert all(words in report for words in ("Market share", "Triangles are competitors", "Expected visitors"))
+    assert all(words in report for words in ("Market share", '<use href="#rival"', "Expected visitors"))
 
 
 def test_a_matrix_with_no_coordinates_never_builds_at_a_competitor():

@@ -4,7 +4,7 @@ import numpy as np
 
 from siteline.distances import DISTANCES, travel_title
 from siteline.model.errors import amount, listing
-from siteline.model.figures import price_text, radius_text, spacing_text
+from siteline.model.figures import cost_text, price_text, radius_text, spacing_text
 from siteline.model.modes.transit import TRANSIT
 from siteline.model.plan import Plan, request_of, units_of
 from siteline.model.request import CUT_OFF
@@ -25,7 +25,8 @@ def assumptions(problem: Problem, plan: Plan) -> list[tuple[str, str]]:
     request, scenario, objective = request_of(plan), problem.scenario, OBJECTIVES[plan.objective]
     units = units_of(plan)
     found = [("Goal", objective.title), ("Distance", _measured_by(problem, units))]
-    found.append(("True cost", f"Measured by: {travel_title(true_travel(scenario, problem.travel), units)}"))
+    ruler = travel_title(true_travel(scenario, problem.travel), units)
+    found.append(("True cost", f"All trips added up: {cost_text(plan.true_cost, plan)}. Measured by: {ruler}"))
     if plan.stop_reason != "given":
         found.append(("Solver", f"{SOLVERS[plan.solver].title}, seed {request.seed}"))
     found.append(("How sure", f"{how_sure(plan)} {how_it_ended(plan)}".strip()))
@@ -33,7 +34,8 @@ def assumptions(problem: Problem, plan: Plan) -> list[tuple[str, str]]:
     optional = {
         "Timetable": _timetable(problem),
         "Hills": _hills(problem, units),
-        "Price": f"{price_text(plan)} for each person",
+        "Price": (plan.price_per_km != 1 or plan.fixed_cost)
+        and f"{price_text(plan)} for each person. With any fixed costs, the plan comes to {amount(plan.total_cost)}",
         "Radius": plan.radius and radius_text(plan),
         "Target": request.target and f"{request.target:g}% of all the demand, with the fewest new facilities",
         "Budget": request.budget is not None and f"{amount(request.budget)} for the new facilities' fixed costs",
@@ -44,7 +46,7 @@ def assumptions(problem: Problem, plan: Plan) -> list[tuple[str, str]]:
         **objective_of(request).assumptions(),
         "Locked": plan.closed and listing(layer_of(scenario, "existing").labels(np.flatnonzero(~problem.closable)), 20),
         "Fixed costs": plan.fixed_cost and f"{amount(plan.fixed_cost)} in all",
-        "Banks": plan.thinned_to_m and f"Thinned to {units.typed(plan.thinned_to_m, 'm')}",
+        "Banks": plan.thinned_to_m and f"Simplified, by up to {units.typed(plan.thinned_to_m, 'm')}",
     }
     optional["Example"] = next((one.about for one in bundled_examples().values() if one.title == scenario.name), "")
     return found + [(name, str(text)) for name, text in optional.items() if text]

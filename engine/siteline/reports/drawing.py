@@ -1,134 +1,270 @@
-"""The report's maps, as the parts of an SVG picture."""
+"""The report's maps, as the parts of SVG pictures. Each has one scheme of colours, and shapes that say the same."""
 
-from typing import Any
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import shapely
 
 from siteline.geometry.grid import round_size
-from siteline.geometry.rings import joined_lines, parts_of
-from siteline.model.arrays import Floats, Ints
-from siteline.model.plan import Plan, changes_between, changes_from_today, request_of, shares_of
+from siteline.geometry.rings import parts_of
+from siteline.model.arrays import Floats, Shape, sums
+from siteline.model.modes.transit import TRANSIT
+from siteline.model.palette import GAIN, LOSS, colour
+from siteline.model.plan import Plan, changes_between, request_of, units_of
 from siteline.model.travel import STREETS
+from siteline.planning.changes import Changes, site_numbers
 from siteline.planning.worst_case import on_worst_day
-from siteline.reports.basemap import STREET_RANKS, street_labels, street_ranks
+from siteline.reports.backdrop import Backdrop, BackdropPaths
 from siteline.reports.catchments import plan_catchments
+from siteline.reports.effects import Effect, Effects
+from siteline.reports.gains import MOST_NAMED_SITES, marker_of
+from siteline.reports.map_names import Lettering, Name
+from siteline.reports.neighbours import catchment_neighbours, shades_apart
 from siteline.reports.routes import local_routes
+from siteline.reports.viewport import Viewport
 from siteline.scenarios.crossings import open_crossings
 from siteline.scenarios.preparing import local_sites, prepare
 from siteline.scenarios.problem import Problem
-from siteline.scenarios.scenario import layer_of
 
-Name = tuple[str, float, float, float | None]  # the text, its place, and a street's angle
-
-_WIDTH = 960
-_HEIGHTS = (460, 700)
-_MOST_POINTS, _MOST_ROUTES, _MOST_LINES, _MOST_NAMES = 4_000, 600, 30_000, 40
-_LETTER = 5.6  # the width of one in a street's name
+# In pixels, each of which prints at about a quarter of a millimetre.
+_WIDTH, _HEIGHTS, _CLOSE_UP = 720, (520, 650), (400, 280)
+_BLEED = 1.45  # the first page gives the overview whatever room is left, so its frame may be taller or wider
+_MOST_DOTS, _MOST_ROUTES = 2_500, 300  # of one kind on the overview; a close-up has a fifth
 
 
-class _Page:
-    """From local coordinates to the picture's."""
-
-    def __init__(self, places: Floats) -> None:
-        width, height = np.ptp(places, axis=0)
-        self.height = int(np.clip(_WIDTH * height / (width or 1), *_HEIGHTS))
-        self.pixel = float(max(width / _WIDTH, height / self.height)) * 1.12 or 1.0
-        self._middle = (places.min(axis=0) + places.max(axis=0)) / 2
-        half = self.pixel * np.array([_WIDTH + 20, self.height + 20]) / 2
-        self._box = (*(self._middle - half), *(self._middle + half))
-
-    def at(self, xy: Floats) -> Floats:
-        return ((xy - self._middle) / self.pixel * (1, -1) + (_WIDTH / 2, self.height / 2)).round(1)
-
-    def path(self, shapes: Any) -> str:
-        lines = np.concatenate([shapely.get_rings(parts_of(shapes)), parts_of(shapes, 1)])
-        lines = lines[shapely.intersects(shapely.envelope(lines), shapely.box(*self._box))]
-        lines = shapely.simplify(lines[np.argsort(-shapely.length(lines))[:_MOST_LINES]], self.pixel / 3)
-        xy, line = shapely.get_coordinates(lines, return_index=True)
-        moves = np.where(np.diff(line, prepend=-1), "M", "L")
-        return "".join(f"{move}{x:g} {y:g}" for move, (x, y) in zip(moves, self.at(xy).tolist(), strict=True))
+class Dots(NamedTuple):
+    kind: str  # "same", "served", "gain", "loss" or "unserved"
+    colour: str
+    places: list[tuple[float, float, float]]  # x, y and the radius
 
 
-def plan_drawing(problem: Problem, plan: Plan) -> dict[str, Any]:
-    geography, sites = problem.geography, local_sites(problem, plan)
-    terrain, local = geography.terrain, geography.projection.shapes_to_local
-    closed = problem.existing[[site.row for site in plan.closed]]
-    rivals = problem.competitors.xy[: None if plan.captured_weight is not None else 0]
-    page = _Page(np.vstack([problem.points, sites, closed]))
-    streets = layer_of(problem.scenario, "streets")
-    lines, ranks = local(streets.geometry), street_ranks(streets)
-    rows = np.arange(0, len(problem.points), len(problem.points) // _MOST_POINTS + 1)
-    flows = shares_of(plan, problem.weights)
-    count = 0 if len(streets) and plan.distance == STREETS else len(flows.rows)  # routes would hide the streets
-    routed, goals = (values[: count : count // _MOST_ROUTES + 1] for values in (flows.rows, flows.sites))
-    routes = local_routes(problem, plan, routed, goals)
-    radii = min(5, 90 / np.sqrt(len(rows))) * (0.35 + 0.65 * np.sqrt(problem.weights[rows] / problem.weights.max()))
-    bar, changes = round_size(100 * page.pixel), changes_from_today(plan)
-    leeways = local(shapely.from_wkt([own.wkt for own in plan.leeway]))
-    return {
-        "height": page.height,
-        "areas": list(map(page.path, local(plan_catchments(problem, plan)))),
-        "water": page.path(terrain.uncut),
-        "streets": [page.path(joined_lines(lines[ranks == rank])) for rank in STREET_RANKS],
-        "names": _names(problem, page, np.vstack([sites, closed])),
-        "bridges": [(page.path(bridge.deck), bridge.blocked) for bridge in terrain.bridges if bridge.joins],
-        "routes": [page.path(routes[goals == site]) for site in range(len(sites))],
-        "leeway": [
-            (
-                own.facility,
-                page.path(shape),
-                shapely.get_dimensions(shape),
-                page.at(shapely.get_coordinates(parts_of(shape, 0))),
-            )
-            for own, shape in zip(plan.leeway, leeways, strict=True)
-        ],
-        "points": list(zip(page.at(problem.points[rows]), radii.round(1), plan.assignment[rows], strict=True)),
-        "changes": None if changes is None else np.sign(changes[rows]).astype(int).tolist(),
-        "worst": _worst_day(problem, plan, page, rows) if plan.worst_case else None,
-        "sites": page.at(sites),
-        "competitors": page.at(rivals),
-        "closed": page.at(closed),
-        "bar": (round(bar / page.pixel), f"{bar:g} units" if problem.scenario.planar else f"{bar / 1000:g} km"),
-        "routes_are": "" if not count else "a sample of the routes" if len(routed) < count else "the routes",
-    }
+class Sign(NamedTuple):
+    kind: str  # "stays", "facility" where nothing changes, "rival", "closes", "opens" or "lost"
+    x: float
+    y: float
+    scale: float
 
 
-def _worst_day(problem: Problem, plan: Plan, page: _Page, rows: Ints) -> dict[str, Any]:
-    """What is lost, which of the points in `rows` then travel further or are cut off, and their new routes."""
-    assert plan.worst_case is not None and plan.worst_case.lost is not None
-    scenario, day = on_worst_day(problem.scenario, plan)
-    extra, lost = changes_between(plan.distances, day.distances)[rows], plan.worst_case.lost
-    longer = rows[np.isfinite(extra) & (extra > 0)]
-    routes = local_routes(prepare(scenario, problem.travel), day, longer[:: len(longer) // _MOST_ROUTES + 1])
-    if request_of(plan).survive == "bridge":
-        place = shapely.get_coordinates(shapely.point_on_surface(open_crossings(problem)[lost].shape))
-    else:
-        place = local_sites(problem, plan)[[lost]]
-    return {"lost": page.at(place)[0], "routes": page.path(routes), "longer": extra > 0, "cut_off": np.isposinf(extra)}
+@dataclass(eq=False)
+class Map:
+    view: Viewport
+    backdrop: BackdropPaths
+    bar: tuple[int, str]  # its length in pixels, and its label
+    dots: list[Dots]
+    areas: list[tuple[str, str]] = field(default_factory=list)  # each with its colour, as are the routes
+    routes: list[tuple[str, str]] = field(default_factory=list)
+    leeway: list[tuple[str, bool, Floats]] = field(default_factory=list)  # an outline, whether it is filled, and sites
+    arrows: list[tuple[float, float, float, float]] = field(default_factory=list)  # a start, an angle and a length
+    signs: list[Sign] = field(default_factory=list)
+    names: list[Name] = field(default_factory=list)
+
+    @property
+    def kinds(self) -> set[str]:
+        """All that it shows, for its key."""
+        others = {"moves": self.arrows, "leeway": self.leeway, "line": self.backdrop.lines, "area": self.areas}
+        others |= {"stop": len(self.backdrop.stops), "route": any(path for path, _ in self.routes)}
+        others |= {"blocked" if is_blocked else "bridge": True for _, is_blocked in self.backdrop.bridges}
+        return {own.kind for own in (*self.dots, *self.signs)} | {kind for kind, some in others.items() if some}
 
 
-def _names(problem: Problem, page: _Page, marks: Floats) -> list[Name]:
-    """Places, and then streets with their angles. A name that would touch another, or a facility, is left out."""
-    to_local, places = problem.geography.projection.to_local, layer_of(problem.scenario, "places")
-    labels = street_labels(layer_of(problem.scenario, "streets"))
-    ends = page.at(to_local(labels.chords.reshape(-1, 2))).reshape(-1, 3, 2)
-    spots = page.at(to_local(shapely.get_coordinates(shapely.centroid(places.geometry))))
-    angles = (np.degrees(np.arctan2(*(ends[:, 2] - ends[:, 0]).T[::-1])) + 90) % 180 - 90
-    stretch = 1 / page.pixel if problem.scenario.planar else 100_000 / page.pixel
-    wanted: list[Name] = [
-        (name, x, y, None) for name, (x, y) in zip(places.labels(), spots - np.array([0, 22]), strict=True)
+class Drawing:
+    """The maps of one plan. `moves` pairs each closed site that moves with the new one that takes its place."""
+
+    def __init__(self, problem: Problem, plan: Plan, effects: Effects, moves: list[tuple[Effect, Effect]]) -> None:
+        self._problem, self._plan, self._effects, self._moves = problem, plan, effects, moves
+        self._backdrop, self._sites = Backdrop(problem), local_sites(problem, plan)
+        places = np.vstack([problem.points[problem.weights > 0], self._sites, problem.existing])
+        self._whole = Viewport.around(places, _WIDTH, _HEIGHTS, _BLEED)
+        self._is_a_change = bool(len(problem.existing) and effects.each)
+
+    @cached_property
+    def _colours(self) -> list[str]:
+        """Of the catchments."""
+        return list(map(colour, shades_apart(len(self._sites), catchment_neighbours(self._problem, self._plan))))
+
+    def overview(self) -> Map:
+        """Gain and loss if the plan changes today's facilities, and otherwise catchments."""
+        problem, view, everyone = self._problem, self._whole, self._effects.everyone
+        if self._is_a_change:
+            found = self._map(view, self._by_change(view, everyone))
+            found.routes = [self._routes(view, everyone.of(everyone.extra < 0), GAIN)]
+            found.routes.append(self._routes(view, everyone.of(everyone.extra > 0), LOSS))
+            return self._with_sites(found)
+        served = [everyone.of(everyone.new_sites == number) for number in range(len(self._sites))]
+        kinds = [("served", shade, own) for shade, own in zip(self._colours, served, strict=True)]
+        found = self._map(view, self._dots(view, [*kinds, ("unserved", "", everyone.of(everyone.new_sites < 0))]))
+        areas = problem.geography.projection.shapes_to_local(plan_catchments(problem, self._plan))
+        areas = shapely.simplify(areas, 4 * view.pixel)  # their edges are sampled, and would look frayed
+        found.areas = list(zip(map(view.path, areas), self._colours, strict=True))
+        most = _MOST_ROUTES // len(served) + 1
+        found.routes = [self._routes(view, own, shade, most) for _, shade, own in kinds]
+        return self._with_sites(found)
+
+    def close_up(self, effect: Effect) -> Map:
+        """Only those whose trip this site changes are in colour."""
+        view, own, everyone = self._around(effect), effect.people, self._effects.everyone
+        others = everyone.of(~np.isin(everyone.rows, own.rows))
+        if self._is_a_change:
+            kinds = [("gain", GAIN, own.of(own.extra < 0)), *self._losers(own)]
+        else:
+            kinds = [("served", self._colours[effect.number], own)]
+        found = self._map(view, self._dots(view, [("same", "", others), *kinds]))
+        found.routes = [self._routes(view, some, shade, _MOST_ROUTES // 10) for _, shade, some in kinds if shade]
+        return self._with_sites(found, effect)
+
+    def worst_day(self) -> Map:
+        """What is lost, who then travels further or is cut off, and their new routes."""
+        problem, plan, view = self._problem, self._plan, self._whole
+        assert plan.worst_case is not None and plan.worst_case.lost is not None
+        scenario, day = on_worst_day(problem.scenario, plan)
+        extra, rows = changes_between(plan.distances, day.distances), np.arange(len(problem.points))
+        moved = Changes(rows, problem.weights, extra, plan.assignment, day.assignment, plan.distances, day.distances)
+        moved = moved.of(moved.weights > 0)
+        found = self._map(view, self._dots(view, [("same", "", moved.of(moved.extra <= 0)), *self._losers(moved)]))
+        longer = rows[np.isfinite(extra) & (extra > 0)]
+        routes = local_routes(prepare(scenario, problem.travel), day, longer[:: len(longer) // _MOST_ROUTES + 1])
+        found.routes = [(view.path(routes), LOSS)]
+        if request_of(plan).survive == "bridge":
+            crossing = open_crossings(problem)[plan.worst_case.lost]
+            place = shapely.get_coordinates(shapely.point_on_surface(crossing.shape))[0]
+        else:
+            place = self._sites[plan.worst_case.lost]
+        x, y = view.at(place)
+        found.signs = [Sign("lost", x, y, 1.0)]
+        return self._with_sites(found)
+
+    def _around(self, effect: Effect) -> Viewport:
+        """Wide enough for nine in ten of those whom it affects, unless street names would then find no room."""
+        points, own = self._problem.points, effect.people
+        gaps = np.hypot(*(points - effect.place).T)
+        reach = np.sort(gaps)[:3].max()  # a few neighbours at least, to say where it is
+        if len(own.rows):
+            reach = max(reach, np.quantile(gaps[own.rows], 0.9, weights=own.weights, method="inverted_cdf"))
+        legible = self._backdrop.legible_reach(effect.place)
+        reach = np.clip(reach, legible / 2, legible) if np.isfinite(legible) else 1.0 * reach
+        return Viewport(effect.place, 2 * float(reach) / _CLOSE_UP[1] or self._whole.pixel, _CLOSE_UP)
+
+    def _map(self, view: Viewport, dots: list[Dots]) -> Map:
+        return Map(view, self._backdrop.paths(view), self._scale_bar(view), dots)
+
+    def _scale_bar(self, view: Viewport) -> tuple[int, str]:
+        units, length = units_of(self._plan), 50 * view.pixel
+        unit, metres = ("km", 1000.0) if length > 250 * units.size("km") else ("m", 1.0)
+        if self._problem.scenario.planar:
+            unit, metres = "units", 1.0
+        shown = round_size(units.number(length / metres, unit))
+        return round(shown * units.size(unit) * metres / view.pixel), f"{shown:,.10g} {units.label(unit)}"
+
+    def _by_change(self, view: Viewport, everyone: Changes) -> list[Dots]:
+        same = everyone.of((everyone.extra == 0) & (everyone.new_sites >= 0))
+        kinds = [("same", "", same), ("gain", GAIN, everyone.of(everyone.extra < 0)), *self._losers(everyone)]
+        return self._dots(view, kinds)
+
+    @staticmethod
+    def _losers(own: Changes) -> list[tuple[str, str, Changes]]:
+        is_served = own.new_sites >= 0
+        return [("loss", LOSS, own.of(is_served & (own.extra > 0))), ("unserved", "", own.of(~is_served))]
+
+    def _dots(self, view: Viewport, kinds: list[tuple[str, str, Changes]]) -> list[Dots]:
+        """Where points are too many, neighbours of one kind are merged. A sample could miss the few who lose."""
+        points, most = self._problem.points, _MOST_DOTS // (1 if view is self._whole else 5)
+        shown = [own.of(view.shows(points[own.rows])) for _, _, own in kinds]
+        spots, cell = [view.at(points[own.rows]) for own in shown], 1.0
+        while len(np.unique(np.vstack(spots) // cell @ (1, 1j))) > most:
+            cell *= 1.4
+        merged = [_merged(xy, own.weights, cell) for xy, own in zip(spots, shown, strict=True)]
+        weights = np.concatenate([weights for _, weights in merged])
+        if not len(weights):
+            return []
+        largest = min(7.0, 0.2 * np.sqrt(view.width * view.height / len(weights)))  # so that few dots touch
+        heavy, found = np.quantile(weights, 0.98), []
+        for (kind, shade, _), (xy, own) in zip(kinds, merged, strict=True):
+            radii = largest * (0.45 + 0.55 * np.sqrt(np.minimum(own / heavy, 1)))
+            radii = radii if kind in ("same", "served") else np.maximum(radii, 2.6)  # or its shape would not show
+            if len(xy):
+                found.append(Dots(kind, shade, list(map(tuple, np.column_stack([xy, radii]).round(1).tolist()))))
+        return found
+
+    def _routes(self, view: Viewport, own: Changes, shade: str, most: int = _MOST_ROUTES) -> tuple[str, str]:
+        """None where they would only hide the streets or the lines that they follow."""
+        if self._plan.distance in (STREETS, TRANSIT):
+            return "", shade
+        served = np.flatnonzero(own.new_sites >= 0)
+        some = served[:: len(served) // most + 1]
+        sites = np.searchsorted(site_numbers(self._plan), own.new_sites[some])
+        return view.path(local_routes(self._problem, self._plan, own.rows[some], sites)), shade
+
+    def _with_sites(self, found: Map, subject: Effect | None = None) -> Map:
+        """Facilities, moves, leeway and names. On a close-up, only its `subject` stands out."""
+        problem, plan, view = self._problem, self._plan, found.view
+        changed = [own for own in self._effects.each if view.shows(own.place[None])[0]]
+        changed.sort(key=lambda own: own is not subject)
+        are_few = len(changed) <= MOST_NAMED_SITES
+        large = [subject] if subject else changed if are_few else []
+        staying = np.flatnonzero(view.shows(self._sites) & [site.existing for site in plan.facilities])
+        rivals = problem.competitors.xy[: None if plan.captured_weight is not None else 0]
+        size = 1.5 if len(staying) <= MOST_NAMED_SITES else 1.15
+        found.signs[:0] = [
+            *(
+                Sign("stays" if self._effects.each else "facility", x, y, size)
+                for x, y in view.at(self._sites[staying])
+            ),
+            *(Sign("rival", x, y, 1.0) for x, y in view.at(rivals[view.shows(rivals)])),
+            *(_sign(own, view, is_large=own in large) for own in reversed(changed)),
+        ]
+        moves = [view.at(np.array([own.place for own in move])) for move in self._moves if subject in (None, *move)]
+        found.arrows = [arrow for arrow in map(_arrow, moves) if arrow[3] > 0]
+        found.leeway = self._leeway(view)
+
+        lettering = Lettering(view, _taken(found, moves))
+        for own in changed:
+            text = own.site.name if are_few or own is subject else marker_of(problem, own)
+            is_main, gap = subject in (None, own), 13 if own in large else 8
+            lettering.beside(text, "site" if is_main else "facility", view.at(own.place), gap, always=is_main)
+        for number in staying if len(staying) <= MOST_NAMED_SITES else ():
+            lettering.beside(plan.facilities[number].name, "facility", view.at(self._sites[number]), 6)
+        coloured = [place for own in found.dots if own.kind != "same" for place in own.places]
+        self._backdrop.add_names(view, lettering, np.array(coloured).reshape(-1, 3))
+        found.names = lettering.names
+        return found
+
+    def _leeway(self, view: Viewport) -> list[tuple[str, bool, Floats]]:
+        shapes = shapely.from_wkt([own.wkt for own in self._plan.leeway])
+        found = []
+        for shape in self._problem.geography.projection.shapes_to_local(shapes):
+            sites = shapely.get_coordinates(parts_of(shape, 0))
+            found.append((view.path(shape), shapely.get_dimensions(shape) == 2, view.at(sites[view.shows(sites)])))
+        return [own for own in found if own[0] or len(own[2])]
+
+
+def _merged(xy: Floats, weights: Floats, cell: float) -> tuple[Floats, Floats]:
+    """The points in each square as one, at their centre of weight."""
+    square = np.unique(xy // cell @ (1, 1j), return_inverse=True)[1]
+    totals = sums(square, weights)
+    return np.column_stack([sums(square, weights * axis) for axis in xy.T]) / totals[:, None], totals
+
+
+def _sign(effect: Effect, view: Viewport, *, is_large: bool) -> Sign:
+    x, y = view.at(effect.place)
+    return Sign("closes" if effect.closes else "opens", x, y, 1.0 if is_large else 0.65)
+
+
+def _arrow(ends: Floats) -> tuple[float, float, float, float]:
+    """It stops short of the star that it points at."""
+    (x, y), (across, down) = ends[0], ends[1] - ends[0]
+    return x, y, round(np.degrees(np.arctan2(down, across)), 2), round(np.hypot(across, down) - 15, 1)
+
+
+def _taken(found: Map, moves: list[Floats]) -> list[Shape]:
+    """What no name may hide: the scale bar, the signs and the arrows."""
+    height = found.view.height
+    return [
+        shapely.box(8, height - 36, 24 + max(found.bar[0], 70), height),
+        *(
+            shapely.Point(x, y).buffer((3 if kind in ("stays", "facility") else 11) * scale)
+            for kind, x, y, scale in found.signs
+        ),
+        *(shapely.LineString(ends).buffer(2) for ends in moves),
     ]
-    wanted += [
-        (name, x, y, round(angle))
-        for name, (x, y), angle, span in zip(labels.names, ends[:, 1], angles, labels.spans, strict=True)
-        if span * stretch >= _LETTER * len(name)
-    ]
-    taken, found = shapely.multipoints(page.at(marks)).buffer(8), dict[str, Name]()
-    frame = shapely.box(0, 0, _WIDTH, page.height - 30)
-    for name, x, y, angle in wanted:
-        half = (_LETTER if angle is not None else 8) * len(name) / 2
-        line = shapely.affinity.rotate(shapely.LineString([(x - half, y), (x + half, y)]), angle or 0)
-        if name not in found and len(found) < _MOST_NAMES and frame.contains(line) and taken.distance(line) > 12:
-            found[name], taken = (name, x, y, angle), taken.union(line.buffer(5))
-    return list(found.values())

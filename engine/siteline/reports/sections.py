@@ -8,9 +8,10 @@ import pandas as pd
 import shapely
 
 from siteline.model.errors import amount, counted, in_a_row, listing
-from siteline.model.figures import as_typed, covered_share, people, trip
-from siteline.model.plan import Group, Plan, request_of
+from siteline.model.figures import covered_share, people, radius_text, trip, trip_number, trip_unit, trips_apart
+from siteline.model.plan import Group, Plan, request_of, units_of
 from siteline.model.roles import GIVEN_ROLES
+from siteline.model.rounding import percents_apart
 from siteline.objectives import objective_of
 from siteline.reports.curves import curve_in_words, curve_table, curve_title
 from siteline.reports.stages import stage_rows, stages_in_words, stages_method
@@ -19,6 +20,13 @@ from siteline.reports.worst_day import days_in_words, insurance
 from siteline.scenarios.preparing import local_sites
 from siteline.scenarios.problem import Problem
 from siteline.scenarios.scenario import Scenario, layer_of
+
+TRIP_TITLES = {
+    "mean_distance": "Average trip",
+    "p90_distance": "9 in 10 are within",
+    "max_distance": "Longest trip",
+    "fair_distance": "Fair distance: long trips count for more",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,26 +38,31 @@ class Section:
 
 
 def cell_text(cell: object) -> str:
+    """A number loses the noise of arithmetic, such as a trip of 9e-16, and with it the sign of a zero."""
     if isinstance(cell, bool | np.bool_):
         return "yes" if cell else ""
     if pd.isna(cell):
         return ""
-    return amount(float(cell)) if isinstance(cell, Real) else str(cell)
+    return amount(round(float(cell), 12) + 0.0) if isinstance(cell, Real) else str(cell)
+
+
+def served_title(plan: Plan) -> str:
+    if plan.captured_weight is not None:
+        return "Expected visitors"
+    return "People served" if plan.counts_people else "Weight served"
 
 
 def facilities_section(plan: Plan, *, planar: bool) -> Section:
     x, y = ("x", "y") if planar else ("Longitude", "Latitude")
-    served = "People served" if plan.counts_people else "Weight served"
-    served = served if plan.captured_weight is None else "Expected visitors"
     rows = [
         {
             "No.": marker,
             "Name": site.name,
             "Where": site.address or None,
-            served: site.load,
+            served_title(plan): site.load,
             "Capacity": site.capacity,
             "How full (%)": site.capacity and 100 * site.load / site.capacity,
-            f"Average trip ({plan.unit})": site.mean_distance,
+            f"Average trip ({trip_unit(plan)})": trip_number(site.mean_distance, plan),
             x: None if site.x is None else f"{site.x:.6f}",
             y: None if site.y is None else f"{site.y:.6f}",
         }
@@ -60,28 +73,26 @@ def facilities_section(plan: Plan, *, planar: bool) -> Section:
     return Section("Facilities", closing and f"Closed: {closing}.", pd.DataFrame(rows).dropna(axis=1, how="all"))
 
 
+def before_and_after(plan: Plan, name: str) -> tuple[str, str, str]:
+    """The title of one of a plan's fields, and its value today and with the plan, in digits that show the change."""
+    before, after = (plan.today or {}).get(name), getattr(plan, name)
+    if name in TRIP_TITLES:
+        return TRIP_TITLES[name], *trips_apart(before, after, plan)
+    titles = {"covered_weight": f"Within {radius_text(plan)}", "attendance": "Would come"}
+    titles |= objective_of(request_of(plan)).shares_of_people(plan)
+    if not plan.today:
+        return titles[name], "none", covered_share(plan, after)
+    everyone = plan.served_weight + plan.unserved_weight
+    return titles[name], *percents_apart((before or 0) / everyone, (after or 0) / everyone)
+
+
 def today_section(plan: Plan) -> Section | None:
     if not (today := plan.today):
         return None
-    trips = {"mean_distance": "Average trip", "p90_distance": "9 in 10 are within", "max_distance": "Longest trip"}
-    trips["fair_distance"] = "Fair distance: long trips count for more"
+    names = [*objective_of(request_of(plan)).shares_of_people(plan), *TRIP_TITLES, "covered_weight"]
     rows = [
-        (title, trip(today[name], plan), trip(getattr(plan, name), plan))
-        for name, title in trips.items()
-        if name in today
+        before_and_after(plan, name) for name in names if today.get(name) is not None or getattr(plan, name) is not None
     ]
-    rows[:0] = [
-        (title, covered_share(plan, today[name] or 0.0), covered_share(plan, getattr(plan, name)))
-        for name, title in objective_of(request_of(plan)).shares_of_people(plan).items()
-    ]
-    if plan.radius:
-        rows.append(
-            (
-                f"Within {as_typed(plan.radius)} {plan.unit}",
-                covered_share(plan, today["covered_weight"] or 0.0),
-                covered_share(plan),
-            )
-        )
     if plan.unserved_weight or today["unserved_weight"]:
         rows.append((f"Unserved ({people(plan)})", amount(today["unserved_weight"] or 0), amount(plan.unserved_weight)))
     rows.append(
@@ -104,16 +115,19 @@ def group_measures(plan: Plan) -> dict[str, tuple[list[float | None], list[float
     def both(name: str) -> tuple[list[float | None], list[float | None]]:
         return [(group.today or {}).get(name) for group in plan.groups], [getattr(group, name) for group in plan.groups]
 
+    def shown(trips: list[float | None]) -> list[float | None]:
+        return [trip_number(length, plan) for length in trips]
+
     def percent(values: list[float | None]) -> list[float | None]:
         return [value and 100 * value / group.weight for value, group in zip(values, plan.groups, strict=True)]
 
     found = {
-        f"Average trip ({plan.unit})": both("mean_distance"),
-        f"9 in 10 are within ({plan.unit})": both("p90_distance"),
+        f"{TRIP_TITLES[name]} ({trip_unit(plan)})": (shown(both(name)[0]), shown(both(name)[1]))
+        for name in ("mean_distance", "p90_distance")
     }
     if plan.radius:
         before, after = both("covered_weight")
-        found[f"Within {as_typed(plan.radius)} {plan.unit} (%)"] = percent(before), percent(after)
+        found[f"Within {radius_text(plan)} (%)"] = percent(before), percent(after)
     for name, title in objective_of(request_of(plan)).shares_of_people(plan).items():
         if all(hasattr(group, name) for group in plan.groups):
             before, after = both(name)
@@ -160,15 +174,14 @@ def leeway_section(problem: Problem, plan: Plan) -> Section | None:
     if not plan.leeway:
         return None
     percent, projection, rows = plan.leeway[0].percent, problem.geography.projection, list[dict[str, object]]()
-    unit, sites = "units" if projection.planar else "m", local_sites(problem, plan)
+    units, unit, sites = units_of(plan), "units" if projection.planar else "m", local_sites(problem, plan)
     for own in plan.leeway:
         site = plan.facilities[own.facility]
         if problem.candidates is None:
             shape = projection.shapes_to_local(shapely.from_wkt([own.wkt]))[0]
             farthest = np.hypot(*(shapely.get_coordinates(shape) - sites[own.facility]).T).max(initial=0)
-            rows.append(
-                {"Facility": site.name, "Where": site.address, f"Could move by up to ({unit})": float(farthest)}
-            )
+            room = {f"Could move by up to ({units.label(unit)})": units.number(float(farthest), unit)}
+            rows.append({"Facility": site.name, "Where": site.address, **room})
         rows += [
             {
                 "Facility": site.name,
