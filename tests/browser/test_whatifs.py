@@ -51,9 +51,17 @@ def test_solve_keep_close_compare_save_reload_open_export(visit, tmp_path):
     compared(other)
     other.go("Plan")
     assert other.download("GeoPackage").startswith(b"SQLite") and other.download("Excel").startswith(b"PK")
-    (tmp_path / "report.html").write_bytes(other.download("Report"))
+    expect(other.page.get_by_label("Author")).to_be_hidden()  # a download shuts the menu
+    other.press("Download")
+    other.page.get_by_label("Author").fill("Works department")
+    other.page.get_by_label("Title of the report").fill(NAME)
+    with other.page.expect_download() as started:  # with no Enter first
+        other.page.get_by_role("button", name="Report for a meeting").click()
+    (tmp_path / "report.html").write_bytes(started.value.path().read_bytes())
     other.page.goto((tmp_path / "report.html").as_uri())
-    expect(other.page.locator("h1")).to_contain_text("2.2 km")
+    expect(other.page.locator("h1")).to_have_text(NAME)
+    expect(other.page.locator("header")).to_contain_text("Works department")
+    expect(other.page.locator(".decision")).to_contain_text("2.2 km")
     for text in ("Closed: Bridge 4.", "What-ifs side by side", "What each bridge is worth", NAME):
         expect(other.page.get_by_text(text).first).to_be_attached()
 
