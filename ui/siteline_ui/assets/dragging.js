@@ -29,7 +29,7 @@ Siteline.dragging = {
     const shape = found && Siteline.shapes.of(found);
     if (!found || (shape && shape !== Siteline.tools.held)) return false;
     const ways = !shape ? this.point(found) : found.corner ? this.corner(shape, found.corner) : this.shape(shape, from);
-    this.load = { ...ways, from, to: from };
+    this.load = { ...ways, found, from, to: from };
     return true;
   },
 
@@ -47,7 +47,15 @@ Siteline.dragging = {
   putBack() {
     const { load } = this;
     this.load = null;
-    load?.restore();
+    if (load && load.to !== load.from) load.restore();
+  },
+
+  // Python's answer to one change may draw a shape anew while the next is being made.
+  resume(role) {
+    if (this.load?.found.role !== role) return;
+    const { found, from, to } = this.load;
+    this.load = null;
+    if (Siteline.tools.held && this.pickUp(found, from)) this.carry(to);
   },
 
   point({ role, row }) {

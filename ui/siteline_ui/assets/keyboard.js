@@ -37,9 +37,10 @@ Siteline.keyboard = {
     const { map } = Siteline;
     if (isShown === Boolean(this.isShown)) return;
     this.isShown = isShown;
-    this.chosen = null;
+    this.chosen = Siteline.hovered = null;
     map.getContainer().classList.toggle("sl-by-keyboard", isShown);
     if (!isShown) return map.fire("mouseout");
+    this.showHint();
     const isInView = this.place && L.bounds([0, 0], map.getSize()).contains(this.place);
     this.moveTo(isInView ? this.place : map.getSize().divideBy(2).round());
   },
@@ -157,8 +158,8 @@ Siteline.keyboard = {
   },
 
   visit(step, byLayer) {
-    const route = this.route();
     if (Siteline.dragging.load) return;
+    const route = this.route();
     if (!route.length) return this.say("There is nothing here for this tool.");
     const after = (index) => (index + step + route.length) % route.length;
     const last = this.visited === null ? null : Math.min(this.visited, route.length - 1);

@@ -183,5 +183,6 @@ Siteline.tools = {
     this.release();
     const again = this.reshaped && Siteline.shapes.of(this.reshaped);
     if (again) this.hold(again);
+    Siteline.dragging.resume(role);
   },
 };
