@@ -164,7 +164,7 @@ def test_downloads_and_uploads_are_for_the_person_who_was_offered_them(proxied):
 def test_old_grants_make_room_but_not_that_of_a_session_in_use(proxied, monkeypatch):
     monkeypatch.setattr(gate, "MOST_GRANTS", 3)
     own = ("x-user", "planner1")
-    files = [ForwardMsg(delta={"new_element": {"download_button": {"url": f"/media/{n}.csv"}}}) for n in range(5)]
+    files = [ForwardMsg(delta={"new_element": {"download_button": {"url": f"/media/{n}.csv"}}}) for n in range(6)]
     proxied.ask(STREAM, own, tells=[new_session("s-1"), *files])
-    assert [n for n in range(5) if proxied.ask(f"/media/{n}.csv", own).seen] == [3, 4]
+    assert [n for n in range(6) if proxied.ask(f"/media/{n}.csv", own).seen] == [4, 5]
     assert proxied.ask("/_stcore/upload_file/s-1/f", own).seen
