@@ -29,7 +29,7 @@ inputs, fault = risk.inputs_of(space), ""
 try:
     mesh = risk.mesh_scenario(space)
 except InputError as error:
-    mesh, fault = Scenario(crs="planar" if inputs.planar else None), str(error)
+    mesh, fault = Scenario(crs="planar" if inputs.planar else None), str(error.shown_in(space.units))
 
 with st.sidebar:
     risk.mesh_settings(space)
@@ -69,7 +69,8 @@ with window, top_row():
             tag=explanation.plan_tag(solved.value),
         )
     else:
-        size = f"{len(cells):,} cells of {settings_of(mesh).cell_size or 0:g} {'units' if mesh.planar else 'km'}."
+        width = space.units.typed(settings_of(mesh).cell_size or 0, "units" if mesh.planar else "km")
+        size = f"{len(cells):,} cells of {width}."
         banner(space, "plan", "Where is the risk? Mix the layers, then press Find sites.", "" if fault else size)
     result.actions(space, solved)
 with window:

@@ -147,9 +147,9 @@ class Workspace:
 
     def _keep_in_units(self) -> None:
         """Plans are made and opened in km. The questions go along, or each would look new and be asked again."""
-        held = (self.results, self.kept, self._asked)
+        held = (self.results, self.kept, self._asked, self.choices)
         if (shown := all_shown_in(held, self.units)) is not held:
-            self.results, self.kept, self._asked = shown
+            self.results, self.kept, self._asked, self.choices = shown
 
     def set_preference(self, key: str, value: str | float | bool | None) -> None:
         self.preferences = {**self.preferences, key: value}  # a new dict, as the saving thread may be reading the old

@@ -316,7 +316,7 @@ def with_plans(value: Any, change: Callable[[Plan], Plan]) -> Any:
         if isinstance(part, dict):
             new = {key: own for key, item in list(part.items()) if (own := once(item)) is not item}
             return part | new if new else part
-        if is_dataclass(part) and not isinstance(part, type | Scenario):
+        if is_dataclass(part) and not isinstance(part, type | Scenario | Layer):
             held = {one.name: getattr(part, one.name) for one in fields(part) if one.init}
             new = {name: own for name, item in held.items() if (own := once(item)) is not item}
             return replace(part, **new) if new else part

@@ -16,6 +16,7 @@ from siteline.model import (
     percent,
     rounded,
     travel_of,
+    units_of,
 )
 from siteline.scenarios import Scenario, without_coordinates
 from siteline.studies import (
@@ -105,7 +106,7 @@ def distances_view(space: Workspace) -> None:
                 base
                 | plan
                 | live_content(space, "distances", plans[-1].distance)
-                | {"title": travel_title(travel_of(plans[-1]))},
+                | {"title": travel_title(travel_of(plans[-1]), space.units)},
                 height=320,
             )
         if chart:
@@ -134,7 +135,7 @@ def _charts(plans: list[Plan]) -> None:
     def times(title: str, values: list[float]) -> Bars:
         return Bars(title, values, [f"{rounded(value)} s" if value >= 0.01 else "< 0.01 s" for value in values])
 
-    names = [travel_title(travel_of(plan)) for plan in plans]
+    names = [travel_title(travel_of(plan), units_of(plan)) for plan in plans]
     extras = [f" (+{percent(extra)})" if extra else "" for extra in extra_travel(plans)]
     left, right = st.columns([6, 5], gap="medium")
     with left:

@@ -38,8 +38,9 @@ def _guarantee(space: Workspace, solved: Result) -> None:
 
     def take(done: Result) -> None:
         del space.results[GUARANTEE]
-        if space.results.get("plan") is solved:
-            space.results["plan"] = replace(solved, value=done.value)
+        now = space.results.get("plan")  # a change of units meanwhile has made it a copy
+        if now and now.id == solved.id and now.value.facilities is solved.value.facilities:
+            space.results["plan"] = replace(now, value=done.value)
 
     if may_be_guaranteed(solved.scenario, solved.value):
         space.start(GUARANTEE, work, take, queue=ON_THE_SIDE)

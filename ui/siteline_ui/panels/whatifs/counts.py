@@ -104,7 +104,8 @@ def _curves(space: Workspace, plans: dict[int, Plan], shown: int) -> None:
     if objective.all_or_nothing:  # the share within the radius is the curve above
         curve("Average trip", trip_unit(last), {"Trip": [trip_number(own, last) for own in each("mean_distance")]})
         return
-    radius = last.radius or float(f"{plans[sorted(plans)[len(plans) // 2]].p90_distance or 1:.2g}")
+    size = space.units.size(last.unit)
+    radius = last.radius or size * float(f"{(plans[sorted(plans)[len(plans) // 2]].p90_distance or 1) / size:.2g}")
     scenario = space.results["counts"].scenario
     covered = [100 * float(within_reach(scenario, plan, np.array([radius * (1 + 1e-9)]))[0]) for plan in plans.values()]
-    curve(f"Share within {radius:g} {last.unit}", "Percent", {"Covered": list(covered)})
+    curve(f"Share within {space.units.typed(radius, last.unit)}", "Percent", {"Covered": list(covered)})
