@@ -72,7 +72,8 @@ Siteline.tools = {
   // Each press ends one thing, the latest first.
   escape() {
     if (Siteline.dragging.load) Siteline.dragging.putBack();
-    else this.choose(this.held ? this.active : this.offered[0]);
+    else if (this.held) this.choose(this.active);
+    else if (this.active !== this.offered[0]) this.choose(this.offered[0]);
   },
 
   add(shape) {
