@@ -195,6 +195,11 @@ def test_the_few_who_lose_show_among_many_points():
     assert 'class="loss"' in overview and overview.count("<circle") < 3_000
 
 
+def test_people_in_many_small_places_are_located_by_their_middle():
+    town = planar([(x, 0) for x in range(41)], candidates=sites([0]))
+    assert "spread over many places, with their middle near Point 21." in report(town, siteline.solve(town, 1))
+
+
 def test_of_very_many_sites_the_largest_get_close_ups_and_the_table_has_all(monkeypatch):
     monkeypatch.setattr("siteline.reports.report._MOST_CLOSE_UPS", 2)
     town = by_matrix([5, 1, 9], 9 - 8 * np.eye(3))

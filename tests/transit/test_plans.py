@@ -46,6 +46,15 @@ def test_a_plan_says_who_rides_how_far_and_by_which_legs(town):
     assert {"routes", "catchments"} <= siteline.layers(scenario, plan).keys()
 
 
+@pytest.mark.parametrize(("asked", "count"), [(TUESDAY | {"window": 1}, 4), ({"mode": "walk"}, 0)])
+def test_the_report_draws_lines_and_stops_only_for_trips_by_transit(town, tmp_path, asked, count):
+    scenario = town.replace(existing=places([(9000, 0)]))
+    siteline.export(scenario, siteline.score(scenario, **asked), tmp_path / "a.html")
+    overview = (tmp_path / "a.html").read_text("utf-8").split("<figcaption>")[0]
+    assert overview.partition('<g class="stop">')[2].partition("</g>")[0].count("<circle") == count
+    assert ('class="line" d="M' in overview) == bool(count)
+
+
 @pytest.mark.parametrize("direction", ["to", "from"])
 def test_the_best_candidates_are_those_of_enumeration(town, direction):
     scenario, asked = town.replace(candidates=places(SITES)), TUESDAY | {"direction": direction}

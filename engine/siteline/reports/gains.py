@@ -16,13 +16,13 @@ from siteline.objectives import objective_of
 from siteline.planning.changes import Changes, site_numbers
 from siteline.reports.effects import Effect, Effects
 from siteline.reports.sections import Section, group_titles
-from siteline.reports.wording import gainers_and_losers
-from siteline.scenarios.addresses import neighbourhoods
+from siteline.scenarios.addresses import addresses, neighbourhoods
 from siteline.scenarios.problem import Problem
 from siteline.scenarios.scenario import layer_of
 
 MOST_NAMED_SITES = 12  # on one map: more that change go by their numbers, and more that stay go unnamed
 _MOST_PLACES = 3  # in a sentence
+_TELLING = 0.1  # of those affected: if the largest places hold less, their names say nothing of where the rest are
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +55,10 @@ def gains_section(problem: Problem, plan: Plan, effects: Effects) -> Section | N
         parts.append(("", "The whole plan", effects.everyone))
     rows = [{"No.": marker, "Change": title, **_columns(plan, own, own.weights)} for marker, title, own in parts]
     table = _table(rows) if len(effects.each) > MOST_NAMED_SITES else _table(rows).drop(columns="No.")
-    sentence = f"{gainers_and_losers(plan)} {_visitors_taken(plan)}".strip()
+    meaning = "People gain if their trip is shorter than today's, and lose if it is longer."
+    if not np.isfinite(effects.everyone.extra).all():
+        meaning += " To get a facility at all is a gain too, and to be left with none a loss."
+    sentence = f"{meaning} {_visitors_taken(plan)}".strip()
     return Section("Who gains and who loses", sentence, table, " ".join(notes))
 
 
@@ -133,26 +136,30 @@ def _changed_trips(problem: Problem, plan: Plan, own: Changes, *, gaining: bool)
 
 
 def _where_they_live(problem: Problem, own: Changes) -> str:
-    places, are_all = _largest(neighbourhoods(problem, own.rows), own.weights)
-    return places and f"{'They' if are_all else 'The largest numbers'} are in or near {places}."
+    places, share = _largest(neighbourhoods(problem, own.rows), own.weights)
+    if share < _TELLING and problem.has_map:
+        middle = np.average(problem.points[own.rows], axis=0, weights=own.weights)
+        return f"They are spread over many places, with their middle {addresses(problem, middle[None])[0]}."
+    return f"{'They' if share == 1 else 'The largest numbers'} are in or near {places}."
 
 
 def _where_they_go(plan: Plan, own: Changes) -> str:
     names = dict(zip(site_numbers(plan).tolist(), (site.name for site in plan.facilities), strict=True))
     served = own.of(np.isfinite(own.new_trips))
-    sites, are_all = _largest([names[number] for number in served.new_sites.tolist()], served.weights)
+    if not len(served.rows):
+        return ""
+    sites, share = _largest([names[number] for number in served.new_sites.tolist()], served.weights)
     who = "They" if len(served.rows) == len(own.rows) else "Those who are still served"
-    return sites and f" {who} go to {sites}{'' if are_all else ', among others'}."
+    return f" {who} go to {sites}{'' if share == 1 else ', among others'}."
 
 
-def _largest(names: list[str], weights: Floats) -> tuple[str, bool]:
-    """ "Elm (500) and Oak (300)", and whether those are all. An empty name is never given."""
+def _largest(names: list[str], weights: Floats) -> tuple[str, float]:
+    """ "Elm (500) and Oak (300)", and the share of all the weight that those hold."""
     totals = pd.Series(weights).groupby(np.array(names, dtype=object)).sum().sort_values(ascending=False, kind="stable")
-    named = totals[totals.index != ""].head(_MOST_PLACES)
-    named = named.rename(in_a_sentence)
-    if len(named) == 0 or len(totals) == 1:
-        return "".join(named.index), True
-    return in_a_row(f"{name} ({rounded(weight)})" for name, weight in named.items()), len(named) == len(totals)
+    named = totals.head(_MOST_PLACES).rename(in_a_sentence)
+    if len(totals) == 1:
+        return str(named.index[0]), 1.0
+    return in_a_row(f"{name} ({rounded(weight)})" for name, weight in named.items()), named.sum() / totals.sum()
 
 
 def _by_group(problem: Problem, plan: Plan, own: Changes) -> Section | None:

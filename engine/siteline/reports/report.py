@@ -118,7 +118,7 @@ def _findings(problem: Problem, plan: Plan, studies: Sequence[Section]) -> dict[
     scenario, today = problem.scenario, today_section(plan)
     own = [stages_section(plan), curve_section(plan), leeway_section(problem, plan)]
     return {
-        "today": today and replace(today, sentence=""),  # which already opens the gains and losses
+        "today": today and replace(today, sentence=""),  # who gains and loses has a part of its own
         "worst_day": worst_day_section(plan),
         "worst_loss": plan.worst_case and what_is_lost(plan, plan.worst_case),
         "reach": _reach_chart(problem, plan),

@@ -72,13 +72,10 @@ def _stretch(problem: Problem) -> float:
 
 
 def neighbourhoods(problem: Problem, rows: Ints) -> list[str]:
-    """Where these points of demand are: by the nearest place name, their own name, or the nearest street.
-
-    With none of those, a point goes by its id if the file gave one, and otherwise by an empty text.
-    """
+    """Where these points of demand are: by the nearest place name, their own name, or the nearest street."""
     scenario, demand = problem.scenario, problem.geography.demand
     ending = _shared_ending(demand)
-    own = [name.removesuffix(ending) for name in demand.fields["name"].iloc[rows]]
+    own = [label.removesuffix(ending) for label in demand.labels(rows)]
     if not problem.has_map:
         return own
     xy = problem.geography.projection.to_user(problem.points[rows])
@@ -87,8 +84,8 @@ def neighbourhoods(problem: Problem, rows: Ints) -> list[str]:
         for role, reach in (("places", _PLACE_M), ("streets", _STREET_M))
     )
     return [
-        place or (name if is_a_name(name) else street or name)
-        for place, name, street in zip(places, own, streets, strict=True)
+        place or (label if is_a_name(name) else street or label)
+        for place, name, label, street in zip(places, demand.fields["name"].iloc[rows], own, streets, strict=True)
     ]
 
 
