@@ -66,7 +66,8 @@ class Map:
         others = {"moves": self.arrows, "leeway": self.leeway, "line": self.backdrop.lines, "area": self.areas}
         others |= {"stop": len(self.backdrop.stops), "route": any(path for path, _ in self.routes)}
         others |= {"blocked" if is_blocked else "bridge": True for _, is_blocked in self.backdrop.bridges}
-        return {own.kind for own in (*self.dots, *self.signs)} | {kind for kind, some in others.items() if some}
+        drawn = {own.kind for own in self.dots} | {own.kind for own in self.signs}
+        return drawn | {kind for kind, some in others.items() if some}
 
 
 class Drawing:

@@ -1,6 +1,7 @@
 """Who gains and who loses, in the report's words: a table of all the changes, and an account of each."""
 
 import unicodedata
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -196,5 +197,5 @@ def _mean(plan: Plan, lengths: Floats, weights: Floats) -> float | None:
     return float(trip_number(np.average(lengths[counts], weights=weights[counts]), plan)) if counts.any() else None
 
 
-def _table(rows: list[dict[str, object]]) -> pd.DataFrame:
+def _table(rows: Sequence[Mapping[str, object]]) -> pd.DataFrame:
     return pd.DataFrame(rows).dropna(axis=1, how="all")

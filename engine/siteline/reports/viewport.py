@@ -32,7 +32,8 @@ class Viewport:
 
     def shows(self, xy: Floats) -> Mask:
         west, south, east, north = self.box.bounds
-        return ((xy >= (west, south)) & (xy <= (east, north))).all(axis=1)
+        x, y = xy.T
+        return np.asarray((west <= x) & (x <= east) & (south <= y) & (y <= north))
 
     def clipped(self, lines: Shapes) -> Shapes:
         return shapely.clip_by_rect(lines, *self.box.bounds)
