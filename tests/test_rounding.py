@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from siteline.model import KM, MILES, about, percent, percents_apart, rounded, rounded_apart
+from siteline.model import KM, MILES, about, amount, percent, percents_apart, rounded, rounded_apart
 
 
 @pytest.mark.parametrize(
@@ -26,6 +26,16 @@ def test_only_what_was_rounded_is_said_to_be_about():
 )  # fmt: skip
 def test_only_all_is_100_percent_and_only_none_is_0(share, text):
     assert percent(share) == text
+
+
+def test_a_table_keeps_three_digits_and_never_rounds_up_to_100():
+    assert [amount(value) for value in (1.234, 99.94, 99.96, 100, 151_634)] == [
+        "1.23",
+        "99.9",
+        "99.96",
+        "100",
+        "151,634",
+    ]
 
 
 def test_two_figures_get_the_digits_that_tell_them_apart():

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 from siteline.model.notices import Notice, Remedy, texts
+from siteline.model.rounding import percent
 from siteline.model.shown_units import Units, Wording
 
 
@@ -73,4 +74,6 @@ def counted(count: int, noun: str, plural: str | None = None) -> str:
 
 def amount(value: float) -> str:
     """For a table, or a total to check a file by: whole when it is large, otherwise to three significant digits."""
+    if 99.95 <= value < 100 - 1e-9:  # in a column of percentages, 100 would say that nobody is left out
+        return percent(value / 100).removesuffix("%")
     return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"

@@ -29,4 +29,4 @@ class Center(Objective):
         return day.objective_value
 
     def result_in_words(self, plan: Plan) -> str:
-        return f"no trip is longer than {trip(plan.max_distance, plan)}, and {average_trip(plan)}"
+        return f"the longest trip is {trip(plan.max_distance, plan)}, and {average_trip(plan)}"

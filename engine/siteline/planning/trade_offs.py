@@ -89,7 +89,7 @@ def _price_of_the_fringe(problem: Problem, plan: Plan, longest: float) -> Notice
         left,
         warning(
             "cut_off_served",
-            f"Reaching {amount(problem.weights[left].sum())} {people(plan)} ({listing(demand.labels(left))}) came "
+            f"Reaching {about(problem.weights[left].sum())} {people(plan)} ({listing(demand.labels(left))}) came "
             "before shorter trips for everyone else, since the matrix lacks their trips to better sites. If it was cut "
             "at a longest time, a missing trip can count as that long instead.",
             Remedy("cut_off", "leave-small", "Count missing trips as far"),

@@ -6,11 +6,12 @@ from functools import partial
 import numpy as np
 
 from siteline.model.arrays import Floats, Ints
-from siteline.model.errors import amount, counted
+from siteline.model.errors import counted
 from siteline.model.figures import people
 from siteline.model.notices import Notice, note
 from siteline.model.plan import Bound, Shares
 from siteline.model.request import Request
+from siteline.model.rounding import about
 from siteline.model.soundness import ROUNDING, is_sound
 from siteline.objectives import Attendance, Fair, Objective, Outcome, objective_of
 from siteline.planning.constraints import limits_in_words
@@ -60,8 +61,9 @@ def judge(
         notes.append(
             note(
                 "beyond_radius",
-                f"{amount(beyond)} {people(problem.geography.demand)} are beyond the radius, which this objective "
-                "only reports on. To hold every trip to it, ask for the fewest facilities that reach everyone.",
+                f"{about(beyond).capitalize()} {people(problem.geography.demand)} are beyond the radius, which this "
+                "objective only reports on. To hold every trip to it, ask for the fewest facilities that reach "
+                "everyone.",
             )
         )
     if request.mode and objective.counts_money and not np.isnan(offered).all():

@@ -8,6 +8,7 @@ from siteline.model.figures import cost_text, price_text, radius_text, spacing_t
 from siteline.model.modes.transit import TRANSIT
 from siteline.model.plan import Plan, request_of, units_of
 from siteline.model.request import CUT_OFF
+from siteline.model.rounding import about
 from siteline.model.shown_units import KM, Units
 from siteline.model.travel import DIRECTIONS, MATRIX, MODES
 from siteline.networks.hills import STEP_M
@@ -35,7 +36,7 @@ def assumptions(problem: Problem, plan: Plan) -> list[tuple[str, str]]:
         "Timetable": _timetable(problem),
         "Hills": _hills(problem, units),
         "Price": (plan.price_per_km != 1 or plan.fixed_cost)
-        and f"{price_text(plan)} for each person. With any fixed costs, the plan comes to {amount(plan.total_cost)}",
+        and f"{price_text(plan)} for each person. With any fixed costs, the plan comes to {about(plan.total_cost)}",
         "Radius": plan.radius and radius_text(plan),
         "Target": request.target and f"{request.target:g}% of all the demand, with the fewest new facilities",
         "Budget": request.budget is not None and f"{amount(request.budget)} for the new facilities' fixed costs",

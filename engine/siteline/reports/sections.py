@@ -8,7 +8,7 @@ import pandas as pd
 import shapely
 
 from siteline.model.errors import amount, counted, in_a_row, listing
-from siteline.model.figures import covered_share, people, radius_text, trip, trip_number, trip_unit, trips_apart
+from siteline.model.figures import covered_share, people, radius_text, trip_number, trip_unit, trips_apart
 from siteline.model.plan import Group, Plan, request_of, units_of
 from siteline.model.roles import GIVEN_ROLES
 from siteline.model.rounding import percents_apart
@@ -147,9 +147,10 @@ def groups_section(scenario: Scenario, plan: Plan) -> Section | None:
     if any(group.unserved_weight for group in plan.groups):
         table["Unserved"] = [group.unserved_weight for group in plan.groups]
     worst = max(range(len(names)), key=lambda number: plan.groups[number].mean_distance or 0)
+    theirs, of_all = trips_apart(plan.groups[worst].mean_distance, plan.mean_distance, plan)
     sentence = (
         f"The group '{names[worst]}' {'travels farthest, with' if len(names) > 1 else 'has'} an average trip of "
-        f"{trip(plan.groups[worst].mean_distance, plan)}, against {trip(plan.mean_distance, plan)} for all the demand."
+        f"{theirs}, against {of_all} for all the demand."
     )
     losing = [name for name, group in zip(names, plan.groups, strict=True) if _is_worse_off(group)]
     if plan.today:

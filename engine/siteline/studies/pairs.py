@@ -12,6 +12,7 @@ from siteline.geometry.terrain import local_shapes, prepare_terrain
 from siteline.model.arrays import Floats, Ints
 from siteline.model.errors import counted, listing
 from siteline.model.notices import Notice, Remedy, note, texts, warning
+from siteline.model.rounding import percent
 from siteline.model.shown_units import Units
 from siteline.model.travel import Travel
 from siteline.scenarios.heights import elevation_notes
@@ -77,7 +78,7 @@ def pair_distances(scenario: Scenario, starts: Floats, ends: Floats, travel: Tra
         notices.append(
             warning(
                 "projection_stretch",
-                f"The area is so large that the map projection stretches distances by up to {error:.1%}.",
+                f"The area is so large that the map projection stretches distances by up to {percent(error)}.",
             )
         )
     in_water = terrain.in_obstacle(both) & kind.avoids_obstacles
