@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 import siteline
+from docs import distances
 from siteline.model.limits import LIMITS
 from tests.helpers import EXAMPLES, ROOT, command
 
@@ -54,6 +55,10 @@ def test_the_librarys_examples_run():
 def test_links_lead_to_files(page):
     links = re.findall(r"\]\((?!http)([^)#]+)", page.read_text("utf-8"))
     assert [link for link in links if not (page.parent / link).exists()] == []
+
+
+def test_the_picture_of_the_distances_shows_todays_routes():
+    assert distances.PICTURE.read_text("utf-8") == distances.picture(), "run: python -m docs.distances"
 
 
 def test_every_limit_public_name_and_field_is_described():
