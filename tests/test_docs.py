@@ -13,7 +13,7 @@ from docs import distances
 from siteline.model.limits import LIMITS
 from tests.helpers import EXAMPLES, ROOT, command
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [page.relative_to(ROOT).as_posix() for page in sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")])]
 
 
 def text_of(name):
@@ -24,6 +24,19 @@ def blocks(name, language):
     return "".join(re.findall(rf"```{language}\n(.*?)```", text_of(name), re.DOTALL))
 
 
+def anchors_of(path):
+    """As GitHub makes them from headings: in lower case, without punctuation, and with a hyphen for each space."""
+    prose = re.sub(r"```.*?```", "", path.read_text("utf-8"), flags=re.DOTALL)
+    headings = re.findall(r"^#+ (.+)", prose, re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+def leads_somewhere(page, link):
+    file, _, anchor = link.partition("#")
+    target = page.parent / file if file else page
+    return target.exists() and (not anchor or anchor in anchors_of(target))
+
+
 @pytest.fixture
 def _project_folder(tmp_path, monkeypatch):
     shutil.copytree(EXAMPLES, tmp_path / "data" / "examples")
@@ -31,7 +44,7 @@ def _project_folder(tmp_path, monkeypatch):
 
 
 @pytest.mark.usefixtures("_project_folder")
-@pytest.mark.parametrize("name", ["README.md", "docs/commands.md"])
+@pytest.mark.parametrize("name", [name for name in PAGES if "siteline " in blocks(name, "sh")])
 def test_the_commands_run(capsys, name):
     ran = 0
     for line in blocks(name, "sh").replace("\\\n", " ").splitlines():
@@ -51,10 +64,16 @@ def test_the_librarys_examples_run():
     assert Path("plan.gpkg").stat().st_size and "Facility 3" in Path("plan.html").read_text("utf-8")
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_links_lead_to_files(page):
-    links = re.findall(r"\]\((?!http)([^)#]+)", page.read_text("utf-8"))
-    assert [link for link in links if not (page.parent / link).exists()] == []
+@pytest.mark.usefixtures("_project_folder")
+def test_the_python_of_more_questions_runs():
+    exec(blocks("docs/questions.md", "python"), {})
+    assert Path("stages.xlsx").stat().st_size
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_links_lead_to_files_and_headings(name):
+    links = re.findall(r"\]\((?!http)([^)]+)\)", text_of(name))
+    assert [link for link in links if not leads_somewhere(ROOT / name, link)] == []
 
 
 def test_the_picture_of_the_distances_shows_todays_routes():
