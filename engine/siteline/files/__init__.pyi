@@ -3,6 +3,17 @@ from .crs import PLANAR as PLANAR
 from .extracts import USABLE_CROSSINGS as USABLE_CROSSINGS
 from .extracts import extract_layers as extract_layers
 from .gtfs.feed import read_timetable as read_timetable
+from .proposing.bundles import Bundle as Bundle
+from .proposing.bundles import bundled as bundled
+from .proposing.evidence import SAVED as SAVED
+from .proposing.evidence import TABLE as TABLE
+from .proposing.evidence import Evidence as Evidence
+from .proposing.evidence import examine as examine
+from .proposing.proposals import Proposal as Proposal
+from .proposing.proposals import Setting as Setting
+from .proposing.proposals import propose as propose
+from .proposing.proposals import role_titles as role_titles
+from .proposing.words import AREA as AREA
 from .read import interpret as interpret
 from .read import read_sheet as read_sheet
 from .reading.archives import PART_ENDINGS as PART_ENDINGS

@@ -1,0 +1,1 @@
+"""Proposing what each of a heap of files is for, from evidence."""
