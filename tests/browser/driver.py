@@ -172,25 +172,49 @@ class Visitor:
         self.settle()
         self.page.wait_for_function("!document.getAnimations().some((one) => one.effect.target.matches('details'))")
 
-    def upload(self, tab, *paths):
+    def drop(self, *paths):
+        """Until each has its line in the upload dialog, and all have been read and checked."""
         dialog = self.page.get_by_role("dialog")
         if not dialog.count():
             self.press("Upload")
-        dialog.get_by_role("tab", name=tab).click()
-        panel = dialog.get_by_role("tabpanel").locator("visible=true")
-        panel.locator("input[type=file]").set_input_files(paths)
-        expect(panel.get_by_test_id("stAlert").first).to_be_visible()
+        zone = dialog.locator('[class*="st-key-dropzone"]')
+        used = re.search(r"st-key-dropzone\S*", zone.get_attribute("class"))[0]
+        zone.locator("input[type=file]").set_input_files(paths)
+        expect(dialog.locator(f".{used}")).to_have_count(0)  # the server has the files, and has drawn an empty one
         self.settle()
-        return panel
+        return dialog
+
+    def line_of(self, name):
+        """A file's line in the upload dialog."""
+        own = self.page.get_by_role("combobox", name="Role of " + re.sub(r"[\W_]+", " ", name))
+        return self.page.locator('[class*="st-key-file-"]', has=own).first
+
+    def upload(self, role, *paths):
+        """The first file gets the role that has these words in its title, whatever was proposed, and is used."""
+        dialog, line = self.drop(*paths), self.line_of(Path(paths[0]).name)
+        box = line.get_by_role("combobox").first
+        if role.lower() not in box.input_value().lower():
+            box.click()
+            box.fill(role)
+            with self.answered():
+                self.page.get_by_role("option", name=role).first.click()
+        if (instead := line.get_by_role("button", name="Use this one")).count():
+            with self.answered():
+                instead.click()
+        return dialog
 
     def upload_extract(self, path):
-        dialog = self.page.get_by_role("dialog")
-        if not dialog.count():
-            self.press("Upload")
-        dialog.get_by_role("tab", name="OpenStreetMap").click()
-        dialog.get_by_role("tabpanel").locator("visible=true").locator("input[type=file]").set_input_files(path)
+        expect(self.upload("OpenStreetMap", path)).to_contain_text("OpenStreetMap contributors")
+        self.press("Done")
         expect(self.figure("Streets")).to_be_visible()
         self.settle()
+
+    def unfold_file(self, name):
+        line = self.line_of(name)
+        with self.answered():
+            line.locator("summary").click()
+        expect(line.locator("details")).to_have_attribute("open", "")
+        self.page.wait_for_function("!document.getAnimations().some((one) => one.effect.target.matches('details'))")
 
     def solve(self, label="Find sites", outcome="average trip"):
         self.press(label)

@@ -20,7 +20,7 @@ def test_heights_in_unmarked_feet(visit, tmp_path):
     visitor.screenshot("heights_doubted")
     visitor.press("Heights in feet")
     expect(dialog).to_contain_text("read in feet")
-    visitor.unfold("How to read it")
+    visitor.unfold_file("ground.tif")
     visitor.screenshot("heights_read")
     visitor.press("Done")
     visitor.fill("New facilities (k)", 1)

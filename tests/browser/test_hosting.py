@@ -50,10 +50,9 @@ def test_excel_then_water_from_overpass_then_streets(visit, overpass, tmp_path):
         overpass.answer, overpass.headers = (status, samples.extract()), {"Retry-After": "1"}
         if status == 200:
             visitor.press("Upload")
-        visitor.page.get_by_role("tab", name="OpenStreetMap").click()
         visitor.screenshot("osm")
         visitor.press("Download for the demand's area")
-        expect(visitor.page.get_by_text(words)).to_be_visible()
+        expect(visitor.page.get_by_text(words).first).to_be_visible()
     visitor.fill("New facilities (k)", 1)
     visitor.choose("Distance", "Along the streets")
     visitor.solve(outcome="Open 1 facility")

@@ -9,7 +9,8 @@ from tests.helpers import CASES
 def test_philadelphias_table_and_boundaries_become_a_plan(visit, data):
     visitor, table = visit(), data / "people" / "DECENNIALPL2020.P1-Data.csv"
     panel = visitor.upload("Demand", data / "people" / "philadelphia_2010.geojson")
-    panel.locator("input[type=file]").last.set_input_files(table)
+    visitor.drop(table)
+    visitor.unfold_file("philadelphia_2010.geojson")
     expect(panel).to_contain_text("1,151 of 1,336 shapes matched")
     visitor.press("Done")
     expect(visitor.map().locator(".sl-left_out")).to_have_count(185)
@@ -17,6 +18,7 @@ def test_philadelphias_table_and_boundaries_become_a_plan(visit, data):
 
     panel = visitor.upload("Demand", data / "people" / "philadelphia_2020.geojson", table)
     expect(panel).to_contain_text("total weight 1,603,797")
+    visitor.unfold_file("philadelphia_2020.geojson")
     visitor.choose("Weight", "P1_003N: Total: Population of one race: White alone")
     expect(panel).to_contain_text("total weight 582,636")
     visitor.choose("Weight", "P1_001N")
@@ -51,7 +53,7 @@ def test_a_doubt_about_a_file_is_answered_with_a_button_and_notes_are_folded(vis
     visitor.press("Use '**cars**'")
     expect(panel).to_contain_text("total weight 30")
     expect(panel.get_by_text("every row counts as 1")).to_have_count(0)
-    visitor.unfold("1 note")
+    visitor.unfold_file("a.csv")
     expect(panel.get_by_text("above the table")).to_be_visible()
 
 
@@ -60,7 +62,7 @@ def test_a_refusal_is_a_question_that_waits_and_a_kept_reading_is_not_asked_agai
     visitor = visit()
     visitor.upload("Demand", tmp_path / "a.csv")
     visitor.screenshot("refusal-as-question")
-    visitor.press("Drop the file")
+    visitor.press("Remove")
     expect(visitor.page.get_by_role("button", name="The comma")).to_have_count(0)
     visitor.upload("Demand", tmp_path / "a.csv")
     visitor.press("Done")
@@ -75,16 +77,25 @@ def test_a_refusal_is_a_question_that_waits_and_a_kept_reading_is_not_asked_agai
     visitor.page.reload()
     visitor.map()
     visitor.press("Upload")
-    visitor.unfold("1 note")
+    visitor.unfold("How it was read")
     expect(dialog.get_by_text("Kept as it is, by choice")).to_be_visible()
     expect(dialog.get_by_role("button", name="Keep it as it is")).to_have_count(0)
     visitor.screenshot("answered")
 
 
-def test_a_raster_is_demand(visit, tmp_path):
+def test_a_raster_and_clinics_are_asked_about_and_a_role_is_changed(visit, tmp_path):
     (tmp_path / "a.tif").write_bytes(raster([[100, 200], [300, 400]], corner=(10, 0.02)).data)
+    (tmp_path / "clinics.csv").write_text("lon,lat\n10.01,0.01\n")
     visitor = visit()
-    panel = visitor.upload("Demand", tmp_path / "a.tif")
+    panel = visitor.drop(tmp_path / "clinics.csv", tmp_path / "a.tif")
+    expect(panel.get_by_text("What is this file for?")).to_have_count(2)
+    visitor.press("Existing facilities")
+    visitor.press("Demand")
     expect(panel).to_contain_text("total weight 1,000")
+    visitor.choose("Role of clinics", "Candidate sites")
+    visitor.unfold_file("a.tif")
     visitor.choose("Its values are", "People per square km")
     expect(panel).to_contain_text("total weight 1,231")
+    visitor.press("Done")
+    expect(visitor.figure("Existing")).to_have_text("0 facilities")
+    expect(visitor.map().get_by_role("complementary")).to_contain_text("Candidate site")

@@ -64,7 +64,7 @@ def test_a_matrix_is_uploaded_and_solved(visit, tmp_path):
     dialog = visitor.upload("Matrix", tmp_path / "m.csv")
     expect(dialog).to_contain_text("more than one cost")
     visitor.press("Use duration")
-    visitor.unfold("How to read it")
+    visitor.unfold_file("m.csv")
     visitor.choose("Unit of the cost", "seconds")
     expect(dialog).to_contain_text("4 trips from 2 origins")
     visitor.screenshot("matrix")

@@ -11,21 +11,22 @@ from siteline.scenarios import layer_of
 from siteline_ui.uploads import Uploads
 from siteline_ui.workspace import Workspace
 from tests.helpers import CASES
+from tests.ui.dropping import drop
 
 FILES = {"demand": "zones.csv", "existing": "today.csv", "matrix": "trips.csv"}
 
 
-def upload(space, uploads, role):
-    uploads.reopen(space)  # as when the dialog is closed between files
-    uploads.receive(space, role, [Upload(FILES[role], (CASES / "studies/no_coordinates" / FILES[role]).read_bytes())])
+def upload(uploads, role):
+    uploads.reopen()  # as when the dialog is closed between files
+    drop(uploads, Upload(FILES[role], (CASES / "studies/no_coordinates" / FILES[role]).read_bytes()))
 
 
 @pytest.mark.parametrize("order", list(permutations(FILES)))
 def test_any_order_of_uploads(order):
-    space, uploads = Workspace(), Uploads()
+    uploads = Uploads(space := Workspace())
     space.ask(solver="kmeans")
     for role in order:
-        upload(space, uploads, role)
+        upload(uploads, role)
     assert [role for role in ROLES if len(layer_of(space.scenario, role))] == ["demand", "existing"]
     space.ask(k=1)
     assert make_plan(space.scenario, space.request, Control()).cost == 250

@@ -26,6 +26,7 @@ from siteline_ui.store.projects import restored, save_if_changed
 from siteline_ui.uploads import Uploads
 from siteline_ui.workspace import View, Workspace
 from tests.transit.feeds import TUESDAY, places, shuttle, streets, write_feed, zipped
+from tests.ui.dropping import drop
 
 STOPS = [(0, 0), (3000, 0), (3250, 0), (9000, 0)]
 WEST, EAST = shuttle([0, 1]), shuttle([2, 3])
@@ -46,7 +47,7 @@ def feed(folder, name, vehicles, **files):
 
 def working_on(scenario, space=None):
     (space := space or Workspace()).start_afresh(scenario, Request(k=0), View())
-    return space, Uploads()
+    return space, Uploads(space)
 
 
 def sources(space):
@@ -56,40 +57,42 @@ def sources(space):
 def test_feeds_add_up_beside_a_broken_one_and_come_back_from_the_store(town, tmp_path, monkeypatch):
     monkeypatch.setenv("SITELINE_HOME", str(tmp_path))
     space, uploads = working_on(town, restored("rider"))
-    uploads.receive(space, "gtfs", [feed(tmp_path, "west", WEST)])
-    uploads.receive(space, "gtfs", [feed(tmp_path, "bad", EAST, routes="route_id\n9"), feed(tmp_path, "east", EAST)])
-    (fault,) = uploads.attempts["gtfs"].faults
-    assert "trips.txt of bad.zip, row 2" in fault.message and sources(space) == ["west.zip", "east.zip"]
+    drop(uploads, feed(tmp_path, "west", WEST))
+    drop(uploads, feed(tmp_path, "bad", EAST, routes="route_id\n9"), feed(tmp_path, "east", EAST))
+    (fault,) = [fault for file in uploads.files for fault in file.faults]
+    assert "trips.txt of bad.zip, row 2" in fault.message and sources(space) == ["east.zip", "west.zip"]
     assert (space.request.mode, space.request.depart) == ("transit", "2025-03-04 08:00")
     save_if_changed(space)
     again = restored("rider")
     assert (sources(again), again.request) == (sources(space), space.request)
-    for own in timetable_of(space.scenario):
-        uploads.attempts["gtfs"].remove(space, own)
-    assert (space.request.mode, space.request.depart) == ("walk", None)
+    later = Uploads(again)
+    for own in later.earlier_feeds():
+        later.clear("gtfs", own)
+    later.settle()
+    assert (sources(again), again.request.mode, again.request.depart) == ([], "walk", None)
 
 
 def test_a_feed_replaces_its_own_copy_but_not_another_agencys_of_that_name(town, tmp_path):
     space, uploads = working_on(town)
     for files in ({}, {}, {"agency": "agency_name,agency_timezone\nTrams,Europe/Berlin"}):
-        uploads.receive(space, "gtfs", [feed(tmp_path, "gtfs", WEST, **files)])
+        drop(uploads, feed(tmp_path, "gtfs", WEST, **files))
     assert [own.agencies for own in timetable_of(space.scenario)] == [("Buses",), ("Trams",)]
 
 
 def test_an_unzipped_feed_waits_for_its_own_town_and_the_examples_bus_stays_behind(tmp_path):
-    space, uploads = Workspace(), Uploads()
+    uploads = Uploads(space := Workspace())
     space.open_example("coquimbo")
     files = [Upload(path.name, path.read_bytes()) for path in write_feed(tmp_path / "own", STOPS, WEST).iterdir()]
-    uploads.receive(space, "gtfs", files)
+    drop(uploads, *files)
     assert sources(space) == ["gtfs_coquimbo.zip"] and space.shows_an_example
-    uploads.receive(space, "demand", [Upload("homes.csv", places(STOPS).to_csv(index=False).encode())])
+    drop(uploads, Upload("homes.csv", places(STOPS).to_csv(index=False).encode()))
     assert sources(space) == ["the unzipped feed"]
 
 
 def test_the_hour_is_one_at_which_the_vehicles_run(town, tmp_path):
     space, uploads = working_on(town)
     noon = [[(stop, arrives + 6 * 3600, leaves + 6 * 3600) for stop, arrives, leaves in own] for own in WEST]
-    uploads.receive(space, "gtfs", [feed(tmp_path, "noon", [WEST[12], *noon])])  # and one bus at 08:00
+    drop(uploads, feed(tmp_path, "noon", [WEST[12], *noon]))  # and one bus at 08:00
     assert space.request.depart == "2025-03-04 12:00"
     leave_on(space, date(2025, 3, 4), time(22))
     assert space.request.depart == "2025-03-04 15:00"

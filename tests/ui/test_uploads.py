@@ -8,36 +8,38 @@ from siteline_ui.keeping import project_of
 from siteline_ui.store.projects import restored, save_if_changed
 from siteline_ui.uploads import Uploads
 from siteline_ui.workspace import Result, Workspace
+from tests.ui.dropping import drop, named
 
 HOMES = "name,lon,lat,population\nA,7,50,4000\nB,7.02,50.01,6000\n"
 HALLS = "name,lon,lat,seats\nP,7,50.01,40\nQ,7.02,50,25\n"
 
 
 def uploaded(space=None, **texts):
-    space, uploads = space or Workspace(), Uploads()
-    for role, text in texts.items():
-        uploads.receive(space, role, [Upload(f"{role}.csv", text.encode())])
+    uploads = Uploads(space := space or Workspace())
+    drop(uploads, *(Upload(f"{role}.csv", text.encode()) for role, text in texts.items()))
     return space, uploads
 
 
-def doubts(space, uploads, role):
-    return [notice for notice in uploads.notices_for(space, role) if notice.level != "note"]
+def doubts(uploads):
+    uploads.check()
+    return [notice for notices in uploads.notices().values() for notice in notices if notice.level != "note"]
 
 
 def test_a_new_file_raises_a_doubt_about_an_earlier_one_which_is_then_read_again():
     space, uploads = uploaded(existing=HALLS, demand=HOMES)
-    (doubt,) = doubts(space, uploads, "demand")
-    uploads.reopen(space)
-    assert (doubt.code, uploads.attempts["demand"].files) == ("capacity_sliver", [])
-    uploads.apply(space, "demand", doubt.remedies[0])
-    assert "capacity" not in layer_of(space.scenario, "existing").columns and not doubts(space, uploads, "demand")
+    (doubt,) = doubts(uploads)
+    uploads.reopen()
+    assert doubt.code == "capacity_sliver"
+    uploads.apply(named(uploads, "demand.csv"), doubt.remedies[0])
+    uploads.settle()
+    assert "capacity" not in layer_of(space.scenario, "existing").columns and not doubts(uploads)
 
 
 def test_a_kept_reading_outlives_edits_uploads_the_file_and_the_store(tmp_path, monkeypatch):
     monkeypatch.setenv("SITELINE_HOME", str(tmp_path))
     space, uploads = uploaded(restored("token"), demand=HOMES, existing=HALLS)
-    space.change(keeping(space.scenario, *doubts(space, uploads, "existing")))
-    uploads.receive(space, "demand", [Upload("later.csv", HOMES.replace("4000", "5000").encode())])
+    space.change(keeping(space.scenario, *doubts(uploads)))
+    drop(uploads, Upload("later.csv", HOMES.replace("4000", "5000").encode()), role="demand")
     space.change(space.scenario.replace(simplify=0))
     save_if_changed(space)
     from_file = open_project(Upload("x", write_project(project_of(space)))).current.scenario
@@ -49,7 +51,7 @@ def test_a_kept_reading_outlives_edits_uploads_the_file_and_the_store(tmp_path, 
 def test_keeping_a_reading_leaves_a_plan_up_to_date():
     space, uploads = uploaded(demand=HOMES, existing=HALLS)
     solved = Result(space.scenario, space.request, None)
-    space.change(keeping(space.scenario, *doubts(space, uploads, "existing")))
+    space.change(keeping(space.scenario, *doubts(uploads)))
     assert not space.is_stale(solved)
     space.change(space.scenario.replace(simplify=0))
     assert space.is_stale(solved)
@@ -57,16 +59,17 @@ def test_keeping_a_reading_leaves_a_plan_up_to_date():
 
 def test_an_answer_does_not_hold_for_another_file():
     space, uploads = uploaded(demand=HOMES, existing=HALLS)
-    space.change(keeping(space.scenario, *doubts(space, uploads, "existing")))
-    uploads.receive(space, "existing", [Upload("other.csv", HALLS.encode())])
-    assert len(doubts(space, uploads, "existing")) == 1
+    space.change(keeping(space.scenario, *doubts(uploads)))
+    drop(uploads, Upload("other.csv", HALLS.encode()), role="existing")
+    assert len(doubts(uploads)) == 1
 
 
 def test_a_matrix_with_two_likely_costs_waits_for_the_answer():
     trips = "from,to,car_minutes,bus_minutes\nA,P,1,9\nA,Q,5,2\nB,P,6,3\nB,Q,2,8\n"
     space, uploads = uploaded(demand=HOMES, candidates=HALLS, matrix=trips)
-    uploads.reopen(space)
-    (question,) = uploads.attempts["matrix"].faults
+    uploads.reopen()
+    (question,) = (file := named(uploads, "matrix.csv")).faults
     assert matrix_of(space.scenario) is None
-    uploads.apply(space, "matrix", next(own for own in question.remedies if own.value == "bus_minutes"))
+    uploads.apply(file, next(own for own in question.remedies if own.value == "bus_minutes"))
+    uploads.settle()
     assert sorted(matrix_of(space.scenario).costs) == [2, 3, 8, 9]

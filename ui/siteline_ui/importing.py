@@ -1,30 +1,36 @@
-"""Putting an uploaded layer into the visitor's scenario."""
+"""Putting what was read from files into a scenario, and fitting the request to it. Nothing here changes its input."""
 
 from collections.abc import Mapping
-from dataclasses import asdict
+from dataclasses import asdict, dataclass, replace
 from itertools import product, starmap
+from typing import Any
 
 import shapely
 
-from siteline.files import PLANAR, Source, Upload
+from siteline.files import PLANAR
 from siteline.model import (
     DEFAULT_DISTANCE,
     DEFAULT_SOLVER,
+    ELEVATION,
+    GTFS,
     MATRIX,
     MATRIX_ROLES,
     MODES,
+    OSM,
     ROLES,
+    STREETS,
     TRANSIT,
     Feed,
     InputError,
     Layer,
+    Request,
     Travel,
-    TripTable,
 )
 from siteline.planning import solvers_for
 from siteline.scenarios import (
     Scenario,
     answers_of,
+    bundled_examples,
     elevation_of,
     groups_of,
     layer_of,
@@ -38,106 +44,137 @@ from siteline.scenarios import (
     with_layers,
     without_coordinates,
 )
-from siteline_ui.departing import settle_departure
-from siteline_ui.workspace import View, Workspace, new_request
+
+_MIXED = (
+    "Plain x and y cannot be mixed with longitude and latitude. Give this file the same kind of coordinates as the "
+    "others, or start from an empty map."
+)
 
 
-def take_layers(space: Workspace, *new: Layer) -> None:
-    """Replace the layers of those roles. An example's own layers go too, if the upload is somewhere else."""
-    planar, given = any(layer.read_in == PLANAR for layer in new), {layer.role: layer for layer in new}
-    if all(layer.lacks_coordinates for layer in new):
-        planar = space.scenario.planar and not space.example
-    layers = {role: layer_of(space.scenario, role) for role in ROLES}
-    elsewhere = planar != space.scenario.planar or not any(starmap(overlap, product(new, layers.values())))
-    if space.example and elsewhere:
-        example = load_example(space.example)
-        layers = {role: old for role, old in layers.items() if not old.unblocked.is_like(layer_of(example, role))}
-    kept = {role: old for role, old in layers.items() if len(old) and role not in given}
-    if planar != space.scenario.planar and not all(old.lacks_coordinates for old in kept.values()):
-        raise InputError(
-            "Plain x and y cannot be mixed with longitude and latitude. Give this file the same kind of "
-            "coordinates as the others, or start from an empty map."
-        )
-    # Heights go with the streets that they were cut to.
-    has_moved = planar != space.scenario.planar or (space.example and elsewhere)
-    feeds = [feed for feed in timetable_of(space.scenario) if not (has_moved and _is_the_examples(space, feed))]
+@dataclass(frozen=True)
+class Draft:
+    """A scenario, and the example that it still is, if any."""
+
+    scenario: Scenario
+    example: str | None
+
+    @property
+    def is_planar(self) -> bool:
+        """Whether the visitor's own data is. An example gives way to any."""
+        return self.scenario.planar and not self.example
+
+    @property
+    def own_places(self) -> tuple[Layer, ...]:
+        """What an extract is cut to: the visitor's demand and sites, and not an example's."""
+        layers = (layer_of(self.scenario, role) for role in (() if self.example else MATRIX_ROLES))
+        return tuple(layer for layer in layers if len(layer) and not layer.lacks_coordinates)
+
+    @property
+    def own_inputs(self) -> list[str]:
+        """The roles that the visitor has filled."""
+        theirs = inputs_of(load_example(self.example)) if self.example else {}
+        held = {role: own for role, own in inputs_of(self.scenario).items() if _is_given(own)}
+        return [role for role, own in held.items() if not (role in theirs and _is_the_examples(own, theirs[role]))]
+
+    def holding(self, inputs: Mapping[str, Any]) -> "Draft":
+        """With these inputs, by role, as they are."""
+        others = {role: own for role, own in inputs.items() if role not in ROLES}
+        scenario = self.scenario.replace(**others) if others else self.scenario
+        return replace(self, scenario=with_layers(scenario, *(inputs[role] for role in inputs if role in ROLES)))
+
+
+def inputs_of(scenario: Scenario) -> dict[str, Any]:
+    """By role, all that files can give."""
+    others = {MATRIX: matrix_of(scenario), ELEVATION: elevation_of(scenario), GTFS: timetable_of(scenario)}
+    return {role: layer_of(scenario, role) for role in ROLES} | others
+
+
+def _is_given(held: Any) -> bool:
+    return len(held) > 0 if isinstance(held, Layer | tuple) else held is not None
+
+
+def _is_the_examples(held: Any, theirs: Any) -> bool:
+    if isinstance(held, Layer):
+        return held.unblocked.is_like(theirs)
+    return isinstance(held, tuple) and all(any(map(feed.is_a_copy_of, theirs)) for feed in held)
+
+
+def with_new_layers(draft: Draft, *new: Layer) -> Draft:
+    """Replace the layers of those roles. An example's own layers go too, if the new ones are somewhere else."""
+    if not new:
+        return draft
+    old, given = draft.scenario, {layer.role: layer for layer in new}
+    kinds = {layer.read_in == PLANAR for layer in new if len(layer) and not layer.lacks_coordinates}
+    planar = any(kinds) if kinds else draft.is_planar
+    layers = {role: layer_of(old, role) for role in ROLES}
+    telling = [given["demand"]] if "demand" in given else new  # a country's rivers may reach any example
+    has_moved = planar != old.planar or not any(starmap(overlap, product(telling, layers.values())))
+    leaves_example = bool(draft.example) and has_moved
+    if leaves_example:
+        layers = {role: layers[role] for role in draft.own_inputs if role in ROLES}
+    if "obstacles" in given and "bridges" in layers:
+        layers["bridges"] = _without_an_examples(layers["bridges"])
+    kept = {role: layer for role, layer in layers.items() if len(layer) and role not in given}
+    if len(kinds) > 1 or (planar != old.planar and not all(layer.lacks_coordinates for layer in kept.values())):
+        raise InputError(_MIXED)
+    theirs = timetable_of(load_example(draft.example)) if draft.example and has_moved else ()
     bare = Scenario(
-        **asdict(settings_of(space.scenario)),
-        matrix=matrix_of(space.scenario),
-        elevation=None if has_moved else elevation_of(space.scenario),
-        gtfs=None if planar else feeds,
+        **asdict(settings_of(old)),
+        matrix=matrix_of(old),
+        # Heights go with the streets that they were cut to.
+        elevation=None if leaves_example or planar != old.planar else elevation_of(old),
+        gtfs=None if planar else [feed for feed in timetable_of(old) if not any(map(feed.is_a_copy_of, theirs))],
         crs=PLANAR if planar else None,
     )
-    noted = {role: old for role, old in layers.items() if old.notes}  # an empty layer may have something to say
-    scenario = with_answers(with_layers(bare, *(noted | kept | given).values()), answers_of(space.scenario))
-    if "demand" not in given and "demand" in kept:
-        scenario = with_groups(scenario, groups_of(space.scenario))
-    by_matrix = space.request.distance == MATRIX or bool(without_coordinates(scenario))
-    if elsewhere and (space.example or not kept):
-        # An example's capacities, goal and distance were chosen for its own data.
-        request = new_request(k=space.request.k or 3, solver=space.request.solver) if space.example else space.request
-        space.start_afresh(scenario, request, View())
-    else:
-        space.change(scenario, View() if "demand" in given else None)
-        space.example = None if "demand" in given else space.example
-    if by_matrix:
-        space.request = space.request.travelling(Travel(MATRIX))
-    if space.request.mode == TRANSIT and not timetable_of(scenario):
-        space.request = space.request.travelling(Travel())
-    if space.request.solver not in solvers_for(scenario):
-        space.ask(solver=DEFAULT_SOLVER, options={})
+    noted = {role: layer for role, layer in layers.items() if layer.notes}  # an empty layer may have something to say
+    scenario = with_answers(with_layers(bare, *(noted | kept | given).values()), answers_of(old))
+    if "demand" in kept:
+        scenario = with_groups(scenario, groups_of(old))
+    return Draft(scenario, None if leaves_example or "demand" in given else draft.example)
 
 
-def _is_the_examples(space: Workspace, feed: Feed) -> bool:
-    return bool(space.example) and any(map(feed.is_a_copy_of, timetable_of(load_example(space.example or ""))))
+def _without_an_examples(bridges: Layer) -> Layer:
+    """An example's bridges were made for its own river, and would be gaps in any other. Drawn ones stay."""
+    if not bridges.credit or all(bridges.source != own.files.get("bridges") for own in bundled_examples().values()):
+        return bridges
+    drawn = bridges.without([row for row in range(len(bridges)) if row not in bridges.drawn])
+    return replace(drawn, source="", credit="", notes=())
 
 
-def own_places(space: Workspace) -> list[Layer]:
-    """What an extract is cut to: the visitor's demand and sites, and not an example's."""
-    roles = () if space.example or space.scenario.planar else MATRIX_ROLES
-    return [layer for role in roles if not (layer := layer_of(space.scenario, role)).lacks_coordinates]
+def with_feed(draft: Draft, feed: Feed) -> Draft:
+    """It joins the others, or replaces its own older copy."""
+    others = [old for old in timetable_of(draft.scenario) if not feed.is_a_copy_of(old)]
+    return draft.holding({GTFS: [*others, feed]})
 
 
-def take_osm(space: Workspace, found: Mapping[str, Layer]) -> None:
-    """What the extract lacks leaves the visitor's own alone. With streets, trips become minutes."""
-    had = {role for role in found if len(layer_of(space.scenario, role)) and not space.example}
-    take_layers(space, *(layer for role, layer in found.items() if len(layer) or role not in had))
-    if len(found["streets"]) and space.request.distance == DEFAULT_DISTANCE:
-        mode = TRANSIT if timetable_of(space.scenario) else next(iter(MODES))
-        space.request = space.request.travelling(space.request.travel.by(mode))
-        settle_departure(space)
-    sizes = ", ".join(f"{ROLES[role].title.lower()}: {len(layer):,}" for role, layer in found.items())
-    space.notice = f"Taken from OpenStreetMap ({sizes}). © OpenStreetMap contributors, ODbL."
+def fitted(request: Request, before: Scenario, after: Scenario) -> Request:
+    """Trips go by what has newly come, and no longer by what has gone."""
+    streets, travel = layer_of(after, "streets"), request.travel
+    came = {role for role, own in inputs_of(after).items() if _is_given(own) and own is not inputs_of(before)[role]}
+    has_a_new_feed = any(feed not in timetable_of(before) for feed in timetable_of(after))
+    if travel.distance == MATRIX and matrix_of(after) is None:
+        travel = Travel()
+    if travel.mode == TRANSIT and not timetable_of(after):
+        travel = travel.by("walk")
+    if travel.distance in (STREETS, MODES[TRANSIT].distance) and not len(streets):
+        travel = Travel()
+    if ELEVATION in came and len(streets) and travel == Travel():  # hills change minutes only
+        travel = travel.by("walk")
+    if "streets" in came and streets.origin == OSM and travel.distance == DEFAULT_DISTANCE:
+        travel = travel.by(next(iter(MODES)))
+    if TRANSIT in possible_modes(after) and (has_a_new_feed or TRANSIT not in possible_modes(before)):
+        travel = travel.by(TRANSIT)
+    if (MATRIX in came or without_coordinates(after)) and travel.distance != MATRIX:
+        travel = Travel(MATRIX, direction=travel.direction)
+    request = request if travel == request.travel else request.travelling(travel)
+    return request if request.solver in solvers_for(after) else replace(request, solver=DEFAULT_SOLVER, options={})
 
 
-def take_matrix(space: Workspace, matrix: TripTable | None) -> None:
-    space.change(space.scenario.replace(matrix=matrix))
-    travel = Travel() if matrix is None else Travel(MATRIX, direction=space.request.direction)
-    space.request = space.request.travelling(travel)
-
-
-def take_elevation(space: Workspace, source: Source) -> None:
-    """Hills change minutes only, so trips that were in plain km become minutes on foot."""
-    space.change(space.scenario.replace(elevation=source))
-    if len(layer_of(space.scenario, "streets")) and space.request.travel == Travel():
-        space.request = space.request.travelling(space.request.travel.by("walk"))
-
-
-def take_feed(space: Workspace, file: Upload) -> None:
-    """It joins the others, or replaces its own older copy. Trips are then by public transport, if there are streets."""
-    (feed,) = timetable_of(space.scenario.replace(gtfs=file))
-    others = [old for old in timetable_of(space.scenario) if not feed.is_a_copy_of(old)]
-    space.change(space.scenario.replace(gtfs=[*others, feed]))
-    if TRANSIT in possible_modes(space.scenario):
-        space.request = space.request.travelling(space.request.travel.by(TRANSIT))
-        settle_departure(space)
-
-
-def remove_feed(space: Workspace, feed: Feed) -> None:
-    space.change(space.scenario.replace(gtfs=[own for own in timetable_of(space.scenario) if own is not feed]))
-    if space.request.mode == TRANSIT and not timetable_of(space.scenario):
-        space.request = space.request.travelling(space.request.travel.by("walk"))
-    settle_departure(space)
+def is_elsewhere(first: Scenario, second: Scenario) -> bool:
+    """Whether they have no layer and no ground in common."""
+    layers = [[own for role in ROLES if len(own := layer_of(scenario, role))] for scenario in (first, second)]
+    is_near = any(one is other or overlap(one, other) for one, other in product(*layers))
+    return first.planar != second.planar or not is_near
 
 
 def overlap(first: Layer, second: Layer) -> bool:

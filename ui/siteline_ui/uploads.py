@@ -1,352 +1,331 @@
-"""The uploaded files, how far reading them got, and the answers to doubts about them. Nothing here calls Streamlit."""
+"""The files that a visitor has dropped, their roles, and the answers to doubts about them.
 
-import io
-import zipfile
-from dataclasses import dataclass, field, fields, replace
-from typing import Any
+Methods only note what the visitor wants. `settle` does the reading, and changes the workspace. None calls Streamlit.
+"""
 
-from siteline.files import (
-    PART_ENDINGS,
-    PLANAR,
-    Choices,
-    Join,
-    Sheet,
-    Source,
-    Upload,
-    advising,
-    interpret,
-    open_source,
-    read_sheet,
-    read_trip_table,
-)
-from siteline.model import (
-    ELEVATION,
-    GIVEN_ROLES,
-    GTFS,
-    MATRIX,
-    MATRIX_ROLES,
-    OPTIONS,
-    SETTINGS,
-    Control,
-    Elevation,
-    Feed,
-    InputError,
-    Layer,
-    Notice,
-    Remedy,
-    Travel,
-    TripTable,
-    listing,
-)
+import threading
+from collections.abc import Iterable
+from dataclasses import asdict, replace
+from itertools import count
+
+from siteline.files import AREA, SAVED, TABLE, Bundle, Evidence, Setting, Upload, bundled, examine, propose
+from siteline.model import GTFS, OPTIONS, ROLES, SETTINGS, Control, Feed, Layer, Notice, Remedy, Request, Travel
 from siteline.planning import merged
-from siteline.reports import input_notices
-from siteline.scenarios import Scenario, elevation_of, layer_of, matrix_of
-from siteline_ui.importing import remove_feed, take_elevation, take_feed, take_layers, take_matrix
-from siteline_ui.workspace import Result, Workspace
-
-_TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods")
-_CHOICES = {choice.name for choice in fields(Choices)}
-
-
-@dataclass
-class Attempt:
-    """One role's files. They are kept when they are refused, so that an answer can have them read again."""
-
-    role: str
-    files: list[Upload] = field(default_factory=list)
-    table: list[Upload] = field(default_factory=list)  # to join to the shapes
-    choices: Choices = field(default_factory=Choices)
-    keys: dict[str, str] = field(default_factory=dict)  # the columns to join by, under "shapes" and "table"
-    table_choices: dict[str, Any] = field(default_factory=dict)
-    sheet: Sheet | None = None
-    layer: Layer | None = None
-    faults: tuple[Notice, ...] = ()  # why there is no layer
-    round: int = 0  # gives the widgets new keys
-
-    @property
-    def is_raster(self) -> bool:
-        return bool(self.files and self.files[0].is_tiff) or (self.sheet is not None and self.sheet.unit == "point")
-
-    @property
-    def lacks_boundaries(self) -> bool:
-        """Whether a table came first that may be meant for joining."""
-        return self.role == "demand" and not self.table and self.waits_for_matrix
-
-    @property
-    def waits_for_matrix(self) -> bool:
-        """Whether it was refused for having no coordinates, which a travel matrix would make needless."""
-        return self.role in MATRIX_ROLES and any(fault.code == "no_coordinates" for fault in self.faults)
-
-    @property
-    def what_next(self) -> str:
-        """After a refusal."""
-        if self.waits_for_matrix:
-            boundaries = "Upload the boundaries here next. " if self.lacks_boundaries else ""
-            return f"{boundaries}If you add a travel matrix under Matrix, this file is taken as it is."
-        return f"Your scenario is unchanged{', and the file waits for your answer' if self.is_a_question else ''}."
-
-    @property
-    def is_a_question(self) -> bool:
-        return any(own.value is not None and self.can_apply(own) for fault in self.faults for own in fault.remedies)
-
-    def is_in_use(self, space: Workspace) -> bool:
-        return self.layer is layer_of(space.scenario, self.role)
-
-    def can_apply(self, remedy: Remedy) -> bool:
-        if remedy.role == "table" or remedy.key == "join":
-            return bool(self.table)
-        return bool(self.files) and remedy.role in (self.role, None) and remedy.key in _CHOICES
-
-    def apply(self, space: Workspace, remedy: Remedy) -> None:
-        if remedy.key == "join":
-            shapes, _, table = str(remedy.value).partition("=")
-            self.keys = {"shapes": shapes, "table": table or shapes}
-            self.read(space)
-        elif remedy.role == "table":
-            self.table_choices[remedy.key] = remedy.value
-            self.read(space)
-        else:
-            self.choose(space, remedy.key, remedy.value)
-
-    def receive(self, space: Workspace, files: list[Upload]) -> None:
-        """A shapefile's parts may come one after another, and boundaries with their table; all else replaces."""
-        stems = {file.name.rpartition(".")[0] for file in files}
-        if all(map(_is_part, files)):
-            files = [*(old for old in self.files if {old.name.rpartition(".")[0]} == stems and _is_part(old)), *files]
-        tables = [file for file in files if file.name.lower().endswith(_TABLES)]
-        is_a_bare_table = self.role == "demand" and self.layer is not None and self.layer.lacks_coordinates
-        if self.role == "demand" and len(tables) == 1 < len(files):
-            self.table, files = tables, [file for file in files if file not in tables]
-        elif self.lacks_boundaries or (is_a_bare_table and not tables):
-            self.table = self.files
-        elif self.layer:
-            self.table = []
-        self.files, self.keys, self.table_choices = list({file.name: file for file in files}.values()), {}, {}
-        self.choices = Choices(crs=PLANAR if space.scenario.planar and not space.example else None)
-        self.read(space)
-
-    def choose(self, space: Workspace, name: str, value: Any) -> None:
-        """Columns belong to a layer, and a changed axis must not leave the other one to a new guess."""
-        changes: dict[str, Any] = dict.fromkeys(("x", "y", "weight", "name", "capacity")) if name == "layer" else {}
-        if name in ("x", "y") and self.layer:
-            x, y = (self.layer.columns.get(axis) for axis in "xy")
-            changes = {"x": y, "y": x} if value in (x, y) else {"x": x, "y": y}
-        if name in ("layer", "status"):
-            changes |= {"status": None, "closed": None}
-        if name == "crs":
-            changes["crs_wins"] = bool(value)
-        changes[name] = value or None
-        self.choices = replace(self.choices, **changes)
-        self.read(space)
-
-    def read(self, space: Workspace) -> None:
-        self.sheet, self.layer, self.faults = None, None, ()
-        self.round += 1
-        if not self.files:
-            return
-        try:
-            self._take(space)
-        except InputError as error:
-            self.faults = error.notices
-
-    def _take(self, space: Workspace) -> None:
-        columns = (self.keys["shapes"], self.keys["table"]) if len(self.keys) == 2 else None
-        join = Join(Source(self.table, **self.table_choices), columns) if self.table else None
-        with advising(self.role):
-            self.sheet = read_sheet(self.files, self.role, self.choices, join)
-            layer = interpret(self.sheet, self.role, self.choices, beside_matrix=matrix_of(space.scenario) is not None)
-        take_layers(space, layer)
-        self.layer = layer
-
-    def key_columns(self) -> dict[str, list[str]]:
-        """What a join could go by."""
-        try:
-            shapes = open_source(self.files, None, self.choices)
-            table = open_source(self.table, None, Choices(plain_table=True, **self.table_choices))
-        except InputError:
-            return {}
-        return {"shapes": list(shapes.table), "table": list(table.table)}
-
-
-@dataclass
-class SourceAttempt(Attempt):
-    """For an input that is no layer."""
-
-    said: dict[str, Any] = field(default_factory=dict)  # how to read it, as arguments of `Source`
-
-    def can_apply(self, remedy: Remedy) -> bool:
-        return bool(self.files) and remedy.role == self.role
-
-    def receive(self, space: Workspace, files: list[Upload]) -> None:
-        self.files, self.said = files, {}
-        self.read(space)
-
-    def choose(self, space: Workspace, name: str, value: Any) -> None:
-        self.said[name] = value
-        self.read(space)
-
-
-@dataclass
-class MatrixAttempt(SourceAttempt):
-    matrix: TripTable | None = None
-
-    def is_in_use(self, space: Workspace) -> bool:
-        return self.matrix is not None and self.matrix is matrix_of(space.scenario)
-
-    def _take(self, space: Workspace) -> None:
-        matrix = read_trip_table(Source(self.files, **self.said))
-        take_matrix(space, matrix)
-        self.matrix = matrix
-
-
-@dataclass
-class ElevationAttempt(SourceAttempt):
-    elevation: Elevation | None = None
-
-    def is_in_use(self, space: Workspace) -> bool:
-        return self.elevation is not None and self.elevation is elevation_of(space.scenario)
-
-    def _take(self, space: Workspace) -> None:
-        take_elevation(space, Source(self.files, **self.said))
-        self.elevation = elevation_of(space.scenario)
-
-
-@dataclass
-class TimetableAttempt(SourceAttempt):
-    """Each feed is read by itself, so that a broken one does not hold back the others."""
-
-    refused: list[Upload] = field(default_factory=list)
-
-    @property
-    def waits_for_demand(self) -> bool:
-        """Whether a feed lies outside the area, which may still be that of an example or of earlier work."""
-        return any(fault.code == "no_trips" for fault in self.faults)
-
-    @property
-    def what_next(self) -> str:
-        taken = [file.name for file in self.files if file not in self.refused]
-        said = f"Taken: {listing(taken, 5)}. All else is unchanged." if taken else "Your scenario is unchanged."
-        return f"{said} If you upload demand next, it is read again for that area." if self.waits_for_demand else said
-
-    def is_in_use(self, space: Workspace) -> bool:
-        return False  # no answer has a feed read in another way, so its files need not be kept
-
-    def receive(self, space: Workspace, files: list[Upload]) -> None:
-        """Loose text files are one feed that was unzipped."""
-        loose = [file for file in files if file.name.lower().endswith(".txt")]
-        super().receive(space, [file for file in files if file not in loose] + ([_zipped(loose)] if loose else []))
-
-    def remove(self, space: Workspace, feed: Feed) -> None:
-        remove_feed(space, feed)
-        self.receive(space, [])
-
-    def _take(self, space: Workspace) -> None:
-        self.refused, faults = [], list[Notice]()
-        for file in self.files:
-            try:
-                take_feed(space, file)
-            except InputError as error:
-                self.refused.append(file)
-                faults += error.notices
-        if faults:
-            raise InputError.of(faults)
+from siteline.reports import READ, input_notices
+from siteline.scenarios import (
+    Scenario,
+    answers_of,
+    groups_of,
+    layer_of,
+    settings_of,
+    timetable_of,
+    with_answers,
+    with_groups,
+)
+from siteline.studies import open_project
+from siteline_ui.assembling import assemble
+from siteline_ui.departing import settle_departure
+from siteline_ui.dropped import Dropped
+from siteline_ui.importing import Draft, fitted, inputs_of, is_elsewhere
+from siteline_ui.keeping import take_project
+from siteline_ui.store.projects import replacing_work
+from siteline_ui.tabs import changed_inputs
+from siteline_ui.workspace import Result, View, Workspace, new_request
 
 
 class Uploads:
-    """An attempt for each role and each other input, and what checking them against each other found."""
-
-    def __init__(self, project: str = "") -> None:
-        self.project = project  # files that wait must not end up in another
-        self.attempts = {role: _fresh(role) for role in (*GIVEN_ROLES, GTFS, ELEVATION, MATRIX)}
-        self.first_tab = "demand"  # the role that the dialog opens on
-        self._latest = "demand"  # the role whose file came last
+    def __init__(self, space: Workspace) -> None:
+        self.files: list[Dropped] = []
+        self.asked_for = ""  # the role that the dialog was opened for
+        self.round = self.drops = 0  # these give the widgets new keys
+        self._space, self._lock = space, threading.RLock()
+        self._visit, self._choices = 0, count(1)
+        self._arrived: list[Upload] = []
+        self._is_settled = True
         self._checked: tuple[Scenario, Travel] | None = None
         self._notices: list[Notice] = []
+        self._start_over()
 
-    def reopen(self, space: Workspace) -> None:
-        """Files are let go, unless a question about them is still open, or they wait for a matrix."""
-        doubts = [notice for notice in self._notices if notice.level != "note"]
-        remedies = [remedy for doubt in doubts for remedy in doubt.remedies if remedy.value is not None]
-        for role, attempt in self.attempts.items():
-            waits = attempt.is_a_question or attempt.waits_for_matrix
-            if not (waits or (attempt.is_in_use(space) and any(map(attempt.can_apply, remedies)))):
-                self.drop(role)
-        asking = [role for role, attempt in self.attempts.items() if attempt.is_a_question]
-        self.first_tab = self._latest = asking[0] if asking else "demand"
+    def _start_over(self) -> None:
+        space = self._space
+        self.project = space.project  # files that wait must not end up in another
+        self._beneath = self._made = self._start = Draft(space.scenario, space.example)
+        self._start_request = self._made_request = space.request
 
-    def receive(self, space: Workspace, role: str, files: list[Upload]) -> None:
-        self._latest = role
-        self.attempts[role].receive(space, files)
-        feeds = self.attempts[GTFS]
-        if role == "demand" and isinstance(feeds, TimetableAttempt) and feeds.waits_for_demand:
-            feeds.receive(space, feeds.refused)
-        self._read_waiting(space)
+    def is_for(self, space: Workspace) -> bool:
+        return space is self._space and space.project == self.project
 
-    def drop(self, role: str) -> None:
-        self.attempts[role] = replace(_fresh(role), round=self.attempts[role].round + 1)
+    def reopen(self, asked_for: str = "") -> None:
+        """Files in use keep their roles from now on. Of those that were replaced, each role keeps the last."""
+        self._catch_up()
+        self._visit, self.asked_for = self._visit + 1, asked_for
+        spare = {file.role: file for file in sorted(self.files, key=lambda file: file.claim) if file.is_passed_over}
+        self.files = [file for file in self.files if not file.is_passed_over or spare[file.role] is file]
+        for file in self.files:
+            if file.is_in_use or file.is_passed_over:
+                file.fixed, file.demand = file.role, file.serves.name if file.serves else file.demand
 
-    def _read_waiting(self, space: Workspace) -> None:
-        for attempt in self.attempts.values():
-            if attempt.waits_for_matrix and matrix_of(space.scenario) is not None:
-                attempt.read(space)
+    # What the visitor wants
 
-    def notices_for(self, space: Workspace, role: str) -> list[Notice]:
-        """A file's own. A new file can cast doubt on any other, so the latest has every open question."""
-        if self._checked != (asked := (space.scenario, space.request.travel)):
-            self._notices, self._checked = input_notices(*asked, Control()), asked
+    def receive(self, files: Iterable[Upload]) -> None:
+        self._arrived += files
+        self.drops += 1
+        self._is_settled = False
 
-        def belongs(notice: Notice) -> bool:
-            about = notice.layer if notice.layer in self.attempts else "demand"  # also its table, and the whole map
-            return about == role or (role == self._latest and notice.level != "note")
+    def add(self, file: Dropped) -> None:
+        """One whose role is known, in the place of any other of that role."""
+        file.visit = self._visit
+        self.files.append(file)
+        self.give_role(file, str(file.role))
 
-        return list(filter(belongs, self._notices))
+    def give_role(self, file: Dropped, role: str) -> None:
+        """It takes the place of any other file of that role."""
+        file.take_role(role, (self._visit, next(self._choices)))
+        if role == TABLE:  # the weight is then to be found in it
+            for demand in (own for own in self.files if own.role == "demand"):
+                demand.choose("weight", None)
+        self._is_settled = False
 
-    def check_in_a_job(self, space: Workspace, task: str) -> None:
-        """For files that arrive once the dialog has closed."""
+    def use_together(self, file: Dropped) -> None:
+        claim = (self._visit, next(self._choices))
+        for own in (file, *file.rivals):
+            own.fixed, own.is_added, own.chosen_at = own.role, True, claim
+        self._is_settled = False
 
-        def take(found: Result) -> None:
-            self._notices, self._checked = found.value, (found.scenario, found.request.travel)
+    def use_again(self, file: Dropped) -> None:
+        self.files.append(file.copy())
+        file.fixed, self._is_settled = file.role, False
 
-        space.start(task, lambda scenario, request, control: input_notices(scenario, request.travel, control), take)
+    def choose(self, file: Dropped, name: str, value: object) -> None:
+        file.choose(name, value)
+        self._is_settled = False
 
-    def open_questions(self, space: Workspace) -> list[Notice]:
-        """As far as they are known: a scenario that was changed on the map is not checked again for this."""
-        is_checked = self._checked is not None and self._checked[0] is space.scenario
-        waiting = [attempt.faults[0] for attempt in self.attempts.values() if attempt.is_a_question]
-        return waiting + [notice for notice in self._notices if is_checked and notice.level != "note"]
+    def join_by(self, table: Dropped, keys: dict[str, str]) -> None:
+        table.keys, self._is_settled = keys, False
 
-    def can_apply(self, role: str, remedy: Remedy) -> bool:
+    def cross_by(self, extract: Dropped, crossings: Iterable[str]) -> None:
+        extract.crossings, self._is_settled = tuple(crossings), False
+
+    def remove(self, file: Dropped) -> None:
+        self.files = [own for own in self.files if own is not file]
+        self._is_settled = False
+
+    def clear(self, role: str, feed: Feed | None = None) -> None:
+        """Remove an input of earlier work, whose file is no longer at hand."""
+        self._catch_up()
+        feeds = [own for own in timetable_of(self._beneath.scenario) if own is not feed]
+        self._beneath = self._beneath.holding(
+            {role: Layer.of_shapes(role) if role in ROLES else feeds if feed else None}
+        )
+        self._is_settled = False
+
+    def open_saved(self, saved: Dropped) -> None:
+        """It becomes a new project, and the files that came with it go there too."""
+        project = open_project(saved.evidence.bundle.files[0])
+        along = [file for file in self.files if file.visit == self._visit and file is not saved]
+        self.files, self._is_settled = [file for file in self.files if file.visit != self._visit], False
+        self.settle()
+        with replacing_work(self._space, always=True):
+            take_project(self._space, project)
+        self._start_over()
+        self.files, self._is_settled = along, not along
+
+    def can_apply(self, file: Dropped | None, remedy: Remedy) -> bool:
         is_an_option = remedy.role is None and (remedy.key in OPTIONS or remedy.key in SETTINGS)
-        return is_an_option or self._reader(role, remedy) is not None
+        return is_an_option or self._reader(file, remedy) is not None
 
-    def apply(self, space: Workspace, role: str, remedy: Remedy) -> None:
-        """`role` is that of the tab in which it was chosen."""
-        if attempt := self._reader(role, remedy):
-            attempt.apply(space, remedy)
-            self._read_waiting(space)
-            if attempt.faults and attempt.role != role:  # which only that file's own tab would show
-                space.notice = f"{attempt.files[0].name} is not read yet. See its tab in Upload."
+    def apply(self, file: Dropped | None, remedy: Remedy) -> None:
+        """`file` is the one under which it was chosen."""
+        space, reader = self._space, self._reader(file, remedy)
+        if reader and remedy.key == "join":
+            shapes, _, table = str(remedy.value).partition("=")
+            self.join_by(reader, {"shapes": shapes, "table": table or shapes})
+        elif reader:
+            self.choose(reader, remedy.key, remedy.value)
         elif remedy.key in SETTINGS:
             space.change(space.scenario.replace(**{remedy.key: remedy.value}))
         else:
             space.request = merged(space.request, {remedy.key: remedy.value})
 
-    def _reader(self, role: str, remedy: Remedy) -> Attempt | None:
-        """The attempt whose files the remedy would have read again."""
-        attempt = self.attempts.get("demand" if remedy.role == "table" or remedy.key == "join" else remedy.role or role)
-        return attempt if attempt and attempt.can_apply(remedy) else None
+    def _reader(self, file: Dropped | None, remedy: Remedy) -> Dropped | None:
+        """The file that the remedy would have read again."""
+        role = TABLE if remedy.key == "join" else remedy.role or (file and file.role)
+        others = [own for own in self.files if own.role == role and not own.rivals]
+        reader = file if file and file.role == role else next(iter(others), None)
+        return reader if reader and (remedy.key == "join" or reader.can_apply(remedy)) else None
+
+    # Making it so
+
+    def settle(self) -> None:
+        with self._lock:  # a dialog that is closed meanwhile waits here for its files
+            self._catch_up()
+            if self._is_settled:
+                return
+            arrived, self._arrived, self._is_settled = self._arrived, [], True
+            self.round += 1
+            earlier = list(self.files)
+            for bundle in bundled(arrived):
+                self._list(bundle, earlier)
+            self._propose()
+            self._put(assemble(self._beneath, self.files))
+
+    def _list(self, bundle: Bundle, earlier: list[Dropped]) -> None:
+        """A part completes its file, and a new version of a file takes its place, with its role."""
+        for part in earlier:
+            if part in self.files and (whole := part.evidence.bundle.completed_by(bundle)):
+                bundle = whole
+                self.files.remove(part)
+        for evidence in examine(bundle):
+            new = Dropped(evidence, self._visit, self.asked_for)
+            if old := next((own for own in earlier if own in self.files and _is_a_version(own, new)), None):
+                self.files.remove(old)
+                new.fixed, new.is_added, new.proposal = old.fixed, old.is_added, old.proposal
+                new.chosen_at = old.claim if old.is_added else max(old.claim, new.claim)
+            self.files.append(new)
+
+    def _propose(self) -> None:
+        fixed = {file.evidence: file.fixed for file in self.files if file.fixed}
+        asked_for = {file.evidence: file.asked_for for file in self.files if file.asked_for}
+        evidence: list[Evidence] = [file.evidence for file in self.files]
+        proposals = propose(evidence, Setting(fixed, self._beneath.own_inputs, asked_for))
+        for file, proposal in zip(self.files, proposals, strict=True):
+            if not file.fixed:
+                file.proposal = proposal
+
+    def _put(self, draft: Draft) -> None:
+        space, start, request = self._space, self._start, self._start_request
+        if start.example and not draft.example and is_elsewhere(start.scenario, draft.scenario):
+            # An example's capacities, goal and distance were chosen for its own data.
+            request = new_request(k=request.k or 3, solver=request.solver)
+        request = fitted(request, start.scenario, draft.scenario)
+        if layer_of(draft.scenario, "demand") is layer_of(space.scenario, "demand"):
+            draft = replace(draft, scenario=with_groups(draft.scenario, groups_of(space.scenario)))
+        if changed := _changed(space.scenario, draft.scenario):
+            space.tabs.catch_up()  # the draft was made from the work as it is now, whichever tab had changed it
+            if changed & ROLES.keys() and is_elsewhere(space.scenario, draft.scenario):
+                space.start_afresh(draft.scenario, request, View(), draft.example)
+            else:
+                space.change(draft.scenario, View() if "demand" in changed else None)
+            space.example, space.request = draft.example, request
+            settle_departure(space)
+        self._made, self._made_request = Draft(space.scenario, space.example), space.request
+
+    def _catch_up(self) -> None:
+        """Take in what was changed elsewhere: answers, settings, drawings on the map, Undo."""
+        space, now = self._space, Draft(self._space.scenario, self._space.example)
+        if now == self._made and space.request == self._made_request:
+            return
+        changed, held = _changed(self._made.scenario, now.scenario), inputs_of(now.scenario)
+        for role in list(changed):
+            holders = [file for file in self.files if role in file.gave]
+            if len(holders) == 1 and _is_an_edit(held[role], holders[0].layer):
+                holders[0].keep_edit(held[role])
+                changed.remove(role)
+        if changed or now.example != self._made.example:
+            self._let_go(changed, now)
+        beneath = self._beneath.scenario
+        if settings_of(beneath) != settings_of(now.scenario):
+            beneath = beneath.replace(**asdict(settings_of(now.scenario)))
+        if layer_of(beneath, "demand") is held["demand"]:
+            beneath = with_groups(beneath, groups_of(now.scenario))
+        self._beneath = replace(self._beneath, scenario=with_answers(beneath, answers_of(now.scenario)))
+        self._made = self._start = now
+        self._made_request = self._start_request = space.request
+
+    def _let_go(self, changed: set[str], now: Draft) -> None:
+        """The files of these roles no longer are what the scenario holds, which stays as earlier work."""
+        gone = [file for file in self.files if changed & file.gave.keys()]
+        self.files = [file for file in self.files if not {file, file.serves, *file.rivals}.intersection(gone)]
+        # Under the other files lies what they replaced, but for an example that they had left behind.
+        under = inputs_of(self._beneath.scenario)
+        if self._beneath.scenario.planar != now.scenario.planar or (
+            self._beneath.example and is_elsewhere(self._beneath.scenario, self._made.scenario)
+        ):
+            under = inputs_of(Scenario())
+        roles = {role for file in self.files for role in file.gave}
+        if not gone:  # what went with a replaced layer, as an example's bridges do
+            roles |= _changed(self._beneath.scenario, self._made.scenario) - changed
+        self._beneath = now.holding({role: under[role] for role in roles})
+
+    # Doubts
+
+    def earlier_inputs(self) -> list[str]:
+        """The roles that earlier work fills. Of an example only the timetable counts, which others would add to."""
+        given = {role for file in self.files for role in file.gave} - {GTFS}
+        roles = dict.fromkeys([*self._made.own_inputs, GTFS])
+        return [role for role in roles if role not in given and role != "places"]
+
+    def earlier_feeds(self) -> list[Feed]:
+        given = [file.gave.get(GTFS) for file in self.files]
+        return [feed for feed in timetable_of(self._space.scenario) if feed not in given]
+
+    def replaced_by(self, file: Dropped) -> list[str]:
+        """The names of the visitor's earlier inputs that lie under it."""
+        held, own = inputs_of(self._beneath.scenario), self._beneath.own_inputs
+        roles = [role for role in file.gave if role in own and role != GTFS]
+        return list(dict.fromkeys(held[role].source or "what you drew" for role in roles))
+
+    def check(self) -> None:
+        """The files against each other. An example's are not the visitor's to answer for."""
+        space = self._space
+        if self._checked != (asked := (space.scenario, space.request.travel)):
+            is_own = bool(Draft(space.scenario, space.example).own_inputs)
+            self._notices, self._checked = input_notices(*asked, Control()) if is_own else [], asked
+
+    def check_in_a_job(self, task: str) -> None:
+        """For files that arrive once the dialog has closed."""
+
+        def take(found: Result) -> None:
+            self._notices, self._checked = found.value, (found.scenario, found.request.travel)
+
+        def work(scenario: Scenario, request: Request, control: Control) -> list[Notice]:
+            return input_notices(scenario, request.travel, control)
+
+        self._space.start(task, work, take)
+
+    def notices(self) -> dict[Dropped | str, list[Notice]]:
+        """What `check` found, by the file that it is about, or else by the role of earlier work."""
+        found: dict[Dropped | str, list[Notice]] = {}
+        for notice in (notice for notice in self._notices if notice.code != READ):
+            found.setdefault(self._owner(notice), []).append(notice)
+        return found
+
+    def _owner(self, notice: Notice) -> Dropped | str:
+        role = notice.layer or "demand"  # also those about the whole map
+        role = "demand" if role in (TABLE, AREA) else role
+        holders = [file for file in self.files if role in file.gave]
+        wrote = [file for file in holders if any(own.message == notice.message for own in file.gave[role].notes)]
+        return next(iter(wrote + holders), role)
+
+    def is_a_question(self, file: Dropped) -> bool:
+        """Whether it waits for the visitor to choose."""
+        remedies = [own for fault in file.faults for own in fault.remedies if own.value is not None]
+        is_unplaced = file.role in (None, SAVED) and not file.faults
+        return is_unplaced or file.is_tied or any(self.can_apply(file, own) for own in remedies)
+
+    def open_questions(self) -> list[Notice | Dropped]:
+        """As far as they are known: a scenario that was changed on the map is not checked again for this."""
+        is_checked = self._checked is not None and self._checked[0] is self._space.scenario
+        doubts = [notice for notice in self._notices if is_checked and notice.level != "note"]
+        return [*filter(self.is_a_question, self.files), *doubts]
 
 
-def _fresh(role: str) -> Attempt:
-    return {MATRIX: MatrixAttempt, ELEVATION: ElevationAttempt, GTFS: TimetableAttempt}.get(role, Attempt)(role)
+def _changed(before: Scenario, after: Scenario) -> set[str]:
+    """The roles whose inputs differ. Layers with no rows and nothing to say are all alike."""
+    old, new = inputs_of(before), inputs_of(after)
+    empty = {role for role in ROLES if not any(len(own[role]) or own[role].notes for own in (old, new))}
+    return (changed_inputs(before, after) & old.keys()) - empty
 
 
-def _zipped(files: list[Upload]) -> Upload:
-    with zipfile.ZipFile(buffer := io.BytesIO(), "w") as archive:
-        for file in files:
-            archive.writestr(file.name, file.data)
-    return Upload("the unzipped feed", buffer.getvalue())
+def _is_an_edit(layer: object, read: Layer | None) -> bool:
+    """Whether it still is that reading of that file."""
+    if read is None or not isinstance(layer, Layer):
+        return False
+    return (layer.source, layer.columns, layer.read_in) == (read.source, read.columns, read.read_in)
 
 
-def _is_part(file: Upload) -> bool:
-    return file.name.lower().endswith(PART_ENDINGS)
+def _is_a_version(old: Dropped, new: Dropped) -> bool:
+    """A name alone does not tell, as many files are called export.csv or gtfs.zip."""
+    was, now = old.evidence, new.evidence
+    is_alike = (was.form, was.columns) == (now.form, now.columns) and old.role != GTFS
+    return old.name == new.name and (is_alike or bool(was.faults) or was.bundle == now.bundle)

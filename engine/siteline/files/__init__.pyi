@@ -1,4 +1,5 @@
 from .advice import advising as advising
+from .combining import combined as combined
 from .crs import PLANAR as PLANAR
 from .extracts import USABLE_CROSSINGS as USABLE_CROSSINGS
 from .extracts import extract_layers as extract_layers
@@ -16,7 +17,6 @@ from .proposing.proposals import role_titles as role_titles
 from .proposing.words import AREA as AREA
 from .read import interpret as interpret
 from .read import read_sheet as read_sheet
-from .reading.archives import PART_ENDINGS as PART_ENDINGS
 from .reading.formats import open_source as open_source
 from .reading.gdal.units import RASTER_UNITS as RASTER_UNITS
 from .reading.osm.extract import BRIDGE_LAYERS as BRIDGE_LAYERS

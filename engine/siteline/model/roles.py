@@ -1,6 +1,6 @@
 """The layers' roles. A new layer is one entry in `ROLES`.
 
-Its flag, its argument of `Scenario`, its place in the saved file, its tab for uploads, its look on the map and its line
+Its flag, its argument of `Scenario`, its place in the saved file, its role in uploads, its look on the map and its line
 in the report follow from that. Nothing heavy may be imported here, since `--help` reads it.
 """
 
@@ -37,7 +37,7 @@ class Role:
     dimensions: tuple[int, ...]
     numbers: tuple[str, ...] = ()  # columns, each a field of `Choices`
     hints: tuple[str, ...] = ()  # words in the name of a file's layer that holds such rows
-    help: str = ""  # of its flag and its tab for uploads; with none, users give it no file of its own
+    help: str = ""  # of its flag and in the upload dialog; with none, users give it no file of its own
     panel: str = SITES
     look: Look | None = None
 

@@ -37,9 +37,10 @@ def keep_answer(space: Workspace, doubt: Notice) -> Buttons:
 
 
 def show_notices(
-    space: Workspace, notices: Iterable[Notice], answers: Mapping[Notice, Buttons] | None = None, key: str = ""
-) -> None:
-    """`key` tells the buttons of one call from those of another on the same page."""
+    space: Workspace, notices: Iterable[Notice], answers: Mapping[Notice, Buttons] | None = None, key: str = "",
+    *, folded: bool = True,
+) -> None:  # fmt: skip
+    """`key` tells the buttons of one call from those of another on the same page. `folded` is for the notes."""
     numbers, offered = {notice: number for number, notice in enumerate(notices)}, answers or {}
 
     def row(notice: Notice, show: Callable[[str], object]) -> None:
@@ -56,7 +57,8 @@ def show_notices(
     for notice in of_level("warning", numbers):
         row(notice, partial(st.warning, icon=":material/warning:"))
     if notes := of_level("note", numbers):
-        with st.expander(f"{counted(len(notes), 'note')} on what was done", icon=":material/notes:"):
+        title = f"{counted(len(notes), 'note')} on what was done"
+        with st.expander(title, icon=":material/notes:") if folded else st.container():
             for notice in notes:
                 row(notice, partial(st.markdown, width="stretch"))
 
