@@ -6,8 +6,7 @@ import pytest
 
 import siteline
 from siteline.model import DISTINCT, travel_of
-from siteline.reports.moves import moved_from
-from siteline.reports.neighbours import catchment_neighbours, neighbours, shades_apart
+from siteline.reports import catchment_neighbours, moved_from, neighbouring_pairs, shades_apart
 from siteline.scenarios import prepare
 
 
@@ -41,4 +40,4 @@ def test_120_catchments_differ_from_their_neighbours_in_six_colours():
 @pytest.mark.parametrize("count", [1, 2, 3, 6])
 def test_a_few_facilities_keep_a_colour_each_even_on_one_line_or_one_spot(count):
     for places in (np.column_stack([np.arange(count), np.zeros(count)]), np.ones((count, 2))):
-        assert shades_apart(count, neighbours(places, np.arange(count))) == list(range(count))
+        assert shades_apart(count, neighbouring_pairs(places, np.arange(count))) == list(range(count))

@@ -57,9 +57,11 @@ from .palette import STAYS as STAYS
 from .palette import TRIP_BANDS as TRIP_BANDS
 from .palette import colour as colour
 from .plan import UNSERVED as UNSERVED
+from .plan import Closed as Closed
 from .plan import Facility as Facility
 from .plan import Plan as Plan
 from .plan import Shares as Shares
+from .plan import changes_between as changes_between
 from .plan import changes_from_today as changes_from_today
 from .plan import open_rows as open_rows
 from .plan import presentation_of as presentation_of

@@ -13,6 +13,12 @@ from .curves import curve_points as curve_points
 from .curves import curve_title as curve_title
 from .export import FORMATS as FORMATS
 from .export import GIS_ENDINGS as GIS_ENDINGS
+from .moves import moved_from as moved_from
+from .neighbours import catchment_neighbours as catchment_neighbours
+from .neighbours import neighbouring_pairs as neighbouring_pairs
+from .neighbours import shades_apart as shades_apart
+from .network import band_labels as band_labels
+from .network import band_limits as band_limits
 from .network import snap_walks as snap_walks
 from .network import street_bands as street_bands
 from .report import report_page as report_page

@@ -19,10 +19,10 @@ def catchment_neighbours(problem: Problem, plan: Plan) -> Ints:
     rows = np.flatnonzero(plan.assignment != UNSERVED)
     rows = rows[:: len(rows) // _MOST_POINTS + 1]
     places = np.vstack([problem.points[rows], local_sites(problem, plan)])
-    return neighbours(places, np.append(plan.assignment[rows], np.arange(len(plan.facilities))))
+    return neighbouring_pairs(places, np.append(plan.assignment[rows], np.arange(len(plan.facilities))))
 
 
-def neighbours(places: Floats, owners: Ints) -> Ints:
+def neighbouring_pairs(places: Floats, owners: Ints) -> Ints:
     """Each pair of owners, once, that has places joined in the Delaunay triangulation."""
     if len(places) < 4:  # too few for Qhull, and each is beside the others
         edges = np.column_stack(np.triu_indices(len(places), 1))

@@ -8,13 +8,12 @@ import shapely
 from siteline.distances import AlongStreets
 from siteline.geometry.grid import round_size
 from siteline.model.arrays import Floats, Ints, Shapes
+from siteline.model.figures import as_typed, trip_number, trip_unit
+from siteline.model.palette import TRIP_BANDS
 from siteline.model.plan import Plan
 from siteline.scenarios.preparing import local_sites
 from siteline.scenarios.problem import Problem
 from siteline.scenarios.scenario import layer_of
-
-# Near is dark and far is pale, so the order shows without colour too.
-_COLOURS = ("#1b2f6b", "#1f78a8", "#4dbcb4", "#edc76b", "#e3b5a6")
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,19 +23,31 @@ class Band:
     lines: Shapes  # in the user's coordinates
 
 
+def band_limits(plan: Plan) -> Floats:
+    """The longest trip of each band but the last: in thirds of the radius, or else round in the units shown."""
+    shown = trip_number(1.0, plan)
+    step = plan.radius / 3 if plan.radius else round_size(shown * (plan.p90_distance or 1) / 3) / shown
+    return step * np.array([1, 2, 3, 6])
+
+
+def band_labels(plan: Plan, *, brief: bool = False) -> list[str]:
+    numbers, unit = [as_typed(float(f"{limit:.3g}")) for limit in trip_number(band_limits(plan), plan)], trip_unit(plan)
+    if brief:
+        return [*(f"≤{number}" for number in numbers), f">{numbers[-1]} {unit}"]
+    return [*(f"Within {number} {unit}" for number in numbers), "Farther, or no way"]
+
+
 def street_bands(problem: Problem, plan: Plan) -> list[Band]:
-    """The streets by the trip from each to the nearest facility, in thirds of the radius; none off the streets."""
+    """The streets by the trip from each to the nearest facility; none off the streets."""
     distance = problem.distance
     if not isinstance(distance, AlongStreets):
         return []
-    step = plan.radius / 3 if plan.radius else round_size((plan.p90_distance or 1) / 3)
-    limits, segments = step * np.array([1, 2, 3, 6]), distance.streets.segments
-    band = np.searchsorted(limits, distance.segment_costs(local_sites(problem, plan)))
+    segments = distance.streets.segments
+    band = np.searchsorted(band_limits(plan), distance.segment_costs(local_sites(problem, plan)))
     ends = problem.geography.projection.to_user(segments.xy)[segments.pairs]
-    labels = [*(f"Within {limit:.3g} {plan.unit}" for limit in limits), "Farther, or no way"]
     return [
         Band(label, colour, shapely.linestrings(ends[band == number]))
-        for number, (label, colour) in enumerate(zip(labels, _COLOURS, strict=True))
+        for number, (label, colour) in enumerate(zip(band_labels(plan), TRIP_BANDS, strict=True))
     ]
 
 
