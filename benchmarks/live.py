@@ -17,10 +17,10 @@ from tests.browser.driver import Visitor, chromium, serving
 STOPS = (0.001, 0.5, 3.0)  # CPU seconds of solving
 # Notes when the map first draws a centre away from its start.
 _WATCH = """() => {
-  const { facilities } = Siteline.canvas;
-  Siteline.canvas.facilities = function (view, plan) {
-    if (window.earlier !== plan.id && Siteline.player.position > 0) window.movedAt ??= Date.now();
-    facilities.call(this, view, plan);
+  const { drawChanges } = Siteline.signs;
+  Siteline.signs.drawChanges = function (pen) {
+    if (window.earlier !== Siteline.plan.id && Siteline.player.position > 0) window.movedAt ??= Date.now();
+    drawChanges.call(this, pen);
   };
 }"""
 

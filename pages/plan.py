@@ -15,13 +15,14 @@ from siteline_ui.jobs import prepare_soon
 from siteline_ui.keeping import score_sites
 from siteline_ui.map.content import plan_content, scenario_content
 from siteline_ui.map.edits import apply_edits
+from siteline_ui.map.focus import PLAN_MAP
 from siteline_ui.map.live import live_content
 from siteline_ui.map.overlays import catchment_areas, leeway_content, plan_overlay
 from siteline_ui.map.streets import network_content
 from siteline_ui.map.tools import plan_tools
 from siteline_ui.map.transit import trip_content
 from siteline_ui.map.widget import HOME, show_map, whole_window
-from siteline_ui.panels.common.banner import banner, figures, one_of, section_table, top_row, undo_button
+from siteline_ui.panels.common.banner import banner, figures, one_of, top_row, undo_button
 from siteline_ui.panels.common.far_rows import far_row_answers
 from siteline_ui.panels.common.intent import JUDGE, STAGES, question_asked, question_of
 from siteline_ui.panels.common.no_map import inputs_table, plan_charts
@@ -32,10 +33,9 @@ from siteline_ui.panels.common.upload import questions_reminder
 from siteline_ui.panels.plan import explanation, result
 from siteline_ui.panels.plan.closer import closer_views
 from siteline_ui.panels.plan.missing import missing_layer, ways_to_add
-from siteline_ui.panels.plan.result import BY_CHANGE, BY_TRIP, colouring_setting
 from siteline_ui.panels.plan.solving import GUARANTEE, find_sites, pin_offer, plan_answers, surer_button
 from siteline_ui.panels.plan.stages import STAGE_MAPS, find_order, stages_content
-from siteline_ui.panels.plan.tables import layer_table
+from siteline_ui.panels.plan.tables import layer_table, left_out_table
 from siteline_ui.shell import enter_page
 from siteline_ui.text import plain
 from siteline_ui.visitor import button, main_button, remembered, workspace
@@ -70,9 +70,8 @@ with st.sidebar:
         surer_button(space, surer)
     if pins := len(space.request.pinned):
         button(space, f"Unpin {counted(pins, 'site')}", partial(space.ask, pinned=()), width="stretch")
-    is_coloured = drawn is not None and has_map and not staged
-    colouring = colouring_setting(space, drawn.value) if is_coloured and drawn else ""
-    with_areas = is_coloured and remembered(space, st.toggle, "Show catchment areas", False)
+    has_catchments = drawn is not None and has_map and not staged
+    with_areas = has_catchments and remembered(space, st.toggle, "Show catchment areas", False)
     more_settings(space, by_intent=True)
 
 window = whole_window() if has_map else st.container()
@@ -124,13 +123,10 @@ if has_map:
         "plan": stepping or (drawn and plan_content(drawn.scenario, drawn.value)),
         "stale": stale,
         "areas": catchment_areas(space.scenario, fresh) if fresh and with_areas else None,
-        "overlay": plan_overlay(space.scenario, fresh, by_change=colouring == BY_CHANGE)
-        if fresh and not staged
-        else None,
+        "overlay": plan_overlay(space.scenario, fresh) if fresh and not staged else None,
         "leeway": leeway_content(dragged.before if dragged else fresh) if fresh else None,
         "network": network_content(space.scenario, fresh) if fresh else None,
         "trip": trip_content(space.scenario, fresh, space.choices.get(HOME)) if fresh and not staged else None,
-        "banded": colouring == BY_TRIP,
         "draggable": not stale and not staged,
         "details": bool(space.lesson),
         "tools": plan_tools(space.scenario, space.request),
@@ -138,7 +134,7 @@ if has_map:
         "hint": "Draw with the tools at the top. During a solve, watch the centres move here.",
     }
     with window:
-        show_map(space, "plan map", content | live_content(space, "plan"), on_edits=partial(apply_edits, space))
+        show_map(space, PLAN_MAP, content | live_content(space, "plan"), on_edits=partial(apply_edits, space))
 elif solved and not drawn:
     plan_charts(solved.scenario, solved.value)
 else:
@@ -161,6 +157,6 @@ tables = {
     if role == "demand" or len(layer_of(space.scenario, role))
 }
 if left_out := left_out_section(space.scenario):
-    tables["Left out"] = partial(section_table, left_out)
+    tables["Left out"] = partial(left_out_table, space, left_out)
 # No table is open at first: loading one delays the first map by a second.
 one_of(tables, "See and edit as a table")

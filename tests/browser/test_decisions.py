@@ -30,8 +30,15 @@ def test_from_philadelphias_census_to_which_two_should_move_and_who_is_worse_off
         re.compile(r"Close Existing [2-4] and Existing [2-4], and open 2 new facilities .+ travel further")
     )
     visitor.played()
-    assert set(visitor.map().evaluate("Array.from(Siteline.overlay.shadeOf)")) == {0, 1, 2}
+    frame = visitor.map()
+    expect(frame.locator(".sl-legend")).to_contain_text(re.compile("Shorter trip.*Longer trip.*Closes.*Moves.*Stays"))
+    assert set(frame.evaluate("Array.from(Siteline.plan.changeOf)")) == {-1, 0, 1}
+    frame.wait_for_function("Siteline.signs.moves.length === 2 && Siteline.signs.dots.length === 4")
+    frame.wait_for_function("new Set(Siteline.shapes.regionColours.filter(Boolean)).size === 2")
     visitor.screenshot("philadelphia-moves")
+    with visitor.answered():
+        frame.get_by_role("combobox", name="Colour by").select_option("Catchment")
+    frame.wait_for_function("!Siteline.scheme.wanted && new Set(Siteline.shapes.regionColours).size === 6")
 
     visitor.segment("Who gains")
     for label in ("P1_003N", "P1_004N", "P1_006N"):
@@ -51,6 +58,19 @@ def test_from_philadelphias_census_to_which_two_should_move_and_who_is_worse_off
     visitor.segment("Who gains")
     visitor.solve("Asian alone", "Close ")
     expect(visitor.page.get_by_text("weight 'P1_006N'")).to_be_attached()
+
+    visitor.segment("Facilities")
+    table = visitor.page.get_by_test_id("stDataFrame").locator("visible=true")
+    table.scroll_into_view_if_needed()
+    expect(table.locator("canvas td").first).to_contain_text("Moves away")
+    with visitor.answered():
+        table.click(position={"x": 250, "y": 52}, delay=60)
+    expect(frame.get_by_text(re.compile("The map shows Moves away: Existing [2-6]"))).to_be_attached()
+    with visitor.answered():
+        visitor.page.keyboard.press("ArrowDown")
+    expect(frame.get_by_text(re.compile("The map shows Moves here: Existing [2-6]"))).to_be_attached()
+    expect(frame.locator(".sl-canvas")).to_be_in_viewport(ratio=0.9)
+    assert frame.evaluate("Siteline.focus.place.xy.every(([x, y]) => Siteline.map.getBounds().contains([y, x]))")
 
 
 def test_fairness_has_a_slider_and_a_price(visit):

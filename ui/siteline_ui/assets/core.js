@@ -80,9 +80,10 @@ window.Siteline = {
     return 100 / map.distance(map.containerPointToLatLng(middle), map.containerPointToLatLng(middle.add([100, 0])));
   },
 
-  // All that Python has yet to hear: the edits that it has not acknowledged, a press of Background, a clicked home.
+  // All that Python has yet to hear: the edits that it has not acknowledged, a press of Background, a clicked home,
+  // a choice of colours.
   report() {
-    const value = { mount: Siteline.tools.mount, edits: Siteline.tools.pending, tiles: Siteline.wantsTiles, home: Siteline.transit.home };
+    const value = { mount: Siteline.tools.mount, edits: Siteline.tools.pending, tiles: Siteline.wantsTiles, home: Siteline.transit.home, schemes: Siteline.scheme.wanted };
     parent.postMessage({ isStreamlitMessage: true, type: "streamlit:setComponentValue", dataType: "json", value }, "*");
   },
 

@@ -40,6 +40,7 @@ Object.assign(Siteline, {
     this.credit.textContent = content.credit || "";
     this.credit.hidden = !content.credit;
     if (newView) this.look();
+    this.focus.show();
     this.canvas.redraw();
   },
 
@@ -85,6 +86,8 @@ Object.assign(Siteline, {
     this.shapes.start();
     this.canvas.start();
     this.transit.start();
+    this.legend.start();
+    this.focus.start();
     this.player.start(this.element("aside", "sl-panel", frame));
     this.top = this.element("div", "sl-top", container);
     container.prepend(this.top); // so that Tab goes from the map to its tools
@@ -169,14 +172,25 @@ Object.assign(Siteline, {
     for (const [x, y] of this.content.bounds || core || this.places()) bounds.extend(this.latLng(x, y));
     if (!core && this.shapes.groups.demand.getLayers().length) bounds.extend(this.shapes.groups.demand.getBounds());
     if (!bounds.isValid() || this.map.getSize().x < 100) return;
-    const margin = this.content.compact ? 12 : 28;
+    if (!this.content.group) for (const [x, y] of this.changes()) bounds.extend(this.latLng(x, y));
     const lone = bounds.getNorthEast().equals(bounds.getSouthWest(), 0);
-    this.map.fitBounds(bounds, {
-      animate: false,
-      paddingTopLeft: [margin, this.content.tools?.length > 1 ? 60 : margin],
-      paddingBottomRight: [margin, margin],
-      maxZoom: lone ? (this.content.planar ? 2 : 13) : undefined,
-    });
+    const options = { animate: false, maxZoom: lone ? (this.content.planar ? 2 : 13) : undefined };
+    const margin = this.content.compact ? 12 : 28;
+    this.map.fitBounds(bounds, { ...options, ...this.padding(margin, 0) });
+    if (![this.layers.demand.pixels, this.project(this.changes().flat())].some((pixels) => this.legend.wouldCover(pixels))) return;
+    this.map.fitBounds(bounds, { ...options, ...this.padding(margin, this.legend.room().x) });
+  },
+
+  // Where a plan opens or closes a facility.
+  changes() {
+    const { facilities = [], closed = [] } = this.content.plan || {};
+    return [...facilities.filter((site) => !site.existing).map((site) => site.place.xy[0]), ...closed.map((site) => site.xy)];
+  },
+
+  // Clear of the tools, and of so many pixels on the right.
+  padding(margin, right) {
+    const top = this.content.tools?.length > 1 ? Math.max(60, margin) : margin;
+    return { paddingTopLeft: [margin, top], paddingBottomRight: [margin + right, margin] };
   },
 
   opened(layer) {
@@ -195,6 +209,7 @@ Object.assign(Siteline, {
       ...plan,
       pixels: this.project(this.unpack(plan.points, Float64Array)),
       why: this.unpack(plan.why, Int8Array),
+      changeOf: this.unpack(plan.changeOf, Int8Array),
       trips: this.unpack(plan.trips, Float32Array),
       frames: plan.frames.map((frame) => this.openedFrame(frame)),
       routes: { ...this.streets.opened(plan.routes), row: this.unpack(row, Int32Array), site: this.unpack(site, Int16Array) },
@@ -253,7 +268,7 @@ Object.assign(Siteline, {
     const facility = this.plan?.facilities[row];
     const lines = layer ? [layer.names?.[row] || (layer.sampled ? layer.noun : `${layer.noun} ${row + 1}`)] : [facility?.name, facility?.address, facility?.detail];
     if (layer?.locked?.includes(row)) lines.push("Locked");
-    if (role === "existing" && this.plan?.closed.some((site) => site.row === row)) lines.push("Closes in this plan");
+    if (role === "existing") lines.push(...(this.plan?.closed || []).filter((site) => site.row === row).map((site) => site.detail));
     if (role === "demand") lines.push(`Weight ${this.amount(layer.weights[row])}`);
     if (role === "demand" && plan && this.player.atEnd()) {
       const site = plan.facilities[this.player.frame().assignment[row]];
@@ -266,9 +281,9 @@ Object.assign(Siteline, {
 
   THEMES: {
     light: { land: "#f8f7f3", panel: "#ffffff", ink: "#17242d", faint: "#66747e", grid: "rgba(90,100,110,.09)", edge: "#c3cad0", street: "#c9cccb", through: "#b0b0a9", main: "#c2a878",
-      water: "#b4d9ec", bank: "#86b9d6", bridge: "#3c4650", point: "#72818c", alert: "#b3261e", accent: "#117699", transit: "#5b3f9e" },
+      water: "#b4d9ec", bank: "#86b9d6", bridge: "#3c4650", point: "#72818c", quiet: "#c2cad0", alert: "#b3261e", accent: "#117699", transit: "#5b3f9e" },
     dark: { land: "#1a2228", panel: "#11181d", ink: "#e6edf1", faint: "#9aa7b0", grid: "rgba(200,210,220,.07)", edge: "#46535c", street: "#39444c", through: "#55616a", main: "#85775a",
-      water: "#23495f", bank: "#35657f", bridge: "#d5dde2", point: "#93a1ab", alert: "#ff8a80", accent: "#4db4d8", transit: "#b9a3f0" },
+      water: "#23495f", bank: "#35657f", bridge: "#d5dde2", point: "#93a1ab", quiet: "#46535c", alert: "#ff8a80", accent: "#4db4d8", transit: "#b9a3f0" },
   },
 
   // Streamlit sends its theme with every render, and a change of theme is one.

@@ -1,38 +1,28 @@
-// What a page lays over the map: catchments, lines, labels, and colours of its own for the demand.
+// What a page lays over the map: catchments, lines, labels, and gains and losses of its own for the demand.
 Siteline.overlay = {
-  HEAT: ["#fdf3c4", "#fbdd8b", "#f7bb5c", "#ee9140", "#db6534", "#b93c35", "#8a1f3c", "#55123a"],
-
   show() {
-    const { areas, overlay, heat, leeway } = Siteline.content;
+    const { overlay, leeway } = Siteline.content;
     if (leeway?.id !== this.room?.id) this.room = leeway && { ...leeway, parts: leeway.parts.map((part) => ({ ...part, ...Siteline.streets.opened(part) })) };
-    this.shadeOf = overlay?.shadeOf && Siteline.unpack(overlay.shadeOf, Int8Array);
-    this.key ||= Siteline.control("bottomright", "sl-title sl-legend");
-    const entries = heat && !Siteline.plan ? [[this.HEAT[0], "Low weight"], [this.HEAT.at(-1), "High weight"]] : [...Siteline.streets.key(), ...Siteline.transit.key(), ...(overlay?.key || [])];
-    if (leeway) entries.push([Siteline.css("ink"), leeway.title]);
-    if (Siteline.plan?.closed.length) entries.push(["#b3261e", Siteline.plan.closedKey || "Closes: the crossed square"]);
-    this.key.hidden = !entries.length;
-    this.key.replaceChildren();
-    if (Siteline.streets.key().length) Siteline.element("strong", "", this.key, Siteline.streets.network.title);
-    for (const [colour, text, symbol = "demand"] of entries) {
-      const row = Siteline.element("div", "sl-entry", this.key);
-      Siteline.element("span", `sl-symbol sl-symbol-${symbol}`, row).style.background = colour;
-      Siteline.element("span", "", row, text);
-    }
-    if (areas?.id === this.areasId) return;
-    this.areasId = areas?.id;
-    const { groups, renderers } = Siteline.shapes;
-    groups.areas.clearLayers();
-    (areas?.shapes || []).forEach((geometry, site) => geometry.coordinates.length && L.GeoJSON.geometryToLayer(geometry, {
-      renderer: renderers.areas, interactive: false, color: Siteline.colour(site), weight: 1, opacity: 0.5, fillOpacity: 0.17,
-      coordsToLatLng: ([x, y]) => Siteline.latLng(x, y),
-    }).addTo(groups.areas));
+    this.changeOf = overlay?.changeOf && Siteline.unpack(overlay.changeOf, Int8Array);
   },
 
-  // The colour of a demand row where no plan gives it one.
-  shade(row) {
-    if (this.shadeOf) return Siteline.content.overlay.shades[this.shadeOf[row]];
-    const { weights, heaviest } = Siteline.layers.demand;
-    return Siteline.content.heat ? this.HEAT[Math.round(Math.sqrt(weights[row] / heaviest) * (this.HEAT.length - 1))] : null;
+  // An overlay may belong to one scheme of colours.
+  shown() {
+    const overlay = Siteline.content.overlay || {};
+    return overlay.scheme && overlay.scheme !== Siteline.scheme.now ? {} : overlay;
+  },
+
+  // Where the colours mean something else, catchments are only outlined.
+  areas() {
+    const { content, scheme, shapes } = Siteline;
+    const key = [content.areas?.id, scheme.now, Siteline.css("ink")].join();
+    if (key === this.areasKey) return;
+    this.areasKey = key;
+    shapes.groups.areas.clearLayers();
+    (content.areas?.shapes || []).forEach((geometry, site) => geometry.coordinates.length && L.GeoJSON.geometryToLayer(geometry, {
+      renderer: shapes.renderers.areas, interactive: false, color: scheme.ofSite(site), weight: 1, opacity: 0.5,
+      fillOpacity: scheme.now === "catchment" ? 0.17 : 0, coordsToLatLng: ([x, y]) => Siteline.latLng(x, y),
+    }).addTo(shapes.groups.areas));
   },
 
   trace(pen, view, pixels, first = 0, end = pixels.length / 2) {
@@ -40,7 +30,7 @@ Siteline.overlay = {
   },
 
   lines(pen, view) {
-    const { lines = [], rings = [] } = Siteline.content.overlay || {};
+    const { lines = [], rings = [] } = this.shown();
     for (const { xy, colour, width, dash } of lines) {
       Object.assign(pen, { strokeStyle: colour, lineWidth: width });
       pen.setLineDash(dash);
@@ -61,10 +51,10 @@ Siteline.overlay = {
       pen.beginPath();
       ends.forEach((end, line) => this.trace(pen, view, pixels, line ? ends[line - 1] : 0, end));
       for (let i = 0; i < places.length; i += 2) pen.roundRect(view.x(places[i]) - 9, view.y(places[i + 1]) - 9, 18, 18, 9);
-      Object.assign(pen, { fillStyle: Siteline.colour(site), globalAlpha: 0.4 });
+      Object.assign(pen, { fillStyle: Siteline.scheme.ofSite(site, "faint"), globalAlpha: 0.4 });
       if (filled || places.length) pen.fill("evenodd");
       pen.globalAlpha = 1;
-      for (const [strokeStyle, lineWidth] of [[Siteline.css("ink"), filled ? 2.4 : 4.5], [Siteline.colour(site), filled ? 1.2 : 3]]) {
+      for (const [strokeStyle, lineWidth] of [[Siteline.css("ink"), filled ? 2.4 : 4.5], [Siteline.scheme.ofSite(site, "faint"), filled ? 1.2 : 3]]) {
         Object.assign(pen, { strokeStyle, lineWidth }).stroke();
       }
     }
@@ -74,7 +64,7 @@ Siteline.overlay = {
     Object.assign(pen, { font: "600 13px sans-serif", textAlign: "center", textBaseline: "middle", lineWidth: 1 });
     const blocked = Siteline.shapes.groups.bridges.getLayers().filter((shape) => Siteline.layers.bridges.blocked?.includes(shape.sl.row));
     const labels = blocked.map((shape) => ({ xy: Siteline.shapes.middle(shape), text: Siteline.content.blockedLabel || "Closed", alert: true }));
-    for (const { xy, text, alert, below } of [...(Siteline.content.overlay?.labels || []), ...labels]) {
+    for (const { xy, text, alert, below } of [...(this.shown().labels || []), ...labels]) {
       const pixels = Siteline.project(xy);
       const side = below ? 1 : -1;
       const [x, y, width] = [view.x(pixels[0]), view.y(pixels[1]) + 22 * side, pen.measureText(text).width + 10];

@@ -24,7 +24,7 @@ Siteline.player = {
     this.counter = element("span", "sl-counter", row);
     this.note = element("p", "sl-note sl-wide", this.film);
     this.list = element("div", "sl-list sl-wide", panel);
-    this.list.tabIndex = 0;
+    this.list.addEventListener("keydown", (event) => this.stepInList(event));
     if (Siteline.content.compact || Siteline.content.lesson) return;
     // On a small screen the map comes first, and the panel is a strip under it until it is asked for.
     const frame = panel.parentElement;
@@ -79,12 +79,12 @@ Siteline.player = {
     this.film.hidden = !plan || (plan.frames.length < 2 && !Siteline.content.frames && !plan.live);
     this.film.classList.toggle("sl-live", Boolean(plan?.live));
     this.list.replaceChildren();
+    this.listed = null;
     // A plan in stages names its measure, and has a frame for each stage in place of the steps of its search.
     this.measure.textContent = plan?.measure || "Cost";
     this.slider.ariaLabel = plan?.measure ? "Stage of opening" : "Step of the solve";
     if (!plan || plan.live) return this.go(0, false);
     this.slider.max = this.last();
-    this.listFacilities(plan);
     const play = !this.isCalm() && !sessionStorage.getItem(`seen ${plan.id}`) && this.last() > 0;
     sessionStorage.setItem(`seen ${plan.id}`, "yes");
     if (play && reached !== undefined && !plan.measure) this.follow(reached);
@@ -136,27 +136,47 @@ Siteline.player = {
     Siteline.canvas.redraw();
   },
 
-  listFacilities({ facilities, unserved, reasons, noun }) {
-    const { element } = Siteline;
+  // What changes comes first. A row takes the map to its facility.
+  listFacilities() {
+    const { element, plan, scheme } = Siteline;
+    const state = [scheme.now === "catchment", Siteline.css("ink")].join();
+    if (!plan || plan.live || Siteline.content.compact || state === this.listed) return;
+    this.listed = state;
+    const { facilities, closed, listed, unserved, reasons, noun } = plan;
+    this.list.replaceChildren();
     const heading = element("div", "sl-heading", this.list);
     element("span", "", heading, "Facilities");
     element("span", "sl-cost", heading, facilities.some((facility) => facility.full !== null) ? `${noun} · how full` : `${noun} served`);
     const most = Math.max(...facilities.map((facility) => facility.load));
-    facilities.forEach((facility, site) => {
-      const row = element("div", "sl-facility", this.list);
-      row.title = `${facility.name} ${facility.address}\n${facility.detail}`;
-      row.style.setProperty("--colour", Siteline.colour(site));
-      row.style.setProperty("--share", `${100 * (facility.full ?? facility.load / most)}%`);
-      element("span", facility.existing ? "sl-badge sl-square" : "sl-badge", row, facility.marker);
-      element("span", "sl-name", row, facility.existing ? facility.name : facility.label || facility.name);
-      element("span", "", row, facility.text);
+    listed.forEach(([isClosed, number], place) => {
+      const site = (isClosed ? closed : facilities)[number];
+      const row = Object.assign(element("button", "sl-facility", this.list), { type: "button", tabIndex: place ? -1 : 0 });
+      row.title = `${site.name} ${site.address}\n${site.detail}`;
+      row.addEventListener("click", () => Siteline.focus.go(site.place));
+      row.append(Siteline.signs.icon(isClosed ? "cross" : site.existing ? "dot" : "star"));
+      const colour = isClosed ? "transparent" : scheme.ofSite(number, "faint");
+      row.style.setProperty("--colour", colour);
+      row.style.setProperty("--share", `${isClosed ? 0 : 100 * (site.full ?? site.load / most)}%`);
+      const badge = element("span", "sl-badge", row, site.marker);
+      if (!isClosed && scheme.now === "catchment") Object.assign(badge.style, { background: colour, color: Siteline.content.colours.inkOn[colour] });
+      element("span", "sl-name", row, site.label || site.name);
+      element("span", "", row, site.text);
     });
     if (!unserved) return;
     const row = element("div", "sl-facility", this.list);
-    element("span", "sl-badge sl-cross", row, "×");
+    element("span", "sl-symbol sl-symbol-ring", row);
     element("span", "sl-name", row, "Unserved");
     element("span", "", row, unserved);
     element("p", "sl-note", this.list, reasons.join(" "));
+  },
+
+  // The list is one stop for Tab, however long it is, and the arrow keys go through it.
+  stepInList(event) {
+    const next = event.target[{ ArrowDown: "nextElementSibling", ArrowUp: "previousElementSibling" }[event.key]];
+    if (next?.tagName !== "BUTTON") return;
+    event.preventDefault();
+    [event.target.tabIndex, next.tabIndex] = [-1, 0];
+    next.focus();
   },
 
   symbol({ marker, colour, width, dashes, fill, opacity }) {
@@ -179,7 +199,8 @@ Siteline.player = {
       const layer = Siteline.layers[role];
       if (role === "demand" ? Siteline.content.heat : !layer?.xy.length && !layer?.shapes?.length && !layer?.lines) continue;
       const row = Siteline.element("div", "sl-entry", this.key);
-      if (look.colour) row.append(this.symbol(look));
+      if (role === "existing") row.append(Siteline.signs.icon("dot"));
+      else if (look.colour) row.append(this.symbol(look));
       else Siteline.element("span", `sl-symbol sl-symbol-${role}`, row);
       Siteline.element("span", "", row, layer.sampled ? `${look.key} (a sample)` : look.key);
     }

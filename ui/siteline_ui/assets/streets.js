@@ -31,7 +31,7 @@ Siteline.streets = {
   },
 
   banded() {
-    return Siteline.content.banded && this.settled();
+    return Siteline.scheme.now === "trip" && this.settled();
   },
 
   stroke(pen, view, { pixels, ends }, colour, width) {
@@ -46,7 +46,8 @@ Siteline.streets = {
     const { lines } = Siteline.layers.streets;
     if (!lines) return;
     const { width, height } = pen.canvas;
-    const key = [Siteline.layers.streets.id, this.banded() && this.network.id, Siteline.transit.network?.id, view.x(0), view.y(0), view.x(1), width, height, Siteline.css("street"), !Siteline.tiles].join();
+    const main = Siteline.scheme.now ? "through" : "main"; // beside other colours, their own would seem to mean something
+    const key = [Siteline.layers.streets.id, this.banded() && this.network.id, Siteline.transit.network?.id, view.x(0), view.y(0), view.x(1), width, height, Siteline.css(main), !Siteline.tiles].join();
     if (key !== this.drawn && width && height) {
       this.drawn = key;
       this.picture = Object.assign(document.createElement("canvas"), { width, height });
@@ -54,7 +55,7 @@ Siteline.streets = {
       own.scale(width / view.size.x, height / view.size.y);
       const wide = Siteline.content.planar ? 1.6 : Math.max(0.8, Math.min(4, 8 * Siteline.pixelsPerUnit()));
       // Paths first, and only from close by; main roads last.
-      [["main", 2.6], ["through", 1.6], ["street", 0.8], ["street", 0.45]].map((style, rank) => [rank, ...style]).reverse().forEach(([rank, name, share]) => {
+      [[main, 2.6], ["through", 1.6], ["street", 0.8], ["street", 0.45]].map((style, rank) => [rank, ...style]).reverse().forEach(([rank, name, share]) => {
         if (!Siteline.tiles && (rank < 3 || wide > 0.9)) this.stroke(own, view, Siteline.layers.streets.ranks[rank], Siteline.css(name), share * wide);
       });
       if (this.banded()) for (const band of [...this.network.bands].reverse()) this.stroke(own, view, band, band.colour, 1.2 * wide);
@@ -67,7 +68,7 @@ Siteline.streets = {
     if (!this.settled()) return;
     const { spots } = this.network;
     const { pixels } = Siteline.plan;
-    Object.assign(pen, { strokeStyle: Siteline.css("faint"), lineWidth: 1 });
+    Object.assign(pen, { strokeStyle: Siteline.css(Siteline.scheme.singlesOut() ? "quiet" : "faint"), lineWidth: 1 });
     pen.beginPath();
     for (let i = 0; i < spots.length; i += 2) {
       const [x, y, toX, toY] = [view.x(pixels[i]), view.y(pixels[i + 1]), view.x(spots[i]), view.y(spots[i + 1])];
@@ -83,9 +84,5 @@ Siteline.streets = {
     const { walks, streets, street } = this.network;
     if (!(walks[row] < Infinity)) return walks.length ? ["It has no way to a street"] : [];
     return [`Joins ${streets[street[row]] || "a street"} after ${Siteline.amount(walks[row])}${Siteline.content.planar ? "" : " m"}`];
-  },
-
-  key() {
-    return Siteline.content.banded && this.network ? this.network.bands.map((band) => [band.colour, band.label]) : [];
   },
 };

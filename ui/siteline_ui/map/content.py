@@ -15,7 +15,6 @@ from siteline.model import (
     ALL_ROLES,
     ROLES,
     TRANSIT,
-    Facility,
     Frame,
     Layer,
     Plan,
@@ -26,12 +25,13 @@ from siteline.model import (
     open_rows,
     shares_of,
     travel_of,
-    trip,
 )
-from siteline.reports import flow_routes, has_own_name, markers
+from siteline.reports import flow_routes, markers, neighbouring_pairs, shades_apart
 from siteline.runtime import sized_cache
 from siteline.scenarios import OSM_CREDIT, Scenario, credit_of, layer_of, prepare, timetable_of
+from siteline_ui.map.facilities import facilities_content
 from siteline_ui.map.packing import packed, packed_lines, shown_rows
+from siteline_ui.map.schemes import schemes_content, schemes_like
 from siteline_ui.map.streets import street_content
 from siteline_ui.map.transit import timetable_content
 
@@ -85,8 +85,8 @@ def plan_content(scenario: Scenario, plan: Plan) -> dict[str, Any]:
         "trips": packed(plan.distances[shown], "f4"),
         "unit": plan.unit,
         "costUnit": cost_unit(plan),
-        "facilities": [_facility(*each, plan) for each in zip(plan.facilities, markers(plan), strict=True)],
-        "closed": [{"xy": [site.x, site.y], "name": site.name, "row": site.row} for site in plan.closed],
+        **facilities_content(scenario, plan),
+        **schemes_content(scenario, plan),
         "noun": "people" if plan.counts_people else "weight",
         "unserved": amount(plan.unserved_weight) if plan.unserved_weight else "",
         "reasons": reasons,
@@ -123,37 +123,24 @@ def still_content(scenario: Scenario, plan: Plan) -> dict[str, Any]:
 
 
 def matched(content: dict[str, Any], plan: Plan, model: Plan) -> dict[str, Any]:
-    """A plan's content, in which each facility has the colour and the number of the one that it matches in `model`."""
+    """A plan's content for a map beside that of `model`: on its scale, with its facilities' colours and numbers."""
+    content = content | schemes_like(plan, model)
     mine, theirs = (np.array([(site.x, site.y) for site in one.facilities]) for one in (plan, model))
-    shades, labels = np.full(len(mine), -1), markers(model)
+    twins, labels = np.full(len(mine), -1), markers(model)
     if len(mine) * len(theirs) > 250_000:
         return content
     own, other = linear_sum_assignment(cdist(mine, theirs, "sqeuclidean"))
-    shades[own] = other
-    shades[shades < 0] = len(theirs) + np.arange((shades < 0).sum())
+    twins[own] = other
+    twins[twins < 0] = len(theirs) + np.arange((twins < 0).sum())
     facilities = content["facilities"]
-    if labels == markers(plan) and all(not site.existing or shades[n] == n for n, site in enumerate(plan.facilities)):
-        facilities = [site | {"marker": labels[shade]} for site, shade in zip(facilities, shades, strict=True)]
+    if labels == markers(plan) and all(not site.existing or twins[n] == n for n, site in enumerate(plan.facilities)):
+        facilities = [site | {"marker": labels[twin]} for site, twin in zip(facilities, twins, strict=True)]
+    # Both plans wish for the colours of the model's sites, and give way only where their own catchments touch.
+    wishes = shades_apart(max(len(mine), len(theirs)), neighbouring_pairs(theirs, np.arange(len(theirs))))
     return content | {
-        "id": f"{content['id']} {hash(shades.tobytes())}",
-        "shades": shades.tolist(),
+        "id": f"{content['id']} {hash((model.facilities, model.seconds))}",
+        "shades": shades_apart(len(mine), np.array(content["neighbours"]), [wishes[twin] for twin in twins]),
         "facilities": facilities,
-    }
-
-
-def _facility(facility: Facility, marker: str, plan: Plan) -> dict[str, Any]:
-    full = facility.load / facility.capacity if facility.capacity else None
-    of = f" of {amount(facility.capacity)}" if facility.capacity else ""
-    return {
-        "marker": marker,
-        "name": facility.name,
-        "address": facility.address,
-        "label": facility.name if has_own_name(facility) else facility.address,
-        "existing": facility.existing,
-        "load": facility.load,
-        "full": full,
-        "text": amount(facility.load) + ("" if full is None else f" · {full:.0%}"),
-        "detail": f"Serves {amount(facility.load)}{of}; average trip {trip(facility.mean_distance, plan)}",
     }
 
 

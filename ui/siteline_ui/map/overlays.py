@@ -7,12 +7,13 @@ import numpy as np
 import shapely
 
 from siteline.geometry import centroids_outside
-from siteline.model import MUTED, STREETS, TRANSIT, Floats, Plan, Shape, changes_from_today, colour, travel_of
+from siteline.model import STREETS, TRANSIT, Floats, Plan, Shape, travel_of
 from siteline.reports import plan_catchments
 from siteline.runtime import sized_cache
 from siteline.scenarios import Scenario, layer_of, prepare
 from siteline_ui.map.content import geojson
-from siteline_ui.map.packing import packed, packed_lines, shown_rows
+from siteline_ui.map.packing import packed_lines
+from siteline_ui.map.schemes import CATCHMENT, packed_changes
 
 
 def line(shape: Shape, shade: str, width: float = 3, dash: tuple[float, ...] = ()) -> list[dict[str, Any]]:
@@ -47,14 +48,12 @@ def _stray_centroids(scenario: Scenario, plan: Plan) -> dict[str, Any]:
     return {
         "lines": line(shapely.multilinestrings(np.stack(ends, axis=1)), "#b3261e", 1.5, (3, 3)),
         "rings": ends[0].ravel().tolist(),
-        "key": [("#b3261e", "Centroid outside its region")],
+        "key": [("#b3261e", "Centroid outside its region", "line")],
+        "scheme": CATCHMENT,  # among gains and losses its red would mislead
     }
 
 
-def plan_overlay(scenario: Scenario, plan: Plan, *, by_change: bool) -> dict[str, Any]:
-    changes = changes_from_today(plan) if by_change else None
-    if changes is not None:
-        return gains_and_losses(changes)
+def plan_overlay(scenario: Scenario, plan: Plan) -> dict[str, Any]:
     return {} if plan.distance in (STREETS, TRANSIT) or plan.leeway else _stray_centroids(scenario, plan)
 
 
@@ -79,9 +78,5 @@ def leeway_content(plan: Plan) -> dict[str, Any] | None:
 
 
 def gains_and_losses(changes: Floats) -> dict[str, Any]:
-    kinds = {"Shorter trip": colour(0), "No change": MUTED, "Longer trip, or unserved": colour(1)}
-    return {
-        "shades": list(kinds.values()),
-        "shadeOf": packed(np.sign(changes[shown_rows(len(changes))]) + 1, "i1"),
-        "key": [(shade, text) for text, shade in kinds.items()],
-    }
+    """For a map with no plan."""
+    return {"changeOf": packed_changes(changes)}

@@ -17,7 +17,9 @@ from streamlit_folium import st_folium
 
 from siteline.model import SERIES
 from siteline_ui.map.content import looks
+from siteline_ui.map.focus import focus_of
 from siteline_ui.map.packing import as_script_text
+from siteline_ui.map.schemes import SCHEMES, map_colours
 from siteline_ui.workspace import Workspace
 
 HOME = "clicked home"  # a key of the workspace's choices: the point whose trip the map asks for
@@ -32,6 +34,10 @@ _SCRIPTS = (
     "transit.js",
     "names.js",
     "overlay.js",
+    "scheme.js",
+    "signs.js",
+    "legend.js",
+    "focus.js",
     "player.js",
     "live.js",
     "tools.js",
@@ -40,7 +46,7 @@ _SCRIPTS = (
     "keyboard.js",
     "map.js",
 )
-_STYLES = ("vendor/leaflet.css", "vendor/leaflet-geoman.css", "map.css", "tools.css")
+_STYLES = ("vendor/leaflet.css", "vendor/leaflet-geoman.css", "map.css", "legend.css", "tools.css")
 _LARGE = 400  # pixels; page.css gives small and large maps their shares of a tall screen
 
 
@@ -74,6 +80,7 @@ def show_map(
         message = st.session_state[key] or {}
         space.tiles = bool(message.get("tiles", space.tiles))
         space.choices[HOME] = message.get("home")
+        space.choices[SCHEMES] = message.get("schemes") or space.choices.get(SCHEMES, {})
         if on_edits:
             on_edits(message)
 
@@ -96,6 +103,9 @@ def show_map(
     shared = {
         "channel": space.channel,
         "palette": SERIES,
+        "colours": map_colours(),
+        "schemes": space.choices.get(SCHEMES, {}),
+        "focus": focus_of(key),
         "looks": looks(),
         "background": None if content["planar"] else _background(),
         "tiles": space.tiles and not content["planar"],

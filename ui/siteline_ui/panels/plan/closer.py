@@ -31,11 +31,12 @@ from siteline.studies import (
     plans_by_moves,
 )
 from siteline_ui import charts
+from siteline_ui.map.focus import rows_lead_to_sites
 from siteline_ui.map.worst_day import show_days
 from siteline_ui.panels.common.banner import progress, say, section_table
 from siteline_ui.panels.common.intent import question_of
 from siteline_ui.panels.plan.curve import curve_view
-from siteline_ui.panels.plan.result import facilities
+from siteline_ui.panels.plan.facilities import facilities_view
 from siteline_ui.panels.plan.solving import find_sites
 from siteline_ui.panels.plan.stages import stages_view
 from siteline_ui.text import message, plain, shortened
@@ -51,7 +52,7 @@ def closer_views(space: Workspace, solved: Result | None) -> dict[str, Callable[
     if solved and solved.value.curve:
         views[curve_title(solved.value)] = partial(curve_view, space, solved.value)
     if solved:
-        views["Facilities"] = partial(facilities, solved.scenario, solved.value)
+        views["Facilities"] = partial(facilities_view, space, solved)
         views["Who gains"] = partial(_groups, space, solved)
     if solved and not all(site.existing for site in solved.value.facilities):
         if not solved.value.closed and question_of(space.request).builds:
@@ -98,7 +99,9 @@ def _worst_day(space: Workspace, solved: Result) -> None:
 def _losses(done: Result) -> None:
     section = of_losses(done.value)
     say(section.sentence)
-    section_table(section, row_height=28)
+    today = {(site.name, site.address, site.load): site for site in done.value.today.facilities}  # names may repeat
+    sites = [today[loss.name, loss.address, loss.load] for loss in done.value.each]
+    section_table(section, row_height=28, **rows_lead_to_sites("losses", sites))
 
 
 def _moves(space: Workspace, done: Result) -> None:

@@ -5,12 +5,10 @@ from collections.abc import Collection
 import streamlit as st
 
 from siteline.model import (
-    STREETS,
     Notice,
     Plan,
     amount,
     as_typed,
-    colour,
     cost_unit,
     counted,
     covered_share,
@@ -21,16 +19,12 @@ from siteline.model import (
     trip,
 )
 from siteline.objectives import objective_of
-from siteline.reports import facilities_section, gain_over_today, how_sure, insurance, own_shares, who_rides
+from siteline.reports import gain_over_today, how_sure, insurance, own_shares, who_rides
 from siteline.scenarios import Scenario, layer_of, without_coordinates
 from siteline_ui.keeping import free_name, keep
 from siteline_ui.panels.common.banner import undo_button
 from siteline_ui.panels.plan.downloads import deliver, download_menu
-from siteline_ui.text import plain
-from siteline_ui.visitor import remembered
 from siteline_ui.workspace import Result, Workspace
-
-BY_FACILITY, BY_TRIP, BY_CHANGE = "Facility, with routes", "Trip along the streets", "Who gains and who loses"
 
 
 def scenario_figures(scenario: Scenario) -> dict[str, tuple[str, str]]:
@@ -93,32 +87,6 @@ def plan_detail(plan: Plan) -> str:
         thinned += f" {', '.join(f'{name} = {amount(value)}' for name, value in own.items())}."
     said = [insurance(plan), gain_over_today(plan), who_rides(plan), how_sure(plan)]
     return " ".join(filter(None, said)) + thinned + warned
-
-
-def colouring_setting(space: Workspace, plan: Plan) -> str:
-    """What the map's colours show. The likeliest comes first."""
-    ways = [BY_TRIP, BY_FACILITY] if plan.distance == STREETS else [BY_FACILITY]
-    if plan.leeway:  # which coloured streets would hide
-        ways.reverse()
-    if plan.today_distances is not None:
-        ways.insert(0 if plan.closed else len(ways), BY_CHANGE)
-    if len(ways) == 1:
-        return ways[0]
-    return str(remembered(space, st.selectbox, "Colour the map by", ways[0], options=ways, key=f"colouring {ways}"))
-
-
-def facilities(scenario: Scenario, plan: Plan) -> None:
-    section = facilities_section(plan, planar=scenario.planar)
-    table = section.table
-    styled = table.style.apply(
-        lambda column: [f"background-color: {colour(row)}; color: white" for row in column.index],
-        subset=table.columns[:1],
-    )
-    st.dataframe(
-        styled.format(amount, subset=list(table.select_dtypes("number")), na_rep=""), hide_index=True, placeholder=""
-    )
-    if section.sentence:
-        st.caption(plain(section.sentence))
 
 
 def actions(space: Workspace, solved: Result | None, *, with_undo: bool = True) -> None:

@@ -1,5 +1,6 @@
 """The scenario's layers as tables that can be edited."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -7,8 +8,11 @@ import pandas as pd
 import shapely
 import streamlit as st
 
-from siteline.model import ROLES, InputError, Layer, check_number
-from siteline.scenarios import layer_of
+from siteline.model import GIVEN_ROLES, ROLES, InputError, Layer, check_number
+from siteline.reports import Section
+from siteline.scenarios import layer_of, without_coordinates
+from siteline_ui.map.focus import PLAN_MAP, Place, place_of, rows_lead_to, show_column
+from siteline_ui.panels.common.banner import section_table
 from siteline_ui.visitor import button
 from siteline_ui.workspace import Workspace
 
@@ -41,6 +45,9 @@ def layer_table(space: Workspace, role: str) -> None:
     if "locked" in table:
         columns["locked"] = st.column_config.CheckboxColumn("Locked", default=False)
     key = f"table {role} {space.revision}"
+    if not without_coordinates(space.scenario):
+        table["show"] = "Show"
+        columns["show"] = show_column(PLAN_MAP, f"show in {key}", partial(_place_of_row, layer))
     st.data_editor(
         table,
         key=key,
@@ -59,6 +66,22 @@ def layer_table(space: Workspace, role: str) -> None:
         lambda: space.change(space.scenario.replace(**{role: None})),
         icon=":material/delete:",
     )
+
+
+def _place_of_row(layer: Layer, row: int) -> Place | None:
+    """A row that is still being typed is not yet in the layer."""
+    return place_of(layer.geometry[row], layer.labels([row])[0]) if row < len(layer) else None
+
+
+def left_out_table(space: Workspace, section: Section) -> None:
+    """The section has the rows of each layer in turn."""
+    shapes = np.concatenate([layer_of(space.scenario, role).left_out.geometry for role in GIVEN_ROLES])
+    leading = rows_lead_to(
+        PLAN_MAP,
+        f"left out {space.revision}",
+        lambda row: place_of(shapes[row], f"Left out: {section.table['Name'][row]}"),
+    )
+    section_table(section, **({} if without_coordinates(space.scenario) else leading))
 
 
 def _changed(space: Workspace, role: str, changes: dict[str, Any]) -> None:
