@@ -9,6 +9,7 @@ from siteline.scenarios import without_coordinates
 from siteline.studies import rank_bridges, suggest_bridges
 from siteline_ui.map.content import scenario_content, still_content
 from siteline_ui.map.edits import apply_edits
+from siteline_ui.map.focus import BRIDGE_MAP
 from siteline_ui.map.tools import bridge_tools
 from siteline_ui.map.widget import show_map
 from siteline_ui.panels import bridges
@@ -68,7 +69,7 @@ content = scenario_content(space.scenario) | {
     "tools": bridge_tools(space.scenario),
     "compact": True,
 }
-show_map(space, "bridge map", content, height=470, on_edits=edited)
+show_map(space, BRIDGE_MAP, content, height=470, on_edits=edited)
 if not ranked and not suggested:
     st.caption("The ranking of the bridges, and the best places for a new one, will stand here.")
 if suggested:

@@ -7,7 +7,7 @@ from typing import Any
 import shapely
 import streamlit as st
 
-from siteline.model import MUTED, Control, Request, about, colour, cost_text, listing, people, trip_change
+from siteline.model import MUTED, Control, Request, Shape, about, colour, cost_text, listing, people, trip_change
 from siteline.planning import TypedUnit, evaluate_plan
 from siteline.scenarios import Scenario, layer_of
 from siteline.studies import (
@@ -24,6 +24,7 @@ from siteline.studies import (
     with_ferry_toggled,
 )
 from siteline_ui.map import overlays
+from siteline_ui.map.focus import BRIDGE_MAP, place_of, rows_lead_to
 from siteline_ui.panels.common.banner import section_table
 from siteline_ui.panels.common.controls import in_a_box
 from siteline_ui.text import plain
@@ -102,12 +103,9 @@ def _effect_of_blocking(scenario: Scenario, findings: Findings) -> str:
 
 
 def marks(scenario: Scenario, closures: list[Closure], crossings: list[Crossing]) -> dict[str, Any]:
-    shapes, streets = (layer_of(scenario, role).geometry for role in ("bridges", "streets"))
+    streets = layer_of(scenario, "streets").geometry
     dear = [closure for closure in closures if closure.extra_cost > 0 or closure.cut_off_weight][:5]
-    labels = [
-        overlays.label((streets if closure.ferry else shapes)[closure.rows[0]], f"#{rank}")
-        for rank, closure in enumerate(dear, 1)
-    ]
+    labels = [overlays.label(_shape(scenario, closure), f"#{rank}") for rank, closure in enumerate(dear, 1)]
     ferries = [
         line
         for ferry in scenario_ferries(scenario)
@@ -120,14 +118,24 @@ def marks(scenario: Scenario, closures: list[Closure], crossings: list[Crossing]
         + [overlays.label(one.line, letter) | {"below": True} for letter, one in zip("ABC", crossings, strict=False)],
         "lines": ferries
         + (overlays.line(shapely.multilinestrings([one.line for one in crossings]), colour(1), 6) if crossings else []),
+        "key": [(colour(0), "Ferry", "line")] * bool(ferries) + [(colour(1), "New bridge", "line")] * bool(crossings),
     }
+
+
+def _shape(scenario: Scenario, closure: Closure) -> Shape:
+    return layer_of(scenario, "streets" if closure.ferry else "bridges").geometry[closure.rows[0]]
 
 
 def ranking(space: Workspace, findings: Findings, changed: Callable[[], object]) -> None:
     closures: list[Closure] = findings.found
     if not closures:
         return
-    section_table(of_bridges(findings), row_height=28, height=min(200, 28 * len(closures) + 38))
+    leading = rows_lead_to(
+        BRIDGE_MAP,
+        f"ranked bridges {space.revision}",
+        lambda row: place_of(_shape(space.scenario, closures[row]), closures[row].name),
+    )
+    section_table(of_bridges(findings), row_height=28, height=min(200, 28 * len(closures) + 38), **leading)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         by_rows = {(own.ferry, own.rows): own.name for own in sorted(closures, key=lambda own: (own.ferry, own.rows))}
         label = "Bridge or ferry" if any(own.ferry for own in closures) else "Bridge"

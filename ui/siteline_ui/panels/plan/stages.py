@@ -12,6 +12,7 @@ from siteline.planning import stage_assignments, with_stages
 from siteline.reports import stage_figure, stages_section
 from siteline.scenarios import Scenario
 from siteline_ui.map.content import plan_content
+from siteline_ui.map.focus import rows_lead_to_sites
 from siteline_ui.map.packing import packed, shown_rows
 from siteline_ui.panels.common.banner import say, section_table
 from siteline_ui.panels.common.intent import STAGES, ask_question, question_asked
@@ -36,11 +37,13 @@ def find_order(space: Workspace) -> None:
 def stages_view(space: Workspace, solved: Result) -> None:
     section = stages_section(solved.value)
     is_asked = question_asked(space) is STAGES
+    opened = [solved.value.facilities[stage.facility] for stage in solved.value.stages]
+    options = {"row_height": 28} | rows_lead_to_sites("stages", opened)
     if section and is_asked:  # its sentence is over the map
-        section_table(replace(section, note=""), row_height=28)
+        section_table(replace(section, note=""), **options)
     elif section:
         say(section.sentence)
-        section_table(section, row_height=28)
+        section_table(section, **options)
     else:
         st.caption("Few cities build everything at once. This finds the order that helps most along the way.")
     if not (section and is_asked):
