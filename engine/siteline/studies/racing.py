@@ -34,7 +34,7 @@ class Race:
         return next(iter(self.plans.values()))[0]
 
     def gap(self, plan: Plan) -> float | None:
-        """The share by which a plan is above the bound, or with none the winner. None if it serves fewer people."""
+        """The share by which a plan is above the bound, or with none the winner. None if it leaves more unserved."""
         plan, winner = _as_judged(plan), _as_judged(self.winner)
         if rank_of_plan(plan).unserved > rank_of_plan(winner).unserved:
             return None
@@ -116,9 +116,9 @@ def who_won(result: Race) -> str:
     last, (worst, *_) = others[-1]
     best, worst = _as_judged(best), _as_judged(worst)
     if rank_of_plan(worst).unserved < rank_of_plan(best).unserved:
-        return f"{title} wins; {SOLVERS[last].title} serves more people, but they are ones who may be left unserved."
+        return f"{title} wins; {SOLVERS[last].title} serves more, but only where demand may be left unserved."
     if worst.unserved_weight > best.unserved_weight:
-        return f"{title} wins; {SOLVERS[last].title} serves fewer people."
+        return f"{title} wins; {SOLVERS[last].title} leaves more unserved."
     behind = worst.objective_value / best.objective_value - 1 if best.objective_value else 0.0
     if behind < 5e-5:
         return "Every solver finds an equally good plan here."

@@ -52,12 +52,12 @@ def of_distances(found: Comparison) -> Section:
     rows = (
         {
             "Distance": travel_title(travel_of(plan), units_of(plan)),
-            **cost_column("Cost as it sees it", plan.cost, plan),
+            **cost_column("Cost by its own measure", plan.cost, plan),
             **cost_column("True cost", plan.true_cost, plan),
             **trip_column("Average trip", plan.mean_distance, plan),
             "Unserved": plan.unserved_weight or None,
             "Preparing (s)": plan.prepare_seconds,
-            "Solving (s)": plan.seconds,
+            "Finding sites (s)": plan.seconds,
         }
         for plan in found.plans
     )
@@ -84,7 +84,7 @@ def of_race(found: Race) -> Section:
             **cost_column("True cost", best.true_cost, best),
             **trip_column("Average trip", best.mean_distance, best),
             "Unserved": best.unserved_weight or None,
-            "Gap to the bound" if found.bound else "Behind the winner": gap(found.gap(best)),
+            "From the best, at most" if found.bound else "Behind the winner": gap(found.gap(best)),
             "Run time (s)": best.seconds,
         }
         for name, (best, *_) in found.plans.items()
@@ -184,7 +184,7 @@ def of_scenarios(measured: Sequence[Measured]) -> Section:
         for rank, case in enumerate(order, start=1)
     )
     sentence = f"{order[0].name} ranks first. {how_measured(order)}"
-    note = "Ranked by the share of people who go without, then by the average trip."
+    note = "Ranked by the share of the demand that goes without, then by the average trip."
     return Section("What-ifs side by side", sentence, _table(rows), note)
 
 

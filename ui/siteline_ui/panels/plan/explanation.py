@@ -5,7 +5,7 @@ import streamlit as st
 from siteline.model import Notice, Plan, amount, counted, of_level, request_of, units_of, was_cut_short
 from siteline.objectives import objective_of
 from siteline.reports import gain_over_today, how_it_ended, how_sure, insurance, who_rides
-from siteline_ui.panels.plan.result import plan_figures
+from siteline_ui.panels.plan.result import plan_figures, under_the_map
 from siteline_ui.text import plain
 
 _MOST_FIGURES = 5  # on one line of a window 1366 pixels wide
@@ -14,7 +14,7 @@ _LEAST_NEEDED = ("True cost", "Longest trip", "9 in 10 are within", "Logistic co
 
 def plan_tag(plan: Plan) -> str:
     """What must be seen before the sentence is trusted."""
-    count = len(of_level("warning", plan.notices))
+    count = len(of_level("warning", under_the_map(plan, above=())))
     tags = ["Stopped early" * was_cut_short(plan), f"{counted(count, 'warning')} under the map" * bool(count)]
     return ", ".join(filter(None, tags))
 

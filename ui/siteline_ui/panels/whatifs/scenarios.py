@@ -46,7 +46,7 @@ def scenarios_view(space: Workspace) -> None:
         button(space, "Work it out again", partial(space.ask_again, "changes"), disabled="changes" in space.jobs)
         return
     with top_row():
-        detail = f"{how_measured(measured)} One with no plan was solved first."
+        detail = f"{how_measured(measured)} A scenario that had no plan was given one first."
         banner(space, "scenarios", what_changed(first, second, changes), detail)
         undo_button(space)
     figures({title: _difference(first.plan, second.plan, name) for name, title in FIGURES.items()})
@@ -106,7 +106,7 @@ def _one_more(space: Workspace) -> None:
     k = request.k if request.k is not None else sum(not site.existing for site in plan.facilities) if plan else 3
     capacity = (*request.capacity, request.capacity[-1]) if isinstance(request.capacity, tuple) else request.capacity
     space.request = replace(objective_of(request).at_a_given_count(), k=k + 1, capacity=capacity)
-    space.notice = f"The scenario was kept as 'As it is'. The current one now has k = {k + 1}."
+    space.notice = "The scenario was kept as 'As it is'. The current one has one facility more."
 
 
 def _choices(space: Workspace, cases: list[Case]) -> tuple[list[str], Travel]:
