@@ -83,9 +83,9 @@ def test_the_cheapest_count_is_advised():
     ("asked", "count", "words"),
     [
         ({}, 3, "the average trip is 0 units"),  # each facility saves over a tenth of what travel is left
-        ({"objective": "share"}, 1, "your share is 98%; one more would gain little"),
+        ({"objective": "share"}, 1, "your share is 98%; one more would"),
         ({"objective": "backup", "radius": 1, "busy": 0.5}, 3, "a free facility within 1 units is 86%"),
-        ({"objective": "cover", "radius": 1, "fixed_cost": 1e-3}, 1, "is 98%; one more would gain little (99%)"),
+        ({"objective": "cover", "radius": 1, "fixed_cost": 1e-3}, 1, "is 98%; one more would make it 99%"),
     ],
 )
 def test_a_count_is_advised_by_the_goal_that_was_asked(asked, count, words):

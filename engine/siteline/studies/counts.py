@@ -63,8 +63,9 @@ def advised_count(plans: dict[int, Plan]) -> tuple[int, str]:
     k = next((k for k in able if k + 1 in able and is_enough(k)), max(able))
     now = f"With {_new(k)}, {objective.measure(able[k])} is {reading(k)}"
     if k + 1 in able:
-        after = "about the same" if reading(k + 1) == reading(k) else reading(k + 1)
-        return k, f"{now}; one more would gain little ({after})."
+        if reading(k + 1) == reading(k):
+            return k, f"{now}; one more would hardly change it."
+        return k, f"{now}; one more would make it {reading(k + 1)}, a gain of under a tenth."
     if k - 1 in able:
         return k, f"{now}; the last one still gained a tenth or more."
     return k, f"{now}; fewer would leave more unserved." if k - 1 in plans else f"{now}."

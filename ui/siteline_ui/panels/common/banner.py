@@ -58,7 +58,7 @@ def say(
 ) -> None:
     """A screen reader hears each line when it is new (assets/announce.js), or the two of `spoken` in their place."""
     first, second = map(escape, spoken or (sentence, f"{tag}. {detail}" if tag else detail))
-    badge = tag and f'<span class="sl-tag">{escape(tag)}</span>'
+    badge = tag and f'<span class="sl-tag">{escape(tag)}</span> '
     # From the count of letters, banner.css finds the largest type in which the sentence fits the banner.
     st.html(
         f'<div class="sl-said{" sl-large" * large}" style="--letters: {len(sentence) or 1}" tabindex="0">'

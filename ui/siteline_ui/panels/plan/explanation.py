@@ -25,7 +25,7 @@ def plan_detail(plan: Plan, advice: Notice | None = None, *, is_checking: bool =
     if advice:
         label = next((remedy.label for remedy in advice.remedies), "")
         sure += f" Press {label} to look for a better one." if label else f" {advice.message}"
-    return " ".join(filter(None, [insurance(plan), gain_over_today(plan), who_rides(plan), sure]))
+    return " ".join(filter(None, [gain_over_today(plan), sure, insurance(plan), who_rides(plan)]))
 
 
 def main_figures(plan: Plan) -> dict[str, tuple[str, str]]:
