@@ -34,10 +34,7 @@ with st.sidebar:
     again = remembered(space, st.toggle, "Solve again after each closure", False, help="If not, the sites stay put.")
     rank = partial(bridges.examine, space, "bridges", partial(rank_bridges, again=again))
     main_button(space, "Rank the bridges", rank)
-    unit = "units" if space.scenario.planar else "m"
-    longest = remembered(
-        space, st.number_input, f"Longest new bridge ({unit})", 400.0, min_value=0.0, step=50.0, format="%g"
-    )
+    longest = bridges.span_setting(space)
     suggest = partial(bridges.examine, space, "crossings", partial(suggest_bridges, longest=longest))
     button(space, "Suggest a new bridge", suggest, width="stretch", icon=":material/add_road:")
     more_settings(space)

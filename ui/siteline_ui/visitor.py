@@ -6,6 +6,7 @@ from typing import Any
 
 import streamlit as st
 
+from siteline.model import Units
 from siteline_ui.catching_up import catch_up, redraw_on_return
 from siteline_ui.lessons import follow_link
 from siteline_ui.store.projects import open_shared
@@ -28,6 +29,7 @@ def workspace() -> Workspace:
         st.query_params.clear()  # or a reload would open the link again, over the visitor's work
         space.attempt(lambda: open_shared(space, link[SHARE]) if SHARE in link else follow_link(space, link))
     space.collect()
+    _units_switch(space)
     if space.store_fault:
         safe = "Your work goes on in memory: press Save to keep it in a file."
         st.warning(plain(f"{space.store_fault} {safe}"), icon=":material/cloud_off:")
@@ -35,6 +37,16 @@ def workspace() -> Workspace:
         st.toast(plain(space.notice), duration="long" if len(space.notice) > _GLANCE else "short")
         space.notice = None
     return space
+
+
+def _units_switch(space: Workspace) -> None:
+    """page.css puts it in the bar at the top, so that it is in one place on every page and makes no form longer."""
+    with st.container(key="units"):
+        bound(
+            space, st.segmented_control, "Units of length", space.units.value,
+            lambda name: name and space.show_in(Units(name)),  # a second click on the chosen one gives None
+            options=[units.value for units in Units], label_visibility="collapsed",
+        )  # fmt: skip
 
 
 @dataclass

@@ -42,12 +42,13 @@ Siteline.live = {
     Siteline.player.follow();
   },
 
-  emptyPlan({ id, demand }) {
+  emptyPlan({ id, demand, unitSize }) {
     return {
       id,
       demand,
       live: true,
       costUnit: "",
+      unitSize,
       frames: [],
       facilities: [],
       closed: [],

@@ -23,7 +23,9 @@ Object.assign(Siteline, {
     if (newView) this.meridian = content.view.centre?.[0] ?? this.places()[0]?.[0] ?? 0;
     for (const role of newView ? roles : changed) this.refresh(role);
     const moving = this.live.plan?.frames.length ? this.live.plan : null;
-    if (first || newView || (moving || content.plan)?.id !== this.plan?.id) {
+    const newUnits = content.miles !== before?.miles;
+    if (newUnits) this.showScale();
+    if (first || newView || newUnits || (moving || content.plan)?.id !== this.plan?.id) {
       this.plan = moving || (content.plan ? this.openedPlan(content.plan) : null);
       this.player.load(this.live.reached);
     }
@@ -33,6 +35,7 @@ Object.assign(Siteline, {
     this.title.textContent = content.title || "";
     this.title.hidden = !content.title;
     if (content.tools) this.tools.offer(content.tools);
+    if (content.tools && newUnits && !first) this.toolbar.showChoice();
     this.player.showKey();
     this.streets.show();
     this.transit.show();
@@ -75,14 +78,6 @@ Object.assign(Siteline, {
       }, !this.content.compact);
       this.background.title = "Show an online map behind the data. Its server then learns which area you look at.";
     }
-    const scale = L.control.scale({ imperial: false });
-    if (this.content.planar) {
-      scale._updateMetric = (most) => {
-        const round = 10 ** Math.floor(Math.log10(most));
-        scale._updateScale(scale._mScale, `${+round.toPrecision(1)} units`, round / most);
-      };
-    }
-    scale.addTo(map);
     this.shapes.start();
     this.canvas.start();
     this.transit.start();
@@ -113,6 +108,19 @@ Object.assign(Siteline, {
     });
     // The styles arrive after the scripts, so the map's true size is only known later.
     new ResizeObserver(() => this.resized(container)).observe(container);
+  },
+
+  showScale() {
+    const { planar, miles } = this.content;
+    this.scale?.remove();
+    const scale = (this.scale = L.control.scale({ imperial: miles && !planar, metric: planar || !miles }));
+    if (planar) {
+      scale._updateMetric = (most) => {
+        const round = 10 ** Math.floor(Math.log10(most));
+        scale._updateScale(scale._mScale, `${+round.toPrecision(1)} units`, round / most);
+      };
+    }
+    scale.addTo(this.map);
   },
 
   // A line more of text above the map must not move the place that the visitor is drawing on.
@@ -272,7 +280,7 @@ Object.assign(Siteline, {
     if (role === "demand") lines.push(`Weight ${this.amount(layer.weights[row])}`);
     if (role === "demand" && plan && this.player.atEnd()) {
       const site = plan.facilities[this.player.frame().assignment[row]];
-      lines.push(site ? `${this.amount(plan.trips[row])} ${plan.unit} to ${site.name}` : `Unserved. ${plan.reasons[plan.why[row]]}`);
+      lines.push(site ? `${this.amount(plan.trips[row] / plan.unitSize)} ${plan.unit} to ${site.name}` : `Unserved. ${plan.reasons[plan.why[row]]}`);
     }
     if (role === "demand" && this.streets.settled()) lines.push(...this.streets.describe(row));
     if (role === "demand" && this.transit.tellsTrips() && row !== this.transit.home) lines.push("Click to see the trip");

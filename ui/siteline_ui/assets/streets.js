@@ -83,6 +83,7 @@ Siteline.streets = {
   describe(row) {
     const { walks, streets, street } = this.network;
     if (!(walks[row] < Infinity)) return walks.length ? ["It has no way to a street"] : [];
-    return [`Joins ${streets[street[row]] || "a street"} after ${Siteline.amount(walks[row])}${Siteline.content.planar ? "" : " m"}`];
+    const { label, size } = Siteline.content.short;
+    return [`Joins ${streets[street[row]] || "a street"} after ${Siteline.amount(walks[row] / size)} ${label}`];
   },
 };

@@ -106,11 +106,12 @@ Siteline.toolbar = {
     this.markChoice();
     this.explain(this.bar.hidden ? "" : help);
     if (!ask) return;
-    const unit = content.planar ? "Width" : "Width (m)";
-    const input = element("input", "", element("label", "", this.help, ask === "weight" ? "Weight" : unit));
+    // A width is kept in metres, and only its box is in the visitor's unit.
+    const [title, size] = ask === "weight" ? ["Weight", 1] : [`Width (${content.short.label})`, content.short.size];
+    const input = element("input", "", element("label", "", this.help, title));
     tools.values[ask] ??= content.defaults[ask];
-    Object.assign(input, { type: "number", min: 0, step: "any", value: tools.values[ask] });
-    input.addEventListener("input", () => (tools.values[ask] = input.valueAsNumber));
+    Object.assign(input, { type: "number", min: 0, step: "any", value: +(tools.values[ask] / size).toPrecision(size === 1 ? 12 : 4) });
+    input.addEventListener("input", () => (tools.values[ask] = input.valueAsNumber * size));
   },
 
   // A closed menu hides which tool is in hand, so this line names it.

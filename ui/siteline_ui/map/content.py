@@ -25,6 +25,8 @@ from siteline.model import (
     open_rows,
     shares_of,
     travel_of,
+    trip_unit,
+    units_of,
 )
 from siteline.reports import flow_routes, markers, neighbouring_pairs, shades_apart
 from siteline.runtime import sized_cache
@@ -83,7 +85,8 @@ def plan_content(scenario: Scenario, plan: Plan) -> dict[str, Any]:
         "demand": demand,
         "points": packed(problem.geography.projection.to_user(problem.points[shown]), "f8"),
         "trips": packed(plan.distances[shown], "f4"),
-        "unit": plan.unit,
+        "unit": trip_unit(plan),
+        "unitSize": units_of(plan).size(plan.unit),  # trips and costs go as they are, and the map divides by this
         "costUnit": cost_unit(plan),
         **facilities_content(scenario, plan),
         **schemes_content(scenario, plan),

@@ -8,7 +8,7 @@ from typing import Any
 
 import streamlit as st
 
-from siteline.scenarios import layer_of, without_coordinates
+from siteline.scenarios import layer_of, unit_of, without_coordinates
 from siteline_ui.live import LiveFrames
 from siteline_ui.map.content import frame_content, layer_content
 from siteline_ui.map.packing import as_script_text
@@ -33,6 +33,7 @@ def send_frames(space: Workspace, task: str, live: LiveFrames) -> None:
     message = {
         "id": live.id,
         "task": task,
+        "unitSize": space.units.size(unit_of(live.scenario, live.request.travel)),
         "demand": layer_content(demand)["id"],
         "existing": len(layer_of(live.scenario, "existing")) - live.request.close,
         "parts": {

@@ -15,7 +15,8 @@ import streamlit.components.v1 as components
 from folium.template import Template
 from streamlit_folium import st_folium
 
-from siteline.model import SERIES
+from siteline.model import MILES, SERIES
+from siteline.planning import TypedUnit
 from siteline_ui.map.content import looks
 from siteline_ui.map.focus import focus_of
 from siteline_ui.map.packing import as_script_text
@@ -107,6 +108,8 @@ def show_map(
         "schemes": space.choices.get(SCHEMES, {}),
         "focus": focus_of(key),
         "looks": looks(),
+        "miles": space.units is MILES,
+        "short": TypedUnit.of("units" if content["planar"] else "m", space.units)._asdict(),
         "background": None if content["planar"] else _background(),
         "tiles": space.tiles and not content["planar"],
         "view": vars(space.view),

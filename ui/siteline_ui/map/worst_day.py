@@ -4,7 +4,7 @@ from typing import Any
 
 import streamlit as st
 
-from siteline.model import DISTINCT, Plan, changes_between, request_of
+from siteline.model import DISTINCT, Plan, changes_between, request_of, shown_in, units_of
 from siteline.objectives import objective_of
 from siteline.planning import on_worst_day
 from siteline.reports import ordinary_day, what_is_lost
@@ -27,7 +27,7 @@ def _contents(scenario: Scenario, plan: Plan) -> dict[str, dict[str, Any]]:
     """A facility has the same number and colour on both days."""
     assert plan.worst_case is not None
     objective, (changed, day) = objective_of(request_of(plan)), on_worst_day(scenario, plan)
-    ordinary, worst = still_content(scenario, plan), still_content(changed, day)
+    ordinary, worst = still_content(scenario, plan), still_content(changed, shown_in(day, units_of(plan)))
     # Among many catchments, those that shift are hard to find.
     schemes = [CATCHMENT, CHANGE, TRIP] if len(plan.facilities) <= DISTINCT else [CHANGE, CATCHMENT, TRIP]
     alike = {"schemes": schemes, "bands": ordinary["bands"], "against": "Against an ordinary day"}
@@ -44,10 +44,8 @@ def _contents(scenario: Scenario, plan: Plan) -> dict[str, dict[str, Any]]:
             "closed": [out | {"row": lost if site.existing else -1}],
             "closedKey": "Out on this day",
         }
-    titles = (
-        f"Ordinary day: {objective.reading(ordinary_day(plan), plan)}",
-        f"Worst day, {what_is_lost(plan, plan.worst_case)}: {objective.reading(plan.worst_case, plan)}",
-    )
+    usual, at_worst = objective.readings(ordinary_day(plan), plan.worst_case, plan)
+    titles = f"Ordinary day: {usual}", f"Worst day, {what_is_lost(plan, plan.worst_case)}: {at_worst}"
     return {
         "ordinary": scenario_content(scenario) | {"plan": ordinary, "title": titles[0]},
         "worst": scenario_content(changed) | {"plan": worst, "title": titles[1], "blockedLabel": "Bridge shut"},

@@ -45,13 +45,13 @@ def show_notices(
 
     def row(notice: Notice, show: Callable[[str], object]) -> None:
         with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-            show(message(notice.message))
+            show(message(notice.message_in(space.units)))
             _buttons(space, offered.get(notice, {}), f"remedy {key} {numbers[notice]}")
 
     errors = of_level("error", numbers)
     questions = [error for error in errors if len(offered.get(error, ())) > 1]  # a refusal to choose between readings
     if faults := [error for error in errors if error not in offered]:
-        st.error(message("\n".join(fault.message for fault in faults)))
+        st.error(message("\n".join(fault.message_in(space.units) for fault in faults)))
     for error in (error for error in errors if error in offered):
         row(error, partial(st.warning, icon=":material/help:") if error in questions else st.error)
     for notice in of_level("warning", numbers):

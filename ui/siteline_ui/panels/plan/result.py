@@ -8,15 +8,18 @@ from siteline.model import (
     Notice,
     Plan,
     amount,
-    as_typed,
+    cost_number,
     cost_unit,
     counted,
     covered_share,
     of_level,
     people,
-    price_unit,
+    price_text,
+    radius_text,
     request_of,
+    rounded,
     trip,
+    units_of,
 )
 from siteline.objectives import objective_of
 from siteline.reports import gain_over_today, how_sure, insurance, own_shares, who_rides
@@ -52,8 +55,10 @@ def plan_figures(plan: Plan) -> dict[str, tuple[str, str]]:
         "Average trip": length(plan.mean_distance),
         "9 in 10 are within": length(plan.p90_distance),
         "Longest trip": length(plan.max_distance),
-        "Logistic cost": (amount(plan.logistic_cost), f"at {plan.price_per_km:g} per {price_unit(plan)}"),
-        "True cost": ("none", "") if plan.true_cost is None else (amount(plan.true_cost), cost_unit(plan)),
+        "Logistic cost": (rounded(plan.logistic_cost), f"at {price_text(plan)}"),
+        "True cost": ("none", "")
+        if plan.true_cost is None
+        else (rounded(cost_number(plan.true_cost, plan)), cost_unit(plan)),
     }
     if plan.price_per_km == 1 and (plan.mode or plan.logistic_cost == plan.true_cost) and not plan.fixed_cost:
         del found["Logistic cost"]
@@ -68,9 +73,9 @@ def plan_figures(plan: Plan) -> dict[str, tuple[str, str]]:
             f"Worst day: {objective.measure(plan).removeprefix('the ')}": (number, unit)
         }
     if plan.radius:
-        found[f"Within {as_typed(plan.radius)} {plan.unit}"] = covered_share(plan), ""
+        found[f"Within {radius_text(plan)}"] = covered_share(plan), ""
     if plan.fixed_cost:
-        found["With fixed costs"] = amount(plan.total_cost), ""
+        found["With fixed costs"] = rounded(plan.total_cost), ""
     return found | ({"Unserved": (amount(plan.unserved_weight), people(plan))} if plan.unserved_weight else {})
 
 
@@ -80,7 +85,7 @@ def under_the_map(plan: Plan, above: Collection[Notice]) -> list[Notice]:
 
 
 def plan_detail(plan: Plan) -> str:
-    thinned = f" Banks thinned to {plan.thinned_to_m:g} m." if plan.thinned_to_m else ""
+    thinned = f" Banks thinned to {units_of(plan).typed(plan.thinned_to_m, 'm')}." if plan.thinned_to_m else ""
     count = len(of_level("warning", plan.notices))
     warned = f" See {counted(count, 'warning')}." if count else ""
     if own := plan.solver_figures:

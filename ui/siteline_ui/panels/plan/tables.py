@@ -9,6 +9,7 @@ import shapely
 import streamlit as st
 
 from siteline.model import GIVEN_ROLES, ROLES, InputError, Layer, check_number
+from siteline.planning import TypedUnit
 from siteline.reports import Section
 from siteline.scenarios import layer_of, without_coordinates
 from siteline_ui.map.focus import PLAN_MAP, Place, place_of, rows_lead_to, show_column
@@ -20,7 +21,7 @@ _MOST_ROWS = 5_000
 _TITLES = {
     "name": "Name",
     "weight": "Weight",
-    "width": "Width of a line (m)",
+    "width": "Width of a line",
     "capacity": "Capacity",
     "fixed_cost": "Fixed cost",
     "locked": "Locked",
@@ -32,6 +33,10 @@ def layer_table(space: Workspace, role: str) -> None:
     layer = layer_of(space.scenario, role)
     table = layer.fields.head(_MOST_ROWS).copy()
     titles = dict(_TITLES)
+    unit = TypedUnit.of("units" if space.scenario.planar else "m", space.units)
+    if "width" in table:
+        table["width"] = table["width"].map(unit.shown)
+        titles["width"] += f" ({unit.label})"
     if "locked" in table:
         table["locked"] = table["locked"] > 0
     has_places = ROLES[role].is_places and not layer.lacks_coordinates
@@ -44,7 +49,7 @@ def layer_table(space: Workspace, role: str) -> None:
     }
     if "locked" in table:
         columns["locked"] = st.column_config.CheckboxColumn("Locked", default=False)
-    key = f"table {role} {space.revision}"
+    key = f"table {role} {space.revision} {unit.label}"
     if not without_coordinates(space.scenario):
         table["show"] = "Show"
         columns["show"] = show_column(PLAN_MAP, f"show in {key}", partial(_place_of_row, layer))
@@ -56,7 +61,7 @@ def layer_table(space: Workspace, role: str) -> None:
         column_config=columns | {"name": st.column_config.TextColumn("Name")},
         height=min(320, 35 * len(table) + 75),
         placeholder="",
-        on_change=lambda: _changed(space, role, st.session_state[key]),
+        on_change=lambda: _changed(space, role, st.session_state[key], unit),
     )
     if len(layer) > _MOST_ROWS:
         st.caption(f"The first {_MOST_ROWS:,} of {len(layer):,} rows.")
@@ -84,7 +89,13 @@ def left_out_table(space: Workspace, section: Section) -> None:
     section_table(section, **({} if without_coordinates(space.scenario) else leading))
 
 
-def _changed(space: Workspace, role: str, changes: dict[str, Any]) -> None:
+def _changed(space: Workspace, role: str, changes: dict[str, Any], width_unit: TypedUnit) -> None:
+    def as_kept(row: dict[str, Any]) -> dict[str, Any]:
+        width = row.get("width")  # one that is not above 0 is refused, as it was typed
+        return row | {"width": width_unit.kept(width)} if width and width > 0 else row
+
+    changes = changes | {"edited_rows": {number: as_kept(row) for number, row in changes["edited_rows"].items()}}
+
     def apply() -> None:
         layer = layer_of(space.scenario, role)
         if (edited := with_changes(layer, changes, space.scenario.planar)) is not layer:
