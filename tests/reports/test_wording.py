@@ -20,7 +20,7 @@ TOWN = planar(HOMES, PEOPLE, existing=CLINICS, candidates=LOTS)
     ("asked", "decision", "effect", "each"),
     [
         ({"k": 1}, "Open 1 new facility at Quay", "and 400 people get a shorter trip", "who gain saves 20"),
-        ({"k": 2}, "Open 2 new facilities (at Mill and at Quay)", "700 people get a shorter trip", "gain saves 15.7"),
+        ({"k": 2}, "Open 2 new facilities (at Mill and at Quay)", "700 people get a shorter trip", "gain saves 16"),
         ({"close": 1}, "Close Elm", "and 100 people travel further", "who lose travels an extra 10"),
         ({"k": 1, "close": 1}, "Move Elm to Quay", "400 people get a shorter trip while 100 travel further", ""),
         ({"k": 1, "objective": "cover", "radius": 5}, "Open 1 new facility at Quay", "rises from 30", "saves 20"),

@@ -112,7 +112,7 @@ def _what_was_read(space: Workspace, file: Dropped) -> str:
 def _in_words(space: Workspace, role: str, held: Any) -> str:
     """Of this one input, where its role may hold several."""
     alone = Draft(space.scenario, None).holding({role: [held] if isinstance(held, Feed) else held})
-    return how_read(alone.scenario).get(role, "no rows.").removeprefix(f"{held.source or 'Drawn'}: ")
+    return how_read(alone.scenario, space.units).get(role, "no rows.").removeprefix(f"{held.source or 'Drawn'}: ")
 
 
 def _why(uploads: Uploads, file: Dropped) -> str:
