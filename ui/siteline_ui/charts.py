@@ -1,5 +1,6 @@
 """Plotly charts. Text that may come from a user goes through `chart_text`."""
 
+import textwrap
 from collections.abc import Sequence
 from typing import Any
 
@@ -13,6 +14,7 @@ from siteline.studies import Measured
 from siteline_ui.text import chart_text, shortened
 
 _MOST_BARS = 12  # whose names can still be read in a chart beside another
+_LINE, _MOST_LETTERS = 27, 66  # of a name beside a pair of bars, which have room for three lines
 _LETTERS_ACROSS = 42  # of labels, in the narrowest chart that has them: a third of a window 1366 pixels wide
 
 
@@ -32,7 +34,7 @@ def show(
         yaxis_title=y or None,
         height=height,
         margin={"l": 0, "r": 8, "t": 56, "b": 0},
-        legend={"orientation": "h", "y": 1, "yanchor": "bottom", "x": 0},
+        legend={"orientation": "h", "y": 1, "yanchor": "bottom", "x": 0, "xref": "container"},
         dragmode=False,
     )
     if legend_below:
@@ -42,7 +44,8 @@ def show(
 
 def bars(names: Sequence[str], values: Sequence[float | None]) -> go.Figure:
     """A bar for each name, from the top down."""
-    return before_and_after(names, [], values)
+    figure = before_and_after(names, [], values)
+    return figure.update_yaxes(ticktext=[chart_text(shortened(name)) for name in names])  # the bars are one line high
 
 
 def before_and_after(names: Sequence[str], before: Sequence[float | None], after: Sequence[float | None]) -> go.Figure:
@@ -55,7 +58,8 @@ def before_and_after(names: Sequence[str], before: Sequence[float | None], after
     figure.update_traces(
         orientation="h", textposition="outside", constraintext="none", cliponaxis=False, hoverinfo="skip"
     )
-    ticks = {"tickvals": list(range(len(names))), "ticktext": [chart_text(shortened(name)) for name in names]}
+    wrapped = ["<br>".join(map(chart_text, textwrap.wrap(shortened(name, _MOST_LETTERS), _LINE))) for name in names]
+    ticks = {"tickvals": list(range(len(names))), "ticktext": wrapped}
     top = 1.2 * max((value or 0 for value in (*before, *after)), default=1)
     figure.update_layout(yaxis={"autorange": "reversed", **ticks}, xaxis={"visible": False, "range": [0, top]})
     return figure

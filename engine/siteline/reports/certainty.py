@@ -41,7 +41,7 @@ def to_be_surer(scenario: Scenario, plan: Plan) -> Notice | None:
         message = f"The solver '{SOLVERS[DEFAULT_SOLVER].title}' searches harder, and may find a better plan."
         return note("usual_solver", message, Remedy("solver", DEFAULT_SOLVER))
     if not (len(layer_of(scenario, "candidates")) or plan.lower_bound is not None or may_be_guaranteed(scenario, plan)):
-        return note("give_candidates", "To have that checked, give a list of candidate sites.", Remedy("candidates"))
+        return note("give_candidates", "Give candidate sites to have it checked.", Remedy("candidates"))
     if request.prove:
         return None
     return note(

@@ -117,8 +117,7 @@ def _against_today(plan: Plan) -> str:
     newly = _newly_served(plan)
     changes = [
         f"{about(newly)} more {people(plan)} are served" if newly > 0 else "",
-        own,
-        f"the average {_trip_noun(plan)} {beside_today(plan, 'mean_distance')}",
+        own or f"the average {_trip_noun(plan)} {beside_today(plan, 'mean_distance')}",
     ]
     return ", and ".join(filter(None, [", ".join(filter(None, changes)), _who_is_affected(plan)]))
 

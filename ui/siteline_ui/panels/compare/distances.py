@@ -42,7 +42,7 @@ from siteline_ui.panels.compare.poster import Bars, poster_height, show_poster
 from siteline_ui.visitor import main_button
 from siteline_ui.workspace import Workspace
 
-_MAP_HEIGHT = 236  # pixels: what the charts leave of a window that is 768 high
+_MAP_HEIGHT = 232  # pixels: what the charts leave of a window that is 768 high
 
 
 def _compare(scenario: Scenario, request: Request, control: Control, on_frame: OnPartFrame) -> Comparison:

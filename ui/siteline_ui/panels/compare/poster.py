@@ -45,16 +45,17 @@ def show_poster(title: str, names: Sequence[str], main: Bars, other: Bars) -> No
     figure.update_traces(
         orientation="h", textposition="outside", constraintext="none", cliponaxis=False, hoverinfo="skip"
     )
+    at_the_left = {"x": 0, "xref": "paper", "xanchor": "left", "showarrow": False, "borderpad": 0}
     for name, top in zip(names, tops, strict=True):
-        figure.add_annotation(
-            text=chart_text(name), x=0, xref="paper", xanchor="left", y=top + _NAME / 2, showarrow=False,
-            font_size=_NAME_TYPE, borderpad=0,
-        )  # fmt: skip
+        figure.add_annotation(text=chart_text(name), y=top + _NAME / 2, font_size=_NAME_TYPE, **at_the_left)
+    # Plotly's own legend would wrap in a narrow chart, and run into the title.
+    key = "\N{EM SPACE}".join(f'<span style="color:{bar.marker.color}">■</span> {bar.name}' for bar in figure.data)
+    figure.add_annotation(text=key, y=1, yref="paper", yanchor="bottom", yshift=3, font_size=_SMALL_TYPE, **at_the_left)
     longest = max(value or 0 for value in (*main.values, *other.values))
     letters = max(map(len, (*main.labels, *other.labels)))
     figure.update_layout(
-        title={"text": title, "font_size": _TITLE_TYPE, "y": 1, "yanchor": "top", "pad_t": 5},
-        legend={"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "font_size": _SMALL_TYPE, "itemclick": False},
+        title={"text": title, "font_size": _TITLE_TYPE, "y": 1, "yanchor": "top", "pad_t": 5, "x": 0},
+        showlegend=False,
         barmode="overlay",
         xaxis={"visible": False, "range": [0, longest or 1]},
         yaxis={"visible": False, "range": [_ROW * len(names), 0]},
