@@ -73,9 +73,9 @@ def opening(scenario: Scenario, ranked: Findings | None, suggested: Findings | N
         dearest, effect = dearest_closure(ranked.found, ranked.plan), _effect_of_blocking(scenario, ranked)
         if effect:
             return effect, f"Of those still open: {dearest}"
-        return dearest, best or "The dearest are numbered."
+        return dearest, best or "Those that matter most are numbered on the map."
     if suggested:
-        return best, "Places are judged by travel alone." if suggested.found else "Allow a longer one."
+        return best, "Places are judged by travel alone, not by cost." if suggested.found else "Raise the length of the longest new bridge, and try again."
     if scenario_ferries(scenario):
         return (
             "What is each bridge and ferry worth?",
