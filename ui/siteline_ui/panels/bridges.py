@@ -75,7 +75,12 @@ def opening(scenario: Scenario, ranked: Findings | None, suggested: Findings | N
             return effect, f"Of those still open: {dearest}"
         return dearest, best or "Those that matter most are numbered on the map."
     if suggested:
-        return best, "Places are judged by travel alone, not by cost." if suggested.found else "Raise the length of the longest new bridge, and try again."
+        return (
+            best,
+            "Places are judged by travel alone, not by cost."
+            if suggested.found
+            else "Raise the length of the longest new bridge, and try again.",
+        )
     if scenario_ferries(scenario):
         return (
             "What is each bridge and ferry worth?",

@@ -12,17 +12,15 @@ from siteline.model import (
     cost_unit,
     counted,
     covered_share,
-    of_level,
     people,
     price_text,
     radius_text,
     request_of,
     rounded,
     trip,
-    units_of,
 )
 from siteline.objectives import objective_of
-from siteline.reports import gain_over_today, how_sure, insurance, own_shares, who_rides
+from siteline.reports import own_shares
 from siteline.scenarios import Scenario, layer_of, without_coordinates
 from siteline_ui.keeping import free_name, keep
 from siteline_ui.panels.common.banner import undo_button
@@ -82,16 +80,6 @@ def plan_figures(plan: Plan) -> dict[str, tuple[str, str]]:
 def under_the_map(plan: Plan, above: Collection[Notice]) -> list[Notice]:
     """Far rows are found in the scenario as it is now, so a plan's own word on them is a repeat or out of date."""
     return [notice for notice in plan.notices if notice not in above and notice.code != "far_rows"]
-
-
-def plan_detail(plan: Plan) -> str:
-    thinned = f" Banks thinned to {units_of(plan).typed(plan.thinned_to_m, 'm')}." if plan.thinned_to_m else ""
-    count = len(of_level("warning", plan.notices))
-    warned = f" See {counted(count, 'warning')}." if count else ""
-    if own := plan.solver_figures:
-        thinned += f" {', '.join(f'{name} = {amount(value)}' for name, value in own.items())}."
-    said = [insurance(plan), gain_over_today(plan), who_rides(plan), how_sure(plan)]
-    return " ".join(filter(None, said)) + thinned + warned
 
 
 def actions(space: Workspace, solved: Result | None, *, with_undo: bool = True) -> None:
