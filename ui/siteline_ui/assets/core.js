@@ -1,4 +1,14 @@
 // What the map's scripts share. Users' text reaches the page only through textContent.
+
+// A browser that blocks cookies throws at the mere mention of sessionStorage. The map then remembers for one page only.
+try {
+  void sessionStorage;
+} catch {
+  const items = new Map();
+  const value = { getItem: (key) => items.get(key) ?? null, setItem: (key, text) => items.set(key, text) };
+  Object.defineProperty(window, "sessionStorage", { value });
+}
+
 window.Siteline = {
   POINT_ROLES: [], // these two are set from the roles' looks, the lowest first
   SHAPE_ROLES: [],

@@ -24,8 +24,8 @@ _TITLES = {
 }
 _PRESS = """<script>(function press(tries) {
   const ready = document.querySelector(".st-key-ready-%s button");
-  if (sessionStorage.getItem("saved %s")) return;
-  if (ready) { sessionStorage.setItem("saved %s", "yes"); ready.click(); }
+  if (window.sitelineSaved === "%s") return;
+  if (ready) { window.sitelineSaved = "%s"; ready.click(); }
   else if (tries) setTimeout(press, 100, tries - 1);
 })(100)</script>"""
 
