@@ -32,11 +32,12 @@ def assumptions(problem: Problem, plan: Plan) -> list[tuple[str, str]]:
         found.append(("Solver", f"{SOLVERS[plan.solver].title}, seed {request.seed}"))
     found.append(("How sure", f"{how_sure(plan)} {how_it_ended(plan)}".strip()))
     sizes = np.atleast_1d(request.capacity or [])
+    each = "person" if plan.counts_people else "unit of weight"
     optional = {
         "Timetable": _timetable(problem),
         "Hills": _hills(problem, units),
         "Price": (plan.price_per_km != 1 or plan.fixed_cost)
-        and f"{price_text(plan)} for each person. With any fixed costs, the plan comes to {about(plan.total_cost)}",
+        and f"{price_text(plan)} for each {each}. With any fixed costs, the plan comes to {about(plan.total_cost)}",
         "Radius": plan.radius and radius_text(plan),
         "Target": request.target and f"{request.target:g}% of all the demand, with the fewest new facilities",
         "Budget": request.budget is not None and f"{amount(request.budget)} for the new facilities' fixed costs",
