@@ -6,7 +6,7 @@ from pathlib import PurePosixPath
 
 from siteline.files.reading.gdal.units import plain_words
 from siteline.model.elevation import ELEVATION
-from siteline.model.roles import GIVEN_ROLES
+from siteline.model.roles import GIVEN_ROLES, SITE_ROLES
 from siteline.model.travel import MATRIX
 
 AREA = "area"
@@ -33,12 +33,13 @@ _FACILITY = (
     r"branches|shelters?|warehouses?|halls?|surgeries|stops|\w*schulen?|kliniken|krankenhauser|\w*wachen|apotheken|"
     r"kitas?|bahnhofe?|einrichtungen|filialen|ecoles?|hopitaux|equipements?|casernes?|gares|escuelas?|colegios?|"
     r"hospitales|clinicas?|farmacias?|equipamientos?|escolas?|hospitais|scuole|ospedali|scholen|ziekenhuizen|szkoly|"
-    r"школы|больницы|学校|医院|病院"
+    r"(care|nursing|retirement) homes|школы|больницы|学校|医院|病院"
 )
 # Words that name the role itself decide. Those for a kind of thing, which could have several roles, give each a share.
 _WORDS: tuple[tuple[str, dict[str, int]], ...] = (
     (
-        r"demand[ae]?|demande|domanda|nachfrage|bedarf|pop|population|people|residents|inhabitants|homes|households|"
+        r"demand[ae]?|demande|domanda|nachfrage|bedarf|pop|population|people|residents|inhabitants|households|"
+        r"(?<!care )(?<!nursing )(?<!retirement )homes|"
         r"customers|patients|worldpop|ppp|gpw|landscan|einwohner\w*|bevoe?lkerung\w*|habitant(s|es)|poblacion|"
         r"populacao|popolazione|abitanti|bevolking|inwoners|ludnosc|население|人口",
         {"demand": DECISIVE},
@@ -93,6 +94,7 @@ _WORDS: tuple[tuple[str, dict[str, int]], ...] = (
         r"flood\w*|hochwasser\w*|inondations?|inondables?|inundac\w+|alluvion[ei]",
         {"closures": FAIR, "no_build": FAIR, "obstacles": WEAK},
     ),
+    (r"zoning|land ?use|buildings", {"no_build": WEAK}),
     (r"starts|starting|initial|seeds|startpunkte", {"starts": STRONG}),
     (
         r"boundary|outline|extent|aoi|study area|city|limits?|mask|\w*grenze|perimetre|limites?|confine|grens|граница",
@@ -109,7 +111,8 @@ _WORDS: tuple[tuple[str, dict[str, int]], ...] = (
 # Water mains are no obstacle and street lights no streets; and Salt Lake City is a place.
 _ANOTHER_THING = (
     r"mains?|pipes?|pipelines?|sewers?|supply|service|quality|lights?|lighting|trees?|sweeping|noise|city|county|"
-    r"districts?|wards?|zones?|basins?|catchments?|boundary|boundaries|trails?"
+    r"districts?|wards?|zones?|basins?|catchments?|boundary|boundaries|trails?|crossings?|tunnels?|ferr(y|ies)|"
+    rf"closures?|closed|works|buffers?|setbacks?|protection|flood\w*|{_FACILITY}"
 )
 
 
@@ -122,10 +125,13 @@ def said_by(text: str) -> Iterator[tuple[str, int, str]]:
         for role, kind in GIVEN_ROLES.items()
         if role not in declared
     ]
-    for pattern, roles in (*_WORDS, *hinted):
-        if word := found_in(words, pattern):
-            is_doubtful = pattern in (WATER, STREET, BRIDGE) and found_in(words, _ANOTHER_THING)
-            yield from ((role, WEAK if is_doubtful else weight, word) for role, weight in roles.items())
+    found = [(pattern, roles, word) for pattern, roles in (*_WORDS, *hinted) if (word := found_in(words, pattern))]
+    # "Existing" and "potential" are said of lakes and floods too.
+    is_of_sites = all(role in SITE_ROLES for _, roles, _ in found for role in roles)
+    for pattern, roles, word in found:
+        most = WEAK if pattern in (WATER, STREET, BRIDGE) and found_in(words, _ANOTHER_THING) else DECISIVE
+        for role, weight in roles.items():
+            yield role, min(weight, FAIR if role in SITE_ROLES and not is_of_sites else most), word
 
 
 def found_in(words: str, pattern: str) -> str:
