@@ -60,6 +60,7 @@ Search = Callable[[DayTable, Ints], tuple[Best, float | None]]
 
 def survive(problem: Problem, request: Request, control: Control, *, solve: Solve, effort: Effort) -> Solution:
     """`solve` makes the plan for an ordinary day, which is the start and what the price is measured from."""
+    # That plan is only the start, so it gets a third of the time that is left.
     share = control.time_limit and max(control.time_limit - control.seconds, 0) / 3
     first = control if share is None else control.limited(share).showing(control.on_frame)
     cheapest = solve(problem, replace(request, survive=None), first)
