@@ -249,6 +249,12 @@ class Visitor:
     def map_box(self, number=0):
         return self.map(number).locator("#map_div").bounding_box()
 
+    def keys(self, *names):
+        """Each name may hold several keys, with spaces between."""
+        for key in " ".join(names).split():
+            self.page.keyboard.press(key)
+        self.settle()
+
     def spot(self, x, y, number=0):
         """A place on a map, in pixels from its top left, as a place on the page."""
         box = self.map_box(number)

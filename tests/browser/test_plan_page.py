@@ -89,7 +89,7 @@ def test_drawing_a_town_from_an_empty_map(visit):
     assert site == pytest.approx([151.2, -33.9], abs=0.05)
 
 
-def test_moving_deleting_and_undoing(visit):
+def test_moving_deleting_and_undoing_by_mouse_and_by_keyboard(visit):
     visitor = visit()
     visitor.choose("Example", "110 points")
 
@@ -127,6 +127,37 @@ def test_moving_deleting_and_undoing(visit):
         visitor.press("Undo")
     expect(visitor.figure("Demand")).to_have_text("110 points")
     assert sent("obstacles")["shapes"][0]["coordinates"][0] == ring
+
+    def lake_is(*corners):
+        eventually("true")
+        drawn = sent("obstacles")["shapes"][3]["coordinates"][0][:-1]
+        assert [visitor.pixel(*xy) for xy in drawn] == [pytest.approx(corner, abs=1) for corner in corners]
+
+    frame = visitor.map()
+    frame.get_by_role("application", name="Map").focus()
+    visitor.keys("Escape Tab ArrowRight", "ArrowDown " * 5)
+    expect(frame.get_by_role("menuitemradio", name="Add a lake or mountain")).to_be_focused()
+    visitor.keys("Enter")
+    expect(frame.get_by_text("set a corner")).to_be_visible()
+    x, y = frame.evaluate("[Siteline.keyboard.place.x, Siteline.keyboard.place.y]")
+    visitor.keys("Enter", "ArrowRight " * 6, "Enter", "ArrowDown " * 6, "Enter Enter")
+    expect(visitor.figure("Obstacles")).to_have_text("4 shapes")
+    lake_is((x, y), (x + 42, y), (x + 42, y + 42))
+    visitor.keys("Tab End Enter Enter", "n n n n Enter")  # Drag or reshape, and the fourth shape
+    visitor.keys("n n Enter ArrowUp ArrowUp Enter")  # the middle of its first side
+    lake_is((x, y), (x + 21, y - 14), (x + 42, y), (x + 42, y + 42))
+    visitor.keys("Shift+N Delete")
+    lake_is((x + 21, y - 14), (x + 42, y), (x + 42, y + 42))
+    visitor.keys("Escape l l")
+    expect(frame.locator(".sl-spoken")).to_contain_text(sent("demand")["names"][0])
+    x, y = visitor.pixel(*sent("demand")["xy"][:2])
+    visitor.keys("Enter ArrowDown Escape ArrowUp", "Enter ArrowLeft ArrowLeft Enter")  # put back, and then moved
+    eventually("true")
+    assert visitor.pixel(*sent("demand")["xy"][:2]) == pytest.approx((x - 14, y), abs=1)
+    visitor.keys("Tab ArrowDown End Enter", "n Enter")  # Delete, and the first shape
+    expect(visitor.figure("Obstacles")).to_have_text("3 shapes")
+    visitor.keys("Escape")
+    expect(frame.get_by_role("button", name="Look")).to_have_attribute("aria-pressed", "true")
 
 
 def test_weights_are_edited_in_the_table_and_a_negative_one_is_refused(visit, tmp_path):

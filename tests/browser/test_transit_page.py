@@ -27,3 +27,7 @@ def test_a_feed_is_dropped_and_a_clicked_home_shows_its_trip(visit, tmp_path):
     trip = visitor.map().locator(".sl-trip")
     expect(trip).to_contain_text(f"to the stop {MARKUP}")
     expect(trip).to_contain_text("Ride bus 7 for 4 min to Stop 2")
+    visitor.keys("n Escape")
+    expect(trip).to_be_hidden()
+    visitor.keys("l Enter")  # from the facility to the first home
+    expect(trip).to_contain_text("Ride bus 7")
