@@ -17,6 +17,7 @@ from siteline_ui.panels.common.banner import banner, top_row, undo_button
 from siteline_ui.panels.common.no_map import say_map_is_needed
 from siteline_ui.panels.common.notices import show_notices
 from siteline_ui.panels.common.settings import main_settings, more_settings
+from siteline_ui.panels.common.shut_sidebar import main_controls
 from siteline_ui.panels.common.source import source_panel
 from siteline_ui.shell import enter_page
 from siteline_ui.visitor import button, main_button, remembered, workspace
@@ -43,6 +44,7 @@ ranked, suggested = (
     done.value if (done := space.results.get(task)) and not space.is_stale(done) else None
     for task in ("bridges", "crossings")
 )
+main_controls(space, "Rank the bridges", rank)
 with top_row():
     task = "crossings" if "crossings" in space.jobs else "bridges"
     banner(space, task, *bridges.opening(space.scenario, ranked, suggested))

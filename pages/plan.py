@@ -28,6 +28,7 @@ from siteline_ui.panels.common.intent import JUDGE, STAGES, question_asked, ques
 from siteline_ui.panels.common.no_map import inputs_table, plan_charts
 from siteline_ui.panels.common.notices import show_notices
 from siteline_ui.panels.common.settings import main_settings, more_settings, question_setting
+from siteline_ui.panels.common.shut_sidebar import main_controls
 from siteline_ui.panels.common.source import about, source_panel, ways_in
 from siteline_ui.panels.common.upload import questions_reminder
 from siteline_ui.panels.plan import explanation, result
@@ -62,7 +63,8 @@ with st.sidebar:
     question_setting(space)
     main_settings(space, by_intent=True)
     actions = {JUDGE: partial(space.start, "plan", score_existing), STAGES: partial(find_order, space)}
-    main_button(space, question.button, actions.get(question, partial(find_sites, space)), disabled=bool(missing))
+    main_action = actions.get(question, partial(find_sites, space))
+    main_button(space, question.button, main_action, disabled=bool(missing))
     if solved and stale and not missing and question_of(space.request) is question_of(solved.request) is not JUDGE:
         hint = "Keep the last plan's sites where they are, and see what the change does to them."
         button(space, "Score the same sites", partial(score_sites, space, solved.value), width="stretch", help=hint)
@@ -75,6 +77,8 @@ with st.sidebar:
     more_settings(space, by_intent=True)
 
 window = whole_window() if has_map else st.container()
+with window:
+    main_controls(space, question.button, main_action, disabled=bool(missing))
 with window, top_row():
     if missing and len(weights):
         banner(space, "plan", question.in_full, missing.how_to_add(space))

@@ -17,6 +17,7 @@ from siteline_ui.map.widget import show_map, whole_window
 from siteline_ui.panels import risk
 from siteline_ui.panels.common.banner import banner, top_row
 from siteline_ui.panels.common.notices import show_notices
+from siteline_ui.panels.common.shut_sidebar import main_controls
 from siteline_ui.panels.plan import explanation, result
 from siteline_ui.shell import enter_page
 from siteline_ui.store.projects import replacing_work
@@ -57,6 +58,8 @@ last = space.results.get("plan")
 solved = last if last and last.scenario is mesh else None
 cells = layer_of(mesh, "demand")
 window = whole_window()
+with window:
+    main_controls(space, "Find sites", solve, disabled=bool(fault), with_examples=False)
 with window, top_row():
     if solved:
         detail = explanation.plan_detail(solved.value) + " This is now your scenario on every page."

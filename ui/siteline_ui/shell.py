@@ -28,10 +28,11 @@ _NAVIGATED = "navigated"
 def run_app() -> None:
     st.set_page_config("Siteline", str(_ASSETS / "icon.svg"), layout="wide", initial_sidebar_state=300)
     st.logo(str(_ASSETS / "logo.svg"), size="large", icon_image=str(_ASSETS / "icon.svg"))
-    st.html(_ASSETS / "page.css")
-    st.html(_ASSETS / "banner.css")
-    with st.container(key="unseen-announcer"):
-        st.html(f"<script>{(_ASSETS / 'announce.js').read_text('utf-8')}</script>", unsafe_allow_javascript=True)
+    for name in ("page.css", "banner.css", "phone.css"):
+        st.html(_ASSETS / name)
+    with st.container(key="unseen-scripts"):
+        for name in ("announce.js", "phone.js"):
+            st.html(f"<script>{(_ASSETS / name).read_text('utf-8')}</script>", unsafe_allow_javascript=True)
     try:
         page = _navigation()
         recognise()

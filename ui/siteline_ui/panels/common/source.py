@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Mapping
 from functools import partial
+from typing import Any
 
 import streamlit as st
 
@@ -28,7 +29,7 @@ def page_of_views(label: str, views: Mapping[str, Callable[[Workspace], None]]) 
     views[view](space)
 
 
-def source_panel(space: Workspace) -> None:
+def example_setting(space: Workspace, **options: Any) -> None:
     bound(
         space,
         st.selectbox,
@@ -39,7 +40,12 @@ def source_panel(space: Workspace) -> None:
         index=0 if space.example else None,
         format_func=lambda name: bundled_examples()[name].title,
         placeholder="Your own data",
+        **options,
     )
+
+
+def source_panel(space: Workspace) -> None:
+    example_setting(space)
     with st.container(horizontal=True, gap="xsmall"):
         dialog_button("Upload", partial(upload_dialog, space), icon=":material/upload:", width="stretch")
         dialog_button("Empty map", partial(_empty_map_dialog, space), icon=":material/draw:", width="stretch")
