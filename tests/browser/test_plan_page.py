@@ -149,7 +149,7 @@ def test_moving_deleting_and_undoing_by_mouse_and_by_keyboard(visit):
     visitor.keys("Shift+N Delete")
     lake_is((x + 21, y - 14), (x + 42, y), (x + 42, y + 42))
     visitor.keys("Escape l l")
-    expect(frame.locator(".sl-spoken")).to_contain_text(sent("demand")["names"][0])
+    expect(frame.locator("#map_div .sl-spoken")).to_contain_text(sent("demand")["names"][0])
     x, y = visitor.pixel(*sent("demand")["xy"][:2])
     visitor.keys("Enter ArrowDown Escape ArrowUp", "Enter ArrowLeft ArrowLeft Enter")  # put back, and then moved
     eventually("true")
