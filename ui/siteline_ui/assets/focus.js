@@ -44,7 +44,8 @@ Siteline.focus = {
     const hidden = [...signs.stars, ...signs.crosses].map(({ x, y }) => (
       x < 0 || y < 0 || x > view.size.x || y > view.size.y || (x > corner.x && y > corner.y)));
     if (!hidden.includes(true) || (sessionStorage.getItem(Siteline.viewKey()) && hidden.includes(false))) return;
-    Siteline.fit(Siteline.core());
+    sessionStorage.removeItem(Siteline.viewKey());
+    Siteline.quietly(() => Siteline.fit(Siteline.core()));
   },
 
   clear() {

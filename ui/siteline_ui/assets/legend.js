@@ -89,6 +89,7 @@ Siteline.legend = {
     const some = (existing) => plan.facilities.some((facility) => facility.existing === existing);
     return [
       some(false) && ["star", Siteline.scheme.hasToday() ? "New" : "Facility"],
+      plan.measure && ["later", "Opens later"],
       plan.closed.length && ["cross", plan.closedKey ?? "Closes"],
       plan.closed.some((site) => site.to !== null) && ["arrow", "Moves"],
       some(true) && ["dot", some(false) || plan.closed.length ? "Stays" : "Facility"],

@@ -66,8 +66,13 @@ Siteline.overlay = {
     const labels = blocked.map((shape) => ({ xy: Siteline.shapes.middle(shape), text: Siteline.content.blockedLabel || "Closed", alert: true }));
     for (const { xy, text, alert, below } of [...(this.shown().labels || []), ...labels]) {
       const pixels = Siteline.project(xy);
-      const side = below ? 1 : -1;
-      const [x, y, width] = [view.x(pixels[0]), view.y(pixels[1]) + 22 * side, pen.measureText(text).width + 10];
+      const [x, from, width] = [view.x(pixels[0]), view.y(pixels[1]), pen.measureText(text).width + 10];
+      // Facilities often stand at the end of a bridge, and are drawn over its label.
+      const { stars, crosses, size } = Siteline.signs;
+      const isFree = (way) => ![...stars, ...crosses].some((sign) => Math.abs(sign.x - x) < width / 2 + size && Math.abs(sign.y - from - 22 * way) < 9 + size);
+      const sides = below ? [1, -1] : [-1, 1];
+      const side = sides.find(isFree) ?? sides[0];
+      const y = from + 22 * side;
       const colour = Siteline.css(alert ? "alert" : "ink");
       Object.assign(pen, { fillStyle: Siteline.css("panel"), strokeStyle: colour });
       pen.beginPath();

@@ -1,4 +1,5 @@
 // Facilities: a star for a new one, a cross for a closed one, an arrow for a move, and a small dot for one that stays.
+// The light theme's ink, alert and faint are OPENS, CLOSES and STAYS of model/palette.py, which the report draws with.
 Siteline.signs = {
   FEW: 15, // so many in view can each be large, and have a name
   MOST_APART: 40, // so many signs of change are moved off each other; more would only be moved onto others
@@ -53,9 +54,14 @@ Siteline.signs = {
 
   // Of dots that would overlap only the first is drawn; the others come out as the visitor zooms in.
   thinned(dots, room) {
-    const kept = [];
-    for (const dot of dots) if (!kept.some(({ x, y }) => Math.abs(x - dot.x) < room && Math.hypot(x - dot.x, y - dot.y) < room)) kept.push(dot);
-    return kept;
+    const cells = new Map(); // of a grid, so that thousands of dots are not each set against all the others
+    return dots.filter((dot) => {
+      const [column, line] = [Math.floor(dot.x / room), Math.floor(dot.y / room)];
+      const near = [-1, 0, 1].flatMap((across) => [-1, 0, 1].flatMap((down) => cells.get(`${column + across} ${line + down}`) ?? []));
+      if (near.some(({ x, y }) => Math.hypot(x - dot.x, y - dot.y) < room)) return false;
+      cells.set(`${column} ${line}`, [...(cells.get(`${column} ${line}`) ?? []), dot]);
+      return true;
+    });
   },
 
   // With a rim in the panel's colour, which parts it from whatever lies under it.
@@ -121,13 +127,14 @@ Siteline.signs = {
 
   // A sign for the legend and the list of facilities.
   icon(name) {
-    const [marker, fill, scale] = {
+    const [marker, fill, scale, outline] = {
       star: [this.STAR, "ink", 9],
+      later: [this.STAR, "land", 8, "faint"],
       cross: [this.CROSS, "alert", 7.5],
       dot: [this.DOT, "faint", 4],
       arrow: ["M-1-.14H.2V-.5L1 0 .2.5V.14H-1z", "ink", 8],
     }[name];
-    const box = Siteline.player.symbol({ marker, colour: fill, width: 0 });
+    const box = Siteline.player.symbol({ marker, fill, colour: outline ?? fill, width: outline ? 1.3 / scale : 0 });
     box.firstChild.setAttribute("transform", `scale(${scale})`);
     return box;
   },
