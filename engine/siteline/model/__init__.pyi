@@ -46,14 +46,11 @@ from .notices import of_level as of_level
 from .notices import warning as warning
 from .options import Option as Option
 from .options import Topic as Topic
-from .palette import CLOSES as CLOSES
 from .palette import DISTINCT as DISTINCT
 from .palette import GAIN as GAIN
 from .palette import LOSS as LOSS
 from .palette import MUTED as MUTED
-from .palette import OPENS as OPENS
 from .palette import SERIES as SERIES
-from .palette import STAYS as STAYS
 from .palette import TRIP_BANDS as TRIP_BANDS
 from .palette import colour as colour
 from .plan import UNSERVED as UNSERVED
