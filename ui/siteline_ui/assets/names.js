@@ -3,8 +3,8 @@ Siteline.names = {
   FONTS: { facility: "600 12px sans-serif", staying: "11px sans-serif", place: "600 14px sans-serif", street: "11px sans-serif" },
 
   draw(pen, view) {
-    const { plan, layers, content, player, signs, focus, legend } = Siteline;
-    const settled = Boolean(plan) && player.atEnd();
+    const { plan, layers, content, signs, focus, legend } = Siteline;
+    const settled = signs.standStill();
     const key = [layers.streets.id, layers.places.id, layers.existing.id, settled && plan.id, content.stale, focus.place?.text, legend.state,
       signs.stars.length <= signs.FEW && settled && signs.stars.map(({ x, y }) => x + y), view.x(0), view.y(0), view.x(1), view.size, !Siteline.tiles].join();
     if (key !== this.key) [this.key, this.shown] = [key, this.chosen(pen, view, settled)];

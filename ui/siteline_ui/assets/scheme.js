@@ -1,7 +1,7 @@
 // What the colours of the demand mean. A map has one scheme at a time, and all that is coloured asks for it here.
 Siteline.scheme = {
   wanted: undefined, // the visitor's choices, until Python has heard them
-  TITLES: { catchment: "Catchment", trip: "Length of trip", change: "Gain and loss", opened: "Who goes to a new one" },
+  TITLES: { catchment: "Catchment", trip: "Length of trip", change: "Gain and loss", opened: "New or today's" },
 
   hasToday() {
     return Siteline.plan.closed.some((site) => site.row >= 0) || Siteline.plan.facilities.some((facility) => facility.existing);

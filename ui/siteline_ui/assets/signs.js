@@ -25,7 +25,7 @@ Siteline.signs = {
     const changes = [...this.stars, ...this.crosses];
     const crowd = changes.filter(inView).length;
     this.size = (crowd > 200 ? 6 : crowd > this.MOST_APART ? 9 : crowd > this.FEW ? 13 : 17) * (content.compact ? 0.75 : 1);
-    if (crowd <= this.MOST_APART && plan && player.atEnd()) this.separate(changes.filter(inView));
+    if (crowd <= this.MOST_APART && this.standStill()) this.separate(changes.filter(inView));
     const starOf = (cross) => this.stars.find(({ row }) => row === plan.closed[cross.row].to);
     this.moves = plan && player.atEnd() ? this.crosses.map((cross) => [cross, starOf(cross)]).filter(([, star]) => star) : [];
     // An old plan's facilities may no longer be today's.
@@ -33,6 +33,11 @@ Siteline.signs = {
     this.few = staying.length <= this.FEW;
     this.dotSize = (this.few ? 5.5 : staying.length > 300 ? 2.6 : 3.4) * (content.compact ? 0.8 : 1);
     this.dots = this.thinned(staying, 2 * this.dotSize + 1);
+  },
+
+  // At the end of a search, and at every stage of opening.
+  standStill() {
+    return Boolean(Siteline.plan && (Siteline.plan.measure || Siteline.player.atEnd()));
   },
 
   // A sign that would cover an earlier one steps aside, and keeps a line to its true place, `home`.
