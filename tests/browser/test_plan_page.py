@@ -212,7 +212,7 @@ def test_users_text_stays_text(visit, tmp_path):
     expect(visitor.map().locator(".sl-tip")).to_contain_text(NASTY)
     visitor.fill("New facilities (k)", 1)
     visitor.solve()
-    warning = visitor.page.get_by_test_id("stAlert").first
+    warning = visitor.page.locator(".st-key-notices").get_by_test_id("stAlert").first
     assert NASTY in warning.inner_text().replace("\u2060", "") and not warning.locator("a, b, strong").count()
 
 
