@@ -67,6 +67,7 @@ content = scenario_content(space.scenario) | {
     "overlay": bridges.marks(space.scenario, ranked.found if ranked else [], suggested.found if suggested else []),
     "tools": bridge_tools(space.scenario),
     "compact": True,
+    "awaitsPlan": True,
 }
 show_map(space, BRIDGE_MAP, content, height=470, on_edits=edited)
 if not ranked and not suggested:

@@ -57,6 +57,7 @@ Object.assign(Siteline, {
     const frame = container.parentElement;
     frame.classList.add("sl-frame", this.content.compact ? "sl-compact" : "sl-full");
     frame.classList.toggle("sl-solves", Boolean(this.content.live?.task));
+    frame.classList.toggle("sl-awaits", Boolean(this.content.live?.task || this.content.awaitsPlan));
     frame.classList.toggle("sl-lesson", Boolean(this.content.lesson));
     frame.style.height = "100vh";
     map.options.minZoom = this.content.planar ? -40 : 1;
