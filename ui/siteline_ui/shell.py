@@ -38,7 +38,8 @@ def run_app() -> None:
         recognise()
         page.run()
     except SitelineError as error:
-        st.error(message(str(error)))
+        space = st.session_state.get("workspace")  # none if the visitor was not recognised
+        st.error(message(str(error.shown_in(space.units) if space else error)))
     except Exception:
         logging.getLogger("siteline").exception("A page failed")
         st.error(jobs.UNEXPECTED)
