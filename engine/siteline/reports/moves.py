@@ -13,7 +13,8 @@ def moved_from(problem: Problem, plan: Plan) -> dict[int, Closed]:
     A plan only says which close and which open. They are paired so that the straight moves are shortest in all, and
     such moves never cross. Those that are left over simply close or open, as all do where there is no map.
     """
-    if not plan.closed or not problem.has_map or any(site.x is None for site in (*plan.facilities, *plan.closed)):
+    xs = [site.x for site in plan.facilities] + [site.x for site in plan.closed]
+    if not plan.closed or not problem.has_map or None in xs:
         return {}
     staying = len(open_rows(plan))
     new, closed = local_sites(problem, plan)[staying:], problem.existing[[site.row for site in plan.closed]]
