@@ -196,10 +196,11 @@ Object.assign(Siteline, {
     return [...facilities.filter((site) => !site.existing).map((site) => site.place.xy[0]), ...closed.map((site) => site.xy)];
   },
 
-  // Clear of the tools, and of so many pixels on the right.
+  // Clear of the tools, of a small map's title and buttons, and of so many pixels on the right.
   padding(margin, right) {
-    const top = this.content.tools?.length > 1 ? Math.max(60, margin) : margin;
-    return { paddingTopLeft: [margin, top], paddingBottomRight: [margin + right, margin] };
+    const { tools, title, compact } = this.content;
+    const top = Math.max(margin, tools?.length > 1 ? 60 : title ? 42 : 0);
+    return { paddingTopLeft: [margin, top], paddingBottomRight: [margin + Math.max(right, compact ? 34 : 0), margin] };
   },
 
   opened(layer) {
