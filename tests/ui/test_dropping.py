@@ -156,6 +156,15 @@ def test_a_shapefiles_parts_may_come_one_after_another(space, uploads, tmp_path)
     assert list(layer_of(space.scenario, "demand").numbers("weight")) == [7]
 
 
+def test_plain_coordinates_follow_the_demand_and_are_otherwise_refused(space, uploads):
+    drop(uploads, HOMES, LAKE)
+    then(uploads, uploads.choose, named(uploads, "lake.csv"), "crs", "planar")
+    assert not space.scenario.planar and "cannot be mixed" in named(uploads, "lake.csv").faults[0].message
+    then(uploads, uploads.choose, named(uploads, "homes.csv"), "crs", "planar")
+    drop(uploads, CLINICS, role="existing")
+    assert space.scenario.planar and sources(space).keys() == {"demand", "obstacles", "existing"}
+
+
 def test_one_file_can_have_two_roles(space, uploads):
     drop(uploads, HOMES)
     then(uploads, uploads.use_again, uploads.files[0])

@@ -30,7 +30,9 @@ def assemble(beneath: Draft, files: Sequence[Dropped]) -> Draft:
         return [file for file in files if file.role == role]
 
     matrices = _winners(of(MATRIX), lambda file: file.read((), lambda: read_trip_table(file.source)))
-    planar = beneath.is_planar or any(file.said.get("crs") == PLANAR for file in files if file.role)
+    # The others follow the demand. Were it the other way, one odd file could turn longitudes into plain x and y.
+    leading = of("demand") or [file for file in files if file.role]
+    planar = beneath.is_planar or any(file.said.get("crs") == PLANAR for file in leading)
     beside_matrix = bool(matrices) or matrix_of(beneath.scenario) is not None
     as_layer = partial(Dropped.as_layer, planar=planar, beside_matrix=beside_matrix)
     found = {"demand": _demand(of("demand"), of(TABLE), of(AREA), as_layer)}
