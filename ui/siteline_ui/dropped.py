@@ -35,6 +35,7 @@ class Dropped:
     evidence: Evidence
     visit: int = 0  # to the dialog, at which it came
     asked_for: str = ""  # the role that the dialog was then opened for
+    drop: int = 0  # counts the times that files were dropped, so that the latest stand first
     chosen_at: tuple[int, int] | None = None  # the visit at which the visitor chose its role, and the choice's number
     proposal: Proposal = field(default_factory=lambda: Proposal(None, ""))
     fixed: str | None = None  # a role that is no longer open to proposals
@@ -171,4 +172,4 @@ class Dropped:
     def copy(self) -> "Dropped":
         """For a second role, which only the visitor can name."""
         evidence = replace(self.evidence, clues=(), possible=tuple(set(self.evidence.possible) - {self.role}))
-        return Dropped(evidence, self.visit)
+        return Dropped(evidence, self.visit, drop=self.drop)

@@ -74,7 +74,7 @@ class Uploads:
 
     def add(self, file: Dropped) -> None:
         """One whose role is known, in the place of any other of that role."""
-        file.visit = self._visit
+        file.visit, file.drop = self._visit, self.drops
         self.files.append(file)
         self.give_role(file, str(file.role))
 
@@ -176,7 +176,7 @@ class Uploads:
                 bundle = whole
                 self.files.remove(part)
         for evidence in examine(bundle):
-            new = Dropped(evidence, self._visit, self.asked_for)
+            new = Dropped(evidence, self._visit, self.asked_for, self.drops)
             if old := next((own for own in earlier if own in self.files and _is_a_version(own, new)), None):
                 self.files.remove(old)
                 new.fixed, new.is_added, new.proposal = old.fixed, old.is_added, old.proposal

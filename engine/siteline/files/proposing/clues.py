@@ -118,7 +118,7 @@ def of_matrix(table: pd.DataFrame) -> Iterator[Clue]:
     costs = [name for name in table if is_plain_cost_name(name) and mostly_numbers(table[name])]
     pair = _grid_columns(table.iloc[:20_000, :8])
     if len(ends) == 2 and (costs or pair or table.shape[1] == 3):
-        yield Clue(MATRIX, DECISIVE + STRONG, f"it has trips from '{ends[0]}' to '{ends[1]}'")
+        yield Clue(MATRIX, DECISIVE + STRONG, "its columns name the two ends of trips")
     elif pair and costs:
         yield Clue(MATRIX, DECISIVE, f"it has a '{costs[0]}' for each pair of '{pair[0]}' and '{pair[1]}'")
     elif pair and table.shape[1] == 3:  # as has a table with a row for each area and year

@@ -29,7 +29,9 @@ def why_unused(space: Workspace, uploads: Uploads, file: Dropped) -> None:
         show_notices(space, [question], {question: roles}, key=key)
     elif file.role == SAVED:
         with st.container(horizontal=True, vertical_alignment="center"):
-            st.info("It opens as a new project. Your present work stays under Projects.")
+            st.info(
+                "It opens as a new project, with any files that you dropped now. Earlier work stays under Projects."
+            )
             button(space, "Open it", partial(uploads.open_saved, file), key=f"open {key}")
     elif file.rivals:
         _rivalry(space, uploads, file, key)

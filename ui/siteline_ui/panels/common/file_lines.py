@@ -27,7 +27,7 @@ _ROLE_WIDTH = 230  # pixels, for the longest title
 def file_lines(space: Workspace, uploads: Uploads) -> Callable[[], None]:
     """Gives what fills in the doubts, once the files have been checked."""
     places: dict[Dropped | str, tuple[Any, Any]] = {}
-    for file in sorted(uploads.files, key=lambda file: (-file.visit, file.name.lower(), -file.number)):
+    for file in sorted(uploads.files, key=lambda file: (-file.drop, file.name.lower(), -file.number)):
         with st.container(border=True, gap="xxsmall", key=f"file-{file.number}"):
             places[file] = _line(space, uploads, file)
     held = inputs_of(space.scenario)
