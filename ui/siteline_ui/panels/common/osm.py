@@ -7,6 +7,7 @@ from siteline.model import OSM, Control, Request
 from siteline.scenarios import Scenario, layer_of
 from siteline_ui.dropped import Dropped
 from siteline_ui.importing import Draft
+from siteline_ui.jobs import DOWNLOADS
 from siteline_ui.text import plain
 from siteline_ui.uploads import Uploads
 from siteline_ui.workspace import Result, Workspace
@@ -51,4 +52,4 @@ def _download(space: Workspace, uploads: Uploads) -> None:
         uploads.check_in_a_job("download")
 
     space.error = None
-    space.start("download", read, then=take)
+    space.start("download", read, then=take, queue=DOWNLOADS)
