@@ -35,7 +35,7 @@ def _trip(distance: str) -> tuple[Shape, float]:
     home, lake, facility = (gpd.GeoDataFrame(geometry=[shape]) for shape in (_HOME, _LAKE, _FACILITY))
     scenario = siteline.Scenario(home, lake, existing=facility, crs="planar")
     plan = siteline.score(scenario, distance=distance)
-    return siteline.layers(scenario, plan)["routes"].geometry.iloc[0], plan.max_distance
+    return siteline.layers(scenario, plan)["routes"].geometry.iloc[0], float(plan.distances[0])
 
 
 def _pixels(shape: Shape) -> list[list[float]]:
