@@ -177,7 +177,7 @@ Siteline.canvas = {
       const least = singled && !regions && colour !== plain ? 2.6 : 1.4;
       const radius = Math.max(least, largest * (0.35 + 0.65 * Math.sqrt(weights[row] / heaviest)));
       if (assignment && assignment[row] === -1) {
-        this.ring(x, y, Math.max(2, radius));
+        this.ring(x, y, Math.max(2, radius), colour === Siteline.content.colours.loss ? colour : Siteline.css("ink"));
       } else if (inView.length > 8000) {
         pen.fillRect(x - 0.8, y - 0.8, 1.6, 1.6);
       } else {
@@ -189,11 +189,11 @@ Siteline.canvas = {
     }
   },
 
-  // One who is unserved. A cross would be taken for a facility that closes.
-  ring(x, y, radius) {
+  // One who is unserved, in the colour of loss if that is new. A cross would be taken for a facility that closes.
+  ring(x, y, radius, colour) {
     const { pen } = this;
     pen.save();
-    Object.assign(pen, { strokeStyle: Siteline.css("ink"), lineWidth: radius > 3 ? 1.6 : 1 });
+    Object.assign(pen, { strokeStyle: colour, lineWidth: radius > 3 ? 1.6 : 1 });
     pen.beginPath();
     pen.arc(x, y, radius, 0, 2 * Math.PI);
     pen.stroke();
