@@ -10,7 +10,7 @@ from siteline.model.arrays import Floats, sums
 from siteline.model.control import Control
 from siteline.model.errors import CancelledError, InputError
 from siteline.model.frame import OnPartFrame
-from siteline.model.notices import Notice
+from siteline.model.notices import Notice, texts
 from siteline.model.plan import UNSERVED, Plan, capacities_of, request_of
 from siteline.model.request import Request
 from siteline.model.rounding import percent
@@ -90,7 +90,7 @@ def race(
     ranked = sorted(plans.items(), key=lambda entry: rank(entry[1][0]))
     bounds = [plan.lower_bound for own in plans.values() for plan in own if plan.lower_bound is not None]
     bound = max(bounds, default=None)
-    return Race(dict(ranked), tuple(dict.fromkeys(refusals)), bound)
+    return Race(dict(ranked), tuple(dict.fromkeys(texts(refusals))), bound)
 
 
 def best_so_far(scenario: Scenario, plan: Plan) -> tuple[Floats, Floats]:
