@@ -12,7 +12,6 @@ from .errors import SitelineError as SitelineError
 from .errors import amount as amount
 from .errors import counted as counted
 from .errors import listing as listing
-from .figures import as_typed as as_typed
 from .figures import by_mode as by_mode
 from .figures import cost_column as cost_column
 from .figures import cost_number as cost_number
@@ -89,6 +88,7 @@ from .settings import SETTINGS as SETTINGS
 from .shown_units import KM as KM
 from .shown_units import MILES as MILES
 from .shown_units import Units as Units
+from .shown_units import as_typed as as_typed
 from .shown_units import units_for as units_for
 from .timetable import Feed as Feed
 from .timetable import Leg as Leg

@@ -3,10 +3,9 @@
 from typing import Any
 
 from siteline.model.layer import Layer
-from siteline.model.plan import Plan, request_of
-from siteline.model.plan import units_of as units_of
+from siteline.model.plan import Plan, request_of, units_of
 from siteline.model.rounding import percent, percents_apart, rounded
-from siteline.model.shown_units import as_typed as as_typed
+from siteline.model.shown_units import as_typed
 from siteline.model.travel import MODES
 
 

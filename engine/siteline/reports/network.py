@@ -8,9 +8,10 @@ import shapely
 from siteline.distances import AlongStreets
 from siteline.geometry.grid import round_size
 from siteline.model.arrays import Floats, Ints, Shapes
-from siteline.model.figures import as_typed, trip_number, trip_unit
+from siteline.model.figures import trip_number, trip_unit
 from siteline.model.palette import TRIP_BANDS
 from siteline.model.plan import Plan
+from siteline.model.shown_units import as_typed
 from siteline.scenarios.preparing import local_sites
 from siteline.scenarios.problem import Problem
 from siteline.scenarios.scenario import layer_of
