@@ -106,7 +106,7 @@ def test_a_bare_number_is_in_miles_and_json_stays_in_km(capsys, flags, in_miles,
 
 def test_a_saved_file_stays_in_km_and_its_notices_can_be_read_in_either(capsys, said, tmp_path):
     saved = tmp_path / "plan.siteline"
-    said("solve -k 1 --miles --distance streets --radius 2", "--out", saved)
+    assert "stays in km" in said("solve -k 1 --miles --distance streets --radius 2", "--out", saved)
     with zipfile.ZipFile(saved) as archive:
         assert b'"miles"' not in archive.read(archive.namelist()[0])
     in_km, in_miles = ("".join(command(capsys, "score", "--scenario", saved, *more)[1:]) for more in ([], ["--miles"]))

@@ -68,12 +68,12 @@ class Visit:
         return self.settle()
 
     def words(self):
-        """All that the page says, but for the switch itself, with its tables, charts and maps."""
+        """All that the page, its tables, charts and maps say, but for the switch and the word on what stays in km."""
         nodes = [node for node in self.app._tree if not hasattr(node, "children") and getattr(node, "proto", None)]
         said = [str(node.proto).replace("\\\\", "") for node in nodes if node.type != "dataframe"]
         said += [table.value.to_csv() + table.proto.columns for table in self.app.dataframe]
         maps = [text for content in self.maps for text in texts_in(content)]
-        return "\n".join(text for text in said + maps if "Units of length" not in text)
+        return "\n".join(text for text in said + maps if "Units of length" not in text and "stay in km" not in text)
 
     def tables(self):
         return [table.value for table in self.app.dataframe]

@@ -44,7 +44,7 @@ def _units_switch(space: Workspace) -> None:
     with st.container(key="units"):
         bound(
             space, st.segmented_control, "Units of length", space.units.value,
-            lambda name: name and space.show_in(Units(name)),  # a second click on the chosen one gives None
+            lambda name: space.show_in(Units(name or space.units)),  # a second click on the chosen one gives None
             options=[units.value for units in Units], label_visibility="collapsed",
         )  # fmt: skip
 

@@ -127,6 +127,7 @@ def show_plan(scenario: Scenario, found: Plan, out: Path | None, json: bool) -> 
     output.tell(found.notices, units_of(found))
     if out:
         export(scenario, found, out)
+        output.tell_of_km(found, out)
     if json:
         output.print_json(by_file_rows(scenario, found).to_dict())
     else:

@@ -19,8 +19,8 @@ from siteline.distances import DISTANCES, travel_title
 from siteline.files.writing.spreadsheets import csv_bytes, excel_bytes
 from siteline.model.control import Control
 from siteline.model.errors import amount
-from siteline.model.figures import cost_text, trip
-from siteline.model.notices import Notice, texts, warnings_first
+from siteline.model.figures import cost_text, trip, trip_unit
+from siteline.model.notices import Notice, note, texts, warnings_first
 from siteline.model.plan import Plan, travel_of, units_of
 from siteline.model.rounding import rounded
 from siteline.model.shown_units import KM, Units
@@ -65,6 +65,12 @@ def progress() -> Iterator[Control]:
 def tell(notices: Iterable[Notice], units: Units = KM) -> None:
     for notice in warnings_first(notices):
         print(f"{notice.level}: {notice.shown_in(units).text}", file=sys.stderr)
+
+
+def tell_of_km(plan: Plan, written: Path) -> None:
+    """Its columns name no unit, so a reader of miles would take them for miles."""
+    if trip_unit(plan) != plan.unit and written.suffix.lower() != ".html":
+        tell([note("data_in_km", f"The data in {written.name} is for other programs, and stays in km.")])
 
 
 def notices_json(notices: Sequence[Notice]) -> dict[str, object]:

@@ -39,6 +39,8 @@ def run(inputs: Inputs, reading: Reading, asked: Given, out: Path | None, json: 
         output.write_table(stage_table(plan), out, "Stages")
     elif out:
         export(scenario, shown, out)
+    if out:
+        output.tell_of_km(shown, out)
     if json:
         whole = by_file_rows(scenario, plan).to_dict()
         said = {name: table.attrs[name] for name in ("summary", "proved")}

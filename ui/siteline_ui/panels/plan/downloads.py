@@ -6,7 +6,16 @@ from functools import partial
 import streamlit as st
 
 from siteline.files import csv_bytes
-from siteline.model import LONGEST_TEXT, Control, Presentation, Request, presentation_of, presented, travel_of
+from siteline.model import (
+    LONGEST_TEXT,
+    Control,
+    Presentation,
+    Request,
+    presentation_of,
+    presented,
+    travel_of,
+    trip_unit,
+)
 from siteline.reports import FORMATS, GIS_ENDINGS, facility_table, report_page
 from siteline.scenarios import Project, Scenario, prepare, without_coordinates
 from siteline.studies import report_sections
@@ -39,6 +48,8 @@ def download_menu(space: Workspace, solved: Result) -> None:
             button(space, title, partial(_ask_for, space, solved, project, ending), width="stretch")
     sites = partial(csv_bytes, facility_table(solved.value))
     st.download_button("Facilities (CSV)", sites, "siteline-facilities.csv", on_click="ignore", width="stretch")
+    if trip_unit(solved.value) != solved.value.unit:
+        st.caption("The report is in miles. Tables and layers are for other programs, and stay in km.")
     if lacking:
         st.caption(plain(f"There are no GIS files, since {lacking} has no coordinates."))
 
