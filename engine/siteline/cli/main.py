@@ -231,6 +231,14 @@ def list_choices() -> None:
     output.print_choices()
 
 
+@app.command(cls=_Command)
+def examples(folder: Annotated[Path, typer.Argument(help="It is made if need be.", metavar="FOLDER")]) -> None:
+    """Copy the files of the bundled examples to a folder. Files that are already there are kept."""
+    from siteline.cli.examples import run
+
+    run(folder)
+
+
 def main() -> None:
     gc.set_threshold(50_000)  # the usual 700 has the collector walk every library and shape again and again
     atexit.register(gc.freeze)  # and once more on the way out

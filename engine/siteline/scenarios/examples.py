@@ -16,6 +16,7 @@ from siteline.scenarios.scenario import Scenario, layer_of, with_layers
 
 _INSTALLED = Path(__file__).parents[1] / "example_data"
 FOLDER = _INSTALLED if _INSTALLED.is_dir() else Path(__file__).parents[3] / "data" / "examples"
+_INDEX = FOLDER / "index.json"
 
 
 @dataclass(frozen=True)
@@ -30,8 +31,13 @@ class Example:
 
 @cache
 def bundled_examples() -> dict[str, Example]:
-    index = json.loads((FOLDER / "index.json").read_text(encoding="utf-8"))
+    index = json.loads(_INDEX.read_text(encoding="utf-8"))
     return {name: Example(**entry) for name, entry in index.items()}
+
+
+def example_files() -> list[Path]:
+    """Their data and its licence, without the index that only Siteline reads."""
+    return sorted(file for file in FOLDER.iterdir() if file.is_file() and file != _INDEX)
 
 
 @cache
