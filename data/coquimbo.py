@@ -6,7 +6,7 @@
 
 The streets and zones are AequilibraE's reference model, whose streets come from OpenStreetMap, as does the sea. The
 source of its population is not stated. The bus line is that model's GTFS feed, of the operator LISERCO. The two place
-names are from GeoNames (CC BY 4.0).
+names are from GeoNames (CC BY 4.0). The walk-through's coquimbo-clinics.csv is made up, and is not written here.
 """
 
 import gzip
