@@ -151,7 +151,7 @@ def test_moving_deleting_and_undoing_by_mouse_and_by_keyboard(visit):
     visitor.keys("Escape l l")
     expect(frame.locator("#map_div .sl-spoken")).to_contain_text(sent("demand")["names"][0])
     x, y = visitor.pixel(*sent("demand")["xy"][:2])
-    visitor.keys("Enter ArrowDown Escape ArrowUp", "Enter ArrowLeft ArrowLeft Enter")  # put back, and then moved
+    visitor.keys("Enter ArrowDown Escape", "Enter ArrowLeft ArrowLeft Enter")  # put back, and then moved
     eventually("true")
     assert visitor.pixel(*sent("demand")["xy"][:2]) == pytest.approx((x - 14, y), abs=1)
     visitor.keys("Tab ArrowDown End Enter", "n Enter")  # Delete, and the first shape

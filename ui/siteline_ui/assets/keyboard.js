@@ -14,6 +14,7 @@ Siteline.keyboard = {
     map.keyboard.disable();
     this.crosshair = element("div", "sl-crosshair", container);
     this.hint = Object.assign(element("div", "sl-hint", Siteline.top), { id: "keys" });
+    Siteline.toolbar.place(this.hint);
     this.spoken = Object.assign(element("div", "sl-spoken", container), { role: "status" });
     // As an application, it gets the arrow keys that a screen reader would otherwise keep.
     Object.assign(container, { role: "application", ariaLabel: content.title ? `Map: ${content.title}` : "Map", tabIndex: 0 });
@@ -86,7 +87,7 @@ Siteline.keyboard = {
     if (key in this.ZOOMS) return () => this.zoom(this.ZOOMS[key]);
     if (key === "Enter" || key === " ") return () => repeat || this.enter();
     if (key === "Delete" || key === "Backspace") return Siteline.tools.held && (() => this.removeCorner());
-    if (key === "Escape") return this.isShown && (() => Siteline.transit.choose(null));
+    if (key === "Escape") return this.isShown && (() => this.escape());
     return /^[nl]$/i.test(key) && (() => this.visit(shiftKey ? -1 : 1, /l/i.test(key)));
   },
 
@@ -192,6 +193,13 @@ Siteline.keyboard = {
     this.chosen = null;
     if (tools.active === "delete") this.visited = this.visited ? this.visited - 1 : null;
     Siteline.tip.hidden = true;
+  },
+
+  // The tools hear the same key next, and put back what is being carried.
+  escape() {
+    const { load } = Siteline.dragging;
+    if (load) this.moveTo(this.onScreen(load.from), load.found);
+    else Siteline.transit.choose(null);
   },
 
   removeCorner() {

@@ -7,14 +7,17 @@ Siteline.toolbar = {
     this.bar = Object.assign(Siteline.element("div", "sl-tools sl-toolbar", Siteline.top), { role: "toolbar", ariaLabel: "Map tools" });
     this.help = Object.assign(Siteline.element("div", "sl-help", Siteline.top), { role: "status" });
     for (const part of [this.bar, this.help]) L.DomEvent.disableClickPropagation(part).disableScrollPropagation(part);
-    // A phone's map is too small to be written on, so there the help stands under it.
-    const narrow = matchMedia("(width < 480px)");
-    const placeHelp = () => (narrow.matches ? Siteline.map.getContainer() : this.bar).after(this.help);
-    narrow.addEventListener("change", placeHelp);
-    placeHelp();
+    this.place(this.help);
     this.bar.addEventListener("keydown", (event) => this.press(event));
     document.addEventListener("pointerdown", ({ target }) => this.bar.contains(target) || this.open(null), true);
     window.addEventListener("blur", () => this.open(null));
+  },
+
+  // A line of help stands beside the tools, or under a map that is too narrow to be written on.
+  place(line) {
+    const narrow = matchMedia("(width < 480px)");
+    narrow.onchange = () => (narrow.matches ? Siteline.map.getContainer().after(line) : Siteline.top.append(line));
+    narrow.onchange();
   },
 
   build() {
