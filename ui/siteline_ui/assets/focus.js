@@ -3,8 +3,6 @@ Siteline.focus = {
   place: null, // its `text`, and `xy` for one point or more, of which the first is ringed
 
   start() {
-    this.status = Siteline.element("div", "sl-spoken", document.body);
-    this.status.role = "status";
     Siteline.map.on("click", () => this.clear());
     document.addEventListener("keydown", (event) => event.key === "Escape" && this.clear());
   },
@@ -24,7 +22,7 @@ Siteline.focus = {
   go(place) {
     const { map } = Siteline;
     this.place = place;
-    this.status.textContent = `The map shows ${place.text}`;
+    Siteline.keyboard.say(`The map shows ${place.text}`);
     if (Siteline.plan && Siteline.player.playing && !Siteline.plan.live) Siteline.player.command(Siteline.player.last(), false);
     const [bounds, all] = [place.xy, Siteline.places()].map((points) => L.latLngBounds(points.map(([x, y]) => Siteline.latLng(x, y))));
     // Near enough to tell it from its neighbours: each level of zoom leaves a quarter of the facilities in view.

@@ -42,8 +42,10 @@ Siteline.keyboard = {
     map.getContainer().classList.toggle("sl-by-keyboard", isShown);
     if (!isShown) return map.fire("mouseout");
     this.showHint();
-    const isInView = this.place && L.bounds([0, 0], map.getSize()).contains(this.place);
-    this.moveTo(isInView ? this.place : map.getSize().divideBy(2).round());
+    // It starts on the place that a table has led to, or where it last was, or in the middle.
+    const isInView = (place) => place && L.bounds([0, 0], map.getSize()).contains(place);
+    const start = [Siteline.focus.spot(Siteline.canvas.view()), this.place].map((place) => L.point(place)).find(isInView);
+    this.moveTo(start ?? map.getSize().divideBy(2).round());
   },
 
   startOver() {
