@@ -219,7 +219,7 @@ def test_users_text_stays_text(visit, tmp_path):
 def test_existing_sites_candidates_zones_and_goals(visit):
     visitor = visit()
     visitor.tool("Add an existing facility")
-    visitor.click_map((400, 180))
+    visitor.click_map((180, 200))  # far to the west, so that moving it gains something
     visitor.choose("Question", "How good are today's?")
     visitor.solve("Score today's sites", "today's 1 facility")
     visitor.choose("Question", "Where should they go?")
