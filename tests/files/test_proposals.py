@@ -14,6 +14,7 @@ from tests.helpers import CASES
 
 PLACES, PEOPLE = "name,lon,lat\nA,7,50\nB,7.1,50.1\n", "name,lon,lat,population\nA,7,50,5\nB,7.1,50.1,9\n"
 AREA, LINE = f'shape\n"{shapely.box(7, 50, 8, 51).wkt}"\n', 'shape\n"LINESTRING (7 50, 8 51)"\n'
+DISTRICTS = "shape\n" + "".join(f'"{shapely.box(x, y, x + 1, y + 1).wkt}"\n' for x in range(4) for y in range(40, 44))
 
 
 def evidence_of(*files):
@@ -31,6 +32,8 @@ def roles(*files, **setting):
         ("export.csv", PEOPLE, "demand"),
         ("Bevölkerung_2023.csv", PLACES, "demand"),
         ("hospitales_existentes.csv", PLACES, "existing"),
+        ("current_schools.csv", PLACES, "existing"),
+        ("proposed_2030.csv", PLACES, "candidates"),
         ("CandidateSites.csv", PEOPLE, "candidates"),
         ("export.csv", "lon,lat,fixed_cost\n7,50,3\n", "candidates"),
         ("concurrents.csv", PLACES, "competitors"),
@@ -61,6 +64,15 @@ def test_clear_evidence_gives_a_role(name, content, role):
         ("potential_flooding.csv", AREA, {"no_build"}),
         ("existing_lakes.csv", AREA, {"obstacles"}),
         ("nursing_homes.csv", PLACES, {"existing"}),
+        ("Childrens_Homes.csv", PLACES, {"existing", "demand"}),
+        ("Pop_Up_Libraries.csv", PLACES, {"existing"}),
+        ("libraries_with_catchment_population.csv", PEOPLE, {"existing", "demand"}),
+        ("current_complaints.csv", PLACES, {"existing", "demand"}),
+        ("proposed_housing.csv", PLACES, {"candidates", "demand"}),
+        ("proposed_bridges.csv", LINE, {"bridges"}),
+        ("school_closures.csv", AREA, {"closures", "existing"}),
+        ("Ponte de Lima.csv", DISTRICTS, {"demand"}),
+        ("social_exclusion.csv", DISTRICTS, {"demand"}),
         ("Bridgeport.csv", PLACES, {"demand", "existing"}),
         ("export.osm", '<osm><node id="1" lat="50" lon="7"><tag k="amenity" v="school"/></node></osm>', {"existing"}),
     ],
@@ -92,6 +104,22 @@ def test_other_files_and_earlier_work_count():
         for name, own in (("a.json", "lsoa.geojson"), ("b.csv", "nomis_ts001.csv"))
     ]
     assert roles(*joins) == ["demand", "table"] == roles(*joins[::-1])[::-1]
+
+
+def test_facilities_that_are_gone_are_not_taken_for_todays():
+    assert roles(("closed_schools.csv", PLACES), ("candidates.csv", PLACES)) == [None, "candidates"]
+    (gone,) = evidence_of(("closed_schools.csv", PLACES))
+    assert propose([gone], Setting(asked_for={gone: "existing"}))[0].role == "existing"
+
+
+def test_numbered_clinics_are_not_joined_to_the_people():
+    clinics = "nome,lon,lat\n" + "".join(f"US {n},7.{n},50\n" for n in range(1, 9))
+    wards = "ward,population\n" + "".join(f"{n},{n}00\n" for n in range(8, 0, -1))
+    assert roles(("a.csv", clinics), ("b.csv", wards))[0] is None
+    cells = [f"89a90129{n}abffff" for n in range(1, 9)]
+    grid = "id,lon,lat,population\n" + "".join(f"{cell},7.{n},50,{n}00\n" for n, cell in enumerate(cells))
+    in_cells = "id,lon,lat\n" + "".join(f"{cell},7.{n},50\n" for n, cell in enumerate(cells))
+    assert roles(("a.csv", in_cells), ("b.csv", grid)) == [None, "demand"]
 
 
 def test_what_was_asked_for_does_not_take_a_file_that_is_plainly_another_thing():

@@ -44,6 +44,7 @@ _MANY = 10  # shapes: fewer may touch or lie apart by chance
 _OUTLINES = 40  # polygons whose neighbours are counted
 _RASTER_SIDE = 200  # cells that are sampled each way
 _OF_STREETS = r"highway|fclass|one_?way\w*|max_?speed|speed_?limit|lanes|road_?class|(street|road)_?(name|type)"
+_NOT_DISTRICTS = ("obstacles", "bridges", "streets", "no_build", "closures")  # as in Ponte de Lima and Ocean Township
 _WATER_TAGS = ("water", "river", "riverbank", "stream", "canal", "lake", "reservoir", "pond", "coastline")
 
 
@@ -53,6 +54,7 @@ class Clue:
     weight: int
     why: str
     is_named: bool = False  # it is the user's own word for the file, as a clear name is
+    against: tuple[str, ...] = ()  # the roles that it puts in doubt, however clear the name
 
 
 def of_columns(sheet: Sheet, *, has_places: bool) -> Iterator[Clue]:
@@ -95,7 +97,7 @@ def of_shapes(sheet: Sheet, shapes: Shapes, kinds: Sequence[int]) -> Iterator[Cl
         some = shapes[:: max(1, len(shapes) // _OUTLINES)]
         touching = shapely.STRtree(shapes).query(some[shapely.is_valid(some)], "intersects")[0]
         if np.median(np.bincount(touching, minlength=len(some))) > 3:  # itself, and three neighbours
-            yield Clue("demand", WEAK, "its polygons adjoin, as districts do")
+            yield Clue("demand", WEAK, "its polygons adjoin, as districts do", against=_NOT_DISTRICTS)
     elif list(kinds) == [AREAS] and len(shapes) == 1:
         yield Clue(AREA, WEAK, "it is a single outline")
 

@@ -4,9 +4,9 @@ import gzip
 import io
 import re
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import shapely
@@ -14,7 +14,7 @@ import shapely
 from siteline.files.matrices.router_json import is_router_json
 from siteline.files.proposing.bundles import Bundle, members
 from siteline.files.proposing.clues import Clue, of_columns, of_matrix, of_raster, of_shapes
-from siteline.files.proposing.words import AREA, DECISIVE, FAIR, said_by, stem_of
+from siteline.files.proposing.words import AREA, DECISIVE, FAIR, said_against, said_by, stem_of
 from siteline.files.reading.archives import ending_of, is_archive, unpacked
 from siteline.files.reading.formats import open_source
 from siteline.files.reading.osm.extract import is_osm, is_pbf
@@ -46,6 +46,7 @@ class Evidence:
     form: str = ""  # what it holds, in words
     possible: tuple[str, ...] = ()  # the roles that its format and its shapes allow
     clues: tuple[Clue, ...] = ()
+    against: Mapping[str, str] = field(default_factory=dict)  # why a role may not be taken unasked
     columns: tuple[str, ...] = ()
     ids: frozenset[str] = frozenset()  # texts of its first columns, by which a matrix may name its rows
     layers: tuple[str, ...] = ()
@@ -171,7 +172,10 @@ def _shapes(sheet: Sheet) -> Shapes:
 
 def _weighed(found: Evidence, clues: list[Clue]) -> Evidence:
     """With the clues of its name too, and none for a role that it cannot have."""
-    return replace(found, clues=tuple(own for own in (*_of_name(found), *clues) if own.role in found.possible))
+    against = {role: clue.why for clue in clues for role in clue.against}
+    against |= said_against(found.bundle.layer or stem_of(found.bundle.name))
+    possible = tuple(own for own in (*_of_name(found), *clues) if own.role in found.possible)
+    return replace(found, clues=possible, against=against)
 
 
 def _of_name(found: Evidence) -> Iterator[Clue]:

@@ -9,7 +9,7 @@ from siteline.files.proposing.evidence import NO_PLACES, OSM_PLACES, RASTER, SAV
 from siteline.files.proposing.words import AREA, DECISIVE, ENOUGH, LEAD, SLIGHT, STRONG, WEAK
 from siteline.files.reading.formats import open_source
 from siteline.files.source import Choices, Source
-from siteline.files.tables.joins import Join, joined
+from siteline.files.tables.joins import likely_pairing
 from siteline.model.elevation import ELEVATION
 from siteline.model.errors import InputError
 from siteline.model.layer import OSM
@@ -59,13 +59,13 @@ def propose(files: Sequence[Evidence], setting: Setting | None = None) -> list[P
     clues = {file: [*file.clues, *_of_request(file, setting)] for file in files}
     for file, clue in list(_of_partners(files, clues, setting)):
         clues[file].append(clue)
-    alone = {file: setting.fixed.get(file) or _winner(_scores(clues[file])) for file in files}
+    alone = {file: setting.fixed.get(file) or _sure_role(file, _scores(clues[file]), setting) for file in files}
     has_a_raster = any(file.is_raster and alone[file] != ELEVATION for file in files)
     proposals = []
     for file in files:
         scores = _scores([clue for clue in clues[file] if has_a_raster or clue.role != AREA])
         doubt = _yield_to_holders(file, scores, clues, alone, setting)
-        proposals.append(_proposal(file, scores, clues[file], doubt))
+        proposals.append(_proposal(file, scores, clues[file], doubt, setting))
     return proposals
 
 
@@ -78,6 +78,12 @@ def _scores(clues: Sequence[Clue]) -> dict[str, int]:
 def _winner(scores: Mapping[str, int]) -> str | None:
     best, second, *_ = *sorted(scores.values(), reverse=True), 0, 0
     return max(scores, key=scores.__getitem__) if best >= ENOUGH and best - second >= LEAD else None
+
+
+def _sure_role(file: Evidence, scores: Mapping[str, int], setting: Setting) -> str | None:
+    """The winner, unless something speaks against it and the user did not ask for it."""
+    role = _winner(scores)
+    return None if role in file.against and role != setting.asked_for.get(file) else role
 
 
 def _of_request(file: Evidence, setting: Setting) -> Iterator[Clue]:
@@ -126,13 +132,20 @@ def _of_failed_join(
 
 
 def _joins(shapes: Evidence, table: Evidence) -> bool:
-    """By trying it, once for each pair. Two likely keys are a match too; row numbers alone are none."""
+    """By trying it, once for each pair. Two likely keys are a match too; row numbers alone are none.
+
+    Only boundaries are of use to a table that has places of its own. Small numbers may match by chance, so they count
+    only where both files need a partner.
+    """
+    if table.form != NO_PLACES and not shapes.has_areas:
+        return False
     known = _JOINS.setdefault(shapes, WeakKeyDictionary())
     if table not in known:
         try:
             sheet = open_source(shapes.bundle.files, None, Choices(layer=shapes.bundle.layer))
-            joined(sheet, Join(Source(table.bundle.files, layer=table.bundle.layer)), Choices())
-            known[table] = True
+            pairing = likely_pairing(sheet, Source(table.bundle.files, layer=table.bundle.layer))
+            is_a_usual_pair = shapes.has_areas and table.form == NO_PLACES
+            known[table] = is_a_usual_pair or not pairing.is_of_small_numbers
         except InputError as error:
             fault = error.notices[0]
             known[table] = fault.code != "no_key" and any(remedy.value for remedy in fault.remedies)
@@ -158,15 +171,18 @@ def _yield_to_holders(
     return doubt
 
 
-def _proposal(file: Evidence, scores: Mapping[str, int], clues: Sequence[Clue], doubt: str) -> Proposal:
+def _proposal(
+    file: Evidence, scores: Mapping[str, int], clues: Sequence[Clue], doubt: str, setting: Setting
+) -> Proposal:
     def reasons(role: str) -> list[str]:
         return [clue.why for clue in sorted(clues, key=lambda clue: -clue.weight) if clue.role == role]
 
-    if role := _winner(scores):
+    if role := _sure_role(file, scores, setting):
         return Proposal(role, " and ".join(reasons(role)[:2]))
     ranked = sorted(scores, key=lambda own: -scores[own])
     usual = [own for form, roles in _USUAL.items() if form in file.form for own in roles if own in file.possible]
     near = list(dict.fromkeys([*ranked, *usual]))[:_MOST_OFFERED]
     if not ranked:
         return Proposal(None, f"it holds {file.form}, and nothing says what for", tuple(near))
-    return Proposal(None, f"{reasons(ranked[0])[0]}, but {doubt or 'that does not settle it'}", tuple(near))
+    doubt = doubt or file.against.get(ranked[0], "that does not settle it")
+    return Proposal(None, f"{reasons(ranked[0])[0]}, but {doubt}", tuple(near))

@@ -33,17 +33,29 @@ _FACILITY = (
     r"branches|shelters?|warehouses?|halls?|surgeries|stops|\w*schulen?|kliniken|krankenhauser|\w*wachen|apotheken|"
     r"kitas?|bahnhofe?|einrichtungen|filialen|ecoles?|hopitaux|equipements?|casernes?|gares|escuelas?|colegios?|"
     r"hospitales|clinicas?|farmacias?|equipamientos?|escolas?|hospitais|scuole|ospedali|scholen|ziekenhuizen|szkoly|"
-    r"(care|nursing|retirement) homes|школы|больницы|学校|医院|病院"
+    r"cent(re|er)s|centros|centri|practices|unidades|postos|maisons|bibliothe\w+|bibliotec\w+|"
+    r"(care|nursing|retirement|funeral|child\w*( s)?) homes|школы|больницы|学校|医院|病院"
 )
+_SITE = r"sites?|parcels|plots|lots|vacant|standorte|grundstucke|emplacements|parcelles|sitios|solares|terrenos|siti"
+_PEOPLE = (
+    r"(?<!\bon )demand[ae]?|domanda|nachfrage|bedarf|pop(?! ups?\b)|population|people|residents|inhabitants|households|"
+    r"homes|customers|patients|worldpop|ppp|gpw|landscan|einwohner\w*|bevoe?lkerung\w*|habitant(s|es)|poblacion|"
+    r"populacao|popolazione|abitanti|bevolking|inwoners|ludnosc|население|人口"
+)
+_USERS = (
+    r"users|members|pupils|students|children|admissions|visits|calls|incidents|addresses|housing|dwellings|schuler\w*|"
+    r"eleves|alumnos|alunos"
+)
+_CURRENT = r"current|todays?|actuel(le)?s?|actuales|atuais"
+_PROPOSED = r"proposed|potential|possible|potenzielle|potentiel(le)?s?|propuest[oa]s|potenciales|propost[oa]s"
+_NOT_THERE = (
+    rf"{_PROPOSED}|planned|future|suggested|shortlist\w*|options?|geplante?|projets?|closed|former|disused|empty|vacant"
+)
+_CLOSURE = r"closures?|road ?works|\w*sperrung(en)?|baustellen?|fermetures?|travaux|cierres?|chiusure"
 # Words that name the role itself decide. Those for a kind of thing, which could have several roles, give each a share.
 _WORDS: tuple[tuple[str, dict[str, int]], ...] = (
-    (
-        r"demand[ae]?|demande|domanda|nachfrage|bedarf|pop|population|people|residents|inhabitants|households|"
-        r"(?<!care )(?<!nursing )(?<!retirement )homes|"
-        r"customers|patients|worldpop|ppp|gpw|landscan|einwohner\w*|bevoe?lkerung\w*|habitant(s|es)|poblacion|"
-        r"populacao|popolazione|abitanti|bevolking|inwoners|ludnosc|население|人口",
-        {"demand": DECISIVE},
-    ),
+    (_PEOPLE, {"demand": DECISIVE}),
+    (_USERS, {"demand": WEAK}),
     (
         r"census|zensus|censo|recensement|tracts?|blocks?|districts?|wards?|neighbou?rhoods?|zones|lsoa|zcta|villages?|"
         r"towns|precincts|stadtteile|bezirke|gemeinden|quartiers|communes|iris|barrios|bairros|setores|comuni|buurten",
@@ -57,25 +69,20 @@ _WORDS: tuple[tuple[str, dict[str, int]], ...] = (
     (STREET, {"streets": STRONG}),
     (r"network|edges|links|routes|netz|reseau", {"streets": SLIGHT}),
     (
-        r"existing|current|todays?|bestand\w*|bestehende?|vorhandene?|existante?s?|actuel(le)?s?|existentes?|"
-        r"actuales|atuais|esistenti|bestaande?|istniejace|существующие|现有|既存",
+        r"existing|bestand\w*|bestehende?|vorhandene?|existante?s?|existentes?|esistenti|bestaande?|istniejace|"
+        r"существующие|现有|既存",
         {"existing": DECISIVE},
     ),
-    (
-        r"candidat(e?s?|[oa]s?|i)|proposed|potential|possible|kandida\w+|potenzielle|potentiel(le)?s?|propuest[oa]s|"
-        r"potenciales|propost[oa]s|kandydaci|кандидаты|候选|候補地?",
-        {"candidates": DECISIVE},
-    ),
+    (_CURRENT, {"existing": DECISIVE}),
+    (r"candidat(e?s?|[oa]s?|i)|kandida\w+|kandydaci|кандидаты|候选|候補地?", {"candidates": DECISIVE}),
+    (_PROPOSED, {"candidates": DECISIVE}),
     (
         r"competitors?|competition|rivals?|konkurren\w+|wettbewerber|concurren\w+|competidores|competencia|"
         r"concorren\w+|конкуренты|竞争对手|競合",
         {"competitors": DECISIVE},
     ),
     (_FACILITY, {"existing": FAIR, "candidates": WEAK, "competitors": SLIGHT}),
-    (
-        r"sites?|parcels|plots|lots|vacant|standorte|grundstucke|emplacements|parcelles|sitios|solares|terrenos|siti",
-        {"candidates": FAIR, "existing": WEAK},
-    ),
+    (_SITE, {"candidates": FAIR, "existing": WEAK}),
     (r"new|planned|future|neue?|geplante?|nouveaux|nuev[oa]s|nov[oa]s", {"candidates": WEAK}),
     (
         r"no ?build|unbuildable|exclusions?|excluded|forbidden|bauverbot\w*|ausschluss\w*|tabu\w*|inconstructibles?|"
@@ -86,10 +93,7 @@ _WORDS: tuple[tuple[str, dict[str, int]], ...] = (
         r"parks?|protected|reserves?|wetlands?|forests?|cemeteries|restricted|\w*schutzgebiete?|parcs?|parques?",
         {"no_build": FAIR, "obstacles": WEAK},
     ),
-    (
-        r"closures?|road ?works|\w*sperrung(en)?|baustellen?|fermetures?|travaux|cierres?|chiusure",
-        {"closures": DECISIVE},
-    ),
+    (_CLOSURE, {"closures": DECISIVE}),
     (
         r"flood\w*|hochwasser\w*|inondations?|inondables?|inundac\w+|alluvion[ei]",
         {"closures": FAIR, "no_build": FAIR, "obstacles": WEAK},
@@ -129,9 +133,31 @@ def said_by(text: str) -> Iterator[tuple[str, int, str]]:
     # "Existing" and "potential" are said of lakes and floods too.
     is_of_sites = all(role in SITE_ROLES for _, roles, _ in found for role in roles)
     for pattern, roles, word in found:
-        most = WEAK if pattern in (WATER, STREET, BRIDGE) and found_in(words, _ANOTHER_THING) else DECISIVE
+        most = _most_weight(pattern, words, word)
         for role, weight in roles.items():
             yield role, min(weight, FAIR if role in SITE_ROLES and not is_of_sites else most), word
+
+
+def _most_weight(pattern: str, words: str, word: str) -> int:
+    """What is left of a word's weight beside the other words of the name."""
+    if pattern in (WATER, STREET, BRIDGE) and found_in(words, _ANOTHER_THING):
+        return SLIGHT
+    if pattern in (_CURRENT, _PROPOSED) and not found_in(words, f"{_FACILITY}|{_SITE}|locations?"):
+        return WEAK if any(map(str.isalpha, words.replace(word, ""))) else DECISIVE  # anything can be "current"
+    return DECISIVE
+
+
+def said_against(text: str) -> dict[str, str]:
+    """The roles that a name puts in doubt, each with the reason."""
+    words, doubts = plain_words(text), dict[str, str]()
+    if word := found_in(words, _NOT_THERE):  # as today's, they would change every trip
+        doubts |= dict.fromkeys(("existing", "obstacles", "bridges", "streets"), f"it also says '{word}'")
+    if facility := found_in(words, _FACILITY):
+        doubts["closures"] = f"it also says '{facility}'"
+        # A clinic's patients may be their homes, or a number beside each clinic.
+        if found_in(words, f"{_PEOPLE}|{_USERS}"):
+            doubts |= dict.fromkeys(("demand", "existing"), "it could list either people or facilities")
+    return doubts
 
 
 def found_in(words: str, pattern: str) -> str:

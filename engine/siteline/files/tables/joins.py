@@ -82,6 +82,14 @@ def joined(sheet: Sheet, join: Join, choices: Choices) -> Sheet:
     )
 
 
+def likely_pairing(sheet: Sheet, table: Input) -> Pairing:
+    """The columns by which `joined` would go, if it were not told."""
+    source, choices = unwrapped(table, Choices(plain_table=True))
+    other = unpacked(open_source(source, None, choices))
+    shapes, other = (replace(own, table=with_whole_ids(own.table)) for own in (sheet, other))
+    return _paired(shapes, other, Join(table), [])[1]
+
+
 def _paired(shapes: Sheet, table: Sheet, join: Join, notes: list[Notice]) -> tuple[Sheet, Pairing]:
     """A table that has no key may be of smaller areas than the shapes are. It then gains a column with theirs."""
 

@@ -75,10 +75,15 @@ class Pairing:
         return [key for key in (self.own, self.theirs) if key.is_counter]
 
     @cached_property
-    def strength(self) -> float:
-        """The ids that match. Small numbers count for less, since ranks, ages and counts match them by chance."""
+    def is_of_small_numbers(self) -> bool:
+        """Ranks, ages and counts match those by chance, as do "Clinic 1", "Clinic 2" and so on."""
         reach = 2 * max(len(self.own.ids), len(self.theirs.ids))
-        if not all(text.isdecimal() and len(text) < 9 and int(text) <= reach for text in self.matched):
+        return all(text.isdecimal() and len(text) < 9 and int(text) <= reach for text in self.matched)
+
+    @cached_property
+    def strength(self) -> float:
+        """The ids that match. Small numbers count for less."""
+        if not self.is_of_small_numbers:
             return len(self.matched)
         return len(self.matched) / (4 if self.repeats and not self.has_one_name else 2)
 
