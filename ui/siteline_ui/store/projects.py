@@ -98,19 +98,22 @@ def _become_new(space: Workspace, name: str = "") -> None:
     space.project, space.project_name, space.stored_revision = database.new_project_id(), name, 0
 
 
-def _leave(space: Workspace) -> None:
-    save_if_changed(space, at_once=True)
-    _become_new(space)
-
-
 @contextmanager
 def replacing_work(space: Workspace, *, always: bool = False) -> Iterator[None]:
-    """Around a fresh start: the visitor's own data stays behind as a project, and what follows is a new one."""
+    """Around a fresh start: the visitor's own data stays behind as a project, and what follows is a new one.
+
+    A failed save does not refuse it, or nothing could be opened on a server whose store cannot be written.
+    """
     is_own = not space.shows_an_example and any(len(layer_of(space.scenario, role)) for role in ROLES)
     with _lock:
+        is_left_unsaved = False
         if is_own or space.project_name or (always and space.has_work):
-            _leave(space)
+            save_if_changed(space, at_once=True)
+            is_left_unsaved = bool(space.owner) and not is_saved(space)
+            _become_new(space)
         yield
+    if is_left_unsaved:
+        space.notice = "Your earlier work could not be saved. Press Undo to get it back, and then Save to keep it."
 
 
 def _require_saved(space: Workspace, consequence: str) -> None:
@@ -209,7 +212,8 @@ def rename_project(space: Workspace, project: str, name: str) -> None:
 
 def start_new_project(space: Workspace) -> None:
     with _lock:
-        _leave(space)
+        _require_saved(space, "it stays open")
+        _become_new(space)
         _clear(space)
 
 

@@ -33,8 +33,7 @@ def projects_dialog(space: Workspace) -> None:
         if st.button("Done", type="primary"):
             st.rerun()
         if st.button("New project", icon=":material/add:"):
-            projects.start_new_project(space)
-            st.rerun()
+            st.rerun(scope="app" if space.attempt(partial(projects.start_new_project, space)) else "fragment")
         take_over_button(space)
 
 
