@@ -9,6 +9,7 @@ from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
 from siteline_ui.server import gate
 from siteline_ui.server.identity import COOKIE, identify
+from siteline_ui.server.presence import present
 from tests.helpers import awaited
 
 OLD, OTHER = "0123456789abcdef" * 3, "f" * 48
@@ -20,7 +21,7 @@ class Server:
         self.gate = gate.Gate(self._app)
 
     async def _app(self, scope, receive, send):
-        self.seen = Headers(scope=scope)
+        self.seen, self.present = Headers(scope=scope), present()
         await send({"type": "websocket.accept" if scope["type"] == "websocket" else "http.response.start"})
         for message in self.tells:
             await send({"type": "websocket.send", "bytes": message.SerializeToString()})
@@ -168,3 +169,8 @@ def test_old_grants_make_room_but_not_that_of_a_session_in_use(proxied, monkeypa
     proxied.ask(STREAM, own, tells=[new_session("s-1"), *files])
     assert [n for n in range(6) if proxied.ask(f"/media/{n}.csv", own).seen] == [4, 5]
     assert proxied.ask("/_stcore/upload_file/s-1/f", own).seen
+
+
+def test_a_visitor_is_present_for_as_long_as_their_websocket_is_open(server):
+    server.ask(STREAM, ("cookie", f"{COOKIE}={OLD}"))
+    assert server.present == {OLD} and not present()

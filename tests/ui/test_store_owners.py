@@ -3,6 +3,7 @@
 import shutil
 import sqlite3
 import time
+import weakref
 from contextlib import closing
 
 import numpy as np
@@ -10,6 +11,8 @@ import pytest
 
 from siteline.scenarios.scenario import layer_of
 from siteline_ui import registry
+from siteline_ui.keeping import keep
+from siteline_ui.server.presence import page_open
 from siteline_ui.store import database, owners, projects, schema
 from siteline_ui.store.database import StoreError
 from tests.helpers import ROOT, planar
@@ -22,6 +25,7 @@ FIRST, SECOND, THIRD = "a" * 48, "b" * 48, "c" * 48  # the visitors in the sampl
 def _new_home(monkeypatch, tmp_path):
     monkeypatch.setenv("SITELINE_HOME", str(tmp_path))
     monkeypatch.setattr(registry, "_spaces", {})
+    monkeypatch.setattr(registry, "_living", weakref.WeakValueDictionary())
 
 
 def use_sample(version):
@@ -114,6 +118,44 @@ def test_any_visit_keeps_all_of_a_visitors_projects(monkeypatch):
         registry.workspace_for("regular")
         assert len(names("regular")) == 2 and bool(names("gone")) == (day < 30)
     assert not projects.restored("gone").preferences and run_sql("SELECT count(*) FROM parts") == [(2,)]
+
+
+def test_a_page_that_stays_open_is_a_visit(monkeypatch):
+    with_project("left open", "Clinics")
+    monkeypatch.setenv("SITELINE_KEEP_DAYS", "30")
+    start = time.time()
+
+    def kept_on(day):
+        monkeypatch.setattr(time, "time", lambda: start + day * DAY)
+        registry.delete_expired()
+        return bool(names("left open"))
+
+    with page_open("left open"):
+        assert kept_on(40)
+    assert kept_on(69) and not kept_on(71)
+
+
+def test_a_change_to_work_that_the_registry_has_forgotten_is_saved():
+    space = with_project(FIRST, "Clinics")
+    registry._spaces.clear()
+    space.ask(k=7)
+    registry.save_all()
+    assert projects.restored(FIRST).request.k == 7
+
+
+def test_work_that_cannot_be_saved_is_not_left_behind_in_silence(monkeypatch):
+    monkeypatch.setattr(database, "MOST_BYTES", 100)
+    space = with_project(FIRST, "Too large to save")
+    keep(space, "Mine")
+    own = space.scenario
+    with pytest.raises(StoreError, match="not saved, so it stays open"):
+        projects.start_new_project(space)
+    assert space.scenario is own and len(space.kept) == 1
+    with projects.replacing_work(space):
+        space.open_example("isfahan-22")
+    assert "could not be saved. Press Undo" in space.notice
+    space.undo()
+    assert space.scenario is own
 
 
 def test_taking_over_keeps_both_sides_work_whatever_the_quota(monkeypatch):

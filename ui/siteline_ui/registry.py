@@ -10,8 +10,9 @@ from functools import cache
 from itertools import count
 
 from siteline.runtime import memory_budget, total_bytes
+from siteline_ui.server.presence import present
 from siteline_ui.store import owners
-from siteline_ui.store.database import StoreError
+from siteline_ui.store.database import StoreError, owner_of
 from siteline_ui.store.projects import hand_over, is_saved, restored, save_if_changed
 from siteline_ui.workspace import Workspace
 
@@ -79,18 +80,36 @@ def keep_saving() -> None:
     threading.Thread(target=_save_forever, name="siteline-saver", daemon=True).start()
 
 
-def _save_forever() -> None:
+def save_all(*, at_once: bool = False) -> None:
+    """Also the work that was forgotten here: a dialog that is still open can change it without a new visit."""
+    with _lock:
+        spaces = list(_living.values())
+    for space in spaces:
+        try:
+            save_if_changed(space, at_once=at_once)
+        except Exception:  # one visitor's fault must not stop the saving of the others' work
+            logging.getLogger("siteline").exception("A save failed")
+            space.store_fault, space.retry_at = "Siteline failed to save it.", time.monotonic() + 60
+
+
+def delete_expired() -> None:
+    """An open page counts as a visit. Every server records its own, as another may be the one that deletes."""
     days = os.environ.get("SITELINE_KEEP_DAYS", "")
+    with suppress(StoreError):
+        for token in present():
+            owners.record_visit(owner_of(token))
+        if days.isdigit() and int(days):
+            owners.delete_absent(int(days))
+
+
+def _save_forever() -> None:
     for tick in count():
         time.sleep(_TICK)
-        for _, space in list(_spaces.values()):
-            try:
-                save_if_changed(space)
-            except Exception:  # one visitor's fault must not stop the saving of the others' work
-                logging.getLogger("siteline").exception("A save failed")
-                space.store_fault, space.retry_at = "Siteline failed to save it.", time.monotonic() + 60
-        if tick % 120 == 119:
-            forget_the_idle()
-        if tick % 14_400 == 0 and days.isdigit() and int(days):
-            with suppress(StoreError):
-                owners.delete_absent(int(days))
+        save_all()
+        try:
+            if tick % 120 == 119:
+                forget_the_idle()
+            if tick % 14_400 == 0:
+                delete_expired()
+        except Exception:  # if this thread ended, nobody's work would be saved any more
+            logging.getLogger("siteline").exception("Clearing away old work failed")

@@ -12,6 +12,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
 from siteline_ui.server.identity import cookies_to_set, identify, user_header
+from siteline_ui.server.presence import page_open
 
 MOST_GRANTS = 50_000  # about 10 MB
 _HEALTH = "/_stcore/health"
@@ -45,10 +46,11 @@ class Gate:
                 send = partial(_send_with, [("cache-control", "no-store")], send)
         elif is_socket or path == _HEALTH or _PAGE.fullmatch(path):  # never with a file, which a proxy may cache
             send = partial(_send_with, _cookie_headers(scope), send)
-        if is_socket:
-            self._resume_own_session_only(token, scope)
-            send = self._granting(token, send)
-        await self.app(scope, receive, send)
+        if not is_socket:
+            return await self.app(scope, receive, send)
+        self._resume_own_session_only(token, scope)
+        with page_open(token):
+            await self.app(scope, receive, self._granting(token, send))
 
     def _refusal(self, token: str, path: str) -> str:
         if not token and path != _HEALTH:  # which says only "ok", to a monitor that cannot sign in
