@@ -3,8 +3,10 @@
 import http.client
 import os
 import queue
+import signal
 import socket
 import ssl
+import subprocess
 import sys
 from contextlib import closing
 from urllib.parse import urlsplit
@@ -16,8 +18,10 @@ from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 from websockets.exceptions import InvalidStatus
 from websockets.sync.client import connect
 
+from siteline_ui import registry
 from siteline_ui.server import starting
-from tests.browser.driver import serving
+from siteline_ui.store import projects
+from tests.browser.driver import free_port, serving
 from tests.helpers import ROOT, awaited
 from tests.proxy import HEADER, HOST, nginx, signed_in
 
@@ -107,22 +111,56 @@ def test_the_documented_nginx_at_the_root(server):
             assert status(encrypted(port), "/_stcore/upload_file/s/f", declared, "PUT") == expected
 
 
+@pytest.fixture
+def start_and_stop(monkeypatch):
+    """In this process, with no port."""
+    for name in ("get_external_ip", "get_internal_ip"):
+        monkeypatch.setattr(net_util, name, pytest.fail)
+    monkeypatch.setattr(cli_util, "open_browser", lambda url: None)
+
+    async def live():
+        async with starting.lifespan(None):
+            pass
+
+    return lambda: awaited(live())
+
+
 @pytest.mark.parametrize(
     ("address", "path", "url"),
     [("localhost", "", "localhost:8600"), ("0.0.0.0", "/a/b/", "localhost:8600/a/b"), ("::1", "", "[::1]:8600")],
 )
-def test_unless_it_is_headless_the_server_opens_a_browser(monkeypatch, address, path, url):
+def test_unless_it_is_headless_the_server_opens_a_browser(start_and_stop, monkeypatch, address, path, url):
     options = {"server.headless": False, "server.address": address, "server.baseUrlPath": path}
     options |= {"browser.serverPort": 8600}
     monkeypatch.setattr("streamlit.get_option", lambda key: options.get(key, config.get_option(key)))
-    for name in ("get_external_ip", "get_internal_ip"):
-        monkeypatch.setattr(net_util, name, pytest.fail)
     opened = queue.Queue()
     monkeypatch.setattr(cli_util, "open_browser", opened.put)
-
-    async def start_and_stop():
-        async with starting.lifespan(None):
-            pass
-
-    awaited(start_and_stop())
+    start_and_stop()
     assert opened.get(timeout=60) == f"http://{url}"
+
+
+def test_the_last_change_is_saved_as_the_server_stops(start_and_stop):
+    registry.workspace_for("last one in").ask(k=7)
+    start_and_stop()
+    assert projects.restored("last one in").request.k == 7
+
+
+def test_a_setting_that_would_be_ignored_is_named_at_the_start(start_and_stop, monkeypatch, capsys):
+    monkeypatch.setenv("SITELINE_KEEP_DAYS", "30d")
+    monkeypatch.setenv("SITELINE_MEMORY_MB", "4000")
+    start_and_stop()
+    said = capsys.readouterr().err
+    assert "SITELINE_KEEP_DAYS is ignored, as '30d'" in said and "MEMORY" not in said
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows sends Ctrl+C to a whole console")
+def test_ctrl_c_ends_streamlit_run_as_a_success():
+    flags = ["--server.headless", "true", "--server.port", str(free_port())]
+    command = [sys.executable, "-m", "streamlit", "run", ROOT / "app.py", *flags]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True) as server:
+        try:
+            assert any("Press Ctrl+C" in line for line in server.stdout)
+            server.send_signal(signal.SIGINT)
+            assert server.wait(120) == 0 and "Aborted" not in server.stdout.read()
+        finally:
+            server.kill()

@@ -1,7 +1,6 @@
 """Starting the dashboard from the `siteline` command, from any folder."""
 
 import importlib
-import signal
 import sys
 import threading
 from pathlib import Path
@@ -20,7 +19,4 @@ def launch(port: int | None, headless: bool) -> None:
     sys.argv = ["streamlit", "run", str(APP_FOLDER / "app.py")]
     sys.argv += ["--server.port", str(port)] if port else []
     sys.argv += ["--server.headless", "true"] if headless else []
-    # The server shuts down in good order and then raises the signal again, which would end the command as a failure.
-    for stop in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(stop, lambda *_: sys.exit())
     cli.main()
