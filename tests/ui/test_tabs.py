@@ -5,14 +5,17 @@ from functools import partial
 
 import pytest
 
+from siteline.files import Upload
 from siteline.scenarios.scenario import layer_of
 from siteline_ui import registry
 from siteline_ui.keeping import keep
 from siteline_ui.map.edits import apply_edits
 from siteline_ui.panels.plan.tables import with_changes
 from siteline_ui.tabs import REFUSAL, Tab
+from siteline_ui.uploads import Uploads
 from siteline_ui.workspace import View, Workspace, new_request
 from tests.helpers import planar, points
+from tests.ui.dropping import drop
 
 
 class Browser:
@@ -108,6 +111,23 @@ def test_nothing_meant_for_one_project_lands_in_another(browser, action):
     browser.act("left", lambda space: space.open_example("isfahan-22"))
     before = browser.space.scenario, browser.space.request
     assert browser.act("right", action)[0] == REFUSAL and (browser.space.scenario, browser.space.request) == before
+
+
+def test_files_dropped_in_a_dialog_follow_another_tabs_edit_but_not_into_other_work(browser):
+    def dropped(weight):
+        browser.front = browser.tabs["right"]  # only the dialog is drawn again, and not the page under it
+        drop(uploads, Upload("homes.csv", f"x,y,people\n0,0,{weight}\n1,1,1\n".encode()))
+
+    uploads = Uploads(browser.space)
+    browser.act("left", lambda space: space.ask(k=2))
+    dropped(7)
+    assert (browser.weights, browser.space.request.k) == ([7, 1], 2)
+    browser.act("left", lambda space: space.start_afresh(planar([(0, 0)], [5]), new_request(k=1), View()))
+    dropped(8)
+    assert uploads.is_left_behind and browser.weights == [5]
+    browser.act("right", look)
+    uploads.settle()
+    assert not uploads.is_left_behind and browser.weights == [5]
 
 
 def test_a_plan_that_a_tab_has_not_seen_is_not_solved_away(browser):

@@ -7,7 +7,7 @@ from siteline_ui.store.projects import follow_store
 from siteline_ui.tabs import REFUSAL, Tab
 from siteline_ui.workspace import Workspace
 
-_TAB = "this tab"  # a key of the session's state
+_TAB, _UNITS = "this tab", "units of this tab"  # keys of the session's state
 _NEWS = "This work was changed in another tab or browser. The page now shows it as it is."
 _ON_RETURN = """<script>
 window.sitelineOnReturn ??= () => document.hidden || document.querySelector(".st-key-returned button")?.click();
@@ -19,6 +19,7 @@ def catch_up(space: Workspace) -> None:
     """Before a page is drawn."""
     space.tabs.add(st.session_state.setdefault(_TAB, Tab()), _acting_tab)
     follow_store(space)
+    st.session_state[_UNITS] = space.units
     has_news, was_refused = space.tabs.catch_up()
     if space.error == REFUSAL and not was_refused:  # it was meant for another tab, or has been read
         space.error = None
@@ -36,5 +37,5 @@ def redraw_on_return(space: Workspace, dialog_open: str) -> None:
     has_returned = st.button("Catch up", key="returned")
     st.html(_ON_RETURN, unsafe_allow_javascript=True)
     may_rerun = has_returned and not st.session_state.get(dialog_open)  # a rerun would close it
-    if may_rerun and (follow_store(space) or space.tabs.acting.unseen):
+    if may_rerun and (follow_store(space) or space.tabs.acting.unseen or st.session_state[_UNITS] is not space.units):
         st.rerun()

@@ -29,7 +29,7 @@ from siteline_ui.dropped import Dropped
 from siteline_ui.importing import Draft, fitted, inputs_of, is_elsewhere
 from siteline_ui.keeping import take_project
 from siteline_ui.store.projects import replacing_work
-from siteline_ui.tabs import changed_inputs
+from siteline_ui.tabs import WHOLE, changed_inputs
 from siteline_ui.workspace import Result, View, Workspace, new_request
 
 
@@ -55,6 +55,11 @@ class Uploads:
     def is_for(self, space: Workspace) -> bool:
         return space is self._space and space.project == self.project
 
+    @property
+    def is_left_behind(self) -> bool:
+        """Whether another tab has opened other work, which this one does not show yet."""
+        return WHOLE in self._space.tabs.acting.unseen
+
     def reopen(self, asked_for: str = "") -> None:
         """Files in use keep their roles from now on. Of those that were replaced, each role keeps the last."""
         self._catch_up()
@@ -68,7 +73,7 @@ class Uploads:
     # What the visitor wants
 
     def receive(self, files: Iterable[Upload]) -> None:
-        self._arrived += files
+        self._arrived += () if self.is_left_behind else files
         self.drops += 1
         self._is_settled = False
 
@@ -158,6 +163,8 @@ class Uploads:
 
     def settle(self) -> None:
         with self._lock:  # a dialog that is closed meanwhile waits here for its files
+            if self.is_left_behind:
+                return
             self._catch_up()
             if self._is_settled:
                 return

@@ -18,6 +18,10 @@ _INVITATION = (
     "Drop all your files here, in any order: where people are, facilities, water, streets, an OpenStreetMap extract, "
     "timetables, heights or a travel matrix. Only the people are needed. Siteline proposes what each file is for."
 )
+_LEFT_BEHIND = (
+    "Other work was opened in another tab or browser meanwhile, so nothing was added here. Press Done to see it. If "
+    "your files belong to the earlier work, reopen that under Projects, and upload them again."
+)
 
 
 def upload_dialog(space: Workspace, role: str = "") -> None:
@@ -50,6 +54,11 @@ def _finish_reading() -> None:
 
 @st.dialog("Upload your data", width="large", on_dismiss=_finish_reading)
 def _dialog(space: Workspace, uploads: Uploads) -> None:
+    if uploads.is_left_behind:
+        st.error(_LEFT_BEHIND)
+        if st.button("Done", type="primary"):
+            st.rerun()
+        return
     key = f"dropzone {uploads.drops}"  # a new one is empty, since the files have lines of their own
 
     def received() -> None:
