@@ -1,5 +1,7 @@
 """Bringing a file's coordinates to longitude and latitude."""
 
+import re
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -8,6 +10,7 @@ import shapely
 
 from siteline.files.faults import Faults
 from siteline.files.source import Choices, Sheet
+from siteline.files.tables.columns import simplified
 from siteline.model.arrays import Floats, Mask, Shapes
 from siteline.model.errors import InputError
 from siteline.model.notices import Notice, Remedy, reading, warning
@@ -21,6 +24,7 @@ MIXED = Notice(
     (Remedy("crs", PLANAR),),
 )
 _NEAR_DEGREES = 0.5  # outside a system's area, where it is still in common use
+_CITY_DEGREES = 2  # across, at most
 _LARGEST = 1e12  # beyond this a coordinate is a fault, and squares of it lose all precision
 
 
@@ -89,6 +93,22 @@ def to_lon_lat(shapes: Shapes, sheet: Sheet, choices: Choices, faults: Faults) -
             )
         shapes = shapely.set_coordinates(shapes.copy(), np.nan_to_num(moved, posinf=0, neginf=0))
     return np.where(lost, np.array(None), shapes), system.to_string() if system.to_authority() else system.name
+
+
+def doubts_of_planar(shapes: Shapes, sheet: Sheet, columns: Mapping[str, str]) -> list[Notice]:
+    """For a file that is read as plain x and y only because the others are."""
+    xy, (x, y) = shapely.get_coordinates(shapes), (simplified(columns.get(axis, "")) for axis in "xy")
+    if not len(xy) or (np.abs(xy) > (180, 90)).any():
+        return []
+    # A file's own word is no help, as all GeoJSON claims degrees. In those a city is small, finely given and off 0.
+    is_like_a_city = np.ptp(xy, axis=0).max() < _CITY_DEGREES < np.abs(xy).max() and (xy != xy.round(3)).mean() > 0.5
+    if not ((re.search("lon|lng", x) and "lat" in y) or is_like_a_city):
+        return []
+    told = (
+        f"{sheet.source} seems to be in longitude and latitude, but was read as plain x and y, so distances may be "
+        "wrong. Give all files the same kind of coordinates."
+    )
+    return [warning("degrees_as_planar", told)]
 
 
 def _system(sheet: Sheet, crs: str | None, crs_wins: bool, mostly_outside: bool) -> pyproj.CRS:

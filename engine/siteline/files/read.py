@@ -7,7 +7,7 @@ import pandas as pd
 import shapely
 
 from siteline.files.advice import advising
-from siteline.files.crs import PLANAR, to_lon_lat
+from siteline.files.crs import PLANAR, doubts_of_planar, to_lon_lat
 from siteline.files.faults import Faults
 from siteline.files.reading.formats import open_source
 from siteline.files.source import Choices, Input, Sheet, unwrapped
@@ -136,6 +136,8 @@ def _layer_of(sheet: Sheet, role: str | None, choices: Choices, may_lack_places:
     is_placeless = may_lack_places and shapely.is_empty(sheet.geometry).all()
     with faults.offering([NO_MAP] if may_lack_places else []):
         shapes, crs = (sheet.geometry, "") if is_placeless else _placed(sheet.geometry, sheet, kind, choices, faults)
+    if crs == PLANAR and not choices.crs_wins:
+        sheet.notes += doubts_of_planar(shapes, sheet, columns)
 
     fields = pd.DataFrame({"name": read_names(sheet, choices, columns)}, dtype=object)
     for meaning in kind.numbers:

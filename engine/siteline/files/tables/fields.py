@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 import pandas as pd
+import shapely
 
 from siteline.files.faults import Faults
 from siteline.files.source import NO_COLUMN, Choices, Sheet
@@ -29,6 +30,7 @@ from siteline.files.tables.statuses import NO, YES
 from siteline.model.arrays import Floats, Mask
 from siteline.model.errors import InputError, listing
 from siteline.model.notices import Notice, Remedy, note, reading, warning
+from siteline.model.roles import AREAS
 from siteline.model.units import metres
 
 _MOST_OFFERED = 4  # as many as a question has buttons for
@@ -161,12 +163,15 @@ def column_for(sheet: Sheet, meaning: str, choices: Choices, columns: dict[str, 
         passed = f" ({quoted} need not count people)" if doubtful else ""
         numbers = list(dict.fromkeys(doubtful + other_numbers(sheet, list(columns.values()))))
         choice = f": it has numbers in {listing(numbers)}" if numbers else ""
-        tell = warning if numbers else note  # with nothing else to count, 1 each is what the file means
+        # With nothing else to count, 1 for each point is what the file means. But no district holds one person.
+        has_areas = sheet.geometry is not None and (shapely.get_dimensions(sheet.geometry) == AREAS).any()
+        tell = warning if numbers or has_areas else note
+        outcome = ", and a number of people is then a number of areas" if has_areas else ""
         sheet.notes.append(
             tell(
                 "no_weight",
-                f"{sheet.source} has no column that looks like a weight{passed}, so every row counts as 1. To weigh "
-                f"rows, name the column{choice}.",
+                f"{sheet.source} has no column that looks like a weight{passed}, so every row counts as 1{outcome}. "
+                f"To weigh rows, name the column{choice}.",
                 *(_offered(meaning, numbers[:_MOST_OFFERED]) or [reading(meaning)]),
             )
         )
