@@ -13,6 +13,13 @@ from siteline.solvers.base import Solve
 from siteline.solvers.ranking import new_candidates
 
 
+def _showing_closings(control: Control) -> Control:
+    """The search's own captions tell of opening and moving, as it takes the facilities for candidates."""
+    if (show := control.on_frame) is None:
+        return control
+    return control.showing(lambda frame: show(replace(frame, note="Weighing which facilities would be missed least.")))
+
+
 def shrink(problem: Problem, request: Request, control: Control, solve: Solve) -> Solution:
     """The capacities of `problem` are settled."""
     rows = problem.existing_rows[problem.closable]
@@ -28,7 +35,7 @@ def shrink(problem: Problem, request: Request, control: Control, solve: Solve) -
         closed = tuple(rows[: request.close].tolist())
         left = problem.closing(closed)
         return replace(as_given(left, asked, left.existing, np.arange(0)), closed=closed, stop_reason="no_gain")
-    found = solve(turned, asked, control)
+    found = solve(turned, asked, _showing_closings(control))
     kept = new_candidates(turned, found)
     # Sites go back into the order of the user's file.
     order = np.argsort(np.append(np.flatnonzero(~problem.closable), np.flatnonzero(problem.closable)[kept]))
