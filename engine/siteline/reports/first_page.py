@@ -1,5 +1,6 @@
 """What the report's first page says beside the decision: the three figures that matter, and the warnings."""
 
+import re
 from dataclasses import dataclass
 from textwrap import shorten
 
@@ -14,6 +15,12 @@ from siteline.reports.worst_day import what_is_lost
 _FIGURES = 3
 # What fits on a Letter page beside the longest title and a map that can still be read.
 _MOST_WARNINGS, _WARNING_LETTERS = 6, 1_000
+# A warning ends on what the analyst can do, which a council cannot. Many warnings come from saved files as text
+# alone, so that ending is known by its form: an order, with or without an "If" before it, or an offer.
+_ORDERS = "add|call|check|choose|download|export|extend|fill|give|keep|name|raise|run|say|solve|split|use"
+_ADVICE = re.compile(
+    rf"(?<=\.) (?:(?:{_ORDERS.title()})|(?:If|To) [^.]*, (?:{_ORDERS})|They can be) (?:[^.]|\.(?! ))*\.$"
+)
 # The plan's field by which a goal is judged, where that is neither the average trip nor one of its own shares.
 _JUDGED_BY = {
     "cover": "covered_weight",
@@ -43,8 +50,8 @@ def key_figures(plan: Plan) -> list[Figure]:
 
 
 def first_warnings(plan: Plan) -> tuple[list[str], bool]:
-    """Without the flags that would mend them, and whether these are all of them in full."""
-    whole = [notice.message_in(units_of(plan)) for notice in of_level("warning", plan.notices)]
+    """What is in doubt, without the ways to mend it, and whether that is all of it."""
+    whole = [_ADVICE.sub("", notice.message_in(units_of(plan))) for notice in of_level("warning", plan.notices)]
     shown = whole[:_MOST_WARNINGS]
     if sum(map(len, shown)) > _WARNING_LETTERS:
         shown = [shorten(text, _WARNING_LETTERS // len(shown), placeholder="…") for text in shown]
