@@ -27,7 +27,7 @@ def test_from_philadelphias_census_to_which_two_should_move_and_who_is_worse_off
     visitor.fill("How many to move", 2)
     visitor.solve("Find the best moves", "the average trip falls from")
     expect(visitor.banner).to_contain_text(
-        re.compile(r"Close Existing [2-4] and Existing [2-4], and open 2 new facilities .+ travel further")
+        re.compile(r"Move Existing [2-4] and Existing [2-4] to 2 new sites .+ travel further")
     )
     visitor.played()
     frame = visitor.map()

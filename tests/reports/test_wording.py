@@ -5,9 +5,12 @@ from dataclasses import replace
 import pytest
 
 import siteline
+from siteline.model.notices import warning
 from siteline.model.request import Request
 from siteline.objectives import objective_of
-from siteline.reports import gain_over_today, headline, how_sure, to_be_surer
+from siteline.reports import gain_over_today, gainers_and_losers, headline, how_sure, to_be_surer
+from siteline.reports.first_page import first_warnings
+from siteline_ui.panels.plan.result import plan_figures
 from tests.helpers import command, moats, planar, points
 
 HOMES, PEOPLE = [(0, 0), (10, 0), (20, 0), (30, 0)], [100, 200, 300, 400]
@@ -23,6 +26,7 @@ TOWN = planar(HOMES, PEOPLE, existing=CLINICS, candidates=LOTS)
         ({"k": 2}, "Open 2 new facilities (at Mill and at Quay)", "700 people get a shorter trip", "gain saves 16"),
         ({"close": 1}, "Close Elm", "and 100 people travel further", "who lose travels an extra 10"),
         ({"k": 1, "close": 1}, "Move Elm to Quay", "400 people get a shorter trip while 100 travel further", ""),
+        ({"k": 2, "close": 2}, "Move Elm and Oak to 2 new sites (at Mill and at Quay)", "300 travel further", ""),
         ({"k": 1, "objective": "cover", "radius": 5}, "Open 1 new facility at Quay", "rises from 30", "saves 20"),
         ({"objective": "fewest", "radius": 25}, "Open nothing new", "with today's 2 facilities, 100% of people", ""),
     ],
@@ -38,6 +42,45 @@ def test_those_who_had_no_facility_come_before_the_average_and_are_not_said_to_s
     plan = siteline.solve(planar([(0, 0), (100, 0)], [100, 700], moats(100), existing=CLINICS), 1)
     assert ": 700 more people are served, the average trip" in headline(plan)
     assert "shorter" not in headline(plan) and not gain_over_today(plan)
+    assert gainers_and_losers(plan) == (
+        "700 people get a shorter trip than today, or are newly served. No trip gets longer."
+    )
+
+
+def test_those_who_lose_are_told_of_without_a_zero():
+    assert gainers_and_losers(siteline.solve(TOWN, close=1)) == "No trip gets shorter. 100 people get a longer trip."
+
+
+def test_a_figure_has_the_same_digits_in_the_sentence_and_beside_it():
+    town = planar([(0, 0), (30, 0), (31, 0)], [1, 1, 100], existing=CLINICS, candidates=points([(10.2, 0)]))
+    plan = siteline.solve(town, 1)
+    assert "falls from 20.8 to 20.6 units" in headline(plan)
+    assert plan_figures(plan)["Average trip"] == ("20.6", "units")
+
+
+def test_the_steps_of_a_closing_tell_of_no_move():
+    plan = siteline.solve(planar(HOMES, PEOPLE, existing=points(HOMES).drop(columns="weight")), close=2)
+    assert plan.frames and not any(word in frame.note for frame in plan.frames for word in ("move", "open", "site"))
+
+
+@pytest.mark.parametrize(
+    ("message", "kept"),
+    [
+        ("Elm is far (1.7 km). Trips go straight. Give streets.", "Elm is far (1.7 km). Trips go straight."),
+        ("'a' is the weight, not b. To change that, name it.", "'a' is the weight, not b."),
+        ("5% is left out. If they belong to the study, check a.csv and b.csv.", "5% is left out."),
+        ("Left out St. Mary. If so, the plan is wrong.", "Left out St. Mary. If so, the plan is wrong."),
+    ],
+)
+def test_a_council_is_told_the_doubt_and_not_how_to_mend_it(message, kept):
+    plan = replace(siteline.solve(TOWN, 1), notices=(warning("any", message),))
+    assert first_warnings(plan) == ([kept], True)
+
+
+def test_a_warning_counts_people_as_the_sentence_does():
+    plan = siteline.solve(planar([(0, 0), (100, 0)], [50_000, 12_345], moats(100)), 1)
+    assert "about 12,340 (20%) go without" in headline(plan)
+    assert any("(about 12,340 people)" in text for text in plan.warnings)
 
 
 @pytest.mark.parametrize(

@@ -19,7 +19,7 @@ from siteline.distances import DISTANCES, travel_title
 from siteline.files.writing.spreadsheets import csv_bytes, excel_bytes
 from siteline.model.control import Control
 from siteline.model.errors import amount
-from siteline.model.figures import cost_text, trip, trip_unit
+from siteline.model.figures import cost_text, plan_trip, trip_unit
 from siteline.model.notices import Notice, note, texts, warnings_first
 from siteline.model.plan import Plan, travel_of, units_of
 from siteline.model.rounding import rounded
@@ -116,8 +116,8 @@ def print_plan(problem: Problem, plan: Plan) -> None:
         f"Cost by {travel_title(travel_of(plan), short=True)}": cost_text(plan.cost, plan),
         "True cost": cost_text(plan.true_cost, plan),
         "Logistic cost": "" if plan.logistic_cost == plan.cost else rounded(plan.logistic_cost),
-        "Longest trip": trip(plan.max_distance, plan),
-        "Fair distance": trip(plan.fair_distance, plan),
+        "Longest trip": plan_trip(plan, "max_distance"),
+        "Fair distance": plan_trip(plan, "fair_distance"),
     }
     if plan.fixed_cost:
         figures |= {"Fixed cost": amount(plan.fixed_cost), "Total cost": rounded(plan.total_cost)}

@@ -19,6 +19,7 @@ from .figures import cost_text as cost_text
 from .figures import cost_unit as cost_unit
 from .figures import covered_share as covered_share
 from .figures import people as people
+from .figures import plan_trip as plan_trip
 from .figures import price_text as price_text
 from .figures import price_unit as price_unit
 from .figures import radius_text as radius_text

@@ -4,7 +4,7 @@ from typing import Any
 
 from siteline.model.layer import Layer
 from siteline.model.plan import Plan, request_of, units_of
-from siteline.model.rounding import percent, percents_apart, rounded
+from siteline.model.rounding import about, percent, percents_apart, rounded
 from siteline.model.shown_units import as_typed
 from siteline.model.travel import MODES
 
@@ -29,6 +29,11 @@ def trips_apart(first: float | None, second: float | None, plan: Plan) -> tuple[
     if first is None or second is None:
         return trip(first, plan), trip(second, plan)
     return units_of(plan).apart(first, second, plan.unit)
+
+
+def plan_trip(plan: Plan, figure: str) -> str:
+    """One of the plan's fields, in the digits that it has beside today's, so that it reads the same everywhere."""
+    return trips_apart((plan.today or {}).get(figure), getattr(plan, figure), plan)[1]
 
 
 def trip_change(before: float | None, after: float | None, plan: Plan) -> str:
@@ -73,6 +78,11 @@ def cost_text(cost: float | None, plan: Plan) -> str:
 def people(counted: Plan | Layer) -> str:
     """What follows an amount of demand."""
     return "people" if counted.counts_people else "units of weight"
+
+
+def weight_text(weight: float, counted: Plan | Layer) -> str:
+    """ "about 29,760 people"."""
+    return "1 person" if weight == 1 and counted.counts_people else f"{about(weight)} {people(counted)}"
 
 
 def price_unit(plan: Plan) -> str:

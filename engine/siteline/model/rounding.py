@@ -44,7 +44,7 @@ def percent(share: float) -> str:
     value = 100 * share
     if 99.5 <= abs(value) < 100 - 1e-10:
         decimals = -math.floor(math.log10(100 - abs(value)) + 1e-9)  # down to the first digit of what is missing
-        return f"{_written(value, decimals)}%"
+        return f"{_written(value, decimals).rstrip('0')}%"
     return f"{rounded(round(value, 10))}%"
 
 

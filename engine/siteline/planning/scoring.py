@@ -8,7 +8,8 @@ from siteline.distances import ByTransit
 from siteline.geometry.river_ends import at_a_clipped_end
 from siteline.model import figures
 from siteline.model.arrays import Floats, Ints, sums
-from siteline.model.errors import InvalidPlanError, amount, counted, listing
+from siteline.model.errors import InvalidPlanError, counted, listing
+from siteline.model.figures import weight_text
 from siteline.model.modes.transit import TRANSIT
 from siteline.model.notices import Notice, Remedy, warning
 from siteline.model.plan import UNSERVED, Closed, Facility, Flow, Plan, Shares, Solution
@@ -281,7 +282,7 @@ def _left_out_warning(problem: Problem, request: Request, without: Floats) -> li
         why = "They cannot reach the rest, and are too few, or have no site, for a facility of their own."
     told = warning(
         "unserved",
-        f"Unserved: {counted(len(rows), 'demand point')} (weight {amount(without.sum())}): "
+        f"Unserved: {counted(len(rows), 'demand point')} ({weight_text(without.sum(), demand)}): "
         f"{listing(demand.labels(rows))}. {why} They can be put first instead.",
         Remedy("cut_off", "serve", "Serve everyone"),
     )
@@ -305,8 +306,9 @@ def _warnings(
                     rows,
                     warning(
                         "unserved",
-                        f"Unserved: {counted(len(rows), 'demand point')} (weight {amount(without[rows].sum())}): "
-                        f"{listing(demand.labels(rows))}. {reason} {mend}",
+                        f"Unserved: {counted(len(rows), 'demand point')} "
+                        f"({weight_text(without[rows].sum(), demand)}): {listing(demand.labels(rows))}. "
+                        f"{reason} {mend}",
                     ),
                 )
             )

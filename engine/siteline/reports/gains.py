@@ -10,9 +10,9 @@ import pandas as pd
 from siteline.files.tables.groups import group_counts
 from siteline.model.arrays import Floats, Mask
 from siteline.model.errors import in_a_row, listing
-from siteline.model.figures import people, radius_text, trip, trip_number, trip_unit, trips_apart
+from siteline.model.figures import radius_text, trip, trip_number, trip_unit, trips_apart, weight_text
 from siteline.model.plan import Facility, Plan, request_of
-from siteline.model.rounding import about, percent, rounded
+from siteline.model.rounding import percent, rounded
 from siteline.objectives import objective_of
 from siteline.planning.changes import Changes, site_numbers
 from siteline.reports.effects import Effect, Effects
@@ -112,9 +112,7 @@ def _load(plan: Plan, effect: Effect) -> str:
 
 
 def _so_many(weight: float, plan: Plan) -> str:
-    if not weight:
-        return "nobody"
-    return "1 person" if weight == 1 and plan.counts_people else f"{about(weight)} {people(plan)}"
+    return weight_text(weight, plan) if weight else "nobody"
 
 
 def _changed_trips(problem: Problem, plan: Plan, own: Changes, *, gaining: bool) -> str:

@@ -14,7 +14,7 @@ import numpy as np
 from siteline.geometry.grid import round_size
 from siteline.model import palette
 from siteline.model.errors import amount
-from siteline.model.figures import trip, trip_number, trip_unit
+from siteline.model.figures import plan_trip, trip_number, trip_unit
 from siteline.model.notices import of_level
 from siteline.model.plan import Plan, presentation_of, units_of
 from siteline.planning.changes import site_numbers
@@ -138,9 +138,9 @@ def _reach_chart(problem: Problem, plan: Plan) -> dict[str, Any]:
     plans = (
         [plan] if plan.today_distances is None else [plan, replace(plan, distances=plan.today_distances, flows=None)]
     )
+    mean, most, worst = (plan_trip(plan, name) for name in ("mean_distance", "p90_distance", "max_distance"))
     sentence = (
-        f"The average trip is {trip(plan.mean_distance, plan)}. Nine in ten of those served are within "
-        f"{trip(plan.p90_distance, plan)}, and the longest trip is {trip(plan.max_distance, plan)}."
+        f"The average trip is {mean}. Nine in ten of those served are within {most}, and the longest trip is {worst}."
     )
     return {
         "sentence": "Nobody is served." if plan.mean_distance is None else sentence,

@@ -76,6 +76,8 @@ def _decision(plan: Plan, new: list[Facility]) -> str:
         closing = in_a_row(names if len(names) <= _MOST_NAMES else [*names[:3], f"{len(names) - 3} more"])
     if len(names) == len(new) == 1:
         return f"Move {closing} to {new[0].name if _goes_by_name(new[0]) else f'a site {new[0].address}'}".rstrip()
+    if len(names) == len(new):
+        return f"Move {closing} to {_new_sites(plan, new, 'site', 'sites')}"
     return f"Close {closing}, and open {_new_sites(plan, new)}" if new else f"Close {closing}"
 
 
@@ -83,10 +85,10 @@ def _goes_by_name(site: Facility) -> bool:
     return has_own_name(site) or site.x is None
 
 
-def _new_sites(plan: Plan, new: list[Facility]) -> str:
+def _new_sites(plan: Plan, new: list[Facility], one: str = "facility", many: str = "facilities") -> str:
     """How many, and each one's place; of many, only the busiest's."""
     kind = "new " if plan.closed or len(new) < len(plan.facilities) else ""
-    sites = counted(len(new), f"{kind}facility", f"{kind}facilities")
+    sites = counted(len(new), kind + one, kind + many)
     shown = new if len(new) <= _MOST_PLACES else [max(new, key=lambda site: site.load)]
     places = [f"at {site.name}" if _goes_by_name(site) else site.address for site in shown]
     if not all(places):  # a plan from an older file has no addresses
@@ -182,5 +184,11 @@ def gainers_and_losers(plan: Plan) -> str:
     today = plan.today or {}
     if "longer_weight" not in today:
         return ""
-    gain, lose = about(today["shorter_weight"] or 0), about(today["longer_weight"] or 0)
-    return f"{gain.capitalize()} {people(plan)} get a shorter trip than today, and {lose} a longer one."
+    gaining, losing = today["shorter_weight"], today["longer_weight"]
+    # Under capacities some may be newly served while others are turned away, which the totals do not tell apart.
+    gain = "get a shorter trip than today" + (", or are newly served" if today["unserved_weight"] else "")
+    loss = "get a longer trip" + (", or lose their facility" if plan.unserved_weight else "")
+    return " ".join(
+        f"{about(weight).capitalize()} {people(plan)} {change}." if weight else f"No trip gets {way}."
+        for weight, change, way in ((gaining, gain, "shorter"), (losing, loss, "longer"))
+    )

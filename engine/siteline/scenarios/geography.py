@@ -20,7 +20,8 @@ from siteline.geometry.regions import brought_ashore, centroids_outside, main_pi
 from siteline.geometry.terrain import local_shapes, prepare_terrain
 from siteline.model.arrays import Floats, Ints, Mask, Shapes
 from siteline.model.elevation import Elevation
-from siteline.model.errors import amount, counted, listing
+from siteline.model.errors import counted, listing
+from siteline.model.figures import weight_text
 from siteline.model.layer import Layer
 from siteline.model.notices import Notice, note, warning
 from siteline.model.settings import Settings
@@ -177,7 +178,8 @@ class Geography:
                     np.flatnonzero(apart),
                     warning(
                         "cut_off_land",
-                        f"{counted(int(apart.sum()), 'demand point')} (weight {amount(self.weights[apart].sum())}) "
+                        f"{counted(int(apart.sum()), 'demand point')} "
+                        f"({weight_text(self.weights[apart].sum(), self.demand)}) "
                         f"{'is' if apart.sum() == 1 else 'are'} cut off from the rest, on an island or a bank with no "
                         f"bridge: {listing(self.demand.labels(np.flatnonzero(apart)))}. Such land needs a facility of "
                         "its own, or a bridge.",

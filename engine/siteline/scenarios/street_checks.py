@@ -9,6 +9,7 @@ from siteline.distances import AlongStreets, ByTransit
 from siteline.distances.base import Distance
 from siteline.model.arrays import Floats, Ints
 from siteline.model.errors import amount, listing
+from siteline.model.figures import weight_text
 from siteline.model.layer import Layer
 from siteline.model.notices import Notice, Remedy, note, warning
 from siteline.model.plan import Shares
@@ -85,8 +86,8 @@ def long_detours(distance: Distance, demand: Layer, sites: Floats, shares: Share
         return []
     rows = np.unique(shares.rows[long])
     said = (
-        f"For {people / shares.weights.sum():.0%} of the demand (weight {amount(people)}), the route by street is over "
-        f"{_DETOUR:g} times the straight line, with no obstacle between: {listing(demand.labels(rows))}. Check that no "
-        "street is missing, unjoined or one-way in the wrong direction."
+        f"For {people / shares.weights.sum():.0%} of the demand ({weight_text(people, demand)}), the route by street "
+        f"is over {_DETOUR:g} times the straight line, with no obstacle between: {listing(demand.labels(rows))}. "
+        "Check that no street is missing, unjoined or one-way in the wrong direction."
     )
     return [demand.concerning(rows, warning("long_detours", said))]

@@ -13,11 +13,11 @@ from siteline.model import (
     counted,
     covered_share,
     people,
+    plan_trip,
     price_text,
     radius_text,
     request_of,
     rounded,
-    trip,
 )
 from siteline.objectives import objective_of
 from siteline.reports import own_shares
@@ -45,14 +45,14 @@ def scenario_figures(scenario: Scenario) -> dict[str, tuple[str, str]]:
 
 
 def plan_figures(plan: Plan) -> dict[str, tuple[str, str]]:
-    def length(value: float | None) -> tuple[str, str]:
-        number, _, unit = trip(value, plan).partition(" ")
+    def length(figure: str) -> tuple[str, str]:
+        number, _, unit = plan_trip(plan, figure).partition(" ")
         return number, unit
 
     found = {
-        "Average trip": length(plan.mean_distance),
-        "9 in 10 are within": length(plan.p90_distance),
-        "Longest trip": length(plan.max_distance),
+        "Average trip": length("mean_distance"),
+        "9 in 10 are within": length("p90_distance"),
+        "Longest trip": length("max_distance"),
         "Logistic cost": (rounded(plan.logistic_cost), f"at {price_text(plan)}"),
         "True cost": ("none", "")
         if plan.true_cost is None
@@ -74,7 +74,7 @@ def plan_figures(plan: Plan) -> dict[str, tuple[str, str]]:
         found[f"Within {radius_text(plan)}"] = covered_share(plan), ""
     if plan.fixed_cost:
         found["With fixed costs"] = rounded(plan.total_cost), ""
-    return found | ({"Unserved": (amount(plan.unserved_weight), people(plan))} if plan.unserved_weight else {})
+    return found | ({"Unserved": (rounded(plan.unserved_weight), people(plan))} if plan.unserved_weight else {})
 
 
 def under_the_map(plan: Plan, above: Collection[Notice]) -> list[Notice]:
