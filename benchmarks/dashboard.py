@@ -13,7 +13,7 @@ import numpy as np
 from benchmarks.common import city_files, demand_file, table, timed
 from tests.browser.driver import Visitor, chromium, serving
 
-_MAP = 'iframe[title*="st_folium"]'
+_MAP = 'iframe[src*="st_folium"]'
 
 
 def run() -> None:

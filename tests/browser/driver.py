@@ -122,7 +122,7 @@ class Visitor:
 
     def map(self, number=0):
         """The frame of a map, once it is drawn."""
-        element = self.page.locator('iframe[title*="st_folium"]').nth(number)
+        element = self.page.locator('iframe[src*="st_folium"]').nth(number)
         expect(element.content_frame.locator(".sl-canvas")).to_be_visible()
         self.settle()
         return element.element_handle().content_frame()

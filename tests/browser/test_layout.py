@@ -7,14 +7,14 @@ from playwright.sync_api import expect
 WATCH = """
 window.rooms = [];
 new MutationObserver(() => {
-  for (const frame of document.querySelectorAll('iframe[title*="st_folium"]'))
+  for (const frame of document.querySelectorAll('iframe[src*="st_folium"]'))
     rooms.push(Math.round(frame.closest('[data-testid="stVerticalBlock"]').getBoundingClientRect().height));
 }).observe(document, { subtree: true, childList: true, attributes: true });
 """
 # Every box that the map has from now on, and all that a screen reader is told.
 RECORD = """() => {
   window.boxes = new Set(), window.heard = [];
-  const frame = document.querySelector('iframe[title*="st_folium"]'), status = document.getElementById("sl-status");
+  const frame = document.querySelector('iframe[src*="st_folium"]'), status = document.getElementById("sl-status");
   const look = () => {
     boxes.add(JSON.stringify(frame.getBoundingClientRect()));
     requestAnimationFrame(look);

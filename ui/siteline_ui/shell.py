@@ -35,6 +35,7 @@ def run_app() -> None:
             st.html(f"<script>{(_ASSETS / name).read_text('utf-8')}</script>", unsafe_allow_javascript=True)
     try:
         page = _navigation()
+        _name_page(page.title)
         recognise()
         page.run()
     except SitelineError as error:
@@ -44,6 +45,12 @@ def run_app() -> None:
         logging.getLogger("siteline").exception("A page failed")
         st.error(jobs.UNEXPECTED)
     jobs.warm_up_soon()
+
+
+def _name_page(title: str) -> None:
+    """In the browser's tab, and in a heading that only a screen reader needs: the bar at the top shows it."""
+    st.set_page_config(f"{title} · Siteline")
+    st.html(f'<h1 class="sl-unseen">{title}</h1>')
 
 
 def enter_page() -> None:

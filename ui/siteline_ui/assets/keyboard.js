@@ -9,7 +9,7 @@ Siteline.keyboard = {
   chosen: null, // what N or L led to. Enter acts on it even if something else lies on top
 
   start() {
-    const { map, element, content } = Siteline;
+    const { map, element } = Siteline;
     const container = map.getContainer();
     map.keyboard.disable();
     this.crosshair = element("div", "sl-crosshair", container);
@@ -17,7 +17,7 @@ Siteline.keyboard = {
     Siteline.toolbar.place(this.hint);
     this.spoken = Object.assign(element("div", "sl-spoken", container), { role: "status" });
     // As an application, it gets the arrow keys that a screen reader would otherwise keep.
-    Object.assign(container, { role: "application", ariaLabel: content.title ? `Map: ${content.title}` : "Map", tabIndex: 0 });
+    Object.assign(container, { role: "application", tabIndex: 0 });
     container.setAttribute("aria-describedby", this.hint.id);
     container.addEventListener("keydown", (event) => event.target === container && this.press(event));
     container.addEventListener("focus", () => this.show(container.matches(":focus-visible")));

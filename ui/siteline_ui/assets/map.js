@@ -34,6 +34,7 @@ Object.assign(Siteline, {
     this.setTiles(this.wantsTiles ?? content.tiles);
     this.title.textContent = content.title || "";
     this.title.hidden = !content.title;
+    this.name();
     if (content.tools) this.tools.offer(content.tools);
     if (content.tools && newUnits && !first) this.toolbar.showChoice();
     this.player.showKey();
@@ -64,6 +65,8 @@ Object.assign(Siteline, {
     map.options.maxZoom = this.content.planar ? 40 : 21;
     map.attributionControl.setPrefix(false);
     document.querySelector('meta[content*="user-scalable=no"]')?.remove(); // folium's; people with low vision need to zoom
+    // Images without names: the map's shapes, which are told under the crosshair instead, and one of streamlit-folium's.
+    for (const part of [map.getPane("mapPane"), ...document.querySelectorAll("body > svg")]) part.ariaHidden = "true";
     this.followTheme();
     this.title = this.control("topleft", "sl-title");
     this.credit = this.element("div", "sl-credit", container);
@@ -109,6 +112,13 @@ Object.assign(Siteline, {
     });
     // The styles arrive after the scripts, so the map's true size is only known later.
     new ResizeObserver(() => this.resized(container)).observe(container);
+  },
+
+  // For a screen reader, which would otherwise call the frame "streamlit_folium.st_folium".
+  name() {
+    const { title, plan } = this.content;
+    const name = title ? `Map: ${title}` : plan ? "Map of the plan" : "Map of the inputs";
+    document.title = frameElement.title = this.map.getContainer().ariaLabel = name;
   },
 
   showScale() {

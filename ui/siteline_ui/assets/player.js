@@ -183,6 +183,7 @@ Siteline.player = {
     const [box, path] = ["svg", "path"].map((tag) => document.createElementNS("http://www.w3.org/2000/svg", tag));
     const paint = (name) => (name in Siteline.colours ? `var(--${name})` : name);
     box.setAttribute("class", "sl-mark");
+    box.setAttribute("aria-hidden", "true");
     box.setAttribute("viewBox", "-8 -8 16 16");
     path.setAttribute("d", `M0 0${marker || "m-7-7h14v14h-14z"}`);
     Object.assign(path.style, { stroke: paint(colour), strokeWidth: width, strokeDasharray: dashes, fill: paint(fill || colour), fillOpacity: opacity });

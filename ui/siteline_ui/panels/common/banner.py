@@ -62,7 +62,7 @@ def say(
     # From the count of letters, banner.css finds the largest type in which the sentence fits the banner.
     st.html(
         f'<div class="sl-said{" sl-large" * large}" style="--letters: {len(sentence) or 1}" tabindex="0">'
-        f'<p class="sl-headline" data-say="{first}">{escape(sentence)}</p>'
+        f'<h2 class="sl-headline" data-say="{first}">{escape(sentence)}</h2>'
         f'<p class="sl-subline" data-say="{second}">{badge}{escape(detail)}</p></div>'
     )
 
@@ -76,17 +76,17 @@ def figures(values: Mapping[str, tuple[str, str]], *, stale: bool = False) -> No
     st.html(f'<dl class="sl-figures{" sl-stale" if stale else ""}">{cells}</dl>')
 
 
-def number_table(table: pd.DataFrame, **options: Any) -> Any:
-    """A table whose numbers are written as they are in sentences."""
+def number_table(table: pd.DataFrame, title: str, **options: Any) -> Any:
+    """A table whose numbers are written as they are in sentences. Only a screen reader gets the title."""
     if table.size > 100_000:  # too large to be styled
-        return st.dataframe(table, hide_index=True, placeholder="", **options)
+        return st.dataframe(table, hide_index=True, placeholder="", alt=title, **options)
     styled = table.style.format(amount, subset=list(table.select_dtypes("number")), na_rep="")
-    return st.dataframe(styled, hide_index=True, placeholder="", **options)
+    return st.dataframe(styled, hide_index=True, placeholder="", alt=title, **options)
 
 
 def section_table(section: Section, **options: Any) -> None:
     if len(section.table):
-        number_table(section.table, **options)
+        number_table(section.table, section.title, **options)
     if section.note:
         st.caption(plain(section.note))
 

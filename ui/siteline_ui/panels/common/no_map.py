@@ -43,7 +43,7 @@ def inputs_table(scenario: Scenario) -> None:
     if (matrix := matrix_of(scenario)) is not None:
         rows.append(("Trips in the matrix", matrix.source, len(matrix)))
     st.info(plain(_why(scenario) + " Results are shown as tables and charts."), icon=":material/table_chart:")
-    number_table(pd.DataFrame(rows, columns=["Input", "File", "Rows"]))
+    number_table(pd.DataFrame(rows, columns=["Input", "File", "Rows"]), "Inputs")
 
 
 def plan_charts(scenario: Scenario, plan: Plan) -> None:

@@ -26,7 +26,7 @@ def facilities_view(space: Workspace, solved: Result) -> None:
         styled = styled.apply(lambda _: styles, subset=["No."])
     places = [site["place"] for site in _listed(content)]
     leading = rows_lead_to(PLAN_MAP, f"facilities {hash(plan.facilities)}", places.__getitem__) if has_map else {}
-    st.dataframe(styled, hide_index=True, placeholder="", **leading)
+    st.dataframe(styled, hide_index=True, placeholder="", alt="Facilities", **leading)
     notes = ["Click a row, or reach it with the arrow keys, to see it on the map."] if has_map else []
     if sum(site["to"] is not None for site in content["closed"]) > 1:
         notes.append("The plan says which close and which open; they are paired so that the moves are shortest.")

@@ -61,6 +61,7 @@ def layer_table(space: Workspace, role: str) -> None:
         column_config=columns | {"name": st.column_config.TextColumn("Name")},
         height=min(320, 35 * len(table) + 75),
         placeholder="",
+        alt=ROLES[role].title,
         on_change=lambda: _changed(space, role, st.session_state[key], unit),
     )
     if len(layer) > _MOST_ROWS:
