@@ -40,6 +40,7 @@ from .risk import risk_scenario as risk_scenario
 from .sections import departure_title as departure_title
 from .sections import how_measured as how_measured
 from .sections import of_bridges as of_bridges
+from .sections import of_counts as of_counts
 from .sections import of_departures as of_departures
 from .sections import of_distances as of_distances
 from .sections import of_fairness as of_fairness

@@ -110,9 +110,10 @@ def distances_view(space: Workspace) -> None:
                 height=320,
             )
         if chart:
-            figure = charts.bars([DISTANCES[name].title for name in ratios], list(ratios.values()))
+            names, times = [DISTANCES[name].title for name in ratios], list(ratios.values())
+            title = "How many times as long the same trips are by street"
             with chart:
-                charts.show(figure, "How many times as long the same trips are by street", height=320)
+                charts.show(charts.bars(names, times), title, charts.listed(names, {"": times}), height=320)
     if found.modes:
         say(of_modes(found).sentence)
         section_table(of_modes(found))

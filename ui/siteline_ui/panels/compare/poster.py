@@ -7,9 +7,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import plotly.graph_objects as go
-import streamlit as st
 
 from siteline.model import MUTED, colour
+from siteline_ui import charts
 from siteline_ui.text import chart_text
 
 _HEAD, _NAME, _BAR, _GAP = 58, 27, 23, 5  # pixels
@@ -30,7 +30,7 @@ def poster_height(rows: int) -> int:
 
 
 def show_poster(title: str, names: Sequence[str], main: Bars, other: Bars) -> None:
-    """Two bars under each name. The second is grey."""
+    """Two bars under each name. The second is thinner and grey, and so is its sign in the key."""
     figure, tops = go.Figure(), [_ROW * number for number in range(len(names))]
     for line, (bars, shade, size) in enumerate([(main, colour(0), _MAIN_TYPE), (other, MUTED, _SMALL_TYPE)]):
         figure.add_bar(
@@ -49,7 +49,8 @@ def show_poster(title: str, names: Sequence[str], main: Bars, other: Bars) -> No
     for name, top in zip(names, tops, strict=True):
         figure.add_annotation(text=chart_text(name), y=top + _NAME / 2, font_size=_NAME_TYPE, **at_the_left)
     # Plotly's own legend would wrap in a narrow chart, and run into the title.
-    key = "\N{EM SPACE}".join(f'<span style="color:{bar.marker.color}">■</span> {bar.name}' for bar in figure.data)
+    signs = zip("■▬", figure.data, strict=True)
+    key = "\N{EM SPACE}".join(f'<span style="color:{bar.marker.color}">{sign}</span> {bar.name}' for sign, bar in signs)
     figure.add_annotation(text=key, y=1, yref="paper", yanchor="bottom", yshift=3, font_size=_SMALL_TYPE, **at_the_left)
     longest = max(value or 0 for value in (*main.values, *other.values))
     letters = max(map(len, (*main.labels, *other.labels)))
@@ -64,4 +65,4 @@ def show_poster(title: str, names: Sequence[str], main: Bars, other: Bars) -> No
         height=poster_height(len(names)),
         dragmode=False,
     )
-    st.plotly_chart(figure, config={"displayModeBar": False}, key=f"poster {main.title}")
+    charts.draw(figure, title, charts.listed(names, {bars.title: bars.labels for bars in (main, other)}))

@@ -5,7 +5,7 @@ from functools import partial
 import plotly.graph_objects as go
 import streamlit as st
 
-from siteline.model import colour, cost_number, cost_unit, trip_number, trip_unit, warning
+from siteline.model import colour, cost_number, cost_unit, trip_number, trip_unit, trips_apart, warning
 from siteline.planning import solvers_for
 from siteline.scenarios import Scenario, without_coordinates
 from siteline.solvers import SOLVERS
@@ -80,17 +80,25 @@ def _curves(scenario: Scenario, result: Race) -> None:
             name=_short_title(name),
             mode="lines+markers",
             line=line,
-            marker_size=5,
+            marker={"size": 7, "symbol": list(SOLVERS).index(name)},  # a shape each, for those who see no colour
         )
     figure.update_layout(xaxis={"type": "log", "dtick": 1})
-    charts.show(figure, "Best cost so far", x="Seconds", y=cost_unit(result.winner), height=330, legend_below=True)
+    in_words = "Each solver's last cost and its run time are in the table of solvers."
+    charts.show(
+        figure, "Best cost so far", in_words, x="Seconds", y=cost_unit(result.winner), height=330, legend_below=True
+    )
 
 
 def _spread(result: Race) -> None:
-    figure = go.Figure()
+    figure, spans = go.Figure(), {}
     for name, plans in reversed(result.plans.items()):
         trips = [trip_number(plan.mean_distance, plan) for plan in plans]
+        means = [plan.mean_distance or 0 for plan in plans]
+        spans[_short_title(name)] = "from {} to {}".format(*trips_apart(min(means), max(means), result.winner))
         figure.add_box(
             x=trips, name=_short_title(name), marker_color=_shade(name), boxpoints="all", pointpos=0, showlegend=False
         )
-    charts.show(figure, "How much the tries differ", x=f"Average trip ({trip_unit(result.winner)})", height=330)
+    in_words = charts.listed(spans, {"average trip": list(spans.values())})
+    charts.show(
+        figure, "How much the tries differ", in_words, x=f"Average trip ({trip_unit(result.winner)})", height=330
+    )

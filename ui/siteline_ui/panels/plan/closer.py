@@ -111,8 +111,9 @@ def _moves(space: Workspace, done: Result) -> None:
     left, right = st.columns([2, 3])
     with left:
         figure = charts.line(list(gains), list(gains.values()), [f"{gain:.1f}%" for gain in gains.values()])
+        figure.update_layout(xaxis_dtick=1)
         charts.show(
-            figure.update_layout(xaxis_dtick=1), "The gain from each number of moves", x="Facilities moved", y="Percent"
+            figure, "The gain from each number of moves", charts.IN_THE_TABLE, x="Facilities moved", y="Percent"
         )
     with right:
         section_table(section, row_height=28)
@@ -137,7 +138,8 @@ def _fairness(done: Result) -> None:
     extra = [100 * ((plan.mean_distance or 0) / (plans[0].mean_distance or 1) - 1) for plan in plans]
     with left:
         figure = charts.line(aversions, extra, [f"{share:+.1f}%" for share in extra])
-        charts.show(figure, "What fairness adds to the average trip", x="Aversion to long trips", y="Percent")
+        title = "What fairness adds to the average trip"
+        charts.show(figure, title, charts.IN_THE_TABLE, x="Aversion to long trips", y="Percent")
     with right:
         section_table(section, row_height=28)
 
@@ -186,7 +188,8 @@ def _groups(space: Workspace, solved: Result) -> None:
     names, measures = group_titles(solved.scenario, plan), group_measures(plan)
     for cell, (title, (before, after)) in zip(st.columns(len(measures)), measures.items(), strict=True):
         with cell:
-            charts.show(charts.before_and_after(names, before, after), title, height=80 + 55 * len(names))
+            in_words = charts.listed(names, {"today": before, "with the plan": after})
+            charts.show(charts.before_and_after(names, before, after), title, in_words, height=80 + 55 * len(names))
     if not plan.radius:
         st.caption("Give a radius under Costs, capacity and demand to see each group's share within it.")
     with st.container(horizontal=True, gap="xsmall"):

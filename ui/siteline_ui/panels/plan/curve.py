@@ -35,7 +35,7 @@ def curve_view(space: Workspace, plan: Plan) -> None:
         )  # fmt: skip
         figure.update_layout(xaxis_dtick=int(max(places)) // 15 + 1, yaxis_rangemode="tozero")
     with left:
-        charts.show(figure, up, x=across)
+        charts.show(figure, up, charts.IN_THE_TABLE, x=across)
     with right:
         section_table(section, row_height=28)
         with st.container(horizontal=True, gap="xsmall"):

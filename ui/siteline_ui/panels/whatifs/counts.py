@@ -2,21 +2,22 @@
 
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
 import streamlit as st
 
-from siteline.model import MUTED, Plan, colour, cost_number, cost_unit, request_of, trip_number, trip_unit
+from siteline.model import Plan, colour, cost_number, cost_unit, request_of, trip_number, trip_unit
 from siteline.objectives import objective_of
 from siteline.reports import headline, within_reach
 from siteline.scenarios import Case, without_coordinates
-from siteline.studies import advised_count, plans_by_count
+from siteline.studies import advised_count, of_counts, plans_by_count
 from siteline_ui import charts
 from siteline_ui.keeping import work_on_copy
 from siteline_ui.map.content import scenario_content, still_content
 from siteline_ui.map.widget import show_map, whole_window
-from siteline_ui.panels.common.banner import banner, say, start_button, top_row
+from siteline_ui.panels.common.banner import banner, say, section_table, start_button, top_row
 from siteline_ui.panels.common.no_map import show_scenario
 from siteline_ui.panels.common.settings import main_settings, more_settings
 from siteline_ui.visitor import button, go_button, remembered
@@ -63,6 +64,7 @@ def counts_view(space: Workspace) -> None:
         say(headline(plans[k]))
     with curves:
         _curves(space, plans, k)
+    section_table(of_counts(plans), row_height=28)
 
 
 def _curves(space: Workspace, plans: dict[int, Plan], shown: int) -> None:
@@ -72,16 +74,15 @@ def _curves(space: Workspace, plans: dict[int, Plan], shown: int) -> None:
                 space.choices[_SHOWN] = int(point["x"])
 
         figure = go.Figure()
-        for (name, values), shade in zip(series.items(), [colour(1), MUTED, colour(0)][-len(series) :], strict=True):
-            marker = {"size": [15 if k == shown else 8 for k in plans], "color": shade, "opacity": 1}
-            figure.add_scatter(
-                x=list(plans), y=values, name=name, mode="lines+markers", line_color=shade, marker=marker
-            )
+        looks = [{"color": colour(1), "dash": "dot"}, charts.GREY_LINE, {"color": colour(0)}]
+        for (name, values), look in zip(series.items(), looks[-len(series) :], strict=True):
+            marker = {"size": [15 if k == shown else 8 for k in plans], "color": look["color"], "opacity": 1}
+            figure.add_scatter(x=list(plans), y=values, name=name, mode="lines+markers", line=look, marker=marker)
         figure.update_traces(unselected_marker_opacity=1)
         figure.update_layout(xaxis_dtick=len(plans) // 15 + 1, yaxis_rangemode="tozero")
-        charts.show(
-            figure, title, x="New facilities (k)", y=unit, height=300, on_select=clicked, selection_mode="points"
-        )
+        in_words = f"{unit}. " + charts.listed((f"With {k}" for k in plans), series)
+        events: dict[str, Any] = {"on_select": clicked, "selection_mode": "points"}
+        charts.show(figure, title, in_words, x="New facilities (k)", y=unit, height=300, **events)
 
     def each(name: str) -> list[float | None]:
         return [getattr(plan, name) for plan in plans.values()]
