@@ -47,5 +47,7 @@ def test_solvers_race(visit):
     visitor = visit("compare", maps=4)
     visitor.choose("Example", "22 points")
     visitor.segment("Solvers")
+    before = visitor.map_box()
     visitor.solve("Race the solvers", "wins")
-    expect(visitor.page.locator(".js-plotly-plot").last.locator(".trace.boxes")).to_have_count(6)
+    expect(visitor.page.locator(".js-plotly-plot").first.locator(".trace.boxes")).to_have_count(6)
+    assert visitor.map_box() == before

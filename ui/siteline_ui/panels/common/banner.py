@@ -97,6 +97,11 @@ def start_button(space: Workspace, task: str, action: Callable[[], object]) -> N
         button(space, "Show me", action, type="primary", icon=":material/play_arrow:")
 
 
+def held_room(title: str, text: str, height: int) -> None:
+    """Stands where a result will, so that nothing moves when it comes."""
+    st.html(f'<div class="sl-held" style="--height: {height}px"><b>{escape(title)}</b>{escape(text)}</div>')
+
+
 def one_of(views: Mapping[str, Callable[[], object]], label: str, default: str | None = None) -> None:
     """Like tabs, but nothing is drawn until it is chosen, and a change in the list does not scroll the page."""
     kept = f"{label} chosen"

@@ -26,12 +26,13 @@ def say_map_is_needed(scenario: Scenario, subject: str) -> None:
     )
 
 
-def show_scenario(space: Workspace, **content: object) -> None:
-    """The visitor's scenario alone, on a page that has no result yet."""
+def show_scenario(space: Workspace, key: str = "lone map", height: int | None = None, **content: object) -> None:
+    """The visitor's scenario alone, on a page that has no result yet. Under the key of the result's map, it stays."""
     if without_coordinates(space.scenario):
         inputs_table(space.scenario)
     else:
-        show_map(space, "lone map", scenario_content(space.scenario, space.request.mode) | {"compact": True} | content)
+        shown = scenario_content(space.scenario, space.request.mode) | {"compact": True} | content
+        show_map(space, key, shown, height=height)
 
 
 def inputs_table(scenario: Scenario) -> None:

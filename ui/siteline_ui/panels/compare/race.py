@@ -5,7 +5,7 @@ from functools import partial
 import plotly.graph_objects as go
 import streamlit as st
 
-from siteline.model import colour, cost_number, cost_unit, trip_number, trip_unit, trips_apart, warning
+from siteline.model import Plan, colour, cost_number, cost_unit, trip_number, trip_unit, trips_apart, warning
 from siteline.planning import solvers_for
 from siteline.scenarios import Scenario, without_coordinates
 from siteline.solvers import SOLVERS
@@ -13,13 +13,15 @@ from siteline.studies import Race, best_so_far, of_race, race, who_won
 from siteline_ui import charts
 from siteline_ui.map.content import plan_content, scenario_content
 from siteline_ui.map.live import live_content
-from siteline_ui.map.widget import show_map, whole_window
-from siteline_ui.panels.common.banner import banner, section_table, start_button, top_row
-from siteline_ui.panels.common.no_map import plan_charts, show_scenario
+from siteline_ui.map.widget import show_map
+from siteline_ui.panels.common.banner import banner, held_room, section_table, start_button, top_row
+from siteline_ui.panels.common.no_map import show_scenario
 from siteline_ui.panels.common.notices import show_notices
 from siteline_ui.panels.common.settings import main_settings, more_settings
 from siteline_ui.visitor import main_button, remembered
 from siteline_ui.workspace import Workspace
+
+_MAP, _HEIGHT = "race map", 370  # pixels: what the table of solvers leaves of a window that is 768 high
 
 
 def race_view(space: Workspace) -> None:
@@ -36,28 +38,43 @@ def race_view(space: Workspace) -> None:
 
     raced = space.results.get("race")
     if raced is None or "race" in space.jobs:
-        with whole_window():
-            with top_row():
-                banner(space, "race", "Which solver finds the best plan, and how fast?", "Each gets several tries.")
-                start_button(space, "race", start)
-            show_scenario(space, **live_content(space, "race"))
+        with top_row():
+            banner(space, "race", "Which solver finds the best plan, and how fast?", "Each gets several tries.")
+            start_button(space, "race", start)
+        left, right = st.columns(2)
+        with left:
+            held_room(
+                "The same question, for each solver", "Their tries, costs and run times will stand here.", _HEIGHT
+            )
+        with right:
+            show_scenario(space, _MAP, _HEIGHT, **live_content(space, "race"))
         return
     result: Race = raced.value
     detail = "Each solver's best try counts. Serving more demand comes before a lower cost"
     detail += "." if raced.request.cut_off == "serve" else ", except for cut-off places that may be left."
-    banner(space, "race", who_won(result), detail, stale=space.is_stale(raced))
-    section_table(of_race(result), row_height=28)
-    curves, spread = st.columns(2)
-    with curves:
-        _curves(raced.scenario, result)
-    with spread:
+    with top_row():
+        banner(space, "race", who_won(result), detail, stale=space.is_stale(raced))
+    left, right = st.columns(2)
+    with left:
         _spread(result)
+    with right:
+        _winner(space, raced.scenario, result.winner)
+    section_table(of_race(result), row_height=28)
+    _curves(raced.scenario, result)
     show_notices(space, [*(warning("solver_refused", text) for text in result.refusals), *result.winner.notices])
-    if without_coordinates(raced.scenario, result.winner):
-        plan_charts(raced.scenario, result.winner)
+
+
+def _winner(space: Workspace, scenario: Scenario, plan: Plan) -> None:
+    if without_coordinates(scenario, plan):
+        charts.loads(plan, height=_HEIGHT)
         return
-    content = scenario_content(raced.scenario) | {"plan": plan_content(raced.scenario, result.winner), "still": True}
-    show_map(space, "winner map", content | {"title": SOLVERS[result.winner.solver].title}, height=440)
+    content = {
+        "plan": plan_content(scenario, plan),
+        "title": SOLVERS[plan.solver].title,
+        "still": True,
+        "compact": True,
+    }
+    show_map(space, _MAP, scenario_content(scenario, plan.mode) | content | live_content(space, "race"), height=_HEIGHT)
 
 
 def _short_title(name: str) -> str:
@@ -100,5 +117,5 @@ def _spread(result: Race) -> None:
         )
     in_words = charts.listed(spans, {"average trip": list(spans.values())})
     charts.show(
-        figure, "How much the tries differ", in_words, x=f"Average trip ({trip_unit(result.winner)})", height=330
+        figure, "How much the tries differ", in_words, x=f"Average trip ({trip_unit(result.winner)})", height=_HEIGHT
     )

@@ -16,14 +16,15 @@ from siteline.studies import advised_count, of_counts, plans_by_count
 from siteline_ui import charts
 from siteline_ui.keeping import work_on_copy
 from siteline_ui.map.content import scenario_content, still_content
-from siteline_ui.map.widget import show_map, whole_window
-from siteline_ui.panels.common.banner import banner, say, section_table, start_button, top_row
+from siteline_ui.map.widget import show_map
+from siteline_ui.panels.common.banner import banner, held_room, say, section_table, start_button, top_row
 from siteline_ui.panels.common.no_map import show_scenario
 from siteline_ui.panels.common.settings import main_settings, more_settings
 from siteline_ui.visitor import button, go_button, remembered
-from siteline_ui.workspace import Workspace
+from siteline_ui.workspace import Result, Workspace
 
 _SHOWN = "Show the plan for k"
+_MAP, _MAP_HEIGHT, _CHOICE_HEIGHT = "count map", 470, 73  # pixels
 
 
 def counts_view(space: Workspace) -> None:
@@ -35,36 +36,47 @@ def counts_view(space: Workspace) -> None:
         )
         more_settings(space)
     tried = space.results.get("counts")
-    if tried is None:
-        with whole_window():
-            with top_row():
-                banner(
-                    space,
-                    "counts",
-                    "How many facilities do we need?",
-                    "Each number is tried in turn, to see where one more stops being worth it.",
-                )
-                start_button(space, "counts", partial(space.start, "counts", partial(plans_by_count, most=most)))
-            show_scenario(space)
-        return
-    plans: dict[int, Plan] = tried.value
-    advised, sentence = advised_count(plans)
-    banner(space, "counts", sentence, "Click a point of a curve to see that plan.", stale=space.is_stale(tried))
-    curves, shown = st.columns([2, 3])
-    with shown:
-        with st.container(horizontal=True, vertical_alignment="bottom"):
-            k = remembered(space, st.selectbox, _SHOWN, advised, options=list(plans))
-            case = Case("", tried.scenario, replace(request_of(plans[k]), solver=tried.request.solver), plans[k])
-            button(space, "Use this plan", partial(work_on_copy, space, case))
-        if without_coordinates(tried.scenario, plans[k]):
-            charts.loads(plans[k], height=400)
+    plans: dict[int, Plan] = tried.value if tried else {}
+    advised, sentence = advised_count(plans) if plans else (0, "How many facilities do we need?")
+    with top_row():
+        if tried:
+            banner(space, "counts", sentence, "Click a point of a curve to see that plan.", stale=space.is_stale(tried))
         else:
-            content = {"plan": still_content(tried.scenario, plans[k]), "compact": True}
-            show_map(space, "count map", scenario_content(tried.scenario, plans[k].mode) | content, height=470)
-        say(headline(plans[k]))
+            banner(
+                space, "counts", sentence, "Each number is tried in turn, to see where one more stops being worth it."
+            )
+            start_button(space, "counts", partial(space.start, "counts", partial(plans_by_count, most=most)))
+    curves, shown = st.columns([2, 3])
+    if tried is None:
+        with curves:
+            text = "Two curves will show what each further facility saves, and how many it brings within reach."
+            held_room("What each one adds", text, _MAP_HEIGHT + _CHOICE_HEIGHT)
+        with shown:
+            with st.container(horizontal=True, vertical_alignment="bottom"):
+                st.selectbox(_SHOWN, [], placeholder="No plan yet", disabled=True)
+                st.button("Use this plan", disabled=True)
+            show_scenario(space, _MAP, _MAP_HEIGHT, awaitsPlan=True)
+        return
+    with shown:
+        k = _chosen_plan(space, tried, advised)
     with curves:
         _curves(space, plans, k)
     section_table(of_counts(plans), row_height=28)
+
+
+def _chosen_plan(space: Workspace, tried: Result, advised: int) -> int:
+    plans: dict[int, Plan] = tried.value
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        k = remembered(space, st.selectbox, _SHOWN, advised, options=list(plans))
+        case = Case("", tried.scenario, replace(request_of(plans[k]), solver=tried.request.solver), plans[k])
+        button(space, "Use this plan", partial(work_on_copy, space, case))
+    if without_coordinates(tried.scenario, plans[k]):
+        charts.loads(plans[k], height=400)
+    else:
+        content = {"plan": still_content(tried.scenario, plans[k]), "compact": True, "awaitsPlan": True}
+        show_map(space, _MAP, scenario_content(tried.scenario, plans[k].mode) | content, height=_MAP_HEIGHT)
+    say(headline(plans[k]))
+    return k
 
 
 def _curves(space: Workspace, plans: dict[int, Plan], shown: int) -> None:
