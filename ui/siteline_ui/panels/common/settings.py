@@ -58,7 +58,9 @@ def main_settings(space: Workspace, *, without: Collection[str] = (), by_intent:
     fields += [partial(_controls, space, [OPTIONS[name]]) for name in _in_view(space)]
     for first in range(0, len(fields), 2):
         pair = fields[first : first + 2]
-        for column, field in zip(st.columns(_PAIR[: len(pair)], gap="xsmall"), pair, strict=True):
+        # "How many to move" needs the wider half, or it wraps.
+        widths = _PAIR[::-1] if request.close and first == 0 else _PAIR
+        for column, field in zip(st.columns(widths[: len(pair)], gap="xsmall"), pair, strict=True):
             with column:
                 field()
     if request.survive and not by_intent:
