@@ -38,11 +38,19 @@ def show(
         yaxis_title=y or None,
         height=height,
         margin={"l": 0, "r": 8, "t": 56, "b": 0},
-        legend={"orientation": "h", "y": 1, "yanchor": "bottom", "x": 0, "xref": "container"},
+        # Placed by the chart's edges both ways. By the left alone, Plotly would keep the legend's width free there.
+        legend={
+            "orientation": "h",
+            "x": 0,
+            "xref": "container",
+            "y": 1 - 26 / height,
+            "yref": "container",
+            "yanchor": "top",
+        },
         dragmode=False,
     )
     if legend_below:
-        figure.update_layout(legend={"y": 0, "yref": "container"}, margin_t=36)
+        figure.update_layout(legend={"y": 0, "yanchor": "bottom"}, margin_t=36)
     return draw(figure, title, in_words, **events)
 
 
