@@ -300,7 +300,7 @@ Object.assign(Siteline, {
   },
 
   THEMES: {
-    light: { land: "#f8f7f3", panel: "#ffffff", ink: "#17242d", faint: "#66747e", grid: "rgba(90,100,110,.09)", edge: "#c3cad0", street: "#c9cccb", through: "#b0b0a9", main: "#c2a878",
+    light: { land: "#f8f7f3", panel: "#ffffff", ink: "#17242d", faint: "#5f6c76", grid: "rgba(90,100,110,.09)", edge: "#c3cad0", street: "#c9cccb", through: "#b0b0a9", main: "#c2a878",
       water: "#b4d9ec", bank: "#86b9d6", bridge: "#3c4650", point: "#72818c", quiet: "#c2cad0", alert: "#b3261e", accent: "#117699", transit: "#5b3f9e" },
     dark: { land: "#1a2228", panel: "#11181d", ink: "#e6edf1", faint: "#9aa7b0", grid: "rgba(200,210,220,.07)", edge: "#46535c", street: "#39444c", through: "#55616a", main: "#85775a",
       water: "#23495f", bank: "#35657f", bridge: "#d5dde2", point: "#93a1ab", quiet: "#46535c", alert: "#ff8a80", accent: "#4db4d8", transit: "#b9a3f0" },

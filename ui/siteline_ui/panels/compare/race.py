@@ -111,7 +111,8 @@ def _spread(result: Race) -> None:
     for name, plans in reversed(result.plans.items()):
         trips = [trip_number(plan.mean_distance, plan) for plan in plans]
         means = [plan.mean_distance or 0 for plan in plans]
-        spans[_short_title(name)] = "from {} to {}".format(*trips_apart(min(means), max(means), result.winner))
+        least, most = trips_apart(min(means), max(means), result.winner)
+        spans[_short_title(name)] = least if least == most else f"from {least} to {most}"
         figure.add_box(
             x=trips, name=_short_title(name), marker_color=_shade(name), boxpoints="all", pointpos=0, showlegend=False
         )
