@@ -82,10 +82,7 @@ def open_example(space: Workspace, name: str) -> None:
 
 def ways_in(space: Workspace) -> None:
     """What the first screen offers."""
-    for name, label, icon in (
-        ("isfahan-117", "The paper's river", "water"),
-        ("coquimbo", "A real city", "location_city"),
-    ):
+    for name, label, icon in (("isfahan-117", "A river city", "water"), ("coquimbo", "A real city", "location_city")):
         button(space, label, partial(open_example, space, name), icon=f":material/{icon}:")
     dialog_button("Your own data", partial(upload_dialog, space), icon=":material/upload:")
 
