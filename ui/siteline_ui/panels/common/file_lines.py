@@ -77,6 +77,8 @@ def _line(space: Workspace, uploads: Uploads, file: Dropped) -> tuple[Any, Any]:
 def _earlier_line(space: Workspace, uploads: Uploads, role: str, held: Any, key: str) -> tuple[Any, Any]:
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         why = f"{role_titles()[role]}, from earlier work. To read a file in another way, drop it again."
+        if role not in Draft(space.scenario, space.example).own_inputs:
+            why = f"{role_titles()[role]}, from the example."
         _summary(held.source or "Drawn on the map", _in_words(space, role, held), why, is_used=True)
         _remove_button(space, partial(uploads.clear, role, held if role == GTFS else None), key)
     return st.container(), _fold(key) if held.notes or role == "demand" else None
