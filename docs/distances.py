@@ -1,7 +1,4 @@
-"""Draw docs/distances.svg: one trip round a lake, as each of four distances routes and measures it.
-
-python -m docs.distances
-"""
+"""One trip round a lake, as each of four distances routes and measures it. `pictures.py` saves it."""
 
 from pathlib import Path
 
@@ -12,7 +9,7 @@ import siteline
 from siteline.distances import DISTANCES
 from siteline.model.arrays import Shape
 
-PICTURE = Path(__file__).with_suffix(".svg")
+PICTURE = Path(__file__).with_name("images") / "distances.svg"
 
 # In km. The lake lies off the middle of the line, so that one side is plainly the shorter.
 _HOME, _FACILITY = shapely.Point(0, 0), shapely.Point(10, 0)
@@ -78,7 +75,3 @@ def picture() -> str:
         "</svg>\n",
     ]
     return "\n".join(parts)
-
-
-if __name__ == "__main__":
-    PICTURE.write_text(picture(), "utf-8")
