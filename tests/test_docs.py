@@ -14,6 +14,7 @@ from siteline.model.limits import LIMITS
 from tests.helpers import EXAMPLES, ROOT, command
 
 PAGES = [page.relative_to(ROOT).as_posix() for page in sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")])]
+WALKTHROUGH = "docs/walkthrough.md"
 
 
 def text_of(name):
@@ -43,19 +44,31 @@ def _project_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
-@pytest.mark.usefixtures("_project_folder")
-@pytest.mark.parametrize("name", [name for name in PAGES if "siteline " in blocks(name, "sh")])
-def test_the_commands_run(capsys, name):
-    ran = 0
-    for line in blocks(name, "sh").replace("\\\n", " ").splitlines():
+def run_commands(capsys, script):
+    """What each printed."""
+    printed = []
+    for line in script.replace("\\\n", " ").splitlines():
         program, *arguments = shlex.split(line, comments=True)
         if program == "printf":
             Path(arguments[-1]).write_text(arguments[0].replace("\\n", "\n"))
         elif program.endswith("siteline") and arguments:
-            code, _, err = command(capsys, *arguments)
+            code, out, err = command(capsys, *arguments)
             assert code == 0, f"{line}\n{err}"
-            ran += 1
-    assert ran
+            printed.append(out)
+    return printed
+
+
+@pytest.mark.usefixtures("_project_folder")
+@pytest.mark.parametrize("name", [name for name in PAGES if "siteline " in blocks(name, "sh") and name != WALKTHROUGH])
+def test_the_commands_run(capsys, name):
+    assert run_commands(capsys, blocks(name, "sh"))
+
+
+def test_the_walkthrough_runs_from_an_empty_folder_and_quotes_what_it_prints(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    printed = "".join(run_commands(capsys, blocks(WALKTHROUGH, "sh")))
+    quotes = re.findall(r"^> (.+)", re.sub(r"(?<=.)\n> ", " ", text_of(WALKTHROUGH)), re.MULTILINE)
+    assert quotes and [quote for quote in quotes if quote not in printed] == []
 
 
 @pytest.mark.usefixtures("_project_folder")
@@ -76,8 +89,14 @@ def test_links_lead_to_files_and_headings(name):
     assert [link for link in links if not leads_somewhere(ROOT / name, link)] == []
 
 
+def test_every_picture_is_shown_with_a_text_alternative():
+    shown = [found for name in PAGES for found in re.findall(r"!\[(.*?)\]\((.+?)\)", text_of(name))]
+    assert [path for text, path in shown if not text] == []
+    assert {Path(path).name for _, path in shown} == {path.name for path in (ROOT / "docs" / "images").iterdir()}
+
+
 def test_the_picture_of_the_distances_shows_todays_routes():
-    assert distances.PICTURE.read_text("utf-8") == distances.picture(), "run: python -m docs.distances"
+    assert distances.PICTURE.read_text("utf-8") == distances.picture(), "run: python -m docs.pictures"
 
 
 def test_every_limit_public_name_and_field_is_described():
