@@ -32,7 +32,7 @@ if without_coordinates(space.scenario):
 
 with st.sidebar:
     main_settings(space, without=["solver"])
-    again = remembered(space, st.toggle, "Solve again after each closure", False, help="If not, the sites stay put.")
+    again = remembered(space, st.toggle, "Solve again without each bridge", False, help="If not, the sites stay put.")
     rank = partial(bridges.examine, space, "bridges", partial(rank_bridges, again=again))
     main_button(space, "Rank the bridges", rank)
     longest = bridges.span_setting(space)

@@ -16,6 +16,6 @@ def test_a_ferry_is_ranked_and_stopped(visit, tmp_path):
     visitor.upload_extract(tmp_path / "a.osm")
     visitor.fill("New facilities (k)", 1)
     visitor.go("Bridges")
-    visitor.solve("Rank the bridges", "Closing Isle Line cuts off 30 people")
+    visitor.solve("Rank the bridges", "Blocking Isle Line cuts off 30 people")
     visitor.press("Block or open it")
-    expect(visitor.banner).to_contain_text("With Isle Line closed")
+    expect(visitor.banner).to_contain_text("With Isle Line blocked")

@@ -25,7 +25,7 @@ def test_solve_keep_close_compare_save_reload_open_export(visit, tmp_path):
     visitor.go("Bridges")
     visitor.solve("Rank the bridges", "Bridge 4 matters most")
     visitor.click_map(bridge(visitor, 3))
-    expect(visitor.banner).to_contain_text("With Bridge 4 closed, the average trip goes from 1.8 km to 2.2 km")
+    expect(visitor.banner).to_contain_text("With Bridge 4 blocked, the average trip goes from 1.8 km to 2.2 km")
     visitor.screenshot("story-bridges")
 
     def compared(who):
@@ -41,7 +41,7 @@ def test_solve_keep_close_compare_save_reload_open_export(visit, tmp_path):
     compared(visitor)
 
     other = visit("whatifs")
-    expect(other.banner).to_contain_text("What if a bridge closes")
+    expect(other.banner).to_contain_text("What if a bridge is blocked")
     other.press("Open")
     chooser = other.page.get_by_role("dialog").locator("input[type=file]")
     chooser.set_input_files({"name": "cut.siteline", "mimeType": "application/zip", "buffer": b"PK\x03\x04"})
@@ -62,7 +62,7 @@ def test_solve_keep_close_compare_save_reload_open_export(visit, tmp_path):
     expect(other.page.locator("h1")).to_have_text(NAME)
     expect(other.page.locator("header")).to_contain_text("Works department")
     expect(other.page.locator(".decision")).to_contain_text("2.2 km")
-    for text in ("Closed: Bridge 4.", "What-ifs side by side", "What each bridge is worth", NAME):
+    for text in ("Blocked: Bridge 4.", "What-ifs side by side", "What each bridge is worth", NAME):
         expect(other.page.get_by_text(text).first).to_be_attached()
 
 

@@ -139,5 +139,5 @@ def test_the_command_says_what_a_first_bridge_would_save(capsys, tmp_path):
     given = [part for flag, name in files.items() for part in (flag, tmp_path / name)]
     said = " ".join(command(capsys, "bridges", *given, "--crs", "planar", "--suggest", 20)[1].split())
     saving = float(re.search(r"spans [\d.]+ units, and saves ([\d,.]+) ", said)[1].replace(",", ""))
-    assert "There are no bridges to close." in said
+    assert "There are no bridges to block." in said
     assert saving == pytest.approx(2 * (2 * np.hypot(900, 20) + 10 - 50), rel=0.01)

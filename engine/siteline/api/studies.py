@@ -81,7 +81,7 @@ def _plan_to_evaluate(
 def rank_bridges(
     scenario: Scenario, plan: Plan | int | None = None, *, solve_again: bool = False, **asked: Any
 ) -> pd.DataFrame:
-    """What closing each bridge costs a plan, the dearest first.
+    """What blocking each bridge costs a plan, the dearest first.
 
     In place of a plan give k, or nothing for the existing facilities. With `solve_again` new sites may move after
     each closure. The columns are `name`, `closed`, `extra_cost`, `affected_weight`, `cut_off_weight` and `cut_off`.

@@ -104,14 +104,14 @@ def bridges(
     asked: Solving,
     reading: Reading,
     again: Annotated[
-        bool, typer.Option("--solve-again", metavar=" ", help="Let new sites move after each closure.")
+        bool, typer.Option("--solve-again", metavar=" ", help="Let new sites move as each bridge is blocked.")
     ] = False,
     suggest: Annotated[
         float | None, typer.Option(metavar="D", help="Find a new bridge of up to so many metres (feet with --miles).")
     ] = None,
     json: flags.Json = False,
 ) -> None:
-    """Rank bridges by what closing each costs the sites in --existing, or a plan with -k new ones."""
+    """Rank bridges by what blocking each costs the sites in --existing, or a plan with -k new ones."""
     from siteline.cli import commands
 
     commands.bridges(inputs, reading, asked, again, suggest, json)

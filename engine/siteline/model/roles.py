@@ -98,8 +98,8 @@ ROLES: Mapping[str, Role] = {
     ),
     "closures": Role(
         "Closures", "Closure", (AREAS,), (), ("clos", "flood", "works"),
-        help="Polygons, such as a flood or road works. Streets and crossings inside are shut.",
-        panel=GROUND, look=Look("Closed area", 6, "alert", width=2, opacity=0.28),
+        help="Polygons, such as a flood or road works. Streets and crossings inside are blocked.",
+        panel=GROUND, look=Look("Blocked area", 6, "alert", width=2, opacity=0.28),
     ),
     "places": Role("Place names", "Place", (POINTS,), (), ("place",)),
 }  # fmt: skip

@@ -36,8 +36,8 @@ _NEARER_IF_PRIVATE = 0.5  # so that a house beside a factory's yard still uses i
 _BUILT: WeakKeyDictionary[Terrain, dict[tuple[Layer, Travel, Elevation | None], "StreetGraph"]] = WeakKeyDictionary()
 _KEPT_FOR_A_TERRAIN = 6
 _NO_STREET_LEFT = (
-    "No street is left that leads both there and back: all are closed, or one-way to a dead end. Open a bridge, make "
-    "the closures smaller, or give more streets (--streets)."
+    "No street is left that leads both there and back: all are blocked, or one-way to a dead end. Open a bridge, "
+    "make the closures smaller, or give more streets (--streets)."
 )
 
 

@@ -1,4 +1,4 @@
-"""The shortest ways round one closed bridge, found on the part of the map that they need.
+"""The shortest ways round one blocked bridge, found on the part of the map that they need.
 
 With open land outside a box no trip is longer than it really is. So routes that stay inside are the true ones.
 """

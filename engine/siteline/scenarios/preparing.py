@@ -157,10 +157,10 @@ def _on_the_map(
 
 
 def closure_notes(blocked: list[str], closures: Layer, travel: Travel) -> list[Notice]:
-    notes = [note("blocked", f"Closed: {listing(blocked)}.")] if blocked else []
+    notes = [note("blocked", f"Blocked: {listing(blocked)}.")] if blocked else []
     if travel.distance == TRANSIT:
         said = (
-            "What is closed stops only those on foot. Vehicles keep to their timetable, also across it. To divert or "
+            "What is blocked stops only those on foot. Vehicles keep to their timetable, also across it. To divert or "
             "cut a line, give a feed that does so."
         )
         notes += [warning("vehicles_not_blocked", said)] if blocked or len(closures) else []
@@ -168,7 +168,7 @@ def closure_notes(blocked: list[str], closures: Layer, travel: Travel) -> list[N
         notes.append(
             warning(
                 "closures_ignored",
-                "Closures shut streets and crossings. This distance leaves the streets, so trips may pass through.",
+                "Closures block streets and crossings. This distance leaves the streets, so trips may pass through.",
             )
         )
     return notes

@@ -1,4 +1,4 @@
-"""What each bridge and ferry is worth to a plan: the cost of closing it."""
+"""What each bridge and ferry is worth to a plan: the cost of blocking it."""
 
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
@@ -39,7 +39,7 @@ from siteline.studies.whatif import scenario_ferries, with_bridge_toggled, with_
 class Closure:
     name: str
     rows: tuple[int, ...]  # of the bridges layer, or for a ferry of the streets
-    closed: bool  # already, so that closing it changes nothing
+    closed: bool  # whether it is blocked already; the name is a key of the JSON
     extra_cost: float = 0.0  # of those who are served before and after
     affected_weight: float = 0.0  # whose trip grows
     cut_off_weight: float = 0.0
@@ -55,7 +55,7 @@ class Findings(Generic[Found]):
     """Closures or new crossings, with the plan that they were found for."""
 
     plan: Plan
-    all_open: Plan  # the same sites with no bridge closed
+    all_open: Plan  # the same sites with no bridge blocked
     found: list[Found]
 
 
@@ -130,7 +130,7 @@ def rank_bridges(
         )
 
     def cost_of(nothing: Closure, without: Scenario, bridge: int | None) -> Closure:
-        own = control.titled(f"Closing {nothing.name}")
+        own = control.titled(f"Blocking {nothing.name}")
         own.stage("Finding the ways round.")
         before = plan
         if again or bridge is None or (after := by_detours(bridge)) is None:
@@ -162,16 +162,16 @@ def _rank(plan: Plan) -> Rank:
 
 def dearest_closure(closures: list[Closure], plan: Plan) -> str:
     if not closures:
-        return "There are no bridges to close."
+        return "There are no bridges to block."
     if not (closures[0].cut_off_weight or closures[0].extra_cost > 0):
-        return "Closing any one bridge lengthens no trip of this plan."
+        return "Blocking any one bridge lengthens no trip of this plan."
     worst = closures[0]
     if worst.cut_off_weight:
         return (
-            f"Closing {worst.name} cuts off {about(worst.cut_off_weight)} {people(plan)}: {listing(worst.cut_off, 3)}."
+            f"Blocking {worst.name} cuts off {about(worst.cut_off_weight)} {people(plan)}: {listing(worst.cut_off, 3)}."
         )
     share = f" ({percent(worst.extra_cost / plan.cost)})" if plan.cost else ""
     return (
-        f"{worst.name} matters most: closing it adds {cost_text(worst.extra_cost, plan)}{share}, for "
+        f"{worst.name} matters most: blocking it adds {cost_text(worst.extra_cost, plan)}{share}, for "
         f"{about(worst.affected_weight)} {people(plan)}."
     )

@@ -105,8 +105,8 @@ def of_bridges(findings: Findings[Closure]) -> Section:
     rows = (
         {
             "Rank": rank,
-            "Bridge": closure.name + " (ferry)" * closure.ferry + " (closed)" * closure.closed,
-            **cost_column("Closing adds", closure.extra_cost, plan),
+            "Bridge": closure.name + " (ferry)" * closure.ferry + " (blocked)" * closure.closed,
+            **cost_column("Blocking adds", closure.extra_cost, plan),
             f"Longer trips ({people(plan)})": closure.affected_weight,
             f"Cut off ({people(plan)})": closure.cut_off_weight,
             "Who is cut off": listing(closure.cut_off) or None,

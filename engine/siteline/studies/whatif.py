@@ -59,7 +59,7 @@ def with_lock_toggled(scenario: Scenario, row: int) -> Scenario:
 
 
 def with_bridge_toggled(scenario: Scenario, rows: Sequence[int]) -> Scenario:
-    """Close the bridge that has these rows, or open it if it is closed."""
+    """Block the bridge that has these rows, or open it if it is blocked."""
     bridges = layer_of(scenario, "bridges")
     blocked = bridges.blocked - set(rows) if bridges.blocked & set(rows) else bridges.blocked | set(rows)
     return scenario.replace(bridges=bridges.with_blocked(blocked))

@@ -63,7 +63,7 @@ Siteline.overlay = {
   labels(pen, view) {
     Object.assign(pen, { font: "600 13px sans-serif", textAlign: "center", textBaseline: "middle", lineWidth: 1 });
     const blocked = Siteline.shapes.groups.bridges.getLayers().filter((shape) => Siteline.layers.bridges.blocked?.includes(shape.sl.row));
-    const labels = blocked.map((shape) => ({ xy: Siteline.shapes.middle(shape), text: Siteline.content.blockedLabel || "Closed", alert: true }));
+    const labels = blocked.map((shape) => ({ xy: Siteline.shapes.middle(shape), text: Siteline.content.blockedLabel || "Blocked", alert: true }));
     for (const { xy, text, alert, below } of [...(this.shown().labels || []), ...labels]) {
       const pixels = Siteline.project(xy);
       const [x, from, width] = [view.x(pixels[0]), view.y(pixels[1]), pen.measureText(text).width + 10];

@@ -48,5 +48,5 @@ def _contents(scenario: Scenario, plan: Plan) -> dict[str, dict[str, Any]]:
     titles = f"Ordinary day: {usual}", f"Worst day, {what_is_lost(plan, plan.worst_case)}: {at_worst}"
     return {
         "ordinary": scenario_content(scenario) | {"plan": ordinary, "title": titles[0]},
-        "worst": scenario_content(changed) | {"plan": worst, "title": titles[1], "blockedLabel": "Bridge shut"},
+        "worst": scenario_content(changed) | {"plan": worst, "title": titles[1], "blockedLabel": "Bridge blocked"},
     }

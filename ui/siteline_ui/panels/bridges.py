@@ -93,15 +93,15 @@ def opening(scenario: Scenario, ranked: Findings | None, suggested: Findings | N
 
 def _effect_of_blocking(scenario: Scenario, findings: Findings) -> str:
     bridges, before, after = layer_of(scenario, "bridges"), findings.all_open, findings.plan
-    closed = [
+    blocked = [
         *bridges.labels(sorted(bridges.blocked)),
         *(own.name for own in scenario_ferries(scenario) if own.blocked),
     ]
-    if not closed:
+    if not blocked:
         return ""
     lost = after.unserved_weight - before.unserved_weight
     return (
-        f"With {listing(dict.fromkeys(closed), 3)} closed, the average trip "
+        f"With {listing(dict.fromkeys(blocked), 3)} blocked, the average trip "
         f"{trip_change(before.mean_distance, after.mean_distance, after)}"
         + (f", and {about(lost)} {people(after)} are cut off." if lost > 0 else ".")
     )

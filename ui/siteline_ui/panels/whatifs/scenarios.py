@@ -87,7 +87,7 @@ def _first_steps(space: Workspace) -> None:
     with whole_window():
         with top_row():
             detail = "Keep this scenario under a name. Then change it under Plan or Bridges, and come back to compare."
-            banner(space, "scenarios", "What if a bridge closes, a site moves, or the city grows?", detail)
+            banner(space, "scenarios", "What if a bridge is blocked, a site moves, or the city grows?", detail)
             if len(layer_of(space.scenario, "demand")):
                 button(
                     space,
