@@ -116,11 +116,17 @@ def one_of(views: Mapping[str, Callable[[], object]], label: str, default: str |
         views[chosen]()
 
 
+def _redraw_page() -> None:
+    """Not under a dialog, which that would close with any upload that is on its way."""
+    if not st.session_state.get(DIALOG_OPEN):
+        st.rerun()
+
+
 @st.fragment(run_every=0.5)
 def _going_on(space: Workspace, task: str, sentence: str, detail: str, tag: str) -> None:
     job = space.jobs.get(task)
-    if (job is None or job.finished()) and not st.session_state.get(DIALOG_OPEN):  # a rerun would close it
-        st.rerun()
+    if job is None or job.finished():
+        _redraw_page()
     say(sentence, detail, tag, spoken=(sentence, ""))  # the detail is read once, when it is complete
 
 
@@ -128,7 +134,9 @@ def _going_on(space: Workspace, task: str, sentence: str, detail: str, tag: str)
 def progress(space: Workspace, task: str) -> None:
     job = space.jobs.get(task)
     if job is None or job.finished():
-        st.rerun()
+        _redraw_page()
+        say("Finished", "Close the dialog to see the result.")
+        return
     label, seconds = "Stop" if job.live else "Cancel", time.monotonic() - job.began
     with st.container(horizontal=True, vertical_alignment="center"):
         if job.is_stopping:
