@@ -24,7 +24,7 @@ class _Bug(PlaneDistance):
         routes: list[Shape | None] = []
         for row, length in zip(rows, self.matrix(site[None], rows)[0], strict=True):
             dx, dy = self.points[row] - site
-            _, made = bug_kernels.trip(edges, starts, members, x, y, dx, dy, False, epsilon, events, detours)
+            made = bug_kernels.count_detours(edges, starts, members, x, y, dx, dy, epsilon, events, detours)
             routes.append(None if np.isinf(length) else self._route(self.points[row], site, detours[:made]))
         return routes
 

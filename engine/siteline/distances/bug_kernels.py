@@ -86,6 +86,15 @@ def trip(
 
 
 @kernel
+def count_detours(
+    edges: Floats, starts: Ints, members: Ints, x: float, y: float, dx: float, dy: float, epsilon: float,
+    events: Floats, detours: Floats,
+) -> int:  # fmt: skip
+    """`trip` for a caller in Python, who finds that many rows filled in `detours`."""
+    return trip(edges, starts, members, x, y, dx, dy, False, epsilon, events, detours)[1]
+
+
+@kernel
 def measure(
     edges: Floats, points: Floats, sites: Floats, spans: Ints, rows: Ints, all_round: bool, epsilon: float,
     lengths: Floats, anchors: Floats,

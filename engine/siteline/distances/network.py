@@ -134,13 +134,13 @@ class NetworkDistance(Distance):
         own, arcs = self.demand_snaps, self.graph.arcs
         if node < 0:
             return [self._stretch(own.link[row], own.share[row], goal.share[0])]
-        path = [self._stretch(own.link[row], own.share[row], kernels.end_taken(own, row, node, True))]
+        path = [self._stretch(own.link[row], own.share[row], kernels.share_at_end(own, row, node, True))]
         while (arc := search.arcs[node]) >= 0:
             if node not in steps:
                 steps[node] = self._step(int(arcs.links[arc]), self.graph.states.junctions[node])
             path.append(steps[node])
             node = int(arcs.targets[arc])
-        return [*path, self._stretch(goal.link[0], kernels.end_taken(goal, 0, node, False), goal.share[0])]
+        return [*path, self._stretch(goal.link[0], kernels.share_at_end(goal, 0, node, False), goal.share[0])]
 
     def _step(self, link: int, junction: int) -> Floats:
         """The vertices after a junction, along one of its links."""

@@ -149,6 +149,12 @@ def length_of(
     return length + sites.length[site] * abs(end_taken(sites, site, node, False) - sites.share[site])
 
 
+@kernel
+def share_at_end(snaps: Snaps, place: int, node: int, leaving: bool) -> float:
+    """`end_taken` for a caller in Python."""
+    return end_taken(snaps, place, node, leaving)
+
+
 @leaf
 def end_taken(snaps: Snaps, place: int, node: int, leaving: bool) -> float:
     """0 if a route passes this node as the first of the place's link, and 1 if as its second. A loop has it as both."""

@@ -56,7 +56,10 @@ def _interpreted(function: F) -> F:
 
 
 def leaf(function: F) -> F:
-    """A small kernel for inner loops, which allocates nothing: it is inlined, and counts no references."""
+    """A small kernel for inner loops, which allocates nothing: it is inlined, and counts no references.
+
+    Call it only from kernels. It is not kept on disk, so a call from Python would compile it in every process.
+    """
     return cast(F, numba.njit(nogil=True, error_model="numpy", forceinline=True, _nrt=False)(function))
 
 
