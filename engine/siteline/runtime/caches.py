@@ -1,8 +1,10 @@
 """Caches that share one budget of bytes, and an estimate of the bytes that a value holds."""
 
 import functools
+import math
 import os
 import threading
+import time
 import weakref
 from collections import OrderedDict, deque
 from collections.abc import Callable, Iterable
@@ -22,6 +24,7 @@ Holdings = dict[int, int]  # bytes by the id of what holds them, so that what is
 
 _SHAPE, _VERTEX, _CELL = 250, 24, 60  # bytes
 _LONG = 200  # of a longer list, only a sample is measured
+_RECOUNT_AFTER = 2.0  # seconds; only a count of all entries notices those that have grown in use
 _layer_sizes: weakref.WeakKeyDictionary[Layer, int] = weakref.WeakKeyDictionary()
 _lock = threading.Lock()
 
@@ -32,9 +35,27 @@ class _Entry:
     holdings: Holdings | None = None  # None once it has been used, and so may have grown
 
 
-_entries: OrderedDict[tuple[Any, ...], _Entry] = (
-    OrderedDict()
-)  # the longest unused first; a key starts with its function
+class _Tally:
+    """The last count of all entries, and what has been added since. A count for each new entry would slow a class."""
+
+    def __init__(self) -> None:
+        self._held: Holdings = {}
+        self._counted_at = -math.inf
+
+    def start_from(self, parts: Iterable[Holdings]) -> int:
+        self._held, self._counted_at = _merged(parts), time.monotonic()
+        return sum(self._held.values())
+
+    def calls_for_a_count(self, added: Holdings) -> bool:
+        self._held |= added
+        is_old = time.monotonic() - self._counted_at > _RECOUNT_AFTER
+        return is_old or sum(self._held.values()) > memory_budget()
+
+
+# The longest unused first. A key starts with its function.
+_entries: OrderedDict[tuple[Any, ...], _Entry] = OrderedDict()
+_making: weakref.WeakValueDictionary[tuple[Any, ...], Any] = weakref.WeakValueDictionary()  # locks, while in use
+_tally = _Tally()
 
 
 def memory_budget() -> float:
@@ -44,28 +65,42 @@ def memory_budget() -> float:
 
 
 def sized_cache(most: int) -> Callable[[Callable[P, T]], Callable[P, T]]:
-    """Keep up to `most` results, by positional arguments. Over the budget, the longest unused of any cache go."""
+    """Keep up to `most` results, by positional arguments. Over the budget, the longest unused of any cache go.
+
+    Threads that ask for a result while it is being made wait for it.
+    """
 
     def decorate(function: Callable[P, T]) -> Callable[P, T]:
         @functools.wraps(function, updated=())
         def cached(*arguments: P.args, **options: P.kwargs) -> T:
             key = (function, *arguments, *options.items())
             with _lock:
-                if entry := _entries.get(key):
-                    _entries.move_to_end(key)
-                    entry.holdings = None
+                if entry := _used(key):
                     return entry.value
-            entry = _Entry(function(*arguments, **options))
-            with _lock:
-                entry = _entries.setdefault(key, entry)
-                for old in [own for own in _entries if own[0] is function][:-most]:
-                    del _entries[old]
-                _trim()
+                making = _making.setdefault(key, threading.Lock())
+            with making:
+                with _lock:
+                    if entry := _used(key):
+                        return entry.value
+                entry = _Entry(function(*arguments, **options))
+                with _lock:
+                    _entries[key] = entry
+                    for old in [own for own in _entries if own[0] is function][:-most]:
+                        del _entries[old]
+                    if _tally.calls_for_a_count(holdings_of(key[1:], entry.value)):
+                        _trim()
             return entry.value
 
         return cached
 
     return decorate
+
+
+def _used(key: tuple[Any, ...]) -> _Entry | None:
+    if entry := _entries.get(key):
+        _entries.move_to_end(key)
+        entry.holdings = None
+    return entry
 
 
 def cached_bytes() -> int:
@@ -77,7 +112,7 @@ def _total() -> int:
     for key, entry in _entries.items():
         if entry.holdings is None:
             entry.holdings = holdings_of(key[1:], entry.value)
-    return total_bytes(entry.holdings or {} for entry in _entries.values())
+    return _tally.start_from(entry.holdings or {} for entry in _entries.values())
 
 
 def _trim() -> None:
@@ -94,10 +129,14 @@ def _trim() -> None:
 
 
 def total_bytes(parts: Iterable[Holdings]) -> int:
+    return sum(_merged(parts).values())
+
+
+def _merged(parts: Iterable[Holdings]) -> Holdings:
     merged: Holdings = {}
     for part in parts:
         merged |= part
-    return sum(merged.values())
+    return merged
 
 
 def holdings_of(*values: Any) -> Holdings:

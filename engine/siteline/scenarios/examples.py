@@ -2,6 +2,7 @@
 
 import gzip
 import json
+import threading
 from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
@@ -16,6 +17,7 @@ from siteline.scenarios.scenario import Scenario, layer_of, with_layers
 
 _INSTALLED = Path(__file__).parents[1] / "example_data"
 FOLDER = _INSTALLED if _INSTALLED.is_dir() else Path(__file__).parents[3] / "data" / "examples"
+_loading = threading.Lock()
 _INDEX = FOLDER / "index.json"
 
 
@@ -40,8 +42,14 @@ def example_files() -> list[Path]:
     return sorted(file for file in FOLDER.iterdir() if file.is_file() and file != _INDEX)
 
 
-@cache
 def load_example(name: str) -> Scenario:
+    """Always the same object, also for threads that ask at once, so that its streets are prepared only once."""
+    with _loading:
+        return _read_example(name)
+
+
+@cache
+def _read_example(name: str) -> Scenario:
     if name not in bundled_examples():
         raise InputError(f"There is no example called '{name}'. Choose one of: {', '.join(bundled_examples())}.")
     example = bundled_examples()[name]

@@ -33,6 +33,7 @@ from siteline.runtime import sized_cache
 from siteline.scenarios import OSM_CREDIT, Scenario, credit_of, layer_of, prepare, timetable_of
 from siteline_ui.map.facilities import facilities_content
 from siteline_ui.map.packing import packed, packed_lines, shown_rows
+from siteline_ui.map.plan_cache import plan_cache
 from siteline_ui.map.schemes import schemes_content, schemes_like
 from siteline_ui.map.streets import street_content
 from siteline_ui.map.transit import timetable_content
@@ -69,7 +70,7 @@ def scenario_content(scenario: Scenario, mode: str | None = None) -> dict[str, A
     return content | {"credit": credit_of(scenario).replace(OSM_CREDIT, "© OpenStreetMap contributors, ODbL")}
 
 
-@sized_cache(24)
+@plan_cache
 def plan_content(scenario: Scenario, plan: Plan) -> dict[str, Any]:
     problem = prepare(scenario, travel_of(plan))
     shown = shown_rows(len(plan.assignment))

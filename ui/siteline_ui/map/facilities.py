@@ -4,11 +4,11 @@ from typing import Any
 
 from siteline.model import Closed, Facility, Plan, amount, travel_of, trip
 from siteline.reports import has_own_name, markers, moved_from
-from siteline.runtime import sized_cache
 from siteline.scenarios import Scenario, prepare
+from siteline_ui.map.plan_cache import plan_cache
 
 
-@sized_cache(24)
+@plan_cache
 def facilities_content(scenario: Scenario, plan: Plan) -> dict[str, Any]:
     """`listed` puts what changes first, a move as from and to. Each entry says if it is closed, and its number."""
     origins = moved_from(prepare(scenario, travel_of(plan)), plan)

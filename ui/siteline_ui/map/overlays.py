@@ -13,6 +13,7 @@ from siteline.runtime import sized_cache
 from siteline.scenarios import Scenario, layer_of, prepare
 from siteline_ui.map.content import geojson
 from siteline_ui.map.packing import packed_lines
+from siteline_ui.map.plan_cache import MOST_PLANS, plan_cache
 from siteline_ui.map.schemes import CATCHMENT, packed_changes
 
 
@@ -28,12 +29,12 @@ def label(shape: Shape, text: str) -> dict[str, Any]:
     return {"xy": shapely.get_coordinates(shape.centroid)[0].tolist(), "text": text}
 
 
-@sized_cache(12)
+@plan_cache
 def catchment_areas(scenario: Scenario, plan: Plan) -> dict[str, Any]:
     return {"id": secrets.token_hex(6), "shapes": geojson(plan_catchments(prepare(scenario, travel_of(plan)), plan))[0]}
 
 
-@sized_cache(12)
+@plan_cache
 def _stray_centroids(scenario: Scenario, plan: Plan) -> dict[str, Any]:
     """From each centroid that lies outside its region to the point that stood for the region."""
     demand = layer_of(scenario, "demand")
@@ -57,7 +58,7 @@ def plan_overlay(scenario: Scenario, plan: Plan) -> dict[str, Any]:
     return {} if plan.distance in (STREETS, TRANSIT) or plan.leeway else _stray_centroids(scenario, plan)
 
 
-@sized_cache(12)
+@sized_cache(MOST_PLANS)
 def leeway_content(plan: Plan) -> dict[str, Any] | None:
     if not plan.leeway:
         return None

@@ -6,9 +6,9 @@ import numpy as np
 
 from siteline.model import GAIN, LOSS, SERIES, STREETS, TRIP_BANDS, Floats, Plan, changes_from_today, travel_of
 from siteline.reports import band_labels, band_limits, catchment_neighbours, shades_apart
-from siteline.runtime import sized_cache
 from siteline.scenarios import Scenario, prepare
 from siteline_ui.map.packing import packed, shown_rows
+from siteline_ui.map.plan_cache import plan_cache
 from siteline_ui.workspace import Workspace
 
 CATCHMENT, TRIP, CHANGE = "catchment", "trip", "change"
@@ -45,7 +45,7 @@ def chosen_scheme(space: Workspace, plan: Plan) -> str:
     return str(space.choices.get(SCHEMES, {}).get(",".join(offered), offered[0]))
 
 
-@sized_cache(24)
+@plan_cache
 def schemes_content(scenario: Scenario, plan: Plan) -> dict[str, Any]:
     pairs, changes = catchment_neighbours(prepare(scenario, travel_of(plan)), plan), changes_from_today(plan)
     return {

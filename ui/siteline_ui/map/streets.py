@@ -9,9 +9,9 @@ import shapely
 from siteline.geometry import joined_lines
 from siteline.model import Layer, Plan, Shapes, travel_of
 from siteline.reports import STREET_RANKS, snap_walks, street_bands, street_labels, street_ranks
-from siteline.runtime import sized_cache
 from siteline.scenarios import Scenario, prepare
 from siteline_ui.map.packing import packed, packed_lines, shown_rows
+from siteline_ui.map.plan_cache import plan_cache
 
 _MOST_VERTICES = 90_000
 _MOST_JOINS = 20_000
@@ -29,7 +29,7 @@ def street_content(layer: Layer) -> dict[str, Any]:
     }
 
 
-@sized_cache(12)
+@plan_cache
 def network_content(scenario: Scenario, plan: Plan) -> dict[str, Any] | None:
     """None for a plan that does not follow the streets."""
     problem = prepare(scenario, travel_of(plan))

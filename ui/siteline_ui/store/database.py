@@ -14,7 +14,7 @@ import time
 import weakref
 import zlib
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -138,10 +138,12 @@ def _encoded(project: Project, known: set[bytes]) -> tuple[bytes, dict[bytes, by
     def part(value: Any, encode: Callable[[], bytes]) -> bytes:
         is_plain = isinstance(value, list | dict)  # which cannot be known by identity
         digest = None if is_plain else _digests.get(value)
-        if digest is None or digest not in known:
+        if digest is not None and digest not in known and (stored := _stored_part(digest)):
+            fresh[digest] = stored
+        elif digest is None or digest not in known:
             if len(data := encode()) < _SMALL:
                 return data
-            digest = hashlib.sha256(data).hexdigest().encode()
+            digest = _digest_of(data)
             if digest not in known:
                 fresh[digest] = zlib.compress(data, 1)
             if not is_plain:
@@ -149,6 +151,20 @@ def _encoded(project: Project, known: set[bytes]) -> tuple[bytes, dict[bytes, by
         return _MARK + digest + _MARK
 
     return zlib.compress(project_document(project, part)), fresh
+
+
+def _stored_part(digest: bytes) -> bytes | None:
+    """From any project. A class saves one example's streets thirty times, and copying is quicker than encoding."""
+    with transaction(writes=False) as database:
+        row = database.execute("SELECT data FROM parts WHERE digest = ? LIMIT 1", (digest,)).fetchone()
+    with suppress(zlib.error):  # damage must not spread
+        if row and _digest_of(zlib.decompress(row[0])) == digest:
+            return bytes(row[0])
+    return None
+
+
+def _digest_of(data: bytes) -> bytes:
+    return hashlib.sha256(data).hexdigest().encode()
 
 
 def _parts_held(database: sqlite3.Connection, project: str) -> set[bytes]:
