@@ -33,6 +33,7 @@ NAMES = (
     "scale",
     "dashboard",
     "live",
+    "classroom",
 )
 
 if not DATA.is_dir():
