@@ -11,7 +11,7 @@ from scipy.spatial.distance import cdist
 
 import siteline
 from benchmarks import instances
-from benchmarks.common import DATA, table, timed
+from benchmarks.common import DATA, cpu_timed, table
 from siteline.model.arrays import Floats
 from siteline.scenarios.examples import bundled_examples, load_example
 
@@ -27,10 +27,18 @@ _LONG_RUNS = {(300, 25): (20_203, 20_054), (500, 40): (25_952, 25_824)}
 
 
 def run() -> None:
-    header = ["Case", "Solver", "V", "The paper's V", "Capacity used", "Seconds"]
+    header = ["Case", "Solver", "V", "The paper's V", "Capacity used", "CPU seconds"]
     table("Liao and Guo's cases; V is the mean trip of those served", header, _paper_cases())
-    table("pmedcap with `auto`", ["Optimal", "Mean gap", "Worst gap", "Longest (s)"], [_pmedcap()])
-    header = ["Points", "Sites", "Capacity used", "`auto`", "Seconds", "Above the best known", "Above the proved bound"]
+    table("pmedcap with `auto`", ["Optimal", "Mean gap", "Worst gap", "Longest (CPU s)"], [_pmedcap()])
+    header = [
+        "Points",
+        "Sites",
+        "Capacity used",
+        "`auto`",
+        "CPU seconds",
+        "Above the best known",
+        "Above the proved bound",
+    ]
     table("Generated, with tight capacities", header, generated())
 
 
@@ -52,7 +60,7 @@ def south_carolina(data: Path) -> tuple[siteline.Scenario, list[int]]:
 def generated() -> Iterator[list[object]]:
     for (count, p), (known, bound) in _LONG_RUNS.items():
         costs, loads, capacity = tight_case(count, p)
-        found, seconds = timed(siteline.solve_matrix, costs, p, loads=loads, capacities=capacity)
+        found, seconds = cpu_timed(siteline.solve_matrix, costs, p, loads=loads, capacities=capacity)
         gaps = [f"{found.cost / other - 1:.2%}" for other in (known, bound)]
         yield [count, p, f"{loads.sum() / p / capacity:.0%}", f"{found.cost:,.0f}", f"{seconds:.1f}", *gaps]
 
@@ -69,7 +77,9 @@ def _cases() -> Iterator[tuple[str, siteline.Scenario, list[int]]]:
 def _paper_cases() -> Iterator[list[object]]:
     for name, scenario, capacities in _cases():
         for solver in _SOLVERS:
-            plan, seconds = timed(siteline.solve, scenario, solver=solver, capacity=capacities, distance="euclidean")
+            plan, seconds = cpu_timed(
+                siteline.solve, scenario, solver=solver, capacity=capacities, distance="euclidean"
+            )
             paper = f"{_PAPER[name][solver == 'genetic']:.4f}" if name in _PAPER and solver != "auto" else ""
             used = plan.served_weight / sum(capacities)
             yield [name, f"`{solver}`", f"{plan.mean_distance:.4f}", paper, f"{used:.2%}", f"{seconds:.1f}"]
@@ -78,7 +88,7 @@ def _paper_cases() -> Iterator[list[object]]:
 def _pmedcap() -> list[object]:
     gaps, times = [], []
     for costs, p, loads, capacity, optimum in instances.pmedcap(DATA / "benchmarks/orlib-pmedcap/pmedcap1.txt"):
-        found, seconds = timed(siteline.solve_matrix, costs, p, loads=loads, capacities=capacity)
+        found, seconds = cpu_timed(siteline.solve_matrix, costs, p, loads=loads, capacities=capacity)
         gaps.append(found.cost / optimum - 1 if (found.assignment >= 0).all() else np.inf)
         times.append(seconds)
     return [f"{gaps.count(0)} of {len(gaps)}", f"{np.mean(gaps):.3%}", f"{max(gaps):.3%}", f"{max(times):.1f}"]

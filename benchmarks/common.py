@@ -25,6 +25,12 @@ def timed(work: Callable[..., T], *arguments: Any, **options: Any) -> tuple[T, f
     return work(*arguments, **options), time.perf_counter() - began
 
 
+def cpu_timed(work: Callable[..., T], *arguments: Any, **options: Any) -> tuple[T, float]:
+    """In CPU seconds of all threads, so that neither more cores nor a busy machine favours one side."""
+    began = time.process_time()
+    return work(*arguments, **options), time.process_time() - began
+
+
 def city_files(name: str, demand: str = "demand.geojson") -> list[Path]:
     return [DATA / "cities" / name / file for file in (demand, "water.geojson", "bridges.geojson")]
 

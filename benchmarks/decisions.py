@@ -6,13 +6,13 @@ from collections.abc import Iterator
 import pandas as pd
 
 import siteline
-from benchmarks.common import DATA, table, timed
+from benchmarks.common import DATA, cpu_timed, table
 
 
 def run() -> None:
     table(
         "Porto Alegre on foot: 1,227 cells, 14,824 streets",
-        ["Work", "Seconds"],
+        ["Work", "CPU seconds"],
         ([work, f"{took:.1f}"] for work, took in _times()),
     )
 
@@ -20,19 +20,19 @@ def run() -> None:
 def _times() -> Iterator[tuple[str, float]]:
     people = DATA / "osm" / "porto_alegre.people.csv"
     clinics = pd.read_csv(people).query("healthcare > 0")[["id", "lon", "lat"]]
-    city, seconds = timed(siteline.Scenario, people, osm=DATA / "osm" / "porto_alegre.osm.pbf", existing=clinics)
+    city, seconds = cpu_timed(siteline.Scenario, people, osm=DATA / "osm" / "porto_alegre.osm.pbf", existing=clinics)
     yield "Read the extract", seconds
-    yield f"Move 3 of the {len(clinics)} clinics", timed(siteline.solve, city, 3, close=3, mode="walk")[1]
-    yield "Close each alone", timed(siteline.closing_costs, city, mode="walk")[1]
+    yield f"Move 3 of the {len(clinics)} clinics", cpu_timed(siteline.solve, city, 3, close=3, mode="walk")[1]
+    yield "Close each alone", cpu_timed(siteline.closing_costs, city, mode="walk")[1]
     stages: list[tuple[str, float]] = []
-    began = time.perf_counter()
+    began = time.process_time()
     siteline.solve(
         city.replace(existing=None),
         10,
         mode="walk",
         leeway=1,
-        progress=lambda text: stages.append((text, time.perf_counter())),
+        progress=lambda text: stages.append((text, time.process_time())),
     )
-    yield "A plan of 10 sites, with its leeway and its guarantee", time.perf_counter() - began
+    yield "A plan of 10 sites, with its leeway and its guarantee", time.process_time() - began
     solved = max(when for text, when in stages if text.startswith("Checking the plan"))
     yield "Of that, the leeway", max(when for text, when in stages if text.startswith("Finding the leeway")) - solved

@@ -1,6 +1,7 @@
-"""The everyday questions of `questions.py`, side by side with an earlier release.
+"""The everyday questions of `questions.py`.
 
-`python -m benchmarks.everyday [--earlier CHECKOUT] [--keep FILE] [WORD ...]` asks those whose title has a word.
+`python -m benchmarks.everyday [--earlier CHECKOUT] [--keep FILE] [WORD ...]` asks those whose title has a word, side by
+side with an earlier release.
 """
 
 import argparse
@@ -20,7 +21,14 @@ EARLIER = "247051c"
 Answers = dict[str, dict[str, Any]]  # by title: the seconds and the values
 
 
-def run(words: Sequence[str] = (), earlier: Path | None = None, keep: Path | None = None) -> None:
+def run() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        demand_file(folder, 1_000)
+        rows = ([title, f"{answer['seconds']:.1f}"] for title, answer in _answers(ROOT, folder, ()).items())
+        table("From files to answer", ["Question", "CPU seconds"], rows)
+
+
+def compare(words: Sequence[str] = (), earlier: Path | None = None, keep: Path | None = None) -> None:
     """`earlier` is a checkout of that release, which git makes otherwise. `keep` holds its answers between runs."""
     with tempfile.TemporaryDirectory() as folder:
         demand_file(folder, 1_000)
@@ -63,4 +71,4 @@ if __name__ == "__main__":
     parser.add_argument("words", nargs="*")
     parser.add_argument("--earlier", type=Path, help=f"a checkout of {EARLIER}")
     parser.add_argument("--keep", type=Path, help="a file for its answers, which is read if it is there")
-    run(**vars(parser.parse_args()))
+    compare(**vars(parser.parse_args()))

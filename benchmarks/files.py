@@ -11,13 +11,13 @@ import rasterio
 import shapely
 
 import siteline
-from benchmarks.common import DATA, table, timed
+from benchmarks.common import DATA, cpu_timed, table
 
 
 def run() -> None:
     with tempfile.TemporaryDirectory() as folder:
         rows = ([work, f"{seconds:.2f}"] for work, seconds in _times(Path(folder)))
-        table("From files to a `Scenario`", ["Demand", "Seconds"], rows)
+        table("From files to a `Scenario`", ["Demand", "CPU seconds"], rows)
 
 
 def _times(folder: Path) -> Iterator[tuple[str, float]]:
@@ -29,13 +29,13 @@ def _times(folder: Path) -> Iterator[tuple[str, float]]:
     counts.assign(GEO_ID=[f"1400000US{n:011}" for n in random.permutation(ids)]).to_csv(folder / "a.csv", index=False)
     yield (
         "10,000 shapes joined to 10,000 rows of 71 columns",
-        timed(siteline.Scenario, folder / "a.geojson", table=folder / "a.csv")[1],
+        cpu_timed(siteline.Scenario, folder / "a.geojson", table=folder / "a.csv")[1],
     )
     people = DATA / "people"
     census = people / "DECENNIALPL2020.P1-Data.csv"
     yield (
         "Philadelphia, joined to Pennsylvania's table",
-        timed(siteline.Scenario, people / "philadelphia_2020.geojson", table=census)[1],
+        cpu_timed(siteline.Scenario, people / "philadelphia_2020.geojson", table=census)[1],
     )
     profile = {
         "width": 4000,
@@ -49,4 +49,4 @@ def _times(folder: Path) -> Iterator[tuple[str, float]]:
         folder / "a.tif", "w", transform=rasterio.Affine(100, 0, 1e6, 0, -100, 5e6), **profile
     ) as raster:
         raster.write(random.random((2500, 4000), dtype=np.float32), 1)
-    yield "A raster of 10 million cells, all with people", timed(siteline.Scenario, folder / "a.tif")[1]
+    yield "A raster of 10 million cells, all with people", cpu_timed(siteline.Scenario, folder / "a.tif")[1]

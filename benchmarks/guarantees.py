@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import siteline
 from benchmarks import instances
-from benchmarks.common import DATA, city, table, timed
+from benchmarks.common import DATA, city, cpu_timed, table
 from benchmarks.large import frame
 
 
 def run() -> None:
-    header = ["Case", "k", "No plan anywhere is better by more than", "Seconds, from files"]
+    header = ["Case", "k", "No plan anywhere is better by more than", "CPU seconds, from files"]
     table("`--prove`, with a time limit of 20 s", header, rows())
 
 
@@ -22,6 +22,6 @@ def rows(counts: tuple[int, ...] = ()) -> Iterator[list[object]]:
         ("Pittsburgh, streets", lambda: city("pittsburgh", streets=streets), "streets", (5,)),
     ]:
         for k in counts or own:
-            plan, seconds = timed(siteline.solve, scenario(), k, distance=distance, prove=True, time_limit=20)
+            plan, seconds = cpu_timed(siteline.solve, scenario(), k, distance=distance, prove=True, time_limit=20)
             gap = "no bound" if plan.lower_bound is None else f"{1 - plan.lower_bound / plan.objective_value:.2%}"
             yield [title, k, gap, f"{seconds:.1f}"]

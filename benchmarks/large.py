@@ -7,16 +7,16 @@ import pandas as pd
 
 import siteline
 from benchmarks import instances
-from benchmarks.common import DATA, table, timed
+from benchmarks.common import DATA, cpu_timed, table
 from siteline.model.arrays import Floats
 
 _FOLDER = DATA / "benchmarks" / "tsplib-large"
 
 
 def run() -> None:
-    header = ["p", "Above the optimum", "The bound's gap", "Seconds"]
+    header = ["p", "Above the optimum", "The bound's gap", "CPU seconds"]
     table("rl5934, every point a candidate; the cost is rounded down as in the published optima", header, rl5934())
-    table("Cover, center and fewest", ["Case", "`auto`", "To beat", "Seconds"], others())
+    table("Cover, center and fewest", ["Case", "`auto`", "To beat", "CPU seconds"], others())
 
 
 def frame(xy: Floats) -> pd.DataFrame:
@@ -28,7 +28,7 @@ def rl5934(only: tuple[int, ...] = ()) -> Iterator[list[object]]:
     for _, p, optimum in instances.best_known(_FOLDER):
         if p in only or not only:
             scenario = siteline.Scenario(points, candidates=points, crs="planar")
-            plan, seconds = timed(siteline.solve, scenario, int(p), distance="euclidean")
+            plan, seconds = cpu_timed(siteline.solve, scenario, int(p), distance="euclidean")
             gap = "none" if plan.lower_bound is None else f"{1 - plan.lower_bound / plan.objective_value:.3%}"
             yield [p, f"{np.floor(plan.distances).sum() / optimum - 1:.3%}", gap, f"{seconds:.1f}"]
 
@@ -51,7 +51,9 @@ def others(only: str = "") -> Iterator[list[object]]:
     ]:
         if only in title:
             scenario = siteline.Scenario(demand, candidates=candidates, crs="planar")
-            plan, seconds = timed(siteline.solve, scenario, k, objective=objective, radius=radius, distance="euclidean")
+            plan, seconds = cpu_timed(
+                siteline.solve, scenario, k, objective=objective, radius=radius, distance="euclidean"
+            )
             to_beat = to_beat or f"{(np.hypot(*(demand.to_numpy() % 1 - 0.5).T) <= radius).sum():,}, a grid"
             found = {"cover": plan.covered_weight, "center": plan.max_distance, "fewest": len(plan.facilities)}
             yield [title, f"{found[objective]:,.5g}", to_beat, f"{seconds:.1f}"]

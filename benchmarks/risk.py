@@ -5,7 +5,7 @@ from dataclasses import replace
 import shapely
 
 import siteline
-from benchmarks.common import DATA, table, timed
+from benchmarks.common import DATA, cpu_timed, table
 from siteline.files.reading.archives import load
 from siteline.files.source import Choices
 from siteline.model.layer import Layer
@@ -23,7 +23,7 @@ def run() -> None:
     for width, height in ((64, 64), (72, 48)):
         area = Layer.of_shapes("area", [shapely.box(0, 0, width, height)])
         cases[f"Uniform, {width} x {height}"] = RiskInputs(area, cell_size=1, planar=True)
-    header = ["Mesh", "Cells", *(f"`{s}`: {c}" for s in ("cbo", "auto") for c in ("mean trip", "shares", "seconds"))]
+    header = ["Mesh", "Cells", *(f"`{s}`: {c}" for s in ("cbo", "auto") for c in ("mean trip", "shares", "CPU s"))]
     table("Risk meshes, k = 6; Mazandaran in 5 km cells", header, (_row(*case) for case in cases.items()))
 
 
@@ -31,7 +31,7 @@ def _row(title: str, inputs: RiskInputs) -> list[str]:
     scenario = risk_scenario(inputs, siteline.Scenario(crs="planar" if inputs.planar else None))
     row = [title, f"{len(layer_of(scenario, 'demand')):,}"]
     for solver in ("cbo", "auto"):
-        plan, seconds = timed(siteline.solve, scenario, 6, solver=solver, distance="mesh")
+        plan, seconds = cpu_timed(siteline.solve, scenario, 6, solver=solver, distance="mesh")
         shares = sorted(facility.load / plan.served_weight for facility in plan.facilities)
         row += [f"{plan.mean_distance:.2f}", f"{shares[0]:.0%} to {shares[-1]:.0%}", f"{seconds:.1f}"]
     return row

@@ -10,7 +10,7 @@ from scipy.spatial.distance import cdist
 
 import siteline
 from benchmarks import instances, peers
-from benchmarks.common import DATA, city, table, timed
+from benchmarks.common import DATA, city, cpu_timed, table
 from siteline.model.arrays import Floats
 
 _SETS = DATA / "benchmarks"
@@ -19,11 +19,13 @@ _Case = tuple[tuple[Any, ...], float]  # a method's arguments, and the best know
 
 
 def run() -> None:
-    header = ["Set", "Method", "At the best known", "Mean gap", "Worst gap", "Median (s)", "Longest (s)"]
+    header = ["Set", "Method", "At the best known", "Mean gap", "Worst gap", "Median (CPU s)", "Longest (CPU s)"]
     table("Published instances", header, _published())
-    header = ["k", "Best known (km)", "`auto` (km)", "Seconds, from files", "`kmeans`, median of 10 seeds"]
+    header = ["k", "Best known (km)", "`auto` (km)", "CPU seconds, from files", "`kmeans`, median of 10 seeds"]
     table("Pittsburgh, SPD, free placement: mean trip", header, _pittsburgh())
-    table("Proving, on the same HiGHS", ["Instance", "`exact` (s)", "spopt (s)", "Times faster"], _proofs())
+    if peers.have("spopt"):
+        header = ["Instance", "Points", "`exact` (CPU s)", "spopt (CPU s)"]
+        table("From the same matrix to a proved optimum, both with HiGHS", header, _proofs())
 
 
 def _published() -> Iterator[list[object]]:
@@ -33,6 +35,7 @@ def _published() -> Iterator[list[object]]:
     ]
     yield _summary("pmed1 to 40", "`auto`", _on_a_matrix, medians)
     if peers.have("kmedoids"):
+        peers.faster_pam(1 - np.eye(2), 1, 0)  # so that loading it is not timed
         yield _summary("pmed1 to 40", "FasterPAM, 10 starts", peers.faster_pam, medians)
     priced = [
         (instances.uncapacitated(_SETS / "orlib-uncap" / f"{name}.txt"), value)
@@ -47,8 +50,6 @@ def _published() -> Iterator[list[object]]:
         yield _summary("fl1400", "FasterPAM, 10 starts", peers.faster_pam, cases)
     cases = list(_cases("weber", instances.tsp_points(_SETS / "weber" / "p654.tsp")))
     yield _summary("p654", "`auto`", _placed_freely, cases)
-    if peers.have("sklearn"):
-        yield _summary("p654", "scikit-learn KMeans, 10 starts", peers.k_means, cases)
 
 
 def _cases(folder: str, data: Floats) -> Iterator[_Case]:
@@ -73,7 +74,7 @@ def _placed_freely(xy: Floats, p: int, _: float) -> float:
 
 
 def _summary(name: str, title: str, method: Callable[..., float], cases: Iterable[_Case]) -> list[object]:
-    runs = [(*timed(method, *arguments), best) for arguments, best in cases]
+    runs = [(*cpu_timed(method, *arguments), best) for arguments, best in cases]
     values, seconds, best = np.transpose(runs)
     gaps = values / best - 1
     reached = f"{(gaps < 5e-5).sum()} of {len(gaps)}"
@@ -82,19 +83,18 @@ def _summary(name: str, title: str, method: Callable[..., float], cases: Iterabl
 
 def _pittsburgh() -> Iterator[list[object]]:
     for k, best in _PITTSBURGH.items():
-        plan, seconds = timed(partial(lambda k: siteline.solve(city("pittsburgh", "points.csv"), k), k))
+        plan, seconds = cpu_timed(partial(lambda k: siteline.solve(city("pittsburgh", "points.csv"), k), k))
         scenario = city("pittsburgh", "points.csv")
         paper = np.median([siteline.solve(scenario, k, solver="kmeans", seed=seed).cost for seed in range(10)])
         yield [k, best, f"{plan.mean_distance:.4f}", f"{seconds:.2f}", f"{paper / plan.cost - 1:+.1%}"]
 
 
 def _proofs() -> Iterator[list[object]]:
-    for name in ("pmed6", "pmed11", "pmed16"):
+    peers.spopt_median(1 - np.eye(2), 1)  # so that loading it is not timed
+    for name in ("pmed1", "pmed2", "pmed6"):
         costs, p = instances.pmed(_SETS / "orlib-pmed" / f"{name}.txt")
-        found, ours = timed(siteline.solve_matrix, costs, p, solver="exact")
-        row: list[object] = [name, f"{ours:.2f}" + ("" if found.optimal else ", not proved"), "not installed", ""]
-        if peers.have("spopt"):
-            _, theirs = timed(peers.spopt_median, costs, p)
-            over = "over " if theirs >= peers.SPOPT_LIMIT else ""
-            row[2:] = [f"{over}{theirs:.0f}", f"{over}{theirs / ours:.0f}"]
-        yield row
+        found, ours = cpu_timed(siteline.solve_matrix, costs, p, solver="exact")
+        cost, theirs = cpu_timed(peers.spopt_median, costs, p)
+        if not found.optimal or not np.isclose(found.cost, cost):
+            raise AssertionError(f"On {name}, `exact` ends at {found.cost} and spopt at {cost}.")
+        yield [name, len(costs), f"{ours:.2f}", f"{theirs:.1f}"]

@@ -1,7 +1,6 @@
 """Minutes on real streets, beside OSRM.
 
-OSRM's Python package needs Python 3.12. Set SITELINE_OSRM_PYTHON to one that has osrm-bindings; without it the
-matrix is timed beside scipy's Dijkstra.
+OSRM's Python package needs Python 3.12. Set SITELINE_OSRM_PYTHON to one that has osrm-bindings, or it is left out.
 """
 
 import io
@@ -11,22 +10,17 @@ import shutil
 import subprocess
 import sys
 import tempfile
-import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import dijkstra
 from scipy.stats import spearmanr
 
 import siteline
-from benchmarks.common import DATA, table
+from benchmarks.common import DATA, cpu_timed, table
 from benchmarks.metropolis import write_metropolis
 from benchmarks.scale import measured_solve
-from siteline.distances import AlongStreets
 from siteline.model.travel import STREETS, Travel
 from siteline.scenarios.preparing import prepare
 from siteline.studies.pairs import pair_distances
@@ -50,12 +44,12 @@ def run() -> None:
         ["Trips", "km: median", "km: 90th percentile"],
         [_turns()],
     )
-    table("Porto Alegre by car, 1,000 x 1,000, in CPU seconds", ["Router", "From the file", "The matrix"], _matrices())
+    table("Porto Alegre by car, 1,000 x 1,000, in CPU seconds", ["Router", "Preparing", "The matrix"], _matrices())
     with tempfile.TemporaryDirectory() as folder:
         demand, streets = write_metropolis(folder)
         flags = ("--streets", streets, "--distance", STREETS, "-k", 20)
         row = measured_solve("343,620 street segments, 10,000 points, k = 20", [demand], *flags)
-        table("A metropolis: `siteline solve` in a new process", ["Case", "Seconds", "Peak MB"], [row])
+        table("A metropolis: `siteline solve` in a new process", ["Case", "CPU seconds", "Peak MB"], [row])
 
 
 def _trips() -> Iterator[list[str]]:
@@ -81,29 +75,17 @@ def _turns() -> list[str]:
     return [str(len(trips)), *(f"{error:.2%}" for error in np.quantile(np.abs(found.km / trips.km - 1), [0.5, 0.9]))]
 
 
-def _cpu(work: Callable[[], Any]) -> tuple[Any, float]:
-    began = time.process_time()
-    return work(), time.process_time() - began
-
-
 def _matrices() -> Iterator[list[str]]:
-    """Ours is the work of `siteline distance` on a million pairs: a second run leaves out building the graph."""
+    """Each prepares the whole extract for cars, and then gives the minutes between the same places."""
     extract, places = _FOLDER / "porto_alegre.osm.pbf", _FOLDER / "porto_alegre.matrix_points.csv"
     points, by_car = pd.read_csv(places), Travel(STREETS, "drive")
-    xy = points[["x", "y"]].to_numpy()
-    scenario, reading = _cpu(lambda: siteline.Scenario(points, osm=extract))
-    problem, building = _cpu(lambda: prepare(scenario, by_car))
-    seconds = _cpu(lambda: problem.distance.matrix(problem.points))[1]
-    yield ["Siteline, as a solver asks for it", f"{reading + building + seconds:.2f}", f"{seconds:.2f}"]
-    pairs = _cpu(lambda: pair_distances(scenario, np.repeat(xy, 1000, axis=0), np.tile(xy, (1000, 1)), by_car))[1]
-    yield ["Siteline, as a million pairs with each route's km", f"{reading + pairs:.2f}", ""]
+    scenario, reading = cpu_timed(siteline.Scenario, points, osm=extract)
+    problem, building = cpu_timed(prepare, scenario, by_car)
+    seconds = cpu_timed(problem.distance.matrix, problem.points)[1]
+    yield ["Siteline", f"{reading + building:.1f}", f"{seconds:.1f}"]
     if python := os.environ.get("SITELINE_OSRM_PYTHON"):
         yield _osrm(python, extract, places, "CH", ["contract"])
         yield _osrm(python, extract, places, "MLD", ["partition", "customize"])
-    elif isinstance(problem.distance, AlongStreets):
-        arcs, starts = problem.distance.graph.arcs, problem.distance.demand_snaps.first
-        graph = csr_array((arcs.costs, arcs.sources.astype(np.int32), arcs.offsets.astype(np.int32)))
-        yield ["scipy's Dijkstra on our graph", "", f"{_cpu(lambda: dijkstra(graph, indices=starts))[1]:.2f}"]
 
 
 def _osrm(python: str, extract: Path, places: Path, algorithm: str, steps: list[str]) -> list[str]:
@@ -118,4 +100,4 @@ def _osrm(python: str, extract: Path, places: Path, algorithm: str, steps: list[
             subprocess.run([python, "-m", "osrm", *step], check=True, capture_output=True)
         building = used() - before
         seconds = float(subprocess.check_output([python, "-c", _OSRM_TABLE, base, str(places), algorithm]))
-    return [f"OSRM, {algorithm}", f"{building + seconds:.2f}", f"{seconds:.2f}"]
+    return [f"OSRM, {algorithm}", f"{building:.1f}", f"{seconds:.1f}"]
