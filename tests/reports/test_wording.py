@@ -7,7 +7,7 @@ import pytest
 import siteline
 from siteline.model.notices import warning
 from siteline.model.request import Request
-from siteline.objectives import objective_of
+from siteline.objectives import OBJECTIVES, objective_of
 from siteline.reports import gain_over_today, gainers_and_losers, headline, how_sure, to_be_surer
 from siteline.reports.first_page import first_warnings
 from siteline_ui.panels.plan.result import plan_figures
@@ -45,6 +45,25 @@ def test_those_who_had_no_facility_come_before_the_average_and_are_not_said_to_s
     assert gainers_and_losers(plan) == (
         "700 people get a shorter trip than today, or are newly served. No trip gets longer."
     )
+
+
+def test_a_closing_that_turns_people_away_does_not_open_with_a_shorter_average():
+    town = planar([(0, 0), (40, 0)], [100, 90], existing=CLINICS)
+    said = headline(siteline.solve(town, close=1, capacity=100))
+    assert ": 90 fewer people are served, the average trip of those served falls from 14 to 0 units" in said
+    assert said.endswith("90 people travel further or lose their facility; in all, 90 (47%) go without.")
+
+
+def test_those_who_go_without_today_too_are_not_blamed_on_the_plan():
+    plan = siteline.solve(planar([(0, 0), (10, 0), (100, 0)], [100, 200, 100], moats(100), existing=CLINICS), close=1)
+    assert headline(plan).endswith("100 people travel further, but 100 (25%) still go without.")
+    assert gainers_and_losers(plan) == "No trip gets shorter. 100 people get a longer trip."
+    assert len(first_warnings(plan)[0]) == 1
+
+
+def test_a_goals_title_speaks_of_people_only_where_they_are_counted():
+    assert not any("people" in goal.titled(counts_people=False) for goal in OBJECTIVES.values())
+    assert OBJECTIVES["cover"].titled(counts_people=True) == "Most people within a radius"
 
 
 def test_those_who_lose_are_told_of_without_a_zero():

@@ -15,6 +15,7 @@ from siteline.objectives.base import Objective, at_most, average_trip, share_bes
 
 class Attendance(Objective):
     title = "Most people attending"
+    title_by_weight = "Highest attendance"
     explanation = "People come less often the farther they live, and not at all from beyond the radius."
     uses_radius = within_radius = takes_target = True
     settings = ("decay",)

@@ -45,6 +45,7 @@ class Objective:
     """A value to make small, bound to a request. As it stands here it is a sum: a subclass need only give `costs`."""
 
     title: ClassVar[str]
+    title_by_weight: ClassVar[str] = ""  # for demand that is no head count, if the title speaks of people
     explanation: ClassVar[str]
     kind: ClassVar[Kind] = Kind.SUM
     counts_facilities: ClassVar[bool] = False  # it chooses how many there are, so it takes no k
@@ -62,6 +63,10 @@ class Objective:
         self.request = request
         self.radius = math.inf if request.radius is None else request.radius
         self.reach = self.radius * _ROUNDING  # the longest trip that counts as within it, for searches and scorer alike
+
+    @classmethod
+    def titled(cls, *, counts_people: bool) -> str:
+        return cls.title if counts_people else cls.title_by_weight or cls.title
 
     @property
     def decay(self) -> str:

@@ -8,6 +8,7 @@ from siteline.objectives.base import Objective, Outcome, at_most, average_trip, 
 
 class Cover(Objective):
     title = "Most people within a radius"
+    title_by_weight = "Most weight within a radius"
     explanation = "As many people as possible have a facility within the radius."
     uses_radius = within_radius = all_or_nothing = takes_target = True
 

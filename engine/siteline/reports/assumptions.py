@@ -25,7 +25,7 @@ from siteline.transit.calendar import departure_of
 def assumptions(problem: Problem, plan: Plan) -> list[tuple[str, str]]:
     request, scenario, objective = request_of(plan), problem.scenario, OBJECTIVES[plan.objective]
     units = units_of(plan)
-    found = [("Goal", objective.title), ("Distance", _measured_by(problem, units))]
+    found = [("Goal", objective.titled(counts_people=plan.counts_people)), ("Distance", _measured_by(problem, units))]
     ruler = travel_title(true_travel(scenario, problem.travel), units)
     found.append(("True cost", f"All trips added up: {cost_text(plan.true_cost, plan)}. Measured by: {ruler}"))
     if plan.stop_reason != "given":

@@ -51,7 +51,11 @@ def key_figures(plan: Plan) -> list[Figure]:
 
 def first_warnings(plan: Plan) -> tuple[list[str], bool]:
     """What is in doubt, without the ways to mend it, and whether that is all of it."""
-    whole = [_ADVICE.sub("", notice.message_in(units_of(plan))) for notice in of_level("warning", plan.notices)]
+    found = of_level("warning", plan.notices)
+    # That land is cut off need not be said again beside what came of it.
+    settled = {row for own in found if own.code in ("unserved", "cut_off_served") for row in own.rows}
+    found = [own for own in found if not (own.code == "cut_off_land" and own.rows and settled.issuperset(own.rows))]
+    whole = [_ADVICE.sub("", notice.message_in(units_of(plan))) for notice in found]
     shown = whole[:_MOST_WARNINGS]
     if sum(map(len, shown)) > _WARNING_LETTERS:
         shown = [shorten(text, _WARNING_LETTERS // len(shown), placeholder="…") for text in shown]

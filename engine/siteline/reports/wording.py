@@ -3,6 +3,8 @@
 import re
 from collections.abc import Mapping
 
+import numpy as np
+
 from siteline.model.errors import amount, counted, in_a_row
 from siteline.model.figures import beside_today, covered_share, people, spacing_text, trip
 from siteline.model.plan import Closed, Facility, Plan, open_rows, request_of, travel_of
@@ -31,7 +33,11 @@ def headline(plan: Plan) -> str:
     sentence = opening + (_against_today(plan) if is_a_change else objective_of(request_of(plan)).result_in_words(plan))
     if plan.unserved_weight:
         share = plan.unserved_weight / (plan.served_weight + plan.unserved_weight)
-        sentence += f", but {about(plan.unserved_weight)} ({percent(share)}) go without"
+        without = f"{about(plan.unserved_weight)} ({percent(share)})"
+        if is_a_change and _newly_served(plan) < 0:
+            sentence += f"; in all, {without} go without"
+        else:  # "still", or the change would seem to be the cause
+            sentence += f", but {without} {'still go' if is_a_change else 'go'} without"
     return f"{sentence}; {worst_day_clause(plan)}." if plan.worst_case else f"{sentence}."
 
 
@@ -111,15 +117,27 @@ def _newly_served(plan: Plan) -> float:
     return more if abs(more) > 1e-9 * (plan.served_weight + plan.unserved_weight) else 0.0
 
 
+def _some_get_or_lose_a_facility(plan: Plan) -> tuple[bool, bool]:
+    """Under capacities both can happen at once. Of points that are split, it is only known that they may."""
+    before, after = plan.today_distances, plan.distances
+    were_unserved, are_unserved = bool((plan.today or {}).get("unserved_weight")), bool(plan.unserved_weight)
+    if before is None or plan.flows is not None:
+        return were_unserved, are_unserved
+    had, have = np.isfinite(before), np.isfinite(after)
+    return were_unserved and bool((have & ~had).any()), are_unserved and bool((had & ~have).any())
+
+
 def _against_today(plan: Plan) -> str:
     objective = objective_of(request_of(plan))
     own = objective.change_in_words(plan)
     if objective.shares_of_people(plan):  # all facilities count for each person, so one trip says little
         return own or objective.result_in_words(plan)
     newly = _newly_served(plan)
+    # An average falls when those who live farthest are turned away, so who is served comes first.
+    whose = " of those served" if newly < 0 else ""
     changes = [
-        f"{about(newly)} more {people(plan)} are served" if newly > 0 else "",
-        own or f"the average {_trip_noun(plan)} {beside_today(plan, 'mean_distance')}",
+        f"{about(abs(newly))} {'more' if newly > 0 else 'fewer'} {people(plan)} are served" if newly else "",
+        own or f"the average {_trip_noun(plan)}{whose} {beside_today(plan, 'mean_distance')}",
     ]
     return ", and ".join(filter(None, [", ".join(filter(None, changes)), _who_is_affected(plan)]))
 
@@ -131,8 +149,9 @@ def _who_is_affected(plan: Plan) -> str:
     gain, loss = f"get a shorter {noun}", f"{'travel' if noun == 'trip' else noun} further"
     if plan.direction == "from":
         gain, loss = "are reached sooner", "wait longer"
-    if newly < 0:
-        loss += " or lose their facility"
+    some_get_one, some_lose_one = _some_get_or_lose_a_facility(plan)
+    gain += " or are newly served" if some_get_one else ""
+    loss += " or lose their facility" if some_lose_one else ""
     # The newly served count among those who gain, and had no trip that could get shorter.
     gaining, losing = 0 if newly > 0 else today["shorter_weight"], today["longer_weight"]
     if gaining and losing:
@@ -185,9 +204,9 @@ def gainers_and_losers(plan: Plan) -> str:
     if "longer_weight" not in today:
         return ""
     gaining, losing = today["shorter_weight"], today["longer_weight"]
-    # Under capacities some may be newly served while others are turned away, which the totals do not tell apart.
-    gain = "get a shorter trip than today" + (", or are newly served" if today["unserved_weight"] else "")
-    loss = "get a longer trip" + (", or lose their facility" if plan.unserved_weight else "")
+    some_get_one, some_lose_one = _some_get_or_lose_a_facility(plan)
+    gain = "get a shorter trip than today" + (", or are newly served" if some_get_one else "")
+    loss = "get a longer trip" + (", or lose their facility" if some_lose_one else "")
     return " ".join(
         f"{about(weight).capitalize()} {people(plan)} {change}." if weight else f"No trip gets {way}."
         for weight, change, way in ((gaining, gain, "shorter"), (losing, loss, "longer"))
