@@ -39,6 +39,18 @@ def test_each_goal_keeps_its_own_settings(space):
     assert space.request == backup
 
 
+def test_a_capacity_waits_while_the_goal_or_the_question_takes_none(space):
+    space.ask(capacity=400_000.0, split=True)
+    limited = space.request
+    choose_goal(space, "backup")
+    assert (space.request.capacity, space.request.split) == (None, False)
+    ask_question(space, intent.FACILITY_DAY)
+    choose_goal(space, "median")
+    check_request(space.scenario, space.request, solver_named(space.request.solver))
+    ask_question(space, intent.ADD)
+    assert space.request == limited
+
+
 def test_a_radius_that_was_put_away_follows_a_change_to_minutes(space):
     choose_goal(space, "cover")
     space.ask(radius=2.0)

@@ -30,7 +30,7 @@ def typed_for(space: Workspace, choice: Hashable) -> dict[str, Any]:
 
 
 def settle(space: Workspace) -> None:
-    """After a change of question, goal or count: the solver and the leeway stay only for as long as they suit it."""
+    """After a change of question, goal or count: solver, leeway and capacity stay only for as long as they suit it."""
     request = space.request
     if not can_answer(request.solver, request):
         put_away(space, "solver", ["solver", "options"])
@@ -42,6 +42,14 @@ def settle(space: Workspace) -> None:
         put_away(space, "leeway", ["leeway"])
     elif "leeway" in space.form and takes_leeway:
         _bring_back(space, "leeway")
+    if request.capacity and not takes_capacity(request):
+        put_away(space, "capacity", ["capacity", "split"])
+    elif "capacity" in space.form and takes_capacity(request):
+        _bring_back(space, "capacity")
+
+
+def takes_capacity(request: Request) -> bool:
+    return objective_of(request).takes_capacities and not request.survive
 
 
 def can_answer(solver: str, request: Request) -> bool:

@@ -14,7 +14,7 @@ from siteline.solvers import SOLVERS
 from siteline.solvers import Option as SolverOption
 from siteline.studies import with_demand_changed
 from siteline_ui.panels.common.controls import applies, control, length_control, options_for
-from siteline_ui.panels.common.form_memory import can_answer
+from siteline_ui.panels.common.form_memory import can_answer, takes_capacity
 from siteline_ui.panels.common.goal import set_decay
 from siteline_ui.panels.common.how_many import BUDGET, NUMBER, TARGET, count_of, has_own_costs, set_count
 from siteline_ui.panels.common.intent import (
@@ -49,10 +49,11 @@ def main_settings(space: Workspace, *, without: Collection[str] = (), by_intent:
     """`by_intent` is for a page on which the visitor has picked a question."""
     request, question = space.request, question_of(space.request)
     goals = goals_for(ADD if question is JUDGE and not by_intent else question)
+    counts_people = layer_of(space.scenario, "demand").counts_people
     bound(
         space, st.selectbox, "Goal", request.objective, partial(choose_goal, space),
-        options=list(dict.fromkeys([*goals, request.objective])), format_func=lambda name: OBJECTIVES[name].title,
-        help=objective_of(request).explanation,
+        options=list(dict.fromkeys([*goals, request.objective])), help=objective_of(request).explanation,
+        format_func=lambda name: OBJECTIVES[name].titled(counts_people=counts_people),
     )  # fmt: skip
     fields = _counts(space, without, by_intent)
     fields += [partial(_controls, space, [OPTIONS[name]]) for name in _in_view(space)]
@@ -134,6 +135,8 @@ def more_settings(space: Workspace, *, by_intent: bool = False) -> None:
         by_intent and "survive" in question.folded
     ):  # the question itself says it, or the form does
         shown.append("survive")
+    if not (takes_capacity(request) or request.capacity):
+        shown.append("capacity")
     unasked = [name for name in _LIMITS if name not in question.folded and getattr(request, name) is None]
     with st.expander("Costs, capacity and demand"):
         _controls(space, options_for(space, Topic.COST, but=shown))
@@ -214,7 +217,8 @@ def _fixed_cost(space: Workspace, option: Option) -> None:
 def _capacity(space: Workspace, option: Option) -> None:
     sizes = space.request.capacity
     text = ", ".join(f"{size:.12g}" for size in (sizes if isinstance(sizes, tuple) else [sizes]) if size)
-    bound(space, st.text_input, option.label, text, partial(_limit_to, space), placeholder="No limit", help=option.hint)
+    label = option.label if layer_of(space.scenario, "demand").counts_people else "Capacity (weight)"
+    bound(space, st.text_input, label, text, partial(_limit_to, space), placeholder="No limit", help=option.hint)
 
 
 def _limit_to(space: Workspace, text: str) -> None:
