@@ -68,6 +68,12 @@ window.Siteline = {
     return value.toLocaleString("en", Math.abs(value) >= 100 ? { maximumFractionDigits: 0 } : { maximumSignificantDigits: 3 });
   },
 
+  // As `rounded` in model/rounding.py, for a figure that a sentence on the page gives too.
+  rounded(value) {
+    const size = Math.abs(value);
+    return value.toLocaleString("en", size >= 10 && size < 1000 ? { maximumFractionDigits: 0 } : { maximumSignificantDigits: size < 10 ? 2 : 4 });
+  },
+
   // The copy of a longitude that is nearest the data, so that an area across the 180th meridian stays whole.
   latLng(x, y) {
     return L.latLng(y, Siteline.content.planar ? x : x - 360 * Math.round((x - Siteline.meridian) / 360));

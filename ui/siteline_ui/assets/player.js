@@ -125,7 +125,7 @@ Siteline.player = {
     const index = Math.floor(this.shown());
     this.slider.value = Math.floor(this.position);
     this.counter.textContent = live ? `Step ${frames[index].number + 1}` : `${measure ? "Stage" : "Step"} ${index + 1} of ${frames.length}`;
-    this.cost.textContent = frames[index].figure ?? `${Siteline.amount(frames[index].cost / Siteline.plan.unitSize)} ${costUnit}`;
+    this.cost.textContent = frames[index].figure ?? `${Siteline.rounded(frames[index].cost / Siteline.plan.unitSize)} ${costUnit}`;
     this.note.textContent = this.note.title = `${frames[index].note} ${this.atEnd() ? routesNote : ""}`;
     const costs = frames.map((frame) => frame.cost);
     const [low, high] = [Math.min(...costs), Math.max(...costs)];
