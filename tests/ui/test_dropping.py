@@ -53,6 +53,11 @@ def then(uploads, action, *arguments):
     uploads.settle()
 
 
+def test_streets_that_are_dropped_are_travelled_on(uploads, space):
+    drop(uploads, HOMES, text("streets.csv", 'shape\n"LINESTRING (7 50, 7.02 50, 7.02 50.01)"\n'))
+    assert space.request.distance == "streets"
+
+
 def test_the_order_of_dropping_plays_no_part():
     homes = text("homes.csv", points(on_earth([(0, 130), (2000, 130)]), [10, 5]).to_csv(index=False))
     outcomes = []

@@ -160,8 +160,9 @@ def fitted(request: Request, before: Scenario, after: Scenario) -> Request:
         travel = Travel()
     if ELEVATION in came and len(streets) and travel == Travel():  # hills change minutes only
         travel = travel.by("walk")
-    if "streets" in came and streets.origin == OSM and travel.distance == DEFAULT_DISTANCE:
-        travel = travel.by(next(iter(MODES)))
+    if "streets" in came and travel.distance == DEFAULT_DISTANCE:
+        # Only OpenStreetMap is sure to say which streets can be walked.
+        travel = travel.by(next(iter(MODES))) if streets.origin == OSM else Travel(STREETS, direction=travel.direction)
     if TRANSIT in possible_modes(after) and (has_a_new_feed or TRANSIT not in possible_modes(before)):
         travel = travel.by(TRANSIT)
     if (MATRIX in came or without_coordinates(after)) and travel.distance != MATRIX:
