@@ -31,7 +31,7 @@ def run_app() -> None:
     for name in ("page.css", "banner.css", "phone.css"):
         st.html(_ASSETS / name)
     with st.container(key="unseen-scripts"):
-        for name in ("announce.js", "phone.js"):
+        for name in ("announce.js", "phone.js", "popovers.js"):
             st.html(f"<script>{(_ASSETS / name).read_text('utf-8')}</script>", unsafe_allow_javascript=True)
     try:
         page = _navigation()
