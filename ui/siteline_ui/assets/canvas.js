@@ -182,7 +182,9 @@ Siteline.canvas = {
         pen.fillRect(x - 0.8, y - 0.8, 1.6, 1.6);
       } else {
         pen.beginPath();
-        pen.arc(x, y, radius, 0, 2 * Math.PI);
+        // A longer trip is a square, as in the report, so that it is told from a shorter one without its colour.
+        if (singled && colour === Siteline.content.colours.loss) pen.rect(x - 0.9 * radius, y - 0.9 * radius, 1.8 * radius, 1.8 * radius);
+        else pen.arc(x, y, radius, 0, 2 * Math.PI);
         pen.fill();
         if (largest > 4) pen.stroke();
       }

@@ -71,7 +71,7 @@ Siteline.legend = {
       change: () => [
         ...(plan ? [[null, plan.against]] : []),
         [gain, brief ? "Shorter" : "Shorter trip"], [quiet, brief ? "Same" : "No change"],
-        [loss, !plan || plan.unserved ? "Longer, or unserved" : brief ? "Longer" : "Longer trip"],
+        [loss, !plan || plan.unserved ? "Longer, or unserved" : brief ? "Longer" : "Longer trip", "square"],
       ],
       trip: () => [
         ...(Siteline.streets.banded() && !brief ? [[null, Siteline.streets.network.title]] : []),

@@ -294,6 +294,9 @@ Object.assign(Siteline, {
       const site = plan.facilities[this.player.frame().assignment[row]];
       lines.push(site ? `${this.amount(plan.trips[row] / plan.unitSize)} ${plan.unit} to ${site.name}` : `Unserved. ${plan.reasons[plan.why[row]]}`);
     }
+    if (role === "demand" && this.scheme.now === "change") {
+      lines.push(["Better off", "No change", "Worse off"][(this.plan ?? this.overlay).changeOf[row] + 1]);
+    }
     if (role === "demand" && this.streets.settled()) lines.push(...this.streets.describe(row));
     if (role === "demand" && this.transit.tellsTrips() && row !== this.transit.home) lines.push("Click to see the trip");
     return lines;
