@@ -1,5 +1,6 @@
 """One place for all files: their order, their roles, and taking them out again."""
 
+import threading
 from itertools import permutations
 
 import geopandas as gpd
@@ -8,6 +9,7 @@ import shapely
 
 import siteline
 from siteline.files import Upload
+from siteline.files.reading.osm.elements import Elements
 from siteline.model import ROLES, Request
 from siteline.scenarios import Case, Project, elevation_of, layer_of, load_example, write_project
 from siteline.studies import open_project
@@ -56,6 +58,29 @@ def then(uploads, action, *arguments):
 def test_streets_that_are_dropped_are_travelled_on(uploads, space):
     drop(uploads, HOMES, text("streets.csv", 'shape\n"LINESTRING (7 50, 7.02 50, 7.02 50.01)"\n'))
     assert space.request.distance == "streets"
+
+
+def test_a_slow_extract_tells_its_progress_and_can_be_cancelled_alone(uploads, space, monkeypatch):
+    is_under_way, may_go_on, count_one = threading.Event(), threading.Event(), Elements.count_one
+
+    def held_up(elements):
+        count_one(elements)
+        is_under_way.set()
+        may_go_on.wait()
+
+    monkeypatch.setattr(Elements, "count_one", held_up)
+    monkeypatch.setattr("siteline.files.reading.osm.elements._BETWEEN_REPORTS", 1)
+    homes = text("homes.csv", points(on_earth([(0, 130), (2000, 130)]), [10, 5]).to_csv(index=False))
+    extract = Upload("slow.osm", two_banks().file().data)
+    uploads.receive([homes, extract])
+    uploads.settle(patience=0)
+    is_under_way.wait()
+    progress = uploads.reading.message
+    then(uploads, lambda: (uploads.reading.cancel(), may_go_on.set()))
+    assert progress == "Reading slow.osm: 1 map features so far."
+    assert sources(space) == {"demand": "homes.csv"} and "cancelled" in named(uploads, "slow.osm").faults[0].message
+    drop(uploads, extract)
+    assert sources(space)["streets"] == "slow.osm (streets)"
 
 
 def test_the_order_of_dropping_plays_no_part():

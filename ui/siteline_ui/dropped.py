@@ -20,7 +20,7 @@ from siteline.files import (
     open_source,
     read_sheet,
 )
-from siteline.model import GIVEN_ROLES, ROLES, InputError, Layer, Notice, Remedy
+from siteline.model import GIVEN_ROLES, ROLES, CancelledError, Control, InputError, Layer, Notice, Remedy
 from siteline_ui.importing import Draft
 
 T = TypeVar("T")
@@ -45,6 +45,7 @@ class Dropped:
     crossings: tuple[str, ...] = USABLE_CROSSINGS  # of an extract
     demand: str = ""  # of a table or an area: the name of the file that it was used with at an earlier visit
     number: int = field(default_factory=count().__next__)  # rises with each file
+    control: Control = field(default_factory=Control)  # of the work that reads it
     # What came of it.
     sheet: Sheet | None = None
     gave: dict[str, Any] = field(default_factory=dict)  # to the scenario, by role
@@ -121,7 +122,10 @@ class Dropped:
         question = (self.role, self.said.copy(), given)
         if self._last_read is None or self._last_read[0] != question:
             try:
+                self.control.stage(f"Reading {self.name}.")
                 self._last_read = question, reader()
+            except CancelledError:
+                self._last_read = question, InputError(f"Reading {self.name} was cancelled. To use it, drop it again.")
             except InputError as error:
                 self._last_read = question, error.with_traceback(None)
         if isinstance(found := self._last_read[1], InputError):
@@ -158,7 +162,8 @@ class Dropped:
         files, around = self.evidence.bundle.files, draft.own_places
         where = [tuple(layer.bounds) for layer in around]
         return self.read(
-            (where, obstacles, self.crossings), lambda: extract_layers(files, around, obstacles, self.crossings)
+            (where, obstacles, self.crossings),
+            lambda: extract_layers(files, around, obstacles, self.crossings, self.control),
         )
 
     def key_columns(self, shapes: "Dropped") -> dict[str, list[str]]:

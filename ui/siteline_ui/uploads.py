@@ -23,11 +23,11 @@ from siteline.scenarios import (
     with_groups,
 )
 from siteline.studies import open_project
-from siteline_ui.assembling import assemble
 from siteline_ui.departing import settle_departure
 from siteline_ui.dropped import Dropped
 from siteline_ui.importing import Draft, fitted, inputs_of, is_elsewhere
 from siteline_ui.keeping import take_project
+from siteline_ui.reading import Reading
 from siteline_ui.store.projects import replacing_work
 from siteline_ui.tabs import WHOLE, changed_inputs
 from siteline_ui.workspace import Result, View, Workspace, new_request
@@ -38,6 +38,7 @@ class Uploads:
         self.files: list[Dropped] = []
         self.asked_for = ""  # the role that the dialog was opened for
         self.round = self.drops = 0  # these give the widgets new keys
+        self.reading: Reading | None = None  # while it goes on, the files have no outcome to show
         self._space, self._lock = space, threading.RLock()
         self._visit, self._choices = 0, count(1)
         self._arrived: list[Upload] = []
@@ -161,20 +162,28 @@ class Uploads:
 
     # Making it so
 
-    def settle(self) -> None:
+    def settle(self, patience: float | None = None) -> None:
+        """If the files take more seconds than `patience`, `reading` goes on, and a later call finishes."""
         with self._lock:  # a dialog that is closed meanwhile waits here for its files
-            if self.is_left_behind:
-                return
-            self._catch_up()
-            if self._is_settled:
-                return
-            arrived, self._arrived, self._is_settled = self._arrived, [], True
-            self.round += 1
-            earlier = list(self.files)
-            for bundle in bundled(arrived):
-                self._list(bundle, earlier)
-            self._propose()
-            self._put(assemble(self._beneath, self.files))
+            while not self.is_left_behind:
+                if self.reading and not self.reading.is_over(patience):
+                    return
+                ended, self.reading = self.reading, None
+                self._catch_up()
+                if ended:
+                    self._put(ended.draft_over(self._beneath, self.files))
+                if self._is_settled:
+                    return
+                self._start_reading()
+
+    def _start_reading(self) -> None:
+        arrived, self._arrived, self._is_settled = self._arrived, [], True
+        self.round += 1
+        earlier = list(self.files)
+        for bundle in bundled(arrived):
+            self._list(bundle, earlier)
+        self._propose()
+        self.reading = Reading(self._beneath, self.files)
 
     def _list(self, bundle: Bundle, earlier: list[Dropped]) -> None:
         """A part completes its file, and a new version of a file takes its place, with its role."""

@@ -10,6 +10,7 @@ from siteline.files.reading.formats import only_file
 from siteline.files.reading.osm.elements import Window
 from siteline.files.reading.osm.extract import BRIDGE_LAYERS, is_osm, read_extract
 from siteline.files.source import Choices, Input
+from siteline.model.control import Control
 from siteline.model.errors import InputError
 from siteline.model.layer import Layer
 from siteline.model.notices import note
@@ -23,7 +24,11 @@ _KM_PER_DEGREE = 111.2
 
 @collector_paused()
 def extract_layers(
-    source: Input, around: Iterable[Layer], obstacles: Layer | None = None, kinds: Collection[str] = USABLE_CROSSINGS
+    source: Input,
+    around: Iterable[Layer],
+    obstacles: Layer | None = None,
+    kinds: Collection[str] = USABLE_CROSSINGS,
+    control: Control | None = None,
 ) -> dict[str, Layer]:
     """By role. The extract is cut to the layers `around`, and its crossings are those of `obstacles` if given."""
     file = only_file(source)
@@ -32,7 +37,7 @@ def extract_layers(
             f"{file.name} is not an OpenStreetMap extract. Give an .osm or .pbf file, which may be packed."
         )
     window, margin = window_around([layer for layer in around if len(layer)])
-    extract = read_extract(file, window)
+    extract = read_extract(file, window, control)
     water = None if obstacles is None else (obstacles.geometry, obstacles.numbers("width"))
     sheets = {
         "obstacles": extract.sheet("water"), "bridges": extract.crossings(kinds, water),

@@ -33,6 +33,7 @@ def download_offer(space: Workspace, uploads: Uploads) -> None:
 
 def _download(space: Workspace, uploads: Uploads) -> None:
     """The extract then has a line in the dialog, as a dropped one has."""
+    uploads.settle()
     draft = Draft(space.scenario, space.example)
     places = [layer_of(space.scenario, role) for role in ("demand", "existing", "candidates")]
     has_own_water = any(file.role == "obstacles" and file.is_in_use for file in uploads.files)

@@ -9,11 +9,13 @@ from siteline.files import Upload, role_titles
 from siteline.model import GIVEN_ROLES, Notice, counted
 from siteline_ui.panels.common.file_lines import file_lines
 from siteline_ui.panels.common.osm import download_offer
-from siteline_ui.text import message
+from siteline_ui.reading import Reading
+from siteline_ui.text import message, plain
 from siteline_ui.uploads import Uploads
 from siteline_ui.visitor import dialog_button
 from siteline_ui.workspace import Workspace
 
+_QUICK, _POLL = 1.0, 0.5  # seconds: before progress is shown, and between two looks at it
 _INVITATION = (
     "Drop all your files here, in any order: where people are, facilities, water, streets, an OpenStreetMap extract, "
     "timetables, heights or a travel matrix. Only the people are needed. Siteline proposes what each file is for."
@@ -28,6 +30,7 @@ def upload_dialog(space: Workspace, role: str = "") -> None:
     """Files get this role, if one is given, unless they plainly have another."""
     space.error = None
     uploads = _uploads(space)
+    uploads.settle()
     uploads.reopen(role)
     _dialog(space, uploads)
 
@@ -52,6 +55,12 @@ def _finish_reading() -> None:
     st.session_state.uploads.settle()
 
 
+def _show_progress(reading: Reading) -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.markdown(f":material/hourglass_top: {plain(reading.message)}", width="stretch")
+        st.button("Cancel", key="cancel reading", on_click=reading.cancel, icon=":material/stop:")
+
+
 @st.dialog("Upload your data", width="large", on_dismiss=_finish_reading)
 def _dialog(space: Workspace, uploads: Uploads) -> None:
     if uploads.is_left_behind:
@@ -69,16 +78,24 @@ def _dialog(space: Workspace, uploads: Uploads) -> None:
     st.file_uploader("Files", accept_multiple_files=True, key=key, on_change=received, label_visibility="collapsed")
     progress, lines = st.container(key="reading"), st.container(gap="xsmall")
     with progress, st.spinner("Reading the files.", show_time=True):
-        uploads.settle()
+        uploads.settle(patience=0 if uploads.reading else _QUICK)
         if space.error:
             st.error(message(space.error))
             space.error = None
-    with lines:
-        draw_doubts = file_lines(space, uploads)
+    if reading := uploads.reading:
+        with progress:
+            _show_progress(reading)
+    else:
+        with lines:
+            draw_doubts = file_lines(space, uploads)
     with st.container(horizontal=True, vertical_alignment="center"):
         if st.button("Done", type="primary"):
+            uploads.settle()
             st.rerun()
         download_offer(space, uploads)
+    if reading:  # a press is heard only between two runs of the dialog
+        reading.is_over(_POLL)
+        st.rerun(scope="fragment")
     # Last, so that the dialog is whole while a large city is checked.
     with st.spinner("Checking the files against each other.", show_time=True):
         uploads.check()

@@ -8,12 +8,14 @@ from typing import NamedTuple
 import numpy as np
 
 from siteline.model.arrays import Floats, Ints
+from siteline.model.control import Control
 from siteline.model.limits import check_limit
 
 Tags = Mapping[str, str]
 Window = tuple[float, float, float, float]  # west, south, east, north
 NODE_KEYS = ("place", "barrier", "highway")
 WAY_KEYS = ("highway", "natural", "waterway", "landuse", "railway", "man_made", "route")
+_BETWEEN_REPORTS = 5_000  # features: a small part of a second
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +56,15 @@ class Elements:
     ferry_routes: dict[int, tuple[Tags, list[int]]] = field(default_factory=dict)  # likewise
     restrictions: dict[int, Relation] = field(default_factory=dict)
     streets_outside: int = 0
+    control: Control = field(default_factory=Control)
     _vertices: int = 0
+    _seen: int = 0
+
+    def count_one(self) -> None:
+        """Of all that a reader comes by, kept or not. Now and then this tells of progress, and may be cancelled."""
+        self._seen += 1
+        if not self._seen % _BETWEEN_REPORTS:
+            self.control.stage(f"Reading {self.source}: {self._seen:,} map features so far.")
 
     def add_way(self, number: int, way: Way) -> None:
         self._vertices += len(way.nodes)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -17,6 +18,7 @@ from siteline.files.reading.osm.water import read_water
 from siteline.files.reading.osm.ways import on_the_ground, read_ways
 from siteline.files.source import Sheet, Upload
 from siteline.model.arrays import Floats, Shapes
+from siteline.model.control import Control
 from siteline.model.errors import InputError
 from siteline.model.layer import OSM
 from siteline.model.modes.on_streets import FERRY, ROADS
@@ -45,9 +47,9 @@ def is_pbf(data: bytes) -> bool:
 class Extract:
     """With a window, only what lies in it or leads into it is kept."""
 
-    def __init__(self, file: Upload, window: Window | None) -> None:
+    def __init__(self, file: Upload, window: Window | None, control: Control) -> None:
         self.name = file.name
-        found = self._found = Elements(file.name, window)
+        found = self._found = Elements(file.name, window, control=control)
         if is_pbf(file.data):
             from siteline.files.reading.osm.pbf import read_pbf  # libosmium is slow to import
 
@@ -59,6 +61,7 @@ class Extract:
                 f"{file.name} has ways but not their nodes, so nothing in it has a shape. Export it again with its "
                 "nodes: in Overpass, end the query with 'out geom;'."
             )
+        control.stage(f"Reading {file.name}: making its streets and water.")
         self._notes: dict[str, list[Notice]] = {"water": [], "streets": []}
         self._ways, self._lines = read_ways(found, self._notes["streets"])
         self._water = read_water(found, on_the_ground(self._ways, self._lines), self._notes["water"])
@@ -112,5 +115,17 @@ class Extract:
         return Sheet(source, table, places, "feature", shapes, pyproj.CRS(WGS84), notes=list(notes), origin=OSM)
 
 
-# One file is often given for several roles in a row.
-read_extract = sized_cache(1)(Extract)
+@dataclass(frozen=True)
+class _Asked:
+    file: Upload
+    window: Window | None
+    control: Control = field(compare=False)  # who waits for it is no part of the cache's key
+
+
+def read_extract(file: Upload, window: Window | None, control: Control | None = None) -> Extract:
+    return _read(_Asked(file, window, control or Control()))
+
+
+@sized_cache(1)  # one file is often given for several roles in a row
+def _read(asked: _Asked) -> Extract:
+    return Extract(asked.file, asked.window, asked.control)

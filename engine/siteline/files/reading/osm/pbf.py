@@ -45,6 +45,7 @@ def _read(file: Any, found: Elements) -> None:
     places.ignore_errors()
     first = osmium.FileProcessor(file, NODE | RELATION).with_filter(places)
     for thing in first.with_filter(osmium.filter.KeyFilter(*NODE_KEYS, *WAY_KEYS, "type")):
+        found.count_one()
         if thing.deleted:
             continue
         if not thing.is_node():
@@ -60,6 +61,7 @@ def _read(file: Any, found: Elements) -> None:
         return ways if "LocationsOnWays" in features else ways.with_filter(places)
 
     for way in placed(osmium.FileProcessor(file, WAY).with_filter(osmium.filter.KeyFilter(*WAY_KEYS))):
+        found.count_one()
         if not way.visible or not len(way.nodes):
             continue
         if _starts_far_away(way, found) and "highway" in way.tags:

@@ -47,6 +47,7 @@ class _Collector:
         self._made_up: dict[tuple[float, float], int] = {}
 
     def add(self, kind: str, element: Mapping[str, Any]) -> None:
+        self._found.count_one()
         if is_deleted(element):
             return
         number, tags = int(element["id"]), {str(k): str(v) for k, v in (element.get("tags") or {}).items()}
