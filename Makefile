@@ -1,7 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-NEWEST ?= 3.13
+# Each is a version, which uv fetches if need be, or the path of a Python.
+OLDEST ?= 3.11
+NEWEST ?= 3.15
 # Without compiled Python, each of the tests' many processes would start a second later.
 unexport PYTHONDONTWRITEBYTECODE
 
@@ -19,9 +21,9 @@ quick: kernels
 kernels: .venv/installed-test
 	$(BIN)/python -m tests.compile_kernels
 
-# The quick tests, the command line and a plan in Chromium: at the lowest declared versions, then on the newest Python.
+# The quick tests, the command line and a plan in Chromium: with the oldest Python and dependencies, then the newest.
 versions: $(BIN)/uv
-	$(BIN)/uv venv --quiet --clear --python $(BIN)/python .venv/lowest
+	$(BIN)/uv venv --quiet --clear --python $(OLDEST) .venv/lowest
 	$(BIN)/uv pip compile --quiet --python .venv/lowest --resolution lowest-direct pyproject.toml -o .venv/lowest/pins.txt
 	$(BIN)/uv pip install --quiet --python .venv/lowest -c .venv/lowest/pins.txt -e ".[test]"
 	$(call try,lowest)

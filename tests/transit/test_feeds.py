@@ -34,7 +34,7 @@ def codes(table):
         ({"stop_times": ("stop_sequence", "order")}, "row 1: the header has no column stop_sequence"),
         ({"stops": ("B,At", "A,At")}, "stops.txt of feed, row 3: stop_id 'A' is that of an earlier row"),
         ({"stops": ("B,At", 'B,"At')}, "stops.txt of feed, row 3: a quotation mark is never closed"),
-        ({"stops": ("45.0539897", "4500000")}, "row 3: stop_lat '4500000.0' is not a latitude"),
+        ({"stops": ("45.0539897", "4500000.5")}, "row 3: stop_lat '4500000.5' is not a latitude"),
         ({"stops": ("45.0539897", "")}, "stop_times.txt of feed, row 3: stop_id 'B' has no position"),
         ({"agency": ("Europe/Rome", "Rome")}, "row 2: agency_timezone 'Rome' is not a time zone"),
         ({"calendar": WEEKS + "x,1,1,1,1,1,1,1,20250101,20250230"}, "calendar.txt of feed, row 2: end_date '20250230'"),
