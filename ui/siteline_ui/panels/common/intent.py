@@ -29,7 +29,7 @@ STAGES = Question(
 )
 APART = Question("Where, if kept apart?", "Find sites", "Where should the facilities go, if they must stand apart?")
 BRIDGE_DAY = Question(
-    "Where, if a bridge may shut?", "Find sites", "Which plan is best on the day that any one bridge is shut?",
+    "Where, if a bridge is blocked?", "Find sites", "Which plan is best on the day that any one bridge is blocked?",
     survive="bridge", folded=("spacing",),
 )
 FACILITY_DAY = Question(
