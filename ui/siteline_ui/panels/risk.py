@@ -16,7 +16,7 @@ from siteline_ui.importing import overlap
 from siteline_ui.map.edits import edited
 from siteline_ui.panels.common.controls import in_a_box
 from siteline_ui.text import message, plain
-from siteline_ui.visitor import bound, button
+from siteline_ui.visitor import bound, button, dialog_button
 from siteline_ui.workspace import View, Workspace
 
 _FILES = {
@@ -50,8 +50,7 @@ def mesh_scenario(space: Workspace) -> Scenario:
 def mesh_settings(space: Workspace) -> None:
     inputs = inputs_of(space)
     with st.container(horizontal=True, gap="xsmall"):
-        if st.button("Layers", icon=":material/upload:", width="stretch"):
-            _files_dialog(space)
+        dialog_button("Layers", partial(_files_dialog, space), icon=":material/upload:", width="stretch")
         hint = "Use the area and the people of the scenario on the Plan page."
         button(space, "My scenario", partial(_from_scenario, space), width="stretch", help=hint)
     mix = {name: share for name, share in inputs.mix.items() if share}
