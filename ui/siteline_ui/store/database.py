@@ -97,7 +97,8 @@ def transaction(*, writes: bool = True, timeout: float = 5) -> Iterator[sqlite3.
 def _cause(error: Exception) -> str:
     name = getattr(error, "sqlite_errorname", "")
     if name == "SQLITE_FULL" or getattr(error, "errno", None) == errno.ENOSPC:
-        return "The server's disk is full. Free some room on it, or delete a project."
+        # Deleting a project is no way out: SQLite needs room for its journal to do that.
+        return "The server's disk is full. Whoever runs the server must free some room on it."
     if name.startswith(("SQLITE_CORRUPT", "SQLITE_NOTADB", "SQLITE_ERROR")):
         return "The store of projects is damaged. Whoever runs the server can move projects.db away to start a new one."
     if name.startswith("SQLITE_BUSY"):
