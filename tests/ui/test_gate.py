@@ -26,7 +26,7 @@ class Server:
         for message in self.tells:
             await send({"type": "websocket.send", "bytes": message.SerializeToString()})
 
-    def ask(self, path, *headers, scheme="http", tells=()):
+    def ask(self, path, *headers, scheme="http", query="", tells=()):
         """`seen` holds the headers that reached the app, and is None for a request that was refused."""
         self.seen, self.tells, sent = None, tells, []
 
@@ -35,7 +35,7 @@ class Server:
 
         raw = [(name.encode(), value if isinstance(value, bytes) else value.encode()) for name, value in headers]
         scope = {"type": "websocket" if path.endswith(STREAM) else "http", "scheme": scheme, "path": path}
-        awaited(self.gate(scope | {"headers": raw}, None, send))
+        awaited(self.gate(scope | {"headers": raw, "query_string": query.encode()}, None, send))
         answer, cookies = Headers(raw=list(sent[0].get("headers", []))), SimpleCookie()
         for line in answer.getlist("set-cookie"):
             cookies.load(line)
@@ -174,3 +174,8 @@ def test_old_grants_make_room_but_not_that_of_a_session_in_use(proxied, monkeypa
 def test_a_visitor_is_present_for_as_long_as_their_websocket_is_open(server):
     server.ask(STREAM, ("cookie", f"{COOKIE}={OLD}"))
     assert server.present == {OLD} and not present()
+
+
+@pytest.mark.parametrize(("query", "address"), [("", "./"), ("example=isfahan-22&k=3", "./?example=isfahan-22&k=3")])
+def test_the_plan_page_is_reached_by_its_name_too(server, query, address):
+    assert server.ask("/plan", query=query).headers["location"] == address

@@ -7,7 +7,7 @@ from http import HTTPStatus
 
 import streamlit as st
 from starlette.datastructures import Headers, MutableHeaders
-from starlette.responses import PlainTextResponse
+from starlette.responses import PlainTextResponse, RedirectResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
@@ -16,6 +16,7 @@ from siteline_ui.server.presence import page_open
 
 MOST_GRANTS = 50_000  # about 10 MB
 _HEALTH = "/_stcore/health"
+_FIRST_PAGE = "/plan"  # Streamlit knows it only as "/", and would lay "Page not found" over it
 _PAGE = re.compile(r"(/[\w-]+)?/?")
 # Streamlit gives a download, or takes an upload into a session, from whoever knows the address.
 _PRIVATE = re.compile(r"/(?:media|_stcore/upload_file)/([\w-]*)")
@@ -46,6 +47,9 @@ class Gate:
                 send = partial(_send_with, [("cache-control", "no-store")], send)
         elif is_socket or path == _HEALTH or _PAGE.fullmatch(path):  # never with a file, which a proxy may cache
             send = partial(_send_with, _cookie_headers(scope), send)
+        if path == _FIRST_PAGE and not is_socket:
+            address = f"./?{scope['query_string'].decode('latin-1')}".removesuffix("?")
+            return await RedirectResponse(address)(scope, receive, send)
         if not is_socket:
             return await self.app(scope, receive, send)
         self._resume_own_session_only(token, scope)
