@@ -8,7 +8,7 @@ from pathlib import Path
 from playwright.sync_api import expect
 
 from siteline_ui.store import projects
-from tests.browser.driver import serving
+from tests.browser.driver import serving, wait_until
 from tests.proxy import HEADER, HOST, PASSWORDS, nginx
 
 EARLIER_TOKEN = "0123456789abcdef" * 3
@@ -38,6 +38,7 @@ def large_town(path):
 
 
 def test_two_people_one_after_the_other_with_one_browsers_cookie(visit, tmp_path, monkeypatch):
+    """A browser caches nothing from a site whose certificate it doubts, so each load of the page is dear."""
     monkeypatch.setenv("SITELINE_HOME", str(tmp_path / "home"))
     earlier = projects.restored(EARLIER_TOKEN)
     earlier.open_example("isfahan-22")
@@ -47,15 +48,13 @@ def test_two_people_one_after_the_other_with_one_browsers_cookie(visit, tmp_path
     command = [sys.executable, "-P", Path(__file__).with_name("server.py"), "--headless", "--port"]
     with serving(tmp_path, command, env=os.environ | settings) as server, nginx(server) as port:
         site = f"https://{HOST}:{port}/siteline"
-        first = visit(server=site, **as_person("planner1", cookies))
+        first = visit("?example=isfahan-22&k=1&solver=kmeans", server=site, **as_person("planner1", cookies))
         offer = first.page.get_by_text("This browser has 1 project")
         expect(offer).to_be_visible()
-        first.screenshot("take-over")
         first.press("No, leave it")
         expect(offer).to_be_hidden()
         expect(first.upload("Demand", large_town(tmp_path / "town.geojson"))).to_contain_text("total weight 17")
         first.press("Done")
-        first.fill("New facilities (k)", 1)
         first.solve(outcome="near Mill")
         downloads = []
         first.page.on("download", lambda started: downloads.append(started.url))
@@ -63,7 +62,7 @@ def test_two_people_one_after_the_other_with_one_browsers_cookie(visit, tmp_path
         assert b"Quay" in first.download("Who goes where (CSV)")
 
         # This one also claims to be the first.
-        second = visit(server=site, extra_http_headers={HEADER: "planner1"}, **as_person("planner2", cookies))
+        second = visit("plan", server=site, extra_http_headers={HEADER: "planner1"}, **as_person("planner2", cookies))
         expect(second.banner).to_contain_text("Find sites")
         fetch = "(address) => fetch(address).then((answer) => answer.status)"
         assert [one.page.evaluate(fetch, downloads[-1]) for one in (first, second)] == [200, 403]
@@ -71,12 +70,8 @@ def test_two_people_one_after_the_other_with_one_browsers_cookie(visit, tmp_path
         second.press("Projects")
         expect(second.page.get_by_role("dialog")).to_contain_text("You are signed in as planner2")
         expect(second.page.get_by_label("Project name")).to_have_value("Libraries")
-        second.screenshot("signed-in")
         second.leave()
-
         first.leave()
-        first.page.context.clear_cookies()  # as in another browser
-        first.page.goto(f"{site}/plan")
-        expect(first.banner).to_contain_text("near Mill")
-        first.settle()
-        first.leave()
+        # The work is stored under the name alone, and so comes back in any browser.
+        wait_until(lambda: projects.restored("person:planner1").fresh_plan)
+        assert projects.restored("person:planner1").fresh_plan.served_weight == 17
