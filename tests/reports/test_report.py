@@ -12,7 +12,7 @@ import shapely
 import siteline
 from siteline.api.files import checked_pair
 from siteline.files.source import Upload
-from siteline.model import MILES, shown_in, warning
+from siteline.model import MILES, Remedy, shown_in, warning
 from siteline.reports import headline, report_page
 from siteline.reports.effects import plan_effects
 from siteline.reports.first_page import key_figures
@@ -158,6 +158,13 @@ def test_todays_recorded_trips_decide_over_a_second_allocation(road):
 def test_the_figures_follow_the_question(road, asked, expected):
     found = figures(siteline.solve(road[0], **asked))
     assert len(found) == 3 and expected in found[:2]
+
+
+def test_the_report_names_no_flag_of_the_command(road):
+    town, plan, _ = road
+    doubt = warning("doubt", "It may be in hours. Name the unit.", Remedy("unit", "h", role="matrix"))
+    page = words(report(town, replace(plan, notices=(doubt,))))
+    assert "It may be in hours. Name the unit." in page and "--" not in page
 
 
 def test_warnings_are_on_the_first_page_and_all_of_them_in_the_appendix(road):

@@ -16,7 +16,7 @@ from siteline.model.errors import InputError
 class OwnMatrix(Distance):
     title = "Your own travel matrix"
     short = "Matrix"
-    explanation = "The trips of your own transport model (--matrix), to the existing and candidate sites that it names."
+    explanation = "The trips of your own transport model, to the existing and candidate sites that it names."
     avoids_obstacles = never_below_straight = smooth = False
 
     def __init__(self, terrain: Terrain, points: Floats, scale: float, extras: Extras | None = None) -> None:

@@ -15,7 +15,7 @@ from siteline.geometry.grid import round_size
 from siteline.model import palette
 from siteline.model.errors import amount
 from siteline.model.figures import plan_trip, trip_number, trip_unit
-from siteline.model.notices import of_level
+from siteline.model.notices import Level, of_level
 from siteline.model.plan import Plan, presentation_of, units_of
 from siteline.planning.changes import site_numbers
 from siteline.reports.assumptions import assumptions, files_read
@@ -157,11 +157,15 @@ def _appendix(problem: Problem, plan: Plan) -> dict[str, Any]:
     def facilities(title: str, rows: Any) -> Section | None:
         return Section(title, "", table[rows].dropna(axis=1, how="all")) if rows.any() else None
 
+    def messages(level: Level) -> list[str]:
+        """Without the command's flags, which mean nothing to a reader of the report."""
+        return [notice.message_in(units_of(plan)) for notice in of_level(level, plan.notices)]
+
     return {
         "new": facilities("The new facilities", ~exists),
         "staying": facilities("Facilities that stay" if plan.today else "Today's facilities", exists),
         "assumptions": assumptions(problem, plan),
         "files": files_read(problem.scenario, units_of(plan)),
-        "notices": {"warning": of_level("warning", plan.notices), "note": of_level("note", plan.notices)},
+        "notices": {"warning": messages("warning"), "note": messages("note")},
         "left_out": left_out_section(problem.scenario),
     }
