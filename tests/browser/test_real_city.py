@@ -42,7 +42,7 @@ def test_the_background_is_off_until_one_press_that_is_remembered(visit):
 
 def test_what_ifs_start_with_one_press(visit):
     visitor = visit("whatifs?example=isfahan-22")
-    visitor.solve("Try one more facility", "From As it is to Current")
+    visitor.solve("Try one more facility", "From 'As it is' to 'Current'")
 
 
 def test_the_report_prints_and_fits_a_phone(browser, tmp_path):

@@ -30,7 +30,7 @@ def test_solve_keep_close_compare_save_reload_open_export(visit, tmp_path):
 
     def compared(who):
         who.go("What-ifs")
-        expect(who.banner).to_contain_text(f"From {NAME} to Current, the average trip goes from 1.8 km to 2.2 km")
+        expect(who.banner).to_contain_text(f"From '{NAME}' to 'Current', the average trip goes from 1.8 km to 2.2 km")
         expect(who.figure("Cost")).to_contain_text("+18%")
         assert who.map(0).locator(".sl-title").first.inner_text() == NAME
         assert set(who.map(2).evaluate("Array.from(Siteline.overlay.changeOf)")) == {0, 1}

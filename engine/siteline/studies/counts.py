@@ -65,9 +65,9 @@ def advised_count(plans: dict[int, Plan]) -> tuple[int, str]:
     if k + 1 in able:
         if reading(k + 1) == reading(k):
             return k, f"{now}; one more would hardly change it."
-        return k, f"{now}; one more would make it {reading(k + 1)}, a gain of under a tenth."
+        return k, f"{now}; one more would make it {reading(k + 1)}, a gain of less than {_WORTH_ONE_MORE:.0%}."
     if k - 1 in able:
-        return k, f"{now}; the last one still gained a tenth or more."
+        return k, f"{now}; the last one still gained {_WORTH_ONE_MORE:.0%} or more."
     return k, f"{now}; fewer would leave more unserved." if k - 1 in plans else f"{now}."
 
 

@@ -131,9 +131,9 @@ def what_changed(first: Measured, second: Measured, changes: Floats) -> str:
     weights, before, after = layer_of(second.scenario, "demand").numbers("weight"), first.plan, second.plan
     gain, lose = weights[changes < 0].sum(), weights[changes > 0].sum()
     if not gain and not lose:
-        return f"Nobody's trip differs between {first.name} and {second.name}."
+        return f"Nobody's trip differs between '{first.name}' and '{second.name}'."
     change = trip_change(before.mean_distance, after.mean_distance, after)
     return (
-        f"From {first.name} to {second.name}, the average trip {change}: "
-        f"{about(gain)} {people(after)} gain and {about(lose)} lose."
+        f"From '{first.name}' to '{second.name}', the average trip {change}: "
+        f"{about(gain) if gain else 'no'} {people(after)} gain and {about(lose) if lose else 'none'} lose."
     )

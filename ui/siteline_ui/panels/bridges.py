@@ -73,7 +73,7 @@ def opening(scenario: Scenario, ranked: Findings | None, suggested: Findings | N
         dearest, effect = dearest_closure(ranked.found, ranked.plan), _effect_of_blocking(scenario, ranked)
         if effect:
             return effect, f"Of those still open: {dearest}"
-        return dearest, best or "Those that matter most are numbered on the map."
+        return dearest, best or "Those that matter most are ranked on the map."
     if suggested:
         return (
             best,
@@ -110,7 +110,7 @@ def _effect_of_blocking(scenario: Scenario, findings: Findings) -> str:
 def marks(scenario: Scenario, closures: list[Closure], crossings: list[Crossing]) -> dict[str, Any]:
     streets = layer_of(scenario, "streets").geometry
     dear = [closure for closure in closures if closure.extra_cost > 0 or closure.cut_off_weight][:5]
-    labels = [overlays.label(_shape(scenario, closure), f"#{rank}") for rank, closure in enumerate(dear, 1)]
+    labels = [overlays.label(_shape(scenario, closure), f"Rank {rank}") for rank, closure in enumerate(dear, 1)]
     ferries = [
         line
         for ferry in scenario_ferries(scenario)
