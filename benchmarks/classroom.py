@@ -139,7 +139,7 @@ def _files_of_the_page(page: Any, server: str) -> list[str]:
 
 
 def _map_of(page: Any) -> Any:
-    return page.frame_locator('iframe[title*="st_folium"]').locator(".sl-canvas")
+    return page.frame_locator('iframe[src*="st_folium"]').locator(".sl-canvas")
 
 
 def _light_visit(server: str, files: Sequence[str], seat: Seat) -> Visit:

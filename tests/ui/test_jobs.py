@@ -34,6 +34,22 @@ def test_waiting_jobs_know_their_place_and_move_up_when_one_is_cancelled_or_star
         second.outcome()
 
 
+def test_work_on_the_side_holds_back_while_a_solve_waits_and_can_be_cancelled_meanwhile():
+    solves, started = jobs.Queue(1), threading.Event()
+    side = jobs.Queue(2, behind=solves)
+    running = jobs.Job(lambda control: started.set() or until_stopped(control), queue=solves)
+    assert started.wait(60)
+    waiting = [jobs.Job(until_stopped, queue=solves) for _ in range(3)]
+    kept, dropped = (jobs.Job(lambda control: "checked", queue=side) for _ in range(2))
+    assert running.is_in_a_crowd and not kept.finished(0.1)
+    dropped.cancel(60)
+    assert dropped.finished() and not kept.finished()
+    for job in waiting:
+        job.cancel(60)
+    assert kept.finished(60) and kept.outcome() == "checked" and not running.is_in_a_crowd
+    running.cancel(60)
+
+
 def test_an_abandoned_job_stops(monkeypatch):
     started, ended = threading.Event(), threading.Event()
     jobs.Job(lambda control: (started.set(), until_stopped(control), ended.set()))

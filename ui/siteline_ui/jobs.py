@@ -28,12 +28,14 @@ UNEXPECTED = "Something went wrong in Siteline, not in your data, and your work 
 ABANDONED_AFTER = 90.0  # seconds; a browser wakes a hidden tab only once a minute
 _GRACE = 0.5  # seconds that a cancelled job has to hand over its best plan
 AT_ONCE = max(2, THREADS)
+_CROWD = 3  # jobs that wait; from then on their pages ask for news less often
 
 
 class Queue:
-    """Jobs start in the order in which they came."""
+    """Jobs start in the order in which they came. While a job waits in the queue `behind`, they hold back."""
 
-    def __init__(self, at_once: int) -> None:
+    def __init__(self, at_once: int, *, behind: "Queue | None" = None) -> None:
+        self._behind = behind
         self._pool = ThreadPoolExecutor(at_once, thread_name_prefix="siteline-job")
         self._waiting: list[Future[Any]] = []
         self._lock = threading.Lock()
@@ -47,8 +49,15 @@ class Queue:
 
     def place(self, future: Future[Any]) -> int:
         """From 1 for the next to start; 0 once it has started."""
-        waiting = list(filter(_waits, self._waiting))
+        waiting = self.waiting()
         return waiting.index(future) + 1 if future in waiting else 0
+
+    def waiting(self) -> list[Future[Any]]:
+        return list(filter(_waits, self._waiting))
+
+    def hold_back(self, control: Control) -> None:
+        while self._behind and (ahead := self._behind.waiting()) and not control.stop_reason:
+            wait(ahead, _GRACE / 2)
 
     def _forget(self, future: Future[Any]) -> None:
         with self._lock:
@@ -61,7 +70,7 @@ def _waits(future: Future[Any]) -> bool:
 
 SOLVES = Queue(AT_ONCE)
 # Nobody's solve should wait for a guarantee that is being tightened, or for a server on the internet.
-ON_THE_SIDE, DOWNLOADS = Queue(1), Queue(1)
+ON_THE_SIDE, DOWNLOADS = Queue(1, behind=SOLVES), Queue(1)
 
 
 class _Leash(threading.Event):
@@ -86,7 +95,8 @@ class Job:
         self._stage = "Starting."
         self._leash = _Leash()
         self._leash.seen = self.began
-        self._queue, self._future = queue, queue.submit(lambda: self._run(work))
+        self._queue = queue
+        self._future = queue.submit(lambda: self._run(work))
         if live:
             self._future.add_done_callback(lambda _: live.worth_showing.set())
 
@@ -94,6 +104,10 @@ class Job:
     def message(self) -> str:
         place = self._queue.place(self._future)
         return f"The server is busy with other work. You are number {place} in the queue." if place else self._stage
+
+    @property
+    def is_in_a_crowd(self) -> bool:
+        return len(self._queue.waiting()) >= _CROWD
 
     @property
     def is_stopping(self) -> bool:
@@ -118,6 +132,7 @@ class Job:
     def _run(self, work: Callable[[Control], Any]) -> Any:
         control = Control(self._leash, lambda message: setattr(self, "_stage", message))
         try:
+            self._queue.hold_back(control)
             control.stage("Starting.")
             return work(control)
         except SitelineError:

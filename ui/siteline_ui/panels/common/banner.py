@@ -17,6 +17,8 @@ from siteline_ui.visitor import DIALOG_OPEN, button, tied
 from siteline_ui.workspace import Workspace
 
 _CHECKING = "Checking whether a better plan exists…"
+# Seconds between two polls. Thirty pages that polled at the usual pace would take a third of the solves' time.
+_POLL, _POLL_A_CHECK, _POLL_IN_A_CROWD = 0.3, 0.5, 1.5
 _REMINDER = 30  # seconds between two words to a screen reader that the work goes on
 
 
@@ -38,8 +40,11 @@ def banner(
             is_old = task in space.results and stale_notices(space.results[task].value)
             changed = "Siteline's rules for streets have" if is_old else "An input has"
             say(sentence, f"{changed} changed since this was worked out. Run it again.", "Out of date", large=large)
-        elif after in space.jobs:
-            _going_on(space, after, sentence, space.lesson or f"{detail} {_CHECKING}".strip(), tag)
+        elif check := space.jobs.get(after):
+            every = _POLL_IN_A_CROWD if check.is_in_a_crowd else _POLL_A_CHECK
+            st.fragment(_going_on, run_every=every)(
+                space, after, sentence, space.lesson or f"{detail} {_CHECKING}".strip(), tag
+            )
         else:
             say(sentence, space.lesson or detail, tag, large=large)
 
@@ -122,7 +127,6 @@ def _redraw_page() -> None:
         st.rerun()
 
 
-@st.fragment(run_every=0.5)
 def _going_on(space: Workspace, task: str, sentence: str, detail: str, tag: str) -> None:
     job = space.jobs.get(task)
     if job is None or job.finished():
@@ -130,13 +134,20 @@ def _going_on(space: Workspace, task: str, sentence: str, detail: str, tag: str)
     say(sentence, detail, tag, spoken=(sentence, ""))  # the detail is read once, when it is complete
 
 
-@st.fragment(run_every=0.3)
 def progress(space: Workspace, task: str) -> None:
+    job = space.jobs.get(task)
+    is_slow = job is not None and job.is_in_a_crowd
+    st.fragment(_progress, run_every=_POLL_IN_A_CROWD if is_slow else _POLL)(space, task, is_slow=is_slow)
+
+
+def _progress(space: Workspace, task: str, *, is_slow: bool) -> None:
     job = space.jobs.get(task)
     if job is None or job.finished():
         _redraw_page()
         say("Finished", "Close the dialog to see the result.")
         return
+    if is_slow and not job.is_in_a_crowd:  # only a run of the whole page can change the pace
+        _redraw_page()
     label, seconds = "Stop" if job.live else "Cancel", time.monotonic() - job.began
     with st.container(horizontal=True, vertical_alignment="center"):
         if job.is_stopping:
