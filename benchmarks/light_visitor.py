@@ -42,7 +42,7 @@ class LightVisitor:
         deadline = time.monotonic() + PATIENCE / 1000
         while not condition():
             if (now := time.monotonic()) > deadline or self.errors:
-                raise RuntimeError(self.errors[0] if self.errors else "The page never came.")
+                raise RuntimeError(self.errors[0] if self.errors else f"Waited in vain after: {self.banners[-1:]}")
             for fragment, (interval, due) in self._polls.items():
                 if due <= now:
                     self._polls[fragment] = interval, now + interval

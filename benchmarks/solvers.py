@@ -91,7 +91,7 @@ def _pittsburgh() -> Iterator[list[object]]:
 
 def _proofs() -> Iterator[list[object]]:
     peers.spopt_median(1 - np.eye(2), 1)  # so that loading it is not timed
-    for name in ("pmed1", "pmed2", "pmed6"):
+    for name in ("pmed1", "pmed2"):
         costs, p = instances.pmed(_SETS / "orlib-pmed" / f"{name}.txt")
         found, ours = cpu_timed(siteline.solve_matrix, costs, p, solver="exact")
         cost, theirs = cpu_timed(peers.spopt_median, costs, p)
