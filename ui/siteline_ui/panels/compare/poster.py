@@ -30,7 +30,7 @@ def poster_height(rows: int) -> int:
 
 
 def show_poster(title: str, names: Sequence[str], main: Bars, other: Bars) -> None:
-    """Two bars under each name. The second is thinner and grey, and so is its sign in the key."""
+    """Two bars under each name. The second is thinner and grey."""
     figure, tops = go.Figure(), [_ROW * number for number in range(len(names))]
     for line, (bars, shade, size) in enumerate([(main, colour(0), _MAIN_TYPE), (other, MUTED, _SMALL_TYPE)]):
         figure.add_bar(
@@ -49,8 +49,7 @@ def show_poster(title: str, names: Sequence[str], main: Bars, other: Bars) -> No
     for name, top in zip(names, tops, strict=True):
         figure.add_annotation(text=chart_text(name), y=top + _NAME / 2, font_size=_NAME_TYPE, **at_the_left)
     # Plotly's own legend would wrap in a narrow chart, and run into the title.
-    signs = zip("■▬", figure.data, strict=True)
-    key = "\N{EM SPACE}".join(f'<span style="color:{bar.marker.color}">{sign}</span> {bar.name}' for sign, bar in signs)
+    key = "\N{EM SPACE}".join(f'<span style="color:{bar.marker.color}">■</span> {bar.name}' for bar in figure.data)
     figure.add_annotation(text=key, y=1, yref="paper", yanchor="bottom", yshift=3, font_size=_SMALL_TYPE, **at_the_left)
     longest = max(value or 0 for value in (*main.values, *other.values))
     letters = max(map(len, (*main.labels, *other.labels)))
