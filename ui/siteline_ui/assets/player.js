@@ -23,6 +23,7 @@ Siteline.player = {
     button(row, "Step forward", "M12 3v10M4 3l6 5-6 5z", () => this.command(Math.floor(this.position) + 1, false));
     this.counter = element("span", "sl-counter", row);
     this.note = element("p", "sl-note sl-wide", this.film);
+    this.note.tabIndex = 0; // a long one scrolls, which the keyboard must be able to do too
     this.list = element("div", "sl-list sl-wide", panel);
     this.list.addEventListener("keydown", (event) => this.stepInList(event));
     if (Siteline.content.compact || Siteline.content.lesson) return;
