@@ -50,6 +50,7 @@ def forget_visitor(tab, server):
     tab.evaluate("localStorage.clear(), sessionStorage.clear()")
     tab.context.clear_cookies()
     tab.mouse.move(0, 0)
+    tab.emulate_media(color_scheme="light")
 
 
 @pytest.fixture

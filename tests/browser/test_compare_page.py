@@ -3,6 +3,8 @@
 import pytest
 from playwright.sync_api import expect
 
+from tests.browser import axe
+
 # The labels of a chart that touch another, or are cut off by its edge.
 TOUCHING = """(chart) => {
   const edge = chart.getBoundingClientRect();
@@ -41,6 +43,7 @@ def test_four_maps_pan_and_play_together_beside_the_charts(visit):
     before = last.evaluate("Siteline.map.getCenter().lng")
     visitor.drag((200, 100), (120, 100))
     last.wait_for_function(f"Siteline.map.getCenter().lng > {before} + 0.01")
+    axe.check(visitor)
 
 
 def test_solvers_race(visit):

@@ -2,6 +2,7 @@
 
 from playwright.sync_api import expect
 
+from tests.browser import axe
 from tests.helpers import CASES
 
 FOLDER = CASES / "studies" / "no_coordinates"
@@ -12,6 +13,7 @@ def test_tables_and_charts_stand_in_for_the_map(visit):
     page = visitor.page
     expect(visitor.upload("Demand", FOLDER / "zones.csv")).to_contain_text("If you add a travel matrix")
     visitor.upload("Matrix", FOLDER / "trips.csv")
+    axe.check(visitor)
     visitor.press("Done")
     expect(visitor.figure("Total weight")).to_contain_text("120")
     visitor.fill("New facilities (k)", 2)
@@ -19,6 +21,7 @@ def test_tables_and_charts_stand_in_for_the_map(visit):
     expect(visitor.figure("Average trip")).to_contain_text("3 min")
     expect(page.get_by_test_id("stPlotlyChart")).to_have_count(2)
     expect(page.locator("iframe")).to_have_count(0)
+    axe.check(visitor)
     assert b"zones.csv has no coordinates" in visitor.download("Report for a meeting (HTML)")
     page.keyboard.press("Escape")
 

@@ -4,6 +4,8 @@ from itertools import product
 
 from playwright.sync_api import expect
 
+from tests.browser import axe
+
 # How far anything on the page reaches past the screen's right edge.
 OVERFLOW = """Math.max(...[document.documentElement, document.querySelector('[data-testid="stMain"]')]
   .map((part) => part.scrollWidth - innerWidth))"""
@@ -41,6 +43,7 @@ def test_an_example_is_opened_solved_and_read_with_the_sidebar_shut(visit):
     frame.get_by_role("button", name="Add", exact=True).tap()
     others = boxes(frame, ".leaflet-control-scale, .sl-legend, .sl-panel")
     assert not any(overlap(*pair) for pair in product(boxes(frame, ".sl-tools"), others))
+    axe.check(visitor)
 
     page.get_by_test_id("stExpandSidebarButton").tap()
     visitor.go("Bridges")

@@ -4,6 +4,7 @@ import re
 
 from playwright.sync_api import expect
 
+from tests.browser import axe
 from tests.helpers import EXAMPLES
 
 
@@ -17,6 +18,9 @@ def test_a_preset_is_solved_and_becomes_the_scenario(visit):
     visitor.solve()
     visitor.played()
     assert visitor.map().evaluate("new Set(Siteline.shapes.regionColours).size") == 6
+    visitor.map().get_by_role("button", name="Details").click()
+    axe.check(visitor)
+    visitor.map().get_by_role("button", name="Details").click()
     visitor.go("Plan")
     expect(visitor.banner).to_contain_text("Open 6 facilities")
     expect(visitor.page.frame_locator("iframe").get_by_role("button", name="Look")).to_be_visible()
@@ -56,6 +60,7 @@ def test_dragging_a_point_changes_all_four_lengths(visit):
     visitor.page.mouse.move(*end)
     expect(lengths).to_have_text([re.compile(r"(29|30)\.\d units")] * 4)  # before the button is let go
     visitor.page.mouse.up()
+    axe.check(visitor)
 
 
 def test_kmeans_one_move_at_a_time(visit):

@@ -4,6 +4,7 @@ from pathlib import Path
 
 from playwright.sync_api import expect
 
+from tests.browser import axe
 from tests.browser.driver import PATIENCE, Visitor
 
 
@@ -32,6 +33,7 @@ def test_a_second_tab_and_then_a_shared_copy(visit, browser, server):
     first.press("Share a copy")
     first.press("Make a link")
     link = first.page.get_by_test_id("stCode").inner_text().strip()
+    axe.check(first)
     colleague = visit(link.removeprefix(server).lstrip("/"))
     expect(colleague.banner).to_contain_text("3 facilities")
     assert "share" not in colleague.page.url

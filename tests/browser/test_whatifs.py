@@ -7,6 +7,7 @@ from playwright.sync_api import expect
 
 from siteline.scenarios.examples import load_example
 from siteline.scenarios.scenario import layer_of
+from tests.browser import axe
 
 NAME = "Today <b>x</b> ${1+1}"
 
@@ -49,6 +50,7 @@ def test_solve_keep_close_compare_save_reload_open_export(visit, tmp_path):
     chooser.set_input_files(tmp_path / "work.siteline")
     expect(other.page.get_by_role("dialog")).to_have_count(0)
     compared(other)
+    axe.check(other)
     other.go("Plan")
     assert other.download("GeoPackage").startswith(b"SQLite") and other.download("Excel").startswith(b"PK")
     expect(other.page.get_by_label("Author")).to_be_hidden()  # a download shuts the menu
@@ -64,6 +66,7 @@ def test_solve_keep_close_compare_save_reload_open_export(visit, tmp_path):
     expect(other.page.locator(".decision")).to_contain_text("2.2 km")
     for text in ("Blocked: Bridge 4.", "What-ifs side by side", "What each bridge is worth", NAME):
         expect(other.page.get_by_text(text).first).to_be_attached()
+    assert axe.findings(other.page) == []
 
 
 def test_dragging_a_facility_scores_again_and_catchments_follow(visit):
@@ -93,13 +96,16 @@ def test_a_suggested_bridge_can_be_built(visit):
     visitor.press("Build A")
     expect(visitor.banner).to_contain_text("matters most")
     assert visitor.map().evaluate("Siteline.layers.bridges.names.at(-1)") == "New bridge 11"
+    axe.check(visitor)
 
 
 def test_a_click_on_the_curve_shows_that_plan(visit):
     visitor = visit("whatifs?example=isfahan-22&fixed_cost=60000")
     visitor.segment("How many?")
     visitor.fill("Try up to k", 5)
+    before = visitor.map_box()
     visitor.solve("Try each k", "With fixed costs")
+    assert visitor.map_box() == before
     visitor.page.locator(".js-plotly-plot").last.locator(".points .point").nth(1).click(force=True)
     expect(visitor.page.get_by_text("Open 2 facilities").first).to_be_visible()
     visitor.screenshot("counts")
