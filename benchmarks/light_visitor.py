@@ -42,7 +42,7 @@ class LightVisitor:
         deadline = time.monotonic() + PATIENCE / 1000
         while not condition():
             if (now := time.monotonic()) > deadline or self.errors:
-                raise RuntimeError(self.errors[0] if self.errors else f"Waited in vain after: {self.banners[-1:]}")
+                raise RuntimeError(self.errors[0] if self.errors else f"Waited in vain after {self.banners[-3:]}")
             for fragment, (interval, due) in self._polls.items():
                 if due <= now:
                     self._polls[fragment] = interval, now + interval
@@ -85,6 +85,8 @@ class LightVisitor:
             self.map = element.component_instance.json_args
         elif kind == "exception" or (kind == "alert" and element.alert.format == element.alert.ERROR):
             self.errors.append(element.alert.body or UNEXPECTED)
+        elif kind == "toast":  # such as that the work was cancelled
+            self.errors.append(element.toast.body)
         elif html.startswith(('<div class="sl-said', '<p class="sl-error')):
             (self.errors if html.startswith("<p") else self.banners).append(unescape(re.sub("<[^>]*>", " ", html)))
 
