@@ -87,7 +87,7 @@ def run(words: Sequence[str] = ()) -> None:
 
 @cache
 def _answer(example: str, k: int) -> Any:
-    asked = bundled_examples()[example].settings | {"k": k, "cut_off": "leave-small"}
+    asked: dict[str, Any] = bundled_examples()[example].settings | {"k": k, "cut_off": "leave-small"}
     return siteline.solve(siteline.example(example), **asked)
 
 
@@ -131,11 +131,11 @@ def _tried(visit: Callable[[Seat], Visit], seat: Seat) -> Visit | None:
 
 def _files_of_the_page(page: Any, server: str) -> list[str]:
     """Chromium opens the start page before the others come, as a teacher would."""
-    addresses: list[str] = []
-    page.on("response", lambda response: response.ok and addresses.append(response.url))
+    responses: list[Any] = []
+    page.on("response", lambda response: responses.append(response))
     page.goto(server)
     _map_of(page).wait_for()
-    return list(dict.fromkeys(urlsplit(one).path for one in addresses if one.startswith(server)))
+    return list(dict.fromkeys(urlsplit(one.url).path for one in responses if one.ok and one.url.startswith(server)))
 
 
 def _map_of(page: Any) -> Any:

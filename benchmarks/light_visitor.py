@@ -11,6 +11,7 @@ from typing import Any
 from urllib.parse import urlsplit
 
 from streamlit.proto.BackMsg_pb2 import BackMsg
+from streamlit.proto.ClientState_pb2 import ClientState
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 from websockets.sync.client import ClientConnection, connect
 
@@ -55,7 +56,7 @@ class LightVisitor:
 
     def _rerun(self, **state: Any) -> None:
         state |= {"page_script_hash": self._page, "cached_message_hashes": list(self._cached)}
-        self._stream.send(BackMsg(rerun_script=state).SerializeToString())
+        self._stream.send(BackMsg(rerun_script=ClientState(**state)).SerializeToString())
 
     def _take(self, message: Any) -> None:
         if message.metadata.cacheable:
