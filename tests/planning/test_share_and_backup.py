@@ -175,7 +175,7 @@ def test_a_stopped_proof_gives_a_whole_plan():
     cancel = threading.Event()
     plan = siteline.solve(
         town(500, 150), 12, objective="share", solver="exact", cancel=cancel,
-        progress=lambda message: "proof" in message and cancel.set(),
+        progress=lambda message: "better plan exists" in message and cancel.set(),
     )  # fmt: skip
     assert (len(plan.facilities), plan.stop_reason) == (13, "cancelled")
     assert plan.lower_bound < plan.objective_value

@@ -70,7 +70,7 @@ def test_the_round_limit_the_time_limit_and_cancel_each_give_a_plan():
     scenario, cancel = load_example("isfahan-117"), threading.Event()
     assert kmeans(scenario, 4, options={"max_iterations": 1}).stop_reason == "iteration_limit"
     assert kmeans(scenario, 4, time_limit=1e-9).stop_reason == "time_limit"
-    plan = kmeans(scenario, 4, cancel=cancel, progress=lambda text: "Cost" in text and cancel.set())
+    plan = kmeans(scenario, 4, cancel=cancel, progress=lambda text: "Round 1" in text and cancel.set())
     assert plan.stop_reason == "cancelled" and len(plan.facilities) == 4
 
 
