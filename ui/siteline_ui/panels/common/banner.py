@@ -144,7 +144,7 @@ def _progress(space: Workspace, task: str, *, is_slow: bool) -> None:
     job = space.jobs.get(task)
     if job is None or job.finished():
         _redraw_page()
-        say("Finished", "Close the dialog to see the result.")
+        say("The work has ended", "Close the dialog to see the page as it is now.")
         return
     if is_slow and not job.is_in_a_crowd:  # only a run of the whole page can change the pace
         _redraw_page()
