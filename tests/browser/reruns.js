@@ -42,6 +42,7 @@
   window.WebSocket = class extends WebSocket {
     constructor(...given) {
       super(...given);
+      reruns.socket = this;
       this.addEventListener("message", ({ data }) => {
         if (!open) return;
         const message = fields(new Uint8Array(data));

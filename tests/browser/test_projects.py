@@ -29,6 +29,8 @@ def test_work_is_on_the_page_again_after_the_server_is_killed(visit, tmp_path, m
         visitor.go("Compare")
         expect(visitor.banner).to_contain_text("Ignoring the obstacles")
         visitor.go("Plan")
+        with visitor.answered():  # a page that reconnects asks to be drawn, since its session may be a new one
+            visitor.page.evaluate("reruns.socket.close()")
 
         stranger = visit(server=server)
         stranger.press("Projects")

@@ -13,6 +13,15 @@ _ON_RETURN = """<script>
 window.sitelineOnReturn ??= () => document.hidden || document.querySelector(".st-key-returned button")?.click();
 document.addEventListener("visibilitychange", window.sitelineOnReturn);
 </script>"""
+_ON_RECONNECT = """<script>
+window.sitelineOnReconnect ??= new MutationObserver(([{ target }]) => {
+  if (target.dataset.testConnectionState !== "CONNECTED") return;
+  setTimeout(() => document.querySelector(".st-key-reconnected button")?.click());
+});
+window.sitelineOnReconnect.observe(
+  document.querySelector(".stApp"), { attributeFilter: ["data-test-connection-state"] },
+);
+</script>"""
 
 
 def catch_up(space: Workspace) -> None:
@@ -29,6 +38,15 @@ def catch_up(space: Workspace) -> None:
 
 def _acting_tab() -> Tab | None:
     return st.session_state.get(_TAB) if get_script_run_ctx(suppress_warning=True) else None
+
+
+def redraw_on_reconnect() -> None:
+    """After a restart, or a laptop's sleep, the page has a new session, which knows no widget until it has drawn them.
+
+    Streamlit does not draw it then, so the visitor's next click or typed value would be dropped in silence.
+    """
+    st.button("Draw again", key="reconnected")
+    st.html(_ON_RECONNECT, unsafe_allow_javascript=True)
 
 
 @st.fragment

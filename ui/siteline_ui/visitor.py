@@ -7,7 +7,7 @@ from typing import Any
 import streamlit as st
 
 from siteline.model import Units
-from siteline_ui.catching_up import catch_up, redraw_on_return
+from siteline_ui.catching_up import catch_up, redraw_on_reconnect, redraw_on_return
 from siteline_ui.lessons import follow_link
 from siteline_ui.store.projects import open_shared
 from siteline_ui.text import plain
@@ -24,6 +24,7 @@ def workspace() -> Workspace:
     catch_up(space)
     with st.container(key="unseen-return"):
         redraw_on_return(space, DIALOG_OPEN)
+        redraw_on_reconnect()
     if st.query_params.keys() & {"example", "lesson", SHARE}:
         link = st.query_params.to_dict()
         st.query_params.clear()  # or a reload would open the link again, over the visitor's work
