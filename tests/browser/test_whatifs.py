@@ -81,12 +81,12 @@ def test_dragging_a_facility_scores_again_and_catchments_follow(visit):
     visitor.drag(visitor.pixel(*before[:2]), visitor.pixel(before[0], before[1] + 0.01))
     expect(visitor.banner).to_contain_text(re.compile(r"the plan is [\d.]+% worse"))
     assert visitor.map().evaluate(sites) == pytest.approx([before[0], before[1] + 0.01, *before[2:]], abs=3e-4)
-    total = visitor.figure("True cost").inner_text()
+    total = visitor.figure("Total travel").inner_text()
     visitor.screenshot("dragged")
     visitor.unfold("Costs, capacity and demand")
     visitor.fill("Change demand by (%)", 100)
     visitor.solve("Score the same sites")
-    before, after = (int(re.sub(r"\D", "", text)) for text in (total, visitor.figure("True cost").inner_text()))
+    before, after = (int(re.sub(r"\D", "", text)) for text in (total, visitor.figure("Total travel").inner_text()))
     assert after == pytest.approx(2 * before, abs=2)
 
 

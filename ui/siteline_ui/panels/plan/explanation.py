@@ -9,7 +9,7 @@ from siteline_ui.panels.plan.result import plan_figures, under_the_map
 from siteline_ui.text import plain
 
 _MOST_FIGURES = 5  # on one line of a window 1366 pixels wide
-_LEAST_NEEDED = ("True cost", "Longest trip", "9 in 10 are within", "Logistic cost", "Average trip")
+_LEAST_NEEDED = ("Total travel", "True cost", "Longest trip", "9 in 10 are within", "Logistic cost", "Average trip")
 
 
 def plan_tag(plan: Plan) -> str:

@@ -49,19 +49,20 @@ def plan_figures(plan: Plan) -> dict[str, tuple[str, str]]:
         number, _, unit = plan_trip(plan, figure).partition(" ")
         return number, unit
 
+    total = "Total travel" if plan.true_cost == plan.cost else "True cost"  # which only means something beside another
     found = {
         "Average trip": length("mean_distance"),
         "9 in 10 are within": length("p90_distance"),
         "Longest trip": length("max_distance"),
         "Logistic cost": (rounded(plan.logistic_cost), f"at {price_text(plan)}"),
-        "True cost": ("none", "")
+        total: ("none", "")
         if plan.true_cost is None
         else (rounded(cost_number(plan.true_cost, plan)), cost_unit(plan)),
     }
     if plan.price_per_km == 1 and (plan.mode or plan.logistic_cost == plan.true_cost) and not plan.fixed_cost:
         del found["Logistic cost"]
     elif plan.true_cost == plan.cost and (plan.radius or plan.fixed_cost or plan.unserved_weight):
-        del found["True cost"]  # it says nothing new, and the room is needed
+        del found[total]  # it says nothing new, and the room is needed
     if shares := own_shares(plan):  # they come first, and take the room of figures that say less
         found = {title: (share, "") for title, share in shares.items()} | dict(list(found.items())[:2])
     if plan.worst_case:
