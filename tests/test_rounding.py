@@ -9,14 +9,14 @@ from siteline.model import KM, MILES, about, amount, percent, percents_apart, ro
 @pytest.mark.parametrize(
     ("value", "text"),
     [(0, "0"), (0.00123, "0.0012"), (0.849, "0.85"), (1.234, "1.2"), (2.0, "2"), (9.96, "10"), (12.4, "12"),
-     (100, "100"), (1234.4, "1,234"), (151_634, "151,600"), (1_234_567, "1,235,000"), (-1.26, "-1.3")],
+     (100, "100"), (1234.4, "1,230"), (151_634, "152,000"), (1_234_567, "1,230,000"), (-1.26, "-1.3")],
 )  # fmt: skip
 def test_a_figure_is_rounded_as_a_person_would(value, text):
     assert rounded(value) == text
 
 
 def test_only_what_was_rounded_is_said_to_be_about():
-    assert [about(151_634), about(150_000), about(412.3)] == ["about 151,600", "150,000", "412"]
+    assert [about(151_634), about(150_000), about(412.3)] == ["about 152,000", "150,000", "412"]
 
 
 @pytest.mark.parametrize(

@@ -87,7 +87,7 @@ def test_dragging_a_facility_scores_again_and_catchments_follow(visit):
     visitor.fill("Change demand by (%)", 100)
     visitor.solve("Score the same sites")
     before, after = (int(re.sub(r"\D", "", text)) for text in (total, visitor.figure("Total travel").inner_text()))
-    assert after == pytest.approx(2 * before, abs=2)
+    assert after == pytest.approx(2 * before, rel=0.01)  # each has three digits
 
 
 def test_a_suggested_bridge_can_be_built(visit):

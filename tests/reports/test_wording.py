@@ -98,8 +98,8 @@ def test_a_council_is_told_the_doubt_and_not_how_to_mend_it(message, kept):
 
 def test_a_warning_counts_people_as_the_sentence_does():
     plan = siteline.solve(planar([(0, 0), (100, 0)], [50_000, 12_345], moats(100)), 1)
-    assert "about 12,340 (20%) go without" in headline(plan)
-    assert any("(about 12,340 people)" in text for text in plan.warnings)
+    assert "about 12,300 (20%) go without" in headline(plan)
+    assert any("(about 12,300 people)" in text for text in plan.warnings)
 
 
 @pytest.mark.parametrize(

@@ -71,7 +71,7 @@ def cost_column(title: str, cost: Any, plan: Plan) -> dict[str, Any]:
 
 
 def cost_text(cost: float | None, plan: Plan) -> str:
-    """ "151,600 person-km", for a sentence."""
+    """ "152,000 person-km", for a sentence."""
     return "none" if cost is None else f"{rounded(cost_number(cost, plan))} {cost_unit(plan)}"
 
 

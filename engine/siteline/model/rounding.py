@@ -1,6 +1,6 @@
 """The one rule by which a figure in a sentence is rounded, be it people, money, a length, minutes or a share.
 
-Below 10 it keeps two significant digits (1.2, 0.85). From there on it is whole, with at most four (12, 151,600).
+Below 10 it keeps two significant digits (1.2, 0.85). From there on it is whole, with at most three (12, 152,000).
 Tables keep more, by `amount`.
 """
 
@@ -11,7 +11,7 @@ _MOST_EXTRA = 7  # digits, which tell apart any two figures that are not the sam
 
 
 def rounded(value: float) -> str:
-    """'0.85', '1.2', '12' or '151,600'."""
+    """'0.85', '1.2', '12' or '152,000'."""
     if not math.isfinite(value):
         return str(value)
     text = _written(value, _decimals(value))
@@ -19,7 +19,7 @@ def rounded(value: float) -> str:
 
 
 def about(value: float) -> str:
-    """'about 151,600' where whole people or money were rounded away, and otherwise as `rounded`."""
+    """'about 152,000' where whole people or money were rounded away, and otherwise as `rounded`."""
     is_exact = not math.isfinite(value) or abs(round(value, _decimals(value)) - value) <= 0.5
     return rounded(value) if is_exact else f"about {rounded(value)}"
 
@@ -64,7 +64,7 @@ def _decimals(value: float) -> int:
     if not value:
         return 0
     power = math.floor(math.log10(abs(value)))
-    return 1 - power if power < 1 else min(0, 3 - power)
+    return 1 - power if power < 1 else min(0, 2 - power)
 
 
 def _written(value: float, decimals: int) -> str:

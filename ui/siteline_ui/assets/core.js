@@ -71,7 +71,7 @@ window.Siteline = {
   // As `rounded` in model/rounding.py, for a figure that a sentence on the page gives too.
   rounded(value) {
     const size = Math.abs(value);
-    return value.toLocaleString("en", size >= 10 && size < 1000 ? { maximumFractionDigits: 0 } : { maximumSignificantDigits: size < 10 ? 2 : 4 });
+    return value.toLocaleString("en", size >= 10 && size < 1000 ? { maximumFractionDigits: 0 } : { maximumSignificantDigits: size < 10 ? 2 : 3 });
   },
 
   // The copy of a longitude that is nearest the data, so that an area across the 180th meridian stays whole.
