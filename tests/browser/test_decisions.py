@@ -56,7 +56,7 @@ def test_from_philadelphias_census_to_which_two_should_move_and_who_is_worse_off
     report = visitor.download("Report").decode()
     assert all(title in report for title in ("Today and with the plan", "Groups", "Closing each"))
     visitor.segment("Who gains")
-    visitor.solve("Asian alone", "Close ")
+    visitor.solve("Asian alone", "Move ")
     expect(visitor.page.get_by_text("weight 'P1_006N'")).to_be_attached()
 
     visitor.segment("Facilities")
