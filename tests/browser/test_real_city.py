@@ -65,7 +65,7 @@ def test_the_report_prints_and_fits_a_phone(browser, tmp_path):
     for pdf in printed:
         pages = [" ".join(one.extract_text().split()) for one in pypdf.PdfReader(io.BytesIO(pdf)).pages]
         assert len(pages) <= 7 and all(len(text) > 100 for text in pages)
-        assert all(words in pages[0] for words in ("An author", "Close Area", "Today:", "Doubt 0", "North is up"))
+        assert all(words in pages[0] for words in ("An author", "Move Area", "Today:", "Doubt 0", "North is up"))
         assert "Who gains and who loses" in pages[1]
         titles = ("Site by site", "Groups", "Leeway", "Appendix", "Assumptions", "Facilities that stay")
         order = [" ".join(pages).index(title) for title in titles]
