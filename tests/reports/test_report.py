@@ -195,6 +195,13 @@ def test_a_close_up_names_the_streets_and_measures_in_the_readers_units():
     assert pixels / (stays - opens) * 9 == pytest.approx(miles * 1.609344, rel=0.02)
 
 
+def test_the_overview_names_a_site_that_has_no_name_after_the_facility_that_moves_there(road):
+    town, _, named = road
+    town = town.replace(candidates=None)
+    nameless = report(town, siteline.solve(town, 1, close=1))
+    assert "Moves here: West" in nameless.split("<figcaption>")[0] and "Moves here" not in named
+
+
 def test_the_few_who_lose_show_among_many_points():
     homes = np.vstack([np.random.default_rng(0).uniform(0, 90, (6_000, 2)), [(400, 0)], [(1, 1)]])
     town = planar(homes, existing=sites([45, 400], locked=["yes", "no"]))

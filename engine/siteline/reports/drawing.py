@@ -24,6 +24,7 @@ from siteline.reports.map_names import Lettering, Name
 from siteline.reports.neighbours import catchment_neighbours, shades_apart
 from siteline.reports.routes import local_routes
 from siteline.reports.viewport import Viewport
+from siteline.reports.wording import has_own_name
 from siteline.scenarios.crossings import open_crossings
 from siteline.scenarios.preparing import local_sites, prepare
 from siteline.scenarios.problem import Problem
@@ -220,8 +221,11 @@ class Drawing:
         found.leeway = self._leeway(view)
 
         lettering = Lettering(view, _taken(found, moves))
+        # "Facility 1" says nothing to someone who has only seen the overview. A close-up's text explains it.
+        arrivals = {new: f"Moves here: {old.site.name}" for old, new in self._moves if not has_own_name(new.site)}
         for own in changed:
-            text = own.site.name if are_few or own is subject else marker_of(problem, own)
+            name = own.site.name if subject else arrivals.get(own, own.site.name)
+            text = name if are_few or own is subject else marker_of(problem, own)
             is_main, gap = subject in (None, own), 13 if own in large else 8
             lettering.beside(text, "site" if is_main else "facility", view.at(own.place), gap, always=is_main)
         for number in staying if len(staying) <= MOST_NAMED_SITES else ():
