@@ -28,7 +28,7 @@ RECORD = """() => {
 def test_a_map_holds_its_room_while_it_loads(visit, page):
     visitor = visit(page, script=WATCH)
     height = visitor.map().evaluate("innerHeight")
-    assert height >= 300
+    assert height >= (200 if page == "compare" else 300)  # there four maps share the screen with the charts
     assert min(visitor.page.evaluate("rooms")) == pytest.approx(height, abs=1)
 
 
