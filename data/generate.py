@@ -20,7 +20,7 @@ from siteline.model.arrays import Floats, Shape
 
 ISFAHAN = (51.665, 32.645)
 OPEN_SEA = (-30.0, 36.0)  # for invented places, so that no real map contradicts them
-STAND_IN = "It stands in for data that a research paper did not publish."
+STAND_IN = "A stand-in for data that a research paper did not publish."
 
 # The Zayanderood's rough course, and where its ten bridges stand, in km east and north of the city's middle.
 COURSE = PchipInterpolator(
