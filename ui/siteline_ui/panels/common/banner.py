@@ -81,12 +81,15 @@ def figures(values: Mapping[str, tuple[str, str]], *, stale: bool = False) -> No
     st.html(f'<dl class="sl-figures{" sl-stale" if stale else ""}">{cells}</dl>')
 
 
+def styled_numbers(table: pd.DataFrame) -> Any:
+    return table.style.format(amount, subset=list(table.select_dtypes("number")), na_rep="")
+
+
 def number_table(table: pd.DataFrame, title: str, **options: Any) -> Any:
     """A table whose numbers are written as they are in sentences. Only a screen reader gets the title."""
     if table.size > 100_000:  # too large to be styled
         return st.dataframe(table, hide_index=True, placeholder="", alt=title, **options)
-    styled = table.style.format(amount, subset=list(table.select_dtypes("number")), na_rep="")
-    return st.dataframe(styled, hide_index=True, placeholder="", alt=title, **options)
+    return st.dataframe(styled_numbers(table), hide_index=True, placeholder="", alt=title, **options)
 
 
 def section_table(section: Section, **options: Any) -> None:

@@ -5,12 +5,13 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from siteline.model import Plan, amount, colour
+from siteline.model import Plan, colour
 from siteline.reports import facilities_section
 from siteline.scenarios import Scenario, without_coordinates
 from siteline_ui.map.facilities import facilities_content
 from siteline_ui.map.focus import PLAN_MAP, rows_lead_to
 from siteline_ui.map.schemes import CATCHMENT, chosen_scheme, ink_on, schemes_content
+from siteline_ui.panels.common.banner import styled_numbers
 from siteline_ui.workspace import Result, Workspace
 
 
@@ -18,7 +19,7 @@ def facilities_view(space: Workspace, solved: Result) -> None:
     scenario, plan = solved.scenario, solved.value
     content, table = facilities_content(scenario, plan), facilities_table(scenario, plan)
     has_map = not without_coordinates(scenario, plan)
-    styled = table.style.format(amount, subset=list(table.select_dtypes("number")), na_rep="")
+    styled = styled_numbers(table)
     if not has_map or chosen_scheme(space, plan) == CATCHMENT:  # with no map, the colours are the chart's
         shades = schemes_content(scenario, plan)["shades"] if has_map else range(len(plan.facilities))
         fills = [None if is_closed else colour(shades[number]) for is_closed, number in content["listed"]]
