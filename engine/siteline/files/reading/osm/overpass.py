@@ -68,7 +68,7 @@ def _box(layers: Iterable[Layer]) -> Window:
             )
         )
     margins = np.linspace(_LEAST_MARGIN_KM, max(_MARGIN_KM, size.max() / 4))
-    margin = margins[np.prod(size + 2 * margins[:, None], axis=1) <= LIMITS["download_km2"].most].max()
+    margin = margins[np.prod(size + 2 * margins[:, None], axis=1) <= limit.most].max()
     (west, south), (east, north) = np.clip([low - margin / km, high + margin / km], (-180, -90), (180, 90))
     return west, south, east, north
 

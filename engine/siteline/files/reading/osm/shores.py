@@ -66,10 +66,9 @@ def sea(coast: Shapes, extent: Extent, boxes: list[Shape]) -> tuple[Shapes, str]
     for frame in [extent.frame, *(box for box in boxes if box.area), *shapely.envelope(widened)]:
         faces, is_reversed = _wet_faces(shores, extent.within(frame))
         right, left = _shore_beside(faces, wanted, frame)
-        tried.append(
-            (abs(right.sum() - left.sum()), faces, is_reversed)
-        )  # a shore with water on both sides is no shore
-        if tried[-1][0] >= _WHOLE_COAST * length:
+        kept = abs(right.sum() - left.sum())  # a shore with water on both sides is no shore
+        tried.append((kept, faces, is_reversed))
+        if kept >= _WHOLE_COAST * length:
             break
     # In a small box even a stray piece of coast closes something, so a box must explain most of the coast.
     credible = [tried[0], *(one for one in tried if one[0] > length / 2)]
